@@ -1,0 +1,1 @@
+"""Tesseract as an arabprep engine, and arabprep in front of Tesseract."""

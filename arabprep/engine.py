@@ -1,0 +1,99 @@
+"""The contract between arabprep and an OCR engine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Protocol
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Pixels
+from arabprep.errors import MissingDependencyError
+from arabprep.page import Line, Page, SubWord, Word
+
+ENTRY_POINT_GROUP = "arabprep.engines"
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineSettings:
+    """The user's own settings for an engine.
+
+    Attributes:
+        lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
+        model: Kraken's recognition model, or a Tesseract .traineddata file.
+        psm: Tesseract's page mode for whole images; None is its own default.
+        config: Tesseract variables, each as "name=value".
+        timeout: Seconds allowed for one page.
+    """
+
+    lang: str = "ara"
+    model: Path | None = None
+    psm: int | None = None
+    config: tuple[str, ...] = ()
+    timeout: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Text in logical order, its confidence from 0 to 1, and its words on the flat page."""
+
+    text: str
+    confidence: float | None = None
+    words: tuple[Word, ...] = ()
+
+
+class Engine(Protocol):
+    """Built by its entry point from an `EngineSettings`.
+
+    What is not installed raises `MissingDependencyError` at once. A crash or a timeout raises
+    `EngineError`, and is never returned as empty text.
+    """
+
+    def read_image(self, image: Pixels) -> Reading:
+        """Read a whole image with the engine's own layout analysis."""
+        ...
+
+    def read_lines(self, page: Page) -> Sequence[Reading]:
+        """Read each of `page.lines`, in that order."""
+        ...
+
+
+def load_engine(name: str = "tesseract", settings: EngineSettings | None = None) -> Engine:
+    """Build the engine that is registered under `name`."""
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if name not in installed.names:
+        raise MissingDependencyError(
+            f"no engine named {name!r} is installed",
+            f"Choose from: {', '.join(sorted(installed.names))}.",
+        )
+    return installed[name].load()(settings or EngineSettings())
+
+
+def recognise(page: Page, engine: Engine) -> Page:
+    """The page with text, confidence and the engine's words on every line."""
+    readings = engine.read_lines(page) if page.lines else ()
+    return page.with_lines(
+        replace(line, text=read.text, confidence=read.confidence, words=_merge_words(line, read))
+        for line, read in zip(page.lines, readings, strict=True)
+    )
+
+
+def _merge_words(line: Line, reading: Reading) -> tuple[Word, ...]:
+    """The engine's words, each grown to hold the sub-words that lie nearest to it."""
+    subwords = [subword for word in line.words for subword in word.subwords]
+    if not reading.words or not subwords:
+        return reading.words or line.words
+    outlines = [word.polygon.astype(np.float32) for word in reading.words]
+    shares: list[list[SubWord]] = [[] for _ in outlines]
+    for subword in subwords:
+        centre = subword.polygon.mean(axis=0).tolist()
+        depths = [cv2.pointPolygonTest(outline, centre, True) for outline in outlines]
+        shares[int(np.argmax(depths))].append(subword)
+    merged = []
+    for word, share in zip(reading.words, shares, strict=True):
+        corners = np.vstack([word.polygon, *(subword.polygon for subword in share)])
+        hull = cv2.convexHull(corners.astype(np.float32))[:, 0].astype(float)
+        merged.append(replace(word, polygon=hull, subwords=tuple(share)))
+    return tuple(merged)

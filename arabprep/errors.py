@@ -1,0 +1,35 @@
+"""Errors that a user can act on: each has a cause, a remedy and an exit status."""
+
+
+class ArabprepError(Exception):
+    """Base of every error that arabprep raises on purpose."""
+
+    exit_status = 1
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause.rstrip('.')}. {self.remedy}" if self.remedy else self.cause
+
+
+class InputError(ArabprepError):
+    """A file or an array cannot be used."""
+
+
+class EngineError(ArabprepError):
+    """The OCR engine crashed or ran out of time."""
+
+
+class UsageError(ArabprepError, ValueError):
+    """The call itself is wrong."""
+
+    exit_status = 2
+
+
+class MissingDependencyError(ArabprepError):
+    """An engine, a language, a model or an extra is not installed."""
+
+    exit_status = 3

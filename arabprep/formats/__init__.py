@@ -1,0 +1,1 @@
+"""Images and PDF in; images, PAGE, ALTO, hOCR and CSV out."""

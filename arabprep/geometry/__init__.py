@@ -1,0 +1,1 @@
+"""The warp, and the steps that estimate it."""

@@ -1,0 +1,106 @@
+"""A smooth, invertible map from one flat rectangle into an image."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Points, Size
+
+NEWTON_STEPS = 40
+NEWTON_TOLERANCE = 1e-3  # pixels
+BAND_PIXELS = 1 << 18  # the dense map is built in bands that stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Bilinear cells on a square lattice.
+
+    `nodes[i, j]` is the source position of the flat point (j * step, i * step). The step is odd,
+    which lets `cv2.resize` expand the lattice into a dense map with no half-pixel shift.
+    """
+
+    nodes: Array
+    step: int
+    size: Size
+
+    @classmethod
+    def sample(cls, to_source: Callable[[Points], Points], size: Size, step: float) -> "Mesh":
+        """Tabulate `to_source` over a flat rectangle, about every `step` pixels."""
+        step = int(step) | 1
+        xs, ys = (np.arange(max(2, -(-(side - 1) // step) + 1)) * float(step) for side in size)
+        lattice = np.stack(np.meshgrid(xs, ys), axis=-1)
+        return cls(to_source(lattice.reshape(-1, 2)).reshape(lattice.shape), step, size)
+
+    @cached_property
+    def _mean_jacobian(self) -> Array:
+        """Rows are the source vectors of a flat step along x and along y."""
+        return np.stack([np.diff(self.nodes, axis=a).mean(axis=(0, 1)) for a in (1, 0)]) / self.step
+
+    def to_source(self, points: Points) -> Points:
+        """Map flat points; beyond the lattice the map continues as its mean affine part."""
+        last = np.array(self.nodes.shape[1::-1]) - 1
+        inside = np.clip(points / self.step, 0, last)
+        cell = np.minimum(inside.astype(int), last - 1)
+        across, down = (inside - cell).T[:, :, None]
+        j, i = cell.T
+        top = self.nodes[i, j] * (1 - across) + self.nodes[i, j + 1] * across
+        bottom = self.nodes[i + 1, j] * (1 - across) + self.nodes[i + 1, j + 1] * across
+        beyond = points - inside * self.step
+        return top * (1 - down) + bottom * down + beyond @ self._mean_jacobian
+
+    def to_flat(self, points: Points) -> Points:
+        """Invert `to_source`."""
+        centre = (np.array(self.nodes.shape[1::-1]) - 1) * self.step / 2
+        offsets = points - self.nodes.mean(axis=(0, 1))
+        return invert(self.to_source, points, centre + offsets @ np.linalg.inv(self._mean_jacobian))
+
+    def stretches(self) -> tuple[Array, Array, Array]:
+        """For each cell: source length of a flat pixel along x and along y, and signed area."""
+        along = np.diff(self.nodes, axis=1)[:-1] / self.step
+        down = np.diff(self.nodes, axis=0)[:, :-1] / self.step
+        area = along[..., 0] * down[..., 1] - along[..., 1] * down[..., 0]
+        return np.linalg.norm(along, axis=-1), np.linalg.norm(down, axis=-1), area
+
+    def resample(self, image: Array, *, fill: float, interpolation: int) -> Array:
+        """The flat rectangle, drawn from `image`."""
+        width, height = self.size
+        flat = np.empty((height, width, *image.shape[2:]), image.dtype)
+        nodes, half = self.nodes.astype(np.float32), self.step // 2
+        rows = max(1, BAND_PIXELS // (width * self.step))
+        for first in range(0, -(-height // self.step), rows):
+            band = flat[first * self.step : (first + rows) * self.step]
+            dense = cv2.resize(nodes[first : first + rows + 1], None, fx=self.step, fy=self.step)
+            band[:] = cv2.remap(
+                image,
+                dense[half : half + len(band), half : half + width],
+                None,
+                interpolation,
+                borderValue=(fill,) * 3,
+            )
+        return flat
+
+
+def invert(forward: Callable[[Points], Points], targets: Points, guess: Points) -> Points:
+    """Solve `forward(p) = targets` by Newton's method, halving any step that does not help."""
+    points = guess.astype(float)
+    error = targets - forward(points)
+    damping = np.ones(len(points))
+    for _ in range(NEWTON_STEPS):
+        open_ = np.flatnonzero(np.abs(error).max(axis=1, initial=0) > NEWTON_TOLERANCE)
+        if not len(open_):
+            break
+        here, miss = points[open_], error[open_]
+        reached = targets[open_] - miss
+        (ax, ay), (bx, by) = (((forward(here + d) - reached) * 100).T for d in np.eye(2) / 100)
+        determinant = ax * by - ay * bx
+        determinant[np.abs(determinant) < 1e-9] = 1e-9
+        move = np.stack([by * miss[:, 0] - bx * miss[:, 1], ax * miss[:, 1] - ay * miss[:, 0]], 1)
+        trial = here + move * (damping[open_] / determinant)[:, None]
+        trial_miss = targets[open_] - forward(trial)
+        better = (trial_miss**2).sum(axis=1) < (miss**2).sum(axis=1)
+        points[open_[better]], error[open_[better]] = trial[better], trial_miss[better]
+        damping[open_] = np.where(better, 1, damping[open_] / 2)
+    return points

@@ -1,0 +1,91 @@
+"""A line of any direction or curve, cut out of its page and laid straight."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Pixels, Points
+
+LEVEL_SLOPE = 0.15  # below this a line is straightened by sliding columns, not by turning them
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A grey line image with a level baseline, white outside the line's polygon.
+
+    Attributes:
+        baseline: The row on which the letters sit.
+        height: The size of the writing in pixels of the strip, as in `Line.height`.
+        to_page: Maps (N, 2) points of the strip to the image that it was cut from.
+    """
+
+    image: Pixels
+    baseline: float
+    height: float
+    to_page: Callable[[Points], Points]
+
+
+def cut_strip(image: Pixels, baseline: Points, polygon: Points, height: float) -> Strip:
+    """Cut `polygon` out of a grey or RGB image, at the image's own scale."""
+    low = np.clip(np.floor(polygon.min(axis=0)).astype(int), 0, np.array(image.shape[1::-1]) - 1)
+    high = np.maximum(np.ceil(polygon.max(axis=0)).astype(int), low) + 1
+    patch = image[low[1] : high[1], low[0] : high[0]]
+    if patch.ndim == 3:
+        patch = cv2.cvtColor(patch, cv2.COLOR_RGB2GRAY)
+    outside = np.full(patch.shape, 255, np.uint8)
+    cv2.fillPoly(outside, [np.round(polygon - low).astype(np.int32)], 0)
+
+    spine, normals = _spine(baseline, height)
+    along, across = _extent(polygon, spine, normals)
+    spine, normals = spine[along], normals[along]
+    offsets = np.arange(*across, dtype=np.float32)[:, None]
+    x, y = (
+        (spine[:, axis] - low[axis]).astype(np.float32)
+        + offsets * normals[:, axis].astype(np.float32)
+        for axis in (0, 1)
+    )
+    straight = cv2.remap(cv2.max(patch, outside), x, y, cv2.INTER_LINEAR, borderValue=255)
+
+    def to_page(points: Points) -> Points:
+        column = np.clip(np.round(points[:, 0]).astype(int), 0, len(spine) - 1)
+        down = normals[column]
+        forward = down[:, ::-1] * (1, -1)
+        beyond = (points[:, 0] - column)[:, None]
+        return spine[column] + forward * beyond + down * (points[:, 1:] + across[0])
+
+    return Strip(straight, float(-across[0]), height, to_page)
+
+
+def _spine(baseline: Points, height: float) -> tuple[Points, Points]:
+    """The baseline at every pixel, run on past both ends, and its downward unit normals."""
+    lengths = np.r_[0, np.cumsum(np.hypot(*np.diff(baseline, axis=0).T))]
+    chord = baseline[-1] - baseline[0]
+    overrun = np.ceil(height)
+    if abs(chord[1]) <= LEVEL_SLOPE * chord[0] and (np.diff(baseline[:, 0]) > 0).all():
+        x = np.arange(np.floor(baseline[0, 0]) - overrun, baseline[-1, 0] + overrun)
+        spine = np.stack([x, np.interp(x, *baseline.T)], axis=1)
+        return spine, np.tile([0.0, 1.0], (len(x), 1))
+    steps = np.arange(0, max(lengths[-1], 1) + 1)
+    spine = np.stack([np.interp(steps, lengths, axis) for axis in baseline.T], axis=1)
+    tangents = cv2.GaussianBlur(np.gradient(spine, axis=0), (1, 0), sigmaX=0, sigmaY=height + 1)
+    tangents /= np.maximum(np.linalg.norm(tangents, axis=1, keepdims=True), 1e-9)
+    run = np.arange(1, overrun + 1)[:, None]
+    spine = np.vstack([spine[0] - run[::-1] * tangents[0], spine, spine[-1] + run * tangents[-1]])
+    tangents = np.pad(tangents, ((len(run), len(run)), (0, 0)), mode="edge")
+    return spine, tangents[:, ::-1] * (-1, 1)
+
+
+def _extent(polygon: Points, spine: Points, normals: Points) -> tuple[slice, tuple[int, int]]:
+    """The part of the spine, and the offsets from it, that the polygon covers."""
+    stride = 4
+    forward = normals[::stride, ::-1] * (1, -1)
+    gaps = polygon[:, None] - spine[None, ::stride]
+    nearest = np.einsum("pij,pij->pi", gaps, gaps).argmin(axis=1)
+    gaps = gaps[np.arange(len(polygon)), nearest]
+    along = nearest * stride + (gaps * forward[nearest]).sum(axis=1)
+    across = (gaps * normals[::stride][nearest]).sum(axis=1)
+    first = int(np.clip(along.min(), 0, len(spine) - 1))
+    last = int(np.clip(along.max(), first, len(spine) - 1))
+    return slice(first, last + 1), (int(np.floor(across.min())), int(np.ceil(across.max())) + 1)

@@ -1,0 +1,90 @@
+"""The one map between the user's image and the flat page."""
+
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arabprep.arrays import Pixels, Points, Size
+from arabprep.errors import UsageError
+from arabprep.geometry.mesh import Mesh
+
+IDENTITY_STEP = 127
+
+
+@dataclass(frozen=True, eq=False)
+class Warp:
+    """Rotation, perspective, curl, crop and scale, composed and invertible.
+
+    A spread has two meshes, whose flat pages lie side by side from left to right.
+    """
+
+    _meshes: tuple[Mesh, ...]
+    source_size: Size
+
+    @classmethod
+    def identity(cls, size: Size) -> "Warp":
+        """The warp that leaves an image of this width and height as it is."""
+        return cls((Mesh.sample(lambda points: points, size, IDENTITY_STEP),), size)
+
+    @property
+    def spans(self) -> tuple[tuple[int, int], ...]:
+        """The columns of the flat image that each physical page takes, from left to right."""
+        return tuple(pairwise(accumulate((mesh.size[0] for mesh in self._meshes), initial=0)))
+
+    @property
+    def size(self) -> Size:
+        """Width and height of the flat image."""
+        return self.spans[-1][1], max(mesh.size[1] for mesh in self._meshes)
+
+    @property
+    def is_identity(self) -> bool:
+        """Whether no pixel moves."""
+        mesh, *others = self._meshes
+        if others or mesh.size != self.source_size:
+            return False
+        return np.array_equal(mesh.nodes, Mesh.sample(lambda p: p, mesh.size, mesh.step).nodes)
+
+    def to_source(self, points: ArrayLike) -> Points:
+        """Where (N, 2) points x, y of the flat page lie in the user's image."""
+        flat = _as_points(points)
+        lefts = [left for left, _ in self.spans]
+        owner = np.searchsorted(np.array(lefts[1:]) - 0.5, flat[:, 0])
+        source = np.empty_like(flat)
+        for index, (mesh, left) in enumerate(zip(self._meshes, lefts, strict=True)):
+            source[owner == index] = mesh.to_source(flat[owner == index] - (left, 0))
+        return source
+
+    def to_flat(self, points: ArrayLike) -> Points:
+        """Where (N, 2) points x, y of the user's image lie on the flat page."""
+        source = _as_points(points)
+        flat = self._meshes[0].to_flat(source)
+        for mesh, (left, _) in zip(self._meshes[1:], self.spans[1:], strict=True):
+            beyond = flat[:, 0] > left - 0.5
+            flat[beyond] = mesh.to_flat(source[beyond]) + np.array([left, 0])
+        return flat
+
+    def apply(self, image: Pixels) -> Pixels:
+        """Resample a uint8 image of `source_size` into the flat page. The outside is white."""
+        if self.is_identity:
+            return image
+        leaves = [m.resample(image, fill=255, interpolation=cv2.INTER_CUBIC) for m in self._meshes]
+        if len(leaves) == 1:
+            return leaves[0]
+        flat = np.full((*self.size[::-1], *image.shape[2:]), 255, image.dtype)
+        for leaf, (left, right) in zip(leaves, self.spans, strict=True):
+            flat[: len(leaf), left:right] = leaf
+        return flat
+
+
+def _as_points(points: ArrayLike) -> Points:
+    array = np.asarray(points, float)
+    if array.size == 0:
+        return np.empty((0, 2))
+    if array.ndim != 2 or array.shape[1] != 2 or not np.isfinite(array).all():
+        raise UsageError(
+            f"cannot map an array of shape {array.shape}", "Pass finite (N, 2) points of x, y."
+        )
+    return array

@@ -1,0 +1,54 @@
+"""The switches of the pipeline. The defaults are the best measured setting."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from arabprep.errors import UsageError
+
+Binariser = Literal["otsu", "niblack", "sauvola", "phase"]
+BaselineMethod = Literal["profile", "skeleton"]
+SlantMode = Literal["line", "stroke", "off"]
+Level = Literal["page", "line", "word", "subword"]
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "binarize": get_args(Binariser),
+    "baselines": get_args(BaselineMethod),
+    "slant": get_args(SlantMode),
+    "level": get_args(Level),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What `process` does to a page.
+
+    Attributes:
+        dewarp: All geometry. When off, no pixel moves, whatever the next four say.
+        orient: Stand up a page that is turned by 90, 180 or 270 degrees.
+        split: Flatten the two pages of a spread separately.
+        perspective: Undo skew and perspective.
+        mesh: Undo curl, waves and folds.
+        enhance: Even out the light, and whiten stains, show-through and the desk.
+        colour: Keep a colour page in colour. Grey is faster and reads as well.
+        binarize: How the layout analysis tells ink from paper.
+        baselines: Place baselines by the ink profile, or by the Voronoi skeleton.
+        slant: Stand writing upright line by line, stroke by stroke, or not at all.
+        level: How far down to segment. "page" flattens only and finds no regions.
+    """
+
+    dewarp: bool = True
+    orient: bool = True
+    split: bool = True
+    perspective: bool = True
+    mesh: bool = True
+    enhance: bool = True
+    colour: bool = False
+    binarize: Binariser = "otsu"
+    baselines: BaselineMethod = "profile"
+    slant: SlantMode = "line"
+    level: Level = "line"
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if (value := getattr(self, name)) not in allowed:
+                raise UsageError(f"{name} cannot be {value!r}", f"Use {', '.join(allowed)}.")

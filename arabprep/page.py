@@ -1,0 +1,121 @@
+"""What arabprep knows about a page. Every coordinate is a pixel of the flat `Page.image`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from arabprep.arrays import Pixels, Points
+from arabprep.geometry.warp import Warp
+from arabprep.options import Options
+
+Script = Literal["arabic", "latin"]
+RegionKind = Literal[
+    "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
+]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SubWord:
+    """A connected body with its own dots and marks."""
+
+    polygon: Points
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Word:
+    """Sub-words in reading order. Text and confidence (0 to 1) come from an engine."""
+
+    polygon: Points
+    subwords: tuple[SubWord, ...] = ()
+    text: str | None = None
+    confidence: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Line:
+    """A baseline, and a polygon that holds the line's ink and no other.
+
+    The baseline runs left to right as seen with the writing upright, for every script.
+    `height` is the size of the writing, from the top of an alif to the foot of a descender.
+    Words are in reading order and text is in logical order.
+    """
+
+    baseline: Points
+    polygon: Points
+    height: float
+    script: Script = "arabic"
+    words: tuple[Word, ...] = ()
+    text: str | None = None
+    confidence: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cell:
+    """A table cell. Column 0 is the first one read; `line_indices` index `Region.lines`."""
+
+    row: int
+    column: int
+    polygon: Points
+    line_indices: tuple[int, ...] = ()
+    row_span: int = 1
+    column_span: int = 1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Region:
+    """A typed block with its lines in reading order. Only a table has cells."""
+
+    kind: RegionKind
+    polygon: Points
+    lines: tuple[Line, ...] = ()
+    cells: tuple[Cell, ...] = ()
+    script: Script = "arabic"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step of the pipeline that was applied or refused, and why."""
+
+    name: str
+    applied: bool
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Page:
+    """The flat image, the warp that made it, and its regions in reading order.
+
+    The two pages of a spread lie side by side in `image`; `leaves` cuts them apart.
+    """
+
+    image: Pixels
+    warp: Warp
+    regions: tuple[Region, ...] = ()
+    steps: tuple[Step, ...] = ()
+    options: Options = field(default_factory=Options)
+    script: Script = "arabic"
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """Every line, in reading order."""
+        return tuple(line for region in self.regions for line in region.lines)
+
+    @property
+    def text(self) -> str:
+        """The recognised text, one row for each line that has any."""
+        return "".join(f"{line.text}\n" for line in self.lines if line.text)
+
+    @property
+    def leaves(self) -> tuple[Pixels, ...]:
+        """The image of each physical page, in reading order."""
+        images = tuple(self.image[:, left:right] for left, right in self.warp.spans)
+        return images[::-1] if self.script == "arabic" else images
+
+    def with_lines(self, lines: Iterable[Line]) -> "Page":
+        """A copy whose lines are replaced, one for one, in reading order."""
+        supply = iter(lines)
+        regions = (
+            replace(region, lines=tuple(next(supply) for _ in region.lines))
+            for region in self.regions
+        )
+        return replace(self, regions=tuple(regions))
