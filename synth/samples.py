@@ -1,0 +1,44 @@
+"""Write the sample pages and their ground truth: python -m synth.samples [FOLDER]."""
+
+from pathlib import Path
+
+import click
+from PIL import Image
+
+from synth.effects import noise, photograph
+from synth.render import render_page
+from synth.warps import warp
+
+# name: (font, size in pixels, warps). A page's seed is its place here.
+SAMPLES = {
+    "flat": ("Noto Naskh Arabic", 34, ()),
+    "curl": ("Noto Naskh Arabic", 34, ("curl",)),
+    "wave": ("Amiri", 38, ("wave",)),
+    "fold": ("Scheherazade", 48, ("fold",)),
+    "perspective": ("Noto Sans Arabic", 32, ("perspective", "skew")),
+    "photo": ("Noto Naskh Arabic", 34, ("curl", "perspective")),
+}
+LINE_PITCH = 66
+JPEG_QUALITY = 75
+
+
+def write_samples(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed, (name, (font, size, kinds)) in enumerate(SAMPLES.items()):
+        page = render_page(16, seed=seed, font=font, size=size, leading=LINE_PITCH / size)
+        if name == "photo":
+            image = photograph(page.image, *kinds, seed=seed).image
+        else:
+            image = noise(warp(page.image, *kinds, seed=seed).image, seed=seed, sigma=3)
+        Image.fromarray(image).save(folder / f"{name}.jpg", quality=JPEG_QUALITY, optimize=True)
+        (folder / f"{name}.gt.txt").write_text(page.text, encoding="utf-8", newline="\n")
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="samples")
+def main(folder: Path) -> None:
+    write_samples(folder)
+
+
+if __name__ == "__main__":
+    main()
