@@ -1,0 +1,208 @@
+"""Pages in: files, arrays and Pillow images become 8-bit pixels, upright as a viewer shows them.
+
+A file's kind is told by its content, never by its name.
+"""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import cv2
+import numpy as np
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
+
+from arabprep.arrays import Array, Pixels
+from arabprep.errors import ArabprepError, InputError, MissingDependencyError
+from arabprep.formats import limits
+from arabprep.formats.tones import HALF_RANGE, to_pixels
+
+ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
+
+# In the order of trial, since Pillow imports every plugin that it has when it meets a rare one.
+DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
+HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
+HEADER_BYTES = 1024  # a PDF's signature may lie anywhere in these
+TIFF_PREVIEW_OR_MASK = 0b101  # bits of NewSubfileType
+DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """A page's pixels, and what its file said about them.
+
+    Attributes:
+        dpi: The stated resolution, which may be wrong.
+        as_stored: Whether any program that opens the file gets pixels in these very places.
+            Not so for a PDF, a file of several pages, or one that EXIF turns.
+    """
+
+    pixels: Pixels
+    dpi: float | None = None
+    as_stored: bool = False
+
+
+def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
+    """uint8 grey (H, W) or RGB (H, W, 3) from a path, an array or a Pillow image.
+
+    `page` counts from 0, and is needed for a PDF or TIFF of several pages.
+    """
+    if isinstance(source, np.ndarray):
+        return _from_array(source)
+    if isinstance(source, Image.Image):
+        with _explaining("the image"):
+            limits.check_size("the image", *source.size)
+            source.load()
+            return _from_image(ImageOps.exif_transpose(source))
+    if isinstance(source, str | os.PathLike):
+        return load_scan(Path(source), page).pixels
+    raise InputError(
+        f"cannot read a page from a {type(source).__name__}",
+        "Pass a path, a NumPy array or a Pillow image.",
+    )
+
+
+def load_scan(path: Path, page: int | None = None) -> Scan:
+    """One page of a file."""
+    with _explaining(str(path)):
+        header = _read_header(path)
+        if _is_pdf(header):
+            from arabprep.formats import pdf
+
+            rgb, dpi = pdf.render_page(path, page)
+            return Scan(to_pixels(rgb), dpi)
+        with _open(path, header) as image:
+            frames = _page_frames(image, path)
+            image.seek(frames[limits.choose_page(str(path), page, len(frames))])
+            limits.check_size(str(path), *image.size)
+            return _decode(image, path, alone=frames == [0])
+
+
+def count_pages(path: Path) -> int:
+    """The number of pages in a file, without decoding any."""
+    with _explaining(str(path)):
+        header = _read_header(path)
+        if _is_pdf(header):
+            from arabprep.formats import pdf
+
+            return pdf.count_pages(path)
+        with _open(path, header) as image:
+            return len(_page_frames(image, path))
+
+
+@contextmanager
+def _explaining(name: str) -> Iterator[None]:
+    """Turn whatever a decoder raises into an error that names the file and the cause."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            yield
+    except (ArabprepError, MemoryError):
+        raise
+    except Image.DecompressionBombError as error:
+        raise InputError(f"{name} is too large; {limits.SIZE_LIMIT}", limits.SIZE_REMEDY) from error
+    except UnidentifiedImageError as error:
+        raise InputError(
+            f"{name} is not an image, or its header is damaged",
+            "Use PNG, JPEG, TIFF, JPEG 2000, WebP, BMP, HEIC or PDF.",
+        ) from error
+    except Exception as error:  # Pillow's plugins raise a dozen kinds on damaged data
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{name} cannot be opened: {error.strerror}"
+            raise InputError(cause, "Check the path and its permissions.") from error
+        raise InputError(f"{name} is damaged ({error})", "Copy or export it again.") from error
+
+
+def _read_header(path: Path) -> bytes:
+    with path.open("rb") as file:
+        if header := file.read(HEADER_BYTES):
+            return header
+    raise InputError(f"{path} is empty", "Copy or scan it again.")
+
+
+def _is_pdf(header: bytes) -> bool:
+    before, signature, _ = header.partition(b"%PDF-")
+    return bool(signature) and b"\0" not in before  # or it is a comment inside an image
+
+
+@contextmanager
+def _open(path: Path, header: bytes) -> Iterator[Image.Image]:
+    decoders: tuple[str, ...] = DECODERS
+    if header[4:8] == b"ftyp" and header[8:12] in HEIF_BRANDS:
+        _register_heif(path)
+        decoders = ("HEIF",)
+    # Given a name, Pillow maps the file into memory, and a truncated one can then crash it.
+    with path.open("rb") as file, Image.open(file, formats=decoders) as image:
+        yield image
+
+
+def _register_heif(path: Path) -> None:
+    try:
+        from pillow_heif import register_heif_opener
+    except ImportError as error:
+        raise MissingDependencyError(
+            f"{path} is a HEIC image, which needs an extra",
+            'In the project\'s folder, run: pip install ".[heic]"',
+        ) from error
+    register_heif_opener()
+
+
+def _page_frames(image: Image.Image, path: Path) -> list[int]:
+    """The frames that are pages. Only TIFF has several; others add previews and depth maps."""
+    if image.format != "TIFF":
+        return [image.tell()]
+    count = getattr(image, "n_frames", 1)
+    limits.check_page_count(str(path), count)
+    pages = []
+    for frame in range(count):
+        image.seek(frame)
+        if not image.getexif().get(ExifTags.Base.NewSubfileType, 0) & TIFF_PREVIEW_OR_MASK:
+            pages.append(frame)
+    return pages or [0]
+
+
+def _decode(image: Image.Image, path: Path, *, alone: bool) -> Scan:
+    deep_colour = image.mode == "RGB" and ";16" in str(getattr(image, "tile", ""))
+    dpi = float(max(image.info.get("dpi", (0,))))
+    turned = image.getexif().get(ExifTags.Base.Orientation, 1) in range(2, 9)
+    image.load()
+    ImageOps.exif_transpose(image, in_place=True)
+    if deep_colour and np.asarray(image).max() < HALF_RANGE:
+        pixels = to_pixels(_read_deep_colour(path, image.tell()))
+    else:
+        pixels = _from_image(image)
+    return Scan(pixels, dpi if dpi > 1 else None, as_stored=alone and not turned)
+
+
+def _read_deep_colour(path: Path, frame: int) -> Array:
+    """Pillow keeps only the high byte of 16-bit colour, which loses a 10- or 12-bit scan."""
+    flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_COLOR
+    _, (bgr,) = cv2.imdecodemulti(np.fromfile(path, np.uint8), flags, None, (frame, frame + 1))
+    return bgr[..., ::-1]
+
+
+def _from_image(image: Image.Image) -> Pixels:
+    if image.mode == "LAB":
+        image = image.getchannel("L")
+    elif image.has_transparency_data and image.mode in ("1", "L", "P", "PA", "RGB", "RGBa"):
+        image = image.convert("RGBA")
+    elif image.mode not in DIRECT_MODES:
+        image = image.convert("L" if image.mode == "1" else "RGB")
+    array = np.array(image)
+    return to_pixels(np.nan_to_num(array, posinf=0, neginf=0) if image.mode == "F" else array)
+
+
+def _from_array(array: Array) -> Pixels:
+    channels = array.shape[2] if array.ndim == 3 else 1
+    if array.ndim not in (2, 3) or not 1 <= channels <= 4 or array.dtype.kind not in "buif":
+        raise InputError(
+            f"an array of shape {array.shape} and type {array.dtype} is not an image",
+            "Pass numbers as (H, W) grey, (H, W, 3) RGB or (H, W, 4) RGBA.",
+        )
+    limits.check_size("the array", array.shape[1], array.shape[0])
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        raise InputError("the array holds NaN or infinity", "Replace them with the paper's tone.")
+    return to_pixels(array)

@@ -1,0 +1,85 @@
+"""Pages of a PDF, drawn one at a time. A scan comes out at its own resolution."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from arabprep.arrays import Pixels
+from arabprep.errors import InputError
+from arabprep.formats.limits import check_page_count, check_size, choose_page
+
+POINTS_PER_INCH = 72
+TYPESET_DPI = 300  # for pages that are drawn from fonts and have no resolution of their own
+SCAN_COVERAGE = 0.5  # pictures that cover this share of the page make it a scan
+MIN_PICTURE_SHARE = 0.02  # a stamp or a logo does not set the resolution
+_PDFIUM = Lock()  # the library allows one caller at a time, even on different documents
+
+
+def count_pages(path: Path) -> int:
+    """The number of pages."""
+    with _open(path) as document:
+        return len(document)
+
+
+def render_page(path: Path, page: int | None) -> tuple[Pixels, float]:
+    """One page as a viewer shows it, in RGB, and its resolution in DPI."""
+    with _open(path) as document:
+        sheet = document[choose_page(str(path), page, len(document))]
+        dpi = _resolution(sheet, str(path))
+        width, height = (max(1, round(side * dpi / POINTS_PER_INCH)) for side in sheet.get_size())
+        check_size(str(path), width, height)
+        # `PdfPage.render` rounds the size up, which would resample every pixel of a scan.
+        bitmap = pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR, rev_byteorder=True)
+        with closing(bitmap):
+            bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
+            flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT
+            raw.FPDF_RenderPageBitmap(bitmap, sheet, 0, 0, width, height, 0, flags)
+            return np.array(bitmap.to_numpy()), dpi
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[pdfium.PdfDocument]:
+    try:
+        with _PDFIUM, path.open("rb") as file, closing(pdfium.PdfDocument(file)) as document:
+            check_page_count(str(path), len(document))
+            yield document
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            remedy = "Save a copy without the password, for example with `qpdf --decrypt`."
+            raise InputError(f"{path} is encrypted", remedy) from error
+        cause = f"{path} is a damaged PDF ({str(error).rstrip('.')})"
+        raise InputError(cause, "Copy or export it again.") from error
+
+
+def _resolution(sheet: pdfium.PdfPage, name: str) -> float:
+    """That of the finest large picture if the page is a scan, which may be in strips or layers."""
+    covered, finest, typeset = 0.0, 0.0, False
+    for item in sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)):
+        if item.type == raw.FPDF_PAGEOBJ_TEXT:
+            mode = raw.FPDFTextObj_GetTextRenderMode(item)
+            typeset |= mode != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+            continue
+        columns, rows = item.get_px_size()
+        check_size(f"a picture in {name}", max(columns, 1), max(rows, 1))
+        width, height = _drawn_size(item)
+        share = width * height / max(math.prod(sheet.get_size()), 1e-9)
+        if share >= MIN_PICTURE_SHARE:
+            covered += share
+            finest = max(finest, POINTS_PER_INCH * max(columns / width, rows / height))
+    if covered < SCAN_COVERAGE:
+        return TYPESET_DPI
+    return max(finest, TYPESET_DPI) if typeset else finest
+
+
+def _drawn_size(item: pdfium.PdfObject) -> tuple[float, float]:
+    """The lengths of a picture's sides on the page, in points."""
+    matrix = item.get_matrix()
+    while (item := item.container) is not None:
+        matrix = matrix.multiply(item.get_matrix())
+    return math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
