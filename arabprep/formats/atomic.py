@@ -1,28 +1,24 @@
 """Files that appear whole or not at all."""
 
+import hashlib
 import os
-import secrets
 from contextlib import suppress
 from pathlib import Path
 
 from arabprep.errors import ArabprepError
 
-PARTIAL_SUFFIX = ".arabprep-partial"
 
-
-def write_atomic(path: Path, content: bytes | str, *, staging: Path | None = None) -> None:
-    """Write `content` (text as UTF-8) to `path`, making its folder if need be.
-
-    The bytes go first to a hidden file in `staging`, by default the folder of `path`. It has to be
-    on the same file system.
-    """
+def write_atomic(path: Path, content: bytes | str) -> None:
+    """Write `content` (text as UTF-8) to `path`, making its folder if need be."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    partial = (staging or path.parent) / f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}"
+    # The same name every time, so that writing a file again clears what a crash left of it.
+    partial = path.parent / f".{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]}.partial"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
             path.write_bytes(data)
             return
+        partial.unlink(missing_ok=True)
         with partial.open("xb") as file:
             file.write(data)
             file.flush()

@@ -18,16 +18,19 @@ from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import ArabprepError, InputError, MissingDependencyError
 from arabprep.formats import limits
+from arabprep.formats.signatures import sniff
 from arabprep.formats.tones import HALF_RANGE, to_pixels
 
 ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 
 # In the order of trial, since Pillow imports every plugin that it has when it meets a rare one.
 DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
-HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
-HEADER_BYTES = 1024  # a PDF's signature may lie anywhere in these
 TIFF_PREVIEW_OR_MASK = 0b101  # bits of NewSubfileType
 DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+
+
+class MissingDecoderError(MissingDependencyError, InputError):
+    """This one file needs an extra. A batch goes on without it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +71,12 @@ def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
 def load_scan(path: Path, page: int | None = None) -> Scan:
     """One page of a file."""
     with _explaining(str(path)):
-        header = _read_header(path)
-        if _is_pdf(header):
+        if sniff(path) == "pdf":
             from arabprep.formats import pdf
 
             rgb, dpi = pdf.render_page(path, page)
             return Scan(to_pixels(rgb), dpi)
-        with _open(path, header) as image:
+        with _open(path) as image:
             frames = _page_frames(image, path)
             image.seek(frames[limits.choose_page(str(path), page, len(frames))])
             limits.check_size(str(path), *image.size)
@@ -84,12 +86,11 @@ def load_scan(path: Path, page: int | None = None) -> Scan:
 def count_pages(path: Path) -> int:
     """The number of pages in a file, without decoding any."""
     with _explaining(str(path)):
-        header = _read_header(path)
-        if _is_pdf(header):
+        if sniff(path) == "pdf":
             from arabprep.formats import pdf
 
             return pdf.count_pages(path)
-        with _open(path, header) as image:
+        with _open(path) as image:
             return len(_page_frames(image, path))
 
 
@@ -116,24 +117,14 @@ def _explaining(name: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged ({error})", "Copy or export it again.") from error
 
 
-def _read_header(path: Path) -> bytes:
-    with path.open("rb") as file:
-        if header := file.read(HEADER_BYTES):
-            return header
-    raise InputError(f"{path} is empty", "Copy or scan it again.")
-
-
-def _is_pdf(header: bytes) -> bool:
-    before, signature, _ = header.partition(b"%PDF-")
-    return bool(signature) and b"\0" not in before  # or it is a comment inside an image
-
-
 @contextmanager
-def _open(path: Path, header: bytes) -> Iterator[Image.Image]:
-    decoders: tuple[str, ...] = DECODERS
-    if header[4:8] == b"ftyp" and header[8:12] in HEIF_BRANDS:
+def _open(path: Path) -> Iterator[Image.Image]:
+    container = sniff(path)
+    if container == "empty":
+        raise InputError(f"{path} is empty", "Copy or scan it again.")
+    if container == "heif":
         _register_heif(path)
-        decoders = ("HEIF",)
+    decoders = DECODERS if container == "other" else (container.upper(),)
     # Given a name, Pillow maps the file into memory, and a truncated one can then crash it.
     with path.open("rb") as file, Image.open(file, formats=decoders) as image:
         yield image
@@ -143,7 +134,7 @@ def _register_heif(path: Path) -> None:
     try:
         from pillow_heif import register_heif_opener
     except ImportError as error:
-        raise MissingDependencyError(
+        raise MissingDecoderError(
             f"{path} is a HEIC image, which needs an extra",
             'In the project\'s folder, run: pip install ".[heic]"',
         ) from error

@@ -1,0 +1,166 @@
+"""The pages in the files and folders that the user named, each with an output name of its own."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from arabprep.batch.runners import Runner
+from arabprep.errors import ArabprepError, InputError, UsageError
+from arabprep.formats.signatures import sniff
+
+PAGE_SUFFIXES = frozenset(
+    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".jp2", ".j2k", ".jpf", ".jpx"}
+    | {".webp", ".bmp", ".gif", ".pbm", ".pgm", ".ppm", ".pnm", ".heic", ".heif", ".pdf"}
+)
+SYSTEM_FOLDERS = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information"})
+PAGE_DIGITS = 4
+# What a page may write besides NAME.png: the leaves of a spread, and the image that XML names.
+COMPANION = re.compile(r"\.([12]|flat|source)$")
+
+
+@dataclass(frozen=True, slots=True)
+class InputPage:
+    """One page to work on.
+
+    Attributes:
+        path: Its file, absolute.
+        name: Where its outputs go below the output folder, with slashes and without a suffix.
+        page: Its index in a file of several pages, as `load_pixels` takes it.
+        error: Why its file or folder could not even be listed. Such a page is not to be run.
+    """
+
+    path: Path
+    name: str
+    page: int | None = None
+    error: ArabprepError | None = None
+
+    def __str__(self) -> str:
+        return str(self.path) if self.page is None else f"{self.path}, page {self.page + 1}"
+
+
+def find_pages(
+    inputs: Iterable[Path], runner: Runner, *, exclude: Path | None = None
+) -> list[InputPage]:
+    """Every page, in the order given and in natural order within a folder.
+
+    `exclude` is a folder not to enter. `runner` counts the pages of PDFs and TIFFs, where a
+    damaged one can do no harm.
+    """
+    files = _find_files(list(inputs), exclude)
+    containers = [file for file in files if _may_have_pages(file)]
+    counted = runner.map(_count_pages, [file.path for file in containers])
+    outcomes = {containers[index].path: outcome for index, outcome in counted}
+    pages: list[InputPage] = []
+    for file in _with_distinct_names(files):
+        outcome = outcomes.get(file.path)
+        if outcome and outcome.error:
+            pages.append(replace(file, error=outcome.error))
+        else:
+            pages.extend(_numbered(file, outcome.value if outcome else 1))
+    return _with_spare_names(pages)
+
+
+def natural_key(name: str) -> tuple[list[int | str], str]:
+    """Sorts "page 2" before "page 10", in Arabic digits too."""
+    parts = re.split(r"(\d+)", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def name_key(name: str) -> str:
+    """Equal for names that are one file on macOS or Windows."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _find_files(inputs: Sequence[Path], exclude: Path | None) -> list[InputPage]:
+    files: dict[Path, InputPage] = {}
+    for given in inputs:
+        path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
+        if path.is_dir():
+            visited = {exclude.resolve()} if exclude else set()
+            found: Iterable[InputPage] = _walk(path, "", visited)
+        else:
+            found = [InputPage(path, path.stem)]
+        for file in found:
+            files.setdefault(file.path, file)
+    if not files:
+        raise UsageError(
+            f"found no images or PDFs in {', '.join(map(str, inputs))}",
+            "Name a file itself if it has an unusual extension.",
+        )
+    return list(files.values())
+
+
+def _walk(folder: Path, prefix: str, visited: set[Path]) -> Iterator[InputPage]:
+    visited.add(folder.resolve())  # links may form a loop
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: natural_key(entry.name))
+    except OSError as error:
+        problem = InputError(f"{folder} cannot be listed: {error.strerror}", "Check its access.")
+        yield InputPage(folder, prefix + folder.name, error=problem)
+        return
+    for entry in entries:
+        path = folder / entry.name
+        if entry.name.startswith(".") or entry.name in SYSTEM_FOLDERS:
+            continue
+        if path.is_dir():
+            if path.resolve() not in visited:
+                yield from _walk(path, f"{prefix}{entry.name}/", visited)
+        elif path.suffix.lower() in PAGE_SUFFIXES:
+            yield InputPage(path, prefix + path.stem)
+
+
+def _may_have_pages(file: InputPage) -> bool:
+    with suppress(OSError):  # reported when the page is read
+        return file.path.is_file() and sniff(file.path) in ("pdf", "tiff")
+    return False
+
+
+def _count_pages(path: Path) -> int:
+    from arabprep.formats.images import count_pages
+
+    return count_pages(path)
+
+
+def _numbered(file: InputPage, total: int) -> list[InputPage]:
+    if total <= 1:
+        return [file]
+    digits = max(PAGE_DIGITS, len(str(total)))
+    return [InputPage(file.path, f"{file.name}-{i + 1:0{digits}}", i) for i in range(total)]
+
+
+def _with_distinct_names(files: list[InputPage]) -> list[InputPage]:
+    """Namesakes are told apart by their folders, or else by their extensions."""
+    namesakes = defaultdict(list)
+    for file in files:
+        namesakes[name_key(file.name)].append(file)
+    names = {}
+    for group in (group for group in namesakes.values() if len(group) > 1):
+        common = Path(os.path.commonpath([file.path.parent for file in group]))
+        folders = [file.path.parent for file in group]
+        for file in group:
+            name = file.path.relative_to(common).with_suffix("").as_posix()
+            name = file.name if len(set(folders)) == 1 else name
+            if folders.count(file.path.parent) > 1:
+                name += file.path.suffix.replace(".", "_")
+            names[file.path] = name
+    return [replace(file, name=names[file.path]) if file.path in names else file for file in files]
+
+
+def _with_spare_names(pages: list[InputPage]) -> list[InputPage]:
+    """Any name that still clashes, with a numbered page or a page's companion, gets a number."""
+    wanted = {name_key(page.name) for page in pages}
+    taken = set()
+    for index, page in enumerate(pages):
+        key = name_key(page.name)
+        if key in taken or (COMPANION.search(key) and COMPANION.sub("", key) in wanted):
+            number = next(number for number in count(2) if f"{key}_{number}" not in wanted)
+            pages[index], key = replace(page, name=f"{page.name}_{number}"), f"{key}_{number}"
+            wanted.add(key)
+        taken.add(key)
+    return pages

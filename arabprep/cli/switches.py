@@ -1,0 +1,142 @@
+"""Switches that several commands share. Each group reaches its command as one object."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import click
+
+from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
+from arabprep.options import CHOICES, Options
+
+if TYPE_CHECKING:
+    from arabprep.engine import EngineSettings
+
+Command: TypeAlias = Callable[..., Any]
+Decorator: TypeAlias = Callable[[Command], Command]
+
+STEP_HELP = {
+    "dewarp": "All geometry. When off, no pixel moves.",
+    "orient": "Stand up a page that is turned by 90, 180 or 270 degrees.",
+    "split": "Flatten the two pages of a spread separately.",
+    "perspective": "Undo skew and perspective.",
+    "mesh": "Undo curl, waves and folds.",
+    "enhance": "Even out the light; whiten stains and the desk.",
+    "colour": "Keep a colour page in colour.",
+    "binarize": "How to tell ink from paper.",
+    "baselines": "Place baselines by the ink profile or the Voronoi skeleton.",
+    "slant": "Stand writing upright by line, by stroke, or not at all.",
+}
+
+
+def _bundle(target: str, build: Callable[..., Any], switches: dict[str, Decorator]) -> Decorator:
+    """Add `switches` to a command, and pass it `target=build(**their values)` in their place."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gather(*arguments: Any, **values: Any) -> Any:
+            chosen = {name: values.pop(name) for name in switches}
+            return command(*arguments, **values, **{target: build(**chosen)})
+
+        bundled: Command = gather
+        for switch in reversed(switches.values()):
+            bundled = switch(bundled)
+        return bundled
+
+    return decorate
+
+
+def _step_switch(name: str, text: str) -> Decorator:
+    default = getattr(Options(), name)
+    if name in CHOICES:
+        return choice(f"--{name}", CHOICES[name], text, default=default)
+    return click.option(f"--{name}/--no-{name}", default=default, show_default=True, help=text)
+
+
+def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") -> Decorator:
+    """An option with a fixed set of values. The first is the default unless another is given."""
+    kind = click.Choice(values)
+    return click.option(flag, type=kind, default=default or values[0], show_default=True, help=text)
+
+
+def _engine_settings(**values: Any) -> "EngineSettings":
+    from arabprep.engine import EngineSettings
+
+    return EngineSettings(**values)
+
+
+def _check_variables(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> Any:
+    for pair in pairs:
+        if "=" not in pair:
+            raise click.BadParameter(f"{pair!r} is not NAME=VALUE.")
+    return pairs
+
+
+def engine_switches(command: Command) -> Command:
+    """Gives the command `engine`, a name, and `settings`, an `EngineSettings`."""
+    switches: dict[str, Decorator] = {
+        "lang": click.option(
+            "--lang", "-l", default="ara", show_default=True, help="Such as fas or ara+eng."
+        ),
+        "model": click.option(
+            "--model",
+            "-m",
+            type=click.Path(path_type=Path, resolve_path=True),
+            help="Kraken's recognition model, or a Tesseract .traineddata file.",
+        ),
+        "psm": click.option(
+            "--psm", type=click.IntRange(0, 13), help="Tesseract's page mode for whole images."
+        ),
+        "config": click.option(
+            "--config",
+            "-c",
+            multiple=True,
+            metavar="NAME=VALUE",
+            callback=_check_variables,
+            help="A Tesseract variable. May be repeated.",
+        ),
+    }
+    engine = click.option(
+        "--engine", default="tesseract", show_default=True, help="tesseract, kraken or a plug-in."
+    )
+    return engine(_bundle("settings", _engine_settings, switches)(command))
+
+
+# Gives the command `inputs`, a tuple of paths.
+input_paths = click.argument(
+    "inputs",
+    metavar="INPUT...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, readable=False, path_type=Path),
+)
+
+# Gives the command `options`, an `Options` at the default level.
+step_switches = _bundle(
+    "options", Options, {name: _step_switch(name, text) for name, text in STEP_HELP.items()}
+)
+
+jobs_switch = click.option(
+    "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Pages at once [default: cores]."
+)
+
+# Gives the command `execution`, an `Execution`.
+execution_switches = _bundle(
+    "execution",
+    Execution,
+    {
+        "jobs": jobs_switch,
+        "timeout": click.option(
+            "--timeout",
+            type=click.FloatRange(0, 10**6),
+            default=DEFAULT_TIMEOUT,
+            show_default=True,
+            metavar="SECONDS",
+            help="Time limit for each page; 0 for none.",
+        ),
+        "scheduler": click.option(
+            "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."
+        ),
+    },
+)
