@@ -139,7 +139,8 @@ class ClusterRunner:
     ) -> Iterator[tuple[int, Outcome]]:
         from distributed import as_completed
 
-        supply, running = enumerate(items), {}
+        supply = enumerate(items)
+        running: dict[Any, int] = {}
         finished = as_completed(loop=self._client.loop)
         while True:
             for index, item in islice(supply, max(0, self._capacity() - len(running))):

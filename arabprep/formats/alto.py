@@ -1,0 +1,81 @@
+"""ALTO 4.4."""
+
+from arabprep import __version__
+from arabprep.arrays import Points
+from arabprep.formats import markup
+from arabprep.formats.markup import DIRECTION, Element, add, point_list
+from arabprep.formats.placement import Placement, bounds
+from arabprep.options import Level
+from arabprep.page import Line, Page, Region
+
+NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
+SCHEMA = "http://www.loc.gov/standards/alto/v4/alto-4-4.xsd"
+UNREAD = "\ufffd"  # a Glyph has to hold exactly one character, and a sub-word has no text
+
+
+def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "subword") -> bytes:
+    """All that `page` holds, down to `level`, as a description of the image `image_name`.
+
+    That is the user's image, or `page.image` if `flat` is set.
+    """
+    placement = Placement(page, flat)
+    root = markup.start(NAMESPACE, "alto", SCHEMA)
+    root.set("SCHEMAVERSION", "4.4")
+    _add_description(root, image_name)
+    if page.regions:
+        tags = add(root, "Tags")
+        for kind in sorted({region.kind for region in page.regions}):
+            add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
+        order = add(add(root, "ReadingOrder"), "OrderedGroup", ID="order")
+        for number in range(1, len(page.regions) + 1):
+            add(order, "ElementRef", ID=f"order{number}", REF=f"r{number}")
+    size = {"WIDTH": placement.size[0], "HEIGHT": placement.size[1]}
+    sheet = add(add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=1, **size)
+    space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
+    for number, region in enumerate(placement.regions(level), 1):
+        _add_region(space, region, f"r{number}")
+    return markup.finish(root)
+
+
+def _add_description(root: Element, image_name: str) -> None:
+    description = add(root, "Description")
+    add(description, "MeasurementUnit", "pixel")
+    add(add(description, "sourceImageInformation"), "fileName", image_name)
+    software = add(add(description, "Processing", ID="processing"), "processingSoftware")
+    add(software, "softwareName", "arabprep")
+    add(software, "softwareVersion", __version__)
+
+
+def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: object) -> Element:
+    left, top, right, bottom = bounds(polygon)
+    box = {"HPOS": left, "VPOS": top, "WIDTH": right - left, "HEIGHT": bottom - top}
+    element = add(parent, tag, ID=name, **box, **more)
+    add(add(element, "Shape"), "Polygon", POINTS=point_list(polygon))
+    return element
+
+
+def _add_region(space: Element, region: Region, name: str) -> None:
+    tag = f"type-{region.kind}"
+    if region.kind == "figure" and not region.lines:
+        _add_shape(space, "Illustration", name, region.polygon, TAGREFS=tag)
+        return
+    # A table too is one block: ALTO has no cells, and Kraken does not look into nested blocks.
+    direction = DIRECTION[region.script]
+    block = _add_shape(
+        space, "TextBlock", name, region.polygon, TAGREFS=tag, BASEDIRECTION=direction
+    )
+    for number, line in enumerate(region.lines, 1):
+        _add_line(block, line, f"{name}l{number}")
+
+
+def _add_line(block: Element, line: Line, name: str) -> None:
+    element = _add_shape(block, "TextLine", name, line.polygon)
+    element.set("BASELINE", point_list(line.baseline))
+    element.set("BASEDIRECTION", DIRECTION[line.script])
+    for number, word in enumerate(markup.text_carriers(line), 1):
+        if number > 1:
+            add(element, "SP")
+        reading = {"CONTENT": word.text or "", "WC": markup.confidence(word.confidence)}
+        string = _add_shape(element, "String", f"{name}w{number}", word.polygon, **reading)
+        for part, subword in enumerate(word.subwords, 1):
+            _add_shape(string, "Glyph", f"{name}w{number}s{part}", subword.polygon, CONTENT=UNREAD)

@@ -1,0 +1,81 @@
+"""hOCR 1.2, with the nesting of Tesseract's own, which is what readers of hOCR expect."""
+
+import math
+
+import numpy as np
+
+from arabprep.arrays import Points
+from arabprep.formats import markup
+from arabprep.formats.markup import DIRECTION, Element, add
+from arabprep.formats.placement import Placement, bounds, densify
+from arabprep.options import Level
+from arabprep.page import Line, Page, Region
+
+NAMESPACE = "http://www.w3.org/1999/xhtml"
+CAPABILITIES = (
+    "ocr_page ocr_carea ocr_photo ocr_par ocr_line ocrx_word ocrp_dir ocrp_poly ocrp_wconf"
+)
+BASELINE_SAMPLES = 32
+
+
+def to_hocr(page: Page, image_name: str, *, flat: bool = False, level: Level = "word") -> bytes:
+    """The lines and words of `page`, as a description of the image `image_name`.
+
+    That is the user's image, or `page.image` if `flat` is set. hOCR has no sub-words.
+    """
+    placement = Placement(page, flat)
+    root = markup.start(NAMESPACE, "html")
+    head = add(root, "head")
+    add(head, "meta", **{"http-equiv": "Content-Type", "content": "text/html;charset=utf-8"})
+    add(head, "title", image_name)
+    add(head, "meta", name="ocr-system", content=markup.CREATOR)
+    add(head, "meta", name="ocr-capabilities", content=CAPABILITIES)
+    quoted = image_name.replace('"', '\\"')
+    title = f'image "{quoted}"; bbox 0 0 {placement.size[0]} {placement.size[1]}; ppageno 0'
+    sheet = add(add(root, "body"), "div", class_="ocr_page", id="page_1", title=title)
+    for number, region in enumerate(placement.regions(level), 1):
+        _add_region(sheet, region, f"r{number}")
+    for element in sheet.iter():
+        if not len(element) and element.text is None:
+            element.text = ""  # HTML would read <div/> as a tag that never closes
+    return markup.finish(root, "<!DOCTYPE html>")
+
+
+def _box(polygon: Points) -> str:
+    return "bbox {} {} {} {}".format(*bounds(polygon))
+
+
+def _outline(polygon: Points) -> str:
+    return f"{_box(polygon)}; poly {' '.join(map(str, polygon.ravel().tolist()))}"
+
+
+def _add_region(sheet: Element, region: Region, name: str) -> None:
+    title = f"{_outline(region.polygon)}; x_type {region.kind}"
+    kind = "ocr_photo" if region.kind == "figure" and not region.lines else "ocr_carea"
+    area = add(sheet, "div", class_=kind, id=name, title=title)
+    if region.lines:
+        direction, box = DIRECTION[region.script], _box(region.polygon)
+        paragraph = add(area, "p", class_="ocr_par", id=f"{name}p", dir=direction, title=box)
+        for number, line in enumerate(region.lines, 1):
+            _add_line(paragraph, line, f"{name}l{number}")
+
+
+def _add_line(paragraph: Element, line: Line, name: str) -> None:
+    title, direction = f"{_outline(line.polygon)}; {_lie(line)}", DIRECTION[line.script]
+    element = add(paragraph, "span", class_="ocr_line", id=name, dir=direction, title=title)
+    for number, word in enumerate(markup.text_carriers(line), 1):
+        title = _box(word.polygon)
+        if word.confidence is not None:
+            title += f"; x_wconf {round(100 * word.confidence)}"
+        add(element, "span", word.text, class_="ocrx_word", id=f"{name}w{number}", title=title)
+
+
+def _lie(line: Line) -> str:
+    """A baseline from the box's bottom left corner; for a turned line, its angle anticlockwise."""
+    run, drop = line.baseline[-1] - line.baseline[0]
+    if run <= abs(drop):
+        return f"textangle {round(math.degrees(math.atan2(-drop, run))) % 360}"
+    left, _, _, bottom = bounds(line.polygon)
+    x, y = densify(line.baseline, run / BASELINE_SAMPLES).T
+    slope, offset = np.polyfit(x - left, y - bottom, 1)
+    return f"baseline {slope:.4f} {round(offset)}"

@@ -1,0 +1,121 @@
+"""PAGE 2019."""
+
+from collections.abc import Sequence
+from datetime import datetime, timezone
+
+from arabprep.arrays import Points
+from arabprep.formats.markup import CREATOR, Element, add, confidence, finish, point_list, start
+from arabprep.formats.placement import Placement
+from arabprep.options import Level
+from arabprep.page import Line, Page, Region, Script
+
+NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
+TEXT_TYPES = {"title": "heading", "text": "paragraph", "list": "other"}  # the rest keep their names
+WRITING = {
+    "arabic": {"primaryScript": "Arab - Arabic", "readingDirection": "right-to-left"},
+    "latin": {"primaryScript": "Latn - Latin", "readingDirection": "left-to-right"},
+}
+
+
+def to_page_xml(
+    page: Page,
+    image_name: str,
+    *,
+    flat: bool = False,
+    level: Level = "subword",
+    created: datetime | None = None,
+) -> bytes:
+    """All that `page` holds, down to `level`, as a description of the image `image_name`.
+
+    That is the user's image, or `page.image` if `flat` is set.
+    """
+    placement = Placement(page, flat)
+    root = start(NAMESPACE, "PcGts", f"{NAMESPACE}/pagecontent.xsd")
+    moment = (created or datetime.now(timezone.utc)).isoformat(timespec="seconds")
+    metadata = add(root, "Metadata")
+    for tag, text in (("Creator", CREATOR), ("Created", moment), ("LastChange", moment)):
+        add(metadata, tag, text)
+    sheet = add(
+        root,
+        "Page",
+        imageFilename=image_name,
+        imageWidth=placement.size[0],
+        imageHeight=placement.size[1],
+        textLineOrder="top-to-bottom",
+        **WRITING[page.script],
+    )
+    if page.regions:
+        order = add(add(sheet, "ReadingOrder"), "OrderedGroup", id="order")
+        for index, region in enumerate(placement.regions(level)):
+            add(order, "RegionRefIndexed", index=index, regionRef=f"r{index + 1}")
+            _add_region(sheet, region, f"r{index + 1}")
+    return finish(root)
+
+
+def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: object) -> Element:
+    element = add(parent, tag, id=name, **more)
+    add(element, "Coords", points=point_list(polygon))
+    return element
+
+
+def _add_region(sheet: Element, region: Region, name: str) -> None:
+    custom = f"structure {{type:{region.kind};}}"  # where Kraken and Transkribus look for the type
+    if region.kind == "table":
+        _add_table(_add_shape(sheet, "TableRegion", name, region.polygon, custom=custom), region)
+    elif region.kind == "figure":
+        figure = _add_shape(sheet, "ImageRegion", name, region.polygon, custom=custom)
+        _add_loose_lines(figure, region, region.lines)
+    else:
+        kind = TEXT_TYPES.get(region.kind, region.kind)
+        block = _add_shape(sheet, "TextRegion", name, region.polygon, type=kind, custom=custom)
+        _add_lines(block, region.lines, region.script)
+
+
+def _add_table(table: Element, region: Region) -> None:
+    if region.cells:
+        table.set("rows", str(max(cell.row + cell.row_span for cell in region.cells)))
+        table.set("columns", str(max(cell.column + cell.column_span for cell in region.cells)))
+    for number, cell in enumerate(region.cells, 1):
+        block = _add_shape(table, "TextRegion", f"{table.get('id')}c{number}", cell.polygon)
+        add(
+            add(block, "Roles"),
+            "TableCellRole",
+            rowIndex=cell.row,
+            columnIndex=cell.column,
+            rowSpan=cell.row_span,
+            colSpan=cell.column_span,
+        )
+        _add_lines(block, [region.lines[index] for index in cell.line_indices], region.script)
+    placed = {index for cell in region.cells for index in cell.line_indices}
+    _add_loose_lines(table, region, [x for i, x in enumerate(region.lines) if i not in placed])
+
+
+def _add_loose_lines(parent: Element, region: Region, lines: Sequence[Line]) -> None:
+    """Only a TextRegion may hold lines."""
+    if lines:
+        block = _add_shape(parent, "TextRegion", f"{parent.get('id')}t", region.polygon)
+        _add_lines(block, lines, region.script)
+
+
+def _add_lines(block: Element, lines: Sequence[Line], script: Script) -> None:
+    block.attrib.update(WRITING[script])
+    for number, line in enumerate(lines, 1):
+        _add_line(block, line, f"{block.get('id')}l{number}")
+    if any(line.text for line in lines):
+        _add_text(block, "\n".join(line.text or "" for line in lines), None)
+
+
+def _add_line(block: Element, line: Line, name: str) -> None:
+    element = _add_shape(block, "TextLine", name, line.polygon, **WRITING[line.script])
+    add(element, "Baseline", points=point_list(line.baseline))
+    for number, word in enumerate(line.words, 1):
+        holder = _add_shape(element, "Word", f"{name}w{number}", word.polygon)
+        for part, subword in enumerate(word.subwords, 1):
+            _add_shape(holder, "Glyph", f"{name}w{number}s{part}", subword.polygon)
+        _add_text(holder, word.text, word.confidence)
+    _add_text(element, line.text, line.confidence)
+
+
+def _add_text(parent: Element, text: str | None, sureness: float | None) -> None:
+    if text is not None:
+        add(add(parent, "TextEquiv", conf=confidence(sureness)), "Unicode", text)

@@ -1,0 +1,91 @@
+"""A page's shapes, moved from the flat page to the image that a document describes."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Points, Size
+from arabprep.options import Level
+from arabprep.page import Line, Page, Region, SubWord, Word
+
+STEPS_ACROSS = 100  # a straight edge bends in the source: follow it at this many points a page
+TOLERANCE = 0.75  # pixels that a simplified outline may stray, just above the rounding's own
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Maps to whole pixels inside the user's image, or inside the flat one if `flat` is set."""
+
+    page: Page
+    flat: bool = False
+
+    @property
+    def size(self) -> Size:
+        """Width and height of the image."""
+        return self.page.warp.size if self.flat else self.page.warp.source_size
+
+    def regions(self, level: Level = "subword") -> tuple[Region, ...]:
+        """The page's regions, with all that they hold down to `level`."""
+        return tuple(
+            replace(
+                region,
+                polygon=self.polygon(region.polygon),
+                lines=tuple(self._line(line, level) for line in region.lines),
+                cells=tuple(replace(c, polygon=self.polygon(c.polygon)) for c in region.cells),
+            )
+            for region in self.page.regions
+        )
+
+    def polygon(self, polygon: Points) -> Points:
+        """A closed outline of at least three points."""
+        dense = self._map(np.vstack([polygon, polygon[:1]]))
+        outline = cv2.approxPolyDP(dense, TOLERANCE, True)[:, 0]
+        if len(outline) >= 3:
+            return outline
+        (left, top), (right, bottom) = dense.min(axis=0), dense.max(axis=0)
+        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+
+    def polyline(self, points: Points) -> Points:
+        """An open line of at least two points, in the same direction."""
+        dense = self._map(points)
+        line = cv2.approxPolyDP(dense, TOLERANCE, False)[:, 0]
+        return line if len(line) >= 2 else dense[[0, -1]]
+
+    def _map(self, points: Points) -> Points:
+        warp = self.page.warp
+        # Beyond a leaf of a spread lies the other one's mesh, which may be far off in the source.
+        middle = points[:, 0].mean()
+        left, right = next((span for span in warp.spans if middle < span[1]), warp.spans[-1])
+        dense = densify(points, max(warp.size) / STEPS_ACROSS)
+        dense = dense.clip((left, 0), (right - 1, warp.size[1] - 1))
+        mapped = dense if self.flat else warp.to_source(dense)
+        return np.rint(mapped).clip(0, np.array(self.size) - 1).astype(np.int32)
+
+    def _line(self, line: Line, level: Level) -> Line:
+        words = line.words if level in ("word", "subword") else ()
+        return replace(
+            line,
+            baseline=self.polyline(line.baseline),
+            polygon=self.polygon(line.polygon),
+            words=tuple(self._word(word, level) for word in words),
+        )
+
+    def _word(self, word: Word, level: Level) -> Word:
+        parts = word.subwords if level == "subword" else ()
+        subwords = tuple(SubWord(polygon=self.polygon(part.polygon)) for part in parts)
+        return replace(word, polygon=self.polygon(word.polygon), subwords=subwords)
+
+
+def densify(points: Points, step: float) -> Points:
+    """The same polyline, with its corners and with no gap longer than `step`."""
+    pieces = np.maximum(np.ceil(np.hypot(*np.diff(points, axis=0).T) / step), 1)
+    corners = np.concatenate([[0], np.cumsum(pieces)])
+    stations = np.arange(corners[-1] + 1)
+    return np.column_stack([np.interp(stations, corners, axis) for axis in points.T])
+
+
+def bounds(points: Points) -> tuple[int, int, int, int]:
+    """Left, top, right and bottom; the last two are just outside the shape."""
+    left, top, width, height = cv2.boundingRect(points.astype(np.int32))
+    return left, top, left + width, top + height
