@@ -32,7 +32,7 @@ class InputPage:
         path: Its file, absolute.
         name: Where its outputs go below the output folder, with slashes and without a suffix.
         page: Its index in a file of several pages, as `load_pixels` takes it.
-        error: Why its file or folder could not even be listed. Such a page is not to be run.
+        error: Why its file or folder could not even be listed.
     """
 
     path: Path

@@ -1,6 +1,7 @@
 """What the three XML writers share."""
 
 import re
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -13,7 +14,7 @@ DIRECTION = {"arabic": "rtl", "latin": "ltr"}
 _SCHEMA_LOCATION = "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 
 def start(namespace: str, tag: str, schema: str | None = None) -> Element:

@@ -1,0 +1,42 @@
+"""Inputs are never overwritten. That is settled from the names, before any page is run."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from arabprep.batch.inputs import InputPage, name_key
+from arabprep.batch.job import Job
+from arabprep.errors import UsageError
+
+TEXT_ENDINGS = {"txt": r"\.txt", "page": r"\.xml", "alto": r"\.xml", "hocr": r"\.hocr"}
+
+
+def check_outputs(job: Job, folder: Path, pages: Sequence[InputPage]) -> None:
+    """Refuse a job that could write to one of its own input files."""
+    names = {name_key(page.name) for page in pages}
+    prefix = name_key(folder.as_posix().rstrip("/")) + "/"
+    patterns = [re.compile(f"{re.escape(prefix)}(.*){ending}", re.S) for ending in _endings(job)]
+    for path in dict.fromkeys(page.path for page in pages):
+        for spelling in {name_key(path.as_posix()), name_key(_target(path).as_posix())}:
+            matches = (pattern.fullmatch(spelling) for pattern in patterns)
+            if any(match and match[1] in names for match in matches):
+                raise UsageError(f"the output would overwrite {path}", "Give -o another folder.")
+
+
+def _target(path: Path) -> Path:
+    try:
+        return path.resolve()
+    except (OSError, RuntimeError):  # a link to itself, reported when the page is read
+        return path
+
+
+def _endings(job: Job) -> list[str]:
+    """What may follow NAME in the files of `job`."""
+    if job.format == "png":
+        return [r"\.png", r"\.[12]\.png"]
+    endings = [TEXT_ENDINGS[job.format], r"\.table\d+\.csv"]
+    if job.format != "txt":
+        endings.append(r"\.flat\.png" if job.flat else r"\.source\.png")
+    if job.crops:
+        endings.append(r"\.crops/r\d+l\d+(w\d+)?\.png")
+    return endings

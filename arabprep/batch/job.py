@@ -1,0 +1,59 @@
+"""What a command wants from each page. Light enough for a parent process that loads no NumPy."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from arabprep.batch.inputs import InputPage
+from arabprep.options import Level, Options
+
+if TYPE_CHECKING:
+    from arabprep.engine import EngineSettings
+
+Format = Literal["png", "txt", "page", "alto", "hocr"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Done:
+    """A finished page, in plain values.
+
+    Attributes:
+        outputs: The files written, below the output folder.
+        text: What was read, if there is no folder to write it to.
+    """
+
+    outputs: tuple[str, ...] = ()
+    steps: tuple[dict[str, object], ...] = ()
+    text: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """Called with a page in a worker, it writes that page's files.
+
+    Attributes:
+        folder: The output folder, absolute. With none, the text is returned.
+        level: How far down the documents and crops go.
+        flat: Describe the flat page, and write it too, instead of the user's image.
+        engine: The engine that reads the lines, if any does.
+        raw: Give the engine the untouched image.
+    """
+
+    folder: Path | None
+    format: Format
+    options: Options = field(default_factory=Options)
+    level: Level = "line"
+    binary: bool = False
+    flat: bool = False
+    crops: bool = False
+    tables: bool = False
+    engine: str | None = None
+    settings: "EngineSettings | None" = None
+    raw: bool = False
+
+    def __call__(self, source: InputPage) -> Done:
+        if source.error:
+            raise source.error
+        from arabprep.batch.products import produce
+
+        return produce(self, source)

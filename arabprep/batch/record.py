@@ -1,0 +1,112 @@
+"""The run record: a line of JSON for each page, which is also what `--resume` goes by."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from arabprep import __version__
+from arabprep.batch.inputs import InputPage
+from arabprep.batch.job import Done, Job
+from arabprep.batch.worker import Outcome
+from arabprep.errors import ArabprepError
+
+RECORD_NAME = "arabprep-run.jsonl"
+RECORD_VERSION = 1
+
+
+class Record:
+    """The record in one output folder. It is only ever appended to."""
+
+    def __init__(self, folder: Path, job: Job) -> None:
+        self._folder = folder
+        self._path = folder / RECORD_NAME
+        settings = {name: value for name, value in asdict(job).items() if name != "folder"}
+        model = job.settings.model if job.settings else None
+        self._settings = settings
+        self._job_digest = _digest(__version__, settings, _states([model] if model else []))
+
+    def request(self, page: InputPage) -> str:
+        """Changes with the input file, the output name, the options, the model and our version."""
+        return _digest(self._job_digest, page.path, page.page, page.name, _states([page.path]))
+
+    def finished(self) -> set[str]:
+        """The requests whose outputs are still as they were written."""
+        requests = set()
+        for entry in self._entries():
+            with suppress(KeyError, TypeError):
+                done = entry["version"] == RECORD_VERSION and entry["status"] == "done"
+                if done and entry["written"] == self._written(entry["outputs"]):
+                    requests.add(entry["request"])
+        return requests
+
+    def begin(self) -> None:
+        """Make the folder, and close off a line that a crash left unfinished."""
+        self._append(b"")
+        if size := self._path.stat().st_size:
+            with self._path.open("rb") as file:
+                file.seek(size - 1)
+                self._append(b"" if file.read() == b"\n" else b"\n")
+
+    def add(self, page: InputPage, request: str, outcome: Outcome) -> None:
+        """Note how a page ended, under the request that was taken before it began."""
+        done: Done = outcome.value or Done()
+        error = outcome.error
+        entry = {
+            "version": RECORD_VERSION,
+            "input": page.path,
+            "page": (page.page or 0) + 1,
+            "status": "failed" if error else "done",
+            "error": {"cause": error.cause, "remedy": error.remedy} if error else None,
+            "outputs": done.outputs,
+            "steps": done.steps,
+            "warnings": outcome.warnings,
+            "seconds": round(outcome.seconds, 3),
+            "arabprep": __version__,
+            "job": self._settings,
+            "request": request,
+            "written": self._written(done.outputs),
+        }
+        line = json.dumps(entry, ensure_ascii=False, default=str) + "\n"
+        # A name that is not UTF-8 becomes JSON's own escapes, and reads back as it was.
+        self._append(line.encode("utf-8", "backslashreplace"))
+
+    def _written(self, outputs: Iterable[str]) -> str:
+        return _digest(_states(self._folder / name for name in outputs))
+
+    def _entries(self) -> Iterator[Any]:
+        with suppress(FileNotFoundError), self._path.open("rb") as file:
+            for line in file:
+                with suppress(ValueError):
+                    yield json.loads(line)
+
+    def _append(self, data: bytes) -> None:
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with self._path.open("ab") as file:
+                file.write(data)
+        except OSError as error:
+            raise ArabprepError(
+                f"cannot write to {self._folder}: {error.strerror}",
+                "Check the folder's permissions and space.",
+            ) from error
+
+
+def _states(paths: Iterable[Path]) -> list[tuple[int, int] | None]:
+    """Size and time of change, by which a file is known without reading it."""
+    states: list[tuple[int, int] | None] = []
+    for path in paths:
+        try:
+            with path.open("rb"):  # on NFS, only opening a file refreshes what `stat` says of it
+                status = path.stat()
+            states.append((status.st_size, status.st_mtime_ns))
+        except OSError:
+            states.append(None)
+    return states
+
+
+def _digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, default=str).encode()).hexdigest()[:20]

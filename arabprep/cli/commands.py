@@ -1,0 +1,143 @@
+"""The commands that turn pages into files: dewarp, segment and ocr."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arabprep.batch.job import Format, Job
+from arabprep.batch.runners import Execution
+from arabprep.cli.run import run_job
+from arabprep.cli.switches import (
+    Decorator,
+    choice,
+    engine_switches,
+    execution_switches,
+    input_paths,
+    step_switches,
+)
+from arabprep.options import Level, Options
+
+if TYPE_CHECKING:
+    from arabprep.engine import EngineSettings
+
+LEVELS = ("line", "word", "subword")
+
+
+def _output(*, required: bool) -> Decorator:
+    kind = click.Path(file_okay=False, resolve_path=True, path_type=Path)
+    text = "The folder to write to." if required else "The folder to write to [default: print]."
+    return click.option("--output", "-o", type=kind, required=required, metavar="DIR", help=text)
+
+
+_resume = click.option(
+    "--resume", is_flag=True, help="Skip pages that are finished with the same input and options."
+)
+_coordinates = choice(
+    "--coordinates", ("source", "flat"), "Describe your image, or the flat page in NAME.flat.png."
+)
+
+
+@click.command()
+@input_paths
+@_output(required=True)
+@click.option("--binary", is_flag=True, help="Write black and white, by the --binarize method.")
+@step_switches
+@execution_switches
+@_resume
+def dewarp(
+    inputs: tuple[Path, ...],
+    output: Path,
+    binary: bool,
+    options: Options,
+    execution: Execution,
+    resume: bool,
+) -> None:
+    """Write each page flat, as DIR/NAME.png, for any engine.
+
+    The two pages of a spread become NAME.1.png and NAME.2.png, in reading order.
+    """
+    job = Job(folder=output, format="png", options=replace(options, level="page"), binary=binary)
+    run_job(job, inputs, execution, resume=resume)
+
+
+@click.command()
+@input_paths
+@_output(required=True)
+@choice("--format", ("page", "alto"), "PAGE 2019 or ALTO 4.")
+@choice("--level", LEVELS, "How far down to segment.")
+@_coordinates
+@click.option("--crops", is_flag=True, help="Also write straightened images to NAME.crops/.")
+@step_switches
+@execution_switches
+@_resume
+def segment(
+    inputs: tuple[Path, ...],
+    output: Path,
+    format: Format,
+    level: Level,
+    coordinates: str,
+    crops: bool,
+    options: Options,
+    execution: Execution,
+    resume: bool,
+) -> None:
+    """Write the regions and lines of each page, as DIR/NAME.xml."""
+    job = Job(
+        folder=output,
+        format=format,
+        options=replace(options, level=level),
+        level=level,
+        flat=coordinates == "flat",
+        crops=crops,
+    )
+    run_job(job, inputs, execution, resume=resume)
+
+
+@click.command()
+@input_paths
+@_output(required=False)
+@choice("--format", ("txt", "page", "alto", "hocr"), "Plain text, PAGE 2019, ALTO 4 or hOCR.")
+@choice("--level", LEVELS, "How far down the XML goes.", default="word")
+@_coordinates
+@click.option("--tables", is_flag=True, help="Also write each table as NAME.table1.csv and so on.")
+@click.option("--raw", is_flag=True, help="The engine alone, on the untouched image.")
+@engine_switches
+@step_switches
+@execution_switches
+@_resume
+def ocr(
+    inputs: tuple[Path, ...],
+    output: Path | None,
+    format: Format,
+    level: Level,
+    coordinates: str,
+    tables: bool,
+    raw: bool,
+    engine: str,
+    settings: "EngineSettings",
+    options: Options,
+    execution: Execution,
+    resume: bool,
+) -> None:
+    """Read each page, and print the text or write it as DIR/NAME.txt."""
+    flat = coordinates == "flat"
+    if raw and (format != "txt" or tables):
+        raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
+    if output is None and (tables or flat or resume):
+        raise click.UsageError("--tables, --coordinates flat and --resume need -o DIR.")
+    # The engine finds words itself, so our own are worth their time only for their sub-words.
+    depth: Level = "subword" if level == "subword" and format in ("page", "alto") else "line"
+    job = Job(
+        folder=output,
+        format=format,
+        options=replace(options, level=depth),
+        level=level,
+        flat=flat,
+        tables=tables,
+        engine=engine,
+        settings=settings,
+        raw=raw,
+    )
+    run_job(job, inputs, execution, resume=resume)
