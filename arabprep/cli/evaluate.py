@@ -1,0 +1,149 @@
+"""`arabprep eval`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arabprep.batch.inputs import find_pages
+from arabprep.batch.runners import Execution, Runner, open_runner
+from arabprep.cli import switches
+from arabprep.cli.console import progress_bar, report_problems, tell
+from arabprep.errors import UsageError
+from arabprep.evaluate.profiles import DESCRIPTIONS, Profile
+from arabprep.formats.atomic import write_atomic
+from arabprep.options import Options
+
+if TYPE_CHECKING:
+    from arabprep.engine import EngineSettings
+    from arabprep.evaluate.collection import Case, Measurer
+    from arabprep.evaluate.summary import Evaluation
+
+FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    try:
+        "a".encode(name or "utf-8")
+    except LookupError as error:
+        raise click.BadParameter(f"{name!r} is unknown. Try iso-8859-6 or cp720.") from error
+    return name
+
+
+@click.command("eval")
+@switches.input_paths
+@click.option("--truth", type=FOLDER, help="Where the ground truth is, if not beside the images.")
+@click.option(
+    "--truth-encoding",
+    metavar="NAME",
+    callback=_check_encoding,
+    help="For ground truth that is not Unicode [default: windows-1256].",
+)
+@switches.choice("--profile", list(DESCRIPTIONS), "Lenient ignores vowel marks and the like.")
+@click.option("--ablate", is_flag=True, help="Show what each step adds.")
+@click.option("--json", "json_file", type=FILE, help="Write every figure as JSON.")
+@click.option("--csv", "csv_file", type=FILE, help="Write a row for each page as CSV.")
+@click.option("--report", type=FILE, help="Write a report as one HTML file.")
+@click.option("--min-gain", type=float, metavar="POINTS", help="Exit with 1 on a smaller gain.")
+@click.option("--max-cer", type=float, metavar="PERCENT", help="Exit with 1 on more errors after.")
+@switches.engine_switches
+@switches.step_switches
+@switches.execution_switches
+def evaluate(
+    *,
+    inputs: tuple[Path, ...],
+    truth: Path | None,
+    truth_encoding: str | None,
+    profile: Profile,
+    ablate: bool,
+    json_file: Path | None,
+    csv_file: Path | None,
+    report: Path | None,
+    min_gain: float | None,
+    max_cer: float | None,
+    engine: str,
+    settings: "EngineSettings",
+    options: Options,
+    execution: Execution,
+) -> None:
+    """Measure OCR accuracy before and after arabprep.
+
+    Ground truth is NAME.gt.txt, NAME.txt, or PAGE or ALTO in NAME.xml. Pages without it get
+    stand-ins: the engine's confidence and the straightness of the lines.
+    """
+    from arabprep.evaluate.collection import Measurer, pair_with_truth
+    from arabprep.evaluate.gates import missed_gates
+    from arabprep.evaluate.measure import Plan
+    from arabprep.evaluate.terminal import print_evaluation
+
+    plan = Plan(options=options, profile=profile, ablate=ablate, pictures=report is not None)
+    with open_runner(execution) as runner:
+        cases = pair_with_truth(find_pages(inputs, runner), truth, profile, truth_encoding)
+        _check_outputs([path for path in (json_file, csv_file, report) if path], cases)
+        if ablate or min_gain is not None or max_cer is not None:
+            _require_truth(cases)
+        run = _measure(cases, Measurer(engine, settings, plan), runner)
+    _write(run, json_file, csv_file, report)
+    print_evaluation(run)
+    missed = missed_gates(run, min_gain, max_cer)
+    for reason in missed:
+        tell(f"error: {reason}")
+    if missed or run.failures:
+        raise SystemExit(1)
+
+
+def _check_outputs(outputs: Sequence[Path], cases: Sequence["Case"]) -> None:
+    taken = {path.resolve() for page, truth in cases for path in (page.path, truth.path) if path}
+    for path in outputs:
+        if path.resolve() in taken:
+            raise UsageError(f"{path} is an input or another output", "Choose another name.")
+        taken.add(path.resolve())
+
+
+def _require_truth(cases: Sequence["Case"]) -> None:
+    if not any(truth.text or truth.error for _, truth in cases):
+        raise UsageError(
+            "--ablate, --min-gain and --max-cer need ground truth, and no page has any",
+            "Put NAME.gt.txt beside each image, or name its folder with --truth.",
+        )
+
+
+def _measure(cases: Sequence["Case"], measurer: "Measurer", runner: Runner) -> "Evaluation":
+    from arabprep.evaluate.results import Failure
+    from arabprep.evaluate.summary import Evaluation
+
+    # A missing engine ends the run, and is not a failure of every page.
+    for _, outcome in runner.map(type(measurer).check_engine, [measurer]):
+        if outcome.error:
+            raise outcome.error
+    results, failures = [], {}
+    with progress_bar("eval", len(cases)) as advance:
+        for index, outcome in runner.map(measurer, cases):
+            page, _ = cases[index]
+            report_problems(page, outcome)
+            if outcome.error:
+                failures[index] = Failure(page.name, str(outcome.error))
+            else:
+                results.append(outcome.value)
+            advance()
+    return Evaluation(
+        results=results,
+        failures=[failures[index] for index in sorted(failures)],
+        engine=measurer.engine,
+        settings=measurer.settings,
+        options=measurer.plan.options,
+        profile=measurer.plan.profile,
+    )
+
+
+def _write(
+    run: "Evaluation", json_file: Path | None, csv_file: Path | None, report: Path | None
+) -> None:
+    from arabprep.evaluate.export import to_csv, to_json
+    from arabprep.evaluate.report import render_report
+
+    for path, render in ((json_file, to_json), (csv_file, to_csv), (report, render_report)):
+        if path:
+            write_atomic(path, render(run))

@@ -1,0 +1,66 @@
+"""Edit counts, differences and confusions between two normalised texts."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from rapidfuzz.distance import Levenshtein
+
+MAX_CONFUSION = 3  # characters; a longer run of errors is a lost word or line
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Levenshtein edits, and the length of the truth, in code points and in words."""
+
+    character_edits: int
+    characters: int
+    word_edits: int
+    words: int
+
+    @property
+    def cer(self) -> float:
+        """Character error rate in percent. Inserted text can take it above 100."""
+        return 100 * self.character_edits / self.characters
+
+    @property
+    def wer(self) -> float:
+        """Word error rate in percent."""
+        return 100 * self.word_edits / self.words
+
+
+def count_errors(truth: str, found: str) -> Errors:
+    """Compare a reading with a truth that is not empty."""
+    words = truth.split()
+    return Errors(
+        character_edits=Levenshtein.distance(truth, found),
+        characters=len(truth),
+        word_edits=Levenshtein.distance(words, found.split()),
+        words=len(words),
+    )
+
+
+def word_diff(truth: str, found: str) -> list[tuple[str, str]]:
+    """Both texts cut into matching runs of words; the two of a pair are equal where it is right.
+
+    Whole words are compared because markup inside a word would break its joined letters.
+    """
+    wanted, read = truth.split(), found.split()
+    return [
+        (
+            " ".join(wanted[run.src_start : run.src_end]),
+            " ".join(read[run.dest_start : run.dest_end]),
+        )
+        for run in Levenshtein.opcodes(wanted, read)
+    ]
+
+
+def confusions(truth: str, found: str) -> Counter[tuple[str, str]]:
+    """How often a few characters were read as others. A lost or added one pairs with ""."""
+    counts: Counter[tuple[str, str]] = Counter()
+    wanted_from = read_from = 0
+    for match in Levenshtein.editops(truth, found).as_matching_blocks():
+        wanted, read = truth[wanted_from : match.a], found[read_from : match.b]
+        if 0 < max(len(wanted), len(read)) <= MAX_CONFUSION:
+            counts[wanted, read] += 1
+        wanted_from, read_from = match.a + match.size, match.b + match.size
+    return counts

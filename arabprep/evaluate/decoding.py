@@ -1,0 +1,59 @@
+"""Text files in the encodings in which people save Arabic."""
+
+import codecs
+import re
+from pathlib import Path
+
+from arabprep.errors import InputError
+
+LEGACY = "windows-1256"
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+UTF16_HIGH_BYTES = b"\x00\x06\xfb\xfc\xfd\xfe"  # of Latin, Arabic and its presentation forms
+MAJORITY = 0.6
+# Another code page read as Windows-1256 puts accented Latin and symbols inside Arabic words,
+# or stray Arabic letters inside Latin ones.
+GARBLED = re.compile("[ء-ي][à-ÿ¢-ª¬®-¹¼-¾]|[A-Za-zà-ÿ][ء-\u0652][a-zà-ÿ]|[à-ÿ¢-ª][ء-ي]")
+MAX_GARBLED_WORDS = 0.02
+REMEDY = "Save it as UTF-8, or name its encoding with --truth-encoding."
+
+
+def decode(data: bytes, path: Path, legacy: str | None = None) -> tuple[str, str]:
+    """The text and its encoding: Unicode where the bytes show it, or else the `legacy` one."""
+    encoding = _unicode_encoding(data) or legacy or LEGACY
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        cause = f"{path} is not valid {encoding} at byte {error.start}"
+        raise InputError(cause, REMEDY) from error
+    except LookupError as error:
+        raise InputError(f"{path} names an unknown encoding, {encoding}", REMEDY) from error
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{path} is not a text file", "Save it as plain text in UTF-8.")
+    if encoding == LEGACY and not legacy and _is_garbled(text):
+        raise InputError(f"{path} is neither Unicode nor Windows-1256", REMEDY)
+    return text, encoding
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Arabic in UTF-16 is also valid UTF-8, so this has to be tried first.
+    for encoding, high in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
+        if sum(map(high.count, UTF16_HIGH_BYTES)) > MAJORITY * len(high):
+            return encoding
+    # Mostly valid UTF-8 is a damaged file, which Windows-1256 would read as nonsense.
+    beyond_ascii = re.findall("[^\0-\x7f]", data.decode("utf-8", "replace"))
+    return "utf-8" if beyond_ascii.count("\ufffd") <= len(beyond_ascii) / 4 else None
+
+
+def _is_garbled(text: str) -> bool:
+    words = text.split()
+    return sum(bool(GARBLED.search(word)) for word in words) > MAX_GARBLED_WORDS * len(words)

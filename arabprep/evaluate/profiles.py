@@ -1,0 +1,36 @@
+"""What counts as the same text. Both sides of a comparison pass through one named profile."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Profile = Literal["lenient", "strict"]
+
+DESCRIPTIONS: dict[Profile, str] = {
+    "lenient": "folds vowel marks, tatweel, hamza on alif, ya and kaf variants, and digit styles",
+    "strict": "Unicode NFC; every letter, vowel mark and digit counts",
+}
+
+# Direction marks, the byte-order mark, the soft hyphen, zero-width spaces, and control codes.
+INVISIBLE = re.compile(
+    "[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\u00ad\u200b\u2060\x00-\x08\x0e-\x1b\x7f]"
+)
+PRESENTATION_FORM = re.compile("[\ufb00-\ufdff\ufe70-\ufefc]")
+# Vowel and recitation marks, tatweel, and the joiners.
+OPTIONAL = re.compile(
+    "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u0640\u200c\u200d]"
+)
+VARIANTS = str.maketrans("أإآٱىیک٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "ااااييك01234567890123456789")
+
+
+def normalise(text: str, profile: Profile) -> str:
+    """The text as it is scored: one space between words, wherever the lines were broken."""
+    text = PRESENTATION_FORM.sub(_plain_letters, INVISIBLE.sub("", text))
+    if profile == "lenient":
+        text = OPTIONAL.sub("", unicodedata.normalize("NFKC", text)).translate(VARIANTS)
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _plain_letters(form: re.Match[str]) -> str:
+    # A vowel mark's presentation form decomposes with a space to sit on, which is no word break.
+    return unicodedata.normalize("NFKC", form[0]).lstrip(" ")

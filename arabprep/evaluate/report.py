@@ -1,0 +1,117 @@
+"""An evaluation as one HTML file that needs no network."""
+
+import math
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from arabprep import __version__
+from arabprep.evaluate import tables
+from arabprep.evaluate.compare import confusions, word_diff
+from arabprep.evaluate.results import PageResult
+from arabprep.evaluate.summary import Evaluation
+
+FORMAT_VERSION = 1
+# Pictures are most of the file's size, so a long report has them for its two ends only.
+PICTURED_WORST = 100
+PICTURED_BEST = 20
+CONFUSIONS_SHOWN = 15
+PLOT_TICKS = 5
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Both axes run from `low` to 100. A dot is a page's index, and its before and after."""
+
+    measure: str
+    low: int
+    dots: list[tuple[int, float, float]]
+
+    @property
+    def ticks(self) -> range:
+        return range(self.low, 101, (100 - self.low) // PLOT_TICKS)
+
+    def place(self, percent: float) -> float:
+        """From 0 to 100 along an axis. An accuracy below zero is drawn at zero."""
+        return round(100 * (max(percent, 0) - self.low) / (100 - self.low), 2)
+
+
+def render_report(run: Evaluation) -> str:
+    """Users' text reaches the page through Jinja's escaping or the DOM's textContent only."""
+    environment = Environment(
+        loader=PackageLoader("arabprep.evaluate"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    pictured = _pictured(run.scored) | _pictured(run.unscored)
+    return environment.get_template("report.html.j2").render(
+        run=run,
+        version=__version__,
+        format_version=FORMAT_VERSION,
+        verdict=tables.verdict(run),
+        conditions=tables.conditions(run),
+        overall_tables=tables.overall_tables(run),
+        page_tables=tables.page_tables(run),
+        plot=_plot(run),
+        confusions=_commonest_confusions(run.scored),
+        details=[_detail(page, pictured=id(page) in pictured) for page in run.pages],
+        pictured=(PICTURED_WORST, PICTURED_BEST),
+    )
+
+
+def _pictured(pages: Sequence[PageResult]) -> set[int]:
+    return {id(page) for page in (*pages[:PICTURED_WORST], *pages[-PICTURED_BEST:])}
+
+
+def _plot(run: Evaluation) -> Plot:
+    dots = []
+    for index, page in enumerate(run.pages):
+        before, after = page.before, page.after
+        if before.errors and after.errors:
+            dots.append((index, 100 - before.errors.cer, 100 - after.errors.cer))
+        elif not run.scored and page.confidence_gain is not None:
+            dots.append((index, 100 * (before.confidence or 0), 100 * (after.confidence or 0)))
+    lowest = min((min(before, after) for _, before, after in dots), default=0)
+    measure = "Character accuracy" if run.scored else "Confidence (a stand-in)"
+    return Plot(measure, min(90, max(0, 10 * math.floor(lowest / 10))), dots)
+
+
+def _commonest_confusions(pages: Sequence[PageResult]) -> list[tuple[str, str, int, int]]:
+    """The truth, what it was read as, and how often before and after; commonest after first."""
+    before: Counter[tuple[str, str]] = Counter()
+    after: Counter[tuple[str, str]] = Counter()
+    for page in pages:
+        before.update(confusions(page.truth.text, page.before.text))
+        after.update(confusions(page.truth.text, page.after.text))
+    pairs = sorted(before | after, key=lambda pair: (-after[pair], -before[pair], pair))
+    return [(*pair, before[pair], after[pair]) for pair in pairs[:CONFUSIONS_SHOWN]]
+
+
+def _detail(page: PageResult, *, pictured: bool) -> dict[str, Any]:
+    """What the script shows of a page once it is chosen."""
+    steps = [
+        f"{step.name}: {'applied' if step.applied else 'not applied'}"
+        + (f" ({step.detail})" if step.detail else "")
+        for step in page.steps
+    ]
+    pictures = vars(page.pictures) if page.pictures and pictured else {}
+    return {
+        "name": page.name,
+        "notes": [page.truth.note, *steps] if page.truth.note else steps,
+        "pictures": {side: b64encode(webp).decode() for side, webp in pictures.items()},
+        "before": _runs(page.truth.text, page.before.text),
+        "after": _runs(page.truth.text, page.after.text),
+    }
+
+
+def _runs(truth: str, found: str) -> list[str | tuple[str, str]]:
+    """Plain text where it is right or there is no truth, and a pair where it is wrong."""
+    pairs = word_diff(truth or found, found)
+    return [read if wanted == read else (wanted, read) for wanted, read in pairs]

@@ -1,0 +1,65 @@
+"""What was measured on one page."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from arabprep.evaluate.compare import Errors
+from arabprep.evaluate.pictures import Pictures
+from arabprep.evaluate.straightness import Straightening
+from arabprep.evaluate.truth import Truth
+from arabprep.page import Step
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One reading of a page: normalised text, the engine's confidence, and errors if known."""
+
+    text: str
+    confidence: float | None
+    errors: Errors | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PageResult:
+    """The engine alone and behind arabprep. `ablation` has the errors after each step."""
+
+    name: str
+    source: str
+    truth: Truth
+    before: Attempt
+    after: Attempt
+    straightening: Straightening | None = None
+    steps: tuple[Step, ...] = ()
+    ablation: Mapping[str, Errors] = field(default_factory=dict)
+    pictures: Pictures | None = None
+
+    @property
+    def gain(self) -> float | None:
+        """Points of character accuracy won; None without ground truth."""
+        if self.before.errors is None or self.after.errors is None:
+            return None
+        return self.before.errors.cer - self.after.errors.cer
+
+    @property
+    def confidence_gain(self) -> float | None:
+        """A stand-in for the gain, in points. A reading with no text has no confidence: 0."""
+        if self.before.confidence is None and self.after.confidence is None:
+            return None
+        return 100 * ((self.after.confidence or 0) - (self.before.confidence or 0))
+
+    @property
+    def straightness_gain(self) -> float | None:
+        """A stand-in for the gain, in points of straightness."""
+        if self.straightening is None:
+            return None
+        return 100 * (
+            self.straightening.after.straightness - self.straightening.before.straightness
+        )
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A page that could not be measured, and why."""
+
+    name: str
+    error: str

@@ -1,0 +1,100 @@
+"""The text of a PAGE or ALTO file of any version, in reading order."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TypeAlias
+
+from lxml import etree
+
+from arabprep.errors import InputError
+
+Element: TypeAlias = etree._Element
+
+DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+# The parts of a PAGE element that may hold its text, and what joins them.
+PAGE_PARTS = {"TextRegion": ("TextLine", "\n"), "TextLine": ("Word", " "), "Word": ("Glyph", "")}
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """The encoding that an XML declaration names."""
+    declaration = DECLARATION.match(data)
+    return declaration[1].decode() if declaration else None
+
+
+def read_transcript(xml: str, path: Path) -> str:
+    """One row for each line; "" for XML of another kind, such as a scanner's metadata."""
+    parser = etree.XMLParser(
+        encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True
+    )
+    try:
+        root = etree.fromstring(xml.strip("\ufeff\0\x1a \t\r\n").encode(), parser)
+    except etree.XMLSyntaxError as error:
+        cause = f"{path} is not well-formed XML ({error.msg})"
+        raise InputError(cause, "Export it again as PAGE or ALTO.") from error
+    if _name(root) == "PcGts":
+        return "\n".join(_page_text(region) for region in _page_regions(root))
+    if _name(root) == "alto":
+        return "\n".join(_alto_text(line) for line in _alto_lines(root))
+    return ""
+
+
+def _name(element: Element) -> str:
+    return etree.QName(element).localname
+
+
+def _index(element: Element) -> int:
+    index = element.get("index", "").strip()
+    return int(index) if index.isdecimal() else 0
+
+
+def _in_order(elements: list[Element], ids: list[str], attribute: str) -> list[Element]:
+    """Sorted by the place in `ids` of each element or its nearest ancestor; the rest come last."""
+    places = {name: place for place, name in enumerate(ids)}
+
+    def place(element: Element) -> int:
+        names = (owner.get(attribute) for owner in (element, *element.iterancestors()))
+        return next((places[name] for name in names if name in places), len(ids))
+
+    return sorted(elements, key=place)
+
+
+def _page_regions(root: Element) -> list[Element]:
+    # A parent's own text repeats that of the regions inside it.
+    regions = [
+        region
+        for region in root.iter("{*}TextRegion", "{*}TableCell")
+        if region.find("{*}TextRegion") is None or region.find("{*}TextLine") is not None
+    ]
+    ids = [name for order in root.iter("{*}ReadingOrder") for name in _page_order(order)]
+    return _in_order(regions, ids, "id")
+
+
+def _page_order(group: Element) -> Iterator[str]:
+    if name := group.get("regionRef"):
+        yield name
+    for member in sorted(group.iterchildren("{*}*"), key=_index):
+        yield from _page_order(member)
+
+
+def _page_text(element: Element) -> str:
+    """A region's lines come before its own text, and a line's own text before its words."""
+    kind = _name(element).replace("TableCell", "TextRegion")
+    best = min(element.iterfind("{*}TextEquiv"), key=_index, default=None)
+    own = "" if best is None else best.findtext("{*}Unicode", "").strip()
+    if kind not in PAGE_PARTS:
+        return own
+    part, joiner = PAGE_PARTS[kind]
+    joined = joiner.join(map(_page_text, element.iterfind(f"{{*}}{part}"))).strip()
+    return (joined or own) if kind == "TextRegion" else (own or joined)
+
+
+def _alto_lines(root: Element) -> list[Element]:
+    references = root.iterfind("{*}ReadingOrder//{*}ElementRef")
+    ids = [name for reference in references for name in reference.get("REF", "").split()]
+    return _in_order(list(root.iter("{*}TextLine")), ids, "ID")
+
+
+def _alto_text(line: Element) -> str:
+    words = " ".join(word.get("CONTENT", "") for word in line.iterfind("{*}String"))
+    return words + "".join(hyphen.get("CONTENT", "") for hyphen in line.iterfind("{*}HYP"))

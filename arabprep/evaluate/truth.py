@@ -1,0 +1,71 @@
+"""Find and read the ground truth of a page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from arabprep.errors import InputError
+from arabprep.evaluate.decoding import LEGACY, decode
+from arabprep.evaluate.profiles import Profile, normalise
+from arabprep.evaluate.transcripts import declared_encoding, read_transcript
+
+# In order of preference. Transkribus exports to the last two.
+PLACES = (
+    "{}.gt.txt",
+    "{}.txt",
+    "{}.gt.xml",
+    "{}.page.xml",
+    "{}.alto.xml",
+    "{}.xml",
+    "page/{}.xml",
+    "alto/{}.xml",
+)
+
+
+@dataclass(frozen=True)
+class Truth:
+    """Normalised text, or "" where there is none. `note` is what the user should know of it."""
+
+    text: str = ""
+    path: Path | None = None
+    note: str = ""
+    error: InputError | None = None
+
+
+def find_truth(stems: Sequence[Path], profile: Profile, encoding: str | None = None) -> Truth:
+    """The first file with text that is named after one of `stems`, each a folder and a NAME."""
+    missing = Truth(note="no ground truth")
+    for path in _candidates(stems):
+        try:
+            text, used = read_truth(path, encoding)
+        except InputError as error:
+            return Truth(path=path, error=error)
+        if text := normalise(text, profile):
+            guessed = used == LEGACY and not encoding
+            return Truth(text, path, f"{path.name} was read as Windows-1256" if guessed else "")
+        missing = Truth(path=path, note=f"no ground truth: {path.name} holds no transcription")
+    return missing
+
+
+def read_truth(path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text of a plain, PAGE or ALTO file, and the encoding that it was read in."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        cause = f"{path} cannot be opened: {error.strerror}"
+        raise InputError(cause, "Check its permissions.") from error
+    if path.suffix.lower() != ".xml":
+        return decode(data, path, encoding)
+    # Editors save XML in a new encoding and leave the old declaration, so the bytes decide.
+    text, used = decode(data, path, encoding or declared_encoding(data))
+    return read_transcript(text, path), used
+
+
+def _candidates(stems: Sequence[Path]) -> Iterator[Path]:
+    for stem in stems:
+        for place in PLACES:
+            base, _, suffix = place.rpartition(".")
+            for spelling in (place, f"{base}.{suffix.upper()}", place.upper()):
+                if (path := stem.parent / spelling.format(stem.name)).is_file():
+                    yield path
+                    break
