@@ -31,7 +31,7 @@ def shadow(image: Pixels, *, seed: int = 0, strength: float = 0.5) -> Pixels:
     """A soft-edged shadow that falls across one side."""
     rng = np.random.default_rng(seed)
     angle, edge = rng.uniform(0, 2 * np.pi), rng.uniform(0.05, 0.25)
-    y, x = np.ogrid[-0.5 : 0.5 : image.shape[0] * 1j, -0.5 : 0.5 : image.shape[1] * 1j]  # type: ignore[misc]
+    x, y = np.meshgrid(*(np.linspace(-0.5, 0.5, side) for side in image.shape[1::-1]), sparse=True)
     depth = x * np.cos(angle) + y * np.sin(angle) - edge
     return _dim(image, 1 - strength * (1 + np.tanh(depth / 0.1)) / 2)
 
