@@ -10,7 +10,6 @@ import numpy as np
 from arabprep.arrays import Array, Points, Size
 
 NEWTON_STEPS = 40
-NEWTON_TOLERANCE = 1e-3  # pixels
 BAND_PIXELS = 1 << 18  # the dense map is built in bands that stay in the processor's cache
 
 
@@ -83,13 +82,15 @@ class Mesh:
         return flat
 
 
-def invert(forward: Callable[[Points], Points], targets: Points, guess: Points) -> Points:
+def invert(
+    forward: Callable[[Points], Points], targets: Points, guess: Points, tolerance: float = 1e-3
+) -> Points:
     """Solve `forward(p) = targets` by Newton's method, halving any step that does not help."""
     points = guess.astype(float)
     error = targets - forward(points)
     damping = np.ones(len(points))
     for _ in range(NEWTON_STEPS):
-        open_ = np.flatnonzero(np.abs(error).max(axis=1, initial=0) > NEWTON_TOLERANCE)
+        open_ = np.flatnonzero(np.abs(error).max(axis=1, initial=0) > tolerance)
         if not len(open_):
             break
         here, miss = points[open_], error[open_]

@@ -5,7 +5,12 @@ from functools import cached_property
 
 import cv2
 
-from arabprep.arrays import Array, Mask
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.enhance.binarise import binarise
+from arabprep.options import Binariser
+
+WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
+USUAL_STROKE = 0.075  # pitches
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,16 @@ class Ink:
     mask: Mask
     pitch: float
     stroke: float
+
+    @classmethod
+    def of(cls, grey: Pixels, pitch: float, method: Binariser) -> "Ink":
+        """Binarise an evenly lit page and measure its stroke."""
+        mask = binarise(grey, method, USUAL_STROKE * pitch)
+        edges = cv2.countNonZero(mask[1:] ^ mask[:-1]) + cv2.countNonZero(
+            mask[:, 1:] ^ mask[:, :-1]
+        )
+        stroke = 2.55 * cv2.countNonZero(mask) / max(edges, 1)  # twice the area over the outline
+        return cls(mask, pitch, min(max(stroke, 1.0), 0.2 * pitch))
 
     @cached_property
     def _components(self) -> tuple[int, Array, Array, Array]:
@@ -49,7 +64,6 @@ class Ink:
 
     def without(self, mask: Mask) -> "Ink":
         """The ink that lies outside `mask`."""
+        if not mask.any():
+            return self
         return Ink(cv2.subtract(self.mask, mask), self.pitch, self.stroke)
-
-
-WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters

@@ -1,0 +1,40 @@
+# `make demo` and `make test` set up all that they need on Debian or Ubuntu.
+# Elsewhere, install the system packages first: see docs/install.md.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PAGES ?= samples
+export PATH := $(abspath $(BIN)):$(PATH)
+
+RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
+TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas ghostscript libfribidi0 \
+	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
+
+.PHONY: demo test lint bench samples
+
+demo: $(VENV)/.core
+	$(BIN)/arabprep dewarp samples -o out/flat
+	$(BIN)/arabprep eval samples --psm 6 --report out/report.html
+
+test: $(VENV)/.all
+	$(BIN)/pytest
+
+lint: $(VENV)/.all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+samples: $(VENV)/.all
+	$(BIN)/python -m synth.samples
+
+$(VENV)/.core: pyproject.toml
+	sh scripts/install-packages.sh $(RUN_PACKAGES)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/.all: $(VENV)/.core
+	sh scripts/install-packages.sh $(TEST_PACKAGES)
+	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,dask,heic,dev]'
+	touch $@

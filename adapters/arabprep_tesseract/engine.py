@@ -1,0 +1,81 @@
+"""Tesseract behind the Engine protocol."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from arabprep.arrays import Pixels, Points
+from arabprep.crops import cut_line
+from arabprep.engine import EngineSettings, Reading
+from arabprep.errors import MissingDependencyError
+from arabprep.page import Page, Word
+from arabprep_tesseract.languages import languages_for
+from arabprep_tesseract.lines import frame_line
+from arabprep_tesseract.program import Token, find_tesseract, read_images, require_languages
+
+RAW_LINE = "13"  # the page mode with no layout analysis at all
+DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200e\u200f"))
+
+
+class TesseractEngine:
+    """Reads all the lines of a page that share a language in one process."""
+
+    def __init__(self, settings: EngineSettings) -> None:
+        self._settings, self._lang = settings, settings.lang
+        self._arguments = [part for pair in settings.config for part in ("-c", pair)]
+        if (model := settings.model) is None:
+            require_languages(settings.lang.split("+"))
+        elif model.suffix == ".traineddata" and model.is_file():
+            find_tesseract()
+            self._lang = model.stem
+            self._arguments += ["--tessdata-dir", str(model.parent)]
+        else:
+            raise MissingDependencyError(
+                f"{model} is not a Tesseract model",
+                "Name an existing .traineddata file, or leave the model out and choose a language.",
+            )
+
+    def read_image(self, image: Pixels) -> Reading:
+        """Read a whole image in the user's page mode."""
+        mode = [] if self._settings.psm is None else ["--psm", str(self._settings.psm)]
+        (tokens,) = self._read([image], self._lang, mode)
+        return _reading(tokens, _corners)
+
+    def read_lines(self, page: Page) -> Sequence[Reading]:
+        """Read each line straightened, in the language of its script."""
+        lines = [frame_line(cut_line(page, line)) for line in page.lines]
+        languages = [languages_for(line.script, self._lang) for line in page.lines]
+        readings = {}
+        for lang in dict.fromkeys(languages):
+            chosen = [index for index, each in enumerate(languages) if each == lang]
+            # Lines are dark on light already, so a second try in negative only costs time.
+            mode = ["--psm", RAW_LINE, "-c", "tessedit_do_invert=0"]
+            results = self._read([lines[index].image for index in chosen], lang, mode)
+            for index, tokens in zip(chosen, results, strict=True):
+                readings[index] = _reading(tokens, lines[index].outline)
+        return [readings[index] for index in range(len(lines))]
+
+    def _read(self, images: list[Pixels], lang: str, mode: list[str]) -> list[list[Token]]:
+        return read_images(images, lang, mode + self._arguments, self._settings.timeout)
+
+
+def _reading(tokens: list[Token], outline: Callable[[tuple[int, ...]], Points]) -> Reading:
+    rows = [
+        [
+            Word(polygon=outline(token.box), text=text, confidence=token.confidence)
+            for token in row
+            if (text := token.text.translate(DIRECTION_MARKS))
+        ]
+        for _, row in groupby(tokens, lambda token: token.line)
+    ]
+    if not any(rows):
+        return Reading("")
+    text = "\n".join(" ".join(word.text or "" for word in row) for row in rows)
+    confidence = np.average([t.confidence for t in tokens], weights=[len(t.text) for t in tokens])
+    return Reading(text, float(confidence), tuple(word for row in rows for word in row))
+
+
+def _corners(box: tuple[int, ...]) -> Points:
+    x, y, width, height = box
+    return np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (width - 1.0, height - 1.0) + (x, y)

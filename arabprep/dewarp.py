@@ -1,0 +1,38 @@
+"""From a surveyed page to its one warp, with the record of what was applied and refused."""
+
+import numpy as np
+
+from arabprep.arrays import Size
+from arabprep.geometry.flatten import Flattening, flatten
+from arabprep.geometry.warp import Warp
+from arabprep.options import Options
+from arabprep.page import Step
+from arabprep.prepare import Proof
+from arabprep.survey import SIDEWAYS, Survey
+
+MODELS = ("none", "skew", "perspective", "mesh")  # each includes those before it
+
+
+def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple[Warp, list[Step]]:
+    """The warp of a source of this size; the identity if the page is best left as it is."""
+    if not found.leaves:
+        return Warp.identity(size), [*found.steps, Step("dewarp", False, "no lines of text")]
+    turns = round(found.angle / (np.pi / 2)) % 4 if abs(found.angle) > SIDEWAYS else 0
+    results = [
+        flatten(leaf, size, quarter_turns=turns, perspective=options.perspective, mesh=options.mesh)
+        for leaf in found.leaves
+    ]
+    steps = [*found.steps, *(_step(name, results, options) for name in MODELS[1:])]
+    cropped = proof.sheet is not None and len(found.leaves[0].baselines) > 1
+    steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
+    if not any(step.applied for step in steps):
+        return Warp.identity(size), steps
+    return Warp(tuple(result.mesh for result in results), size), steps
+
+
+def _step(name: str, results: list[Flattening], options: Options) -> Step:
+    if not (options.mesh if name == "mesh" else options.perspective):
+        return Step(name, False, "switched off")
+    applied = any(MODELS.index(result.name) >= MODELS.index(name) for result in results)
+    reasons = dict.fromkeys(result.refusals[name] for result in results if name in result.refusals)
+    return Step(name, applied, "; ".join(reasons))

@@ -1,0 +1,164 @@
+"""Build, check and choose the warp of one page: the simplest that makes it as flat as any."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arabprep.arrays import Array, Points, Size
+from arabprep.geometry.curl import Curl, fit_curl
+from arabprep.geometry.flow import rotation
+from arabprep.geometry.guides import Guides
+from arabprep.geometry.mesh import Mesh, invert
+from arabprep.geometry.perspective import perspective_view, project, skew_view
+from arabprep.geometry.squeeze import NO_SQUEEZE, Squeeze, fit_squeeze
+from arabprep.raster import look_up
+
+WORTH_BENDING = 0.035  # pitches of baseline error that a more complex warp must remove
+WORTH_LEANING = 0.03  # or the lean, as run over rise, that it must remove
+MOST_STRETCH = 2.6  # either way, where there is writing
+MOST_GROWTH = 4.0  # of the source's area
+FEWEST_LINES = 2
+INK_MARGIN = 0.6  # pitches of paper kept around the ink
+CELL = 0.35  # pitches between the nodes of the mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A map from flat coordinates, whose origin is anywhere, to the source."""
+
+    name: str
+    view: Array
+    curl: Curl | None = None
+    squeeze: Squeeze = NO_SQUEEZE
+
+    def to_source(self, flat: Points) -> Points:
+        """Squeeze, bend and tilt the flat page as the camera saw it."""
+        if self.curl:
+            flat = self.curl(np.stack([self.squeeze(flat[:, 0]), flat[:, 1]], axis=1))
+        return project(np.linalg.inv(self.view), flat, limit=0.0)
+
+    def to_flat(self, source: Points) -> Points:
+        """Invert `to_source`."""
+        guess = project(self.view, source)
+        return invert(self.to_source, source, guess, tolerance=0.1) if self.curl else guess
+
+
+@dataclass(frozen=True, eq=False)
+class Flattening:
+    """The chosen model's name and mesh, and why each more complex one was passed over."""
+
+    name: str
+    mesh: Mesh
+    refusals: dict[str, str]
+
+
+def flatten(
+    guides: Guides, size: Size, *, quarter_turns: int, perspective: bool, mesh: bool
+) -> Flattening:
+    """Try "mesh", "perspective" and "skew", and fall back to "none", which only turns and crops."""
+    square = np.eye(3)
+    square[:2, :2] = np.rint(rotation(quarter_turns * np.pi / 2))
+    models = [Model("none", square)]
+    refusals = {}
+    if len(guides.baselines) < FEWEST_LINES:
+        refusals = dict.fromkeys(("skew", "perspective", "mesh"), "fewer than two lines")
+    else:
+        models += _candidates(guides, square, perspective=perspective, mesh=mesh)
+    fits = [_Fit.of(model, guides) for model in models]
+    while len(fits) > 1:
+        fit = fits.pop()
+        tabulated = _tabulate(fit.model, guides)
+        reason = "" if all(fit.beats(simpler) for simpler in fits) else "not needed"
+        if reason := reason or _danger(tabulated, guides, size):
+            refusals[fit.model.name] = reason
+        else:
+            return Flattening(fit.model.name, tabulated, refusals)
+    return Flattening("none", _tabulate(models[0], guides), refusals)
+
+
+def _candidates(guides: Guides, view: Array, *, perspective: bool, mesh: bool) -> Iterator[Model]:
+    if perspective:
+        yield Model("skew", skew_view(guides.baselines))
+        view = perspective_view(guides.baselines, guides.uprights, guides.pitch)
+        yield Model("perspective", view)
+    if mesh:
+        lines = [project(view, line) for line in guides.baselines]
+        model = Model("mesh", view, fit_curl(lines, project(view, guides.uprights), guides.pitch))
+        yield replace(model, squeeze=_squeeze(model, guides))
+
+
+def _squeeze(model: Model, guides: Guides) -> Squeeze:
+    """Letters were measured in the source, so allow for what the model stretches already."""
+    flat = model.to_flat(guides.letters)
+    here = model.to_source(flat)
+    scales = [np.linalg.norm(model.to_source(flat + step) - here, axis=1) for step in np.eye(2)]
+    return fit_squeeze(flat[:, 0], guides.outlines / np.stack(scales, axis=1), guides.pitch)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """The mean square distance of baselines from level, in pitches, and each upright's lean."""
+
+    model: Model
+    bend: float
+    leans: Array
+
+    @classmethod
+    def of(cls, model: Model, guides: Guides) -> "_Fit":
+        rows = [line[::3] for line in guides.baselines]
+        row = np.repeat(np.arange(len(rows)), [len(each) for each in rows])
+        y = model.to_flat(np.vstack([np.empty((0, 2)), *rows]))[:, 1] / guides.pitch
+        errors = y - (np.bincount(row, y) / np.bincount(row))[row]
+        some = guides.uprights[:: len(guides.uprights) // 300 + 1]
+        run, rise = np.diff(model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2), axis=1)[:, 0].T
+        return cls(model, float((errors**2).sum() / max(len(errors), 1)), np.arctan2(run, rise))
+
+    def beats(self, other: "_Fit") -> bool:
+        gain = other.bend - self.bend
+        if gain > WORTH_BENDING**2:
+            return True
+        if gain < -(WORTH_BENDING**2) or not len(self.leans):
+            return False
+        return bool(np.mean(other.leans**2 - self.leans**2) > WORTH_LEANING**2)
+
+
+def _tabulate(model: Model, guides: Guides) -> Mesh:
+    """The mesh of a flat page that reaches to the paper's sides and holds all the ink."""
+    ink = model.to_flat(np.vstack([guides.ink, *(line[[0, -1]] for line in guides.baselines)]))
+    rim, inked = model.to_flat(guides.rim), np.stack([ink.min(axis=0), ink.max(axis=0)])
+    # An unbent page that is only cropped needs no new paper around it.
+    margin = INK_MARGIN * guides.pitch * (model.name != "none")
+    bounds = inked + np.array([[-margin], [margin]])
+    for axis in (0, 1):
+        beside = rim[
+            (rim[:, 1 - axis] > inked[0, 1 - axis]) & (rim[:, 1 - axis] < inked[1, 1 - axis])
+        ]
+        for side, sign in enumerate((-1, 1)):
+            edge = sign * beside[:, axis]
+            if len(edge := edge[edge > sign * inked[:, axis].mean()]):
+                farthest = sign * inked[side, axis] + np.ptp(guides.rim, axis=0).max()
+                reach = np.clip(np.median(edge), sign * bounds[side, axis], farthest)
+                bounds[side, axis] = sign * reach
+    origin = np.floor(bounds[0])
+    width, height = (np.ceil(bounds[1]) - origin).astype(int).tolist()
+    size = (width + 1, height + 1)
+    step = max(CELL * guides.pitch, max(size) / 300)
+    return Mesh.sample(lambda flat: model.to_source(flat + origin), size, step)
+
+
+def _danger(mesh: Mesh, guides: Guides, size: Size) -> str:
+    """Which limit the mesh breaks, if any."""
+    if (growth := np.prod(mesh.size) / np.prod(size)) > MOST_GROWTH:
+        return f"the page would grow {growth:.1f} times, and the limit is {MOST_GROWTH}"
+    along, down, area = mesh.stretches()
+    if not (area > 0).all():
+        return "the page would fold over itself"
+    written = mesh.to_flat(np.vstack([line[::4] for line in guides.baselines])) / mesh.step - 0.5
+    stretch = np.exp(np.abs(np.log([look_up(along, written), look_up(down, written)])).max())
+    if stretch > MOST_STRETCH:
+        return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
+    ink = mesh.to_flat(guides.ink)
+    if ((ink < 0) | (ink > mesh.size)).any():
+        return "some ink would be cut off"
+    return ""

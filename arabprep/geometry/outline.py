@@ -1,0 +1,70 @@
+"""Tell the page from the desk, the scanner's lid or its black border."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Mask, Pixels
+from arabprep.raster import box, grey_percentiles
+
+INK_DEPTH = 0.22  # of the paper's brightness
+DESK_BRIGHTNESS = 0.55  # of the paper's
+ENCLOSED = 0.45  # of a page's rim borders the desk; a dark banner borders less
+MINOR_INK = 0.12  # of the main page's: a ruler, a label or a colour card on the desk
+
+
+def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
+    """The page in a small grey image with its estimated `paper`; None if it fills the image.
+
+    Writing seeds the page and darkness at the image's border seeds the desk. A watershed puts
+    the outline on the sharpest edge between them, so a shadow on the page does not count.
+    """
+    depth = cv2.subtract(paper, small)
+    bright = grey_percentiles(paper, [0.9])[0]
+    ink = ((depth > INK_DEPTH * paper) & (depth > 0.08 * bright)).view(np.uint8)
+    uneven = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, box(0.7 * pitch)) > 0.3 * paper
+    ink[uneven] = 0
+    writing = (cv2.blur(ink * 255, (int(1.5 * pitch) | 1,) * 2) > 20) & ~uneven
+    if not writing.any():
+        return None
+    level = grey_percentiles(paper, [0.5], writing.view(np.uint8))[0]
+    near_writing = cv2.dilate((writing & (paper > 0.3 * level)).view(np.uint8), box(pitch))
+    desk = _touching_border((paper < DESK_BRIGHTNESS * level).view(np.uint8))
+    desk = cv2.erode(desk, box(3)) & ~near_writing & _rim(paper, 0.04)
+    if cv2.countNonZero(desk) < 0.004 * desk.size:
+        return None
+    markers = np.where(desk, 2, (writing & (paper > 0.3 * level)) | (paper > 0.9 * level))
+    markers = np.pad(markers.astype(np.int32), 1)
+    relief = cv2.LUT(paper, (46 * np.log1p(np.arange(256))).astype(np.uint8))
+    cv2.watershed(cv2.cvtColor(np.pad(relief, 1, mode="edge"), cv2.COLOR_GRAY2RGB), markers)
+    return _main_sheets((markers[1:-1, 1:-1] == 1).view(np.uint8), ink)
+
+
+def _rim(image: Pixels, share: float) -> Mask:
+    width = max(2, int(share * min(image.shape)))
+    rim = np.ones(image.shape, np.uint8)
+    rim[width:-width, width:-width] = 0
+    return rim
+
+
+def _touching_border(mask: Mask) -> Mask:
+    count, labels = cv2.connectedComponents(mask)
+    keep = np.zeros(count, np.uint8)
+    keep[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = 1
+    keep[0] = 0
+    return keep.take(labels)
+
+
+def _main_sheets(candidate: Mask, ink: Mask) -> Mask | None:
+    """The pieces of `candidate` that carry the writing, with their holes filled."""
+    count, labels = cv2.connectedComponents(candidate, connectivity=4)
+    inks = np.bincount(labels[ink > 0], minlength=count)
+    inks[0] = 0
+    if not inks.any():
+        return None
+    sheets = (inks >= MINOR_INK * inks.max()).astype(np.uint8).take(labels)
+    contours, _ = cv2.findContours(sheets, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    rim = np.concatenate(contours).reshape(-1, 2)
+    on_desk = ((rim > 0) & (rim < np.array(sheets.shape[::-1]) - 1)).all(axis=1)
+    if on_desk.mean() < ENCLOSED:
+        return None
+    return cv2.drawContours(sheets, contours, -1, 1, cv2.FILLED)

@@ -1,0 +1,121 @@
+"""The gutter between two facing pages, found where their lines are about level."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Pixels, Points
+from arabprep.geometry.mesh import Mesh
+from arabprep.raster import box, look_up
+
+LEANS = np.linspace(-0.16, 0.16, 17)  # run over rise of a gutter
+NARROWEST = 0.7  # pitches between the two pages' text
+SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the paper beside it
+OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
+LANDSCAPE = 1.1
+FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
+FEWEST_LINES = 4
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """The part of the frame between two lines x = place + lean * y."""
+
+    left: float = -np.inf
+    right: float = np.inf
+    lean: float = 0.0
+
+    def holds(self, points: Points) -> Array:
+        """Which of the points lie on this page."""
+        place = points[:, 0] - self.lean * points[:, 1]
+        return (place > self.left) & (place <= self.right)
+
+    def spine(self, height: float) -> Points:
+        """Points along the gutter, if the page has one."""
+        y = np.linspace(0, height, 60)
+        sides = [np.c_[x + self.lean * y, y] for x in (self.left, self.right) if np.isfinite(x)]
+        return np.vstack([np.empty((0, 2)), *sides])
+
+
+@dataclass(frozen=True)
+class Gutters:
+    """The pages to flatten, from left to right, and why."""
+
+    leaves: list[Leaf] = field(default_factory=lambda: [Leaf()])
+    detail: str = "one page"
+
+
+def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: float) -> Gutters:
+    """Part a spread, or drop a sliver of the facing page. `mesh` maps the lines into `shade`."""
+    ends = np.array([line[[0, -1]] for line in baselines])
+    for start, stop, lean in _channels(ends, pitch):
+        places = ends[..., 0] - lean * ends[..., 1]
+        low, high, on_left = places.min(), places.max(), places.mean(axis=1) < start
+        share = ((start + stop) / 2 - low) / (high - low)
+        rows = np.linspace(ends[..., 1].min(), ends[..., 1].max(), 40)
+        place, depth = _shadow(start, stop, lean, rows, mesh, shade, pitch)
+        if FULL_PAGE < share < 1 - FULL_PAGE:
+            wide = _is_landscape(mesh, shade) and stop - start > OPEN_GUTTER * (high - low)
+            lengths = np.ptp(places, axis=1) > 0.25 * (high - low)
+            full = min((lengths & on_left).sum(), (lengths & ~on_left).sum()) >= FEWEST_LINES
+            if _is_landscape(mesh, shade, 0.95) and (depth > SHADOW or (wide and full)):
+                return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
+        elif min(share, 1 - share) < SLIVER:
+            outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]
+            if _runs_off(mesh.to_source(outer), shade, pitch) > (0.4 if depth > SHADOW else 0.75):
+                page = Leaf(place, lean=lean) if share < 0.5 else Leaf(right=place, lean=lean)
+                return Gutters([page], "a sliver of the facing page is left out")
+    return Gutters()
+
+
+def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
+    """Left, right and lean of the straight channels that next to no line crosses, widest first."""
+    found = []
+    for lean in LEANS:
+        places = ends[..., 0] - lean * ends[..., 1]
+        order = np.argsort(places.ravel())
+        crossing = np.cumsum(np.where(order % 2, -1, 1))[:-1]
+        edges = places.ravel()[order]
+        passed = np.cumsum(order % 2)[:-1]
+        clear = (crossing <= len(ends) // 30) & (passed >= 2) & (passed <= len(ends) - 2)
+        for index in np.flatnonzero(clear & (np.diff(edges) > NARROWEST * pitch)):
+            found.append((float(edges[index]), float(edges[index + 1]), float(lean)))
+    found.sort(key=lambda channel: channel[0] - channel[1])
+    middle = ends[..., 1].mean()
+    distinct: list[tuple[float, float, float]] = []
+    for start, stop, lean in found:
+        x = (start + stop) / 2 + lean * middle
+        if not any(a - pitch < x - tilt * middle < b + pitch for a, b, tilt in distinct):
+            distinct.append((start, stop, lean))
+    return distinct[:4]
+
+
+def _shadow(
+    start: float, stop: float, lean: float, rows: Array, mesh: Mesh, shade: Pixels, pitch: float
+) -> tuple[float, float]:
+    """The darkest place in a channel, and how much darker it is than the paper on both sides."""
+    places = np.arange(start - 2 * pitch, stop + 2 * pitch, 2.0)
+    grid = np.stack(np.broadcast_arrays(places + lean * rows[:, None], rows[:, None]), axis=-1)
+    greys = look_up(shade, mesh.to_source(grid.reshape(-1, 2))).reshape(grid.shape[:2])
+    inside = (places > start + 0.2 * pitch) & (places < stop - 0.2 * pitch)
+    darkest = np.median(cv2.erode(greys, box(5, 1)), axis=0)
+    paper = np.percentile(greys, 70, axis=0)
+    index = int(np.where(inside, darkest, np.inf).argmin())
+    beside = min(paper[:index].max(), paper[index:].max())
+    depth = 1 - darkest[index] / max(beside, 1)
+    return (float(places[index]) if depth > SHADOW else (start + stop) / 2), float(depth)
+
+
+def _is_landscape(mesh: Mesh, shade: Pixels, ratio: float = LANDSCAPE) -> bool:
+    along = np.abs(mesh.nodes[0, -1] - mesh.nodes[0, 0])
+    width, height = shade.shape[::-1] if along[0] > along[1] else shade.shape
+    return width > ratio * height
+
+
+def _runs_off(points: Points, shade: Pixels, pitch: float) -> float:
+    """The share of line ends that touch the image's border."""
+    if len(points) < FEWEST_LINES:
+        return 0.0
+    clearance = np.minimum(points, np.array(shade.shape[::-1]) - points).min(axis=1)
+    return float((clearance < 0.3 * pitch).mean())

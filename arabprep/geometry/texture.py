@@ -1,0 +1,85 @@
+"""Text as a striped texture: how far apart its lines are, and whether they lie or stand."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.raster import blur, box, grey_percentiles, rescale
+
+THUMBNAIL_PIXELS = 500_000
+PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` responds most
+PROBE_RATIO = 2 ** (1 / 3)
+FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
+MIN_CONTRAST = 20  # grey levels between ink and paper
+RULE_COHERENCE = 0.75  # around a rule all edges run one way; around a letter they do not
+
+
+@dataclass(frozen=True)
+class Texture:
+    """The pitch of the lines in pixels, and their rough direction in radians, clockwise.
+
+    For loosely set text the pitch is less than the true spacing, and follows the letter size.
+    """
+
+    pitch: float
+    angle: float
+
+
+def measure_texture(grey: Pixels) -> Texture | None:
+    """The spacing and direction in which the ink is most clearly striped; None without ink."""
+    scale = min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size)))
+    found = _strongest_stripes(_rough_ink(rescale(grey, scale)))
+    if found and found.pitch < 1.3 * FINEST_PITCH and scale < 0.75:
+        scale = min(1.0, 2.5 * scale)
+        found = _strongest_stripes(_rough_ink(rescale(grey, scale)))
+    return found and Texture(found.pitch / scale, found.angle)
+
+
+def _rough_ink(grey: Pixels) -> Mask:
+    """Thin dark marks, without the frames and page edges that would pass for stripes."""
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, box(max(9, max(grey.shape) / 60)))
+    depth = cv2.subtract(paper, grey)
+    relative = cv2.divide(depth, np.maximum(paper, 80), scale=255)
+    level, _ = cv2.threshold(relative, 0, 1, cv2.THRESH_OTSU)
+    floor = 2.5 * grey_percentiles(relative, [0.5])[0]
+    ink = (relative > max(level, min(floor, 1.5 * level))) & (depth >= MIN_CONTRAST)
+    cosine, sine, energy = _tensor(depth.astype(np.float32), side=15, passes=1)
+    return (ink & (cv2.magnitude(cosine, sine) < RULE_COHERENCE * energy)).view(np.uint8)
+
+
+def _strongest_stripes(ink: Mask) -> Texture | None:
+    if cv2.countNonZero(ink) < 12 or min(ink.shape) < FINEST_PITCH:
+        return None
+    pitches = FINEST_PITCH * PROBE_RATIO ** np.arange(15)
+    pitches = pitches[: max(3, int((pitches < max(ink.shape) / 5).sum()))]
+    octave, factor, strengths, angles = ink * 255, 1.0, [], []
+    for pitch in pitches:
+        if PROBE_PITCH / pitch < factor / 2:
+            octave, factor = rescale(octave, 0.5), factor / 2
+        cosine, sine, energy = _stripe_tensor(rescale(octave, PROBE_PITCH / pitch / factor))
+        strength = cv2.magnitude(cosine, sine)
+        clarity = (strength / (energy + 1)) ** 2
+        strengths.append(float((strength * clarity).mean()))
+        angles.append(np.arctan2((sine * clarity).sum(), (cosine * clarity).sum()) / 2)
+    best, shift = int(np.argmax(strengths)), 0.0
+    if 0 < best < len(pitches) - 1:
+        before, peak, after = np.log(np.array(strengths[best - 1 : best + 2]) + 1e-12)
+        shift = (before - after) / (2 * (before - 2 * peak + after) - 1e-12)
+    return Texture(float(pitches[best] * PROBE_RATIO**shift), float(angles[best]))
+
+
+def _stripe_tensor(small: Pixels) -> tuple[Array, Array, Array]:
+    density = small.astype(np.float32)
+    return _tensor(blur(density, 0.9) - blur(density, 1.5), side=21, passes=2)
+
+
+def _tensor(image: Array, *, side: int, passes: int) -> tuple[Array, Array, Array]:
+    """The structure tensor, as cosine and sine of twice the edge direction, and total energy."""
+    gx, gy = cv2.Scharr(image, -1, 1, 0), cv2.Scharr(image, -1, 0, 1)
+    planes = gx * gx, gy * gy, gx * gy
+    for _ in range(passes):
+        planes = tuple(cv2.blur(p, (side, side), borderType=cv2.BORDER_CONSTANT) for p in planes)
+    xx, yy, xy = planes
+    return yy - xx, -2 * xy, np.maximum(xx + yy, 0)

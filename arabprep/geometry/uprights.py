@@ -1,0 +1,85 @@
+"""Which way is up: from the alifs and lams, corrected by the margins."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.geometry.spline import Axis, Surface, fit_linear
+from arabprep.raster import box, set_pixels
+
+STEM_HEIGHT = 0.22  # pitches: the shortest stroke that shows a direction
+STEEPEST = 0.75  # run over rise
+FEWEST_STEMS = 12
+MARGIN_TOLERANCE = 0.1  # pitches
+FEWEST_ON_MARGIN = 5
+SLANTS = np.arange(-0.5, 0.5, 0.004)
+
+
+def find_stems(ink: Mask, pitch: float, stroke: float) -> Array:
+    """(N, 2, 2) top and bottom of the thin, straight, roughly upright strokes."""
+    thin = cv2.subtract(ink, cv2.morphologyEx(ink, cv2.MORPH_OPEN, box(1.7 * stroke + 1.5, 1)))
+    count, labels = cv2.connectedComponents(thin)
+    x, y = set_pixels(thin)
+    owner = labels[y, x]
+    area = np.maximum(np.bincount(owner, minlength=count), 1)
+    mean_x, mean_y = (np.bincount(owner, v, count) / area for v in (x, y))
+    dx, dy = x - mean_x[owner], y - mean_y[owner]
+    xx, xy, yy = (np.bincount(owner, v, count) / area for v in (dx * dx, dx * dy, dy * dy))
+    height, slope = np.sqrt(12 * yy), xy / np.maximum(yy, 1e-9)
+    straight = 12 * (xx - slope * xy) < (1.25 * area / np.maximum(height, 1)) ** 2 + 1
+    keep = straight & (height > STEM_HEIGHT * pitch) & (np.abs(slope) < STEEPEST)
+    centres = np.stack([mean_x, mean_y], axis=1)[keep]
+    half = np.stack([slope * height, height], axis=1)[keep] / 2
+    return np.stack([centres - half, centres + half], axis=1)
+
+
+def find_uprights(stems: Array, baselines: list[Points], pitch: float) -> Array:
+    """(N, 2, 2) segments that are vertical on the flat page, from a frame with level lines.
+
+    Stems show how the vertical changes across the page, but they lean with the hand or the
+    typeface. Only a margin tells that lean from a sheared page; without one it is left alone.
+    """
+    if len(stems) < FEWEST_STEMS:
+        return np.empty((0, 2, 2))
+    centres, reach = stems.mean(axis=1), (stems[:, 1] - stems[:, 0]) / 2
+    slopes = reach[:, 0] / reach[:, 1]
+    drift = _drift(centres, slopes, pitch)
+    long = [line for line in baselines if line[-1, 0] - line[0, 0] > 2 * pitch]
+    sides = [np.array([line[end] for line in long]).reshape(-1, 2) for end in (0, -1)]
+    lean, margins = _find_margins(sides, [side[:, 0] - drift(side) for side in sides], pitch)
+    reach[:, 0] -= (lean if len(margins) else np.median(slopes)) * reach[:, 1]
+    return np.concatenate([np.stack([centres - reach, centres + reach], axis=1), margins])
+
+
+def _drift(centres: Points, slopes: Array, pitch: float) -> Surface:
+    """How far a vertical that follows the stems has moved sideways at each point."""
+    surface = Surface(*(Axis.over(values, 9 * pitch, 3 * pitch) for values in centres.T))
+    design = (surface.design(centres + np.array([0, 1])) - surface.design(centres)) * pitch
+    penalty = 0.3 * surface.roughness(0, 2) + 0.3 * surface.roughness(2, 1)
+    penalty += 0.01 * surface.roughness(1, 1) + 1e-6 * surface.roughness(0, 0)
+    solution, _ = fit_linear(design, slopes * pitch, penalty, floor=0.03 * pitch)
+    return Surface(surface.x, surface.y, solution)
+
+
+def _find_margins(sides: list[Points], places: list[Array], pitch: float) -> tuple[float, Array]:
+    """The lean of the stems against the margins, and segments along those margins."""
+    votes = np.zeros(len(SLANTS))
+    for side, place in zip(sides, places, strict=True):
+        first, second = np.nonzero(np.abs(side[:, None, 1] - side[:, 1] - 7 * pitch) < 6.5 * pitch)
+        run, rise = place[first] - place[second], side[first, 1] - side[second, 1]
+        near = np.abs(run) < SLANTS[-1] * rise + pitch
+        misses = (run[near] + SLANTS[:, None] * rise[near]) / (MARGIN_TOLERANCE * pitch)
+        votes += np.exp(-0.5 * np.minimum(misses**2, 50)) @ np.sqrt(rise[near] / pitch)
+    lean = float(SLANTS[votes.argmax()])
+    segments = []
+    for side, place in zip(sides, places, strict=True):
+        place, free = place + lean * side[:, 1], np.ones(len(side), bool)
+        while free.any():
+            aligned = free & (np.abs(place[:, None] - place) < 2 * MARGIN_TOLERANCE * pitch)
+            members = aligned[aligned.sum(axis=1).argmax()]
+            if members.sum() < max(FEWEST_ON_MARGIN, 0.2 * len(side)):
+                break
+            free &= np.abs(place - np.median(place[members])) > 2 * pitch
+            ends = side[members][np.argsort(side[members, 1])]
+            segments += [np.stack([ends[:-step], ends[step:]], axis=1) for step in (2, 4)]
+    return lean, np.concatenate([np.empty((0, 2, 2)), *segments])

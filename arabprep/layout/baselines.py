@@ -1,0 +1,58 @@
+"""The line finder: the baseline of every roughly level line of writing."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.layout.gaps import break_ridges
+from arabprep.layout.ink import Ink
+from arabprep.layout.paths import cheapest_paths
+from arabprep.layout.ridges import Ridge, find_ridges
+from arabprep.raster import blur, rescale
+
+ABOVE, BELOW = 0.15, 0.36  # pitches from the ridge within which the baseline is sought
+FOOT_LENGTH = 0.45  # pitches over which the feet of the letters are pooled
+BEND_COST = 0.5  # of a typical foot, for each pixel that the baseline moves
+RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.6  # pitches
+
+
+def find_baselines(ink: Ink, walls: Array) -> list[Points]:
+    """Baselines from left to right, with about four points to a pitch.
+
+    A baseline follows the feet of the letters: the edge with ink above and paper below, which is
+    strongest under the joining stroke of Arabic and under the small letters of Latin.
+    """
+    ridges = break_ridges(find_ridges(ink), ink, walls)
+    if not ridges:
+        return []
+    fx = min(1.0, 9 / ink.pitch)
+    smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
+    feet = -cv2.Sobel(smear, -1, 0, 1, ksize=1, borderType=cv2.BORDER_CONSTANT)
+    offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1)
+    guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS * ink.pitch) for ridge in ridges]
+    scores = []
+    for ridge, guide in zip(ridges, guides, strict=True):
+        y = (guide[:, None] + offsets).astype(np.float32)
+        x = np.broadcast_to((ridge.x[:, None] + 0.5) * fx - 0.5, y.shape).astype(np.float32)
+        scores.append(cv2.remap(feet, x, y, cv2.INTER_LINEAR))
+    typical = np.median(np.concatenate([score.max(axis=1) for score in scores])) + 1e-6
+    paths = cheapest_paths([-score / typical for score in scores], BEND_COST)
+    return [
+        np.stack([r.x, smooth(r, guide + offsets[path], BASELINE_STIFFNESS * ink.pitch)], axis=1)
+        for r, guide, path in zip(ridges, guides, paths, strict=True)
+    ]
+
+
+def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
+    """A local linear fit of `y` along the ridge, whose slope is damped where there is little."""
+    spacing = max(ridge.x[1] - ridge.x[0], 1e-3)
+    half = min(len(y) - 1, int(3 * reach / spacing))
+    offset = np.arange(-half, half + 1) * spacing / reach
+    window = np.exp(-0.5 * offset**2)
+
+    def pooled(values: Array, power: int) -> Array:
+        return np.correlate(np.pad(values, half), window * offset**power)
+
+    count, first, second = (pooled(np.ones(len(y)), power) for power in range(3))
+    second = second + 0.08 * count
+    return (second * pooled(y, 0) - first * pooled(y, 1)) / (count * second - first**2)

@@ -1,0 +1,75 @@
+"""Break a row of writing where it crosses a gutter, a rule or a wide gap."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.layout.ink import Ink
+from arabprep.layout.ridges import Ridge, body_weights, core_labels
+from arabprep.raster import box
+
+INK_REACH = 0.2  # pitches either side of a ridge
+WIDE_GAP = 1.9  # pitches
+GUTTER_WIDTH = 0.36  # the narrowest
+GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
+GUTTER_ROWS = 3
+
+
+def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
+    """The pieces, each from its first ink to its last. `walls` are (N, 4) vertical rules."""
+    weights = body_weights(ink)
+    inked = [_inked_columns(ridge, ink) for ridge in ridges]
+    gaps = [_gaps(ridge, xs, ink.pitch, walls) for ridge, xs in zip(ridges, inked, strict=True)]
+    if not gaps:
+        return []
+    every = np.vstack(gaps)
+    breaks = (every[:, 1] - every[:, 0] > WIDE_GAP * ink.pitch) | (every[:, 3] > 0)
+    breaks |= _in_gutter(every, ink)
+    pieces = []
+    by_ridge = np.split(breaks, np.cumsum([len(each) for each in gaps])[:-1])
+    for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
+        for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
+            if len(part) > 1 and weights[core_labels(ridge, ink, part, INK_REACH)].max() > 0.5:
+                x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)
+                pieces.append(Ridge(x, ridge.at(x), np.interp(x, ridge.x, ridge.strength)))
+    return pieces
+
+
+def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
+    overrun = 0.3 * ink.pitch
+    x = np.arange(max(ridge.x[0] - overrun, 0), min(ridge.x[-1] + overrun, ink.mask.shape[1]))
+    return x[core_labels(ridge, ink, x, INK_REACH).any(axis=0)]
+
+
+def _gaps(ridge: Ridge, xs: Array, pitch: float, walls: Array) -> Array:
+    """(N, 4) left, right, y and whether a wall stands in it, for each gap that may matter."""
+    open_ = np.flatnonzero(np.diff(xs) > 2)
+    left, right = xs[open_], xs[open_ + 1]
+    y = ridge.at((left + right) / 2)
+    x0, y0, x1, y1 = walls.T[:, :, None]
+    slack = 0.25 * (x1 - x0)
+    walled = ((x1 - slack > left) & (x0 + slack < right) & (y0 < y) & (y < y1)).any(axis=0)
+    return np.stack([left, right, y, walled], 1)[walled | (right - left > GUTTER_WIDTH * pitch)]
+
+
+def _in_gutter(gaps: Array, ink: Ink) -> Array:
+    """Which gaps lie in a white channel that parts several rows."""
+    left, right, y, _ = gaps.T
+    width = (right - left) / ink.pitch
+    found = np.zeros(len(gaps), bool)
+    if len(gaps) < GUTTER_ROWS:
+        return found
+    blocked = cv2.dilate(
+        ink.only(body_weights(ink) > 0.2).mask, box(0.7 * GUTTER_WIDTH * ink.pitch, 1)
+    )
+    stride = max(1, int(0.1 * ink.pitch))
+    stretch = np.cumsum(blocked[:, ::stride], axis=0, dtype=np.int16)  # constant along a channel
+    rows = np.clip(y.astype(int), 0, len(blocked) - 1)
+    for column in range(stretch.shape[1]):
+        here = np.flatnonzero((left < column * stride) & (column * stride < right))
+        if len(here) >= GUTTER_ROWS:
+            channel = stretch[rows[here], column]
+            same = channel[:, None] == channel
+            count, area = same.sum(axis=1), same @ np.minimum(width[here], 1.1)
+            found[here] |= (count >= GUTTER_ROWS) & (area > GUTTER_AREA)
+    return found

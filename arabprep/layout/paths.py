@@ -1,0 +1,31 @@
+"""Cheapest paths across cost images, for baselines and for seams."""
+
+import numpy as np
+
+from arabprep.arrays import Array
+
+
+def cheapest_paths(costs: list[Array], bend: float) -> list[Array]:
+    """For each (X, K) array, the row in 0..K at each x that costs least in all.
+
+    A path moves by at most one row for each x, and pays `bend` when it does. All arrays share K,
+    and are solved together.
+    """
+    if not costs:
+        return []
+    length, rows = max(map(len, costs)), costs[0].shape[1]
+    total = np.zeros((length, len(costs), rows + 2), np.float32)
+    total[..., [0, -1]] = np.inf
+    for index, cost in enumerate(costs):
+        total[: len(cost), index, 1:-1] = cost
+    for x in range(1, length):
+        last = total[x - 1]
+        total[x, :, 1:-1] += np.minimum(last[:, 1:-1], np.minimum(last[:, :-2], last[:, 2:]) + bend)
+    moves, fares = np.array([0, -1, 1]), np.array([0, bend, bend], np.float32)
+    each = np.arange(len(costs))[:, None]
+    paths = np.empty((length, len(costs)), int)
+    paths[-1] = total[-1].argmin(axis=1)
+    for x in range(length - 1, 0, -1):
+        choices = total[x - 1][each, paths[x][:, None] + moves] + fares
+        paths[x - 1] = paths[x] + moves[choices.argmin(axis=1)]
+    return [paths[: len(cost), index] - 1 for index, cost in enumerate(costs)]

@@ -1,0 +1,71 @@
+"""Small raster helpers that several steps share."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels, Points, Size
+
+
+def size_of(image: Array) -> Size:
+    """Width and height."""
+    return image.shape[1], image.shape[0]
+
+
+def to_grey(image: Pixels) -> Pixels:
+    """Luminance of an RGB image; a grey one is returned as it is."""
+    return image if image.ndim == 2 else cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+
+
+def rescale(image: Array, factor: float, factor_y: float | None = None) -> Array:
+    """Resize without aliasing, so that the point p moves to `scale_points(p, factor)`."""
+    fx, fy = factor, factor_y or factor
+    # Halving is far faster than a general area filter, and leaves little to alias.
+    while min(fx, fy) < 0.62 and min(image.shape[:2]) > 2:
+        hx, hy = (0.5 if f < 0.62 else 1.0 for f in (fx, fy))
+        even = cv2.copyMakeBorder(
+            image, 0, image.shape[0] % 2, 0, image.shape[1] % 2, cv2.BORDER_REPLICATE
+        )
+        image = cv2.resize(even, None, fx=hx, fy=hy, interpolation=cv2.INTER_AREA)
+        fx, fy = fx / hx, fy / hy
+    if fx == fy == 1:
+        return image
+    return cv2.resize(image, None, fx=max(fx, 1 / image.shape[1]), fy=max(fy, 1 / image.shape[0]))
+
+
+def scale_points(points: Points, factor: float) -> Points:
+    """Follow `rescale`, which scales about the corner of the first pixel, not its centre."""
+    return (points + 0.5) * factor - 0.5
+
+
+def box(width: float, height: float | None = None) -> Mask:
+    """A rectangular structuring element with odd sides, so that it has a centre."""
+    return np.ones((int(width if height is None else height) | 1, int(width) | 1), np.uint8)
+
+
+def blur(image: Array, sigma: float, sigma_y: float | None = None) -> Array:
+    """Gaussian blur that takes the outside to be zero."""
+    sigmas = (sigma, sigma if sigma_y is None else sigma_y)
+    sides = tuple(int(5 * s + 1) | 1 for s in sigmas)
+    return cv2.GaussianBlur(
+        image, sides, sigmaX=sigmas[0], sigmaY=sigmas[1], borderType=cv2.BORDER_CONSTANT
+    )
+
+
+def look_up(image: Array, points: Points) -> Array:
+    """The pixel nearest to each of the (..., 2) points."""
+    x = np.clip(np.rint(points[..., 0]).astype(int), 0, image.shape[1] - 1)
+    y = np.clip(np.rint(points[..., 1]).astype(int), 0, image.shape[0] - 1)
+    return image[y, x]
+
+
+def set_pixels(mask: Mask) -> tuple[Array, Array]:
+    """The x and the y of every set pixel."""
+    found = cv2.findNonZero(mask)
+    x, y = (np.empty((0, 2), np.int32) if found is None else found.reshape(-1, 2)).T
+    return x, y
+
+
+def grey_percentiles(image: Pixels, shares: list[float], mask: Mask | None = None) -> Array:
+    """The grey levels below which these shares (0 to 1) of the pixels lie."""
+    counts = np.cumsum(cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel())
+    return np.searchsorted(counts, np.array(shares) * counts[-1]).clip(max=255).astype(float)

@@ -1,0 +1,147 @@
+"""Find the lines of the warped page, and turn them into guides for flattening it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.geometry.flow import follow_lines
+from arabprep.geometry.guides import Guides
+from arabprep.geometry.mesh import Mesh
+from arabprep.geometry.spread import Gutters, find_gutters
+from arabprep.geometry.strip import Strip, cut_strip
+from arabprep.geometry.uprights import find_stems, find_uprights
+from arabprep.layout.baselines import find_baselines
+from arabprep.layout.ink import Ink
+from arabprep.layout.rules import find_rules
+from arabprep.layout.script import is_upside_down, turn_evidence
+from arabprep.options import Options
+from arabprep.page import Step
+from arabprep.prepare import Proof
+from arabprep.raster import look_up, rescale, scale_points, set_pixels
+
+SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
+SHORTEST_GUIDE = 1.5  # pitches
+LINES_TO_ORIENT = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Guides for each physical page from left to right, and the lines' direction in radians."""
+
+    leaves: list[Guides]
+    angle: float
+    steps: list[Step]
+
+
+@dataclass(frozen=True, eq=False)
+class _Frame:
+    """The text under the coarse warp `mesh`, where lines are level enough to be found."""
+
+    mesh: Mesh
+    ink: Ink
+    baselines: list[Points]
+
+
+def survey(proof: Proof, options: Options) -> Survey:
+    """Stand the page up, find its lines, and part the pages of a spread."""
+    text, angle, steps = proof.ink.without(proof.figures), proof.angle, []
+    if not text.mask.any():
+        return Survey([], 0.0, steps)
+    sideways = abs(angle) > SIDEWAYS
+    if sideways and not options.orient:
+        return Survey([], 0.0, [Step("orient", False, "switched off, and the page lies sideways")])
+    frame = _level(text, angle)
+    if options.orient:
+        strips = _longest_strips(frame)
+        if turn_evidence(strips) > 0 if sideways else is_upside_down(strips):
+            frame = _level(text, angle := angle + np.pi)
+        turn = round(angle / (np.pi / 2)) % 4 * 90 if abs(angle) > SIDEWAYS else 0
+        steps.append(
+            Step("orient", turn > 0, f"was turned by {turn} degrees" if turn else "upright")
+        )
+    if not frame.baselines:
+        return Survey([], 0.0, steps)
+    gutters = Gutters()
+    if options.split:
+        gutters = find_gutters(frame.baselines, frame.mesh, proof.shade, text.pitch)
+        steps.append(Step("split", gutters != Gutters(), gutters.detail))
+    return Survey(_guides(frame, gutters, proof), angle, steps)
+
+
+def _level(text: Ink, angle: float) -> _Frame:
+    mesh = follow_lines(text.mask, text.pitch, angle)
+    mask = mesh.resample(text.mask, fill=0, interpolation=cv2.INTER_LINEAR)
+    ink = Ink(mask, text.pitch, text.stroke)
+    rules = find_rules(ink)
+    ink = ink.without(rules.mask)
+    baselines = find_baselines(ink, rules.vertical)
+    return _Frame(mesh, ink, [b for b in baselines if np.ptp(b[:, 0]) > SHORTEST_GUIDE * ink.pitch])
+
+
+def _longest_strips(frame: _Frame) -> list[Strip]:
+    pitch, page = frame.ink.pitch, (1 - frame.ink.mask) * 255
+    strips = []
+    for line in sorted(frame.baselines, key=len, reverse=True)[:LINES_TO_ORIENT]:
+        band = np.vstack([line[::4] - (0, 0.6 * pitch), line[::4][::-1] + (0, 0.45 * pitch)])
+        strips.append(cut_strip(page, line, band, 0.8 * pitch))
+    return strips
+
+
+def _guides(frame: _Frame, gutters: Gutters, proof: Proof) -> list[Guides]:
+    pitch = frame.ink.pitch
+    near_line = np.zeros_like(frame.ink.mask)
+    middles = [np.rint(line - (0, 0.15 * pitch)).astype(np.int32) for line in frame.baselines]
+    cv2.polylines(near_line, middles, False, 1, int(0.7 * pitch) + 1)
+    stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
+    stems = stems[look_up(near_line, stems.mean(axis=1)) > 0]
+    letters, outlines = _outline_lengths(frame.ink.mask & near_line, pitch)
+    ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
+    ink_here, rim_here = (frame.mesh.to_flat(points) for points in (ink, rim))
+
+    def to_source(points: Array) -> Array:
+        working = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
+        return scale_points(working, 1 / proof.scale)
+
+    def leaf(holds: Callable[[Points], Array], spine: Points) -> Guides:
+        lines = [line for line in frame.baselines if holds(line[len(line) // 2, None])[0]]
+        return Guides(
+            pitch / proof.scale,
+            [to_source(line) for line in lines],
+            to_source(find_uprights(stems[holds(stems[:, 0])], lines, pitch)),
+            scale_points(ink[holds(ink_here)], 1 / proof.scale),
+            np.vstack([scale_points(rim[holds(rim_here)], 1 / proof.scale), to_source(spine)]),
+            to_source(letters[holds(letters)]),
+            outlines[holds(letters)],
+        )
+
+    return [leaf(each.holds, each.spine(frame.mesh.size[1])) for each in gutters.leaves]
+
+
+def _outline_lengths(mask: Mask, pitch: float) -> tuple[Points, Array]:
+    """Cells of about a pitch, and the length of level and of upright outline in each."""
+    step = int(0.75 * pitch) + 1
+    inner = mask[:-1, :-1]
+    sums = [
+        np.diff(np.diff(cv2.integral(inner ^ shifted)[::step, ::step], axis=0), axis=1)
+        for shifted in (mask[1:, :-1], mask[:-1, 1:])
+    ]
+    y, x = np.nonzero(np.minimum(*sums) > 0)
+    return (np.stack([x, y], axis=1) + 0.5) * step, np.stack([each[y, x] for each in sums], axis=1)
+
+
+def _coarse_points(mask: Mask, pitch: float) -> Points:
+    """Points on the outside of the ink, which is all that it takes to bound it."""
+    scale = 3 / pitch
+    small = (rescale(mask * 255, scale) > 8).view(np.uint8)
+    solid = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
+    x, y = set_pixels(small & ~cv2.erode(solid, None, borderValue=0))
+    return scale_points(np.stack([x, y], axis=1), 1 / scale)
+
+
+def _rim(proof: Proof, pitch: float) -> Points:
+    sheet = np.ones_like(proof.shade) if proof.sheet is None else proof.sheet
+    contours, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    return np.concatenate(contours).reshape(-1, 2)[:: int(pitch / 2) + 1].astype(float)
