@@ -22,6 +22,7 @@ SYSTEM_FOLDERS = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume
 PAGE_DIGITS = 4
 # What a page may write besides NAME.png: the leaves of a spread, and the image that XML names.
 COMPANION = re.compile(r"\.([12]|flat|source)$")
+OWN_IMAGE = re.compile(r"\.(flat|source|crops/r\d+l\d+(w\d+)?)$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +50,10 @@ def find_pages(
 ) -> list[InputPage]:
     """Every page, in the order given and in natural order within a folder.
 
-    `exclude` is a folder not to enter. `runner` counts the pages of PDFs and TIFFs, where a
-    damaged one can do no harm.
+    `exclude` is the output folder, whose images are not inputs. `runner` counts the pages of PDFs
+    and TIFFs, so that a damaged one can crash only a worker.
     """
-    files = _find_files(list(inputs), exclude)
+    files = _find_files(list(inputs), exclude.resolve() if exclude else None)
     containers = [file for file in files if _may_have_pages(file)]
     counted = runner.map(_count_pages, [file.path for file in containers])
     outcomes = {containers[index].path: outcome for index, outcome in counted}
@@ -77,13 +78,14 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _find_files(inputs: Sequence[Path], exclude: Path | None) -> list[InputPage]:
+def _find_files(inputs: Sequence[Path], output: Path | None) -> list[InputPage]:
     files: dict[Path, InputPage] = {}
     for given in inputs:
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
-            visited = {exclude.resolve()} if exclude else set()
-            found: Iterable[InputPage] = _walk(path, "", visited)
+            found: Iterable[InputPage] = _walk(path, "", {output} if output else set())
+            if path == output:
+                found = (file for file in found if not OWN_IMAGE.search(file.name))
         else:
             found = [InputPage(path, path.stem)]
         for file in found:

@@ -24,10 +24,9 @@ class Record:
     def __init__(self, folder: Path, job: Job) -> None:
         self._folder = folder
         self._path = folder / RECORD_NAME
-        settings = {name: value for name, value in asdict(job).items() if name != "folder"}
+        self._settings = {name: value for name, value in asdict(job).items() if name != "folder"}
         model = job.settings.model if job.settings else None
-        self._settings = settings
-        self._job_digest = _digest(__version__, settings, _states([model] if model else []))
+        self._job_digest = _digest(__version__, self._settings, _states([model] if model else []))
 
     def request(self, page: InputPage) -> str:
         """Changes with the input file, the output name, the options, the model and our version."""
@@ -100,8 +99,7 @@ def _states(paths: Iterable[Path]) -> list[tuple[int, int] | None]:
     states: list[tuple[int, int] | None] = []
     for path in paths:
         try:
-            with path.open("rb"):  # on NFS, only opening a file refreshes what `stat` says of it
-                status = path.stat()
+            status = path.stat()
             states.append((status.st_size, status.st_mtime_ns))
         except OSError:
             states.append(None)

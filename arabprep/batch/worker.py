@@ -95,9 +95,8 @@ def _stop_child(process: "subprocess.Popen[bytes]") -> None:
         process.stdin.close()
     with suppress(subprocess.TimeoutExpired):
         process.wait(GRACE_SECONDS)
-    if process.returncode is None:
-        _kill_group(process.pid)
-        process.wait()
+    _kill_group(process.pid)  # its engine may have outlived it
+    process.wait()
 
 
 def _kill_group(leader: int) -> None:

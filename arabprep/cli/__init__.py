@@ -7,6 +7,7 @@ import click
 from arabprep import __version__
 from arabprep.cli.commands import dewarp, ocr, segment
 from arabprep.cli.console import tell
+from arabprep.cli.evaluate import evaluate
 from arabprep.cli.inspect import inspect
 from arabprep.errors import ArabprepError
 
@@ -34,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[dewarp, segment, ocr, inspect],
+    commands=[dewarp, segment, ocr, evaluate, inspect],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="arabprep")

@@ -58,6 +58,10 @@ def dewarp(
 
     The two pages of a spread become NAME.1.png and NAME.2.png, in reading order.
     """
+    if any(path.resolve() == output for path in inputs):
+        raise click.UsageError(
+            "Flat pages would overwrite or join the inputs. Give -o another folder."
+        )
     job = Job(folder=output, format="png", options=replace(options, level="page"), binary=binary)
     run_job(job, inputs, execution, resume=resume)
 

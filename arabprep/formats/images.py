@@ -8,12 +8,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
 import cv2
 import numpy as np
-from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, ImageSequence, UnidentifiedImageError
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import ArabprepError, InputError, MissingDependencyError
@@ -26,6 +27,8 @@ ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 # In the order of trial, since Pillow imports every plugin that it has when it meets a rare one.
 DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
 TIFF_PREVIEW_OR_MASK = 0b101  # bits of NewSubfileType
+TIFF_PHOTOMETRIC = ExifTags.Base.PhotometricInterpretation
+LARGEST_TONE = 1e30  # differences of tones still fit a float32
 DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 
 
@@ -80,7 +83,7 @@ def load_scan(path: Path, page: int | None = None) -> Scan:
             frames = _page_frames(image, path)
             image.seek(frames[limits.choose_page(str(path), page, len(frames))])
             limits.check_size(str(path), *image.size)
-            return _decode(image, path, alone=frames == [0])
+            return _decode(image, path, alone=frames == (0,))
 
 
 def count_pages(path: Path) -> int:
@@ -114,7 +117,8 @@ def _explaining(name: str) -> Iterator[None]:
         if isinstance(error, OSError) and error.filename:
             cause = f"{name} cannot be opened: {error.strerror}"
             raise InputError(cause, "Check the path and its permissions.") from error
-        raise InputError(f"{name} is damaged ({error})", "Copy or export it again.") from error
+        detail = " ".join(str(error).split())
+        raise InputError(f"{name} is damaged ({detail})", "Copy or export it again.") from error
 
 
 @contextmanager
@@ -141,28 +145,39 @@ def _register_heif(path: Path) -> None:
     register_heif_opener()
 
 
-def _page_frames(image: Image.Image, path: Path) -> list[int]:
+def _page_frames(image: Image.Image, path: Path) -> tuple[int, ...]:
     """The frames that are pages. Only TIFF has several; others add previews and depth maps."""
     if image.format != "TIFF":
-        return [image.tell()]
-    count = getattr(image, "n_frames", 1)
-    limits.check_page_count(str(path), count)
-    pages = []
-    for frame in range(count):
-        image.seek(frame)
-        if not image.getexif().get(ExifTags.Base.NewSubfileType, 0) & TIFF_PREVIEW_OR_MASK:
-            pages.append(frame)
-    return pages or [0]
+        return (image.tell(),)
+    status = path.stat()
+    return _tiff_frames(path.absolute(), (status.st_size, status.st_mtime_ns))
+
+
+@lru_cache(maxsize=1)  # or every page of a long file would walk through all the others
+def _tiff_frames(path: Path, _state: tuple[int, int]) -> tuple[int, ...]:
+    pages: list[int] = []
+    with _open(path) as image, warnings.catch_warnings():
+        # Pillow only warns of a directory that is cut short, and drops the pages after it.
+        warnings.filterwarnings("error", "Corrupt EXIF data", module="PIL.TiffImagePlugin")
+        for index, frame in enumerate(ImageSequence.Iterator(image)):
+            limits.check_page_count(str(path), index + 1)
+            if not frame.getexif().get(ExifTags.Base.NewSubfileType, 0) & TIFF_PREVIEW_OR_MASK:
+                pages.append(index)
+    return tuple(pages) or (0,)
 
 
 def _decode(image: Image.Image, path: Path, *, alone: bool) -> Scan:
     deep_colour = image.mode == "RGB" and ";16" in str(getattr(image, "tile", ""))
     dpi = float(max(image.info.get("dpi", (0,))))
+    # Pillow turns WhiteIsZero round at 8 bits and fewer, but not at 16.
+    negative = image.mode.startswith("I;16") and image.getexif().get(TIFF_PHOTOMETRIC) == 0
     turned = image.getexif().get(ExifTags.Base.Orientation, 1) in range(2, 9)
     image.load()
     ImageOps.exif_transpose(image, in_place=True)
     if deep_colour and np.asarray(image).max() < HALF_RANGE:
         pixels = to_pixels(_read_deep_colour(path, image.tell()))
+    elif negative:
+        pixels = to_pixels(~np.array(image))
     else:
         pixels = _from_image(image)
     return Scan(pixels, dpi if dpi > 1 else None, as_stored=alone and not turned)
@@ -183,7 +198,9 @@ def _from_image(image: Image.Image) -> Pixels:
     elif image.mode not in DIRECT_MODES:
         image = image.convert("L" if image.mode == "1" else "RGB")
     array = np.array(image)
-    return to_pixels(np.nan_to_num(array, posinf=0, neginf=0) if image.mode == "F" else array)
+    if image.mode == "F":
+        array[~(np.abs(array) < LARGEST_TONE)] = 0  # markers for "no data"
+    return to_pixels(array)
 
 
 def _from_array(array: Array) -> Pixels:
@@ -194,6 +211,6 @@ def _from_array(array: Array) -> Pixels:
             "Pass numbers as (H, W) grey, (H, W, 3) RGB or (H, W, 4) RGBA.",
         )
     limits.check_size("the array", array.shape[1], array.shape[0])
-    if array.dtype.kind == "f" and not np.isfinite(array).all():
+    if array.dtype.kind == "f" and not float(np.abs(array).max()) < LARGEST_TONE:
         raise InputError("the array holds NaN or infinity", "Replace them with the paper's tone.")
     return to_pixels(array)

@@ -18,6 +18,7 @@ POINTS_PER_INCH = 72
 TYPESET_DPI = 300  # for pages that are drawn from fonts and have no resolution of their own
 SCAN_COVERAGE = 0.5  # pictures that cover this share of the page make it a scan
 MIN_PICTURE_SHARE = 0.02  # a stamp or a logo does not set the resolution
+INSET = 0.1  # pixels
 _PDFIUM = Lock()  # the library allows one caller at a time, even on different documents
 
 
@@ -34,13 +35,25 @@ def render_page(path: Path, page: int | None) -> tuple[Pixels, float]:
         dpi = _resolution(sheet, str(path))
         width, height = (max(1, round(side * dpi / POINTS_PER_INCH)) for side in sheet.get_size())
         check_size(str(path), width, height)
-        # `PdfPage.render` rounds the size up, which would resample every pixel of a scan.
-        bitmap = pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR, rev_byteorder=True)
-        with closing(bitmap):
-            bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-            flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT
-            raw.FPDF_RenderPageBitmap(bitmap, sheet, 0, 0, width, height, 0, flags)
-            return np.array(bitmap.to_numpy()), dpi
+        return _draw(sheet, width, height), dpi
+
+
+def _draw(sheet: pdfium.PdfPage, width: int, height: int) -> Pixels:
+    # PDFium rounds a picture's box outwards, and one pixel too many would blur the whole scan.
+    across, down = (
+        (width - 2 * INSET) / sheet.get_width(),
+        (height - 2 * INSET) / sheet.get_height(),
+    )
+    matrix, clip = (
+        raw.FS_MATRIX(across, 0, 0, down, INSET, INSET),
+        raw.FS_RECTF(0, 0, width, height),
+    )
+    bitmap = pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR, rev_byteorder=True)
+    with closing(bitmap):
+        bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
+        flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT
+        raw.FPDF_RenderPageBitmapWithMatrix(bitmap, sheet, matrix, clip, flags)
+        return np.array(bitmap.to_numpy())
 
 
 @contextmanager
