@@ -1,21 +1,178 @@
-"""Find pictures, charts and ornaments, so that they are neither read nor straightened."""
+"""Find pictures, charts and ornaments, so that they are neither read nor straightened.
+
+A figure starts from what writing never has: a solid patch of tone, or a thin line that wanders
+over several lines' height. Whatever then turns out to hold writing is given back.
+"""
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.layout.blocks import Box
 from arabprep.layout.ink import Ink
+from arabprep.raster import box
 
-MIN_SIDE = 3.0  # pitches
-MIN_FILL = 0.6  # share of its box that a picture's ink covers; writing stays far below
+# Lengths are in pitches.
+CELLS_PER_PITCH = 9
+PEN = 0.4  # the widest stroke of ordinary text
+SOLID = 0.8  # wider than the strokes of a heading
+SHADOW = 14.0  # darkness that is larger both ways is taken for the light
+TONE = 0.86  # of the paper's brightness
+MIN_EDGE = 0.07  # the step in brightness at a picture's edge; a stain fades out
+MIN_SIDE = 2.2
+MIN_AREA = 8.0
+SLENDER = 22.0  # a drawing's size in its own strokes; a letter has about ten
+STRAIGHT = 1.0  # a level or upright run of this length is a rule
+JOIN = 0.5  # parts this close are one figure
+MAX_SEEDS = 200
+MAX_WRITING = 0.12  # share of a figure's box
+MIN_CAPTION = 3.0  # a run of writing this long is read, even inside a figure
 
 
 def find_figures(ink: Ink, shade: Pixels) -> Mask:
     """Where the figures are. `shade` is the grey page before its light was evened out."""
     found = np.zeros_like(ink.mask)
-    stats = ink.stats[1:]
-    large = stats[:, 2:4].min(axis=1) > MIN_SIDE * ink.pitch
-    solid = stats[:, 4] > MIN_FILL * stats[:, 2] * stats[:, 3]
-    for left, top, width, height, _ in stats[large & solid].tolist():
-        cv2.rectangle(found, (left, top, width, height), 1, cv2.FILLED)
+    if min(found.shape) < MIN_SIDE * ink.pitch:
+        return found
+    seeds = [*_toned_patches(shade, ink), *_drawings(ink)][:MAX_SEEDS]
+    for figure in _joined(seeds, JOIN * ink.pitch):
+        if min(figure.width, figure.height) < MIN_SIDE * ink.pitch:
+            continue
+        if figure.width * figure.height < MIN_AREA * ink.pitch**2:
+            continue
+        window = _window(figure.grown(0.1 * ink.pitch))
+        writing, captions = _writing(shade[window], ink.pitch)
+        if writing < MAX_WRITING:
+            found[window] |= 1 - captions
     return found
+
+
+def _window(area: Box) -> tuple[slice, slice]:
+    left, top, right, bottom = (max(0, round(side)) for side in area)
+    return np.s_[top:bottom, left:right]
+
+
+def _box(stats: Array, scale: int = 1) -> Box:
+    left, top, width, height = (stats[:4] * scale).tolist()
+    return Box(left, top, left + width, top + height)
+
+
+def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
+    """Areas darker than the paper, with a solid core and a sharp edge, clear of the page's rim."""
+    step = max(1, round(ink.pitch / CELLS_PER_PITCH))
+    pitch = ink.pitch / step
+    ground = cv2.morphologyEx(shade[::step, ::step].copy(), cv2.MORPH_CLOSE, box(PEN * pitch))
+    paper = _paper(ground, pitch)
+    toned = (ground < cv2.multiply(paper, TONE)).view(np.uint8)
+    cores = cv2.erode(toned, box(SOLID * pitch))
+    if not cores.any():
+        return []
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(toned)
+    rim = toned > cv2.erode(toned, box(3))
+    steps = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3))[rim] > MIN_EDGE * paper[rim]
+    keep = np.bincount(labels[rim], np.where(steps, 1, -1), count) > 0
+    keep &= np.bincount(labels[cores > 0], minlength=count) > 0
+    keep[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
+    return _with_axes([_box(each, step) for each in stats[keep]], ink.pitch)
+
+
+def _paper(ground: Pixels, pitch: float) -> Pixels:
+    """The brightness that the paper would have under any figure."""
+    step = max(1, int(pitch / 2))
+    coarse = cv2.dilate(ground, box(step))[::step, ::step]
+    lit = cv2.morphologyEx(coarse, cv2.MORPH_CLOSE, box(SHADOW * pitch / step))
+    return cv2.resize(cv2.erode(lit, box(3)), ground.shape[::-1])
+
+
+def _with_axes(patches: list[Box], pitch: float) -> list[Box]:
+    """The patches, with those joined that stand on one axis as the bars of a chart do."""
+    charts: list[tuple[Box, Box]] = []
+    for bar in sorted(patches[:MAX_SEEDS]):
+        for index, (chart, last) in enumerate(charts):
+            standing = abs(bar.bottom - last.bottom) < 0.2 * pitch
+            alike = abs(bar.width - last.width) < 0.3 * pitch and bar.width < 5 * pitch
+            if standing and alike and bar.start - last.end < 2 * bar.width:
+                charts[index] = Box.around([chart, bar]), bar
+                break
+        else:
+            charts.append((bar, bar))
+    return [chart for chart, _ in charts]
+
+
+def _drawings(ink: Ink) -> list[Box]:
+    """Large, slender components that are neither a grid nor a frame, each with its axes."""
+    _, _, width, height, _ = ink.stats.T
+    large = (height > 1.2 * ink.pitch) & (np.minimum(width, height * 1.8) > MIN_SIDE * ink.pitch)
+    large[0] = False
+    drawings, ruled = [], []
+    for label in np.flatnonzero(large)[:MAX_SEEDS].tolist():
+        area = _box(ink.stats[label])
+        stroke = 2 * ink.stats[label, 4] / (area.width + area.height)  # were it a single stroke
+        if area.height < MIN_SIDE * ink.pitch and stroke > 0.25 * ink.pitch:
+            continue
+        own = (ink.labels[_window(area)] == label).view(np.uint8)
+        (drawings if _wanders(own, ink.pitch) else ruled).append(area)
+    return [_with_frame(drawing, ruled) for drawing in drawings]
+
+
+def _wanders(own: Mask, pitch: float) -> bool:
+    """Whether thin, curved or sloping strokes cross the middle of a component's box."""
+    area = cv2.countNonZero(own)
+    outline = area - cv2.countNonZero(cv2.erode(own, box(3), borderValue=0))
+    stroke = 2 * area / outline
+    if max(own.shape) < SLENDER * stroke:
+        return False
+    runs = box(STRAIGHT * 2 * pitch, 1), box(1, STRAIGHT * pitch)
+    thick = cv2.dilate(own, box(2))
+    level, upright = (cv2.morphologyEx(thick, cv2.MORPH_OPEN, run, borderValue=0) for run in runs)
+    height, width = own.shape
+    middle = np.s_[height // 6 : -height // 6, width // 6 : -width // 6]
+    curved = cv2.countNonZero(cv2.subtract(own, level | upright)[middle])
+    return bool(curved > max(2 * pitch * stroke, 0.3 * cv2.countNonZero(own[middle])))
+
+
+def _with_frame(drawing: Box, frames: list[Box]) -> Box:
+    """The axes or the frame that fit closely around a drawing, or else its own box."""
+    for frame in frames:
+        close = (
+            frame.width < 1.5 * drawing.width and frame.height < 0.9 * frame.width + drawing.height
+        )
+        if close and Box.around([frame, drawing]) == frame:
+            return frame
+    return drawing
+
+
+def _joined(parts: list[Box], gap: float) -> list[Box]:
+    figures: list[Box] = []
+    for part in parts:
+        while near := [
+            other
+            for other in figures
+            if min(part.shared_width(other), part.shared_height(other)) > -gap
+        ]:
+            figures = [other for other in figures if other not in near]
+            part = Box.around([part, *near])
+        figures.append(part)
+    return figures
+
+
+def _writing(shade: Pixels, pitch: float) -> tuple[float, Mask]:
+    """The share of a window that is writing, dark or light, and where its longer runs are.
+
+    Writing is small marks in a row on an even ground. The grain of a photograph has no such ground.
+    """
+    step = max(1, round(pitch / CELLS_PER_PITCH))
+    ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
+    contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
+    level, marks = cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)
+    marks &= contrast > 25
+    window = (int(2 * pitch) | 1, int(pitch) | 1)
+    calm = cv2.blur((contrast < max(level, 25) / 4).view(np.uint8) * 255, window) > 0.45 * 255
+    edges = cv2.blur((marks[:, 1:] != marks[:, :-1]).view(np.uint8) * 255, window)
+    busy = np.zeros_like(marks)
+    busy[:, 1:] = edges > 255 * 2.0 / pitch
+    busy &= calm
+    rows = cv2.morphologyEx(
+        busy, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 0.3 * pitch), borderValue=0
+    )
+    return float(rows.mean()), cv2.dilate(rows, box(1.5 * pitch, 0.7 * pitch))

@@ -1,32 +1,103 @@
 """Group a page's lines into typed regions, in reading order."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from itertools import accumulate
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask
+from arabprep.arrays import Array, Mask, Points
+from arabprep.layout import furniture
+from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of
 from arabprep.layout.ink import Ink
-from arabprep.page import Line, Region, Script
-
-if TYPE_CHECKING:
-    from arabprep.layout.rules import Rules
+from arabprep.layout.pieces import measure_lines
+from arabprep.layout.proximity import find_neighbours
+from arabprep.layout.reading_order import arrange
+from arabprep.layout.region_types import Body, type_flow
+from arabprep.layout.rules import Rules
+from arabprep.layout.tables import gather_unruled_tables, split_ruled_tables
+from arabprep.page import Cell, Line, Region, Script
 
 
 def find_regions(
-    lines: Sequence[Line], ink: Ink, rules: "Rules", figures: Mask, script: Script
+    lines: Sequence[Line], ink: Ink, rules: Rules, figures: Mask, script: Script
 ) -> tuple[Region, ...]:
-    """The regions of one flat page in reading order, each with its lines in reading order."""
-    if not lines:
-        return ()
-    rows: list[list[Line]] = []
-    for line in sorted(lines, key=lambda line: line.baseline[:, 1].mean()):
-        level = line.baseline[:, 1].mean()
-        if not rows or level - rows[-1][0].baseline[:, 1].mean() > 0.4 * ink.pitch:
-            rows.append([])
-        rows[-1].append(line)
-    sign = -1 if script == "arabic" else 1
-    ordered = [line for row in rows for line in sorted(row, key=lambda x: sign * x.baseline[0, 0])]
-    hull = cv2.convexHull(np.vstack([line.polygon for line in lines]).astype(np.float32))
-    return (Region(kind="text", polygon=hull[:, 0], lines=tuple(ordered), script=script),)
+    """The regions of one flat page in reading order, each with its lines in reading order.
+
+    The order is: running head, body, footnotes, marginal notes, foot. Every line is in exactly
+    one region, unless it lies on a figure.
+    """
+    direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
+    pieces = measure_lines([line for line in lines if not _lies_on(line, figures)], ink, direction)
+    gaps = find_neighbours(pieces, rules, figures, pitch)
+    across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
+
+    pieces, slanted = furniture.split_slanted(pieces, pitch)
+    pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
+    across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
+    blocks += _figure_blocks(figures, direction)
+    pieces, head = furniture.split_running_row(pieces, blocks, across, pitch, height, foot=False)
+    pieces, foot = furniture.split_running_row(pieces, blocks, across, pitch, height, foot=True)
+    pieces, beside = furniture.split_margins(pieces, blocks, pitch)
+
+    flows = arrange([*pieces, *blocks], across, pitch)
+    flows = [gather_unruled_tables(flow, pitch) for flow in flows]
+    body = Body.measure(pieces_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch)
+    main = [block for flow in flows for block in type_flow(flow, body)]
+    main.sort(key=lambda block: block.kind == "footnote")
+    notes = furniture.group_notes(beside + slanted, gaps, pitch, direction)
+    return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
+
+
+def _lies_on(line: Line, figures: Mask) -> bool:
+    ends = line.baseline[[0, len(line.baseline) // 2, -1]]
+    x, y = np.rint(ends).astype(int).clip(0, np.array(figures.shape[::-1]) - 1).T
+    return bool(figures[y, x].all())
+
+
+def _boxes(rules: Array, direction: int) -> list[Box]:
+    return [Box.of(rule.reshape(2, 2), direction) for rule in rules]
+
+
+def _figure_blocks(figures: Mask, direction: int) -> list[Block]:
+    if not figures.any():
+        return []
+    outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return [Block("figure", Box.of(outline[:, 0], direction)) for outline in outlines]
+
+
+def _region(block: Block, direction: int, script: Script) -> Region:
+    firsts = accumulate((len(slot.pieces) for slot in block.slots), initial=0)
+    cells = tuple(
+        Cell(
+            row=slot.row,
+            column=slot.column,
+            polygon=slot.box.corners(direction),
+            line_indices=tuple(range(first, first + len(slot.pieces))),
+            row_span=slot.row_span,
+            column_span=slot.column_span,
+        )
+        for slot, first in zip(block.slots, firsts, strict=False)
+    )
+    return Region(
+        kind=block.kind,
+        polygon=_outline(block, direction),
+        lines=tuple(piece.line for piece in block.pieces),
+        cells=cells,
+        script=_script(block.pieces, script),
+    )
+
+
+def _outline(block: Block, direction: int) -> Points:
+    """A box around the block's lines; for a note, which may lie at any angle, their hull."""
+    outlines = [piece.line.polygon for piece in block.pieces]
+    if block.kind == "marginalia":
+        hull = cv2.convexHull(np.vstack(outlines).astype(np.float32))[:, 0]
+        if len(hull) > 2:
+            return hull.astype(float)
+    return Box.of(np.vstack([block.box.corners(direction), *outlines]), 1).corners(1)
+
+
+def _script(pieces: Sequence[Piece], default: Script) -> Script:
+    lead = sum(p.box.width * (1 if p.line.script == "arabic" else -1) for p in pieces)
+    return default if lead == 0 else "arabic" if lead > 0 else "latin"

@@ -1,0 +1,174 @@
+"""The records that the region steps pass between them.
+
+Their x axis runs with the writing: it is the page's x for Latin and its negative for Arabic.
+So a line starts at its least x and the first column comes first, whatever the script.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from arabprep.arrays import Points
+from arabprep.page import Line, RegionKind
+
+SAME_ROW = 0.4  # pitches between the baselines of pieces that are read across
+MAX_SHARED = 0.5  # of the shorter piece's width: any more, and one lies above the other
+
+
+class Box(NamedTuple):
+    start: float
+    top: float
+    end: float
+    bottom: float
+
+    @classmethod
+    def of(cls, points: Points, direction: int) -> "Box":
+        """The box of page points, for writing that runs towards `direction` (1 or -1) in x."""
+        turned = points * (direction, 1)
+        return cls(*turned.min(axis=0).tolist(), *turned.max(axis=0).tolist())
+
+    @classmethod
+    def around(cls, boxes: Iterable["Box"]) -> "Box":
+        starts, tops, ends, bottoms = zip(*boxes, strict=True)
+        return cls(min(starts), min(tops), max(ends), max(bottoms))
+
+    @property
+    def width(self) -> float:
+        return self.end - self.start
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def x(self) -> float:
+        return (self.start + self.end) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    def shared_width(self, other: "Box") -> float:
+        """How far the two overlap in x; a gap counts as negative."""
+        return min(self.end, other.end) - max(self.start, other.start)
+
+    def shared_height(self, other: "Box") -> float:
+        return min(self.bottom, other.bottom) - max(self.top, other.top)
+
+    def holds(self, x: float, y: float) -> bool:
+        return self.start <= x <= self.end and self.top <= y <= self.bottom
+
+    def grown(self, by: float) -> "Box":
+        return Box(self.start - by, self.top - by, self.end + by, self.bottom + by)
+
+    def corners(self, direction: int) -> Points:
+        """The page's points, clockwise from the top left."""
+        left, right = sorted((self.start * direction, self.end * direction))
+        top, bottom = self.top, self.bottom
+        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Piece:
+    """A line as the line finder gave it, which may be one part of a row, with its measures.
+
+    Attributes:
+        box: The bounds of its ink.
+        level: The y of its baseline, less the page's remaining tilt.
+        angle: Its direction in degrees, against that of the page's text.
+        rise: How far its tall letters reach above the baseline.
+        stroke: The mean width of its strokes.
+        marker: The width of the bullet or number that it starts with, or 0.
+    """
+
+    line: Line
+    box: Box
+    level: float
+    angle: float
+    rise: float
+    stroke: float
+    marker: float
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Pieces on one baseline, in reading order."""
+
+    pieces: tuple[Piece, ...]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around(piece.box for piece in self.pieces)
+
+    @cached_property
+    def main(self) -> Piece:
+        return max(self.pieces, key=lambda piece: piece.box.width)
+
+    @property
+    def level(self) -> float:
+        return self.main.level
+
+
+class Slot(NamedTuple):
+    """A table cell with its pieces in reading order."""
+
+    row: int
+    column: int
+    box: Box
+    pieces: tuple[Piece, ...]
+    row_span: int = 1
+    column_span: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A region in the making."""
+
+    kind: RegionKind
+    box: Box
+    pieces: tuple[Piece, ...] = ()
+    slots: tuple[Slot, ...] = ()
+
+    @classmethod
+    def of(cls, kind: RegionKind, pieces: Iterable[Piece]) -> "Block":
+        held = tuple(pieces)
+        return cls(kind, Box.around(piece.box for piece in held), held)
+
+    @property
+    def level(self) -> float:
+        return self.box.y
+
+
+def into_rows(pieces: Iterable[Piece], pitch: float) -> list[Row]:
+    """The rows that the pieces form, from the top down."""
+    groups: list[list[Piece]] = []
+    for piece in sorted(pieces, key=lambda piece: piece.level):
+        if groups and _joins(piece, groups[-1], pitch):
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    return [Row(tuple(sorted(group, key=lambda piece: piece.box.x))) for group in groups]
+
+
+def _joins(piece: Piece, row: list[Piece], pitch: float) -> bool:
+    last = row[-1]
+    if piece.level - row[len(row) // 2].level > max(SAME_ROW * pitch, 0.7 * last.rise):
+        return False
+    return piece.box.shared_width(last.box) <= MAX_SHARED * min(piece.box.width, last.box.width)
+
+
+def pieces_of(rows: Iterable[Row]) -> list[Piece]:
+    return [piece for row in rows for piece in row.pieces]
+
+
+def typical(pieces: Sequence[Piece], values: Iterable[float]) -> float:
+    """The median of one value for each piece, in which a piece counts by its width."""
+    ranked = sorted(zip(values, (piece.box.width + 1 for piece in pieces), strict=True))
+    remaining = sum(weight for _, weight in ranked) / 2
+    for value, weight in ranked:
+        if (remaining := remaining - weight) <= 0:
+            return value
+    return 0.0

@@ -1,0 +1,128 @@
+"""Cut a page at the gutters between its columns, and read everything else across."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, typical
+from arabprep.layout.furniture import split_footnotes
+from arabprep.layout.verse import is_verse
+
+Item = Piece | Block
+Flow = list[Row | Block]
+
+# Lengths are in pitches.
+MIN_GUTTER = 0.25
+MIN_COLUMN = 4.5  # text that is set narrower is the cells of a table
+WIDE_COLUMN = 12.0  # wider than any hemistich
+ON_BASELINE = 0.2
+SECTION_GAP = 2.5  # of paper across all columns, after which reading starts again at the first
+MIN_ROWS = 3
+LONG_RUN = 14  # rows of ragged entries that are an index, not a table
+FULL_LINE = 0.8  # of a column's width
+MAX_TRIALS = 12  # gutters that are judged, the longest first
+MAX_DEPTH = 12  # of columns within columns
+
+
+def arrange(
+    items: Sequence[Item], rules: Sequence[Box], pitch: float, depth: int = 0
+) -> list[Flow]:
+    """Runs of rows, figures, tables and footnotes, each to be read from the top down.
+
+    `rules` are the horizontal ones.
+    """
+    pieces = [item for item in items if isinstance(item, Piece)]
+    blocks = [item for item in items if isinstance(item, Block)]
+    pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
+    body: list[Item] = [*pieces, *blocks]
+    parts = _cut(body, rules, pitch) if depth < MAX_DEPTH else []
+    flows = [flow for part in parts if part for flow in arrange(part, rules, pitch, depth + 1)]
+    if not parts:
+        across: Flow = [*into_rows(pieces, pitch), *blocks]
+        flows = [sorted(across, key=lambda entry: entry.level)]
+    return [*flows, [notes]] if notes else flows
+
+
+def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list[Item]]:
+    """What lies above, before, after and below the first gutter that parts true columns."""
+    items = sorted(items, key=lambda item: item.level)
+    for x, first, last in _gutters(items, pitch):
+        band = items[first:last]
+        if not _are_columns(*_sides(band, x), pitch):
+            continue
+        if (section := _section_break(band, x, rules, pitch)) is not None:
+            return [items[: first + section], items[first + section :]]
+        return [items[:first], *_sides(band, x), items[last:]]
+    return []
+
+
+def _sides(band: Sequence[Item], x: float) -> tuple[list[Item], list[Item]]:
+    return [item for item in band if item.box.x < x], [item for item in band if item.box.x >= x]
+
+
+def _gutters(items: Sequence[Item], pitch: float) -> Iterator[tuple[float, int, int]]:
+    """The x of each channel of paper, and the range of the `items` that it runs between."""
+    if len(items) < 2:
+        return
+    starts, _, ends, _ = np.array([item.box for item in items]).T
+    step = MIN_GUTTER * pitch / 2
+    xs = np.unique(np.ceil(ends / step))[:, None] * step
+    before, after = ends <= xs, starts >= xs + step
+    runs = np.cumsum(~(before | after), axis=1) + np.arange(len(xs))[:, None] * (len(items) + 1)
+    # Width, not count: a column of prose outweighs the many cells of a table.
+    weights = [
+        np.bincount(runs.ravel(), (side * (ends - starts + 1)).ravel()) for side in (before, after)
+    ]
+    scores = np.sqrt(weights[0] * weights[1])
+    _, distinct = np.unique(-scores, return_index=True)
+    for run in distinct[scores[distinct] > 0][:MAX_TRIALS].tolist():
+        at = run // (len(items) + 1)
+        members = np.flatnonzero((runs[at] == run) & (before[at] | after[at]))
+        yield float(xs[at, 0]), int(members[0]), int(members[-1]) + 1
+
+
+def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) -> bool:
+    """Whether the two sides of a gutter are read one after the other."""
+    boxes = [Box.around(item.box for item in side) for side in (first, second)]
+    if boxes[0].shared_height(boxes[1]) < pitch:
+        return False
+    for side, other in ((first, boxes[1]), (second, boxes[0])):
+        if any(isinstance(one, Block) and one.box.shared_height(other) > pitch for one in side):
+            return True
+    one, two = ([item for item in side if isinstance(item, Piece)] for side in (first, second))
+    return min(len(one), len(two)) >= MIN_ROWS and _is_running_text(one, two, pitch)
+
+
+def _is_running_text(first: list[Piece], second: list[Piece], pitch: float) -> bool:
+    widths = [typical(side, (piece.box.width for piece in side)) for side in (first, second)]
+    offsets = np.abs(np.subtract.outer(*([p.level for p in side] for side in (first, second))))
+    nearest = offsets.min(axis=int(len(first) < len(second)))
+    if min(widths) > WIDE_COLUMN * pitch:
+        return not is_verse(into_rows(first + second, pitch), pitch)
+    if np.count_nonzero(nearest < pitch) < MIN_ROWS:
+        return False
+    if min(widths) < MIN_COLUMN * pitch:
+        return False
+    if np.mean(nearest < ON_BASELINE * pitch) < 0.5:
+        return True
+    if len(nearest) <= MIN_ROWS or is_verse(into_rows(first + second, pitch), pitch):
+        return False
+    filled = all(
+        np.mean([piece.box.width > FULL_LINE * width for piece in side]) > 0.5
+        for side, width in zip((first, second), widths, strict=True)
+    )
+    return filled or len(nearest) >= LONG_RUN
+
+
+def _section_break(
+    band: Sequence[Item], x: float, rules: Sequence[Box], pitch: float
+) -> int | None:
+    """The first item below a rule or a wide gap that crosses the gutter at `x`."""
+    crossing = [rule.y for rule in rules if rule.start < x - pitch and rule.end > x + pitch]
+    bottoms = np.maximum.accumulate([item.box.bottom for item in band])
+    tops = np.minimum.accumulate([item.box.top for item in band[::-1]])[::-1]
+    for index in np.flatnonzero(tops[1:] > bottoms[:-1]).tolist():
+        above, below = bottoms[index], tops[index + 1]
+        if below - above > SECTION_GAP * pitch or any(above < y < below for y in crossing):
+            return index + 1
+    return None

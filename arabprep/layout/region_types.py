@@ -1,0 +1,167 @@
+"""Split a run of rows into titles, lists and paragraphs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of, typical
+from arabprep.layout.proximity import Gaps
+from arabprep.page import RegionKind
+
+# Lengths are in pitches, and sizes and weights are ratios to the type of the body.
+PARAGRAPH_GAP = 1.25  # times the spacing of the lines
+LARGE = 1.25
+BOLD = 1.2
+MIN_INDENT = 0.4
+MAX_INDENT = 3.0
+SHORT_LINE = 0.8  # of the column's width
+ALIGNED = 0.5
+MAX_ITEM_ROWS = 6
+MAX_TITLE_ROWS = 3
+
+
+@dataclass(frozen=True)
+class Body:
+    """The page's main text: its type, and the distance between its baselines."""
+
+    pitch: float
+    rise: float
+    stroke: float
+    spacing: float
+    gaps: Gaps
+
+    @classmethod
+    def measure(cls, pieces: Sequence[Piece], gaps: Gaps, pitch: float) -> "Body":
+        steps = {piece: step for piece in pieces if (step := _step_below(piece, gaps))}
+        return cls(
+            pitch,
+            max(typical(pieces, (piece.rise for piece in pieces)), 1),
+            max(typical(pieces, (piece.stroke for piece in pieces)), 1),
+            max(typical(list(steps), steps.values()), 0.7 * pitch),
+            gaps,
+        )
+
+
+def _step_below(piece: Piece, gaps: Gaps) -> float:
+    steps = [
+        other.level - piece.level
+        for other in gaps[piece]
+        if other.level > piece.level and other.box.shared_width(piece.box) > 0
+    ]
+    return min(steps, default=0.0)
+
+
+def type_flow(flow: Sequence[Row | Block], body: Body) -> Iterator[Block]:
+    """The regions of one column, from the top down."""
+    if not flow:
+        return
+    column = Box.around(entry.box for entry in flow)
+    for is_text, run in groupby(flow, lambda entry: isinstance(entry, Row)):
+        entries = list(run)
+        if is_text:
+            yield from _type_rows([row for row in entries if isinstance(row, Row)], column, body)
+        else:
+            yield from (block for block in entries if isinstance(block, Block))
+
+
+def _type_rows(rows: list[Row], column: Box, body: Body) -> Iterator[Block]:
+    joined = [False] + [_adjoin(rows[i - 1], rows[i], body) for i in range(1, len(rows))]
+    kinds = _row_kinds(rows, joined, column, body)
+    first = 0
+    for index in range(1, len(rows) + 1):
+        if index == len(rows) or _starts_region(index, rows, kinds, joined, column, body):
+            yield Block.of(kinds[first], pieces_of(rows[first:index]))
+            first = index
+
+
+def _adjoin(above: Row, below: Row, body: Body) -> bool:
+    """Whether two rows are Voronoi neighbours, no further apart than the lines of a paragraph."""
+    size = max(1.0, min(above.main.rise, below.main.rise) / body.rise)
+    if below.level - above.level > PARAGRAPH_GAP * body.spacing * size:
+        return False
+    return any(other in body.gaps[piece] for piece in above.pieces for other in below.pieces)
+
+
+def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> list[RegionKind]:
+    items = _list_items(rows, body)
+    kinds: list[RegionKind] = []
+    for index, row in enumerate(rows):
+        above = rows[index - 1] if joined[index] else None
+        if index in items:
+            kinds.append("list")
+        elif _is_title(row, above, kinds[-1:] == ["title"], column, body):
+            kinds.append("title")
+        elif above and kinds[-1] == "list" and _continues_item(index, rows, items, column, body):
+            kinds.append("list")
+        else:
+            kinds.append("text")
+    return kinds
+
+
+def _is_title(row: Row, above: Row | None, after_title: bool, column: Box, body: Body) -> bool:
+    size, weight = row.main.rise / body.rise, row.main.stroke / body.stroke
+    short = row.box.width < SHORT_LINE * column.width
+    if size > LARGE and weight > 1.1:
+        return True
+    if not short or len(row.pieces) > 1:
+        return False
+    ends_paragraph = above is not None and not after_title and above.box.width > 0.9 * column.width
+    centred = (
+        abs(row.box.x - column.x) < body.pitch
+        and row.box.start - column.start > MAX_INDENT * body.pitch / 2
+    )
+    if centred:
+        return size * weight > 1.15 or (above is None and size > 0.95)
+    if ends_paragraph:
+        return weight > BOLD + 0.1
+    return weight > BOLD or size * weight > 1.3
+
+
+def _list_items(rows: list[Row], body: Body) -> set[int]:
+    """The rows that start with a marker in line with that of a nearby row."""
+    marked = [index for index, row in enumerate(rows) if row.pieces[0].marker]
+    items = set()
+    for at, index in enumerate(marked):
+        for other in marked[at + 1 : at + 4]:
+            shift = abs(rows[index].box.start - rows[other].box.start)
+            if other - index <= MAX_ITEM_ROWS and shift < ALIGNED * body.pitch:
+                items |= {index, other}
+    return items
+
+
+def _continues_item(index: int, rows: list[Row], items: set[int], column: Box, body: Body) -> bool:
+    """Whether a row takes up the words for which the row above had no room."""
+    row, above = rows[index], rows[index - 1]
+    item = rows[max(at for at in items if at < index)]
+    hangs = abs(row.box.start - item.box.start - item.pieces[0].marker) < ALIGNED * body.pitch
+    ran_out = column.end - above.box.end < 0.2 * column.width
+    return ran_out and (hangs or row.box.start < item.box.start + ALIGNED * body.pitch)
+
+
+def _starts_region(
+    index: int,
+    rows: list[Row],
+    kinds: list[RegionKind],
+    joined: list[bool],
+    column: Box,
+    body: Body,
+) -> bool:
+    row, above = rows[index], rows[index - 1]
+    if kinds[index] != kinds[index - 1]:
+        return True
+    step = (row.level - above.level) / body.spacing
+    if kinds[index] == "list":
+        return step > 2
+    verse = [
+        len(one.pieces) > 1 and one.main.box.width < 0.55 * one.box.width for one in (above, row)
+    ]
+    if all(verse):
+        return step > 1.8
+    if not joined[index] or any(verse):
+        return True
+    indent = (row.box.start - column.start) / body.pitch
+    following = rows[index + 1] if index + 1 < len(rows) and joined[index + 1] else above
+    flush = np.abs([one.box.start - column.start for one in (above, following)]) / body.pitch
+    return kinds[index] == "text" and MIN_INDENT < indent < MAX_INDENT and flush.min() < MIN_INDENT

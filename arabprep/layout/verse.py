@@ -1,0 +1,39 @@
+"""Tell poetry in two hemistichs from two columns of prose and from a table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arabprep.layout.blocks import Box, Row
+
+MIN_HEMISTICH = 3.0  # pitches
+MAX_HEMISTICH = 13.0
+SHORTEST = 0.65  # of the usual hemistich: one metre gives lines of much the same length
+BALANCE = 0.78  # the least ratio between the usual widths of the two sides
+REGULAR_SHARE = 0.85  # of the rows
+
+
+def is_verse(rows: Sequence[Row], pitch: float) -> bool:
+    """Whether the rows have two halves of one short length, without the stubs that end paragraphs.
+
+    Rows of one piece, such as the words that introduce a poem, are passed over.
+    """
+    split = [row for row in rows if len(row.pieces) > 1]
+    if not split:
+        return False
+    middle = float(np.median([row.box.x for row in split]))
+    widths = np.array([_halves(row, middle) for row in split])
+    usual = np.median(widths, axis=0)
+    if usual.min() < max(MIN_HEMISTICH * pitch, BALANCE * usual.max()):
+        return False
+    regular = (widths > SHORTEST * usual).all(axis=1)
+    return bool(usual.max() < MAX_HEMISTICH * pitch and regular.mean() >= REGULAR_SHARE)
+
+
+def _halves(row: Row, middle: float) -> list[float]:
+    """The width of the text on each side of `middle`; none for a row that runs across it."""
+    first = [piece.box for piece in row.pieces if piece.box.end < middle]
+    second = [piece.box for piece in row.pieces if piece.box.start > middle]
+    if not first or not second or len(first) + len(second) < len(row.pieces):
+        return [0.0, 0.0]
+    return [Box.around(first).width, Box.around(second).width]
