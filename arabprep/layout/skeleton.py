@@ -9,6 +9,7 @@ from arabprep.arrays import Array, Mask, Points
 from arabprep.layout.voronoi import point_diagram
 
 MEDIAL_ANGLE = np.radians(70)  # an edge whose generators are seen closer than this is a whisker
+SMOOTHING_PASSES = 2
 SHARP_BEND = np.radians(45)
 LEVEL_EDGE = 0.35  # the steepest slope of a stroke that joins two letters
 SEARCH = 4.0  # strokes from the guide
@@ -40,7 +41,18 @@ def skeleton(mask: Mask, stroke: float) -> Skeleton:
     chord = np.linalg.norm(sides[:, 0] - sides[:, 1], axis=1)
     edges = edges[chord >= 2 * radius * np.sin(MEDIAL_ANGLE / 2)]
     used, renumbered = np.unique(edges.ravel(), return_inverse=True)
-    return Skeleton(diagram.vertices[used], renumbered.reshape(-1, 2))
+    edges = renumbered.reshape(-1, 2)
+    return Skeleton(_smoothed(diagram.vertices[used], edges), edges)
+
+
+def _smoothed(vertices: Points, edges: Array) -> Points:
+    """Iron out the zigzag between staggered samples. Ends and joints stay where they are."""
+    ends, others = edges.ravel(), edges[:, ::-1].ravel()
+    on_a_run = np.bincount(ends, minlength=len(vertices))[:, None] == 2
+    for _ in range(SMOOTHING_PASSES):
+        around = np.stack([np.bincount(ends, axis[others]) for axis in vertices.T], axis=1)
+        vertices = np.where(on_a_run, vertices / 2 + around / 4, vertices)
+    return vertices
 
 
 def baseline_candidates(mask: Mask, stroke: float) -> Points:
@@ -113,3 +125,9 @@ def _values_at(image: Array, points: Points) -> Array:
     nearest = np.round(points)
     x, y = np.clip(nearest, 0, limit).astype(int).T
     return image[y, x] * ((nearest >= 0) & (nearest <= limit)).all(axis=1)
+
+
+def stroke_width(mask: Mask) -> float:
+    """The mean width of the strokes in pixels: twice their area over their outline."""
+    steps = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
+    return max(1.0, 2 * np.count_nonzero(mask) / max(steps * np.pi / 4, 1))

@@ -1,0 +1,114 @@
+"""Stand leaning writing upright, a line at a time or a stroke at a time.
+
+A slant is how far a stroke moves to the right for each pixel that it rises. Every correction
+slides rows along themselves and leaves the baseline's row alone.
+"""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.geometry.strip import Strip
+
+SLANTS = np.linspace(-0.7, 0.7, 29)
+UPRIGHT = 0.18  # the alifs of upright Naskh lean by less than this
+ANALYSIS_HEIGHT = 28.0  # pixels
+STEM = 0.3  # heights: a straight edge any shorter says nothing about slant
+LEAST_STEMS = 5.0  # the evidence that an estimate needs, as edges twice as long as `STEM`
+CLEAR_GAIN = 1.5  # how much better than upright a slant must line the edges up
+LEAST_SQUEEZE = 0.5  # the paper between two strokes keeps this share of its width
+
+
+def estimate_slant(strip: Strip) -> float | None:
+    """The slant of a line: 0 if it is upright or nearly so, None if it has too few stems to tell.
+
+    The slant is the shear under which the sides of the strokes fall into the fewest columns.
+    """
+    scores = _alignment(strip)
+    best = int(scores.argmax())
+    if scores[best] < LEAST_STEMS:
+        return None
+    near = slice(max(best - 2, 0), best + 3)
+    slant = float(np.average(SLANTS[near], weights=scores[near] - scores[near].min() + 1e-9))
+    if abs(slant) < UPRIGHT:
+        return 0.0
+    return slant if scores[best] > CLEAR_GAIN * scores[len(SLANTS) // 2] else None
+
+
+def _alignment(strip: Strip) -> Array:
+    """For each of `SLANTS`, how much long straight edge stands at it."""
+    scale = min(1.0, ANALYSIS_HEIGHT / max(strip.height, 1))
+    # Descenders are curved and run down to the left, which would pass for a slant.
+    top, foot = max(0, int(strip.baseline - strip.height)), max(0, int(strip.baseline))
+    upper = strip.image[top:foot]
+    if min(upper.shape) * scale < 3:
+        return np.zeros(len(SLANTS))
+    small = cv2.resize(upper, None, fx=scale, fy=scale)
+    contrast = max(int(small.max()) - int(small.min()), 64)
+    edges = cv2.subtract(small[:, 1:], small[:, :-1])  # the right side of each stroke
+    found = cv2.findNonZero(cv2.threshold(edges, contrast / 6, 1, cv2.THRESH_BINARY)[1])
+    if found is None:
+        return np.zeros(len(SLANTS))
+    x, y = found.reshape(-1, 2).T
+    width = small.shape[1] + 2 * len(small) + 1
+    shifts = np.rint(SLANTS[:, None] * (np.arange(len(small)) - len(small) / 2)).astype(np.int32)
+    bins = (shifts + len(small) + width * np.arange(len(SLANTS))[:, None])[:, y] + x
+    strength = np.tile(edges[y, x] / contrast, len(SLANTS))
+    lengths = np.bincount(bins.ravel(), strength, width * len(SLANTS)).astype(np.float32)
+    # An edge spreads over two columns, wherever it falls between them.
+    pairs = (lengths + np.roll(lengths, 1)) / np.float32(STEM * strip.height * scale)
+    excess = np.maximum(pairs - 1, 0).reshape(len(SLANTS), width)
+    return np.einsum("ij,ij->i", excess, excess)
+
+
+def unslant(strip: Strip, slant: float) -> Strip:
+    """The strip sheared so that strokes of this slant stand upright, widened to lose nothing."""
+    if not slant:
+        return strip
+    rows, columns = strip.image.shape
+    shifts = slant * (strip.baseline - np.array([0, rows - 1]))
+    left = np.ceil(shifts.max())
+    to_strip = np.array([[1, -slant, slant * strip.baseline - left], [0, 1, 0]])
+    size = (columns + int(left + np.ceil(-shifts.min())), rows)
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    image = cv2.warpAffine(strip.image, to_strip, size, flags=flags, borderValue=255)
+
+    def to_page(points: Points) -> Points:
+        return strip.to_page(points @ to_strip[:, :2].T + to_strip[:, 2])
+
+    return replace(strip, image=image, to_page=to_page)
+
+
+def unslant_strokes(strip: Strip, stems: Array) -> Strip:
+    """Stand each stem upright about its foot, for (N, 2) stems of foot column and slant.
+
+    What lies between two stems, marks included, follows both, so no letter is torn.
+    """
+    if not len(stems):
+        return strip
+    rows, columns = strip.image.shape
+    feet, slants = stems[np.argsort(stems[:, 0])].T
+    tallest = float(np.clip(strip.baseline, 1, max(strip.height, 1)))
+    slants = _uncrossed(feet, slants, tallest)
+    margin = int(np.ceil(np.abs(slants).max() * tallest))
+
+    def source_column(x: Array, y: Array) -> Array:
+        rise = np.clip(strip.baseline - y, 0, tallest)
+        return x - margin + rise * np.interp(x - margin, feet, slants)
+
+    y = np.arange(rows, dtype=np.float32)[:, None]
+    x = source_column(np.arange(columns + 2 * margin), y).astype(np.float32)
+    image = cv2.remap(strip.image, x, y + np.zeros_like(x), cv2.INTER_LINEAR, borderValue=255)
+
+    def to_page(points: Points) -> Points:
+        return strip.to_page(np.c_[source_column(*points.T), points[:, 1]])
+
+    return replace(strip, image=image, to_page=to_page)
+
+
+def _uncrossed(feet: Array, slants: Array, tallest: float) -> Array:
+    """The nearest slants that neither crush nor tear open what lies between two stems."""
+    slack = np.abs(feet[:, None] - feet) * (1 - LEAST_SQUEEZE) / tallest
+    return ((slants + slack).min(axis=1) + (slants - slack).max(axis=1)) / 2
