@@ -15,8 +15,8 @@ from arabprep.geometry.strip import Strip
 SLANTS = np.linspace(-0.7, 0.7, 29)
 UPRIGHT = 0.18  # the alifs of upright Naskh lean by less than this
 ANALYSIS_HEIGHT = 28.0  # pixels
-STEM = 0.3  # heights: a straight edge any shorter says nothing about slant
-LEAST_STEMS = 5.0  # the evidence that an estimate needs, as edges twice as long as `STEM`
+STEM = 0.2  # heights: a straight edge any shorter says nothing about slant
+LEAST_STEMS = 6.0  # the evidence that an estimate needs, as edges twice as long as `STEM`
 CLEAR_GAIN = 1.5  # how much better than upright a slant must line the edges up
 LEAST_SQUEEZE = 0.5  # the paper between two strokes keeps this share of its width
 

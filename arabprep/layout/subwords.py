@@ -30,7 +30,7 @@ def label_subwords(mask: Mask, baseline: float, height: float) -> tuple[Array, M
     bodies = is_body.view(np.uint8).take(labels)
     y, x = set_pixels(np.ascontiguousarray(bodies.T))  # in order of x
     strays: list[int] = []
-    for mark in np.flatnonzero(ink & ~is_body):
+    for mark in np.flatnonzero(ink & ~is_body).tolist():
         near = slice(
             *np.searchsorted(x, centres[mark, 0] + np.array([-1, 1]) * MARK_REACH * height)
         )
