@@ -9,6 +9,7 @@ from arabprep.arrays import Mask, Pixels
 from arabprep.enhance.lighting import (
     PAPER_PITCH,
     Lighting,
+    erase_writing,
     estimate_paper,
     is_clean,
     measure_lighting,
@@ -18,7 +19,7 @@ from arabprep.geometry.texture import measure_texture
 from arabprep.layout.figures import find_figures
 from arabprep.layout.ink import WORKING_PITCH, Ink
 from arabprep.options import Binariser
-from arabprep.raster import box, rescale, size_of
+from arabprep.raster import box, grey_percentiles, rescale, size_of
 
 RIM = 0.15  # pitches trimmed off the page, where its edge casts a shadow
 MOST_ENLARGED = 1.5  # small writing is enlarged for the analysis, up to this
@@ -31,7 +32,7 @@ class Proof:
     Attributes:
         scale: Its size over the source's.
         angle: The rough direction of the lines, in radians clockwise.
-        shade: The grey page as it was lit, on a white desk.
+        shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
     """
@@ -58,16 +59,17 @@ def prepare(grey: Pixels, method: Binariser) -> Proof | None:
     shade, pitch = rescale(grey, scale), texture.pitch * scale
     shrink = min(1.0, PAPER_PITCH / pitch)
     small = rescale(shade, shrink)
-    paper = estimate_paper(small, pitch * shrink)
+    erased = erase_writing(small, pitch * shrink)
+    paper = estimate_paper(erased, pitch * shrink)
     sheet = lighting = None
     if not is_clean(paper):
-        sheet = find_page(small, paper, pitch * shrink)
+        sheet = find_page(small, erased, pitch * shrink)
         if sheet is not None:
             sheet = cv2.erode(cv2.resize(sheet, size_of(shade)), box(2 * RIM * pitch))
         lighting = measure_lighting(shade, paper, np.ones_like(shade) if sheet is None else sheet)
-    if sheet is not None:
-        shade = cv2.max(shade, (1 - sheet) * 255)
     ink = Ink.of(_enhance(shade, lighting, sheet), pitch, method)
+    if sheet is not None:
+        shade = _without_desk(shade, sheet)
     figures = find_figures(ink, shade)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
@@ -82,6 +84,10 @@ def _enhance(image: Pixels, lighting: Lighting | None, sheet: Mask | None) -> Pi
         desk = cv2.resize(1 - sheet, size_of(image), interpolation=cv2.INTER_NEAREST)
         cv2.bitwise_or(even, (255,) * 4, dst=even, mask=desk)
     return even
+
+
+def _without_desk(shade: Pixels, sheet: Mask) -> Pixels:
+    return np.where(sheet, shade, np.uint8(grey_percentiles(shade, [0.6], sheet)[0]))
 
 
 def _behind_figures(paper: Pixels, figures: Mask) -> Pixels:

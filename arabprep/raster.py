@@ -69,3 +69,10 @@ def grey_percentiles(image: Pixels, shares: list[float], mask: Mask | None = Non
     """The grey levels below which these shares (0 to 1) of the pixels lie."""
     counts = np.cumsum(cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel())
     return np.searchsorted(counts, np.array(shares) * counts[-1]).clip(max=255).astype(float)
+
+
+def weighted_quantile(values: Array, weights: Array, share: float) -> float:
+    """The value below which `share` of the weight lies."""
+    order = np.argsort(values)
+    running = np.cumsum(weights[order])
+    return float(values[order[np.searchsorted(running, share * running[-1])]])

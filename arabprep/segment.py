@@ -13,7 +13,7 @@ from arabprep.geometry.warp import Warp
 from arabprep.layout.analysis import analyse_leaf, move_region
 from arabprep.page import Page
 from arabprep.prepare import Proof
-from arabprep.raster import rescale, scale_points, size_of, to_grey
+from arabprep.raster import grey_percentiles, rescale, scale_points, size_of, to_grey
 
 
 def segment(page: Page, proof: Proof) -> Page:
@@ -61,4 +61,6 @@ def _flat_copy(working: Pixels, proof: Proof, warp: Warp) -> Pixels:
 
     size = size_of(rescale(np.zeros(warp.size[::-1], np.uint8), proof.scale))
     mesh = Mesh.sample(to_working, size, proof.ink.pitch / 3)
-    return mesh.resample(working, fill=255, interpolation=cv2.INTER_LINEAR)
+    return mesh.resample(
+        working, fill=int(grey_percentiles(working, [0.6])[0]), interpolation=cv2.INTER_LINEAR
+    )

@@ -10,11 +10,11 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
-from arabprep.raster import box, grey_percentiles, rescale, size_of
+from arabprep.raster import box, grey_percentiles, size_of
 
 PAPER_PITCH = 12.0  # the paper is estimated on a copy shrunk to this line pitch
 STAIN_SIZE = 0.45  # pitches: a smudge wider than this is paper
-BOLDEST_STROKE = 1.4  # pitches: solid black narrower than this is still ink
+BOLDEST_STROKE = 1.1  # pitches: solid black narrower than this is still ink
 CLEAN_PAPER = 248
 NOISE_MARGIN = 2.0  # times the paper's own spread, whitened
 GHOST_DEPTH = 0.08  # of the ink's depth: anything fainter is show-through
@@ -45,13 +45,23 @@ class Lighting:
         return cv2.merge([cv2.convertScaleAbs(paper, alpha=float(gain)) for gain in tint])
 
 
-def estimate_paper(grey: Pixels, pitch: float) -> Pixels:
-    """The page as it would look with no ink on it, shrunk to `PAPER_PITCH`."""
-    scale = min(1.0, PAPER_PITCH / pitch)
-    small, pitch = rescale(grey, scale), pitch * scale
-    near = cv2.morphologyEx(small, cv2.MORPH_CLOSE, box(max(3, STAIN_SIZE * pitch)))
-    far = cv2.morphologyEx(small, cv2.MORPH_CLOSE, box(max(5, BOLDEST_STROKE * pitch)))
-    return cv2.medianBlur(np.where(near < far // 2, far, near), 5)
+def erase_writing(small: Pixels, pitch: float) -> Pixels:
+    """The page without its pen strokes, shrunk to about `PAPER_PITCH`; all else stays."""
+    return cv2.medianBlur(_close(small, max(3, STAIN_SIZE * pitch)), 5)
+
+
+def estimate_paper(erased: Pixels, pitch: float) -> Pixels:
+    """The bare paper: without the boldest letters too, which `erase_writing` leaves."""
+    far = _close(erased, max(5, BOLDEST_STROKE * pitch))
+    solid = cv2.dilate((erased < far // 2).view(np.uint8), box(3))
+    return np.where(solid, far, erased)
+
+
+def _close(image: Pixels, side: float) -> Pixels:
+    # Padded, a narrow black border is as wide as a desk, and is not taken for a stroke.
+    pad = int(side)
+    closed = cv2.morphologyEx(np.pad(image, pad, mode="edge"), cv2.MORPH_CLOSE, box(side))
+    return np.ascontiguousarray(closed[pad:-pad, pad:-pad])
 
 
 def measure_lighting(grey: Pixels, paper: Pixels, page: Mask) -> Lighting:

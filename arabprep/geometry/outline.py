@@ -8,8 +8,8 @@ from arabprep.raster import box, grey_percentiles
 
 INK_DEPTH = 0.22  # of the paper's brightness
 DESK_BRIGHTNESS = 0.55  # of the paper's
-ENCLOSED = 0.45  # of a page's rim borders the desk; a dark banner borders less
-MINOR_INK = 0.12  # of the main page's: a ruler, a label or a colour card on the desk
+ENCLOSED = 0.4  # of a page's rim borders the desk; a dark banner borders less
+NARROW = 0.55  # of the main page's breadth: a ruler, a label or a colour card on the desk
 
 
 def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
@@ -27,9 +27,8 @@ def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
     if not writing.any():
         return None
     level = grey_percentiles(paper, [0.5], writing.view(np.uint8))[0]
-    near_writing = cv2.dilate((writing & (paper > 0.3 * level)).view(np.uint8), box(pitch))
-    desk = _touching_border((paper < DESK_BRIGHTNESS * level).view(np.uint8))
-    desk = cv2.erode(desk, box(3)) & ~near_writing & _rim(paper, 0.04)
+    near_writing = cv2.dilate((writing & (paper > 0.3 * level)).view(np.uint8), box(1.5 * pitch))
+    desk = _surrounding((paper < DESK_BRIGHTNESS * level).view(np.uint8)) & ~near_writing
     if cv2.countNonZero(desk) < 0.004 * desk.size:
         return None
     markers = np.where(desk, 2, (writing & (paper > 0.3 * level)) | (paper > 0.9 * level))
@@ -39,16 +38,10 @@ def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
     return _main_sheets((markers[1:-1, 1:-1] == 1).view(np.uint8), ink)
 
 
-def _rim(image: Pixels, share: float) -> Mask:
-    width = max(2, int(share * min(image.shape)))
-    rim = np.ones(image.shape, np.uint8)
-    rim[width:-width, width:-width] = 0
-    return rim
-
-
-def _touching_border(mask: Mask) -> Mask:
-    count, labels = cv2.connectedComponents(mask)
-    keep = np.zeros(count, np.uint8)
+def _surrounding(dark: Mask) -> Mask:
+    """The dark areas that touch the image's border or span much of it."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(dark)
+    keep = (stats[:, 2:4] > 0.5 * np.array(dark.shape[::-1])).any(axis=1).view(np.uint8)
     keep[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = 1
     keep[0] = 0
     return keep.take(labels)
@@ -61,7 +54,11 @@ def _main_sheets(candidate: Mask, ink: Mask) -> Mask | None:
     inks[0] = 0
     if not inks.any():
         return None
-    sheets = (inks >= MINOR_INK * inks.max()).astype(np.uint8).take(labels)
+    breadth = np.zeros(count, np.float32)
+    inset = cv2.distanceTransform(np.pad(candidate, 1), cv2.DIST_C, 3)[1:-1, 1:-1]
+    np.maximum.at(breadth, labels[::2, ::2], inset[::2, ::2])
+    broad = breadth > NARROW * breadth[inks.argmax()]
+    sheets = ((broad & (inks > 0)) | (inks > 0.6 * inks.max())).view(np.uint8).take(labels)
     contours, _ = cv2.findContours(sheets, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
     rim = np.concatenate(contours).reshape(-1, 2)
     on_desk = ((rim > 0) & (rim < np.array(sheets.shape[::-1]) - 1)).all(axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.geometry.flow import rotation
 from arabprep.geometry.spline import fit_linear
+from arabprep.raster import weighted_quantile
 
 LONG_LINE = 0.6  # of the longest lines
 FEWEST_LINES = 4
@@ -27,10 +28,8 @@ def skew_view(baselines: list[Points]) -> Array:
     mean = np.arctan2(*(lengths @ chords)[::-1])
     turned = chords @ rotation(-mean)
     angles = np.arctan2(turned[:, 1], turned[:, 0])
-    order = np.argsort(angles)
-    weights = np.cumsum(lengths[order] ** 2)
     view = np.eye(3)
-    view[:2, :2] = rotation(mean + angles[order][np.searchsorted(weights, weights[-1] / 2)])
+    view[:2, :2] = rotation(mean + weighted_quantile(angles, lengths**2, 0.5))
     view[:2, 2] = -view[:2, :2] @ np.vstack(baselines).mean(axis=0)
     return view
 

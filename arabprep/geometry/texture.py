@@ -6,13 +6,14 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.raster import blur, box, grey_percentiles, rescale
+from arabprep.raster import blur, box, grey_percentiles, rescale, weighted_quantile
 
 THUMBNAIL_PIXELS = 500_000
 PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` responds most
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
 MIN_CONTRAST = 20  # grey levels between ink and paper
+LOOSE, CLOSE = 2.8, 2.2  # letter heights: a pitch above the first is taken down to the second
 RULE_COHERENCE = 0.75  # around a rule all edges run one way; around a letter they do not
 
 
@@ -67,7 +68,17 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
     if 0 < best < len(pitches) - 1:
         before, peak, after = np.log(np.array(strengths[best - 1 : best + 2]) + 1e-12)
         shift = (before - after) / (2 * (before - 2 * peak + after) - 1e-12)
-    return Texture(float(pitches[best] * PROBE_RATIO**shift), float(angles[best]))
+    pitch, angle = float(pitches[best] * PROBE_RATIO**shift), float(angles[best])
+    letter = _letter_height(ink, sideways=abs(angle) > np.pi / 4)
+    if pitch > LOOSE * letter:
+        pitch = max(CLOSE * letter, pitch / 2)
+    return Texture(pitch, angle)
+
+
+def _letter_height(ink: Mask, *, sideways: bool) -> float:
+    """The height of the components that hold the tallest quarter of the ink."""
+    stats = cv2.connectedComponentsWithStats(ink)[2][1:]
+    return weighted_quantile(stats[:, 2 if sideways else 3], stats[:, 4], 0.75)
 
 
 def _stripe_tensor(small: Pixels) -> tuple[Array, Array, Array]:

@@ -11,11 +11,13 @@ from arabprep.geometry.strip import cut_strip
 from arabprep.layout.figures import find_figures
 from arabprep.layout.ink import Ink
 from arabprep.layout.lines import find_lines
+from arabprep.layout.litter import find_litter
 from arabprep.layout.regions import find_regions
+from arabprep.layout.rows import join_rows
 from arabprep.layout.rules import find_rules
 from arabprep.layout.script import score_strips, script_of
 from arabprep.options import Options
-from arabprep.page import Line, Region, Script
+from arabprep.page import Region, Script
 
 
 def analyse_leaf(
@@ -27,18 +29,14 @@ def analyse_leaf(
     ink = ink.without(figures)
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    lines, script = _with_scripts(
-        find_lines(ink, rules.vertical, options.baselines), grey, rules.mask
-    )
-    return find_regions(lines, ink, rules, figures, script), script
-
-
-def _with_scripts(lines: list[Line], grey: Pixels, rules: Pixels) -> tuple[list[Line], Script]:
-    text = cv2.max(grey, rules * 255)
-    scores = score_strips([cut_strip(text, ln.baseline, ln.polygon, ln.height) for ln in lines])
-    script = script_of(scores)
-    each = (script_of(row[np.newaxis], script) for row in scores)
-    return [replace(line, script=own) for line, own in zip(lines, each, strict=True)], script
+    lines = find_lines(ink, rules.vertical, options.baselines)
+    text = cv2.max(grey, rules.mask * 255)
+    strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
+    scores = score_strips(strips)
+    writing = np.flatnonzero(~find_litter(lines, strips, scores, ink, shade))
+    script = script_of(scores[writing])
+    lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in writing]
+    return tuple(map(join_rows, find_regions(lines, ink, rules, figures, script))), script
 
 
 def move_region(region: Region, move: Callable[[Points], Points], scale: float) -> Region:

@@ -10,24 +10,30 @@ from arabprep.layout.paths import cheapest_paths
 from arabprep.layout.ridges import Ridge, find_ridges
 from arabprep.raster import blur, rescale
 
-ABOVE, BELOW = 0.15, 0.36  # pitches from the ridge within which the baseline is sought
+ABOVE, BELOW = 0.18, 0.3  # pitches from the ridge within which the baseline is sought
 FOOT_LENGTH = 0.45  # pitches over which the feet of the letters are pooled
-BEND_COST = 0.5  # of a typical foot, for each pixel that the baseline moves
+CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
+BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
+SHORT = 3.0  # pitches
+RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
 RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.6  # pitches
 
 
 def find_baselines(ink: Ink, walls: Array) -> list[Points]:
     """Baselines from left to right, with about four points to a pitch.
 
-    A baseline follows the feet of the letters: the edge with ink above and paper below, which is
-    strongest under the joining stroke of Arabic and under the small letters of Latin.
+    A baseline follows the feet of the letters: the row of ink with paper below it, which is the
+    joining stroke of Arabic and the bottom of the small letters of Latin.
     """
     ridges = break_ridges(find_ridges(ink), ink, walls)
     if not ridges:
         return []
     fx = min(1.0, 9 / ink.pitch)
     smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
-    feet = -cv2.Sobel(smear, -1, 0, 1, ksize=1, borderType=cv2.BORDER_CONSTANT)
+    beneath = np.zeros_like(smear)
+    drop = round(ink.stroke) + 1
+    beneath[:-drop] = smear[drop:]
+    feet = smear - CLEAR_BENEATH * beneath
     offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1)
     guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS * ink.pitch) for ridge in ridges]
     scores = []
@@ -37,10 +43,25 @@ def find_baselines(ink: Ink, walls: Array) -> list[Points]:
         scores.append(cv2.remap(feet, x, y, cv2.INTER_LINEAR))
     typical = np.median(np.concatenate([score.max(axis=1) for score in scores])) + 1e-6
     paths = cheapest_paths([-score / typical for score in scores], BEND_COST)
-    return [
+    baselines = [
         np.stack([r.x, smooth(r, guide + offsets[path], BASELINE_STIFFNESS * ink.pitch)], axis=1)
         for r, guide, path in zip(ridges, guides, paths, strict=True)
     ]
+    return [line for line in baselines if not _is_raised(line, baselines, ink.pitch)]
+
+
+def _is_raised(line: Points, baselines: list[Points], pitch: float) -> bool:
+    """Whether a short line is a footnote number or a row of marks on a longer one."""
+    length = line[-1, 0] - line[0, 0]
+    if length > SHORT * pitch:
+        return False
+    x, y = line[len(line) // 2]
+    return any(
+        -SUNK * pitch < np.interp(x, *other.T) - y < RAISED * pitch
+        for other in baselines
+        if other[0, 0] - pitch < x < other[-1, 0] + pitch
+        and other[-1, 0] - other[0, 0] > 1.5 * length
+    )
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:

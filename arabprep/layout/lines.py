@@ -48,8 +48,7 @@ def _line(
     x = np.linspace(pixels[:, 0].min(), pixels[:, 0].max() + 1e-3, len(baseline) // 2 + 2)
     baseline = np.c_[x, np.interp(x, *baseline.T)] - low
     if method == "skeleton":
-        foot = np.array([0, ink.stroke / 2])
-        baseline = skeleton_baseline(own, baseline - foot, ink.stroke) + foot
+        baseline = skeleton_baseline(own, baseline, ink.stroke)
     offsets = pixels[:, 1] - low[1] - np.interp(pixels[:, 0] - low[0], *baseline.T)
     top, bottom = np.percentile(offsets, [1.5, 99])
     polygon = _polygon(own, territory, baseline, margin)
@@ -59,7 +58,7 @@ def _line(
 def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Points:
     """The line's Voronoi cell, cut down to a margin around its ink and its baseline."""
     spine = np.zeros_like(own)
-    cv2.polylines(spine, [np.rint(baseline - (0, 1)).astype(np.int32)], False, 1, 2)
+    cv2.polylines(spine, [np.rint(baseline).astype(np.int32)], False, 1, 2)
     near = cv2.dilate(own | spine, box(4 * margin, 2 * margin))
     filled = np.maximum.accumulate(near) & np.maximum.accumulate(near[::-1])[::-1]
     area = filled & territory | spine
@@ -68,7 +67,7 @@ def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Point
         for contour in contours:
             x, y = contour[0, 0].tolist()
             if own[cv2.drawContours(np.zeros_like(own), [contour], 0, 1, cv2.FILLED) > 0].any():
-                cv2.line(area, (x, y), (x, int(np.interp(x, *baseline.T)) - 1), 1, 2)
+                cv2.line(area, (x, y), (x, int(np.interp(x, *baseline.T))), 1, 2)
         contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     outline = max(contours, key=cv2.contourArea)
     polygon = cv2.approxPolyDP(outline, 0.7, True).reshape(-1, 2)

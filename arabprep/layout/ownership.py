@@ -10,9 +10,9 @@ from arabprep.layout.ridges import body_weights
 from arabprep.layout.voronoi import area_cells
 from arabprep.raster import blur, look_up, set_pixels
 
-CORE_ABOVE, CORE_BELOW = 0.2, 0.0  # pitches around a baseline that only its own letters enter
+CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
 SHARED = 0.06  # square pitches... of a component in a second line's core: the two lines touch
-MARK_ABOVE, MARK_BELOW = 0.66, 0.36  # pitches from the baseline at which marks usually end
+MARK_ABOVE, MARK_BELOW = 0.62, 0.4  # pitches from the baseline at which marks usually end
 FARTHEST_MARK = 1.45  # times those
 CLEARLY = 1.5  # times nearer to one baseline than to the other, and the cells are not asked
 END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
@@ -64,7 +64,7 @@ class _Heights:
 def _cores(ink: Ink, baselines: list[Points]) -> Array:
     cores = np.zeros(ink.mask.shape, np.int32)
     for number, line in enumerate(baselines, 1):
-        band = np.vstack([line - (0, CORE_ABOVE * ink.pitch), line[::-1]])
+        band = np.vstack([line - (0, CORE_ABOVE * ink.pitch), line[::-1] + (0, ink.stroke / 3)])
         cv2.fillPoly(cores, [np.rint(band).astype(np.int32)], number)
     return cores
 

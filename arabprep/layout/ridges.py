@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.layout.ink import Ink
-from arabprep.raster import blur, look_up, rescale, set_pixels
+from arabprep.raster import blur, look_up, rescale, set_pixels, weighted_quantile
 
 COLUMNS, ROWS = 4.5, 18.0  # samples to a pitch
 SMEAR_ALONG, SMEAR_ACROSS = 0.6, 0.13  # pitches
@@ -38,7 +38,9 @@ class Ridge:
 def find_ridges(ink: Ink) -> list[Ridge]:
     """One ridge for each roughly level row, which may run across columns."""
     ridges = [inked for ridge in _crests(ink) if (inked := _trim(ridge, ink))]
-    return _drop_borrowers(_link(_drop_crowded(ridges, ink.pitch), ink.pitch), ink)
+    ridges = _drop_borrowers(_link(_drop_crowded(ridges, ink.pitch), ink.pitch), ink)
+    heights = [_tallest(ridge, ink) for ridge in ridges]
+    return [r for r, own in zip(ridges, heights) if not _is_marks(r, own, ridges, heights, ink)]
 
 
 def body_weights(ink: Ink) -> Array:
@@ -59,8 +61,7 @@ def _crests(ink: Ink) -> list[Ridge]:
     crest = (relief > padded[:-2]) & (relief >= padded[2:]) & (relief > 1)
     if not crest.any():
         return []
-    heights = np.sort(relief[crest])
-    typical = heights[np.searchsorted(np.cumsum(heights), heights.sum() / 2)]
+    typical = weighted_quantile(relief[crest], relief[crest], 0.5)
     crest = (crest & (relief > FAINTEST * typical)).view(np.uint8)
     _, labels = cv2.connectedComponents(crest)
     x, y = set_pixels(crest)
@@ -150,3 +151,23 @@ def _drop_borrowers(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         if long_and_strong or (share > 0.4 and own.max() > 0.7):
             kept.append(ridge)
     return kept
+
+
+def _tallest(ridge: Ridge, ink: Ink) -> float:
+    """The height of the taller components on the ridge."""
+    labels = core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2.0))
+    return float(np.percentile(ink.stats[labels[labels > 0], 3], 85)) if labels.any() else 0.0
+
+
+def _is_marks(
+    ridge: Ridge, height: float, ridges: list[Ridge], heights: list[float], ink: Ink
+) -> bool:
+    """Whether a weak ridge of low components rides over or under a line of much taller ones."""
+    if np.median(ridge.strength) > 0.45:
+        return False
+    x, y = ridge.x[len(ridge.x) // 2], np.median(ridge.y)
+    return any(
+        other.x[0] < x < other.x[-1] and -1.0 < (other.at(x) - y) / tall < 1.5
+        for other, tall in zip(ridges, heights, strict=True)
+        if tall > 2.2 * height and np.ptp(other.x) > 0.9 * np.ptp(ridge.x)
+    )

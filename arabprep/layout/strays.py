@@ -27,7 +27,7 @@ def find_strays(ink: Ink, owners: Array, count: int) -> list[Points]:
         tall = (h > SHORTEST * ink.pitch) & (area > 0.5 * h * ink.stroke)
         border = min(x.min(), y.min(), *(ink.mask.shape - np.array([(y + h).max(), (x + w).max()])))
         if tall.any() and height < TALLEST * ink.pitch and border > CLEARANCE * ink.pitch:
-            foot = float(np.median((y + h)[tall]))
+            foot = float(np.median((y + h)[tall])) - ink.stroke / 2
             baselines.append(np.array([[x.min(), foot], [(x + w).max(), foot]]))
             owners[window][own] = count + len(baselines)
     return baselines

@@ -1,0 +1,72 @@
+"""Tell lines of writing from what only looks like one: page edges, stains, bits of frames.
+
+No one sign is proof, so signs are counted. A clean scan or a rendered page has little litter,
+and needs more of them before anything is dropped.
+"""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Pixels, Size
+from arabprep.geometry.strip import Strip
+from arabprep.layout.ink import Ink
+from arabprep.page import Line
+from arabprep.raster import grey_percentiles, size_of, weighted_quantile
+
+SIGNS_ON_OLD_PAPER, SIGNS_ON_WHITE = 2, 3
+WHITE_PAPER = 245
+FAINT, GHOSTLY = 0.75, 0.5  # of the usual ink's depth
+SLENDER, FLAT, RULED = 0.55, 2.1, 2.9  # level outline over upright outline; writing has about 1
+THIN, THICK = 0.62, 2.2  # of the usual stroke
+EDGE = 0.7  # pitches from the border
+LONG = 4.0  # pitches
+LEGIBLE = 4.5  # the spread of the script classifier's evidence
+
+
+def find_litter(
+    lines: Sequence[Line], strips: Sequence[Strip], scores: Array, ink: Ink, shade: Pixels
+) -> Array:
+    """Which lines are not writing, given their strips and the script scores of those."""
+    if not lines:
+        return np.zeros(0, bool)
+    lengths = np.array([strip.image.shape[1] for strip in strips]) / ink.pitch
+    depth, flatness, stroke = np.array([_measure(strip.image) for strip in strips]).T
+    depth, stroke = (v / max(weighted_quantile(v, lengths**2, 0.5), 1e-6) for v in (depth, stroke))
+    at_edge, aside = _places(lines, lengths > LONG, size_of(ink.mask), ink.pitch)
+    signs = [
+        depth < FAINT,
+        depth < GHOSTLY,
+        (flatness < SLENDER) | (flatness > FLAT),
+        3 * (flatness > RULED),
+        (stroke < THIN) | (stroke > THICK),
+        at_edge,
+        aside,
+        -2 * ((np.ptp(scores, axis=1) > LEGIBLE) & (flatness < FLAT) & (lengths > 1.5)),
+    ]
+    white = grey_percentiles(shade, [0.7])[0] > WHITE_PAPER
+    return np.sum(signs, axis=0) >= (SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER)
+
+
+def _measure(image: Pixels) -> tuple[float, float, float]:
+    """The ink's depth, its level outline over its upright outline, and its stroke width."""
+    marked = (image < 215).view(np.uint8)
+    depth = 255 - float(grey_percentiles(image, [0.25], marked)[0]) if marked.any() else 0.0
+    mask = np.pad(image < 255 - max(0.55 * depth, 20), 1).view(np.uint8)
+    level = cv2.countNonZero(mask[1:] ^ mask[:-1])
+    upright = cv2.countNonZero(mask[:, 1:] ^ mask[:, :-1])
+    return depth, level / max(upright, 1), cv2.countNonZero(mask) / max(level + upright, 1)
+
+
+def _places(lines: Sequence[Line], long: Array, size: Size, pitch: float) -> tuple[Array, Array]:
+    """Which lines touch the page's border, and which lie beside all the long lines."""
+    low, high = (
+        np.array([end(line.polygon, axis=0) for line in lines]) for end in (np.min, np.max)
+    )
+    at_edge = np.minimum(low, size - high).min(axis=1) < EDGE * pitch
+    if long.sum() < 3:
+        return at_edge, np.zeros(len(lines), bool)
+    left, right = np.percentile(low[long, 0], 20), np.percentile(high[long, 0], 80)
+    middle = (low[:, 0] + high[:, 0]) / 2
+    return at_edge, (middle < left - 0.5 * pitch) | (middle > right + 0.5 * pitch)

@@ -1,0 +1,45 @@
+"""Join the pieces of a row that is read across, such as the two halves of a verse."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from arabprep.page import Line, Region
+
+SAME_ROW = 0.6  # of the writing's height
+
+
+def join_rows(region: Region) -> Region:
+    """The region with one line for each of its rows. A table's cells stay apart."""
+    if region.kind in ("table", "marginalia") or not region.lines:
+        return region
+    lines = [region.lines[0]]
+    for line in region.lines[1:]:
+        left, right = sorted((lines[-1], line), key=lambda each: each.baseline[0, 0])
+        gap, step = right.baseline[0] - left.baseline[-1]
+        in_line = gap > 0 and abs(step) < SAME_ROW * max(left.height, right.height)
+        if in_line and left.script == right.script and _is_level(left) and _is_level(right):
+            lines[-1] = _join(left, right)
+        else:
+            lines.append(line)
+    return replace(region, lines=tuple(lines))
+
+
+def _is_level(line: Line) -> bool:
+    run, rise = line.baseline[-1] - line.baseline[0]
+    return bool(abs(rise) < 0.3 * run)
+
+
+def _join(left: Line, right: Line) -> Line:
+    """A hairline bridges the polygons, so a rule between them stays out of the line's image."""
+    corners = np.vstack([left.polygon, right.polygon, left.baseline, right.baseline])
+    low = np.floor(corners.min(axis=0)) - 2
+    area = np.zeros((corners.max(axis=0) - low + 3).astype(int)[::-1], np.uint8)
+    for line in (left, right):
+        cv2.fillPoly(area, [np.rint(line.polygon - low).astype(np.int32)], 1)
+    baseline = np.vstack([left.baseline, right.baseline])
+    cv2.polylines(area, [np.rint(baseline - low).astype(np.int32)], False, 1, 2)
+    contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    polygon = cv2.approxPolyDP(max(contours, key=len), 0.7, True).reshape(-1, 2) + low
+    return replace(left, baseline=baseline, polygon=polygon, height=max(left.height, right.height))
