@@ -14,15 +14,16 @@ WAVELENGTHS = (2.0, 4.0, 8.0)  # strokes
 SHORTEST_WAVELENGTH = 3.0  # pixels: below this a filter aliases
 BANDWIDTH = 0.55  # the log-Gabor's deviation over its centre frequency: two octaves
 NOISE_AMPLITUDE = 0.15  # of the faintest ink's contrast
-CONGRUENT = 0.5
+CONGRUENT = 0.65
+SHARP_SHARE = 0.3  # of the pixels of a faint stroke
 EDGE_DEPTH = 0.45  # a stroke ends where it has this share of the darkness of its core
 PAPER_WINDOW = 6  # strokes
 
 
 def phase_ink(grey: Pixels, certain: Mask, stroke: float, floor: float) -> Mask:
-    """`certain` ink, and every dark ridge that has a sharp edge or continues such ink.
+    """`certain` ink, and every dark ridge that is as sharp as a pen stroke.
 
-    Stains and show-through are blurred, so their scales disagree and Canny finds no edge there.
+    Stains and show-through are blurred: they lack the finest scale, and often a Canny edge.
     `floor` is the contrast, in grey levels, of the faintest stroke that may stand alone.
     """
     denoised, congruency = _phase_features(grey, stroke, NOISE_AMPLITUDE * floor)
@@ -33,20 +34,25 @@ def phase_ink(grey: Pixels, certain: Mask, stroke: float, floor: float) -> Mask:
 
     edges = cv2.Canny(smooth, floor, 2 * floor, L2gradient=True)
     sharp = (cv2.dilate(edges, _square(3)) > 0) & (congruency > CONGRUENT) & (depth > floor)
-    return _grown(ridges | (certain > 0), seeds=sharp | (certain > 0))
+    beside = cv2.dilate(certain, _square(3)) > 0
+    return certain | (ridges & beside) | _sharp_parts(ridges & ~beside, sharp)
 
 
 def _phase_features(grey: Pixels, stroke: float, noise: float) -> tuple[Array, Array]:
     """Kovesi's phase-preserving denoised image (ink is negative), and phase congruency (0 to 1)."""
     total = np.zeros((3, *grey.shape), np.float32)
-    amplitudes, denoised = np.zeros((2, *grey.shape), np.float32)
+    denoised, amplitudes = np.zeros(grey.shape, np.float32), []
     for response in _monogenic(grey, stroke):
-        amplitude = np.sqrt(np.einsum("kij,kij->ij", response, response)) + np.float32(1e-3)
-        denoised += response[0] * np.maximum(1 - noise / amplitude, 0)
-        amplitudes += amplitude
+        amplitudes.append(_length(response))
+        denoised += response[0] * np.maximum(1 - noise / amplitudes[-1], 0)
         total += response
-    energy = np.sqrt(np.einsum("kij,kij->ij", total, total))
-    return denoised, np.maximum(energy - noise * len(WAVELENGTHS), 0) / amplitudes
+    agreement = np.maximum(_length(total) - noise * len(WAVELENGTHS), 0) / sum(amplitudes)
+    spread = np.minimum(amplitudes[0] / amplitudes[1], 1)
+    return denoised, agreement * spread
+
+
+def _length(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("kij,kij->ij", vectors, vectors)) + np.float32(1e-3)
 
 
 def _monogenic(grey: Pixels, stroke: float) -> Iterator[Array]:
@@ -72,13 +78,13 @@ def _monogenic(grey: Pixels, stroke: float) -> Iterator[Array]:
         yield responses[:, pad : pad + height, pad : pad + width]
 
 
-def _grown(candidates: Array, seeds: Array) -> Mask:
-    """The connected parts of `candidates` that hold a seed."""
+def _sharp_parts(candidates: Array, sharp: Array) -> Mask:
+    """The connected parts of `candidates` that have enough `sharp` pixels."""
     count, labels = cv2.connectedComponents(candidates.view(np.uint8))
-    keep = np.zeros(count, np.uint8)
-    keep[labels[seeds]] = 1
-    keep[0] = 0
-    return keep.take(labels)
+    votes = np.bincount(labels[sharp], minlength=count)
+    keep = votes > SHARP_SHARE * np.bincount(labels[candidates], minlength=count)
+    keep[0] = False
+    return keep.view(np.uint8).take(labels)
 
 
 def _square(side: float) -> Mask:

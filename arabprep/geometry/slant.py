@@ -15,9 +15,13 @@ from arabprep.geometry.strip import Strip
 SLANTS = np.linspace(-0.7, 0.7, 29)
 UPRIGHT = 0.18  # the alifs of upright Naskh lean by less than this
 ANALYSIS_HEIGHT = 28.0  # pixels
+FULL_INK = 0.6  # of the darkest ink: a grey hairline counts like a black stem
+LEAST_CONTRAST = 40  # grey levels
 STEM = 0.2  # heights: a straight edge any shorter says nothing about slant
 LEAST_STEMS = 6.0  # the evidence that an estimate needs, as edges twice as long as `STEM`
-CLEAR_GAIN = 1.5  # how much better than upright a slant must line the edges up
+SHORTEST_LINE = 6.0  # heights: in a shorter one, a slash or a 7 would pass for a slant
+CLEAR_GAIN = 1.5  # how much better than any distinct slant the best must line the edges up
+DISTINCT = 0.24
 LEAST_SQUEEZE = 0.5  # the paper between two strokes keeps this share of its width
 
 
@@ -26,6 +30,8 @@ def estimate_slant(strip: Strip) -> float | None:
 
     The slant is the shear under which the sides of the strokes fall into the fewest columns.
     """
+    if strip.image.shape[1] < SHORTEST_LINE * strip.height:
+        return None
     scores = _alignment(strip)
     best = int(scores.argmax())
     if scores[best] < LEAST_STEMS:
@@ -34,7 +40,8 @@ def estimate_slant(strip: Strip) -> float | None:
     slant = float(np.average(SLANTS[near], weights=scores[near] - scores[near].min() + 1e-9))
     if abs(slant) < UPRIGHT:
         return 0.0
-    return slant if scores[best] > CLEAR_GAIN * scores[len(SLANTS) // 2] else None
+    rival = scores[np.abs(SLANTS - slant) > DISTINCT].max()
+    return slant if scores[best] > CLEAR_GAIN * rival else None
 
 
 def _alignment(strip: Strip) -> Array:
@@ -46,7 +53,9 @@ def _alignment(strip: Strip) -> Array:
     if min(upper.shape) * scale < 3:
         return np.zeros(len(SLANTS))
     small = cv2.resize(upper, None, fx=scale, fy=scale)
-    contrast = max(int(small.max()) - int(small.min()), 64)
+    paper = int(small.max())
+    contrast = max(round(FULL_INK * (paper - int(small.min()))), LEAST_CONTRAST)
+    small = np.maximum(small, max(paper - contrast, 0))
     edges = cv2.subtract(small[:, 1:], small[:, :-1])  # the right side of each stroke
     found = cv2.findNonZero(cv2.threshold(edges, contrast / 6, 1, cv2.THRESH_BINARY)[1])
     if found is None:

@@ -14,8 +14,8 @@ SHARP_BEND = np.radians(45)
 LEVEL_EDGE = 0.35  # the steepest slope of a stroke that joins two letters
 SEARCH = 4.0  # strokes from the guide
 BAND = 1.0  # strokes: how far the joints of one baseline scatter
-BEND_LENGTH = 30.0  # strokes over which a curved baseline is smoothed
-CURVE_GAIN = 1.15  # a curve must gather this much more support than a straight line
+BEND_LENGTH = 60.0  # strokes over which a curved baseline is smoothed
+CURVE_GAIN = 1.05  # a curve must gather this much more support than a straight line
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +83,8 @@ def skeleton_baseline(mask: Mask, guide: Points, stroke: float) -> Points:
     """
     x, y = baseline_candidates(mask, stroke).T
     offset = y - np.interp(x, *guide.T)
-    near = np.abs(offset) <= SEARCH * stroke
-    if near.sum() < 3:
+    if np.sum(np.abs(offset) <= SEARCH * stroke) < 3:
         return guide.astype(float)
-    x, y, offset = x[near], y[near], offset[near]
     shifts = np.linspace(-SEARCH, SEARCH, 33) * stroke
     shift = shifts[_support(offset - shifts[:, None], stroke).sum(axis=1).argmax()]
     knots = np.linspace(x.min(), x.max() + 1, int(np.ptp(x) / (BEND_LENGTH * stroke) * 4) + 2)
