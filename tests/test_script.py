@@ -31,6 +31,12 @@ def test_script_and_orientation_in_unseen_fonts(font, sentences, upright_class, 
     assert is_upside_down(strips) == turned
 
 
+def test_upside_down_notes_do_not_turn_an_upright_page():
+    images = lines(text.ARABIC, "Scheherazade")
+    assert not is_upside_down(strips_of(images[:5]) + strips_of(images[:7], 2))
+    assert is_upside_down(strips_of(images[:2]) + strips_of(images, 2))
+
+
 def test_only_the_ink_is_read():
     (strip,) = strips_of(lines(text.ARABIC[:1], "Scheherazade", 40))
     padded = cv2.copyMakeBorder(strip.image, 50, 0, 0, 0, cv2.BORDER_CONSTANT, value=255)

@@ -63,6 +63,16 @@ def test_subwords_that_no_vertical_cut_separates():
     assert found(truth.inks, subword_polygons(truth.strip)).all()
 
 
+def test_a_crack_in_a_joining_stroke_does_not_part_a_subword():
+    truth = render_subwords("كتــــب", "Noto Naskh Arabic", 80)
+    lone = np.flatnonzero(truth.inks[0].sum(axis=0) <= 8)
+    crack = lone[len(lone) // 2]
+    truth.image[:, crack : crack + 2] = 255
+    assert len(subword_polygons(truth.strip)) == 1
+    truth.image[:, crack : crack + 6] = 255
+    assert len(subword_polygons(truth.strip)) == 2
+
+
 def test_arabic_is_read_from_the_right_in_page_coordinates():
     truth = render_subwords(text.ARABIC[1], "Noto Naskh Arabic", 40)
     moved = subword_polygons(replace(truth.strip, to_page=lambda points: points + 500))

@@ -27,13 +27,14 @@ LAYERS = (
 )
 ROWS = 32
 SPREAD = 4.6  # rows: the mean distance of the ink from its middle, once scaled
-MOST_COLUMNS = 384
+MOST_COLUMNS = 288
 FULL_EVIDENCE = 96  # columns of ink, about three words; a shorter line counts for less
 LEAST_CONTRAST = 32  # grey levels
 LEAST_SPREAD = 1.0  # pixels: anything thinner is a rule
 TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a page
-TURN_MARGIN_PER_LINE = 0.3
-LATIN_MARGIN = 1.0
+LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
+TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
+SCRIPT_MARGIN = 1.0
 
 
 def score_strips(strips: Sequence[Strip]) -> Array:
@@ -48,22 +49,28 @@ def score_strips(strips: Sequence[Strip]) -> Array:
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:
     """Whether a page's lines are clearly upside down. In doubt they are not."""
-    return turn_evidence(strips) > max(TURN_MARGIN, TURN_MARGIN_PER_LINE * len(strips))
+    odds = _turn_odds(strips)
+    turned, upright = odds[odds > 0].sum(), -odds[odds < 0].sum()
+    return bool(turned > TURN_MAJORITY * upright + max(TURN_MARGIN, LEAST_TURN_ODDS * len(odds)))
 
 
 def turn_evidence(strips: Sequence[Strip]) -> float:
     """The log-odds that the lines, each of either script, are upside down."""
+    return float(_turn_odds(strips).sum())
+
+
+def _turn_odds(strips: Sequence[Strip]) -> Array:
     scores = score_strips(strips)
     upright, turned = np.logaddexp(scores[:, :2], scores[:, 2:]).T
-    return float((turned - upright).sum())
+    return turned - upright
 
 
 def script_of(scores: Array, default: Script = "arabic") -> Script:
-    """The script of the upright lines that `score_strips` scored, or `default` in doubt."""
-    latin = float((scores[:, 2] - scores[:, 0]).sum())
-    if abs(latin) < LATIN_MARGIN:
+    """The script of the lines that `score_strips` scored, or `default` in doubt."""
+    arabic, latin = np.logaddexp(scores[:, ::2], scores[:, 1::2]).sum(axis=0)
+    if abs(latin - arabic) < SCRIPT_MARGIN:
         return default
-    return "latin" if latin > 0 else "arabic"
+    return "latin" if latin > arabic else "arabic"
 
 
 def normalise(image: Pixels) -> Array:

@@ -4,10 +4,12 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask
-from arabprep.raster import set_pixels
+from arabprep.raster import box, set_pixels
 
 # Lengths are shares of the line's height.
 SPECK = 0.035
+CRACK = 0.04
+BLUNT_END = 0.05  # letters that merely come close do so at a point, not along an edge
 MARK = 0.27  # no dot, hamza or vowel mark is taller
 TALL = 0.5  # a body, wherever it sits
 BASELINE_BAND = (0.12, 0.0)  # above and below the baseline
@@ -22,7 +24,8 @@ def label_subwords(mask: Mask, baseline: float, height: float) -> tuple[Array, M
 
     Returns (H, W) labels, where paper and specks are 0, and the ink of the bodies alone.
     """
-    _, labels, stats, centres = cv2.connectedComponentsWithStats(mask, connectivity=8)
+    _, labels, stats, centres = cv2.connectedComponentsWithStats(_mended(mask, baseline, height))
+    labels *= mask
     ink = stats[:, cv2.CC_STAT_AREA] > (SPECK * height) ** 2
     ink[0] = False
     is_body = ink & _are_bodies(stats, baseline, height)
@@ -44,6 +47,17 @@ def label_subwords(mask: Mask, baseline: float, height: float) -> tuple[Array, M
     is_body[strays] = True
     numbers = np.unique(owners, return_inverse=True)[1].astype(np.int32)
     return numbers.take(labels), is_body.view(np.uint8).take(labels)
+
+
+def _mended(mask: Mask, baseline: float, height: float) -> Mask:
+    """The ink with the cracks filled that metal type leaves in its joining strokes."""
+    top = max(0, round(baseline - 1.5 * BASELINE_BAND[0] * height))
+    band, mended = mask[top : max(0, round(baseline) + 1)], mask.copy()
+    if band.size and (width := int(CRACK * height)):
+        gap, blunt = np.ones((1, width + 1), np.uint8), box(1, BLUNT_END * height)
+        closed = cv2.erode(cv2.dilate(band, gap, anchor=(0, 0)), gap, anchor=(width, 0))
+        mended[top : top + len(band)] |= cv2.erode(closed - band, blunt, borderValue=0)
+    return mended
 
 
 def _are_bodies(stats: Array, baseline: float, height: float) -> Array:
