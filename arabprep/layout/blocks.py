@@ -82,6 +82,7 @@ class Piece:
         rise: How far its tall letters reach above the baseline.
         stroke: The mean width of its strokes.
         marker: The width of the bullet or number that it starts with, or 0.
+        wordy: Whether it has joined letters, or more parts than a number has.
     """
 
     line: Line
@@ -90,7 +91,13 @@ class Piece:
     angle: float
     rise: float
     stroke: float
-    marker: float
+    marker: float = 0.0
+    wordy: bool = False
+
+    @property
+    def is_marker(self) -> bool:
+        """Whether it is a bullet or a list's number, and nothing else."""
+        return self.marker > 0.9 * self.box.width
 
 
 @dataclass(frozen=True, eq=False)

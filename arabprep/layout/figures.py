@@ -10,7 +10,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.layout.blocks import Box
 from arabprep.layout.ink import Ink
-from arabprep.raster import box
+from arabprep.raster import box, look_up
 
 # Lengths are in pitches.
 CELLS_PER_PITCH = 9
@@ -25,7 +25,9 @@ SLENDER = 22.0  # a drawing's size in its own strokes; a letter has about ten
 STRAIGHT = 1.0  # a level or upright run of this length is a rule
 JOIN = 0.5  # parts this close are one figure
 MAX_SEEDS = 200
-MAX_WRITING = 0.12  # share of a figure's box
+MIN_CONTRAST = 30  # grey levels between a letter and its ground
+CALM = 0.5  # share of the ground around a letter that is even
+MAX_WRITING = 0.09  # share of a figure's box
 MIN_CAPTION = 3.0  # a run of writing this long is read, even inside a figure
 
 
@@ -41,9 +43,9 @@ def find_figures(ink: Ink, shade: Pixels) -> Mask:
         if figure.width * figure.height < MIN_AREA * ink.pitch**2:
             continue
         window = _window(figure.grown(0.1 * ink.pitch))
-        writing, captions = _writing(shade[window], ink.pitch)
-        if writing < MAX_WRITING:
-            found[window] |= 1 - captions
+        letters = _letters(shade[window], ink.pitch)
+        if letters.mean() < MAX_WRITING:
+            found[window] |= 1 - _captions(letters, ink.pitch)
     return found
 
 
@@ -156,23 +158,27 @@ def _joined(parts: list[Box], gap: float) -> list[Box]:
     return figures
 
 
-def _writing(shade: Pixels, pitch: float) -> tuple[float, Mask]:
-    """The share of a window that is writing, dark or light, and where its longer runs are.
+def _letters(shade: Pixels, pitch: float) -> Mask:
+    """The boxes of what may be letters, dark or light: small marks on an even ground.
 
-    Writing is small marks in a row on an even ground. The grain of a photograph has no such ground.
+    The grain of a photograph has no such ground, and the lines of a drawing are too long.
     """
     step = max(1, round(pitch / CELLS_PER_PITCH))
     ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
     contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
-    level, marks = cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)
-    marks &= contrast > 25
-    window = (int(2 * pitch) | 1, int(pitch) | 1)
-    calm = cv2.blur((contrast < max(level, 25) / 4).view(np.uint8) * 255, window) > 0.45 * 255
-    edges = cv2.blur((marks[:, 1:] != marks[:, :-1]).view(np.uint8) * 255, window)
-    busy = np.zeros_like(marks)
-    busy[:, 1:] = edges > 255 * 2.0 / pitch
-    busy &= calm
-    rows = cv2.morphologyEx(
-        busy, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 0.3 * pitch), borderValue=0
-    )
-    return float(rows.mean()), cv2.dilate(rows, box(1.5 * pitch, 0.7 * pitch))
+    level = max(cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)[0], MIN_CONTRAST)
+    calm = cv2.blur((contrast < level / 3).view(np.uint8) * 255, box(1.5 * pitch, pitch).T.shape)
+    _, _, stats, centres = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))
+    _, _, width, height, _ = stats.T / pitch
+    sized = (height > 0.17) & (height < 1.5) & (width < 4)
+    letters = np.zeros_like(shade)
+    for each in stats[sized & (look_up(calm, np.nan_to_num(centres)) > CALM * 255)]:
+        letters[_window(_box(each).grown(0.15 * pitch))] = 1
+    return letters
+
+
+def _captions(letters: Mask, pitch: float) -> Mask:
+    """Where letters follow each other for long enough to be words."""
+    words = cv2.morphologyEx(letters, cv2.MORPH_CLOSE, box(0.4 * pitch, 1))
+    runs = cv2.morphologyEx(words, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
+    return cv2.dilate(runs, box(0.6 * pitch, 0.8 * pitch))

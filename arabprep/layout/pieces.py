@@ -13,6 +13,7 @@ from arabprep.page import Line
 
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
+MAX_DIGITS = 5  # with brackets
 TALL_SHARE = 0.2  # of the letters in a line, the tallest that show the size of its type
 
 
@@ -44,9 +45,7 @@ def _measure(line: Line, ink: Ink, direction: int, angle: float, slope: float) -
     level = float(y - slope * (x - ink.mask.shape[1] / 2))
     if not own.any():
         box = Box.of(line.polygon, direction)
-        return Piece(
-            line=line, box=box, level=level, angle=angle, rise=0, stroke=ink.stroke, marker=0
-        )
+        return Piece(line=line, box=box, level=level, angle=angle, rise=1, stroke=ink.stroke)
     parts = cv2.connectedComponentsWithStats(own, connectivity=8, ltype=cv2.CV_32S)[2][1:]
     parts = parts.astype(float)
     parts[:, :2] += left, top
@@ -63,6 +62,7 @@ def _measure(line: Line, ink: Ink, direction: int, angle: float, slope: float) -
         rise=rise,
         stroke=stroke,
         marker=marker_width(parts, ink.pitch, stroke),
+        wordy=_is_wordy(parts, rise),
     )
 
 
@@ -82,6 +82,12 @@ def _rise(parts: Array, pitch: float) -> float:
     standing = parts[parts[:, 1] + parts[:, 3] > -FOOTING * pitch]
     tops = np.sort(standing[:, 1] if len(standing) else parts[:, 1])
     return max(1.0, -float(tops[int(TALL_SHARE * len(tops))]))
+
+
+def _is_wordy(parts: Array, rise: float) -> bool:
+    """Digits stand alone, and are no wider than they are tall."""
+    bodies = parts[parts[:, 3] > 0.4 * rise]
+    return bool(len(bodies) > MAX_DIGITS or (bodies[:, 2] > 1.15 * rise).any())
 
 
 def _stroke(own: Mask) -> float:

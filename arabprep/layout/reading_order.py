@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, typical
-from arabprep.layout.furniture import split_footnotes
+from arabprep.layout.footnotes import split_footnotes
 from arabprep.layout.verse import is_verse
 
 Item = Piece | Block
@@ -17,6 +17,7 @@ MIN_COLUMN = 4.5  # text that is set narrower is the cells of a table
 WIDE_COLUMN = 12.0  # wider than any hemistich
 ON_BASELINE = 0.2
 SECTION_GAP = 2.5  # of paper across all columns, after which reading starts again at the first
+NEAR_FOOT = 3.0  # from the end of the text, for footnotes
 MIN_ROWS = 3
 LONG_RUN = 14  # rows of ragged entries that are an index, not a table
 FULL_LINE = 0.8  # of a column's width
@@ -24,23 +25,28 @@ MAX_TRIALS = 12  # gutters that are judged, the longest first
 MAX_DEPTH = 12  # of columns within columns
 
 
-def arrange(
-    items: Sequence[Item], rules: Sequence[Box], pitch: float, depth: int = 0
-) -> list[Flow]:
+def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[Flow]:
     """Runs of rows, figures, tables and footnotes, each to be read from the top down.
 
     `rules` are the horizontal ones.
     """
-    pieces = [item for item in items if isinstance(item, Piece)]
-    blocks = [item for item in items if isinstance(item, Block)]
-    pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
-    body: list[Item] = [*pieces, *blocks]
-    parts = _cut(body, rules, pitch) if depth < MAX_DEPTH else []
-    flows = [flow for part in parts if part for flow in arrange(part, rules, pitch, depth + 1)]
-    if not parts:
-        across: Flow = [*into_rows(pieces, pitch), *blocks]
-        flows = [sorted(across, key=lambda entry: entry.level)]
-    return [*flows, [notes]] if notes else flows
+    floor = max((item.box.bottom for item in items), default=0) - NEAR_FOOT * pitch
+
+    def flows(zone: Sequence[Item], depth: int) -> Iterator[Flow]:
+        pieces = [item for item in zone if isinstance(item, Piece)]
+        blocks, notes = [item for item in zone if isinstance(item, Block)], None
+        if any(piece.box.bottom > floor for piece in pieces):
+            pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
+        parts = _cut([*pieces, *blocks], rules, pitch) if depth < MAX_DEPTH else []
+        for part in filter(None, parts):
+            yield from flows(part, depth + 1)
+        if not parts:
+            across: Flow = [*into_rows(pieces, pitch), *blocks]
+            yield sorted(across, key=lambda entry: entry.level)
+        if notes:
+            yield [notes]
+
+    return list(flows(items, 0))
 
 
 def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list[Item]]:

@@ -7,16 +7,21 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
-from arabprep.layout import furniture
-from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of
+from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of, typical
 from arabprep.layout.ink import Ink
+from arabprep.layout.margins import group_notes, split_margins, split_slanted
 from arabprep.layout.pieces import measure_lines
 from arabprep.layout.proximity import find_neighbours
 from arabprep.layout.reading_order import arrange
 from arabprep.layout.region_types import Body, type_flow
 from arabprep.layout.rules import Rules
+from arabprep.layout.running_heads import split_running_row
 from arabprep.layout.tables import gather_unruled_tables, split_ruled_tables
 from arabprep.page import Cell, Line, Region, Script
+
+LABEL_SIZE = 0.9  # of the body's type
+LABEL_REACH = 1.5  # pitches from a chart
+MIN_LABELS = 4
 
 
 def find_regions(
@@ -32,20 +37,21 @@ def find_regions(
     gaps = find_neighbours(pieces, rules, figures, pitch)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
-    pieces, slanted = furniture.split_slanted(pieces, pitch)
+    pieces, slanted = split_slanted(pieces, pitch)
     pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
-    blocks += _figure_blocks(figures, direction)
-    pieces, head = furniture.split_running_row(pieces, blocks, across, pitch, height, foot=False)
-    pieces, foot = furniture.split_running_row(pieces, blocks, across, pitch, height, foot=True)
-    pieces, beside = furniture.split_margins(pieces, blocks, pitch)
+    pieces, pictures = _split_labels(pieces, _figure_boxes(figures, direction), pitch)
+    blocks += pictures
+    pieces, head = split_running_row(pieces, blocks, across, pitch, height, foot=False)
+    pieces, foot = split_running_row(pieces, blocks, across, pitch, height, foot=True)
+    pieces, beside = split_margins(pieces, blocks, pitch)
 
     flows = arrange([*pieces, *blocks], across, pitch)
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
     body = Body.measure(pieces_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch)
     main = [block for flow in flows for block in type_flow(flow, body)]
     main.sort(key=lambda block: block.kind == "footnote")
-    notes = furniture.group_notes(beside + slanted, gaps, pitch, direction)
+    notes = group_notes(beside + slanted, gaps, pitch, direction)
     return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
 
 
@@ -59,11 +65,28 @@ def _boxes(rules: Array, direction: int) -> list[Box]:
     return [Box.of(rule.reshape(2, 2), direction) for rule in rules]
 
 
-def _figure_blocks(figures: Mask, direction: int) -> list[Block]:
+def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
     if not figures.any():
         return []
     outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    return [Block("figure", Box.of(outline[:, 0], direction)) for outline in outlines]
+    return [Box.of(outline[:, 0], direction) for outline in outlines]
+
+
+def _split_labels(
+    pieces: list[Piece], figures: list[Box], pitch: float
+) -> tuple[list[Piece], list[Block]]:
+    """The text, and the figures together with the small numbers along their axes."""
+    small = LABEL_SIZE * typical(pieces, (piece.rise for piece in pieces))
+    blocks = []
+    for figure in figures:
+        reach = figure.grown(LABEL_REACH * pitch)
+        near = [piece for piece in pieces if reach.holds(piece.box.x, piece.box.y)]
+        labels = {piece for piece in near if piece.rise < small and not piece.wordy}
+        if len(labels) < MIN_LABELS:
+            labels = set()
+        pieces = [piece for piece in pieces if piece not in labels]
+        blocks.append(Block("figure", Box.around([figure, *(label.box for label in labels)])))
+    return pieces, blocks
 
 
 def _region(block: Block, direction: int, script: Script) -> Region:

@@ -16,6 +16,8 @@ from arabprep.layout.verse import is_verse
 # Lengths are in pitches.
 TOUCH = 0.4  # between rules of one grid
 MIN_CELL = 0.55  # rules any closer are one double rule
+OVERSHOOT = 1.0  # of a rule beyond the last one that it crosses
+BAND = 0.6
 MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
@@ -29,10 +31,9 @@ def split_ruled_tables(
     """The pieces outside any grid of rules, and a table for each grid."""
     tables = []
     for across, down in _grids(horizontal, vertical, pitch):
-        box = Box.around(across + down)
-        inside = {piece for piece in pieces if box.holds(piece.box.x, piece.box.y)}
-        if table := _ruled_table([p for p in pieces if p in inside], across, down, box, pitch):
+        if table := _ruled_table(pieces, across, down, pitch):
             tables.append(table)
+            inside = set(table.pieces)
             pieces = [piece for piece in pieces if piece not in inside]
     return pieces, tables
 
@@ -60,13 +61,18 @@ def _grids(
 
 
 def _ruled_table(
-    pieces: list[Piece], across: list[Box], down: list[Box], box: Box, pitch: float
+    pieces: list[Piece], across: list[Box], down: list[Box], pitch: float
 ) -> Block | None:
-    xs = _cluster([box.start, box.end, *(rule.x for rule in down)], MIN_CELL * pitch)
-    ys = _cluster([box.top, box.bottom, *(rule.y for rule in across)], MIN_CELL * pitch)
+    if not _is_regular(across, down):
+        return None
+    xs = _edges([rule.x for rule in down], [(rule.start, rule.end) for rule in across], pitch)
+    # A heading's dark band is found as one thick rule.
+    levels = [y for r in across for y in ((r.top, r.bottom) if r.height > BAND * pitch else (r.y,))]
+    ys = _edges(levels, [(rule.top, rule.bottom) for rule in down], pitch)
     if len(xs) < 3 or len(ys) < 3:
         return None
-    held = _sort_into_grid(pieces, xs, ys)
+    box = Box(xs[0], ys[0], xs[-1], ys[-1])
+    held = _sort_into_grid([p for p in pieces if box.holds(p.box.x, p.box.y)], xs, ys)
     depths = np.zeros((len(ys) - 1, len(xs) - 1), int)
     for place, cell in held.items():
         depths[place] = len(into_rows(cell, pitch))
@@ -75,9 +81,26 @@ def _ruled_table(
     return _table(box, list(_merged_slots(held, xs, ys, across, down, pitch)))
 
 
+def _is_regular(across: list[Box], down: list[Box]) -> bool:
+    """Whether some rules run through the whole grid, unlike those between a diagram's boxes."""
+    box = Box.around(across + down)
+    return sum(rule.width > 0.8 * box.width for rule in across) >= min(2, len(across))
+
+
+def _edges(positions: list[float], crossing: list[tuple[float, float]], pitch: float) -> Array:
+    """Where rules run, and where the `crossing` ones end if the table has no outer rule there."""
+    edges = _cluster(positions, MIN_CELL * pitch).tolist()
+    low, high = np.median(crossing, axis=0)
+    before = [low] if edges[0] - low > OVERSHOOT * pitch else []
+    after = [high] if high - edges[-1] > OVERSHOOT * pitch else []
+    return np.array(before + edges + after)
+
+
 def _has_unruled_rows(depths: Array) -> bool:
     """Whether the rules only set off a heading from rows that all cells share."""
-    return bool(len(depths) <= 3 and (depths.min(axis=1) >= MIN_ROWS).any())
+    rows, columns = depths.shape
+    shared = (depths.min(axis=1) >= MIN_ROWS) & (np.ptp(depths, axis=1) == 0)
+    return bool(rows <= 3 and columns > 2 and shared.any())
 
 
 def _cluster(positions: Sequence[float], gap: float) -> Array:
@@ -210,7 +233,7 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
 
 def _is_list(rows: list[Row]) -> bool:
     """Whether the first column holds only bullets or numbers."""
-    return sum(row.pieces[0].marker > 0.9 * row.pieces[0].box.width for row in rows) > len(rows) / 2
+    return sum(row.pieces[0].is_marker for row in rows) > len(rows) / 2
 
 
 def _is_spaced_verse(rows: list[Row], spans: list[tuple[float, float]], pitch: float) -> bool:
