@@ -1,0 +1,81 @@
+"""One call of Tesseract, made on the flat pages and answered as if on the user's own."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from arabprep.errors import InputError, UsageError
+from arabprep.formats.atomic import write_atomic
+from arabprep_tesseract.arguments import STANDARD_OUTPUT, Call
+from arabprep_tesseract.boxes import MOVERS
+from arabprep_tesseract.sheets import Sheet, Source, flatten, list_sources
+
+OUTPUT_STEM = "output"
+PRINTED_SUFFIXES = (".hocr", ".xml", ".tsv", ".pdf", ".unlv", ".box", ".txt")  # in that order
+
+
+def run_flat(
+    program: str, call: Call, image: Path, variables: Mapping[str, str], scratch: Path
+) -> int:
+    """Tesseract's exit status. `InputError` is raised before anything is written."""
+    sources = list_sources(call.image, image)
+    sheets = [
+        flatten(source, scratch / f"page{index:06}", shown=variables["tessedit_create_pdf"] == "1")
+        for index, source in enumerate(_wanted(sources, int(variables["tessedit_page_number"])))
+    ]
+    every_page = ("-c", "tessedit_page_number=-1")  # the user's choice is made already
+    flat_input, flat_base = _as_input(sheets, scratch), scratch / OUTPUT_STEM
+    arguments = call.redirected(str(flat_input), str(flat_base), *every_page)
+    done = subprocess.run([program, *arguments], stderr=subprocess.PIPE, check=False)
+    sys.stderr.buffer.write(_with_own_names(done.stderr, sheets))
+    outputs = {
+        path.name.removeprefix(OUTPUT_STEM): path for path in scratch.glob(f"{OUTPUT_STEM}.*")
+    }
+    if done.returncode == 0:
+        _deliver(outputs, call.output_base, sheets, [image, *(source.path for source in sources)])
+    return done.returncode
+
+
+def _wanted(sources: list[Source], page_number: int) -> list[Source]:
+    if page_number >= len(sources):
+        raise InputError(f"{sources[0].name} has no page {page_number}", "Pages count from 0.")
+    return sources if page_number < 0 else [sources[page_number]]
+
+
+def _as_input(sheets: Sequence[Sheet], scratch: Path) -> Path:
+    if len(sheets) == 1:
+        return sheets[0].flat_path
+    listing = scratch / "pages.txt"
+    listing.write_bytes(b"".join(bytes(sheet.flat_path) + b"\n" for sheet in sheets))
+    return listing
+
+
+def _with_own_names(messages: bytes, sheets: Sequence[Sheet]) -> bytes:
+    for sheet in sheets:
+        messages = messages.replace(bytes(sheet.flat_path), os.fsencode(sheet.name))
+    return messages
+
+
+def _deliver(
+    outputs: dict[str, Path], base: str, sheets: Sequence[Sheet], inputs: Sequence[Path]
+) -> None:
+    printed = [
+        suffix for suffix in PRINTED_SUFFIXES if suffix in outputs and base in STANDARD_OUTPUT
+    ]
+    for suffix in printed:
+        sys.stdout.buffer.write(_moved(outputs[suffix], suffix, sheets))
+    for suffix in outputs.keys() - printed:
+        target = Path(base + suffix)
+        if target.exists() and any(map(target.samefile, inputs)):
+            raise UsageError(f"{target} is an input", "Choose another output base.")
+        write_atomic(target, _moved(outputs[suffix], suffix, sheets))
+
+
+def _moved(path: Path, suffix: str, sheets: Sequence[Sheet]) -> bytes:
+    content = path.read_bytes()
+    if suffix not in MOVERS:
+        return content
+    text = MOVERS[suffix](content.decode("utf-8", "surrogateescape"), sheets)
+    return text.encode("utf-8", "surrogateescape")

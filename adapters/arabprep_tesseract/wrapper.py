@@ -1,0 +1,116 @@
+"""The arabprep-tesseract command: Tesseract's arguments and outputs, with flat pages between.
+
+A call that cannot be flattened goes to Tesseract as it came, so that its errors are Tesseract's.
+"""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from arabprep.errors import ArabprepError, InputError, MissingDependencyError
+from arabprep_tesseract.arguments import STANDARD_INPUT, Call, parse
+
+NOT_PAGE_MODES = ("0", "2", "7", "8", "9", "10", "13")  # no reading, or of one line or less
+NEEDS_OWN_PIXELS = {
+    "textonly_pdf": "a text-only PDF has to fit the original image",
+    "stream_filelist": "a streamed list is answered page by page",
+    "tessedit_create_page_xml": "its PAGE outlines would not fit the original image",
+    "tessedit_resegment_from_boxes": "training boxes refer to the original image",
+    "tessedit_resegment_from_line_boxes": "training boxes refer to the original image",
+    "tessedit_train_line_recognizer": "training boxes refer to the original image",
+    "tessedit_ambigs_training": "training boxes refer to the original image",
+}
+HELP_FLAGS = ("-h", "--help", "--help-extra")
+OWN_HELP = """
+arabprep options:
+  --dewarp              Flatten each page before reading it (the default).
+  --no-dewarp           Run Tesseract alone."""
+KILLED_BY_SIGNAL = 128  # plus the signal's number, as a shell reports it
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    # pytesseract ends a slow call with SIGTERM. Exiting stops Tesseract and clears our files.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(KILLED_BY_SIGNAL + number))
+    try:
+        status = _run(_find_tesseract(), parse(sys.argv[1:] if arguments is None else arguments))
+    except ArabprepError as error:
+        _tell(str(error))
+        return error.exit_status
+    except KeyboardInterrupt:
+        status = -signal.SIGINT
+    except BrokenPipeError:  # the reader has gone, and Python would complain again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status if status >= 0 else KILLED_BY_SIGNAL - status
+
+
+def _run(program: str, call: Call) -> int:
+    variables = _variables(program, call) if _reads_pages(call) else {}
+    if variables and (reason := _obstacle(call, variables)):
+        _tell(f"not flattened: {reason}")
+    elif variables:
+        return _flatten_and_run(program, call, variables)
+    status = subprocess.call([program, *call.arguments])
+    if not call.image and any(flag in call.arguments for flag in HELP_FLAGS):
+        print(OWN_HELP)
+    return status
+
+
+def _flatten_and_run(program: str, call: Call, variables: Mapping[str, str]) -> int:
+    from arabprep_tesseract.flat_run import run_flat  # --version need not wait for NumPy
+
+    with TemporaryDirectory(prefix="arabprep-") as scratch:
+        image, piped = Path(call.image), None
+        if call.image in STANDARD_INPUT:
+            image, piped = Path(scratch, "stdin"), sys.stdin.buffer.read()
+            image.write_bytes(piped)
+        try:
+            return run_flat(program, call, image, variables, Path(scratch))
+        except InputError as error:
+            _tell(f"not flattened: {str(error).replace(str(image), call.image)}")
+    return subprocess.run([program, *call.arguments], input=piped, check=False).returncode
+
+
+def _reads_pages(call: Call) -> bool:
+    has_folder = Path(f"{call.output_base}.txt").parent.is_dir()
+    return call.dewarp and call.reads and call.psm not in NOT_PAGE_MODES and has_folder
+
+
+def _variables(program: str, call: Call) -> dict[str, str]:
+    """Tesseract's settings after every -c and config file; none if it refuses the call."""
+    arguments = call.redirected(call.image, call.output_base, "--print-parameters")
+    done = subprocess.run(
+        [program, *arguments], stdin=subprocess.DEVNULL, capture_output=True, check=False
+    )
+    rows = (row.split("\t") for row in done.stdout.decode(errors="replace").splitlines())
+    return {row[0]: row[1] for row in rows if len(row) > 1 and done.returncode == 0}
+
+
+def _obstacle(call: Call, variables: Mapping[str, str]) -> str | None:
+    if "://" in call.image:
+        return "the image is a URL"
+    if Path(f"{call.image.rpartition('.')[0]}.uzn").is_file():
+        return "the zones of the .uzn file refer to the original image"
+    return next((why for name, why in NEEDS_OWN_PIXELS.items() if variables.get(name) == "1"), None)
+
+
+def _find_tesseract() -> str:
+    """The first on the PATH that is not this command, which users may link under that name."""
+    this = Path(sys.argv[0]).resolve()
+    for folder in os.get_exec_path():
+        if (found := shutil.which("tesseract", path=folder)) and Path(found).resolve() != this:
+            return found
+    raise MissingDependencyError(
+        "Tesseract is not installed, or not on the PATH",
+        "On Debian or Ubuntu: sudo apt-get install tesseract-ocr tesseract-ocr-ara",
+    )
+
+
+def _tell(message: str) -> None:
+    print(f"arabprep-tesseract: {message}", file=sys.stderr, flush=True)
