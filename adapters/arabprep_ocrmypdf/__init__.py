@@ -1,0 +1,1 @@
+"""A plugin for OCRmyPDF that adds --dewarp."""
