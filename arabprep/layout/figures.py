@@ -16,14 +16,16 @@ from arabprep.raster import box, look_up
 CELLS_PER_PITCH = 9
 PEN = 0.4  # the widest stroke of ordinary text
 SOLID = 0.8  # wider than the strokes of a heading
+MIN_CORE = 0.1  # share of a patch that is that solid
 SHADOW = 14.0  # darkness that is larger both ways is taken for the light
 TONE = 0.86  # of the paper's brightness
 MIN_EDGE = 0.07  # the step in brightness at a picture's edge; a stain fades out
 MIN_SIDE = 2.2
 MIN_AREA = 8.0
-SLENDER = 22.0  # a drawing's size in its own strokes; a letter has about ten
+SLENDER = 32.0  # a drawing's size in its own strokes; a letter has about ten
 STRAIGHT = 1.0  # a level or upright run of this length is a rule
 JOIN = 0.5  # parts this close are one figure
+MIN_BARS = 3
 MAX_SEEDS = 200
 MIN_CONTRAST = 30  # grey levels between a letter and its ground
 CALM = 0.5  # share of the ground around a letter that is even
@@ -60,22 +62,31 @@ def _box(stats: Array, scale: int = 1) -> Box:
 
 
 def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
-    """Areas darker than the paper, with a solid core and a sharp edge, clear of the page's rim."""
+    """Sharp-edged areas darker than the paper and clear of its rim: solid ones, and bars."""
     step = max(1, round(ink.pitch / CELLS_PER_PITCH))
     pitch = ink.pitch / step
     ground = cv2.morphologyEx(shade[::step, ::step].copy(), cv2.MORPH_CLOSE, box(PEN * pitch))
     paper = _paper(ground, pitch)
     toned = (ground < cv2.multiply(paper, TONE)).view(np.uint8)
-    cores = cv2.erode(toned, box(SOLID * pitch))
-    if not cores.any():
+    toned = cv2.morphologyEx(toned, cv2.MORPH_OPEN, box(PEN * pitch))
+    if not toned.any():
         return []
     count, labels, stats, _ = cv2.connectedComponentsWithStats(toned)
     rim = toned > cv2.erode(toned, box(3))
     steps = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3))[rim] > MIN_EDGE * paper[rim]
-    keep = np.bincount(labels[rim], np.where(steps, 1, -1), count) > 0
-    keep &= np.bincount(labels[cores > 0], minlength=count) > 0
-    keep[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
-    return _with_axes([_box(each, step) for each in stats[keep]], ink.pitch)
+    sharp = np.bincount(labels[rim], np.where(steps, 1, -1), count) > 0
+    sharp[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
+    _, _, width, height, area = stats.T
+    cores = np.bincount(labels[cv2.erode(toned, box(SOLID * pitch)) > 0], minlength=count)
+    solid = cores > MIN_CORE * area
+    square = (area > 0.8 * width * height) & (np.minimum(width, height) > PEN * pitch)
+    patches, bars = ([_box(each, step) for each in stats[sharp & kind]] for kind in (solid, square))
+    lying = _bar_charts([_transposed(bar) for bar in bars[:MAX_SEEDS]], ink.pitch)
+    return [*_bar_charts(bars[:MAX_SEEDS], ink.pitch), *map(_transposed, lying), *patches]
+
+
+def _transposed(area: Box) -> Box:
+    return Box(area.top, area.start, area.bottom, area.end)
 
 
 def _paper(ground: Pixels, pitch: float) -> Pixels:
@@ -86,19 +97,25 @@ def _paper(ground: Pixels, pitch: float) -> Pixels:
     return cv2.resize(cv2.erode(lit, box(3)), ground.shape[::-1])
 
 
-def _with_axes(patches: list[Box], pitch: float) -> list[Box]:
-    """The patches, with those joined that stand on one axis as the bars of a chart do."""
-    charts: list[tuple[Box, Box]] = []
-    for bar in sorted(patches[:MAX_SEEDS]):
-        for index, (chart, last) in enumerate(charts):
-            standing = abs(bar.bottom - last.bottom) < 0.2 * pitch
-            alike = abs(bar.width - last.width) < 0.3 * pitch and bar.width < 5 * pitch
-            if standing and alike and bar.start - last.end < 2 * bar.width:
-                charts[index] = Box.around([chart, bar]), bar
-                break
-        else:
-            charts.append((bar, bar))
-    return [chart for chart, _ in charts]
+def _bar_charts(bars: list[Box], pitch: float) -> list[Box]:
+    """Rows of upright bars of one width and of different heights, with one level end."""
+    rows: list[list[Box]] = []
+    for bar in sorted(bars):
+        row = next((row for row in rows if _follows(bar, row[-1], pitch)), None)
+        if row is None:
+            rows.append(row := [])
+        row.append(bar)
+    return [
+        Box.around(row)
+        for row in rows
+        if len(row) >= MIN_BARS and np.ptp([bar.height for bar in row]) > 0.5 * pitch
+    ]
+
+
+def _follows(bar: Box, last: Box, pitch: float) -> bool:
+    level = min(abs(bar.bottom - last.bottom), abs(bar.top - last.top)) < 0.25 * pitch
+    alike = abs(bar.width - last.width) < 0.25 * pitch
+    return level and alike and bar.start - last.end < 3 * bar.width
 
 
 def _drawings(ink: Ink) -> list[Box]:
@@ -166,6 +183,11 @@ def _letters(shade: Pixels, pitch: float) -> Mask:
     step = max(1, round(pitch / CELLS_PER_PITCH))
     ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
     contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
+    # A median also rounds the corners of solid shapes, but these are not thin.
+    hats = cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT
+    contrast = cv2.min(
+        contrast, cv2.max(*(cv2.morphologyEx(shade, h, box(PEN * pitch)) for h in hats))
+    )
     level = max(cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)[0], MIN_CONTRAST)
     calm = cv2.blur((contrast < level / 3).view(np.uint8) * 255, box(1.5 * pitch, pitch).T.shape)
     _, _, stats, centres = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))

@@ -4,7 +4,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 
-REACH = 1.3  # pitches from the start of the line within which a marker ends
+REACH = 1.6  # pitches from the start of the line within which a marker ends
 MIN_GAP = 0.1  # pitches of paper after a marker
 MIN_BULLET = 0.11  # pitches
 MAX_PARTS = 5  # two digits, their brackets and a dash

@@ -62,7 +62,7 @@ def _measure(line: Line, ink: Ink, direction: int, angle: float, slope: float) -
         rise=rise,
         stroke=stroke,
         marker=marker_width(parts, ink.pitch, stroke),
-        wordy=_is_wordy(parts, rise),
+        wordy=_is_wordy(parts),
     )
 
 
@@ -84,10 +84,11 @@ def _rise(parts: Array, pitch: float) -> float:
     return max(1.0, -float(tops[int(TALL_SHARE * len(tops))]))
 
 
-def _is_wordy(parts: Array, rise: float) -> bool:
-    """Digits stand alone, and are no wider than they are tall."""
-    bodies = parts[parts[:, 3] > 0.4 * rise]
-    return bool(len(bodies) > MAX_DIGITS or (bodies[:, 2] > 1.15 * rise).any())
+def _is_wordy(parts: Array) -> bool:
+    """Digits stand alone, and are hardly wider than they are tall."""
+    tallest = parts[:, 3].max()
+    bodies = parts[parts[:, 3] > 0.4 * tallest]
+    return bool(len(bodies) > MAX_DIGITS or bodies[:, 2].max() > 1.25 * tallest)
 
 
 def _stroke(own: Mask) -> float:

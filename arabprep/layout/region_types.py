@@ -18,8 +18,8 @@ MIN_INDENT = 0.4
 MAX_INDENT = 3.0
 SHORT_LINE = 0.8  # of the column's width
 ALIGNED = 0.5
+MAX_HANG = 2.2
 MAX_ITEM_ROWS = 6
-MAX_TITLE_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -134,10 +134,12 @@ def _list_items(rows: list[Row], body: Body) -> set[int]:
 def _continues_item(index: int, rows: list[Row], items: set[int], column: Box, body: Body) -> bool:
     """Whether a row takes up the words for which the row above had no room."""
     row, above = rows[index], rows[index - 1]
-    item = rows[max(at for at in items if at < index)]
-    hangs = abs(row.box.start - item.box.start - item.pieces[0].marker) < ALIGNED * body.pitch
-    ran_out = column.end - above.box.end < 0.2 * column.width
-    return ran_out and (hangs or row.box.start < item.box.start + ALIGNED * body.pitch)
+    opening = max(at for at in items if at < index)
+    indent = (row.box.start - rows[opening].box.start) / body.pitch
+    room = (column.end - above.box.end) / column.width
+    if 0.15 < indent < MAX_HANG:
+        return room < 0.45 or any(index < at < index + MAX_ITEM_ROWS for at in items)
+    return room < 0.15 and indent < 0.15 and index - opening < MAX_ITEM_ROWS
 
 
 def _starts_region(

@@ -22,6 +22,7 @@ MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
 MAX_ROW_STEP = 3.2
+HANG = 2.5  # from the start of a list's number to its text
 MIN_CHANNEL = 0.3  # of paper between columns
 
 
@@ -210,7 +211,7 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     full = [row for row in rows if len(row.pieces) > max(1, len(spans) / 2)]
     if len(full) < max(MIN_ROWS, 0.4 * len(rows)):
         return None
-    if len(spans) == 2 and (is_verse(rows, pitch) or _is_list(full)):
+    if len(spans) == 2 and (is_verse(rows, pitch) or _is_list(full, pitch)):
         return None
     if len(spans) > 2 and _is_spaced_verse(full, spans, pitch):
         return None
@@ -231,9 +232,13 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     return _table(box, slots)
 
 
-def _is_list(rows: list[Row]) -> bool:
-    """Whether the first column holds only bullets or numbers."""
-    return sum(row.pieces[0].is_marker for row in rows) > len(rows) / 2
+def _is_list(rows: list[Row], pitch: float) -> bool:
+    """Whether the first of two columns holds only the bullets or numbers of the second."""
+    hanging = [
+        first.is_marker or (not first.wordy and second.box.start - first.box.start < HANG * pitch)
+        for first, second, *_ in (row.pieces for row in rows)
+    ]
+    return sum(hanging) > len(rows) / 2
 
 
 def _is_spaced_verse(rows: list[Row], spans: list[tuple[float, float]], pitch: float) -> bool:
