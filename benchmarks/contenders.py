@@ -1,0 +1,87 @@
+"""The commands that `benchmarks.peers` times, and those that read what they leave."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = list[str | Path]
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The pages of a run, the folder of the peers' programs, and the model for Kraken."""
+
+    images: Sequence[Path]
+    peers: Path
+    model: Path
+
+
+Stage = Callable[[Bench, Path], list[Command]]  # given a folder to write to
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`step` is timed. `read` is not, and turns its output into NAME.txt in the same folder."""
+
+    reader: str
+    step: Stage
+    read: Stage = lambda bench, out: []
+
+
+def _own(program: str) -> Path:
+    return Path(sys.executable).with_name(program)
+
+
+def _tesseract(*flags: str) -> Stage:
+    return lambda bench, out: [
+        ["tesseract", image, out / image.stem, "-l", "ara", *flags] for image in bench.images
+    ]
+
+
+def _arabprep(command: str) -> Stage:
+    return lambda bench, out: [[_own("arabprep"), command, *bench.images, "-o", out, "--jobs", "1"]]
+
+
+def _uvdoc(bench: Bench, out: Path) -> list[Command]:
+    return [[bench.peers / "python", Path(__file__).with_name("uvdoc.py"), out, *bench.images]]
+
+
+def _page_dewarp(bench: Bench, out: Path) -> list[Command]:
+    # Its default margins cut text off, and Tesseract reads grey better than its thresholding.
+    flags = ("-x", "10", "-y", "10", "-nb", "1")
+    return [[bench.peers / "page-dewarp", *flags, "-o", out, *bench.images]]
+
+
+def _kraken_segment(bench: Bench, out: Path) -> list[Command]:
+    command: Command = [_own("kraken"), "--device", "cpu", "--pagexml"]
+    for image in bench.images:
+        command += ["-i", image, out / f"{image.stem}.xml"]
+    return [[*command, "segment", "-bl", "--text-direction", "horizontal-rl"]]
+
+
+def _read_images(ending: str = ".png") -> Stage:
+    return lambda bench, out: [
+        ["tesseract", flat, out / flat.name.removesuffix(ending), "-l", "ara", "--psm", "6"]
+        for flat in sorted(out.glob(f"*{ending}"))
+    ]
+
+
+def _read_lines(bench: Bench, out: Path) -> list[Command]:
+    command: Command = [_own("kraken"), "--device", "cpu", "-f", "xml"]
+    for xml in sorted(out.glob("*.xml")):
+        command += ["-i", xml, xml.with_suffix(".txt")]
+    return [[*command, "ocr", "-m", bench.model, "--base-dir", "R"]]
+
+
+REFERENCE = "tesseract"
+CONTENDERS = {
+    REFERENCE: Contender("itself", _tesseract()),
+    "tesseract-psm6": Contender("itself", _tesseract("--psm", "6")),
+    "arabprep-ocr": Contender("itself", _arabprep("ocr")),
+    "arabprep-dewarp": Contender("tesseract-psm6", _arabprep("dewarp"), _read_images()),
+    "uvdoc": Contender("tesseract-psm6", _uvdoc, _read_images()),
+    "page-dewarp": Contender("tesseract-psm6", _page_dewarp, _read_images("_thresh.png")),
+    "arabprep-segment": Contender("kraken", _arabprep("segment"), _read_lines),
+    "kraken-segment": Contender("kraken", _kraken_segment, _read_lines),
+}

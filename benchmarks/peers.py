@@ -1,0 +1,172 @@
+"""Run arabprep beside its peers on one core: python -m benchmarks.peers FOLDER
+
+FOLDER holds images with their ground truth. A page's condition is the last part of its name, as
+in book-curl.png. Time is the CPU time of the step alone, start-up included, as a ratio to that of
+`tesseract -l ara`. Memory is the peak of the step's largest process.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory, TemporaryFile
+
+import click
+
+# Nothing here imports NumPy: a child's peak memory starts from that of its parent.
+from arabprep.batch.inputs import PAGE_SUFFIXES
+from arabprep.batch.worker import THREAD_LIMITS
+from arabprep.evaluate.compare import count_errors
+from arabprep.evaluate.profiles import normalise
+from arabprep.evaluate.truth import find_truth
+from arabprep.formats.atomic import write_atomic
+from arabprep_kraken import DEMO_MODEL
+from benchmarks.contenders import CONTENDERS, REFERENCE, Bench, Command
+
+FORMAT_VERSION = 1
+ROOT = Path(__file__).parent.parent
+RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+LOG_TAIL = 600  # bytes shown of a command that fails
+
+
+@dataclass(frozen=True)
+class Score:
+    """`cer` is by page. A page for which a contender leaves no text counts as empty."""
+
+    cer: dict[str, float]
+    without_output: list[str]
+    cpu_seconds: float
+    peak_mb: float
+
+
+def run_command(command: Command) -> tuple[float, float]:
+    """CPU seconds and peak megabytes, of the command and the children that it waits for."""
+    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
+    with TemporaryFile() as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            tail = log.read()[-LOG_TAIL:].decode(errors="replace")
+            click.echo(f"{command[0]} exited with {process.returncode}:\n{tail}", err=True)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / RSS_PER_MB
+
+
+def run_contender(name: str, bench: Bench, truths: Mapping[str, str]) -> Score:
+    click.echo(f"{name} ...", err=True)
+    with TemporaryDirectory() as folder:
+        out = Path(folder)
+        seconds, peaks = zip(*map(run_command, CONTENDERS[name].step(bench, out)), strict=True)
+        for command in CONTENDERS[name].read(bench, out):
+            run_command(command)
+        texts = {path.stem: path.read_text("utf-8") for path in out.glob("*.txt")}
+    cer = {
+        page: count_errors(truth, normalise(texts.get(page, ""), "lenient")).cer
+        for page, truth in truths.items()
+    }
+    return Score(cer, sorted(cer.keys() - texts.keys()), sum(seconds), max(peaks))
+
+
+def by_condition(cer: Mapping[str, float]) -> dict[str, float]:
+    """The mean of each condition's pages, and of all that are not flat."""
+    groups = defaultdict(list)
+    for page, rate in cer.items():
+        groups[page.rsplit("-", 1)[-1]].append(rate)
+    distorted = [rate for name, rates in groups.items() if name != "flat" for rate in rates]
+    ordered = {name: groups[name] for name in sorted(groups, key=lambda n: (n != "flat", n))}
+    return {
+        name: fmean(rates) for name, rates in {**ordered, "distorted": distorted}.items() if rates
+    }
+
+
+def to_markdown(scores: Mapping[str, Score]) -> str:
+    reference = scores[REFERENCE]
+    header = ["step", "read by", *by_condition(reference.cer), "time", "peak MB", "no output"]
+    rows = [header, ["---"] * len(header)]
+    for name, score in scores.items():
+        rates = (f"{rate:.1f}" for rate in by_condition(score.cer).values())
+        cost = f"{score.cpu_seconds / reference.cpu_seconds:.2f}", f"{score.peak_mb:.0f}"
+        rows.append([name, CONTENDERS[name].reader, *rates, *cost, str(len(score.without_output))])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
+    pages = len(reference.cer)
+    pace = f"{reference.cpu_seconds / pages:.2f} s a page"
+    return f"Lenient CER, %, on {pages} pages. Time 1.00 is {pace}.\n\n{table}"
+
+
+def find_cases(folder: Path, patterns: Sequence[str]) -> dict[Path, str]:
+    """Each chosen image with its truth."""
+    cases = {}
+    for image in sorted(folder.iterdir()):
+        chosen = any(fnmatch(image.stem, pattern) for pattern in patterns)
+        if chosen and image.suffix.lower() in PAGE_SUFFIXES - {".pdf"}:
+            truth = find_truth([image.with_suffix("")], "lenient")
+            if truth.text:
+                cases[image] = truth.text
+            else:
+                click.echo(f"left out {image.name}: {truth.error or truth.note}", err=True)
+    if not cases:
+        raise click.UsageError(f"{folder} has no such images with NAME.gt.txt beside them.")
+    if len({image.stem for image in cases}) < len(cases):
+        raise click.UsageError(f"Two images in {folder} have the same NAME. Rename one.")
+    return cases
+
+
+def check_installed(names: Sequence[str], bench: Bench) -> None:
+    for name in names:
+        contender = CONTENDERS[name]
+        for program, *_ in (*contender.step(bench, ROOT), *contender.read(bench, ROOT)):
+            if not shutil.which(program):
+                remedy = "Run `make bench`, which installs it, or choose others with --only."
+                raise click.ClickException(f"{name} needs {program}. {remedy}")
+
+
+@click.command(help=__doc__)
+@click.argument(
+    "folder", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+)
+@click.option("--only", multiple=True, type=click.Choice(list(CONTENDERS)), help="Run just these.")
+@click.option("--skip", multiple=True, type=click.Choice(list(CONTENDERS)), help="Leave these out.")
+@click.option("--pages", multiple=True, default=["*"], help="Names to run, such as '*-curl'.")
+@click.option(
+    "--model",
+    type=click.Path(dir_okay=False, resolve_path=True, path_type=Path),
+    default=DEMO_MODEL,
+    help="Kraken's model for reading both segmenters' lines [default: the demo model].",
+)
+@click.option("--peers", type=Path, default=ROOT / ".venv-peers", help="The peers' environment.")
+@click.option("--json", "json_file", type=Path, help="Write each page's figures here.")
+def main(
+    folder: Path,
+    only: tuple[str, ...],
+    skip: tuple[str, ...],
+    pages: tuple[str, ...],
+    model: Path,
+    peers: Path,
+    json_file: Path | None,
+) -> None:
+    cases = find_cases(folder, pages)
+    bench = Bench(list(cases), peers.absolute() / "bin", model)
+    chosen = {REFERENCE, *(set(only or CONTENDERS) - set(skip))}
+    names = [name for name in CONTENDERS if name in chosen]
+    check_installed(names, bench)
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    truths = {image.stem: truth for image, truth in cases.items()}
+    scores = {name: run_contender(name, bench, truths) for name in names}
+    click.echo(to_markdown(scores), nl=False)
+    if json_file:
+        record = {"version": FORMAT_VERSION, "scores": {n: asdict(s) for n, s in scores.items()}}
+        write_atomic(json_file, json.dumps(record, indent=2))
+
+
+if __name__ == "__main__":
+    main()
