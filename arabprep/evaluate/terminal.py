@@ -1,5 +1,7 @@
 """An evaluation on standard output."""
 
+import sys
+
 from rich import box, table
 from rich.console import Console
 from rich.text import Text
@@ -37,5 +39,7 @@ def _draw(content: Table) -> table.Table:
 
 
 def _printable(text: str) -> Text:
-    """A file's name may hold control codes, or bytes that are not text."""
-    return Text("".join(char if char.isprintable() else ascii(char)[1:-1] for char in text))
+    """A file's name may hold control codes, or letters that the output's encoding lacks."""
+    visible = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return Text(visible.encode(encoding, "backslashreplace").decode(encoding))
