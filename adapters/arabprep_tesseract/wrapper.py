@@ -106,10 +106,9 @@ def _find_tesseract() -> str:
     for folder in os.get_exec_path():
         if (found := shutil.which("tesseract", path=folder)) and Path(found).resolve() != this:
             return found
-    raise MissingDependencyError(
-        "Tesseract is not installed, or not on the PATH",
-        "On Debian or Ubuntu: sudo apt-get install tesseract-ocr tesseract-ocr-ara",
-    )
+    from arabprep_tesseract.program import INSTALL  # slow to import, so only when it is needed
+
+    raise MissingDependencyError("tesseract is not installed", INSTALL)
 
 
 def _tell(message: str) -> None:

@@ -1,0 +1,144 @@
+"""The plugin inside the real OCRmyPDF."""
+
+import subprocess
+import sys
+
+import numpy as np
+import ocrmypdf
+import pikepdf
+import pypdfium2
+import pytest
+from hosts import bent_page, cer, command
+from PIL import Image, ImageOps
+
+DPI = 200
+QUICK = ("-l", "ara", "--tesseract-pagesegmode", "6", "--output-type", "pdf", "-O0", "-j", "1")
+
+
+def run(*arguments):
+    call = [command("ocrmypdf"), *QUICK, *map(str, arguments)]
+    return subprocess.run(call, capture_output=True, text=True)
+
+
+def convert(source, name, *arguments):
+    """The output PDF, and the text that was read."""
+    output, sidecar = source.with_name(f"{name}.pdf"), source.with_name(f"{name}.txt")
+    done = run(*arguments, "--sidecar", sidecar, source, output)
+    assert done.returncode == 0, done.stderr
+    return output, sidecar.read_text("utf-8")
+
+
+def page_image(path, page=0):
+    with pikepdf.open(path) as pdf:
+        (image,) = pdf.pages[page].get_images().values()
+        return pikepdf.PdfImage(image).as_pil_image().copy()
+
+
+def share_of_ink_under_text(path):
+    page = pypdfium2.PdfDocument(path)[0]
+    ink = np.array(page.render(scale=2).to_pil().convert("L"))[::-1] < 128
+    covered, text = np.zeros_like(ink), page.get_textpage()
+    for index in range(text.count_chars()):
+        left, bottom, right, top = (round(2 * v) for v in text.get_charbox(index, loose=True))
+        covered[bottom:top, left:right] = True
+    assert covered.mean() < 0.4  # or covering the ink would prove nothing
+    return covered[ink].mean()
+
+
+@pytest.fixture(scope="module")
+def scan(tmp_path_factory):
+    path = tmp_path_factory.mktemp("ocrmypdf") / "scan.pdf"
+    colour = ImageOps.colorize(Image.fromarray(bent_page().image), "navy", "white")
+    colour.save(path, resolution=DPI, quality=90)
+    return path
+
+
+@pytest.fixture(scope="module")
+def plain(scan):
+    return convert(scan, "plain")
+
+
+@pytest.fixture(scope="module")
+def flat(scan):
+    return convert(scan, "flat", "--dewarp")
+
+
+def test_a_flat_page_reads_better(plain, flat):
+    assert cer(flat[1], bent_page().text) < min(8, cer(plain[1], bent_page().text) / 2)
+
+
+def test_the_page_shown_is_flat_and_keeps_its_size_and_colour(scan, flat):
+    sizes = [pypdfium2.PdfDocument(path)[0].get_size() for path in (scan, flat[0])]
+    assert sizes[1] == pytest.approx(sizes[0], abs=0.01)
+    shown = np.array(page_image(flat[0]))
+    ink = shown[..., 0] < 100
+    assert (shown[ink, 2].astype(int) - shown[ink, 0]).mean() > 30
+    assert (np.diff(ink.any(axis=1).astype(int)) == 1).sum() >= 7  # a white row parts two lines
+
+
+def test_the_text_layer_lies_on_the_words(flat):
+    assert share_of_ink_under_text(flat[0]) > 0.85
+
+
+def test_without_the_flag_nothing_changes(scan, plain):
+    blocker = scan.with_name("blocker.py")
+    blocker.write_text(
+        "import ocrmypdf\n"
+        "@ocrmypdf.hookimpl\n"
+        "def initialize(plugin_manager):\n"
+        "    assert plugin_manager.unregister(name='arabprep')\n"
+    )
+    without_us = convert(scan, "without", "--plugin", blocker)
+    assert plain[1] == without_us[1]
+    assert page_image(plain[0]) == page_image(without_us[0]) == page_image(scan)
+
+
+def test_skip_text_leaves_read_pages_alone_and_black_and_white_stays_so(plain, tmp_path):
+    bilevel = Image.fromarray(bent_page().image).convert("1", dither=Image.Dither.NONE)
+    bilevel.save(tmp_path / "bilevel.pdf", resolution=DPI)
+    with pikepdf.open(plain[0]) as pdf, pikepdf.open(tmp_path / "bilevel.pdf") as more:
+        pdf.pages.extend(more.pages)
+        pdf.save(tmp_path / "mixed.pdf")
+    processes = ("--no-use-threads", "-j", "2")
+    output, text = convert(tmp_path / "mixed.pdf", "out", "--dewarp", "--skip-text", *processes)
+    assert page_image(output, 0) == page_image(plain[0])
+    assert page_image(output, 1).mode == "1"
+    assert cer(text.split("\f")[1], bent_page().text) < 12
+
+
+def test_the_python_api_takes_the_option_with_the_other_renderer(scan, tmp_path):
+    settings = {"tesseract_pagesegmode": 6, "output_type": "pdf", "optimize": 0, "jobs": 1}
+    output, sidecar = tmp_path / "out.pdf", tmp_path / "out.txt"
+    ocrmypdf.ocr(
+        scan,
+        output,
+        language="ara",
+        dewarp=True,
+        pdf_renderer="sandwich",
+        sidecar=sidecar,
+        **settings,
+    )
+    assert cer(sidecar.read_text("utf-8"), bent_page().text) < 8
+    assert share_of_ink_under_text(output) > 0.6
+
+
+@pytest.mark.parametrize("option", ["--redo-ocr", "--remove-vectors"])
+def test_options_that_would_misplace_the_text_are_refused(scan, option):
+    done = run("--dewarp", option, scan, scan.with_name("refused.pdf"))
+    assert done.returncode == ocrmypdf.ExitCode.bad_args
+    assert "--dewarp" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_the_plugin_loads_no_image_library_of_ours():
+    code = "import sys, arabprep_ocrmypdf.plugin; sys.exit('cv2' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_curled_scan_reads_better(shared, tmp_path):
+    source = shared / "corpus/print/kamil-curl.png"
+    Image.open(source).save(tmp_path / "scan.pdf", resolution=300, quality=95)
+    truth = source.with_suffix(".gt.txt").read_text("utf-8")
+    _, before = convert(tmp_path / "scan.pdf", "before")
+    _, after = convert(tmp_path / "scan.pdf", "after", "--dewarp")
+    assert cer(after, truth) < cer(before, truth) - 1
