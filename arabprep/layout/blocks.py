@@ -15,6 +15,7 @@ from arabprep.arrays import Points
 from arabprep.page import Line, RegionKind
 
 SAME_ROW = 0.4  # pitches between the baselines of pieces that are read across
+MAX_HANG = 2.2  # pitches from the start of a list's marker to its text
 MAX_SHARED = 0.5  # of the shorter piece's width: any more, and one lies above the other
 
 
@@ -117,6 +118,12 @@ class Row:
     @property
     def level(self) -> float:
         return self.main.level
+
+    def has_hanging_marker(self, pitch: float) -> bool:
+        """Whether the first piece is only the bullet or the number of the second."""
+        first, second = self.pieces[0], self.pieces[:2][-1]
+        close = 0 < second.box.start - first.box.start < MAX_HANG * pitch
+        return first.is_marker or (close and second.wordy and not first.wordy)
 
 
 class Slot(NamedTuple):

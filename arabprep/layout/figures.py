@@ -15,11 +15,14 @@ from arabprep.raster import box, look_up
 # Lengths are in pitches.
 CELLS_PER_PITCH = 9
 PEN = 0.4  # the widest stroke of ordinary text
-SOLID = 0.8  # wider than the strokes of a heading
-MIN_CORE = 0.1  # share of a patch that is that solid
+SOLID = 0.7
+SOLID_BLACK = 1.4  # wider than the strokes of any heading
+BLACK = 0.35  # of the paper's brightness
+MIN_CORE = 0.04  # share of a patch that is that solid
 SHADOW = 14.0  # darkness that is larger both ways is taken for the light
 TONE = 0.86  # of the paper's brightness
 MIN_EDGE = 0.07  # the step in brightness at a picture's edge; a stain fades out
+TALL = 1.3  # than any letter of the text
 MIN_SIDE = 2.2
 MIN_AREA = 8.0
 SLENDER = 32.0  # a drawing's size in its own strokes; a letter has about ten
@@ -28,9 +31,10 @@ JOIN = 0.5  # parts this close are one figure
 MIN_BARS = 3
 MAX_SEEDS = 200
 MIN_CONTRAST = 30  # grey levels between a letter and its ground
-CALM = 0.5  # share of the ground around a letter that is even
-MAX_WRITING = 0.09  # share of a figure's box
-MIN_CAPTION = 3.0  # a run of writing this long is read, even inside a figure
+CALM = 0.4  # share of the ground around a letter that is even
+BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
+MAX_WRITING = 0.12  # share of a figure's box
+MIN_CAPTION = 2.2  # a run of writing this long is read, even inside a figure
 
 
 def find_figures(ink: Ink, shade: Pixels) -> Mask:
@@ -40,15 +44,20 @@ def find_figures(ink: Ink, shade: Pixels) -> Mask:
         return found
     seeds = [*_toned_patches(shade, ink), *_drawings(ink)][:MAX_SEEDS]
     for figure in _joined(seeds, JOIN * ink.pitch):
-        if min(figure.width, figure.height) < MIN_SIDE * ink.pitch:
-            continue
-        if figure.width * figure.height < MIN_AREA * ink.pitch**2:
+        if not _has_figure_size(figure.width / ink.pitch, figure.height / ink.pitch):
             continue
         window = _window(figure.grown(0.1 * ink.pitch))
         letters = _letters(shade[window], ink.pitch)
-        if letters.mean() < MAX_WRITING:
+        # A caption that touches its picture says nothing against it.
+        above_caption = letters[: max(len(letters) - round(ink.pitch), len(letters) * 3 // 4)]
+        if above_caption.mean() < MAX_WRITING:
             found[window] |= 1 - _captions(letters, ink.pitch)
     return found
+
+
+def _has_figure_size(width: float, height: float) -> bool:
+    banner = width > BANNER * height and height < 2 * MIN_SIDE
+    return min(width, height) > MIN_SIDE and width * height > MIN_AREA and not banner
 
 
 def _window(area: Box) -> tuple[slice, slice]:
@@ -62,27 +71,48 @@ def _box(stats: Array, scale: int = 1) -> Box:
 
 
 def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
-    """Sharp-edged areas darker than the paper and clear of its rim: solid ones, and bars."""
+    """Bar charts, and solid areas darker than the paper with the tall ink that they touch."""
     step = max(1, round(ink.pitch / CELLS_PER_PITCH))
     pitch = ink.pitch / step
-    ground = cv2.morphologyEx(shade[::step, ::step].copy(), cv2.MORPH_CLOSE, box(PEN * pitch))
+    pen = box(PEN * pitch)
+    ground = cv2.morphologyEx(shade[::step, ::step].copy(), cv2.MORPH_CLOSE, pen)
     paper = _paper(ground, pitch)
-    toned = (ground < cv2.multiply(paper, TONE)).view(np.uint8)
-    toned = cv2.morphologyEx(toned, cv2.MORPH_OPEN, box(PEN * pitch))
+    toned = cv2.morphologyEx((ground < TONE * paper).view(np.uint8), cv2.MORPH_OPEN, pen)
     if not toned.any():
         return []
+    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3)) > MIN_EDGE * paper
+
+    stats, _ = _sharp_patches(toned, edges, toned)
+    _, _, width, height, area = stats.T
+    square = (area > 0.7 * width * height) & (np.minimum(width, height) > PEN * pitch)
+    bars = [_box(each, step) for each in stats[square][:MAX_SEEDS]]
+    lying = _bar_charts([_transposed(bar) for bar in bars], ink.pitch)
+
+    filled = cv2.morphologyEx(toned, cv2.MORPH_CLOSE, pen)
+    grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
+    stats, cores = _sharp_patches(filled, edges, grey | cv2.erode(filled, box(SOLID_BLACK * pitch)))
+    solid = [_with_tall_ink(_box(each, step), ink) for each in stats[cores > MIN_CORE][:MAX_SEEDS]]
+    return [*_bar_charts(bars, ink.pitch), *map(_transposed, lying), *solid]
+
+
+def _sharp_patches(toned: Mask, edges: Array, core: Mask) -> tuple[Array, Array]:
+    """The statistics and the share in `core` of each patch with a sharp edge, clear of the page's rim."""
     count, labels, stats, _ = cv2.connectedComponentsWithStats(toned)
     rim = toned > cv2.erode(toned, box(3))
-    steps = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3))[rim] > MIN_EDGE * paper[rim]
-    sharp = np.bincount(labels[rim], np.where(steps, 1, -1), count) > 0
-    sharp[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
-    _, _, width, height, area = stats.T
-    cores = np.bincount(labels[cv2.erode(toned, box(SOLID * pitch)) > 0], minlength=count)
-    solid = cores > MIN_CORE * area
-    square = (area > 0.8 * width * height) & (np.minimum(width, height) > PEN * pitch)
-    patches, bars = ([_box(each, step) for each in stats[sharp & kind]] for kind in (solid, square))
-    lying = _bar_charts([_transposed(bar) for bar in bars[:MAX_SEEDS]], ink.pitch)
-    return [*_bar_charts(bars[:MAX_SEEDS], ink.pitch), *map(_transposed, lying), *patches]
+    keep = np.bincount(labels[rim], np.where(edges[rim], 1, -1), count) > 0
+    keep[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
+    cores = np.bincount(labels[core > 0], minlength=count)
+    return stats[keep], cores[keep] / stats[keep, 4]
+
+
+def _with_tall_ink(patch: Box, ink: Ink) -> Box:
+    """The box grown over the strokes that leave a patch, unless they are a table's rules."""
+    if patch.width > 2.5 * patch.height:  # a shaded row
+        return patch
+    touched = ink.stats[np.unique(ink.labels[_window(patch)])[1:]]
+    tall = touched[:, 3] > TALL * ink.pitch
+    near = touched[:, 2] * touched[:, 3] < 12 * patch.width * patch.height
+    return Box.around([patch, *map(_box, touched[tall & near])])
 
 
 def _transposed(area: Box) -> Box:
@@ -121,7 +151,7 @@ def _follows(bar: Box, last: Box, pitch: float) -> bool:
 def _drawings(ink: Ink) -> list[Box]:
     """Large, slender components that are neither a grid nor a frame, each with its axes."""
     _, _, width, height, _ = ink.stats.T
-    large = (height > 1.2 * ink.pitch) & (np.minimum(width, height * 1.8) > MIN_SIDE * ink.pitch)
+    large = (height > TALL * ink.pitch) & (np.minimum(width, height * 1.8) > MIN_SIDE * ink.pitch)
     large[0] = False
     drawings, ruled = [], []
     for label in np.flatnonzero(large)[:MAX_SEEDS].tolist():
@@ -184,17 +214,22 @@ def _letters(shade: Pixels, pitch: float) -> Mask:
     ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
     contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
     # A median also rounds the corners of solid shapes, but these are not thin.
-    hats = cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT
-    contrast = cv2.min(
-        contrast, cv2.max(*(cv2.morphologyEx(shade, h, box(PEN * pitch)) for h in hats))
+    pen = box(PEN * pitch)
+    dark, light = (
+        cv2.morphologyEx(shade, op, pen) for op in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
     )
+    contrast = cv2.min(contrast, cv2.max(dark, light))
     level = max(cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)[0], MIN_CONTRAST)
     calm = cv2.blur((contrast < level / 3).view(np.uint8) * 255, box(1.5 * pitch, pitch).T.shape)
     _, _, stats, centres = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))
     _, _, width, height, _ = stats.T / pitch
     sized = (height > 0.17) & (height < 1.5) & (width < 4)
+    centres = np.nan_to_num(centres)
+    relief = look_up(
+        cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(pitch / step)), centres / step
+    )
     letters = np.zeros_like(shade)
-    for each in stats[sized & (look_up(calm, np.nan_to_num(centres)) > CALM * 255)]:
+    for each in stats[sized & (look_up(calm, centres) > CALM * 255) & (relief < level)]:
         letters[_window(_box(each).grown(0.15 * pitch))] = 1
     return letters
 

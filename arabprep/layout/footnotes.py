@@ -30,7 +30,7 @@ def split_footnotes(
     levels = np.array([row.level for row in rows])
     after_gap = np.flatnonzero(np.diff(levels) > SET_OFF * max(np.median(np.diff(levels)), pitch))
     after_rule = np.searchsorted(levels, [rule.y - 0.3 * pitch for rule in rules])
-    for index in sorted({*(after_gap + 1).tolist(), *after_rule.tolist()})[-MAX_TRIALS:]:
+    for index in [*np.unique(after_rule)[-MAX_TRIALS:], *after_gap[-MAX_TRIALS:] + 1]:
         if not 0 < index < len(rows) or rows[index].box.y < floor:
             continue
         above = max(levels[index - 1], floor) + 0.3 * pitch
@@ -58,6 +58,8 @@ def _are_footnotes(text: list[Row], notes: list[Row], limit: float, pitch: float
     # The notes of the next column may begin higher up; then each column is judged by itself.
     size = typical(above, (piece.rise for piece in above))
     if any(_is_small(piece, size, pitch) for piece in text[-1].pieces) and len(text[-1].pieces) > 1:
+        return False
+    if notes[0].main.rise > (limit + 0.04) * size:
         return False
     small = sum(piece.box.width for piece in below if piece.rise < limit * size)
     return small > SMALL_SHARE * sum(piece.box.width for piece in below)

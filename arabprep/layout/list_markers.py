@@ -43,5 +43,5 @@ def _is_dash(top: float, width: float, height: float, fill: float) -> bool:
 
 def _ends_number(top: float, width: float, height: float, fill: float) -> bool:
     stop = fill > 0.6 and max(width, height) < 0.2 and top + height > -0.1
-    bracket = fill < 0.5 and height > 2.2 * width and top < -0.3 and top + height > 0.05
+    bracket = fill < 0.5 and height > 2.2 * width and height > 0.4 and top + height > 0.03
     return stop or bracket

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of, typical
+from arabprep.layout.blocks import MAX_HANG, Block, Box, Piece, Row, pieces_of, typical
 from arabprep.layout.proximity import Gaps
 from arabprep.page import RegionKind
 
@@ -14,11 +14,11 @@ from arabprep.page import RegionKind
 PARAGRAPH_GAP = 1.25  # times the spacing of the lines
 LARGE = 1.25
 BOLD = 1.2
+PROMINENT = 1.3  # size times weight
 MIN_INDENT = 0.4
 MAX_INDENT = 3.0
 SHORT_LINE = 0.8  # of the column's width
 ALIGNED = 0.5
-MAX_HANG = 2.2
 MAX_ITEM_ROWS = 6
 
 
@@ -89,9 +89,10 @@ def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> 
     kinds: list[RegionKind] = []
     for index, row in enumerate(rows):
         above = rows[index - 1] if joined[index] else None
+        below = rows[index + 1] if index + 1 < len(rows) and joined[index + 1] else None
         if index in items:
             kinds.append("list")
-        elif _is_title(row, above, kinds[-1:] == ["title"], column, body):
+        elif _is_title(row, above if kinds[-1:] != ["title"] else None, below, column, body):
             kinds.append("title")
         elif above and kinds[-1] == "list" and _continues_item(index, rows, items, column, body):
             kinds.append("list")
@@ -100,28 +101,37 @@ def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> 
     return kinds
 
 
-def _is_title(row: Row, above: Row | None, after_title: bool, column: Box, body: Body) -> bool:
+def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body: Body) -> bool:
+    """`above` and `below` are the rows of text that adjoin this one."""
     size, weight = row.main.rise / body.rise, row.main.stroke / body.stroke
-    short = row.box.width < SHORT_LINE * column.width
     if size > LARGE and weight > 1.1:
         return True
-    if not short or len(row.pieces) > 1:
+    if row.box.width > SHORT_LINE * column.width or _is_verse(row):
         return False
-    ends_paragraph = above is not None and not after_title and above.box.width > 0.9 * column.width
-    centred = (
-        abs(row.box.x - column.x) < body.pitch
-        and row.box.start - column.start > MAX_INDENT * body.pitch / 2
-    )
-    if centred:
-        return size * weight > 1.15 or (above is None and size > 0.95)
-    if ends_paragraph:
+    inset = row.box.start - column.start
+    if abs(row.box.x - column.x) < body.pitch and inset > MAX_INDENT * body.pitch / 2:
+        # A centred line needs no other sign, unless it is one of a stanza or a quotation.
+        stanza = any(
+            abs(one.box.start - row.box.start) < body.pitch for one in (above, below) if one
+        )
+        plain = not stanza and size > 0.9 and row.box.width < 0.6 * column.width
+        return size * weight > PROMINENT or (plain and row.main.wordy)
+    if above and above.box.width > 0.9 * column.width:  # it may only be the end of a paragraph
         return weight > BOLD + 0.1
-    return weight > BOLD or size * weight > 1.3
+    return weight > BOLD or size * weight > PROMINENT
+
+
+def _is_verse(row: Row) -> bool:
+    return len(row.pieces) > 1 and row.main.box.width < 0.6 * row.box.width
 
 
 def _list_items(rows: list[Row], body: Body) -> set[int]:
     """The rows that start with a marker in line with that of a nearby row."""
-    marked = [index for index, row in enumerate(rows) if row.pieces[0].marker]
+    marked = [
+        index
+        for index, row in enumerate(rows)
+        if row.pieces[0].marker or row.has_hanging_marker(body.pitch)
+    ]
     items = set()
     for at, index in enumerate(marked):
         for other in marked[at + 1 : at + 4]:
@@ -156,12 +166,13 @@ def _starts_region(
     step = (row.level - above.level) / body.spacing
     if kinds[index] == "list":
         return step > 2
-    verse = [
-        len(one.pieces) > 1 and one.main.box.width < 0.55 * one.box.width for one in (above, row)
-    ]
+    verse = [_is_verse(above), _is_verse(row)]
     if all(verse):
         return step > 1.8
-    if not joined[index] or any(verse):
+    if any(verse):  # a verse whose hemistichs have run together is as wide as the others
+        ends = np.subtract(row.box[::2], above.box[::2])
+        return not joined[index] or np.abs(ends).max() > ALIGNED * body.pitch
+    if not joined[index]:
         return True
     indent = (row.box.start - column.start) / body.pitch
     following = rows[index + 1] if index + 1 < len(rows) and joined[index + 1] else above

@@ -22,7 +22,7 @@ MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
 MAX_ROW_STEP = 3.2
-HANG = 2.5  # from the start of a list's number to its text
+MIN_COLUMN = 0.6  # anything narrower is a bullet or a piece of a frame
 MIN_CHANNEL = 0.3  # of paper between columns
 
 
@@ -211,7 +211,10 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     full = [row for row in rows if len(row.pieces) > max(1, len(spans) / 2)]
     if len(full) < max(MIN_ROWS, 0.4 * len(rows)):
         return None
-    if len(spans) == 2 and (is_verse(rows, pitch) or _is_list(full, pitch)):
+    if sum(end - start > MIN_COLUMN * pitch for start, end in spans) < 2:
+        return None
+    listed = sum(row.has_hanging_marker(pitch) for row in full) > len(full) / 2
+    if len(spans) == 2 and (listed or is_verse(rows, pitch)):
         return None
     if len(spans) > 2 and _is_spaced_verse(full, spans, pitch):
         return None
@@ -230,15 +233,6 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
         for row, column in product(range(len(ys) - 1), range(len(xs) - 1))
     ]
     return _table(box, slots)
-
-
-def _is_list(rows: list[Row], pitch: float) -> bool:
-    """Whether the first of two columns holds only the bullets or numbers of the second."""
-    hanging = [
-        first.is_marker or (not first.wordy and second.box.start - first.box.start < HANG * pitch)
-        for first, second, *_ in (row.pieces for row in rows)
-    ]
-    return sum(hanging) > len(rows) / 2
 
 
 def _is_spaced_verse(rows: list[Row], spans: list[tuple[float, float]], pitch: float) -> bool:
