@@ -12,6 +12,7 @@ LEVEL_ANGLE = 15.0  # degrees
 MIN_BODY_LINES = 4
 MAX_MARGIN = 0.45  # of the width of the body's lines
 STRAY_SHARE = 0.12  # of the body's lines may reach into the margin
+NOTE_SIZE = 0.92  # of the body's type
 IN_STEP = 0.2  # pitches between baselines
 NOTE_GAP = 1.8  # pitches between the baselines of one note
 
@@ -50,6 +51,17 @@ def split_margins(
     return [piece for piece in pieces if piece not in notes], list(notes)
 
 
+def is_margin(side: Sequence[Piece], body: Sequence[Piece]) -> bool:
+    """Whether the column `side` is too narrow, and its writing too small, to be part of `body`."""
+    width = Box.around(piece.box for piece in side).width
+    return width < MAX_MARGIN * typical(body, (p.box.width for p in body)) and _is_small(side, body)
+
+
+def _is_small(side: Sequence[Piece], body: Sequence[Piece]) -> bool:
+    own, usual = (typical(group, (piece.rise for piece in group)) for group in (side, body))
+    return own < NOTE_SIZE * usual
+
+
 def _is_column_of_cells(side: list[Piece], body: list[Piece], pitch: float) -> bool:
     """Whether `side` keeps step with the body row by row, as in a table of contents."""
     if len(side) < 2:
@@ -58,8 +70,7 @@ def _is_column_of_cells(side: list[Piece], body: list[Piece], pitch: float) -> b
     rows = np.array([row.level for row in into_rows(body, pitch)])
     in_step = np.abs(levels[:, None] - rows) < IN_STEP * pitch
     beside = (rows > levels.min() - pitch / 2) & (rows < levels.max() + pitch / 2)
-    sizes = [typical(group, (piece.rise for piece in group)) for group in (side, body)]
-    if len(side) <= MIN_BODY_LINES and sizes[0] < 0.9 * sizes[1]:
+    if len(side) <= MIN_BODY_LINES and _is_small(side, body):
         return False
     return bool(in_step.any(axis=1).mean() > 0.8 and in_step.any(axis=0)[beside].mean() > 0.4)
 

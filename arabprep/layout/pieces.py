@@ -62,7 +62,7 @@ def _measure(line: Line, ink: Ink, direction: int, angle: float, slope: float) -
         rise=rise,
         stroke=stroke,
         marker=marker_width(parts, ink.pitch, stroke),
-        wordy=_is_wordy(parts),
+        wordy=_is_wordy(parts, stroke),
     )
 
 
@@ -84,11 +84,15 @@ def _rise(parts: Array, pitch: float) -> float:
     return max(1.0, -float(tops[int(TALL_SHARE * len(tops))]))
 
 
-def _is_wordy(parts: Array) -> bool:
-    """Digits stand alone, and are hardly wider than they are tall."""
+def _is_wordy(parts: Array, stroke: float) -> bool:
+    """Digits are few, stand alone, have no dots, and are hardly wider than they are tall."""
     tallest = parts[:, 3].max()
     bodies = parts[parts[:, 3] > 0.4 * tallest]
-    return bool(len(bodies) > MAX_DIGITS or bodies[:, 2].max() > 1.25 * tallest)
+    if len(bodies) > MAX_DIGITS or bodies[:, 2].max() > 1.25 * tallest:
+        return True
+    marks = parts[(parts[:, 3] <= 0.4 * tallest) & (parts[:, 4] > stroke**2)]
+    offsets = (marks[:, 0] + marks[:, 2] / 2)[:, None] - bodies[:, 0]
+    return np.count_nonzero(((offsets > 0) & (offsets < bodies[:, 2])).any(axis=1)) > 1
 
 
 def _stroke(own: Mask) -> float:

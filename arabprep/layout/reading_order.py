@@ -6,6 +6,7 @@ import numpy as np
 
 from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, typical
 from arabprep.layout.footnotes import split_footnotes
+from arabprep.layout.margins import is_margin
 from arabprep.layout.verse import is_verse
 
 Item = Piece | Block
@@ -26,7 +27,7 @@ MAX_DEPTH = 12  # of columns within columns
 
 
 def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[Flow]:
-    """Runs of rows, figures, tables and footnotes, each to be read from the top down.
+    """Runs of rows, figures, tables and notes, each to be read from the top down.
 
     `rules` are the horizontal ones.
     """
@@ -39,7 +40,10 @@ def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[F
             pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
         parts = _cut([*pieces, *blocks], rules, pitch) if depth < MAX_DEPTH else []
         for part in filter(None, parts):
-            yield from flows(part, depth + 1)
+            if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
+                yield [Block.of("marginalia", (item for item in part if isinstance(item, Piece)))]
+            else:
+                yield from flows(part, depth + 1)
         if not parts:
             across: Flow = [*into_rows(pieces, pitch), *blocks]
             yield sorted(across, key=lambda entry: entry.level)
@@ -60,6 +64,15 @@ def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list
             return [items[: first + section], items[first + section :]]
         return [items[:first], *_sides(band, x), items[last:]]
     return []
+
+
+def _side_notes(first: list[Item], second: list[Item]) -> list[Item] | None:
+    """Whichever of two columns is narrow and in smaller writing: a margin inside the text."""
+    for side, other in ((first, second), (second, first)):
+        notes, text = ([item for item in each if isinstance(item, Piece)] for each in (side, other))
+        if len(notes) == len(side) and is_margin(notes, text):
+            return side
+    return None
 
 
 def _sides(band: Sequence[Item], x: float) -> tuple[list[Item], list[Item]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -19,6 +19,7 @@ MIN_INDENT = 0.4
 MAX_INDENT = 3.0
 SHORT_LINE = 0.8  # of the column's width
 ALIGNED = 0.5
+MAX_TITLE_ROWS = 3
 MAX_ITEM_ROWS = 6
 
 
@@ -72,7 +73,8 @@ def _type_rows(rows: list[Row], column: Box, body: Body) -> Iterator[Block]:
     first = 0
     for index in range(1, len(rows) + 1):
         if index == len(rows) or _starts_region(index, rows, kinds, joined, column, body):
-            yield Block.of(kinds[first], pieces_of(rows[first:index]))
+            too_long = kinds[first] == "title" and index - first > MAX_TITLE_ROWS
+            yield Block.of("text" if too_long else kinds[first], pieces_of(rows[first:index]))
             first = index
 
 
@@ -106,7 +108,7 @@ def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body:
     size, weight = row.main.rise / body.rise, row.main.stroke / body.stroke
     if size > LARGE and weight > 1.1:
         return True
-    if row.box.width > SHORT_LINE * column.width or _is_verse(row):
+    if row.box.width > SHORT_LINE * column.width or (_is_verse(row) and weight < BOLD):
         return False
     inset = row.box.start - column.start
     if abs(row.box.x - column.x) < body.pitch and inset > MAX_INDENT * body.pitch / 2:
@@ -122,7 +124,10 @@ def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body:
 
 
 def _is_verse(row: Row) -> bool:
-    return len(row.pieces) > 1 and row.main.box.width < 0.6 * row.box.width
+    """Whether a gap parts the row near its middle."""
+    middle = row.box.grown(-0.35 * row.box.width)
+    gaps = ((one.box.end, other.box.start) for one, other in pairwise(row.pieces))
+    return any(start < middle.end and end > middle.start for start, end in gaps)
 
 
 def _list_items(rows: list[Row], body: Body) -> set[int]:
@@ -130,7 +135,7 @@ def _list_items(rows: list[Row], body: Body) -> set[int]:
     marked = [
         index
         for index, row in enumerate(rows)
-        if row.pieces[0].marker or row.has_hanging_marker(body.pitch)
+        if row.has_hanging_marker(body.pitch) or (row.pieces[0].marker and not _is_verse(row))
     ]
     items = set()
     for at, index in enumerate(marked):

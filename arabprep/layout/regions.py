@@ -50,6 +50,8 @@ def find_regions(
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
     body = Body.measure(pieces_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch)
     main = [block for flow in flows for block in type_flow(flow, body)]
+    beside += [piece for block in main if block.kind == "marginalia" for piece in block.pieces]
+    main = [block for block in main if block.kind != "marginalia"]
     main.sort(key=lambda block: block.kind == "footnote")
     notes = group_notes(beside + slanted, gaps, pitch, direction)
     return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))

@@ -10,7 +10,7 @@ from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, pieces_of,
 
 # Lengths are in pitches, and sizes are ratios to the type of the body.
 MAX_NUMBER = 2.5  # a page number with its dashes or brackets
-SURE_NUMBER = 0.8  # too short for a word, even if its digits have run together
+SURE_NUMBER = 0.7  # too short for a word, even if its digits have run together
 NUMBER_GAP = 1.5  # between a page number and the head beside it
 ZONE = 0.2  # of the page's height, at its top and at its foot
 RIM = 0.08
@@ -95,7 +95,7 @@ def _is_head(row: Row, edge: Edge, pitch: float) -> bool:
         return False
     if _is_numbered(row, pitch):
         return edge.fill < MAX_FILL or edge.step > SET_OFF
-    if edge.size > MAX_SIZE:
+    if edge.size > MAX_SIZE and (len(row.pieces) == 1 or edge.rule < 0.6):
         return False
     at_rim = edge.depth < RIM and not edge.flush and (len(row.pieces) > 1 or edge.size < 0.9)
     return edge.rule > 0.6 or (edge.fill < MAX_FILL and edge.step > (1.1 if at_rim else SET_OFF))
