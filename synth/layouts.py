@@ -41,7 +41,7 @@ def _fill(setter: Typesetter, frame: Frame, extras: Sequence[Element], share: fl
     """Paragraphs down to the foot of the frame, a `share` of them after one of the `extras`."""
     while setter.room(frame) >= 2:
         if setter.rng.random() < share:
-            extras[setter.rng.integers(len(extras))](frame)
+            extras[int(setter.rng.integers(len(extras)))](frame)
         setter.paragraph(frame)
 
 

@@ -66,7 +66,7 @@ def drawing(rng: Rng, width: int, height: int) -> Pixels:
     for size in (0.38, *rng.uniform(0.1, 0.3, rng.integers(2, 6))):
         ripple = sum(np.sin(k * turn + rng.uniform(0, 7)) * rng.uniform(0, 0.09) for k in (2, 3, 7))
         centre = 0.5 + rng.uniform(-1, 1, 2) * (0.4 - size)
-        outline = centre + (size * (1 + ripple))[:, None] * np.c_[np.cos(turn), np.sin(turn)]
+        outline = centre + np.c_[size * (1 + ripple)] * np.c_[np.cos(turn), np.sin(turn)]
         points = (outline * (width, height)).astype(np.int32)
         cv2.polylines(image, [points], True, 0, 2, cv2.LINE_AA)
     return image

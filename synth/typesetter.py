@@ -259,7 +259,7 @@ class Typesetter:
     def marginal_note(self, frame: Frame) -> None:
         scale = self.rng.uniform(0.7, 0.85)
         face, lines = self.face(scale), []
-        for text in islice(wrap(self.words, face, frame.width), self.rng.integers(2, 5)):
+        for text in islice(wrap(self.words, face, frame.width), int(self.rng.integers(2, 5))):
             frame.y += self.pitch * scale
             lines.append(self.write(text, face, frame.start, frame.y))
         self.record("marginalia", lines)

@@ -47,9 +47,7 @@ def test_points_of_a_turned_page_are_turned_back(turns):
 
 
 def test_markdown_truth_gives_its_text_and_its_tables():
-    table = (
-        '<table><tr><th colspan="3">باب</th></tr><tr><td>قلم</td><td></td><td></td></tr></table>'
-    )
+    table = '<table><tr><th colspan="3">باب</th></tr><tr><td>قلم</td><td/><td/></tr></table>'
     assert table_shapes(f"# **كتاب**\n{table}") == [(2, 3)]
     assert plain_text(f"# **كتاب**\n{table}") == "كتاب باب قلم"
     assert word_f("كتاب باب قلم", "باب، كتاب") == pytest.approx(80)

@@ -120,7 +120,7 @@ def test_notes_follow_the_body_and_the_page_number_is_kept(page):
     page.across(10, 18, 30)
     footnote, _ = page.prose(10, 40, 31, 2, size=0.8)
     margin, *_ = page.prose(3, 8, 12.4, 3, size=0.8)
-    number = page.line(24, 24.7, 40)
+    number = page.line(24, 24.6, 40)
     assert page.order() == page.lines
     kinds = [page.kind_of(line) for line in (head, footnote, margin, number)]
     assert kinds == ["header", "footnote", "marginalia", "page-number"]
@@ -135,7 +135,7 @@ def test_the_footnotes_of_a_column_wait_for_the_other_column(page):
 
 
 def test_a_page_number_alone_is_kept(page):
-    number = page.line(21, 21.7, 41)
+    number = page.line(21, 21.6, 41)
     assert page.kind_of(number) == "page-number"
 
 

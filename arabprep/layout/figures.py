@@ -96,7 +96,7 @@ def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
 
 
 def _sharp_patches(toned: Mask, edges: Array, core: Mask) -> tuple[Array, Array]:
-    """The statistics and the share in `core` of each patch with a sharp edge, clear of the page's rim."""
+    """Statistics, and share in `core`, of the sharp-edged patches clear of the page's rim."""
     count, labels, stats, _ = cv2.connectedComponentsWithStats(toned)
     rim = toned > cv2.erode(toned, box(3))
     keep = np.bincount(labels[rim], np.where(edges[rim], 1, -1), count) > 0
@@ -153,7 +153,8 @@ def _drawings(ink: Ink) -> list[Box]:
     _, _, width, height, _ = ink.stats.T
     large = (height > TALL * ink.pitch) & (np.minimum(width, height * 1.8) > MIN_SIDE * ink.pitch)
     large[0] = False
-    drawings, ruled = [], []
+    drawings: list[Box] = []
+    ruled: list[Box] = []
     for label in np.flatnonzero(large)[:MAX_SEEDS].tolist():
         area = _box(ink.stats[label])
         stroke = 2 * ink.stats[label, 4] / (area.width + area.height)  # were it a single stroke

@@ -89,7 +89,7 @@ def group_notes(notes: Sequence[Piece], gaps: Gaps, pitch: float, direction: int
 
 def _down_the_note(note: list[Piece], pitch: float, direction: int) -> list[Piece]:
     """The pieces in the order in which they are read once the note is turned upright."""
-    along = sum(piece.line.baseline[-1] - piece.line.baseline[0] for piece in note)
+    along = np.sum([piece.line.baseline[-1] - piece.line.baseline[0] for piece in note], axis=0)
     along = along / max(float(np.hypot(*along)), 1e-9)
     down = np.array([-along[1], along[0]])
     upright = {

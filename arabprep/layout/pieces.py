@@ -92,7 +92,7 @@ def _is_wordy(parts: Array, stroke: float) -> bool:
         return True
     marks = parts[(parts[:, 3] <= 0.4 * tallest) & (parts[:, 4] > stroke**2)]
     offsets = (marks[:, 0] + marks[:, 2] / 2)[:, None] - bodies[:, 0]
-    return np.count_nonzero(((offsets > 0) & (offsets < bodies[:, 2])).any(axis=1)) > 1
+    return bool(((offsets > 0) & (offsets < bodies[:, 2])).any(axis=1).sum() > 1)
 
 
 def _stroke(own: Mask) -> float:

@@ -70,7 +70,7 @@ def _measure_edge(
     foot: bool,
 ) -> Edge:
     row, *rest = rows
-    body = Box.around(entry.box for entry in (*rest, *blocks))
+    body = Box.around([one.box for one in rest] + [block.box for block in blocks])
     steps = [abs(one.level - other.level) for one, other in pairwise(rest)]
     spacing = max(0.8 * pitch, float(np.percentile(steps, 35))) if steps else pitch
     # Where the baseline of the nearest line is, or would be in place of a figure or a table.

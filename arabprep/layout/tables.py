@@ -5,7 +5,7 @@ After Al-Barhamtoshy et al. 2023.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 
 import numpy as np
 
@@ -53,10 +53,8 @@ def _grids(
         rows = np.arange(len(horizontal)) == touching.any(axis=1).argmax()
         while ((grown := touching[:, touching[rows].any(axis=0)].any(axis=1)) != rows).any():
             rows = grown
-        columns = np.flatnonzero(touching[rows].any(axis=0))
-        grids.append(
-            ([horizontal[i] for i in np.flatnonzero(rows)], [vertical[i] for i in columns])
-        )
+        columns = touching[rows].any(axis=0)
+        grids.append((list(compress(horizontal, rows)), list(compress(vertical, columns))))
         touching[rows] = False
     return sorted(grids, key=lambda grid: Box.around(grid[0] + grid[1]).height)
 
@@ -237,4 +235,5 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
 
 def _is_spaced_verse(rows: list[Row], spans: list[tuple[float, float]], pitch: float) -> bool:
     """Hemistichs that are filled out with spaces break into pieces, but in no regular way."""
-    return np.mean([len(row.pieces) == len(spans) for row in rows]) < 0.5 and is_verse(rows, pitch)
+    regular = sum(len(row.pieces) == len(spans) for row in rows)
+    return regular < len(rows) / 2 and is_verse(rows, pitch)
