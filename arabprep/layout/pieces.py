@@ -10,7 +10,9 @@ from arabprep.layout.blocks import Box, Piece
 from arabprep.layout.ink import Ink
 from arabprep.layout.list_markers import marker_width
 from arabprep.page import Line
+from arabprep.raster import look_up
 
+STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
 MAX_DIGITS = 5  # with brackets
@@ -24,9 +26,10 @@ def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Piece
     chords = np.array([line.baseline[-1] - line.baseline[0] for line in lines])
     angles = np.degrees(np.arctan2(chords[:, 1], chords[:, 0]))
     tilt = _common_angle(angles, np.hypot(*chords.T))
+    slope = float(np.tan(np.radians(tilt)))
     return [
-        _measure(line, ink, direction, angle - tilt, np.tan(np.radians(tilt)))
-        for line, angle in zip(lines, angles.tolist(), strict=True)
+        _measure(line, parts, ink, direction, angle - tilt, slope)
+        for line, parts, angle in zip(lines, _components(lines, ink), angles.tolist(), strict=True)
     ]
 
 
@@ -39,43 +42,43 @@ def _common_angle(angles: Array, lengths: Array) -> float:
     return float(angles[level[np.searchsorted(total, total[-1] / 2)]])
 
 
-def _measure(line: Line, ink: Ink, direction: int, angle: float, slope: float) -> Piece:
-    own, left, top = _own_ink(line, ink.mask)
-    x, y = line.baseline.mean(axis=0)
-    level = float(y - slope * (x - ink.mask.shape[1] / 2))
-    if not own.any():
-        box = Box.of(line.polygon, direction)
-        return Piece(line=line, box=box, level=level, angle=angle, rise=1, stroke=ink.stroke)
-    parts = cv2.connectedComponentsWithStats(own, connectivity=8, ltype=cv2.CV_32S)[2][1:]
-    parts = parts.astype(float)
-    parts[:, :2] += left, top
+def _components(lines: Sequence[Line], ink: Ink) -> list[Array]:
+    """For each line, the (N, 5) statistics of the components whose centres lie in its polygon."""
+    owners = np.zeros(ink.mask[::STEP, ::STEP].shape, np.int32)
+    for number, line in enumerate(lines, 1):
+        cv2.fillPoly(owners, [np.rint(line.polygon / STEP).astype(np.int32)], number)
+    owner = look_up(owners, ink.centres[1:] / STEP)
+    order = np.argsort(owner)
+    firsts = np.searchsorted(owner[order], np.arange(1, len(lines) + 1))
+    return np.split(ink.stats[1:][order].astype(float), firsts)[1:]
+
+
+def _measure(
+    line: Line, parts: Array, ink: Ink, direction: int, angle: float, slope: float
+) -> Piece:
+    x, y = line.baseline.mean(axis=0).tolist()
+    level = y - slope * (x - ink.mask.shape[1] / 2)
+    low, high = line.polygon.min(axis=0), line.polygon.max(axis=0)
+    if not len(parts):  # all of its letters have run into those of other lines
+        box, rise = Box.of(line.polygon, direction), 0.7 * line.height
+        return Piece(line=line, box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke)
     corners = np.vstack([parts[:, :2], parts[:, :2] + parts[:, 2:4]]) - 0.5
+    corners = corners.clip(low, high)
     parts[:, 1] -= np.interp(parts[:, 0] + parts[:, 2] / 2, *line.baseline.T)
     if direction < 0:
         parts[:, 0] = -parts[:, 0] - parts[:, 2]
-    rise, stroke = _rise(parts, ink.pitch), _stroke(own)
+    (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
+    stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
     return Piece(
         line=line,
         box=Box.of(corners, direction),
         level=level,
         angle=angle,
-        rise=rise,
+        rise=_rise(parts, ink.pitch),
         stroke=stroke,
         marker=marker_width(parts, ink.pitch, stroke),
         wordy=_is_wordy(parts, stroke),
     )
-
-
-def _own_ink(line: Line, mask: Mask) -> tuple[Mask, int, int]:
-    """The ink inside the line's polygon, and the page position of its top left."""
-    outline = np.rint(line.polygon).astype(np.int32)
-    left, top = np.maximum(outline.min(axis=0), 0).tolist()
-    right, bottom = np.maximum(outline.max(axis=0) + 1, 0).tolist()
-    window = mask[top:bottom, left:right]
-    inside = np.zeros_like(window)
-    if window.size:
-        cv2.fillPoly(inside, [outline], 1, offset=(-left, -top))
-    return inside & window, left, top
 
 
 def _rise(parts: Array, pitch: float) -> float:
@@ -86,6 +89,8 @@ def _rise(parts: Array, pitch: float) -> float:
 
 def _is_wordy(parts: Array, stroke: float) -> bool:
     """Digits are few, stand alone, have no dots, and are hardly wider than they are tall."""
+    if len(parts) > 3 * MAX_DIGITS:
+        return True
     tallest = parts[:, 3].max()
     bodies = parts[parts[:, 3] > 0.4 * tallest]
     if len(bodies) > MAX_DIGITS or bodies[:, 2].max() > 1.25 * tallest:
@@ -97,6 +102,6 @@ def _is_wordy(parts: Array, stroke: float) -> bool:
 
 def _stroke(own: Mask) -> float:
     """Twice the area over the outline's length, which on a pixel grid is 4 / pi too long."""
-    area = cv2.countNonZero(own)
+    area = np.count_nonzero(own)
     inner = np.count_nonzero(own[1:] & own[:-1]) + np.count_nonzero(own[:, 1:] & own[:, :-1])
-    return 2 * area / (4 * area - 2 * inner) * 4 / np.pi
+    return float(2 * area / max(4 * area - 2 * inner, 1) * 4 / np.pi)

@@ -18,6 +18,7 @@ from arabprep.layout.rules import Rules
 from arabprep.layout.running_heads import split_running_row
 from arabprep.layout.tables import gather_unruled_tables, split_ruled_tables
 from arabprep.page import Cell, Line, Region, Script
+from arabprep.raster import look_up
 
 LABEL_SIZE = 0.9  # of the body's type
 LABEL_REACH = 1.5  # pitches from a chart
@@ -33,15 +34,18 @@ def find_regions(
     one region, unless it lies on a figure.
     """
     direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
-    pieces = measure_lines([line for line in lines if not _lies_on(line, figures)], ink, direction)
+    pictures = _figure_boxes(figures, direction)
+    if pictures:
+        lines = [line for line in lines if not look_up(figures, line.baseline).all()]
+    pieces = measure_lines(lines, ink, direction)
     gaps = find_neighbours(pieces, rules, figures, pitch)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
     pieces, slanted = split_slanted(pieces, pitch)
     pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
-    pieces, pictures = _split_labels(pieces, _figure_boxes(figures, direction), pitch)
-    blocks += pictures
+    pieces, labelled = _split_labels(pieces, pictures, pitch)
+    blocks += labelled
     pieces, head = split_running_row(pieces, blocks, across, pitch, height, foot=False)
     pieces, foot = split_running_row(pieces, blocks, across, pitch, height, foot=True)
     pieces, beside = split_margins(pieces, blocks, pitch)
@@ -55,12 +59,6 @@ def find_regions(
     main.sort(key=lambda block: block.kind == "footnote")
     notes = group_notes(beside + slanted, gaps, pitch, direction)
     return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
-
-
-def _lies_on(line: Line, figures: Mask) -> bool:
-    ends = line.baseline[[0, len(line.baseline) // 2, -1]]
-    x, y = np.rint(ends).astype(int).clip(0, np.array(figures.shape[::-1]) - 1).T
-    return bool(figures[y, x].all())
 
 
 def _boxes(rules: Array, direction: int) -> list[Box]:
