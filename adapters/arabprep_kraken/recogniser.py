@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 from kraken.configs import RecognitionInferenceConfig, SegmentationInferenceConfig
 from kraken.containers import BaselineLine, Segmentation, ocr_record
+from kraken.lib.bidi import get_display_map
 from kraken.tasks import RecognitionTaskModel, SegmentationTaskModel
 from PIL import Image
 
@@ -39,7 +40,7 @@ class Recogniser:
         records = self._predict(picture, self._segmenter.predict(picture, config), started)
         kinds = Counter(unicodedata.bidirectional(c) for r in records for c in r.prediction)
         direction = "L" if kinds["L"] > kinds["AL"] + kinds["R"] else "R"
-        rows = [record.logical_order(direction).prediction.strip() for record in records]
+        rows = [get_display_map(record.prediction, direction)[0].strip() for record in records]
         confidences = [value for record in records for value in record.confidences]
         return Reading("\n".join(filter(None, rows)), _mean(confidences))
 
@@ -53,7 +54,7 @@ class Recogniser:
             segmentation = segmentation.to_bbox()
         records = self._predict(sheet, segmentation, started)
         return [
-            _reading(record.logical_order(BASE_DIRECTION[script]), framed)
+            _reading(record, BASE_DIRECTION[script], framed)
             for record, framed, (_, script) in zip(records, frames, strips, strict=True)
         ]
 
@@ -91,9 +92,12 @@ def _stack(images: Sequence[Pixels]) -> tuple[Image.Image, Segmentation]:
     return sheet, Segmentation("baselines", "", "horizontal-rl", False, lines)
 
 
-def _reading(record: ocr_record, framed: Strip) -> Reading:
-    columns = [float(np.mean(cut, axis=0)[0]) for cut in record.cuts]
-    words = place_words(record.prediction, columns, record.confidences, framed)
+def _reading(record: ocr_record, direction: str, framed: Strip) -> Reading:
+    # The record's own `logical_order` outlines every letter again, which takes longer than the net.
+    text, order = get_display_map(record.prediction, direction)
+    columns = [sum(x for x, _ in cut) / len(cut) for cut in record.cuts]
+    places, confidences = ([values[i] for i in order] for values in (columns, record.confidences))
+    words = place_words(text, places, confidences, framed)
     if not words:
         return Reading("")
     return Reading(" ".join(word.text or "" for word in words), _mean(record.confidences), words)

@@ -15,6 +15,7 @@ import click
 import numpy as np
 from kraken.containers import ProcessingStep, Segmentation
 from kraken.kraken import get_input_parser, message
+from kraken.lib.util import is_bitonal
 from kraken.serialization import serialize
 from PIL import Image
 
@@ -51,12 +52,11 @@ def dewarp(options: Options, input: str | Path, output: str | Path) -> None:
     """Write the flat page, and make it the image that the rest of the chain works on."""
     meta = click.get_current_context().meta
     message(f"Dewarping {meta['orig_file']}\t", nl=False)
-    path = _image_path(meta, input)
-    scan, segmenting = load_scan(path, 0), _settings_after_dewarp(meta)
+    scan, segmenting = load_scan(_image_path(meta, input), 0), _settings_after_dewarp(meta)
     # One analysis serves both of our stages, and it knows the leaves of a spread.
     page = process(scan.pixels, replace(options, **(segmenting or {"level": "page"})))
     meta[SEGMENTED] = page if segmenting else None
-    flat = _encode(page, scan, bilevel=_is_bilevel(path))
+    flat = _encode(page, scan)
     meta["base_image"] = meta[FILES].keep(meta, flat) if _names_image(meta) else output
     if not meta["last_process"]:
         Path(output).write_bytes(flat)
@@ -106,13 +106,9 @@ def _names_image(meta: dict) -> bool:
     return meta["output_mode"] != "native" or not ends_in_text_or_image
 
 
-def _is_bilevel(path: Path) -> bool:
-    with Image.open(path) as image:
-        return image.mode == "1"
-
-
-def _encode(page: Page, scan: Scan, *, bilevel: bool) -> bytes:
+def _encode(page: Page, scan: Scan) -> bytes:
     """Black and white stays so, since Kraken's box segmenter takes nothing else."""
+    bilevel = scan.pixels.ndim == 2 and is_bitonal(Image.fromarray(scan.pixels))
     pixels = np.where(page.image < MID_GREY, np.uint8(0), np.uint8(255)) if bilevel else page.image
     return encode_png(pixels, flat_dpi(scan.dpi, page.warp), bilevel=bilevel)
 
