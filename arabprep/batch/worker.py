@@ -15,7 +15,9 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from queue import SimpleQueue
+from traceback import extract_tb
 from typing import IO, Any
 
 from arabprep.errors import ArabprepError
@@ -152,20 +154,19 @@ def _attempt(request: bytes) -> Outcome:
             function, item = pickle.loads(request)
             value = function(item)
         except Exception as raised:
-            error = _as_own_error(raised)
+            error = as_own_error(raised)
     notes = tuple(dict.fromkeys(str(warning.message).strip() for warning in caught))
     return Outcome(value=value, error=error, warnings=notes, seconds=time.monotonic() - started)
 
 
-def _as_own_error(error: Exception) -> ArabprepError:
+def as_own_error(error: Exception) -> ArabprepError:
+    """Any exception that was raised, as one line for the user."""
     if isinstance(error, ArabprepError):
         return error
     if isinstance(error, MemoryError) or "Insufficient memory" in str(error):  # OpenCV's words
         return ArabprepError("out of memory", "Use fewer --jobs, or a smaller scan.")
-    from traceback import extract_tb
-
     frame = extract_tb(error.__traceback__)[-1]
-    place = f"{frame.name}, line {frame.lineno}"
+    place = f"{frame.name} at {Path(frame.filename).name}:{frame.lineno}"
     return ArabprepError(
         f"internal error in {place} ({type(error).__name__}: {' '.join(str(error).split())})",
         "Please report it, with the page.",

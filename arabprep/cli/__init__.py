@@ -5,11 +5,11 @@ from typing import Any
 import click
 
 from arabprep import __version__
+from arabprep.batch.worker import as_own_error
 from arabprep.cli.commands import dewarp, ocr, segment
 from arabprep.cli.console import tell
 from arabprep.cli.evaluate import evaluate
 from arabprep.cli.inspect import inspect
-from arabprep.errors import ArabprepError
 
 __all__ = ["main"]
 
@@ -25,7 +25,10 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except ArabprepError as error:
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise  # click deals with these
+        except Exception as raised:
+            error = as_own_error(raised)
             tell(f"error: {error}")
             ctx.exit(error.exit_status)
         except KeyboardInterrupt:
