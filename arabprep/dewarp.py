@@ -1,14 +1,12 @@
 """From a surveyed page to its one warp, with the record of what was applied and refused."""
 
-import numpy as np
-
 from arabprep.arrays import Size
 from arabprep.geometry.flatten import Flattening, flatten
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Step
 from arabprep.prepare import Proof
-from arabprep.survey import SIDEWAYS, Survey
+from arabprep.survey import Survey
 
 MODELS = ("none", "skew", "perspective", "mesh")  # each includes those before it
 
@@ -16,8 +14,8 @@ MODELS = ("none", "skew", "perspective", "mesh")  # each includes those before i
 def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple[Warp, list[Step]]:
     """The warp of a source of this size; the identity if the page is best left as it is."""
     if not found.leaves:
-        return Warp.identity(size), [*found.steps, Step("dewarp", False, "no lines of text")]
-    turns = round(found.angle / (np.pi / 2)) % 4 if abs(found.angle) > SIDEWAYS else 0
+        return Warp.identity(size), found.steps
+    turns = found.quarter_turns
     results = [
         flatten(leaf, size, quarter_turns=turns, perspective=options.perspective, mesh=options.mesh)
         for leaf in found.leaves

@@ -22,21 +22,22 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
     options = options or Options()
     original = load_pixels(source)
     grey = to_grey(original)
-    warp = Warp.identity(size_of(grey))
 
     proof = prepare(grey, options.binarize)
     if proof is None:
-        steps = [Step("dewarp", False, "no writing")]
-        return Page(image=original, warp=warp, steps=tuple(steps), options=options)
+        blank = (Step("dewarp", False, "no ink"),)
+        return Page(image=original, warp=Warp.identity(size_of(grey)), steps=blank, options=options)
 
-    steps = [Step("dewarp", False, "switched off")]
-    if options.dewarp:
-        warp, steps = fit_warp(survey(proof, options), proof, size_of(grey), options)
+    found = survey(proof, options)
+    warp, steps = fit_warp(found, proof, size_of(grey), options)
 
-    image = original if options.colour else grey
-    if options.enhance:
+    image = grey if found.written and not options.colour else original
+    enhance = options.enhance and found.written and proof.needs_enhancing
+    if enhance:
         image = proof.enhance(image)
-    steps.insert(0, Step("enhance", options.enhance and proof.lighting is not None))
 
+    steps = [Step("enhance", enhance), *steps]
     page = Page(image=warp.apply(image), warp=warp, steps=tuple(steps), options=options)
-    return page if options.level == "page" else segment(page, proof)
+    if options.level == "page":
+        return page
+    return segment(page, proof, enhanced=enhance or not proof.needs_enhancing)

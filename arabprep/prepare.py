@@ -14,14 +14,17 @@ from arabprep.enhance.lighting import (
     is_clean,
     measure_lighting,
 )
+from arabprep.enhance.negative import is_negative
 from arabprep.geometry.outline import find_page
-from arabprep.geometry.texture import measure_texture
+from arabprep.geometry.texture import Texture, measure_texture
 from arabprep.layout.figures import find_figures
 from arabprep.layout.ink import WORKING_PITCH, Ink
+from arabprep.layout.panels import turn_panels
 from arabprep.options import Binariser
 from arabprep.raster import box, grey_percentiles, rescale, size_of
 
 RIM = 0.15  # pitches trimmed off the page, where its edge casts a shadow
+MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 MOST_ENLARGED = 1.5  # small writing is enlarged for the analysis, up to this
 
 
@@ -31,49 +34,73 @@ class Proof:
 
     Attributes:
         scale: Its size over the source's.
-        angle: The rough direction of the lines, in radians clockwise.
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
+        negative, panels: Whether the source is light on dark, as a whole or in places.
     """
 
     scale: float
-    angle: float
+    texture: Texture
     shade: Pixels
     sheet: Mask | None
     lighting: Lighting | None
+    negative: bool
+    panels: bool
     ink: Ink
     figures: Mask
 
-    def enhance(self, image: Pixels) -> Pixels:
-        """The source, at any scale, with even light and a white desk."""
-        return _enhance(image, self.lighting, self.sheet)
+    @property
+    def needs_enhancing(self) -> bool:
+        """Whether `enhance` changes anything."""
+        return bool(self.lighting or self.negative or self.panels)
+
+    def enhance(self, source: Pixels) -> Pixels:
+        """The grey or RGB source as dark on white, with even light and a white desk."""
+        if self.negative:
+            source = cv2.bitwise_not(source)
+        if self.panels:
+            source = turn_panels(source, self.texture.pitch)
+        return _enhance(source, self.lighting, self.sheet)
+
+    def even(self) -> Pixels:
+        """`shade` with even light."""
+        return _enhance(self.shade, self.lighting, self.sheet)
 
 
 def prepare(grey: Pixels, method: Binariser) -> Proof | None:
     """Measure and binarise a page; None if it has no ink."""
+    if negative := is_negative(grey):
+        grey = cv2.bitwise_not(grey)
     texture = measure_texture(grey)
     if texture is None:
         return None
-    scale = min(WORKING_PITCH / texture.pitch, MOST_ENLARGED)
-    shade, pitch = rescale(grey, scale), texture.pitch * scale
-    shrink = min(1.0, PAPER_PITCH / pitch)
-    small = rescale(shade, shrink)
-    erased = erase_writing(small, pitch * shrink)
-    paper = estimate_paper(erased, pitch * shrink)
-    sheet = lighting = None
-    if not is_clean(paper):
-        sheet = find_page(small, erased, pitch * shrink)
-        if sheet is not None:
-            sheet = cv2.erode(cv2.resize(sheet, size_of(shade)), box(2 * RIM * pitch))
-        lighting = measure_lighting(shade, paper, np.ones_like(shade) if sheet is None else sheet)
+    scale = min(WORKING_PITCH / texture.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
+    scaled, pitch = rescale(grey, scale), texture.pitch * scale
+    shade = turn_panels(scaled, pitch)
+    panels = shade is not scaled
+    sheet, lighting = _sheet_and_light(shade, pitch)
     ink = Ink.of(_enhance(shade, lighting, sheet), pitch, method)
     if sheet is not None:
         shade = _without_desk(shade, sheet)
     figures = find_figures(ink, shade)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
-    return Proof(scale, texture.angle, shade, sheet, lighting, ink, figures)
+    return Proof(scale, texture, shade, sheet, lighting, negative, panels, ink, figures)
+
+
+def _sheet_and_light(shade: Pixels, pitch: float) -> tuple[Mask | None, Lighting | None]:
+    shrink = min(1.0, PAPER_PITCH / pitch)
+    small = rescale(shade, shrink)
+    erased = erase_writing(small, pitch * shrink)
+    paper = estimate_paper(erased, pitch * shrink)
+    if is_clean(paper):
+        return None, None
+    sheet = find_page(small, erased, pitch * shrink)
+    if sheet is None:
+        return None, measure_lighting(shade, paper, np.ones_like(shade))
+    sheet = cv2.erode(cv2.resize(sheet, size_of(shade)), box(2 * RIM * pitch))
+    return sheet, measure_lighting(shade, paper, sheet)
 
 
 def _enhance(image: Pixels, lighting: Lighting | None, sheet: Mask | None) -> Pixels:

@@ -16,12 +16,12 @@ from arabprep.prepare import Proof
 from arabprep.raster import grey_percentiles, rescale, scale_points, size_of, to_grey
 
 
-def segment(page: Page, proof: Proof) -> Page:
+def segment(page: Page, proof: Proof, *, enhanced: bool) -> Page:
     """The page with its regions and lines, and with words if its options ask for them."""
-    if page.options.enhance:
+    if enhanced:
         grey = rescale(to_grey(page.image), proof.scale)
     else:  # the analysis needs even light, whatever the engine is given
-        grey = _flat_copy(proof.enhance(proof.shade), proof, page.warp)
+        grey = _flat_copy(proof.even(), proof, page.warp)
     shade = grey if proof.lighting is None else _flat_copy(proof.shade, proof, page.warp)
     leaves, scripts = [], []
     for start, stop in page.warp.spans:

@@ -1,7 +1,7 @@
 """Find the lines of the warped page, and turn them into guides for flattening it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -16,24 +16,34 @@ from arabprep.geometry.uprights import find_stems, find_uprights
 from arabprep.layout.baselines import find_baselines
 from arabprep.layout.ink import Ink
 from arabprep.layout.rules import find_rules
-from arabprep.layout.script import is_upside_down, turn_evidence
+from arabprep.layout.script import is_upside_down, score_strips, turn_evidence
+from arabprep.layout.zones import find_zones
 from arabprep.options import Options
 from arabprep.page import Step
 from arabprep.prepare import Proof
-from arabprep.raster import look_up, rescale, scale_points, set_pixels
+from arabprep.raster import grey_percentiles, look_up, rescale, scale_points, set_pixels
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 SHORTEST_GUIDE = 1.5  # pitches
 LINES_TO_ORIENT = 12
+LEGIBLE = 4.5  # spread of the script classifier's evidence
+ONE_DIRECTION = 0.68  # the least agreement among the lines
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Guides for each physical page from left to right, and the lines' direction in radians."""
+    """What the lines of a page show.
 
-    leaves: list[Guides]
-    angle: float
+    Attributes:
+        written: Whether the image is a page of text, and not a picture or a blank.
+        leaves: Guides for each physical page, from left to right; none if it is to stay as it is.
+        quarter_turns: How far the page is turned, clockwise.
+    """
+
+    written: bool
     steps: list[Step]
+    leaves: list[Guides] = field(default_factory=list)
+    quarter_turns: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,28 +57,53 @@ class _Frame:
 
 def survey(proof: Proof, options: Options) -> Survey:
     """Stand the page up, find its lines, and part the pages of a spread."""
-    text, angle, steps = proof.ink.without(proof.figures), proof.angle, []
-    if not text.mask.any():
-        return Survey([], 0.0, steps)
-    sideways = abs(angle) > SIDEWAYS
-    if sideways and not options.orient:
-        return Survey([], 0.0, [Step("orient", False, "switched off, and the page lies sideways")])
-    frame = _level(text, angle)
+    angle = proof.texture.angle
+    text = _main_text(proof)
+    frame = _level(text, angle) if text.mask.any() else None
+    strips = _longest_strips(frame) if frame else []
+    if frame is None or not _is_writing(strips, proof):
+        return Survey(False, [Step("dewarp", False, "no lines of text")])
+    if reason := _reason_to_leave(proof, options):
+        return Survey(True, [Step("dewarp", False, reason)])
+
+    steps, turns = [], 0
     if options.orient:
-        strips = _longest_strips(frame)
-        if turn_evidence(strips) > 0 if sideways else is_upside_down(strips):
+        if turn_evidence(strips) > 0 if abs(angle) > SIDEWAYS else is_upside_down(strips):
             frame = _level(text, angle := angle + np.pi)
-        turn = round(angle / (np.pi / 2)) % 4 * 90 if abs(angle) > SIDEWAYS else 0
-        steps.append(
-            Step("orient", turn > 0, f"was turned by {turn} degrees" if turn else "upright")
-        )
-    if not frame.baselines:
-        return Survey([], 0.0, steps)
+        turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
+        detail = f"was turned by {90 * turns} degrees" if turns else "upright"
+        steps.append(Step("orient", turns > 0, detail))
     gutters = Gutters()
-    if options.split:
+    if options.split and frame.baselines:
         gutters = find_gutters(frame.baselines, frame.mesh, proof.shade, text.pitch)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
-    return Survey(_guides(frame, gutters, proof), angle, steps)
+    return Survey(True, steps, _guides(frame, gutters, proof), turns)
+
+
+def _main_text(proof: Proof) -> Ink:
+    """The ink without figures and steep marginal notes, which must not bend the mesh."""
+    text = proof.ink.without(proof.figures)
+    zones = find_zones(text, proof.texture.angle, least_turn=3)
+    return text.only(~np.any([zone.members for zone in zones], axis=0)) if zones else text
+
+
+def _is_writing(strips: list[Strip], proof: Proof) -> bool:
+    """Any picture has a few streaks that pass for lines, but they look like no script."""
+    if not strips:
+        return False
+    darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
+    plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
+    return plain_paper or np.percentile(np.ptp(score_strips(strips), axis=1), 65) > LEGIBLE
+
+
+def _reason_to_leave(proof: Proof, options: Options) -> str:
+    if not options.dewarp:
+        return "switched off"
+    if proof.texture.agreement < ONE_DIRECTION:
+        return "the lines run in many directions"
+    if abs(proof.texture.angle) > SIDEWAYS and not options.orient:
+        return "the page lies sideways, and orienting is switched off"
+    return ""
 
 
 def _level(text: Ink, angle: float) -> _Frame:

@@ -1,6 +1,6 @@
 """Text as a striped texture: how far apart its lines are, and whether they lie or stand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -22,10 +22,12 @@ class Texture:
     """The pitch of the lines in pixels, and their rough direction in radians, clockwise.
 
     For loosely set text the pitch is less than the true spacing, and follows the letter size.
+    `agreement` falls from 1 to 0 as the lines run in more and more directions.
     """
 
     pitch: float
     angle: float
+    agreement: float
 
 
 def measure_texture(grey: Pixels) -> Texture | None:
@@ -35,7 +37,16 @@ def measure_texture(grey: Pixels) -> Texture | None:
     if found and found.pitch < 1.3 * FINEST_PITCH and scale < 0.75:
         scale = min(1.0, 2.5 * scale)
         found = _strongest_stripes(_rough_ink(rescale(grey, scale)))
-    return found and Texture(found.pitch / scale, found.angle)
+    return found and replace(found, pitch=found.pitch / scale)
+
+
+def share_off_course(ink: Mask, pitch: float, angle: float) -> float:
+    """The area, in square pitches, that is clearly striped at 25 degrees or more from `angle`."""
+    cosine, sine, energy = _stripe_tensor(rescale(ink * 255, PROBE_PITCH / pitch), side=13)
+    strength = cv2.magnitude(cosine, sine)
+    along = cosine * np.cos(2 * angle) + sine * np.sin(2 * angle)
+    clear = (strength > 0.5 * energy) & (strength > 0.08 * np.percentile(strength[::3, ::3], 97))
+    return np.count_nonzero(clear & (along < 0.64 * strength)) / PROBE_PITCH**2
 
 
 def _rough_ink(grey: Pixels) -> Mask:
@@ -55,7 +66,7 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         return None
     pitches = FINEST_PITCH * PROBE_RATIO ** np.arange(15)
     pitches = pitches[: max(3, int((pitches < max(ink.shape) / 5).sum()))]
-    octave, factor, strengths, angles = ink * 255, 1.0, [], []
+    octave, factor, strengths, courses = ink * 255, 1.0, [], []
     for pitch in pitches:
         if PROBE_PITCH / pitch < factor / 2:
             octave, factor = rescale(octave, 0.5), factor / 2
@@ -63,16 +74,17 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         strength = cv2.magnitude(cosine, sine)
         clarity = (strength / (energy + 1)) ** 2
         strengths.append(float((strength * clarity).mean()))
-        angles.append(np.arctan2((sine * clarity).sum(), (cosine * clarity).sum()) / 2)
+        resultant = complex((cosine * clarity).sum(), (sine * clarity).sum())
+        courses.append(resultant / (strengths[-1] * strength.size + 1e-9))
     best, shift = int(np.argmax(strengths)), 0.0
     if 0 < best < len(pitches) - 1:
         before, peak, after = np.log(np.array(strengths[best - 1 : best + 2]) + 1e-12)
         shift = (before - after) / (2 * (before - 2 * peak + after) - 1e-12)
-    pitch, angle = float(pitches[best] * PROBE_RATIO**shift), float(angles[best])
+    pitch, angle = float(pitches[best] * PROBE_RATIO**shift), float(np.angle(courses[best]) / 2)
     letter = _letter_height(ink, sideways=abs(angle) > np.pi / 4)
     if pitch > LOOSE * letter:
         pitch = max(CLOSE * letter, pitch / 2)
-    return Texture(pitch, angle)
+    return Texture(pitch, angle, abs(courses[best]))
 
 
 def _letter_height(ink: Mask, *, sideways: bool) -> float:
@@ -81,9 +93,9 @@ def _letter_height(ink: Mask, *, sideways: bool) -> float:
     return weighted_quantile(stats[:, 2 if sideways else 3], stats[:, 4], 0.75)
 
 
-def _stripe_tensor(small: Pixels) -> tuple[Array, Array, Array]:
+def _stripe_tensor(small: Pixels, side: int = 21) -> tuple[Array, Array, Array]:
     density = small.astype(np.float32)
-    return _tensor(blur(density, 0.9) - blur(density, 1.5), side=21, passes=2)
+    return _tensor(blur(density, 0.9) - blur(density, 1.5), side=side, passes=2)
 
 
 def _tensor(image: Array, *, side: int, passes: int) -> tuple[Array, Array, Array]:

@@ -12,6 +12,7 @@ from arabprep.layout.figures import find_figures
 from arabprep.layout.ink import Ink
 from arabprep.layout.lines import find_lines
 from arabprep.layout.litter import find_litter
+from arabprep.layout.notes import find_notes
 from arabprep.layout.regions import find_regions
 from arabprep.layout.rows import join_rows
 from arabprep.layout.rules import find_rules
@@ -29,7 +30,8 @@ def analyse_leaf(
     ink = ink.without(figures)
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    lines = find_lines(ink, rules.vertical, options.baselines)
+    notes, taken = find_notes(ink, options.baselines)
+    lines = find_lines(ink.without(taken), rules.vertical, options.baselines) + notes
     text = cv2.max(grey, rules.mask * 255)
     strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
     scores = score_strips(strips)

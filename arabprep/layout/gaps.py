@@ -10,9 +10,10 @@ from arabprep.raster import box
 
 INK_REACH = 0.2  # pitches either side of a ridge
 WIDE_GAP = 1.9  # pitches
-GUTTER_WIDTH = 0.36  # the narrowest
+GUTTER_WIDTH = 0.3  # the narrowest
 GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
 GUTTER_ROWS = 3
+MARGIN_REACH = 0.55
 
 
 def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
@@ -24,7 +25,9 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
         return []
     every = np.vstack(gaps)
     breaks = (every[:, 1] - every[:, 0] > WIDE_GAP * ink.pitch) | (every[:, 3] > 0)
-    breaks |= _in_gutter(every, ink)
+    breaks |= _in_gutter(np.vstack([every, _open_ends(ridges, inked, ink.pitch)]), ink)[
+        : len(every)
+    ]
     pieces = []
     by_ridge = np.split(breaks, np.cumsum([len(each) for each in gaps])[:-1])
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
@@ -50,6 +53,17 @@ def _gaps(ridge: Ridge, xs: Array, pitch: float, walls: Array) -> Array:
     slack = 0.25 * (x1 - x0)
     walled = ((x1 - slack > left) & (x0 + slack < right) & (y0 < y) & (y < y1)).any(axis=0)
     return np.stack([left, right, y, walled], 1)[walled | (right - left > GUTTER_WIDTH * pitch)]
+
+
+def _open_ends(ridges: list[Ridge], inked: list[Array], pitch: float) -> Array:
+    """The paper past each end of a row, as a gap: a margin is a gutter to a note beside it."""
+    ends = [
+        (start, start + MARGIN_REACH * pitch, ridge.at(xs[end]), 0)
+        for ridge, xs in zip(ridges, inked, strict=True)
+        if len(xs) > 3 * pitch
+        for end, start in ((0, xs[0] - MARGIN_REACH * pitch), (-1, xs[-1]))
+    ]
+    return np.array(ends).reshape(-1, 4)
 
 
 def _in_gutter(gaps: Array, ink: Ink) -> Array:

@@ -35,6 +35,7 @@ def find_litter(
     depth, flatness, stroke = np.array([_measure(strip.image) for strip in strips]).T
     depth, stroke = (v / max(weighted_quantile(v, lengths**2, 0.5), 1e-6) for v in (depth, stroke))
     at_edge, aside = _places(lines, lengths > LONG, size_of(ink.mask), ink.pitch)
+    white = grey_percentiles(shade, [0.7])[0] > WHITE_PAPER
     signs = [
         depth < FAINT,
         depth < GHOSTLY,
@@ -42,10 +43,10 @@ def find_litter(
         3 * (flatness > RULED),
         (stroke < THIN) | (stroke > THICK),
         at_edge,
-        aside,
+        aside & (not white),
+        -1 * ((lengths > LONG) & (np.abs(flatness - 1) < 0.4) & (stroke > THIN)),
         -2 * ((np.ptp(scores, axis=1) > LEGIBLE) & (flatness < FLAT) & (lengths > 1.5)),
     ]
-    white = grey_percentiles(shade, [0.7])[0] > WHITE_PAPER
     return np.sum(signs, axis=0) >= (SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from arabprep.page import Line, Region
 
-SAME_ROW = 0.6  # of the writing's height
+ALIKE = 0.6  # the least ratio of lengths, and of heights
+SAME_ROW = 0.5  # of the writing's height
 
 
 def join_rows(region: Region) -> Region:
@@ -17,18 +18,20 @@ def join_rows(region: Region) -> Region:
     lines = [region.lines[0]]
     for line in region.lines[1:]:
         left, right = sorted((lines[-1], line), key=lambda each: each.baseline[0, 0])
-        gap, step = right.baseline[0] - left.baseline[-1]
-        in_line = gap > 0 and abs(step) < SAME_ROW * max(left.height, right.height)
-        if in_line and left.script == right.script and _is_level(left) and _is_level(right):
+        if _are_halves(left, right):
             lines[-1] = _join(left, right)
         else:
             lines.append(line)
     return replace(region, lines=tuple(lines))
 
 
-def _is_level(line: Line) -> bool:
-    run, rise = line.baseline[-1] - line.baseline[0]
-    return bool(abs(rise) < 0.3 * run)
+def _are_halves(left: Line, right: Line) -> bool:
+    (short, long), rises = np.sort([ln.baseline[-1] - ln.baseline[0] for ln in (left, right)], 0).T
+    low, high = sorted((left.height, right.height))
+    gap, step = right.baseline[0] - left.baseline[-1]
+    level = np.abs(rises).max() < 0.2 * short and abs(step) < SAME_ROW * high
+    alike = short > ALIKE * long and low > ALIKE * high and left.script == right.script
+    return bool(level and alike and 0 < gap < short)
 
 
 def _join(left: Line, right: Line) -> Line:

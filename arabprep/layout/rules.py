@@ -59,7 +59,7 @@ def _worn_rules(ink: Ink) -> Mask:
         return middles
     # The stems of several lines can stand in a column too, but they leave gaps between them.
     inked = cv2.blur(cv2.dilate(ink.mask, box(5, 1)) * 255, (1, len(window)), borderType=0)
-    return cv2.dilate(middles & (inked > 0.85 * 255), box(1, len(window)))
+    return cv2.dilate(middles & (inked > 0.85 * 255), box(1, 0.68 * len(window)))
 
 
 def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask]:

@@ -1,0 +1,64 @@
+"""Lines at any angle: each zone is laid level, and given to the one line finder."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Mask
+from arabprep.geometry.flow import follow_lines
+from arabprep.geometry.strip import cut_strip
+from arabprep.geometry.texture import measure_texture
+from arabprep.layout.ink import Ink
+from arabprep.layout.lines import find_lines
+from arabprep.layout.script import score_strips, turn_evidence
+from arabprep.layout.zones import NOTE_PITCH, find_zones
+from arabprep.options import BaselineMethod
+from arabprep.page import Line
+
+NO_WALLS = np.empty((0, 4))
+LEGIBLE = 3.5  # spread of the script classifier's evidence, on a zone's better lines
+SHORTEST = 1.0  # pitches
+
+
+def find_notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
+    """The lines that are not level, and the ink that they take."""
+    lines: list[Line] = []
+    taken = np.zeros(len(ink.stats), bool)
+    for zone in find_zones(ink):
+        mask = ink.only(zone.members & ~taken).mask
+        x, y, width, height = cv2.boundingRect(mask)
+        if not width:
+            continue
+        patch = np.pad(mask[y : y + height, x : x + width], pad := int(ink.pitch))
+        texture = measure_texture((1 - patch) * 255)
+        pitch = texture.pitch if texture else NOTE_PITCH * ink.pitch
+        own = Ink(patch, float(np.clip(pitch, 0.5 * ink.pitch, 1.2 * ink.pitch)), ink.stroke)
+        if found := _zone_lines(own, zone.angle, method):
+            taken |= zone.members
+            shift = np.array([x - pad, y - pad])
+            lines += [
+                replace(ln, baseline=ln.baseline + shift, polygon=ln.polygon + shift)
+                for ln in found
+            ]
+    return lines, ink.only(taken).mask if lines else np.zeros_like(ink.mask)
+
+
+def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
+    """The lines of a zone, the right way up; none if it does not look like writing that way."""
+    image = (1 - ink.mask) * 255
+    lines = _lines_along(ink, angle, method)
+    strips = [cut_strip(image, line.baseline, line.polygon, line.height) for line in lines]
+    if not strips or np.percentile(np.ptp(score_strips(strips), axis=1), 75) < LEGIBLE:
+        return []
+    return _lines_along(ink, angle + np.pi, method) if turn_evidence(strips) > 0 else lines
+
+
+def _lines_along(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
+    mesh = follow_lines(ink.mask, ink.pitch, angle)
+    level = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
+    return [
+        replace(line, baseline=mesh.to_source(line.baseline), polygon=mesh.to_source(line.polygon))
+        for line in find_lines(level, NO_WALLS, method)
+        if np.ptp(line.baseline[:, 0]) > SHORTEST * ink.pitch
+    ]
