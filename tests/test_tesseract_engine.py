@@ -1,0 +1,108 @@
+import shutil
+
+import cv2
+import numpy as np
+import pytest
+from rapidfuzz.distance import Levenshtein
+
+from arabprep import (
+    EngineError,
+    EngineSettings,
+    MissingDependencyError,
+    load_engine,
+    process,
+    recognise,
+)
+from arabprep_tesseract.languages import languages_for
+from synth.effects import photograph
+from synth.render import render_page
+from synth.text import PERSIAN
+
+FONT = "Noto Naskh Arabic"
+
+
+def error_rate(text, truth):
+    return Levenshtein.normalized_distance(" ".join(text.split()), " ".join(truth.split()))
+
+
+def read(image, **settings):
+    return recognise(process(image), load_engine("tesseract", EngineSettings(**settings)))
+
+
+@pytest.fixture
+def fake_tesseract(tmp_path, monkeypatch):
+    """Put a `tesseract` first on PATH that lists its languages and otherwise runs `script`."""
+    real = shutil.which("tesseract")
+
+    def install(script):
+        path = tmp_path / "tesseract"
+        path.write_text(f'#!/bin/sh\n[ "$1" = --list-langs ] && exec {real} "$@"\n{script}\n')
+        path.chmod(0o755)
+        monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+        return real
+
+    return install
+
+
+def test_a_photo_reads_well_and_its_words_lie_on_the_photos_words():
+    original = render_page(8, font=FONT)
+    photo = photograph(original.image, seed=4)
+    page = read(photo.image)
+    assert error_rate(page.text, original.text) < 0.05
+    hits = []
+    for line, true in zip(page.lines, original.lines, strict=True):
+        boxes = {word.text: np.reshape(word.box, (2, 2)) for word in true.words}
+        for word in line.words:
+            if true.text.split().count(word.text) == 1:
+                centre = photo.to_source([boxes[word.text].mean(axis=0)])[0].tolist()
+                outline = page.warp.to_source(word.polygon).astype(np.float32)
+                hits.append(cv2.pointPolygonTest(outline, centre, False) > 0)
+    assert len(hits) > 50
+    assert np.mean(hits) > 0.97
+
+
+def test_each_line_goes_to_the_language_of_its_script():
+    texts = [line.text for line in render_page(4, font="Amiri").lines]
+    texts.insert(2, "The library keeps its oldest books upstairs")
+    page = read(render_page(texts).image, lang="ara+eng")
+    assert [line.script for line in page.lines].count("latin") == 1
+    assert page.lines[2].text == texts[2]
+
+
+def test_persian_is_read():
+    original = render_page(5, sentences=PERSIAN, font=FONT)
+    assert error_rate(read(original.image, lang="fas").text, original.text) < 0.08
+
+
+def test_languages_are_parted_by_script():
+    assert languages_for("arabic", "eng+fas+script/Arabic") == "fas+script/Arabic"
+    assert languages_for("latin", "ara+fra") == "fra"
+    assert languages_for("latin", "ara") == "ara"
+
+
+def test_a_page_takes_one_process(fake_tesseract, tmp_path):
+    real = shutil.which("tesseract")
+    fake_tesseract(f'echo run >> {tmp_path}/runs; exec {real} "$@"')
+    assert len(read(render_page(5).image).text.splitlines()) == 5
+    assert (tmp_path / "runs").read_text() == "run\n"
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [("kill -SEGV $$", "status -11"), ("exec sleep 30", "did not finish"), ("true", "no result")],
+)
+def test_a_crash_a_hang_or_silence_is_an_error_and_not_empty_text(fake_tesseract, script, cause):
+    fake_tesseract(script)
+    with pytest.raises(EngineError, match=cause):
+        read(render_page(2).image, timeout=0.5)
+
+
+def test_what_is_missing_is_named_with_its_remedy(monkeypatch, tmp_path):
+    with pytest.raises(MissingDependencyError, match="apt install tesseract-ocr-xyz"):
+        load_engine("tesseract", EngineSettings(lang="ara+xyz"))
+    with pytest.raises(MissingDependencyError, match="Choose from: kraken, tesseract"):
+        load_engine("other")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(MissingDependencyError, match="apt install tesseract-ocr") as raised:
+        load_engine("tesseract")
+    assert raised.value.exit_status == 3
