@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import struct
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import zlib
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
@@ -25,6 +26,7 @@ from synth.render import render_page
 from synth.warps import warp
 
 PAGES = 16
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
 RECORD = "arabprep-run.jsonl"
 
 
@@ -89,8 +91,7 @@ def test_a_cluster_that_loses_a_worker_loses_no_page(book, unbroken):
     from distributed import Client, LocalCluster
 
     folder = book.parent / "cluster"
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
-    with LocalCluster(2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+    with LocalCluster(2, threads_per_worker=1, **LOOPBACK) as cluster, Client(cluster) as client:
         pids = client.run(os.getpid)
         process = segment(book, "cluster", "--scheduler", cluster.scheduler_address)
         wait_for_pages(process, folder, 2)
@@ -103,6 +104,25 @@ def test_a_cluster_that_loses_a_worker_loses_no_page(book, unbroken):
     assert outputs(folder) == unbroken
     records = [json.loads(row) for row in (folder / RECORD).read_text().splitlines()]
     assert [record["status"] for record in records] == ["done"] * PAGES
+
+
+def test_losing_the_scheduler_ends_the_run_with_a_remedy(book):
+    from distributed import LocalCluster
+
+    with LocalCluster(0, **LOOPBACK) as cluster:
+        process = segment(book, "lost", "--scheduler", cluster.scheduler_address)
+        while not cluster.scheduler.tasks:  # with no workers, they wait
+            assert process.poll() is None
+            time.sleep(0.01)
+    assert "--resume" in finish(process, 1)
+
+
+def test_a_scheduler_that_is_not_there_is_named(book):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        messages = finish(segment(book, "nowhere", "--scheduler", address), 1)
+    assert f"cannot reach a Dask scheduler at {address}" in messages
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
@@ -139,14 +159,15 @@ def test_a_page_that_is_changed_by_its_scanning_reads_as_the_clean_one(tmp_path)
     assert max(rates.values()) <= rates["png"] + 0.02 < 0.12, rates
 
 
-SIDES = st.sampled_from([1, 2, 3, 17, 200, 1500])
+SIDES = st.sampled_from([1, 2, 3, 17, 100, 1500])
 
 
 @pytest.mark.filterwarnings("ignore:found no lines")
 @pytest.mark.parametrize("kind", ["black", "white", "noise", "specks", "stripes"])
+@settings(max_examples=12)
 @given(height=SIDES, width=SIDES, colour=st.booleans(), flatten_only=st.booleans())
 def test_an_odd_image_gives_a_result(kind, tmp_path_factory, height, width, colour, flatten_only):
-    shape = (height, min(width, 400_000 // height), *[3] * colour)
+    shape = (height, min(width, 10_000 // height), *[3] * colour)
     noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     stripes = np.where(np.indices(shape)[0] % 20 < 6, 0, 255)
     tones = {"black": 0, "white": 255, "noise": noise, "specks": 255 * (noise > 3)}

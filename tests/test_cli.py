@@ -192,7 +192,8 @@ def test_a_table_is_written_as_csv(tmp_path, out):
             top, left = 80 + 100 * row, 640 - 280 * column
             image[top : top + 100, left : left + 280] = cell[:100]
             cv2.rectangle(image, (left, top), (left + 280, top + 100), 0, 2)
-    (tmp_path / "t.png").write_bytes(encode(image, "PNG"))
+    prose = render_page(8, width=1000, margin=80).image
+    (tmp_path / "t.png").write_bytes(encode(np.vstack([prose, image]), "PNG"))
     run("ocr", tmp_path / "t.png", "-o", out, "--tables")
     read = (out / "t.table1.csv").read_text("utf-8-sig").replace('"', "").splitlines()
     assert [row.count(",") for row in read] == [2] * len(rows)

@@ -93,7 +93,7 @@ def test_the_preview_in_a_tiff_is_not_a_page(scratch):
 
 
 def test_a_truncated_tiff_never_loses_pages_in_silence(scratch):
-    data = pages_as("TIFF", [PAGE[:8, :8]] * 3, compression="tiff_lzw")
+    data = pages_as("TIFF", [PAGE[:8, :8]] * 3, compression="tiff_lzw", dpi=(300, 300))
     counts = set()
     for length in range(0, len(data) + 1, 2):
         try:

@@ -7,8 +7,10 @@
 The function has to be importable: one at the top of a module, or a picklable object.
 """
 
+import logging
 import math
 import os
+import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -121,14 +123,17 @@ class ClusterRunner:
     def __init__(self, address: str, jobs: int | None, timeout: float | None) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError as error:
             raise MissingDependencyError(
                 "--scheduler needs Dask", 'In the project\'s folder, run: pip install ".[dask]"'
             ) from error
         self._address, self._jobs, self._timeout = address, jobs, timeout
         try:
+            # A client that fails to start hangs and then prints a traceback, so knock first.
+            socket.create_connection(get_address_host_port(address), CONNECT_SECONDS).close()
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, OverflowError) as error:
             raise ArabprepError(
                 f"cannot reach a Dask scheduler at {address} ({error})",
                 "Start one with `dask scheduler`, and pass the address that it prints.",
@@ -183,7 +188,13 @@ class ClusterRunner:
         return ArabprepError(cause, "Start it again, and add --resume.")
 
     def close(self) -> None:
-        self._client.close()
+        # Closed while it is reconnecting, the client logs a traceback that tells the user nothing.
+        disabled = logging.root.manager.disable
+        logging.disable(logging.ERROR)
+        try:
+            self._client.close()
+        finally:
+            logging.disable(disabled)
 
 
 _remote = threading.local()

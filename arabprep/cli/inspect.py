@@ -10,7 +10,8 @@ from arabprep.cli.switches import jobs_switch, step_switches
 from arabprep.errors import InputError, UsageError
 from arabprep.options import Options
 
-LAYERS = ("cells", "mesh", "regions", "lines", "baselines", "words", "subwords", "skeleton")
+# In the order of drawing.
+LAYERS = ("cells", "mesh", "lines", "baselines", "words", "subwords", "skeleton", "regions")
 DEFAULT_LAYERS = "cells,mesh,regions,baselines"
 
 

@@ -53,10 +53,11 @@ class Panel:
             self.trace(polygon, colour, width, closed=True)
 
     def label(self, text: str, corner: Points, colour: Colour) -> None:
-        """White on `colour`, above and to the left of `corner`, and always on the canvas."""
+        """White on `colour`, in the margin to the right of `corner`, and always on the canvas."""
         font, size, thickness, margin = cv2.FONT_HERSHEY_SIMPLEX, 0.8, 2, 6
         (width, height), _ = cv2.getTextSize(text, font, size, thickness)
-        left, bottom = max(int(corner[0]) - width - margin, 0), max(int(corner[1]), height + 12)
+        left = min(int(corner[0]) + margin, self.canvas.shape[1] - width - margin)
+        bottom = min(int(corner[1]) + height + 2 * margin, len(self.canvas))
         box = (left - margin, bottom - height - 2 * margin), (left + width + margin, bottom)
         cv2.rectangle(self.canvas, *box, colour, cv2.FILLED)
         origin = (left, bottom - margin)

@@ -158,7 +158,9 @@ def _tiff_frames(path: Path, _state: tuple[int, int]) -> tuple[int, ...]:
     pages: list[int] = []
     with _open(path) as image, warnings.catch_warnings():
         # Pillow only warns of a directory that is cut short, and drops the pages after it.
-        warnings.filterwarnings("error", "Corrupt EXIF data", module="PIL.TiffImagePlugin")
+        warnings.filterwarnings(
+            "error", "Corrupt EXIF|Truncated File", module="PIL.TiffImagePlugin"
+        )
         for index, frame in enumerate(ImageSequence.Iterator(image)):
             limits.check_page_count(str(path), index + 1)
             if not frame.getexif().get(ExifTags.Base.NewSubfileType, 0) & TIFF_PREVIEW_OR_MASK:
