@@ -31,6 +31,11 @@ THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
     "OPENCV_FOR_THREADS_NUM",
 )
+# Or glibc hands every freed image back to the kernel, and pays to have the next one zeroed.
+KEEP_FREED_MEMORY = {
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 
 
@@ -86,7 +91,7 @@ def _start_child() -> "subprocess.Popen[bytes]":
         [sys.executable, "-c", _START, *sys.path],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | dict.fromkeys(THREAD_LIMITS, "1"),
+        env={**KEEP_FREED_MEMORY, **os.environ, **dict.fromkeys(THREAD_LIMITS, "1")},
         start_new_session=True,  # a group of its own, which can be ended with its engine
     )
 
