@@ -12,7 +12,7 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.geometry.spline import Axis, Surface, fit_linear, fit_robustly
 
-KNOTS_ALONG, KNOTS_DOWN = 1.3, 3.0  # pitches
+KNOTS_ALONG, KNOTS_DOWN = 1.2, 2.5  # pitches
 DRIFT_KNOTS = 5.0
 RUN_ON = 1.0  # pitches past the text over which the surface keeps bending
 BASELINE_NOISE = 0.02  # pitches
@@ -53,8 +53,8 @@ def _fit_sag(baselines: list[Points], pitch: float) -> Surface:
         Axis.over(x, KNOTS_ALONG * pitch, RUN_ON * pitch),
         Axis.over(y, KNOTS_DOWN * pitch, RUN_ON * pitch),
     )
-    penalty = 0.06 * surface.roughness(2, 0) + 1.5 * surface.roughness(1, 2)
-    penalty += 0.6 * surface.roughness(2, 1) + 0.02 * surface.roughness(1, 1)
+    penalty = 0.035 * surface.roughness(2, 0) + 0.5 * surface.roughness(1, 2)
+    penalty += 0.25 * surface.roughness(2, 1) + 0.01 * surface.roughness(1, 1)
     penalty += 2e-3 * surface.roughness(1, 0) + 1e-3 * surface.roughness(0, 1)
     penalty += 1e-6 * surface.roughness(0, 0)
     sag = np.zeros(len(y))

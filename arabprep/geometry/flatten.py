@@ -18,6 +18,7 @@ WORTH_BENDING = 0.035  # pitches of baseline error that a more complex warp must
 WORTH_LEANING = 0.03  # or the lean, as run over rise, that it must remove
 MOST_STRETCH = 2.6  # either way, where there is writing
 MOST_GROWTH = 4.0  # of the source's area
+CAMERA_DISTANCE = 1.2  # diagonals of the page, until the letters say otherwise
 FEWEST_LINES = 2
 INK_MARGIN = 0.6  # pitches of paper kept around the ink
 CELL = 0.35  # pitches between the nodes of the mesh
@@ -90,10 +91,30 @@ def _candidates(guides: Guides, view: Array, *, perspective: bool, mesh: bool) -
 
 def _squeeze(model: Model, guides: Guides) -> Squeeze:
     """Letters were measured in the source, so allow for what the model stretches already."""
+    if not len(guides.letters):
+        return NO_SQUEEZE
     flat = model.to_flat(guides.letters)
     here = model.to_source(flat)
     scales = [np.linalg.norm(model.to_source(flat + step) - here, axis=1) for step in np.eye(2)]
-    return fit_squeeze(flat[:, 0], guides.outlines / np.stack(scales, axis=1), guides.pitch)
+    distance = CAMERA_DISTANCE * float(np.hypot(*np.ptp(guides.rim, axis=0)))
+    rows = np.percentile(flat[:, 1], [10, 90])
+
+    def steepness(x: Array) -> Array:
+        # Where the paper slopes away from the camera, its lines draw together.
+        def spacing(at: Array) -> Array:
+            top, bottom = (model.to_source(np.c_[at, np.full(len(at), y)]) for y in rows)
+            return np.log(
+                np.linalg.norm(project(model.view, bottom) - project(model.view, top), axis=1) + 1
+            )
+
+        return (
+            distance
+            * (spacing(x + guides.pitch / 2) - spacing(x - guides.pitch / 2))
+            / guides.pitch
+        )
+
+    outlines = guides.outlines / np.stack(scales, axis=1)
+    return fit_squeeze(flat[:, 0], outlines, guides.pitch, steepness)
 
 
 @dataclass(frozen=True, eq=False)

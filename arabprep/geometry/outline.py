@@ -8,6 +8,7 @@ from arabprep.raster import box, grey_percentiles
 
 INK_DEPTH = 0.22  # of the paper's brightness
 DESK_BRIGHTNESS = 0.55  # of the paper's
+LIGHTER_THAN_DESK = 1.45
 ENCLOSED = 0.4  # of a page's rim borders the desk; a dark banner borders less
 NARROW = 0.55  # of the main page's breadth: a ruler, a label or a colour card on the desk
 
@@ -27,11 +28,18 @@ def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
     if not writing.any():
         return None
     level = grey_percentiles(paper, [0.5], writing.view(np.uint8))[0]
-    near_writing = cv2.dilate((writing & (paper > 0.3 * level)).view(np.uint8), box(1.5 * pitch))
-    desk = _surrounding((paper < DESK_BRIGHTNESS * level).view(np.uint8)) & ~near_writing
-    if cv2.countNonZero(desk) < 0.004 * desk.size:
+    writing &= paper > 0.3 * level
+    dark = _surrounding((paper < DESK_BRIGHTNESS * level).view(np.uint8))
+    if cv2.countNonZero(dark) < 0.004 * dark.size:
         return None
-    markers = np.where(desk, 2, (writing & (paper > 0.3 * level)) | (paper > 0.9 * level))
+    # A stain in a shadow is as dark as some desks, but it lies among the writing.
+    spanned = cv2.morphologyEx(
+        writing.view(np.uint8), cv2.MORPH_CLOSE, box(6 * pitch), borderValue=0
+    )
+    lighter = paper > LIGHTER_THAN_DESK * grey_percentiles(paper, [0.5], dark)[0]
+    page = writing | (paper > 0.9 * level) | (cv2.dilate(spanned, box(2.5 * pitch)) > 0) & lighter
+    desk = (dark > 0) & ~page & (cv2.dilate(writing.view(np.uint8), box(1.5 * pitch)) == 0)
+    markers = page + 2 * desk
     markers = np.pad(markers.astype(np.int32), 1)
     relief = cv2.LUT(paper, (46 * np.log1p(np.arange(256))).astype(np.uint8))
     cv2.watershed(cv2.cvtColor(np.pad(relief, 1, mode="edge"), cv2.COLOR_GRAY2RGB), markers)

@@ -12,6 +12,7 @@ STEEPEST = 0.75  # run over rise
 FEWEST_STEMS = 12
 MARGIN_TOLERANCE = 0.1  # pitches
 FEWEST_ON_MARGIN = 5
+LEAN_VARIES = 0.1  # from one margin to the other
 SLANTS = np.arange(-0.5, 0.5, 0.004)
 
 
@@ -46,9 +47,14 @@ def find_uprights(stems: Array, baselines: list[Points], pitch: float) -> Array:
     drift = _drift(centres, slopes, pitch)
     long = [line for line in baselines if line[-1, 0] - line[0, 0] > 2 * pitch]
     sides = [np.array([line[end] for line in long]).reshape(-1, 2) for end in (0, -1)]
-    lean, margins = _find_margins(sides, [side[:, 0] - drift(side) for side in sides], pitch)
-    reach[:, 0] -= (lean if len(margins) else np.median(slopes)) * reach[:, 1]
-    return np.concatenate([np.stack([centres - reach, centres + reach], axis=1), margins])
+    margins = _find_margins(sides, [side[:, 0] - drift(side) for side in sides], pitch)
+    lean = np.median(slopes)
+    if margins:
+        places, leans = np.array(sorted((ends[:, 0].mean(), own) for ends, own in margins)).T
+        lean = np.interp(centres[:, 0], places, leans)
+    reach[:, 0] -= lean * reach[:, 1]
+    along = [np.stack([ends[:-n], ends[n:]], axis=1) for ends, _ in margins for n in (2, 4)]
+    return np.concatenate([np.stack([centres - reach, centres + reach], axis=1), *along])
 
 
 def _drift(centres: Points, slopes: Array, pitch: float) -> Surface:
@@ -61,25 +67,33 @@ def _drift(centres: Points, slopes: Array, pitch: float) -> Surface:
     return Surface(surface.x, surface.y, solution)
 
 
-def _find_margins(sides: list[Points], places: list[Array], pitch: float) -> tuple[float, Array]:
-    """The lean of the stems against the margins, and segments along those margins."""
-    votes = np.zeros(len(SLANTS))
-    for side, place in zip(sides, places, strict=True):
-        first, second = np.nonzero(np.abs(side[:, None, 1] - side[:, 1] - 7 * pitch) < 6.5 * pitch)
-        run, rise = place[first] - place[second], side[first, 1] - side[second, 1]
-        near = np.abs(run) < SLANTS[-1] * rise + pitch
-        misses = (run[near] + SLANTS[:, None] * rise[near]) / (MARGIN_TOLERANCE * pitch)
-        votes += np.exp(-0.5 * np.minimum(misses**2, 50)) @ np.sqrt(rise[near] / pitch)
-    lean = float(SLANTS[votes.argmax()])
-    segments = []
-    for side, place in zip(sides, places, strict=True):
+def _find_margins(
+    sides: list[Points], places: list[Array], pitch: float
+) -> list[tuple[Points, float]]:
+    """The line ends on each margin, from the top down, and how the stems lean against it.
+
+    `places` are the x of the ends in `sides`, with the stems' drift taken out.
+    """
+    votes = [_lean_votes(side, place, pitch) for side, place in zip(sides, places, strict=True)]
+    likely = np.abs(SLANTS - SLANTS[sum(votes).argmax()]) < LEAN_VARIES
+    margins = []
+    for side, place, own in zip(sides, places, votes, strict=True):
+        lean = float(SLANTS[(own * likely).argmax()])
         place, free = place + lean * side[:, 1], np.ones(len(side), bool)
         while free.any():
             aligned = free & (np.abs(place[:, None] - place) < 2 * MARGIN_TOLERANCE * pitch)
             members = aligned[aligned.sum(axis=1).argmax()]
-            if members.sum() < max(FEWEST_ON_MARGIN, 0.2 * len(side)):
+            if members.sum() < max(FEWEST_ON_MARGIN, 0.22 * len(side)):
                 break
             free &= np.abs(place - np.median(place[members])) > 2 * pitch
-            ends = side[members][np.argsort(side[members, 1])]
-            segments += [np.stack([ends[:-step], ends[step:]], axis=1) for step in (2, 4)]
-    return lean, np.concatenate([np.empty((0, 2, 2)), *segments])
+            margins.append((side[members][np.argsort(side[members, 1])], lean))
+    return margins
+
+
+def _lean_votes(ends: Points, places: Array, pitch: float) -> Array:
+    """For each of `SLANTS`, how many pairs of line ends it would put over one another."""
+    first, second = np.nonzero(np.abs(ends[:, None, 1] - ends[:, 1] - 7 * pitch) < 6.5 * pitch)
+    run, rise = places[first] - places[second], ends[first, 1] - ends[second, 1]
+    near = np.abs(run) < SLANTS[-1] * rise + pitch
+    misses = (run[near] + SLANTS[:, None] * rise[near]) / (MARGIN_TOLERANCE * pitch)
+    return np.exp(-0.5 * np.minimum(misses**2, 50)) @ np.sqrt(rise[near] / pitch)
