@@ -77,6 +77,7 @@ class Piece:
     """A line as the line finder gave it, which may be one part of a row, with its measures.
 
     Attributes:
+        lines: That line, and any that follow it after no more than a word space.
         box: The bounds of its ink.
         level: The y of its baseline, less the page's remaining tilt.
         angle: Its direction in degrees, against that of the page's text.
@@ -86,7 +87,7 @@ class Piece:
         wordy: Whether it has joined letters, or more parts than a number has.
     """
 
-    line: Line
+    lines: tuple[Line, ...]
     box: Box
     level: float
     angle: float
@@ -94,6 +95,11 @@ class Piece:
     stroke: float
     marker: float = 0.0
     wordy: bool = False
+
+    @property
+    def baseline(self) -> Points:
+        """That of the first line, in the page's own coordinates."""
+        return self.lines[0].baseline
 
     @property
     def is_marker(self) -> bool:
@@ -172,6 +178,10 @@ def _joins(piece: Piece, row: list[Piece], pitch: float) -> bool:
     if piece.level - row[len(row) // 2].level > max(SAME_ROW * pitch, 0.7 * last.rise):
         return False
     return piece.box.shared_width(last.box) <= MAX_SHARED * min(piece.box.width, last.box.width)
+
+
+def lines_of(pieces: Iterable[Piece]) -> list[Line]:
+    return [line for piece in pieces for line in piece.lines]
 
 
 def pieces_of(rows: Iterable[Row]) -> list[Piece]:

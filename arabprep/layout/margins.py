@@ -22,7 +22,7 @@ def split_slanted(pieces: Sequence[Piece], pitch: float) -> tuple[list[Piece], l
     level: list[Piece] = []
     slanted: list[Piece] = []
     for piece in pieces:
-        length = float(np.hypot(*(piece.line.baseline[-1] - piece.line.baseline[0])))
+        length = float(np.hypot(*(piece.baseline[-1] - piece.baseline[0])))
         drop = length * abs(np.sin(np.radians(min(abs(piece.angle), 90))))
         steep = abs(piece.angle) > LEVEL_ANGLE and drop > 0.6 * pitch
         (slanted if steep else level).append(piece)
@@ -89,14 +89,14 @@ def group_notes(notes: Sequence[Piece], gaps: Gaps, pitch: float, direction: int
 
 def _down_the_note(note: list[Piece], pitch: float, direction: int) -> list[Piece]:
     """The pieces in the order in which they are read once the note is turned upright."""
-    along = np.sum([piece.line.baseline[-1] - piece.line.baseline[0] for piece in note], axis=0)
+    along = np.sum([piece.baseline[-1] - piece.baseline[0] for piece in note], axis=0)
     along = along / max(float(np.hypot(*along)), 1e-9)
     down = np.array([-along[1], along[0]])
     upright = {
         replace(
             piece,
-            level=float(piece.line.baseline.mean(axis=0) @ down),
-            box=Box.of(piece.line.baseline @ np.array([along, down]).T, direction),
+            level=float(piece.baseline.mean(axis=0) @ down),
+            box=Box.of(piece.baseline @ np.array([along, down]).T, direction),
         ): piece
         for piece in note
     }

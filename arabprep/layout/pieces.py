@@ -61,7 +61,7 @@ def _measure(
     low, high = line.polygon.min(axis=0), line.polygon.max(axis=0)
     if not len(parts):  # all of its letters have run into those of other lines
         box, rise = Box.of(line.polygon, direction), 0.7 * line.height
-        return Piece(line=line, box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke)
+        return Piece(lines=(line,), box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke)
     corners = np.vstack([parts[:, :2], parts[:, :2] + parts[:, 2:4]]) - 0.5
     corners = corners.clip(low, high)
     parts[:, 1] -= np.interp(parts[:, 0] + parts[:, 2] / 2, *line.baseline.T)
@@ -70,7 +70,7 @@ def _measure(
     (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
     stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
     return Piece(
-        line=line,
+        lines=(line,),
         box=Box.of(corners, direction),
         level=level,
         angle=angle,

@@ -27,7 +27,8 @@ def find_neighbours(pieces: Sequence[Piece], rules: Rules, figures: Mask, pitch:
     for x0, y0, x1, y1 in np.rint(np.vstack([rules.horizontal, rules.vertical]) / step).tolist():
         cv2.line(labels, (int(x0), int(y0)), (int(x1), int(y1)), obstacle)
     for label, piece in enumerate(pieces, 1):
-        cv2.polylines(labels, [np.rint(piece.line.baseline / step).astype(np.int32)], False, label)
+        baselines = [np.rint(line.baseline / step).astype(np.int32) for line in piece.lines]
+        cv2.polylines(labels, baselines, False, label)
     gaps: Gaps = {piece: {} for piece in pieces}
     pairs, distances = neighbours(*area_cells(labels))
     for (first, second), distance in zip(pairs.tolist(), distances.tolist(), strict=True):

@@ -7,9 +7,10 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
-from arabprep.layout.blocks import Block, Box, Piece, Row, pieces_of, typical
+from arabprep.layout.blocks import Block, Box, Piece, Row, lines_of, pieces_of, typical
 from arabprep.layout.ink import Ink
 from arabprep.layout.margins import group_notes, split_margins, split_slanted
+from arabprep.layout.phrases import join_phrases
 from arabprep.layout.pieces import measure_lines
 from arabprep.layout.proximity import find_neighbours
 from arabprep.layout.reading_order import arrange
@@ -38,10 +39,11 @@ def find_regions(
     if pictures:
         lines = [line for line in lines if not look_up(figures, line.baseline).all()]
     pieces = measure_lines(lines, ink, direction)
-    gaps = find_neighbours(pieces, rules, figures, pitch)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
     pieces, slanted = split_slanted(pieces, pitch)
+    pieces = join_phrases(pieces, down, pitch)
+    gaps = find_neighbours(pieces + slanted, rules, figures, pitch)
     pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
     pieces, labelled = _split_labels(pieces, pictures, pitch)
@@ -90,13 +92,13 @@ def _split_labels(
 
 
 def _region(block: Block, direction: int, script: Script) -> Region:
-    firsts = accumulate((len(slot.pieces) for slot in block.slots), initial=0)
+    firsts = accumulate((len(lines_of(slot.pieces)) for slot in block.slots), initial=0)
     cells = tuple(
         Cell(
             row=slot.row,
             column=slot.column,
             polygon=slot.box.corners(direction),
-            line_indices=tuple(range(first, first + len(slot.pieces))),
+            line_indices=tuple(range(first, first + len(lines_of(slot.pieces)))),
             row_span=slot.row_span,
             column_span=slot.column_span,
         )
@@ -105,7 +107,7 @@ def _region(block: Block, direction: int, script: Script) -> Region:
     return Region(
         kind=block.kind,
         polygon=_outline(block, direction),
-        lines=tuple(piece.line for piece in block.pieces),
+        lines=tuple(lines_of(block.pieces)),
         cells=cells,
         script=_script(block.pieces, script),
     )
@@ -113,7 +115,7 @@ def _region(block: Block, direction: int, script: Script) -> Region:
 
 def _outline(block: Block, direction: int) -> Points:
     """A box around the block's lines; for a note, which may lie at any angle, their hull."""
-    outlines = [piece.line.polygon for piece in block.pieces]
+    outlines = [line.polygon for line in lines_of(block.pieces)]
     if block.kind == "marginalia":
         hull = cv2.convexHull(np.vstack(outlines).astype(np.float32))[:, 0]
         if len(hull) > 2:
@@ -122,5 +124,5 @@ def _outline(block: Block, direction: int) -> Points:
 
 
 def _script(pieces: Sequence[Piece], default: Script) -> Script:
-    lead = sum(p.box.width * (1 if p.line.script == "arabic" else -1) for p in pieces)
+    lead = sum(p.box.width * (1 if p.lines[0].script == "arabic" else -1) for p in pieces)
     return default if lead == 0 else "arabic" if lead > 0 else "latin"

@@ -12,6 +12,7 @@ from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, pieces_of,
 MAX_NUMBER = 2.5  # a page number with its dashes or brackets
 SURE_NUMBER = 0.7  # too short for a word, even if its digits have run together
 NUMBER_GAP = 1.5  # between a page number and the head beside it
+MAX_CELL = 8.0
 ZONE = 0.2  # of the page's height, at its top and at its foot
 RIM = 0.08
 SET_OFF = 1.35  # times the spacing of the body's lines
@@ -57,7 +58,8 @@ def split_running_row(
         running = _is_number(row.pieces, pitch)
     else:
         edge = _measure_edge(rows, blocks, rules, pitch, height, foot)
-        running = edge.step > 0 and (_is_foot if foot else _is_head)(row, edge, pitch)
+        apart = edge.step > 0 and not (len(rows) > 1 and _share_columns(row, rows[1], pitch))
+        running = apart and (_is_foot if foot else _is_head)(row, edge, pitch)
     return (pieces_of(rows[1:]), _blocks(row, pitch)) if running else (pieces, [])
 
 
@@ -88,13 +90,21 @@ def _measure_edge(
     )
 
 
+def _share_columns(row: Row, inner: Row, pitch: float) -> bool:
+    """Whether the two are rows of one table."""
+    cells = [piece.box for piece in inner.pieces if piece.box.width < MAX_CELL * pitch]
+    return len(row.pieces) > 1 and all(
+        any(piece.box.shared_width(cell) > 0 for cell in cells) for piece in row.pieces
+    )
+
+
 def _is_head(row: Row, edge: Edge, pitch: float) -> bool:
     if _is_number(row.pieces, pitch):
         return edge.step > SET_OFF or edge.depth < ZONE
     if edge.depth > ZONE:
         return False
     if _is_numbered(row, pitch):
-        return edge.fill < MAX_FILL or edge.step > SET_OFF
+        return (edge.fill < MAX_FILL or edge.step > SET_OFF) and edge.size < 1.3 * MAX_SIZE
     if edge.size > MAX_SIZE and (len(row.pieces) == 1 or edge.rule < 0.6):
         return False
     at_rim = edge.depth < RIM and not edge.flush and (len(row.pieces) > 1 or edge.size < 0.9)
