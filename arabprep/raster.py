@@ -53,9 +53,15 @@ def blur(image: Array, sigma: float, sigma_y: float | None = None) -> Array:
 
 def look_up(image: Array, points: Points) -> Array:
     """The pixel nearest to each of the (..., 2) points."""
-    x = np.clip(np.rint(points[..., 0]).astype(int), 0, image.shape[1] - 1)
-    y = np.clip(np.rint(points[..., 1]).astype(int), 0, image.shape[0] - 1)
-    return image[y, x]
+    return look_at(image, points[..., 0], points[..., 1])
+
+
+def look_at(image: Array, x: Array, y: Array) -> Array:
+    """The pixels of a one-channel image nearest to `x` and `y`, which are broadcast together."""
+    height, width = image.shape
+    column = np.minimum(np.maximum((x + 0.5).astype(np.intp), 0), width - 1)
+    row = np.minimum(np.maximum((y + 0.5).astype(np.intp), 0), height - 1)
+    return image[row, column]
 
 
 def set_pixels(mask: Mask) -> tuple[Array, Array]:

@@ -25,7 +25,8 @@ from arabprep.raster import grey_percentiles, look_up, rescale, scale_points, se
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 SHORTEST_GUIDE = 1.5  # pitches
-LINES_TO_ORIENT = 12
+LINES_TO_ORIENT = 10
+PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LEGIBLE = 4.5  # spread of the script classifier's evidence
 ONE_DIRECTION = 0.68  # the least agreement among the lines
 
@@ -68,7 +69,7 @@ def survey(proof: Proof, options: Options) -> Survey:
 
     steps, turns = [], 0
     if options.orient:
-        if turn_evidence(strips) > 0 if abs(angle) > SIDEWAYS else is_upside_down(strips):
+        if _reads_upside_down(strips, sideways=abs(angle) > SIDEWAYS):
             frame = _level(text, angle := angle + np.pi)
         turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
         detail = f"was turned by {90 * turns} degrees" if turns else "upright"
@@ -93,7 +94,13 @@ def _is_writing(strips: list[Strip], proof: Proof) -> bool:
         return False
     darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
-    return plain_paper or np.percentile(np.ptp(score_strips(strips), axis=1), 65) > LEGIBLE
+    return plain_paper or np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE
+
+
+def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
+    if sideways:  # neither way is likelier
+        return turn_evidence(strips) > 0
+    return turn_evidence(strips[:3]) > PLAINLY_UPRIGHT and is_upside_down(strips)
 
 
 def _reason_to_leave(proof: Proof, options: Options) -> str:

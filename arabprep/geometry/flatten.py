@@ -1,6 +1,5 @@
 """Build, check and choose the warp of one page: the simplest that makes it as flat as any."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,9 +18,10 @@ WORTH_LEANING = 0.03  # or the lean, as run over rise, that it must remove
 MOST_STRETCH = 2.6  # either way, where there is writing
 MOST_GROWTH = 4.0  # of the source's area
 CAMERA_DISTANCE = 1.2  # diagonals of the page, until the letters say otherwise
+NOT_NEEDED = "not needed"
 FEWEST_LINES = 2
 INK_MARGIN = 0.6  # pitches of paper kept around the ink
-CELL = 0.35  # pitches between the nodes of the mesh
+CELL = 0.45  # pitches between the nodes of the mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,28 +65,31 @@ def flatten(
     if len(guides.baselines) < FEWEST_LINES:
         refusals = dict.fromkeys(("skew", "perspective", "mesh"), "fewer than two lines")
     else:
-        models += _candidates(guides, square, perspective=perspective, mesh=mesh)
+        if perspective:
+            models.append(Model("skew", skew_view(guides.baselines)))
+            view = perspective_view(guides.baselines, guides.uprights, guides.pitch)
+            models.append(Model("perspective", view))
     fits = [_Fit.of(model, guides) for model in models]
+    if mesh and not refusals:
+        if min(fit.bend for fit in fits) > WORTH_BENDING**2 or not perspective:
+            fits.append(_Fit.of(_mesh_model(guides, models[-1].view), guides))
+        else:
+            refusals["mesh"] = NOT_NEEDED
     while len(fits) > 1:
         fit = fits.pop()
-        tabulated = _tabulate(fit.model, guides)
-        reason = "" if all(fit.beats(simpler) for simpler in fits) else "not needed"
-        if reason := reason or _danger(tabulated, guides, size):
+        if not all(fit.beats(simpler) for simpler in fits):
+            refusals[fit.model.name] = NOT_NEEDED
+        elif reason := _danger(tabulated := _tabulate(fit.model, guides), guides, size):
             refusals[fit.model.name] = reason
         else:
             return Flattening(fit.model.name, tabulated, refusals)
     return Flattening("none", _tabulate(models[0], guides), refusals)
 
 
-def _candidates(guides: Guides, view: Array, *, perspective: bool, mesh: bool) -> Iterator[Model]:
-    if perspective:
-        yield Model("skew", skew_view(guides.baselines))
-        view = perspective_view(guides.baselines, guides.uprights, guides.pitch)
-        yield Model("perspective", view)
-    if mesh:
-        lines = [project(view, line) for line in guides.baselines]
-        model = Model("mesh", view, fit_curl(lines, project(view, guides.uprights), guides.pitch))
-        yield replace(model, squeeze=_squeeze(model, guides))
+def _mesh_model(guides: Guides, view: Array) -> Model:
+    lines = [project(view, line) for line in guides.baselines]
+    model = Model("mesh", view, fit_curl(lines, project(view, guides.uprights), guides.pitch))
+    return replace(model, squeeze=_squeeze(model, guides))
 
 
 def _squeeze(model: Model, guides: Guides) -> Squeeze:

@@ -94,8 +94,8 @@ def invert(
         if not len(open_):
             break
         here, miss = points[open_], error[open_]
-        reached = targets[open_] - miss
-        (ax, ay), (bx, by) = (((forward(here + d) - reached) * 100).T for d in np.eye(2) / 100)
+        nudged = forward((here + np.eye(2)[:, None] / 100).reshape(-1, 2)).reshape(2, -1, 2)
+        (ax, ay), (bx, by) = ((nudged - targets[open_] + miss) * 100).transpose(0, 2, 1)
         determinant = ax * by - ay * bx
         determinant[np.abs(determinant) < 1e-9] = 1e-9
         move = np.stack([by * miss[:, 0] - bx * miss[:, 1], ax * miss[:, 1] - ay * miss[:, 0]], 1)

@@ -8,6 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Points
 
 MOST_SPANS = 22  # bounds the time on a very large page
+CUBIC = np.array([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]]) / 6
 TUKEY = 4.0  # deviations beyond which an observation is dropped
 
 
@@ -30,17 +31,12 @@ class Axis:
         """The number of basis functions."""
         return self.spans + 3
 
-    def basis(self, values: Array) -> Array:
-        """(N, count) weight of each basis function at each value."""
-        position = np.clip((values - self.low) / (self.high - self.low), 0, 1) * self.spans
-        first = np.minimum(position.astype(int), self.spans - 1)
-        t = position - first
-        cubes, rest = t**3, (1 - t) ** 3
-        weights = (rest, 3 * cubes - 6 * t * t + 4, 3 * rest - 6 * (1 - t) ** 2 + 4, cubes)
-        basis, rows = np.zeros((len(values), self.count)), np.arange(len(values))
-        for offset, weight in enumerate(weights):
-            basis[rows, first + offset] = weight / 6
-        return basis
+    def weights(self, values: Array) -> tuple[Array, Array]:
+        """The first of the four basis functions that reach each value, and their (N, 4) weights."""
+        position = (values - self.low) * (self.spans / (self.high - self.low))
+        position = np.minimum(np.maximum(position, 0), self.spans - 1e-9)
+        first = position.astype(np.intp)
+        return first, np.vander(position - first, 4) @ CUBIC
 
     def roughness(self, order: int) -> Array:
         """The quadratic form of the differences of that order between coefficients."""
@@ -59,13 +55,22 @@ class Surface:
     def __call__(self, points: Points) -> Array:
         if self.coefficients is None:
             return np.zeros(len(points))
-        grid = self.coefficients.reshape(self.x.count, self.y.count)
-        return ((self.x.basis(points[:, 0]) @ grid) * self.y.basis(points[:, 1])).sum(axis=1)
+        indices, across, down = self._terms(points)
+        rows = self.coefficients.take(indices).reshape(-1, 4, 4)
+        return np.einsum("ni,ni->n", across, np.einsum("nij,nj->ni", rows, down))
 
     def design(self, points: Points) -> Array:
         """The matrix that takes coefficients to values at `points`."""
-        across, down = self.x.basis(points[:, 0]), self.y.basis(points[:, 1])
-        return (across[:, :, None] * down[:, None, :]).reshape(len(points), -1)
+        indices, across, down = self._terms(points)
+        design = np.zeros((len(points), self.x.count * self.y.count))
+        products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
+        np.put_along_axis(design, indices, products, axis=1)
+        return design
+
+    def _terms(self, points: Points) -> tuple[Array, Array, Array]:
+        (column, across), (row, down) = self.x.weights(points[:, 0]), self.y.weights(points[:, 1])
+        block = (np.arange(4)[:, None] * self.y.count + np.arange(4)).ravel()
+        return (column * self.y.count + row)[:, None] + block, across, down
 
     def roughness(self, x_order: int, y_order: int) -> Array:
         """The quadratic form of a mixed difference of the coefficients."""
@@ -73,7 +78,7 @@ class Surface:
 
 
 def fit_robustly(
-    solve: Callable[[Array], tuple[Array, Array]], count: int, *, floor: float, rounds: int = 4
+    solve: Callable[[Array], tuple[Array, Array]], count: int, *, floor: float, rounds: int = 3
 ) -> tuple[Array, Array]:
     """Repeat `solve(weights) -> (solution, residuals)`, each time trusting outliers less.
 

@@ -79,13 +79,16 @@ def _spine(baseline: Points, height: float) -> tuple[Points, Points]:
 
 def _extent(polygon: Points, spine: Points, normals: Points) -> tuple[slice, tuple[int, int]]:
     """The part of the spine, and the offsets from it, that the polygon covers."""
-    stride = 4
-    forward = normals[::stride, ::-1] * (1, -1)
-    gaps = polygon[:, None] - spine[None, ::stride]
-    nearest = np.einsum("pij,pij->pi", gaps, gaps).argmin(axis=1)
-    gaps = gaps[np.arange(len(polygon)), nearest]
-    along = nearest * stride + (gaps * forward[nearest]).sum(axis=1)
-    across = (gaps * normals[::stride][nearest]).sum(axis=1)
-    first = int(np.clip(along.min(), 0, len(spine) - 1))
-    last = int(np.clip(along.max(), first, len(spine) - 1))
+    if normals[:, 0].any():
+        stride = 4
+        some = spine[::stride]
+        nearest = ((some * some).sum(axis=1) - 2 * polygon @ some.T).argmin(axis=1) * stride
+        gaps, down = polygon - spine[nearest], normals[nearest]
+        along = nearest + gaps[:, 0] * down[:, 1] - gaps[:, 1] * down[:, 0]
+        across = (gaps * down).sum(axis=1)
+    else:
+        along = polygon[:, 0] - spine[0, 0]
+        across = polygon[:, 1] - np.interp(polygon[:, 0], spine[:, 0], spine[:, 1])
+    first = min(max(int(along.min()), 0), len(spine) - 1)
+    last = min(max(int(along.max()), first), len(spine) - 1)
     return slice(first, last + 1), (int(np.floor(across.min())), int(np.ceil(across.max())) + 1)

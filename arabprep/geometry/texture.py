@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.raster import blur, box, grey_percentiles, rescale, weighted_quantile
 
-THUMBNAIL_PIXELS = 500_000
+THUMBNAIL_PIXELS = 330_000
 PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` responds most
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
@@ -57,7 +57,7 @@ def _rough_ink(grey: Pixels) -> Mask:
     level, _ = cv2.threshold(relative, 0, 1, cv2.THRESH_OTSU)
     floor = 2.5 * grey_percentiles(relative, [0.5])[0]
     ink = (relative > max(level, min(floor, 1.5 * level))) & (depth >= MIN_CONTRAST)
-    cosine, sine, energy = _tensor(depth.astype(np.float32), side=15, passes=1)
+    cosine, sine, energy = _tensor(depth.astype(np.float32), side=13, passes=1)
     return (ink & (cv2.magnitude(cosine, sine) < RULE_COHERENCE * energy)).view(np.uint8)
 
 

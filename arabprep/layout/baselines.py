@@ -7,7 +7,7 @@ from arabprep.arrays import Array, Points
 from arabprep.layout.gaps import break_ridges
 from arabprep.layout.ink import Ink
 from arabprep.layout.paths import cheapest_paths
-from arabprep.layout.ridges import Ridge, find_ridges
+from arabprep.layout.ridges import COLUMNS, Ridge, find_ridges
 from arabprep.raster import blur, rescale
 
 ABOVE, BELOW = 0.18, 0.3  # pitches from the ridge within which the baseline is sought
@@ -28,7 +28,7 @@ def find_baselines(ink: Ink, walls: Array) -> list[Points]:
     ridges = break_ridges(find_ridges(ink), ink, walls)
     if not ridges:
         return []
-    fx = min(1.0, 9 / ink.pitch)
+    fx = COLUMNS / ink.pitch
     smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
     beneath = np.zeros_like(smear)
     drop = round(ink.stroke) + 1
@@ -70,9 +70,10 @@ def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
     half = min(len(y) - 1, int(3 * reach / spacing))
     offset = np.arange(-half, half + 1) * spacing / reach
     window = np.exp(-0.5 * offset**2)
+    windows = window, window * offset, window * offset * offset
 
     def pooled(values: Array, power: int) -> Array:
-        return np.correlate(np.pad(values, half), window * offset**power)
+        return np.correlate(values, windows[power], "full")[half : half + len(y)]
 
     count, first, second = (pooled(np.ones(len(y)), power) for power in range(3))
     second = second + 0.08 * count

@@ -32,7 +32,10 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
     by_ridge = np.split(breaks, np.cumsum([len(each) for each in gaps])[:-1])
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
-            if len(part) > 1 and weights[core_labels(ridge, ink, part, INK_REACH)].max() > 0.5:
+            long = len(part) > 2 * ink.pitch
+            if long or (
+                len(part) > 1 and weights[core_labels(ridge, ink, part, INK_REACH)].max() > 0.5
+            ):
                 x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)
                 pieces.append(Ridge(x, ridge.at(x), np.interp(x, ridge.x, ridge.strength)))
     return pieces
@@ -73,17 +76,16 @@ def _in_gutter(gaps: Array, ink: Ink) -> Array:
     found = np.zeros(len(gaps), bool)
     if len(gaps) < GUTTER_ROWS:
         return found
-    blocked = cv2.dilate(
-        ink.only(body_weights(ink) > 0.2).mask, box(0.7 * GUTTER_WIDTH * ink.pitch, 1)
-    )
     stride = max(1, int(0.1 * ink.pitch))
-    stretch = np.cumsum(blocked[:, ::stride], axis=0, dtype=np.int16)  # constant along a channel
-    rows = np.clip(y.astype(int), 0, len(blocked) - 1)
-    for column in range(stretch.shape[1]):
-        here = np.flatnonzero((left < column * stride) & (column * stride < right))
-        if len(here) >= GUTTER_ROWS:
-            channel = stretch[rows[here], column]
-            same = channel[:, None] == channel
-            count, area = same.sum(axis=1), same @ np.minimum(width[here], 1.1)
-            found[here] |= (count >= GUTTER_ROWS) & (area > GUTTER_AREA)
+    letters = ink.only(body_weights(ink) > 0.2).mask
+    blocked = cv2.dilate(letters, box(0.7 * GUTTER_WIDTH * ink.pitch, 1))[:, ::stride]
+    above = cv2.integral(np.ascontiguousarray(blocked))
+    # Each gap crosses some columns; in one column, gaps with as much ink above share a channel.
+    columns = np.arange(blocked.shape[1]) * stride
+    gap, column = np.nonzero((left[:, None] < columns) & (columns < right[:, None]))
+    row = np.clip(y.astype(int), 0, len(blocked) - 1)[gap]
+    keys = column * (len(blocked) + 1) + above[row, column + 1] - above[row, column]
+    _, channel, rows = np.unique(keys, return_inverse=True, return_counts=True)
+    area = np.bincount(channel, np.minimum(width, 1.1)[gap])
+    found[gap[((rows >= GUTTER_ROWS) & (area > GUTTER_AREA))[channel]]] = True
     return found

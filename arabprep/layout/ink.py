@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import cv2
+import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
+from arabprep.raster import set_pixels
 
 WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
 USUAL_STROKE = 0.075  # pitches
@@ -38,32 +40,50 @@ class Ink:
         return cls(mask, pitch, min(max(stroke, 1.0), 0.2 * pitch))
 
     @cached_property
-    def _components(self) -> tuple[int, Array, Array, Array]:
-        return cv2.connectedComponentsWithStats(self.mask, connectivity=8)
-
-    @property
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
-        return self._components[1]
+        return cv2.connectedComponents(self.mask, connectivity=8)[1]
 
-    @property
+    @cached_property
+    def pixels(self) -> tuple[Array, Array, Array]:
+        """The x, the y and the component of every ink pixel; far fewer than the page has."""
+        x, y = map(np.ascontiguousarray, set_pixels(self.mask))
+        return x, y, self.labels[y, x].astype(np.intp)
+
+    @cached_property
     def stats(self) -> Array:
         """(N, 5) left, top, width, height and area of each component; row 0 is the paper."""
-        return self._components[2]
+        x, y, component = self.pixels
+        areas = np.bincount(component, minlength=1)
+        low = np.full((2, len(areas)), max(self.mask.shape), x.dtype)
+        high = np.zeros_like(low)
+        for axis, values in enumerate((x, y)):
+            np.minimum.at(low[axis], component, values)
+            np.maximum.at(high[axis], component, values)
+        stats = np.vstack([low, high - low + 1, areas]).T
+        stats[0] = 0, 0, *self.mask.shape[::-1], self.mask.size - len(x)
+        return stats
 
-    @property
+    @cached_property
     def centres(self) -> Array:
         """(N, 2) centre of mass of each component."""
-        return self._components[3]
+        *place, component = self.pixels
+        sums = [np.bincount(component, values, len(self.stats)) for values in place]
+        return np.stack(sums, axis=1) / np.maximum(self.stats[:, 4:], 1)
+
+    def paint(self, values: Array) -> Array:
+        """An image in which each component has its entry of the (N,) `values`, on zero."""
+        x, y, component = self.pixels
+        image = np.zeros(self.mask.shape, values.dtype)
+        image[y, x] = values[component]
+        return image
 
     def only(self, keep: Array) -> "Ink":
         """The ink of the components for which the (N,) booleans `keep` are set."""
-        table = keep.astype("uint8")
-        table[0] = 0
-        return Ink(table.take(self.labels), self.pitch, self.stroke)
+        return Ink(self.paint(keep.astype(np.uint8)), self.pitch, self.stroke)
 
     def without(self, mask: Mask) -> "Ink":
         """The ink that lies outside `mask`."""
-        if not mask.any():
+        if not cv2.hasNonZero(mask & self.mask):
             return self
         return Ink(cv2.subtract(self.mask, mask), self.pitch, self.stroke)

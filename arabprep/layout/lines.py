@@ -6,13 +6,12 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.layout.baselines import find_baselines
 from arabprep.layout.ink import Ink
-from arabprep.layout.ownership import assign_ink
+from arabprep.layout.ownership import assign_ink, line_cells
 from arabprep.layout.skeleton import skeleton_baseline
 from arabprep.layout.strays import find_strays
-from arabprep.layout.voronoi import area_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
-from arabprep.raster import box, set_pixels
+from arabprep.raster import box
 
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
@@ -21,38 +20,39 @@ FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height 
 def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> list[Line]:
     """The roughly level lines, in no order. `walls` are (N, 4) vertical rules that end a line."""
     baselines = find_baselines(ink, walls)
-    owners = assign_ink(ink, baselines) if baselines else np.zeros(ink.mask.shape, np.int32)
+    owners = assign_ink(ink, baselines)
     baselines += find_strays(ink, owners, len(baselines))
-    x, y = set_pixels((owners > 0).view(np.uint8))
-    order = np.argsort(owners[y, x], kind="stable")
-    starts = np.searchsorted(owners[y, x][order], np.arange(1, len(baselines) + 2))
-    cells, _ = area_cells(owners)
+    x, y, _ = ink.pixels
+    cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
+    cells[y, x] = owners
+    order = np.argsort(owners.astype(np.uint16 if len(baselines) < 2**16 else int), kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
     found = []
     for number, baseline in enumerate(baselines, 1):
         own = order[starts[number - 1] : starts[number]]
         if len(own) > ink.stroke**2:
-            found.append(_line(np.c_[x[own], y[own]], baseline, cells, number, ink, method))
+            found.append(_line(x[own], y[own], baseline, cells, number, ink, method))
     return _with_steady_heights(found, ink.pitch)
 
 
 def _line(
-    pixels: Points, baseline: Points, cells: Array, number: int, ink: Ink, method: BaselineMethod
+    x: Array, y: Array, guide: Points, cells: Array, number: int, ink: Ink, method: BaselineMethod
 ) -> Line:
     margin = int(MARGIN * ink.pitch) + 1
-    corners = np.vstack([pixels.min(axis=0), pixels.max(axis=0), baseline]).astype(int)
-    low = np.maximum(corners.min(axis=0) - margin, 0)
-    high = corners.max(axis=0) + margin + 1
-    territory = (cells[low[1] : high[1], low[0] : high[0]] == number).view(np.uint8)
+    along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
+    levels = np.interp(along, *guide.T)
+    left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)
+    right, bottom = int(along[-1]) + margin + 1, int(max(y.max(), levels.max())) + margin + 1
+    territory = (cells[top:bottom, left:right] == number).view(np.uint8)
     own = np.zeros_like(territory)
-    own[pixels[:, 1] - low[1], pixels[:, 0] - low[0]] = 1
-    x = np.linspace(pixels[:, 0].min(), pixels[:, 0].max() + 1e-3, len(baseline) // 2 + 2)
-    baseline = np.c_[x, np.interp(x, *baseline.T)] - low
+    own[y - top, x - left] = 1
+    baseline = np.stack([along - left, levels - top], axis=1)
     if method == "skeleton":
         baseline = skeleton_baseline(own, baseline, ink.stroke)
-    offsets = pixels[:, 1] - low[1] - np.interp(pixels[:, 0] - low[0], *baseline.T)
-    top, bottom = np.percentile(offsets, [1.5, 99])
-    polygon = _polygon(own, territory, baseline, margin)
-    return Line(baseline=baseline + low, polygon=polygon + low, height=float(bottom - top + 1))
+    offsets = np.sort(y[::2] - top - np.interp(x[::2] - left, *baseline.T))
+    height = float(offsets[int(0.99 * len(offsets))] - offsets[int(0.015 * len(offsets))] + 1)
+    polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
+    return Line(baseline=baseline + corner, polygon=polygon + corner, height=height)
 
 
 def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Points:

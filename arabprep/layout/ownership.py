@@ -6,34 +6,42 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.layout.ink import Ink
 from arabprep.layout.paths import cheapest_paths
-from arabprep.layout.ridges import body_weights
 from arabprep.layout.voronoi import area_cells
-from arabprep.raster import blur, look_up, set_pixels
+from arabprep.raster import blur, look_at
 
 CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
-SHARED = 0.06  # square pitches... of a component in a second line's core: the two lines touch
+SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touch
 MARK_ABOVE, MARK_BELOW = 0.62, 0.4  # pitches from the baseline at which marks usually end
 FARTHEST_MARK = 1.45  # times those
 CLEARLY = 1.5  # times nearer to one baseline than to the other, and the cells are not asked
 END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
+CLINGING = 0.25  # pitches
 SEAM_ROWS = 28
 
 
 def assign_ink(ink: Ink, baselines: list[Points]) -> Array:
-    """(H, W) line of each ink pixel, counted from 1; 0 is paper and ink that has no line."""
-    x, y = set_pixels(ink.mask)
-    component = ink.labels[y, x]
-    cores = _cores(ink, baselines)[y, x]
-    owner, touching = _owners(component, cores, ink, len(baselines))
-    lines = np.zeros(ink.mask.shape, np.int32)
-    lines[y, x] = owner[component]
+    """The line of each of `ink.pixels`, counted from 1; 0 for ink that has no line."""
+    x, y, component = ink.pixels
+    if not baselines:
+        return np.zeros(len(x), np.int32)
+    owner, touching = _owners(component, _cores(ink, baselines)[y, x], ink, len(baselines))
+    lines = owner[component]
     heights = _Heights(baselines, ink)
     if (cut := touching[component]).any():
-        lines[y[cut], x[cut]] = _split(ink, heights, x[cut], y[cut], owner[component[cut]])
-    loose = owner[component] == 0
-    marks = _place_marks(ink, heights, lines, x[loose], y[loose], component[loose])
-    lines[y[loose], x[loose]] = marks[component[loose]]
+        lines[cut] = _split(ink, heights, x[cut], y[cut], lines[cut])
+    loose = lines == 0
+    lines[loose] = _place_marks(ink, heights, lines)[component[loose]]
     return lines
+
+
+def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
+    """The area Voronoi diagram of the lines' ink, and the distance to it, at half the size."""
+    x, y, _ = ink.pixels
+    owned = lines > 0
+    half = np.zeros([(side + 1) // 2 for side in ink.mask.shape], np.int32)
+    half[y[owned] >> 1, x[owned] >> 1] = lines[owned]
+    cells, distance = area_cells(half)
+    return cells, 2 * distance
 
 
 class _Heights:
@@ -79,7 +87,7 @@ def _owners(component: Array, cores: Array, ink: Ink, count: int) -> tuple[Array
     labels, lines, areas = *np.divmod(pairs[order], count + 1), areas[order]
     owner = np.zeros(len(ink.stats), np.int32)
     owner[labels] = lines  # the largest comes last
-    solid = areas > SHARED * ink.pitch * ink.stroke * 4
+    solid = areas > SHARED * ink.pitch * ink.stroke
     return owner, np.bincount(labels[solid], minlength=len(owner)) > 1
 
 
@@ -89,7 +97,9 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
     between = (upper > 0) & (lower > 0) & (up + down < 2.5 * ink.pitch)
     nearest = np.where(up / MARK_BELOW < down / MARK_ABOVE, upper, lower)
     lines = np.where(nearest > 0, nearest, fallback)
-    pairs, pair = np.unique(np.c_[upper, lower][between], axis=0, return_inverse=True)
+    count = len(heights.table) + 1
+    keys, pair = np.unique((upper * count + lower)[between], return_inverse=True)
+    pairs = np.stack(np.divmod(keys, count), axis=1)
     energy = blur(ink.mask.astype(np.float32), 0.3 * ink.stroke + 0.3)
     depth = np.linspace(0.05, 0.8, SEAM_ROWS, dtype=np.float32)
     usual = 0.35 * (depth - MARK_BELOW / (MARK_BELOW + MARK_ABOVE)) ** 2
@@ -97,32 +107,28 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
     for top, bottom in heights.table[pairs - 1]:
         spans.append(columns := np.flatnonzero(~np.isnan(top + bottom)))
         rows = top[columns, None] + (bottom - top)[columns, None] * depth
-        costs.append(
-            look_up(energy, np.stack(np.broadcast_arrays(columns[:, None], rows), -1)) + usual
-        )
+        costs.append(look_at(energy, columns[:, None], rows) + usual)
     seams = np.zeros((len(pairs), ink.mask.shape[1]))
     for seam, columns, path in zip(seams, spans, cheapest_paths(costs, 0.01), strict=True):
         seam[columns] = depth[path]
-    above = (up / (up + down))[between] < seams[pair.ravel(), x[between]]
+    above = (up / (up + down))[between] < seams[pair, x[between]]
     lines[between] = np.where(above, upper[between], lower[between])
     return lines
 
 
-def _place_marks(
-    ink: Ink, heights: _Heights, letters: Array, x: Array, y: Array, component: Array
-) -> Array:
-    """The line of each component that lies on no baseline; 0 if it is far from all."""
-    upper, up, lower, down = heights.around(*ink.centres.clip(0).T)
+def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
+    """A line for each component, were it a mark; 0 if it is far from all."""
+    upper, up, lower, down = heights.around(*ink.centres.T)
     up, down = up / (MARK_BELOW * ink.pitch), down / (MARK_ABOVE * ink.pitch)
     line = np.where(up < down, upper, lower)
-    cells, distance = area_cells(letters)
-    closest = np.argsort(-distance[y, x], kind="stable")
+    x, y, component = (values[letters == 0] for values in ink.pixels)
+    cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, letters))
+    closest_last = np.argsort(-distance, kind="stable")
     neighbour, gap = np.zeros(len(line), int), np.full(len(line), np.inf)
-    neighbour[component[closest]] = cells[y, x][closest]
-    gap[component[closest]] = distance[y, x][closest]
+    neighbour[component[closest_last]] = cell[closest_last]
+    gap[component[closest_last]] = distance[closest_last]
     in_doubt = np.maximum(up, down) < CLEARLY * np.minimum(up, down)
     line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
-    far = np.minimum(up, down) > FARTHEST_MARK
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
-    clings = (gap < 0.25 * ink.pitch) & (body_weights(ink) < 2)
-    return np.where(far, neighbour * clings, line)
+    far = np.minimum(up, down) > FARTHEST_MARK
+    return np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)

@@ -1,18 +1,20 @@
 """The medial line of each row of writing: a ridge of the ink, smeared along the row."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.layout.ink import Ink
-from arabprep.raster import blur, look_up, rescale, set_pixels, weighted_quantile
+from arabprep.raster import blur, look_at, rescale, set_pixels, weighted_quantile
 
 COLUMNS, ROWS = 4.5, 18.0  # samples to a pitch
 SMEAR_ALONG, SMEAR_ACROSS = 0.6, 0.13  # pitches
 BODY_SIZE = 0.36  # pitches: smaller components count for less, so that marks make no ridge
-FAINTEST = 0.1  # of a typical ridge
+FAINTEST, STRONG = 0.1, 0.5  # of a typical ridge
+BAND = np.linspace(-1, 1, 5)[:, None]
 CORE = 0.12  # pitches either side of a ridge
 LINK_GAP, LINK_STEP = 2.5, 0.3  # pitches along and across
 CROWDED = 0.5  # pitches: two ridges closer than this are one line
@@ -38,9 +40,13 @@ class Ridge:
 def find_ridges(ink: Ink) -> list[Ridge]:
     """One ridge for each roughly level row, which may run across columns."""
     ridges = [inked for ridge in _crests(ink) if (inked := _trim(ridge, ink))]
-    ridges = _drop_borrowers(_link(_drop_crowded(ridges, ink.pitch), ink.pitch), ink)
-    heights = [_tallest(ridge, ink) for ridge in ridges]
-    return [r for r, own in zip(ridges, heights) if not _is_marks(r, own, ridges, heights, ink)]
+    ridges = _link(_drop_crowded(ridges, ink.pitch), ink.pitch)
+    crossed = [_crossed(ridge, ink) for ridge in ridges]
+    owning = _own_their_ink(ridges, crossed, ink)
+    ridges, crossed = list(compress(ridges, owning)), list(compress(crossed, owning))
+    heights = [weighted_quantile(ink.stats[labels, 3], counts, 0.85) for labels, counts in crossed]
+    marks = [_is_marks(*each, ridges, heights) for each in zip(ridges, heights, strict=True)]
+    return list(compress(ridges, np.logical_not(marks)))
 
 
 def body_weights(ink: Ink) -> Array:
@@ -53,7 +59,7 @@ def body_weights(ink: Ink) -> Array:
 
 def _crests(ink: Ink) -> list[Ridge]:
     fx, fy = COLUMNS / ink.pitch, min(1.0, ROWS / ink.pitch)
-    bodies = (255 * body_weights(ink)).astype(np.uint8).take(ink.labels)
+    bodies = ink.paint((255 * body_weights(ink)).astype(np.uint8))
     small = rescale(bodies, fx, fy).astype(np.float32)
     smear = blur(small, SMEAR_ALONG * COLUMNS, SMEAR_ACROSS * ink.pitch * fy)
     relief = smear - blur(smear, 0.01, 0.25 * ink.pitch * fy)
@@ -75,13 +81,14 @@ def _crests(ink: Ink) -> list[Ridge]:
 
 def core_labels(ridge: Ridge, ink: Ink, x: Array, reach: float = CORE) -> Array:
     """(5, X) component labels in a band around the ridge."""
-    y = ridge.at(x) + np.linspace(-reach, reach, 5)[:, None] * ink.pitch
-    return look_up(ink.labels, np.stack([np.broadcast_to(x, y.shape), y], axis=-1))
+    return look_at(ink.labels, x, ridge.at(x) + BAND * (reach * ink.pitch))
 
 
 def _trim(ridge: Ridge, ink: Ink) -> Ridge | None:
     """The smear runs on past the ink, and bends towards the neighbours there."""
     x = np.arange(ridge.x[0], ridge.x[-1], 2.0)
+    if len(x) > 4 * ink.pitch:
+        x = np.r_[x[: int(2 * ink.pitch)], x[-int(2 * ink.pitch) :]]
     inked = x[core_labels(ridge, ink, x).any(axis=0)]
     if len(inked) < 2:
         return None
@@ -135,35 +142,30 @@ def _link(ridges: list[Ridge], pitch: float) -> list[Ridge]:
     return linked
 
 
-def _drop_borrowers(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
-    """Drop a ridge that only crosses marks, or the tops and tails of another line's letters."""
-    weights = body_weights(ink)
-    crossed, most = [], np.zeros(len(ink.stats))
-    for ridge in ridges:
-        labels = core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2.0))
-        crossed.append(counted := np.unique(labels[labels > 0], return_counts=True))
-        np.maximum.at(most, *counted)
-    kept = []
+def _crossed(ridge: Ridge, ink: Ink) -> tuple[Array, Array]:
+    """The components that a ridge runs through, and for how many samples."""
+    counts = np.bincount(core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2)).ravel())
+    labels = np.flatnonzero(counts[1:]) + 1
+    return labels, counts[labels]
+
+
+def _own_their_ink(ridges: list[Ridge], crossed: list[tuple[Array, Array]], ink: Ink) -> list[bool]:
+    """False for a ridge that only crosses marks, or the tops and tails of another's letters."""
+    weights, most = body_weights(ink), np.zeros(len(ink.stats), int)
+    for labels, counts in crossed:
+        most[labels] = np.maximum(most[labels], counts)
+    owning = []
     for ridge, (labels, counts) in zip(ridges, crossed, strict=True):
         own = (counts >= most[labels]) * weights[labels]
-        share = (counts * own).sum() / max(counts.sum(), 1)
-        long_and_strong = np.median(ridge.strength) > 0.5 and np.ptp(ridge.x) > 4 * ink.pitch
-        if long_and_strong or (share > 0.4 and own.max() > 0.7):
-            kept.append(ridge)
-    return kept
+        owns = counts @ own > 0.4 * counts.sum() and own.max() > 0.7
+        long = len(labels) and ridge.x[-1] - ridge.x[0] > 4 * ink.pitch
+        owning.append(bool(owns or (long and np.median(ridge.strength) > STRONG)))
+    return owning
 
 
-def _tallest(ridge: Ridge, ink: Ink) -> float:
-    """The height of the taller components on the ridge."""
-    labels = core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2.0))
-    return float(np.percentile(ink.stats[labels[labels > 0], 3], 85)) if labels.any() else 0.0
-
-
-def _is_marks(
-    ridge: Ridge, height: float, ridges: list[Ridge], heights: list[float], ink: Ink
-) -> bool:
+def _is_marks(ridge: Ridge, height: float, ridges: list[Ridge], heights: list[float]) -> bool:
     """Whether a weak ridge of low components rides over or under a line of much taller ones."""
-    if np.median(ridge.strength) > 0.45:
+    if ridge.strength.mean() > 0.9 * STRONG:
         return False
     x, y = ridge.x[len(ridge.x) // 2], np.median(ridge.y)
     return any(

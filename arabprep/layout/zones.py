@@ -42,7 +42,7 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     direction = energy.argmax(axis=0)
     written = blur(rescale(ink.mask * 255, scale), 0.4 * PROBE_PITCH) > 15
     free = written & (steps[direction] >= least_turn)
-    places = scale_points(ink.centres.clip(0), scale)
+    places = scale_points(ink.centres, scale)
     zones = []
     while (patch := _largest_patch(direction, free)) is not None:
         area, index = patch
