@@ -57,12 +57,8 @@ def marker_width(parts: Array, pitch: float, stroke: float) -> float:
     and their dots, its parts have nothing above or below them.
     """
     parts = parts[parts[:, 4] > 0.25 * stroke**2]
-    shapes = [
-        Shape(start / pitch, top / pitch, width / pitch, height / pitch, area / width / height)
-        for start, top, width, height, area in parts[
-            np.argsort(parts[:, 0])[: MAX_PARTS + 1]
-        ].tolist()
-    ]
+    first = parts[np.argsort(parts[:, 0])[: MAX_PARTS + 1]]
+    shapes = [Shape(*row) for row in np.c_[first[:, :4] / pitch, _fills(first)].tolist()]
     for index, shape in enumerate(shapes[:MAX_PARTS]):
         end = shape.start + shape.width
         gap = shapes[index + 1].start - end if index + 1 < len(shapes) else np.inf
@@ -74,3 +70,7 @@ def marker_width(parts: Array, pitch: float, stroke: float) -> float:
         if not shape.may_be_digit:
             break
     return 0.0
+
+
+def _fills(parts: Array) -> Array:
+    return parts[:, 4] / (parts[:, 2] * parts[:, 3])

@@ -12,6 +12,7 @@ LEVEL_ANGLE = 15.0  # degrees
 MIN_BODY_LINES = 4
 MAX_MARGIN = 0.45  # of the width of the body's lines
 STRAY_SHARE = 0.12  # of the body's lines may reach into the margin
+GLOSSED_SHARE = 0.12  # of all writing, at an angle
 NOTE_SIZE = 0.92  # of the body's type
 IN_STEP = 0.2  # pitches between baselines
 NOTE_GAP = 1.8  # pitches between the baselines of one note
@@ -22,11 +23,39 @@ def split_slanted(pieces: Sequence[Piece], pitch: float) -> tuple[list[Piece], l
     level: list[Piece] = []
     slanted: list[Piece] = []
     for piece in pieces:
-        length = float(np.hypot(*(piece.baseline[-1] - piece.baseline[0])))
-        drop = length * abs(np.sin(np.radians(min(abs(piece.angle), 90))))
+        drop = _length(piece) * abs(np.sin(np.radians(min(abs(piece.angle), 90))))
         steep = abs(piece.angle) > LEVEL_ANGLE and drop > 0.6 * pitch
         (slanted if steep else level).append(piece)
     return level, slanted
+
+
+def split_glosses(
+    level: list[Piece], slanted: list[Piece], gaps: Gaps, pitch: float, centre: Box
+) -> tuple[list[Piece], list[Piece]]:
+    """The body, and the level notes of a page whose margins are full of writing at all angles.
+
+    There the body is whatever hangs together with the lines at the `centre` of the page.
+    """
+    lengths = [sum(_length(piece) for piece in group) for group in (level, slanted)]
+    if lengths[1] <= GLOSSED_SHARE * sum(lengths):
+        return level, []
+
+    def belong(one: Piece, other: Piece, gap: float) -> bool:
+        narrow, wide = sorted((one.box.width, other.box.width))
+        stacked = one.box.shared_width(other.box) > 0.7 * narrow
+        return gap < NOTE_GAP * pitch and stacked and (narrow > 0.2 * wide or gap < 1.2 * pitch)
+
+    body = {
+        piece
+        for group in clusters(level, gaps, belong)
+        if any(min(p.box.shared_width(centre), p.box.shared_height(centre)) > 0 for p in group)
+        for piece in group
+    }
+    return [p for p in level if p in body], [p for p in level if p not in body]
+
+
+def _length(piece: Piece) -> float:
+    return float(np.hypot(*(piece.baseline[-1] - piece.baseline[0])))
 
 
 def split_margins(

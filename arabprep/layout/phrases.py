@@ -21,10 +21,9 @@ def join_phrases(pieces: list[Piece], walls: Sequence[Box], pitch: float) -> lis
     for row in into_rows(pieces, pitch):
         joined.append(row.pieces[0])
         for piece in row.pieces[1:]:
-            if _is_space(joined[-1], piece, walls) and not _at_gutter(
-                joined[-1], piece, places, pitch
-            ):
-                joined[-1] = _join(joined[-1], piece)
+            last = joined[-1]
+            if _is_space(last, piece, walls) and not _at_gutter(last, piece, places, pitch):
+                joined[-1] = _join(last, piece)
             else:
                 joined.append(piece)
     return joined
@@ -32,14 +31,12 @@ def join_phrases(pieces: list[Piece], walls: Sequence[Box], pitch: float) -> lis
 
 def _is_space(first: Piece, second: Piece, walls: Sequence[Box]) -> bool:
     small, large = sorted((first.rise, second.rise))
-    if second.box.start - first.box.end > WORD_SPACE * large:
+    one, two = first.box, second.box
+    if two.start - one.end > WORD_SPACE * large or not (first.wordy and second.wordy):
         return False
-    if abs(first.level - second.level) > 0.4 * large or not (first.wordy and second.wordy):
+    if one.shared_height(two) < 0.6 * min(one.height, two.height) or large > 1.8 * small:
         return False
-    between = (
-        w for w in walls if first.box.x < w.x < second.box.x and w.top < first.box.y < w.bottom
-    )
-    return large < 1.5 * small and not any(between)
+    return not any(one.x < wall.x < two.x and wall.top < one.y < wall.bottom for wall in walls)
 
 
 def _at_gutter(first: Piece, second: Piece, places: Array, pitch: float) -> bool:
@@ -48,8 +45,8 @@ def _at_gutter(first: Piece, second: Piece, places: Array, pitch: float) -> bool
     rows = np.abs(levels - second.level) / pitch
     near = (rows > 0.5) & (rows < 2 * NEARBY) & (rises * SAME_SIZE > second.rise)
     starting = near & (rows < NEARBY) & (np.abs(starts - second.box.start) < ALIGNED * pitch)
-    ending = near & (ends > first.box.end - 2 * ALIGNED * pitch) & (ends < second.box.start)
-    return bool(starting.any() and ending.any())
+    ending = near & (np.abs(ends - first.box.end) < 2 * ALIGNED * pitch) & (ends < second.box.start)
+    return bool(starting.sum() > 1 and ending.any())
 
 
 def _join(first: Piece, second: Piece) -> Piece:

@@ -16,7 +16,7 @@ STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
 MAX_DIGITS = 5  # with brackets
-TALL_SHARE = 0.2  # of the letters in a line, the tallest that show the size of its type
+TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
 
 
 def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Piece]:
@@ -82,9 +82,14 @@ def _measure(
 
 
 def _rise(parts: Array, pitch: float) -> float:
-    standing = parts[parts[:, 1] + parts[:, 3] > -FOOTING * pitch]
+    """From the foot of the letters, which a short line's baseline may miss, to the tall ones' top."""
+    bodies = parts[parts[:, 3] > 0.3 * parts[:, 3].max()]
+    feet = np.sort(bodies[:, 1] + bodies[:, 3])
+    foot = float(feet[len(feet) // 4])
+    foot = foot if foot > 2 * FOOTING * pitch else 0.0
+    standing = parts[parts[:, 1] + parts[:, 3] > foot - FOOTING * pitch]
     tops = np.sort(standing[:, 1] if len(standing) else parts[:, 1])
-    return max(1.0, -float(tops[int(TALL_SHARE * len(tops))]))
+    return max(1.0, foot - float(tops[int(TALL_SHARE * len(tops))]))
 
 
 def _is_wordy(parts: Array, stroke: float) -> bool:

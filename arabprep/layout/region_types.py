@@ -87,7 +87,7 @@ def _adjoin(above: Row, below: Row, body: Body) -> bool:
 
 
 def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> list[RegionKind]:
-    items = _list_items(rows, body)
+    items = _list_items(rows, column, body)
     kinds: list[RegionKind] = []
     for index, row in enumerate(rows):
         above = rows[index - 1] if joined[index] else None
@@ -106,7 +106,8 @@ def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> 
 def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body: Body) -> bool:
     """`above` and `below` are the rows of text that adjoin this one."""
     size, weight = row.main.rise / body.rise, row.main.stroke / body.stroke
-    if size > LARGE and weight > 1.1:
+    within_paragraph = above and below and row.box.width > SHORT_LINE * column.width
+    if size > LARGE * (1.25 if within_paragraph else 1) and weight > 1.1:
         return True
     if row.box.width > SHORT_LINE * column.width or (_is_verse(row) and weight < BOLD):
         return False
@@ -116,7 +117,11 @@ def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body:
         stanza = any(
             abs(one.box.start - row.box.start) < body.pitch for one in (above, below) if one
         )
-        plain = not stanza and size > 0.9 and row.box.width < 0.6 * column.width
+        plain = (
+            not stanza
+            and size > 0.9
+            and row.box.width < (0.6 if above or below else SHORT_LINE) * column.width
+        )
         return size * weight > PROMINENT or (plain and row.main.wordy)
     if above and above.box.width > 0.9 * column.width:  # it may only be the end of a paragraph
         return weight > BOLD + 0.1
@@ -130,7 +135,7 @@ def _is_verse(row: Row) -> bool:
     return any(start < middle.end and end > middle.start for start, end in gaps)
 
 
-def _list_items(rows: list[Row], body: Body) -> set[int]:
+def _list_items(rows: list[Row], column: Box, body: Body) -> set[int]:
     """The rows that start with a marker in line with that of a nearby row."""
     marked = [
         index
@@ -141,7 +146,10 @@ def _list_items(rows: list[Row], body: Body) -> set[int]:
     for at, index in enumerate(marked):
         for other in marked[at + 1 : at + 4]:
             shift = abs(rows[index].box.start - rows[other].box.start)
-            if other - index <= MAX_ITEM_ROWS and shift < ALIGNED * body.pitch:
+            # An item ends short, or hangs from its marker; prose runs on at its full width.
+            ended = rows[other - 1].box.width < column.width - ALIGNED * body.pitch
+            near = other - index <= MAX_ITEM_ROWS and shift < ALIGNED * body.pitch
+            if near and (ended or other == index + 1):
                 items |= {index, other}
     return items
 

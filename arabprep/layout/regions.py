@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.layout.blocks import Block, Box, Piece, Row, lines_of, pieces_of, typical
 from arabprep.layout.ink import Ink
-from arabprep.layout.margins import group_notes, split_margins, split_slanted
+from arabprep.layout.margins import group_notes, split_glosses, split_margins, split_slanted
 from arabprep.layout.phrases import join_phrases
 from arabprep.layout.pieces import measure_lines
 from arabprep.layout.proximity import find_neighbours
@@ -21,6 +21,7 @@ from arabprep.layout.tables import gather_unruled_tables, split_ruled_tables
 from arabprep.page import Cell, Line, Region, Script
 from arabprep.raster import look_up
 
+CENTRE_INSET = 0.35  # of the page's shorter side
 LABEL_SIZE = 0.9  # of the body's type
 LABEL_REACH = 1.5  # pitches from a chart
 MIN_LABELS = 4
@@ -44,6 +45,9 @@ def find_regions(
     pieces, slanted = split_slanted(pieces, pitch)
     pieces = join_phrases(pieces, down, pitch)
     gaps = find_neighbours(pieces + slanted, rules, figures, pitch)
+    page = Box.of(np.array([(0, 0), ink.mask.shape[::-1]]), direction)
+    centre = page.grown(-CENTRE_INSET * min(page.width, page.height))
+    pieces, glosses = split_glosses(pieces, slanted, gaps, pitch, centre)
     pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
     pieces, labelled = _split_labels(pieces, pictures, pitch)
@@ -59,7 +63,7 @@ def find_regions(
     beside += [piece for block in main if block.kind == "marginalia" for piece in block.pieces]
     main = [block for block in main if block.kind != "marginalia"]
     main.sort(key=lambda block: block.kind == "footnote")
-    notes = group_notes(beside + slanted, gaps, pitch, direction)
+    notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
     return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
 
 

@@ -212,9 +212,9 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     if sum(end - start > MIN_COLUMN * pitch for start, end in spans) < 2:
         return None
     listed = sum(row.has_hanging_marker(pitch) for row in full) > len(full) / 2
-    if len(spans) == 2 and (listed or is_verse(rows, pitch)):
-        return None
-    if len(spans) > 2 and _is_spaced_verse(full, spans, pitch):
+    # Hemistichs that are filled out with spaces break into more pieces, but in no regular way.
+    irregular = sum(len(row.pieces) == len(spans) for row in rows) < 0.7 * len(rows)
+    if (len(spans) == 2 and listed) or ((len(spans) == 2 or irregular) and is_verse(rows, pitch)):
         return None
     box = Box.around(row.box for row in rows)
     xs = np.array([box.start, *((a[1] + b[0]) / 2 for a, b in pairwise(spans)), box.end])
@@ -231,9 +231,3 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
         for row, column in product(range(len(ys) - 1), range(len(xs) - 1))
     ]
     return _table(box, slots)
-
-
-def _is_spaced_verse(rows: list[Row], spans: list[tuple[float, float]], pitch: float) -> bool:
-    """Hemistichs that are filled out with spaces break into pieces, but in no regular way."""
-    regular = sum(len(row.pieces) == len(spans) for row in rows)
-    return regular < len(rows) / 2 and is_verse(rows, pitch)

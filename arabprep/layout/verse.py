@@ -10,6 +10,7 @@ MIN_HEMISTICH = 3.0  # pitches
 MAX_HEMISTICH = 13.0
 SHORTEST = 0.65  # of the usual hemistich: one metre gives lines of much the same length
 BALANCE = 0.78  # the least ratio between the usual widths of the two sides
+MIN_INKED = 0.6  # of the hemistichs; the cells of a table leave more paper
 REGULAR_SHARE = 0.85  # of the rows
 
 
@@ -25,6 +26,9 @@ def is_verse(rows: Sequence[Row], pitch: float) -> bool:
     widths = np.array([_halves(row, middle) for row in split])
     usual = np.median(widths, axis=0)
     if usual.min() < max(MIN_HEMISTICH * pitch, BALANCE * usual.max()):
+        return False
+    inked = sum(piece.box.width for row in split for piece in row.pieces)
+    if inked < MIN_INKED * widths.sum():
         return False
     regular = (widths > SHORTEST * usual).all(axis=1)
     return bool(usual.max() < MAX_HEMISTICH * pitch and regular.mean() >= REGULAR_SHARE)
