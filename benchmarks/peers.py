@@ -16,11 +16,10 @@ from dataclasses import asdict, dataclass
 from fnmatch import fnmatch
 from pathlib import Path
 from statistics import fmean
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryDirectory
 
 import click
 
-# Nothing here imports NumPy: a child's peak memory starts from that of its parent.
 from arabprep.batch.inputs import PAGE_SUFFIXES
 from arabprep.batch.worker import THREAD_LIMITS
 from arabprep.evaluate.compare import count_errors
@@ -32,7 +31,7 @@ from benchmarks.contenders import CONTENDERS, REFERENCE, Bench, Command
 
 FORMAT_VERSION = 1
 ROOT = Path(__file__).parent.parent
-RSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+METER = str(ROOT / "benchmarks/meter.py")
 LOG_TAIL = 600  # bytes shown of a command that fails
 
 
@@ -49,15 +48,13 @@ class Score:
 def run_command(command: Command) -> tuple[float, float]:
     """CPU seconds and peak megabytes, of the command and the children that it waits for."""
     environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
-    with TemporaryFile() as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            tail = log.read()[-LOG_TAIL:].decode(errors="replace")
-            click.echo(f"{command[0]} exited with {process.returncode}:\n{tail}", err=True)
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / RSS_PER_MB
+    metered = [sys.executable, "-I", "-S", METER, *map(str, command)]
+    done = subprocess.run(metered, capture_output=True, env=environment, check=True)
+    status, seconds, megabytes = map(float, done.stdout.split())
+    if status:
+        tail = done.stderr[-LOG_TAIL:].decode(errors="replace")
+        click.echo(f"{command[0]} exited with {status:g}:\n{tail}", err=True)
+    return seconds, megabytes
 
 
 def run_contender(name: str, bench: Bench, truths: Mapping[str, str]) -> Score:
