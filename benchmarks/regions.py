@@ -16,7 +16,7 @@ import arabprep
 from arabprep.arrays import Points
 from arabprep.page import Page, Region
 from synth.effects import noise
-from synth.layouts import HELD_OUT, TUNING, TruePage, render_layout
+from synth.layouts import HELD_OUT, TUNING, Collection, TruePage, render_layout
 from synth.render import Box
 
 MIN_OVERLAP = 0.5
@@ -124,6 +124,12 @@ def _unturn(points: Points, size: tuple[int, int], turns: int) -> Points:
     return points
 
 
+def process_rendered(seed: int, collection: Collection) -> tuple[TruePage, Page, int]:
+    """A page's truth, what arabprep found on it, and the quarter turns that it was given."""
+    truth, turns = render_layout(seed, collection), seed // len(collection.plans) % 4
+    return truth, arabprep.process(np.rot90(noise(truth.image, seed=seed), turns).copy()), turns
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--pages", type=int, default=120)
@@ -132,9 +138,7 @@ def main() -> None:
     collection, first = (TUNING, 0) if args.tuning else (HELD_OUT, FIRST_HELD_OUT_SEED)
     tally = Tally()
     for seed in range(first, first + args.pages):
-        truth, turns = render_layout(seed, collection), seed // len(collection.plans) % 4
-        image = np.rot90(noise(truth.image, seed=seed), turns).copy()
-        tally.add(truth, arabprep.process(image), turns)
+        tally.add(*process_rendered(seed, collection))
     print(tally)
 
 

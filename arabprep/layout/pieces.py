@@ -82,7 +82,7 @@ def _measure(
 
 
 def _rise(parts: Array, pitch: float) -> float:
-    """From the foot of the letters, which a short line's baseline may miss, to the tall ones' top."""
+    """From the foot of the letters, which a baseline may miss, to the top of the tall ones."""
     bodies = parts[parts[:, 3] > 0.3 * parts[:, 3].max()]
     feet = np.sort(bodies[:, 1] + bodies[:, 3])
     foot = float(feet[len(feet) // 4])

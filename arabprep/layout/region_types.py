@@ -18,6 +18,7 @@ PROMINENT = 1.3  # size times weight
 MIN_INDENT = 0.4
 MAX_INDENT = 3.0
 SHORT_LINE = 0.8  # of the column's width
+PLAIN_TITLE = 0.6
 ALIGNED = 0.5
 MAX_TITLE_ROWS = 3
 MAX_ITEM_ROWS = 6
@@ -117,11 +118,8 @@ def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body:
         stanza = any(
             abs(one.box.start - row.box.start) < body.pitch for one in (above, below) if one
         )
-        plain = (
-            not stanza
-            and size > 0.9
-            and row.box.width < (0.6 if above or below else SHORT_LINE) * column.width
-        )
+        limit = PLAIN_TITLE if above or below else SHORT_LINE
+        plain = not stanza and size > 0.9 and row.box.width < limit * column.width
         return size * weight > PROMINENT or (plain and row.main.wordy)
     if above and above.box.width > 0.9 * column.width:  # it may only be the end of a paragraph
         return weight > BOLD + 0.1
