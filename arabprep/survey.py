@@ -1,6 +1,5 @@
 """Find the lines of the warped page, and turn them into guides for flattening it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import cv2
@@ -10,7 +9,7 @@ from arabprep.arrays import Array, Mask, Points
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.mesh import Mesh
-from arabprep.geometry.spread import Gutters, find_gutters
+from arabprep.geometry.spread import Gutters, Leaf, find_gutters
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.geometry.uprights import find_stems, find_uprights
 from arabprep.layout.baselines import find_baselines
@@ -141,25 +140,28 @@ def _guides(frame: _Frame, gutters: Gutters, proof: Proof) -> list[Guides]:
     stems = stems[look_up(near_line, stems.mean(axis=1)) > 0]
     letters, outlines = _outline_lengths(frame.ink.mask & near_line, pitch)
     ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
-    ink_here, rim_here = (frame.mesh.to_flat(points) for points in (ink, rim))
+    whole = gutters == Gutters()
+    ink_here, rim_here = (each if whole else frame.mesh.to_flat(each) for each in (ink, rim))
 
     def to_source(points: Array) -> Array:
         working = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
         return scale_points(working, 1 / proof.scale)
 
-    def leaf(holds: Callable[[Points], Array], spine: Points) -> Guides:
-        lines = [line for line in frame.baselines if holds(line[len(line) // 2, None])[0]]
+    def guides(leaf: Leaf) -> Guides:
+        parts = (line[leaf.holds(line)] for line in frame.baselines)
+        lines = [part for part in parts if len(part) > 4]
         return Guides(
-            pitch / proof.scale,
-            [to_source(line) for line in lines],
-            to_source(find_uprights(stems[holds(stems[:, 0])], lines, pitch)),
-            scale_points(ink[holds(ink_here)], 1 / proof.scale),
-            np.vstack([scale_points(rim[holds(rim_here)], 1 / proof.scale), to_source(spine)]),
-            to_source(letters[holds(letters)]),
-            outlines[holds(letters)],
+            pitch=pitch / proof.scale,
+            baselines=[to_source(line) for line in lines],
+            uprights=to_source(find_uprights(stems[leaf.holds(stems[:, 0])], lines, pitch)),
+            ink=scale_points(ink[leaf.holds(ink_here)], 1 / proof.scale),
+            rim=scale_points(rim[leaf.holds(rim_here)], 1 / proof.scale),
+            letters=to_source(letters[leaf.holds(letters)]),
+            outlines=outlines[leaf.holds(letters)],
+            gutter=to_source(leaf.gutter(frame.mesh.size[1])),
         )
 
-    return [leaf(each.holds, each.spine(frame.mesh.size[1])) for each in gutters.leaves]
+    return [guides(leaf) for leaf in gutters.leaves]
 
 
 def _outline_lengths(mask: Mask, pitch: float) -> tuple[Points, Array]:

@@ -172,7 +172,16 @@ def test_a_mesh_that_would_tear_the_page_is_refused_with_its_reason():
     pinch = 1 - 0.8 * np.exp(-(((x - 500) / 250) ** 2))
     lines = [np.c_[x, 500 + y * pinch] for y in range(-400, 401, 50)]
     ink, none = np.vstack(lines), np.empty((0, 2))
-    guides = Guides(50, lines, np.empty((0, 2, 2)), ink, ink, none, none)
+    guides = Guides(
+        pitch=50,
+        baselines=lines,
+        uprights=np.empty((0, 2, 2)),
+        ink=ink,
+        rim=ink,
+        letters=none,
+        outlines=none,
+        gutter=none,
+    )
     result = flatten(guides, (1000, 1000), quarter_turns=0, perspective=True, mesh=True)
     assert result.name != "mesh"
     assert "stretched" in result.refusals["mesh"]

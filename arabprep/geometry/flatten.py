@@ -150,25 +150,35 @@ class _Fit:
 def _tabulate(model: Model, guides: Guides) -> Mesh:
     """The mesh of a flat page that reaches to the paper's sides and holds all the ink."""
     ink = model.to_flat(np.vstack([guides.ink, *(line[[0, -1]] for line in guides.baselines)]))
-    rim, inked = model.to_flat(guides.rim), np.stack([ink.min(axis=0), ink.max(axis=0)])
     # An unbent page that is only cropped needs no new paper around it.
     margin = INK_MARGIN * guides.pitch * (model.name != "none")
+    rim, gutter = model.to_flat(guides.rim), model.to_flat(guides.gutter)
+    low, high = _bounds(ink, rim, margin, farthest=np.ptp(guides.rim, axis=0).max())
+    facing = None
+    if len(gutter):
+        beside = np.interp(np.linspace(low[1], high[1], 30), gutter[:, 1], gutter[:, 0])
+        on_right = beside.mean() > ink[:, 0].mean()
+        low[0], high[0] = (low[0], beside.max()) if on_right else (beside.min(), high[0])
+        outside = high[0] + 9 if on_right else low[0] - 9
+        edge = np.c_[beside, np.linspace(low[1] - 2, high[1] + 2, 30)]
+        facing = np.vstack([edge, (outside, high[1] + 2), (outside, low[1] - 2)]) - np.floor(low)
+    width, height = (np.ceil(high) - np.floor(low) + 1).astype(int).tolist()
+    step = max(CELL * guides.pitch, max(width, height) / 300)
+    mesh = Mesh.sample(lambda flat: model.to_source(flat + np.floor(low)), (width, height), step)
+    return replace(mesh, hidden=facing)
+
+
+def _bounds(ink: Points, rim: Points, margin: float, *, farthest: float) -> Array:
+    """The low and the high corner: at the paper's sides, but no nearer to the ink than `margin`."""
+    inked = np.stack([ink.min(axis=0), ink.max(axis=0)])
     bounds = inked + np.array([[-margin], [margin]])
-    for axis in (0, 1):
-        beside = rim[
-            (rim[:, 1 - axis] > inked[0, 1 - axis]) & (rim[:, 1 - axis] < inked[1, 1 - axis])
-        ]
+    for axis, other in ((0, 1), (1, 0)):
+        beside = rim[(rim[:, other] > inked[0, other]) & (rim[:, other] < inked[1, other]), axis]
         for side, sign in enumerate((-1, 1)):
-            edge = sign * beside[:, axis]
-            if len(edge := edge[edge > sign * inked[:, axis].mean()]):
-                farthest = sign * inked[side, axis] + np.ptp(guides.rim, axis=0).max()
-                reach = np.clip(np.median(edge), sign * bounds[side, axis], farthest)
-                bounds[side, axis] = sign * reach
-    origin = np.floor(bounds[0])
-    width, height = (np.ceil(bounds[1]) - origin).astype(int).tolist()
-    size = (width + 1, height + 1)
-    step = max(CELL * guides.pitch, max(size) / 300)
-    return Mesh.sample(lambda flat: model.to_source(flat + origin), size, step)
+            if len(edge := beside[sign * (beside - inked[:, axis].mean()) > 0]):
+                beyond = sign * (np.median(edge) - bounds[side, axis])
+                bounds[side, axis] += sign * np.clip(beyond, 0, farthest)
+    return bounds
 
 
 def _danger(mesh: Mesh, guides: Guides, size: Size) -> str:
@@ -183,6 +193,6 @@ def _danger(mesh: Mesh, guides: Guides, size: Size) -> str:
     if stretch > MOST_STRETCH:
         return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
     ink = mesh.to_flat(guides.ink)
-    if ((ink < 0) | (ink > mesh.size)).any():
+    if ((ink < -1) | (ink > mesh.size)).any():
         return "some ink would be cut off"
     return ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from arabprep.arrays import Array, Points
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Guides:
     """The evidence for one physical page, in pixels of the source.
 
@@ -16,6 +16,7 @@ class Guides:
         rim: Points along the edge of the paper, or of the image.
         letters: (N, 2) places in the writing, each with its (N, 2) `outlines`: how much outline
             of letters runs there along the line, and how much across it.
+        gutter: Points down the border with the facing page; none if there is no such page.
     """
 
     pitch: float
@@ -25,3 +26,4 @@ class Guides:
     rim: Points
     letters: Points
     outlines: Array
+    gutter: Points

@@ -19,11 +19,13 @@ class Mesh:
 
     `nodes[i, j]` is the source position of the flat point (j * step, i * step). The step is odd,
     which lets `cv2.resize` expand the lattice into a dense map with no half-pixel shift.
+    `hidden` is a flat polygon that is left blank, as it shows the facing page.
     """
 
     nodes: Array
     step: int
     size: Size
+    hidden: Points | None = None
 
     @classmethod
     def sample(cls, to_source: Callable[[Points], Points], size: Size, step: float) -> "Mesh":
@@ -79,6 +81,8 @@ class Mesh:
                 interpolation,
                 borderValue=(fill,) * 3,
             )
+        if self.hidden is not None:
+            cv2.fillPoly(flat, [np.rint(self.hidden).astype(np.int32)], (fill,) * 3)
         return flat
 
 

@@ -31,9 +31,9 @@ class Leaf:
         place = points[:, 0] - self.lean * points[:, 1]
         return (place > self.left) & (place <= self.right)
 
-    def spine(self, height: float) -> Points:
-        """Points along the gutter, if the page has one."""
-        y = np.linspace(0, height, 60)
+    def gutter(self, height: float) -> Points:
+        """Points down the gutter, if the page has one."""
+        y = np.linspace(-0.2 * height, 1.2 * height, 60)
         sides = [np.c_[x + self.lean * y, y] for x in (self.left, self.right) if np.isfinite(x)]
         return np.vstack([np.empty((0, 2)), *sides])
 

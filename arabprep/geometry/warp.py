@@ -43,7 +43,7 @@ class Warp:
     def is_identity(self) -> bool:
         """Whether no pixel moves."""
         mesh, *others = self._meshes
-        if others or mesh.size != self.source_size:
+        if others or mesh.hidden is not None or mesh.size != self.source_size:
             return False
         return np.array_equal(mesh.nodes, Mesh.sample(lambda p: p, mesh.size, mesh.step).nodes)
 
@@ -62,8 +62,10 @@ class Warp:
         source = _as_points(points)
         flat = self._meshes[0].to_flat(source)
         for mesh, (left, _) in zip(self._meshes[1:], self.spans[1:], strict=True):
-            beyond = flat[:, 0] > left - 0.5
-            flat[beyond] = mesh.to_flat(source[beyond]) + np.array([left, 0])
+            other = mesh.to_flat(source) + np.array([left, 0])
+            # Near the gutter both pages reach a point: it is on the one that it lies deeper in.
+            deeper = other[:, 0] - (left - 0.5) > (left - 0.5) - flat[:, 0]
+            flat[deeper] = other[deeper]
         return flat
 
     def apply(self, image: Pixels) -> Pixels:

@@ -42,6 +42,7 @@ def find_litter(
         (flatness < SLENDER) | (flatness > FLAT),
         3 * (flatness > RULED),
         (stroke < THIN) | (stroke > THICK),
+        -1 * ((depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & (flatness < FLAT)),
         at_edge,
         aside & (not white),
         -1 * ((lengths > LONG) & (np.abs(flatness - 1) < 0.4) & (stroke > THIN)),

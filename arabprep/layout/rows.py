@@ -7,6 +7,7 @@ import numpy as np
 
 from arabprep.page import Line, Region
 
+RIVER = 2.0  # heights: a gap that is only a wide space
 ALIKE = 0.6  # the least ratio of lengths, and of heights
 SAME_ROW = 0.5  # of the writing's height
 
@@ -18,20 +19,20 @@ def join_rows(region: Region) -> Region:
     lines = [region.lines[0]]
     for line in region.lines[1:]:
         left, right = sorted((lines[-1], line), key=lambda each: each.baseline[0, 0])
-        if _are_halves(left, right):
+        if _are_one_row(left, right):
             lines[-1] = _join(left, right)
         else:
             lines.append(line)
     return replace(region, lines=tuple(lines))
 
 
-def _are_halves(left: Line, right: Line) -> bool:
+def _are_one_row(left: Line, right: Line) -> bool:
     (short, long), rises = np.sort([ln.baseline[-1] - ln.baseline[0] for ln in (left, right)], 0).T
     low, high = sorted((left.height, right.height))
     gap, step = right.baseline[0] - left.baseline[-1]
-    level = np.abs(rises).max() < 0.2 * short and abs(step) < SAME_ROW * high
-    alike = short > ALIKE * long and low > ALIKE * high and left.script == right.script
-    return bool(level and alike and 0 < gap < short)
+    level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
+    near = gap < RIVER * high or (gap < short and short > ALIKE * long)
+    return bool(level and gap > 0 and near and low > ALIKE * high and left.script == right.script)
 
 
 def _join(left: Line, right: Line) -> Line:

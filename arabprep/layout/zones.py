@@ -43,11 +43,23 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     written = blur(rescale(ink.mask * 255, scale), 0.4 * PROBE_PITCH) > 15
     free = written & (steps[direction] >= least_turn)
     places = scale_points(ink.centres, scale)
-    zones = []
+    patches = []
     while (patch := _largest_patch(direction, free)) is not None:
-        area, index = patch
-        free &= area == 0
-        members = look_up(area, places) > 0
+        if cv2.countNonZero(patch[0]) >= SMALLEST * PROBE_PITCH**2:
+            patches.append(patch)
+        free &= patch[0] == 0
+    if not patches:
+        return []
+    # The corner of a note has no clear direction, and goes with the zone that it touches.
+    rest = written & ~np.any([area for area, _ in patches], axis=0)
+    _, scraps, stats, _ = cv2.connectedComponentsWithStats(rest.view(np.uint8))
+    small = (stats[:, 4] < SMALLEST * PROBE_PITCH**2) & (np.arange(len(stats)) > 0)
+    zones = []
+    for area, index in patches:
+        touched = np.unique(scraps[cv2.dilate(area, box(3)) > 0])
+        members = (look_up(area, places) > 0) | np.isin(
+            look_up(scraps, places), touched[small[touched]]
+        )
         members[0] = False
         zones.append(Zone(members, float(angles[index])))
     return [zone for zone in zones if zone.members.any()]
@@ -70,7 +82,4 @@ def _largest_patch(direction: Array, free: Array) -> tuple[Mask, int] | None:
     _, labels = cv2.connectedComponents(alike)
     patch = cv2.morphologyEx((labels == labels[seed][0]).view(np.uint8), cv2.MORPH_CLOSE, box(7))
     patch &= free | (cv2.erode(patch, box(3)) > 0)
-    if cv2.countNonZero(patch) < SMALLEST * PROBE_PITCH**2:
-        free &= patch == 0
-        return _largest_patch(direction, free)
     return patch, index
