@@ -90,6 +90,21 @@ def test_a_heading_is_read_before_the_columns_under_it(page, count):
     assert page.kind_of(heading) == "title"
 
 
+def test_a_heading_broken_above_the_gutter_is_read_as_one(page):
+    page.line(12, 21.8, 5, size=1.6)
+    page.line(22.3, 32, 5, size=1.6)
+    page.prose(3, 21.5, 7, 24)
+    page.prose(22.5, 41, 7, 24)
+    assert page.order() == page.lines
+    assert page.regions()[0].lines == tuple(page.lines[:2])
+
+
+def test_columns_close_together_stay_apart(page):
+    page.prose(3, 21.5, 7, 24)
+    page.prose(22, 41, 7, 24)
+    assert page.order() == page.lines
+
+
 def test_columns_start_again_below_a_rule_that_crosses_them(page):
     for top, start in product((6, 19), (3, 23)):
         page.prose(start, start + 18, top, 11)

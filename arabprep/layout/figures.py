@@ -229,8 +229,12 @@ def _letters(shade: Pixels, pitch: float) -> Mask:
     relief = look_up(
         cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(pitch / step)), centres / step
     )
+    calm = look_up(calm, centres) / 255
+    # At the foot of the window, on white, the picture above a caption may spoil its ground.
+    white = look_up(ground, centres / step) > 0.8 * ground.max()
+    caption = white & (centres[:, 1] > len(shade) - pitch) & (calm > CALM / 2)
     letters = np.zeros_like(shade)
-    for each in stats[sized & (look_up(calm, centres) > CALM * 255) & (relief < level)]:
+    for each in stats[sized & (caption | ((calm > CALM) & (relief < level)))]:
         letters[_window(_box(each).grown(0.15 * pitch))] = 1
     return letters
 

@@ -12,6 +12,7 @@ LEVEL_ANGLE = 15.0  # degrees
 MIN_BODY_LINES = 4
 MAX_MARGIN = 0.45  # of the width of the body's lines
 STRAY_SHARE = 0.12  # of the body's lines may reach into the margin
+MIN_GLOSSES = 12  # lines at an angle
 GLOSSED_SHARE = 0.12  # of all writing, at an angle
 NOTE_SIZE = 0.92  # of the body's type
 IN_STEP = 0.2  # pitches between baselines
@@ -37,7 +38,7 @@ def split_glosses(
     There the body is whatever hangs together with the lines at the `centre` of the page.
     """
     lengths = [sum(_length(piece) for piece in group) for group in (level, slanted)]
-    if lengths[1] <= GLOSSED_SHARE * sum(lengths):
+    if len(slanted) < MIN_GLOSSES or lengths[1] < GLOSSED_SHARE * sum(lengths):
         return level, []
 
     def belong(one: Piece, other: Piece, gap: float) -> bool:

@@ -23,7 +23,7 @@ BORDER = 0.06
 
 
 def turn_panels(image: Pixels, pitch: float) -> Pixels:
-    """The page with each such panel turned over and ruled round; itself if it has none.
+    """The page with each such panel turned over; itself if it has none.
 
     `pitch` is that of the lines in this image, which may be grey or RGB.
     """
@@ -38,9 +38,17 @@ def turn_panels(image: Pixels, pitch: float) -> Pixels:
         turned = image.copy() if turned is image else turned
         upright = levels[grey[inside > 0]]
         turned[window][inside > 0] = upright if image.ndim == 2 else upright[:, None]
-        # The rule hides the panel's ragged edge, and keeps a heading part of its table.
-        cv2.polylines(turned, [corners], True, (0, 0, 0), max(2, round(BORDER * pitch)))
+        # An outline hides the panel's ragged edge, and keeps a heading part of its table.
+        tone = 0 if _heads_table(image, corners, pitch) else 255
+        cv2.polylines(turned, [corners], True, (tone,) * 3, max(2, round(BORDER * pitch)))
     return turned
+
+
+def _heads_table(image: Pixels, corners: Array, pitch: float) -> bool:
+    """Whether upright rules run down from a panel."""
+    (left, _), (right, bottom) = corners.min(axis=0).clip(0), corners.max(axis=0)
+    below = image[bottom + round(0.1 * pitch) : bottom + round(0.6 * pitch), left : right + 1]
+    return bool(below.size and (to_grey(below).max(axis=0) < 0.85 * below.max()).any())
 
 
 def _dark_rectangles(grey: Pixels, pitch: float) -> Iterator[Array]:
@@ -59,17 +67,14 @@ def _dark_rectangles(grey: Pixels, pitch: float) -> Iterator[Array]:
 def _solid_outlines(grey: Pixels, pitch: float) -> Iterator[Array]:
     """Dark areas with their light writing filled in.
 
-    Dropping thin strokes first parts a panel from a caption that nearly touches it. Where the
-    writing fills the panel there is nothing left after that, so plain filling is tried as well.
+    Plain filling also joins a caption that nearly touches a panel, so it is tried again without
+    the thin strokes.
     """
     dark = (grey < DARK * grey_percentiles(grey, [0.9])[0]).view(np.uint8)
     thick = cv2.morphologyEx(dark, cv2.MORPH_OPEN, box(2 * PEN * pitch, PEN * pitch))
     if not thick.any():
         return
-    for ground, letter in (
-        (thick, box(WORD * pitch, 1)),
-        (dark, box(2 * PEN * pitch, PEN * pitch)),
-    ):
+    for ground, letter in (dark, box(3 * PEN * pitch, PEN * pitch)), (thick, box(WORD * pitch, 1)):
         filled = cv2.morphologyEx(ground, cv2.MORPH_CLOSE, letter)
         solid = cv2.morphologyEx(filled, cv2.MORPH_OPEN, box(MIN_HEIGHT * pitch), borderValue=0)
         yield from cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]

@@ -23,7 +23,8 @@ from arabprep.raster import look_up
 
 CENTRE_INSET = 0.35  # of the page's shorter side
 LABEL_SIZE = 0.9  # of the body's type
-LABEL_REACH = 1.5  # pitches from a chart
+LABEL_WIDTH = 1.4  # pitches
+LABEL_REACH = 2.0  # pitches from a chart
 MIN_LABELS = 4
 
 
@@ -45,13 +46,11 @@ def find_regions(
     pieces, slanted = split_slanted(pieces, pitch)
     pieces = join_phrases(pieces, down, pitch)
     gaps = find_neighbours(pieces + slanted, rules, figures, pitch)
-    page = Box.of(np.array([(0, 0), ink.mask.shape[::-1]]), direction)
-    centre = page.grown(-CENTRE_INSET * min(page.width, page.height))
-    pieces, glosses = split_glosses(pieces, slanted, gaps, pitch, centre)
     pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
     pieces, labelled = _split_labels(pieces, pictures, pitch)
     blocks += labelled
+    pieces, glosses = split_glosses(pieces, slanted, gaps, pitch, _centre(figures, direction))
     pieces, head = split_running_row(pieces, blocks, across, pitch, height, foot=False)
     pieces, foot = split_running_row(pieces, blocks, across, pitch, height, foot=True)
     pieces, beside = split_margins(pieces, blocks, pitch)
@@ -65,6 +64,11 @@ def find_regions(
     main.sort(key=lambda block: block.kind == "footnote")
     notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
     return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
+
+
+def _centre(page: Mask, direction: int) -> Box:
+    whole = Box.of(np.array([(0, 0), page.shape[::-1]]), direction)
+    return whole.grown(-CENTRE_INSET * min(page.shape))
 
 
 def _boxes(rules: Array, direction: int) -> list[Box]:
@@ -87,7 +91,7 @@ def _split_labels(
     for figure in figures:
         reach = figure.grown(LABEL_REACH * pitch)
         near = [piece for piece in pieces if reach.holds(piece.box.x, piece.box.y)]
-        labels = {piece for piece in near if piece.rise < small and not piece.wordy}
+        labels = {p for p in near if p.rise < small and p.box.width < LABEL_WIDTH * pitch}
         if len(labels) < MIN_LABELS:
             labels = set()
         pieces = [piece for piece in pieces if piece not in labels]

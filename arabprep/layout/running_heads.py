@@ -16,7 +16,10 @@ MAX_CELL = 8.0
 ZONE = 0.2  # of the page's height, at its top and at its foot
 RIM = 0.08
 SET_OFF = 1.35  # times the spacing of the body's lines
+SET_OFF_AT_RIM = 1.1
 MAX_SIZE = 1.12
+MAX_MARKED_SIZE = 1.4  # with a rule or a page number
+LONG_RULE = 0.6  # of the body's width
 MAX_FILL = 0.75  # of the body's width
 
 
@@ -104,11 +107,12 @@ def _is_head(row: Row, edge: Edge, pitch: float) -> bool:
     if edge.depth > ZONE:
         return False
     if _is_numbered(row, pitch):
-        return (edge.fill < MAX_FILL or edge.step > SET_OFF) and edge.size < 1.3 * MAX_SIZE
-    if edge.size > MAX_SIZE and (len(row.pieces) == 1 or edge.rule < 0.6):
+        return (edge.fill < MAX_FILL or edge.step > SET_OFF) and edge.size < MAX_MARKED_SIZE
+    if edge.size > (MAX_MARKED_SIZE if edge.rule > LONG_RULE else MAX_SIZE):
         return False
     at_rim = edge.depth < RIM and not edge.flush and (len(row.pieces) > 1 or edge.size < 0.9)
-    return edge.rule > 0.6 or (edge.fill < MAX_FILL and edge.step > (1.1 if at_rim else SET_OFF))
+    set_off = edge.step > (SET_OFF_AT_RIM if at_rim else SET_OFF)
+    return edge.rule > LONG_RULE or (edge.fill < MAX_FILL and set_off)
 
 
 def _is_foot(row: Row, edge: Edge, pitch: float) -> bool:
@@ -116,7 +120,7 @@ def _is_foot(row: Row, edge: Edge, pitch: float) -> bool:
         return edge.step > SET_OFF or (edge.depth < ZONE and not edge.flush)
     if edge.step < SET_OFF or edge.depth > ZONE or edge.size > MAX_SIZE or edge.fill > MAX_FILL:
         return False
-    footnote_rule = 0 < edge.rule < 0.6
+    footnote_rule = 0 < edge.rule < LONG_RULE
     return _is_numbered(row, pitch) or (edge.depth < 0.7 * RIM and not footnote_rule)
 
 

@@ -183,7 +183,7 @@ def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
         if not isinstance(row, Row) or (rows and row.level - rows[-1].level > MAX_ROW_STEP * pitch):
             break
         wider = _columns([*spans, *((p.box.start, p.box.end) for p in row.pieces)], pitch)
-        if len(wider) < max(2, 0.7 * len(spans)):
+        if len(wider) < max(2, 0.7 * len(spans), 0.45 * len(row.pieces)):
             break
         rows.append(row)
         spans = wider
