@@ -107,6 +107,6 @@ def _is_wordy(parts: Array, stroke: float) -> bool:
 
 def _stroke(own: Mask) -> float:
     """Twice the area over the outline's length, which on a pixel grid is 4 / pi too long."""
-    area = np.count_nonzero(own)
-    inner = np.count_nonzero(own[1:] & own[:-1]) + np.count_nonzero(own[:, 1:] & own[:, :-1])
+    area = int(np.count_nonzero(own))
+    inner = int(np.count_nonzero(own[1:] & own[:-1]) + np.count_nonzero(own[:, 1:] & own[:, :-1]))
     return float(2 * area / max(4 * area - 2 * inner, 1) * 4 / np.pi)
