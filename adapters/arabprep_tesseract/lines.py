@@ -1,6 +1,5 @@
 """Line images in the form that Tesseract's recogniser reads best."""
 
-import os
 from dataclasses import dataclass
 
 import cv2
@@ -9,23 +8,27 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import Strip
 
-PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.08, 0.08, 0.25  # of the writing's height
-INK_LEVEL = 160
+PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.04, 0.06, 0.05  # of the writing's height; more is read as text
+HEIGHT = 48  # pixels, as Tesseract's models take them
+WIDENING = 1.05  # gives narrow letters a step more of the recogniser
+LONGEST = 16_000  # pixels: Tesseract refuses an image over 32,767
+INK_LEVEL = 190
 
 
 @dataclass(frozen=True, eq=False)
 class LineImage:
-    """A strip trimmed to its ink and padded; `origin` is its first pixel in the strip."""
+    """A strip trimmed to its ink, padded and scaled; `origin` is its corner in the strip."""
 
     image: Pixels
     strip: Strip
     origin: tuple[int, int]
+    scale: tuple[float, float]
 
     def outline(self, box: tuple[int, ...]) -> Points:
         """A box of x, y, width and height in the image, as a polygon on the page."""
         x, y, width, height = box
-        right, bottom = x + width - 1, y + height - 1
-        corners = np.array([[x, y], [right, y], [right, bottom], [x, bottom]], float) + self.origin
+        corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (width, height) + (x, y)
+        corners = corners / self.scale + self.origin - 0.5
         return self.strip.to_page(np.clip(corners, 0, np.array(self.strip.image.shape[::-1]) - 1))
 
 
@@ -33,8 +36,14 @@ def frame_line(strip: Strip) -> LineImage:
     """Tesseract scales a raw line by the image's height, so the padding sets the letters' size."""
     x, y, width, height = cv2.boundingRect((strip.image < INK_LEVEL).view(np.uint8))
     if not width:
-        return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0))
+        return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0), (1, 1))
     above, below, sides = (round(p * strip.height) for p in (PAD_ABOVE, PAD_BELOW, PAD_SIDES))
     ink = strip.image[y : y + height, x : x + width]
     padded = cv2.copyMakeBorder(ink, above, below, sides, sides, cv2.BORDER_CONSTANT, value=255)
-    return LineImage(padded, strip, (x - sides, y - above))
+    factor = min(HEIGHT / len(padded), LONGEST / padded.shape[1])
+    size = (max(8, round(padded.shape[1] * factor * WIDENING)), HEIGHT)
+    scaled = cv2.resize(
+        padded, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
+    )
+    scale = (size[0] / padded.shape[1], HEIGHT / len(padded))
+    return LineImage(scaled, strip, (x - sides, y - above), scale)
