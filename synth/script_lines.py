@@ -40,10 +40,14 @@ LATIN_FACES = (
     "C059-Italic,C059-Bold,NimbusMonoPS-Regular,NimbusRoman-Regular,URWGothic-Book,DejaVuSans,"
     "Z003-MediumItalic,NotoSerif-Regular,NotoSerif-Italic,Amiri-Regular,Amiri-Slanted,dkg,Breip"
 )
+BOTH_DIGITS = (
+    "Amiri-Regular,Amiri-Bold,DejaVuSans,DejaVuSansMono,Lateef-Regular,Lateef-Bold,FreeFarsi,"
+    "Thabit,ae_AlArabiya,ae_Furat,ae_Nada"
+)
 TRAINING: dict[Kind, list[str]] = {
     "arabic": 3 * PEN_FACES.split(",") + ARABIC_FACES.split(","),
     "latin": LATIN_FACES.split(","),
-    "digits": ["Amiri-Regular", "Amiri-Bold", "DejaVuSans", "Lateef-Regular", "FreeFarsi"],
+    "digits": 2 * BOTH_DIGITS.split(",") + LATIN_FACES.split(","),
 }
 HELD_OUT: dict[Kind, list[str]] = {
     "arabic": [
@@ -61,6 +65,8 @@ EM = 40
 ROWS, BASELINE, COLUMNS = 128, 76, 560
 WORDS_PER_FACE = 160
 VOWELS = "\u064e\u064e\u064e\u064f\u0650\u0650\u0651\u0652\u064b"
+WESTERN, EASTERN = 3 * "0123456789" + ".,-/%", 3 * "٠١٢٣٤٥٦٧٨٩" + ".-/"
+ORNAMENTS = "*-_.=|#+"
 PARTICLES = ("في", "من", "على", "الله", "قال", "بن", "عن", "أن", "لا", "له", "به", "كان", "عليه")
 
 
@@ -68,7 +74,7 @@ def random_line(rng: Generator, kind: Kind, face: str, *, seed: int = 0) -> Pixe
     """An upright black-on-white line as a line finder would cut it. `seed` picks the words."""
     words = _words(kind, face, seed)
     by_hand = rng.random() < {"arabic": 0.6, "latin": 0.15, "digits": 0.1}[kind]
-    style = rng.choice(3, p=(0.7, 0.15, 0.15))
+    style = rng.choice(3, p=(0.3, 0.55, 0.15) if kind == "digits" else (0.7, 0.15, 0.15))
     ink = _row(rng, words[style], by_hand)
     if rng.random() < (0.75 if by_hand else 0.25):
         ink = _crowded(rng, ink, words[style], by_hand)
@@ -114,7 +120,8 @@ def _crowded(rng: Generator, ink: Pixels, words: list[tuple[Pixels, int]], by_ha
 
 def _bent(rng: Generator, ink: Pixels, by_hand: bool) -> Pixels:
     """Slant, stretch, waver, and distort elastically."""
-    y, x = np.indices(ink.shape, dtype=np.float32)
+    grid: Array = np.indices(ink.shape, dtype=np.float32)
+    y, x = grid
     slant = rng.normal(0, 0.18 if by_hand else 0.1)
     stretch = np.exp(rng.normal(0, 0.18 if by_hand else 0.1))
     x = x * np.float32(stretch) + np.float32(slant) * (y - BASELINE)
@@ -129,7 +136,7 @@ def _bent(rng: Generator, ink: Pixels, by_hand: bool) -> Pixels:
 def _worn(rng: Generator, ink: Pixels, by_hand: bool) -> Pixels:
     """Change the pen, lose resolution, break strokes and add specks."""
     if by_hand and rng.random() < 0.4:
-        ink = cv2.dilate(ink, np.eye(rng.integers(2, 4), dtype=np.uint8)[::-1].copy())
+        ink = cv2.dilate(ink, np.eye(int(rng.integers(2, 4)), dtype=np.uint8)[::-1].copy())
     scale = rng.uniform(0.36, 0.9)
     small = cv2.resize(ink, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     soft = cv2.GaussianBlur(small.astype(np.float32), (0, 0), rng.uniform(0.3, 1.4 * scale))
@@ -150,18 +157,28 @@ def _field(rng: Generator, cells: tuple[int, int], shape: tuple[int, ...]) -> Ar
 
 @cache
 def _words(kind: Kind, face: str, seed: int) -> list[list[tuple[Pixels, int]]]:
-    """White-on-black words and their widths: plain, marked or in capitals, and the two mixed."""
+    """White-on-black words and their widths, in three styles.
+
+    Letters are plain, marked or in capitals, and mixed. Digits are Western, Eastern, and ornaments.
+    """
     rng = np.random.default_rng([seed, *face.encode()])
     font = ImageFont.truetype(_font_file(face), EM)
+    if kind == "digits":
+        has_eastern = face in BOTH_DIGITS.split(",") + HELD_OUT["arabic"]
+        styles = [WESTERN, EASTERN if has_eastern else WESTERN, ORNAMENTS]
+        return [[_drawn(_number(rng, signs), font) for _ in range(80)] for signs in styles]
     plain = [_drawn(_word(rng, kind), font) for _ in range(WORDS_PER_FACE)]
     marked = [_drawn(_marked(rng, _word(rng, kind), kind), font) for _ in range(len(plain) // 3)]
     return [plain, marked, plain[: len(marked)] + marked]
 
 
+def _number(rng: Generator, signs: str) -> str:
+    if signs == ORNAMENTS:
+        return signs[rng.integers(len(signs))] * rng.integers(1, 9)
+    return "".join(rng.choice(list(signs), rng.integers(1, 7)))
+
+
 def _word(rng: Generator, kind: Kind) -> str:
-    if kind == "digits":
-        digits = list(rng.choice(("0123456789", "٠١٢٣٤٥٦٧٨٩")))
-        return "".join(rng.choice(digits, rng.integers(1, 6))) + rng.choice(("", "", "", ".", "-"))
     if kind == "arabic" and rng.random() < 0.2:
         return str(rng.choice(PARTICLES))
     first, second = rng.choice(_vocabulary(kind), 2)

@@ -17,8 +17,8 @@ from arabprep.layout.script import CLASSES, LAYERS, ROWS, normalise
 from synth.script_lines import TRAINING, Kind, random_line
 
 KINDS: tuple[Kind, ...] = ("arabic", "latin", "digits")
-SHARES = (0.62, 0.32, 0.06)
-CHANNELS = (1, 16, 32, 48, 80, len(CLASSES))
+SHARES = (0.56, 0.3, 0.14)
+CHANNELS = (1, 16, 32, 48, 80, len(CLASSES) + 1)  # the last output is "neither script"
 STORED_COLUMNS = 256
 BATCH = 32
 WINDOWS = (48, 64, 96)  # columns seen at once: one to three words
@@ -51,19 +51,15 @@ def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, 
     """Windows of lines, rescaled, shifted and half of them turned over, with their targets."""
     width = int(rng.choice(WINDOWS))
     windows = np.empty((BATCH, 1, ROWS, width), np.float32)
-    targets = np.full((BATCH, len(CLASSES)), 1 / len(CLASSES), np.float32)  # digits tell nothing
-    for window, target, index in zip(
-        windows, targets, rng.integers(len(lines), size=BATCH), strict=True
-    ):
+    targets = np.empty(BATCH, np.int64)
+    for place, index in enumerate(rng.integers(len(lines), size=BATCH)):
         wide, tall = np.exp(rng.normal(0, 0.1) + rng.normal(0, 0.06, 2))
         left = rng.uniform(-4, wide * STORED_COLUMNS - width)
         drop = (ROWS - 1) / 2 * (1 - tall) + rng.normal(0, 1)
         placement = np.array([[wide, 0, -left], [0, tall, drop]])
         ink, turned = cv2.warpAffine(lines[index], placement, (width, ROWS)), rng.integers(2)
-        window[0] = ink[::-1, ::-1] if turned else ink
-        if KINDS[kinds[index]] != "digits":
-            target *= SMOOTHING
-            target[2 * kinds[index] + turned] += 1 - SMOOTHING
+        windows[place, 0] = ink[::-1, ::-1] if turned else ink
+        targets[place] = min(2 * kinds[index] + turned, len(CLASSES))
     return windows / 255, targets
 
 
@@ -75,7 +71,8 @@ def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
     losses = []
     for step in range(1, steps + 1):
         windows, targets = map(torch.from_numpy, batch(rng, lines, kinds))
-        loss = nn.functional.cross_entropy(model(windows).mean(dim=(2, 3)), targets)
+        logits = model(windows).mean(dim=(2, 3))
+        loss = nn.functional.cross_entropy(logits, targets, label_smoothing=SMOOTHING)
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
@@ -103,8 +100,8 @@ def main() -> None:
     parser.add_argument("stage", choices=("render", "train"))
     parser.add_argument("lines", type=Path)
     parser.add_argument("weights", type=Path, nargs="?", default=Path("script.npz"))
-    parser.add_argument("--count", type=int, default=30_000)
-    parser.add_argument("--steps", type=int, default=12_000)
+    parser.add_argument("--count", type=int, default=24_000)
+    parser.add_argument("--steps", type=int, default=8_500)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     cv2.setNumThreads(1)

@@ -107,7 +107,10 @@ def _logits(line: Array) -> Array:
         if index:
             np.maximum(features, 0, out=features)
         features = _convolve(features, weight, *layer) + bias
-    return features.mean(axis=(0, 1), dtype=float) * min(1, line.shape[1] / FULL_EVIDENCE)
+    logits = features.mean(axis=(0, 1), dtype=float)
+    # The last output stands for digits and ornaments, which belong to neither script.
+    letters = 1 - np.exp(logits[-1] - np.logaddexp.reduce(logits))
+    return logits[:-1] * letters * min(1, line.shape[1] / FULL_EVIDENCE)
 
 
 def _convolve(
