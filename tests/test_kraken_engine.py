@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from hosts import assert_on_their_words, bent_page, cer, command
 from hypothesis import given
 from hypothesis import strategies as st
@@ -146,3 +147,13 @@ def test_models_for_boxes_or_black_and_white_get_such_lines(page, metadata, tmp_
     readings = arabprep.load_engine("kraken", EngineSettings(model=path)).read_lines(page)
     assert seen == {"seg_type": "baselines", "one_channel_mode": "L", **metadata}
     assert all(reading.words for reading in readings)
+
+
+def test_notches_are_filled_but_a_neighbour_keeps_its_ground():
+    comb = [(0, 20), (50, 20), (50, 40), (60, 40), (60, 20), (110, 20), (110, 40), (120, 40)]
+    page = page_of([(0, 55), (190, 55)], [*comb, (120, 20), (190, 20), (190, 60), (0, 60)])
+    tooth = page_of([(100, 9), (130, 9)], [(110, 0), (120, 0), (120, 40), (110, 40)])
+    line, _ = to_segmentation(replace(page, regions=page.regions + tooth.regions)).lines
+    outline = shapely.Polygon(line.boundary)
+    assert outline.contains(shapely.Point(55, 30))
+    assert not outline.contains(shapely.Point(115, 30))

@@ -1,8 +1,11 @@
 """A Page as Kraken's `Segmentation`."""
 
 import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
+import shapely
 from kraken.containers import BaselineLine, Region, Segmentation
 
 from arabprep.arrays import Points
@@ -12,6 +15,7 @@ from arabprep.page import Line, Page
 BASE_DIRECTION = {"arabic": "R", "latin": "L"}
 TEXT_DIRECTION = {"arabic": "horizontal-rl", "latin": "horizontal-lr"}
 SHORTEST_BASELINE = 8  # pixels: Kraken reads nothing under 5, and rounding may take some
+NOTCH_RADIUS = 1.0  # line heights
 
 
 def to_segmentation(
@@ -23,6 +27,7 @@ def to_segmentation(
         image_name: The file that the coordinates refer to.
         flat: Give coordinates in `page.image`. If False, they are in the user's own image.
     """
+    page = page.with_lines(_without_notches(page.lines))
     placement = Placement(page, flat)
     regions: dict[str, list[Region]] = {}
     lines = []
@@ -42,6 +47,19 @@ def to_segmentation(
         lines=lines,
         regions=regions,
     )
+
+
+def _without_notches(lines: Sequence[Line]) -> Iterator[Line]:
+    """Kraken paints black outside a polygon, and reads black between two letters as a stroke."""
+    shapes = shapely.STRtree([shapely.Polygon(line.polygon).buffer(0) for line in lines])
+    for line, own in zip(lines, shapes.geometries, strict=True):
+        radius = NOTCH_RADIUS * line.height
+        filled = own.buffer(radius).buffer(-radius)
+        taken = shapely.union_all(shapes.geometries[shapes.query(filled)])
+        # The small buffer welds the notches to the line, where rounding leaves a hairline.
+        smooth = (filled - taken | own).buffer(0.1)
+        is_whole = smooth.geom_type == "Polygon" and not smooth.is_empty
+        yield replace(line, polygon=np.array(smooth.exterior.coords)[:-1]) if is_whole else line
 
 
 def _to_line(line: Line, placement: Placement, name: str, region: str) -> BaselineLine:

@@ -12,18 +12,17 @@ from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import Strip
 from arabprep.page import Word
 
-MARGIN = 0.1  # of the line's height: Kraken scales the whole image, so more shrinks the letters
+MARGIN = 0.05  # of the line's height: Kraken scales the whole image, so more shrinks the letters
 LEAST_MARGIN = 3  # pixels on each side, since Kraken skips a line shorter than 5
 INK_SHARE = 0.5  # of the way from the darkest tone to the paper's
 
 
 def frame(strip: Strip) -> Strip:
-    """The strip cut to its ink, with an even white margin."""
+    """The strip cut to its ink, with an even margin."""
     left, top, width, height = _ink_box(_ink(strip.image))
     margin = max(round(MARGIN * strip.height), LEAST_MARGIN)
-    image = np.pad(
-        strip.image[top : top + height, left : left + width], margin, constant_values=255
-    )
+    padded = np.pad(strip.image, margin, constant_values=255)
+    image = padded[top : top + height + 2 * margin, left : left + width + 2 * margin]
     shift = np.array([left - margin, top - margin])
     return Strip(image, strip.baseline - shift[1], strip.height, lambda p: strip.to_page(p + shift))
 
