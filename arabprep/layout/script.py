@@ -9,7 +9,7 @@ from importlib import resources
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
@@ -27,7 +27,7 @@ LAYERS = (
 )
 ROWS = 32
 SPREAD = 4.6  # rows: the mean distance of the ink from its middle, once scaled
-MOST_COLUMNS = 288
+MOST_COLUMNS = 256
 FULL_EVIDENCE = 96  # columns of ink, about three words; a shorter line counts for less
 LEAST_CONTRAST = 32  # grey levels
 LEAST_SPREAD = 1.0  # pixels: anything thinner is a rule
@@ -106,7 +106,8 @@ def _logits(line: Array) -> Array:
     for index, (layer, (weight, bias)) in enumerate(zip(LAYERS, _weights(), strict=True)):
         if index:
             np.maximum(features, 0, out=features)
-        features = _convolve(features, weight, *layer) + bias
+        features = _convolve(features, weight, *layer)
+        features += bias
     logits = features.mean(axis=(0, 1), dtype=float)
     # The last output stands for digits and ornaments, which belong to neither script.
     letters = 1 - np.exp(logits[-1] - np.logaddexp.reduce(logits))
@@ -120,8 +121,14 @@ def _convolve(
     (height, width, channels), (top, left) = features.shape, padding
     padded = np.zeros((height + 2 * top, width + 2 * left, channels), np.float32)
     padded[top : top + height, left : left + width] = features
-    windows = sliding_window_view(padded, (*kernel, channels))[::stride, ::stride]
-    return (windows.reshape(-1, len(weight)) @ weight).reshape(*windows.shape[:2], -1)
+    rows, columns = ((padded.shape[axis] - kernel[axis]) // stride + 1 for axis in (0, 1))
+    steps = (stride * padded.strides[0], stride * padded.strides[1], *padded.strides)
+    windows = as_strided(padded, (rows, columns, *kernel, channels), steps, writeable=False)
+    if channels == 1:  # copying is several times faster along the longer runs
+        patches = windows.transpose(2, 3, 4, 0, 1).reshape(len(weight), -1).T
+    else:
+        patches = windows.reshape(-1, len(weight))
+    return (patches @ weight).reshape(rows, columns, -1)
 
 
 @cache
