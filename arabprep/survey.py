@@ -1,6 +1,7 @@
 """Find the lines of the warped page, and turn them into guides for flattening it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -14,7 +15,8 @@ from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.geometry.uprights import find_stems, find_uprights
 from arabprep.layout.baselines import find_baselines
 from arabprep.layout.ink import Ink
-from arabprep.layout.rules import find_rules
+from arabprep.layout.litter import has_letter_outline
+from arabprep.layout.rules import find_rules, find_straight_rules
 from arabprep.layout.script import is_upside_down, score_strips, turn_evidence
 from arabprep.layout.zones import find_zones
 from arabprep.options import Options
@@ -26,6 +28,7 @@ SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a sk
 SHORTEST_GUIDE = 1.5  # pitches
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
+SPARSE = 80  # pitches of baseline in all
 LEGIBLE = 4.5  # spread of the script classifier's evidence
 ONE_DIRECTION = 0.68  # the least agreement among the lines
 
@@ -73,6 +76,7 @@ def survey(proof: Proof, options: Options) -> Survey:
         turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
         detail = f"was turned by {90 * turns} degrees" if turns else "upright"
         steps.append(Step("orient", turns > 0, detail))
+    frame = _without_false_lines(frame)
     gutters = Gutters()
     if options.split and frame.baselines:
         gutters = find_gutters(frame.baselines, frame.mesh, proof.shade, text.pitch)
@@ -123,12 +127,23 @@ def _level(text: Ink, angle: float) -> _Frame:
 
 
 def _longest_strips(frame: _Frame) -> list[Strip]:
+    return _strips(frame, sorted(frame.baselines, key=len, reverse=True)[:LINES_TO_ORIENT])
+
+
+def _strips(frame: _Frame, baselines: list[Points]) -> list[Strip]:
     pitch, page = frame.ink.pitch, (1 - frame.ink.mask) * 255
-    strips = []
-    for line in sorted(frame.baselines, key=len, reverse=True)[:LINES_TO_ORIENT]:
-        band = np.vstack([line[::4] - (0, 0.6 * pitch), line[::4][::-1] + (0, 0.45 * pitch)])
-        strips.append(cut_strip(page, line, band, 0.8 * pitch))
-    return strips
+    bands = (
+        np.vstack([b[::4] - (0, 0.55 * pitch), b[::4][::-1] + (0, 0.45 * pitch)]) for b in baselines
+    )
+    return [cut_strip(page, b, band, 0.8 * pitch) for b, band in zip(baselines, bands, strict=True)]
+
+
+def _without_false_lines(frame: _Frame) -> _Frame:
+    """Among many lines a false one is outvoted. Among few, each has to look like writing."""
+    if sum(np.ptp(line[:, 0]) for line in frame.baselines) > SPARSE * frame.ink.pitch:
+        return frame
+    written = [has_letter_outline(strip) for strip in _strips(frame, frame.baselines)]
+    return replace(frame, baselines=list(compress(frame.baselines, written)))
 
 
 def _guides(frame: _Frame, gutters: Gutters, proof: Proof) -> list[Guides]:
@@ -139,9 +154,18 @@ def _guides(frame: _Frame, gutters: Gutters, proof: Proof) -> list[Guides]:
     stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
     stems = stems[look_up(near_line, stems.mean(axis=1)) > 0]
     letters, outlines = _outline_lengths(frame.ink.mask & near_line, pitch)
+    scales = [look_up(each, letters / frame.mesh.step - 0.5) for each in frame.mesh.stretches()[:2]]
+    outlines = outlines * np.stack(scales, axis=1)
     ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
     whole = gutters == Gutters()
     ink_here, rim_here = (each if whole else frame.mesh.to_flat(each) for each in (ink, rim))
+
+    rules = find_straight_rules(proof.ink.without(proof.figures))
+    rules_here = frame.mesh.to_flat(rules.mean(axis=1))
+
+    def among(points: Points, lines: list[Points]) -> Array:
+        levels = [line[0, 1] for line in lines] or [0]
+        return (points[:, 1] > min(levels) - pitch) & (points[:, 1] < max(levels) + pitch)
 
     def to_source(points: Array) -> Array:
         working = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
@@ -158,6 +182,9 @@ def _guides(frame: _Frame, gutters: Gutters, proof: Proof) -> list[Guides]:
             rim=scale_points(rim[leaf.holds(rim_here)], 1 / proof.scale),
             letters=to_source(letters[leaf.holds(letters)]),
             outlines=outlines[leaf.holds(letters)],
+            rules=scale_points(
+                rules[leaf.holds(rules_here) & among(rules_here, lines)], 1 / proof.scale
+            ),
             gutter=to_source(leaf.gutter(frame.mesh.size[1])),
         )
 

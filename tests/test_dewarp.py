@@ -181,6 +181,7 @@ def test_a_mesh_that_would_tear_the_page_is_refused_with_its_reason():
         letters=none,
         outlines=none,
         gutter=none,
+        rules=np.empty((0, 2, 2)),
     )
     result = flatten(guides, (1000, 1000), quarter_turns=0, perspective=True, mesh=True)
     assert result.name != "mesh"

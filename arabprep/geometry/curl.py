@@ -17,6 +17,17 @@ DRIFT_KNOTS = 5.0
 RUN_ON = 1.0  # pitches past the text over which the surface keeps bending
 BASELINE_NOISE = 0.02  # pitches
 MOST_POINTS = 4000
+# The cost of each mixed derivative, by its order along the lines and down the page.
+SAG_STIFFNESS = {
+    (3, 0): 0.1,
+    (2, 0): 0.012,
+    (1, 2): 0.6,
+    (2, 1): 0.22,
+    (1, 1): 0.008,
+    (1, 0): 5e-4,
+    (0, 1): 1e-3,
+}
+DRIFT_STIFFNESS = {(0, 2): 0.5, (2, 1): 0.3, (1, 1): 0.02, (0, 0): 1e-4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +64,7 @@ def _fit_sag(baselines: list[Points], pitch: float) -> Surface:
         Axis.over(x, KNOTS_ALONG * pitch, RUN_ON * pitch),
         Axis.over(y, KNOTS_DOWN * pitch, RUN_ON * pitch),
     )
-    penalty = 0.035 * surface.roughness(2, 0) + 0.5 * surface.roughness(1, 2)
-    penalty += 0.25 * surface.roughness(2, 1) + 0.01 * surface.roughness(1, 1)
-    penalty += 2e-3 * surface.roughness(1, 0) + 1e-3 * surface.roughness(0, 1)
-    penalty += 1e-6 * surface.roughness(0, 0)
+    penalty = surface.penalty(SAG_STIFFNESS)
     sag = np.zeros(len(y))
 
     def row_means(values: Array, weights: Array) -> Array:
@@ -86,8 +94,7 @@ def _fit_drift(uprights: Array, sag: Surface, pitch: float) -> Surface:
     x = (top[:, 0] + bottom[:, 0]) / 2
     design = surface.design(np.c_[x, bottom[:, 1]]) - surface.design(np.c_[x, top[:, 1]])
     scale = 1 / np.sqrt(np.maximum(np.abs(bottom[:, 1] - top[:, 1]) / pitch, 0.1))
-    penalty = 0.5 * surface.roughness(0, 2) + 0.3 * surface.roughness(2, 1)
-    penalty += 0.02 * surface.roughness(1, 1) + 1e-4 * surface.roughness(0, 0)
+    penalty = surface.penalty(DRIFT_STIFFNESS)
     targets = (bottom[:, 0] - top[:, 0]) * scale
     solution, _ = fit_linear(design * scale[:, None], targets, penalty, floor=0.02 * pitch)
     return Surface(surface.x, surface.y, solution)

@@ -11,11 +11,13 @@ from arabprep.geometry.guides import Guides
 from arabprep.geometry.mesh import Mesh, invert
 from arabprep.geometry.perspective import perspective_view, project, skew_view
 from arabprep.geometry.squeeze import NO_SQUEEZE, Squeeze, fit_squeeze
-from arabprep.raster import look_up
+from arabprep.raster import look_up, weighted_quantile
 
-WORTH_BENDING = 0.035  # pitches of baseline error that a more complex warp must remove
+WORTH_BENDING = 0.038  # pitches of baseline error that a more complex warp must remove
+MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat page
 WORTH_LEANING = 0.03  # or the lean, as run over rise, that it must remove
 MOST_STRETCH = 2.6  # either way, where there is writing
+MOST_BOW = 0.08  # pitches, by which rules that are straight in the source may be bent
 MOST_GROWTH = 4.0  # of the source's area
 CAMERA_DISTANCE = 1.2  # diagonals of the page, until the letters say otherwise
 NOT_NEEDED = "not needed"
@@ -122,7 +124,11 @@ def _squeeze(model: Model, guides: Guides) -> Squeeze:
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
-    """The mean square distance of baselines from level, in pitches, and each upright's lean."""
+    """How flat a model makes the page.
+
+    `bend` is the mean square distance from level, in pitches, within which `MOST_LINES` keep.
+    `leans` are the angles of the uprights.
+    """
 
     model: Model
     bend: float
@@ -136,7 +142,13 @@ class _Fit:
         errors = y - (np.bincount(row, y) / np.bincount(row))[row]
         some = guides.uprights[:: len(guides.uprights) // 300 + 1]
         run, rise = np.diff(model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2), axis=1)[:, 0].T
-        return cls(model, float((errors**2).sum() / max(len(errors), 1)), np.arctan2(run, rise))
+        counts = np.bincount(row)
+        bend = (
+            weighted_quantile(np.bincount(row, errors**2) / counts, counts, MOST_LINES)
+            if rows
+            else 0.0
+        )
+        return cls(model, bend, np.arctan2(run, rise))
 
     def beats(self, other: "_Fit") -> bool:
         gain = other.bend - self.bend
@@ -192,7 +204,21 @@ def _danger(mesh: Mesh, guides: Guides, size: Size) -> str:
     stretch = np.exp(np.abs(np.log([look_up(along, written), look_up(down, written)])).max())
     if stretch > MOST_STRETCH:
         return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
+    if (bow := _bow(mesh, guides.rules) / guides.pitch) > MOST_BOW:
+        return f"a straight rule would be bent by {bow:.2f} lines, and the limit is {MOST_BOW}"
     ink = mesh.to_flat(guides.ink)
     if ((ink < -1) | (ink > mesh.size)).any():
         return "some ink would be cut off"
     return ""
+
+
+def _bow(mesh: Mesh, rules: Array) -> float:
+    """How far the mesh bends the typical one of (N, 2, 2) straight segments."""
+    if not len(rules):
+        return 0.0
+    share = np.linspace(0, 1, 9)[:, None]
+    points = rules[:, :1] * (1 - share) + rules[:, 1:] * share
+    flat = mesh.to_flat(points.reshape(-1, 2)).reshape(points.shape)
+    (run, rise), offsets = (flat[:, -1:] - flat[:, :1]).transpose(2, 0, 1), flat - flat[:, :1]
+    beside = (offsets[..., 1] * run - offsets[..., 0] * rise) / np.hypot(run, rise)
+    return float(np.median(np.ptp(beside, axis=1)))

@@ -16,6 +16,7 @@ class Guides:
         rim: Points along the edge of the paper, or of the image.
         letters: (N, 2) places in the writing, each with its (N, 2) `outlines`: how much outline
             of letters runs there along the line, and how much across it.
+        rules: (N, 2, 2) ends of the long rules among the text that are dead straight.
         gutter: Points down the border with the facing page; none if there is no such page.
     """
 
@@ -27,3 +28,4 @@ class Guides:
     letters: Points
     outlines: Array
     gutter: Points
+    rules: Array

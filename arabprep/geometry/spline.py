@@ -72,9 +72,12 @@ class Surface:
         block = (np.arange(4)[:, None] * self.y.count + np.arange(4)).ravel()
         return (column * self.y.count + row)[:, None] + block, across, down
 
-    def roughness(self, x_order: int, y_order: int) -> Array:
-        """The quadratic form of a mixed difference of the coefficients."""
-        return np.kron(self.x.roughness(x_order), self.y.roughness(y_order))
+    def penalty(self, stiffness: dict[tuple[int, int], float]) -> Array:
+        """The quadratic form that charges `stiffness[i, j]` for the i-th by j-th differences."""
+        forms = (
+            w * np.kron(self.x.roughness(i), self.y.roughness(j)) for (i, j), w in stiffness.items()
+        )
+        return sum(forms, 1e-6 * np.eye(self.x.count * self.y.count))
 
 
 def fit_robustly(

@@ -13,6 +13,7 @@ FEWEST_STEMS = 12
 MARGIN_TOLERANCE = 0.1  # pitches
 FEWEST_ON_MARGIN = 5
 LEAN_VARIES = 0.1  # from one margin to the other
+STIFFNESS = {(0, 2): 0.3, (2, 1): 0.3, (1, 1): 0.01}
 SLANTS = np.arange(-0.5, 0.5, 0.004)
 
 
@@ -61,8 +62,7 @@ def _drift(centres: Points, slopes: Array, pitch: float) -> Surface:
     """How far a vertical that follows the stems has moved sideways at each point."""
     surface = Surface(*(Axis.over(values, 9 * pitch, 3 * pitch) for values in centres.T))
     design = (surface.design(centres + np.array([0, 1])) - surface.design(centres)) * pitch
-    penalty = 0.3 * surface.roughness(0, 2) + 0.3 * surface.roughness(2, 1)
-    penalty += 0.01 * surface.roughness(1, 1) + 1e-6 * surface.roughness(0, 0)
+    penalty = surface.penalty(STIFFNESS)
     solution, _ = fit_linear(design, slopes * pitch, penalty, floor=0.03 * pitch)
     return Surface(surface.x, surface.y, solution)
 

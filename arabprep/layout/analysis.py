@@ -9,6 +9,7 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import cut_strip
 from arabprep.layout.figures import find_figures
+from arabprep.layout.headings import find_headings
 from arabprep.layout.ink import Ink
 from arabprep.layout.lines import find_lines
 from arabprep.layout.litter import find_litter
@@ -30,8 +31,10 @@ def analyse_leaf(
     ink = ink.without(figures)
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    notes, taken = find_notes(ink, options.baselines)
-    lines = find_lines(ink.without(taken), rules.vertical, options.baselines) + notes
+    headings, taken = find_headings(ink, options.baselines)
+    rest = ink.without(taken)
+    notes, taken = find_notes(rest, options.baselines)
+    lines = find_lines(rest.without(taken), rules.vertical, options.baselines) + headings + notes
     text = cv2.max(grey, rules.mask * 255)
     strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
     scores = score_strips(strips)

@@ -11,12 +11,13 @@ from arabprep.layout.ridges import COLUMNS, Ridge, find_ridges
 from arabprep.raster import blur, rescale
 
 ABOVE, BELOW = 0.18, 0.3  # pitches from the ridge within which the baseline is sought
-FOOT_LENGTH = 0.45  # pitches over which the feet of the letters are pooled
+FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
+SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
 SHORT = 3.0  # pitches
 RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
-RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.6  # pitches
+RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.5  # pitches
 
 
 def find_baselines(ink: Ink, walls: Array) -> list[Points]:
@@ -76,5 +77,5 @@ def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
         return np.correlate(values, windows[power], "full")[half : half + len(y)]
 
     count, first, second = (pooled(np.ones(len(y)), power) for power in range(3))
-    second = second + 0.08 * count
+    second = second + SLOPE_DAMPING * count
     return (second * pooled(y, 0) - first * pooled(y, 1)) / (count * second - first**2)

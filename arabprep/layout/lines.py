@@ -1,5 +1,7 @@
 """Lines: a baseline, and a polygon around the ink that belongs to it."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -13,6 +15,7 @@ from arabprep.options import BaselineMethod
 from arabprep.page import Line
 from arabprep.raster import box
 
+NO_WALLS = np.empty((0, 4))
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
 
@@ -33,6 +36,11 @@ def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> li
         if len(own) > ink.stroke**2:
             found.append(_line(x[own], y[own], baseline, cells, number, ink, method))
     return _with_steady_heights(found, ink.pitch)
+
+
+def shifted(line: Line, offset: Array) -> Line:
+    """The line, moved by x, y."""
+    return replace(line, baseline=line.baseline + offset, polygon=line.polygon + offset)
 
 
 def _line(
@@ -82,10 +90,6 @@ def _with_steady_heights(lines: list[Line], pitch: float) -> list[Line]:
     full = [line.height for line, length in zip(lines, lengths, strict=True) if length >= 1]
     usual = float(np.median(full)) if full else 0.7 * pitch
     return [
-        Line(
-            baseline=line.baseline,
-            polygon=line.polygon,
-            height=line.height + max(usual - line.height, 0) * 0.7 * max(1 - length, 0),
-        )
+        replace(line, height=line.height + 0.7 * max(usual - line.height, 0) * max(1 - length, 0))
         for line, length in zip(lines, lengths, strict=True)
     ]

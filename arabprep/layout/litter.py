@@ -20,6 +20,7 @@ WHITE_PAPER = 245
 FAINT, GHOSTLY = 0.75, 0.5  # of the usual ink's depth
 SLENDER, FLAT, RULED = 0.55, 2.1, 2.9  # level outline over upright outline; writing has about 1
 THIN, THICK = 0.62, 2.2  # of the usual stroke
+BLOT = 0.3  # of the writing's height
 EDGE = 0.7  # pitches from the border
 LONG = 4.0  # pitches
 LEGIBLE = 4.5  # the spread of the script classifier's evidence
@@ -51,6 +52,12 @@ def find_litter(
     return np.sum(signs, axis=0) >= (SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER)
 
 
+def has_letter_outline(strip: Strip) -> bool:
+    """Whether the ink has about as much upright outline as level, in strokes and not in blots."""
+    _, flatness, stroke = _measure(strip.image)
+    return SLENDER < flatness < FLAT and stroke < BLOT * strip.height
+
+
 def _measure(image: Pixels) -> tuple[float, float, float]:
     """The ink's depth, its level outline over its upright outline, and its stroke width."""
     marked = (image < 215).view(np.uint8)
@@ -58,7 +65,7 @@ def _measure(image: Pixels) -> tuple[float, float, float]:
     mask = np.pad(image < 255 - max(0.55 * depth, 20), 1).view(np.uint8)
     level = cv2.countNonZero(mask[1:] ^ mask[:-1])
     upright = cv2.countNonZero(mask[:, 1:] ^ mask[:, :-1])
-    return depth, level / max(upright, 1), cv2.countNonZero(mask) / max(level + upright, 1)
+    return depth, level / max(upright, 1), 2.55 * cv2.countNonZero(mask) / max(level + upright, 1)
 
 
 def _places(lines: Sequence[Line], long: Array, size: Size, pitch: float) -> tuple[Array, Array]:

@@ -10,14 +10,14 @@ from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
 from arabprep.geometry.texture import measure_texture
 from arabprep.layout.ink import Ink
-from arabprep.layout.lines import find_lines
+from arabprep.layout.lines import NO_WALLS, find_lines, shifted
 from arabprep.layout.script import score_strips, turn_evidence
 from arabprep.layout.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 
-NO_WALLS = np.empty((0, 4))
 LEGIBLE = 3.5  # spread of the script classifier's evidence, on a zone's better lines
+CONTINUOUS = 0.68  # the least share of a line's length that has ink
 SHORTEST = 1.0  # pitches
 
 
@@ -26,21 +26,15 @@ def find_notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
     lines: list[Line] = []
     taken = np.zeros(len(ink.stats), bool)
     for zone in find_zones(ink):
-        mask = ink.only(zone.members & ~taken).mask
-        x, y, width, height = cv2.boundingRect(mask)
-        if not width:
+        if not (members := zone.members & ~taken).any():
             continue
-        patch = np.pad(mask[y : y + height, x : x + width], pad := int(ink.pitch))
-        texture = measure_texture((1 - patch) * 255)
+        patch, corner = ink.only(members).cropped()
+        texture = measure_texture((1 - patch.mask) * 255)
         pitch = texture.pitch if texture else NOTE_PITCH * ink.pitch
-        own = Ink(patch, float(np.clip(pitch, 0.5 * ink.pitch, 1.2 * ink.pitch)), ink.stroke)
+        own = replace(patch, pitch=float(np.clip(pitch, 0.5 * ink.pitch, 1.2 * ink.pitch)))
         if found := _zone_lines(own, zone.angle, method):
-            taken |= zone.members
-            shift = np.array([x - pad, y - pad])
-            lines += [
-                replace(ln, baseline=ln.baseline + shift, polygon=ln.polygon + shift)
-                for ln in found
-            ]
+            lines += [shifted(line, corner) for line in found]
+            taken |= members
     return lines, ink.only(taken).mask if lines else np.zeros_like(ink.mask)
 
 
@@ -49,7 +43,10 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     image = (1 - ink.mask) * 255
     lines = _lines_along(ink, angle, method)
     strips = [cut_strip(image, line.baseline, line.polygon, line.height) for line in lines]
-    if not strips or np.percentile(np.ptp(score_strips(strips), axis=1), 75) < LEGIBLE:
+    inked = np.concatenate([[], *((strip.image < 128).any(axis=0) for strip in strips)])
+    if not strips or inked.mean() < CONTINUOUS:
+        return []  # such as a column of figures
+    if np.percentile(np.ptp(score_strips(strips), axis=1), 75) < LEGIBLE:
         return []
     return _lines_along(ink, angle + np.pi, method) if turn_evidence(strips) > 0 else lines
 

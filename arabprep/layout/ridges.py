@@ -40,11 +40,11 @@ class Ridge:
 def find_ridges(ink: Ink) -> list[Ridge]:
     """One ridge for each roughly level row, which may run across columns."""
     ridges = [inked for ridge in _crests(ink) if (inked := _trim(ridge, ink))]
-    ridges = _link(_drop_crowded(ridges, ink.pitch), ink.pitch)
+    ridges = _link(_drop_crowded(ridges, ink), ink.pitch)
     crossed = [_crossed(ridge, ink) for ridge in ridges]
     owning = _own_their_ink(ridges, crossed, ink)
     ridges, crossed = list(compress(ridges, owning)), list(compress(crossed, owning))
-    heights = [weighted_quantile(ink.stats[labels, 3], counts, 0.85) for labels, counts in crossed]
+    heights = [_height(labels, counts, ink) for labels, counts in crossed]
     marks = [_is_marks(*each, ridges, heights) for each in zip(ridges, heights, strict=True)]
     return list(compress(ridges, np.logical_not(marks)))
 
@@ -96,8 +96,9 @@ def _trim(ridge: Ridge, ink: Ink) -> Ridge | None:
     return ridge.part((ridge.x > inked[0] - slack) & (ridge.x < inked[-1] + slack))
 
 
-def _drop_crowded(ridges: list[Ridge], pitch: float) -> list[Ridge]:
+def _drop_crowded(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     """Cut from each ridge the part that runs close beside a stronger one."""
+    pitch = ink.pitch
     kept: list[Ridge] = []
     spans = np.empty((len(ridges), 4))
     for ridge in sorted(ridges, key=lambda ridge: -ridge.strength.sum()):
@@ -107,7 +108,10 @@ def _drop_crowded(ridges: list[Ridge], pitch: float) -> list[Ridge]:
         free = np.ones(len(ridge.x), bool)
         for other in (kept[index] for index in np.flatnonzero(near)):
             beside = np.interp(ridge.x, other.x, other.y, left=np.inf, right=np.inf)
-            free &= np.abs(beside - ridge.y) > CROWDED * pitch
+            apart = np.abs(beside - ridge.y)
+            if apart.min() < CROWDED * pitch:  # small print may be that close
+                letters = _height(*_crossed(other, ink), ink)
+                free &= apart > np.clip(letters, 0.6 * CROWDED * pitch, CROWDED * pitch)
         if free.sum() >= max(2, 0.4 * len(free)):
             first, last = np.flatnonzero(free)[[0, -1]]
             kept.append(ridge := ridge.part(slice(first, last + 1)))
@@ -147,6 +151,11 @@ def _crossed(ridge: Ridge, ink: Ink) -> tuple[Array, Array]:
     counts = np.bincount(core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2)).ravel())
     labels = np.flatnonzero(counts[1:]) + 1
     return labels, counts[labels]
+
+
+def _height(labels: Array, counts: Array, ink: Ink) -> float:
+    """The height of the taller among the components that a ridge crosses."""
+    return weighted_quantile(ink.stats[labels, 3], counts, 0.85) if len(labels) else 0.0
 
 
 def _own_their_ink(ridges: list[Ridge], crossed: list[tuple[Array, Array]], ink: Ink) -> list[bool]:

@@ -12,6 +12,7 @@ from arabprep.raster import box
 HORIZONTAL_RUN = 2.4  # pitches
 VERTICAL_RUN = 1.7
 SURE_LENGTH = 7.0  # no drawn-out letter is this long
+STRAIGHT_LENGTH = 9.0
 JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
@@ -33,6 +34,15 @@ def find_rules(ink: Ink) -> Rules:
     horizontal, level = _level_rules(ink, upright)
     mask = upright | _sparing_letters(level, ink)
     return Rules(horizontal, vertical, mask | _crumbs(ink, mask))
+
+
+def find_straight_rules(ink: Ink) -> Array:
+    """(N, 2, 2) ends of the level runs that are so long and straight that the paper is flat."""
+    wide = ink.stats[:, 2] > STRAIGHT_LENGTH * ink.pitch
+    if not wide[1:].any():
+        return np.empty((0, 2, 2))
+    boxes, _ = _boxes(_runs(ink.only(wide).mask, box(1), box(STRAIGHT_LENGTH * ink.pitch, 1)))
+    return boxes[boxes[:, 3] - boxes[:, 1] < JOINING_HEIGHT * ink.pitch].reshape(-1, 2, 2)
 
 
 def _upright_rules(ink: Ink) -> tuple[Array, Mask]:

@@ -16,6 +16,7 @@ NOTE_PITCH = 0.72  # of the main text's
 MAIN_BONUS = 1.5  # in doubt, writing belongs to the main text
 SPREAD = 2  # directions either side of its own that a zone takes in
 WORTH_A_LOOK = 2.0  # square pitches of clearly slanting stripes
+MOSTLY = 0.7
 SMALLEST = 2.2  # square pitches
 
 
@@ -50,16 +51,13 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
         free &= patch[0] == 0
     if not patches:
         return []
-    # The corner of a note has no clear direction, and goes with the zone that it touches.
-    rest = written & ~np.any([area for area, _ in patches], axis=0)
-    _, scraps, stats, _ = cv2.connectedComponentsWithStats(rest.view(np.uint8))
-    small = (stats[:, 4] < SMALLEST * PROBE_PITCH**2) & (np.arange(len(stats)) > 0)
+    # The corner of a note has no clear direction, and goes with the blot that it is part of.
+    count, blots = cv2.connectedComponents(written.view(np.uint8))
     zones = []
     for area, index in patches:
-        touched = np.unique(scraps[cv2.dilate(area, box(3)) > 0])
-        members = (look_up(area, places) > 0) | np.isin(
-            look_up(scraps, places), touched[small[touched]]
-        )
+        whole = np.bincount(blots[area > 0], minlength=count) > MOSTLY * np.bincount(blots.ravel())
+        whole[0] = False
+        members = (look_up(area, places) > 0) | whole[look_up(blots, places)]
         members[0] = False
         zones.append(Zone(members, float(angles[index])))
     return [zone for zone in zones if zone.members.any()]
