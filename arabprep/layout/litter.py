@@ -23,7 +23,8 @@ THIN, THICK = 0.62, 2.2  # of the usual stroke
 BLOT = 0.3  # of the writing's height
 EDGE = 0.7  # pitches from the border
 LONG = 4.0  # pitches
-LEGIBLE = 4.5  # the spread of the script classifier's evidence
+SPECK = 0.62  # pitches, with the margin of its polygon
+ILLEGIBLE, LEGIBLE = 3.0, 6.0  # the spread of the script classifier's evidence
 
 
 def find_litter(
@@ -37,19 +38,26 @@ def find_litter(
     depth, stroke = (v / max(weighted_quantile(v, lengths**2, 0.5), 1e-6) for v in (depth, stroke))
     at_edge, aside = _places(lines, lengths > LONG, size_of(ink.mask), ink.pitch)
     white = grey_percentiles(shade, [0.7])[0] > WHITE_PAPER
+    evidence = np.ptp(scores, axis=1)
+    speck = np.array([max(strip.image.shape) for strip in strips]) < SPECK * ink.pitch
     signs = [
         depth < FAINT,
         depth < GHOSTLY,
         (flatness < SLENDER) | (flatness > FLAT),
         3 * (flatness > RULED),
         (stroke < THIN) | (stroke > THICK),
-        -1 * ((depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & (flatness < FLAT)),
         at_edge,
-        aside & (not white),
-        -1 * ((lengths > LONG) & (np.abs(flatness - 1) < 0.4) & (stroke > THIN)),
-        -2 * ((np.ptp(scores, axis=1) > LEGIBLE) & (flatness < FLAT) & (lengths > 1.5)),
+        *([] if white else [aside, speck, evidence < ILLEGIBLE]),
     ]
-    return np.sum(signs, axis=0) >= (SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER)
+    same_pen = (depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & (flatness < FLAT)
+    favours = [
+        same_pen & (white | ~speck),
+        (lengths > LONG) & (np.abs(flatness - 1) < 0.4) & (stroke > THIN) & (depth > GHOSTLY),
+        2 * ((evidence > LEGIBLE) & (flatness < FLAT) & (lengths > 1.2) & (stroke > 0.5)),
+    ]
+    return np.sum(signs, axis=0) - np.sum(favours, axis=0) >= (
+        SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER
+    )
 
 
 def has_letter_outline(strip: Strip) -> bool:

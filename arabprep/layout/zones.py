@@ -52,10 +52,12 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     if not patches:
         return []
     # The corner of a note has no clear direction, and goes with the blot that it is part of.
-    count, blots = cv2.connectedComponents(written.view(np.uint8))
+    count, blots = cv2.connectedComponents(cv2.dilate(written.view(np.uint8), box(3)))
     zones = []
     for area, index in patches:
-        whole = np.bincount(blots[area > 0], minlength=count) > MOSTLY * np.bincount(blots.ravel())
+        whole = np.bincount(blots[area > 0], minlength=count) > MOSTLY * np.bincount(
+            blots[written], minlength=count
+        )
         whole[0] = False
         members = (look_up(area, places) > 0) | whole[look_up(blots, places)]
         members[0] = False
