@@ -1,14 +1,14 @@
 """The whole flow, from the user's image to a flat, segmented page."""
 
-from arabprep.dewarp import fit_warp
 from arabprep.formats.images import ImageSource, load_pixels
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Page, Step
-from arabprep.prepare import prepare
 from arabprep.raster import size_of, to_grey
-from arabprep.segment import segment
-from arabprep.survey import survey
+from arabprep.stages.dewarp import fit_warp
+from arabprep.stages.prepare import prepare
+from arabprep.stages.segment import segment
+from arabprep.stages.survey import survey
 
 
 def process(source: ImageSource, options: Options | None = None) -> Page:

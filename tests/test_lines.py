@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import cv2
 import numpy as np
 import pytest
@@ -54,7 +56,7 @@ def test_lines_that_touch_are_parted():
     style = {"font": "Amiri Bold", "leading": 1.05}
     image, inks = render_page(texts, **style).image, layers(texts, **style)
     _, labels = cv2.connectedComponents((image < 128).view(np.uint8))
-    assert sum(len(np.intersect1d(labels[a], labels[b])) for a, b in zip(inks, inks[1:])) > 5
+    assert sum(len(np.intersect1d(labels[a], labels[b])) for a, b in pairwise(inks)) > 5
     lines = process(image, AS_IT_IS).lines
     held = [own & inside(line, image.shape) for own, line in zip(inks, lines, strict=True)]
     assert np.sum(held) > 0.92 * np.sum(inks)

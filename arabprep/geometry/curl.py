@@ -85,9 +85,10 @@ def _fit_sag(baselines: list[Points], pitch: float) -> Surface:
 
 
 def _fit_drift(uprights: Array, sag: Surface, pitch: float) -> Surface:
-    surface = Surface(
-        *(Axis.over(np.array([a.low, a.high]), DRIFT_KNOTS * pitch, 0) for a in (sag.x, sag.y))
+    across, down = (
+        Axis.over(np.array([a.low, a.high]), DRIFT_KNOTS * pitch, 0) for a in (sag.x, sag.y)
     )
+    surface = Surface(across, down)
     if not len(uprights):
         return surface
     top, bottom = uprights[:, 0], uprights[:, 1]

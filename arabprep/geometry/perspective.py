@@ -53,7 +53,7 @@ def _line_fan(lines: list[Points], pitch: float) -> float:
     long = np.flatnonzero(lengths > max(LONG_LINE * np.percentile(lengths, 90), 4 * pitch))
     if len(long) < FEWEST_LINES:
         return 0.0
-    slope, height = np.array([np.polyfit(*lines[index].T, 1) for index in long]).T
+    slope, height = np.array([np.polyfit(lines[n][:, 0], lines[n][:, 1], 1) for n in long]).T
     # On a curled page only lines over the same stretch have comparable slopes.
     alike = np.abs(spans[long, None] - spans[long]).max(axis=2) < 0.2 * lengths[long]
     first, second = np.nonzero(alike & (height[:, None] - height > 3 * pitch))

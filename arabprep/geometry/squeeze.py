@@ -46,8 +46,8 @@ def fit_squeeze(
     used = counts >= max(FEWEST_CELLS, 0.4 * np.median(counts))
     if used.sum() < 6:
         return NO_SQUEEZE
-    level, upright, places = (np.bincount(band, values)[used] for values in (*outlines.T, x))
-    places, widths = places / counts[used], np.log(level / upright)
+    level, upright, sums = (np.bincount(band, values)[used] for values in (*outlines.T, x))
+    places, widths = sums / counts[used], np.log(level / upright)
     middle, half = (places[0] + places[-1]) / 2, np.ptp(places) / 2
 
     def terms(at: Array) -> Array:

@@ -60,7 +60,8 @@ def find_uprights(stems: Array, baselines: list[Points], pitch: float) -> Array:
 
 def _drift(centres: Points, slopes: Array, pitch: float) -> Surface:
     """How far a vertical that follows the stems has moved sideways at each point."""
-    surface = Surface(*(Axis.over(values, 9 * pitch, 3 * pitch) for values in centres.T))
+    across, down = (Axis.over(values, 9 * pitch, 3 * pitch) for values in centres.T)
+    surface = Surface(across, down)
     design = (surface.design(centres + np.array([0, 1])) - surface.design(centres)) * pitch
     penalty = surface.penalty(STIFFNESS)
     solution, _ = fit_linear(design, slopes * pitch, penalty, floor=0.03 * pitch)
@@ -75,7 +76,7 @@ def _find_margins(
     `places` are the x of the ends in `sides`, with the stems' drift taken out.
     """
     votes = [_lean_votes(side, place, pitch) for side, place in zip(sides, places, strict=True)]
-    likely = np.abs(SLANTS - SLANTS[sum(votes).argmax()]) < LEAN_VARIES
+    likely = np.abs(SLANTS - SLANTS[np.sum(votes, axis=0).argmax()]) < LEAN_VARIES
     margins = []
     for side, place, own in zip(sides, places, votes, strict=True):
         lean = float(SLANTS[(own * likely).argmax()])

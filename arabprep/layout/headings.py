@@ -18,7 +18,7 @@ PITCH_TO_LETTER = 1.7
 
 def find_headings(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
     """The lines of large writing that stand clear of the body, and the ink that they take."""
-    x, y, width, height, _ = ink.stats.T
+    x, _, width, height, _ = ink.stats.T
     lines: list[Line] = []
     taken = np.zeros(len(x), bool)
     tall = (height > TALL * ink.pitch) & (np.arange(len(x)) > 0)

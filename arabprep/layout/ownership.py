@@ -72,7 +72,9 @@ class _Heights:
 def _cores(ink: Ink, baselines: list[Points]) -> Array:
     cores = np.zeros(ink.mask.shape, np.int32)
     for number, line in enumerate(baselines, 1):
-        band = np.vstack([line - (0, CORE_ABOVE * ink.pitch), line[::-1] + (0, ink.stroke / 3)])
+        band = np.vstack(
+            [line - (0, CORE_ABOVE * ink.pitch), line[::-1] + np.array([0, ink.stroke / 3])]
+        )
         cv2.fillPoly(cores, [np.rint(band).astype(np.int32)], number)
     return cores
 

@@ -131,7 +131,7 @@ def _link(ridges: list[Ridge], pitch: float) -> list[Ridge]:
     for index, tail in enumerate(tails):
         gap, step = heads[:, 0] - tail[0], np.abs(heads[:, 1:] - tail[1:]).min(axis=1)
         fits = (gap > 0) & (gap < LINK_GAP) & (step < LINK_STEP + 0.12 * (gap < 0.7))
-        candidates += [(gap[k] + 5 * step[k], index, k) for k in np.flatnonzero(fits)]
+        candidates += [(gap[k] + 5 * step[k], index, k) for k in np.flatnonzero(fits).tolist()]
     followers: set[int] = set()
     for _, first, second in sorted(candidates):
         if first not in following and second not in followers:

@@ -37,7 +37,8 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     scale = PROBE_PITCH / pitch
     energy = line_energy(ink.mask, pitch, angles)
     steps = np.minimum(np.arange(DIRECTIONS), DIRECTIONS - np.arange(DIRECTIONS))
-    for plane, larger in zip((0, 1, -1), line_energy(ink.mask, ink.pitch, angles[[0, 1, -1]])):
+    level = [0, 1, -1]  # the main text has a pitch of its own
+    for plane, larger in zip(level, line_energy(ink.mask, ink.pitch, angles[level]), strict=True):
         energy[plane] = np.maximum(energy[plane], cv2.resize(larger, energy.shape[:0:-1]))
     energy[steps < least_turn] *= MAIN_BONUS
     direction = energy.argmax(axis=0)

@@ -1,0 +1,45 @@
+"""Do no harm: the limits that a mesh must keep."""
+
+import numpy as np
+
+from arabprep.arrays import Array, Size
+from arabprep.geometry.guides import Guides
+from arabprep.geometry.mesh import Mesh
+from arabprep.raster import look_up
+
+MOST_STRETCH = 2.6  # either way, where there is writing
+MOST_BOW = 0.08  # pitches, by which rules that are straight in the source may be bent
+MOST_GROWTH = 4.0  # of the source's area
+
+
+def broken_limit(mesh: Mesh, guides: Guides, size: Size) -> str:
+    """Which value breaks which limit, for a source of this size; empty if the mesh is safe."""
+    if (growth := np.prod(mesh.size) / np.prod(size)) > MOST_GROWTH:
+        return f"the page would grow {growth:.1f} times, and the limit is {MOST_GROWTH}"
+    along, down, area = mesh.stretches()
+    if not (area > 0).all():
+        return "the page would fold over itself"
+    written = mesh.to_flat(np.vstack([line[::4] for line in guides.baselines])) / mesh.step - 0.5
+    stretch = np.exp(
+        np.percentile(np.abs(np.log([look_up(along, written), look_up(down, written)])), 99.5)
+    )
+    if stretch > MOST_STRETCH:
+        return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
+    if (bow := _bow(mesh, guides.rules) / guides.pitch) > MOST_BOW:
+        return f"a straight rule would be bent by {bow:.2f} lines, and the limit is {MOST_BOW}"
+    ink = mesh.to_flat(guides.ink)
+    if ((ink < -1) | (ink > mesh.size)).any():
+        return "some ink would be cut off"
+    return ""
+
+
+def _bow(mesh: Mesh, rules: Array) -> float:
+    """How far the mesh bends the typical one of (N, 2, 2) straight segments."""
+    if not len(rules):
+        return 0.0
+    share = np.linspace(0, 1, 9)[:, None]
+    points = rules[:, :1] * (1 - share) + rules[:, 1:] * share
+    flat = mesh.to_flat(points.reshape(-1, 2)).reshape(points.shape)
+    (run, rise), offsets = (flat[:, -1:] - flat[:, :1]).transpose(2, 0, 1), flat - flat[:, :1]
+    beside = (offsets[..., 1] * run - offsets[..., 0] * rise) / np.hypot(run, rise)
+    return float(np.median(np.ptp(beside, axis=1)))

@@ -1,0 +1,1 @@
+"""The stages of the pipeline, which join enhancement, geometry and layout."""

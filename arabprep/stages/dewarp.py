@@ -1,0 +1,34 @@
+"""From a surveyed page to its one warp, with the record of what was applied and refused."""
+
+from arabprep.arrays import Size
+from arabprep.geometry.flatten import MODELS, Flattening, flatten
+from arabprep.geometry.warp import Warp
+from arabprep.options import Options
+from arabprep.page import Step
+from arabprep.stages.prepare import Proof
+from arabprep.stages.survey import Survey
+
+
+def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple[Warp, list[Step]]:
+    """The warp of a source of this size; the identity if the page is best left as it is."""
+    if not found.leaves:
+        return Warp.identity(size), found.steps
+    turns = found.quarter_turns
+    results = [
+        flatten(leaf, size, quarter_turns=turns, perspective=options.perspective, mesh=options.mesh)
+        for leaf in found.leaves
+    ]
+    steps = [*found.steps, *(_step(name, results, options) for name in MODELS[1:])]
+    cropped = proof.sheet is not None and len(found.leaves[0].baselines) > 1
+    steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
+    if not any(step.applied for step in steps):
+        return Warp.identity(size), steps
+    return Warp(tuple(result.mesh for result in results), size), steps
+
+
+def _step(name: str, results: list[Flattening], options: Options) -> Step:
+    if not (options.mesh if name == "mesh" else options.perspective):
+        return Step(name, False, "switched off")
+    applied = any(MODELS.index(result.name) >= MODELS.index(name) for result in results)
+    reasons = dict.fromkeys(result.refusals[name] for result in results if name in result.refusals)
+    return Step(name, applied, "; ".join(reasons))

@@ -1,0 +1,92 @@
+"""Gather what each physical page shows of its shape."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.geometry.guides import Guides
+from arabprep.geometry.spread import Leaf
+from arabprep.geometry.uprights import find_stems, find_uprights
+from arabprep.layout.rules import find_straight_rules
+from arabprep.raster import look_up, rescale, scale_points, set_pixels
+from arabprep.stages.frame import Frame
+from arabprep.stages.prepare import Proof
+
+
+def gather_guides(frame: Frame, leaves: list[Leaf], proof: Proof) -> list[Guides]:
+    """The guides of each leaf, in pixels of the source."""
+    pitch, band = frame.ink.pitch, _writing_band(frame)
+    stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
+    stems = stems[look_up(band, stems.mean(axis=1)) > 0]
+    letters, outlines = _outline_lengths(frame, band)
+    ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
+    rules = _rules_in_text(frame, proof)
+
+    def from_frame(points: Array) -> Array:
+        working = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
+        return scale_points(working, 1 / proof.scale)
+
+    def from_proof(points: Array, leaf: Leaf) -> Array:
+        if leaf != Leaf():
+            places = points if points.ndim == 2 else points.mean(axis=1)
+            points = points[leaf.holds(frame.mesh.to_flat(places))]
+        return scale_points(points, 1 / proof.scale)
+
+    def guides(leaf: Leaf) -> Guides:
+        parts = (line[leaf.holds(line)] for line in frame.baselines)
+        lines = [part for part in parts if len(part) > 4]
+        return Guides(
+            pitch=pitch / proof.scale,
+            baselines=[from_frame(line) for line in lines],
+            uprights=from_frame(find_uprights(stems[leaf.holds(stems[:, 0])], lines, pitch)),
+            letters=from_frame(letters[leaf.holds(letters)]),
+            outlines=outlines[leaf.holds(letters)],
+            gutter=from_frame(leaf.gutter(frame.mesh.size[1])),
+            ink=from_proof(ink, leaf),
+            rim=from_proof(rim, leaf),
+            rules=from_proof(rules, leaf),
+        )
+
+    return [guides(leaf) for leaf in leaves]
+
+
+def _writing_band(frame: Frame) -> Mask:
+    band, pitch = np.zeros_like(frame.ink.mask), frame.ink.pitch
+    middles = [np.rint(line - (0, 0.15 * pitch)).astype(np.int32) for line in frame.baselines]
+    return cv2.polylines(band, middles, False, 1, int(0.7 * pitch) + 1)
+
+
+def _rules_in_text(frame: Frame, proof: Proof) -> Array:
+    """Straight rules between the first line and the last; beyond them lie a scanner's edges."""
+    rules = find_straight_rules(proof.ink.without(proof.figures))
+    y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
+    levels = [line[0, 1] for line in frame.baselines] or [0]
+    return rules[(y > min(levels) - frame.ink.pitch) & (y < max(levels) + frame.ink.pitch)]
+
+
+def _outline_lengths(frame: Frame, band: Mask) -> tuple[Points, Array]:
+    """Cells of about a pitch, and the length of level and of upright outline in each, unwarped."""
+    mask, step = frame.ink.mask & band, int(0.75 * frame.ink.pitch) + 1
+    sums = [
+        np.diff(np.diff(cv2.integral(mask[:-1, :-1] ^ shifted)[::step, ::step], axis=0), axis=1)
+        for shifted in (mask[1:, :-1], mask[:-1, 1:])
+    ]
+    y, x = np.nonzero(np.minimum(*sums) > 0)
+    cells = (np.stack([x, y], axis=1) + 0.5) * step
+    scales = (look_up(each, cells / frame.mesh.step - 0.5) for each in frame.mesh.stretches())
+    return cells, np.stack([s[y, x] * scale for s, scale in zip(sums, scales, strict=False)], 1)
+
+
+def _coarse_points(mask: Mask, pitch: float) -> Points:
+    """Points on the outside of the ink, which is all that it takes to bound it."""
+    scale = 3 / pitch
+    small = (rescale(mask * 255, scale) > 8).view(np.uint8)
+    solid = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
+    x, y = set_pixels(small & ~cv2.erode(solid, None, borderValue=0))
+    return scale_points(np.stack([x, y], axis=1), 1 / scale)
+
+
+def _rim(proof: Proof, pitch: float) -> Points:
+    sheet = np.ones_like(proof.shade) if proof.sheet is None else proof.sheet
+    contours, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    return np.concatenate(contours).reshape(-1, 2)[:: int(pitch / 2) + 1].astype(float)

@@ -1,0 +1,58 @@
+"""The text of the warped page under the coarse warp, where its lines can be found."""
+
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Points
+from arabprep.geometry.flow import follow_lines
+from arabprep.geometry.mesh import Mesh
+from arabprep.geometry.strip import Strip, cut_strip
+from arabprep.layout.baselines import find_baselines
+from arabprep.layout.ink import Ink
+from arabprep.layout.litter import has_letter_outline
+from arabprep.layout.rules import find_rules
+
+SHORTEST_GUIDE = 1.5  # pitches
+SPARSE = 80  # pitches of baseline in all
+ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Nearly level ink and its baselines; `mesh` maps them back to the working copy."""
+
+    mesh: Mesh
+    ink: Ink
+    baselines: list[Points]
+
+    @classmethod
+    def of(cls, text: Ink, angle: float) -> "Frame":
+        """Level the lines of `text`, which run at about `angle` and read that way up."""
+        mesh = follow_lines(text.mask, text.pitch, angle)
+        ink = replace(text, mask=mesh.resample(text.mask, fill=0, interpolation=cv2.INTER_LINEAR))
+        rules = find_rules(ink)
+        ink = ink.without(rules.mask)
+        lines = find_baselines(ink, rules.vertical)
+        return cls(mesh, ink, [b for b in lines if np.ptp(b[:, 0]) > SHORTEST_GUIDE * ink.pitch])
+
+    def longest_strips(self, count: int) -> list[Strip]:
+        """Rough images of the longest lines."""
+        return self._strips(sorted(self.baselines, key=len, reverse=True)[:count])
+
+    def without_false_lines(self) -> "Frame":
+        """Among many lines a false one is outvoted. Among few, each has to look like writing."""
+        if sum(np.ptp(line[:, 0]) for line in self.baselines) > SPARSE * self.ink.pitch:
+            return self
+        written = map(has_letter_outline, self._strips(self.baselines))
+        return replace(self, baselines=list(compress(self.baselines, written)))
+
+    def _strips(self, baselines: list[Points]) -> list[Strip]:
+        pitch, page = self.ink.pitch, (1 - self.ink.mask) * 255
+        up, down = np.array([[0, -ABOVE], [0, BELOW]]) * pitch
+        return [
+            cut_strip(page, line, np.vstack([line[::4] + up, line[::4][::-1] + down]), 0.8 * pitch)
+            for line in baselines
+        ]
