@@ -74,7 +74,7 @@ def arabseg(options: Options, input: str | Path, output: str | Path) -> None:
     message(f"Segmenting {meta['orig_file']}\t", nl=False)
     path = _image_path(meta, input)
     meta["first_process"] = False
-    meta.setdefault("base_image", path)
+    meta.setdefault("base_image", path.absolute())  # or XML in another folder would lose it
     if _names_image(meta) and meta[FILES].is_temporary(meta["base_image"]):
         meta["base_image"] = meta[FILES].keep(meta, path.read_bytes())
     dewarped = meta.pop(SEGMENTED, None)
