@@ -12,12 +12,12 @@ from typing import TypeAlias
 import cv2
 
 from arabprep.arrays import Pixels
+from arabprep.batch.bilevel import find_ink
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Done, Job
 from arabprep.crops import cut_line
 from arabprep.engine import load_engine, recognise
 from arabprep.formats.atomic import write_atomic
-from arabprep.formats.bilevel import find_ink
 from arabprep.formats.images import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.formats.tables import to_csv

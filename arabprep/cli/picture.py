@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels, Points
-from arabprep.formats.bilevel import find_ink
+from arabprep.batch.bilevel import find_ink
 from arabprep.formats.placement import Placement
 from arabprep.layout.skeleton import skeleton
 from arabprep.layout.voronoi import area_cells, cell_borders
