@@ -25,7 +25,7 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
 
     proof = prepare(grey, options.binarize)
     if proof is None:
-        blank = (Step("dewarp", False, "no ink"),)
+        blank = (Step("dewarp", False, "no writing"),)
         return Page(image=original, warp=Warp.identity(size_of(grey)), steps=blank, options=options)
 
     found = survey(proof, options)

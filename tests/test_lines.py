@@ -7,7 +7,7 @@ import pytest
 from arabprep import Options, process
 from synth.effects import photograph
 from synth.render import render_line, render_page
-from synth.text import ARABIC, DOTTED, VOWELLED
+from synth.text import ARABIC, DOTTED, ENGLISH, VOWELLED
 
 FONTS = ["Amiri", "Scheherazade", "Noto Naskh Arabic"]
 AS_IT_IS = Options(dewarp=False)
@@ -81,6 +81,25 @@ def test_frames_rules_and_underlines_are_not_text():
     lines = process(image, AS_IT_IS).lines
     assert len(lines) == 8
     assert all(line.polygon[:, 0].min() > 65 and line.polygon[:, 0].max() < 1035 for line in lines)
+
+
+@pytest.mark.parametrize("number", ["١", "١٩", "٧", "248"])
+def test_a_lone_page_number_is_kept_on_a_photo_and_an_ornament_is_not(number):
+    image = np.pad(render_page(10).image, ((0, 120), (0, 0)), constant_values=255)
+    digits = render_line(number, size=36, margin=0).image
+    image[-150 : len(digits) - 150, 540 : 540 + digits.shape[1]] = digits
+    x = np.arange(400, 700)
+    cv2.polylines(image, [np.c_[x, 60 + 3 * np.sin(x / 9)].astype(np.int32)], False, 0, 2)
+    page = process(photograph(image, seed=1).image)
+    assert len(page.lines) == 11
+    assert page.regions[-1].kind == "page-number"
+
+
+def test_a_heading_three_times_the_size_of_the_text_is_one_line():
+    body = render_page(8, sentences=ENGLISH, font="DejaVu Serif", size=28).image
+    heading = render_line("History of Paper", font="DejaVu Serif", size=96).image
+    top = np.pad(heading, ((40, 0), (80, 1020 - heading.shape[1])), constant_values=255)
+    assert len(process(np.vstack([top, body])).lines) == 9
 
 
 def test_a_footnote_number_stays_on_its_line():

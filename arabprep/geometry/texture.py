@@ -13,6 +13,8 @@ PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` re
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
 MIN_CONTRAST = 20  # grey levels between ink and paper
+NOISE = 0.19  # of `Texture.clarity`; a page of text has about 0.6
+FEW_MARKS = 100  # a lone word or number is not striped either
 LOOSE, CLOSE = 2.8, 2.2  # letter heights: a pitch above the first is taken down to the second
 RULE_COHERENCE = 0.75  # around a rule all edges run one way; around a letter they do not
 
@@ -22,21 +24,25 @@ class Texture:
     """The pitch of the lines in pixels, and their rough direction in radians, clockwise.
 
     For loosely set text the pitch is less than the true spacing, and follows the letter size.
-    `agreement` falls from 1 to 0 as the lines run in more and more directions.
+    `agreement` falls from 1 to 0 as the lines run in more and more directions, and
+    `clarity` as the stripes get lost in ink that has no direction.
     """
 
     pitch: float
     angle: float
     agreement: float
+    clarity: float
 
 
 def measure_texture(grey: Pixels) -> Texture | None:
-    """The spacing and direction in which the ink is most clearly striped; None without ink."""
+    """The spacing and direction in which the ink is most clearly striped; None if it is not."""
     scale = min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size)))
-    found = _strongest_stripes(_rough_ink(rescale(grey, scale)))
+    found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
     if found and found.pitch < 1.3 * FINEST_PITCH and scale < 0.75:
         scale = min(1.0, 2.5 * scale)
-        found = _strongest_stripes(_rough_ink(rescale(grey, scale)))
+        found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
+    if found and found.clarity < NOISE and cv2.connectedComponents(ink)[0] > FEW_MARKS:
+        return None
     return found and replace(found, pitch=found.pitch / scale)
 
 
@@ -66,7 +72,7 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         return None
     pitches = FINEST_PITCH * PROBE_RATIO ** np.arange(15)
     pitches = pitches[: max(3, int((pitches < max(ink.shape) / 5).sum()))]
-    octave, factor, strengths, courses = ink * 255, 1.0, [], []
+    octave, factor, strengths, courses, clarities = ink * 255, 1.0, [], [], []
     for pitch in pitches:
         if PROBE_PITCH / pitch < factor / 2:
             octave, factor = rescale(octave, 0.5), factor / 2
@@ -74,6 +80,7 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         strength = cv2.magnitude(cosine, sine)
         clarity = (strength / (energy + 1)) ** 2
         strengths.append(float((strength * clarity).mean()))
+        clarities.append(float(strength.sum() / (energy.sum() + 1)))
         resultant = complex((cosine * clarity).sum(), (sine * clarity).sum())
         courses.append(resultant / (strengths[-1] * strength.size + 1e-9))
     best, shift = int(np.argmax(strengths)), 0.0
@@ -84,7 +91,7 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
     letter = _letter_height(ink, sideways=abs(angle) > np.pi / 4)
     if pitch > LOOSE * letter:
         pitch = max(CLOSE * letter, pitch / 2)
-    return Texture(pitch, angle, abs(courses[best]))
+    return Texture(pitch, angle, abs(courses[best]), clarities[best])
 
 
 def _letter_height(ink: Mask, *, sideways: bool) -> float:

@@ -38,7 +38,7 @@ def analyse_leaf(
     text = cv2.max(grey, rules.mask * 255)
     strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
     scores = score_strips(strips)
-    writing = np.flatnonzero(~find_litter(lines, strips, scores, ink, shade))
+    writing = np.flatnonzero(~find_litter(lines, strips, np.ptp(scores, axis=1), ink, shade))
     script = script_of(scores[writing])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in writing]
     return tuple(map(join_rows, find_regions(lines, ink, rules, figures, script))), script

@@ -13,6 +13,7 @@ from arabprep.raster import set_pixels
 
 WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
 USUAL_STROKE = 0.075  # pitches
+STROKE_TO_OUTLINE = 2.55  # twice the area over the outline, which steps make 4/pi too long
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,7 @@ class Ink:
     def of(cls, grey: Pixels, pitch: float, method: Binariser) -> "Ink":
         """Binarise an evenly lit page and measure its stroke."""
         mask = binarise(grey, method, USUAL_STROKE * pitch)
-        edges = cv2.countNonZero(mask[1:] ^ mask[:-1]) + cv2.countNonZero(
-            mask[:, 1:] ^ mask[:, :-1]
-        )
-        stroke = 2.55 * cv2.countNonZero(mask) / max(edges, 1)  # twice the area over the outline
+        stroke = STROKE_TO_OUTLINE * cv2.countNonZero(mask) / max(sum(outline_lengths(mask)), 1)
         return cls(mask, pitch, min(max(stroke, 1.0), 0.2 * pitch))
 
     @cached_property
@@ -94,3 +92,8 @@ class Ink:
         if not cv2.hasNonZero(mask & self.mask):
             return self
         return Ink(cv2.subtract(self.mask, mask), self.pitch, self.stroke)
+
+
+def outline_lengths(mask: Mask) -> tuple[int, int]:
+    """How many sides of ink pixels face paper above or below, and how many left or right."""
+    return cv2.countNonZero(mask[1:] ^ mask[:-1]), cv2.countNonZero(mask[:, 1:] ^ mask[:, :-1])

@@ -5,13 +5,14 @@ and needs more of them before anything is dropped.
 """
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels, Size
 from arabprep.geometry.strip import Strip
-from arabprep.layout.ink import Ink
+from arabprep.layout.ink import STROKE_TO_OUTLINE, Ink, outline_lengths
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, size_of, weighted_quantile
 
@@ -19,61 +20,75 @@ SIGNS_ON_OLD_PAPER, SIGNS_ON_WHITE = 2, 3
 WHITE_PAPER = 245
 FAINT, GHOSTLY = 0.75, 0.5  # of the usual ink's depth
 SLENDER, FLAT, RULED = 0.55, 2.1, 2.9  # level outline over upright outline; writing has about 1
-THIN, THICK = 0.62, 2.2  # of the usual stroke
-BLOT = 0.3  # of the writing's height
-EDGE = 0.7  # pitches from the border
-LONG = 4.0  # pitches
-SPECK = 0.62  # pitches, with the margin of its polygon
-ILLEGIBLE, LEGIBLE = 3.0, 6.0  # the spread of the script classifier's evidence
+THIN, THICK = 0.62, 2.0  # of the usual stroke
+SOLID = 0.75  # of its box
+BLOT = 0.3  # a stroke this wide, as a share of the writing's height
+EDGE, LONG, SPECK = 0.7, 4.0, 0.27  # pitches
+ILLEGIBLE, LEGIBLE = 3.0, 6.0
+
+
+class _Look(NamedTuple):
+    """What the ink of a strip looks like; or, in arrays, of many."""
+
+    depth: Any
+    flatness: Any
+    stroke: Any
+    height: Any
+    fill: Any
 
 
 def find_litter(
-    lines: Sequence[Line], strips: Sequence[Strip], scores: Array, ink: Ink, shade: Pixels
+    lines: Sequence[Line], strips: Sequence[Strip], evidence: Array, ink: Ink, shade: Pixels
 ) -> Array:
-    """Which lines are not writing, given their strips and the script scores of those."""
+    """Which lines are not writing, given their strips and how legible those are."""
     if not lines:
         return np.zeros(0, bool)
     lengths = np.array([strip.image.shape[1] for strip in strips]) / ink.pitch
-    depth, flatness, stroke = np.array([_measure(strip.image) for strip in strips]).T
-    depth, stroke = (v / max(weighted_quantile(v, lengths**2, 0.5), 1e-6) for v in (depth, stroke))
+    look = _Look(*np.array([_look(strip.image) for strip in strips]).T)
+    depth, stroke = (
+        each / max(weighted_quantile(each, lengths**2, 0.5), 1e-6)
+        for each in (look.depth, look.stroke)
+    )
     at_edge, aside = _places(lines, lengths > LONG, size_of(ink.mask), ink.pitch)
-    white = grey_percentiles(shade, [0.7])[0] > WHITE_PAPER
-    evidence = np.ptp(scores, axis=1)
-    speck = np.array([max(strip.image.shape) for strip in strips]) < SPECK * ink.pitch
+    flat, illegible = look.flatness > FLAT, evidence < ILLEGIBLE
     signs = [
         depth < FAINT,
         depth < GHOSTLY,
-        (flatness < SLENDER) | (flatness > FLAT),
-        3 * (flatness > RULED),
+        flat,
+        3 * ((look.flatness > RULED) | (flat & illegible)),
         (stroke < THIN) | (stroke > THICK),
+        2 * ((stroke > THICK) & (look.fill > SOLID)),
         at_edge,
-        *([] if white else [aside, speck, evidence < ILLEGIBLE]),
     ]
-    same_pen = (depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & (flatness < FLAT)
+    if white := grey_percentiles(shade, [0.7])[0] > WHITE_PAPER:
+        signs += [look.flatness < SLENDER]
+    else:  # a page number is slender and illegible, so those count as one sign
+        speck = (look.height < SPECK * ink.pitch) & (lengths < 1)
+        signs += [aside, 2 * speck, (look.flatness < SLENDER) | illegible]
     favours = [
-        same_pen & (white | ~speck),
-        (lengths > LONG) & (np.abs(flatness - 1) < 0.4) & (stroke > THIN) & (depth > GHOSTLY),
-        2 * ((evidence > LEGIBLE) & (flatness < FLAT) & (lengths > 1.2) & (stroke > 0.5)),
+        (depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & ~flat,  # the same pen
+        (lengths > LONG) & (np.abs(look.flatness - 1) < 0.4) & (stroke > THIN) & (depth > GHOSTLY),
+        2 * ((evidence > LEGIBLE) & ~flat & (lengths > 1.2) & (stroke > 0.5)),
     ]
-    return np.sum(signs, axis=0) - np.sum(favours, axis=0) >= (
-        SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER
-    )
+    needed = SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER
+    return np.sum(signs, axis=0) - np.sum(favours, axis=0) >= needed
 
 
 def has_letter_outline(strip: Strip) -> bool:
     """Whether the ink has about as much upright outline as level, in strokes and not in blots."""
-    _, flatness, stroke = _measure(strip.image)
-    return SLENDER < flatness < FLAT and stroke < BLOT * strip.height
+    look = _look(strip.image)
+    return SLENDER < look.flatness < FLAT and look.stroke < BLOT * strip.height
 
 
-def _measure(image: Pixels) -> tuple[float, float, float]:
-    """The ink's depth, its level outline over its upright outline, and its stroke width."""
+def _look(image: Pixels) -> _Look:
     marked = (image < 215).view(np.uint8)
     depth = 255 - float(grey_percentiles(image, [0.25], marked)[0]) if marked.any() else 0.0
-    mask = np.pad(image < 255 - max(0.55 * depth, 20), 1).view(np.uint8)
-    level = cv2.countNonZero(mask[1:] ^ mask[:-1])
-    upright = cv2.countNonZero(mask[:, 1:] ^ mask[:, :-1])
-    return depth, level / max(upright, 1), 2.55 * cv2.countNonZero(mask) / max(level + upright, 1)
+    mask = (image < 255 - max(0.55 * depth, 20)).view(np.uint8)
+    mask = cv2.copyMakeBorder(mask, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
+    area, (_, _, width, height) = cv2.countNonZero(mask), cv2.boundingRect(mask)
+    level, upright = outline_lengths(mask)
+    stroke = STROKE_TO_OUTLINE * area / max(level + upright, 1)
+    return _Look(depth, level / max(upright, 1), stroke, height, area / max(width * height, 1))
 
 
 def _places(lines: Sequence[Line], long: Array, size: Size, pitch: float) -> tuple[Array, Array]:

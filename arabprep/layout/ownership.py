@@ -113,7 +113,7 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
     seams = np.zeros((len(pairs), ink.mask.shape[1]))
     for seam, columns, path in zip(seams, spans, cheapest_paths(costs, 0.01), strict=True):
         seam[columns] = depth[path]
-    above = (up / (up + down))[between] < seams[pair, x[between]]
+    above = up[between] / (up + down)[between] < seams[pair, x[between]]
     lines[between] = np.where(above, upper[between], lower[between])
     return lines
 

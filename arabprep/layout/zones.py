@@ -16,6 +16,7 @@ NOTE_PITCH = 0.72  # of the main text's
 MAIN_BONUS = 1.5  # in doubt, writing belongs to the main text
 SPREAD = 2  # directions either side of its own that a zone takes in
 WORTH_A_LOOK = 2.0  # square pitches of clearly slanting stripes
+MOST_ZONES = 40
 MOSTLY = 0.7
 SMALLEST = 2.2  # square pitches
 
@@ -46,7 +47,9 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     free = written & (steps[direction] >= least_turn)
     places = scale_points(ink.centres, scale)
     patches = []
-    while (patch := _largest_patch(direction, free)) is not None:
+    for _ in range(MOST_ZONES):
+        if (patch := _largest_patch(direction, free)) is None:
+            break
         if cv2.countNonZero(patch[0]) >= SMALLEST * PROBE_PITCH**2:
             patches.append(patch)
         free &= patch[0] == 0

@@ -69,7 +69,7 @@ class Proof:
 
 
 def prepare(grey: Pixels, method: Binariser) -> Proof | None:
-    """Measure and binarise a page; None if it has no ink."""
+    """Measure and binarise a page; None if it is blank, or nothing but noise."""
     if negative := is_negative(grey):
         grey = cv2.bitwise_not(grey)
     texture = measure_texture(grey)

@@ -21,6 +21,7 @@ SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a sk
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LEGIBLE = 4.5  # spread of the script classifier's evidence
+CLEAR_STRIPES = 0.5
 ONE_DIRECTION = 0.68  # the least agreement among the lines
 
 
@@ -79,7 +80,9 @@ def _is_writing(strips: list[Strip], proof: Proof) -> bool:
         return False
     darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
-    return plain_paper or np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE
+    if plain_paper or proof.texture.clarity > CLEAR_STRIPES:
+        return True
+    return np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE
 
 
 def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
