@@ -9,9 +9,10 @@ export PATH := $(abspath $(BIN)):$(PATH)
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
 TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas ghostscript libfribidi0 \
+	libvips42 chromium \
 	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
 
-.PHONY: demo test lint bench samples
+.PHONY: demo test lint package bench samples
 
 demo: $(VENV)/.core
 	$(BIN)/arabprep dewarp samples -o out/flat
@@ -24,6 +25,9 @@ lint: $(VENV)/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+package: $(VENV)/.all
+	sh scripts/check-package.sh
 
 samples: $(VENV)/.all
 	$(BIN)/python -m synth.samples

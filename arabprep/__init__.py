@@ -1,13 +1,26 @@
-"""Flatten and segment Arabic-script pages before OCR."""
+"""Flatten and segment Arabic-script pages before OCR.
+
+The names in `__all__` are the public surface. Every module below is internal, and may change.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from arabprep.errors import ArabprepError, EngineError, InputError, MissingDependencyError
+from arabprep.errors import (
+    ArabprepError,
+    EngineError,
+    InputError,
+    MissingDependencyError,
+    UsageError,
+)
 from arabprep.options import Options
 
 if TYPE_CHECKING:
     from arabprep.engine import Engine, EngineSettings, Reading, load_engine, recognise
+    from arabprep.formats.alto import to_alto
+    from arabprep.formats.hocr import to_hocr
+    from arabprep.formats.images import count_pages, load_pixels
+    from arabprep.formats.pagexml import to_page_xml
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
@@ -28,16 +41,26 @@ __all__ = [
     "Region",
     "Step",
     "SubWord",
+    "UsageError",
     "Warp",
     "Word",
+    "count_pages",
     "load_engine",
+    "load_pixels",
     "process",
     "recognise",
+    "to_alto",
+    "to_hocr",
+    "to_page_xml",
 ]
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
     "engine": ("Engine", "EngineSettings", "Reading", "load_engine", "recognise"),
+    "formats.alto": ("to_alto",),
+    "formats.hocr": ("to_hocr",),
+    "formats.images": ("count_pages", "load_pixels"),
+    "formats.pagexml": ("to_page_xml",),
     "geometry.warp": ("Warp",),
     "page": ("Cell", "Line", "Page", "Region", "Step", "SubWord", "Word"),
     "pipeline": ("process",),

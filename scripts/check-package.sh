@@ -1,0 +1,42 @@
+#!/bin/sh
+# Install the wheel, the sdist and the git repository, each on its own, and run the main job
+# from outside the checkout. Then run the core's tests on the oldest libraries that we support.
+set -eu
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+git clone --quiet "$root" source
+python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
+python -m venv venv
+PATH="$work/venv/bin:$PATH"
+
+for package in dist/*.whl dist/*.tar.gz "git+file://$root"; do
+    echo "Checking $package"
+    pip install --quiet "$package"
+    arabprep eval "$root/samples/curl.jpg" --psm 6 --min-gain 5 --report report.html >/dev/null
+    arabprep segment "$root/samples/curl.jpg" -o out --level subword
+    arabprep-tesseract "$root/samples/curl.jpg" - -l ara | grep -q .
+    python - <<'PYTHON'
+from importlib.resources import files
+from arabprep_kraken import DEMO_MODEL
+import arabprep_ocrmypdf
+assert DEMO_MODEL.is_file() and files("arabprep").joinpath("py.typed").is_file()
+PYTHON
+    # Without the extra, Kraken is reported as missing.
+    status=0
+    arabprep ocr "$root/samples/curl.jpg" --engine kraken -m none 2>/dev/null || status=$?
+    [ "$status" = 3 ]
+    pip uninstall --quiet --yes arabprep
+    rm -r out report.html
+done
+
+echo "Checking the oldest supported libraries"
+pip install --quiet dist/*.whl pytest hypothesis -c "$root/scripts/oldest.txt"
+cp -r source/tests source/synth source/samples .
+cd tests
+PYTHONPATH=.. pytest -q test_warp.py test_dewarp.py test_lines.py test_odd_pages.py \
+    test_binarise.py test_voronoi.py test_words.py test_slant.py test_regions.py \
+    test_figures.py test_tesseract_engine.py test_documents.py
