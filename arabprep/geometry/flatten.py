@@ -17,8 +17,10 @@ from arabprep.raster import weighted_quantile
 MODELS = ("none", "skew", "perspective", "mesh")  # each includes those before it
 WORTH_BENDING = 0.038  # pitches of baseline error that a more complex warp must remove
 WORTH_LEANING = 0.03  # or the lean, in radians, that it must remove
+CLEAR_GAIN = 0.4  # and the share of the error, as handwriting is never level
 MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat page
-FEWEST_LINES = 2
+LONG_UPRIGHT = 1.3  # pitches: a margin or a rule, and no stroke of a letter
+FEWEST_LINES, FULL_PAGE = 2, 14
 NOT_NEEDED = "not needed"
 
 
@@ -67,12 +69,13 @@ class _Fit:
     """How flat a model makes the page.
 
     `bend` is the mean square distance from level, in pitches, within which `MOST_LINES` keep.
-    `leans` are the angles of the uprights.
+    `leans` are the angles of margins and rules, which are in more `doubt` the fewer the lines.
     """
 
     model: Model
     bend: float
     leans: Array
+    doubt: float
 
     @classmethod
     def of(cls, model: Model, guides: Guides) -> "_Fit":
@@ -82,14 +85,15 @@ class _Fit:
         y = model.to_flat(np.vstack(rows))[:, 1] / guides.pitch
         errors = y - (np.bincount(row, y) / counts)[row]
         bend = weighted_quantile(np.bincount(row, errors**2) / counts, counts, MOST_LINES)
-        some = guides.uprights[:: len(guides.uprights) // 300 + 1]
+        lengths = np.linalg.norm(guides.uprights[:, 1] - guides.uprights[:, 0], axis=1)
+        some = guides.uprights[lengths > LONG_UPRIGHT * guides.pitch]
         tops, bottoms = model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2).transpose(1, 0, 2)
-        return cls(model, bend, np.arctan2(*(bottoms - tops).T))
+        return cls(model, bend, np.arctan2(*(bottoms - tops).T), max(1, FULL_PAGE / len(rows)) ** 2)
 
     def beats(self, other: "_Fit") -> bool:
         gain = other.bend - self.bend
-        if gain > WORTH_BENDING**2:
+        if gain > max(WORTH_BENDING**2, CLEAR_GAIN * other.bend):
             return True
         if gain < -(WORTH_BENDING**2) or not len(self.leans):
             return False
-        return bool(np.mean(other.leans**2 - self.leans**2) > WORTH_LEANING**2)
+        return bool(np.mean(other.leans**2 - self.leans**2) > WORTH_LEANING**2 * self.doubt)

@@ -8,6 +8,8 @@ from arabprep.geometry.spline import Axis, Surface, fit_linear
 from arabprep.raster import box, set_pixels
 
 STEM_HEIGHT = 0.22  # pitches: the shortest stroke that shows a direction
+POST_HEIGHT = 2.0
+FEWEST_POSTS = 3
 STEEPEST = 0.75  # run over rise
 FEWEST_STEMS = 12
 MARGIN_TOLERANCE = 0.1  # pitches
@@ -20,6 +22,19 @@ SLANTS = np.arange(-0.5, 0.5, 0.004)
 def find_stems(ink: Mask, pitch: float, stroke: float) -> Array:
     """(N, 2, 2) top and bottom of the thin, straight, roughly upright strokes."""
     thin = cv2.subtract(ink, cv2.morphologyEx(ink, cv2.MORPH_OPEN, box(1.7 * stroke + 1.5, 1)))
+    return _straight_pieces(thin, STEM_HEIGHT * pitch)
+
+
+def find_posts(rules: Mask, pitch: float) -> Array:
+    """(N, 2, 2) top and bottom of short lengths of the upright rules and frames."""
+    if not cv2.hasNonZero(rules):
+        return np.empty((0, 2, 2))
+    pieces = cv2.morphologyEx(rules, cv2.MORPH_OPEN, box(1, 0.3 * pitch))
+    pieces[:: int(POST_HEIGHT * pitch) + 1] = 0
+    return _straight_pieces(pieces, 0.9 * POST_HEIGHT * pitch)
+
+
+def _straight_pieces(thin: Mask, shortest: float) -> Array:
     count, labels = cv2.connectedComponents(thin)
     x, y = set_pixels(thin)
     owner = labels[y, x]
@@ -29,26 +44,33 @@ def find_stems(ink: Mask, pitch: float, stroke: float) -> Array:
     xx, xy, yy = (np.bincount(owner, v, count) / area for v in (dx * dx, dx * dy, dy * dy))
     height, slope = np.sqrt(12 * yy), xy / np.maximum(yy, 1e-9)
     straight = 12 * (xx - slope * xy) < (1.25 * area / np.maximum(height, 1)) ** 2 + 1
-    keep = straight & (height > STEM_HEIGHT * pitch) & (np.abs(slope) < STEEPEST)
+    keep = straight & (height > shortest) & (np.abs(slope) < STEEPEST)
     centres = np.stack([mean_x, mean_y], axis=1)[keep]
     half = np.stack([slope * height, height], axis=1)[keep] / 2
     return np.stack([centres - half, centres + half], axis=1)
 
 
-def find_uprights(stems: Array, baselines: list[Points], pitch: float) -> Array:
+def find_uprights(stems: Array, posts: Array, baselines: list[Points], pitch: float) -> Array:
     """(N, 2, 2) segments that are vertical on the flat page, from a frame with level lines.
 
     Stems show how the vertical changes across the page, but they lean with the hand or the
     typeface. Only a margin tells that lean from a sheared page; without one it is left alone.
+    Where rules stand on both sides of the writing, their `posts` are surer than either.
     """
     if len(stems) < FEWEST_STEMS:
         return np.empty((0, 2, 2))
+    (left, top), (right, bottom) = np.percentile(stems[:, 0], [2, 98], axis=0)
+    x, y = posts.mean(axis=1).T
+    among = (np.abs(x - np.clip(x, left, right)) < 1.5 * pitch) & (y > top) & (y < bottom)
+    sides = x[among] < left + (right - left) / 4, x[among] > right - (right - left) / 4
+    if min(side.sum() for side in sides) >= FEWEST_POSTS:
+        return posts[among]
     centres, reach = stems.mean(axis=1), (stems[:, 1] - stems[:, 0]) / 2
     slopes = reach[:, 0] / reach[:, 1]
     drift = _drift(centres, slopes, pitch)
     long = [line for line in baselines if line[-1, 0] - line[0, 0] > 2 * pitch]
-    sides = [np.array([line[end] for line in long]).reshape(-1, 2) for end in (0, -1)]
-    margins = _find_margins(sides, [side[:, 0] - drift(side) for side in sides], pitch)
+    ends = [np.array([line[end] for line in long]).reshape(-1, 2) for end in (0, -1)]
+    margins = _find_margins(ends, [side[:, 0] - drift(side) for side in ends], pitch)
     lean = np.median(slopes)
     if margins:
         places, leans = np.array(sorted((ends[:, 0].mean(), own) for ends, own in margins)).T

@@ -6,7 +6,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
-from arabprep.geometry.uprights import find_stems, find_uprights
+from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
 from arabprep.layout.rules import find_straight_rules
 from arabprep.raster import look_up, rescale, scale_points, set_pixels
 from arabprep.stages.frame import Frame
@@ -18,6 +18,7 @@ def gather_guides(frame: Frame, leaves: list[Leaf], proof: Proof) -> list[Guides
     pitch, band = frame.ink.pitch, _writing_band(frame)
     stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
     stems = stems[look_up(band, stems.mean(axis=1)) > 0]
+    posts = find_posts(frame.rules, pitch)
     letters, outlines = _outline_lengths(frame, band)
     ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
     rules = _rules_in_text(frame, proof)
@@ -35,10 +36,11 @@ def gather_guides(frame: Frame, leaves: list[Leaf], proof: Proof) -> list[Guides
     def guides(leaf: Leaf) -> Guides:
         parts = (line[leaf.holds(line)] for line in frame.baselines)
         lines = [part for part in parts if len(part) > 4]
+        own_stems, own_posts = (each[leaf.holds(each[:, 0])] for each in (stems, posts))
         return Guides(
             pitch=pitch / proof.scale,
             baselines=[from_frame(line) for line in lines],
-            uprights=from_frame(find_uprights(stems[leaf.holds(stems[:, 0])], lines, pitch)),
+            uprights=from_frame(find_uprights(own_stems, own_posts, lines, pitch)),
             letters=from_frame(letters[leaf.holds(letters)]),
             outlines=outlines[leaf.holds(letters)],
             gutter=from_frame(leaf.gutter(frame.mesh.size[1])),

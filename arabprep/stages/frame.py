@@ -6,7 +6,7 @@ from itertools import compress
 import cv2
 import numpy as np
 
-from arabprep.arrays import Points
+from arabprep.arrays import Mask, Points
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
@@ -22,11 +22,12 @@ ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Nearly level ink and its baselines; `mesh` maps them back to the working copy."""
+    """Nearly level text, its baselines and its rules; `mesh` maps them back to the working copy."""
 
     mesh: Mesh
     ink: Ink
     baselines: list[Points]
+    rules: Mask
 
     @classmethod
     def of(cls, text: Ink, angle: float) -> "Frame":
@@ -34,9 +35,11 @@ class Frame:
         mesh = follow_lines(text.mask, text.pitch, angle)
         ink = replace(text, mask=mesh.resample(text.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         rules = find_rules(ink)
-        ink = ink.without(rules.mask)
+        ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
         lines = find_baselines(ink, rules.vertical)
-        return cls(mesh, ink, [b for b in lines if np.ptp(b[:, 0]) > SHORTEST_GUIDE * ink.pitch])
+        return cls(
+            mesh, ink, [b for b in lines if np.ptp(b[:, 0]) > SHORTEST_GUIDE * ink.pitch], ruled
+        )
 
     def longest_strips(self, count: int) -> list[Strip]:
         """Rough images of the longest lines."""
