@@ -96,4 +96,5 @@ class _Fit:
             return True
         if gain < -(WORTH_BENDING**2) or not len(self.leans):
             return False
-        return bool(np.mean(other.leans**2 - self.leans**2) > WORTH_LEANING**2 * self.doubt)
+        before, after = np.mean(other.leans**2), np.mean(self.leans**2)
+        return bool(before - after > WORTH_LEANING**2 * self.doubt and after < before / 4)
