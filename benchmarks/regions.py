@@ -20,7 +20,7 @@ from synth.layouts import HELD_OUT, TUNING, Collection, TruePage, render_layout
 from synth.render import Box
 
 MIN_OVERLAP = 0.5
-FIRST_HELD_OUT_SEED = 10_000
+FIRST_HELD_OUT_SEED = 20_000
 UNORDERED = ("page-number",)  # beside a running head, it may be read before or after it
 
 

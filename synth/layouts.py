@@ -1,6 +1,6 @@
 """Seeded whole pages, like those of books and reports, with the truth of their typed regions.
 
-The layout rules are tuned on `TUNING` alone. `HELD_OUT` shares no font and no plan with it.
+The layout thresholds are tuned on `TUNING`. `HELD_OUT` shares no font and no plan with it.
 """
 
 from collections.abc import Callable, Sequence

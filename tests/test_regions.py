@@ -105,6 +105,25 @@ def test_columns_close_together_stay_apart(page):
     assert page.order() == page.lines
 
 
+def test_a_table_above_the_columns_is_not_cut_by_their_gutter(page):
+    for row, start in product(range(4), (8, 16, 25, 33)):
+        page.line(start, start + 4, 5 + 1.3 * row)
+    page.prose(3, 21, 11, 20)
+    page.prose(23, 41, 11, 20)
+    assert len(page.table().cells) == 16
+    assert page.order() == page.lines
+
+
+def test_each_column_keeps_its_own_footnotes(page):
+    for start in (3, 23):
+        page.prose(start, start + 18, 6, 20)
+        page.across(start, start + 6, 26)
+    for start in (3, 23):
+        page.prose(start, start + 18, 27, 3, size=0.75)
+    assert page.order() == page.lines
+    assert [region.kind for region in page.regions()][-2:] == ["footnote", "footnote"]
+
+
 def test_columns_start_again_below_a_rule_that_crosses_them(page):
     for top, start in product((6, 19), (3, 23)):
         page.prose(start, start + 18, top, 11)

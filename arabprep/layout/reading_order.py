@@ -1,10 +1,11 @@
 """Cut a page at the gutters between its columns, and read everything else across."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 import numpy as np
 
-from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, typical
+from arabprep.layout.blocks import Block, Box, Piece, Row, into_rows, pieces_of, typical
 from arabprep.layout.footnotes import split_footnotes
 from arabprep.layout.margins import is_margin
 from arabprep.layout.verse import is_verse
@@ -22,6 +23,8 @@ NEAR_FOOT = 3.0  # from the end of the text, for footnotes
 MIN_ROWS = 3
 LONG_RUN = 14  # rows of ragged entries that are an index, not a table
 FULL_LINE = 0.8  # of a column's width
+ROWS_IN_STEP = 0.8  # share of a table's cells that are on the baseline of the next
+MAX_CELL = 0.6  # of a column's width
 MAX_TRIALS = 12  # gutters that are judged, the longest first
 MAX_DEPTH = 12  # of columns within columns
 
@@ -36,9 +39,12 @@ def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[F
     def flows(zone: Sequence[Item], depth: int) -> Iterator[Flow]:
         pieces = [item for item in zone if isinstance(item, Piece)]
         blocks, notes = [item for item in zone if isinstance(item, Block)], None
-        if any(piece.box.bottom > floor for piece in pieces):
+        parts = _cut(zone, rules, pitch) if depth < MAX_DEPTH else []
+        ends_in_columns = len(parts) == 4 and not parts[-1]  # then each has its own notes
+        if not ends_in_columns and any(piece.box.bottom > floor for piece in pieces):
             pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
-        parts = _cut([*pieces, *blocks], rules, pitch) if depth < MAX_DEPTH else []
+        if notes and parts:
+            parts = _cut([*pieces, *blocks], rules, pitch)
         for part in filter(None, parts):
             if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
                 yield [Block.of("marginalia", (item for item in part if isinstance(item, Piece)))]
@@ -57,6 +63,8 @@ def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list
     """What lies above, before, after and below the first gutter that parts true columns."""
     items = sorted(items, key=lambda item: item.level)
     for x, first, last in _gutters(items, pitch):
+        first += _stands_above(items[first:last])
+        first, last = _without_tables(items, x, first, last, pitch)
         band = items[first:last]
         if not _are_columns(*_sides(band, x), pitch):
             continue
@@ -100,8 +108,35 @@ def _gutters(items: Sequence[Item], pitch: float) -> Iterator[tuple[float, int, 
         yield float(xs[at, 0]), int(members[0]), int(members[-1]) + 1
 
 
+def _stands_above(band: Sequence[Item]) -> bool:
+    """Whether the band opens with a figure or a table that has nothing beside it."""
+    first, *rest = band
+    return isinstance(first, Block) and all(item.box.top > first.box.bottom for item in rest)
+
+
+def _without_tables(
+    items: Sequence[Item], x: float, first: int, last: int, pitch: float
+) -> tuple[int, int]:
+    """The range less the rows of a table at either end, between whose cells the gutter runs on."""
+    pieces = [item for item in items[first:last] if isinstance(item, Piece)]
+    longest = MAX_CELL * typical(pieces, (piece.box.width for piece in pieces))
+
+    def is_cells(row: Row) -> bool:
+        return row.box.start < x < row.box.end and row.main.box.width < longest
+
+    def count(rows: list[Row]) -> int:
+        table = list(takewhile(is_cells, rows))
+        sure = len(table) >= MIN_ROWS or any(len(row.pieces) > 2 for row in table)
+        return len(pieces_of(table)) if sure else 0
+
+    rows = into_rows(pieces, pitch)
+    return first + count(rows), last - count(rows[::-1])
+
+
 def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) -> bool:
     """Whether the two sides of a gutter are read one after the other."""
+    if not first or not second:
+        return False
     boxes = [Box.around(item.box for item in side) for side in (first, second)]
     if boxes[0].shared_height(boxes[1]) < pitch:
         return False
@@ -122,7 +157,8 @@ def _is_running_text(first: list[Piece], second: list[Piece], pitch: float) -> b
         return False
     if min(widths) < MIN_COLUMN * pitch:
         return False
-    if np.mean(nearest < ON_BASELINE * pitch) < 0.5:
+    in_step = np.mean(nearest < ON_BASELINE * pitch)
+    if in_step < 0.5:
         return True
     if len(nearest) <= MIN_ROWS or is_verse(into_rows(first + second, pitch), pitch):
         return False
@@ -130,7 +166,7 @@ def _is_running_text(first: list[Piece], second: list[Piece], pitch: float) -> b
         np.mean([piece.box.width > FULL_LINE * width for piece in side]) > 0.5
         for side, width in zip((first, second), widths, strict=True)
     )
-    return filled or len(nearest) >= LONG_RUN
+    return bool(filled or in_step < ROWS_IN_STEP or len(nearest) >= LONG_RUN)
 
 
 def _section_break(

@@ -23,6 +23,7 @@ MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
 MAX_ROW_STEP = 3.2
 MIN_COLUMN = 0.6  # anything narrower is a bullet or a piece of a frame
+MAX_INKED = 0.8  # of its width; fuller rows are justified prose with a river through it
 MIN_CHANNEL = 0.3  # of paper between columns
 
 
@@ -217,6 +218,8 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     if (len(spans) == 2 and listed) or ((len(spans) == 2 or irregular) and is_verse(rows, pitch)):
         return None
     box = Box.around(row.box for row in rows)
+    if np.median([sum(p.box.width for p in row.pieces) for row in full]) > MAX_INKED * box.width:
+        return None
     xs = np.array([box.start, *((a[1] + b[0]) / 2 for a, b in pairwise(spans)), box.end])
     tops = [(a.box.bottom + b.box.top) / 2 for a, b in pairwise(rows) if b in full]
     ys = np.array([box.top, *sorted(tops), box.bottom])
