@@ -124,13 +124,15 @@ def _without_tables(
     def is_cells(row: Row) -> bool:
         return row.box.start < x < row.box.end and row.main.box.width < longest
 
-    def count(rows: list[Row]) -> int:
+    def count(rows: list[Row], beyond: Sequence[Item]) -> int:
+        # One or two such rows may be headings or stubs, unless more cells lie beyond them.
         table = list(takewhile(is_cells, rows))
-        sure = len(table) >= MIN_ROWS or any(len(row.pieces) > 2 for row in table)
+        more = sum(isinstance(item, Piece) and item.box.width < longest for item in beyond)
+        sure = len(table) >= MIN_ROWS or more == 2
         return len(pieces_of(table)) if sure else 0
 
     rows = into_rows(pieces, pitch)
-    return first + count(rows), last - count(rows[::-1])
+    return first + count(rows, items[:first][-2:]), last - count(rows[::-1], items[last:][:2])
 
 
 def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) -> bool:
