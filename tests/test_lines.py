@@ -95,6 +95,14 @@ def test_a_lone_page_number_is_kept_on_a_photo_and_an_ornament_is_not(number):
     assert page.regions[-1].kind == "page-number"
 
 
+@pytest.mark.parametrize("text", [ARABIC[3], VOWELLED[0], ENGLISH[0], "في البيت"])
+@pytest.mark.parametrize(("size", "margin"), [(24, 30), (40, 4), (90, 30), (90, 400)])
+def test_an_image_of_one_line_is_one_line_and_is_not_moved(text, size, margin):
+    page = process(render_line(text, size=size, margin=margin).image)
+    assert len(page.lines) == 1
+    assert page.warp.is_identity
+
+
 def test_a_heading_three_times_the_size_of_the_text_is_one_line():
     body = render_page(8, sentences=ENGLISH, font="DejaVu Serif", size=28).image
     heading = render_line("History of Paper", font="DejaVu Serif", size=96).image

@@ -15,7 +15,7 @@ from arabprep.arrays import Pixels
 from arabprep.batch.bilevel import find_ink
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Done, Job
-from arabprep.crops import cut_line
+from arabprep.crops import cut_line, cut_word
 from arabprep.engine import load_engine, recognise
 from arabprep.formats.atomic import write_atomic
 from arabprep.formats.images import Scan, load_scan
@@ -90,7 +90,7 @@ def _crops(page: Page, *, words: bool) -> Files:
             stem = f".crops/r{region_number}l{line_number}"
             yield f"{stem}.png", encode_png(cut_line(page, line).image)
             for number, word in enumerate(line.words if words else (), 1):
-                strip = cut_line(page, replace(line, polygon=word.polygon))
+                strip = cut_word(page, line, word)
                 yield f"{stem}w{number}.png", encode_png(strip.image)
 
 

@@ -9,13 +9,15 @@ from arabprep.arrays import Array, Mask, Pixels
 from arabprep.raster import blur, box, grey_percentiles, rescale, weighted_quantile
 
 THUMBNAIL_PIXELS = 330_000
+SMALLEST_SIDE = 360
 PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` responds most
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
 MIN_CONTRAST = 20  # grey levels between ink and paper
-NOISE = 0.19  # of `Texture.clarity`; a page of text has about 0.6
+NOISE, CLEAR = 0.19, 0.42  # of `Texture.clarity`; a page of text has about 0.6
 FEW_MARKS = 100  # a lone word or number is not striped either
 LOOSE, CLOSE = 2.8, 2.2  # letter heights: a pitch above the first is taken down to the second
+LONE_LINE = 3.5  # letter heights
 RULE_COHERENCE = 0.75  # around a rule all edges run one way; around a letter they do not
 
 
@@ -36,14 +38,20 @@ class Texture:
 
 def measure_texture(grey: Pixels) -> Texture | None:
     """The spacing and direction in which the ink is most clearly striped; None if it is not."""
-    scale = min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size)))
-    found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
-    if found and found.pitch < 1.3 * FINEST_PITCH and scale < 0.75:
-        scale = min(1.0, 2.5 * scale)
+    usual = min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size)))
+    best: Texture | None = None
+    # Fine print needs a larger thumbnail, and large letters, whose strokes pass for rules, a smaller.
+    for scale in dict.fromkeys((usual, min(1.0, 2.5 * usual), 0.35 * usual)):
+        if best and scale > usual and best.pitch * usual > 1.3 * FINEST_PITCH:
+            continue
         found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
-    if found and found.clarity < NOISE and cv2.connectedComponents(ink)[0] > FEW_MARKS:
+        if found and (not best or found.clarity > best.clarity - 0.1 * (scale > usual)):
+            best, marks = replace(found, pitch=found.pitch / scale), ink
+            if found.clarity > CLEAR and found.pitch > 1.3 * FINEST_PITCH:
+                break
+    if best and best.clarity < NOISE and cv2.connectedComponents(marks)[0] > FEW_MARKS:
         return None
-    return found and replace(found, pitch=found.pitch / scale)
+    return best
 
 
 def share_off_course(ink: Mask, pitch: float, angle: float) -> float:
@@ -57,7 +65,7 @@ def share_off_course(ink: Mask, pitch: float, angle: float) -> float:
 
 def _rough_ink(grey: Pixels) -> Mask:
     """Thin dark marks, without the frames and page edges that would pass for stripes."""
-    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, box(max(9, max(grey.shape) / 60)))
+    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, box(np.clip(max(grey.shape) / 60, 11, 31)))
     depth = cv2.subtract(paper, grey)
     relative = cv2.divide(depth, np.maximum(paper, 80), scale=255)
     level, _ = cv2.threshold(relative, 0, 1, cv2.THRESH_OTSU)
@@ -70,6 +78,8 @@ def _rough_ink(grey: Pixels) -> Mask:
 def _strongest_stripes(ink: Mask) -> Texture | None:
     if cv2.countNonZero(ink) < 12 or min(ink.shape) < FINEST_PITCH:
         return None
+    # A line or a word that fills its image needs paper around it to show as a stripe.
+    ink = np.pad(ink, [(max(0, SMALLEST_SIDE - side) // 2,) * 2 for side in ink.shape])
     pitches = FINEST_PITCH * PROBE_RATIO ** np.arange(15)
     pitches = pitches[: max(3, int((pitches < max(ink.shape) / 5).sum()))]
     octave, factor, strengths, courses, clarities = ink * 255, 1.0, [], [], []
@@ -88,16 +98,19 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         before, peak, after = np.log(np.array(strengths[best - 1 : best + 2]) + 1e-12)
         shift = (before - after) / (2 * (before - 2 * peak + after) - 1e-12)
     pitch, angle = float(pitches[best] * PROBE_RATIO**shift), float(np.angle(courses[best]) / 2)
-    letter = _letter_height(ink, sideways=abs(angle) > np.pi / 4)
-    if pitch > LOOSE * letter:
-        pitch = max(CLOSE * letter, pitch / 2)
+    pitch = _fitting_letters(pitch, ink, sideways=abs(angle) > np.pi / 4)
     return Texture(pitch, angle, abs(courses[best]), clarities[best])
 
 
-def _letter_height(ink: Mask, *, sideways: bool) -> float:
-    """The height of the components that hold the tallest quarter of the ink."""
+def _fitting_letters(pitch: float, ink: Mask, *, sideways: bool) -> float:
+    """The pitch, kept in proportion to the components that hold the tallest quarter of the ink."""
     stats = cv2.connectedComponentsWithStats(ink)[2][1:]
-    return weighted_quantile(stats[:, 2 if sideways else 3], stats[:, 4], 0.75)
+    letter = weighted_quantile(stats[:, 2 if sideways else 3], stats[:, 4], 0.75)
+    if pitch > LOOSE * letter:
+        return max(CLOSE * letter, pitch / 2)
+    # A lone line is no wider a stripe than its small letters.
+    depth = cv2.boundingRect(ink)[2 if sideways else 3]
+    return max(pitch, 1.8 * letter) if depth < LONE_LINE * letter else pitch
 
 
 def _stripe_tensor(small: Pixels, side: int = 21) -> tuple[Array, Array, Array]:

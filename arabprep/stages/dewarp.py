@@ -13,12 +13,14 @@ def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple
     """The warp of a source of this size; the identity if the page is best left as it is."""
     if not found.leaves:
         return Warp.identity(size), found.steps
-    turns = found.quarter_turns
+    perspective, mesh = (
+        wanted and not found.rigid for wanted in (options.perspective, options.mesh)
+    )
     results = [
-        flatten(leaf, size, quarter_turns=turns, perspective=options.perspective, mesh=options.mesh)
+        flatten(leaf, size, quarter_turns=found.quarter_turns, perspective=perspective, mesh=mesh)
         for leaf in found.leaves
     ]
-    steps = [*found.steps, *(_step(name, results, options) for name in MODELS[1:])]
+    steps = [*found.steps, *(_step(name, results, found, options) for name in MODELS[1:])]
     cropped = proof.sheet is not None and len(found.leaves[0].baselines) > 1
     steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
     if not any(step.applied for step in steps):
@@ -26,9 +28,11 @@ def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple
     return Warp(tuple(result.mesh for result in results), size), steps
 
 
-def _step(name: str, results: list[Flattening], options: Options) -> Step:
+def _step(name: str, results: list[Flattening], found: Survey, options: Options) -> Step:
     if not (options.mesh if name == "mesh" else options.perspective):
         return Step(name, False, "switched off")
+    if found.rigid:
+        return Step(name, False, found.rigid)
     applied = any(MODELS.index(result.name) >= MODELS.index(name) for result in results)
     reasons = dict.fromkeys(result.refusals[name] for result in results if name in result.refusals)
     return Step(name, applied, "; ".join(reasons))

@@ -42,8 +42,14 @@ class Frame:
         )
 
     def longest_strips(self, count: int) -> list[Strip]:
-        """Rough images of the longest lines."""
-        return self._strips(sorted(self.baselines, key=len, reverse=True)[:count])
+        """Rough images of long lines from all down the page, the middle ones first."""
+        longest = max(map(len, self.baselines), default=0)
+        long = sorted((b for b in self.baselines if 2 * len(b) >= longest), key=lambda b: b[0, 1])
+        spread = [long[n * len(long) // count] for n in range(count)] if len(long) > count else long
+        middle = len(spread) // 2
+        return self._strips(
+            [spread[n] for n in np.argsort(np.abs(np.arange(len(spread)) - middle))]
+        )
 
     def without_false_lines(self) -> "Frame":
         """Among many lines a false one is outvoted. Among few, each has to look like writing."""

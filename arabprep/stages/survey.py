@@ -22,7 +22,8 @@ LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LEGIBLE = 4.5  # spread of the script classifier's evidence
 CLEAR_STRIPES = 0.5
-ONE_DIRECTION = 0.68  # the least agreement among the lines
+MAIN_DIRECTION, ONE_DIRECTION = 0.5, 0.68  # agreement among the lines, to turn and to bend a page
+MANY_DIRECTIONS = "the lines run in many directions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,14 @@ class Survey:
         written: Whether the image is a page of text, and not a picture or a blank.
         leaves: Guides for each physical page, from left to right; none if it is to stay as it is.
         quarter_turns: How far the page is turned, clockwise.
+        rigid: Why the page may be turned and cropped, but no more.
     """
 
     written: bool
     steps: list[Step]
     leaves: list[Guides] = field(default_factory=list)
     quarter_turns: int = 0
+    rigid: str = ""
 
 
 def survey(proof: Proof, options: Options) -> Survey:
@@ -64,7 +67,8 @@ def survey(proof: Proof, options: Options) -> Survey:
     if options.split and frame.baselines:
         gutters = find_gutters(frame.baselines, frame.mesh, proof.shade, text.pitch)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
-    return Survey(True, steps, gather_guides(frame, gutters.leaves, proof), turns)
+    rigid = MANY_DIRECTIONS if proof.texture.agreement < ONE_DIRECTION else ""
+    return Survey(True, steps, gather_guides(frame, gutters.leaves, proof), turns, rigid)
 
 
 def _main_text(proof: Proof) -> Ink:
@@ -94,8 +98,8 @@ def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
 def _reason_to_leave(proof: Proof, options: Options) -> str:
     if not options.dewarp:
         return "switched off"
-    if proof.texture.agreement < ONE_DIRECTION:
-        return "the lines run in many directions"
+    if proof.texture.agreement < MAIN_DIRECTION:
+        return MANY_DIRECTIONS
     if abs(proof.texture.angle) > SIDEWAYS and not options.orient:
         return "the page lies sideways, and orienting is switched off"
     return ""
