@@ -119,6 +119,23 @@ def test_what_needs_nothing_passes_through_untouched(image):
     assert np.array_equal(page.image, image)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_ragged_lines_that_happen_to_end_in_a_row_are_no_margin(seed):
+    image = render_page(11, seed=seed, font="Noto Sans Arabic", size=44, justify=False).image
+    assert process(image, FLAT_ONLY).warp.is_identity
+
+
+def test_wavy_writing_between_straight_rules_does_not_bend_them(original):
+    image = warp(original.image, "wave").image.copy()
+    assert "mesh" in applied(process(image, FLAT_ONLY))
+    for y in (400, 900):
+        image[y - 40 : y + 40] = 255
+        cv2.line(image, (100, y), (1050, y), 0, 2)
+    (mesh,) = (step for step in process(image, FLAT_ONLY).steps if step.name == "mesh")
+    assert not mesh.applied
+    assert "straight rule" in mesh.detail
+
+
 def test_no_dewarp_moves_no_pixel(original):
     image = np.rot90(warp(original.image, "curl").image)
     assert np.array_equal(process(image, Options(dewarp=False)).image, image)

@@ -14,7 +14,7 @@ PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` re
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
 MIN_CONTRAST = 20  # grey levels between ink and paper
-NOISE, CLEAR = 0.19, 0.42  # of `Texture.clarity`; a page of text has about 0.6
+NOISE, CLEAR = 0.19, 0.45  # of `Texture.clarity`; a page of text has about 0.6
 FEW_MARKS = 100  # a lone word or number is not striped either
 LOOSE, CLOSE = 2.8, 2.2  # letter heights: a pitch above the first is taken down to the second
 LONE_LINE = 3.5  # letter heights
@@ -39,19 +39,27 @@ class Texture:
 def measure_texture(grey: Pixels) -> Texture | None:
     """The spacing and direction in which the ink is most clearly striped; None if it is not."""
     usual = min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size)))
-    best: Texture | None = None
-    # Fine print needs a larger thumbnail, and large letters, whose strokes pass for rules, a smaller.
-    for scale in dict.fromkeys((usual, min(1.0, 2.5 * usual), 0.35 * usual)):
-        if best and scale > usual and best.pitch * usual > 1.3 * FINEST_PITCH:
-            continue
-        found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
-        if found and (not best or found.clarity > best.clarity - 0.1 * (scale > usual)):
-            best, marks = replace(found, pitch=found.pitch / scale), ink
-            if found.clarity > CLEAR and found.pitch > 1.3 * FINEST_PITCH:
-                break
-    if best and best.clarity < NOISE and cv2.connectedComponents(marks)[0] > FEW_MARKS:
+    best, ink = _texture_at(grey, usual)
+    if best is None:
+        return None
+    finest = best.pitch * usual < 1.3 * FINEST_PITCH
+    if finest and usual < 0.75:  # fine print needs a larger thumbnail
+        best, ink = _texture_at(grey, min(1.0, 2.5 * usual))
+    short, long = sorted(cv2.boundingRect(ink)[2:])
+    for scale in (0.4 * usual, 0.2 * usual):
+        # The strokes of a large line or word pass for rules, until the thumbnail is smaller.
+        if best and best.clarity < CLEAR and (finest or short < 0.35 * long):
+            found, marks = _texture_at(grey, scale)
+            if found and found.clarity > best.clarity:
+                best, ink = found, marks
+    if best and best.clarity < NOISE and cv2.connectedComponents(ink)[0] > FEW_MARKS:
         return None
     return best
+
+
+def _texture_at(grey: Pixels, scale: float) -> tuple[Texture | None, Mask]:
+    found = _strongest_stripes(ink := _rough_ink(rescale(grey, scale)))
+    return found and replace(found, pitch=found.pitch / scale), ink
 
 
 def share_off_course(ink: Mask, pitch: float, angle: float) -> float:

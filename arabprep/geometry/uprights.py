@@ -13,6 +13,7 @@ FEWEST_POSTS = 3
 STEEPEST = 0.75  # run over rise
 FEWEST_STEMS = 12
 MARGIN_TOLERANCE = 0.1  # pitches
+RAGGED = 2.0  # pitches within which ragged lines end
 FEWEST_ON_MARGIN = 5
 LEAN_VARIES = 0.1  # from one margin to the other
 STIFFNESS = {(0, 2): 0.3, (2, 1): 0.3, (1, 1): 0.01}
@@ -98,7 +99,8 @@ def _find_margins(
     `places` are the x of the ends in `sides`, with the stems' drift taken out.
     """
     votes = [_lean_votes(side, place, pitch) for side, place in zip(sides, places, strict=True)]
-    likely = np.abs(SLANTS - SLANTS[np.sum(votes, axis=0).argmax()]) < LEAN_VARIES
+    leeway = LEAN_VARIES * min(1, len(sides[0]) / 20) ** 2  # a few ends line up at some lean
+    likely = np.abs(SLANTS - SLANTS[np.sum(votes, axis=0).argmax()]) < leeway
     margins = []
     for side, place, own in zip(sides, places, votes, strict=True):
         lean = float(SLANTS[(own * likely).argmax()])
@@ -108,9 +110,18 @@ def _find_margins(
             members = aligned[aligned.sum(axis=1).argmax()]
             if members.sum() < max(FEWEST_ON_MARGIN, 0.22 * len(side)):
                 break
-            free &= np.abs(place - np.median(place[members])) > 2 * pitch
+            misses = np.abs(place - np.median(place[members])) / pitch
+            free &= misses > RAGGED
+            if not _is_justified(misses[misses <= RAGGED]):
+                continue
             margins.append((side[members][np.argsort(side[members, 1])], lean))
     return margins
+
+
+def _is_justified(misses: Array) -> bool:
+    """Whether more ends keep to a margin than those of ragged lines would by chance."""
+    loosely, exactly = ((misses < k * MARGIN_TOLERANCE).mean() for k in (2, 0.7))
+    return bool(loosely > 0.78 or (exactly > 0.45 and exactly * len(misses) >= 7))
 
 
 def _lean_votes(ends: Points, places: Array, pitch: float) -> Array:
