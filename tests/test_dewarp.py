@@ -81,6 +81,16 @@ def test_a_photo_comes_out_flat_on_white_with_all_its_ink(original):
     assert 0.75 < (page.image < 128).sum() / (original.image < 128).sum() < 1.35
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_no_word_is_lost_where_a_stain_lies_in_a_shadow(original, seed):
+    photo = photograph(original.image, seed=seed)
+    image = process(photo.image, replace(FLAT_ONLY, dewarp=False)).image
+    _, _, stats, _ = cv2.connectedComponentsWithStats((original.image < 128).view(np.uint8))
+    letters = stats[1:][stats[1:, 4] > 60]
+    x, y = photo.to_source(letters[:, :2] + letters[:, 2:4] / 2).round().astype(int).T
+    assert cv2.erode(image, None, iterations=9)[y, x].max() < 170
+
+
 def test_dots_survive_and_stains_shadows_and_show_through_do_not():
     clean = render_page([" ".join([DOTTED] * 3)] * 8).image
     dirty = noise(shadow(stain(show_through(clean))))

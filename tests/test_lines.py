@@ -7,7 +7,7 @@ import pytest
 from arabprep import Options, process
 from synth.effects import photograph
 from synth.render import render_line, render_page
-from synth.text import ARABIC, DOTTED, ENGLISH, VOWELLED
+from synth.text import ARABIC, DOTTED, ENGLISH, VOWELLED, vocabulary
 
 FONTS = ["Amiri", "Scheherazade", "Noto Naskh Arabic"]
 AS_IT_IS = Options(dewarp=False)
@@ -100,6 +100,20 @@ def test_a_lone_page_number_is_kept_on_a_photo_and_an_ornament_is_not(number):
 def test_an_image_of_one_line_is_one_line_and_is_not_moved(text, size, margin):
     page = process(render_line(text, size=size, margin=margin).image)
     assert len(page.lines) == 1
+    assert page.warp.is_identity
+
+
+@pytest.mark.parametrize("ruled", [True, False])
+def test_a_page_of_nothing_but_a_table_has_a_line_for_each_cell_and_is_not_moved(ruled):
+    image, words = np.full((700, 1300), 255, np.uint8), iter(vocabulary()[40:])
+    for row, column in np.ndindex(6, 5):
+        x, y = 50 + 240 * column, 50 + 100 * row
+        word = render_line(next(words), font="Noto Naskh Arabic", margin=0).image
+        image[y + 25 : y + 25 + len(word), x + 220 - word.shape[1] : x + 220] = word
+        if ruled:
+            cv2.rectangle(image, (x, y), (x + 240, y + 100), 0, 2)
+    page = process(image)
+    assert len(page.lines) == 30
     assert page.warp.is_identity
 
 

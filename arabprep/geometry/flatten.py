@@ -20,6 +20,7 @@ WORTH_LEANING = 0.03  # or the lean, in radians, that it must remove
 CLEAR_GAIN = 0.4  # and the share of the error, as handwriting is never level
 MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat page
 LONG_UPRIGHT = 1.3  # pitches: a margin or a rule, and no stroke of a letter
+TELLING_LINE = 6.0  # pitches
 FEWEST_LINES, FULL_PAGE = 2, 14
 NOT_NEEDED = "not needed"
 
@@ -84,6 +85,9 @@ class _Fit:
         row = np.repeat(np.arange(len(rows)), counts)
         y = model.to_flat(np.vstack(rows))[:, 1] / guides.pitch
         errors = y - (np.bincount(row, y) / counts)[row]
+        # The slope of one short word is mostly the shape of its letters.
+        spans = np.array([np.linalg.norm(line[-1] - line[0]) for line in guides.baselines])
+        errors *= np.minimum(spans / (TELLING_LINE * guides.pitch), 1)[row]
         bend = weighted_quantile(np.bincount(row, errors**2) / counts, counts, MOST_LINES)
         lengths = np.linalg.norm(guides.uprights[:, 1] - guides.uprights[:, 0], axis=1)
         some = guides.uprights[lengths > LONG_UPRIGHT * guides.pitch]

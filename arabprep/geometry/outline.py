@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels
+from arabprep.arrays import Array, Mask, Pixels
 from arabprep.raster import box, grey_percentiles
 
 INK_DEPTH = 0.22  # of the paper's brightness
@@ -21,9 +21,9 @@ def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
     """
     depth = cv2.subtract(paper, small)
     bright = grey_percentiles(paper, [0.9])[0]
-    ink = ((depth > INK_DEPTH * paper) & (depth > 0.08 * bright)).view(np.uint8)
+    marks = (depth > INK_DEPTH * paper) & (depth > 0.07 * bright)
     uneven = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, box(0.7 * pitch)) > 0.3 * paper
-    ink[uneven] = 0
+    ink = (marks & ~uneven).view(np.uint8)
     writing = (cv2.blur(ink * 255, (int(1.5 * pitch) | 1,) * 2) > 20) & ~uneven
     if not writing.any():
         return None
@@ -43,7 +43,20 @@ def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
     markers = np.pad(markers.astype(np.int32), 1)
     relief = cv2.LUT(paper, (46 * np.log1p(np.arange(256))).astype(np.uint8))
     cv2.watershed(cv2.cvtColor(np.pad(relief, 1, mode="edge"), cv2.COLOR_GRAY2RGB), markers)
-    return _main_sheets((markers[1:-1, 1:-1] == 1).view(np.uint8), ink)
+    faint = (depth > 0.5 * INK_DEPTH * paper) & (depth > 0.03 * bright)
+    sheet = _main_sheets((markers[1:-1, 1:-1] == 1).view(np.uint8), ink)
+    return None if sheet is None else _with_all_writing(sheet, writing, faint, pitch)
+
+
+def _with_all_writing(sheet: Mask, writing: Array, marks: Array, pitch: float) -> Mask:
+    """Take back any strokes in or beside the block of text: no outline may cut through it."""
+    if (points := cv2.findNonZero(sheet & writing)) is None:
+        return sheet
+    hull = cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(points), 1)
+    near = cv2.dilate(hull, box(4 * pitch)) & marks
+    # The page's own edge leaves a hairline of marks, and writing leaves many more.
+    dense = cv2.blur(near * 255, box(0.6 * pitch).shape) > 0.11 * 255
+    return sheet | cv2.dilate(dense.view(np.uint8), box(1.2 * pitch))
 
 
 def _surrounding(dark: Mask) -> Mask:

@@ -12,6 +12,7 @@ from arabprep.raster import box, look_up
 LEANS = np.linspace(-0.16, 0.16, 17)  # run over rise of a gutter
 NARROWEST = 0.7  # pitches between the two pages' text
 SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the paper beside it
+THIN_RULE = 0.17  # pitches: a dark line narrower than this is printed, and no shadow
 OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
 LANDSCAPE = 1.1
 FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
@@ -99,7 +100,7 @@ def _shadow(
     grid = np.stack(np.broadcast_arrays(places + lean * rows[:, None], rows[:, None]), axis=-1)
     greys = look_up(shade, mesh.to_source(grid.reshape(-1, 2))).reshape(grid.shape[:2])
     inside = (places > start + 0.2 * pitch) & (places < stop - 0.2 * pitch)
-    darkest = np.median(cv2.erode(greys, box(5, 1)), axis=0)
+    darkest = np.median(cv2.dilate(greys, box(THIN_RULE * pitch / 2, 1)), axis=0)
     paper = np.percentile(greys, 70, axis=0)
     index = int(np.where(inside, darkest, np.inf).argmin())
     beside = min(paper[:index].max(), paper[index:].max())

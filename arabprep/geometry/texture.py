@@ -14,9 +14,10 @@ PROBE_PITCH = 4.9  # the stripe spacing, in pixels, to which `_stripe_tensor` re
 PROBE_RATIO = 2 ** (1 / 3)
 FINEST_PITCH = 7.5  # in thumbnail pixels; finer text is measured again on a larger thumbnail
 MIN_CONTRAST = 20  # grey levels between ink and paper
-NOISE, CLEAR = 0.19, 0.45  # of `Texture.clarity`; a page of text has about 0.6
+NOISE, SCATTERED, CLEAR = 0.19, 0.36, 0.45  # of `Texture.clarity`; a page of text has about 0.6
 FEW_MARKS = 100  # a lone word or number is not striped either
 LOOSE, CLOSE = 2.8, 2.2  # letter heights: a pitch above the first is taken down to the second
+WIDEST = 4.5  # letter sizes
 LONE_LINE = 3.5  # letter heights
 RULE_COHERENCE = 0.75  # around a rule all edges run one way; around a letter they do not
 
@@ -48,12 +49,12 @@ def measure_texture(grey: Pixels) -> Texture | None:
     short, long = sorted(cv2.boundingRect(ink)[2:])
     for scale in (0.4 * usual, 0.2 * usual):
         # The strokes of a large line or word pass for rules, until the thumbnail is smaller.
-        if best and best.clarity < CLEAR and (finest or short < 0.35 * long):
+        if best and best.clarity < CLEAR and (finest or short < 0.3 * long):
             found, marks = _texture_at(grey, scale)
             if found and found.clarity > best.clarity:
                 best, ink = found, marks
-    if best and best.clarity < NOISE and cv2.connectedComponents(ink)[0] > FEW_MARKS:
-        return None
+    if best and best.clarity < NOISE and best.pitch * usual < 2 * FINEST_PITCH:
+        return best if cv2.connectedComponents(ink)[0] < FEW_MARKS else None
     return best
 
 
@@ -80,6 +81,11 @@ def _rough_ink(grey: Pixels) -> Mask:
     floor = 2.5 * grey_percentiles(relative, [0.5])[0]
     ink = (relative > max(level, min(floor, 1.5 * level))) & (depth >= MIN_CONTRAST)
     cosine, sine, energy = _tensor(depth.astype(np.float32), side=13, passes=1)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8))
+    _, _, width, height, area = stats.T
+    grids = (np.minimum(width, height) > max(grey.shape) / 7) & (area < 0.1 * width * height)
+    if grids[1:].any():  # the coherence test leaves their corners and crossings
+        ink &= ~grids.take(labels)
     return (ink & (cv2.magnitude(cosine, sine) < RULE_COHERENCE * energy)).view(np.uint8)
 
 
@@ -89,7 +95,10 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
     # A line or a word that fills its image needs paper around it to show as a stripe.
     ink = np.pad(ink, [(max(0, SMALLEST_SIDE - side) // 2,) * 2 for side in ink.shape])
     pitches = FINEST_PITCH * PROBE_RATIO ** np.arange(15)
-    pitches = pitches[: max(3, int((pitches < max(ink.shape) / 5).sum()))]
+    stats = cv2.connectedComponentsWithStats(ink)[2][1:]
+    # The columns of a table are stripes too, but far wider than the letters.
+    letter = weighted_quantile(np.sqrt(stats[:, 2] * stats[:, 3]), stats[:, 4], 0.75)
+    pitches = pitches[: max(3, int((pitches < min(max(ink.shape) / 5, WIDEST * letter)).sum()))]
     octave, factor, strengths, courses, clarities = ink * 255, 1.0, [], [], []
     for pitch in pitches:
         if PROBE_PITCH / pitch < factor / 2:
@@ -106,19 +115,24 @@ def _strongest_stripes(ink: Mask) -> Texture | None:
         before, peak, after = np.log(np.array(strengths[best - 1 : best + 2]) + 1e-12)
         shift = (before - after) / (2 * (before - 2 * peak + after) - 1e-12)
     pitch, angle = float(pitches[best] * PROBE_RATIO**shift), float(np.angle(courses[best]) / 2)
-    pitch = _fitting_letters(pitch, ink, sideways=abs(angle) > np.pi / 4)
+    scattered = clarities[best] < SCATTERED
+    pitch = _fitting_letters(
+        pitch, ink, stats, sideways=abs(angle) > np.pi / 4, scattered=scattered
+    )
     return Texture(pitch, angle, abs(courses[best]), clarities[best])
 
 
-def _fitting_letters(pitch: float, ink: Mask, *, sideways: bool) -> float:
+def _fitting_letters(
+    pitch: float, ink: Mask, stats: Array, *, sideways: bool, scattered: bool
+) -> float:
     """The pitch, kept in proportion to the components that hold the tallest quarter of the ink."""
-    stats = cv2.connectedComponentsWithStats(ink)[2][1:]
     letter = weighted_quantile(stats[:, 2 if sideways else 3], stats[:, 4], 0.75)
     if pitch > LOOSE * letter:
         return max(CLOSE * letter, pitch / 2)
     # A lone line is no wider a stripe than its small letters.
     depth = cv2.boundingRect(ink)[2 if sideways else 3]
-    return max(pitch, 1.8 * letter) if depth < LONE_LINE * letter else pitch
+    # Nor do scattered words and figures make a stripe, and then only their size tells.
+    return max(pitch, 1.8 * letter) if depth < LONE_LINE * letter or scattered else pitch
 
 
 def _stripe_tensor(small: Pixels, side: int = 21) -> tuple[Array, Array, Array]:

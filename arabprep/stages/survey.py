@@ -52,6 +52,8 @@ def survey(proof: Proof, options: Options) -> Survey:
     strips = frame.longest_strips(LINES_TO_ORIENT) if frame else []
     if frame is None or not _is_writing(strips, proof):
         return Survey(False, [Step("dewarp", False, "no lines of text")])
+    if abs(angle) > SIDEWAYS and not _is_legible(strips):  # such as columns of figures
+        return Survey(True, [Step("dewarp", False, "no lines that tell which way is up")])
     if reason := _reason_to_leave(proof, options):
         return Survey(True, [Step("dewarp", False, reason)])
 
@@ -84,9 +86,11 @@ def _is_writing(strips: list[Strip], proof: Proof) -> bool:
         return False
     darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
-    if plain_paper or proof.texture.clarity > CLEAR_STRIPES:
-        return True
-    return np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE
+    return plain_paper or proof.texture.clarity > CLEAR_STRIPES or _is_legible(strips)
+
+
+def _is_legible(strips: list[Strip]) -> bool:
+    return bool(np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE)
 
 
 def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
