@@ -9,6 +9,7 @@ from arabprep.raster import look_up
 
 MOST_STRETCH = 2.6  # either way, where there is writing
 MOST_BOW = 0.08  # pitches, by which rules that are straight in the source may be bent
+LONGEST_SIDE = 32_766  # pixels, the most that OpenCV resamples
 MOST_GROWTH = 4.0  # of the source's area
 
 
@@ -16,6 +17,8 @@ def broken_limit(mesh: Mesh, guides: Guides, size: Size) -> str:
     """Which value breaks which limit, for a source of this size; empty if the mesh is safe."""
     if (growth := np.prod(mesh.size) / np.prod(size)) > MOST_GROWTH:
         return f"the page would grow {growth:.1f} times, and the limit is {MOST_GROWTH}"
+    if max(mesh.size) > LONGEST_SIDE:
+        return f"the page would be {max(mesh.size)} pixels long, and the limit is {LONGEST_SIDE}"
     along, down, area = mesh.stretches()
     if not (area > 0).all():
         return "the page would fold over itself"

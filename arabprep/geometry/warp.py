@@ -12,6 +12,8 @@ from arabprep.errors import UsageError
 from arabprep.geometry.mesh import Mesh
 
 IDENTITY_STEP = 127
+# Cells follow the line pitch. Only small writing gains from cubic resampling, at thrice the time.
+FINE_STEP = 27
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,9 @@ class Warp:
         """Resample a uint8 image of `source_size` into the flat page. The outside is white."""
         if self.is_identity:
             return image
-        leaves = [m.resample(image, fill=255, interpolation=cv2.INTER_CUBIC) for m in self._meshes]
+        fine = min(mesh.step for mesh in self._meshes) < FINE_STEP
+        method = cv2.INTER_CUBIC if fine else cv2.INTER_LINEAR
+        leaves = [mesh.resample(image, fill=255, interpolation=method) for mesh in self._meshes]
         if len(leaves) == 1:
             return leaves[0]
         flat = np.full((*self.size[::-1], *image.shape[2:]), 255, image.dtype)

@@ -46,7 +46,7 @@ def shifted(line: Line, offset: Array) -> Line:
 def _line(
     x: Array, y: Array, guide: Points, cells: Array, number: int, ink: Ink, method: BaselineMethod
 ) -> Line:
-    margin = int(MARGIN * ink.pitch) + 1
+    margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
     along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
     levels = np.interp(along, *guide.T)
     left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)

@@ -25,6 +25,7 @@ from arabprep.raster import box, grey_percentiles, rescale, size_of
 
 RIM = 0.15  # pitches trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
+LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 MOST_ENLARGED = 1.5  # small writing is enlarged for the analysis, up to this
 
 
@@ -76,6 +77,7 @@ def prepare(grey: Pixels, method: Binariser) -> Proof | None:
     if texture is None:
         return None
     scale = min(WORKING_PITCH / texture.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
+    scale = min(scale, LONGEST_SIDE / max(grey.shape))
     scaled, pitch = rescale(grey, scale), texture.pitch * scale
     shade = turn_panels(scaled, pitch)
     panels = shade is not scaled
