@@ -7,6 +7,7 @@ import numpy as np
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.geometry.strip import Strip
+from arabprep.geometry.texture import CLEAR
 from arabprep.layout.ink import Ink
 from arabprep.layout.script import is_upside_down, score_strips, turn_evidence
 from arabprep.layout.zones import find_zones
@@ -20,8 +21,8 @@ from arabprep.stages.prepare import Proof
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
-LEGIBLE = 4.5  # spread of the script classifier's evidence
-CLEAR_STRIPES = 0.5
+LEGIBLE, BEYOND_DOUBT = 4.5, 7.5  # spread of the script classifier's evidence
+FAINT_STRIPES = 0.23
 MAIN_DIRECTION, ONE_DIRECTION = 0.5, 0.68  # agreement among the lines, to turn and to bend a page
 MANY_DIRECTIONS = "the lines run in many directions"
 
@@ -52,7 +53,7 @@ def survey(proof: Proof, options: Options) -> Survey:
     strips = frame.longest_strips(LINES_TO_ORIENT) if frame else []
     if frame is None or not _is_writing(strips, proof):
         return Survey(False, [Step("dewarp", False, "no lines of text")])
-    if abs(angle) > SIDEWAYS and not _is_legible(strips):  # such as columns of figures
+    if abs(angle) > SIDEWAYS and _legibility(strips) < LEGIBLE:  # such as columns of figures
         return Survey(True, [Step("dewarp", False, "no lines that tell which way is up")])
     if reason := _reason_to_leave(proof, options):
         return Survey(True, [Step("dewarp", False, reason)])
@@ -86,11 +87,13 @@ def _is_writing(strips: list[Strip], proof: Proof) -> bool:
         return False
     darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
-    return plain_paper or proof.texture.clarity > CLEAR_STRIPES or _is_legible(strips)
+    if plain_paper and proof.texture.clarity > FAINT_STRIPES:
+        return True
+    return _legibility(strips) > (LEGIBLE if proof.texture.clarity > CLEAR else BEYOND_DOUBT)
 
 
-def _is_legible(strips: list[Strip]) -> bool:
-    return bool(np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65) > LEGIBLE)
+def _legibility(strips: list[Strip]) -> float:
+    return float(np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65))
 
 
 def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
