@@ -109,9 +109,10 @@ def _drop_crowded(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         for other in (kept[index] for index in np.flatnonzero(near)):
             beside = np.interp(ridge.x, other.x, other.y, left=np.inf, right=np.inf)
             apart = np.abs(beside - ridge.y)
-            if apart.min() < CROWDED * pitch:  # small print may be that close
-                letters = _height(*_crossed(other, ink), ink)
-                free &= apart > np.clip(letters, 0.6 * CROWDED * pitch, CROWDED * pitch)
+            room = CROWDED * pitch
+            if apart.min() < room and np.isfinite(apart).mean() > 0.8:  # as in small print
+                room = np.clip(_height(*_crossed(other, ink), ink), 0.6 * room, room)
+            free &= apart > room
         if free.sum() >= max(2, 0.4 * len(free)):
             first, last = np.flatnonzero(free)[[0, -1]]
             kept.append(ridge := ridge.part(slice(first, last + 1)))
