@@ -7,7 +7,9 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels, Points
+from arabprep.raster import grey_percentiles
 
+WHITE_PAPER = 235
 LEVEL_SLOPE = 0.15  # below this a line is straightened by sliding columns, not by turning them
 
 
@@ -34,6 +36,8 @@ def cut_strip(image: Pixels, baseline: Points, polygon: Points, height: float) -
     patch = image[low[1] : high[1], low[0] : high[0]]
     if patch.ndim == 3:
         patch = cv2.cvtColor(patch, cv2.COLOR_RGB2GRAY)
+    if (paper := grey_percentiles(patch, [0.7])[0]) < WHITE_PAPER:  # or the mask would show
+        patch = cv2.convertScaleAbs(patch, alpha=255 / max(0.92 * paper, 1))
     outside = np.full(patch.shape, 255, np.uint8)
     cv2.fillPoly(outside, [np.round(polygon - low).astype(np.int32)], 0)
 

@@ -49,7 +49,8 @@ def measure_texture(grey: Pixels) -> Texture | None:
     short, long = sorted(cv2.boundingRect(ink)[2:])
     for scale in (0.4 * usual, 0.2 * usual):
         # The strokes of a large line or word pass for rules, until the thumbnail is smaller.
-        if best and best.clarity < CLEAR and (finest or short < 0.3 * long):
+        enough = 1.3 * CLEAR if short < 0.08 * long else CLEAR
+        if best and best.clarity < enough and (finest or short < 0.3 * long):
             found, marks = _texture_at(grey, scale)
             if found and found.clarity > best.clarity:
                 best, ink = found, marks
