@@ -32,6 +32,8 @@ RECORD = "arabprep-run.jsonl"
 
 def arabprep(*arguments, **options):
     command = [sys.executable, "-m", "arabprep", *map(str, arguments)]
+    # A background job inherits an ignored Ctrl-C, and would pass that on.
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options)
 
 
