@@ -17,7 +17,7 @@ from arabprep.layout.notes import find_notes
 from arabprep.layout.regions import find_regions
 from arabprep.layout.rows import join_rows
 from arabprep.layout.rules import find_rules
-from arabprep.layout.script import score_strips, script_of
+from arabprep.layout.script import legibility, score_strips, script_of
 from arabprep.options import Options
 from arabprep.page import Region, Script
 
@@ -38,7 +38,7 @@ def analyse_leaf(
     text = cv2.max(grey, rules.mask * 255)
     strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
     scores = score_strips(strips)
-    writing = np.flatnonzero(~find_litter(lines, strips, np.ptp(scores, axis=1), ink, shade))
+    writing = np.flatnonzero(~find_litter(lines, strips, legibility(scores), ink, shade))
     script = script_of(scores[writing])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in writing]
     return tuple(map(join_rows, find_regions(lines, ink, rules, figures, script))), script

@@ -11,12 +11,12 @@ from arabprep.geometry.strip import cut_strip
 from arabprep.geometry.texture import measure_texture
 from arabprep.layout.ink import Ink
 from arabprep.layout.lines import NO_WALLS, find_lines, shifted
-from arabprep.layout.script import score_strips, turn_evidence
+from arabprep.layout.script import legibility, score_strips, turn_evidence
 from arabprep.layout.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 
-LEGIBLE = 3.5  # spread of the script classifier's evidence, on a zone's better lines
+LEGIBLE = 3.5  # `legibility`, on a zone's better lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
 SHORTEST = 1.0  # pitches
 
@@ -46,7 +46,7 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     inked = np.concatenate([[], *((strip.image < 128).any(axis=0) for strip in strips)])
     if not strips or inked.mean() < CONTINUOUS:
         return []  # such as a column of figures
-    if np.percentile(np.ptp(score_strips(strips), axis=1), 75) < LEGIBLE:
+    if np.percentile(legibility(score_strips(strips)), 75) < LEGIBLE:
         return []
     return _lines_along(ink, angle + np.pi, method) if turn_evidence(strips) > 0 else lines
 

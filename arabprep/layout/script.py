@@ -47,6 +47,11 @@ def score_strips(strips: Sequence[Strip]) -> Array:
     return logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
 
 
+def legibility(scores: Array) -> Array:
+    """How much each scored line looks like writing: its best class's evidence over its worst's."""
+    return np.ptp(scores, axis=1)
+
+
 def is_upside_down(strips: Sequence[Strip]) -> bool:
     """Whether a page's lines are clearly upside down. In doubt they are not."""
     odds = _turn_odds(strips)

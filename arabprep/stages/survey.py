@@ -9,7 +9,7 @@ from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.geometry.strip import Strip
 from arabprep.geometry.texture import CLEAR
 from arabprep.layout.ink import Ink
-from arabprep.layout.script import is_upside_down, score_strips, turn_evidence
+from arabprep.layout.script import is_upside_down, legibility, score_strips, turn_evidence
 from arabprep.layout.zones import find_zones
 from arabprep.options import Options
 from arabprep.page import Step
@@ -21,7 +21,7 @@ from arabprep.stages.prepare import Proof
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
-LEGIBLE, BEYOND_DOUBT = 4.5, 7.5  # spread of the script classifier's evidence
+LEGIBLE, BEYOND_DOUBT = 4.5, 7.5  # `legibility`
 FAINT_STRIPES = 0.23
 MAIN_DIRECTION, ONE_DIRECTION = 0.5, 0.68  # agreement among the lines, to turn and to bend a page
 MANY_DIRECTIONS = "the lines run in many directions"
@@ -53,7 +53,7 @@ def survey(proof: Proof, options: Options) -> Survey:
     strips = frame.longest_strips(LINES_TO_ORIENT) if frame else []
     if frame is None or not _is_writing(strips, proof):
         return Survey(False, [Step("dewarp", False, "no lines of text")])
-    if abs(angle) > SIDEWAYS and _legibility(strips) < LEGIBLE:  # such as columns of figures
+    if abs(angle) > SIDEWAYS and _page_legibility(strips) < LEGIBLE:  # such as columns of figures
         return Survey(True, [Step("dewarp", False, "no lines that tell which way is up")])
     if reason := _reason_to_leave(proof, options):
         return Survey(True, [Step("dewarp", False, reason)])
@@ -89,11 +89,11 @@ def _is_writing(strips: list[Strip], proof: Proof) -> bool:
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
     if plain_paper and proof.texture.clarity > FAINT_STRIPES:
         return True
-    return _legibility(strips) > (LEGIBLE if proof.texture.clarity > CLEAR else BEYOND_DOUBT)
+    return _page_legibility(strips) > (LEGIBLE if proof.texture.clarity > CLEAR else BEYOND_DOUBT)
 
 
-def _legibility(strips: list[Strip]) -> float:
-    return float(np.percentile(np.ptp(score_strips(strips[:5]), axis=1), 65))
+def _page_legibility(strips: list[Strip]) -> float:
+    return float(np.percentile(legibility(score_strips(strips[:5])), 65))
 
 
 def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
