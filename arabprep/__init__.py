@@ -16,7 +16,6 @@ from arabprep.errors import (
 from arabprep.options import Options
 
 if TYPE_CHECKING:
-    from arabprep.engine import Engine, EngineSettings, Reading, load_engine, recognise
     from arabprep.formats.alto import to_alto
     from arabprep.formats.hocr import to_hocr
     from arabprep.formats.images import count_pages, load_pixels
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
+    from arabprep.reading.engine import Engine, EngineSettings, Reading, load_engine, recognise
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,7 +56,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
-    "engine": ("Engine", "EngineSettings", "Reading", "load_engine", "recognise"),
+    "reading.engine": ("Engine", "EngineSettings", "Reading", "load_engine", "recognise"),
     "formats.alto": ("to_alto",),
     "formats.hocr": ("to_hocr",),
     "formats.images": ("count_pages", "load_pixels"),

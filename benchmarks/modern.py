@@ -16,10 +16,10 @@ import numpy as np
 from lxml import html
 
 import arabprep
-from arabprep.engine import Engine, EngineSettings, load_engine, recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images import count_pages, load_pixels
+from arabprep.reading.engine import Engine, EngineSettings, load_engine, recognise
 from benchmarks.regions import table_shape
 
 Shape = tuple[int, int]

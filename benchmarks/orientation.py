@@ -12,9 +12,9 @@ import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
+from arabprep.detect.script import is_upside_down, score_strips
 from arabprep.formats.images import load_pixels
 from arabprep.geometry.strip import Strip
-from arabprep.layout.script import is_upside_down, score_strips
 from synth.script_lines import HELD_OUT, Kind, random_line
 
 SEED = 1000  # training uses 0

@@ -14,12 +14,12 @@ import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
-from arabprep.engine import load_engine, recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images import load_pixels
-from arabprep.layout.voronoi import area_cells
+from arabprep.ink.voronoi import area_cells
 from arabprep.raster import to_grey
+from arabprep.reading.engine import load_engine, recognise
 
 SHEAR = 0.35
 CONDITIONS = ("upright", "page+", "page-", "lines+", "lines-")

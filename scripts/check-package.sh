@@ -36,7 +36,6 @@ done
 echo "Checking the oldest supported libraries"
 pip install --quiet dist/*.whl pytest hypothesis -c "$root/scripts/oldest.txt"
 cp -r source/tests source/synth source/benchmarks source/samples .
-cd tests
-PYTHONPATH=.. pytest -q test_warp.py test_dewarp.py test_lines.py test_odd_pages.py \
-    test_binarise.py test_voronoi.py test_words.py test_slant.py test_regions.py \
-    test_figures.py test_tesseract_engine.py test_documents.py
+PYTHONPATH=.:tests pytest -q tests/detect tests/enhance tests/geometry tests/ink tests/lines \
+    tests/regions tests/stages tests/words tests/adapters/test_tesseract_engine.py \
+    tests/formats/test_documents.py

@@ -10,10 +10,10 @@ from pathlib import Path
 import click
 
 from arabprep.arrays import Pixels
-from arabprep.crops import cut_line
-from arabprep.engine import EngineSettings, Reading
 from arabprep.errors import ArabprepError, EngineError, MissingDependencyError
+from arabprep.lines.images import cut_line
 from arabprep.page import Page
+from arabprep.reading.engine import EngineSettings, Reading
 from arabprep_kraken import DEMO_MODEL
 
 MODEL_REMEDY = (

@@ -6,10 +6,10 @@ from itertools import groupby
 import numpy as np
 
 from arabprep.arrays import Pixels, Points
-from arabprep.crops import cut_line
-from arabprep.engine import EngineSettings, Reading
 from arabprep.errors import MissingDependencyError
+from arabprep.lines.images import cut_line
 from arabprep.page import Page, Word
+from arabprep.reading.engine import EngineSettings, Reading
 from arabprep_tesseract.languages import languages_for
 from arabprep_tesseract.lines import frame_line
 from arabprep_tesseract.program import Token, find_tesseract, read_images, require_languages

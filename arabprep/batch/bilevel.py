@@ -4,7 +4,7 @@ import numpy as np
 
 from arabprep.arrays import Mask, Pixels
 from arabprep.enhance.binarise import binarise
-from arabprep.layout.skeleton import stroke_width
+from arabprep.ink.skeleton import stroke_width
 from arabprep.options import Binariser
 from arabprep.raster import to_grey
 

@@ -8,7 +8,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.options import Level, Options
 
 if TYPE_CHECKING:
-    from arabprep.engine import EngineSettings
+    from arabprep.reading.engine import EngineSettings
 
 Format = Literal["png", "txt", "page", "alto", "hocr"]
 

@@ -15,14 +15,14 @@ from arabprep.arrays import Pixels
 from arabprep.batch.bilevel import find_ink
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Done, Job
-from arabprep.crops import cut_line, cut_word
-from arabprep.engine import load_engine, recognise
 from arabprep.formats.atomic import write_atomic
 from arabprep.formats.images import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.formats.tables import to_csv
+from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
+from arabprep.reading.engine import load_engine, recognise
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 

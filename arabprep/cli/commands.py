@@ -20,7 +20,7 @@ from arabprep.cli.switches import (
 from arabprep.options import Level, Options
 
 if TYPE_CHECKING:
-    from arabprep.engine import EngineSettings
+    from arabprep.reading.engine import EngineSettings
 
 LEVELS = ("line", "word", "subword")
 

@@ -16,9 +16,9 @@ from arabprep.formats.atomic import write_atomic
 from arabprep.options import Options
 
 if TYPE_CHECKING:
-    from arabprep.engine import EngineSettings
     from arabprep.evaluate.collection import Case, Measurer
     from arabprep.evaluate.summary import Evaluation
+    from arabprep.reading.engine import EngineSettings
 
 FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)

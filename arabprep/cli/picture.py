@@ -11,8 +11,8 @@ import numpy as np
 from arabprep.arrays import Mask, Pixels, Points
 from arabprep.batch.bilevel import find_ink
 from arabprep.formats.placement import Placement
-from arabprep.layout.skeleton import skeleton
-from arabprep.layout.voronoi import area_cells, cell_borders
+from arabprep.ink.skeleton import skeleton
+from arabprep.ink.voronoi import area_cells, cell_borders
 from arabprep.page import Page
 from arabprep.raster import rescale, scale_points
 

@@ -11,7 +11,7 @@ from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
 from arabprep.options import CHOICES, Options
 
 if TYPE_CHECKING:
-    from arabprep.engine import EngineSettings
+    from arabprep.reading.engine import EngineSettings
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -61,7 +61,7 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
 
 
 def _engine_settings(**values: Any) -> "EngineSettings":
-    from arabprep.engine import EngineSettings
+    from arabprep.reading.engine import EngineSettings
 
     return EngineSettings(**values)
 

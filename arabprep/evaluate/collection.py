@@ -7,12 +7,12 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 
 from arabprep.batch.inputs import InputPage
-from arabprep.engine import EngineSettings, load_engine
 from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
 from arabprep.formats.images import load_pixels
+from arabprep.reading.engine import EngineSettings, load_engine
 
 Case = tuple[InputPage, Truth]
 

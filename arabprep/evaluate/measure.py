@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from arabprep.arrays import Pixels
-from arabprep.engine import Engine, Reading, recognise
 from arabprep.evaluate.compare import Errors, count_errors
 from arabprep.evaluate.pictures import draw_pictures
 from arabprep.evaluate.profiles import Profile, normalise
@@ -13,6 +12,7 @@ from arabprep.evaluate.truth import Truth
 from arabprep.options import Options
 from arabprep.page import Page
 from arabprep.pipeline import process
+from arabprep.reading.engine import Engine, Reading, recognise
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from arabprep.engine import EngineSettings
 from arabprep.evaluate.compare import Errors
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import Failure, PageResult
 from arabprep.options import Options
+from arabprep.reading.engine import EngineSettings
 
 RESAMPLES = 5000
 INTERVAL_PERCENTILES = (2.5, 97.5)

@@ -7,7 +7,7 @@ from arabprep.arrays import Array, Mask, Points
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
-from arabprep.layout.rules import find_straight_rules
+from arabprep.ink.rules import find_straight_rules
 from arabprep.raster import look_up, rescale, scale_points, set_pixels
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import Proof

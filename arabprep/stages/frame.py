@@ -10,10 +10,10 @@ from arabprep.arrays import Mask, Points
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
-from arabprep.layout.baselines import find_baselines
-from arabprep.layout.ink import Ink
-from arabprep.layout.litter import has_letter_outline
-from arabprep.layout.rules import find_rules
+from arabprep.ink.components import Ink
+from arabprep.ink.rules import find_rules
+from arabprep.lines.baselines import find_baselines
+from arabprep.lines.false_lines import has_letter_outline
 
 SHORTEST_GUIDE = 1.5  # pitches
 SPARSE = 80  # pitches of baseline in all

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
+from arabprep.detect.sheet import find_page
 from arabprep.enhance.lighting import (
     PAPER_PITCH,
     Lighting,
@@ -15,13 +16,12 @@ from arabprep.enhance.lighting import (
     measure_lighting,
 )
 from arabprep.enhance.negative import is_negative
-from arabprep.geometry.outline import find_page
+from arabprep.enhance.panels import turn_panels
 from arabprep.geometry.texture import Texture, measure_texture
-from arabprep.layout.figures import find_figures
-from arabprep.layout.ink import WORKING_PITCH, Ink
-from arabprep.layout.panels import turn_panels
+from arabprep.ink.components import WORKING_PITCH, Ink
 from arabprep.options import Binariser
 from arabprep.raster import box, grey_percentiles, rescale, size_of
+from arabprep.regions.figures import find_figures
 
 RIM = 0.15  # pitches trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing

@@ -7,12 +7,12 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels, Points, Size
-from arabprep.crops import cut_line
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
-from arabprep.layout.analysis import analyse_leaf, move_region
+from arabprep.lines.images import cut_line
 from arabprep.page import Page
 from arabprep.raster import grey_percentiles, rescale, scale_points, size_of, to_grey
+from arabprep.stages.layout import analyse_leaf, move_region
 from arabprep.stages.prepare import Proof
 
 
@@ -38,7 +38,7 @@ def segment(page: Page, proof: Proof, *, enhanced: bool) -> Page:
 
 
 def _with_words(page: Page) -> Page:
-    from arabprep.layout.words import split_words
+    from arabprep.words.split import split_words
 
     subwords = page.options.level == "subword"
     return page.with_lines(

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from arabprep.detect.script import is_upside_down, legibility, score_strips, turn_evidence
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.geometry.strip import Strip
 from arabprep.geometry.texture import CLEAR
-from arabprep.layout.ink import Ink
-from arabprep.layout.script import is_upside_down, legibility, score_strips, turn_evidence
-from arabprep.layout.zones import find_zones
+from arabprep.ink.components import Ink
+from arabprep.lines.zones import find_zones
 from arabprep.options import Options
 from arabprep.page import Step
 from arabprep.raster import grey_percentiles

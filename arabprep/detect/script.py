@@ -1,0 +1,145 @@
+"""Which script a line is in, and which way up: a small convolutional network in NumPy.
+
+training/script.py trains the weights on rendered lines.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib import resources
+
+import cv2
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from arabprep.arrays import Array, Pixels
+from arabprep.geometry.strip import Strip
+from arabprep.page import Script
+
+CLASSES = ("arabic-upright", "arabic-upside-down", "latin-upright", "latin-upside-down")
+WEIGHTS = "script-v1.npz"
+# Each convolution's kernel (rows, columns), padding and stride. The last has one row left.
+LAYERS = (
+    ((5, 5), (2, 2), 2),
+    ((3, 3), (1, 1), 2),
+    ((3, 3), (1, 1), 2),
+    ((4, 3), (0, 1), 1),
+    ((1, 1), (0, 0), 1),
+)
+ROWS = 32
+SPREAD = 4.6  # rows: the mean distance of the ink from its middle, once scaled
+MOST_COLUMNS = 256
+FULL_EVIDENCE = 96  # columns of ink, about three words; a shorter line counts for less
+LEAST_CONTRAST = 32  # grey levels
+LEAST_SPREAD = 1.0  # pixels: anything thinner is a rule
+TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a page
+LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
+TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
+SCRIPT_MARGIN = 1.0
+
+
+def score_strips(strips: Sequence[Strip]) -> Array:
+    """(N, 4) log-evidence for each of `CLASSES`, which adds up over lines.
+
+    Only the ink is read, not `baseline` or `height`. Digits, rules and blank strips favour no
+    class.
+    """
+    logits = np.array([_logits(normalise(strip.image)) for strip in strips]).reshape(-1, 4)
+    return logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
+
+
+def legibility(scores: Array) -> Array:
+    """How much each scored line looks like writing: its best class's evidence over its worst's."""
+    return np.ptp(scores, axis=1)
+
+
+def is_upside_down(strips: Sequence[Strip]) -> bool:
+    """Whether a page's lines are clearly upside down. In doubt they are not."""
+    odds = _turn_odds(strips)
+    turned, upright = odds[odds > 0].sum(), -odds[odds < 0].sum()
+    return bool(turned > TURN_MAJORITY * upright + max(TURN_MARGIN, LEAST_TURN_ODDS * len(odds)))
+
+
+def turn_evidence(strips: Sequence[Strip]) -> float:
+    """The log-odds that the lines, each of either script, are upside down."""
+    return float(_turn_odds(strips).sum())
+
+
+def _turn_odds(strips: Sequence[Strip]) -> Array:
+    scores = score_strips(strips)
+    upright, turned = np.logaddexp(scores[:, :2], scores[:, 2:]).T
+    return turned - upright
+
+
+def script_of(scores: Array, default: Script = "arabic") -> Script:
+    """The script of the lines that `score_strips` scored, or `default` in doubt."""
+    arabic, latin = np.logaddexp(scores[:, ::2], scores[:, 1::2]).sum(axis=0)
+    if abs(latin - arabic) < SCRIPT_MARGIN:
+        return default
+    return "latin" if latin > arabic else "arabic"
+
+
+def normalise(image: Pixels) -> Array:
+    """The network's input: (ROWS, W) ink from 0 to 1, centred and scaled by its own profile.
+
+    Wide gaps are closed and a long line is cut to its middle. With no writing, W is 0.
+    """
+    nothing = np.zeros((ROWS, 0), np.float32)
+    level, mask = cv2.threshold(image, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
+    profile = cv2.reduce(mask, 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S).ravel()
+    if not profile.any() or int(image.max()) - level < LEAST_CONTRAST / 2:
+        return nothing
+    rows = np.arange(len(profile))
+    middle = profile @ rows / profile.sum()
+    spread = profile @ np.abs(rows - middle) / profile.sum()
+    if spread < LEAST_SPREAD:
+        return nothing
+    scale = SPREAD / spread
+    near_ink = cv2.dilate(mask.max(axis=0)[None], np.ones((1, int(3 * spread) | 1), np.uint8))
+    columns = np.flatnonzero(near_ink)
+    excess = max(0, len(columns) - int(MOST_COLUMNS / scale)) // 2
+    ink = mask.take(columns[excess : len(columns) - excess], axis=1).astype(np.float32)
+    if scale < 1:
+        ink = cv2.GaussianBlur(ink, (0, 0), 0.4 / scale)
+    placement = np.array([[scale, 0, 0], [0, scale, (ROWS - 1) / 2 - scale * middle]])
+    return cv2.warpAffine(ink, placement, (max(1, round(ink.shape[1] * scale)), ROWS))
+
+
+def _logits(line: Array) -> Array:
+    if not line.size:
+        return np.zeros(len(CLASSES))
+    features = line[..., None]
+    for index, (layer, (weight, bias)) in enumerate(zip(LAYERS, _weights(), strict=True)):
+        if index:
+            np.maximum(features, 0, out=features)
+        features = _convolve(features, weight, *layer)
+        features += bias
+    logits = features.mean(axis=(0, 1), dtype=float)
+    # The last output stands for digits and ornaments, which belong to neither script.
+    letters = 1 - np.exp(logits[-1] - np.logaddexp.reduce(logits))
+    return logits[:-1] * letters * min(1, line.shape[1] / FULL_EVIDENCE)
+
+
+def _convolve(
+    features: Array, weight: Array, kernel: tuple[int, int], padding: tuple[int, int], stride: int
+) -> Array:
+    """(H, W, C) features times a (rows × columns × C, C') matrix, window by window."""
+    (height, width, channels), (top, left) = features.shape, padding
+    padded = np.zeros((height + 2 * top, width + 2 * left, channels), np.float32)
+    padded[top : top + height, left : left + width] = features
+    rows, columns = ((padded.shape[axis] - kernel[axis]) // stride + 1 for axis in (0, 1))
+    steps = (stride * padded.strides[0], stride * padded.strides[1], *padded.strides)
+    windows = as_strided(padded, (rows, columns, *kernel, channels), steps, writeable=False)
+    if channels == 1:  # copying is several times faster along the longer runs
+        patches = windows.transpose(2, 3, 4, 0, 1).reshape(len(weight), -1).T
+    else:
+        patches = windows.reshape(-1, len(weight))
+    return (patches @ weight).reshape(rows, columns, -1)
+
+
+@cache
+def _weights() -> list[tuple[Array, Array]]:
+    with resources.files(__package__).joinpath(WEIGHTS).open("rb") as file, np.load(file) as saved:
+        return [
+            (saved[f"weight{index}"].astype(np.float32), saved[f"bias{index}"])
+            for index in range(len(LAYERS))
+        ]

@@ -1,0 +1,1 @@
+"""The binary page: its components, its rules, its Voronoi diagrams and its skeleton."""

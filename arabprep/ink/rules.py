@@ -1,0 +1,131 @@
+"""Underlines, rules and frames, which are ink but not text."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask
+from arabprep.ink.components import Ink
+from arabprep.raster import box
+
+HORIZONTAL_RUN = 2.4  # pitches
+VERTICAL_RUN = 1.7
+SURE_LENGTH = 7.0  # no drawn-out letter is this long
+STRAIGHT_LENGTH = 9.0
+JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
+WORN_WIDTH, WORN_RUN = 0.2, 3.0
+WORN_SMOOTHNESS = 4  # upright outline over level outline
+SLIVER_LENGTH, SLIVER_ASPECT = 1.1, 7.0  # a piece of a broken frame or of a page's edge
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """(N, 4) arrays of x0, y0, x1, y1, and the pixels of them all."""
+
+    horizontal: Array
+    vertical: Array
+    mask: Mask
+
+
+def find_rules(ink: Ink) -> Rules:
+    """Long, thin, roughly level or upright runs of ink."""
+    vertical, upright = _upright_rules(ink)
+    horizontal, level = _level_rules(ink, upright)
+    mask = upright | _sparing_letters(level, ink)
+    return Rules(horizontal, vertical, mask | _crumbs(ink, mask))
+
+
+def find_straight_rules(ink: Ink) -> Array:
+    """(N, 2, 2) ends of the level runs that are so long and straight that the paper is flat."""
+    wide = ink.stats[:, 2] > STRAIGHT_LENGTH * ink.pitch
+    if not wide[1:].any():
+        return np.empty((0, 2, 2))
+    boxes, _ = _boxes(_runs(ink.only(wide).mask, box(1), box(STRAIGHT_LENGTH * ink.pitch, 1)))
+    return boxes[boxes[:, 3] - boxes[:, 1] < JOINING_HEIGHT * ink.pitch].reshape(-1, 2, 2)
+
+
+def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
+    _, _, width, height, _ = ink.stats.T
+    found = _worn_rules(ink)
+    if (tall := height > VERTICAL_RUN * ink.pitch)[1:].any():
+        found |= _runs(ink.only(tall).mask, box(3, 1), box(1, VERTICAL_RUN * ink.pitch))
+    boxes = _boxes(found)[0] if found.any() else np.empty((0, 4))
+    slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
+    return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found
+
+
+def _worn_rules(ink: Ink) -> Mask:
+    """Tall, narrow windows in which nearly all outline runs upright: a faded or broken frame."""
+    sides, ends = np.zeros((2, *ink.mask.shape), np.uint8)
+    sides[:, 1:], ends[1:] = ink.mask[:, 1:] ^ ink.mask[:, :-1], ink.mask[1:] ^ ink.mask[:-1]
+    window = box(WORN_WIDTH * ink.pitch, WORN_RUN * ink.pitch)
+    sides, ends = (
+        cv2.boxFilter(edges, cv2.CV_16S, window.shape[::-1], normalize=False, borderType=0)
+        for edges in (sides, ends)
+    )
+    middles = ((sides > 1.5 * len(window)) & (sides > WORN_SMOOTHNESS * ends)).view(np.uint8)
+    if not middles.any():
+        return middles
+    # The stems of several lines can stand in a column too, but they leave gaps between them.
+    inked = cv2.blur(cv2.dilate(ink.mask, box(5, 1)) * 255, (1, len(window)), borderType=0)
+    return cv2.dilate(middles & (inked > 0.85 * 255), box(1, 0.68 * len(window)))
+
+
+def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask]:
+    wide = ink.stats[:, 2] > HORIZONTAL_RUN * ink.pitch
+    if not wide[1:].any():
+        return np.empty((0, 4)), np.zeros_like(ink.mask)
+    runs = _runs(ink.only(wide).mask, box(1, 3), box(HORIZONTAL_RUN * ink.pitch, 1))
+    boxes, labels = _boxes(runs)
+    keep = np.array([_is_rule(ink, upright, labels, n, b) for n, b in enumerate(boxes, 1)], bool)
+    return boxes[keep], np.r_[False, keep].view(np.uint8).take(labels) if keep.any() else runs * 0
+
+
+def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
+    """What holds a straight `run`, give or take the `slack` of a tilt."""
+    return cv2.morphologyEx(cv2.dilate(mask, slack), cv2.MORPH_OPEN, run, borderValue=0)
+
+
+def _boxes(mask: Mask) -> tuple[Array, Array]:
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
+    return np.hstack([stats[1:, :2], stats[1:, :2] + stats[1:, 2:4] - 1]).astype(float), labels
+
+
+def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) -> bool:
+    """Whether a level run is a rule, and not the joining stroke of a long or drawn-out word."""
+    left, top, right, bottom = bounds.astype(int)
+    window = np.s_[top : bottom + 1, left : right + 1]
+    run = (labels[window] == label) & (ink.mask[window] > 0)
+    if not run.any():
+        return False
+    _, y, width, height, area = ink.stats[np.bincount(ink.labels[window][run]).argmax()]
+    bare = height - (bottom - top) < JOINING_HEIGHT * ink.pitch
+    framed = height > VERTICAL_RUN * ink.pitch and area < 0.1 * width * height
+    # Under a line of writing a run has letters on it; the side of a frame has few.
+    reach = int(JOINING_HEIGHT * ink.pitch) + 1
+    flank = ink.mask[max(top - reach // 2, 0), left : right + 1].mean()
+    cornered = upright[window][run].any() and flank < 0.15
+    thin = run.sum() / (right - left + 1) < 0.7 * ink.stroke
+    under = thin and bottom > y + height - 0.1 * ink.pitch
+    long = right - left > SURE_LENGTH * ink.pitch and (thin or flank > 0.05 or top <= y + 2)
+    return bool(bare or framed or cornered or under or long)
+
+
+def _sparing_letters(level: Mask, ink: Ink) -> Mask:
+    """The level rules, but for where a letter's stroke crosses them."""
+    if not level.any():
+        return level
+    letters = cv2.subtract(ink.mask, level)
+    bridged = cv2.morphologyEx(letters, cv2.MORPH_CLOSE, box(1, 0.2 * ink.pitch))
+    return cv2.subtract(level, bridged)
+
+
+def _crumbs(ink: Ink, rules: Mask) -> Mask:
+    """The thin remains along a ragged rule, and the rounded corners of a frame."""
+    if not rules.any():
+        return rules
+    rest = ink.without(rules)
+    near = cv2.dilate(rules, box(0.15 * ink.pitch)) & rest.mask
+    hugging = np.bincount(rest.labels[near > 0], minlength=len(rest.stats))
+    return rest.only(hugging > 0.6 * rest.stats[:, 4]).mask

@@ -1,1 +1,0 @@
-"""Lines, words and regions of a flat page."""

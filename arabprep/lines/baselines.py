@@ -1,0 +1,81 @@
+"""The line finder: the baseline of every roughly level line of writing."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.ink.components import Ink
+from arabprep.lines.gaps import break_ridges
+from arabprep.lines.paths import cheapest_paths
+from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
+from arabprep.raster import blur, rescale
+
+ABOVE, BELOW = 0.18, 0.3  # pitches from the ridge within which the baseline is sought
+FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
+CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
+BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
+SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
+SHORT = 3.0  # pitches
+RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
+RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.5  # pitches
+
+
+def find_baselines(ink: Ink, walls: Array) -> list[Points]:
+    """Baselines from left to right, with about four points to a pitch.
+
+    A baseline follows the feet of the letters: the row of ink with paper below it, which is the
+    joining stroke of Arabic and the bottom of the small letters of Latin.
+    """
+    ridges = break_ridges(find_ridges(ink), ink, walls)
+    if not ridges:
+        return []
+    fx = COLUMNS / ink.pitch
+    smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
+    beneath = np.zeros_like(smear)
+    drop = round(ink.stroke) + 1
+    beneath[:-drop] = smear[drop:]
+    feet = smear - CLEAR_BENEATH * beneath
+    offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1)
+    guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS * ink.pitch) for ridge in ridges]
+    scores = []
+    for ridge, guide in zip(ridges, guides, strict=True):
+        y = (guide[:, None] + offsets).astype(np.float32)
+        x = np.broadcast_to((ridge.x[:, None] + 0.5) * fx - 0.5, y.shape).astype(np.float32)
+        scores.append(cv2.remap(feet, x, y, cv2.INTER_LINEAR))
+    typical = np.median(np.concatenate([score.max(axis=1) for score in scores])) + 1e-6
+    paths = cheapest_paths([-score / typical for score in scores], BEND_COST)
+    baselines = [
+        np.stack([r.x, smooth(r, guide + offsets[path], BASELINE_STIFFNESS * ink.pitch)], axis=1)
+        for r, guide, path in zip(ridges, guides, paths, strict=True)
+    ]
+    return [line for line in baselines if not _is_raised(line, baselines, ink.pitch)]
+
+
+def _is_raised(line: Points, baselines: list[Points], pitch: float) -> bool:
+    """Whether a short line is a footnote number or a row of marks on a longer one."""
+    length = line[-1, 0] - line[0, 0]
+    if length > SHORT * pitch:
+        return False
+    x, y = line[len(line) // 2]
+    return any(
+        -SUNK * pitch < np.interp(x, *other.T) - y < RAISED * pitch
+        for other in baselines
+        if other[0, 0] - pitch < x < other[-1, 0] + pitch
+        and other[-1, 0] - other[0, 0] > 1.5 * length
+    )
+
+
+def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
+    """A local linear fit of `y` along the ridge, whose slope is damped where there is little."""
+    spacing = max(ridge.x[1] - ridge.x[0], 1e-3)
+    half = min(len(y) - 1, int(3 * reach / spacing))
+    offset = np.arange(-half, half + 1) * spacing / reach
+    window = np.exp(-0.5 * offset**2)
+    windows = window, window * offset, window * offset * offset
+
+    def pooled(values: Array, power: int) -> Array:
+        return np.correlate(values, windows[power], "full")[half : half + len(y)]
+
+    count, first, second = (pooled(np.ones(len(y)), power) for power in range(3))
+    second = second + SLOPE_DAMPING * count
+    return (second * pooled(y, 0) - first * pooled(y, 1)) / (count * second - first**2)

@@ -1,0 +1,91 @@
+"""Break a row of writing where it crosses a gutter, a rule or a wide gap."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.ink.components import Ink
+from arabprep.lines.ridges import Ridge, body_weights, core_labels
+from arabprep.raster import box
+
+INK_REACH = 0.2  # pitches either side of a ridge
+WIDE_GAP = 1.9  # pitches
+GUTTER_WIDTH = 0.3  # the narrowest
+GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
+GUTTER_ROWS = 3
+MARGIN_REACH = 0.55
+
+
+def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
+    """The pieces, each from its first ink to its last. `walls` are (N, 4) vertical rules."""
+    weights = body_weights(ink)
+    inked = [_inked_columns(ridge, ink) for ridge in ridges]
+    gaps = [_gaps(ridge, xs, ink.pitch, walls) for ridge, xs in zip(ridges, inked, strict=True)]
+    if not gaps:
+        return []
+    every = np.vstack(gaps)
+    breaks = (every[:, 1] - every[:, 0] > WIDE_GAP * ink.pitch) | (every[:, 3] > 0)
+    breaks |= _in_gutter(np.vstack([every, _open_ends(ridges, inked, ink.pitch)]), ink)[
+        : len(every)
+    ]
+    pieces = []
+    by_ridge = np.split(breaks, np.cumsum([len(each) for each in gaps])[:-1])
+    for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
+        for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
+            long = len(part) > 2 * ink.pitch
+            if long or (
+                len(part) > 1 and weights[core_labels(ridge, ink, part, INK_REACH)].max() > 0.5
+            ):
+                x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)
+                pieces.append(Ridge(x, ridge.at(x), np.interp(x, ridge.x, ridge.strength)))
+    return pieces
+
+
+def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
+    overrun = 0.3 * ink.pitch
+    x = np.arange(max(ridge.x[0] - overrun, 0), min(ridge.x[-1] + overrun, ink.mask.shape[1]))
+    return x[core_labels(ridge, ink, x, INK_REACH).any(axis=0)]
+
+
+def _gaps(ridge: Ridge, xs: Array, pitch: float, walls: Array) -> Array:
+    """(N, 4) left, right, y and whether a wall stands in it, for each gap that may matter."""
+    open_ = np.flatnonzero(np.diff(xs) > 2)
+    left, right = xs[open_], xs[open_ + 1]
+    y = ridge.at((left + right) / 2)
+    x0, y0, x1, y1 = walls.T[:, :, None]
+    slack = 0.25 * (x1 - x0)
+    walled = ((x1 - slack > left) & (x0 + slack < right) & (y0 < y) & (y < y1)).any(axis=0)
+    return np.stack([left, right, y, walled], 1)[walled | (right - left > GUTTER_WIDTH * pitch)]
+
+
+def _open_ends(ridges: list[Ridge], inked: list[Array], pitch: float) -> Array:
+    """The paper past each end of a row, as a gap: a margin is a gutter to a note beside it."""
+    ends = [
+        (start, start + MARGIN_REACH * pitch, ridge.at(xs[end]), 0)
+        for ridge, xs in zip(ridges, inked, strict=True)
+        if len(xs) > 3 * pitch
+        for end, start in ((0, xs[0] - MARGIN_REACH * pitch), (-1, xs[-1]))
+    ]
+    return np.array(ends).reshape(-1, 4)
+
+
+def _in_gutter(gaps: Array, ink: Ink) -> Array:
+    """Which gaps lie in a white channel that parts several rows."""
+    left, right, y, _ = gaps.T
+    width = (right - left) / ink.pitch
+    found = np.zeros(len(gaps), bool)
+    if len(gaps) < GUTTER_ROWS:
+        return found
+    stride = max(1, int(0.1 * ink.pitch))
+    letters = ink.only(body_weights(ink) > 0.2).mask
+    blocked = cv2.dilate(letters, box(0.7 * GUTTER_WIDTH * ink.pitch, 1))[:, ::stride]
+    above = cv2.integral(np.ascontiguousarray(blocked))
+    # Each gap crosses some columns; in one column, gaps with as much ink above share a channel.
+    columns = np.arange(blocked.shape[1]) * stride
+    gap, column = np.nonzero((left[:, None] < columns) & (columns < right[:, None]))
+    row = np.clip(y.astype(int), 0, len(blocked) - 1)[gap]
+    keys = column * (len(blocked) + 1) + above[row, column + 1] - above[row, column]
+    _, channel, rows = np.unique(keys, return_inverse=True, return_counts=True)
+    area = np.bincount(channel, np.minimum(width, 1.1)[gap])
+    found[gap[((rows >= GUTTER_ROWS) & (area > GUTTER_AREA))[channel]]] = True
+    return found

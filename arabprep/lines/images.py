@@ -1,0 +1,52 @@
+"""Line and word images as an engine should see them."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from arabprep.geometry.strip import Strip, cut_strip
+from arabprep.page import Line, Page, Word
+from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strokes
+from arabprep.words.stems import rising_stems
+
+LINES_FOR_PAGE_SLANT = 5
+
+_page_slants: WeakKeyDictionary[Page, float] = WeakKeyDictionary()
+
+
+def cut_line(page: Page, line: Line) -> Strip:
+    """The line straightened, masked, and stood upright as `page.options.slant` asks."""
+    strip = _cut(page, line)
+    return _upright(page, strip, line_strip=strip)
+
+
+def cut_word(page: Page, line: Line, word: Word) -> Strip:
+    """One word of the line, straightened, masked, and stood upright like the whole line."""
+    strip = cut_strip(page.image, line.baseline, word.polygon, line.height)
+    return _upright(page, strip, line_strip=_cut(page, line))
+
+
+def _cut(page: Page, line: Line) -> Strip:
+    return cut_strip(page.image, line.baseline, line.polygon, line.height)
+
+
+def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:
+    if page.options.slant == "off":
+        return strip
+    slant = estimate_slant(line_strip)
+    strip = unslant(strip, _page_slant(page) if slant is None else slant)
+    if page.options.slant == "line":
+        return strip
+    stems = rising_stems(strip)
+    leaning = np.abs(stems[:, 1]) >= UPRIGHT
+    stems[~leaning, 1] = 0
+    return unslant_strokes(strip, stems) if leaning.any() else strip
+
+
+def _page_slant(page: Page) -> float:
+    """The slant of the longest lines, which a line too short to measure is taken to share."""
+    if page not in _page_slants:
+        lines = sorted(page.lines, key=lambda line: -np.ptp(line.baseline, axis=0).max())
+        slants = [estimate_slant(_cut(page, line)) or 0.0 for line in lines[:LINES_FOR_PAGE_SLANT]]
+        _page_slants[page] = sorted(slants, key=abs)[(len(slants) - 1) // 2] if slants else 0.0
+    return _page_slants[page]

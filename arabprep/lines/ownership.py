@@ -1,0 +1,136 @@
+"""Give each piece of ink to its line: letters by the baseline, marks by the Voronoi diagram."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.ink.components import Ink
+from arabprep.ink.voronoi import area_cells
+from arabprep.lines.paths import cheapest_paths
+from arabprep.raster import blur, look_at
+
+CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
+SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touch
+MARK_ABOVE, MARK_BELOW = 0.62, 0.4  # pitches from the baseline at which marks usually end
+FARTHEST_MARK = 1.45  # times those
+CLEARLY = 1.5  # times nearer to one baseline than to the other, and the cells are not asked
+END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
+CLINGING = 0.25  # pitches
+SEAM_ROWS = 28
+
+
+def assign_ink(ink: Ink, baselines: list[Points]) -> Array:
+    """The line of each of `ink.pixels`, counted from 1; 0 for ink that has no line."""
+    x, y, component = ink.pixels
+    if not baselines:
+        return np.zeros(len(x), np.int32)
+    owner, touching = _owners(component, _cores(ink, baselines)[y, x], ink, len(baselines))
+    lines = owner[component]
+    heights = _Heights(baselines, ink)
+    if (cut := touching[component]).any():
+        lines[cut] = _split(ink, heights, x[cut], y[cut], lines[cut])
+    loose = lines == 0
+    lines[loose] = _place_marks(ink, heights, lines)[component[loose]]
+    return lines
+
+
+def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
+    """The area Voronoi diagram of the lines' ink, and the distance to it, at half the size."""
+    x, y, _ = ink.pixels
+    owned = lines > 0
+    half = np.zeros([(side + 1) // 2 for side in ink.mask.shape], np.int32)
+    half[y[owned] >> 1, x[owned] >> 1] = lines[owned]
+    cells, distance = area_cells(half)
+    return cells, 2 * distance
+
+
+class _Heights:
+    """Every baseline's y at every column, NaN where it does not reach."""
+
+    def __init__(self, baselines: list[Points], ink: Ink) -> None:
+        columns, reach = np.arange(ink.mask.shape[1]), END_REACH * ink.pitch
+        self.table = np.full((len(baselines), len(columns)), np.nan, np.float32)
+        for row, line in zip(self.table, baselines, strict=True):
+            span = slice(max(0, int(line[0, 0] - reach)), int(line[-1, 0] + reach) + 1)
+            row[span] = np.interp(columns[span], *line.T)
+        self._stride = 4.0 * ink.mask.shape[0]
+        line, column = np.nonzero(~np.isnan(self.table))
+        keys = column * self._stride + self.table[line, column]
+        order = np.argsort(keys)
+        self._keys = np.r_[-np.inf, keys[order], np.inf]
+        self._lines = np.r_[0, line[order] + 1, 0]
+
+    def around(self, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
+        """The nearest line above each point and its distance, then the same below; 0 for none."""
+        keys = np.rint(x) * self._stride + y
+        below = np.searchsorted(self._keys, keys)
+        up, down = keys - self._keys[below - 1], self._keys[below] - keys
+        near = self._stride / 2
+        return self._lines[below - 1] * (up < near), up, self._lines[below] * (down < near), down
+
+
+def _cores(ink: Ink, baselines: list[Points]) -> Array:
+    cores = np.zeros(ink.mask.shape, np.int32)
+    for number, line in enumerate(baselines, 1):
+        band = np.vstack(
+            [line - (0, CORE_ABOVE * ink.pitch), line[::-1] + np.array([0, ink.stroke / 3])]
+        )
+        cv2.fillPoly(cores, [np.rint(band).astype(np.int32)], number)
+    return cores
+
+
+def _owners(component: Array, cores: Array, ink: Ink, count: int) -> tuple[Array, Array]:
+    """For each component, the line in whose core it mostly lies, and whether another shares it."""
+    inside = cores > 0
+    pairs, areas = np.unique(
+        component[inside].astype(np.int64) * (count + 1) + cores[inside], return_counts=True
+    )
+    order = np.argsort(areas)
+    labels, lines, areas = *np.divmod(pairs[order], count + 1), areas[order]
+    owner = np.zeros(len(ink.stats), np.int32)
+    owner[labels] = lines  # the largest comes last
+    solid = areas > SHARED * ink.pitch * ink.stroke
+    return owner, np.bincount(labels[solid], minlength=len(owner)) > 1
+
+
+def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> Array:
+    """Part touching lines along seams of least ink (Arvanitopoulos and Süsstrunk 2014)."""
+    upper, up, lower, down = heights.around(x, y)
+    between = (upper > 0) & (lower > 0) & (up + down < 2.5 * ink.pitch)
+    nearest = np.where(up / MARK_BELOW < down / MARK_ABOVE, upper, lower)
+    lines = np.where(nearest > 0, nearest, fallback)
+    count = len(heights.table) + 1
+    keys, pair = np.unique((upper * count + lower)[between], return_inverse=True)
+    pairs = np.stack(np.divmod(keys, count), axis=1)
+    energy = blur(ink.mask.astype(np.float32), 0.3 * ink.stroke + 0.3)
+    depth = np.linspace(0.05, 0.8, SEAM_ROWS, dtype=np.float32)
+    usual = 0.35 * (depth - MARK_BELOW / (MARK_BELOW + MARK_ABOVE)) ** 2
+    spans, costs = [], []
+    for top, bottom in heights.table[pairs - 1]:
+        spans.append(columns := np.flatnonzero(~np.isnan(top + bottom)))
+        rows = top[columns, None] + (bottom - top)[columns, None] * depth
+        costs.append(look_at(energy, columns[:, None], rows) + usual)
+    seams = np.zeros((len(pairs), ink.mask.shape[1]))
+    for seam, columns, path in zip(seams, spans, cheapest_paths(costs, 0.01), strict=True):
+        seam[columns] = depth[path]
+    above = up[between] / (up + down)[between] < seams[pair, x[between]]
+    lines[between] = np.where(above, upper[between], lower[between])
+    return lines
+
+
+def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
+    """A line for each component, were it a mark; 0 if it is far from all."""
+    upper, up, lower, down = heights.around(*ink.centres.T)
+    up, down = up / (MARK_BELOW * ink.pitch), down / (MARK_ABOVE * ink.pitch)
+    line = np.where(up < down, upper, lower)
+    x, y, component = (values[letters == 0] for values in ink.pixels)
+    cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, letters))
+    closest_last = np.argsort(-distance, kind="stable")
+    neighbour, gap = np.zeros(len(line), int), np.full(len(line), np.inf)
+    neighbour[component[closest_last]] = cell[closest_last]
+    gap[component[closest_last]] = distance[closest_last]
+    in_doubt = np.maximum(up, down) < CLEARLY * np.minimum(up, down)
+    line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
+    # A mark over a tall or large letter is far from the baseline, but close to the letter.
+    far = np.minimum(up, down) > FARTHEST_MARK
+    return np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)

@@ -1,0 +1,95 @@
+"""Lines: a baseline, and a polygon around the ink that belongs to it."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.ink.components import Ink
+from arabprep.ink.skeleton import skeleton_baseline
+from arabprep.lines.baselines import find_baselines
+from arabprep.lines.ownership import assign_ink, line_cells
+from arabprep.lines.short_lines import find_strays
+from arabprep.options import BaselineMethod
+from arabprep.page import Line
+from arabprep.raster import box
+
+NO_WALLS = np.empty((0, 4))
+MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
+FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
+
+
+def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> list[Line]:
+    """The roughly level lines, in no order. `walls` are (N, 4) vertical rules that end a line."""
+    baselines = find_baselines(ink, walls)
+    owners = assign_ink(ink, baselines)
+    baselines += find_strays(ink, owners, len(baselines))
+    x, y, _ = ink.pixels
+    cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
+    cells[y, x] = owners
+    order = np.argsort(owners.astype(np.uint16 if len(baselines) < 2**16 else int), kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
+    found = []
+    for number, baseline in enumerate(baselines, 1):
+        own = order[starts[number - 1] : starts[number]]
+        if len(own) > ink.stroke**2:
+            found.append(_line(x[own], y[own], baseline, cells, number, ink, method))
+    return _with_steady_heights(found, ink.pitch)
+
+
+def shifted(line: Line, offset: Array) -> Line:
+    """The line, moved by x, y."""
+    return replace(line, baseline=line.baseline + offset, polygon=line.polygon + offset)
+
+
+def _line(
+    x: Array, y: Array, guide: Points, cells: Array, number: int, ink: Ink, method: BaselineMethod
+) -> Line:
+    margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
+    along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
+    levels = np.interp(along, *guide.T)
+    left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)
+    right, bottom = int(along[-1]) + margin + 1, int(max(y.max(), levels.max())) + margin + 1
+    territory = (cells[top:bottom, left:right] == number).view(np.uint8)
+    own = np.zeros_like(territory)
+    own[y - top, x - left] = 1
+    baseline = np.stack([along - left, levels - top], axis=1)
+    if method == "skeleton":
+        baseline = skeleton_baseline(own, baseline, ink.stroke)
+    offsets = np.sort(y[::2] - top - np.interp(x[::2] - left, *baseline.T))
+    height = float(offsets[int(0.99 * len(offsets))] - offsets[int(0.015 * len(offsets))] + 1)
+    polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
+    return Line(baseline=baseline + corner, polygon=polygon + corner, height=height)
+
+
+def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Points:
+    """The line's Voronoi cell, cut down to a margin around its ink and its baseline."""
+    spine = np.zeros_like(own)
+    cv2.polylines(spine, [np.rint(baseline).astype(np.int32)], False, 1, 2)
+    near = cv2.dilate(own | spine, box(4 * margin, 2 * margin))
+    filled = np.maximum.accumulate(near) & np.maximum.accumulate(near[::-1])[::-1]
+    area = filled & territory | spine
+    contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    if len(contours) > 1:  # a mark that a neighbour's letter cuts off gets a stalk
+        for contour in contours:
+            x, y = contour[0, 0].tolist()
+            if own[cv2.drawContours(np.zeros_like(own), [contour], 0, 1, cv2.FILLED) > 0].any():
+                cv2.line(area, (x, y), (x, int(np.interp(x, *baseline.T))), 1, 2)
+        contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    outline = max(contours, key=cv2.contourArea)
+    polygon = cv2.approxPolyDP(outline, 0.7, True).reshape(-1, 2)
+    if len(polygon) < 4:
+        polygon = cv2.boxPoints(cv2.minAreaRect(outline))
+    return polygon.astype(float)
+
+
+def _with_steady_heights(lines: list[Line], pitch: float) -> list[Line]:
+    """A short line with no tall letter is taken to be nearer the size of the others."""
+    lengths = np.array([np.ptp(line.baseline[:, 0]) for line in lines]) / (FULL_LINE * pitch)
+    full = [line.height for line, length in zip(lines, lengths, strict=True) if length >= 1]
+    usual = float(np.median(full)) if full else 0.7 * pitch
+    return [
+        replace(line, height=line.height + 0.7 * max(usual - line.height, 0) * max(1 - length, 0))
+        for line, length in zip(lines, lengths, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""Which reader gets which part of a page."""

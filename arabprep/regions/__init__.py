@@ -1,0 +1,1 @@
+"""Blocks of lines: their types, tables, verse and reading order."""

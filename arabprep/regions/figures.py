@@ -1,0 +1,246 @@
+"""Find pictures, charts and ornaments, so that they are neither read nor straightened.
+
+A figure starts from what writing never has: a solid patch of tone, or a thin line that wanders
+over several lines' height. Whatever then turns out to hold writing is given back.
+"""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.ink.components import Ink
+from arabprep.raster import box, look_up
+from arabprep.regions.blocks import Box
+
+# Lengths are in pitches.
+CELLS_PER_PITCH = 9
+PEN = 0.4  # the widest stroke of ordinary text
+SOLID = 0.7
+SOLID_BLACK = 1.4  # wider than the strokes of any heading
+BLACK = 0.35  # of the paper's brightness
+MIN_CORE = 0.04  # share of a patch that is that solid
+SHADOW = 14.0  # darkness that is larger both ways is taken for the light
+TONE = 0.86  # of the paper's brightness
+MIN_EDGE = 0.07  # the step in brightness at a picture's edge; a stain fades out
+TALL = 1.3  # than any letter of the text
+MIN_SIDE = 2.2
+MIN_AREA = 8.0
+SLENDER = 32.0  # a drawing's size in its own strokes; a letter has about ten
+STRAIGHT = 1.0  # a level or upright run of this length is a rule
+JOIN = 0.5  # parts this close are one figure
+MIN_BARS = 3
+MAX_SEEDS = 200
+MIN_CONTRAST = 30  # grey levels between a letter and its ground
+CALM = 0.4  # share of the ground around a letter that is even
+BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
+MAX_WRITING = 0.12  # share of a figure's box
+MIN_CAPTION = 2.2  # a run of writing this long is read, even inside a figure
+
+
+def find_figures(ink: Ink, shade: Pixels) -> Mask:
+    """Where the figures are. `shade` is the grey page before its light was evened out."""
+    found = np.zeros_like(ink.mask)
+    if min(found.shape) < MIN_SIDE * ink.pitch:
+        return found
+    seeds = [*_toned_patches(shade, ink), *_drawings(ink)][:MAX_SEEDS]
+    for figure in _joined(seeds, JOIN * ink.pitch):
+        if not _has_figure_size(figure.width / ink.pitch, figure.height / ink.pitch):
+            continue
+        window = _window(figure.grown(0.1 * ink.pitch))
+        letters = _letters(shade[window], ink.pitch)
+        # A caption that touches its picture says nothing against it.
+        above_caption = letters[: max(len(letters) - round(ink.pitch), len(letters) * 3 // 4)]
+        if above_caption.mean() < MAX_WRITING:
+            found[window] |= 1 - _captions(letters, ink.pitch)
+    return found
+
+
+def _has_figure_size(width: float, height: float) -> bool:
+    banner = width > BANNER * height and height < 2 * MIN_SIDE
+    return min(width, height) > MIN_SIDE and width * height > MIN_AREA and not banner
+
+
+def _window(area: Box) -> tuple[slice, slice]:
+    left, top, right, bottom = (max(0, round(side)) for side in area)
+    return np.s_[top:bottom, left:right]
+
+
+def _box(stats: Array, scale: int = 1) -> Box:
+    left, top, width, height = (stats[:4] * scale).tolist()
+    return Box(left, top, left + width, top + height)
+
+
+def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
+    """Bar charts, and solid areas darker than the paper with the tall ink that they touch."""
+    step = max(1, round(ink.pitch / CELLS_PER_PITCH))
+    pitch = ink.pitch / step
+    pen = box(PEN * pitch)
+    ground = cv2.morphologyEx(shade[::step, ::step].copy(), cv2.MORPH_CLOSE, pen)
+    paper = _paper(ground, pitch)
+    toned = cv2.morphologyEx((ground < TONE * paper).view(np.uint8), cv2.MORPH_OPEN, pen)
+    if not toned.any():
+        return []
+    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3)) > MIN_EDGE * paper
+
+    stats, _ = _sharp_patches(toned, edges, toned)
+    _, _, width, height, area = stats.T
+    square = (area > 0.7 * width * height) & (np.minimum(width, height) > PEN * pitch)
+    bars = [_box(each, step) for each in stats[square][:MAX_SEEDS]]
+    lying = _bar_charts([_transposed(bar) for bar in bars], ink.pitch)
+
+    filled = cv2.morphologyEx(toned, cv2.MORPH_CLOSE, pen)
+    grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
+    stats, cores = _sharp_patches(filled, edges, grey | cv2.erode(filled, box(SOLID_BLACK * pitch)))
+    solid = [_with_tall_ink(_box(each, step), ink) for each in stats[cores > MIN_CORE][:MAX_SEEDS]]
+    return [*_bar_charts(bars, ink.pitch), *map(_transposed, lying), *solid]
+
+
+def _sharp_patches(toned: Mask, edges: Array, core: Mask) -> tuple[Array, Array]:
+    """Statistics, and share in `core`, of the sharp-edged patches clear of the page's rim."""
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(toned)
+    rim = toned > cv2.erode(toned, box(3))
+    keep = np.bincount(labels[rim], np.where(edges[rim], 1, -1), count) > 0
+    keep[np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1], 0]] = False
+    cores = np.bincount(labels[core > 0], minlength=count)
+    return stats[keep], cores[keep] / stats[keep, 4]
+
+
+def _with_tall_ink(patch: Box, ink: Ink) -> Box:
+    """The box grown over the strokes that leave a patch, unless they are a table's rules."""
+    if patch.width > 2.5 * patch.height:  # a shaded row
+        return patch
+    touched = ink.stats[np.unique(ink.labels[_window(patch)])[1:]]
+    tall = touched[:, 3] > TALL * ink.pitch
+    near = touched[:, 2] * touched[:, 3] < 12 * patch.width * patch.height
+    return Box.around([patch, *map(_box, touched[tall & near])])
+
+
+def _transposed(area: Box) -> Box:
+    return Box(area.top, area.start, area.bottom, area.end)
+
+
+def _paper(ground: Pixels, pitch: float) -> Pixels:
+    """The brightness that the paper would have under any figure."""
+    step = max(1, int(pitch / 2))
+    coarse = cv2.dilate(ground, box(step))[::step, ::step]
+    lit = cv2.morphologyEx(coarse, cv2.MORPH_CLOSE, box(SHADOW * pitch / step))
+    return cv2.resize(cv2.erode(lit, box(3)), ground.shape[::-1])
+
+
+def _bar_charts(bars: list[Box], pitch: float) -> list[Box]:
+    """Rows of upright bars of one width and of different heights, with one level end."""
+    rows: list[list[Box]] = []
+    for bar in sorted(bars):
+        row = next((row for row in rows if _follows(bar, row[-1], pitch)), None)
+        if row is None:
+            rows.append(row := [])
+        row.append(bar)
+    return [
+        Box.around(row)
+        for row in rows
+        if len(row) >= MIN_BARS and np.ptp([bar.height for bar in row]) > 0.5 * pitch
+    ]
+
+
+def _follows(bar: Box, last: Box, pitch: float) -> bool:
+    level = min(abs(bar.bottom - last.bottom), abs(bar.top - last.top)) < 0.25 * pitch
+    alike = abs(bar.width - last.width) < 0.25 * pitch
+    return level and alike and bar.start - last.end < 3 * bar.width
+
+
+def _drawings(ink: Ink) -> list[Box]:
+    """Large, slender components that are neither a grid nor a frame, each with its axes."""
+    _, _, width, height, _ = ink.stats.T
+    large = (height > TALL * ink.pitch) & (np.minimum(width, height * 1.8) > MIN_SIDE * ink.pitch)
+    large[0] = False
+    drawings: list[Box] = []
+    ruled: list[Box] = []
+    for label in np.flatnonzero(large)[:MAX_SEEDS].tolist():
+        area = _box(ink.stats[label])
+        stroke = 2 * ink.stats[label, 4] / (area.width + area.height)  # were it a single stroke
+        if area.height < MIN_SIDE * ink.pitch and stroke > 0.25 * ink.pitch:
+            continue
+        own = (ink.labels[_window(area)] == label).view(np.uint8)
+        (drawings if _wanders(own, ink.pitch) else ruled).append(area)
+    return [_with_frame(drawing, ruled) for drawing in drawings]
+
+
+def _wanders(own: Mask, pitch: float) -> bool:
+    """Whether thin, curved or sloping strokes cross the middle of a component's box."""
+    area = cv2.countNonZero(own)
+    outline = area - cv2.countNonZero(cv2.erode(own, box(3), borderValue=0))
+    stroke = 2 * area / outline
+    if max(own.shape) < SLENDER * stroke:
+        return False
+    runs = box(STRAIGHT * 2 * pitch, 1), box(1, STRAIGHT * pitch)
+    thick = cv2.dilate(own, box(2))
+    level, upright = (cv2.morphologyEx(thick, cv2.MORPH_OPEN, run, borderValue=0) for run in runs)
+    height, width = own.shape
+    middle = np.s_[height // 6 : -height // 6, width // 6 : -width // 6]
+    curved = cv2.countNonZero(cv2.subtract(own, level | upright)[middle])
+    return bool(curved > max(2 * pitch * stroke, 0.3 * cv2.countNonZero(own[middle])))
+
+
+def _with_frame(drawing: Box, frames: list[Box]) -> Box:
+    """The axes or the frame that fit closely around a drawing, or else its own box."""
+    for frame in frames:
+        close = (
+            frame.width < 1.5 * drawing.width and frame.height < 0.9 * frame.width + drawing.height
+        )
+        if close and Box.around([frame, drawing]) == frame:
+            return frame
+    return drawing
+
+
+def _joined(parts: list[Box], gap: float) -> list[Box]:
+    figures: list[Box] = []
+    for part in parts:
+        while near := [
+            other
+            for other in figures
+            if min(part.shared_width(other), part.shared_height(other)) > -gap
+        ]:
+            figures = [other for other in figures if other not in near]
+            part = Box.around([part, *near])
+        figures.append(part)
+    return figures
+
+
+def _letters(shade: Pixels, pitch: float) -> Mask:
+    """The boxes of what may be letters, dark or light: small marks on an even ground.
+
+    The grain of a photograph has no such ground, and the lines of a drawing are too long.
+    """
+    step = max(1, round(pitch / CELLS_PER_PITCH))
+    ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
+    contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
+    # A median also rounds the corners of solid shapes, but these are not thin.
+    pen = box(PEN * pitch)
+    dark, light = (
+        cv2.morphologyEx(shade, op, pen) for op in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
+    )
+    contrast = cv2.min(contrast, cv2.max(dark, light))
+    level = max(cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)[0], MIN_CONTRAST)
+    calm = cv2.blur((contrast < level / 3).view(np.uint8) * 255, box(1.5 * pitch, pitch).T.shape)
+    _, _, stats, centres = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))
+    _, _, width, height, _ = stats.T / pitch
+    sized = (height > 0.17) & (height < 1.5) & (width < 4)
+    centres = np.nan_to_num(centres)
+    relief = look_up(
+        cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(pitch / step)), centres / step
+    )
+    calm = look_up(calm, centres) / 255
+    # At the foot of the window, on white, the picture above a caption may spoil its ground.
+    white = look_up(ground, centres / step) > 0.8 * ground.max()
+    caption = white & (centres[:, 1] > len(shade) - pitch) & (calm > CALM / 2)
+    letters = np.zeros_like(shade)
+    for each in stats[sized & (caption | ((calm > CALM) & (relief < level)))]:
+        letters[_window(_box(each).grown(0.15 * pitch))] = 1
+    return letters
+
+
+def _captions(letters: Mask, pitch: float) -> Mask:
+    """Where letters follow each other for long enough to be words."""
+    words = cv2.morphologyEx(letters, cv2.MORPH_CLOSE, box(0.4 * pitch, 1))
+    runs = cv2.morphologyEx(words, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
+    return cv2.dilate(runs, box(0.6 * pitch, 0.8 * pitch))

@@ -1,0 +1,112 @@
+"""Measure each line's ink: its bounds, the size and weight of its type, and any list marker."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask
+from arabprep.ink.components import Ink
+from arabprep.page import Line
+from arabprep.raster import look_up
+from arabprep.regions.blocks import Box, Piece
+from arabprep.regions.list_markers import marker_width
+
+STEP = 2  # pixels to a cell of the map of the lines
+MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
+FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
+MAX_DIGITS = 5  # with brackets
+TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
+
+
+def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Piece]:
+    """One piece for each line."""
+    if not lines:
+        return []
+    chords = np.array([line.baseline[-1] - line.baseline[0] for line in lines])
+    angles = np.degrees(np.arctan2(chords[:, 1], chords[:, 0]))
+    tilt = _common_angle(angles, np.hypot(*chords.T))
+    slope = float(np.tan(np.radians(tilt)))
+    return [
+        _measure(line, parts, ink, direction, angle - tilt, slope)
+        for line, parts, angle in zip(lines, _components(lines, ink), angles.tolist(), strict=True)
+    ]
+
+
+def _common_angle(angles: Array, lengths: Array) -> float:
+    level = np.flatnonzero(np.abs(angles) < MAX_TILT)
+    if not level.size:
+        return 0.0
+    level = level[np.argsort(angles[level])]
+    total = np.cumsum(lengths[level])
+    return float(angles[level[np.searchsorted(total, total[-1] / 2)]])
+
+
+def _components(lines: Sequence[Line], ink: Ink) -> list[Array]:
+    """For each line, the (N, 5) statistics of the components whose centres lie in its polygon."""
+    owners = np.zeros(ink.mask[::STEP, ::STEP].shape, np.int32)
+    for number, line in enumerate(lines, 1):
+        cv2.fillPoly(owners, [np.rint(line.polygon / STEP).astype(np.int32)], number)
+    owner = look_up(owners, ink.centres[1:] / STEP)
+    order = np.argsort(owner)
+    firsts = np.searchsorted(owner[order], np.arange(1, len(lines) + 1))
+    return np.split(ink.stats[1:][order].astype(float), firsts)[1:]
+
+
+def _measure(
+    line: Line, parts: Array, ink: Ink, direction: int, angle: float, slope: float
+) -> Piece:
+    x, y = line.baseline.mean(axis=0).tolist()
+    level = y - slope * (x - ink.mask.shape[1] / 2)
+    low, high = line.polygon.min(axis=0), line.polygon.max(axis=0)
+    if not len(parts):  # all of its letters have run into those of other lines
+        box, rise = Box.of(line.polygon, direction), 0.7 * line.height
+        return Piece(lines=(line,), box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke)
+    corners = np.vstack([parts[:, :2], parts[:, :2] + parts[:, 2:4]]) - 0.5
+    corners = corners.clip(low, high)
+    parts[:, 1] -= np.interp(parts[:, 0] + parts[:, 2] / 2, *line.baseline.T)
+    if direction < 0:
+        parts[:, 0] = -parts[:, 0] - parts[:, 2]
+    (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
+    stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
+    return Piece(
+        lines=(line,),
+        box=Box.of(corners, direction),
+        level=level,
+        angle=angle,
+        rise=_rise(parts, ink.pitch),
+        stroke=stroke,
+        marker=marker_width(parts, ink.pitch, stroke),
+        wordy=_is_wordy(parts, stroke),
+    )
+
+
+def _rise(parts: Array, pitch: float) -> float:
+    """From the foot of the letters, which a baseline may miss, to the top of the tall ones."""
+    bodies = parts[parts[:, 3] > 0.3 * parts[:, 3].max()]
+    feet = np.sort(bodies[:, 1] + bodies[:, 3])
+    foot = float(feet[len(feet) // 4])
+    foot = foot if foot > 2 * FOOTING * pitch else 0.0
+    standing = parts[parts[:, 1] + parts[:, 3] > foot - FOOTING * pitch]
+    tops = np.sort(standing[:, 1] if len(standing) else parts[:, 1])
+    return max(1.0, foot - float(tops[int(TALL_SHARE * len(tops))]))
+
+
+def _is_wordy(parts: Array, stroke: float) -> bool:
+    """Digits are few, stand alone, have no dots, and are hardly wider than they are tall."""
+    if len(parts) > 3 * MAX_DIGITS:
+        return True
+    tallest = parts[:, 3].max()
+    bodies = parts[parts[:, 3] > 0.4 * tallest]
+    if len(bodies) > MAX_DIGITS or bodies[:, 2].max() > 1.25 * tallest:
+        return True
+    marks = parts[(parts[:, 3] <= 0.4 * tallest) & (parts[:, 4] > stroke**2)]
+    offsets = (marks[:, 0] + marks[:, 2] / 2)[:, None] - bodies[:, 0]
+    return bool(((offsets > 0) & (offsets < bodies[:, 2])).any(axis=1).sum() > 1)
+
+
+def _stroke(own: Mask) -> float:
+    """Twice the area over the outline's length, which on a pixel grid is 4 / pi too long."""
+    area = int(np.count_nonzero(own))
+    inner = int(np.count_nonzero(own[1:] & own[:-1]) + np.count_nonzero(own[:, 1:] & own[:, :-1]))
+    return float(2 * area / max(4 * area - 2 * inner, 1) * 4 / np.pi)

@@ -1,0 +1,136 @@
+"""Group a page's lines into typed regions, in reading order."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.ink.components import Ink
+from arabprep.ink.rules import Rules
+from arabprep.page import Cell, Line, Region, Script
+from arabprep.raster import look_up
+from arabprep.regions.blocks import Block, Box, Piece, Row, lines_of, pieces_of, typical
+from arabprep.regions.fragments import measure_lines
+from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
+from arabprep.regions.phrases import join_phrases
+from arabprep.regions.proximity import find_neighbours
+from arabprep.regions.reading_order import arrange
+from arabprep.regions.region_types import Body, type_flow
+from arabprep.regions.running_heads import split_running_row
+from arabprep.regions.tables import gather_unruled_tables, split_ruled_tables
+
+CENTRE_INSET = 0.35  # of the page's shorter side
+LABEL_SIZE = 0.9  # of the body's type
+LABEL_WIDTH = 1.4  # pitches
+LABEL_REACH = 2.0  # pitches from a chart
+MIN_LABELS = 4
+
+
+def find_regions(
+    lines: Sequence[Line], ink: Ink, rules: Rules, figures: Mask, script: Script
+) -> tuple[Region, ...]:
+    """The regions of one flat page in reading order, each with its lines in reading order.
+
+    The order is: running head, body, footnotes, marginal notes, foot. Every line is in exactly
+    one region, unless it lies on a figure.
+    """
+    direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
+    pictures = _figure_boxes(figures, direction)
+    if pictures:
+        lines = [line for line in lines if not look_up(figures, line.baseline).all()]
+    pieces = measure_lines(lines, ink, direction)
+    across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
+
+    pieces, slanted = split_slanted(pieces, pitch)
+    pieces = join_phrases(pieces, down, pitch)
+    gaps = find_neighbours(pieces + slanted, rules, figures, pitch)
+    pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
+    across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
+    pieces, labelled = _split_labels(pieces, pictures, pitch)
+    blocks += labelled
+    pieces, glosses = split_glosses(pieces, slanted, gaps, pitch, _centre(figures, direction))
+    pieces, head = split_running_row(pieces, blocks, across, pitch, height, foot=False)
+    pieces, foot = split_running_row(pieces, blocks, across, pitch, height, foot=True)
+    pieces, beside = split_margins(pieces, blocks, pitch)
+
+    flows = arrange([*pieces, *blocks], across, pitch)
+    flows = [gather_unruled_tables(flow, pitch) for flow in flows]
+    body = Body.measure(pieces_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch)
+    main = [block for flow in flows for block in type_flow(flow, body)]
+    beside += [piece for block in main if block.kind == "marginalia" for piece in block.pieces]
+    main = [block for block in main if block.kind != "marginalia"]
+    main.sort(key=lambda block: block.kind == "footnote")
+    notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
+    return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
+
+
+def _centre(page: Mask, direction: int) -> Box:
+    whole = Box.of(np.array([(0, 0), page.shape[::-1]]), direction)
+    return whole.grown(-CENTRE_INSET * min(page.shape))
+
+
+def _boxes(rules: Array, direction: int) -> list[Box]:
+    return [Box.of(rule.reshape(2, 2), direction) for rule in rules]
+
+
+def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
+    if not figures.any():
+        return []
+    outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return [Box.of(outline[:, 0], direction) for outline in outlines]
+
+
+def _split_labels(
+    pieces: list[Piece], figures: list[Box], pitch: float
+) -> tuple[list[Piece], list[Block]]:
+    """The text, and the figures together with the small numbers along their axes."""
+    small = LABEL_SIZE * typical(pieces, (piece.rise for piece in pieces))
+    blocks = []
+    for figure in figures:
+        reach = figure.grown(LABEL_REACH * pitch)
+        near = [piece for piece in pieces if reach.holds(piece.box.x, piece.box.y)]
+        labels = {p for p in near if p.rise < small and p.box.width < LABEL_WIDTH * pitch}
+        if len(labels) < MIN_LABELS:
+            labels = set()
+        pieces = [piece for piece in pieces if piece not in labels]
+        blocks.append(Block("figure", Box.around([figure, *(label.box for label in labels)])))
+    return pieces, blocks
+
+
+def _region(block: Block, direction: int, script: Script) -> Region:
+    firsts = accumulate((len(lines_of(slot.pieces)) for slot in block.slots), initial=0)
+    cells = tuple(
+        Cell(
+            row=slot.row,
+            column=slot.column,
+            polygon=slot.box.corners(direction),
+            line_indices=tuple(range(first, first + len(lines_of(slot.pieces)))),
+            row_span=slot.row_span,
+            column_span=slot.column_span,
+        )
+        for slot, first in zip(block.slots, firsts, strict=False)
+    )
+    return Region(
+        kind=block.kind,
+        polygon=_outline(block, direction),
+        lines=tuple(lines_of(block.pieces)),
+        cells=cells,
+        script=_script(block.pieces, script),
+    )
+
+
+def _outline(block: Block, direction: int) -> Points:
+    """A box around the block's lines; for a note, which may lie at any angle, their hull."""
+    outlines = [line.polygon for line in lines_of(block.pieces)]
+    if block.kind == "marginalia":
+        hull = cv2.convexHull(np.vstack(outlines).astype(np.float32))[:, 0]
+        if len(hull) > 2:
+            return hull.astype(float)
+    return Box.of(np.vstack([block.box.corners(direction), *outlines]), 1).corners(1)
+
+
+def _script(pieces: Sequence[Piece], default: Script) -> Script:
+    lead = sum(p.box.width * (1 if p.lines[0].script == "arabic" else -1) for p in pieces)
+    return default if lead == 0 else "arabic" if lead > 0 else "latin"

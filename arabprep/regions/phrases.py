@@ -1,0 +1,55 @@
+"""Rejoin the pieces of a line that was broken at a word space in line with some gutter."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.regions.blocks import Box, Piece, into_rows
+
+WORD_SPACE = 1.2  # times the height of the letters, at most
+ALIGNED = 0.2  # pitches between the starts of the lines of a column
+NEARBY = 3.5  # pitches above and below
+SAME_SIZE = 1.25
+
+
+def join_phrases(pieces: list[Piece], walls: Sequence[Box], pitch: float) -> list[Piece]:
+    """The pieces, with those joined that only a space parts. `walls` are the vertical rules."""
+    places = np.array([(p.box.start, p.box.end, p.level, p.rise) for p in pieces])
+    joined: list[Piece] = []
+    for row in into_rows(pieces, pitch):
+        joined.append(row.pieces[0])
+        for piece in row.pieces[1:]:
+            last = joined[-1]
+            if _is_space(last, piece, walls) and not _at_gutter(last, piece, places, pitch):
+                joined[-1] = _join(last, piece)
+            else:
+                joined.append(piece)
+    return joined
+
+
+def _is_space(first: Piece, second: Piece, walls: Sequence[Box]) -> bool:
+    small, large = sorted((first.rise, second.rise))
+    one, two = first.box, second.box
+    if two.start - one.end > WORD_SPACE * large or not (first.wordy and second.wordy):
+        return False
+    if one.shared_height(two) < 0.6 * min(one.height, two.height) or large > 1.8 * small:
+        return False
+    return not any(one.x < wall.x < two.x and wall.top < one.y < wall.bottom for wall in walls)
+
+
+def _at_gutter(first: Piece, second: Piece, places: Array, pitch: float) -> bool:
+    """Whether lines of the same size start where `second` does, and some end as near to them."""
+    starts, ends, levels, rises = places.T
+    rows = np.abs(levels - second.level) / pitch
+    near = (rows > 0.5) & (rows < 2 * NEARBY) & (rises * SAME_SIZE > second.rise)
+    starting = near & (rows < NEARBY) & (np.abs(starts - second.box.start) < ALIGNED * pitch)
+    ending = near & (np.abs(ends - first.box.end) < 2 * ALIGNED * pitch) & (ends < second.box.start)
+    return bool(starting.sum() > 1 and ending.any())
+
+
+def _join(first: Piece, second: Piece) -> Piece:
+    main = max(first, second, key=lambda piece: piece.box.width)
+    box, lines = Box.around([first.box, second.box]), first.lines + second.lines
+    return replace(main, lines=lines, box=box, marker=first.marker)

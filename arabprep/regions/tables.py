@@ -1,0 +1,236 @@
+"""Tables: rows and columns by clustering rules, or the cells' own positions where there are none.
+
+After Al-Barhamtoshy et al. 2023.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise, product
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.regions.blocks import Block, Box, Piece, Row, Slot, into_rows, pieces_of
+from arabprep.regions.verse import is_verse
+
+# Lengths are in pitches.
+TOUCH = 0.4  # between rules of one grid
+MIN_CELL = 0.55  # rules any closer are one double rule
+OVERSHOOT = 1.0  # of a rule beyond the last one that it crosses
+BAND = 0.6
+MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
+MAX_RULES = 400  # more than any table has, in either direction
+MIN_ROWS = 3  # without rules
+MAX_ROW_STEP = 3.2
+MIN_COLUMN = 0.6  # anything narrower is a bullet or a piece of a frame
+MAX_INKED = 0.8  # of its width; fuller rows are justified prose with a river through it
+MIN_CHANNEL = 0.3  # of paper between columns
+
+
+def split_ruled_tables(
+    pieces: list[Piece], horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
+) -> tuple[list[Piece], list[Block]]:
+    """The pieces outside any grid of rules, and a table for each grid."""
+    tables = []
+    for across, down in _grids(horizontal, vertical, pitch):
+        if table := _ruled_table(pieces, across, down, pitch):
+            tables.append(table)
+            inside = set(table.pieces)
+            pieces = [piece for piece in pieces if piece not in inside]
+    return pieces, tables
+
+
+def _grids(
+    horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
+) -> list[tuple[list[Box], list[Box]]]:
+    """The sets of rules that touch each other, the smallest first: a frame may hold a table."""
+    if not horizontal or not vertical or max(len(horizontal), len(vertical)) > MAX_RULES:
+        return []
+    across, down = np.array(horizontal)[:, None], np.array(vertical)[None]
+    apart = np.maximum(across[..., :2] - down[..., 2:], down[..., :2] - across[..., 2:])
+    touching = (apart < TOUCH * pitch).all(axis=2)
+    grids = []
+    while touching.any():
+        rows = np.arange(len(horizontal)) == touching.any(axis=1).argmax()
+        while ((grown := touching[:, touching[rows].any(axis=0)].any(axis=1)) != rows).any():
+            rows = grown
+        columns = touching[rows].any(axis=0)
+        grids.append((list(compress(horizontal, rows)), list(compress(vertical, columns))))
+        touching[rows] = False
+    return sorted(grids, key=lambda grid: Box.around(grid[0] + grid[1]).height)
+
+
+def _ruled_table(
+    pieces: list[Piece], across: list[Box], down: list[Box], pitch: float
+) -> Block | None:
+    if not _is_regular(across, down):
+        return None
+    xs = _edges([rule.x for rule in down], [(rule.start, rule.end) for rule in across], pitch)
+    # A heading's dark band is found as one thick rule.
+    levels = [y for r in across for y in ((r.top, r.bottom) if r.height > BAND * pitch else (r.y,))]
+    ys = _edges(levels, [(rule.top, rule.bottom) for rule in down], pitch)
+    if len(xs) < 3 or len(ys) < 3:
+        return None
+    box = Box(xs[0], ys[0], xs[-1], ys[-1])
+    held = _sort_into_grid([p for p in pieces if box.holds(p.box.x, p.box.y)], xs, ys)
+    depths = np.zeros((len(ys) - 1, len(xs) - 1), int)
+    for place, cell in held.items():
+        depths[place] = len(into_rows(cell, pitch))
+    if len(held) < 3 or depths.max() > MAX_CELL_LINES or _has_unruled_rows(depths):
+        return None
+    return _table(box, list(_merged_slots(held, xs, ys, across, down, pitch)))
+
+
+def _is_regular(across: list[Box], down: list[Box]) -> bool:
+    """Whether some rules run through the whole grid, unlike those between a diagram's boxes."""
+    box = Box.around(across + down)
+    return sum(rule.width > 0.8 * box.width for rule in across) >= min(2, len(across))
+
+
+def _edges(positions: list[float], crossing: list[tuple[float, float]], pitch: float) -> Array:
+    """Where rules run, and where the `crossing` ones end if the table has no outer rule there."""
+    edges = _cluster(positions, MIN_CELL * pitch).tolist()
+    low, high = np.median(crossing, axis=0)
+    before = [low] if edges[0] - low > OVERSHOOT * pitch else []
+    after = [high] if high - edges[-1] > OVERSHOOT * pitch else []
+    return np.array(before + edges + after)
+
+
+def _has_unruled_rows(depths: Array) -> bool:
+    """Whether the rules only set off a heading from rows that all cells share."""
+    rows, columns = depths.shape
+    shared = (depths.min(axis=1) >= MIN_ROWS) & (np.ptp(depths, axis=1) == 0)
+    return bool(rows <= 3 and columns > 2 and shared.any())
+
+
+def _cluster(positions: Sequence[float], gap: float) -> Array:
+    """The centres of the single-linkage clusters of positions on one axis."""
+    ordered = np.sort(positions)
+    groups = np.split(ordered, np.flatnonzero(np.diff(ordered) > gap) + 1)
+    return np.array([group.mean() for group in groups])
+
+
+def _sort_into_grid(
+    pieces: Sequence[Piece], xs: Array, ys: Array
+) -> dict[tuple[int, int], list[Piece]]:
+    held = defaultdict(list)
+    for piece in pieces:
+        row, column = np.searchsorted(ys[1:-1], piece.box.y), np.searchsorted(xs[1:-1], piece.box.x)
+        held[int(row), int(column)].append(piece)
+    return dict(held)
+
+
+def _merged_slots(
+    held: dict[tuple[int, int], list[Piece]],
+    xs: Array,
+    ys: Array,
+    across: list[Box],
+    down: list[Box],
+    pitch: float,
+) -> Iterator[Slot]:
+    """The cells of a grid. One spans several places where no rule parts them."""
+    rows, columns = len(ys) - 1, len(xs) - 1
+    open_after = ~_borders([(r.x, r.top, r.bottom) for r in down], xs, ys).T
+    open_below = ~_borders([(r.y, r.start, r.end) for r in across], ys, xs)
+    free = np.ones((rows, columns), bool)
+    for row, column in product(range(rows), range(columns)):
+        if not free[row, column]:
+            continue
+        end, bottom = column + 1, row + 1
+        while end < columns and open_after[row, end] and free[row, end]:
+            end += 1
+        while bottom < rows and open_below[bottom, column:end].all():
+            bottom += 1
+        places = list(product(range(row, bottom), range(column, end)))
+        if sum(place in held for place in places) > 1 and end > column + 1:
+            # Text on both sides says that the rule is only too faint to be found.
+            end, bottom, places = column + 1, row + 1, [(row, column)]
+        free[row:bottom, column:end] = False
+        cell = into_rows((piece for place in places for piece in held.get(place, ())), pitch)
+        box = Box(xs[column], ys[row], xs[end], ys[bottom])
+        yield Slot(row, column, box, tuple(pieces_of(cell)), bottom - row, end - column)
+
+
+def _borders(rules: list[tuple[float, float, float]], edges: Array, others: Array) -> Array:
+    """For each of the `edges`, which of its stretches between the `others` a rule covers."""
+    drawn = np.zeros((len(edges), len(others) - 1))
+    for position, low, high in rules:
+        covered = np.minimum(others[1:], high) - np.maximum(others[:-1], low)
+        drawn[np.abs(edges - position).argmin()] += covered.clip(0) / np.diff(others)
+    return drawn > 0.4
+
+
+def _table(box: Box, slots: list[Slot]) -> Block:
+    return Block("table", box, tuple(p for slot in slots for p in slot.pieces), tuple(slots))
+
+
+def gather_unruled_tables(flow: Sequence[Row | Block], pitch: float) -> list[Row | Block]:
+    """The flow with a table in place of each run of rows that fall into the same columns."""
+    result: list[Row | Block] = []
+    index = 0
+    while index < len(flow):
+        rows = _aligned_run(flow[index:], pitch)
+        table = _unruled_table(rows, pitch) if len(rows) >= MIN_ROWS else None
+        result += [table] if table else rows or [flow[index]]
+        index += max(len(rows), 1)
+    return result
+
+
+def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
+    """The first rows, for as long as they leave the same channels of paper open."""
+    rows: list[Row] = []
+    spans: list[tuple[float, float]] = []
+    for row in flow:
+        if not isinstance(row, Row) or (rows and row.level - rows[-1].level > MAX_ROW_STEP * pitch):
+            break
+        wider = _columns([*spans, *((p.box.start, p.box.end) for p in row.pieces)], pitch)
+        if len(wider) < max(2, 0.7 * len(spans), 0.45 * len(row.pieces)):
+            break
+        rows.append(row)
+        spans = wider
+    while rows and len(rows[-1].pieces) < 2:
+        rows.pop()
+    return rows
+
+
+def _columns(spans: list[tuple[float, float]], pitch: float) -> list[tuple[float, float]]:
+    """Agglomerate stretches of x until paper lies between all that remain."""
+    merged: list[tuple[float, float]] = []
+    for start, end in sorted(spans):
+        if merged and start < merged[-1][1] + MIN_CHANNEL * pitch:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
+    pieces = pieces_of(rows)
+    spans = _columns([(piece.box.start, piece.box.end) for piece in pieces], pitch)
+    full = [row for row in rows if len(row.pieces) > max(1, len(spans) / 2)]
+    if len(full) < max(MIN_ROWS, 0.4 * len(rows)):
+        return None
+    if sum(end - start > MIN_COLUMN * pitch for start, end in spans) < 2:
+        return None
+    listed = sum(row.has_hanging_marker(pitch) for row in full) > len(full) / 2
+    # Hemistichs that are filled out with spaces break into more pieces, but in no regular way.
+    irregular = sum(len(row.pieces) == len(spans) for row in rows) < 0.7 * len(rows)
+    if (len(spans) == 2 and listed) or ((len(spans) == 2 or irregular) and is_verse(rows, pitch)):
+        return None
+    box = Box.around(row.box for row in rows)
+    if np.median([sum(p.box.width for p in row.pieces) for row in full]) > MAX_INKED * box.width:
+        return None
+    xs = np.array([box.start, *((a[1] + b[0]) / 2 for a, b in pairwise(spans)), box.end])
+    tops = [(a.box.bottom + b.box.top) / 2 for a, b in pairwise(rows) if b in full]
+    ys = np.array([box.top, *sorted(tops), box.bottom])
+    held = _sort_into_grid(pieces, xs, ys)
+    slots = [
+        Slot(
+            row,
+            column,
+            Box(xs[column], ys[row], xs[column + 1], ys[row + 1]),
+            tuple(pieces_of(into_rows(held.get((row, column), ()), pitch))),
+        )
+        for row, column in product(range(len(ys) - 1), range(len(xs) - 1))
+    ]
+    return _table(box, slots)

@@ -1,0 +1,119 @@
+"""Train the script and orientation classifier on rendered lines. Needs torch.
+
+python -m training.script render lines.npz
+python -m training.script train lines.npz arabprep/detect/script-v1.npz
+"""
+
+import argparse
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch import nn
+
+from arabprep.arrays import Array
+from arabprep.detect.script import CLASSES, LAYERS, ROWS, normalise
+from synth.script_lines import TRAINING, Kind, random_line
+
+KINDS: tuple[Kind, ...] = ("arabic", "latin", "digits")
+SHARES = (0.56, 0.3, 0.14)
+CHANNELS = (1, 16, 32, 48, 80, len(CLASSES) + 1)  # the last output is "neither script"
+STORED_COLUMNS = 256
+BATCH = 32
+WINDOWS = (48, 64, 96)  # columns seen at once: one to three words
+SMOOTHING = 0.01  # bounds the evidence of any one line
+
+
+def render(count: int, seed: int) -> tuple[Array, Array]:
+    """(N, ROWS, STORED_COLUMNS) upright lines as the classifier sees them, and their kinds."""
+    rng = np.random.default_rng(seed)
+    kinds = rng.choice(len(KINDS), count, p=SHARES)
+    lines = np.zeros((count, ROWS, STORED_COLUMNS), np.uint8)
+    for line, index in zip(lines, kinds, strict=True):
+        image = random_line(rng, KINDS[index], rng.choice(TRAINING[KINDS[index]]), seed=seed)
+        if (ink := normalise(image)).size:
+            line[:] = 255 * ink.take(np.arange(STORED_COLUMNS), axis=1, mode="wrap")
+    return lines, kinds
+
+
+def network() -> nn.Sequential:
+    layers: list[nn.Module] = []
+    for (kernel, padding, stride), inputs, outputs in zip(
+        LAYERS, CHANNELS, CHANNELS[1:], strict=False
+    ):
+        convolution = nn.Conv2d(inputs, outputs, kernel, stride, padding)
+        layers += [convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True)]
+    return nn.Sequential(*layers[:-2])
+
+
+def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, Array]:
+    """Windows of lines, rescaled, shifted and half of them turned over, with their targets."""
+    width = int(rng.choice(WINDOWS))
+    windows = np.empty((BATCH, 1, ROWS, width), np.float32)
+    targets = np.empty(BATCH, np.int64)
+    for place, index in enumerate(rng.integers(len(lines), size=BATCH)):
+        wide, tall = np.exp(rng.normal(0, 0.1) + rng.normal(0, 0.06, 2))
+        left = rng.uniform(-4, wide * STORED_COLUMNS - width)
+        drop = (ROWS - 1) / 2 * (1 - tall) + rng.normal(0, 1)
+        placement = np.array([[wide, 0, -left], [0, tall, drop]])
+        ink, turned = cv2.warpAffine(lines[index], placement, (width, ROWS)), rng.integers(2)
+        windows[place, 0] = ink[::-1, ::-1] if turned else ink
+        targets[place] = min(2 * kinds[index] + turned, len(CLASSES))
+    return windows / 255, targets
+
+
+def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
+    torch.manual_seed(seed)
+    rng, model = np.random.default_rng(seed), network().to(memory_format=torch.channels_last)
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=steps)
+    losses = []
+    for step in range(1, steps + 1):
+        windows, targets = map(torch.from_numpy, batch(rng, lines, kinds))
+        logits = model(windows).mean(dim=(2, 3))
+        loss = nn.functional.cross_entropy(logits, targets, label_smoothing=SMOOTHING)
+        optimiser.zero_grad()
+        loss.backward()
+        optimiser.step()
+        schedule.step()
+        losses.append(loss.item())
+        if step % 1000 == 0:
+            print(f"step {step}: loss {np.mean(losses[-1000:]):.3f}", flush=True)
+    return model.eval()
+
+
+def export(model: nn.Sequential) -> dict[str, Array]:
+    """The weights as `arabprep.detect.script` reads them, with batch normalisation folded in."""
+    pairs = zip(model[:-1:3], model[1::3], strict=True)
+    folded = [nn.utils.fuse_conv_bn_eval(*pair) for pair in pairs]
+    arrays = {}
+    for index, layer in enumerate([*folded, model[-1]]):
+        weight = layer.weight.detach().permute(2, 3, 1, 0).flatten(0, 2)
+        arrays[f"weight{index}"] = weight.numpy().astype(np.float16)
+        arrays[f"bias{index}"] = layer.bias.detach().numpy()
+    return arrays
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("stage", choices=("render", "train"))
+    parser.add_argument("lines", type=Path)
+    parser.add_argument("weights", type=Path, nargs="?", default=Path("script.npz"))
+    parser.add_argument("--count", type=int, default=24_000)
+    parser.add_argument("--steps", type=int, default=8_500)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    cv2.setNumThreads(1)
+    torch.set_num_threads(1)
+    if arguments.stage == "render":
+        lines, kinds = render(arguments.count, arguments.seed)
+        np.savez(arguments.lines, lines=lines, kinds=kinds)
+    else:
+        saved = np.load(arguments.lines)
+        model = train(saved["lines"], saved["kinds"], arguments.steps, arguments.seed)
+        np.savez_compressed(arguments.weights, allow_pickle=False, **export(model))
+
+
+if __name__ == "__main__":
+    main()
