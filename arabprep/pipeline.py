@@ -23,21 +23,21 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
     original = load_pixels(source)
     grey = to_grey(original)
 
-    proof = prepare(grey, options.binarize)
-    if proof is None:
+    copy = prepare(grey, options.binarize)
+    if copy is None:
         blank = (Step("dewarp", False, "no writing"),)
         return Page(image=original, warp=Warp.identity(size_of(grey)), steps=blank, options=options)
 
-    found = survey(proof, options)
-    warp, steps = fit_warp(found, proof, size_of(grey), options)
+    found = survey(copy, options)
+    warp, steps = fit_warp(found, copy, size_of(grey), options)
 
     image = grey if found.written and not options.colour else original
-    enhance = options.enhance and found.written and proof.needs_enhancing
+    enhance = options.enhance and found.written and copy.needs_enhancing
     if enhance:
-        image = proof.enhance(image)
+        image = copy.enhance(image)
 
     steps = [Step("enhance", enhance), *steps]
     page = Page(image=warp.apply(image), warp=warp, steps=tuple(steps), options=options)
     if options.level == "page":
         return page
-    return segment(page, proof, enhanced=enhance or not proof.needs_enhancing)
+    return segment(page, copy, enhanced=enhance or not copy.needs_enhancing)

@@ -37,7 +37,7 @@ class _Look(NamedTuple):
     fill: Any
 
 
-def find_litter(
+def find_false_lines(
     lines: Sequence[Line], strips: Sequence[Strip], evidence: Array, ink: Ink, shade: Pixels
 ) -> Array:
     """Which lines are not writing, given their strips and how legible those are."""

@@ -10,7 +10,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import skeleton_baseline
 from arabprep.lines.baselines import find_baselines
 from arabprep.lines.ownership import assign_ink, line_cells
-from arabprep.lines.short_lines import find_strays
+from arabprep.lines.short_lines import find_short_lines
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 from arabprep.raster import box
@@ -24,7 +24,7 @@ def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> li
     """The roughly level lines, in no order. `walls` are (N, 4) vertical rules that end a line."""
     baselines = find_baselines(ink, walls)
     owners = assign_ink(ink, baselines)
-    baselines += find_strays(ink, owners, len(baselines))
+    baselines += find_short_lines(ink, owners, len(baselines))
     x, y, _ = ink.pixels
     cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
     cells[y, x] = owners

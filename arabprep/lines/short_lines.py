@@ -11,7 +11,7 @@ SHORTEST, TALLEST = 0.2, 1.1  # pitches, of the tallest character
 CLEARANCE = 0.15  # pitches from the image's border
 
 
-def find_strays(ink: Ink, owners: Array, count: int) -> list[Points]:
+def find_short_lines(ink: Ink, owners: Array, count: int) -> list[Points]:
     """Baselines for clusters of ink that have no line.
 
     `owners`, the line of each of `ink.pixels`, gains them, numbered from `count` + 1 on.

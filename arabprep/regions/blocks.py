@@ -14,9 +14,9 @@ import numpy as np
 from arabprep.arrays import Points
 from arabprep.page import Line, RegionKind
 
-SAME_ROW = 0.4  # pitches between the baselines of pieces that are read across
+SAME_ROW = 0.4  # pitches between the baselines of fragments that are read across
 MAX_HANG = 2.2  # pitches from the start of a list's marker to its text
-MAX_SHARED = 0.5  # of the shorter piece's width: any more, and one lies above the other
+MAX_SHARED = 0.5  # of the shorter fragment's width: any more, and one lies above the other
 
 
 class Box(NamedTuple):
@@ -73,7 +73,7 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Piece:
+class Fragment:
     """A line as the line finder gave it, which may be one part of a row, with its measures.
 
     Attributes:
@@ -109,36 +109,36 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """Pieces on one baseline, in reading order."""
+    """Fragments on one baseline, in reading order."""
 
-    pieces: tuple[Piece, ...]
+    fragments: tuple[Fragment, ...]
 
     @cached_property
     def box(self) -> Box:
-        return Box.around(piece.box for piece in self.pieces)
+        return Box.around(fragment.box for fragment in self.fragments)
 
     @cached_property
-    def main(self) -> Piece:
-        return max(self.pieces, key=lambda piece: piece.box.width)
+    def main(self) -> Fragment:
+        return max(self.fragments, key=lambda fragment: fragment.box.width)
 
     @property
     def level(self) -> float:
         return self.main.level
 
     def has_hanging_marker(self, pitch: float) -> bool:
-        """Whether the first piece is only the bullet or the number of the second."""
-        first, second = self.pieces[0], self.pieces[:2][-1]
+        """Whether the first fragment is only the bullet or the number of the second."""
+        first, second = self.fragments[0], self.fragments[:2][-1]
         close = 0 < second.box.start - first.box.start < MAX_HANG * pitch
         return first.is_marker or (close and second.wordy and not first.wordy)
 
 
 class Slot(NamedTuple):
-    """A table cell with its pieces in reading order."""
+    """A table cell with its fragments in reading order."""
 
     row: int
     column: int
     box: Box
-    pieces: tuple[Piece, ...]
+    fragments: tuple[Fragment, ...]
     row_span: int = 1
     column_span: int = 1
 
@@ -149,48 +149,50 @@ class Block:
 
     kind: RegionKind
     box: Box
-    pieces: tuple[Piece, ...] = ()
+    fragments: tuple[Fragment, ...] = ()
     slots: tuple[Slot, ...] = ()
 
     @classmethod
-    def of(cls, kind: RegionKind, pieces: Iterable[Piece]) -> "Block":
-        held = tuple(pieces)
-        return cls(kind, Box.around(piece.box for piece in held), held)
+    def of(cls, kind: RegionKind, fragments: Iterable[Fragment]) -> "Block":
+        held = tuple(fragments)
+        return cls(kind, Box.around(fragment.box for fragment in held), held)
 
     @property
     def level(self) -> float:
         return self.box.y
 
 
-def into_rows(pieces: Iterable[Piece], pitch: float) -> list[Row]:
-    """The rows that the pieces form, from the top down."""
-    groups: list[list[Piece]] = []
-    for piece in sorted(pieces, key=lambda piece: piece.level):
-        if groups and _joins(piece, groups[-1], pitch):
-            groups[-1].append(piece)
+def into_rows(fragments: Iterable[Fragment], pitch: float) -> list[Row]:
+    """The rows that the fragments form, from the top down."""
+    groups: list[list[Fragment]] = []
+    for fragment in sorted(fragments, key=lambda fragment: fragment.level):
+        if groups and _joins(fragment, groups[-1], pitch):
+            groups[-1].append(fragment)
         else:
-            groups.append([piece])
-    return [Row(tuple(sorted(group, key=lambda piece: piece.box.x))) for group in groups]
+            groups.append([fragment])
+    return [Row(tuple(sorted(group, key=lambda fragment: fragment.box.x))) for group in groups]
 
 
-def _joins(piece: Piece, row: list[Piece], pitch: float) -> bool:
+def _joins(fragment: Fragment, row: list[Fragment], pitch: float) -> bool:
     last = row[-1]
-    if piece.level - row[len(row) // 2].level > max(SAME_ROW * pitch, 0.7 * last.rise):
+    if fragment.level - row[len(row) // 2].level > max(SAME_ROW * pitch, 0.7 * last.rise):
         return False
-    return piece.box.shared_width(last.box) <= MAX_SHARED * min(piece.box.width, last.box.width)
+    return fragment.box.shared_width(last.box) <= MAX_SHARED * min(
+        fragment.box.width, last.box.width
+    )
 
 
-def lines_of(pieces: Iterable[Piece]) -> list[Line]:
-    return [line for piece in pieces for line in piece.lines]
+def lines_of(fragments: Iterable[Fragment]) -> list[Line]:
+    return [line for fragment in fragments for line in fragment.lines]
 
 
-def pieces_of(rows: Iterable[Row]) -> list[Piece]:
-    return [piece for row in rows for piece in row.pieces]
+def fragments_of(rows: Iterable[Row]) -> list[Fragment]:
+    return [fragment for row in rows for fragment in row.fragments]
 
 
-def typical(pieces: Sequence[Piece], values: Iterable[float]) -> float:
-    """The median of one value for each piece, in which a piece counts by its width."""
-    ranked = sorted(zip(values, (piece.box.width + 1 for piece in pieces), strict=True))
+def typical(fragments: Sequence[Fragment], values: Iterable[float]) -> float:
+    """The median of one value for each fragment, in which a fragment counts by its width."""
+    ranked = sorted(zip(values, (fragment.box.width + 1 for fragment in fragments), strict=True))
     remaining = sum(weight for _, weight in ranked) / 2
     for value, weight in ranked:
         if (remaining := remaining - weight) <= 0:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Piece, Row, into_rows, pieces_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 
 # Sizes are ratios to the type of the text above.
 SIZE_AFTER_GAP = 0.88
@@ -18,12 +18,12 @@ MAX_TRIALS = 20
 
 
 def split_footnotes(
-    pieces: list[Piece], blocks: Sequence[Block], rules: Sequence[Box], pitch: float
-) -> tuple[list[Piece], Block | None]:
+    fragments: list[Fragment], blocks: Sequence[Block], rules: Sequence[Box], pitch: float
+) -> tuple[list[Fragment], Block | None]:
     """The rest of a page or a column, and its footnotes. `rules` are the horizontal ones."""
-    rows = into_rows(pieces, pitch)
+    rows = into_rows(fragments, pitch)
     if len(rows) <= MIN_LINES_ABOVE:
-        return pieces, None
+        return fragments, None
     column = Box.around(row.box for row in rows)
     rules = [rule for rule in rules if rule.shared_width(column) > 0.7 * rule.width]
     floor = max((block.box.bottom for block in blocks), default=-np.inf)
@@ -36,8 +36,8 @@ def split_footnotes(
         above = max(levels[index - 1], floor) + 0.3 * pitch
         between = [rule for rule in rules if above < rule.y < levels[index]]
         if _are_footnotes(rows[:index], rows[index:], _size_limit(between, column, pitch), pitch):
-            return pieces_of(rows[:index]), Block.of("footnote", pieces_of(rows[index:]))
-    return pieces, None
+            return fragments_of(rows[:index]), Block.of("footnote", fragments_of(rows[index:]))
+    return fragments, None
 
 
 def _size_limit(rules: Sequence[Box], column: Box, pitch: float) -> float:
@@ -48,22 +48,25 @@ def _size_limit(rules: Sequence[Box], column: Box, pitch: float) -> float:
 
 
 def _are_footnotes(text: list[Row], notes: list[Row], limit: float, pitch: float) -> bool:
-    above, below = pieces_of(text), pieces_of(notes)
+    above, below = fragments_of(text), fragments_of(notes)
     column, longest = Box.around(row.box for row in text), max(p.box.width for p in below)
-    if sum(piece.box.width > 0.3 * longest for piece in above) < MIN_LINES_ABOVE:
+    if sum(fragment.box.width > 0.3 * longest for fragment in above) < MIN_LINES_ABOVE:
         return False
     flush = [min(r.box.start - column.start, column.end - r.box.end) < 2 * pitch for r in notes]
     if np.mean(flush) < 0.6 or len(below) > 2.5 * len(notes):
         return False
     # The notes of the next column may begin higher up; then each column is judged by itself.
-    size = typical(above, (piece.rise for piece in above))
-    if any(_is_small(piece, size, pitch) for piece in text[-1].pieces) and len(text[-1].pieces) > 1:
+    size = typical(above, (fragment.rise for fragment in above))
+    if (
+        any(_is_small(fragment, size, pitch) for fragment in text[-1].fragments)
+        and len(text[-1].fragments) > 1
+    ):
         return False
     if notes[0].main.rise > (limit + 0.04) * size:
         return False
-    small = sum(piece.box.width for piece in below if piece.rise < limit * size)
-    return small > SMALL_SHARE * sum(piece.box.width for piece in below)
+    small = sum(fragment.box.width for fragment in below if fragment.rise < limit * size)
+    return small > SMALL_SHARE * sum(fragment.box.width for fragment in below)
 
 
-def _is_small(piece: Piece, size: float, pitch: float) -> bool:
-    return piece.rise < SIZE_AFTER_GAP * size and piece.box.width > 6 * pitch
+def _is_small(fragment: Fragment, size: float, pitch: float) -> bool:
+    return fragment.rise < SIZE_AFTER_GAP * size and fragment.box.width > 6 * pitch

@@ -9,7 +9,7 @@ from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
 from arabprep.page import Line
 from arabprep.raster import look_up
-from arabprep.regions.blocks import Box, Piece
+from arabprep.regions.blocks import Box, Fragment
 from arabprep.regions.list_markers import marker_width
 
 STEP = 2  # pixels to a cell of the map of the lines
@@ -19,8 +19,8 @@ MAX_DIGITS = 5  # with brackets
 TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
 
 
-def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Piece]:
-    """One piece for each line."""
+def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Fragment]:
+    """One fragment for each line."""
     if not lines:
         return []
     chords = np.array([line.baseline[-1] - line.baseline[0] for line in lines])
@@ -55,13 +55,15 @@ def _components(lines: Sequence[Line], ink: Ink) -> list[Array]:
 
 def _measure(
     line: Line, parts: Array, ink: Ink, direction: int, angle: float, slope: float
-) -> Piece:
+) -> Fragment:
     x, y = line.baseline.mean(axis=0).tolist()
     level = y - slope * (x - ink.mask.shape[1] / 2)
     low, high = line.polygon.min(axis=0), line.polygon.max(axis=0)
     if not len(parts):  # all of its letters have run into those of other lines
         box, rise = Box.of(line.polygon, direction), 0.7 * line.height
-        return Piece(lines=(line,), box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke)
+        return Fragment(
+            lines=(line,), box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke
+        )
     corners = np.vstack([parts[:, :2], parts[:, :2] + parts[:, 2:4]]) - 0.5
     corners = corners.clip(low, high)
     parts[:, 1] -= np.interp(parts[:, 0] + parts[:, 2] / 2, *line.baseline.T)
@@ -69,7 +71,7 @@ def _measure(
         parts[:, 0] = -parts[:, 0] - parts[:, 2]
     (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
     stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
-    return Piece(
+    return Fragment(
         lines=(line,),
         box=Box.of(corners, direction),
         level=level,

@@ -11,7 +11,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
 from arabprep.page import Cell, Line, Region, Script
 from arabprep.raster import look_up
-from arabprep.regions.blocks import Block, Box, Piece, Row, lines_of, pieces_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of, typical
 from arabprep.regions.fragments import measure_lines
 from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
 from arabprep.regions.phrases import join_phrases
@@ -40,26 +40,30 @@ def find_regions(
     pictures = _figure_boxes(figures, direction)
     if pictures:
         lines = [line for line in lines if not look_up(figures, line.baseline).all()]
-    pieces = measure_lines(lines, ink, direction)
+    fragments = measure_lines(lines, ink, direction)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
-    pieces, slanted = split_slanted(pieces, pitch)
-    pieces = join_phrases(pieces, down, pitch)
-    gaps = find_neighbours(pieces + slanted, rules, figures, pitch)
-    pieces, blocks = split_ruled_tables(pieces, across, down, pitch)
+    fragments, slanted = split_slanted(fragments, pitch)
+    fragments = join_phrases(fragments, down, pitch)
+    gaps = find_neighbours(fragments + slanted, rules, figures, pitch)
+    fragments, blocks = split_ruled_tables(fragments, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
-    pieces, labelled = _split_labels(pieces, pictures, pitch)
+    fragments, labelled = _split_labels(fragments, pictures, pitch)
     blocks += labelled
-    pieces, glosses = split_glosses(pieces, slanted, gaps, pitch, _centre(figures, direction))
-    pieces, head = split_running_row(pieces, blocks, across, pitch, height, foot=False)
-    pieces, foot = split_running_row(pieces, blocks, across, pitch, height, foot=True)
-    pieces, beside = split_margins(pieces, blocks, pitch)
+    fragments, glosses = split_glosses(fragments, slanted, gaps, pitch, _centre(figures, direction))
+    fragments, head = split_running_row(fragments, blocks, across, pitch, height, foot=False)
+    fragments, foot = split_running_row(fragments, blocks, across, pitch, height, foot=True)
+    fragments, beside = split_margins(fragments, blocks, pitch)
 
-    flows = arrange([*pieces, *blocks], across, pitch)
+    flows = arrange([*fragments, *blocks], across, pitch)
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
-    body = Body.measure(pieces_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch)
+    body = Body.measure(
+        fragments_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch
+    )
     main = [block for flow in flows for block in type_flow(flow, body)]
-    beside += [piece for block in main if block.kind == "marginalia" for piece in block.pieces]
+    beside += [
+        fragment for block in main if block.kind == "marginalia" for fragment in block.fragments
+    ]
     main = [block for block in main if block.kind != "marginalia"]
     main.sort(key=lambda block: block.kind == "footnote")
     notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
@@ -83,30 +87,30 @@ def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
 
 
 def _split_labels(
-    pieces: list[Piece], figures: list[Box], pitch: float
-) -> tuple[list[Piece], list[Block]]:
+    fragments: list[Fragment], figures: list[Box], pitch: float
+) -> tuple[list[Fragment], list[Block]]:
     """The text, and the figures together with the small numbers along their axes."""
-    small = LABEL_SIZE * typical(pieces, (piece.rise for piece in pieces))
+    small = LABEL_SIZE * typical(fragments, (fragment.rise for fragment in fragments))
     blocks = []
     for figure in figures:
         reach = figure.grown(LABEL_REACH * pitch)
-        near = [piece for piece in pieces if reach.holds(piece.box.x, piece.box.y)]
+        near = [fragment for fragment in fragments if reach.holds(fragment.box.x, fragment.box.y)]
         labels = {p for p in near if p.rise < small and p.box.width < LABEL_WIDTH * pitch}
         if len(labels) < MIN_LABELS:
             labels = set()
-        pieces = [piece for piece in pieces if piece not in labels]
+        fragments = [fragment for fragment in fragments if fragment not in labels]
         blocks.append(Block("figure", Box.around([figure, *(label.box for label in labels)])))
-    return pieces, blocks
+    return fragments, blocks
 
 
 def _region(block: Block, direction: int, script: Script) -> Region:
-    firsts = accumulate((len(lines_of(slot.pieces)) for slot in block.slots), initial=0)
+    firsts = accumulate((len(lines_of(slot.fragments)) for slot in block.slots), initial=0)
     cells = tuple(
         Cell(
             row=slot.row,
             column=slot.column,
             polygon=slot.box.corners(direction),
-            line_indices=tuple(range(first, first + len(lines_of(slot.pieces)))),
+            line_indices=tuple(range(first, first + len(lines_of(slot.fragments)))),
             row_span=slot.row_span,
             column_span=slot.column_span,
         )
@@ -115,15 +119,15 @@ def _region(block: Block, direction: int, script: Script) -> Region:
     return Region(
         kind=block.kind,
         polygon=_outline(block, direction),
-        lines=tuple(lines_of(block.pieces)),
+        lines=tuple(lines_of(block.fragments)),
         cells=cells,
-        script=_script(block.pieces, script),
+        script=_script(block.fragments, script),
     )
 
 
 def _outline(block: Block, direction: int) -> Points:
     """A box around the block's lines; for a note, which may lie at any angle, their hull."""
-    outlines = [line.polygon for line in lines_of(block.pieces)]
+    outlines = [line.polygon for line in lines_of(block.fragments)]
     if block.kind == "marginalia":
         hull = cv2.convexHull(np.vstack(outlines).astype(np.float32))[:, 0]
         if len(hull) > 2:
@@ -131,6 +135,6 @@ def _outline(block: Block, direction: int) -> Points:
     return Box.of(np.vstack([block.box.corners(direction), *outlines]), 1).corners(1)
 
 
-def _script(pieces: Sequence[Piece], default: Script) -> Script:
-    lead = sum(p.box.width * (1 if p.lines[0].script == "arabic" else -1) for p in pieces)
+def _script(fragments: Sequence[Fragment], default: Script) -> Script:
+    lead = sum(p.box.width * (1 if p.lines[0].script == "arabic" else -1) for p in fragments)
     return default if lead == 0 else "arabic" if lead > 0 else "latin"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Piece, into_rows, pieces_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, fragments_of, into_rows, typical
 from arabprep.regions.proximity import Gaps, clusters
 
 LEVEL_ANGLE = 15.0  # degrees
@@ -19,84 +19,90 @@ IN_STEP = 0.2  # pitches between baselines
 NOTE_GAP = 1.8  # pitches between the baselines of one note
 
 
-def split_slanted(pieces: Sequence[Piece], pitch: float) -> tuple[list[Piece], list[Piece]]:
-    """The level pieces, and those at an angle. A short baseline's direction is not trusted."""
-    level: list[Piece] = []
-    slanted: list[Piece] = []
-    for piece in pieces:
-        drop = _length(piece) * abs(np.sin(np.radians(min(abs(piece.angle), 90))))
-        steep = abs(piece.angle) > LEVEL_ANGLE and drop > 0.6 * pitch
-        (slanted if steep else level).append(piece)
+def split_slanted(
+    fragments: Sequence[Fragment], pitch: float
+) -> tuple[list[Fragment], list[Fragment]]:
+    """The level fragments, and those at an angle. A short baseline's direction is not trusted."""
+    level: list[Fragment] = []
+    slanted: list[Fragment] = []
+    for fragment in fragments:
+        drop = _length(fragment) * abs(np.sin(np.radians(min(abs(fragment.angle), 90))))
+        steep = abs(fragment.angle) > LEVEL_ANGLE and drop > 0.6 * pitch
+        (slanted if steep else level).append(fragment)
     return level, slanted
 
 
 def split_glosses(
-    level: list[Piece], slanted: list[Piece], gaps: Gaps, pitch: float, centre: Box
-) -> tuple[list[Piece], list[Piece]]:
+    level: list[Fragment], slanted: list[Fragment], gaps: Gaps, pitch: float, centre: Box
+) -> tuple[list[Fragment], list[Fragment]]:
     """The body, and the level notes of a page whose margins are full of writing at all angles.
 
     There the body is whatever hangs together with the lines at the `centre` of the page.
     """
-    lengths = [sum(_length(piece) for piece in group) for group in (level, slanted)]
+    lengths = [sum(_length(fragment) for fragment in group) for group in (level, slanted)]
     if len(slanted) < MIN_GLOSSES or lengths[1] < GLOSSED_SHARE * sum(lengths):
         return level, []
 
-    def belong(one: Piece, other: Piece, gap: float) -> bool:
+    def belong(one: Fragment, other: Fragment, gap: float) -> bool:
         narrow, wide = sorted((one.box.width, other.box.width))
         stacked = one.box.shared_width(other.box) > 0.7 * narrow
         return gap < NOTE_GAP * pitch and stacked and (narrow > 0.2 * wide or gap < 1.2 * pitch)
 
     body = {
-        piece
+        fragment
         for group in clusters(level, gaps, belong)
         if any(min(p.box.shared_width(centre), p.box.shared_height(centre)) > 0 for p in group)
-        for piece in group
+        for fragment in group
     }
     return [p for p in level if p in body], [p for p in level if p not in body]
 
 
-def _length(piece: Piece) -> float:
-    return float(np.hypot(*(piece.baseline[-1] - piece.baseline[0])))
+def _length(fragment: Fragment) -> float:
+    return float(np.hypot(*(fragment.baseline[-1] - fragment.baseline[0])))
 
 
 def split_margins(
-    pieces: list[Piece], blocks: Sequence[Block], pitch: float
-) -> tuple[list[Piece], list[Piece]]:
+    fragments: list[Fragment], blocks: Sequence[Block], pitch: float
+) -> tuple[list[Fragment], list[Fragment]]:
     """The body, and the level notes that stand beside it."""
-    measure = typical(pieces, (piece.box.width for piece in pieces))
-    short = [piece for piece in pieces if piece.box.width <= MAX_MARGIN * measure]
-    long = [piece.box for piece in pieces if piece.box.width > MAX_MARGIN * measure]
+    measure = typical(fragments, (fragment.box.width for fragment in fragments))
+    short = [fragment for fragment in fragments if fragment.box.width <= MAX_MARGIN * measure]
+    long = [fragment.box for fragment in fragments if fragment.box.width > MAX_MARGIN * measure]
     if len(long) < MIN_BODY_LINES:
-        return pieces, []
+        return fragments, []
     strays = min(int(STRAY_SHARE * len(long)), MIN_BODY_LINES)
     start, end = sorted(b.start for b in long)[strays], sorted(b.end for b in long)[-1 - strays]
     wide = [block.box for block in blocks if block.box.width > measure / 2]
     body = Box.around([Box(start, 0, end, 0), *wide])
-    outside = {piece for piece in short if piece.box.shared_width(body) < 0.25 * piece.box.width}
-    inside = [piece for piece in pieces if piece not in outside]
+    outside = {
+        fragment
+        for fragment in short
+        if fragment.box.shared_width(body) < 0.25 * fragment.box.width
+    }
+    inside = [fragment for fragment in fragments if fragment not in outside]
     before = [p for p in short if p in outside and p.box.x < body.x and not p.is_marker]
     after = [p for p in short if p in outside and p.box.x > body.x]
     sides = [side for side in (before, after) if not _is_column_of_cells(side, inside, pitch)]
-    notes = dict.fromkeys(piece for side in sides for piece in side)
-    return [piece for piece in pieces if piece not in notes], list(notes)
+    notes = dict.fromkeys(fragment for side in sides for fragment in side)
+    return [fragment for fragment in fragments if fragment not in notes], list(notes)
 
 
-def is_margin(side: Sequence[Piece], body: Sequence[Piece]) -> bool:
+def is_margin(side: Sequence[Fragment], body: Sequence[Fragment]) -> bool:
     """Whether the column `side` is too narrow, and its writing too small, to be part of `body`."""
-    width = Box.around(piece.box for piece in side).width
+    width = Box.around(fragment.box for fragment in side).width
     return width < MAX_MARGIN * typical(body, (p.box.width for p in body)) and _is_small(side, body)
 
 
-def _is_small(side: Sequence[Piece], body: Sequence[Piece]) -> bool:
-    own, usual = (typical(group, (piece.rise for piece in group)) for group in (side, body))
+def _is_small(side: Sequence[Fragment], body: Sequence[Fragment]) -> bool:
+    own, usual = (typical(group, (fragment.rise for fragment in group)) for group in (side, body))
     return own < NOTE_SIZE * usual
 
 
-def _is_column_of_cells(side: list[Piece], body: list[Piece], pitch: float) -> bool:
+def _is_column_of_cells(side: list[Fragment], body: list[Fragment], pitch: float) -> bool:
     """Whether `side` keeps step with the body row by row, as in a table of contents."""
     if len(side) < 2:
         return False
-    levels = np.array([piece.level for piece in side])
+    levels = np.array([fragment.level for fragment in side])
     rows = np.array([row.level for row in into_rows(body, pitch)])
     in_step = np.abs(levels[:, None] - rows) < IN_STEP * pitch
     beside = (rows > levels.min() - pitch / 2) & (rows < levels.max() + pitch / 2)
@@ -105,10 +111,10 @@ def _is_column_of_cells(side: list[Piece], body: list[Piece], pitch: float) -> b
     return bool(in_step.any(axis=1).mean() > 0.8 and in_step.any(axis=0)[beside].mean() > 0.4)
 
 
-def group_notes(notes: Sequence[Piece], gaps: Gaps, pitch: float, direction: int) -> list[Block]:
+def group_notes(notes: Sequence[Fragment], gaps: Gaps, pitch: float, direction: int) -> list[Block]:
     """Marginal notes from the top down, each made of neighbours that run the same way."""
 
-    def belong(one: Piece, other: Piece, gap: float) -> bool:
+    def belong(one: Fragment, other: Fragment, gap: float) -> bool:
         turn = abs((one.angle - other.angle + 180) % 360 - 180)
         return gap < NOTE_GAP * pitch and turn < 2 * LEVEL_ANGLE
 
@@ -117,17 +123,17 @@ def group_notes(notes: Sequence[Piece], gaps: Gaps, pitch: float, direction: int
     return sorted(found, key=lambda block: (block.box.top, block.box.start))
 
 
-def _down_the_note(note: list[Piece], pitch: float, direction: int) -> list[Piece]:
-    """The pieces in the order in which they are read once the note is turned upright."""
-    along = np.sum([piece.baseline[-1] - piece.baseline[0] for piece in note], axis=0)
+def _down_the_note(note: list[Fragment], pitch: float, direction: int) -> list[Fragment]:
+    """The fragments in the order in which they are read once the note is turned upright."""
+    along = np.sum([fragment.baseline[-1] - fragment.baseline[0] for fragment in note], axis=0)
     along = along / max(float(np.hypot(*along)), 1e-9)
     down = np.array([-along[1], along[0]])
     upright = {
         replace(
-            piece,
-            level=float(piece.baseline.mean(axis=0) @ down),
-            box=Box.of(piece.baseline @ np.array([along, down]).T, direction),
-        ): piece
-        for piece in note
+            fragment,
+            level=float(fragment.baseline.mean(axis=0) @ down),
+            box=Box.of(fragment.baseline @ np.array([along, down]).T, direction),
+        ): fragment
+        for fragment in note
     }
-    return [upright[piece] for piece in pieces_of(into_rows(upright, pitch))]
+    return [upright[fragment] for fragment in fragments_of(into_rows(upright, pitch))]

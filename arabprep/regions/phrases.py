@@ -1,4 +1,4 @@
-"""Rejoin the pieces of a line that was broken at a word space in line with some gutter."""
+"""Rejoin the fragments of a line that was broken at a word space in line with some gutter."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.regions.blocks import Box, Piece, into_rows
+from arabprep.regions.blocks import Box, Fragment, into_rows
 
 WORD_SPACE = 1.2  # times the height of the letters, at most
 ALIGNED = 0.2  # pitches between the starts of the lines of a column
@@ -14,22 +14,22 @@ NEARBY = 3.5  # pitches above and below
 SAME_SIZE = 1.25
 
 
-def join_phrases(pieces: list[Piece], walls: Sequence[Box], pitch: float) -> list[Piece]:
-    """The pieces, with those joined that only a space parts. `walls` are the vertical rules."""
-    places = np.array([(p.box.start, p.box.end, p.level, p.rise) for p in pieces])
-    joined: list[Piece] = []
-    for row in into_rows(pieces, pitch):
-        joined.append(row.pieces[0])
-        for piece in row.pieces[1:]:
+def join_phrases(fragments: list[Fragment], walls: Sequence[Box], pitch: float) -> list[Fragment]:
+    """The fragments, with those joined that only a space parts. `walls` are the vertical rules."""
+    places = np.array([(p.box.start, p.box.end, p.level, p.rise) for p in fragments])
+    joined: list[Fragment] = []
+    for row in into_rows(fragments, pitch):
+        joined.append(row.fragments[0])
+        for fragment in row.fragments[1:]:
             last = joined[-1]
-            if _is_space(last, piece, walls) and not _at_gutter(last, piece, places, pitch):
-                joined[-1] = _join(last, piece)
+            if _is_space(last, fragment, walls) and not _at_gutter(last, fragment, places, pitch):
+                joined[-1] = _join(last, fragment)
             else:
-                joined.append(piece)
+                joined.append(fragment)
     return joined
 
 
-def _is_space(first: Piece, second: Piece, walls: Sequence[Box]) -> bool:
+def _is_space(first: Fragment, second: Fragment, walls: Sequence[Box]) -> bool:
     small, large = sorted((first.rise, second.rise))
     one, two = first.box, second.box
     if two.start - one.end > WORD_SPACE * large or not (first.wordy and second.wordy):
@@ -39,7 +39,7 @@ def _is_space(first: Piece, second: Piece, walls: Sequence[Box]) -> bool:
     return not any(one.x < wall.x < two.x and wall.top < one.y < wall.bottom for wall in walls)
 
 
-def _at_gutter(first: Piece, second: Piece, places: Array, pitch: float) -> bool:
+def _at_gutter(first: Fragment, second: Fragment, places: Array, pitch: float) -> bool:
     """Whether lines of the same size start where `second` does, and some end as near to them."""
     starts, ends, levels, rises = places.T
     rows = np.abs(levels - second.level) / pitch
@@ -49,7 +49,7 @@ def _at_gutter(first: Piece, second: Piece, places: Array, pitch: float) -> bool
     return bool(starting.sum() > 1 and ending.any())
 
 
-def _join(first: Piece, second: Piece) -> Piece:
-    main = max(first, second, key=lambda piece: piece.box.width)
+def _join(first: Fragment, second: Fragment) -> Fragment:
+    main = max(first, second, key=lambda fragment: fragment.box.width)
     box, lines = Box.around([first.box, second.box]), first.lines + second.lines
     return replace(main, lines=lines, box=box, marker=first.marker)

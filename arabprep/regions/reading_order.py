@@ -5,12 +5,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Piece, Row, into_rows, pieces_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 from arabprep.regions.footnotes import split_footnotes
 from arabprep.regions.margins import is_margin
 from arabprep.regions.verse import is_verse
 
-Item = Piece | Block
+Item = Fragment | Block
 Flow = list[Row | Block]
 
 # Lengths are in pitches.
@@ -37,21 +37,23 @@ def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[F
     floor = max((item.box.bottom for item in items), default=0) - NEAR_FOOT * pitch
 
     def flows(zone: Sequence[Item], depth: int) -> Iterator[Flow]:
-        pieces = [item for item in zone if isinstance(item, Piece)]
+        fragments = [item for item in zone if isinstance(item, Fragment)]
         blocks, notes = [item for item in zone if isinstance(item, Block)], None
         parts = _cut(zone, rules, pitch) if depth < MAX_DEPTH else []
         ends_in_columns = len(parts) == 4 and not parts[-1]  # then each has its own notes
-        if not ends_in_columns and any(piece.box.bottom > floor for piece in pieces):
-            pieces, notes = split_footnotes(pieces, blocks, rules, pitch)
+        if not ends_in_columns and any(fragment.box.bottom > floor for fragment in fragments):
+            fragments, notes = split_footnotes(fragments, blocks, rules, pitch)
         if notes and parts:
-            parts = _cut([*pieces, *blocks], rules, pitch)
+            parts = _cut([*fragments, *blocks], rules, pitch)
         for part in filter(None, parts):
             if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
-                yield [Block.of("marginalia", (item for item in part if isinstance(item, Piece)))]
+                yield [
+                    Block.of("marginalia", (item for item in part if isinstance(item, Fragment)))
+                ]
             else:
                 yield from flows(part, depth + 1)
         if not parts:
-            across: Flow = [*into_rows(pieces, pitch), *blocks]
+            across: Flow = [*into_rows(fragments, pitch), *blocks]
             yield sorted(across, key=lambda entry: entry.level)
         if notes:
             yield [notes]
@@ -77,7 +79,9 @@ def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list
 def _side_notes(first: list[Item], second: list[Item]) -> list[Item] | None:
     """Whichever of two columns is narrow and in smaller writing: a margin inside the text."""
     for side, other in ((first, second), (second, first)):
-        notes, text = ([item for item in each if isinstance(item, Piece)] for each in (side, other))
+        notes, text = (
+            [item for item in each if isinstance(item, Fragment)] for each in (side, other)
+        )
         if len(notes) == len(side) and is_margin(notes, text):
             return side
     return None
@@ -118,8 +122,8 @@ def _without_tables(
     items: Sequence[Item], x: float, first: int, last: int, pitch: float
 ) -> tuple[int, int]:
     """The range less the rows of a table at either end, between whose cells the gutter runs on."""
-    pieces = [item for item in items[first:last] if isinstance(item, Piece)]
-    longest = MAX_CELL * typical(pieces, (piece.box.width for piece in pieces))
+    fragments = [item for item in items[first:last] if isinstance(item, Fragment)]
+    longest = MAX_CELL * typical(fragments, (fragment.box.width for fragment in fragments))
 
     def is_cells(row: Row) -> bool:
         return row.box.start < x < row.box.end and row.main.box.width < longest
@@ -127,11 +131,11 @@ def _without_tables(
     def count(rows: list[Row], beyond: Sequence[Item]) -> int:
         # One or two such rows may be headings or stubs, unless more cells lie beyond them.
         table = list(takewhile(is_cells, rows))
-        more = sum(isinstance(item, Piece) and item.box.width < longest for item in beyond)
+        more = sum(isinstance(item, Fragment) and item.box.width < longest for item in beyond)
         sure = len(table) >= MIN_ROWS or more == 2
-        return len(pieces_of(table)) if sure else 0
+        return len(fragments_of(table)) if sure else 0
 
-    rows = into_rows(pieces, pitch)
+    rows = into_rows(fragments, pitch)
     return first + count(rows, items[:first][-2:]), last - count(rows[::-1], items[last:][:2])
 
 
@@ -145,12 +149,12 @@ def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) ->
     for side, other in ((first, boxes[1]), (second, boxes[0])):
         if any(isinstance(one, Block) and one.box.shared_height(other) > pitch for one in side):
             return True
-    one, two = ([item for item in side if isinstance(item, Piece)] for side in (first, second))
+    one, two = ([item for item in side if isinstance(item, Fragment)] for side in (first, second))
     return min(len(one), len(two)) >= MIN_ROWS and _is_running_text(one, two, pitch)
 
 
-def _is_running_text(first: list[Piece], second: list[Piece], pitch: float) -> bool:
-    widths = [typical(side, (piece.box.width for piece in side)) for side in (first, second)]
+def _is_running_text(first: list[Fragment], second: list[Fragment], pitch: float) -> bool:
+    widths = [typical(side, (fragment.box.width for fragment in side)) for side in (first, second)]
     offsets = np.abs(np.subtract.outer(*([p.level for p in side] for side in (first, second))))
     nearest = offsets.min(axis=int(len(first) < len(second)))
     if min(widths) > WIDE_COLUMN * pitch:
@@ -165,7 +169,7 @@ def _is_running_text(first: list[Piece], second: list[Piece], pitch: float) -> b
     if len(nearest) <= MIN_ROWS or is_verse(into_rows(first + second, pitch), pitch):
         return False
     filled = all(
-        np.mean([piece.box.width > FULL_LINE * width for piece in side]) > 0.5
+        np.mean([fragment.box.width > FULL_LINE * width for fragment in side]) > 0.5
         for side, width in zip((first, second), widths, strict=True)
     )
     return bool(filled or in_step < ROWS_IN_STEP or len(nearest) >= LONG_RUN)

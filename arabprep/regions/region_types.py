@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from arabprep.page import RegionKind
-from arabprep.regions.blocks import MAX_HANG, Block, Box, Piece, Row, pieces_of, typical
+from arabprep.regions.blocks import MAX_HANG, Block, Box, Fragment, Row, fragments_of, typical
 from arabprep.regions.proximity import Gaps
 
 # Lengths are in pitches, and sizes and weights are ratios to the type of the body.
@@ -35,22 +35,22 @@ class Body:
     gaps: Gaps
 
     @classmethod
-    def measure(cls, pieces: Sequence[Piece], gaps: Gaps, pitch: float) -> "Body":
-        steps = {piece: step for piece in pieces if (step := _step_below(piece, gaps))}
+    def measure(cls, fragments: Sequence[Fragment], gaps: Gaps, pitch: float) -> "Body":
+        steps = {fragment: step for fragment in fragments if (step := _step_below(fragment, gaps))}
         return cls(
             pitch,
-            max(typical(pieces, (piece.rise for piece in pieces)), 1),
-            max(typical(pieces, (piece.stroke for piece in pieces)), 1),
+            max(typical(fragments, (fragment.rise for fragment in fragments)), 1),
+            max(typical(fragments, (fragment.stroke for fragment in fragments)), 1),
             max(typical(list(steps), steps.values()), 0.7 * pitch),
             gaps,
         )
 
 
-def _step_below(piece: Piece, gaps: Gaps) -> float:
+def _step_below(fragment: Fragment, gaps: Gaps) -> float:
     steps = [
-        other.level - piece.level
-        for other in gaps[piece]
-        if other.level > piece.level and other.box.shared_width(piece.box) > 0
+        other.level - fragment.level
+        for other in gaps[fragment]
+        if other.level > fragment.level and other.box.shared_width(fragment.box) > 0
     ]
     return min(steps, default=0.0)
 
@@ -75,7 +75,7 @@ def _type_rows(rows: list[Row], column: Box, body: Body) -> Iterator[Block]:
     for index in range(1, len(rows) + 1):
         if index == len(rows) or _starts_region(index, rows, kinds, joined, column, body):
             too_long = kinds[first] == "title" and index - first > MAX_TITLE_ROWS
-            yield Block.of("text" if too_long else kinds[first], pieces_of(rows[first:index]))
+            yield Block.of("text" if too_long else kinds[first], fragments_of(rows[first:index]))
             first = index
 
 
@@ -84,7 +84,9 @@ def _adjoin(above: Row, below: Row, body: Body) -> bool:
     size = max(1.0, min(above.main.rise, below.main.rise) / body.rise)
     if below.level - above.level > PARAGRAPH_GAP * body.spacing * size:
         return False
-    return any(other in body.gaps[piece] for piece in above.pieces for other in below.pieces)
+    return any(
+        other in body.gaps[fragment] for fragment in above.fragments for other in below.fragments
+    )
 
 
 def _row_kinds(rows: list[Row], joined: list[bool], column: Box, body: Body) -> list[RegionKind]:
@@ -129,7 +131,7 @@ def _is_title(row: Row, above: Row | None, below: Row | None, column: Box, body:
 def _is_verse(row: Row) -> bool:
     """Whether a gap parts the row near its middle."""
     middle = row.box.grown(-0.35 * row.box.width)
-    gaps = ((one.box.end, other.box.start) for one, other in pairwise(row.pieces))
+    gaps = ((one.box.end, other.box.start) for one, other in pairwise(row.fragments))
     return any(start < middle.end and end > middle.start for start, end in gaps)
 
 
@@ -138,7 +140,7 @@ def _list_items(rows: list[Row], column: Box, body: Body) -> set[int]:
     marked = [
         index
         for index, row in enumerate(rows)
-        if row.has_hanging_marker(body.pitch) or (row.pieces[0].marker and not _is_verse(row))
+        if row.has_hanging_marker(body.pitch) or (row.fragments[0].marker and not _is_verse(row))
     ]
     items = set()
     for at, index in enumerate(marked):

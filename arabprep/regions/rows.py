@@ -1,4 +1,4 @@
-"""Join the pieces of a row that is read across, such as the two halves of a verse."""
+"""Join the fragments of a row that is read across, such as the two halves of a verse."""
 
 from dataclasses import replace
 

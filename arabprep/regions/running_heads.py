@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Piece, Row, into_rows, pieces_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 
 # Lengths are in pitches, and sizes are ratios to the type of the body.
 MAX_NUMBER = 2.5  # a page number with its dashes or brackets
@@ -44,26 +44,26 @@ class Edge:
 
 
 def split_running_row(
-    pieces: list[Piece],
+    fragments: list[Fragment],
     blocks: Sequence[Block],
     rules: Sequence[Box],
     pitch: float,
     height: int,
     *,
     foot: bool,
-) -> tuple[list[Piece], list[Block]]:
+) -> tuple[list[Fragment], list[Block]]:
     """The body, and the running head and page number above it, or at its `foot`."""
-    rows = into_rows(pieces, pitch)[:: -1 if foot else 1]
+    rows = into_rows(fragments, pitch)[:: -1 if foot else 1]
     if not rows:
-        return pieces, []
+        return fragments, []
     row = rows[0]
     if len(rows) == 1 and not blocks:
-        running = _is_number(row.pieces, pitch)
+        running = _is_number(row.fragments, pitch)
     else:
         edge = _measure_edge(rows, blocks, rules, pitch, height, foot)
         apart = edge.step > 0 and not (len(rows) > 1 and _share_columns(row, rows[1], pitch))
         running = apart and (_is_foot if foot else _is_head)(row, edge, pitch)
-    return (pieces_of(rows[1:]), _blocks(row, pitch)) if running else (pieces, [])
+    return (fragments_of(rows[1:]), _blocks(row, pitch)) if running else (fragments, [])
 
 
 def _measure_edge(
@@ -82,27 +82,27 @@ def _measure_edge(
     levels = [b.box.bottom - 0.3 * pitch if foot else b.box.top + 0.5 * pitch for b in blocks]
     nearest = (max if foot else min)(levels + [one.level for one in rest[:1]])
     low, high = sorted((row.level, nearest))
-    inner = pieces_of(rest) or row.pieces
+    inner = fragments_of(rest) or row.fragments
     return Edge(
         depth=(height - row.box.y if foot else row.box.y) / height,
         step=(row.level - nearest if foot else nearest - row.level) / spacing,
         rule=max((r.width for r in rules if low < r.y < high), default=0) / max(body.width, 1),
-        size=row.main.rise / max(typical(inner, (piece.rise for piece in inner)), 1),
-        fill=sum(piece.box.width for piece in row.pieces) / max(body.width, 1),
+        size=row.main.rise / max(typical(inner, (fragment.rise for fragment in inner)), 1),
+        fill=sum(fragment.box.width for fragment in row.fragments) / max(body.width, 1),
         flush=abs(row.box.start - body.start) < 0.5 * pitch,
     )
 
 
 def _share_columns(row: Row, inner: Row, pitch: float) -> bool:
     """Whether the two are rows of one table."""
-    cells = [piece.box for piece in inner.pieces if piece.box.width < MAX_CELL * pitch]
-    return len(row.pieces) > 1 and all(
-        any(piece.box.shared_width(cell) > 0 for cell in cells) for piece in row.pieces
+    cells = [fragment.box for fragment in inner.fragments if fragment.box.width < MAX_CELL * pitch]
+    return len(row.fragments) > 1 and all(
+        any(fragment.box.shared_width(cell) > 0 for cell in cells) for fragment in row.fragments
     )
 
 
 def _is_head(row: Row, edge: Edge, pitch: float) -> bool:
-    if _is_number(row.pieces, pitch):
+    if _is_number(row.fragments, pitch):
         return edge.step > SET_OFF or edge.depth < ZONE
     if edge.depth > ZONE:
         return False
@@ -110,13 +110,13 @@ def _is_head(row: Row, edge: Edge, pitch: float) -> bool:
         return (edge.fill < MAX_FILL or edge.step > SET_OFF) and edge.size < MAX_MARKED_SIZE
     if edge.size > (MAX_MARKED_SIZE if edge.rule > LONG_RULE else MAX_SIZE):
         return False
-    at_rim = edge.depth < RIM and not edge.flush and (len(row.pieces) > 1 or edge.size < 0.9)
+    at_rim = edge.depth < RIM and not edge.flush and (len(row.fragments) > 1 or edge.size < 0.9)
     set_off = edge.step > (SET_OFF_AT_RIM if at_rim else SET_OFF)
     return edge.rule > LONG_RULE or (edge.fill < MAX_FILL and set_off)
 
 
 def _is_foot(row: Row, edge: Edge, pitch: float) -> bool:
-    if _is_number(row.pieces, pitch):
+    if _is_number(row.fragments, pitch):
         return edge.step > SET_OFF or (edge.depth < ZONE and not edge.flush)
     if edge.step < SET_OFF or edge.depth > ZONE or edge.size > MAX_SIZE or edge.fill > MAX_FILL:
         return False
@@ -124,23 +124,23 @@ def _is_foot(row: Row, edge: Edge, pitch: float) -> bool:
     return _is_numbered(row, pitch) or (edge.depth < 0.7 * RIM and not footnote_rule)
 
 
-def _is_number(pieces: Sequence[Piece], pitch: float) -> bool:
-    width = Box.around(piece.box for piece in pieces).width / pitch
-    return width < SURE_NUMBER or (width < MAX_NUMBER and not any(p.wordy for p in pieces))
+def _is_number(fragments: Sequence[Fragment], pitch: float) -> bool:
+    width = Box.around(fragment.box for fragment in fragments).width / pitch
+    return width < SURE_NUMBER or (width < MAX_NUMBER and not any(p.wordy for p in fragments))
 
 
 def _is_numbered(row: Row, pitch: float) -> bool:
     """Whether a page number stands apart at one end of a head of one or two parts."""
-    return len(row.pieces) <= 3 and any(
+    return len(row.fragments) <= 3 and any(
         _is_number([end], pitch) and row.main.box.shared_width(end.box) < -NUMBER_GAP * pitch
-        for end in (row.pieces[0], row.pieces[-1])
+        for end in (row.fragments[0], row.fragments[-1])
     )
 
 
 def _blocks(row: Row, pitch: float) -> list[Block]:
-    if _is_number(row.pieces, pitch):
-        return [Block.of("page-number", row.pieces)]
+    if _is_number(row.fragments, pitch):
+        return [Block.of("page-number", row.fragments)]
     return [
-        Block.of("page-number" if _is_number([piece], pitch) else "header", [piece])
-        for piece in row.pieces
+        Block.of("page-number" if _is_number([fragment], pitch) else "header", [fragment])
+        for fragment in row.fragments
     ]

@@ -10,7 +10,7 @@ from itertools import compress, pairwise, product
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.regions.blocks import Block, Box, Piece, Row, Slot, into_rows, pieces_of
+from arabprep.regions.blocks import Block, Box, Fragment, Row, Slot, fragments_of, into_rows
 from arabprep.regions.verse import is_verse
 
 # Lengths are in pitches.
@@ -22,22 +22,22 @@ MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
 MAX_ROW_STEP = 3.2
-MIN_COLUMN = 0.6  # anything narrower is a bullet or a piece of a frame
+MIN_COLUMN = 0.6  # anything narrower is a bullet or a fragment of a frame
 MAX_INKED = 0.8  # of its width; fuller rows are justified prose with a river through it
 MIN_CHANNEL = 0.3  # of paper between columns
 
 
 def split_ruled_tables(
-    pieces: list[Piece], horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
-) -> tuple[list[Piece], list[Block]]:
-    """The pieces outside any grid of rules, and a table for each grid."""
+    fragments: list[Fragment], horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
+) -> tuple[list[Fragment], list[Block]]:
+    """The fragments outside any grid of rules, and a table for each grid."""
     tables = []
     for across, down in _grids(horizontal, vertical, pitch):
-        if table := _ruled_table(pieces, across, down, pitch):
+        if table := _ruled_table(fragments, across, down, pitch):
             tables.append(table)
-            inside = set(table.pieces)
-            pieces = [piece for piece in pieces if piece not in inside]
-    return pieces, tables
+            inside = set(table.fragments)
+            fragments = [fragment for fragment in fragments if fragment not in inside]
+    return fragments, tables
 
 
 def _grids(
@@ -61,7 +61,7 @@ def _grids(
 
 
 def _ruled_table(
-    pieces: list[Piece], across: list[Box], down: list[Box], pitch: float
+    fragments: list[Fragment], across: list[Box], down: list[Box], pitch: float
 ) -> Block | None:
     if not _is_regular(across, down):
         return None
@@ -72,7 +72,7 @@ def _ruled_table(
     if len(xs) < 3 or len(ys) < 3:
         return None
     box = Box(xs[0], ys[0], xs[-1], ys[-1])
-    held = _sort_into_grid([p for p in pieces if box.holds(p.box.x, p.box.y)], xs, ys)
+    held = _sort_into_grid([p for p in fragments if box.holds(p.box.x, p.box.y)], xs, ys)
     depths = np.zeros((len(ys) - 1, len(xs) - 1), int)
     for place, cell in held.items():
         depths[place] = len(into_rows(cell, pitch))
@@ -111,17 +111,20 @@ def _cluster(positions: Sequence[float], gap: float) -> Array:
 
 
 def _sort_into_grid(
-    pieces: Sequence[Piece], xs: Array, ys: Array
-) -> dict[tuple[int, int], list[Piece]]:
+    fragments: Sequence[Fragment], xs: Array, ys: Array
+) -> dict[tuple[int, int], list[Fragment]]:
     held = defaultdict(list)
-    for piece in pieces:
-        row, column = np.searchsorted(ys[1:-1], piece.box.y), np.searchsorted(xs[1:-1], piece.box.x)
-        held[int(row), int(column)].append(piece)
+    for fragment in fragments:
+        row, column = (
+            np.searchsorted(ys[1:-1], fragment.box.y),
+            np.searchsorted(xs[1:-1], fragment.box.x),
+        )
+        held[int(row), int(column)].append(fragment)
     return dict(held)
 
 
 def _merged_slots(
-    held: dict[tuple[int, int], list[Piece]],
+    held: dict[tuple[int, int], list[Fragment]],
     xs: Array,
     ys: Array,
     across: list[Box],
@@ -146,9 +149,9 @@ def _merged_slots(
             # Text on both sides says that the rule is only too faint to be found.
             end, bottom, places = column + 1, row + 1, [(row, column)]
         free[row:bottom, column:end] = False
-        cell = into_rows((piece for place in places for piece in held.get(place, ())), pitch)
+        cell = into_rows((fragment for place in places for fragment in held.get(place, ())), pitch)
         box = Box(xs[column], ys[row], xs[end], ys[bottom])
-        yield Slot(row, column, box, tuple(pieces_of(cell)), bottom - row, end - column)
+        yield Slot(row, column, box, tuple(fragments_of(cell)), bottom - row, end - column)
 
 
 def _borders(rules: list[tuple[float, float, float]], edges: Array, others: Array) -> Array:
@@ -161,7 +164,7 @@ def _borders(rules: list[tuple[float, float, float]], edges: Array, others: Arra
 
 
 def _table(box: Box, slots: list[Slot]) -> Block:
-    return Block("table", box, tuple(p for slot in slots for p in slot.pieces), tuple(slots))
+    return Block("table", box, tuple(p for slot in slots for p in slot.fragments), tuple(slots))
 
 
 def gather_unruled_tables(flow: Sequence[Row | Block], pitch: float) -> list[Row | Block]:
@@ -183,12 +186,12 @@ def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
     for row in flow:
         if not isinstance(row, Row) or (rows and row.level - rows[-1].level > MAX_ROW_STEP * pitch):
             break
-        wider = _columns([*spans, *((p.box.start, p.box.end) for p in row.pieces)], pitch)
-        if len(wider) < max(2, 0.7 * len(spans), 0.45 * len(row.pieces)):
+        wider = _columns([*spans, *((p.box.start, p.box.end) for p in row.fragments)], pitch)
+        if len(wider) < max(2, 0.7 * len(spans), 0.45 * len(row.fragments)):
             break
         rows.append(row)
         spans = wider
-    while rows and len(rows[-1].pieces) < 2:
+    while rows and len(rows[-1].fragments) < 2:
         rows.pop()
     return rows
 
@@ -205,31 +208,31 @@ def _columns(spans: list[tuple[float, float]], pitch: float) -> list[tuple[float
 
 
 def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
-    pieces = pieces_of(rows)
-    spans = _columns([(piece.box.start, piece.box.end) for piece in pieces], pitch)
-    full = [row for row in rows if len(row.pieces) > max(1, len(spans) / 2)]
+    fragments = fragments_of(rows)
+    spans = _columns([(fragment.box.start, fragment.box.end) for fragment in fragments], pitch)
+    full = [row for row in rows if len(row.fragments) > max(1, len(spans) / 2)]
     if len(full) < max(MIN_ROWS, 0.4 * len(rows)):
         return None
     if sum(end - start > MIN_COLUMN * pitch for start, end in spans) < 2:
         return None
     listed = sum(row.has_hanging_marker(pitch) for row in full) > len(full) / 2
-    # Hemistichs that are filled out with spaces break into more pieces, but in no regular way.
-    irregular = sum(len(row.pieces) == len(spans) for row in rows) < 0.7 * len(rows)
+    # Hemistichs that are filled out with spaces break into more fragments, but in no regular way.
+    irregular = sum(len(row.fragments) == len(spans) for row in rows) < 0.7 * len(rows)
     if (len(spans) == 2 and listed) or ((len(spans) == 2 or irregular) and is_verse(rows, pitch)):
         return None
     box = Box.around(row.box for row in rows)
-    if np.median([sum(p.box.width for p in row.pieces) for row in full]) > MAX_INKED * box.width:
+    if np.median([sum(p.box.width for p in row.fragments) for row in full]) > MAX_INKED * box.width:
         return None
     xs = np.array([box.start, *((a[1] + b[0]) / 2 for a, b in pairwise(spans)), box.end])
     tops = [(a.box.bottom + b.box.top) / 2 for a, b in pairwise(rows) if b in full]
     ys = np.array([box.top, *sorted(tops), box.bottom])
-    held = _sort_into_grid(pieces, xs, ys)
+    held = _sort_into_grid(fragments, xs, ys)
     slots = [
         Slot(
             row,
             column,
             Box(xs[column], ys[row], xs[column + 1], ys[row + 1]),
-            tuple(pieces_of(into_rows(held.get((row, column), ()), pitch))),
+            tuple(fragments_of(into_rows(held.get((row, column), ()), pitch))),
         )
         for row, column in product(range(len(ys) - 1), range(len(xs) - 1))
     ]

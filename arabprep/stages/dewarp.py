@@ -5,11 +5,13 @@ from arabprep.geometry.flatten import MODELS, Flattening, flatten
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Step
-from arabprep.stages.prepare import Proof
+from arabprep.stages.prepare import WorkingCopy
 from arabprep.stages.survey import Survey
 
 
-def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple[Warp, list[Step]]:
+def fit_warp(
+    found: Survey, copy: WorkingCopy, size: Size, options: Options
+) -> tuple[Warp, list[Step]]:
     """The warp of a source of this size; the identity if the page is best left as it is."""
     if not found.leaves:
         return Warp.identity(size), found.steps
@@ -21,7 +23,7 @@ def fit_warp(found: Survey, proof: Proof, size: Size, options: Options) -> tuple
         for leaf in found.leaves
     ]
     steps = [*found.steps, *(_step(name, results, found, options) for name in MODELS[1:])]
-    cropped = proof.sheet is not None and len(found.leaves[0].baselines) > 1
+    cropped = copy.sheet is not None and len(found.leaves[0].baselines) > 1
     steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
     if not any(step.applied for step in steps):
         return Warp.identity(size), steps

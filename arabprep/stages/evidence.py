@@ -10,43 +10,43 @@ from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
 from arabprep.ink.rules import find_straight_rules
 from arabprep.raster import look_up, rescale, scale_points, set_pixels
 from arabprep.stages.frame import Frame
-from arabprep.stages.prepare import Proof
+from arabprep.stages.prepare import WorkingCopy
 
 
-def gather_guides(frame: Frame, leaves: list[Leaf], proof: Proof) -> list[Guides]:
+def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[Guides]:
     """The guides of each leaf, in pixels of the source."""
     pitch, band = frame.ink.pitch, _writing_band(frame)
     stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
     stems = stems[look_up(band, stems.mean(axis=1)) > 0]
     posts = find_posts(frame.rules, pitch)
     letters, outlines = _outline_lengths(frame, band)
-    ink, rim = _coarse_points(proof.ink.mask | proof.figures, pitch), _rim(proof, pitch)
-    rules = _rules_in_text(frame, proof)
+    ink, rim = _coarse_points(copy.ink.mask | copy.figures, pitch), _rim(copy, pitch)
+    rules = _rules_in_text(frame, copy)
 
     def from_frame(points: Array) -> Array:
-        working = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
-        return scale_points(working, 1 / proof.scale)
+        places = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
+        return scale_points(places, 1 / copy.scale)
 
-    def from_proof(points: Array, leaf: Leaf) -> Array:
+    def from_copy(points: Array, leaf: Leaf) -> Array:
         if leaf != Leaf():
             places = points if points.ndim == 2 else points.mean(axis=1)
             points = points[leaf.holds(frame.mesh.to_flat(places))]
-        return scale_points(points, 1 / proof.scale)
+        return scale_points(points, 1 / copy.scale)
 
     def guides(leaf: Leaf) -> Guides:
         parts = (line[leaf.holds(line)] for line in frame.baselines)
         lines = [part for part in parts if len(part) > 4]
         own_stems, own_posts = (each[leaf.holds(each[:, 0])] for each in (stems, posts))
         return Guides(
-            pitch=pitch / proof.scale,
+            pitch=pitch / copy.scale,
             baselines=[from_frame(line) for line in lines],
             uprights=from_frame(find_uprights(own_stems, own_posts, lines, pitch)),
             letters=from_frame(letters[leaf.holds(letters)]),
             outlines=outlines[leaf.holds(letters)],
             gutter=from_frame(leaf.gutter(frame.mesh.size[1])),
-            ink=from_proof(ink, leaf),
-            rim=from_proof(rim, leaf),
-            rules=from_proof(rules, leaf),
+            ink=from_copy(ink, leaf),
+            rim=from_copy(rim, leaf),
+            rules=from_copy(rules, leaf),
         )
 
     return [guides(leaf) for leaf in leaves]
@@ -58,9 +58,9 @@ def _writing_band(frame: Frame) -> Mask:
     return cv2.polylines(band, middles, False, 1, int(0.7 * pitch) + 1)
 
 
-def _rules_in_text(frame: Frame, proof: Proof) -> Array:
+def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
     """Straight rules between the first line and the last; beyond them lie a scanner's edges."""
-    rules = find_straight_rules(proof.ink.without(proof.figures))
+    rules = find_straight_rules(copy.ink.without(copy.figures))
     y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
     levels = [line[0, 1] for line in frame.baselines] or [0]
     return rules[(y > min(levels) - frame.ink.pitch) & (y < max(levels) + frame.ink.pitch)]
@@ -88,7 +88,7 @@ def _coarse_points(mask: Mask, pitch: float) -> Points:
     return scale_points(np.stack([x, y], axis=1), 1 / scale)
 
 
-def _rim(proof: Proof, pitch: float) -> Points:
-    sheet = np.ones_like(proof.shade) if proof.sheet is None else proof.sheet
+def _rim(copy: WorkingCopy, pitch: float) -> Points:
+    sheet = np.ones_like(copy.shade) if copy.sheet is None else copy.sheet
     contours, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
     return np.concatenate(contours).reshape(-1, 2)[:: int(pitch / 2) + 1].astype(float)

@@ -11,7 +11,7 @@ from arabprep.detect.script import legibility, score_strips, script_of
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import find_rules
-from arabprep.lines.false_lines import find_litter
+from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.headings import find_headings
 from arabprep.lines.notes import find_notes
 from arabprep.lines.polygons import find_lines
@@ -38,7 +38,7 @@ def analyse_leaf(
     text = cv2.max(grey, rules.mask * 255)
     strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
     scores = score_strips(strips)
-    writing = np.flatnonzero(~find_litter(lines, strips, legibility(scores), ink, shade))
+    writing = np.flatnonzero(~find_false_lines(lines, strips, legibility(scores), ink, shade))
     script = script_of(scores[writing])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in writing]
     return tuple(map(join_rows, find_regions(lines, ink, rules, figures, script))), script

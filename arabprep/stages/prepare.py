@@ -30,7 +30,7 @@ MOST_ENLARGED = 1.5  # small writing is enlarged for the analysis, up to this
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class WorkingCopy:
     """A copy of the source at the working scale, on which the analysis is done.
 
     Attributes:
@@ -69,7 +69,7 @@ class Proof:
         return _enhance(self.shade, self.lighting, self.sheet)
 
 
-def prepare(grey: Pixels, method: Binariser) -> Proof | None:
+def prepare(grey: Pixels, method: Binariser) -> WorkingCopy | None:
     """Measure and binarise a page; None if it is blank, or nothing but noise."""
     if negative := is_negative(grey):
         grey = cv2.bitwise_not(grey)
@@ -88,7 +88,7 @@ def prepare(grey: Pixels, method: Binariser) -> Proof | None:
     figures = find_figures(ink, shade)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
-    return Proof(scale, texture, shade, sheet, lighting, negative, panels, ink, figures)
+    return WorkingCopy(scale, texture, shade, sheet, lighting, negative, panels, ink, figures)
 
 
 def _sheet_and_light(shade: Pixels, pitch: float) -> tuple[Mask | None, Lighting | None]:

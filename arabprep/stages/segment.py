@@ -13,23 +13,23 @@ from arabprep.lines.images import cut_line
 from arabprep.page import Page
 from arabprep.raster import grey_percentiles, rescale, scale_points, size_of, to_grey
 from arabprep.stages.layout import analyse_leaf, move_region
-from arabprep.stages.prepare import Proof
+from arabprep.stages.prepare import WorkingCopy
 
 
-def segment(page: Page, proof: Proof, *, enhanced: bool) -> Page:
+def segment(page: Page, copy: WorkingCopy, *, enhanced: bool) -> Page:
     """The page with its regions and lines, and with words if its options ask for them."""
     if enhanced:
-        grey = rescale(to_grey(page.image), proof.scale)
+        grey = rescale(to_grey(page.image), copy.scale)
     else:  # the analysis needs even light, whatever the engine is given
-        grey = _flat_copy(proof.even(), proof, page.warp)
-    shade = grey if proof.lighting is None else _flat_copy(proof.shade, proof, page.warp)
+        grey = _flat_copy(copy.even(), copy, page.warp)
+    shade = grey if copy.lighting is None else _flat_copy(copy.shade, copy, page.warp)
     leaves, scripts = [], []
     for start, stop in page.warp.spans:
-        left = int(start * proof.scale)
-        columns = np.s_[:, left : max(round(stop * proof.scale), left + 1)]
-        regions, script = analyse_leaf(grey[columns], shade[columns], proof.ink.pitch, page.options)
-        move = partial(_to_page, left=left, scale=proof.scale, size=page.warp.size)
-        leaves.append([move_region(region, move, 1 / proof.scale) for region in regions])
+        left = int(start * copy.scale)
+        columns = np.s_[:, left : max(round(stop * copy.scale), left + 1)]
+        regions, script = analyse_leaf(grey[columns], shade[columns], copy.ink.pitch, page.options)
+        move = partial(_to_page, left=left, scale=copy.scale, size=page.warp.size)
+        leaves.append([move_region(region, move, 1 / copy.scale) for region in regions])
         scripts.append(script)
     script = "arabic" if "arabic" in scripts else "latin"
     in_order = leaves[::-1] if script == "arabic" else leaves
@@ -51,16 +51,16 @@ def _to_page(points: Points, *, left: int, scale: float, size: Size) -> Points:
     return np.clip(scale_points(points + np.array([left, 0]), 1 / scale), 0, np.array(size) - 1)
 
 
-def _flat_copy(working: Pixels, proof: Proof, warp: Warp) -> Pixels:
+def _flat_copy(image: Pixels, copy: WorkingCopy, warp: Warp) -> Pixels:
     """An image at the working scale, flattened like the page."""
     if warp.is_identity:
-        return working
+        return image
 
     def to_working(points: Points) -> Points:
-        return scale_points(warp.to_source(scale_points(points, 1 / proof.scale)), proof.scale)
+        return scale_points(warp.to_source(scale_points(points, 1 / copy.scale)), copy.scale)
 
-    size = size_of(rescale(np.zeros(warp.size[::-1], np.uint8), proof.scale))
-    mesh = Mesh.sample(to_working, size, proof.ink.pitch / 3)
+    size = size_of(rescale(np.zeros(warp.size[::-1], np.uint8), copy.scale))
+    mesh = Mesh.sample(to_working, size, copy.ink.pitch / 3)
     return mesh.resample(
-        working, fill=int(grey_percentiles(working, [0.6])[0]), interpolation=cv2.INTER_LINEAR
+        image, fill=int(grey_percentiles(image, [0.6])[0]), interpolation=cv2.INTER_LINEAR
     )

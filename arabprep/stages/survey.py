@@ -16,7 +16,7 @@ from arabprep.page import Step
 from arabprep.raster import grey_percentiles
 from arabprep.stages.evidence import gather_guides
 from arabprep.stages.frame import Frame
-from arabprep.stages.prepare import Proof
+from arabprep.stages.prepare import WorkingCopy
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 LINES_TO_ORIENT = 10
@@ -45,17 +45,17 @@ class Survey:
     rigid: str = ""
 
 
-def survey(proof: Proof, options: Options) -> Survey:
+def survey(copy: WorkingCopy, options: Options) -> Survey:
     """Stand the page up, find its lines, and part the pages of a spread."""
-    angle = proof.texture.angle
-    text = _main_text(proof)
+    angle = copy.texture.angle
+    text = _main_text(copy)
     frame = Frame.of(text, angle) if text.mask.any() else None
     strips = frame.longest_strips(LINES_TO_ORIENT) if frame else []
-    if frame is None or not _is_writing(strips, proof):
+    if frame is None or not _is_writing(strips, copy):
         return Survey(False, [Step("dewarp", False, "no lines of text")])
     if abs(angle) > SIDEWAYS and _page_legibility(strips) < LEGIBLE:  # such as columns of figures
         return Survey(True, [Step("dewarp", False, "no lines that tell which way is up")])
-    if reason := _reason_to_leave(proof, options):
+    if reason := _reason_to_leave(copy, options):
         return Survey(True, [Step("dewarp", False, reason)])
 
     steps, turns = [], 0
@@ -68,28 +68,28 @@ def survey(proof: Proof, options: Options) -> Survey:
     frame = frame.without_false_lines()
     gutters = Gutters()
     if options.split and frame.baselines:
-        gutters = find_gutters(frame.baselines, frame.mesh, proof.shade, text.pitch)
+        gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, text.pitch)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
-    rigid = MANY_DIRECTIONS if proof.texture.agreement < ONE_DIRECTION else ""
-    return Survey(True, steps, gather_guides(frame, gutters.leaves, proof), turns, rigid)
+    rigid = MANY_DIRECTIONS if copy.texture.agreement < ONE_DIRECTION else ""
+    return Survey(True, steps, gather_guides(frame, gutters.leaves, copy), turns, rigid)
 
 
-def _main_text(proof: Proof) -> Ink:
+def _main_text(copy: WorkingCopy) -> Ink:
     """The ink without figures and steep marginal notes, which must not bend the mesh."""
-    text = proof.ink.without(proof.figures)
-    zones = find_zones(text, proof.texture.angle, least_turn=3)
+    text = copy.ink.without(copy.figures)
+    zones = find_zones(text, copy.texture.angle, least_turn=3)
     return text.only(~np.any([zone.members for zone in zones], axis=0)) if zones else text
 
 
-def _is_writing(strips: list[Strip], proof: Proof) -> bool:
+def _is_writing(strips: list[Strip], copy: WorkingCopy) -> bool:
     """Any picture has a few streaks that pass for lines, but they look like no script."""
     if not strips:
         return False
-    darker, usual, lighter = grey_percentiles(proof.shade, [0.25, 0.55, 0.9])
+    darker, usual, lighter = grey_percentiles(copy.shade, [0.25, 0.55, 0.9])
     plain_paper = darker > 0.9 * usual and lighter < 1.08 * usual and usual > 150
-    if plain_paper and proof.texture.clarity > FAINT_STRIPES:
+    if plain_paper and copy.texture.clarity > FAINT_STRIPES:
         return True
-    return _page_legibility(strips) > (LEGIBLE if proof.texture.clarity > CLEAR else BEYOND_DOUBT)
+    return _page_legibility(strips) > (LEGIBLE if copy.texture.clarity > CLEAR else BEYOND_DOUBT)
 
 
 def _page_legibility(strips: list[Strip]) -> float:
@@ -102,11 +102,11 @@ def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
     return turn_evidence(strips[:3]) > PLAINLY_UPRIGHT and is_upside_down(strips)
 
 
-def _reason_to_leave(proof: Proof, options: Options) -> str:
+def _reason_to_leave(copy: WorkingCopy, options: Options) -> str:
     if not options.dewarp:
         return "switched off"
-    if proof.texture.agreement < MAIN_DIRECTION:
+    if copy.texture.agreement < MAIN_DIRECTION:
         return MANY_DIRECTIONS
-    if abs(proof.texture.angle) > SIDEWAYS and not options.orient:
+    if abs(copy.texture.angle) > SIDEWAYS and not options.orient:
         return "the page lies sideways, and orienting is switched off"
     return ""
