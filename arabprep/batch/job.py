@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from arabprep.batch.inputs import InputPage
 from arabprep.options import Level, Options
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ class Done:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """Called with a page in a worker, it writes that page's files.
+    """The files that are wanted of each page.
 
     Attributes:
         folder: The output folder, absolute. With none, the text is returned.
@@ -50,10 +49,3 @@ class Job:
     engine: str | None = None
     settings: "EngineSettings | None" = None
     raw: bool = False
-
-    def __call__(self, source: InputPage) -> Done:
-        if source.error:
-            raise source.error
-        from arabprep.batch.products import produce
-
-        return produce(self, source)

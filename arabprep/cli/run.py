@@ -3,10 +3,12 @@
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import click
 
+from arabprep.batch.dispatch import carry_out
 from arabprep.batch.guard import check_outputs
 from arabprep.batch.inputs import InputPage, find_pages
 from arabprep.batch.job import Job
@@ -43,7 +45,7 @@ def _write_pages(
     }
     due = list(requests)
     statuses: Counter[int] = Counter()
-    for page, outcome in _reported(due, runner.map(job, due)):
+    for page, outcome in _reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
         statuses[_status(outcome)] += 1
     counts = (statuses[0], len(pages) - len(due), len(due) - statuses[0])
@@ -59,7 +61,8 @@ def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
     if job.format != "txt" and len(pages) > 1:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
-    for index, (_, outcome) in enumerate(_reported(pages, in_order(runner.map(job, pages)))):
+    results = in_order(runner.map(partial(carry_out, job), pages))
+    for index, (_, outcome) in enumerate(_reported(pages, results)):
         text = (PAGE_BREAK if index else "") + (outcome.value.text if outcome.value else "")
         click.echo(text.encode("utf-8", "replace"), nl=False)  # UTF-8 whatever the locale
         status = max(status, _status(outcome))

@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
 from arabprep import Options
+from arabprep.batch.dispatch import carry_out
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
 from arabprep.formats.png import encode_png
@@ -180,5 +181,5 @@ def test_an_odd_image_gives_a_result(kind, tmp_path_factory, height, width, colo
         job = Job(folder=folder, format="png", options=Options(level="page"), binary=True)
     else:
         job = Job(folder=folder, format="page", options=Options(level="word"), level="word")
-    done = job(InputPage(folder / "in.png", "out"))
+    done = carry_out(job, InputPage(folder / "in.png", "out"))
     assert done.outputs and all((folder / name).stat().st_size for name in done.outputs)
