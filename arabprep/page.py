@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from arabprep.arrays import Pixels, Points
+from arabprep.arrays import Mask, Pixels, Points
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 
@@ -12,6 +12,8 @@ Script = Literal["arabic", "latin"]
 RegionKind = Literal[
     "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
 ]
+
+LINES_STEP = "lines"  # not applied if the lines do not hold all of the writing
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +88,7 @@ class Page:
     """The flat image, the warp that made it, and its regions in reading order.
 
     The two pages of a spread lie side by side in `image`; `leaves` cuts them apart.
+    `warnings` say why the result may be incomplete.
     """
 
     image: Pixels
@@ -94,6 +97,9 @@ class Page:
     steps: tuple[Step, ...] = ()
     options: Options = field(default_factory=Options)
     script: Script = "arabic"
+    warnings: tuple[str, ...] = ()
+    # What line images leave out, such as rules and leaders, at any scale.
+    _clutter: Mask | None = field(default=None, repr=False)
 
     @property
     def lines(self) -> tuple[Line, ...]:

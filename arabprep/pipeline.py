@@ -5,6 +5,7 @@ from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Page, Step
 from arabprep.raster import size_of, to_grey
+from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
 from arabprep.stages.prepare import prepare
 from arabprep.stages.segment import segment
@@ -23,16 +24,17 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
     original = load_pixels(source)
     grey = to_grey(original)
 
-    copy = prepare(grey, options.binarize)
+    copy = prepare(original, options.binarize)
     if copy is None:
-        blank = (Step("dewarp", False, "no writing"),)
-        return Page(image=original, warp=Warp.identity(size_of(grey)), steps=blank, options=options)
+        left = (Step("dewarp", False, "no writing"),)
+        page = Page(image=original, warp=Warp.identity(size_of(grey)), steps=left, options=options)
+        return check_lines(page, missed=0, blank=is_blank(grey))
 
     found = survey(copy, options)
     warp, steps = fit_warp(found, copy, size_of(grey), options)
 
-    image = grey if found.written and not options.colour else original
-    enhance = options.enhance and found.written and copy.needs_enhancing
+    image = original if options.colour else grey
+    enhance = options.enhance and copy.needs_enhancing
     if enhance:
         image = copy.enhance(image)
 
@@ -40,4 +42,4 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
     page = Page(image=warp.apply(image), warp=warp, steps=tuple(steps), options=options)
     if options.level == "page":
         return page
-    return segment(page, copy, enhanced=enhance or not copy.needs_enhancing)
+    return segment(page, copy, found.frame, enhanced=enhance or not copy.needs_enhancing)

@@ -15,7 +15,7 @@ SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
 LAYERS = [
     {"arrays", "errors"},
-    {"options", "raster"},
+    {"networks", "options", "raster"},
     {"enhance", "geometry"},
     {"page"},
     {"detect", "formats", "ink", "reading"},

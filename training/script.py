@@ -1,7 +1,7 @@
 """Train the script and orientation classifier on rendered lines. Needs torch.
 
 python -m training.script render lines.npz
-python -m training.script train lines.npz arabprep/detect/script-v1.npz
+python -m training.script train lines.npz arabprep/detect/script-v2.onnx
 """
 
 import argparse
@@ -13,12 +13,22 @@ import torch
 from torch import nn
 
 from arabprep.arrays import Array
-from arabprep.detect.script import CLASSES, LAYERS, ROWS, normalise
+from arabprep.detect.script import CLASSES, ROWS, normalise
 from synth.script_lines import TRAINING, Kind, random_line
+from training.export import export
 
 KINDS: tuple[Kind, ...] = ("arabic", "latin", "digits")
 SHARES = (0.56, 0.3, 0.14)
-CHANNELS = (1, 16, 32, 48, 80, len(CLASSES) + 1)  # the last output is "neither script"
+# Each convolution's kernel (rows, columns), padding and stride. The last has one row left.
+LAYERS = (
+    ((5, 5), (2, 2), 2),
+    ((3, 3), (1, 1), 2),
+    ((3, 3), (1, 1), 2),
+    ((4, 3), (0, 1), 1),
+    ((1, 1), (0, 0), 1),
+)
+CHANNELS = (1, 16, 32, 64, 96, len(CLASSES) + 2)  # then "neither script", and "mirrored"
+MIRRORED_SHARE, MIRROR_WEIGHT = 0.25, 0.6
 STORED_COLUMNS = 256
 BATCH = 32
 WINDOWS = (48, 64, 96)  # columns seen at once: one to three words
@@ -44,11 +54,11 @@ def network() -> nn.Sequential:
     ):
         convolution = nn.Conv2d(inputs, outputs, kernel, stride, padding)
         layers += [convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True)]
-    return nn.Sequential(*layers[:-2])
+    return nn.Sequential(*layers[:-2], nn.AdaptiveAvgPool2d(1), nn.Flatten())
 
 
-def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, Array]:
-    """Windows of lines, rescaled, shifted and half of them turned over, with their targets."""
+def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, Array, Array]:
+    """Windows of lines, rescaled, shifted and turned over; their classes; which are mirrored."""
     width = int(rng.choice(WINDOWS))
     windows = np.empty((BATCH, 1, ROWS, width), np.float32)
     targets = np.empty(BATCH, np.int64)
@@ -60,7 +70,9 @@ def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, 
         ink, turned = cv2.warpAffine(lines[index], placement, (width, ROWS)), rng.integers(2)
         windows[place, 0] = ink[::-1, ::-1] if turned else ink
         targets[place] = min(2 * kinds[index] + turned, len(CLASSES))
-    return windows / 255, targets
+    mirrored = rng.random(BATCH) < MIRRORED_SHARE
+    windows[mirrored] = windows[mirrored, ..., ::-1]
+    return windows / 255, targets, mirrored
 
 
 def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
@@ -70,9 +82,13 @@ def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=steps)
     losses = []
     for step in range(1, steps + 1):
-        windows, targets = map(torch.from_numpy, batch(rng, lines, kinds))
-        logits = model(windows).mean(dim=(2, 3))
-        loss = nn.functional.cross_entropy(logits, targets, label_smoothing=SMOOTHING)
+        windows, targets, mirrored = map(torch.from_numpy, batch(rng, lines, kinds))
+        logits = model(windows)
+        loss = nn.functional.cross_entropy(
+            logits[~mirrored, :-1], targets[~mirrored], label_smoothing=SMOOTHING
+        ) + MIRROR_WEIGHT * nn.functional.binary_cross_entropy_with_logits(
+            logits[:, -1], mirrored * (1 - SMOOTHING) + SMOOTHING / 2
+        )
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
@@ -83,25 +99,13 @@ def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
     return model.eval()
 
 
-def export(model: nn.Sequential) -> dict[str, Array]:
-    """The weights as `arabprep.detect.script` reads them, with batch normalisation folded in."""
-    pairs = zip(model[:-1:3], model[1::3], strict=True)
-    folded = [nn.utils.fuse_conv_bn_eval(*pair) for pair in pairs]
-    arrays = {}
-    for index, layer in enumerate([*folded, model[-1]]):
-        weight = layer.weight.detach().permute(2, 3, 1, 0).flatten(0, 2)
-        arrays[f"weight{index}"] = weight.numpy().astype(np.float16)
-        arrays[f"bias{index}"] = layer.bias.detach().numpy()
-    return arrays
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stage", choices=("render", "train"))
     parser.add_argument("lines", type=Path)
-    parser.add_argument("weights", type=Path, nargs="?", default=Path("script.npz"))
+    parser.add_argument("weights", type=Path, nargs="?", default=Path("script.onnx"))
     parser.add_argument("--count", type=int, default=24_000)
-    parser.add_argument("--steps", type=int, default=8_500)
+    parser.add_argument("--steps", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
@@ -112,7 +116,7 @@ def main() -> None:
     else:
         saved = np.load(arguments.lines)
         model = train(saved["lines"], saved["kinds"], arguments.steps, arguments.seed)
-        np.savez_compressed(arguments.weights, allow_pickle=False, **export(model))
+        export(model, torch.zeros(1, 1, ROWS, 64), arguments.weights, free_axes=(3,))
 
 
 if __name__ == "__main__":

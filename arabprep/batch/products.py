@@ -37,10 +37,10 @@ def produce(job: Job, source: InputPage) -> Done:
         text = engine.read_image(scan.pixels).text.strip("\n\f")
         return _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
     page = process(scan.pixels, job.options)
-    if job.options.level != "page" and not page.lines:
-        warnings.warn("found no lines of text", stacklevel=1)
     if engine:
         page = recognise(page, engine)
+    for warning in page.warnings:
+        warnings.warn(warning, stacklevel=1)
     done = _deliver(job, source, _files(job, source, scan, page))
     return replace(done, steps=tuple(asdict(step) for step in page.steps))
 

@@ -1,30 +1,20 @@
-"""Which script a line is in, and which way up: a small convolutional network in NumPy.
+"""Which script a line is in, which way up, and whether it is mirrored: a small network.
 
-training/script.py trains the weights on rendered lines.
+training/script.py trains it on rendered lines.
 """
 
 from collections.abc import Sequence
-from functools import cache
-from importlib import resources
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
+from arabprep.networks import run_network
 from arabprep.page import Script
 
 CLASSES = ("arabic-upright", "arabic-upside-down", "latin-upright", "latin-upside-down")
-WEIGHTS = "script-v1.npz"
-# Each convolution's kernel (rows, columns), padding and stride. The last has one row left.
-LAYERS = (
-    ((5, 5), (2, 2), 2),
-    ((3, 3), (1, 1), 2),
-    ((3, 3), (1, 1), 2),
-    ((4, 3), (0, 1), 1),
-    ((1, 1), (0, 0), 1),
-)
+NETWORK = "arabprep", "detect/script-v2.onnx"
 ROWS = 32
 SPREAD = 4.6  # rows: the mean distance of the ink from its middle, once scaled
 MOST_COLUMNS = 256
@@ -104,42 +94,20 @@ def normalise(image: Pixels) -> Array:
     return cv2.warpAffine(ink, placement, (max(1, round(ink.shape[1] * scale)), ROWS))
 
 
+def mirror_odds(strip: Strip) -> float:
+    """The log-odds that a line is mirror writing, as that of the other side of the leaf is."""
+    line = normalise(strip.image)
+    return float(_outputs(line)[-1] * min(1, line.shape[1] / FULL_EVIDENCE))
+
+
 def _logits(line: Array) -> Array:
-    if not line.size:
-        return np.zeros(len(CLASSES))
-    features = line[..., None]
-    for index, (layer, (weight, bias)) in enumerate(zip(LAYERS, _weights(), strict=True)):
-        if index:
-            np.maximum(features, 0, out=features)
-        features = _convolve(features, weight, *layer)
-        features += bias
-    logits = features.mean(axis=(0, 1), dtype=float)
-    # The last output stands for digits and ornaments, which belong to neither script.
+    logits = _outputs(line)[:-1]
+    # The last of these stands for digits and ornaments, which belong to neither script.
     letters = 1 - np.exp(logits[-1] - np.logaddexp.reduce(logits))
     return logits[:-1] * letters * min(1, line.shape[1] / FULL_EVIDENCE)
 
 
-def _convolve(
-    features: Array, weight: Array, kernel: tuple[int, int], padding: tuple[int, int], stride: int
-) -> Array:
-    """(H, W, C) features times a (rows × columns × C, C') matrix, window by window."""
-    (height, width, channels), (top, left) = features.shape, padding
-    padded = np.zeros((height + 2 * top, width + 2 * left, channels), np.float32)
-    padded[top : top + height, left : left + width] = features
-    rows, columns = ((padded.shape[axis] - kernel[axis]) // stride + 1 for axis in (0, 1))
-    steps = (stride * padded.strides[0], stride * padded.strides[1], *padded.strides)
-    windows = as_strided(padded, (rows, columns, *kernel, channels), steps, writeable=False)
-    if channels == 1:  # copying is several times faster along the longer runs
-        patches = windows.transpose(2, 3, 4, 0, 1).reshape(len(weight), -1).T
-    else:
-        patches = windows.reshape(-1, len(weight))
-    return (patches @ weight).reshape(rows, columns, -1)
-
-
-@cache
-def _weights() -> list[tuple[Array, Array]]:
-    with resources.files(__package__).joinpath(WEIGHTS).open("rb") as file, np.load(file) as saved:
-        return [
-            (saved[f"weight{index}"].astype(np.float32), saved[f"bias{index}"])
-            for index in range(len(LAYERS))
-        ]
+def _outputs(line: Array) -> Array:
+    if not line.size:
+        return np.zeros(len(CLASSES) + 2)
+    return run_network(*NETWORK, line[None, None])[0].astype(float)

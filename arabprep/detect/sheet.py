@@ -1,88 +1,115 @@
-"""Tell the page from the desk, the scanner's lid or its black border."""
+"""Tell the sheet from whatever it lies on: it is the smooth, pale area that carries the writing."""
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.raster import box, grey_percentiles
+from arabprep.detect.text_map import TextMap
+from arabprep.raster import box, rescale, size_of, to_grey
 
-INK_DEPTH = 0.22  # of the paper's brightness
-DESK_BRIGHTNESS = 0.55  # of the paper's
-LIGHTER_THAN_DESK = 1.45
-ENCLOSED = 0.4  # of a page's rim borders the desk; a dark banner borders less
-NARROW = 0.55  # of the main page's breadth: a ruler, a label or a colour card on the desk
+PIXELS = 110_000  # of the copy that is searched
+EDGE, FAINT_EDGE = 5.0, 1.3  # steps of colour over a pixel, in L*a*b* from 0 to 255
+PALE, TINT = 0.6, 22  # of the paper's lightness; and the most that its hue changes
+SECOND_SHEET = 0.6  # of the main one's area
+LEAST_GROUND = 0.004  # of the image
+ENCLOSED = 0.3  # of a sheet's rim borders the ground; a banner on a page borders less
+CONVEX = 0.97
+DETAILED = 0.15  # share of a picture that is fine strokes; a finger has none
 
 
-def find_page(small: Pixels, paper: Pixels, pitch: float) -> Mask | None:
-    """The page in a small grey image with its estimated `paper`; None if it fills the image.
+def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
+    """The sheet, on a small copy of a grey or RGB image; None if it fills the image."""
+    scale = min(1.0, np.sqrt(PIXELS / (image.shape[0] * image.shape[1])))
+    small, pitch = rescale(image, scale), writing.pitch * scale
+    written = (writing.at(scale, small.shape) > 128).view(np.uint8)
+    if not written.any() or min(written.shape) < 24:
+        return None
+    colours = _without_strokes(small, pitch)
+    steps, near = _steps(colours), cv2.dilate(written, box(0.6 * pitch))
+    # On a white desk only a faint edge ends the sheet, and on worn paper faint edges are stains.
+    for edge in (EDGE, FAINT_EDGE):
+        if (paper := _paper(colours, (steps < edge).view(np.uint8), near)) is None:
+            return None
+        sheet = _grown_to_edges(paper, colours)
+        if edge < EDGE and sheet.sum() < CONVEX * _hull(sheet).sum():
+            return None
+        sheet = _with_notches(sheet, to_grey(small), written)
+        if _is_enclosed(sheet, written, strictly=edge < EDGE):
+            return sheet
+    return None
 
-    Writing seeds the page and darkness at the image's border seeds the desk. A watershed puts
-    the outline on the sharpest edge between them, so a shadow on the page does not count.
-    """
-    depth = cv2.subtract(paper, small)
-    bright = grey_percentiles(paper, [0.9])[0]
-    marks = (depth > INK_DEPTH * paper) & (depth > 0.07 * bright)
-    uneven = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, box(0.7 * pitch)) > 0.3 * paper
-    ink = (marks & ~uneven).view(np.uint8)
-    writing = (cv2.blur(ink * 255, (int(1.5 * pitch) | 1,) * 2) > 20) & ~uneven
+
+def _without_strokes(small: Pixels, pitch: float) -> Pixels:
+    """L*a*b* of the image without its writing and its rules."""
+    rgb = small if small.ndim == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB)
+    pad = int(np.clip(0.5 * pitch, 3, 15))
+    padded = cv2.copyMakeBorder(rgb, pad, pad, pad, pad, cv2.BORDER_REPLICATE)
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, box(pad))[pad:-pad, pad:-pad]
+    return cv2.cvtColor(cv2.medianBlur(np.ascontiguousarray(closed), 3), cv2.COLOR_RGB2Lab)
+
+
+def _steps(colours: Pixels) -> Array:
+    """The change of colour at each pixel, which counts for more in a shadow."""
+    gx, gy = (cv2.Sobel(colours, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1)))
+    return np.sqrt((gx * gx + gy * gy) @ [1, 3, 3]) * 200 / colours[..., 0].clip(60, 200)
+
+
+def _paper(colours: Pixels, smooth: Mask, written: Mask) -> Mask | None:
+    """The smooth patches of one colour that carry the writing, with all that they surround."""
+    patches = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, box(5))
+    count, labels = cv2.connectedComponents(patches, connectivity=4)
+    carried = np.bincount(labels[(written & patches) > 0], minlength=count)
+    if not carried.any():
+        return None
+    main = np.median(colours[(labels == carried.argmax()) & (written > 0)], axis=0)
+    alike = (colours[..., 0] > PALE * main[0]) & (np.abs(colours - main)[..., 1:].sum(2) < TINT)
+    kept = np.bincount(labels[(written & patches & alike) > 0], minlength=count) > carried / 2
+    paper = cv2.morphologyEx(kept.take(labels) | (written & alike), cv2.MORPH_CLOSE, box(5))
+    outlines, _ = cv2.findContours(paper, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    cv2.drawContours(paper, outlines, -1, 1, cv2.FILLED)
+    count, labels = cv2.connectedComponents(cv2.morphologyEx(paper, cv2.MORPH_OPEN, box(7)))
+    areas, writing = (np.bincount(labels[each > 0], minlength=count) for each in (paper, written))
+    areas[0] = writing[0] = 0
     if not writing.any():
         return None
-    level = grey_percentiles(paper, [0.5], writing.view(np.uint8))[0]
-    writing &= paper > 0.3 * level
-    dark = _surrounding((paper < DESK_BRIGHTNESS * level).view(np.uint8))
-    if cv2.countNonZero(dark) < 0.004 * dark.size:
-        return None
-    # A stain in a shadow is as dark as some desks, but it lies among the writing.
-    spanned = cv2.morphologyEx(
-        writing.view(np.uint8), cv2.MORPH_CLOSE, box(6 * pitch), borderValue=0
+    main_area = areas[(writing * areas).argmax()]
+    large = (areas > SECOND_SHEET * main_area) | (writing * areas > 0.1 * (writing * areas).max())
+    return large.view(np.uint8).take(labels)
+
+
+def _grown_to_edges(paper: Mask, colours: Pixels) -> Mask:
+    """A watershed puts the outline on the sharpest edge nearby."""
+    ground = cv2.dilate(paper, box(13)) == 0
+    ground |= colours[..., 0] < 0.4 * np.median(colours[..., 0][paper > 0])
+    markers = np.pad(np.where(cv2.erode(paper, box(3)), 1, 2 * ground).astype(np.int32), 1)
+    cv2.watershed(np.pad(colours, ((1, 1), (1, 1), (0, 0)), mode="edge"), markers)
+    return (markers[1:-1, 1:-1] == 1).view(np.uint8)
+
+
+def _hull(sheet: Mask) -> Mask:
+    return cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(cv2.findNonZero(sheet)), 1)
+
+
+def _with_notches(sheet: Mask, grey: Pixels, written: Mask) -> Mask:
+    """Take back the writing, emblems and ornaments that reach the rim and so cut into it."""
+    hull = _hull(sheet)
+    rim = hull > cv2.erode(hull, box(3), borderValue=0)
+    count, labels = cv2.connectedComponents(cv2.subtract(cv2.erode(hull, box(3)), sheet))
+    strokes = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, box(5)) > 20
+    areas, fine, writing, mouths = (
+        np.bincount(labels[each > 0], minlength=count)
+        for each in (hull, strokes, written, cv2.dilate(rim.view(np.uint8), box(3)))
     )
-    lighter = paper > LIGHTER_THAN_DESK * grey_percentiles(paper, [0.5], dark)[0]
-    page = writing | (paper > 0.9 * level) | (cv2.dilate(spanned, box(2.5 * pitch)) > 0) & lighter
-    desk = (dark > 0) & ~page & (cv2.dilate(writing.view(np.uint8), box(1.5 * pitch)) == 0)
-    markers = page + 2 * desk
-    markers = np.pad(markers.astype(np.int32), 1)
-    relief = cv2.LUT(paper, (46 * np.log1p(np.arange(256))).astype(np.uint8))
-    cv2.watershed(cv2.cvtColor(np.pad(relief, 1, mode="edge"), cv2.COLOR_GRAY2RGB), markers)
-    faint = (depth > 0.5 * INK_DEPTH * paper) & (depth > 0.03 * bright)
-    sheet = _main_sheets((markers[1:-1, 1:-1] == 1).view(np.uint8), ink)
-    return None if sheet is None else _with_all_writing(sheet, writing, faint, pitch)
+    taken = ((fine > DETAILED * areas) & (areas > 0.05 * mouths**2)) | (writing > 0.05 * areas)
+    taken[0] = False
+    return cv2.morphologyEx(sheet | taken.take(labels), cv2.MORPH_CLOSE, box(3))
 
 
-def _with_all_writing(sheet: Mask, writing: Array, marks: Array, pitch: float) -> Mask:
-    """Take back any strokes in or beside the block of text: no outline may cut through it."""
-    if (points := cv2.findNonZero(sheet & writing)) is None:
-        return sheet
-    hull = cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(points), 1)
-    near = cv2.dilate(hull, box(4 * pitch)) & marks
-    # The page's own edge leaves a hairline of marks, and writing leaves many more.
-    dense = cv2.blur(near * 255, box(0.6 * pitch).shape) > 0.11 * 255
-    return sheet | cv2.dilate(dense.view(np.uint8), box(1.2 * pitch))
-
-
-def _surrounding(dark: Mask) -> Mask:
-    """The dark areas that touch the image's border or span much of it."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(dark)
-    keep = (stats[:, 2:4] > 0.5 * np.array(dark.shape[::-1])).any(axis=1).view(np.uint8)
-    keep[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = 1
-    keep[0] = 0
-    return keep.take(labels)
-
-
-def _main_sheets(candidate: Mask, ink: Mask) -> Mask | None:
-    """The pieces of `candidate` that carry the writing, with their holes filled."""
-    count, labels = cv2.connectedComponents(candidate, connectivity=4)
-    inks = np.bincount(labels[ink > 0], minlength=count)
-    inks[0] = 0
-    if not inks.any():
-        return None
-    breadth = np.zeros(count, np.float32)
-    inset = cv2.distanceTransform(np.pad(candidate, 1), cv2.DIST_C, 3)[1:-1, 1:-1]
-    np.maximum.at(breadth, labels[::2, ::2], inset[::2, ::2])
-    broad = breadth > NARROW * breadth[inks.argmax()]
-    sheets = ((broad & (inks > 0)) | (inks > 0.6 * inks.max())).view(np.uint8).take(labels)
-    contours, _ = cv2.findContours(sheets, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
-    rim = np.concatenate(contours).reshape(-1, 2)
-    on_desk = ((rim > 0) & (rim < np.array(sheets.shape[::-1]) - 1)).all(axis=1)
-    if on_desk.mean() < ENCLOSED:
-        return None
-    return cv2.drawContours(sheets, contours, -1, 1, cv2.FILLED)
+def _is_enclosed(sheet: Mask, written: Mask, *, strictly: bool) -> bool:
+    spans = any(min(a.mean(), b.mean()) > 0.5 for a, b in (sheet[[0, -1]], sheet.T[[0, -1]]))
+    if spans and np.count_nonzero(written > sheet) > 0.02 * written.sum():
+        return False  # what crosses a scan and is written on is a banner
+    outlines, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    rim = np.concatenate(outlines).reshape(-1, 2)
+    on_ground = ((rim > 0) & (rim < np.array(size_of(sheet)) - 1)).all(axis=1).mean()
+    return bool(1 - sheet.mean() > LEAST_GROUND and on_ground > (0.8 if strictly else ENCLOSED))

@@ -4,27 +4,22 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.raster import box, rescale
+from arabprep.raster import grey_percentiles, rescale, size_of
 
-THUMBNAIL_PIXELS = 400_000
-STANDS_OUT = 40  # grey levels from the surroundings
-CLEAR_MAJORITY = 3.0
+CLEAR_MAJORITY = 2.0
 
 
-def is_negative(grey: Pixels) -> bool:
-    """Whether the page is mostly dark, and what stands out from it is mostly light."""
-    step = max(1, int(np.sqrt(grey.size) / 100))
-    if np.median(grey[::step, ::step]) > 150:
+def is_negative(grey: Pixels, chance: Pixels) -> bool:
+    """Whether most of the writing, where the text map `chance` shows it, is light on dark."""
+    small = rescale(grey, min(1.0, 2 * len(chance) / len(grey)))
+    bands = cv2.resize(chance, size_of(small))
+    written = cv2.dilate((bands > 128).view(np.uint8), None, iterations=3)
+    ground = cv2.medianBlur(small[::2, ::2].copy(), 21)
+    if not written.any() or grey_percentiles(ground, [0.5], written[::2, ::2].copy())[0] > 170:
         return False
-    small = rescale(grey, min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size))))
-    ground = cv2.medianBlur(rescale(small, 0.5), 21)
-    ground = cv2.resize(ground, small.shape[::-1])
+    ground = cv2.resize(ground, size_of(small))
     light, dark = (
-        (difference > STANDS_OUT).view(np.uint8)
-        for difference in (cv2.subtract(small, ground), cv2.subtract(ground, small))
+        cv2.norm(cv2.subtract(*pair), cv2.NORM_L2, written)
+        for pair in ((small, ground), (ground, small))
     )
-    # The corners of a page on a desk stand out too, but they are not thin like strokes.
-    strokes = [
-        cv2.countNonZero(cv2.morphologyEx(mask, cv2.MORPH_TOPHAT, box(7))) for mask in (light, dark)
-    ]
-    return strokes[0] > CLEAR_MAJORITY * strokes[1] + 50
+    return bool(light > CLEAR_MAJORITY * dark)

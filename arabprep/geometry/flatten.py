@@ -22,6 +22,7 @@ MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat pa
 LONG_UPRIGHT = 1.3  # pitches: a margin or a rule, and no stroke of a letter
 TELLING_LINE = 6.0  # pitches
 FEWEST_LINES, FULL_PAGE = 2, 14
+SURE_EDGES = 0.04  # the doubt in the lean of a sheet's own edges
 NOT_NEEDED = "not needed"
 
 
@@ -41,17 +42,17 @@ def flatten(
     view = np.eye(3)
     view[:2, :2] = np.rint(rotation(quarter_turns * np.pi / 2))
     plain = Model("none", view)
-    if len(guides.baselines) < FEWEST_LINES:
+    if not guides.baselines or len(guides.rows) < FEWEST_LINES:
         refusals = dict.fromkeys(MODELS[1:], "fewer than two lines")
         return Flattening(plain.name, tabulate(plain, guides), refusals)
 
     models = [plain]
     if perspective:
-        view = perspective_view(guides.baselines, guides.uprights, guides.pitch)
-        models += [Model("skew", skew_view(guides.baselines)), Model("perspective", view)]
+        view = perspective_view(guides.rows, guides.uprights, guides.pitch)
+        models += [Model("skew", skew_view(guides.rows)), Model("perspective", view)]
     fits = [_Fit.of(model, guides) for model in models]
     refusals = {"mesh": NOT_NEEDED}
-    if mesh and min(fit.bend for fit in fits) > WORTH_BENDING**2:
+    if mesh and (guides.squared or min(fit.bend for fit in fits) > WORTH_BENDING**2):
         fits.append(_Fit.of(curled_model(guides, view), guides))
 
     while (fit := fits.pop()).model is not plain:
@@ -80,19 +81,20 @@ class _Fit:
 
     @classmethod
     def of(cls, model: Model, guides: Guides) -> "_Fit":
-        rows = [line[::3] for line in guides.baselines]
+        rows = [line[::3] for line in guides.rows]
         counts = np.array([len(each) for each in rows])
         row = np.repeat(np.arange(len(rows)), counts)
         y = model.to_flat(np.vstack(rows))[:, 1] / guides.pitch
         errors = y - (np.bincount(row, y) / counts)[row]
         # The slope of one short word is mostly the shape of its letters.
-        spans = np.array([np.linalg.norm(line[-1] - line[0]) for line in guides.baselines])
+        spans = np.array([np.linalg.norm(line[-1] - line[0]) for line in guides.rows])
         errors *= np.minimum(spans / (TELLING_LINE * guides.pitch), 1)[row]
         bend = weighted_quantile(np.bincount(row, errors**2) / counts, counts, MOST_LINES)
         lengths = np.linalg.norm(guides.uprights[:, 1] - guides.uprights[:, 0], axis=1)
         some = guides.uprights[lengths > LONG_UPRIGHT * guides.pitch]
         tops, bottoms = model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2).transpose(1, 0, 2)
-        return cls(model, bend, np.arctan2(*(bottoms - tops).T), max(1, FULL_PAGE / len(rows)) ** 2)
+        doubt = SURE_EDGES if guides.squared else max(1, FULL_PAGE / len(rows)) ** 2
+        return cls(model, bend, np.arctan2(*(bottoms - tops).T), doubt)
 
     def beats(self, other: "_Fit") -> bool:
         gain = other.bend - self.bend
@@ -101,4 +103,4 @@ class _Fit:
         if gain < -(WORTH_BENDING**2) or not len(self.leans):
             return False
         before, after = np.mean(other.leans**2), np.mean(self.leans**2)
-        return bool(before - after > WORTH_LEANING**2 * self.doubt and after < before / 4)
+        return bool(before - after > WORTH_LEANING**2 * self.doubt and after < before / 3)

@@ -41,8 +41,11 @@ def rotation(angle: float) -> Array:
     return np.array([[cosine, sine], [-sine, cosine]])
 
 
-def follow_lines(ink: Mask, pitch: float, angle: float) -> Mesh:
-    """A mesh over the ink in which lines that run at about `angle` come out nearly level."""
+def follow_lines(ink: Mask, pitch: float, angle: float, *, extent: Mask | None = None) -> Mesh:
+    """A mesh in which lines that run at about `angle` come out nearly level.
+
+    It covers the ink, or all that is set in `extent`.
+    """
     turn, weight = _local_turn(line_energy(ink, pitch, angle + TURNS))
     scale = PROBE_PITCH / pitch
     mean_turn = float((turn * weight).sum() / (weight.sum() + 1e-12))
@@ -51,7 +54,7 @@ def follow_lines(ink: Mask, pitch: float, angle: float) -> Mesh:
     if abs(angle - (square := round(angle / (np.pi / 2)) * np.pi / 2)) < LEVEL:
         turn, angle = turn + (angle - square), square
 
-    x, y = set_pixels(rescale(ink * 255, scale))
+    x, y = set_pixels(rescale((ink if extent is None else extent) * 255, scale))
     inked = scale_points(np.stack([x, y], axis=1), 1 / scale) @ rotation(-angle)
     step = int(pitch / 2) | 1
     low, high = np.floor(inked.min(axis=0) - 2 * pitch), inked.max(axis=0) + 2 * pitch

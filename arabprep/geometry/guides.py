@@ -1,6 +1,6 @@
 """What a page shows of its own shape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from arabprep.arrays import Array, Points
 
@@ -17,6 +17,9 @@ class Guides:
         letters: (N, 2) places in the writing, each with its (N, 2) `outlines`: how much outline
             of letters runs there along the line, and how much across it.
         rules: (N, 2, 2) ends of the long rules among the text that are dead straight.
+        levels: Long rules, which run as baselines do.
+        edges: The sheet's top and bottom edge, those that are clear; they too run that way.
+        squared: Whether edges of the sheet are among the `uprights`.
         gutter: Points down the border with the facing page; none if there is no such page.
     """
 
@@ -29,3 +32,11 @@ class Guides:
     outlines: Array
     gutter: Points
     rules: Array
+    levels: list[Points] = field(default_factory=list)
+    edges: list[Points] = field(default_factory=list)
+    squared: bool = False
+
+    @property
+    def rows(self) -> list[Points]:
+        """All that is level on the flat page."""
+        return [*self.baselines, *self.levels, *self.edges]

@@ -38,7 +38,7 @@ class Model:
 
 def curled_model(guides: Guides, view: Array) -> Model:
     """The model that undoes whatever bends are left in `view`."""
-    lines = [project(view, line) for line in guides.baselines]
+    lines = [project(view, line) for line in guides.rows]
     model = Model("mesh", view, fit_curl(lines, project(view, guides.uprights), guides.pitch))
     if not len(guides.letters):
         return model

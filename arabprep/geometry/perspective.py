@@ -11,7 +11,7 @@ from arabprep.geometry.spline import fit_linear
 from arabprep.raster import weighted_quantile
 
 LONG_LINE = 0.6  # of the longest lines
-FEWEST_LINES = 4
+LEAST_VOTE = 16.0  # pitches between the lines of all pairs together
 STRONGEST = 0.45  # the most that the scale may change from the middle of the text to its edge
 
 
@@ -39,27 +39,31 @@ def perspective_view(baselines: list[Points], uprights: Array, pitch: float) -> 
     skew = skew_view(baselines)
     lines = [project(skew, line) for line in baselines]
     half_width, half_height = np.abs(np.vstack(lines)).max(axis=0) + pitch
-    fan = np.clip(_line_fan(lines, pitch), -STRONGEST / half_width, STRONGEST / half_width)
+    fan, tilt = _line_fan(lines, pitch)
+    fan = np.clip(fan, -STRONGEST / half_width, STRONGEST / half_width)
+    skew[:2] = rotation(np.arctan(tilt)) @ skew[:2]
     shear, taper = _upright_fan(project(skew, uprights), pitch)
     taper = np.clip(taper, -STRONGEST / half_height, STRONGEST / half_height)
     horizon = np.cross([1, 0, -fan], [shear, 1, -taper])
     return np.array([[1, -shear, 0], [0, 1, 0], horizon / horizon[2]]) @ skew
 
 
-def _line_fan(lines: list[Points], pitch: float) -> float:
-    """How the slope of the lines grows with y: the median vote of the pairs that cross."""
+def _line_fan(lines: list[Points], pitch: float) -> tuple[float, float]:
+    """How the lines' slope grows with y, by the vote of the pairs that cross; and it at y = 0."""
     spans = np.array([line[[0, -1], 0] for line in lines])
     lengths = spans[:, 1] - spans[:, 0]
     long = np.flatnonzero(lengths > max(LONG_LINE * np.percentile(lengths, 90), 4 * pitch))
-    if len(long) < FEWEST_LINES:
-        return 0.0
+    if len(long) < 2:
+        return 0.0, 0.0
     slope, height = np.array([np.polyfit(lines[n][:, 0], lines[n][:, 1], 1) for n in long]).T
     # On a curled page only lines over the same stretch have comparable slopes.
-    alike = np.abs(spans[long, None] - spans[long]).max(axis=2) < 0.2 * lengths[long]
+    alike = np.abs(spans[long, None] - spans[long]).max(axis=2) < 0.25 * lengths[long]
     first, second = np.nonzero(alike & (height[:, None] - height > 3 * pitch))
-    if len(first) < FEWEST_LINES:
-        return 0.0
-    return float(np.median((slope[first] - slope[second]) / (height[first] - height[second])))
+    apart = height[first] - height[second]
+    if apart.sum() < LEAST_VOTE * pitch:
+        return 0.0, 0.0
+    fan = weighted_quantile((slope[first] - slope[second]) / apart, apart, 0.5)
+    return fan, float(np.median(slope - fan * height))
 
 
 def _upright_fan(uprights: Array, pitch: float) -> tuple[float, float]:

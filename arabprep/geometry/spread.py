@@ -11,6 +11,7 @@ from arabprep.raster import box, look_up
 
 LEANS = np.linspace(-0.16, 0.16, 17)  # run over rise of a gutter
 NARROWEST = 0.7  # pitches between the two pages' text
+TWO_MARGINS = 1.5  # pitches: a note stands nearer to its text
 SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the paper beside it
 THIN_RULE = 0.17  # pitches: a dark line narrower than this is printed, and no shadow
 OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
@@ -64,7 +65,8 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
                 return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
         elif min(share, 1 - share) < SLIVER:
             outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]
-            if _runs_off(mesh.to_source(outer), shade, pitch) > (0.4 if depth > SHADOW else 0.75):
+            spine = depth > SHADOW and stop - start > TWO_MARGINS * pitch
+            if _runs_off(mesh.to_source(outer), shade, pitch, spine=spine):
                 page = Leaf(place, lean=lean) if share < 0.5 else Leaf(right=place, lean=lean)
                 return Gutters([page], "a sliver of the facing page is left out")
     return Gutters()
@@ -79,7 +81,7 @@ def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
         crossing = np.cumsum(np.where(order % 2, -1, 1))[:-1]
         edges = places.ravel()[order]
         passed = np.cumsum(order % 2)[:-1]
-        clear = (crossing <= len(ends) // 30) & (passed >= 2) & (passed <= len(ends) - 2)
+        clear = (crossing <= len(ends) // 30) & (passed >= 1) & (passed < len(ends))
         for index in np.flatnonzero(clear & (np.diff(edges) > NARROWEST * pitch)):
             found.append((float(edges[index]), float(edges[index + 1]), float(lean)))
     found.sort(key=lambda channel: channel[0] - channel[1])
@@ -114,9 +116,9 @@ def _is_landscape(mesh: Mesh, shade: Pixels, ratio: float = LANDSCAPE) -> bool:
     return width > ratio * height
 
 
-def _runs_off(points: Points, shade: Pixels, pitch: float) -> float:
-    """The share of line ends that touch the image's border."""
-    if len(points) < FEWEST_LINES:
-        return 0.0
-    clearance = np.minimum(points, np.array(shade.shape[::-1]) - points).min(axis=1)
-    return float((clearance < 0.3 * pitch).mean())
+def _runs_off(points: Points, shade: Pixels, pitch: float, *, spine: bool) -> bool:
+    """Whether line ends are cut by the image's border. Beyond a `spine`, less will tell."""
+    clearance = np.minimum(points, np.array(shade.shape[::-1]) - points).min(axis=1) / pitch
+    if spine:  # a scanner leaves a white rim around its glass
+        return bool((clearance < 1.2).mean() > 0.4)
+    return bool(len(points) >= FEWEST_LINES and (clearance < 0.3).mean() > 0.75)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from arabprep.arrays import Pixels, Points
+from arabprep.arrays import Mask, Pixels, Points
 from arabprep.raster import grey_percentiles
 
-WHITE_PAPER = 235
+WHITE_PAPER, FAINT_INK = 235, 90
 LEVEL_SLOPE = 0.15  # below this a line is straightened by sliding columns, not by turning them
 
 
@@ -29,8 +29,13 @@ class Strip:
     to_page: Callable[[Points], Points]
 
 
-def cut_strip(image: Pixels, baseline: Points, polygon: Points, height: float) -> Strip:
-    """Cut `polygon` out of a grey or RGB image, at the image's own scale."""
+def cut_strip(
+    image: Pixels, baseline: Points, polygon: Points, height: float, clutter: Mask | None = None
+) -> Strip:
+    """Cut `polygon` out of a grey or RGB image, at the image's own scale.
+
+    `clutter`, a mask of the whole image at any scale, is left out.
+    """
     low = np.clip(np.floor(polygon.min(axis=0)).astype(int), 0, np.array(image.shape[1::-1]) - 1)
     high = np.maximum(np.ceil(polygon.max(axis=0)).astype(int), low) + 1
     patch = image[low[1] : high[1], low[0] : high[0]]
@@ -40,6 +45,13 @@ def cut_strip(image: Pixels, baseline: Points, polygon: Points, height: float) -
         patch = cv2.convertScaleAbs(patch, alpha=255 / max(0.92 * paper, 1))
     outside = np.full(patch.shape, 255, np.uint8)
     cv2.fillPoly(outside, [np.round(polygon - low).astype(np.int32)], 0)
+    if clutter is not None:
+        scale = np.divide(clutter.shape, image.shape[:2])[::-1]
+        move = np.c_[np.diag(scale), (low + 0.5) * scale - 0.5]
+        flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+        outside |= 255 * cv2.warpAffine(clutter, move, patch.shape[::-1], flags=flags)
+    if FAINT_INK < (ink := grey_percentiles(patch, [0.03], ~outside)[0]) < WHITE_PAPER:
+        patch = cv2.addWeighted(patch, gain := 215 / (255 - ink), patch, 0, 255 * (1 - gain))
 
     spine, normals = _spine(baseline, height)
     along, across = _extent(polygon, spine, normals)

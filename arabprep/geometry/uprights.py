@@ -51,15 +51,18 @@ def _straight_pieces(thin: Mask, shortest: float) -> Array:
     return np.stack([centres - half, centres + half], axis=1)
 
 
-def find_uprights(stems: Array, posts: Array, baselines: list[Points], pitch: float) -> Array:
+def find_uprights(
+    stems: Array, posts: Array, baselines: list[Points], pitch: float, *, squared: bool
+) -> Array:
     """(N, 2, 2) segments that are vertical on the flat page, from a frame with level lines.
 
     Stems show how the vertical changes across the page, but they lean with the hand or the
     typeface. Only a margin tells that lean from a sheared page; without one it is left alone.
     Where rules stand on both sides of the writing, their `posts` are surer than either.
+    So they are, for lack of a margin, on a sheet that is `squared` by its own edges.
     """
     if len(stems) < FEWEST_STEMS:
-        return np.empty((0, 2, 2))
+        return posts if squared else np.empty((0, 2, 2))
     (left, top), (right, bottom) = np.percentile(stems[:, 0], [2, 98], axis=0)
     x, y = posts.mean(axis=1).T
     among = (np.abs(x - np.clip(x, left, right)) < 1.5 * pitch) & (y > top) & (y < bottom)
@@ -72,6 +75,8 @@ def find_uprights(stems: Array, posts: Array, baselines: list[Points], pitch: fl
     long = [line for line in baselines if line[-1, 0] - line[0, 0] > 2 * pitch]
     ends = [np.array([line[end] for line in long]).reshape(-1, 2) for end in (0, -1)]
     margins = _find_margins(ends, [side[:, 0] - drift(side) for side in ends], pitch)
+    if squared and not margins:
+        return posts
     lean = np.median(slopes)
     if margins:
         places, leans = np.array(sorted((ends[:, 0].mean(), own) for ends, own in margins)).T

@@ -12,6 +12,7 @@ from arabprep.options import Binariser
 from arabprep.raster import set_pixels
 
 WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
+BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a mark
 USUAL_STROKE = 0.075  # pitches
 STROKE_TO_OUTLINE = 2.55  # twice the area over the outline, which steps make 4/pi too long
 
@@ -68,6 +69,16 @@ class Ink:
         *place, component = self.pixels
         sums = [np.bincount(component, values, len(self.stats)) for values in place]
         return np.stack(sums, axis=1) / np.maximum(self.stats[:, 4:], 1)
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Each component's size in pitches; a letter has at least `BODY_SIZE`, and the paper 0."""
+        return np.r_[0, np.maximum(self.stats[1:, 2], 1.25 * self.stats[1:, 3]) / self.pitch]
+
+    def share_in(self, area: Array) -> Array:
+        """For each component, the share of its pixels at which `area` is set."""
+        x, y, component = self.pixels
+        return np.bincount(component, area[y, x] > 0, len(self.stats)) / self.stats[:, 4].clip(1)
 
     def paint(self, values: Array) -> Array:
         """An image in which each component has its entry of the (N,) `values`, on zero."""

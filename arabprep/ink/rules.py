@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
 from arabprep.raster import box
 
@@ -16,6 +16,7 @@ STRAIGHT_LENGTH = 9.0
 JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
+FAINT = 225  # of 255
 SLIVER_LENGTH, SLIVER_ASPECT = 1.1, 7.0  # a piece of a broken frame or of a page's edge
 
 
@@ -36,6 +37,13 @@ def find_rules(ink: Ink) -> Rules:
     return Rules(horizontal, vertical, mask | _crumbs(ink, mask))
 
 
+def find_ruling(grey: Pixels, pitch: float) -> Mask:
+    """The lines of ruled and squared paper, which may be too faint to count as ink."""
+    faint = (grey < FAINT).view(np.uint8)
+    level = _runs(faint, box(1, 3), box(HORIZONTAL_RUN * pitch, 1))
+    return level | _runs(faint, box(3, 1), box(1, VERTICAL_RUN * pitch))
+
+
 def find_straight_rules(ink: Ink) -> Array:
     """(N, 2, 2) ends of the level runs that are so long and straight that the paper is flat."""
     wide = ink.stats[:, 2] > STRAIGHT_LENGTH * ink.pitch
@@ -43,6 +51,19 @@ def find_straight_rules(ink: Ink) -> Array:
         return np.empty((0, 2, 2))
     boxes, _ = _boxes(_runs(ink.only(wide).mask, box(1), box(STRAIGHT_LENGTH * ink.pitch, 1)))
     return boxes[boxes[:, 3] - boxes[:, 1] < JOINING_HEIGHT * ink.pitch].reshape(-1, 2, 2)
+
+
+def trace_level_rules(rules: Mask, pitch: float) -> list[Points]:
+    """The long level ones among the pixels of rules, each as points a quarter pitch apart."""
+    level = _runs(rules, box(1, 3), box(pitch, 1))
+    boxes, labels = _boxes(cv2.morphologyEx(level, cv2.MORPH_CLOSE, box(pitch, 1)))
+    traces, step = [], int(pitch / 4) + 1
+    for label, (left, top, right, bottom) in enumerate(boxes.astype(int).tolist(), 1):
+        if right - left > SURE_LENGTH * pitch:
+            y, x = np.nonzero(labels[top : bottom + 1, left : right + 1 : step] == label)
+            middles = np.bincount(x, y) / np.bincount(x)
+            traces.append(np.c_[np.arange(len(middles)) * step + left, middles + top])
+    return traces
 
 
 def _upright_rules(ink: Ink) -> tuple[Array, Mask]:

@@ -1,16 +1,18 @@
 """The line finder: the baseline of every roughly level line of writing."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Points
+from arabprep.arrays import Array, Pixels
 from arabprep.ink.components import Ink
 from arabprep.lines.gaps import break_ridges
 from arabprep.lines.paths import cheapest_paths
 from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
 from arabprep.raster import blur, rescale
 
-ABOVE, BELOW = 0.18, 0.3  # pitches from the ridge within which the baseline is sought
+ABOVE, BELOW = 0.1, 0.28  # pitches from the ridge within which the baseline is sought
 FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
@@ -20,13 +22,13 @@ RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no ro
 RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.5  # pitches
 
 
-def find_baselines(ink: Ink, walls: Array) -> list[Points]:
-    """Baselines from left to right, with about four points to a pitch.
+def find_baselines(ink: Ink, chance: Pixels, walls: Array) -> list[Ridge]:
+    """Baselines of the rows in the text map `chance`, with about four points to a pitch.
 
     A baseline follows the feet of the letters: the row of ink with paper below it, which is the
     joining stroke of Arabic and the bottom of the small letters of Latin.
     """
-    ridges = break_ridges(find_ridges(ink), ink, walls)
+    ridges = break_ridges(find_ridges(chance, ink.pitch), ink, walls)
     if not ridges:
         return []
     fx = COLUMNS / ink.pitch
@@ -35,39 +37,36 @@ def find_baselines(ink: Ink, walls: Array) -> list[Points]:
     drop = round(ink.stroke) + 1
     beneath[:-drop] = smear[drop:]
     feet = smear - CLEAR_BENEATH * beneath
-    offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1)
-    guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS * ink.pitch) for ridge in ridges]
+    offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1) / ink.pitch
+    guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS) for ridge in ridges]
     scores = []
     for ridge, guide in zip(ridges, guides, strict=True):
-        y = (guide[:, None] + offsets).astype(np.float32)
+        y = (guide[:, None] + offsets * ridge.pitch).astype(np.float32)
         x = np.broadcast_to((ridge.x[:, None] + 0.5) * fx - 0.5, y.shape).astype(np.float32)
         scores.append(cv2.remap(feet, x, y, cv2.INTER_LINEAR))
-    typical = np.median(np.concatenate([score.max(axis=1) for score in scores])) + 1e-6
+    typical = abs(np.median(np.concatenate([score.max(axis=1) for score in scores]))) + 1e-6
     paths = cheapest_paths([-score / typical for score in scores], BEND_COST)
     baselines = [
-        np.stack([r.x, smooth(r, guide + offsets[path], BASELINE_STIFFNESS * ink.pitch)], axis=1)
-        for r, guide, path in zip(ridges, guides, paths, strict=True)
+        replace(ridge, y=smooth(ridge, guide + offsets[path] * ridge.pitch, BASELINE_STIFFNESS))
+        for ridge, guide, path in zip(ridges, guides, paths, strict=True)
     ]
-    return [line for line in baselines if not _is_raised(line, baselines, ink.pitch)]
+    return [line for line in baselines if not _is_raised(line, baselines)]
 
 
-def _is_raised(line: Points, baselines: list[Points], pitch: float) -> bool:
+def _is_raised(line: Ridge, baselines: list[Ridge]) -> bool:
     """Whether a short line is a footnote number or a row of marks on a longer one."""
-    length = line[-1, 0] - line[0, 0]
-    if length > SHORT * pitch:
-        return False
-    x, y = line[len(line) // 2]
-    return any(
-        -SUNK * pitch < np.interp(x, *other.T) - y < RAISED * pitch
+    x, y = line.x[len(line.x) // 2], line.y[len(line.x) // 2]
+    return line.length < SHORT * line.pitch and any(
+        -SUNK < (other.at(x) - y) / other.pitch < RAISED
         for other in baselines
-        if other[0, 0] - pitch < x < other[-1, 0] + pitch
-        and other[-1, 0] - other[0, 0] > 1.5 * length
+        if other.x[0] - other.pitch < x < other.x[-1] + other.pitch
+        and other.length > 1.5 * line.length
     )
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
     """A local linear fit of `y` along the ridge, whose slope is damped where there is little."""
-    spacing = max(ridge.x[1] - ridge.x[0], 1e-3)
+    spacing = max(ridge.x[1] - ridge.x[0], 1e-3) / ridge.pitch
     half = min(len(y) - 1, int(3 * reach / spacing))
     offset = np.arange(-half, half + 1) * spacing / reach
     window = np.exp(-0.5 * offset**2)

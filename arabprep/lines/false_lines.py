@@ -1,104 +1,82 @@
-"""Tell lines of writing from what only looks like one: page edges, stains, bits of frames.
-
-No one sign is proof, so signs are counted. A clean scan or a rendered page has little litter,
-and needs more of them before anything is dropped.
-"""
+"""What the detector takes for writing and is none: show-through, ornaments, holes and blots."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Pixels, Size
+from arabprep.arrays import Array, Pixels
+from arabprep.detect.script import mirror_odds
+from arabprep.detect.text_map import SURE
 from arabprep.geometry.strip import Strip
-from arabprep.ink.components import STROKE_TO_OUTLINE, Ink, outline_lengths
+from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
-from arabprep.raster import grey_percentiles, size_of, weighted_quantile
+from arabprep.raster import grey_percentiles, weighted_quantile
 
-SIGNS_ON_OLD_PAPER, SIGNS_ON_WHITE = 2, 3
-WHITE_PAPER = 245
-FAINT, GHOSTLY = 0.75, 0.5  # of the usual ink's depth
-SLENDER, FLAT, RULED = 0.55, 2.1, 2.9  # level outline over upright outline; writing has about 1
-THIN, THICK = 0.62, 2.0  # of the usual stroke
-SOLID = 0.75  # of its box
-BLOT = 0.3  # a stroke this wide, as a share of the writing's height
-EDGE, LONG, SPECK = 0.7, 4.0, 0.27  # pitches
-ILLEGIBLE, LEGIBLE = 3.0, 6.0
+GHOSTLY, FAINT = 0.6, 0.75  # of the depth of the page's own ink
+MIRRORED = 1.0  # log-odds
+REPEATS, ALIKE = 5, 0.6  # of an ornament's motif, and its correlation with the next
+SHORT = 2.0  # pitches
+LEGIBLE = 4.0
+THIN, THICK = 0.5, 1.8  # of the usual stroke
+SOLID = 0.68  # of its box
 
 
-class _Look(NamedTuple):
-    """What the ink of a strip looks like; or, in arrays, of many."""
-
-    depth: Any
-    flatness: Any
-    stroke: Any
-    height: Any
-    fill: Any
+def find_show_through(lines: Sequence[Line], strips: Sequence[Strip], shade: Pixels) -> Array:
+    """Which lines are mirrored, and faint or the page's only ones. `shade` is it as it was lit."""
+    lengths = np.array([strip.image.shape[1] for strip in strips])
+    longest = np.argsort(-lengths)[:5]
+    faint = _depths(lines, lengths, shade) < GHOSTLY
+    if np.median([mirror_odds(strips[n]) for n in longest if not faint[n]] or [0]) > MIRRORED:
+        faint[:] = True
+    odds = np.array([mirror_odds(s) if f else 0 for s, f in zip(strips, faint, strict=True)])
+    # One line may look mirrored by chance, so all the faint ones vote too.
+    together = odds @ lengths / max(faint @ lengths, 1)
+    return faint & (odds + 2 * together > 3 * MIRRORED)
 
 
 def find_false_lines(
-    lines: Sequence[Line], strips: Sequence[Strip], evidence: Array, ink: Ink, shade: Pixels
+    lines: Sequence[Line], strips: Sequence[Strip], evidence: Array, chance: Pixels, shade: Pixels
 ) -> Array:
-    """Which lines are not writing, given their strips and how legible those are."""
-    if not lines:
-        return np.zeros(0, bool)
-    lengths = np.array([strip.image.shape[1] for strip in strips]) / ink.pitch
-    look = _Look(*np.array([_look(strip.image) for strip in strips]).T)
-    depth, stroke = (
-        each / max(weighted_quantile(each, lengths**2, 0.5), 1e-6)
-        for each in (look.depth, look.stroke)
-    )
-    at_edge, aside = _places(lines, lengths > LONG, size_of(ink.mask), ink.pitch)
-    flat, illegible = look.flatness > FLAT, evidence < ILLEGIBLE
-    signs = [
-        depth < FAINT,
-        depth < GHOSTLY,
-        flat,
-        3 * ((look.flatness > RULED) | (flat & illegible)),
-        (stroke < THIN) | (stroke > THICK),
-        2 * ((stroke > THICK) & (look.fill > SOLID)),
-        at_edge,
-    ]
-    if white := grey_percentiles(shade, [0.7])[0] > WHITE_PAPER:
-        signs += [look.flatness < SLENDER]
-    else:  # a page number is slender and illegible, so those count as one sign
-        speck = (look.height < SPECK * ink.pitch) & (lengths < 1)
-        signs += [aside, 2 * speck, (look.flatness < SLENDER) | illegible]
-    favours = [
-        (depth > 0.85) & (stroke > 0.7) & (stroke < 1.3) & ~flat,  # the same pen
-        (lengths > LONG) & (np.abs(look.flatness - 1) < 0.4) & (stroke > THIN) & (depth > GHOSTLY),
-        2 * ((evidence > LEGIBLE) & ~flat & (lengths > 1.2) & (stroke > 0.5)),
-    ]
-    needed = SIGNS_ON_WHITE if white else SIGNS_ON_OLD_PAPER
-    return np.sum(signs, axis=0) - np.sum(favours, axis=0) >= needed
+    """Which lines are ornaments or blots, given how legible they are, and the text map.
+
+    A number is illegible too, and may be unseen; but it is short, and has the text's pen and ink.
+    """
+    masks = [(strip.image < 140).view(np.uint8) for strip in strips]
+    lengths = np.array([mask.shape[1] for mask in masks])
+    strokes = np.array([stroke_width(mask) for mask in masks])
+    strokes /= weighted_quantile(strokes, lengths**2.0, 0.5)
+    boxes = np.array([cv2.boundingRect(mask)[2:] for mask in masks])
+    solid = np.array([mask.sum() for mask in masks]) > SOLID * boxes.prod(axis=1)
+    short = lengths < SHORT * np.array([1.5 * line.height for line in lines])
+    unlike = (strokes < THIN) | (strokes > THICK) | (solid & (boxes[:, 0] > 0.6 * boxes[:, 1]))
+    faint = _depths(lines, lengths, shade) < FAINT
+    unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
+    false = (evidence < LEGIBLE) & np.where(short, unlike | (unseen & faint), unseen)
+    return false | [e < 2 * LEGIBLE and _repeats(m) for m, e in zip(masks, evidence, strict=True)]
 
 
-def has_letter_outline(strip: Strip) -> bool:
-    """Whether the ink has about as much upright outline as level, in strokes and not in blots."""
-    look = _look(strip.image)
-    return SLENDER < look.flatness < FLAT and look.stroke < BLOT * strip.height
+def _depths(lines: Sequence[Line], lengths: Array, shade: Pixels) -> Array:
+    """How dark each line is against its paper, as a share of the darker lines' depth."""
+    ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
+    depths = 1 - ink / paper.clip(1)
+    return depths / max(weighted_quantile(depths, lengths, 0.85), 0.01)
 
 
-def _look(image: Pixels) -> _Look:
-    marked = (image < 215).view(np.uint8)
-    depth = 255 - float(grey_percentiles(image, [0.25], marked)[0]) if marked.any() else 0.0
-    mask = (image < 255 - max(0.55 * depth, 20)).view(np.uint8)
-    mask = cv2.copyMakeBorder(mask, 1, 1, 1, 1, cv2.BORDER_CONSTANT)
-    area, (_, _, width, height) = cv2.countNonZero(mask), cv2.boundingRect(mask)
-    level, upright = outline_lengths(mask)
-    stroke = STROKE_TO_OUTLINE * area / max(level + upright, 1)
-    return _Look(depth, level / max(upright, 1), stroke, height, area / max(width * height, 1))
+def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:
+    """Percentiles of an image within the line's polygon."""
+    polygon = line.polygon.clip(0, np.array(image.shape[::-1]) - 1).astype(np.int32)
+    left, top, width, height = cv2.boundingRect(polygon)
+    patch = image[top : top + height, left : left + width]
+    inside = cv2.fillPoly(np.zeros_like(patch), [polygon], 1, offset=(-left, -top))
+    return grey_percentiles(patch, shares, inside)
 
 
-def _places(lines: Sequence[Line], long: Array, size: Size, pitch: float) -> tuple[Array, Array]:
-    """Which lines touch the page's border, and which lie beside all the long lines."""
-    low, high = (
-        np.array([end(line.polygon, axis=0) for line in lines]) for end in (np.min, np.max)
-    )
-    at_edge = np.minimum(low, size - high).min(axis=1) < EDGE * pitch
-    if long.sum() < 3:
-        return at_edge, np.zeros(len(lines), bool)
-    left, right = np.percentile(low[long, 0], 20), np.percentile(high[long, 0], 80)
-    middle = (low[:, 0] + high[:, 0]) / 2
-    return at_edge, (middle < left - 0.5 * pitch) | (middle > right + 0.5 * pitch)
+def _repeats(mask: Pixels) -> bool:
+    """Whether one motif fills the line."""
+    if (width := mask.shape[1]) < REPEATS * 8:
+        return False
+    rows = cv2.blur(mask.astype(np.float32), (3, 3))[::2]
+    rows -= rows.mean(axis=1, keepdims=True)
+    echo = np.fft.irfft((np.abs(np.fft.rfft(rows, 2 * width)) ** 2).sum(axis=0))[: width // REPEATS]
+    return bool(echo[np.argmax(echo < 0) :].max() > ALIKE * echo[0] > 0 > echo.min())

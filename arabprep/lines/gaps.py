@@ -1,15 +1,17 @@
-"""Break a row of writing where it crosses a gutter, a rule or a wide gap."""
+"""Fit a row of writing to its ink, and break it at a gutter, a rule or a wide gap."""
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.ink.components import Ink
-from arabprep.lines.ridges import Ridge, body_weights, core_labels
-from arabprep.raster import box
+from arabprep.ink.components import BODY_SIZE, Ink
+from arabprep.lines.ridges import Ridge
+from arabprep.raster import box, look_at
 
-INK_REACH = 0.2  # pitches either side of a ridge
-WIDE_GAP = 1.9  # pitches
+CORE = np.linspace(-0.2, 0.2, 7)[:, None]  # pitches from a ridge
+OVERRUN, SPACE = 3.0, 0.4  # pitches: the map may stop a word or two short of a line's end
+LOWEST, TALLEST = 0.17, 1.2  # pitches, of a word
+WIDE_GAP = 1.9
 GUTTER_WIDTH = 0.3  # the narrowest
 GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
 GUTTER_ROWS = 3
@@ -18,33 +20,40 @@ MARGIN_REACH = 0.55
 
 def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
     """The pieces, each from its first ink to its last. `walls` are (N, 4) vertical rules."""
-    weights = body_weights(ink)
     inked = [_inked_columns(ridge, ink) for ridge in ridges]
     gaps = [_gaps(ridge, xs, ink.pitch, walls) for ridge, xs in zip(ridges, inked, strict=True)]
     if not gaps:
         return []
     every = np.vstack(gaps)
-    breaks = (every[:, 1] - every[:, 0] > WIDE_GAP * ink.pitch) | (every[:, 3] > 0)
-    breaks |= _in_gutter(np.vstack([every, _open_ends(ridges, inked, ink.pitch)]), ink)[
-        : len(every)
-    ]
+    in_gutter = _in_gutter(np.vstack([every, _open_ends(ridges, inked, ink.pitch)]), ink)
+    by_ridge = np.split(in_gutter[: len(every)], np.cumsum([len(each) for each in gaps])[:-1])
     pieces = []
-    by_ridge = np.split(breaks, np.cumsum([len(each) for each in gaps])[:-1])
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
+        broken |= (own[:, 1] - own[:, 0] > WIDE_GAP * ridge.pitch) | (own[:, 3] > 0)
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
-            long = len(part) > 2 * ink.pitch
-            if long or (
-                len(part) > 1 and weights[core_labels(ridge, ink, part, INK_REACH)].max() > 0.5
-            ):
+            seen = len(part) > 1 and part[0] < ridge.x[-1] and part[-1] > ridge.x[0]
+            size = ink.sizes[_core_labels(ridge, ink, part)].max(initial=0) * ink.pitch
+            if seen and size > 0.7 * BODY_SIZE * min(ridge.pitch, ink.pitch):
                 x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)
-                pieces.append(Ridge(x, ridge.at(x), np.interp(x, ridge.x, ridge.strength)))
+                pieces.append(Ridge(x, ridge.at(x), ridge.pitch))
     return pieces
 
 
+def _core_labels(ridge: Ridge, ink: Ink, x: Array) -> Array:
+    return look_at(ink.labels, x, ridge.at(x) + CORE * ridge.pitch)
+
+
 def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
-    overrun = 0.3 * ink.pitch
-    x = np.arange(max(ridge.x[0] - overrun, 0), min(ridge.x[-1] + overrun, ink.mask.shape[1]))
-    return x[core_labels(ridge, ink, x, INK_REACH).any(axis=0)]
+    """The x of the ink on the ridge, and of the words that follow on past its ends."""
+    (left, right), reach = ridge.x[[0, -1]], OVERRUN * ridge.pitch
+    x = np.arange(max(int(left - reach), 0), min(right + reach, ink.mask.shape[1]))
+    labels, beyond = _core_labels(ridge, ink, x), np.maximum(left - x, x - right)
+    heights = ink.stats[labels, 3] / ridge.pitch
+    wordlike = (heights > LOWEST) & (heights < TALLEST)
+    inked = ((labels > 0) & (wordlike | (beyond < 0.15 * ridge.pitch))).any(axis=0)
+    x, beyond = x[inked], beyond[inked]
+    phrase = np.cumsum(np.diff(x, prepend=x[:1]) > SPACE * ridge.pitch)
+    return x[np.isin(phrase, phrase[beyond < 0.15 * ridge.pitch])]
 
 
 def _gaps(ridge: Ridge, xs: Array, pitch: float, walls: Array) -> Array:
@@ -77,7 +86,7 @@ def _in_gutter(gaps: Array, ink: Ink) -> Array:
     if len(gaps) < GUTTER_ROWS:
         return found
     stride = max(1, int(0.1 * ink.pitch))
-    letters = ink.only(body_weights(ink) > 0.2).mask
+    letters = ink.only(ink.sizes > 0.6 * BODY_SIZE).mask
     blocked = cv2.dilate(letters, box(0.7 * GUTTER_WIDTH * ink.pitch, 1))[:, ::stride]
     above = cv2.integral(np.ascontiguousarray(blocked))
     # Each gap crosses some columns; in one column, gaps with as much ink above share a channel.

@@ -22,12 +22,12 @@ def cut_line(page: Page, line: Line) -> Strip:
 
 def cut_word(page: Page, line: Line, word: Word) -> Strip:
     """One word of the line, straightened, masked, and stood upright like the whole line."""
-    strip = cut_strip(page.image, line.baseline, word.polygon, line.height)
+    strip = cut_strip(page.image, line.baseline, word.polygon, line.height, page._clutter)
     return _upright(page, strip, line_strip=_cut(page, line))
 
 
 def _cut(page: Page, line: Line) -> Strip:
-    return cut_strip(page.image, line.baseline, line.polygon, line.height)
+    return cut_strip(page.image, line.baseline, line.polygon, line.height, page._clutter)
 
 
 def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:

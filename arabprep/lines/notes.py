@@ -7,18 +7,18 @@ import numpy as np
 
 from arabprep.arrays import Mask
 from arabprep.detect.script import legibility, score_strips, turn_evidence
+from arabprep.detect.text_map import MAP_PITCH, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
-from arabprep.geometry.texture import measure_texture
 from arabprep.ink.components import Ink
-from arabprep.lines.polygons import NO_WALLS, find_lines, shifted
+from arabprep.lines.polygons import find_lines, shifted
 from arabprep.lines.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 
-LEGIBLE = 3.5  # `legibility`, on a zone's better lines
+LEGIBLE = 5.5  # `legibility`, on a zone's better lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
-SHORTEST = 1.0  # pitches
+SHORTEST, LEAST_WRITING = 1.0, 4.5  # pitches, of a line and of a note
 
 
 def find_notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
@@ -29,13 +29,10 @@ def find_notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
         if not (members := zone.members & ~taken).any():
             continue
         patch, corner = ink.only(members).cropped()
-        texture = measure_texture((1 - patch.mask) * 255)
-        pitch = texture.pitch if texture else NOTE_PITCH * ink.pitch
-        own = replace(patch, pitch=float(np.clip(pitch, 0.5 * ink.pitch, 1.2 * ink.pitch)))
-        if found := _zone_lines(own, zone.angle, method):
+        if found := _zone_lines(replace(patch, pitch=NOTE_PITCH * ink.pitch), zone.angle, method):
             lines += [shifted(line, corner) for line in found]
             taken |= members
-    return lines, ink.only(taken).mask if lines else np.zeros_like(ink.mask)
+    return lines, ink.only(taken).mask
 
 
 def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
@@ -44,7 +41,7 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     lines = _lines_along(ink, angle, method)
     strips = [cut_strip(image, line.baseline, line.polygon, line.height) for line in lines]
     inked = np.concatenate([[], *((strip.image < 128).any(axis=0) for strip in strips)])
-    if not strips or inked.mean() < CONTINUOUS:
+    if len(inked) < LEAST_WRITING * ink.pitch or inked.mean() < CONTINUOUS:
         return []  # such as a column of figures
     if np.percentile(legibility(score_strips(strips)), 75) < LEGIBLE:
         return []
@@ -54,8 +51,10 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
 def _lines_along(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     mesh = follow_lines(ink.mask, ink.pitch, angle)
     level = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
+    seen = map_text((1 - level.mask) * 255, MAP_PITCH / ink.pitch)
+    level = replace(level, pitch=float(np.clip(seen.pitch, 0.7 * ink.pitch, 1.6 * ink.pitch)))
     return [
         replace(line, baseline=mesh.to_source(line.baseline), polygon=mesh.to_source(line.polygon))
-        for line in find_lines(level, NO_WALLS, method)
+        for line in find_lines(level, seen.at(1, level.mask.shape), method=method)[0]
         if np.ptp(line.baseline[:, 0]) > SHORTEST * ink.pitch
     ]

@@ -3,10 +3,11 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Points
+from arabprep.arrays import Array
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.lines.paths import cheapest_paths
+from arabprep.lines.ridges import Ridge
 from arabprep.raster import blur, look_at
 
 CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
@@ -16,10 +17,11 @@ FARTHEST_MARK = 1.45  # times those
 CLEARLY = 1.5  # times nearer to one baseline than to the other, and the cells are not asked
 END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
 CLINGING = 0.25  # pitches
+SPRAWLING = 1.7  # pitches: ink this tall runs into a frame, a hole or a picture
 SEAM_ROWS = 28
 
 
-def assign_ink(ink: Ink, baselines: list[Points]) -> Array:
+def assign_ink(ink: Ink, baselines: list[Ridge]) -> Array:
     """The line of each of `ink.pixels`, counted from 1; 0 for ink that has no line."""
     x, y, component = ink.pixels
     if not baselines:
@@ -31,6 +33,10 @@ def assign_ink(ink: Ink, baselines: list[Points]) -> Array:
         lines[cut] = _split(ink, heights, x[cut], y[cut], lines[cut])
     loose = lines == 0
     lines[loose] = _place_marks(ink, heights, lines)[component[loose]]
+    pitches = heights.pitches[lines]
+    joined = np.flatnonzero((ink.stats[component, 3] > SPRAWLING * pitches) & (lines > 0))
+    rise = (heights.table[lines[joined] - 1, x[joined]] - y[joined]) / pitches[joined]
+    lines[joined] *= (rise < FARTHEST_MARK * MARK_ABOVE) & (rise > -FARTHEST_MARK * MARK_BELOW)
     return lines
 
 
@@ -47,12 +53,14 @@ def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
 class _Heights:
     """Every baseline's y at every column, NaN where it does not reach."""
 
-    def __init__(self, baselines: list[Points], ink: Ink) -> None:
-        columns, reach = np.arange(ink.mask.shape[1]), END_REACH * ink.pitch
+    def __init__(self, baselines: list[Ridge], ink: Ink) -> None:
+        columns = np.arange(ink.mask.shape[1])
+        self.pitches = np.array([ink.pitch, *(line.pitch for line in baselines)])
         self.table = np.full((len(baselines), len(columns)), np.nan, np.float32)
         for row, line in zip(self.table, baselines, strict=True):
-            span = slice(max(0, int(line[0, 0] - reach)), int(line[-1, 0] + reach) + 1)
-            row[span] = np.interp(columns[span], *line.T)
+            reach = END_REACH * min(line.pitch, ink.pitch)
+            span = slice(max(0, int(line.x[0] - reach)), int(line.x[-1] + reach) + 1)
+            row[span] = line.at(columns[span])
         self._stride = 4.0 * ink.mask.shape[0]
         line, column = np.nonzero(~np.isnan(self.table))
         keys = column * self._stride + self.table[line, column]
@@ -69,12 +77,11 @@ class _Heights:
         return self._lines[below - 1] * (up < near), up, self._lines[below] * (down < near), down
 
 
-def _cores(ink: Ink, baselines: list[Points]) -> Array:
+def _cores(ink: Ink, baselines: list[Ridge]) -> Array:
     cores = np.zeros(ink.mask.shape, np.int32)
     for number, line in enumerate(baselines, 1):
-        band = np.vstack(
-            [line - (0, CORE_ABOVE * ink.pitch), line[::-1] + np.array([0, ink.stroke / 3])]
-        )
+        top, foot = np.array([[0, -CORE_ABOVE * line.pitch], [0, ink.stroke / 3]])
+        band = np.vstack([line.points + top, line.points[::-1] + foot])
         cv2.fillPoly(cores, [np.rint(band).astype(np.int32)], number)
     return cores
 
@@ -121,7 +128,8 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
 def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     """A line for each component, were it a mark; 0 if it is far from all."""
     upper, up, lower, down = heights.around(*ink.centres.T)
-    up, down = up / (MARK_BELOW * ink.pitch), down / (MARK_ABOVE * ink.pitch)
+    up /= MARK_BELOW * heights.pitches[upper]
+    down /= MARK_ABOVE * heights.pitches[lower]
     line = np.where(up < down, upper, lower)
     x, y, component = (values[letters == 0] for values in ink.pixels)
     cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, letters))
@@ -133,4 +141,5 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
     far = np.minimum(up, down) > FARTHEST_MARK
-    return np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
+    line = np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
+    return line * (ink.stats[:, 3] < heights.pitches[line])

@@ -5,12 +5,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Points
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import skeleton_baseline
 from arabprep.lines.baselines import find_baselines
 from arabprep.lines.ownership import assign_ink, line_cells
-from arabprep.lines.short_lines import find_short_lines
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 from arabprep.raster import box
@@ -20,11 +19,16 @@ MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
 
 
-def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> list[Line]:
-    """The roughly level lines, in no order. `walls` are (N, 4) vertical rules that end a line."""
-    baselines = find_baselines(ink, walls)
-    owners = assign_ink(ink, baselines)
-    baselines += find_short_lines(ink, owners, len(baselines))
+def find_lines(
+    ink: Ink, chance: Pixels, walls: Array = NO_WALLS, method: BaselineMethod = "profile"
+) -> tuple[list[Line], Ink]:
+    """The roughly level lines of the text map `chance`, in no order, and the ink that is left.
+
+    `walls` are (N, 4) vertical rules that end a line.
+    """
+    ridges = find_baselines(ink, chance, walls)
+    owners = assign_ink(ink, ridges)
+    baselines = [ridge.points for ridge in ridges]
     x, y, _ = ink.pixels
     cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
     cells[y, x] = owners
@@ -35,7 +39,9 @@ def find_lines(ink: Ink, walls: Array, method: BaselineMethod = "profile") -> li
         own = order[starts[number - 1] : starts[number]]
         if len(own) > ink.stroke**2:
             found.append(_line(x[own], y[own], baseline, cells, number, ink, method))
-    return _with_steady_heights(found, ink.pitch)
+    rest = np.zeros_like(ink.mask)
+    rest[y, x] = owners == 0
+    return _with_steady_heights(found, ink.pitch), replace(ink, mask=rest)
 
 
 def shifted(line: Line, offset: Array) -> Line:

@@ -1,32 +1,39 @@
-"""The medial line of each row of writing: a ridge of the ink, smeared along the row."""
+"""The medial line of each row of writing, from the bands of the text map."""
 
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array
-from arabprep.ink.components import Ink
-from arabprep.raster import blur, look_at, rescale, set_pixels, weighted_quantile
+from arabprep.arrays import Array, Pixels
+from arabprep.detect.text_map import SEEN
+from arabprep.raster import box, rescale, weighted_quantile
 
-COLUMNS, ROWS = 4.5, 18.0  # samples to a pitch
-SMEAR_ALONG, SMEAR_ACROSS = 0.6, 0.13  # pitches
-BODY_SIZE = 0.36  # pitches: smaller components count for less, so that marks make no ridge
-FAINTEST, STRONG = 0.1, 0.5  # of a typical ridge
-BAND = np.linspace(-1, 1, 5)[:, None]
-CORE = 0.12  # pitches either side of a ridge
+COLUMNS, ROWS = 4.5, 36.0  # samples to a pitch
+UNSHRINK = 1.5  # the detector marks a short word with a thicker band than a long line
+BAND = 0.38  # pitches: the thickness of a long line's band
+SAME_SIZE = 1.35  # a band's thickness tells its writing's size no better than this
 LINK_GAP, LINK_STEP = 2.5, 0.3  # pitches along and across
-CROWDED = 0.5  # pitches: two ridges closer than this are one line
+CROWDED = 0.56  # pitches: two ridges closer than this are one line
 
 
 @dataclass(frozen=True, eq=False)
 class Ridge:
-    """Points from left to right, and the strength at each as a share of the page's typical."""
+    """Points from left to right, and the pitch that suits the size of the writing on them."""
 
     x: Array
     y: Array
-    strength: Array
+    pitch: float
+
+    @property
+    def length(self) -> float:
+        """From the first point to the last."""
+        return float(self.x[-1] - self.x[0])
+
+    @property
+    def points(self) -> Array:
+        """(N, 2) of x, y."""
+        return np.stack([self.x, self.y], axis=1)
 
     def at(self, x: Array) -> Array:
         """The ridge's y at each x."""
@@ -34,105 +41,60 @@ class Ridge:
 
     def part(self, keep: Array | slice) -> "Ridge":
         """Some of the points."""
-        return Ridge(self.x[keep], self.y[keep], self.strength[keep])
+        return Ridge(self.x[keep], self.y[keep], self.pitch)
 
 
-def find_ridges(ink: Ink) -> list[Ridge]:
-    """One ridge for each roughly level row, which may run across columns."""
-    ridges = [inked for ridge in _crests(ink) if (inked := _trim(ridge, ink))]
-    ridges = _link(_drop_crowded(ridges, ink), ink.pitch)
-    crossed = [_crossed(ridge, ink) for ridge in ridges]
-    owning = _own_their_ink(ridges, crossed, ink)
-    ridges, crossed = list(compress(ridges, owning)), list(compress(crossed, owning))
-    heights = [_height(labels, counts, ink) for labels, counts in crossed]
-    marks = [_is_marks(*each, ridges, heights) for each in zip(ridges, heights, strict=True)]
-    return list(compress(ridges, np.logical_not(marks)))
-
-
-def body_weights(ink: Ink) -> Array:
-    """From 0 for a dot to 1 for a letter, for each component."""
-    size = np.maximum(ink.stats[:, 2], 1.25 * ink.stats[:, 3])
-    weights = np.clip(size / (BODY_SIZE * ink.pitch), 0, 1) ** 3
-    weights[0] = 0
-    return weights
-
-
-def _crests(ink: Ink) -> list[Ridge]:
-    fx, fy = COLUMNS / ink.pitch, min(1.0, ROWS / ink.pitch)
-    bodies = ink.paint((255 * body_weights(ink)).astype(np.uint8))
-    small = rescale(bodies, fx, fy).astype(np.float32)
-    smear = blur(small, SMEAR_ALONG * COLUMNS, SMEAR_ACROSS * ink.pitch * fy)
-    relief = smear - blur(smear, 0.01, 0.25 * ink.pitch * fy)
-    padded = np.pad(relief, ((1, 1), (0, 0)))
-    crest = (relief > padded[:-2]) & (relief >= padded[2:]) & (relief > 1)
-    if not crest.any():
-        return []
-    typical = weighted_quantile(relief[crest], relief[crest], 0.5)
-    crest = (crest & (relief > FAINTEST * typical)).view(np.uint8)
-    _, labels = cv2.connectedComponents(crest)
-    x, y = set_pixels(crest)
-    order = np.lexsort((x, labels[y, x]))
-    x, y = x[order], y[order]
-    starts = np.flatnonzero(np.diff(labels[y, x])) + 1
-    every = Ridge((x + 0.5) / fx - 0.5, (y + 0.5) / fy - 0.5, relief[y, x] / typical)
-    bounds = zip([0, *starts], [*starts, len(x)], strict=True)
-    return [every.part(slice(a, b)) for a, b in bounds if b - a >= 2]
-
-
-def core_labels(ridge: Ridge, ink: Ink, x: Array, reach: float = CORE) -> Array:
-    """(5, X) component labels in a band around the ridge."""
-    return look_at(ink.labels, x, ridge.at(x) + BAND * (reach * ink.pitch))
-
-
-def _trim(ridge: Ridge, ink: Ink) -> Ridge | None:
-    """The smear runs on past the ink, and bends towards the neighbours there."""
-    x = np.arange(ridge.x[0], ridge.x[-1], 2.0)
-    if len(x) > 4 * ink.pitch:
-        x = np.r_[x[: int(2 * ink.pitch)], x[-int(2 * ink.pitch) :]]
-    inked = x[core_labels(ridge, ink, x).any(axis=0)]
-    if len(inked) < 2:
-        return None
-    slack = ink.pitch / COLUMNS
-    return ridge.part((ridge.x > inked[0] - slack) & (ridge.x < inked[-1] + slack))
-
-
-def _drop_crowded(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
-    """Cut from each ridge the part that runs close beside a stronger one."""
-    pitch = ink.pitch
-    kept: list[Ridge] = []
-    spans = np.empty((len(ridges), 4))
-    for ridge in sorted(ridges, key=lambda ridge: -ridge.strength.sum()):
-        left, right, top, bottom = spans[: len(kept)].T
-        near = (left <= ridge.x[-1]) & (right >= ridge.x[0])
-        near &= (top < ridge.y.max() + pitch) & (bottom > ridge.y.min() - pitch)
-        free = np.ones(len(ridge.x), bool)
-        for other in (kept[index] for index in np.flatnonzero(near)):
-            beside = np.interp(ridge.x, other.x, other.y, left=np.inf, right=np.inf)
-            apart = np.abs(beside - ridge.y)
-            room = CROWDED * pitch
-            if apart.min() < room and np.isfinite(apart).mean() > 0.8:  # as in small print
-                room = np.clip(_height(*_crossed(other, ink), ink), 0.6 * room, room)
-            free &= apart > room
-        if free.sum() >= max(2, 0.4 * len(free)):
-            first, last = np.flatnonzero(free)[[0, -1]]
-            kept.append(ridge := ridge.part(slice(first, last + 1)))
-            spans[len(kept) - 1] = ridge.x[0], ridge.x[-1], ridge.y.min(), ridge.y.max()
-    return kept
-
-
-def _link(ridges: list[Ridge], pitch: float) -> list[Ridge]:
-    """Join ridges that continue one another, the nearest first."""
+def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
+    """One ridge for each roughly level row of the text map, which may run across columns."""
+    ridges = _drop_crowded(_link(_band_middles(chance, pitch)))
     if not ridges:
         return []
-    end = int(1.5 * COLUMNS)
-    heads = np.array([(r.x[0], np.median(r.y[:end]), r.y[0]) for r in ridges]) / pitch
-    tails = np.array([(r.x[-1], np.median(r.y[-end:]), r.y[-1]) for r in ridges]) / pitch
-    following: dict[int, int] = {}
+    usual = weighted_quantile(*np.array([(r.pitch, r.length) for r in ridges]).T, 0.5)
+    if 1 / SAME_SIZE < usual / pitch < SAME_SIZE:
+        ridges = [replace(ridge, pitch=ridge.pitch * pitch / usual) for ridge in ridges]
+    return [
+        replace(ridge, pitch=pitch) if 1 / SAME_SIZE < ridge.pitch / pitch < SAME_SIZE else ridge
+        for ridge in ridges
+    ]
+
+
+def _band_middles(chance: Pixels, pitch: float) -> list[Ridge]:
+    """The middle of each upright run through a band; runs whose middle thirds meet are a ridge."""
+    fx, fy = min(1.0, 2 * COLUMNS / pitch), min(1.0, ROWS / pitch)
+    small = rescale(chance, fx, fy)
+    # Where two bands have run together, a dip still parts them.
+    bands = (small > SEEN) & (small > 0.75 * cv2.dilate(small, box(1, 0.5 * pitch * fy)))
+    x, y = np.nonzero(np.diff(np.pad(bands.T, ((0, 0), (1, 1)))))
+    x, top, bottom = x[::2], y[::2], y[1::2]
+    if not len(x):
+        return []
+    third, steps = (bottom - top) // 3, np.zeros((len(small) + 1, small.shape[1]), np.int8)
+    steps[top + third, x], steps[bottom - third, x] = 1, -1
+    labels = cv2.connectedComponents(steps.cumsum(axis=0, dtype=np.int8).view(np.uint8))[1]
+    label, ridges = labels[(top + bottom) // 2, x], []
+    order = np.argsort(label, kind="stable")
+    for runs in np.split(order, np.flatnonzero(np.diff(label[order])) + 1):
+        columns, column = np.unique(x[runs], return_inverse=True)
+        middles = np.bincount(column, (top + bottom)[runs]) / np.bincount(column) / 2
+        length, thickness = len(columns) / fx, np.median((bottom - top)[runs]) / fy
+        if len(columns) > 1 and length > 0.5 * thickness > 0.06 * pitch:
+            size = thickness * (1 + UNSHRINK * length / (length + thickness)) / (1 + UNSHRINK)
+            ridges.append(Ridge((columns + 0.5) / fx - 0.5, middles / fy - 0.5, size / BAND))
+    return ridges
+
+
+def _link(ridges: list[Ridge]) -> list[Ridge]:
+    """Join ridges that continue one another, the nearest first."""
+    end = int(2 * COLUMNS)
+    heads = np.array([(r.x[0], np.median(r.y[:end]), r.pitch) for r in ridges]).reshape(-1, 3)
     candidates = []
-    for index, tail in enumerate(tails):
-        gap, step = heads[:, 0] - tail[0], np.abs(heads[:, 1:] - tail[1:]).min(axis=1)
-        fits = (gap > 0) & (gap < LINK_GAP) & (step < LINK_STEP + 0.12 * (gap < 0.7))
+    for index, ridge in enumerate(ridges):
+        small, large = np.minimum(heads[:, 2], ridge.pitch), np.maximum(heads[:, 2], ridge.pitch)
+        gap, step = heads[:, 0] - ridge.x[-1], np.abs(heads[:, 1] - np.median(ridge.y[-end:]))
+        fits = (gap > 0) & (gap < LINK_GAP * large) & (step < LINK_STEP * np.sqrt(small * large))
+        fits &= large < 2 * small
         candidates += [(gap[k] + 5 * step[k], index, k) for k in np.flatnonzero(fits).tolist()]
+    following: dict[int, int] = {}
     followers: set[int] = set()
     for _, first, second in sorted(candidates):
         if first not in following and second not in followers:
@@ -143,43 +105,25 @@ def _link(ridges: list[Ridge], pitch: float) -> list[Ridge]:
         chain = [ridges[index]]
         while index in following:
             chain.append(ridges[index := following[index]])
-        linked.append(Ridge(*np.hstack([(r.x, r.y, r.strength) for r in chain])))
+        pitch = weighted_quantile(*np.array([(r.pitch, r.length) for r in chain]).T, 0.5)
+        linked.append(Ridge(*np.hstack([(r.x, r.y) for r in chain]), pitch))
     return linked
 
 
-def _crossed(ridge: Ridge, ink: Ink) -> tuple[Array, Array]:
-    """The components that a ridge runs through, and for how many samples."""
-    counts = np.bincount(core_labels(ridge, ink, np.arange(ridge.x[0], ridge.x[-1] + 1, 2)).ravel())
-    labels = np.flatnonzero(counts[1:]) + 1
-    return labels, counts[labels]
-
-
-def _height(labels: Array, counts: Array, ink: Ink) -> float:
-    """The height of the taller among the components that a ridge crosses."""
-    return weighted_quantile(ink.stats[labels, 3], counts, 0.85) if len(labels) else 0.0
-
-
-def _own_their_ink(ridges: list[Ridge], crossed: list[tuple[Array, Array]], ink: Ink) -> list[bool]:
-    """False for a ridge that only crosses marks, or the tops and tails of another's letters."""
-    weights, most = body_weights(ink), np.zeros(len(ink.stats), int)
-    for labels, counts in crossed:
-        most[labels] = np.maximum(most[labels], counts)
-    owning = []
-    for ridge, (labels, counts) in zip(ridges, crossed, strict=True):
-        own = (counts >= most[labels]) * weights[labels]
-        owns = counts @ own > 0.4 * counts.sum() and own.max() > 0.7
-        long = len(labels) and ridge.x[-1] - ridge.x[0] > 4 * ink.pitch
-        owning.append(bool(owns or (long and np.median(ridge.strength) > STRONG)))
-    return owning
-
-
-def _is_marks(ridge: Ridge, height: float, ridges: list[Ridge], heights: list[float]) -> bool:
-    """Whether a weak ridge of low components rides over or under a line of much taller ones."""
-    if ridge.strength.mean() > 0.9 * STRONG:
-        return False
-    x, y = ridge.x[len(ridge.x) // 2], np.median(ridge.y)
-    return any(
-        other.x[0] < x < other.x[-1] and -1.0 < (other.at(x) - y) / tall < 1.5
-        for other, tall in zip(ridges, heights, strict=True)
-        if tall > 2.2 * height and np.ptp(other.x) > 0.9 * np.ptp(ridge.x)
-    )
+def _drop_crowded(ridges: list[Ridge]) -> list[Ridge]:
+    """Cut from each ridge the part that runs close beside a greater one, as its marks do."""
+    kept: list[Ridge] = []
+    spans = np.empty((len(ridges), 4))
+    for ridge in sorted(ridges, key=lambda ridge: -ridge.length * ridge.pitch):
+        low, high = spans[: len(kept), :2], spans[: len(kept), 2:]
+        near = (low <= (ridge.x[-1], ridge.y.max())) & (high >= (ridge.x[0], ridge.y.min()))
+        free = np.ones(len(ridge.x), bool)
+        for other in (kept[index] for index in np.flatnonzero(near.all(axis=1))):
+            beside = np.interp(ridge.x, other.x, other.y, left=np.inf, right=np.inf)
+            free &= np.abs(beside - ridge.y) > CROWDED * other.pitch
+        if free.sum() >= max(2, 0.4 * len(free)):
+            first, last = np.flatnonzero(free)[[0, -1]]
+            kept.append(ridge := ridge.part(slice(first, last + 1)))
+            top, bottom = ridge.y.min() - ridge.pitch, ridge.y.max() + ridge.pitch
+            spans[len(kept) - 1] = ridge.x[0], top, ridge.x[-1], bottom
+    return kept

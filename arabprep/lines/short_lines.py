@@ -1,47 +1,36 @@
-"""Lines too short to make a ridge: a page number, a catchword, a digit in a table."""
+"""Writing so short that the detector may pass it over: a page number, a digit in a table."""
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Points
+from arabprep.arrays import Pixels
 from arabprep.ink.components import Ink
 from arabprep.raster import box
 
-SHORTEST, TALLEST = 0.2, 1.1  # pitches, of the tallest character
-CLEARANCE = 0.15  # pitches from the image's border
+SHORTEST, TALLEST, WIDEST = 0.2, 0.9, 2.0  # pitches
+CLEARANCE = 0.4  # pitches from the image's border
+MOST_SPECKS = 8
+SAME_PEN = 1.8  # the most that a stroke differs from the text's
 
 
-def find_short_lines(ink: Ink, owners: Array, count: int) -> list[Points]:
-    """Baselines for clusters of ink that have no line.
-
-    `owners`, the line of each of `ink.pixels`, gains them, numbered from `count` + 1 on.
-    """
-    component = ink.pixels[2]
-    loose = np.zeros(len(ink.stats), bool)
-    loose[component[owners == 0]] = True
-    x, y, width, height, area = ink.stats.T
-    characters = loose & (height > SHORTEST * ink.pitch) & (area > 0.4 * height * ink.stroke)
-    if not characters.any():
-        return []
-    _, clusters = cv2.connectedComponents(
-        cv2.dilate(ink.only(loose).mask, box(0.6 * ink.pitch, 0.2 * ink.pitch))
-    )
-    cluster, line = np.zeros((2, len(loose)), np.int32)
-    cluster[component] = clusters[ink.pixels[1], ink.pixels[0]]
-    cluster[~loose] = 0
-    baselines: list[Points] = []
-    for number in np.unique(cluster[characters]):
-        own = cluster == number
-        left, top, right, bottom = (
-            x[own].min(),
-            y[own].min(),
-            (x + width)[own].max(),
-            (y + height)[own].max(),
-        )
-        border = min(left, top, ink.mask.shape[1] - right, ink.mask.shape[0] - bottom)
-        if bottom - top < TALLEST * ink.pitch and border > CLEARANCE * ink.pitch:
-            foot = float(np.median((y + height)[own & characters])) - ink.stroke / 2
-            baselines.append(np.array([[left, foot], [right, foot]]))
-            line[own] = count + len(baselines)
-    owners += line[component]
-    return baselines
+def mark_short_lines(ink: Ink, page: Ink) -> Pixels:
+    """A text map of the small groups of characters in `ink` that stand clear on the `page`."""
+    chance = np.zeros_like(ink.mask)
+    _, _, width, height, area = ink.stats.T
+    pen = area / np.maximum(width, height) / ink.stroke
+    characters = (height > SHORTEST * ink.pitch) & (height > 0.7 * width) & (pen > 1 / SAME_PEN)
+    characters &= (height < TALLEST * ink.pitch) & (pen < 2.5 * SAME_PEN)
+    characters[0] = False
+    # On stained or worm-eaten paper, such a mark is far more likely a blot.
+    specks = np.count_nonzero(~characters & (area > ink.stroke**2))
+    if not characters.any() or specks > MOST_SPECKS + 2 * characters.sum():
+        return chance
+    reach = box(0.6 * ink.pitch, 0.3 * ink.pitch)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(page.mask, reach))
+    for left, top, wide, tall, _ in stats[np.unique(labels[ink.only(characters).mask > 0])]:
+        border = min(left, top, labels.shape[1] - left - wide, len(labels) - top - tall)
+        size = (np.array([tall, wide]) - reach.shape) / ink.pitch
+        if (size < (TALLEST, WIDEST)).all() and border > CLEARANCE * ink.pitch:
+            middle, half = top + tall // 2, round(0.19 * ink.pitch)
+            chance[max(middle - half, 0) : middle + half, left : left + wide] = 255
+    return chance

@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask
 from arabprep.geometry.flow import PROBE_PITCH, line_energy
-from arabprep.geometry.texture import share_off_course
+from arabprep.geometry.stripes import share_off_course
 from arabprep.ink.components import Ink
 from arabprep.raster import blur, box, look_up, rescale, scale_points
 

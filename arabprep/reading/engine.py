@@ -11,7 +11,8 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.errors import MissingDependencyError
-from arabprep.page import Line, Page, SubWord, Word
+from arabprep.page import LINES_STEP, Line, Page, SubWord, Word
+from arabprep.reading.fallback import with_missed_writing
 
 ENTRY_POINT_GROUP = "arabprep.engines"
 
@@ -72,12 +73,20 @@ def load_engine(name: str = "tesseract", settings: EngineSettings | None = None)
 
 
 def recognise(page: Page, engine: Engine) -> Page:
-    """The page with text, confidence and the engine's words on every line."""
+    """The page with text, confidence and the engine's words on every line.
+
+    If our lines do not hold all of the writing, the engine also reads the page by itself. What it
+    finds outside them is added, and `Page.warnings` says so.
+    """
     readings = engine.read_lines(page) if page.lines else ()
-    return page.with_lines(
+    page = page.with_lines(
         replace(line, text=read.text, confidence=read.confidence, words=_merge_words(line, read))
         for line, read in zip(page.lines, readings, strict=True)
     )
+    if any(step.name == LINES_STEP and not step.applied for step in page.steps):
+        alone = engine.read_image(page.image)
+        return with_missed_writing(page, alone.text, alone.words)
+    return page
 
 
 def _merge_words(line: Line, reading: Reading) -> tuple[Word, ...]:

@@ -1,15 +1,16 @@
 """Find pictures, charts and ornaments, so that they are neither read nor straightened.
 
 A figure starts from what writing never has: a solid patch of tone, or a thin line that wanders
-over several lines' height. Whatever then turns out to hold writing is given back.
+over several lines' height. Where the text map sees much writing, it is a panel and no figure.
 """
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
+from arabprep.detect.text_map import SEEN
 from arabprep.ink.components import Ink
-from arabprep.raster import box, look_up
+from arabprep.raster import box
 from arabprep.regions.blocks import Box
 
 # Lengths are in pitches.
@@ -30,29 +31,28 @@ STRAIGHT = 1.0  # a level or upright run of this length is a rule
 JOIN = 0.5  # parts this close are one figure
 MIN_BARS = 3
 MAX_SEEDS = 200
-MIN_CONTRAST = 30  # grey levels between a letter and its ground
-CALM = 0.4  # share of the ground around a letter that is even
 BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
-MAX_WRITING = 0.12  # share of a figure's box
+MAX_WRITING = 0.1  # share of a figure's box that the text map marks
 MIN_CAPTION = 2.2  # a run of writing this long is read, even inside a figure
 
 
-def find_figures(ink: Ink, shade: Pixels) -> Mask:
-    """Where the figures are. `shade` is the grey page before its light was evened out."""
-    found = np.zeros_like(ink.mask)
-    if min(found.shape) < MIN_SIDE * ink.pitch:
+def find_figures(ink: Ink, shade: Pixels, chance: Pixels) -> Mask:
+    """Where the figures are. `shade` is the page as it was lit, and `chance` its text map."""
+    found, pitch = np.zeros_like(ink.mask), ink.pitch
+    if min(found.shape) < MIN_SIDE * pitch:
         return found
+    bands = (chance > SEEN).view(np.uint8)
     seeds = [*_toned_patches(shade, ink), *_drawings(ink)][:MAX_SEEDS]
-    for figure in _joined(seeds, JOIN * ink.pitch):
-        if not _has_figure_size(figure.width / ink.pitch, figure.height / ink.pitch):
-            continue
-        window = _window(figure.grown(0.1 * ink.pitch))
-        letters = _letters(shade[window], ink.pitch)
-        # A caption that touches its picture says nothing against it.
-        above_caption = letters[: max(len(letters) - round(ink.pitch), len(letters) * 3 // 4)]
-        if above_caption.mean() < MAX_WRITING:
-            found[window] |= 1 - _captions(letters, ink.pitch)
-    return found
+    seeds = [seed for seed in seeds if bands[_window(seed)].mean() < MAX_WRITING]
+    for figure in _joined(seeds, JOIN * pitch):
+        window = _window(figure.grown(0.1 * pitch))
+        sized = _has_figure_size(figure.width / pitch, figure.height / pitch)
+        if sized and bands[window].mean() < MAX_WRITING:
+            found[window] = 1
+    if not found.any():
+        return found
+    captions = cv2.morphologyEx(bands, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
+    return cv2.subtract(found, cv2.dilate(captions, box(pitch, 0.8 * pitch)))
 
 
 def _has_figure_size(width: float, height: float) -> bool:
@@ -204,43 +204,3 @@ def _joined(parts: list[Box], gap: float) -> list[Box]:
             part = Box.around([part, *near])
         figures.append(part)
     return figures
-
-
-def _letters(shade: Pixels, pitch: float) -> Mask:
-    """The boxes of what may be letters, dark or light: small marks on an even ground.
-
-    The grain of a photograph has no such ground, and the lines of a drawing are too long.
-    """
-    step = max(1, round(pitch / CELLS_PER_PITCH))
-    ground = cv2.medianBlur(shade[::step, ::step].copy(), int(1.2 * pitch / step) | 1)
-    contrast = cv2.absdiff(shade, cv2.resize(ground, shade.shape[::-1]))
-    # A median also rounds the corners of solid shapes, but these are not thin.
-    pen = box(PEN * pitch)
-    dark, light = (
-        cv2.morphologyEx(shade, op, pen) for op in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
-    )
-    contrast = cv2.min(contrast, cv2.max(dark, light))
-    level = max(cv2.threshold(contrast, 0, 1, cv2.THRESH_OTSU)[0], MIN_CONTRAST)
-    calm = cv2.blur((contrast < level / 3).view(np.uint8) * 255, box(1.5 * pitch, pitch).T.shape)
-    _, _, stats, centres = cv2.connectedComponentsWithStats((contrast > level).view(np.uint8))
-    _, _, width, height, _ = stats.T / pitch
-    sized = (height > 0.17) & (height < 1.5) & (width < 4)
-    centres = np.nan_to_num(centres)
-    relief = look_up(
-        cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(pitch / step)), centres / step
-    )
-    calm = look_up(calm, centres) / 255
-    # At the foot of the window, on white, the picture above a caption may spoil its ground.
-    white = look_up(ground, centres / step) > 0.8 * ground.max()
-    caption = white & (centres[:, 1] > len(shade) - pitch) & (calm > CALM / 2)
-    letters = np.zeros_like(shade)
-    for each in stats[sized & (caption | ((calm > CALM) & (relief < level)))]:
-        letters[_window(_box(each).grown(0.15 * pitch))] = 1
-    return letters
-
-
-def _captions(letters: Mask, pitch: float) -> Mask:
-    """Where letters follow each other for long enough to be words."""
-    words = cv2.morphologyEx(letters, cv2.MORPH_CLOSE, box(0.4 * pitch, 1))
-    runs = cv2.morphologyEx(words, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
-    return cv2.dilate(runs, box(0.6 * pitch, 0.8 * pitch))

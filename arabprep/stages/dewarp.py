@@ -23,7 +23,7 @@ def fit_warp(
         for leaf in found.leaves
     ]
     steps = [*found.steps, *(_step(name, results, found, options) for name in MODELS[1:])]
-    cropped = copy.sheet is not None and len(found.leaves[0].baselines) > 1
+    cropped = copy.sheet is not None
     steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
     if not any(step.applied for step in steps):
         return Warp.identity(size), steps

@@ -4,13 +4,17 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
+from arabprep.geometry.edges import find_edges
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
-from arabprep.ink.rules import find_straight_rules
-from arabprep.raster import look_up, rescale, scale_points, set_pixels
+from arabprep.ink.rules import find_straight_rules, trace_level_rules
+from arabprep.raster import box, look_up, rescale, scale_points, set_pixels
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
+
+SHORTEST_GUIDE = 1.5  # pitches
+BORDER = 0.008  # of the image's length: a rim this near to its border is no edge of the sheet
 
 
 def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[Guides]:
@@ -20,8 +24,8 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
     stems = stems[look_up(band, stems.mean(axis=1)) > 0]
     posts = find_posts(frame.rules, pitch)
     letters, outlines = _outline_lengths(frame, band)
-    ink, rim = _coarse_points(copy.ink.mask | copy.figures, pitch), _rim(copy, pitch)
-    rules = _rules_in_text(frame, copy)
+    ink, rim = _coarse_points(_content(copy), pitch), _rim(copy, pitch)
+    rules, levels = _rules_in_text(frame, copy), trace_level_rules(frame.rules, pitch)
 
     def from_frame(points: Array) -> Array:
         places = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
@@ -34,13 +38,20 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
         return scale_points(points, 1 / copy.scale)
 
     def guides(leaf: Leaf) -> Guides:
-        parts = (line[leaf.holds(line)] for line in frame.baselines)
-        lines = [part for part in parts if len(part) > 4]
+        lines, own_levels = (
+            [part for line in rows if len(part := line[leaf.holds(line)]) > 4 * SHORTEST_GUIDE + 1]
+            for rows in (frame.baselines, levels)
+        )
         own_stems, own_posts = (each[leaf.holds(each[:, 0])] for each in (stems, posts))
+        edges, sides = _sheet_edges(from_copy(rim, leaf), frame, copy)
+        uprights = find_uprights(own_stems, own_posts, lines, pitch, squared=len(sides) > 0)
         return Guides(
             pitch=pitch / copy.scale,
             baselines=[from_frame(line) for line in lines],
-            uprights=from_frame(find_uprights(own_stems, own_posts, lines, pitch)),
+            levels=[from_frame(line) for line in own_levels],
+            edges=edges,
+            uprights=np.concatenate([from_frame(uprights), sides]),
+            squared=len(sides) > 0,
             letters=from_frame(letters[leaf.holds(letters)]),
             outlines=outlines[leaf.holds(letters)],
             gutter=from_frame(leaf.gutter(frame.mesh.size[1])),
@@ -50,6 +61,24 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
         )
 
     return [guides(leaf) for leaf in leaves]
+
+
+def _sheet_edges(rim: Points, frame: Frame, copy: WorkingCopy) -> tuple[list[Points], Array]:
+    """The level edges as rows, and the upright ones as (N, 2, 2) lengths, in the source."""
+    size = np.array(copy.shade.shape[::-1]) / copy.scale
+    visible = np.minimum(rim, size - rim).min(axis=1) > BORDER * size.max()
+    along = (frame.mesh.nodes[:, -1] - frame.mesh.nodes[:, 0]).sum(axis=0)
+    edges = find_edges(rim, visible, float(np.arctan2(*along[::-1])))
+    sides = [np.stack([e[:-6:3], e[6::3]], axis=1) for e in edges[2:] if e is not None]
+    return [e for e in edges[:2] if e is not None], np.concatenate([np.empty((0, 2, 2)), *sides])
+
+
+def _content(copy: WorkingCopy) -> Mask:
+    """What must not be cut off. On a sheet, the dirt along its edges may be."""
+    if copy.sheet is None:
+        return copy.ink.mask | copy.figures
+    inner = cv2.erode(copy.sheet, box(2 * copy.ink.pitch))
+    return (copy.ink.mask | copy.figures) & (inner | copy.written())
 
 
 def _writing_band(frame: Frame) -> Mask:
@@ -91,4 +120,4 @@ def _coarse_points(mask: Mask, pitch: float) -> Points:
 def _rim(copy: WorkingCopy, pitch: float) -> Points:
     sheet = np.ones_like(copy.shade) if copy.sheet is None else copy.sheet
     contours, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
-    return np.concatenate(contours).reshape(-1, 2)[:: int(pitch / 2) + 1].astype(float)
+    return np.concatenate(contours).reshape(-1, 2)[:: int(pitch / 6) + 1].astype(float)

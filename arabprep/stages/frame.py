@@ -1,22 +1,19 @@
 """The text of the warped page under the coarse warp, where its lines can be found."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Points
+from arabprep.arrays import Mask, Pixels, Points
+from arabprep.detect.text_map import MAP_PITCH, TextMap, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import find_baselines
-from arabprep.lines.false_lines import has_letter_outline
 
-SHORTEST_GUIDE = 1.5  # pitches
-SPARSE = 80  # pitches of baseline in all
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 
 
@@ -25,21 +22,22 @@ class Frame:
     """Nearly level text, its baselines and its rules; `mesh` maps them back to the working copy."""
 
     mesh: Mesh
+    writing: TextMap
     ink: Ink
     baselines: list[Points]
     rules: Mask
 
     @classmethod
-    def of(cls, text: Ink, angle: float) -> "Frame":
-        """Level the lines of `text`, which run at about `angle` and read that way up."""
-        mesh = follow_lines(text.mask, text.pitch, angle)
-        ink = replace(text, mask=mesh.resample(text.mask, fill=0, interpolation=cv2.INTER_LINEAR))
+    def of(cls, even: Pixels, ink: Ink, text: Mask, angle: float) -> "Frame":
+        """Level a page by the lines of its `text`, which run at about `angle`, that way up."""
+        mesh = follow_lines(text, ink.pitch, angle, extent=ink.mask)
+        level = mesh.resample(even, fill=255, interpolation=cv2.INTER_LINEAR)
+        writing = map_text(level, min(1.0, MAP_PITCH / ink.pitch))
+        ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
-        lines = find_baselines(ink, rules.vertical)
-        return cls(
-            mesh, ink, [b for b in lines if np.ptp(b[:, 0]) > SHORTEST_GUIDE * ink.pitch], ruled
-        )
+        lines = find_baselines(ink, writing.at(1, level.shape), rules.vertical)
+        return cls(mesh, writing, ink, [line.points for line in lines], ruled)
 
     def longest_strips(self, count: int) -> list[Strip]:
         """Rough images of long lines from all down the page, the middle ones first."""
@@ -50,13 +48,6 @@ class Frame:
         return self._strips(
             [spread[n] for n in np.argsort(np.abs(np.arange(len(spread)) - middle))]
         )
-
-    def without_false_lines(self) -> "Frame":
-        """Among many lines a false one is outvoted. Among few, each has to look like writing."""
-        if sum(np.ptp(line[:, 0]) for line in self.baselines) > SPARSE * self.ink.pitch:
-            return self
-        written = map(has_letter_outline, self._strips(self.baselines))
-        return replace(self, baselines=list(compress(self.baselines, written)))
 
     def _strips(self, baselines: list[Points]) -> list[Strip]:
         pitch, page = self.ink.pitch, (1 - self.ink.mask) * 255

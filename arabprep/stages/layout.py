@@ -1,47 +1,105 @@
 """The layout of a flat page: figures, rules, lines, their script, and regions."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Pixels, Points
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.detect.script import legibility, score_strips, script_of
+from arabprep.detect.text_map import SURE
+from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.rules import find_rules
-from arabprep.lines.false_lines import find_false_lines
-from arabprep.lines.headings import find_headings
+from arabprep.ink.dots import find_leaders
+from arabprep.ink.rules import find_rules, find_ruling
+from arabprep.lines.false_lines import find_false_lines, find_show_through
 from arabprep.lines.notes import find_notes
 from arabprep.lines.polygons import find_lines
-from arabprep.options import Options
-from arabprep.page import Region, Script
+from arabprep.lines.short_lines import mark_short_lines
+from arabprep.options import BaselineMethod, Options
+from arabprep.page import Line, Region, Script
+from arabprep.raster import box
 from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_rows
 
+WORD = 1.5  # pitches
+PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What was found on one page, at the working scale.
+
+    Attributes:
+        clutter: What lies among the writing and is not to be read.
+        missed: The length in pitches of the writing that was seen, and ended in no line.
+        show_through: Whether writing from the other side of the leaf was left out.
+    """
+
+    regions: tuple[Region, ...]
+    script: Script
+    clutter: Mask
+    missed: float
+    show_through: bool
+
 
 def analyse_leaf(
-    grey: Pixels, shade: Pixels, pitch: float, options: Options
-) -> tuple[tuple[Region, ...], Script]:
-    """The regions and main script of one evenly lit page at the working scale."""
-    ink = Ink.of(grey, pitch, options.binarize)
-    figures = find_figures(ink, shade)
+    grey: Pixels, shade: Pixels, chance: Pixels, pitch: float, options: Options
+) -> Layout:
+    """The layout of an evenly lit page, given also as it was lit and with its text map."""
+    even = even_contrast(grey, chance, pitch)
+    ink = Ink.of(even, pitch, options.binarize)
+    figures = find_figures(ink, shade, chance)
     ink = ink.without(figures)
+    ink = ink.without(leaders := find_leaders(ink))
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    headings, taken = find_headings(ink, options.baselines)
-    rest = ink.without(taken)
-    notes, taken = find_notes(rest, options.baselines)
-    lines = find_lines(rest.without(taken), rules.vertical, options.baselines) + headings + notes
-    text = cv2.max(grey, rules.mask * 255)
-    strips = [cut_strip(text, line.baseline, line.polygon, line.height) for line in lines]
-    scores = score_strips(strips)
-    writing = np.flatnonzero(~find_false_lines(lines, strips, legibility(scores), ink, shade))
-    script = script_of(scores[writing])
-    lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in writing]
-    return tuple(map(join_rows, find_regions(lines, ink, rules, figures, script))), script
+    drawn = cv2.dilate(rules.mask | leaders | find_ruling(even, pitch), box(3))
+    clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
+    found = _all_lines(ink, chance, rules.vertical, options.baselines)
+    explained = figures | cv2.dilate(rules.mask | leaders, box(0.4 * pitch))
+    lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
+    regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script)))
+    return Layout(regions, script, clutter, _missed(found, chance, explained, pitch), ghosts)
+
+
+def _writing_among(
+    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels
+) -> tuple[list[Line], Script, bool]:
+    """The true lines, each with its script; the page's script; and whether any showed through."""
+    if not lines:
+        return [], "arabic", False
+    strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
+    scores, ghosts = score_strips(strips), find_show_through(lines, strips, shade)
+    kept = np.flatnonzero(
+        ~(ghosts | find_false_lines(lines, strips, legibility(scores), chance, shade))
+    )
+    script = script_of(scores[kept])
+    lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in kept]
+    return lines, script, bool(ghosts.any())
+
+
+def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:
+    for line in lines:
+        cv2.fillPoly(explained, [np.rint(line.polygon).astype(np.int32)], 1)
+    left = ((chance > SURE) > explained).view(np.uint8)
+    words = cv2.morphologyEx(left, cv2.MORPH_OPEN, box(WORD * pitch, 0.15 * pitch), borderValue=0)
+    return float(cv2.connectedComponentsWithStats(words)[2][1:, 2].sum() / pitch)
+
+
+def _all_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:
+    """Notes at an angle, the level lines that the map shows, and lone characters."""
+    sure = (chance > SURE).view(np.uint8)
+    level = cv2.morphologyEx(sure, cv2.MORPH_OPEN, box(PLAINLY_LEVEL * ink.pitch, 1))
+    near_level = cv2.dilate(level, box(ink.pitch, 0.7 * ink.pitch))
+    notes, taken = find_notes(ink.only(ink.share_in(near_level) < 0.5), method)
+    lines, rest = find_lines(ink.without(taken), chance, walls, method)
+    if (short := mark_short_lines(rest, ink)).any():
+        lines += find_lines(rest, short, walls, method)[0]
+    return lines + notes
 
 
 def move_region(region: Region, move: Callable[[Points], Points], scale: float) -> Region:

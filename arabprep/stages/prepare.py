@@ -1,4 +1,4 @@
-"""The first look at a page: its scale, its light and its outline."""
+"""The first look at a page: its writing, its sheet and its light."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,9 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
-from arabprep.detect.sheet import find_page
+from arabprep.detect.sheet import find_sheet
+from arabprep.detect.text_map import SEEN, TextMap, find_writing
+from arabprep.enhance.contrast import even_contrast
 from arabprep.enhance.lighting import (
     PAPER_PITCH,
     Lighting,
@@ -17,16 +19,16 @@ from arabprep.enhance.lighting import (
 )
 from arabprep.enhance.negative import is_negative
 from arabprep.enhance.panels import turn_panels
-from arabprep.geometry.texture import Texture, measure_texture
 from arabprep.ink.components import WORKING_PITCH, Ink
+from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
-from arabprep.raster import box, grey_percentiles, rescale, size_of
+from arabprep.raster import box, rescale, size_of, to_grey
 from arabprep.regions.figures import find_figures
 
-RIM = 0.15  # pitches trimmed off the page, where its edge casts a shadow
+RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
-MOST_ENLARGED = 1.5  # small writing is enlarged for the analysis, up to this
+MOST_ENLARGED = 2.0  # small writing is enlarged for the analysis, up to this
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class WorkingCopy:
 
     Attributes:
         scale: Its size over the source's.
+        writing: The text map of the source, within the sheet.
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
@@ -42,7 +45,7 @@ class WorkingCopy:
     """
 
     scale: float
-    texture: Texture
+    writing: TextMap
     shade: Pixels
     sheet: Mask | None
     lighting: Lighting | None
@@ -61,48 +64,53 @@ class WorkingCopy:
         if self.negative:
             source = cv2.bitwise_not(source)
         if self.panels:
-            source = turn_panels(source, self.texture.pitch)
+            source = turn_panels(source, self.writing.pitch)
         return _enhance(source, self.lighting, self.sheet)
+
+    def written(self) -> Mask:
+        """Where the writing lies, with its ascenders and marks. On a curl the map is rough."""
+        bands = (self.writing.at(self.scale, self.shade.shape) > SEEN // 2).view(np.uint8)
+        return cv2.dilate(bands, box(1.2 * self.ink.pitch))
 
     def even(self) -> Pixels:
         """`shade` with even light."""
         return _enhance(self.shade, self.lighting, self.sheet)
 
 
-def prepare(grey: Pixels, method: Binariser) -> WorkingCopy | None:
-    """Measure and binarise a page; None if it is blank, or nothing but noise."""
-    if negative := is_negative(grey):
-        grey = cv2.bitwise_not(grey)
-    texture = measure_texture(grey)
-    if texture is None:
+def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
+    """Measure and binarise a grey or RGB page; None if no writing is seen in it."""
+    writing = find_writing(image)
+    if not writing.length:
         return None
-    scale = min(WORKING_PITCH / texture.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
+    grey = to_grey(image)
+    if negative := is_negative(grey, writing.chance):
+        image, grey = cv2.bitwise_not(image), cv2.bitwise_not(grey)
+    if (sheet := find_sheet(image, writing)) is not None:
+        on_sheet = cv2.resize(sheet, size_of(writing.chance))
+        writing = replace(writing, chance=writing.chance * on_sheet)
+    scale = min(WORKING_PITCH / writing.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
     scale = min(scale, LONGEST_SIDE / max(grey.shape))
-    scaled, pitch = rescale(grey, scale), texture.pitch * scale
+    scaled, pitch = rescale(grey, scale), writing.pitch * scale
+    if sheet is not None:
+        smooth = cv2.resize(cv2.blur(sheet * 255, (3, 3)), size_of(scaled))
+        sheet = cv2.erode((smooth > 128).view(np.uint8), box(2 * RIM * max(scaled.shape)))
+        scaled = _without_desk(scaled, sheet)
     shade = turn_panels(scaled, pitch)
     panels = shade is not scaled
-    sheet, lighting = _sheet_and_light(shade, pitch)
-    ink = Ink.of(_enhance(shade, lighting, sheet), pitch, method)
-    if sheet is not None:
-        shade = _without_desk(shade, sheet)
-    figures = find_figures(ink, shade)
+    lighting, chance = _light(shade, sheet, pitch), writing.at(scale, shade.shape)
+    ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), chance, pitch), pitch, method)
+    figures = find_figures(ink, shade, chance)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
-    return WorkingCopy(scale, texture, shade, sheet, lighting, negative, panels, ink, figures)
+    return WorkingCopy(scale, writing, shade, sheet, lighting, negative, panels, ink, figures)
 
 
-def _sheet_and_light(shade: Pixels, pitch: float) -> tuple[Mask | None, Lighting | None]:
+def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:
     shrink = min(1.0, PAPER_PITCH / pitch)
-    small = rescale(shade, shrink)
-    erased = erase_writing(small, pitch * shrink)
-    paper = estimate_paper(erased, pitch * shrink)
-    if is_clean(paper):
-        return None, None
-    sheet = find_page(small, erased, pitch * shrink)
-    if sheet is None:
-        return None, measure_lighting(shade, paper, np.ones_like(shade))
-    sheet = cv2.erode(cv2.resize(sheet, size_of(shade)), box(2 * RIM * pitch))
-    return sheet, measure_lighting(shade, paper, sheet)
+    paper = estimate_paper(erase_writing(rescale(shade, shrink), pitch * shrink), pitch * shrink)
+    if sheet is None and is_clean(paper):
+        return None
+    return measure_lighting(shade, paper, np.ones_like(shade) if sheet is None else sheet)
 
 
 def _enhance(image: Pixels, lighting: Lighting | None, sheet: Mask | None) -> Pixels:
@@ -116,7 +124,11 @@ def _enhance(image: Pixels, lighting: Lighting | None, sheet: Mask | None) -> Pi
 
 
 def _without_desk(shade: Pixels, sheet: Mask) -> Pixels:
-    return np.where(sheet, shade, np.uint8(grey_percentiles(shade, [0.6], sheet)[0]))
+    """The ground takes the grey of the nearest paper, so that the sheet's edge is no shadow."""
+    step = max(1, len(shade) // 200)
+    paper = cv2.dilate(shade * sheet, box(2 * step))[::step, ::step] * sheet[::step, ::step]
+    ground = cv2.resize(area_cells(paper)[0], size_of(shade))
+    return cv2.copyTo(shade, sheet, ground)
 
 
 def _behind_figures(paper: Pixels, figures: Mask) -> Pixels:

@@ -1,0 +1,146 @@
+"""Where writing lies, how large it is and which way it runs.
+
+The detector is PP-OCRv6's small DBNet (Liao et al. 2020), from the `rapidocr` wheel. It marks a
+band along the middle of each line, about a third of the line's pitch thick.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.networks import run_network
+from arabprep.raster import blur, box, look_up, rescale, set_pixels, to_grey, weighted_quantile
+
+DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
+STRIDE, TILE, OVERLAP = 32, 1152, 64  # pixels; tiles bound the memory
+FIRST_PIXELS, MOST_PIXELS = 150_000, 12_000_000
+CLOSER, MOST_ENLARGED = 2.0, 2.0
+MAP_PITCH = 17.0  # pixels between lines, at which they are marked best
+BAND_SHARE, BAND_BLUR = 0.285, 1.8  # a band is this share of the pitch, and so many pixels more
+SEEN, SURE = 100, 222  # of 255
+THINNEST, THICKEST = 4.3, 13.0  # pixels of band: beyond these, the size is misjudged
+MARK_CONTRAST = 24  # grey levels
+LOOSE = 1.1  # times what the letters need: lines further apart have paper between them
+
+
+@dataclass(frozen=True, eq=False)
+class TextMap:
+    """The `chance` of writing, 0 to 255, at `scale` times the size of its image."""
+
+    chance: Pixels
+    scale: float
+
+    @cached_property
+    def bands(self) -> Mask:
+        """Where writing is seen."""
+        return (self.chance > SEEN).view(np.uint8)
+
+    @cached_property
+    def _shapes(self) -> Array:
+        """(N, 2) length and thickness of each band."""
+        outlines, _ = cv2.findContours(self.bands, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+        lengths = np.array([max(cv2.minAreaRect(each)[1]) + 1 for each in outlines])
+        areas = np.array([cv2.contourArea(each) + len(each) / 2 + 1 for each in outlines])
+        return np.c_[lengths, areas / lengths]
+
+    @property
+    def length(self) -> float:
+        """Of all the lines together, in pixels of the image."""
+        return float(self._shapes[:, 0].sum()) / self.scale
+
+    @property
+    def thickness(self) -> float:
+        """Of the usual band, in pixels of the map."""
+        lengths, thicknesses = self._shapes.T
+        return weighted_quantile(thicknesses, lengths, 0.5) if len(lengths) else 0.0
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the writing is large enough to be seen whole."""
+        return self.thickness > THINNEST and cv2.mean(self.chance, self.bands)[0] > SURE
+
+    @cached_property
+    def course(self) -> complex:
+        """The mean of the bands' doubled directions, as unit vectors: short if they disagree."""
+        soft = blur(self.chance.astype(np.float32), 0.3 * self.thickness + 0.3)
+        edges = 1j * cv2.Sobel(soft, -1, 1, 0) - cv2.Sobel(soft, -1, 0, 1)
+        near = cv2.dilate(self.bands, box(3)) > 0
+        return complex((edges[near] ** 2).sum() / ((np.abs(edges[near]) ** 2).sum() + 1))
+
+    @property
+    def angle(self) -> float:
+        """The direction of the lines in radians, clockwise, and either way round."""
+        return float(np.angle(self.course) / 2)
+
+    @cached_property
+    def pitch(self) -> float:
+        """The distance between lines in pixels of the image, were they set close."""
+        needed = max(self.thickness - BAND_BLUR, 1.5) / BAND_SHARE
+        if not self.length:
+            return needed / self.scale
+        steps = np.arange(0, 1.6 * needed, 0.5)
+        across = np.array([-np.sin(self.angle), np.cos(self.angle)])
+        starts = np.stack(set_pixels(self.bands), axis=1)[:: self.bands.sum() // 1500 + 1]
+        overlap = look_up(self.chance, starts[:, None] + steps[:, None] * across).mean(axis=0)
+        best = int(np.where(steps > 0.6 * needed, overlap, 0).argmax())
+        repeats = best < len(steps) - 1 and overlap[best] > overlap[: best + 1].min() + 0.2 * 255
+        return float(min(steps[best], LOOSE * needed) if repeats else needed) / self.scale
+
+    def at(self, scale: float, shape: tuple[int, ...]) -> Pixels:
+        """The chance for a copy of the image at this `scale`, which has that `shape`."""
+        factor = scale / self.scale
+        move = np.array([[factor, 0, factor / 2 - 0.5], [0, factor, factor / 2 - 0.5]])
+        return cv2.warpAffine(self.chance, move, shape[1::-1], borderMode=cv2.BORDER_REPLICATE)
+
+
+def find_writing(image: Pixels) -> TextMap:
+    """The map of a grey or RGB image of any size: small first, and larger as the writing needs."""
+    pixels = image.shape[0] * image.shape[1]
+    largest = min(MOST_ENLARGED, np.sqrt(MOST_PIXELS / pixels))
+    scale = min(1.0, np.sqrt(FIRST_PIXELS / pixels))
+    small = rescale(image, scale)
+    best = found = TextMap(_detect(small), scale)
+    if found.thickness > THICKEST:
+        smaller = map_text(image, MAP_PITCH / found.pitch)
+        return smaller if smaller.length else found
+    for look in range(3):
+        unexplained = _unexplained_share(small, found)
+        if (found.is_sure and (look or unexplained < 0.6)) or 1.2 * scale > largest:
+            break
+        nothing_there = not found.length and (look > 1 or not unexplained)
+        if look and (nothing_there or found.thickness > 2 * THINNEST):
+            break
+        small = rescale(image, scale := min(CLOSER * scale, largest))
+        found = TextMap(_detect(small), scale)
+        best = best if best.is_sure and found.length < 1.3 * best.length else found
+    return best
+
+
+def map_text(image: Pixels, scale: float) -> TextMap:
+    """One look at the image, at this scale."""
+    return TextMap(_detect(rescale(image, scale)), scale)
+
+
+def _unexplained_share(small: Pixels, found: TextMap) -> float:
+    """How much of the fine detail lies away from the writing; it may be smaller writing."""
+    marks = cv2.morphologyEx(to_grey(small), cv2.MORPH_BLACKHAT, box(3)) > MARK_CONTRAST
+    near = cv2.dilate(found.bands, box(2.5 * found.thickness + 3))
+    return np.count_nonzero(marks > near) / (np.count_nonzero(marks) + 20)
+
+
+def _detect(image: Pixels) -> Pixels:
+    height, width = image.shape[:2]
+    bgr = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR if image.ndim == 2 else cv2.COLOR_RGB2BGR)
+    bgr = cv2.copyMakeBorder(bgr, 0, -height % STRIDE, 0, -width % STRIDE, cv2.BORDER_REPLICATE)
+    chance = np.zeros(bgr.shape[:2], np.uint8)
+    starts = (range(0, max(side - 2 * OVERLAP, 1), TILE - 2 * OVERLAP) for side in chance.shape)
+    for top, left in product(*starts):
+        window = np.s_[top : top + TILE, left : left + TILE]
+        batch = bgr[window].transpose(2, 0, 1)[None] / np.float32(127.5) - 1
+        inner = np.s_[OVERLAP * bool(top) :, OVERLAP * bool(left) :]
+        chance[window][inner] = 255 * run_network(*DETECTOR, batch)[0, 0][inner]
+    return np.ascontiguousarray(chance[:height, :width])

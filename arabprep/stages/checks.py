@@ -1,0 +1,47 @@
+"""Never silently wrong: say so when a page's writing has not all ended in lines."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Pixels
+from arabprep.page import LINES_STEP, Page, Step
+from arabprep.raster import box, rescale
+
+SHOW_THROUGH = (
+    "all of its writing is mirrored, so it is taken for a blank page that the other side shows "
+    "through; if the image itself is mirrored, flip it"
+)
+MOST_MISSED = 3.0  # pitches, or about three words
+THUMBNAIL_PIXELS = 500_000
+MARK_CONTRAST = 50  # grey levels
+BLANK = 0.0005  # share of a blank page that its specks may take
+
+
+def check_lines(page: Page, *, missed: float, blank: bool, mirrored: bool = False) -> Page:
+    """The page with a step that tells whether it is complete, and a warning if it is not.
+
+    `missed` is the length of the writing without a line, in pitches. `mirrored` says that mirror
+    writing was left out.
+    """
+    if mirrored and not page.lines:
+        page = replace(page, warnings=(*page.warnings, SHOW_THROUGH))
+    if not (page.lines or blank or mirrored):
+        problem = "found no lines of text, though the page is not blank"
+    elif missed > MOST_MISSED:
+        problem = "some writing was seen that ended in no line"
+    else:
+        detail = "" if page.lines else "the page is blank"
+        return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
+    steps = (*page.steps, Step(LINES_STEP, False, problem))
+    return replace(page, steps=steps, warnings=(*page.warnings, problem))
+
+
+def is_blank(grey: Pixels) -> bool:
+    """Whether next to nothing stands out from the paper, dark or light, but at its edges."""
+    small = rescale(grey, min(1.0, float(np.sqrt(THUMBNAIL_PIXELS / grey.size))))
+    top, left = len(small) // 25, small.shape[1] // 25
+    inner = small[top : len(small) - top, left : small.shape[1] - left]
+    marks = cv2.morphologyEx(cv2.blur(inner, (2, 2)), cv2.MORPH_GRADIENT, box(3)) > MARK_CONTRAST
+    return bool(marks.mean() < BLANK)
