@@ -8,8 +8,8 @@ PAGES ?= samples
 export PATH := $(abspath $(BIN)):$(PATH)
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
-TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas ghostscript libfribidi0 \
-	libvips42 chromium procps \
+TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd \
+	ghostscript libfribidi0 libvips42 chromium procps \
 	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
 
 .PHONY: demo test lint package bench samples

@@ -14,11 +14,12 @@ from torch import nn
 
 from arabprep.arrays import Array
 from arabprep.detect.script import CLASSES, ROWS, normalise
+from synth.marks import random_marks
 from synth.script_lines import TRAINING, Kind, random_line
 from training.export import export
 
 KINDS: tuple[Kind, ...] = ("arabic", "latin", "digits")
-SHARES = (0.56, 0.3, 0.14)
+SHARES = (0.5, 0.21, 0.14, 0.15)  # of those, and of marks that are no writing
 # Each convolution's kernel (rows, columns), padding and stride. The last has one row left.
 LAYERS = (
     ((5, 5), (2, 2), 2),
@@ -27,21 +28,30 @@ LAYERS = (
     ((4, 3), (0, 1), 1),
     ((1, 1), (0, 0), 1),
 )
-CHANNELS = (1, 16, 32, 64, 96, len(CLASSES) + 2)  # then "neither script", and "mirrored"
+CHANNELS = (1, 16, 32, 64, 96, len(CLASSES) + 3)  # then digits, no writing, and mirrored
+SHORT_SHARE = 0.2
 MIRRORED_SHARE, MIRROR_WEIGHT = 0.25, 0.6
 STORED_COLUMNS = 256
 BATCH = 32
-WINDOWS = (48, 64, 96)  # columns seen at once: one to three words
+WINDOWS = (24, 48, 64, 96)  # columns seen at once: one to three words
 SMOOTHING = 0.01  # bounds the evidence of any one line
 
 
 def render(count: int, seed: int) -> tuple[Array, Array]:
     """(N, ROWS, STORED_COLUMNS) upright lines as the classifier sees them, and their kinds."""
     rng = np.random.default_rng(seed)
-    kinds = rng.choice(len(KINDS), count, p=SHARES)
+    kinds = rng.choice(len(SHARES), count, p=SHARES)
     lines = np.zeros((count, ROWS, STORED_COLUMNS), np.uint8)
     for line, index in zip(lines, kinds, strict=True):
-        image = random_line(rng, KINDS[index], rng.choice(TRAINING[KINDS[index]]), seed=seed)
+        if index < len(KINDS):
+            image = random_line(rng, KINDS[index], rng.choice(TRAINING[KINDS[index]]), seed=seed)
+        else:
+            image = random_marks(rng)
+        if rng.random() < SHORT_SHARE:  # a word or a number alone is scaled by its own ink
+            left, _, width, _ = cv2.boundingRect(255 - image)
+            image = np.ascontiguousarray(
+                image[:, left : left + max(8, int(width * rng.uniform(0.08, 0.3)))]
+            )
         if (ink := normalise(image)).size:
             line[:] = 255 * ink.take(np.arange(STORED_COLUMNS), axis=1, mode="wrap")
     return lines, kinds
@@ -69,7 +79,7 @@ def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, 
         placement = np.array([[wide, 0, -left], [0, tall, drop]])
         ink, turned = cv2.warpAffine(lines[index], placement, (width, ROWS)), rng.integers(2)
         windows[place, 0] = ink[::-1, ::-1] if turned else ink
-        targets[place] = min(2 * kinds[index] + turned, len(CLASSES))
+        targets[place] = 2 * kinds[index] + turned if kinds[index] < 2 else kinds[index] + 2
     mirrored = rng.random(BATCH) < MIRRORED_SHARE
     windows[mirrored] = windows[mirrored, ..., ::-1]
     return windows / 255, targets, mirrored
@@ -104,8 +114,8 @@ def main() -> None:
     parser.add_argument("stage", choices=("render", "train"))
     parser.add_argument("lines", type=Path)
     parser.add_argument("weights", type=Path, nargs="?", default=Path("script.onnx"))
-    parser.add_argument("--count", type=int, default=24_000)
-    parser.add_argument("--steps", type=int, default=20_000)
+    parser.add_argument("--count", type=int, default=30_000)
+    parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     cv2.setNumThreads(1)

@@ -8,10 +8,9 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import Strip
 
-PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.04, 0.06, 0.05  # of the writing's height; more is read as text
+PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.02, 0.1, 0.05  # of the writing's height; more is read as text
 HEIGHT = 48  # pixels, as Tesseract's models take them
 WIDENING = 1.05  # gives narrow letters a step more of the recogniser
-SHARPENING = 1.0  # undoes some of the blur of a lens and of resampling
 LONGEST = 16_000  # pixels: Tesseract refuses an image over 32,767
 INK_LEVEL = 190
 
@@ -45,9 +44,6 @@ def frame_line(strip: Strip) -> LineImage:
     size = (max(8, round(padded.shape[1] * factor * WIDENING)), HEIGHT)
     scaled = cv2.resize(
         padded, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
-    )
-    scaled = cv2.addWeighted(
-        scaled, 1 + SHARPENING, cv2.GaussianBlur(scaled, (0, 0), 1.2), -SHARPENING, 0
     )
     scale = (size[0] / padded.shape[1], HEIGHT / len(padded))
     return LineImage(scaled, strip, (x - sides, y - above), scale)

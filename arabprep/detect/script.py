@@ -1,9 +1,10 @@
-"""Which script a line is in, which way up, and whether it is mirrored: a small network.
+"""Which script a line is in, which way up, and whether it is writing at all: a small network.
 
 training/script.py trains it on rendered lines.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -27,13 +28,41 @@ TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright pag
 SCRIPT_MARGIN = 1.0
 
 
-def score_strips(strips: Sequence[Strip]) -> Array:
-    """(N, 4) log-evidence for each of `CLASSES`, which adds up over lines.
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """What the network makes of N lines.
 
-    Only the ink is read, not `baseline` or `height`. Digits, rules and blank strips favour no
-    class.
+    Attributes:
+        scores: (N, 4) log-evidence for each of `CLASSES`, which adds up over lines. Digits,
+            rules and blank strips favour no class.
+        unwritten: The chance that each is an ornament, a blot or a part of a drawing.
+        mirrored: The log-odds that each is mirror writing, as the leaf's other side is.
     """
-    logits = np.array([_logits(normalise(strip.image)) for strip in strips]).reshape(-1, 4)
+
+    scores: Array
+    unwritten: Array
+    mirrored: Array
+
+
+def judge_strips(strips: Sequence[Strip]) -> Verdicts:
+    """Only the ink is read, not `baseline` or `height`."""
+    outputs, weights = np.zeros((len(strips), len(CLASSES) + 3)), np.zeros((len(strips), 1))
+    for index, strip in enumerate(strips):
+        if (line := normalise(strip.image)).size:
+            outputs[index] = run_network(*NETWORK, line[None, None])[0]
+            weights[index] = min(1, line.shape[1] / FULL_EVIDENCE)
+    chances = np.exp(_normalised(outputs[:, :-1]))  # of the classes, of digits and of other marks
+    letters = chances[:, :-2].sum(axis=1, keepdims=True)
+    scores = _normalised(outputs[:, :-3] * letters * weights)
+    return Verdicts(scores, chances[:, -1], outputs[:, -1] * weights[:, 0])
+
+
+def score_strips(strips: Sequence[Strip]) -> Array:
+    """`Verdicts.scores` alone."""
+    return judge_strips(strips).scores
+
+
+def _normalised(logits: Array) -> Array:
     return logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
 
 
@@ -92,22 +121,3 @@ def normalise(image: Pixels) -> Array:
         ink = cv2.GaussianBlur(ink, (0, 0), 0.4 / scale)
     placement = np.array([[scale, 0, 0], [0, scale, (ROWS - 1) / 2 - scale * middle]])
     return cv2.warpAffine(ink, placement, (max(1, round(ink.shape[1] * scale)), ROWS))
-
-
-def mirror_odds(strip: Strip) -> float:
-    """The log-odds that a line is mirror writing, as that of the other side of the leaf is."""
-    line = normalise(strip.image)
-    return float(_outputs(line)[-1] * min(1, line.shape[1] / FULL_EVIDENCE))
-
-
-def _logits(line: Array) -> Array:
-    logits = _outputs(line)[:-1]
-    # The last of these stands for digits and ornaments, which belong to neither script.
-    letters = 1 - np.exp(logits[-1] - np.logaddexp.reduce(logits))
-    return logits[:-1] * letters * min(1, line.shape[1] / FULL_EVIDENCE)
-
-
-def _outputs(line: Array) -> Array:
-    if not line.size:
-        return np.zeros(len(CLASSES) + 2)
-    return run_network(*NETWORK, line[None, None])[0].astype(float)

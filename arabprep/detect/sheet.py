@@ -28,7 +28,10 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
     steps, near = _steps(colours), cv2.dilate(written, box(0.6 * pitch))
     # On a white desk only a faint edge ends the sheet, and on worn paper faint edges are stains.
     for edge in (EDGE, FAINT_EDGE):
-        if (paper := _paper(colours, (steps < edge).view(np.uint8), near)) is None:
+        smooth = (steps < edge).view(np.uint8)
+        if (smooth | near).mean() > 1 - LEAST_GROUND / 4:
+            continue
+        if (paper := _paper(colours, smooth, near)) is None:
             return None
         sheet = _grown_to_edges(paper, colours)
         if edge < EDGE and sheet.sum() < CONVEX * _hull(sheet).sum():
@@ -51,7 +54,9 @@ def _without_strokes(small: Pixels, pitch: float) -> Pixels:
 def _steps(colours: Pixels) -> Array:
     """The change of colour at each pixel, which counts for more in a shadow."""
     gx, gy = (cv2.Sobel(colours, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1)))
-    return np.sqrt((gx * gx + gy * gy) @ [1, 3, 3]) * 200 / colours[..., 0].clip(60, 200)
+    return (
+        np.sqrt((gx * gx + gy * gy) @ np.float32([1, 3, 3])) * 200 / colours[..., 0].clip(60, 200)
+    )
 
 
 def _paper(colours: Pixels, smooth: Mask, written: Mask) -> Mask | None:
@@ -64,7 +69,11 @@ def _paper(colours: Pixels, smooth: Mask, written: Mask) -> Mask | None:
     main = np.median(colours[(labels == carried.argmax()) & (written > 0)], axis=0)
     alike = (colours[..., 0] > PALE * main[0]) & (np.abs(colours - main)[..., 1:].sum(2) < TINT)
     kept = np.bincount(labels[(written & patches & alike) > 0], minlength=count) > carried / 2
-    paper = cv2.morphologyEx(kept.take(labels) | (written & alike), cv2.MORPH_CLOSE, box(5))
+    paper = kept.take(labels) | (written & alike)
+    # No outline cuts through a block of text, whatever stain or shadow lies on it.
+    count, blocks = cv2.connectedComponents(cv2.morphologyEx(written, cv2.MORPH_CLOSE, box(5)))
+    whole = np.bincount(blocks.ravel(), paper.ravel() - 0.5, count) > 0
+    paper = cv2.morphologyEx(paper | (whole.take(blocks) & (blocks > 0)), cv2.MORPH_CLOSE, box(5))
     outlines, _ = cv2.findContours(paper, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     cv2.drawContours(paper, outlines, -1, 1, cv2.FILLED)
     count, labels = cv2.connectedComponents(cv2.morphologyEx(paper, cv2.MORPH_OPEN, box(7)))
@@ -87,7 +96,8 @@ def _grown_to_edges(paper: Mask, colours: Pixels) -> Mask:
 
 
 def _hull(sheet: Mask) -> Mask:
-    return cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(cv2.findNonZero(sheet)), 1)
+    outlines, _ = cv2.findContours(sheet, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(np.vstack(outlines)), 1)
 
 
 def _with_notches(sheet: Mask, grey: Pixels, written: Mask) -> Mask:

@@ -17,12 +17,12 @@ from arabprep.raster import blur, box, look_up, rescale, set_pixels, to_grey, we
 
 DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
 STRIDE, TILE, OVERLAP = 32, 1152, 64  # pixels; tiles bound the memory
-FIRST_PIXELS, MOST_PIXELS = 150_000, 12_000_000
+FIRST_PIXELS, MOST_PIXELS = 120_000, 12_000_000
 CLOSER, MOST_ENLARGED = 2.0, 2.0
-MAP_PITCH = 17.0  # pixels between lines, at which they are marked best
+MAP_PITCH = 16.0  # pixels between lines, at which they are marked best
 BAND_SHARE, BAND_BLUR = 0.285, 1.8  # a band is this share of the pitch, and so many pixels more
 SEEN, SURE = 100, 222  # of 255
-THINNEST, THICKEST = 4.3, 13.0  # pixels of band: beyond these, the size is misjudged
+THINNEST, THICKEST = 4.0, 13.0  # pixels of band: beyond these, the size is misjudged
 MARK_CONTRAST = 24  # grey levels
 LOOSE = 1.1  # times what the letters need: lines further apart have paper between them
 
@@ -68,8 +68,10 @@ class TextMap:
         """The mean of the bands' doubled directions, as unit vectors: short if they disagree."""
         soft = blur(self.chance.astype(np.float32), 0.3 * self.thickness + 0.3)
         edges = 1j * cv2.Sobel(soft, -1, 1, 0) - cv2.Sobel(soft, -1, 0, 1)
-        near = cv2.dilate(self.bands, box(3)) > 0
-        return complex((edges[near] ** 2).sum() / ((np.abs(edges[near]) ** 2).sum() + 1))
+        _, labels = cv2.connectedComponents(cv2.dilate(self.bands, box(3)))
+        doubled, band = edges[labels > 0] ** 2, labels[labels > 0]
+        each = np.bincount(band, doubled.real) + 1j * np.bincount(band, doubled.imag)
+        return complex(each.sum() / (np.abs(each).sum() + 1))
 
     @property
     def angle(self) -> float:
@@ -84,7 +86,7 @@ class TextMap:
             return needed / self.scale
         steps = np.arange(0, 1.6 * needed, 0.5)
         across = np.array([-np.sin(self.angle), np.cos(self.angle)])
-        starts = np.stack(set_pixels(self.bands), axis=1)[:: self.bands.sum() // 1500 + 1]
+        starts = np.stack(set_pixels(self.bands), axis=1)[:: self.bands.sum() // 500 + 1]
         overlap = look_up(self.chance, starts[:, None] + steps[:, None] * across).mean(axis=0)
         best = int(np.where(steps > 0.6 * needed, overlap, 0).argmax())
         repeats = best < len(steps) - 1 and overlap[best] > overlap[: best + 1].min() + 0.2 * 255
@@ -117,7 +119,8 @@ def find_writing(image: Pixels) -> TextMap:
         small = rescale(image, scale := min(CLOSER * scale, largest))
         found = TextMap(_detect(small), scale)
         best = best if best.is_sure and found.length < 1.3 * best.length else found
-    return best
+    # Hairlines on the map, however close the look, are the grain of a picture.
+    return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)
 
 
 def map_text(image: Pixels, scale: float) -> TextMap:

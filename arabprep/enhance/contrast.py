@@ -7,6 +7,8 @@ from arabprep.arrays import Pixels
 from arabprep.raster import blur, box, size_of
 
 STEP = 4  # pixels between the places at which the contrast is measured
+GRID = 215  # the lightest grey of a grid
+SQUARED = 0.4  # share of the paper that lies in small cells
 FAINTEST = 45  # grey levels: nothing weaker is raised to black
 
 
@@ -24,4 +26,16 @@ def even_contrast(grey: Pixels, chance: Pixels, pitch: float) -> Pixels:
     sums, counts = (blur(each, 0.4 * cell, 0.17 * cell) for each in (peaks * weights, weights))
     local = ((sums + 0.01 * usual) / (counts + 0.01)).clip(FAINTEST, max(usual, FAINTEST))
     scale = cv2.resize(local.astype(np.uint8), size_of(grey))
-    return cv2.bitwise_not(cv2.divide(depth, scale, scale=255))
+    return _without_squares(cv2.bitwise_not(cv2.divide(depth, scale, scale=255)), pitch)
+
+
+def _without_squares(even: Pixels, pitch: float) -> Pixels:
+    """On squared paper, all that is no darker than the grid becomes paper."""
+    step = max(1, int(pitch / 18))
+    small = cv2.erode(even, box(step))[::step, ::step]
+    stats = cv2.connectedComponentsWithStats((small > GRID).view(np.uint8), connectivity=4)[2]
+    _, _, width, height, area = stats[1:].T
+    cells = (np.maximum(width, height) * step < 1.7 * pitch) & (area > 0.45 * width * height)
+    if area[cells].sum() < SQUARED * area.sum() or cells.sum() < 100:
+        return even
+    return cv2.convertScaleAbs(even, alpha=255 / max(np.percentile(small[small <= GRID], 35), 110))

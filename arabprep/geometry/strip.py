@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from PIL import Image
 
 from arabprep.arrays import Mask, Pixels, Points
 from arabprep.raster import grey_percentiles
@@ -56,13 +57,7 @@ def cut_strip(
     spine, normals = _spine(baseline, height)
     along, across = _extent(polygon, spine, normals)
     spine, normals = spine[along], normals[along]
-    offsets = np.arange(*across, dtype=np.float32)[:, None]
-    x, y = (
-        (spine[:, axis] - low[axis]).astype(np.float32)
-        + offsets * normals[:, axis].astype(np.float32)
-        for axis in (0, 1)
-    )
-    straight = cv2.remap(cv2.max(patch, outside), x, y, cv2.INTER_LINEAR, borderValue=255)
+    straight = _along(cv2.max(patch, outside), spine - low, normals, across)
 
     def to_page(points: Points) -> Points:
         column = np.clip(np.round(points[:, 0]).astype(int), 0, len(spine) - 1)
@@ -74,6 +69,17 @@ def cut_strip(
     return Strip(straight, float(-across[0]), height, to_page)
 
 
+def _along(patch: Pixels, spine: Points, normals: Points, across: tuple[int, int]) -> Pixels:
+    """The rows of the patch at each offset from the spine."""
+    if not normals[:, 0].any() and not np.ptp(spine[:, 1]):  # a plain crop
+        left, top = int(spine[0, 0]), int(spine[0, 1]) + across[0]
+        window = (left, top, left + len(spine), top + across[1] - across[0])
+        return ~np.asarray(Image.fromarray(~patch).crop(window))
+    offsets = np.arange(*across, dtype=np.float32)[:, None]
+    x, y = (spine[:, n].astype("f4") + offsets * normals[:, n].astype("f4") for n in (0, 1))
+    return cv2.remap(patch, x, y, cv2.INTER_LINEAR, borderValue=255)
+
+
 def _spine(baseline: Points, height: float) -> tuple[Points, Points]:
     """The baseline at every pixel, run on past both ends, and its downward unit normals."""
     lengths = np.r_[0, np.cumsum(np.hypot(*np.diff(baseline, axis=0).T))]
@@ -82,6 +88,7 @@ def _spine(baseline: Points, height: float) -> tuple[Points, Points]:
     if abs(chord[1]) <= LEVEL_SLOPE * chord[0] and (np.diff(baseline[:, 0]) > 0).all():
         x = np.arange(np.floor(baseline[0, 0]) - overrun, baseline[-1, 0] + overrun)
         spine = np.stack([x, np.interp(x, *baseline.T)], axis=1)
+        spine[:, 1] = spine[:, 1] if np.ptp(baseline[:, 1]) > 0.5 else np.round(spine[0, 1])
         return spine, np.tile([0.0, 1.0], (len(x), 1))
     steps = np.arange(0, max(lengths[-1], 1) + 1)
     spine = np.stack([np.interp(steps, lengths, axis) for axis in baseline.T], axis=1)

@@ -17,12 +17,14 @@ FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
+LEVEL = 0.1  # pitches
 SHORT = 3.0  # pitches
 RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
-RIDGE_STIFFNESS, BASELINE_STIFFNESS = 1.3, 0.5  # pitches
+RIDGE_STIFFNESS = 1.3  # pitches
+SUPPLE, STIFF = 0.5, 1.6  # pitches: on a bent page; and on a flat one, where a bend is a letter's
 
 
-def find_baselines(ink: Ink, chance: Pixels, walls: Array) -> list[Ridge]:
+def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> list[Ridge]:
     """Baselines of the rows in the text map `chance`, with about four points to a pitch.
 
     A baseline follows the feet of the letters: the row of ink with paper below it, which is the
@@ -47,9 +49,13 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array) -> list[Ridge]:
     typical = abs(np.median(np.concatenate([score.max(axis=1) for score in scores]))) + 1e-6
     paths = cheapest_paths([-score / typical for score in scores], BEND_COST)
     baselines = [
-        replace(ridge, y=smooth(ridge, guide + offsets[path] * ridge.pitch, BASELINE_STIFFNESS))
+        replace(ridge, y=smooth(ridge, guide + offsets[path] * ridge.pitch, stiffness))
         for ridge, guide, path in zip(ridges, guides, paths, strict=True)
     ]
+    for line, guide in zip(baselines, guides, strict=True):
+        # The words of Nastaliq each sink to their end, on a line that is level.
+        if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
+            line.y[:] = np.median(line.y)
     return [line for line in baselines if not _is_raised(line, baselines)]
 
 

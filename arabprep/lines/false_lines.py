@@ -6,61 +6,52 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import mirror_odds
+from arabprep.detect.script import Verdicts, legibility
 from arabprep.detect.text_map import SURE
-from arabprep.geometry.strip import Strip
-from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY, FAINT = 0.6, 0.75  # of the depth of the page's own ink
 MIRRORED = 1.0  # log-odds
-REPEATS, ALIKE = 5, 0.6  # of an ornament's motif, and its correlation with the next
-SHORT = 2.0  # pitches
+LIKELY, CERTAIN = 0.5, 0.965  # that a line is no writing
+SHORT = 3.0  # heights
 LEGIBLE = 4.0
-THIN, THICK = 0.5, 1.8  # of the usual stroke
-SOLID = 0.68  # of its box
-
-
-def find_show_through(lines: Sequence[Line], strips: Sequence[Strip], shade: Pixels) -> Array:
-    """Which lines are mirrored, and faint or the page's only ones. `shade` is it as it was lit."""
-    lengths = np.array([strip.image.shape[1] for strip in strips])
-    longest = np.argsort(-lengths)[:5]
-    faint = _depths(lines, lengths, shade) < GHOSTLY
-    if np.median([mirror_odds(strips[n]) for n in longest if not faint[n]] or [0]) > MIRRORED:
-        faint[:] = True
-    odds = np.array([mirror_odds(s) if f else 0 for s, f in zip(strips, faint, strict=True)])
-    # One line may look mirrored by chance, so all the faint ones vote too.
-    together = odds @ lengths / max(faint @ lengths, 1)
-    return faint & (odds + 2 * together > 3 * MIRRORED)
 
 
 def find_false_lines(
-    lines: Sequence[Line], strips: Sequence[Strip], evidence: Array, chance: Pixels, shade: Pixels
-) -> Array:
-    """Which lines are ornaments or blots, given how legible they are, and the text map.
+    lines: Sequence[Line], verdicts: Verdicts, chance: Pixels, shade: Pixels
+) -> tuple[Array, Array]:
+    """Which lines show through, and which are no writing, by the map and the page as it was lit.
 
-    A number is illegible too, and may be unseen; but it is short, and has the text's pen and ink.
+    A number is illegible too, and the map may miss it; but it is short, and in the text's ink.
     """
-    masks = [(strip.image < 140).view(np.uint8) for strip in strips]
-    lengths = np.array([mask.shape[1] for mask in masks])
-    strokes = np.array([stroke_width(mask) for mask in masks])
-    strokes /= weighted_quantile(strokes, lengths**2.0, 0.5)
-    boxes = np.array([cv2.boundingRect(mask)[2:] for mask in masks])
-    solid = np.array([mask.sum() for mask in masks]) > SOLID * boxes.prod(axis=1)
-    short = lengths < SHORT * np.array([1.5 * line.height for line in lines])
-    unlike = (strokes < THIN) | (strokes > THICK) | (solid & (boxes[:, 0] > 0.6 * boxes[:, 1]))
-    faint = _depths(lines, lengths, shade) < FAINT
-    unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
-    false = (evidence < LEGIBLE) & np.where(short, unlike | (unseen & faint), unseen)
-    return false | [e < 2 * LEGIBLE and _repeats(m) for m, e in zip(masks, evidence, strict=True)]
-
-
-def _depths(lines: Sequence[Line], lengths: Array, shade: Pixels) -> Array:
-    """How dark each line is against its paper, as a share of the darker lines' depth."""
+    lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - ink / paper.clip(1)
-    return depths / max(weighted_quantile(depths, lengths, 0.85), 0.01)
+    depths /= max(weighted_quantile(depths, lengths, 0.85), 0.01)
+    unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
+    numeral = (lengths < SHORT * np.array([line.height for line in lines])) & (depths > FAINT)
+    doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
+    unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
+    false = (doubted | unwritten) & ~(numeral & _are_bullets(lines))
+    return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
+
+
+def _are_bullets(lines: Sequence[Line]) -> Array:
+    """Which are small marks that stand just before or after a longer line."""
+    ends = np.array([line.baseline[[0, -1]] for line in lines])
+    heights, widths = np.array([line.height for line in lines]), np.ptp(ends[..., 0], axis=1)
+    apart = np.abs(ends[:, None, :1] - ends[None]) / heights[:, None, None]
+    beside = ((apart[..., 0] < SHORT) & (apart[..., 1] < 0.5)).any(axis=2) & (widths > 2 * heights)
+    return beside.any(axis=1) & (widths < 0.6 * heights)
+
+
+def _show_through(odds: Array, faint: Array, lengths: Array) -> Array:
+    """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
+    faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
+    # One line may look mirrored by chance, so all the faint ones vote too.
+    together = (odds * faint) @ lengths / max(faint @ lengths, 1)
+    return faint & (odds + 2 * together > 3 * MIRRORED)
 
 
 def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:
@@ -70,13 +61,3 @@ def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:
     patch = image[top : top + height, left : left + width]
     inside = cv2.fillPoly(np.zeros_like(patch), [polygon], 1, offset=(-left, -top))
     return grey_percentiles(patch, shares, inside)
-
-
-def _repeats(mask: Pixels) -> bool:
-    """Whether one motif fills the line."""
-    if (width := mask.shape[1]) < REPEATS * 8:
-        return False
-    rows = cv2.blur(mask.astype(np.float32), (3, 3))[::2]
-    rows -= rows.mean(axis=1, keepdims=True)
-    echo = np.fft.irfft((np.abs(np.fft.rfft(rows, 2 * width)) ** 2).sum(axis=0))[: width // REPEATS]
-    return bool(echo[np.argmax(echo < 0) :].max() > ALIKE * echo[0] > 0 > echo.min())

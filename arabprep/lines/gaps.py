@@ -9,8 +9,9 @@ from arabprep.lines.ridges import Ridge
 from arabprep.raster import box, look_at
 
 CORE = np.linspace(-0.2, 0.2, 7)[:, None]  # pitches from a ridge
-OVERRUN, SPACE = 3.0, 0.4  # pitches: the map may stop a word or two short of a line's end
-LOWEST, TALLEST = 0.17, 1.2  # pitches, of a word
+OVERRUN, SPACE = 3.0, 0.9  # pitches: the map may leave out a bullet, or a line's last words
+TALLEST = 1.2  # pitches, of a word
+SPECK = 2.0  # square strokes; a bullet or a dash is larger
 WIDE_GAP = 1.9
 GUTTER_WIDTH = 0.3  # the narrowest
 GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
@@ -31,9 +32,12 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
         broken |= (own[:, 1] - own[:, 0] > WIDE_GAP * ridge.pitch) | (own[:, 3] > 0)
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
-            seen = len(part) > 1 and part[0] < ridge.x[-1] and part[-1] > ridge.x[0]
-            size = ink.sizes[_core_labels(ridge, ink, part)].max(initial=0) * ink.pitch
-            if seen and size > 0.7 * BODY_SIZE * min(ridge.pitch, ink.pitch):
+            labels = _core_labels(ridge, ink, part)
+            letter = ink.sizes[labels].max(initial=0) > 0.7 * BODY_SIZE * min(
+                ridge.pitch / ink.pitch, 1
+            )
+            bullet = len(part) < len(xs) and len(part) > 1.3 * ink.stroke
+            if len(part) > 1 and (letter or bullet):
                 x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)
                 pieces.append(Ridge(x, ridge.at(x), ridge.pitch))
     return pieces
@@ -48,12 +52,11 @@ def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
     (left, right), reach = ridge.x[[0, -1]], OVERRUN * ridge.pitch
     x = np.arange(max(int(left - reach), 0), min(right + reach, ink.mask.shape[1]))
     labels, beyond = _core_labels(ridge, ink, x), np.maximum(left - x, x - right)
-    heights = ink.stats[labels, 3] / ridge.pitch
-    wordlike = (heights > LOWEST) & (heights < TALLEST)
-    inked = ((labels > 0) & (wordlike | (beyond < 0.15 * ridge.pitch))).any(axis=0)
+    wordlike = (ink.stats[:, 4] > SPECK * ink.stroke**2) & (ink.stats[:, 3] < TALLEST * ridge.pitch)
+    inked = ((labels > 0) & (wordlike[labels] | (beyond < 0.15 * ridge.pitch))).any(axis=0)
     x, beyond = x[inked], beyond[inked]
     phrase = np.cumsum(np.diff(x, prepend=x[:1]) > SPACE * ridge.pitch)
-    return x[np.isin(phrase, phrase[beyond < 0.15 * ridge.pitch])]
+    return x[np.bincount(phrase, beyond < 0.15 * ridge.pitch)[phrase] > 0]
 
 
 def _gaps(ridge: Ridge, xs: Array, pitch: float, walls: Array) -> Array:

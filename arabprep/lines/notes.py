@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask
-from arabprep.detect.script import legibility, score_strips, turn_evidence
+from arabprep.detect.script import judge_strips, legibility, turn_evidence
 from arabprep.detect.text_map import MAP_PITCH, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
@@ -43,7 +43,8 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     inked = np.concatenate([[], *((strip.image < 128).any(axis=0) for strip in strips)])
     if len(inked) < LEAST_WRITING * ink.pitch or inked.mean() < CONTINUOUS:
         return []  # such as a column of figures
-    if np.percentile(legibility(score_strips(strips)), 75) < LEGIBLE:
+    verdicts = judge_strips(strips)
+    if np.percentile(legibility(verdicts.scores), 75) < LEGIBLE or verdicts.unwritten.min() > 0.5:
         return []
     return _lines_along(ink, angle + np.pi, method) if turn_evidence(strips) > 0 else lines
 

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import skeleton_baseline
-from arabprep.lines.baselines import find_baselines
+from arabprep.lines.baselines import STIFF, find_baselines
 from arabprep.lines.ownership import assign_ink, line_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
@@ -26,7 +26,7 @@ def find_lines(
 
     `walls` are (N, 4) vertical rules that end a line.
     """
-    ridges = find_baselines(ink, chance, walls)
+    ridges = find_baselines(ink, chance, walls, STIFF)
     owners = assign_ink(ink, ridges)
     baselines = [ridge.points for ridge in ridges]
     x, y, _ = ink.pixels

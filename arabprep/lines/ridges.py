@@ -86,11 +86,11 @@ def _band_middles(chance: Pixels, pitch: float) -> list[Ridge]:
 def _link(ridges: list[Ridge]) -> list[Ridge]:
     """Join ridges that continue one another, the nearest first."""
     end = int(2 * COLUMNS)
-    heads = np.array([(r.x[0], np.median(r.y[:end]), r.pitch) for r in ridges]).reshape(-1, 3)
+    heads = np.array([(r.x[0], r.y[:end].mean(), r.pitch) for r in ridges]).reshape(-1, 3)
     candidates = []
     for index, ridge in enumerate(ridges):
         small, large = np.minimum(heads[:, 2], ridge.pitch), np.maximum(heads[:, 2], ridge.pitch)
-        gap, step = heads[:, 0] - ridge.x[-1], np.abs(heads[:, 1] - np.median(ridge.y[-end:]))
+        gap, step = heads[:, 0] - ridge.x[-1], np.abs(heads[:, 1] - ridge.y[-end:].mean())
         fits = (gap > 0) & (gap < LINK_GAP * large) & (step < LINK_STEP * np.sqrt(small * large))
         fits &= large < 2 * small
         candidates += [(gap[k] + 5 * step[k], index, k) for k in np.flatnonzero(fits).tolist()]

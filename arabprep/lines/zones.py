@@ -31,6 +31,8 @@ class Zone:
 
 def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone]:
     """Zones at least `least_turn` of the `DIRECTIONS` away from `main`, the largest first."""
+    if cv2.countNonZero(ink.mask) < SMALLEST * ink.pitch * ink.stroke:
+        return []
     if share_off_course(ink.mask, NOTE_PITCH * ink.pitch, main) < WORTH_A_LOOK:
         return []
     angles = main + np.arange(DIRECTIONS) * np.pi / DIRECTIONS

@@ -31,28 +31,43 @@ STRAIGHT = 1.0  # a level or upright run of this length is a rule
 JOIN = 0.5  # parts this close are one figure
 MIN_BARS = 3
 MAX_SEEDS = 200
+MIN_CONTRAST = 30  # grey levels between a letter and its ground
 BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
 MAX_WRITING = 0.1  # share of a figure's box that the text map marks
-MIN_CAPTION = 2.2  # a run of writing this long is read, even inside a figure
+MIN_CAPTION = 1.6  # a run of writing this long is read, even inside a figure
 
 
-def find_figures(ink: Ink, shade: Pixels, chance: Pixels) -> Mask:
-    """Where the figures are. `shade` is the page as it was lit, and `chance` its text map."""
+def find_figures(ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True) -> Mask:
+    """Where the figures are. `shade` is the page as it was lit, and `chance` its text map.
+
+    Until the page is `level`, a drawing cannot be told from a grid, and only tones are sought.
+    """
     found, pitch = np.zeros_like(ink.mask), ink.pitch
     if min(found.shape) < MIN_SIDE * pitch:
         return found
-    bands = (chance > SEEN).view(np.uint8)
-    seeds = [*_toned_patches(shade, ink), *_drawings(ink)][:MAX_SEEDS]
+    drawings = _drawings(ink) if level else []
+    if not (seeds := [*_toned_patches(shade, ink), *drawings][:MAX_SEEDS]):
+        return found
+    bands = _writing(ink, shade, chance)
     seeds = [seed for seed in seeds if bands[_window(seed)].mean() < MAX_WRITING]
     for figure in _joined(seeds, JOIN * pitch):
         window = _window(figure.grown(0.1 * pitch))
         sized = _has_figure_size(figure.width / pitch, figure.height / pitch)
-        if sized and bands[window].mean() < MAX_WRITING:
-            found[window] = 1
-    if not found.any():
-        return found
+        found[window] |= bool(sized and bands[window].mean() < MAX_WRITING)
     captions = cv2.morphologyEx(bands, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
     return cv2.subtract(found, cv2.dilate(captions, box(pitch, 0.8 * pitch)))
+
+
+def _writing(ink: Ink, shade: Pixels, chance: Pixels) -> Mask:
+    """The map's bands, where they lie on small strokes; it also marks bars and zigzags."""
+    pen = box(PEN * ink.pitch)
+    large = ink.only(ink.stats[:, 3] > MIN_SIDE * ink.pitch).mask
+    dark = cv2.morphologyEx(shade, cv2.MORPH_BLACKHAT, pen) > MIN_CONTRAST
+    solid = cv2.morphologyEx(
+        cv2.morphologyEx(large, cv2.MORPH_CLOSE, pen), cv2.MORPH_OPEN, box(ink.pitch)
+    )
+    strokes = (dark > cv2.dilate(large, box(5))) | (solid > large)
+    return (chance > SEEN) & cv2.dilate(strokes.view(np.uint8), box(0.6 * ink.pitch))
 
 
 def _has_figure_size(width: float, height: float) -> bool:

@@ -12,7 +12,7 @@ from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import find_rules
-from arabprep.lines.baselines import find_baselines
+from arabprep.lines.baselines import SUPPLE, find_baselines
 
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 
@@ -36,7 +36,7 @@ class Frame:
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
-        lines = find_baselines(ink, writing.at(1, level.shape), rules.vertical)
+        lines = find_baselines(ink, writing.at(1, level.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
 
     def longest_strips(self, count: int) -> list[Strip]:

@@ -7,17 +7,18 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
-from arabprep.detect.script import legibility, score_strips, script_of
+from arabprep.detect.script import judge_strips, script_of
 from arabprep.detect.text_map import SURE
 from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
 from arabprep.ink.dots import find_leaders
 from arabprep.ink.rules import find_rules, find_ruling
-from arabprep.lines.false_lines import find_false_lines, find_show_through
+from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.notes import find_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.short_lines import mark_short_lines
+from arabprep.lines.small_print import with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Line, Region, Script
 from arabprep.raster import box
@@ -59,10 +60,12 @@ def analyse_leaf(
     ink = ink.without(rules.mask)
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(even, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
-    found = _all_lines(ink, chance, rules.vertical, options.baselines)
-    explained = figures | cv2.dilate(rules.mask | leaders, box(0.4 * pitch))
+    notes, rest = _split_notes(ink, chance, options.baselines)
+    chance = with_small_print(chance, rest)
+    found = _level_lines(rest, chance, rules.vertical, options.baselines) + notes
     lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
     regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script)))
+    explained = figures | cv2.dilate(rules.mask | leaders, box(0.4 * pitch))
     return Layout(regions, script, clutter, _missed(found, chance, explained, pitch), ghosts)
 
 
@@ -73,10 +76,9 @@ def _writing_among(
     if not lines:
         return [], "arabic", False
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
-    scores, ghosts = score_strips(strips), find_show_through(lines, strips, shade)
-    kept = np.flatnonzero(
-        ~(ghosts | find_false_lines(lines, strips, legibility(scores), chance, shade))
-    )
+    verdicts = judge_strips(strips)
+    ghosts, unwritten = find_false_lines(lines, verdicts, chance, shade)
+    scores, kept = verdicts.scores, np.flatnonzero(~(ghosts | unwritten))
     script = script_of(scores[kept])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in kept]
     return lines, script, bool(ghosts.any())
@@ -90,16 +92,21 @@ def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) ->
     return float(cv2.connectedComponentsWithStats(words)[2][1:, 2].sum() / pitch)
 
 
-def _all_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:
-    """Notes at an angle, the level lines that the map shows, and lone characters."""
+def _split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[Line], Ink]:
+    """The lines at an angle, and the ink without them."""
     sure = (chance > SURE).view(np.uint8)
     level = cv2.morphologyEx(sure, cv2.MORPH_OPEN, box(PLAINLY_LEVEL * ink.pitch, 1))
-    near_level = cv2.dilate(level, box(ink.pitch, 0.7 * ink.pitch))
+    near_level = cv2.dilate(level, box(2.5 * ink.pitch, 0.7 * ink.pitch))
     notes, taken = find_notes(ink.only(ink.share_in(near_level) < 0.5), method)
-    lines, rest = find_lines(ink.without(taken), chance, walls, method)
+    return notes, ink.without(taken)
+
+
+def _level_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:
+    """Those that the map shows, and lone characters."""
+    lines, rest = find_lines(ink, chance, walls, method)
     if (short := mark_short_lines(rest, ink)).any():
         lines += find_lines(rest, short, walls, method)[0]
-    return lines + notes
+    return lines
 
 
 def move_region(region: Region, move: Callable[[Points], Points], scale: float) -> Region:

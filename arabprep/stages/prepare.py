@@ -99,7 +99,7 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     panels = shade is not scaled
     lighting, chance = _light(shade, sheet, pitch), writing.at(scale, shade.shape)
     ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), chance, pitch), pitch, method)
-    figures = find_figures(ink, shade, chance)
+    figures = find_figures(ink, shade, chance, level=False)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
     return WorkingCopy(scale, writing, shade, sheet, lighting, negative, panels, ink, figures)

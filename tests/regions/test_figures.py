@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
+from arabprep.detect.text_map import MAP_PITCH, map_text
 from arabprep.enhance.panels import turn_panels
 from arabprep.ink.components import Ink
 from arabprep.regions.figures import find_figures
@@ -21,7 +22,9 @@ def text_page(leading=1.5, font="Amiri"):
 
 def figures_of(shade, even=None):
     mask = ((shade if even is None else even) < 150).view(np.uint8)
-    return find_figures(Ink(mask, PITCH, 2.5), shade)
+    return find_figures(
+        Ink(mask, PITCH, 2.5), shade, map_text(shade, MAP_PITCH / PITCH).at(1, shade.shape)
+    )
 
 
 def page_with_room():
