@@ -46,8 +46,8 @@ def _motifs(rng: Generator) -> Pixels:
         for _ in range(rng.integers(3)):
             cv2.circle(motif, (48, 48), int(rng.integers(25, 46)), 255, int(rng.integers(2, 5)))
     left, _, width, _ = cv2.boundingRect(motif)
-    spaced = np.pad(motif[:, left : left + width], ((0, 0), (0, rng.integers(40))))
-    return np.tile(spaced, (1, rng.integers(1, 7)))
+    spaced = np.pad(motif[:, left : left + width], ((0, 0), (0, int(rng.integers(40)))))
+    return np.tile(spaced, (1, int(rng.integers(1, 7))))
 
 
 def _holes(rng: Generator) -> Pixels:

@@ -5,8 +5,10 @@ from pathlib import Path
 import click
 from PIL import Image
 
+from arabprep.arrays import Pixels
 from synth.effects import noise, photograph
 from synth.render import render_page
+from synth.scenes import cluttered_photo
 from synth.warps import warp
 
 # name: (font, size in pixels, warps). A page's seed is its place here.
@@ -30,8 +32,14 @@ def write_samples(folder: Path) -> None:
             image = photograph(page.image, *kinds, seed=seed).image
         else:
             image = noise(warp(page.image, *kinds, seed=seed).image, seed=seed, sigma=3)
-        Image.fromarray(image).save(folder / f"{name}.jpg", quality=JPEG_QUALITY, optimize=True)
-        (folder / f"{name}.gt.txt").write_text(page.text, encoding="utf-8", newline="\n")
+        _write(folder, name, image, page.text)
+    page = render_page(12, seed=len(SAMPLES), font="Noto Naskh Arabic", size=32, width=900)
+    _write(folder, "carpet", cluttered_photo(page.image, "carpet").image, page.text)
+
+
+def _write(folder: Path, name: str, image: Pixels, text: str) -> None:
+    Image.fromarray(image).save(folder / f"{name}.jpg", quality=JPEG_QUALITY, optimize=True)
+    (folder / f"{name}.gt.txt").write_text(text, encoding="utf-8", newline="\n")
 
 
 @click.command(help=__doc__)

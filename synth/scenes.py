@@ -6,6 +6,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from arabprep.arrays import Array, Pixels
 from synth.effects import noise, shadow
@@ -57,7 +58,7 @@ def cluttered_photo(
     bent = warp(page, *kinds, seed=seed, strength=0.7)
     image, paper = np.pad(bent.image, room, constant_values=255), np.pad(bent.paper, room)
 
-    def to_source(points: Array) -> Array:
+    def to_source(points: ArrayLike) -> Array:
         return bent.to_source(points) + room
 
     scene = GROUNDS[ground](rng, (len(image), image.shape[1]))

@@ -9,8 +9,10 @@ from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import Strip
 
 PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.02, 0.1, 0.05  # of the writing's height; more is read as text
+LEAST_ABOVE, LEAST_BELOW = 0.78, 0.42  # heights from the baseline
 HEIGHT = 48  # pixels, as Tesseract's models take them
 WIDENING = 1.05  # gives narrow letters a step more of the recogniser
+SOFTENING = 0.5  # pixels; Debian's models read a soft edge better than a sharp one
 LONGEST = 16_000  # pixels: Tesseract refuses an image over 32,767
 INK_LEVEL = 190
 
@@ -38,6 +40,9 @@ def frame_line(strip: Strip) -> LineImage:
     if not width:
         return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0), (1, 1))
     above, below, sides = (round(p * strip.height) for p in (PAD_ABOVE, PAD_BELOW, PAD_SIDES))
+    # A line with no tall or no hanging letters is not to be enlarged for it.
+    above = max(above, round(y - strip.baseline + LEAST_ABOVE * strip.height))
+    below = max(below, round(strip.baseline + LEAST_BELOW * strip.height - y - height))
     ink = strip.image[y : y + height, x : x + width]
     padded = cv2.copyMakeBorder(ink, above, below, sides, sides, cv2.BORDER_CONSTANT, value=255)
     factor = min(HEIGHT / len(padded), LONGEST / padded.shape[1])
@@ -45,5 +50,6 @@ def frame_line(strip: Strip) -> LineImage:
     scaled = cv2.resize(
         padded, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
     )
+    scaled = cv2.GaussianBlur(scaled, (0, 0), SOFTENING)
     scale = (size[0] / padded.shape[1], HEIGHT / len(padded))
     return LineImage(scaled, strip, (x - sides, y - above), scale)

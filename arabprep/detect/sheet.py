@@ -55,7 +55,9 @@ def _steps(colours: Pixels) -> Array:
     """The change of colour at each pixel, which counts for more in a shadow."""
     gx, gy = (cv2.Sobel(colours, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1)))
     return (
-        np.sqrt((gx * gx + gy * gy) @ np.float32([1, 3, 3])) * 200 / colours[..., 0].clip(60, 200)
+        np.sqrt((gx * gx + gy * gy) @ np.array([1, 3, 3], "f4"))
+        * 200
+        / colours[..., 0].clip(60, 200)
     )
 
 

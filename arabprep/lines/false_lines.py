@@ -8,18 +8,24 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.detect.script import Verdicts, legibility
 from arabprep.detect.text_map import SURE
+from arabprep.geometry.strip import Strip
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY, FAINT = 0.6, 0.75  # of the depth of the page's own ink
 MIRRORED = 1.0  # log-odds
 LIKELY, CERTAIN = 0.5, 0.965  # that a line is no writing
+ALIKE = 0.5  # the correlation of an ornament's motif with the next
 SHORT = 3.0  # heights
 LEGIBLE = 4.0
 
 
 def find_false_lines(
-    lines: Sequence[Line], verdicts: Verdicts, chance: Pixels, shade: Pixels
+    lines: Sequence[Line],
+    strips: Sequence[Strip],
+    verdicts: Verdicts,
+    chance: Pixels,
+    shade: Pixels,
 ) -> tuple[Array, Array]:
     """Which lines show through, and which are no writing, by the map and the page as it was lit.
 
@@ -33,6 +39,8 @@ def find_false_lines(
     numeral = (lengths < SHORT * np.array([line.height for line in lines])) & (depths > FAINT)
     doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
     unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
+    for index in np.flatnonzero(verdicts.unwritten > LIKELY / 2).tolist():
+        unwritten[index] |= _repeats(strips[index].image)
     false = (doubted | unwritten) & ~(numeral & _are_bullets(lines))
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
 
@@ -44,6 +52,14 @@ def _are_bullets(lines: Sequence[Line]) -> Array:
     apart = np.abs(ends[:, None, :1] - ends[None]) / heights[:, None, None]
     beside = ((apart[..., 0] < SHORT) & (apart[..., 1] < 0.5)).any(axis=2) & (widths > 2 * heights)
     return beside.any(axis=1) & (widths < 0.6 * heights)
+
+
+def _repeats(image: Pixels) -> bool:
+    """Whether one motif fills the line."""
+    rows = cv2.blur(image.astype(np.float32), (3, 3))[::2]
+    power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * image.shape[1])) ** 2
+    echo = np.fft.irfft(power.sum(axis=0))[: image.shape[1] // 3 + 1]
+    return bool(echo[np.argmax(echo < 0) :].max() > ALIKE * echo[0] > 0 > echo.min())
 
 
 def _show_through(odds: Array, faint: Array, lengths: Array) -> Array:

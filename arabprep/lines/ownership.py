@@ -62,11 +62,11 @@ class _Heights:
             span = slice(max(0, int(line.x[0] - reach)), int(line.x[-1] + reach) + 1)
             row[span] = line.at(columns[span])
         self._stride = 4.0 * ink.mask.shape[0]
-        line, column = np.nonzero(~np.isnan(self.table))
-        keys = column * self._stride + self.table[line, column]
+        index, column = np.nonzero(~np.isnan(self.table))
+        keys = column * self._stride + self.table[index, column]
         order = np.argsort(keys)
         self._keys = np.r_[-np.inf, keys[order], np.inf]
-        self._lines = np.r_[0, line[order] + 1, 0]
+        self._lines = np.r_[0, index[order] + 1, 0]
 
     def around(self, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
         """The nearest line above each point and its distance, then the same below; 0 for none."""

@@ -49,13 +49,18 @@ def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
     ridges = _drop_crowded(_link(_band_middles(chance, pitch)))
     if not ridges:
         return []
-    usual = weighted_quantile(*np.array([(r.pitch, r.length) for r in ridges]).T, 0.5)
+    usual = _usual_pitch(ridges)
     if 1 / SAME_SIZE < usual / pitch < SAME_SIZE:
         ridges = [replace(ridge, pitch=ridge.pitch * pitch / usual) for ridge in ridges]
     return [
         replace(ridge, pitch=pitch) if 1 / SAME_SIZE < ridge.pitch / pitch < SAME_SIZE else ridge
         for ridge in ridges
     ]
+
+
+def _usual_pitch(ridges: list[Ridge]) -> float:
+    pitches, lengths = np.array([(ridge.pitch, ridge.length) for ridge in ridges]).T
+    return weighted_quantile(pitches, lengths, 0.5)
 
 
 def _band_middles(chance: Pixels, pitch: float) -> list[Ridge]:
@@ -105,8 +110,8 @@ def _link(ridges: list[Ridge]) -> list[Ridge]:
         chain = [ridges[index]]
         while index in following:
             chain.append(ridges[index := following[index]])
-        pitch = weighted_quantile(*np.array([(r.pitch, r.length) for r in chain]).T, 0.5)
-        linked.append(Ridge(*np.hstack([(r.x, r.y) for r in chain]), pitch))
+        x, y = np.hstack([(r.x, r.y) for r in chain])
+        linked.append(Ridge(x, y, _usual_pitch(chain)))
     return linked
 
 

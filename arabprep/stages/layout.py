@@ -58,7 +58,7 @@ def analyse_leaf(
     ink = ink.without(leaders := find_leaders(ink))
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    drawn = cv2.dilate(rules.mask | leaders | find_ruling(even, pitch), box(3))
+    drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     notes, rest = _split_notes(ink, chance, options.baselines)
     chance = with_small_print(chance, rest)
@@ -77,7 +77,7 @@ def _writing_among(
         return [], "arabic", False
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     verdicts = judge_strips(strips)
-    ghosts, unwritten = find_false_lines(lines, verdicts, chance, shade)
+    ghosts, unwritten = find_false_lines(lines, strips, verdicts, chance, shade)
     scores, kept = verdicts.scores, np.flatnonzero(~(ghosts | unwritten))
     script = script_of(scores[kept])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in kept]
