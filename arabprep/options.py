@@ -8,12 +8,14 @@ from arabprep.errors import UsageError
 Binariser = Literal["otsu", "niblack", "sauvola", "phase"]
 BaselineMethod = Literal["profile", "skeleton"]
 SlantMode = Literal["line", "stroke", "off"]
+Columns = Literal["auto", "across", "down"]
 Level = Literal["page", "line", "word", "subword"]
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "binarize": get_args(Binariser),
     "baselines": get_args(BaselineMethod),
     "slant": get_args(SlantMode),
+    "columns": get_args(Columns),
     "level": get_args(Level),
 }
 
@@ -33,6 +35,7 @@ class Options:
         binarize: How the layout analysis tells ink from paper.
         baselines: Place baselines by the ink profile, or by the Voronoi skeleton.
         slant: Stand writing upright line by line, stroke by stroke, or not at all.
+        columns: Read text that stands side by side across, as verse, or down, as columns.
         level: How far down to segment. "page" flattens only and finds no regions.
     """
 
@@ -46,6 +49,7 @@ class Options:
     binarize: Binariser = "otsu"
     baselines: BaselineMethod = "profile"
     slant: SlantMode = "line"
+    columns: Columns = "auto"
     level: Level = "line"
 
     def __post_init__(self) -> None:

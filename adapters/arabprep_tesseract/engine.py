@@ -7,6 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels, Points
 from arabprep.errors import MissingDependencyError
+from arabprep.geometry.shorten import shorten
 from arabprep.lines.images import cut_line
 from arabprep.page import Page, Word
 from arabprep.reading.engine import EngineSettings, Reading
@@ -44,7 +45,7 @@ class TesseractEngine:
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened, in the language of its script."""
-        lines = [frame_line(cut_line(page, line)) for line in page.lines]
+        lines = [frame_line(shorten(cut_line(page, line))) for line in page.lines]
         languages = [languages_for(line.script, self._lang) for line in page.lines]
         readings = {}
         for lang in dict.fromkeys(languages):

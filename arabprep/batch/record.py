@@ -16,6 +16,8 @@ from arabprep.errors import ArabprepError
 
 RECORD_NAME = "arabprep-run.jsonl"
 RECORD_VERSION = 1
+# Settings that version 1 began without. At these values they are no part of a request.
+ADDED_DEFAULTS: dict[str, object] = {"columns": "auto"}
 
 
 class Record:
@@ -26,7 +28,9 @@ class Record:
         self._path = folder / RECORD_NAME
         self._settings = {name: value for name, value in asdict(job).items() if name != "folder"}
         model = job.settings.model if job.settings else None
-        self._job_digest = _digest(__version__, self._settings, _states([model] if model else []))
+        self._job_digest = _digest(
+            __version__, _as_first_written(self._settings), _states([model] if model else [])
+        )
 
     def request(self, page: InputPage) -> str:
         """Changes with the input file, the output name, the options, the model and our version."""
@@ -92,6 +96,15 @@ class Record:
                 f"cannot write to {self._folder}: {error.strerror}",
                 "Check the folder's permissions and space.",
             ) from error
+
+
+def _as_first_written(settings: dict[str, Any]) -> dict[str, Any]:
+    """Without the added settings that are at their default, so that older runs still resume."""
+    return {
+        name: _as_first_written(value) if isinstance(value, dict) else value
+        for name, value in settings.items()
+        if name not in ADDED_DEFAULTS or value != ADDED_DEFAULTS[name]
+    }
 
 
 def _states(paths: Iterable[Path]) -> list[tuple[int, int] | None]:

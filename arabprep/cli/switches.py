@@ -27,6 +27,7 @@ STEP_HELP = {
     "binarize": "How to tell ink from paper.",
     "baselines": "Place baselines by the ink profile or the Voronoi skeleton.",
     "slant": "Stand writing upright by line, by stroke, or not at all.",
+    "columns": "Read text that stands side by side across, as verse, or down, as columns.",
 }
 
 

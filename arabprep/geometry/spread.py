@@ -15,6 +15,7 @@ TWO_MARGINS = 1.5  # pitches: a note stands nearer to its text
 SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the paper beside it
 THIN_RULE = 0.17  # pitches: a dark line narrower than this is printed, and no shadow
 OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
+HEMISTICH = 14.0  # pitches, at most
 LANDSCAPE = 1.1
 FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
 FEWEST_LINES = 4
@@ -61,7 +62,8 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
             wide = _is_landscape(mesh, shade) and stop - start > OPEN_GUTTER * (high - low)
             lengths = np.ptp(places, axis=1) > 0.25 * (high - low)
             full = min((lengths & on_left).sum(), (lengths & ~on_left).sum()) >= FEWEST_LINES
-            if _is_landscape(mesh, shade, 0.95) and (depth > SHADOW or (wide and full)):
+            apart = wide and full and not _may_be_verse(ends, on_left, pitch)
+            if _is_landscape(mesh, shade, 0.95) and (depth > SHADOW or apart):
                 return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
         elif min(share, 1 - share) < SLIVER:
             outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]
@@ -70,6 +72,13 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
                 page = Leaf(place, lean=lean) if share < 0.5 else Leaf(right=place, lean=lean)
                 return Gutters([page], "a sliver of the facing page is left out")
     return Gutters()
+
+
+def _may_be_verse(ends: Array, on_left: Array, pitch: float) -> bool:
+    """Whether the lines on both sides are short, and level with each other."""
+    steps = np.abs(ends[on_left, None, 1, 1] - ends[~on_left, 0, 1]).min(axis=1)
+    short = np.median(np.ptp(ends[..., 0], axis=1)) < HEMISTICH * pitch
+    return bool(short and np.median(steps) < 0.15 * pitch)
 
 
 def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:

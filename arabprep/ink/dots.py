@@ -1,17 +1,30 @@
-"""Dots that are no part of any letter: the leaders of a form or of a table of contents."""
+"""Dots that are no part of any letter: leaders, and dotted shading."""
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
-from arabprep.raster import box, look_up
+from arabprep.raster import box, look_at, look_up
 
 # Lengths are in pitches.
 DOT, DASH = 0.17, 0.4  # the most height and width
 STEP = 0.45  # the widest gap within a leader
 FEWEST_DOTS = 6  # an ellipsis stays
+SCREEN = 16  # specks to a square pitch
 REGULAR = 0.7  # share of the steps that are alike; the dots of letters come in twos and threes
+
+
+def find_shading(ink: Ink) -> Mask:
+    """The specks of a halftone screen: far more to a square pitch than any writing has dots."""
+    specks = (ink.sizes > 0) & (ink.sizes < DOT * 1.25)
+    cell = (ink.centres / ink.pitch).astype(int)
+    counts = np.zeros(cell.max(axis=0) + 1, np.uint16)
+    np.add.at(counts, tuple(cell[specks].T), 1)
+    specks &= cv2.dilate(counts, box(3))[tuple(cell.T)] > SCREEN
+    if specks.any():  # the letters' own dots are larger
+        specks &= ink.stats[:, 4] < 1.5 * np.percentile(ink.stats[specks, 4], 75) + 1
+    return ink.only(specks).mask
 
 
 def find_leaders(ink: Ink) -> Mask:
@@ -31,9 +44,17 @@ def _in_step(dots: Array, ink: Ink) -> Array:
     dots = dots[np.argsort(ink.centres[dots, 0])]
     (x, y), area = ink.centres[dots].T, ink.stats[dots, 4]
     around = np.lib.stride_tricks.sliding_window_view(np.pad(y, 3, mode="reflect"), 7)
-    keep = (np.abs(y - np.median(around, axis=1)) < 1.3) & (area < 3 * np.median(area))
+    keep = np.abs(y - np.median(around, axis=1)) < 1.1
+    keep &= np.abs(np.log(area / np.median(area))) < 0.6
     if keep.sum() < FEWEST_DOTS:
         return dots[:0]
-    steps = np.diff(x[keep])
-    even = np.abs(steps - np.median(steps)) < 0.15 * np.median(steps) + 0.6
-    return dots[keep] if even.sum() >= max(REGULAR * len(steps), FEWEST_DOTS - 1) else dots[:0]
+    dots, x, y, steps = dots[keep], x[keep], y[keep], np.diff(x[keep])
+    step = np.median(steps)
+    if np.mean(np.abs(steps - step) < 0.15 * step + 0.6) < REGULAR:
+        return dots[:0]
+    # Writing may hide some dots; one that keeps step with neither neighbour is a letter's.
+    in_step = np.abs(steps - step * np.rint(steps / step).clip(1)) < 0.15 * step + 0.6
+    above = look_at(ink.labels, x[:, None], y[:, None] - np.arange(3, 0.35 * ink.pitch))
+    colon = ((above > 0) & (above != dots[:, None]) & (ink.sizes[above] < 1.25 * DOT)).any(axis=1)
+    colon[1:-1] = False
+    return dots[(np.r_[in_step, False] | np.r_[False, in_step]) & ~colon]

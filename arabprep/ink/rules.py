@@ -1,6 +1,6 @@
 """Underlines, rules and frames, which are ink but not text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -14,6 +14,7 @@ VERTICAL_RUN = 1.7
 SURE_LENGTH = 7.0  # no drawn-out letter is this long
 STRAIGHT_LENGTH = 9.0
 JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
+WORD_HEIGHT = 1.2
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
 FAINT = 225  # of 255
@@ -22,19 +23,23 @@ SLIVER_LENGTH, SLIVER_ASPECT = 1.1, 7.0  # a piece of a broken frame or of a pag
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """(N, 4) arrays of x0, y0, x1, y1, and the pixels of them all."""
+    """(N, 4) arrays of x0, y0, x1, y1, and the pixels of them all.
+
+    `kashidas` are the long runs that are no rules, but the drawn-out strokes of words.
+    """
 
     horizontal: Array
     vertical: Array
     mask: Mask
+    kashidas: Array = field(default_factory=lambda: np.empty((0, 4)))
 
 
 def find_rules(ink: Ink) -> Rules:
     """Long, thin, roughly level or upright runs of ink."""
     vertical, upright = _upright_rules(ink)
-    horizontal, level = _level_rules(ink, upright)
+    horizontal, level, kashidas = _level_rules(ink, upright)
     mask = upright | _sparing_letters(level, ink)
-    return Rules(horizontal, vertical, mask | _crumbs(ink, mask))
+    return Rules(horizontal, vertical, mask | _crumbs(ink, mask), kashidas)
 
 
 def find_ruling(grey: Pixels, pitch: float) -> Mask:
@@ -93,14 +98,14 @@ def _worn_rules(ink: Ink) -> Mask:
     return cv2.dilate(middles & (inked > 0.85 * 255), box(1, 0.68 * len(window)))
 
 
-def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask]:
+def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask, Array]:
     wide = ink.stats[:, 2] > HORIZONTAL_RUN * ink.pitch
     if not wide[1:].any():
-        return np.empty((0, 4)), np.zeros_like(ink.mask)
+        return np.empty((0, 4)), np.zeros_like(ink.mask), np.empty((0, 4))
     runs = _runs(ink.only(wide).mask, box(1, 3), box(HORIZONTAL_RUN * ink.pitch, 1))
     boxes, labels = _boxes(runs)
     keep = np.array([_is_rule(ink, upright, labels, n, b) for n, b in enumerate(boxes, 1)], bool)
-    return boxes[keep], np.r_[False, keep].view(np.uint8).take(labels) if keep.any() else runs * 0
+    return boxes[keep], np.r_[False, keep].view(np.uint8).take(labels), boxes[~keep]
 
 
 def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
@@ -120,7 +125,10 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     run = (labels[window] == label) & (ink.mask[window] > 0)
     if not run.any():
         return False
-    _, y, width, height, area = ink.stats[np.bincount(ink.labels[window][run]).argmax()]
+    component = np.bincount(ink.labels[window][run]).argmax()
+    _, y, width, height, area = ink.stats[component]
+    if height < WORD_HEIGHT * ink.pitch and _joins_letters(ink, component, bounds.astype(int)):
+        return False
     bare = height - (bottom - top) < JOINING_HEIGHT * ink.pitch
     framed = height > VERTICAL_RUN * ink.pitch and area < 0.1 * width * height
     # Under a line of writing a run has letters on it; the side of a frame has few.
@@ -131,6 +139,19 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     under = thin and bottom > y + height - 0.1 * ink.pitch
     long = right - left > SURE_LENGTH * ink.pitch and (thin or flank > 0.05 or top <= y + 2)
     return bool(bare or framed or cornered or under or long)
+
+
+def _joins_letters(ink: Ink, component: int, bounds: Array) -> bool:
+    """Whether a run turns into a letter at both its ends, and unlike an underline, bears few."""
+    left, top, right, bottom = bounds
+    reach, near = int(0.45 * ink.pitch), int(0.7 * ink.pitch)
+    window = np.s_[max(top - reach, 0) : bottom + reach, max(left - near, 0) : right + near]
+    own = ink.labels[window] == component
+    depths = np.where(own.any(axis=0), len(own) - own.argmax(axis=0) - own[::-1].argmax(axis=0), 0)
+    letters = depths > np.median(depths[depths > 0]) + max(0.7 * ink.stroke, 1.5)
+    above = ink.mask[window][: max(min(top, reach) - 1, 0)].any(axis=0)
+    bare = np.diff(np.flatnonzero(np.r_[True, above, True])).max() > 1.5 * ink.pitch
+    return bool(bare and letters[: 2 * near].any() and letters[-2 * near :].any())
 
 
 def _sparing_letters(level: Mask, ink: Ink) -> Mask:

@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.ink.components import Ink
-from arabprep.lines.gaps import break_ridges
+from arabprep.lines.gaps import break_ridges, core_labels
 from arabprep.lines.paths import cheapest_paths
 from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
 from arabprep.raster import blur, rescale
@@ -17,6 +17,8 @@ FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
+MARK = 0.55  # of the height of the letters that it belongs to, at most
+PITCH_TO_HEIGHT = 1.3
 LEVEL = 0.1  # pitches
 SHORT = 3.0  # pitches
 RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
@@ -33,6 +35,7 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
     ridges = break_ridges(find_ridges(chance, ink.pitch), ink, walls)
     if not ridges:
         return []
+    ridges = _without_marks(ridges, ink)
     fx = COLUMNS / ink.pitch
     smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
     beneath = np.zeros_like(smear)
@@ -57,6 +60,28 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
         if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
             line.y[:] = np.median(line.y)
     return [line for line in baselines if not _is_raised(line, baselines)]
+
+
+def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
+    """Drop the rows of vowel marks, and give tall writing the pitch that makes room for them."""
+    crossed = [labels[labels > 0] for labels in (core_labels(r, ink, r.x) for r in ridges)]
+    sizes, heights = np.array(
+        [
+            np.percentile([ink.sizes[c] * ink.pitch, ink.stats[c, 3]], 80, axis=1)
+            if len(c)
+            else (0, 0)
+            for c in crossed
+        ]
+    ).T
+    spans = np.array([(r.x[0], r.x[-1], r.y.mean()) for r in ridges])
+    kept = []
+    for ridge, size, height, (left, right, y) in zip(ridges, sizes, heights, spans, strict=True):
+        over = (spans[:, 0] < (left + right) / 2) & ((left + right) / 2 < spans[:, 1])
+        drop = (spans[:, 2] - y) / heights.clip(1)
+        if not (over & (drop > -1.1) & (drop < 1.6) & (size < MARK * heights)).any():
+            roomy = np.clip(PITCH_TO_HEIGHT * height, ridge.pitch, 1.5 * ridge.pitch)
+            kept.append(replace(ridge, pitch=float(roomy)))
+    return kept
 
 
 def _is_raised(line: Ridge, baselines: list[Ridge]) -> bool:

@@ -32,7 +32,7 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
         broken |= (own[:, 1] - own[:, 0] > WIDE_GAP * ridge.pitch) | (own[:, 3] > 0)
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
-            labels = _core_labels(ridge, ink, part)
+            labels = core_labels(ridge, ink, part)
             letter = ink.sizes[labels].max(initial=0) > 0.7 * BODY_SIZE * min(
                 ridge.pitch / ink.pitch, 1
             )
@@ -43,7 +43,8 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
     return pieces
 
 
-def _core_labels(ridge: Ridge, ink: Ink, x: Array) -> Array:
+def core_labels(ridge: Ridge, ink: Ink, x: Array) -> Array:
+    """(7, X) component labels in a band around the ridge."""
     return look_at(ink.labels, x, ridge.at(x) + CORE * ridge.pitch)
 
 
@@ -51,7 +52,7 @@ def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
     """The x of the ink on the ridge, and of the words that follow on past its ends."""
     (left, right), reach = ridge.x[[0, -1]], OVERRUN * ridge.pitch
     x = np.arange(max(int(left - reach), 0), min(right + reach, ink.mask.shape[1]))
-    labels, beyond = _core_labels(ridge, ink, x), np.maximum(left - x, x - right)
+    labels, beyond = core_labels(ridge, ink, x), np.maximum(left - x, x - right)
     wordlike = (ink.stats[:, 4] > SPECK * ink.stroke**2) & (ink.stats[:, 3] < TALLEST * ridge.pitch)
     inked = ((labels > 0) & (wordlike[labels] | (beyond < 0.15 * ridge.pitch))).any(axis=0)
     x, beyond = x[inked], beyond[inked]

@@ -14,7 +14,7 @@ CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
 SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touch
 MARK_ABOVE, MARK_BELOW = 0.62, 0.4  # pitches from the baseline at which marks usually end
 FARTHEST_MARK = 1.45  # times those
-CLEARLY = 1.5  # times nearer to one baseline than to the other, and the cells are not asked
+CLEARLY = 1.8  # times nearer to one baseline than to the other, and the cells are not asked
 END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
 CLINGING = 0.25  # pitches
 SPRAWLING = 1.7  # pitches: ink this tall runs into a frame, a hole or a picture
@@ -131,15 +131,17 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     up /= MARK_BELOW * heights.pitches[upper]
     down /= MARK_ABOVE * heights.pitches[lower]
     line = np.where(up < down, upper, lower)
-    x, y, component = (values[letters == 0] for values in ink.pixels)
-    cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, letters))
+    in_doubt = np.maximum(up, down) < CLEARLY * np.minimum(up, down)
+    far = np.minimum(up, down) > FARTHEST_MARK
+    # Marks stand on marks, so those whose line is plain draw the doubtful ones too.
+    placed = np.where(letters > 0, letters, (line * ~in_doubt * ~far)[ink.pixels[2]])
+    x, y, component = (values[placed == 0] for values in ink.pixels)
+    cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, placed))
     closest_last = np.argsort(-distance, kind="stable")
     neighbour, gap = np.zeros(len(line), int), np.full(len(line), np.inf)
     neighbour[component[closest_last]] = cell[closest_last]
     gap[component[closest_last]] = distance[closest_last]
-    in_doubt = np.maximum(up, down) < CLEARLY * np.minimum(up, down)
     line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
-    far = np.minimum(up, down) > FARTHEST_MARK
     line = np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
     return line * (ink.stats[:, 3] < heights.pitches[line])

@@ -58,6 +58,16 @@ def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
     ]
 
 
+def with_kashidas(chance: Pixels, kashidas: Array, pitch: float) -> Pixels:
+    """The text map with bands along (N, 4) drawn-out strokes, at which the detector breaks off."""
+    bands = np.zeros_like(chance)
+    for left, top, right, bottom in kashidas:
+        upper = (top + bottom) / 2 - 0.75 * BAND * pitch
+        bands[max(round(upper), 0) : round(upper + BAND * pitch), int(left) : int(right)] = 255
+    seen = cv2.dilate((chance > SEEN).view(np.uint8), box(1, BAND * pitch))
+    return cv2.copyTo(chance, seen, cv2.max(bands, chance)) if len(kashidas) else chance
+
+
 def _usual_pitch(ridges: list[Ridge]) -> float:
     pitches, lengths = np.array([(ridge.pitch, ridge.length) for ridge in ridges]).T
     return weighted_quantile(pitches, lengths, 0.5)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arabprep.arrays import Points
+from arabprep.arrays import Array, Points
 from arabprep.page import Line, RegionKind
 
 SAME_ROW = 0.4  # pitches between the baselines of fragments that are read across
@@ -85,6 +85,8 @@ class Fragment:
         stroke: The mean width of its strokes.
         marker: The width of the bullet or number that it starts with, or 0.
         wordy: Whether it has joined letters, or more parts than a number has.
+        subwords: How many connected bodies it has; a word has about two.
+        ending: The shape of its last letter, as a unit vector.
     """
 
     lines: tuple[Line, ...]
@@ -95,6 +97,8 @@ class Fragment:
     stroke: float
     marker: float = 0.0
     wordy: bool = False
+    subwords: int = 0
+    ending: Array | None = None
 
     @property
     def baseline(self) -> Points:

@@ -15,6 +15,7 @@ from arabprep.regions.list_markers import marker_width
 STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
+LETTER = 0.27  # heights
 MAX_DIGITS = 5  # with brackets
 TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
 
@@ -71,6 +72,9 @@ def _measure(
         parts[:, 0] = -parts[:, 0] - parts[:, 2]
     (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
     stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
+    # Letters stand on the baseline, and punctuation is low.
+    seated = (parts[:, 1] < 0) & (parts[:, 1] + parts[:, 3] > -FOOTING * ink.pitch)
+    letters = parts[seated & (parts[:, 2:4].max(axis=1) > LETTER * line.height)]
     return Fragment(
         lines=(line,),
         box=Box.of(corners, direction),
@@ -80,7 +84,23 @@ def _measure(
         stroke=stroke,
         marker=marker_width(parts, ink.pitch, stroke),
         wordy=_is_wordy(parts, stroke),
+        subwords=len(letters),
+        ending=_ending(letters, line, ink, direction),
     )
+
+
+def _ending(letters: Array, line: Line, ink: Ink, direction: int) -> Array | None:
+    if not len(letters):
+        return None
+    end = direction * (letters[:, 0] + letters[:, 2]).max()
+    centre = (
+        end - direction * 0.16 * ink.pitch,
+        np.interp(end, *line.baseline.T) - 0.05 * ink.pitch,
+    )
+    size = (round(0.4 * ink.pitch), round(0.7 * ink.pitch))
+    patch = cv2.getRectSubPix(ink.mask, size, centre, patchType=cv2.CV_32F)
+    shape = cv2.GaussianBlur(patch, (0, 0), 0.04 * ink.pitch).ravel()
+    return (shape - shape.mean()) / (np.linalg.norm(shape - shape.mean()) + 1e-6)
 
 
 def _rise(parts: Array, pitch: float) -> float:

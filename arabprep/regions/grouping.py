@@ -9,6 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
+from arabprep.options import Columns
 from arabprep.page import Cell, Line, Region, Script
 from arabprep.raster import look_up
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of, typical
@@ -29,7 +30,12 @@ MIN_LABELS = 4
 
 
 def find_regions(
-    lines: Sequence[Line], ink: Ink, rules: Rules, figures: Mask, script: Script
+    lines: Sequence[Line],
+    ink: Ink,
+    rules: Rules,
+    figures: Mask,
+    script: Script,
+    columns: Columns = "auto",
 ) -> tuple[Region, ...]:
     """The regions of one flat page in reading order, each with its lines in reading order.
 
@@ -55,7 +61,7 @@ def find_regions(
     fragments, foot = split_running_row(fragments, blocks, across, pitch, height, foot=True)
     fragments, beside = split_margins(fragments, blocks, pitch)
 
-    flows = arrange([*fragments, *blocks], across, pitch)
+    flows = arrange([*fragments, *blocks], across, pitch, columns)
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
     body = Body.measure(
         fragments_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch

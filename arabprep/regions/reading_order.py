@@ -5,6 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from arabprep.options import Columns
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 from arabprep.regions.footnotes import split_footnotes
 from arabprep.regions.margins import is_margin
@@ -29,7 +30,9 @@ MAX_TRIALS = 12  # gutters that are judged, the longest first
 MAX_DEPTH = 12  # of columns within columns
 
 
-def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[Flow]:
+def arrange(
+    items: Sequence[Item], rules: Sequence[Box], pitch: float, columns: Columns
+) -> list[Flow]:
     """Runs of rows, figures, tables and notes, each to be read from the top down.
 
     `rules` are the horizontal ones.
@@ -39,12 +42,12 @@ def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[F
     def flows(zone: Sequence[Item], depth: int) -> Iterator[Flow]:
         fragments = [item for item in zone if isinstance(item, Fragment)]
         blocks, notes = [item for item in zone if isinstance(item, Block)], None
-        parts = _cut(zone, rules, pitch) if depth < MAX_DEPTH else []
+        parts = _cut(zone, rules, pitch, columns) if depth < MAX_DEPTH else []
         ends_in_columns = len(parts) == 4 and not parts[-1]  # then each has its own notes
         if not ends_in_columns and any(fragment.box.bottom > floor for fragment in fragments):
             fragments, notes = split_footnotes(fragments, blocks, rules, pitch)
         if notes and parts:
-            parts = _cut([*fragments, *blocks], rules, pitch)
+            parts = _cut([*fragments, *blocks], rules, pitch, columns)
         for part in filter(None, parts):
             if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
                 yield [
@@ -61,14 +64,16 @@ def arrange(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[F
     return list(flows(items, 0))
 
 
-def _cut(items: Sequence[Item], rules: Sequence[Box], pitch: float) -> list[list[Item]]:
+def _cut(
+    items: Sequence[Item], rules: Sequence[Box], pitch: float, columns: Columns
+) -> list[list[Item]]:
     """What lies above, before, after and below the first gutter that parts true columns."""
     items = sorted(items, key=lambda item: item.level)
     for x, first, last in _gutters(items, pitch):
         first += _stands_above(items[first:last])
         first, last = _without_tables(items, x, first, last, pitch)
         band = items[first:last]
-        if not _are_columns(*_sides(band, x), pitch):
+        if not _are_columns(*_sides(band, x), pitch, columns):
             continue
         if (section := _section_break(band, x, rules, pitch)) is not None:
             return [items[: first + section], items[first + section :]]
@@ -139,7 +144,9 @@ def _without_tables(
     return first + count(rows, items[:first][-2:]), last - count(rows[::-1], items[last:][:2])
 
 
-def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) -> bool:
+def _are_columns(
+    first: Sequence[Item], second: Sequence[Item], pitch: float, columns: Columns
+) -> bool:
     """Whether the two sides of a gutter are read one after the other."""
     if not first or not second:
         return False
@@ -150,6 +157,8 @@ def _are_columns(first: Sequence[Item], second: Sequence[Item], pitch: float) ->
         if any(isinstance(one, Block) and one.box.shared_height(other) > pitch for one in side):
             return True
     one, two = ([item for item in side if isinstance(item, Fragment)] for side in (first, second))
+    if columns != "auto":
+        return columns == "down" and min(len(one), len(two)) > 1
     return min(len(one), len(two)) >= MIN_ROWS and _is_running_text(one, two, pitch)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from arabprep.arrays import Mask
 from arabprep.page import Line, Region
 
 RIVER = 2.0  # heights: a gap that is only a wide space
@@ -24,6 +25,30 @@ def join_rows(region: Region) -> Region:
         else:
             lines.append(line)
     return replace(region, lines=tuple(lines))
+
+
+def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:
+    """The lines, with a label and its entry or its page number joined where dots lead to it."""
+    if not leaders.any():
+        return lines
+    joined: list[Line] = []
+    for line in sorted(lines, key=lambda line: line.baseline[0, 0]):
+        led = (n for n in reversed(range(len(joined))) if _is_led(joined[n], line, leaders))
+        if (index := next(led, None)) is None:
+            joined.append(line)
+        else:
+            joined[index] = _join(joined[index], line)
+    return joined
+
+
+def _is_led(left: Line, right: Line, leaders: Mask) -> bool:
+    (start, one), (stop, other) = left.baseline[-1], right.baseline[0]
+    height = max(left.height, right.height)
+    if stop <= start or abs(one - other) > 0.7 * height:
+        return False
+    top, bottom = max(min(one, other) - 0.3 * height, 0), max(one, other) + 0.5 * height
+    dots = np.flatnonzero(leaders[int(top) : int(bottom), int(start) : int(stop)].any(axis=0))
+    return len(dots) > 0 and np.diff(np.r_[0, dots, stop - start]).max() < 1.5 * height
 
 
 def _are_one_row(left: Line, right: Line) -> bool:
@@ -46,4 +71,5 @@ def _join(left: Line, right: Line) -> Line:
     cv2.polylines(area, [np.rint(baseline - low).astype(np.int32)], False, 1, 2)
     contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     polygon = cv2.approxPolyDP(max(contours, key=len), 0.7, True).reshape(-1, 2) + low
-    return replace(left, baseline=baseline, polygon=polygon, height=max(left.height, right.height))
+    main = max(left, right, key=lambda line: len(line.baseline))
+    return replace(main, baseline=baseline, polygon=polygon, height=max(left.height, right.height))

@@ -14,6 +14,7 @@ from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
 
 SHORTEST_GUIDE = 1.5  # pitches
+AROUND_TEXT = 2.5  # pitches
 BORDER = 0.008  # of the image's length: a rim this near to its border is no edge of the sheet
 
 
@@ -88,11 +89,12 @@ def _writing_band(frame: Frame) -> Mask:
 
 
 def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
-    """Straight rules between the first line and the last; beyond them lie a scanner's edges."""
+    """Straight rules among and around the lines; further out lie a scanner's edges."""
     rules = find_straight_rules(copy.ink.without(copy.figures))
     y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
     levels = [line[0, 1] for line in frame.baselines] or [0]
-    return rules[(y > min(levels) - frame.ink.pitch) & (y < max(levels) + frame.ink.pitch)]
+    reach = AROUND_TEXT * frame.ink.pitch
+    return rules[(y > min(levels) - reach) & (y < max(levels) + reach)]
 
 
 def _outline_lengths(frame: Frame, band: Mask) -> tuple[Points, Array]:

@@ -11,6 +11,7 @@ from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.ink.components import Ink
+from arabprep.ink.dots import find_leaders
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import SUPPLE, find_baselines
 
@@ -34,6 +35,7 @@ class Frame:
         level = mesh.resample(even, fill=255, interpolation=cv2.INTER_LINEAR)
         writing = map_text(level, min(1.0, MAP_PITCH / ink.pitch))
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
+        ink = ink.without(find_leaders(ink))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
         lines = find_baselines(ink, writing.at(1, level.shape), rules.vertical, SUPPLE)

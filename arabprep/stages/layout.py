@@ -12,11 +12,12 @@ from arabprep.detect.text_map import SURE
 from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.dots import find_leaders
+from arabprep.ink.dots import find_leaders, find_shading
 from arabprep.ink.rules import find_rules, find_ruling
 from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.notes import find_notes
 from arabprep.lines.polygons import find_lines
+from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines
 from arabprep.lines.small_print import with_small_print
 from arabprep.options import BaselineMethod, Options
@@ -24,7 +25,7 @@ from arabprep.page import Line, Region, Script
 from arabprep.raster import box
 from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
-from arabprep.regions.rows import join_rows
+from arabprep.regions.rows import join_across_leaders, join_rows
 
 WORD = 1.5  # pitches
 PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
@@ -55,17 +56,21 @@ def analyse_leaf(
     ink = Ink.of(even, pitch, options.binarize)
     figures = find_figures(ink, shade, chance)
     ink = ink.without(figures)
+    ink = ink.without(shading := find_shading(ink))
     ink = ink.without(leaders := find_leaders(ink))
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
+    drawn = cv2.dilate(rules.mask | leaders | shading | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     notes, rest = _split_notes(ink, chance, options.baselines)
-    chance = with_small_print(chance, rest)
+    chance = with_kashidas(with_small_print(chance, rest), rules.kashidas, pitch)
     found = _level_lines(rest, chance, rules.vertical, options.baselines) + notes
     lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
-    regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script)))
-    explained = figures | cv2.dilate(rules.mask | leaders, box(0.4 * pitch))
+    lines = join_across_leaders(lines, leaders)
+    regions = tuple(
+        map(join_rows, find_regions(lines, ink, rules, figures, script, options.columns))
+    )
+    explained = figures | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
     return Layout(regions, script, clutter, _missed(found, chance, explained, pitch), ghosts)
 
 

@@ -19,6 +19,7 @@ from arabprep.enhance.lighting import (
 )
 from arabprep.enhance.negative import is_negative
 from arabprep.enhance.panels import turn_panels
+from arabprep.enhance.stamps import grey_without_stamps
 from arabprep.ink.components import WORKING_PITCH, Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
@@ -41,6 +42,7 @@ class WorkingCopy:
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
+        unstamped: The source in grey without its coloured stamps, if it has any.
         negative, panels: Whether the source is light on dark, as a whole or in places.
     """
 
@@ -53,14 +55,17 @@ class WorkingCopy:
     panels: bool
     ink: Ink
     figures: Mask
+    unstamped: Pixels | None = None
 
     @property
     def needs_enhancing(self) -> bool:
         """Whether `enhance` changes anything."""
-        return bool(self.lighting or self.negative or self.panels)
+        return bool(self.lighting or self.negative or self.panels or self.unstamped is not None)
 
     def enhance(self, source: Pixels) -> Pixels:
         """The grey or RGB source as dark on white, with even light and a white desk."""
+        if self.unstamped is not None and source.ndim == 2:
+            source = self.unstamped
         if self.negative:
             source = cv2.bitwise_not(source)
         if self.panels:
@@ -82,12 +87,13 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     writing = find_writing(image)
     if not writing.length:
         return None
-    grey = to_grey(image)
-    if negative := is_negative(grey, writing.chance):
-        image, grey = cv2.bitwise_not(image), cv2.bitwise_not(grey)
+    if negative := is_negative(to_grey(image), writing.chance):
+        image = cv2.bitwise_not(image)
     if (sheet := find_sheet(image, writing)) is not None:
         on_sheet = cv2.resize(sheet, size_of(writing.chance))
         writing = replace(writing, chance=writing.chance * on_sheet)
+    unstamped = None if negative else grey_without_stamps(image, writing.chance, writing.pitch)
+    grey = to_grey(image) if unstamped is None else unstamped
     scale = min(WORKING_PITCH / writing.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
     scale = min(scale, LONGEST_SIDE / max(grey.shape))
     scaled, pitch = rescale(grey, scale), writing.pitch * scale
@@ -102,7 +108,9 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     figures = find_figures(ink, shade, chance, level=False)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
-    return WorkingCopy(scale, writing, shade, sheet, lighting, negative, panels, ink, figures)
+    return WorkingCopy(
+        scale, writing, shade, sheet, lighting, negative, panels, ink, figures, unstamped
+    )
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

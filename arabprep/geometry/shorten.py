@@ -1,0 +1,49 @@
+"""Shorten what an engine would read as letters that are not there: long strokes, and wide gaps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.geometry.strip import Strip
+
+# Lengths are shares of the writing's height.
+LONGEST_STROKE, KEPT_STROKE = 0.5, 0.2
+WIDEST_GAP = 0.9
+THICKEST = 0.2
+INK_LEVEL = 150
+
+
+def shorten(strip: Strip) -> Strip:
+    """The strip without the middle of each kashida and of each wide gap."""
+    ink, height = strip.image < INK_LEVEL, strip.height
+    inked = ink.any(axis=0)
+    top, bottom = ink.argmax(axis=0), len(ink) - ink[::-1].argmax(axis=0)
+    stroke = (
+        inked & (bottom - top < THICKEST * height) & (abs(bottom - strip.baseline) < 0.25 * height)
+    )
+    keep, beside = np.ones(len(inked), bool), np.pad(inked, 1)
+    for start, stop in _runs(stroke, LONGEST_STROKE * height):
+        steady = np.ptp(top[start:stop] + bottom[start:stop]) < 0.16 * height
+        joined = beside[start] and beside[stop + 1]  # a dash is not
+        if joined and steady:
+            keep[
+                start + round(KEPT_STROKE * height / 2) : stop - round(KEPT_STROKE * height / 2)
+            ] = False
+    for start, stop in _runs(~inked, WIDEST_GAP * height):
+        keep[start + round(WIDEST_GAP * height / 2) : stop - round(WIDEST_GAP * height / 2)] = False
+    if keep.all():
+        return strip
+    columns = np.flatnonzero(keep)
+
+    def to_page(points: Points) -> Points:
+        shift = np.interp(points[:, 0], np.arange(len(columns)), columns - np.arange(len(columns)))
+        return strip.to_page(np.c_[points[:, 0] + shift, points[:, 1]])
+
+    return replace(strip, image=np.ascontiguousarray(strip.image[:, keep]), to_page=to_page)
+
+
+def _runs(columns: Array, longest: float) -> list[list[int]]:
+    """Start and stop of the runs of set columns that are longer than `longest`."""
+    runs = np.flatnonzero(np.diff(np.pad(columns, 1))).reshape(-1, 2)
+    return runs[runs[:, 1] - runs[:, 0] > longest].tolist()
