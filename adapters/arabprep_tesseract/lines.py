@@ -12,6 +12,8 @@ PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.02, 0.1, 0.05  # of the writing's height; mo
 LEAST_ABOVE, LEAST_BELOW = 0.78, 0.42  # heights from the baseline
 HEIGHT = 48  # pixels, as Tesseract's models take them
 WIDENING = 1.05  # gives narrow letters a step more of the recogniser
+MARKED_WIDENING = 0.13
+PLAIN, VOWELLED = 1.2, 1.35  # the height of all the ink over that of the letters
 SOFTENING = 0.5  # pixels; Debian's models read a soft edge better than a sharp one
 LONGEST = 16_000  # pixels: Tesseract refuses an image over 32,767
 INK_LEVEL = 190
@@ -39,17 +41,31 @@ def frame_line(strip: Strip) -> LineImage:
     x, y, width, height = cv2.boundingRect((strip.image < INK_LEVEL).view(np.uint8))
     if not width:
         return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0), (1, 1))
-    above, below, sides = (round(p * strip.height) for p in (PAD_ABOVE, PAD_BELOW, PAD_SIDES))
+    marked = _room_for_marks(strip, height)
+    above, below, sides = (p * strip.height for p in (PAD_ABOVE, PAD_BELOW, PAD_SIDES))
     # A line with no tall or no hanging letters is not to be enlarged for it.
-    above = max(above, round(y - strip.baseline + LEAST_ABOVE * strip.height))
-    below = max(below, round(strip.baseline + LEAST_BELOW * strip.height - y - height))
+    above = max(above, y - strip.baseline + LEAST_ABOVE * strip.height)
+    below = max(below, strip.baseline + LEAST_BELOW * strip.height - y - height)
+    above, below, sides = round(above * (1 - marked)), round(below * (1 - marked)), round(sides)
     ink = strip.image[y : y + height, x : x + width]
     padded = cv2.copyMakeBorder(ink, above, below, sides, sides, cv2.BORDER_CONSTANT, value=255)
     factor = min(HEIGHT / len(padded), LONGEST / padded.shape[1])
-    size = (max(8, round(padded.shape[1] * factor * WIDENING)), HEIGHT)
+    size = (max(8, round(padded.shape[1] * factor * (WIDENING + MARKED_WIDENING * marked))), HEIGHT)
     scaled = cv2.resize(
         padded, size, interpolation=cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
     )
     scaled = cv2.GaussianBlur(scaled, (0, 0), SOFTENING)
     scale = (size[0] / padded.shape[1], HEIGHT / len(padded))
     return LineImage(scaled, strip, (x - sides, y - above), scale)
+
+
+def _room_for_marks(strip: Strip, height: int) -> float:
+    """From 0 to 1, how far vowel marks pad the line already, and so make its letters small."""
+    stats = cv2.connectedComponentsWithStats((strip.image < INK_LEVEL).view(np.uint8))[2][1:]
+    top, bottom = stats[:, 1], stats[:, 1] + stats[:, 3]
+    seated = (top < strip.baseline) & (bottom > strip.baseline - 0.1 * strip.height)
+    if len(stats) < 2.5 * seated.sum() or seated.sum() < 3:
+        return 0.0
+    return float(
+        np.interp(height / (bottom[seated].max() - top[seated].min()), (PLAIN, VOWELLED), (0, 1))
+    )

@@ -25,6 +25,7 @@ LEAST_SPREAD = 1.0  # pixels: anything thinner is a rule
 TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a page
 LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
+NOT_MIRRORED = -2.0  # log-odds
 SCRIPT_MARGIN = 1.0
 
 
@@ -50,6 +51,8 @@ def judge_strips(strips: Sequence[Strip]) -> Verdicts:
     for index, strip in enumerate(strips):
         if (line := normalise(strip.image)).size:
             outputs[index] = run_network(*NETWORK, line[None, None])[0]
+            if outputs[index, -1] > NOT_MIRRORED:  # in doubt, the mirror image is asked too
+                outputs[index, -1] -= run_network(*NETWORK, line[None, None, :, ::-1])[0, -1]
             weights[index] = min(1, line.shape[1] / FULL_EVIDENCE)
     chances = np.exp(_normalised(outputs[:, :-1]))  # of the classes, of digits and of other marks
     letters = chances[:, :-2].sum(axis=1, keepdims=True)

@@ -36,7 +36,7 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
         sheet = _grown_to_edges(paper, colours)
         if edge < EDGE and sheet.sum() < CONVEX * _hull(sheet).sum():
             return None
-        sheet = _with_notches(sheet, to_grey(small), written)
+        sheet = _with_notches(_without_spills(sheet, near), to_grey(small), written)
         if _is_enclosed(sheet, written, strictly=edge < EDGE):
             return sheet
     return None
@@ -68,7 +68,10 @@ def _paper(colours: Pixels, smooth: Mask, written: Mask) -> Mask | None:
     carried = np.bincount(labels[(written & patches) > 0], minlength=count)
     if not carried.any():
         return None
-    main = np.median(colours[(labels == carried.argmax()) & (written > 0)], axis=0)
+    main = np.median(
+        colours[(labels == (carried * np.bincount(labels.ravel())).argmax()) & (written > 0)],
+        axis=0,
+    )
     alike = (colours[..., 0] > PALE * main[0]) & (np.abs(colours - main)[..., 1:].sum(2) < TINT)
     kept = np.bincount(labels[(written & patches & alike) > 0], minlength=count) > carried / 2
     paper = kept.take(labels) | (written & alike)
@@ -95,6 +98,13 @@ def _grown_to_edges(paper: Mask, colours: Pixels) -> Mask:
     markers = np.pad(np.where(cv2.erode(paper, box(3)), 1, 2 * ground).astype(np.int32), 1)
     cv2.watershed(np.pad(colours, ((1, 1), (1, 1), (0, 0)), mode="edge"), markers)
     return (markers[1:-1, 1:-1] == 1).view(np.uint8)
+
+
+def _without_spills(sheet: Mask, written: Mask) -> Mask:
+    """Cut off what has run out over a stretch of the edge, into something as pale."""
+    breadth = 0.4 * cv2.distanceTransform(np.pad(sheet, 1), cv2.DIST_C, 3).max()
+    core = cv2.morphologyEx(sheet, cv2.MORPH_OPEN, box(breadth))
+    return sheet & (cv2.dilate(core, box(0.3 * breadth)) | written)
 
 
 def _hull(sheet: Mask) -> Mask:

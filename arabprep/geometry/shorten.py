@@ -8,7 +8,7 @@ from arabprep.arrays import Array, Points
 from arabprep.geometry.strip import Strip
 
 # Lengths are shares of the writing's height.
-LONGEST_STROKE, KEPT_STROKE = 0.5, 0.2
+LONGEST_STROKE, KEPT_STROKE = 0.9, 0.3
 WIDEST_GAP = 0.9
 THICKEST = 0.2
 INK_LEVEL = 150
@@ -23,13 +23,10 @@ def shorten(strip: Strip) -> Strip:
         inked & (bottom - top < THICKEST * height) & (abs(bottom - strip.baseline) < 0.25 * height)
     )
     keep, beside = np.ones(len(inked), bool), np.pad(inked, 1)
+    stub = round(KEPT_STROKE * height / 2)
     for start, stop in _runs(stroke, LONGEST_STROKE * height):
-        steady = np.ptp(top[start:stop] + bottom[start:stop]) < 0.16 * height
-        joined = beside[start] and beside[stop + 1]  # a dash is not
-        if joined and steady:
-            keep[
-                start + round(KEPT_STROKE * height / 2) : stop - round(KEPT_STROKE * height / 2)
-            ] = False
+        if beside[start] and beside[stop + 1]:  # a dash is joined to nothing
+            keep[start + stub : stop - stub] = False
     for start, stop in _runs(~inked, WIDEST_GAP * height):
         keep[start + round(WIDEST_GAP * height / 2) : stop - round(WIDEST_GAP * height / 2)] = False
     if keep.all():

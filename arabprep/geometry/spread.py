@@ -62,7 +62,7 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
             wide = _is_landscape(mesh, shade) and stop - start > OPEN_GUTTER * (high - low)
             lengths = np.ptp(places, axis=1) > 0.25 * (high - low)
             full = min((lengths & on_left).sum(), (lengths & ~on_left).sum()) >= FEWEST_LINES
-            apart = wide and full and not _may_be_verse(ends, on_left, pitch)
+            apart = wide and full and not _may_be_rows(ends, on_left, pitch)
             if _is_landscape(mesh, shade, 0.95) and (depth > SHADOW or apart):
                 return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
         elif min(share, 1 - share) < SLIVER:
@@ -74,11 +74,11 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
     return Gutters()
 
 
-def _may_be_verse(ends: Array, on_left: Array, pitch: float) -> bool:
-    """Whether the lines on both sides are short, and level with each other."""
+def _may_be_rows(ends: Array, on_left: Array, pitch: float) -> bool:
+    """Whether the two sides may be a form's labels and entries, or the halves of verses."""
     steps = np.abs(ends[on_left, None, 1, 1] - ends[~on_left, 0, 1]).min(axis=1)
-    short = np.median(np.ptp(ends[..., 0], axis=1)) < HEMISTICH * pitch
-    return bool(short and np.median(steps) < 0.15 * pitch)
+    length = np.median(np.ptp(ends[..., 0], axis=1)) / pitch
+    return bool(length < (HEMISTICH if np.median(steps) < 0.15 * pitch else HEMISTICH / 2))
 
 
 def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:

@@ -17,8 +17,9 @@ FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
-MARK = 0.55  # of the height of the letters that it belongs to, at most
+MARK = 0.48  # of the height of the letters that it belongs to, at most
 PITCH_TO_HEIGHT = 1.3
+SAME_LINE = 0.3  # pitches
 LEVEL = 0.1  # pitches
 SHORT = 3.0  # pitches
 RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
@@ -59,7 +60,30 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
         # The words of Nastaliq each sink to their end, on a line that is level.
         if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
             line.y[:] = np.median(line.y)
+    baselines = _merged(baselines)
     return [line for line in baselines if not _is_raised(line, baselines)]
+
+
+def _merged(baselines: list[Ridge]) -> list[Ridge]:
+    """One for each set that has grown over the same words from bands of its own."""
+    kept: list[Ridge] = []
+    for line in sorted(baselines, key=lambda line: -line.length):
+        for index, other in enumerate(kept):
+            if (
+                line.x[0] > other.x[-1]
+                or line.x[-1] < other.x[0]
+                or abs(line.y[0] - other.y[0]) > 3 * other.pitch
+            ):
+                continue
+            middle = (max(line.x[0], other.x[0]) + min(line.x[-1], other.x[-1])) / 2
+            if abs(line.at(middle) - other.at(middle)) < SAME_LINE * other.pitch:
+                parts = line.part(line.x < other.x[0]), other, line.part(line.x > other.x[-1])
+                x, y = np.hstack([(part.x, part.y) for part in parts])
+                kept[index] = Ridge(x, y, other.pitch)
+                break
+        else:
+            kept.append(line)
+    return kept
 
 
 def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
@@ -74,11 +98,13 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         ]
     ).T
     spans = np.array([(r.x[0], r.x[-1], r.y.mean()) for r in ridges])
-    kept = []
+    # Letters that touch another line or a hole are taller than they are.
+    kept, letters = [], np.minimum(heights, [ridge.pitch for ridge in ridges])
     for ridge, size, height, (left, right, y) in zip(ridges, sizes, heights, spans, strict=True):
         over = (spans[:, 0] < (left + right) / 2) & ((left + right) / 2 < spans[:, 1])
-        drop = (spans[:, 2] - y) / heights.clip(1)
-        if not (over & (drop > -1.1) & (drop < 1.6) & (size < MARK * heights)).any():
+        drop = (spans[:, 2] - y) / letters.clip(1)
+        small = (size < 0.8 * letters) & (height < MARK * letters)
+        if not (over & (drop > -1.1) & (drop < 1.6) & small).any():
             roomy = np.clip(PITCH_TO_HEIGHT * height, ridge.pitch, 1.5 * ridge.pitch)
             kept.append(replace(ridge, pitch=float(roomy)))
     return kept

@@ -9,13 +9,15 @@ from arabprep.arrays import Array, Pixels
 from arabprep.detect.script import Verdicts, legibility
 from arabprep.detect.text_map import SURE
 from arabprep.geometry.strip import Strip
+from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY, FAINT = 0.6, 0.75  # of the depth of the page's own ink
-MIRRORED = 1.0  # log-odds
+MIRRORED = 1.5  # log-odds
 LIKELY, CERTAIN = 0.5, 0.965  # that a line is no writing
 ALIKE = 0.5  # the correlation of an ornament's motif with the next
+BLOT = 2.0  # times the stroke of the text
 SHORT = 3.0  # heights
 LEGIBLE = 4.0
 
@@ -39,8 +41,11 @@ def find_false_lines(
     numeral = (lengths < SHORT * np.array([line.height for line in lines])) & (depths > FAINT)
     doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
     unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
-    for index in np.flatnonzero(verdicts.unwritten > LIKELY / 2).tolist():
-        unwritten[index] |= _repeats(strips[index].image)
+    pen = stroke_width(strips[int(lengths.argmax())].image < 128)
+    for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():
+        mask = strips[index].image < 128
+        blot = stroke_width(mask) > max(BLOT * pen, 0.2 * mask.any(axis=1).sum())
+        unwritten[index] |= blot or (verdicts.unwritten[index] > LIKELY / 2 and _repeats(mask))
     false = (doubted | unwritten) & ~(numeral & _are_bullets(lines))
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
 
@@ -54,7 +59,7 @@ def _are_bullets(lines: Sequence[Line]) -> Array:
     return beside.any(axis=1) & (widths < 0.6 * heights)
 
 
-def _repeats(image: Pixels) -> bool:
+def _repeats(image: Array) -> bool:
     """Whether one motif fills the line."""
     rows = cv2.blur(image.astype(np.float32), (3, 3))[::2]
     power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), 2 * image.shape[1])) ** 2

@@ -27,7 +27,8 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
         return []
     every = np.vstack(gaps)
     in_gutter = _in_gutter(np.vstack([every, _open_ends(ridges, inked, ink.pitch)]), ink)
-    by_ridge = np.split(in_gutter[: len(every)], np.cumsum([len(each) for each in gaps])[:-1])
+    in_gutter = in_gutter[: len(every)]
+    by_ridge = np.split(in_gutter, np.cumsum([len(each) for each in gaps])[:-1])
     pieces = []
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
         broken |= (own[:, 1] - own[:, 0] > WIDE_GAP * ridge.pitch) | (own[:, 3] > 0)

@@ -1,9 +1,11 @@
 """Line and word images as an engine should see them."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from arabprep.enhance.screen import without_screen
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.page import Line, Page, Word
 from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strokes
@@ -27,7 +29,8 @@ def cut_word(page: Page, line: Line, word: Word) -> Strip:
 
 
 def _cut(page: Page, line: Line) -> Strip:
-    return cut_strip(page.image, line.baseline, line.polygon, line.height, page._clutter)
+    strip = cut_strip(page.image, line.baseline, line.polygon, line.height, page._clutter)
+    return replace(strip, image=without_screen(strip.image, strip.height))
 
 
 def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:

@@ -57,9 +57,13 @@ class _Heights:
         columns = np.arange(ink.mask.shape[1])
         self.pitches = np.array([ink.pitch, *(line.pitch for line in baselines)])
         self.table = np.full((len(baselines), len(columns)), np.nan, np.float32)
-        for row, line in zip(self.table, baselines, strict=True):
-            reach = END_REACH * min(line.pitch, ink.pitch)
-            span = slice(max(0, int(line.x[0] - reach)), int(line.x[-1] + reach) + 1)
+        heads, tails = (np.array([line.points[end] for line in baselines]) for end in (0, -1))
+        # A line reaches no further than half way to the next in its row.
+        gaps, steps = np.moveaxis(heads - tails[:, None], 2, 0)
+        gaps[(gaps < 0) | (np.abs(steps) > 0.4 * ink.pitch)] = np.inf
+        before, after = (gaps.min(axis=n).clip(max=2 * END_REACH * ink.pitch) / 2 for n in (0, 1))
+        for row, line, left, right in zip(self.table, baselines, before, after, strict=True):
+            span = slice(max(0, int(line.x[0] - left)), int(line.x[-1] + right) + 1)
             row[span] = line.at(columns[span])
         self._stride = 4.0 * ink.mask.shape[0]
         index, column = np.nonzero(~np.isnan(self.table))

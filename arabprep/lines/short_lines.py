@@ -25,7 +25,7 @@ def mark_short_lines(ink: Ink, page: Ink) -> Pixels:
     specks = np.count_nonzero(~characters & (area > ink.stroke**2))
     if not characters.any() or specks > MOST_SPECKS + 2 * characters.sum():
         return chance
-    reach = box(0.6 * ink.pitch, 0.3 * ink.pitch)
+    reach = box(0.6 * ink.pitch, 0.5 * ink.pitch)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(page.mask, reach))
     for left, top, wide, tall, _ in stats[np.unique(labels[ink.only(characters).mask > 0])]:
         border = min(left, top, labels.shape[1] - left - wide, len(labels) - top - tall)

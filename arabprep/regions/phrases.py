@@ -11,7 +11,7 @@ from arabprep.regions.blocks import Box, Fragment, into_rows
 WORD_SPACE = 1.2  # times the height of the letters, at most
 ALIGNED = 0.2  # pitches between the starts of the lines of a column
 NEARBY = 3.5  # pitches above and below
-SAME_SIZE = 1.25
+SAME_SIZE = 1.6
 
 
 def join_phrases(fragments: list[Fragment], walls: Sequence[Box], pitch: float) -> list[Fragment]:

@@ -57,7 +57,13 @@ def _are_one_row(left: Line, right: Line) -> bool:
     gap, step = right.baseline[0] - left.baseline[-1]
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
-    return bool(level and gap > 0 and near and low > ALIKE * high and left.script == right.script)
+    return bool(
+        level
+        and gap > -min(high, short / 2)
+        and near
+        and low > ALIKE * high
+        and left.script == right.script
+    )
 
 
 def _join(left: Line, right: Line) -> Line:
@@ -67,7 +73,9 @@ def _join(left: Line, right: Line) -> Line:
     area = np.zeros((corners.max(axis=0) - low + 3).astype(int)[::-1], np.uint8)
     for line in (left, right):
         cv2.fillPoly(area, [np.rint(line.polygon - low).astype(np.int32)], 1)
-    baseline = np.vstack([left.baseline, right.baseline])
+    baseline = np.vstack(
+        [left.baseline[left.baseline[:, 0] < right.baseline[0, 0]], right.baseline]
+    )
     cv2.polylines(area, [np.rint(baseline - low).astype(np.int32)], False, 1, 2)
     contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     polygon = cv2.approxPolyDP(max(contours, key=len), 0.7, True).reshape(-1, 2) + low

@@ -15,7 +15,7 @@ MIN_INKED = 0.6  # of the hemistichs; the cells of a table leave more paper
 REGULAR_SHARE = 0.85  # of the rows
 STUB_SHARE = 0.05
 SAME_LETTER = 0.7  # the correlation of two endings
-RHYMED, UNRHYMED = 0.4, 0.2  # share of the rows that rhyme, above that of chance
+RHYMED, UNRHYMED = 0.7, 0.6  # share of the rows; by chance, a third of those of prose rhyme
 TELLING_ROWS = 6
 USUAL_SUBWORDS, MOST_SUBWORDS = 14, 20  # in a hemistich: about six words, and nine
 NARROW = 1.0  # pitches: hemistichs are set further apart than this
@@ -38,7 +38,7 @@ def is_verse(rows: Sequence[Row], pitch: float) -> bool:
     whole = [(first, second) for first, second in halves if first]
     count = np.median([sum(each.subwords for each in half) for pair in whole for half in pair])
     rhyme = _rhyme([(first[-1], second[-1]) for first, second in whole])
-    if rhyme >= RHYMED and count <= MOST_SUBWORDS:
+    if rhyme >= RHYMED and 2 < count <= MOST_SUBWORDS:
         return True
     gap = np.median([second[0].box.start - first[-1].box.end for first, second in whole])
     unrhymed = rhyme < UNRHYMED and len(whole) >= TELLING_ROWS
@@ -61,7 +61,7 @@ def _is_set_as_verse(fragments: list[Fragment], widths: np.ndarray) -> bool:
 
 
 def _rhyme(ends: list[tuple[Fragment, Fragment]]) -> float:
-    """How much oftener than by chance a row ends as one of the next does, or as its first half."""
+    """The share of the rows that end as a neighbour does, or else as their own first half."""
     shapes = np.array(
         [(a.ending, b.ending) for a, b in ends if a.ending is not None and b.ending is not None]
     )
@@ -74,8 +74,7 @@ def _rhyme(ends: list[tuple[Fragment, Fragment]]) -> float:
         alike = [(one * np.roll(other, shift, axis=0)).sum(axis=1) for shift in shifts]
         return float(np.mean(np.max(alike, axis=0) > SAME_LETTER))
 
-    one_rhyme = share(second, second, 1, -1) - share(first, first, 1, -1)
-    return max(one_rhyme, share(first, second, 0) - share(first, second, 1))
+    return max(share(second, second, 1, -1), share(first, second, 0))
 
 
 def _halves(row: Row, middle: float) -> tuple[list[Fragment], list[Fragment]]:

@@ -11,7 +11,7 @@ from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.dots import find_leaders
+from arabprep.ink.patterns import find_leaders
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import SUPPLE, find_baselines
 

@@ -12,14 +12,14 @@ from arabprep.detect.text_map import SURE
 from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.dots import find_leaders, find_shading
+from arabprep.ink.patterns import find_leaders, find_rosettes, find_shading
 from arabprep.ink.rules import find_rules, find_ruling
 from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.notes import find_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines
-from arabprep.lines.small_print import with_small_print
+from arabprep.lines.unseen import with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Line, Region, Script
 from arabprep.raster import box
@@ -55,22 +55,23 @@ def analyse_leaf(
     even = even_contrast(grey, chance, pitch)
     ink = Ink.of(even, pitch, options.binarize)
     figures = find_figures(ink, shade, chance)
-    ink = ink.without(figures)
-    ink = ink.without(shading := find_shading(ink))
+    ink = ink.without(figures | (rosettes := find_rosettes(ink)))
+    ink = ink.without(find_shading(ink))
     ink = ink.without(leaders := find_leaders(ink))
     rules = find_rules(ink)
     ink = ink.without(rules.mask)
-    drawn = cv2.dilate(rules.mask | leaders | shading | find_ruling(grey, pitch), box(3))
+    drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     notes, rest = _split_notes(ink, chance, options.baselines)
     chance = with_kashidas(with_small_print(chance, rest), rules.kashidas, pitch)
+    chance = with_missed_rows(chance, rest)
     found = _level_lines(rest, chance, rules.vertical, options.baselines) + notes
     lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
     lines = join_across_leaders(lines, leaders)
     regions = tuple(
         map(join_rows, find_regions(lines, ink, rules, figures, script, options.columns))
     )
-    explained = figures | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
+    explained = figures | rosettes | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
     return Layout(regions, script, clutter, _missed(found, chance, explained, pitch), ghosts)
 
 
@@ -92,7 +93,7 @@ def _writing_among(
 def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:
     for line in lines:
         cv2.fillPoly(explained, [np.rint(line.polygon).astype(np.int32)], 1)
-    left = ((chance > SURE) > explained).view(np.uint8)
+    left = ((chance > SURE) > cv2.dilate(explained, box(1, 0.4 * pitch))).view(np.uint8)
     words = cv2.morphologyEx(left, cv2.MORPH_OPEN, box(WORD * pitch, 0.15 * pitch), borderValue=0)
     return float(cv2.connectedComponentsWithStats(words)[2][1:, 2].sum() / pitch)
 

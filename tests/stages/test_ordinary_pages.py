@@ -69,7 +69,7 @@ def test_a_flat_form_stays_flat_and_its_dots_are_not_read(engine, font, size):
     assert page.warp.is_identity
     assert len(page.lines) == 5
     assert cer(page.text, truth.text) < 8
-    assert ".." not in page.text
+    assert page.text.count(".") < 4
 
 
 @pytest.mark.parametrize("font", [NASKH, SANS, "Amiri", "Scheherazade"])

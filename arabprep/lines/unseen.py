@@ -1,16 +1,17 @@
-"""A closer look at writing that is too small for the page's text map."""
+"""Writing that the text map leaves out: very small print, and now and then a whole line."""
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.detect.text_map import MAP_PITCH, SURE, map_text
-from arabprep.ink.components import Ink
-from arabprep.raster import box, look_up, rescale
+from arabprep.detect.text_map import MAP_PITCH, SEEN, SURE, map_text
+from arabprep.ink.components import BODY_SIZE, Ink
+from arabprep.raster import blur, box, look_up, rescale
 
 CLOSER = 2.0
 FEWEST_PARTS = 30  # letters and dots, in a patch that is worth a look
 MOST_PATCHES = 6
+ROW = 4  # pitches
 CELLS = 4  # to a pitch
 
 
@@ -33,3 +34,17 @@ def with_small_print(chance: Pixels, ink: Ink) -> Pixels:
             chance = chance.copy()
             chance[window] = closer.at(1, chance[window].shape)
     return chance
+
+
+def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:
+    """The text map with a doubtful band along each long row of letters that no band crosses."""
+    heights = ink.stats[:, 3] / ink.pitch
+    letters = (ink.sizes > BODY_SIZE) & (heights > 0.25) & (heights < 1.4)
+    letters &= ink.share_in(chance > SEEN) < 0.05
+    if letters.sum() < ROW:
+        return chance
+    scale = 3 * CELLS / ink.pitch
+    smear = blur(rescale(ink.only(letters).mask * 255, scale), 2 * CELLS, 0.45 * CELLS)
+    crests = (smear > 14) & (smear > 0.7 * cv2.dilate(smear, box(1, 3 * CELLS)))
+    rows = cv2.morphologyEx(crests.view(np.uint8), cv2.MORPH_OPEN, box(3 * CELLS * ROW, 1))
+    return cv2.max(chance, cv2.resize(rows * np.uint8(1.5 * SEEN), chance.shape[::-1]))

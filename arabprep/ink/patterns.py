@@ -1,4 +1,4 @@
-"""Dots that are no part of any letter: leaders, and dotted shading."""
+"""Marks that repeat, and are no part of any letter: leaders, dotted shading and rosettes."""
 
 import cv2
 import numpy as np
@@ -11,8 +11,21 @@ from arabprep.raster import box, look_at, look_up
 DOT, DASH = 0.17, 0.4  # the most height and width
 STEP = 0.45  # the widest gap within a leader
 FEWEST_DOTS = 6  # an ellipsis stays
+SYMMETRICAL = 0.93
 SCREEN = 16  # specks to a square pitch
 REGULAR = 0.7  # share of the steps that are alike; the dots of letters come in twos and threes
+
+
+def find_rosettes(ink: Ink) -> Mask:
+    """The boxes of the large, symmetrical figures that are set many times over."""
+    found, sides = np.zeros_like(ink.mask), ink.stats[:, 2:4] / ink.pitch
+    large = ink.stats[((sides > 0.6) & (sides < 3)).all(axis=1)]
+    twins = (np.abs(large[:, None, 2:4] - large[:, 2:4]) <= 2).all(axis=2).sum(axis=1)
+    for left, top, width, height, _ in large[twins >= FEWEST_DOTS]:
+        window = np.s_[top : top + height, left : left + width]
+        motif = ink.mask[window]
+        found[window] |= (cv2.dilate(motif, box(3))[::-1, ::-1][motif > 0]).mean() > SYMMETRICAL
+    return found
 
 
 def find_shading(ink: Ink) -> Mask:
@@ -44,16 +57,16 @@ def _in_step(dots: Array, ink: Ink) -> Array:
     dots = dots[np.argsort(ink.centres[dots, 0])]
     (x, y), area = ink.centres[dots].T, ink.stats[dots, 4]
     around = np.lib.stride_tricks.sliding_window_view(np.pad(y, 3, mode="reflect"), 7)
-    keep = np.abs(y - np.median(around, axis=1)) < 1.1
-    keep &= np.abs(np.log(area / np.median(area))) < 0.6
+    keep = np.abs(y - np.median(around, axis=1)) < 1.3
+    keep &= np.abs(np.log(area / np.median(area))) < 0.85
     if keep.sum() < FEWEST_DOTS:
         return dots[:0]
     dots, x, y, steps = dots[keep], x[keep], y[keep], np.diff(x[keep])
     step = np.median(steps)
-    if np.mean(np.abs(steps - step) < 0.15 * step + 0.6) < REGULAR:
+    if np.mean(np.abs(steps - step) < 0.15 * step + 0.9) < REGULAR:
         return dots[:0]
     # Writing may hide some dots; one that keeps step with neither neighbour is a letter's.
-    in_step = np.abs(steps - step * np.rint(steps / step).clip(1)) < 0.15 * step + 0.6
+    in_step = np.abs(steps - step * np.rint(steps / step).clip(1)) < 0.15 * step + 0.9
     above = look_at(ink.labels, x[:, None], y[:, None] - np.arange(3, 0.35 * ink.pitch))
     colon = ((above > 0) & (above != dots[:, None]) & (ink.sizes[above] < 1.25 * DOT)).any(axis=1)
     colon[1:-1] = False
