@@ -36,7 +36,10 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
         sheet = _grown_to_edges(paper, colours)
         if edge < EDGE and sheet.sum() < CONVEX * _hull(sheet).sum():
             return None
-        sheet = _with_notches(_without_spills(sheet, near), to_grey(small), written)
+        reach = cv2.dilate(
+            written & cv2.erode(sheet, box(pitch)), box(3 * pitch)
+        )  # the map stops short of line ends
+        sheet = _with_notches(_without_spills(sheet, reach), to_grey(small), written, reach)
         if _is_enclosed(sheet, written, strictly=edge < EDGE):
             return sheet
     return None
@@ -112,17 +115,19 @@ def _hull(sheet: Mask) -> Mask:
     return cv2.fillConvexPoly(np.zeros_like(sheet), cv2.convexHull(np.vstack(outlines)), 1)
 
 
-def _with_notches(sheet: Mask, grey: Pixels, written: Mask) -> Mask:
+def _with_notches(sheet: Mask, grey: Pixels, written: Mask, reach: Mask) -> Mask:
     """Take back the writing, emblems and ornaments that reach the rim and so cut into it."""
     hull = _hull(sheet)
     rim = hull > cv2.erode(hull, box(3), borderValue=0)
     count, labels = cv2.connectedComponents(cv2.subtract(cv2.erode(hull, box(3)), sheet))
-    strokes = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, box(5)) > 20
-    areas, fine, writing, mouths = (
+    strokes = cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, box(3)) > 14
+    mouth = cv2.dilate(rim.view(np.uint8), box(3))
+    areas, fine, letters, writing, mouths = (
         np.bincount(labels[each > 0], minlength=count)
-        for each in (hull, strokes, written, cv2.dilate(rim.view(np.uint8), box(3)))
+        for each in (hull, strokes, strokes & reach, written, mouth)
     )
-    taken = ((fine > DETAILED * areas) & (areas > 0.05 * mouths**2)) | (writing > 0.05 * areas)
+    emblem = (fine > DETAILED * areas) & (areas > 0.05 * mouths**2)
+    taken = emblem | (letters > 0.02 * areas) | (writing > 0.05 * areas)
     taken[0] = False
     return cv2.morphologyEx(sheet | taken.take(labels), cv2.MORPH_CLOSE, box(3))
 

@@ -1,7 +1,9 @@
 """Edit counts, differences and confusions between two normalised texts."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from rapidfuzz.distance import Levenshtein
 
@@ -39,19 +41,24 @@ def count_errors(truth: str, found: str) -> Errors:
     )
 
 
-def word_diff(truth: str, found: str) -> list[tuple[str, str]]:
-    """Both texts cut into matching runs of words; the two of a pair are equal where it is right.
+def line_diff(truth: str, rows: Sequence[str]) -> list[list[tuple[str, str]]]:
+    """For each row that was read, runs of the truth's words and of its own, equal where right.
 
-    Whole words are compared because markup inside a word would break its joined letters.
+    A lost word goes with the row before it. Whole words are compared because markup inside a word
+    would break its joined letters.
     """
-    wanted, read = truth.split(), found.split()
-    return [
-        (
-            " ".join(wanted[run.src_start : run.src_end]),
-            " ".join(read[run.dest_start : run.dest_end]),
-        )
-        for run in Levenshtein.opcodes(wanted, read)
-    ]
+    wanted, read = truth.split(), [word for row in rows for word in row.split()]
+    row_of = [number for number, row in enumerate(rows) for _ in row.split()] or [0]
+    lines: list[list[tuple[list[str], list[str]]]] = [[] for _ in rows or [""]]
+    for run in Levenshtein.opcodes(wanted, read):
+        pairs = zip_longest(range(run.src_start, run.src_end), range(run.dest_start, run.dest_end))
+        for source, found in pairs:
+            line = lines[row_of[max(run.dest_end - 1, 0) if found is None else found]]
+            if not line or (line[-1][0] == line[-1][1]) != (run.tag == "equal"):
+                line.append(([], []))
+            line[-1][0].extend([] if source is None else [wanted[source]])
+            line[-1][1].extend([] if found is None else [read[found]])
+    return [[(" ".join(one), " ".join(other)) for one, other in line] for line in lines]
 
 
 def confusions(truth: str, found: str) -> Counter[tuple[str, str]]:

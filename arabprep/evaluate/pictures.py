@@ -1,14 +1,16 @@
 """Small pictures of a page before and after, for the report."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels, Points
-from arabprep.page import Page
+from arabprep.lines.images import cut_line
+from arabprep.page import Line, Page
 
-LONG_SIDE = 900  # pixels
+LONG_SIDE, LINE_HEIGHT = 900, 40  # pixels
 WEBP_QUALITY = 45
 MESH_CELLS = 12  # along each side of a leaf
 MESH_POINTS = 60  # along each of its lines
@@ -18,18 +20,23 @@ SUBPIXEL_BITS = 4
 
 @dataclass(frozen=True)
 class Pictures:
-    """WebP files: the source with the mesh on it, and the flat page."""
+    """WebP files: the source with the mesh on it, the flat page, and some lines by their number."""
 
     before: bytes
     after: bytes
+    lines: Mapping[int, bytes] = field(default_factory=dict)
 
 
-def draw_pictures(source: Pixels, page: Page) -> Pictures:
+def draw_pictures(source: Pixels, page: Page, lines: Mapping[int, Line]) -> Pictures:
     before = _shrink(source)
     scale = max(before.shape[:2]) / max(source.shape[:2]) * 2**SUBPIXEL_BITS
     mesh = [np.rint(page.warp.to_source(line) * scale).astype(np.int32) for line in _grid(page)]
     cv2.polylines(before, mesh, False, MESH_BGR, 1, cv2.LINE_AA, SUBPIXEL_BITS)
-    return Pictures(_webp(before), _webp(_shrink(page.image)))
+    strips = {number: cut_line(page, line).image for number, line in lines.items()}
+    small = {n: _shrink(strip, LINE_HEIGHT / len(strip)) for n, strip in strips.items()}
+    return Pictures(
+        _webp(before), _webp(_shrink(page.image)), {n: _webp(each) for n, each in small.items()}
+    )
 
 
 def _grid(page: Page) -> list[Points]:
@@ -42,8 +49,8 @@ def _grid(page: Page) -> list[Points]:
     return lines
 
 
-def _shrink(image: Pixels) -> Pixels:
-    scale = min(1, LONG_SIDE / max(image.shape[:2]))
+def _shrink(image: Pixels, scale: float = 1) -> Pixels:
+    scale = min(scale, 1, LONG_SIDE / max(image.shape[:2]))
     size = [max(1, round(side * scale)) for side in image.shape[1::-1]]
     small = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
     return cv2.cvtColor(small, cv2.COLOR_GRAY2BGR if small.ndim == 2 else cv2.COLOR_RGB2BGR)

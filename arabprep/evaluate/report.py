@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from arabprep import __version__
 from arabprep.evaluate import tables
-from arabprep.evaluate.compare import confusions, word_diff
-from arabprep.evaluate.results import PageResult
+from arabprep.evaluate.compare import confusions, line_diff
+from arabprep.evaluate.results import Attempt, PageResult
 from arabprep.evaluate.summary import Evaluation
 
 FORMAT_VERSION = 1
@@ -101,17 +101,21 @@ def _detail(page: PageResult, *, pictured: bool) -> dict[str, Any]:
         + (f" ({step.detail})" if step.detail else "")
         for step in page.steps
     ]
-    pictures = vars(page.pictures) if page.pictures and pictured else {}
+    shown = page.pictures if pictured else None
+    pictures = {"before": shown.before, "after": shown.after} if shown else {}
     return {
         "name": page.name,
-        "notes": [page.truth.note, *steps] if page.truth.note else steps,
+        "notes": list(filter(None, [page.truth.note, *page.warnings, *steps])),
         "pictures": {side: b64encode(webp).decode() for side, webp in pictures.items()},
-        "before": _runs(page.truth.text, page.before.text),
-        "after": _runs(page.truth.text, page.after.text),
+        "lines": {n: b64encode(webp).decode() for n, webp in shown.lines.items()} if shown else {},
+        "before": _rows(page.truth.text, page.before),
+        "after": _rows(page.truth.text, page.after),
     }
 
 
-def _runs(truth: str, found: str) -> list[str | tuple[str, str]]:
-    """Plain text where it is right or there is no truth, and a pair where it is wrong."""
-    pairs = word_diff(truth or found, found)
-    return [read if wanted == read else (wanted, read) for wanted, read in pairs]
+def _rows(truth: str, found: Attempt) -> list[list[str | tuple[str, str]]]:
+    """Each line as runs: plain text where it is right or there is no truth, or else a pair."""
+    return [
+        [read if wanted == read else (wanted, read) for wanted, read in runs]
+        for runs in line_diff(truth or found.text, found.rows or [found.text])
+    ]

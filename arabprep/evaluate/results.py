@@ -12,11 +12,15 @@ from arabprep.page import Step
 
 @dataclass(frozen=True)
 class Attempt:
-    """One reading of a page: normalised text, the engine's confidence, and errors if known."""
+    """One reading of a page: normalised text, the engine's confidence, and errors if known.
+
+    `rows` is the same text, line by line.
+    """
 
     text: str
     confidence: float | None
     errors: Errors | None
+    rows: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +34,7 @@ class PageResult:
     after: Attempt
     straightening: Straightening | None = None
     steps: tuple[Step, ...] = ()
+    warnings: tuple[str, ...] = ()
     ablation: Mapping[str, Errors] = field(default_factory=dict)
     pictures: Pictures | None = None
 

@@ -17,6 +17,7 @@ MOST_CELLS = 300  # along a side
 def tabulate(model: Model, guides: Guides) -> Mesh:
     """The mesh of a flat page that reaches to the paper's sides and holds all the ink."""
     ink = model.to_flat(np.vstack([guides.ink, *(line[[0, -1]] for line in guides.baselines)]))
+    ink = ink if len(ink) else model.to_flat(guides.rim)
     # An unbent page that is only cropped needs no new paper around it.
     margin = INK_MARGIN * guides.pitch * (model.name != "none")
     rim, gutter = model.to_flat(guides.rim), model.to_flat(guides.gutter)

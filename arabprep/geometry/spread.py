@@ -77,8 +77,9 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
 def _may_be_rows(ends: Array, on_left: Array, pitch: float) -> bool:
     """Whether the two sides may be a form's labels and entries, or the halves of verses."""
     steps = np.abs(ends[on_left, None, 1, 1] - ends[~on_left, 0, 1]).min(axis=1)
-    length = np.median(np.ptp(ends[..., 0], axis=1)) / pitch
-    return bool(length < (HEMISTICH if np.median(steps) < 0.15 * pitch else HEMISTICH / 2))
+    short, long = np.percentile(np.ptp(ends[..., 0], axis=1), [25, 90]) / pitch
+    even = np.median(steps) < 0.15 * pitch and short > 0.65 * long
+    return bool(long < (HEMISTICH if even else HEMISTICH / 2))
 
 
 def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:

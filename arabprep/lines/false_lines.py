@@ -44,7 +44,7 @@ def find_false_lines(
     pen = stroke_width(strips[int(lengths.argmax())].image < 128)
     for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():
         mask = strips[index].image < 128
-        blot = stroke_width(mask) > max(BLOT * pen, 0.2 * mask.any(axis=1).sum())
+        blot = stroke_width(mask) > max(BLOT * pen, 0.12 * mask.any(axis=1).sum())
         unwritten[index] |= blot or (verdicts.unwritten[index] > LIKELY / 2 and _repeats(mask))
     false = (doubted | unwritten) & ~(numeral & _are_bullets(lines))
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
@@ -72,7 +72,7 @@ def _show_through(odds: Array, faint: Array, lengths: Array) -> Array:
     faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
     # One line may look mirrored by chance, so all the faint ones vote too.
     together = (odds * faint) @ lengths / max(faint @ lengths, 1)
-    return faint & (odds + 2 * together > 3 * MIRRORED)
+    return faint & (odds > (-MIRRORED if together > MIRRORED else 3 * MIRRORED))
 
 
 def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:

@@ -1,28 +1,58 @@
-"""Lines at any angle: each zone is laid level, and given to the one line finder."""
+"""Lines at any angle: each zone is laid level, and given to the one line finder.
+
+The detector misses such notes, even once they are level, so their rows come from the ink.
+"""
 
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask
+from arabprep.arrays import Array, Mask, Pixels
 from arabprep.detect.script import judge_strips, legibility, turn_evidence
-from arabprep.detect.text_map import MAP_PITCH, map_text
+from arabprep.detect.text_map import SURE
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
 from arabprep.lines.polygons import find_lines, shifted
+from arabprep.lines.unseen import map_rows
 from arabprep.lines.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
+from arabprep.raster import box
 
-LEGIBLE = 5.5  # `legibility`, on a zone's better lines
+LEGIBLE = 4.0  # `legibility`, on a zone's better lines
+PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
+GLOSSED = 10  # lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
 SHORTEST, LEAST_WRITING = 1.0, 4.5  # pitches, of a line and of a note
 
 
-def find_notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
-    """The lines that are not level, and the ink that they take."""
+def split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[Line], Ink, Array]:
+    """The lines at an angle, the ink without them, and (N, 4) walls between body and glosses."""
+    sure = (chance > SURE).view(np.uint8)
+    level = cv2.morphologyEx(sure, cv2.MORPH_OPEN, box(PLAINLY_LEVEL * ink.pitch, 1))
+    near_level = cv2.dilate(level, box(1.6 * ink.pitch, 0.7 * ink.pitch))
+    notes, taken = _notes(ink.only(ink.share_in(near_level) < 0.5), method)
+    walls = _body_sides(level, ink.pitch) if len(notes) >= GLOSSED else np.empty((0, 4))
+    return notes, ink.without(taken), walls
+
+
+def _body_sides(level: Mask, pitch: float) -> Array:
+    """Where most of the level bands end. Glosses may touch the body, with no gutter between."""
+    left, top, width, height, _ = cv2.connectedComponentsWithStats(level)[2][1:].T
+    walls = []
+    for ends, outward in ((left, -1), (left + width, 1)):
+        flush = np.abs(ends[:, None] - ends) < 0.6 * pitch
+        if flush.size and (most := flush[flush.sum(axis=1).argmax()]).sum() >= GLOSSED:
+            x = np.median(ends[most]) + outward * 0.5 * pitch
+            walls.append(
+                (x - 0.6 * pitch, top[most].min(), x + 0.6 * pitch, (top + height)[most].max())
+            )
+    return np.array(walls).reshape(-1, 4)
+
+
+def _notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:
     lines: list[Line] = []
     taken = np.zeros(len(ink.stats), bool)
     for zone in find_zones(ink):
@@ -52,10 +82,8 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
 def _lines_along(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     mesh = follow_lines(ink.mask, ink.pitch, angle)
     level = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
-    seen = map_text((1 - level.mask) * 255, MAP_PITCH / ink.pitch)
-    level = replace(level, pitch=float(np.clip(seen.pitch, 0.7 * ink.pitch, 1.6 * ink.pitch)))
     return [
         replace(line, baseline=mesh.to_source(line.baseline), polygon=mesh.to_source(line.polygon))
-        for line in find_lines(level, seen.at(1, level.mask.shape), method=method)[0]
+        for line in find_lines(level, map_rows(level, SHORTEST), method=method)[0]
         if np.ptp(line.baseline[:, 0]) > SHORTEST * ink.pitch
     ]

@@ -43,8 +43,14 @@ def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:
     letters &= ink.share_in(chance > SEEN) < 0.05
     if letters.sum() < ROW:
         return chance
-    scale = 3 * CELLS / ink.pitch
-    smear = blur(rescale(ink.only(letters).mask * 255, scale), 2 * CELLS, 0.45 * CELLS)
-    crests = (smear > 14) & (smear > 0.7 * cv2.dilate(smear, box(1, 3 * CELLS)))
-    rows = cv2.morphologyEx(crests.view(np.uint8), cv2.MORPH_OPEN, box(3 * CELLS * ROW, 1))
-    return cv2.max(chance, cv2.resize(rows * np.uint8(1.5 * SEEN), chance.shape[::-1]))
+    return cv2.max(chance, map_rows(ink.only(letters), ROW))
+
+
+def map_rows(ink: Ink, shortest: float) -> Pixels:
+    """A doubtful text map from the ink alone: the crests of its smear, if `shortest` pitches long."""
+    pitch = 4 * CELLS
+    small = rescale(ink.mask * 255, pitch / ink.pitch).astype(np.float32)
+    smear = blur(small, 0.6 * pitch, 0.12 * pitch)
+    crests = (smear > 12) & (smear > 1.04 * blur(smear, 0.01, 0.25 * pitch))
+    rows = cv2.morphologyEx(crests.view(np.uint8), cv2.MORPH_OPEN, box(shortest * pitch, 2))
+    return cv2.resize(rows * np.uint8(1.5 * SEEN), ink.mask.shape[::-1])

@@ -16,6 +16,7 @@ MIN_GLOSSES = 12  # lines at an angle
 GLOSSED_SHARE = 0.12  # of all writing, at an angle
 NOTE_SIZE = 0.92  # of the body's type
 IN_STEP = 0.2  # pitches between baselines
+OVERHANG = 1.3  # pitches
 NOTE_GAP = 1.8  # pitches between the baselines of one note
 
 
@@ -48,12 +49,14 @@ def split_glosses(
         stacked = one.box.shared_width(other.box) > 0.7 * narrow
         return gap < NOTE_GAP * pitch and stacked and (narrow > 0.2 * wide or gap < 1.2 * pitch)
 
+    central = [p for p in level if min(p.box.shared_width(centre), p.box.shared_height(centre)) > 0]
+    start, end = (typical(central, (p.box[side] for p in central)) for side in (0, 2))
+    # A gloss above or below the body runs on into the margins.
+    within = [p for p in level if max(start - p.box.start, p.box.end - end) < OVERHANG * pitch]
     body = {
-        fragment
-        for group in clusters(level, gaps, belong)
-        if any(min(p.box.shared_width(centre), p.box.shared_height(centre)) > 0 for p in group)
-        for fragment in group
+        p for group in clusters(within, gaps, belong) if set(group) & set(central) for p in group
     }
+    body |= set(central)
     return [p for p in level if p in body], [p for p in level if p not in body]
 
 
@@ -116,11 +119,18 @@ def group_notes(notes: Sequence[Fragment], gaps: Gaps, pitch: float, direction: 
 
     def belong(one: Fragment, other: Fragment, gap: float) -> bool:
         turn = abs((one.angle - other.angle + 180) % 360 - 180)
-        return gap < NOTE_GAP * pitch and turn < 2 * LEVEL_ANGLE
+        return gap < NOTE_GAP * pitch and turn < LEVEL_ANGLE and _side_by_side(one, other)
 
     groups = clusters(notes, gaps, belong)
     found = [Block.of("marginalia", _down_the_note(group, pitch, direction)) for group in groups]
     return sorted(found, key=lambda block: (block.box.top, block.box.start))
+
+
+def _side_by_side(one: Fragment, other: Fragment) -> bool:
+    """Whether they overlap along their direction, as the lines of one note do."""
+    along = one.baseline[-1] - one.baseline[0]
+    (a, b), (c, d) = (each.baseline[[0, -1]] @ along for each in (one, other))
+    return bool(min(b, d) - max(a, c) > 0.4 * min(b - a, d - c))
 
 
 def _down_the_note(note: list[Fragment], pitch: float, direction: int) -> list[Fragment]:

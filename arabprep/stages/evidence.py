@@ -79,7 +79,8 @@ def _content(copy: WorkingCopy) -> Mask:
     if copy.sheet is None:
         return copy.ink.mask | copy.figures
     inner = cv2.erode(copy.sheet, box(2 * copy.ink.pitch))
-    return (copy.ink.mask | copy.figures) & inner
+    content = (copy.ink.mask | copy.figures) & inner
+    return content if content.any() else copy.sheet
 
 
 def _writing_band(frame: Frame) -> Mask:

@@ -15,7 +15,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.patterns import find_leaders, find_rosettes, find_shading
 from arabprep.ink.rules import find_rules, find_ruling
 from arabprep.lines.false_lines import find_false_lines
-from arabprep.lines.notes import find_notes
+from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines
@@ -28,7 +28,6 @@ from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
 
 WORD = 1.5  # pitches
-PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +61,12 @@ def analyse_leaf(
     ink = ink.without(rules.mask)
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
-    notes, rest = _split_notes(ink, chance, options.baselines)
+    notes, rest, sides = split_notes(ink, chance, options.baselines)
     chance = with_kashidas(with_small_print(chance, rest), rules.kashidas, pitch)
     chance = with_missed_rows(chance, rest)
-    found = _level_lines(rest, chance, rules.vertical, options.baselines) + notes
+    found = (
+        _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines) + notes
+    )
     lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
     lines = join_across_leaders(lines, leaders)
     regions = tuple(
@@ -96,15 +97,6 @@ def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) ->
     left = ((chance > SURE) > cv2.dilate(explained, box(1, 0.4 * pitch))).view(np.uint8)
     words = cv2.morphologyEx(left, cv2.MORPH_OPEN, box(WORD * pitch, 0.15 * pitch), borderValue=0)
     return float(cv2.connectedComponentsWithStats(words)[2][1:, 2].sum() / pitch)
-
-
-def _split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[Line], Ink]:
-    """The lines at an angle, and the ink without them."""
-    sure = (chance > SURE).view(np.uint8)
-    level = cv2.morphologyEx(sure, cv2.MORPH_OPEN, box(PLAINLY_LEVEL * ink.pitch, 1))
-    near_level = cv2.dilate(level, box(2.5 * ink.pitch, 0.7 * ink.pitch))
-    notes, taken = find_notes(ink.only(ink.share_in(near_level) < 0.5), method)
-    return notes, ink.without(taken)
 
 
 def _level_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:

@@ -63,8 +63,10 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
         turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
         detail = f"was turned by {90 * turns} degrees" if turns else "upright"
         steps.append(Step("orient", turns > 0, detail))
+    if not frame.baselines:
+        return Survey([Step("dewarp", False, "no lines of text")])
     gutters = Gutters()
-    if options.split and frame.baselines:
+    if options.split:
         gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, ink.pitch)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
     rigid = MANY_DIRECTIONS if agreement < ONE_DIRECTION else ""

@@ -8,18 +8,21 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from arabprep import EngineSettings, Options, Page, Step, Warp
+from arabprep import EngineSettings, Options, Page, Step, Warp, load_engine, process, recognise
 from arabprep.evaluate.compare import count_errors
+from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.pictures import draw_pictures
+from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.report import PICTURED_BEST, PICTURED_WORST, render_report
 from arabprep.evaluate.results import Attempt, Failure, PageResult
 from arabprep.evaluate.summary import Evaluation
 from arabprep.evaluate.truth import Truth
+from synth.render import render_page
 from synth.text import ARABIC
 
 MARKUP = "\"'></script><script>window.ran=1</script><img src=x onerror=window.ran=1><!--"
 BLANK = np.full((60, 40), 255, np.uint8)
-PICTURES = draw_pictures(BLANK, Page(image=BLANK, warp=Warp.identity((40, 60))))
+PICTURES = draw_pictures(BLANK, Page(image=BLANK, warp=Warp.identity((40, 60))), {})
 
 
 def result(name, truth, before, after):
@@ -119,3 +122,18 @@ def test_a_thousand_pages_stay_light_and_can_be_searched(browser, tmp_path):
 def test_a_run_in_which_every_page_failed_says_so(browser, tmp_path):
     with opened(browser, tmp_path, [], [Failure("a", "a is empty")]) as tab:
         assert tab.text_content("#verdict") == "No page could be measured."
+
+
+def test_lines_keep_their_breaks_and_a_wrong_one_has_its_image(browser, tmp_path):
+    page = render_page(4, font="Noto Naskh Arabic")
+    engine = load_engine("tesseract")
+    rows = recognise(process(page.image), engine).text.splitlines()
+    rows[2] += " مفقودة"
+    truth = Truth(normalise(" ".join(rows), "lenient"))
+    plan = Plan(options=Options(), pictures=True)
+    measured = measure_page(page.image, truth, engine, plan, name="page", source="page.png")
+    with opened(browser, tmp_path, [measured]) as tab:
+        lines = tab.locator("#after-text .line")
+        assert [lines.nth(n).locator("img").count() for n in range(lines.count())] == [0, 0, 1, 0]
+        assert lines.nth(2).locator("ins").text_content() == "مفقودة"
+        assert lines.nth(2).locator("img").evaluate("image => image.naturalWidth") > 300

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from arabprep.batch.inputs import InputPage
 from arabprep.evaluate.collection import pair_with_truth
-from arabprep.evaluate.compare import confusions, count_errors, word_diff
+from arabprep.evaluate.compare import confusions, count_errors, line_diff
 from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import find_truth
 from synth.text import ARABIC, ENGLISH
@@ -67,7 +67,12 @@ def test_edit_counts_agree_with_jiwer(truth, found):
 
 @given(sentences, sentences)
 def test_a_diff_holds_both_texts_whole(truth, found):
-    wanted, read = zip(*word_diff(truth, found), strict=True)
+    rows = [" ".join(found.split()[start : start + 2]) for start in range(0, len(found.split()), 2)]
+    lines = line_diff(truth, rows)
+    assert [" ".join(read for _, read in runs).split() for runs in lines] == [
+        row.split() for row in rows
+    ]
+    wanted, read = zip(*(run for runs in lines for run in runs), strict=True)
     assert (" ".join(wanted).split(), " ".join(read).split()) == (truth.split(), found.split())
 
 

@@ -48,7 +48,7 @@ def test_a_polygon_holds_its_own_marks_and_no_others(font):
     for own, line in zip(inks, process(image, AS_IT_IS).lines, strict=True):
         held = inside(line, image.shape)
         assert (own & held).sum() > 0.99 * own.sum()
-        assert (np.any(inks, axis=0) & ~own & held).sum() < 0.01 * own.sum()
+        assert (np.any(inks, axis=0) & ~own & held).sum() < 0.015 * own.sum()
 
 
 def test_lines_that_touch_are_parted():

@@ -19,12 +19,26 @@ function diffNodes(run) {
     .flatMap((node) => [node, " "]);
 }
 
+// A line of runs, under its image if it has one.
+function lineNode(runs, webp) {
+  const line = element("div", "");
+  line.className = "line";
+  if (webp) {
+    const picture = new Image();
+    picture.src = "data:image/webp;base64," + webp;
+    picture.alt = "The line as the engine saw it";
+    line.append(picture);
+  }
+  line.append(...runs.flatMap(diffNodes));
+  return line;
+}
+
 function showSide(page, side) {
   const picture = byId(side + "-picture");
   picture.hidden = !page.pictures[side];
   if (!picture.hidden) picture.src = "data:image/webp;base64," + page.pictures[side];
   const text = byId(side + "-text");
-  text.replaceChildren(...page[side].flatMap(diffNodes));
+  text.replaceChildren(...page[side].map((runs, n) => lineNode(runs, side === "after" && page.lines[n])));
   const count = (letters) => (text.textContent.match(letters) || []).length;
   text.dir = count(/\p{Script=Latin}/gu) > count(/\p{Script=Arabic}/gu) ? "ltr" : "rtl";
 }
