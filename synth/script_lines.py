@@ -162,7 +162,7 @@ def _words(kind: Kind, face: str, seed: int) -> list[list[tuple[Pixels, int]]]:
     Letters are plain, marked or in capitals, and mixed. Digits are Western, Eastern, and ornaments.
     """
     rng = np.random.default_rng([seed, *face.encode()])
-    font = ImageFont.truetype(_font_file(face), EM)
+    font = ImageFont.truetype(font_file(face), EM)
     if kind == "digits":
         has_eastern = face in BOTH_DIGITS.split(",") + HELD_OUT["arabic"]
         styles = [WESTERN, EASTERN if has_eastern else WESTERN, ORNAMENTS]
@@ -212,7 +212,8 @@ def _drawn(word: str, font: ImageFont.FreeTypeFont) -> tuple[Pixels, int]:
     return np.array(canvas.crop((left, 0, right + 1, ROWS))), right + 1 - left
 
 
-def _font_file(face: str) -> Path:
+def font_file(face: str) -> Path:
+    """The file of a face, which is named without its extension."""
     for folder in FOLDERS:
         if found := sorted(Path(folder).expanduser().rglob(f"{face}.[ot]tf")):
             return found[0]

@@ -10,6 +10,7 @@ from arabprep.ink.components import Ink
 from arabprep.lines.gaps import break_ridges, core_labels
 from arabprep.lines.paths import cheapest_paths
 from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
+from arabprep.lines.unseen import is_worn
 from arabprep.raster import blur, rescale
 
 ABOVE, BELOW = 0.1, 0.28  # pitches from the ridge within which the baseline is sought
@@ -33,7 +34,7 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
     A baseline follows the feet of the letters: the row of ink with paper below it, which is the
     joining stroke of Arabic and the bottom of the small letters of Latin.
     """
-    ridges = break_ridges(find_ridges(chance, ink.pitch), ink, walls)
+    ridges = break_ridges(find_ridges(chance, ink.pitch), ink, walls, worn=is_worn(ink, chance))
     if not ridges:
         return []
     ridges = _without_marks(ridges, ink)
@@ -61,7 +62,7 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
         if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
             line.y[:] = np.median(line.y)
     baselines = _merged(baselines)
-    return [line for line in baselines if not _is_raised(line, baselines)]
+    return [line for line in baselines if not _is_raised(line, baselines, ink.pitch)]
 
 
 def _merged(baselines: list[Ridge]) -> list[Ridge]:
@@ -110,14 +111,14 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     return kept
 
 
-def _is_raised(line: Ridge, baselines: list[Ridge]) -> bool:
+def _is_raised(line: Ridge, baselines: list[Ridge], pitch: float) -> bool:
     """Whether a short line is a footnote number or a row of marks on a longer one."""
     x, y = line.x[len(line.x) // 2], line.y[len(line.x) // 2]
-    return line.length < SHORT * line.pitch and any(
-        -SUNK < (other.at(x) - y) / other.pitch < RAISED
+    return any(
+        -SUNK < (other.at(x) - y) / other.pitch < RAISED * (1.5 if line.pitch < 0.8 * pitch else 1)
         for other in baselines
-        if other.x[0] - other.pitch < x < other.x[-1] + other.pitch
-        and other.length > 1.5 * line.length
+        if other.x[0] - pitch < x < other.x[-1] + pitch
+        and line.length < min(SHORT * pitch, other.length / 1.5)
     )
 
 

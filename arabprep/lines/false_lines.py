@@ -28,25 +28,32 @@ def find_false_lines(
     verdicts: Verdicts,
     chance: Pixels,
     shade: Pixels,
+    *,
+    worn: bool,
 ) -> tuple[Array, Array]:
     """Which lines show through, and which are no writing, by the map and the page as it was lit.
 
     A number is illegible too, and the map may miss it; but it is short, and in the text's ink.
+    On a `worn` page such a mark is more likely a hole.
     """
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - ink / paper.clip(1)
-    depths /= max(weighted_quantile(depths, lengths, 0.85), 0.01)
+    depths /= max(weighted_quantile(depths, lengths, 0.75), 0.01)
     unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
     numeral = (lengths < SHORT * np.array([line.height for line in lines])) & (depths > FAINT)
     doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
     unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
+    if worn:
+        unwritten |= (unseen | (verdicts.unwritten > LIKELY / 2)) & (
+            legibility(verdicts.scores) < LEGIBLE / 2
+        )
     pen = stroke_width(strips[int(lengths.argmax())].image < 128)
     for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():
         mask = strips[index].image < 128
         blot = stroke_width(mask) > max(BLOT * pen, 0.12 * mask.any(axis=1).sum())
         unwritten[index] |= blot or (verdicts.unwritten[index] > LIKELY / 2 and _repeats(mask))
-    false = (doubted | unwritten) & ~(numeral & _are_bullets(lines))
+    false = (doubted | unwritten) & (worn | ~(numeral & _are_bullets(lines)))
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
 
 

@@ -10,6 +10,7 @@ from arabprep.raster import box, look_at
 
 CORE = np.linspace(-0.2, 0.2, 7)[:, None]  # pitches from a ridge
 OVERRUN, SPACE = 3.0, 0.9  # pitches: the map may leave out a bullet, or a line's last words
+WORN_SPACE = 0.2  # among blots and holes
 TALLEST = 1.2  # pitches, of a word
 SPECK = 2.0  # square strokes; a bullet or a dash is larger
 WIDE_GAP = 1.9
@@ -19,9 +20,9 @@ GUTTER_ROWS = 3
 MARGIN_REACH = 0.55
 
 
-def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array) -> list[Ridge]:
+def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array, *, worn: bool) -> list[Ridge]:
     """The pieces, each from its first ink to its last. `walls` are (N, 4) vertical rules."""
-    inked = [_inked_columns(ridge, ink) for ridge in ridges]
+    inked = [_inked_columns(ridge, ink, WORN_SPACE if worn else SPACE) for ridge in ridges]
     gaps = [_gaps(ridge, xs, ink.pitch, walls) for ridge, xs in zip(ridges, inked, strict=True)]
     if not gaps:
         return []
@@ -49,7 +50,7 @@ def core_labels(ridge: Ridge, ink: Ink, x: Array) -> Array:
     return look_at(ink.labels, x, ridge.at(x) + CORE * ridge.pitch)
 
 
-def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
+def _inked_columns(ridge: Ridge, ink: Ink, space: float) -> Array:
     """The x of the ink on the ridge, and of the words that follow on past its ends."""
     (left, right), reach = ridge.x[[0, -1]], OVERRUN * ridge.pitch
     x = np.arange(max(int(left - reach), 0), min(right + reach, ink.mask.shape[1]))
@@ -57,7 +58,7 @@ def _inked_columns(ridge: Ridge, ink: Ink) -> Array:
     wordlike = (ink.stats[:, 4] > SPECK * ink.stroke**2) & (ink.stats[:, 3] < TALLEST * ridge.pitch)
     inked = ((labels > 0) & (wordlike[labels] | (beyond < 0.15 * ridge.pitch))).any(axis=0)
     x, beyond = x[inked], beyond[inked]
-    phrase = np.cumsum(np.diff(x, prepend=x[:1]) > SPACE * ridge.pitch)
+    phrase = np.cumsum(np.diff(x, prepend=x[:1]) > space * ridge.pitch)
     return x[np.bincount(phrase, beyond < 0.15 * ridge.pitch)[phrase] > 0]
 
 

@@ -9,7 +9,6 @@ from arabprep.raster import box
 
 SHORTEST, TALLEST, WIDEST = 0.2, 0.9, 2.0  # pitches
 CLEARANCE = 0.4  # pitches from the image's border
-MOST_SPECKS = 8
 SAME_PEN = 1.8  # the most that a stroke differs from the text's
 
 
@@ -21,9 +20,7 @@ def mark_short_lines(ink: Ink, page: Ink) -> Pixels:
     characters = (height > SHORTEST * ink.pitch) & (height > 0.7 * width) & (pen > 1 / SAME_PEN)
     characters &= (height < TALLEST * ink.pitch) & (pen < 2.5 * SAME_PEN)
     characters[0] = False
-    # On stained or worm-eaten paper, such a mark is far more likely a blot.
-    specks = np.count_nonzero(~characters & (area > ink.stroke**2))
-    if not characters.any() or specks > MOST_SPECKS + 2 * characters.sum():
+    if not characters.any():
         return chance
     reach = box(0.6 * ink.pitch, 0.5 * ink.pitch)
     _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(page.mask, reach))

@@ -12,7 +12,17 @@ CLOSER = 2.0
 FEWEST_PARTS = 30  # letters and dots, in a patch that is worth a look
 MOST_PATCHES = 6
 ROW = 4  # pitches
+WORN = 30  # blots
 CELLS = 4  # to a pitch
+
+
+def is_worn(ink: Ink, chance: Pixels) -> bool:
+    """Whether the page has so many blots and holes that ink off the map is seldom writing."""
+    near = cv2.dilate(
+        (chance[::4, ::4] > SEEN).view(np.uint8), box(0.3 * ink.pitch, 0.22 * ink.pitch)
+    )
+    blots = (look_up(near, ink.centres / 4) == 0) & (ink.stats[:, 4] > (0.06 * ink.pitch) ** 2)
+    return bool(blots.sum() > WORN)
 
 
 def with_small_print(chance: Pixels, ink: Ink) -> Pixels:
@@ -47,7 +57,7 @@ def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:
 
 
 def map_rows(ink: Ink, shortest: float) -> Pixels:
-    """A doubtful text map from the ink alone: the crests of its smear, if `shortest` pitches long."""
+    """A doubtful text map from the ink alone: crests of its smear, `shortest` pitches long."""
     pitch = 4 * CELLS
     small = rescale(ink.mask * 255, pitch / ink.pitch).astype(np.float32)
     smear = blur(small, 0.6 * pitch, 0.12 * pitch)

@@ -19,7 +19,7 @@ from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines
-from arabprep.lines.unseen import with_missed_rows, with_small_print
+from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Line, Region, Script
 from arabprep.raster import box
@@ -67,7 +67,9 @@ def analyse_leaf(
     found = (
         _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines) + notes
     )
-    lines, script, ghosts = _writing_among(found, cv2.max(even, clutter * 255), shade, chance)
+    lines, script, ghosts = _writing_among(
+        found, cv2.max(even, clutter * 255), shade, chance, is_worn(rest, chance)
+    )
     lines = join_across_leaders(lines, leaders)
     regions = tuple(
         map(join_rows, find_regions(lines, ink, rules, figures, script, options.columns))
@@ -77,14 +79,14 @@ def analyse_leaf(
 
 
 def _writing_among(
-    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels
+    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels, worn: bool
 ) -> tuple[list[Line], Script, bool]:
     """The true lines, each with its script; the page's script; and whether any showed through."""
     if not lines:
         return [], "arabic", False
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     verdicts = judge_strips(strips)
-    ghosts, unwritten = find_false_lines(lines, strips, verdicts, chance, shade)
+    ghosts, unwritten = find_false_lines(lines, strips, verdicts, chance, shade, worn=worn)
     scores, kept = verdicts.scores, np.flatnonzero(~(ghosts | unwritten))
     script = script_of(scores[kept])
     lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in kept]

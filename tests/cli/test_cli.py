@@ -171,7 +171,7 @@ def test_text_is_printed_in_the_order_of_the_pages(scan):
     first, blank = printed.stdout.decode().split("\f")
     assert Levenshtein.normalized_distance(first, PAGE.text) < 0.15
     assert not blank
-    assert b"found no lines" in printed.stderr
+    assert not printed.stderr
 
 
 def test_raw_is_the_engine_alone(tmp_path):

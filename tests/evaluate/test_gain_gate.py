@@ -17,7 +17,7 @@ from arabprep.evaluate.truth import find_truth
 from arabprep.formats.images import load_pixels
 from arabprep_kraken import DEMO_MODEL
 
-TESSERACT_GATE = ("--psm", "6", "--min-gain", "29", "--max-cer", "2.5")
+TESSERACT_GATE = ("--psm", "6", "--min-gain", "38", "--max-cer", "1.5")
 KRAKEN_GATE = {"min_gain": 20, "max_cer": 3}
 
 
