@@ -1,5 +1,7 @@
 """Errors that a user can act on: each has a cause, a remedy and an exit status."""
 
+HINT = "hint: "  # starts a warning that is about the call, so that a batch shows it only once
+
 
 class ArabprepError(Exception):
     """Base of every error that arabprep raises on purpose."""

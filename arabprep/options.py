@@ -8,6 +8,7 @@ from arabprep.errors import UsageError
 Binariser = Literal["otsu", "niblack", "sauvola", "phase"]
 BaselineMethod = Literal["profile", "skeleton"]
 SlantMode = Literal["line", "stroke", "off"]
+Script = Literal["arabic", "latin"]
 Columns = Literal["auto", "across", "down"]
 Level = Literal["page", "line", "word", "subword"]
 
@@ -16,6 +17,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "baselines": get_args(BaselineMethod),
     "slant": get_args(SlantMode),
     "columns": get_args(Columns),
+    "script": get_args(Script),
     "level": get_args(Level),
 }
 
@@ -36,6 +38,8 @@ class Options:
         baselines: Place baselines by the ink profile, or by the Voronoi skeleton.
         slant: Stand writing upright line by line, stroke by stroke, or not at all.
         columns: Read text that stands side by side across, as verse, or down, as columns.
+        digits: Read digits and punctuation with our own reader, where it is sure.
+        script: The script whose direction a page without letters has, such as a table of numbers.
         level: How far down to segment. "page" flattens only and finds no regions.
     """
 
@@ -50,6 +54,8 @@ class Options:
     baselines: BaselineMethod = "profile"
     slant: SlantMode = "line"
     columns: Columns = "auto"
+    digits: bool = True
+    script: Script = "arabic"
     level: Level = "line"
 
     def __post_init__(self) -> None:

@@ -7,8 +7,9 @@ from typing import Literal
 from arabprep.arrays import Mask, Pixels, Points
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
+from arabprep.options import Script as Script
 
-Script = Literal["arabic", "latin"]
+Category = Literal["printed", "early-printed", "handwritten"]
 RegionKind = Literal[
     "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
 ]
@@ -88,7 +89,7 @@ class Page:
     """The flat image, the warp that made it, and its regions in reading order.
 
     The two pages of a spread lie side by side in `image`; `leaves` cuts them apart.
-    `warnings` say why the result may be incomplete.
+    `category` is None until there are lines. `warnings` say why the result may be incomplete.
     """
 
     image: Pixels
@@ -97,6 +98,7 @@ class Page:
     steps: tuple[Step, ...] = ()
     options: Options = field(default_factory=Options)
     script: Script = "arabic"
+    category: Category | None = None
     warnings: tuple[str, ...] = ()
     # What line images leave out, such as rules and leaders, at any scale.
     _clutter: Mask | None = field(default=None, repr=False)

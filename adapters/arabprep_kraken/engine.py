@@ -11,6 +11,7 @@ import click
 
 from arabprep.arrays import Pixels
 from arabprep.errors import ArabprepError, EngineError, MissingDependencyError
+from arabprep.geometry.shorten import shorten
 from arabprep.lines.images import cut_line
 from arabprep.page import Page
 from arabprep.reading.engine import EngineSettings, Reading
@@ -51,7 +52,7 @@ class KrakenEngine:
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened and upright, in the direction of its script."""
-        strips = [(cut_line(page, line), line.script) for line in page.lines]
+        strips = [(shorten(cut_line(page, line)), line.script) for line in page.lines]
         with _explaining():
             return self._recogniser.read_strips(strips)
 

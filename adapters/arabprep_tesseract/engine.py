@@ -1,21 +1,26 @@
 """Tesseract behind the Engine protocol."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from arabprep.arrays import Pixels, Points
-from arabprep.errors import MissingDependencyError
-from arabprep.geometry.shorten import shorten
-from arabprep.lines.images import cut_line
-from arabprep.page import Page, Word
+from arabprep.errors import MissingDependencyError, UsageError
+from arabprep.geometry.strip import Strip
+from arabprep.page import Page, Script, Word
 from arabprep.reading.engine import EngineSettings, Reading
-from arabprep_tesseract.languages import languages_for
+from arabprep.reading.routing import read_in_runs
+from arabprep_tesseract.languages import sort_languages
 from arabprep_tesseract.lines import frame_line
 from arabprep_tesseract.program import Token, find_tesseract, read_images, require_languages
 
 RAW_LINE = "13"  # the page mode with no layout analysis at all
+HANDWRITTEN = (
+    "the page looks handwritten, which Tesseract cannot read; --handwriting-model names a Kraken "
+    "model for such pages"
+)
 DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200e\u200f"))
 
 
@@ -26,16 +31,23 @@ class TesseractEngine:
         self._settings, self._lang = settings, settings.lang
         self._arguments = [part for pair in settings.config for part in ("-c", pair)]
         if (model := settings.model) is None:
-            require_languages(settings.lang.split("+"))
+            named = [name for name in settings.lang.split("+") if not name.startswith("~")]
+            if not named:
+                raise UsageError(
+                    f"{settings.lang!r} only excludes", "Name a language, as in ara+~eng."
+                )
+            folder = require_languages(named)
         elif model.suffix == ".traineddata" and model.is_file():
             find_tesseract()
-            self._lang = model.stem
+            self._lang, folder = model.stem, model.parent
             self._arguments += ["--tessdata-dir", str(model.parent)]
         else:
             raise MissingDependencyError(
                 f"{model} is not a Tesseract model",
                 "Name an existing .traineddata file, or leave the model out and choose a language.",
             )
+        self._languages = sort_languages(self._lang, folder)
+        self.script = self._languages.first
 
     def read_image(self, image: Pixels) -> Reading:
         """Read a whole image in the user's page mode."""
@@ -44,9 +56,21 @@ class TesseractEngine:
         return _reading(tokens, _corners)
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
-        """Read each line straightened, in the language of its script."""
-        lines = [frame_line(shorten(cut_line(page, line))) for line in page.lines]
-        languages = [languages_for(line.script, self._lang) for line in page.lines]
+        """Read each line straightened, each of its runs by the right reader."""
+        known = self._languages
+        if any("tessedit_char_" in pair for pair in self._settings.config):
+            # Only the engine keeps to the user's list of characters.
+            page = replace(page, options=replace(page.options, digits=False))
+        readings = read_in_runs(
+            page, self._read_strips, latin=bool(known.latin), persian=known.persian
+        )
+        if page.category == "handwritten":
+            return [replace(read, warnings=(*read.warnings, HANDWRITTEN)) for read in readings]
+        return readings
+
+    def _read_strips(self, strips: Sequence[tuple[Strip, Script]]) -> list[Reading]:
+        lines = [frame_line(strip) for strip, _ in strips]
+        languages = [self._languages.of(script) for _, script in strips]
         readings = {}
         for lang in dict.fromkeys(languages):
             chosen = [index for index, each in enumerate(languages) if each == lang]

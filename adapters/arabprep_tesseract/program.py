@@ -1,5 +1,6 @@
 """Run the Tesseract binary, and turn its failures into errors that say what to do."""
 
+import re
 import shlex
 import shutil
 import subprocess
@@ -40,13 +41,13 @@ def find_tesseract() -> str:
     raise MissingDependencyError("tesseract is not installed", INSTALL)
 
 
-def require_languages(languages: Sequence[str]) -> None:
-    """Raise unless Tesseract has data for each of the languages."""
+def require_languages(languages: Sequence[str]) -> Path:
+    """The folder of Tesseract's models. Raises unless it has each of the languages."""
     # pytesseract's own list leaves out names such as script/Arabic.
     done = subprocess.run([find_tesseract(), "--list-langs"], capture_output=True, text=True)
     if done.returncode:
         raise EngineError(f"Tesseract failed to list its languages: {done.stderr.strip()}", CHECK)
-    installed = done.stdout.splitlines()[1:]
+    heading, *installed = done.stdout.splitlines() or [""]
     for language in languages:
         if language not in installed:
             raise MissingDependencyError(
@@ -55,6 +56,11 @@ def require_languages(languages: Sequence[str]) -> None:
                 f"`brew install tesseract-lang`, or put {language}.traineddata in its tessdata "
                 f"folder. It has: {', '.join(installed) or 'none'}.",
             )
+    if not (folder := re.search(r'"(.*)"', heading)):
+        raise MissingDependencyError(
+            "Tesseract does not say where its models are", "Install Tesseract 5."
+        )
+    return Path(folder[1])
 
 
 def read_images(

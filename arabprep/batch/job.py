@@ -24,6 +24,7 @@ class Done:
     outputs: tuple[str, ...] = ()
     steps: tuple[dict[str, object], ...] = ()
     text: str = ""
+    category: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import load_engine, recognise
+from arabprep.reading.engine import load_engine, options_for, recognise
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 
@@ -36,13 +36,13 @@ def produce(job: Job, source: InputPage) -> Done:
     if engine and job.raw:
         text = engine.read_image(scan.pixels).text.strip("\n\f")
         return _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
-    page = process(scan.pixels, job.options)
+    page = process(scan.pixels, options_for(engine, job.options) if engine else job.options)
     if engine:
         page = recognise(page, engine)
     for warning in page.warnings:
         warnings.warn(warning, stacklevel=1)
     done = _deliver(job, source, _files(job, source, scan, page))
-    return replace(done, steps=tuple(asdict(step) for step in page.steps))
+    return replace(done, steps=tuple(asdict(step) for step in page.steps), category=page.category)
 
 
 def _deliver(job: Job, source: InputPage, files: Files) -> Done:

@@ -17,7 +17,12 @@ from arabprep.errors import ArabprepError
 RECORD_NAME = "arabprep-run.jsonl"
 RECORD_VERSION = 1
 # Settings that version 1 began without. At these values they are no part of a request.
-ADDED_DEFAULTS: dict[str, object] = {"columns": "auto"}
+ADDED_DEFAULTS: dict[str, object] = {
+    "columns": "auto",
+    "digits": True,
+    "script": "arabic",
+    "handwriting_model": None,
+}
 
 
 class Record:
@@ -27,9 +32,9 @@ class Record:
         self._folder = folder
         self._path = folder / RECORD_NAME
         self._settings = {name: value for name, value in asdict(job).items() if name != "folder"}
-        model = job.settings.model if job.settings else None
+        models = (job.settings.model, job.settings.handwriting_model) if job.settings else ()
         self._job_digest = _digest(
-            __version__, _as_first_written(self._settings), _states([model] if model else [])
+            __version__, _as_first_written(self._settings), _states(filter(None, models))
         )
 
     def request(self, page: InputPage) -> str:
@@ -66,6 +71,7 @@ class Record:
             "error": {"cause": error.cause, "remedy": error.remedy} if error else None,
             "outputs": done.outputs,
             "steps": done.steps,
+            "category": done.category,
             "warnings": outcome.warnings,
             "seconds": round(outcome.seconds, 3),
             "arabprep": __version__,

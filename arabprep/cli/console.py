@@ -8,6 +8,7 @@ import click
 
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.worker import Outcome
+from arabprep.errors import HINT
 
 
 @contextmanager
@@ -47,7 +48,13 @@ def tell(message: str) -> None:
 def report_problems(page: InputPage, outcome: Outcome) -> None:
     """Name the page with each of its warnings, and with its error."""
     for warning in outcome.warnings:
-        tell(f"warning: {page}: {warning}")
+        if not warning.startswith(HINT):
+            tell(f"warning: {page}: {warning}")
+        elif warning not in (
+            hinted := click.get_current_context().meta.setdefault(__name__, set())
+        ):
+            hinted.add(warning)
+            tell(f"{warning} (first on {page})")
     if outcome.error:
         named = page.page is None and str(page.path) in outcome.error.cause
         tell(f"error: {outcome.error}" if named else f"error: {page}: {outcome.error}")

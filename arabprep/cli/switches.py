@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
+from click.core import ParameterSource
 
 from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
+from arabprep.cli.console import tell
 from arabprep.options import CHOICES, Options
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ STEP_HELP = {
     "baselines": "Place baselines by the ink profile or the Voronoi skeleton.",
     "slant": "Stand writing upright by line, by stroke, or not at all.",
     "columns": "Read text that stands side by side across, as verse, or down, as columns.",
+    "digits": "Read digits and punctuation with our own reader, where it is sure.",
 }
 
 
@@ -64,6 +67,9 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
 def _engine_settings(**values: Any) -> "EngineSettings":
     from arabprep.reading.engine import EngineSettings
 
+    given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
+    if values["model"] and given:
+        tell(f"warning: --model {values['model'].name} is used, and --lang {values['lang']} is not")
     return EngineSettings(**values)
 
 
@@ -85,6 +91,11 @@ def engine_switches(command: Command) -> Command:
             "-m",
             type=click.Path(path_type=Path, resolve_path=True),
             help="Kraken's recognition model, or a Tesseract .traineddata file.",
+        ),
+        "handwriting_model": click.option(
+            "--handwriting-model",
+            type=click.Path(path_type=Path, resolve_path=True),
+            help="A Kraken model for the pages that are handwritten.",
         ),
         "psm": click.option(
             "--psm", type=click.IntRange(0, 13), help="Tesseract's page mode for whole images."

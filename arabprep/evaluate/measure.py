@@ -12,7 +12,7 @@ from arabprep.evaluate.truth import Truth
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import Engine, Reading, recognise
+from arabprep.reading.engine import Engine, Reading, options_for, recognise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +31,9 @@ def ladder(options: Options) -> dict[str, Options]:
         "enhancement": replace(options, dewarp=False, level="page"),
         "perspective": replace(options, mesh=False, level="page"),
         "dewarping": replace(options, level="page"),
-        "segmentation": replace(options, slant="off"),
-        "slant": options,
+        "segmentation": replace(options, slant="off", digits=False),
+        "slant": replace(options, digits=False),
+        "digits": options,
     }
 
 
@@ -40,6 +41,7 @@ def measure_page(
     pixels: Pixels, truth: Truth, engine: Engine, plan: Plan, *, name: str, source: str
 ) -> PageResult:
     """The truth only scores the readings; neither the pipeline nor the engine sees it."""
+    plan = replace(plan, options=options_for(engine, plan.options))
     page, reading = _read(process(pixels, plan.options), engine)
     after = _score(reading, truth, plan.profile)
     return PageResult(

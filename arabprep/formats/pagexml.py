@@ -11,6 +11,11 @@ from arabprep.page import Line, Page, Region, Script
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 TEXT_TYPES = {"title": "heading", "text": "paragraph", "list": "other"}  # the rest keep their names
+PRODUCTION = {
+    "printed": "printed",
+    "early-printed": "printed",
+    "handwritten": "handwritten-cursive",
+}
 WRITING = {
     "arabic": {"primaryScript": "Arab - Arabic", "readingDirection": "right-to-left"},
     "latin": {"primaryScript": "Latn - Latin", "readingDirection": "left-to-right"},
@@ -44,11 +49,16 @@ def to_page_xml(
         textLineOrder="top-to-bottom",
         **WRITING[page.script],
     )
+    if page.category:
+        sheet.set("custom", f"category {{type:{page.category};}}")
     if page.regions:
         order = add(add(sheet, "ReadingOrder"), "OrderedGroup", id="order")
         for index, region in enumerate(placement.regions(level)):
             add(order, "RegionRefIndexed", index=index, regionRef=f"r{index + 1}")
             _add_region(sheet, region, f"r{index + 1}")
+    if page.category:
+        for block in sheet.iter(f"{{{NAMESPACE}}}TextRegion"):
+            block.set("production", PRODUCTION[page.category])
     return finish(root)
 
 

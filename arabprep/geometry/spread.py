@@ -94,7 +94,9 @@ def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
         clear = (crossing <= len(ends) // 30) & (passed >= 1) & (passed < len(ends))
         for index in np.flatnonzero(clear & (np.diff(edges) > NARROWEST * pitch)):
             found.append((float(edges[index]), float(edges[index + 1]), float(lean)))
-    found.sort(key=lambda channel: channel[0] - channel[1])
+    # Beside a few lines, a channel can widen by leaning, which says nothing of the spine.
+    half_height = np.ptp(ends[..., 1]) / 2
+    found.sort(key=lambda channel: channel[0] - channel[1] + abs(channel[2]) * half_height)
     middle = ends[..., 1].mean()
     distinct: list[tuple[float, float, float]] = []
     for start, stop, lean in found:

@@ -14,6 +14,7 @@ WORN_SPACE = 0.2  # among blots and holes
 TALLEST = 1.2  # pitches, of a word
 SPECK = 2.0  # square strokes; a bullet or a dash is larger
 WIDE_GAP = 1.9
+NUMBER, DIGIT_GAP = 1.6, 0.5
 GUTTER_WIDTH = 0.3  # the narrowest
 GUTTER_AREA = 3.2  # width times the rows that it parts: a river between words has less
 GUTTER_ROWS = 3
@@ -33,6 +34,11 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array, *, worn: bool) -> 
     pieces = []
     for ridge, xs, own, broken in zip(ridges, inked, gaps, by_ridge, strict=True):
         broken |= (own[:, 1] - own[:, 0] > WIDE_GAP * ridge.pitch) | (own[:, 3] > 0)
+        # The digits of a column of numbers line up too, and leave channels between them.
+        starts, stops = np.r_[xs[:1], own[broken, 1]], np.r_[own[broken, 0], xs[-1:]]
+        short = (stops - starts)[: broken.sum() + 1] < NUMBER * ridge.pitch
+        narrow = (own[broken, 1] - own[broken, 0] < DIGIT_GAP * ridge.pitch) & (own[broken, 3] == 0)
+        broken[broken] = ~(narrow & short[:-1] & short[1:])
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
             labels = core_labels(ridge, ink, part)
             letter = ink.sizes[labels].max(initial=0) > 0.7 * BODY_SIZE * min(

@@ -11,6 +11,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.errors import MissingDependencyError
+from arabprep.options import Options
 from arabprep.page import LINES_STEP, Line, Page, SubWord, Word
 from arabprep.reading.fallback import with_missed_writing
 
@@ -24,6 +25,7 @@ class EngineSettings:
     Attributes:
         lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
         model: Kraken's recognition model, or a Tesseract .traineddata file.
+        handwriting_model: A Kraken model that reads the handwritten pages in the engine's place.
         psm: Tesseract's page mode for whole images; None is its own default.
         config: Tesseract variables, each as "name=value".
         timeout: Seconds allowed for one page.
@@ -34,22 +36,28 @@ class EngineSettings:
     psm: int | None = None
     config: tuple[str, ...] = ()
     timeout: float | None = None
+    handwriting_model: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Text in logical order, its confidence from 0 to 1, and its words on the flat page."""
+    """Text in logical order, its confidence from 0 to 1, and its words on the flat page.
+
+    `warnings` are what the user should know of it; the page takes them over.
+    """
 
     text: str
     confidence: float | None = None
     words: tuple[Word, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 class Engine(Protocol):
     """Built by its entry point from an `EngineSettings`.
 
     What is not installed raises `MissingDependencyError` at once. A crash or a timeout raises
-    `EngineError`, and is never returned as empty text.
+    `EngineError`, and is never returned as empty text. An engine may also have a `script`, that
+    of its first language.
     """
 
     def read_image(self, image: Pixels) -> Reading:
@@ -69,7 +77,32 @@ def load_engine(name: str = "tesseract", settings: EngineSettings | None = None)
             f"no engine named {name!r} is installed",
             f"Choose from: {', '.join(sorted(installed.names))}.",
         )
-    return installed[name].load()(settings or EngineSettings())
+    settings = settings or EngineSettings()
+    engine = installed[name].load()(settings)
+    if settings.handwriting_model is None:
+        return engine
+    for_hands = EngineSettings(model=settings.handwriting_model, timeout=settings.timeout)
+    return _ByCategory(engine, load_engine("kraken", for_hands))
+
+
+class _ByCategory:
+    """One engine for print, and another for handwriting."""
+
+    def __init__(self, for_print: Engine, for_hands: Engine) -> None:
+        self._for_print, self._for_hands = for_print, for_hands
+        self.script = getattr(for_print, "script", None)
+
+    def read_image(self, image: Pixels) -> Reading:
+        return self._for_print.read_image(image)
+
+    def read_lines(self, page: Page) -> Sequence[Reading]:
+        by_hand = page.category == "handwritten"
+        return (self._for_hands if by_hand else self._for_print).read_lines(page)
+
+
+def options_for(engine: Engine, options: Options) -> Options:
+    """The options, with a page of numbers running as the engine's first language does."""
+    return replace(options, script=getattr(engine, "script", None) or options.script)
 
 
 def recognise(page: Page, engine: Engine) -> Page:
@@ -83,6 +116,10 @@ def recognise(page: Page, engine: Engine) -> Page:
         replace(line, text=read.text, confidence=read.confidence, words=_merge_words(line, read))
         for line, read in zip(page.lines, readings, strict=True)
     )
+    warnings = dict.fromkeys(
+        [*page.warnings, *(each for read in readings for each in read.warnings)]
+    )
+    page = replace(page, warnings=tuple(warnings))
     if any(step.name == LINES_STEP and not step.applied for step in page.steps):
         alone = engine.read_image(page.image)
         return with_missed_writing(page, alone.text, alone.words)

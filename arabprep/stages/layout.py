@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
-from arabprep.detect.script import judge_strips, script_of
+from arabprep.detect.category import categorise
+from arabprep.detect.script import judge_strips, legibility, script_of
 from arabprep.detect.text_map import SURE
 from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
@@ -21,12 +22,13 @@ from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines
 from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
-from arabprep.page import Line, Region, Script
+from arabprep.page import Category, Line, Region, Script
 from arabprep.raster import box
 from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
 
+LETTERS = 3.0  # `legibility`; numbers have less, and no say in a page's script
 WORD = 1.5  # pitches
 
 
@@ -42,6 +44,7 @@ class Layout:
 
     regions: tuple[Region, ...]
     script: Script
+    category: Category
     clutter: Mask
     missed: float
     show_through: bool
@@ -67,30 +70,33 @@ def analyse_leaf(
     found = (
         _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines) + notes
     )
-    lines, script, ghosts = _writing_among(
+    lines, scores, ghosts = _writing_among(
         found, cv2.max(even, clutter * 255), shade, chance, is_worn(rest, chance)
     )
+    script = script_of(scores[legibility(scores) > LETTERS], options.script)
+    lines = [replace(ln, script=script_of(scores[n : n + 1], script)) for n, ln in enumerate(lines)]
+    category = categorise(lines, ink)
     lines = join_across_leaders(lines, leaders)
     regions = tuple(
         map(join_rows, find_regions(lines, ink, rules, figures, script, options.columns))
     )
     explained = figures | rosettes | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
-    return Layout(regions, script, clutter, _missed(found, chance, explained, pitch), ghosts)
+    return Layout(
+        regions, script, category, clutter, _missed(found, chance, explained, pitch), ghosts
+    )
 
 
 def _writing_among(
     lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels, worn: bool
-) -> tuple[list[Line], Script, bool]:
-    """The true lines, each with its script; the page's script; and whether any showed through."""
+) -> tuple[list[Line], Array, bool]:
+    """The true lines, their scores for each script, and whether any showed through."""
     if not lines:
-        return [], "arabic", False
+        return [], judge_strips([]).scores, False
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     verdicts = judge_strips(strips)
     ghosts, unwritten = find_false_lines(lines, strips, verdicts, chance, shade, worn=worn)
-    scores, kept = verdicts.scores, np.flatnonzero(~(ghosts | unwritten))
-    script = script_of(scores[kept])
-    lines = [replace(lines[n], script=script_of(scores[n : n + 1], script)) for n in kept]
-    return lines, script, bool(ghosts.any())
+    kept = np.flatnonzero(~(ghosts | unwritten))
+    return [lines[n] for n in kept], verdicts.scores[kept], bool(ghosts.any())
 
 
 def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:

@@ -39,7 +39,9 @@ def segment(page: Page, copy: WorkingCopy, frame: Frame | None, *, enhanced: boo
         clutter[part] = found.clutter
     script: Script = "arabic" if any(each.script == "arabic" for each in layouts) else "latin"
     regions = tuple(r for leaf in (leaves[::-1] if script == "arabic" else leaves) for r in leaf)
-    page = replace(page, regions=regions, script=script, _clutter=clutter)
+    fullest = max(layouts, key=lambda each: sum(len(region.lines) for region in each.regions))
+    category = fullest.category if any(region.lines for region in regions) else None
+    page = replace(page, regions=regions, script=script, category=category, _clutter=clutter)
     page = check_lines(
         page,
         missed=sum(each.missed for each in layouts),

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 import cv2
 import numpy as np
@@ -13,7 +15,8 @@ from arabprep import (
     process,
     recognise,
 )
-from arabprep_tesseract.languages import languages_for
+from arabprep_tesseract.languages import sort_languages
+from arabprep_tesseract.program import require_languages
 from synth.effects import photograph
 from synth.render import render_page
 from synth.text import PERSIAN
@@ -74,10 +77,38 @@ def test_persian_is_read():
     assert error_rate(read(original.image, lang="fas").text, original.text) < 0.08
 
 
-def test_languages_are_parted_by_script():
-    assert languages_for("arabic", "eng+fas+script/Arabic") == "fas+script/Arabic"
-    assert languages_for("latin", "ara+fra") == "fra"
-    assert languages_for("latin", "ara") == "ara"
+@pytest.fixture
+def renamed_models(tmp_path, monkeypatch):
+    """Tesseract's own models, and copies under names that say nothing of their script."""
+    for name, copy in (
+        ("ara", "ara"),
+        ("eng", "eng"),
+        ("fas", "ckb"),
+        ("ara", "Amiri"),
+        ("eng", "arabesque"),
+    ):
+        (tmp_path / f"{copy}.traineddata").symlink_to(require_languages([]) / f"{name}.traineddata")
+    monkeypatch.setenv("TESSDATA_PREFIX", str(tmp_path))
+    return tmp_path
+
+
+def test_a_models_script_is_told_from_the_model(renamed_models):
+    languages = sort_languages("arabesque+ckb+Amiri+~eng", renamed_models)
+    assert (languages.arabic, languages.latin) == ("ckb+Amiri+~eng", "arabesque+~eng")
+    assert (languages.first, languages.persian) == ("latin", True)
+    assert sort_languages("ara", renamed_models).of("latin") == "ara"
+
+
+@pytest.mark.parametrize("lang", ["Amiri+ara", "ara+~eng", "Amiri"])
+def test_any_models_name_is_accepted(renamed_models, lang):
+    original = render_page(3, font=FONT)
+    assert error_rate(read(original.image, lang=lang).text, original.text) < 0.03
+
+
+def test_a_damaged_model_is_named(tmp_path):
+    (tmp_path / "mine.traineddata").write_text("<html>Not found</html>")
+    with pytest.raises(MissingDependencyError, match=r"mine\.traineddata is not a Tesseract model"):
+        load_engine("tesseract", EngineSettings(model=tmp_path / "mine.traineddata"))
 
 
 def test_a_page_takes_one_process(fake_tesseract, tmp_path):
@@ -106,3 +137,12 @@ def test_what_is_missing_is_named_with_its_remedy(monkeypatch, tmp_path):
     with pytest.raises(MissingDependencyError, match="apt install tesseract-ocr") as raised:
         load_engine("tesseract")
     assert raised.value.exit_status == 3
+
+
+def test_a_model_that_overrides_the_language_says_so(samples):
+    model = require_languages([]) / "ara.traineddata"
+    command = [sys.executable, "-m", "arabprep", "ocr", samples / "flat.jpg", "-m", model]
+    assert (
+        b"--lang fas is not" in subprocess.run([*command, "-l", "fas"], capture_output=True).stderr
+    )
+    assert not subprocess.run(command, capture_output=True).stderr

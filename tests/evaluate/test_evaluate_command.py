@@ -69,7 +69,14 @@ def test_before_and_after_are_what_the_ocr_command_reads(run, pages):
 
 def test_the_steps_add_up_to_the_gain(run):
     steps, overall = run[1]["ablation"], run[1]["overall"]["character_accuracy"]
-    assert list(steps) == ["enhancement", "perspective", "dewarping", "segmentation", "slant"]
+    assert list(steps) == [
+        "enhancement",
+        "perspective",
+        "dewarping",
+        "segmentation",
+        "slant",
+        "digits",
+    ]
     assert sum(step["gain"] for step in steps.values()) == pytest.approx(overall["gain"])
     assert steps["dewarping"]["after"] > steps["enhancement"]["after"] + 10
 

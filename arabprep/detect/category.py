@@ -1,0 +1,67 @@
+"""Printed, early-printed or handwritten (after Al-Barhamtoshy et al. 2023), from two measures.
+
+Type repeats itself exactly and stands on a ruled line; a hand does neither. Hand-set metal type
+lies between the two.
+"""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.ink.components import Ink
+from arabprep.page import Category, Line
+from arabprep.raster import look_at
+
+FEWEST, ENOUGH, MOST = 20, 100, 400  # sub-words: to tell a hand, to tell early print, and in all
+IDENTICAL = 0.994  # closer than two impressions of metal type come
+CAST = 0.985  # two sub-words this alike, among few, are from one type
+FEWER_TWINS = 0.03  # for a tenth of the sub-words, of which fewer come twice
+ALIKE, ALIKE_SPREAD = 0.975, 0.015  # the correlation of the best-matched sub-words with their twins
+LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one row
+MACHINE_SET = 0.58  # of them
+PATCH, PATCH_PITCH = (28, 20), 18  # pixels
+
+
+def categorise(lines: Sequence[Line], ink: Ink) -> Category:
+    """The category of a flat page; "printed" if it has too little writing to tell."""
+    level = [
+        ln for ln in lines if np.ptp(ln.baseline[:, 0]) > 3 * np.ptp(ln.baseline[:, 1]) + ink.pitch
+    ]
+    if not level:
+        return "printed"
+    steps = (np.arange(*line.baseline[[0, -1], 0], 2) for line in level)
+    x, y = np.hstack(
+        [(xs, np.interp(xs, *ln.baseline.T)) for xs, ln in zip(steps, level, strict=True)]
+    )
+    rows = np.arange(round(0.2 * ink.pitch), -0.2 * ink.pitch, -1)
+    band = look_at(ink.labels, x[:, None], y[:, None] + rows)
+    width, height = ink.stats[:, 2:4].T / ink.pitch
+    subwords = np.flatnonzero((width > 0.3) & (width < 1.3) & (height > 0.2) & (height < 1))
+    subwords = np.intersect1d(subwords, band[:, len(rows) // 2 :])[:MOST]
+    if len(subwords) < FEWEST:
+        return "printed"
+    feet = np.bincount((band > 0).argmax(axis=1)[band.any(axis=1)])
+    on_a_row, twins = np.convolve(feet, [1, 1, 1]).max() / feet.sum(), _best_matches(subwords, ink)
+    if len(twins) < ENOUGH and twins.max() > CAST:
+        return "printed"
+    alike = ALIKE - FEWER_TWINS * np.log10(MOST / len(twins))
+    if (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD < 0:
+        return "handwritten"
+    uneven = len(twins) >= ENOUGH and np.median(twins) < ALIKE and on_a_row < MACHINE_SET
+    return "early-printed" if uneven and np.percentile(twins, 80) < IDENTICAL else "printed"
+
+
+def _best_matches(components: Array, ink: Ink) -> Array:
+    """For each component, its correlation with the one that is most like it."""
+    shapes, scale = np.empty((len(components), np.prod(PATCH)), np.float32), PATCH_PITCH / ink.pitch
+    for shape, label in zip(shapes, components, strict=True):
+        left, top, width, height, _ = ink.stats[label]
+        own = np.zeros((height + 8, width + 8), np.float32)
+        own[4:-4, 4:-4] = ink.labels[top : top + height, left : left + width] == label
+        shift = np.array(PATCH) / 2 - scale * (ink.centres[label] - (left - 4, top - 4))
+        soft = cv2.GaussianBlur(own, (0, 0), 0.035 * ink.pitch)
+        shape[:] = cv2.warpAffine(soft, np.c_[scale * np.eye(2), shift], PATCH).ravel()
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
+    return (shapes @ shapes.T - np.eye(len(shapes))).max(axis=1)
