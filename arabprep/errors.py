@@ -21,6 +21,10 @@ class InputError(ArabprepError):
     """A file or an array cannot be used."""
 
 
+class NoPagesError(InputError):
+    """An archive holds other things. Found in a folder, it is passed over."""
+
+
 class EngineError(ArabprepError):
     """The OCR engine crashed or ran out of time."""
 

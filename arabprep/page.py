@@ -114,6 +114,17 @@ class Page:
         return "".join(f"{line.text}\n" for line in self.lines if line.text)
 
     @property
+    def confidence(self) -> float | None:
+        """The mean confidence of the recognised characters, from 0 to 1; None if there is none."""
+        rated = [
+            (ln.confidence, len(ln.text))
+            for ln in self.lines
+            if ln.text and ln.confidence is not None
+        ]
+        characters = sum(length for _, length in rated)
+        return sum(value * length for value, length in rated) / characters if rated else None
+
+    @property
     def leaves(self) -> tuple[Pixels, ...]:
         """The image of each physical page, in reading order."""
         images = tuple(self.image[:, left:right] for left, right in self.warp.spans)

@@ -1,10 +1,13 @@
 """The whole flow, from the user's image to a flat, segmented page."""
 
-from arabprep.formats.images import ImageSource, load_pixels
+from dataclasses import replace
+
+from arabprep.arrays import Pixels
+from arabprep.formats.images import ImageSource, Scan, as_scan
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Page, Step
-from arabprep.raster import size_of, to_grey
+from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
 from arabprep.stages.prepare import prepare
@@ -12,7 +15,7 @@ from arabprep.stages.segment import segment
 from arabprep.stages.survey import survey
 
 
-def process(source: ImageSource, options: Options | None = None) -> Page:
+def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     """Flatten and segment one page, given as a path, an array or a Pillow image.
 
     An image with no writing on it is returned as it is. `Page.steps` says what was done.
@@ -21,25 +24,35 @@ def process(source: ImageSource, options: Options | None = None) -> Page:
         InputError: The source cannot be read as an image.
     """
     options = options or Options()
-    original = load_pixels(source)
-    grey = to_grey(original)
+    scan = as_scan(source)
+    original, size = scan.pixels, size_of(scan.pixels)
+    square = _with_square_pixels(scan) if options.dewarp else original
 
-    copy = prepare(original, options.binarize)
+    copy = prepare(square, options.binarize)
     if copy is None:
+        warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
-        page = Page(image=original, warp=Warp.identity(size_of(grey)), steps=left, options=options)
-        return check_lines(page, missed=0, blank=is_blank(grey))
+        page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
+        return check_lines(page, missed=0, blank=is_blank(to_grey(original)))
 
     found = survey(copy, options)
-    warp, steps = fit_warp(found, copy, size_of(grey), options)
+    warp, steps = fit_warp(found, copy, size_of(square), options)
 
-    image = original if options.colour else grey
-    enhance = options.enhance and copy.needs_enhancing
-    if enhance:
+    image = original if options.colour else to_grey(original)
+    if enhance := options.enhance and copy.needs_enhancing:
         image = copy.enhance(image)
+    why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
+    steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
-    steps = [Step("enhance", enhance), *steps]
-    page = Page(image=warp.apply(image), warp=warp, steps=tuple(steps), options=options)
-    if options.level == "page":
-        return page
-    return segment(page, copy, found.frame, enhanced=enhance or not copy.needs_enhancing)
+    whole = warp.from_source(size)
+    page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
+    if options.level != "page":
+        page = segment(page, copy, found.frame, enhanced=enhance or not copy.needs_enhancing)
+    return replace(page, warp=whole)
+
+
+def _with_square_pixels(scan: Scan) -> Pixels:
+    """For the analysis only: the flat page is still drawn from the source itself."""
+    if scan.aspect == 1:
+        return scan.pixels
+    return rescale(scan.pixels, max(1 / scan.aspect, 1), max(scan.aspect, 1))

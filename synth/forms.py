@@ -48,6 +48,19 @@ def _turned(page: Pixels) -> bytes:
     return encode(np.rot90(page), "JPEG", quality=95, exif=exif)
 
 
+def _tiff(array: Array, **options: Any) -> bytes:
+    import tifffile
+
+    tifffile.imwrite(buffer := io.BytesIO(), array, **options)
+    return buffer.getvalue()
+
+
+def _jpeg2000_16(page: Pixels) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.jpeg2k_encode(np.dstack([_deep(page, 300, 65000)] * 3), level=0))
+
+
 def _heic(page: Pixels) -> bytes:
     from pillow_heif import from_pillow
 
@@ -76,6 +89,22 @@ FORMS: dict[str, Callable[[Pixels], bytes]] = {
     "jpeg-exif": _turned,
     "jpeg-2000": lambda page: encode(page, "JPEG2000"),
     "webp": lambda page: encode(page, "WEBP", quality=95),
+    "jpeg-2000-rgb-16": _jpeg2000_16,
+    "avif": lambda page: encode(page, "AVIF", quality=90, speed=10),
+    "tiff-planar-16": lambda page: _tiff(
+        np.stack([_deep(page, 0, 65535)] * 3),
+        photometric="rgb",
+        planarconfig="separate",
+        compression="lzw",
+    ),
+    "tiff-float-rgb": lambda page: _tiff(
+        np.dstack([page / np.float32(255)] * 3), photometric="rgb"
+    ),
+    "tiff-grey-alpha-16": lambda page: _tiff(
+        np.dstack([0 * _deep(page, 0, 1), _deep(~page, 0, 65535)]),
+        photometric="minisblack",
+        extrasamples=["unassalpha"],
+    ),
     "bmp": lambda page: encode(page, "BMP"),
     "heic": _heic,
     "pdf": lambda page: encode(page, "PDF", resolution=USUAL_DPI, quality=95),

@@ -29,7 +29,7 @@ class KrakenEngine:
     def __init__(self, settings: EngineSettings) -> None:
         if find_spec("kraken") is None:
             raise MissingDependencyError(
-                "Kraken is not installed", 'In the project\'s folder, run: pip install ".[kraken]"'
+                "Kraken is not installed", 'Run: pip install "arabprep[kraken]"'
             )
         path = _find_model(settings.model)  # before the seconds that torch takes to load
         try:
@@ -37,7 +37,7 @@ class KrakenEngine:
         except ImportError as error:
             raise MissingDependencyError(
                 f"Kraken cannot be loaded ({error})",
-                'In the project\'s folder, run: pip install --upgrade ".[kraken]"',
+                'Run: pip install --upgrade "kraken>=7.1,<8"',
             ) from error
         try:
             self._recogniser = Recogniser(path, settings.timeout)

@@ -54,7 +54,7 @@ def dewarp(options: Options, input: str | Path, output: str | Path) -> None:
     message(f"Dewarping {meta['orig_file']}\t", nl=False)
     scan, segmenting = load_scan(_image_path(meta, input), 0), _settings_after_dewarp(meta)
     # One analysis serves both of our stages, and it knows the leaves of a spread.
-    page = process(scan.pixels, replace(options, **(segmenting or {"level": "page"})))
+    page = process(scan, replace(options, **(segmenting or {"level": "page"})))
     meta[SEGMENTED] = page if segmenting else None
     flat = _encode(page, scan)
     meta["base_image"] = meta[FILES].keep(meta, flat) if _names_image(meta) else output
@@ -78,7 +78,7 @@ def arabseg(options: Options, input: str | Path, output: str | Path) -> None:
     if _names_image(meta) and meta[FILES].is_temporary(meta["base_image"]):
         meta["base_image"] = meta[FILES].keep(meta, path.read_bytes())
     dewarped = meta.pop(SEGMENTED, None)
-    page = dewarped or process(load_scan(path, 0).pixels, options)
+    page = dewarped or process(load_scan(path, 0), options)
     segmentation = to_segmentation(page, meta["base_image"], flat=bool(dewarped))
     size = page.warp.size if dewarped else page.warp.source_size
     _write(meta, output, _serialise(meta, segmentation, size))

@@ -52,8 +52,8 @@ class TesseractEngine:
     def read_image(self, image: Pixels) -> Reading:
         """Read a whole image in the user's page mode."""
         mode = [] if self._settings.psm is None else ["--psm", str(self._settings.psm)]
-        (tokens,) = self._read([image], self._lang, mode)
-        return _reading(tokens, _corners)
+        (tokens,), complaints = self._read([image], self._lang, mode)
+        return replace(_reading(tokens, _corners), warnings=complaints)
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened, each of its runs by the right reader."""
@@ -76,12 +76,16 @@ class TesseractEngine:
             chosen = [index for index, each in enumerate(languages) if each == lang]
             # Lines are dark on light already, so a second try in negative only costs time.
             mode = ["--psm", RAW_LINE, "-c", "tessedit_do_invert=0"]
-            results = self._read([lines[index].image for index in chosen], lang, mode)
+            results, complaints = self._read([lines[index].image for index in chosen], lang, mode)
             for index, tokens in zip(chosen, results, strict=True):
-                readings[index] = _reading(tokens, lines[index].outline)
+                readings[index] = replace(
+                    _reading(tokens, lines[index].outline), warnings=complaints
+                )
         return [readings[index] for index in range(len(lines))]
 
-    def _read(self, images: list[Pixels], lang: str, mode: list[str]) -> list[list[Token]]:
+    def _read(
+        self, images: list[Pixels], lang: str, mode: list[str]
+    ) -> tuple[list[list[Token]], tuple[str, ...]]:
         return read_images(images, lang, mode + self._arguments, self._settings.timeout)
 
 

@@ -1,7 +1,6 @@
 """Run the Tesseract binary, and turn its failures into errors that say what to do."""
 
 import re
-import shlex
 import shutil
 import subprocess
 import tempfile
@@ -13,7 +12,7 @@ import pytesseract
 from PIL import Image
 
 from arabprep.arrays import Pixels
-from arabprep.errors import EngineError, MissingDependencyError
+from arabprep.errors import HINT, EngineError, MissingDependencyError
 
 INSTALL = (
     "Install it with `apt install tesseract-ocr tesseract-ocr-ara` (Debian, Ubuntu), "
@@ -21,6 +20,15 @@ INSTALL = (
     "`winget install UB-Mannheim.TesseractOCR` (Windows), and put it on PATH."
 )
 CHECK = "Check that `tesseract` reads an image by itself."
+COMPLAINT = re.compile(r"^.*(?:Could not set option|[Pp]arameter not found).*$", re.MULTILINE)
+# What people type for Tesseract's names.
+OTHER_NAMES = {
+    **dict.fromkeys(("ar", "arabic", "arb"), "ara"),
+    **dict.fromkeys(("fa", "per", "farsi", "persian"), "fas"),
+    **dict.fromkeys(("ur", "urdu"), "urd"),
+    **dict.fromkeys(("en", "english"), "eng"),
+    **{"fr": "fra", "fre": "fra", "de": "deu", "ger": "deu", "ps": "pus", "sd": "snd", "ug": "uig"},
+}
 PAGE_LEVEL, WORD_LEVEL = "1", "5"
 
 
@@ -49,6 +57,10 @@ def require_languages(languages: Sequence[str]) -> Path:
         raise EngineError(f"Tesseract failed to list its languages: {done.stderr.strip()}", CHECK)
     heading, *installed = done.stdout.splitlines() or [""]
     for language in languages:
+        if language not in installed and (meant := _meant(language, installed)):
+            raise MissingDependencyError(
+                f"Tesseract has no language {language!r}", f"Did you mean {meant}?"
+            )
         if language not in installed:
             raise MissingDependencyError(
                 f"Tesseract has no data for the language {language!r}",
@@ -63,26 +75,41 @@ def require_languages(languages: Sequence[str]) -> Path:
     return Path(folder[1])
 
 
+def _meant(language: str, installed: Sequence[str]) -> str:
+    """Tesseract's name for a language that is written another way; empty if there is none."""
+    parts = [OTHER_NAMES.get(part, part) for part in re.split("[,; ]+", language.lower())]
+    meant = "+".join(parts)
+    return meant if meant != language and set(parts) <= {*installed, *OTHER_NAMES.values()} else ""
+
+
 def read_images(
     images: Sequence[Pixels], lang: str, arguments: Sequence[str], timeout: float | None
-) -> list[list[Token]]:
-    """The words of each image in logical order, from one process that reads them all."""
+) -> tuple[list[list[Token]], tuple[str, ...]]:
+    """The words of each image in logical order, from one process; and what it complained of."""
     first, *rest = map(Image.fromarray, images)
-    config = shlex.join([*arguments, "-c", "tessedit_create_tsv=1"])
     with tempfile.TemporaryDirectory(prefix="arabprep-") as folder:
-        path = Path(folder, "images.tif")
+        path, result = Path(folder, "images.tif"), Path(folder, "result.tsv")
         first.save(path, save_all=True, append_images=rest)
+        command = [find_tesseract(), str(path), str(result.with_suffix("")), "-l", lang, *arguments]
         try:
-            table = pytesseract.run_and_get_output(str(path), "tsv", lang, config, timeout=timeout)
-        except pytesseract.TesseractError as error:
-            cause = f"Tesseract failed with status {error.status}: {error.message[-300:]}"
-            raise EngineError(cause, CHECK) from None
-        except RuntimeError:
-            cause = f"Tesseract did not finish within {timeout} s"
-            raise EngineError(cause, "Allow it more time.") from None
+            done = subprocess.run(
+                [*command, "-c", "tessedit_create_tsv=1"],
+                capture_output=True,
+                timeout=timeout or None,
+            )
+            said = done.stderr.decode("utf-8", "replace")
+            if done.returncode:
+                why = " ".join(said.split())[-300:]
+                raise EngineError(f"Tesseract failed with status {done.returncode}: {why}", CHECK)
+            table = result.read_text("utf-8", "replace")
+        except subprocess.TimeoutExpired:
+            raise EngineError(
+                f"Tesseract did not finish within {timeout} s", "Allow it more time."
+            ) from None
         except OSError as error:
             raise EngineError(f"Tesseract gave no result: {error}", CHECK) from None
-    return _parse(table, len(images))
+    complaints = (f"{HINT}Tesseract says: {row.strip()}" for row in COMPLAINT.findall(said))
+    return _parse(table, len(images)), tuple(dict.fromkeys(complaints))
 
 
 def _parse(table: str, count: int) -> list[list[Token]]:

@@ -61,6 +61,8 @@ def list_sources(name: str, path: Path) -> list[Source]:
         raise InputError(f"{name} is not a file", "Check the path.")
     if sniff(path) == "pdf":
         raise InputError(f"{name} is a PDF", "Use ocrmypdf --dewarp, or arabprep ocr.")
+    if sniff(path) == "zip":
+        raise InputError(f"{name} is an archive", "Use arabprep ocr.")
     if not _is_list(path):
         return [Source(name, path, page) for page in range(count_pages(path))]
     return [Source(row, Path(row)) for row in map(os.fsdecode, path.read_bytes().splitlines())]
@@ -69,7 +71,7 @@ def list_sources(name: str, path: Path) -> list[Source]:
 def flatten(source: Source, stem: Path, *, shown: bool) -> Sheet:
     """Write the flat page. One to be `shown` in a PDF keeps its colour and its kind of file."""
     scan = load_scan(source.path, source.page)
-    page = arabprep.process(scan.pixels, arabprep.Options(level="page", colour=shown))
+    page = arabprep.process(scan, arabprep.Options(level="page", colour=shown))
     dpi = flat_dpi(scan.dpi, page.warp) if scan.dpi else None  # without it, Tesseract estimates
     with Image.open(source.path) as image:
         image.seek(source.page)

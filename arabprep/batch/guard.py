@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from arabprep.batch.inputs import InputPage, name_key
-from arabprep.batch.job import Job
+from arabprep.batch.job import PICTURES, Job
 from arabprep.errors import UsageError
-
-TEXT_ENDINGS = {"txt": r"\.txt", "page": r"\.xml", "alto": r"\.xml", "hocr": r"\.hocr"}
 
 
 def check_outputs(job: Job, folder: Path, pages: Sequence[InputPage]) -> None:
@@ -32,10 +30,11 @@ def _target(path: Path) -> Path:
 
 def _endings(job: Job) -> list[str]:
     """What may follow NAME in the files of `job`."""
-    if job.format == "png":
-        return [r"\.png", r"\.[12]\.png"]
-    endings = [TEXT_ENDINGS[job.format], r"\.table\d+\.csv"]
-    if job.format != "txt":
+    endings = [re.escape(job.ending(format)) for format in job.formats]
+    if job.format in PICTURES:
+        return [f"(?:\\.[12]){ending}" for ending in endings] + endings
+    endings.append(r"\.table\d+\.csv")
+    if job.formats != ("txt",):
         endings.append(r"\.flat\.png" if job.flat else r"\.source\.png")
     if job.crops:
         endings.append(r"\.crops/r\d+l\d+(w\d+)?\.png")

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,17 +11,16 @@ from itertools import count
 from pathlib import Path
 
 from arabprep.batch.runners import Runner
-from arabprep.errors import ArabprepError, InputError, UsageError
-from arabprep.formats.signatures import sniff
+from arabprep.batch.selection import Selection
+from arabprep.errors import ArabprepError, InputError, NoPagesError, UsageError
+from arabprep.formats.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES, is_hidden, natural_key
+from arabprep.formats.signatures import holds_pages, read_header, sniff
 
-PAGE_SUFFIXES = frozenset(
-    {".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".tif", ".tiff", ".jp2", ".j2k", ".jpf", ".jpx"}
-    | {".webp", ".bmp", ".gif", ".pbm", ".pgm", ".ppm", ".pnm", ".heic", ".heif", ".pdf"}
-)
-SYSTEM_FOLDERS = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information"})
+PIPED_PREFIX = "arabprep-stdin-"
 PAGE_DIGITS = 4
 # What a page may write besides NAME.png: the leaves of a spread, and the image that XML names.
 COMPANION = re.compile(r"\.([12]|flat|source)$")
+OWN_FILE = re.compile(r"arabprep-run\.jsonl|.*\.~\d+~", re.DOTALL)  # the record, and backups
 OWN_IMAGE = re.compile(r"\.(flat|source|crops/r\d+l\d+(w\d+)?)$")
 
 
@@ -34,43 +33,82 @@ class InputPage:
         name: Where its outputs go below the output folder, with slashes and without a suffix.
         page: Its index in a file of several pages, as `load_pixels` takes it.
         error: Why its file or folder could not even be listed.
+        own: The files in the output folder that we wrote for this page and that are as we left
+            them, each with its size and time of change.
+        total: The number of pages in its file.
     """
 
     path: Path
     name: str
     page: int | None = None
     error: ArabprepError | None = None
+    own: tuple[tuple[str, int, int], ...] = ()
+    total: int = 1
 
     def __str__(self) -> str:
-        return str(self.path) if self.page is None else f"{self.path}, page {self.page + 1}"
+        name = "standard input" if self.is_piped else str(self.path)
+        return name if self.page is None else f"{name}, page {self.page + 1}"
+
+    @property
+    def is_piped(self) -> bool:
+        """Whether the file is our copy of standard input, which ends with the run."""
+        return self.path.parent.name.startswith(PIPED_PREFIX)
 
 
 def find_pages(
-    inputs: Iterable[Path], runner: Runner, *, exclude: Path | None = None
+    inputs: Iterable[Path],
+    runner: Runner,
+    *,
+    exclude: Path | None = None,
+    selection: Selection | None = None,
+    passed_over: Counter[str] | None = None,
 ) -> list[InputPage]:
     """Every page, in the order given and in natural order within a folder.
 
     `exclude` is the output folder, whose images are not inputs. `runner` counts the pages of PDFs
-    and TIFFs, so that a damaged one can crash only a worker.
+    and TIFFs, so that a damaged one can crash only a worker. The other files in the folders are
+    counted in `passed_over`, by their extension.
     """
-    files = _find_files(list(inputs), exclude.resolve() if exclude else None)
+    inputs, selection = list(inputs), selection or Selection()
+    others = Counter[str]() if passed_over is None else passed_over
+    files = _with_distinct_names(
+        _find_files(inputs, exclude.resolve() if exclude else None, others)
+    )
+    files = [file for file in files if selection.takes(file.path)]
     containers = [file for file in files if _may_have_pages(file)]
     counted = runner.map(_count_pages, [file.path for file in containers])
     outcomes = {containers[index].path: outcome for index, outcome in counted}
+    named = {given.parent.resolve() / given.name for given in inputs}
     pages: list[InputPage] = []
-    for file in _with_distinct_names(files):
+    for file in files:
         outcome = outcomes.get(file.path)
-        if outcome and outcome.error:
+        if outcome and isinstance(outcome.error, NoPagesError) and file.path not in named:
+            others[file.path.suffix.lower()] += 1
+        elif outcome and outcome.error:
             pages.append(replace(file, error=outcome.error))
         else:
             pages.extend(_numbered(file, outcome.value if outcome else 1))
-    return _with_spare_names(pages)
+    if not (pages := _chosen(_with_spare_names(pages), selection)):
+        raise UsageError("no page is left to work on", "Check --pages, --include and --exclude.")
+    return pages
 
 
-def natural_key(name: str) -> tuple[list[int | str], str]:
-    """Sorts "page 2" before "page 10", in Arabic digits too."""
-    parts = re.split(r"(\d+)", name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+def describe_passed_over(others: Counter[str]) -> str:
+    """For a summary; empty if every file was a page."""
+    kinds = ", ".join(f"{n} {suffix or 'without extension'}" for suffix, n in others.most_common())
+    return f"passed over, as no images or PDFs: {kinds}" if kinds else ""
+
+
+def _chosen(pages: list[InputPage], selection: Selection) -> list[InputPage]:
+    """Pages are numbered within their file, and single images within their folder."""
+    places, chosen = Counter[Path](), []
+    for page in pages:
+        places[page.path.parent] += page.page is None
+        if page.error or selection.has_page(
+            places[page.path.parent] if page.page is None else page.page + 1
+        ):
+            chosen.append(page)
+    return chosen
 
 
 def name_key(name: str) -> str:
@@ -78,12 +116,14 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _find_files(inputs: Sequence[Path], output: Path | None) -> list[InputPage]:
+def _find_files(
+    inputs: Sequence[Path], output: Path | None, others: Counter[str]
+) -> list[InputPage]:
     files: dict[Path, InputPage] = {}
     for given in inputs:
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
-            found: Iterable[InputPage] = _walk(path, "", {output} if output else set())
+            found: Iterable[InputPage] = _walk(path, "", {output} if output else set(), others)
             if path == output:
                 found = (file for file in found if not OWN_IMAGE.search(file.name))
         else:
@@ -93,12 +133,14 @@ def _find_files(inputs: Sequence[Path], output: Path | None) -> list[InputPage]:
     if not files:
         raise UsageError(
             f"found no images or PDFs in {', '.join(map(str, inputs))}",
-            "Name a file itself if it has an unusual extension.",
+            f"It {describe_passed_over(others)}." if others else "Check the path.",
         )
     return list(files.values())
 
 
-def _walk(folder: Path, prefix: str, visited: set[Path]) -> Iterator[InputPage]:
+def _walk(
+    folder: Path, prefix: str, visited: set[Path], others: Counter[str]
+) -> Iterator[InputPage]:
     visited.add(folder.resolve())  # links may form a loop
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: natural_key(entry.name))
@@ -108,18 +150,26 @@ def _walk(folder: Path, prefix: str, visited: set[Path]) -> Iterator[InputPage]:
         return
     for entry in entries:
         path = folder / entry.name
-        if entry.name.startswith(".") or entry.name in SYSTEM_FOLDERS:
+        if is_hidden(entry.name) or OWN_FILE.fullmatch(entry.name):
             continue
         if path.is_dir():
             if path.resolve() not in visited:
-                yield from _walk(path, f"{prefix}{entry.name}/", visited)
-        elif path.suffix.lower() in PAGE_SUFFIXES:
+                yield from _walk(path, f"{prefix}{entry.name}/", visited, others)
+        elif path.suffix.lower() in PAGE_SUFFIXES | ARCHIVE_SUFFIXES or _is_page(path):
             yield InputPage(path, prefix + path.stem)
+        else:
+            others[path.suffix.lower()] += 1
+
+
+def _is_page(path: Path) -> bool:
+    with suppress(OSError):
+        return path.is_file() and holds_pages(read_header(path))
+    return False
 
 
 def _may_have_pages(file: InputPage) -> bool:
     with suppress(OSError):  # reported when the page is read
-        return file.path.is_file() and sniff(file.path) in ("pdf", "tiff")
+        return file.path.is_file() and sniff(file.path) in ("pdf", "tiff", "zip")
     return False
 
 
@@ -133,7 +183,9 @@ def _numbered(file: InputPage, total: int) -> list[InputPage]:
     if total <= 1:
         return [file]
     digits = max(PAGE_DIGITS, len(str(total)))
-    return [InputPage(file.path, f"{file.name}-{i + 1:0{digits}}", i) for i in range(total)]
+    return [
+        InputPage(file.path, f"{file.name}-{i + 1:0{digits}}", i, total=total) for i in range(total)
+    ]
 
 
 def _with_distinct_names(files: list[InputPage]) -> list[InputPage]:

@@ -9,7 +9,9 @@ from arabprep.options import Level, Options
 if TYPE_CHECKING:
     from arabprep.reading.engine import EngineSettings
 
-Format = Literal["png", "txt", "page", "alto", "hocr"]
+Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr"]
+PICTURES = ("png", "tiff", "jpeg")
+ENDINGS = {"png": ".png", "tiff": ".tif", "jpeg": ".jpg", "txt": ".txt", "hocr": ".hocr"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +27,7 @@ class Done:
     steps: tuple[dict[str, object], ...] = ()
     text: str = ""
     category: str | None = None
+    confidence: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,7 @@ class Job:
 
     Attributes:
         folder: The output folder, absolute. With none, the text is returned.
+        more_formats: Those that are wanted besides `format`, from the same reading.
         level: How far down the documents and crops go.
         flat: Describe the flat page, and write it too, instead of the user's image.
         engine: The engine that reads the lines, if any does.
@@ -50,3 +54,14 @@ class Job:
     engine: str | None = None
     settings: "EngineSettings | None" = None
     raw: bool = False
+    more_formats: tuple[Format, ...] = ()
+
+    @property
+    def formats(self) -> tuple[Format, ...]:
+        """All that are wanted."""
+        return (self.format, *self.more_formats)
+
+    def ending(self, format: Format) -> str:
+        """What follows NAME. PAGE and ALTO are both ".xml", unless both are wanted."""
+        both = {"page", "alto"} <= set(self.formats)
+        return ENDINGS.get(format, f".{format}.xml" if both else ".xml")

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import asdict, replace
 from datetime import datetime, timezone
 from functools import cache
@@ -14,9 +14,10 @@ import cv2
 from arabprep.arrays import Pixels
 from arabprep.batch.bilevel import find_ink
 from arabprep.batch.inputs import InputPage
-from arabprep.batch.job import Done, Job
-from arabprep.formats.atomic import write_atomic
+from arabprep.batch.job import PICTURES, Done, Format, Job
+from arabprep.batch.keeping import write_output
 from arabprep.formats.images import Scan, load_scan
+from arabprep.formats.pictures import encode_page
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
@@ -34,15 +35,24 @@ def produce(job: Job, source: InputPage) -> Done:
     engine = _engine(job.engine, job.settings) if job.engine else None
     scan = load_scan(source.path, source.page)
     if engine and job.raw:
-        text = engine.read_image(scan.pixels).text.strip("\n\f")
-        return _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
-    page = process(scan.pixels, options_for(engine, job.options) if engine else job.options)
+        reading = engine.read_image(scan.pixels)
+        for warning in reading.warnings:
+            warnings.warn(warning, stacklevel=1)
+        text = reading.text.strip("\n\f")
+        done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
+        return replace(done, confidence=reading.confidence)
+    page = process(scan, options_for(engine, job.options) if engine else job.options)
     if engine:
         page = recognise(page, engine)
     for warning in page.warnings:
         warnings.warn(warning, stacklevel=1)
     done = _deliver(job, source, _files(job, source, scan, page))
-    return replace(done, steps=tuple(asdict(step) for step in page.steps), category=page.category)
+    return replace(
+        done,
+        steps=tuple(asdict(step) for step in page.steps),
+        category=page.category,
+        confidence=page.confidence,
+    )
 
 
 def _deliver(job: Job, source: InputPage, files: Files) -> Done:
@@ -52,7 +62,7 @@ def _deliver(job: Job, source: InputPage, files: Files) -> Done:
     outputs = []
     for ending, content in files:
         outputs.append(source.name + ending)
-        write_atomic(job.folder / outputs[-1], content)
+        write_output(job.folder, outputs[-1], content, source)
     return Done(outputs=tuple(outputs))
 
 
@@ -63,20 +73,23 @@ def _files(job: Job, source: InputPage, scan: Scan, page: Page) -> Files:
     if job.tables:
         tables = (region for region in page.regions if region.cells)
         yield from ((f".table{n}.csv", to_csv(table)) for n, table in enumerate(tables, 1))
-    if job.format == "png":
-        yield from _leaves(page, flat_dpi(scan.dpi, page.warp), binary=job.binary)
-    elif job.format == "txt":
-        yield ".txt", page.text
-    else:
-        yield from _document(job, source, scan, page)
+    described = ""
+    for format in reversed(job.formats):
+        if format in PICTURES:
+            yield from _leaves(job, format, page, flat_dpi(scan.dpi, page.warp))
+        elif format == "txt":
+            yield ".txt", page.text
+        else:
+            described = described or (yield from _described_image(job, source, scan, page))
+            yield job.ending(format), _markup(job, format, source, page, described)
 
 
-def _leaves(page: Page, dpi: float, *, binary: bool) -> Files:
+def _leaves(job: Job, format: Format, page: Page, dpi: float) -> Files:
     leaves = page.leaves
     for number, leaf in enumerate(leaves, 1):
-        image = _black_on_white(leaf, page) if binary else leaf
-        ending = ".png" if len(leaves) == 1 else f".{number}.png"
-        yield ending, encode_png(image, dpi, bilevel=binary)
+        image = _black_on_white(leaf, page) if job.binary else leaf
+        part = "" if len(leaves) == 1 else f".{number}"
+        yield part + job.ending(format), encode_page(image, format, dpi, bilevel=job.binary)
 
 
 def _black_on_white(leaf: Pixels, page: Page) -> Pixels:
@@ -94,30 +107,32 @@ def _crops(page: Page, *, words: bool) -> Files:
                 yield f"{stem}w{number}.png", encode_png(strip.image)
 
 
-def _document(job: Job, source: InputPage, scan: Scan, page: Page) -> Files:
-    """XML, and the image that it describes unless the input file itself will do."""
-    image_name = str(source.path)
-    if job.folder and job.flat:
-        image_name = f"{Path(source.name).name}.flat.png"
+def _described_image(
+    job: Job, source: InputPage, scan: Scan, page: Page
+) -> Generator[tuple[str, bytes], None, str]:
+    """The name of the image that XML describes. It is written, unless the input will do."""
+    if not job.folder:
+        return "stdin" if source.is_piped else str(source.path)
+    if job.flat:
         yield ".flat.png", encode_png(page.image, flat_dpi(scan.dpi, page.warp))
-    elif job.folder and not scan.as_stored:
-        image_name = f"{Path(source.name).name}.source.png"
-        yield ".source.png", encode_png(scan.pixels, sensible_dpi(scan.dpi, page.warp.source_size))
-    elif job.folder:
-        image_name = _relative(source.path, (job.folder / source.name).parent.resolve())
-    yield ".hocr" if job.format == "hocr" else ".xml", _markup(job, source, page, image_name)
+        return f"{Path(source.name).name}.flat.png"
+    if scan.as_stored and not source.is_piped:
+        return _relative(source.path, (job.folder / source.name).parent.resolve())
+    dpi = sensible_dpi(scan.dpi, page.warp.source_size)
+    yield ".source.png", encode_png(scan.pixels, dpi, aspect=scan.aspect)
+    return f"{Path(source.name).name}.source.png"
 
 
-def _markup(job: Job, source: InputPage, page: Page, image_name: str) -> bytes:
+def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name: str) -> bytes:
     from arabprep.formats import alto, hocr, pagexml  # lxml would slow the start of `dewarp`
 
-    if job.format == "page":
+    if format == "page":
         # Dated by its input, so that a run can be repeated byte for byte.
         created = datetime.fromtimestamp(source.path.stat().st_mtime, timezone.utc)
         return pagexml.to_page_xml(
             page, image_name, flat=job.flat, level=job.level, created=created
         )
-    writer = alto.to_alto if job.format == "alto" else hocr.to_hocr
+    writer = alto.to_alto if format == "alto" else hocr.to_hocr
     return writer(page, image_name, flat=job.flat, level=job.level)
 
 

@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ ADDED_DEFAULTS: dict[str, object] = {
     "digits": True,
     "script": "arabic",
     "handwriting_model": None,
+    "more_formats": (),
 }
 
 
@@ -44,12 +46,18 @@ class Record:
     def finished(self) -> set[str]:
         """The requests whose outputs are still as they were written."""
         requests = set()
-        for entry in self._entries():
+        for entry in _entries(self._folder):
             with suppress(KeyError, TypeError):
-                done = entry["version"] == RECORD_VERSION and entry["status"] == "done"
-                if done and entry["written"] == self._written(entry["outputs"]):
+                if entry["written"] == _written(self._folder, entry["outputs"]):
                     requests.add(entry["request"])
         return requests
+
+    def with_own_outputs(self, pages: Iterable[InputPage]) -> list[InputPage]:
+        """The pages, each with the files that it may replace."""
+        own = defaultdict(list)
+        for source, name, state in _untouched(self._folder):
+            own[source].append((name, *state))
+        return [replace(page, own=tuple(own.get(_source(page), ()))) for page in pages]
 
     def begin(self) -> None:
         """Make the folder, and close off a line that a crash left unfinished."""
@@ -72,25 +80,18 @@ class Record:
             "outputs": done.outputs,
             "steps": done.steps,
             "category": done.category,
+            "confidence": done.confidence,
             "warnings": outcome.warnings,
             "seconds": round(outcome.seconds, 3),
             "arabprep": __version__,
             "job": self._settings,
             "request": request,
-            "written": self._written(done.outputs),
+            "written": _written(self._folder, done.outputs),
+            "files": _states(self._folder / name for name in done.outputs),
         }
         line = json.dumps(entry, ensure_ascii=False, default=str) + "\n"
         # A name that is not UTF-8 becomes JSON's own escapes, and reads back as it was.
         self._append(line.encode("utf-8", "backslashreplace"))
-
-    def _written(self, outputs: Iterable[str]) -> str:
-        return _digest(_states(self._folder / name for name in outputs))
-
-    def _entries(self) -> Iterator[Any]:
-        with suppress(FileNotFoundError), self._path.open("rb") as file:
-            for line in file:
-                with suppress(ValueError):
-                    yield json.loads(line)
 
     def _append(self, data: bytes) -> None:
         try:
@@ -102,6 +103,42 @@ class Record:
                 f"cannot write to {self._folder}: {error.strerror}",
                 "Check the folder's permissions and space.",
             ) from error
+
+
+def own_outputs(folder: Path) -> set[Path]:
+    """The files that runs into `folder` have written, and that nobody has changed since."""
+    return {folder / name for _, name, _ in _untouched(folder)}
+
+
+def _source(page: InputPage) -> tuple[str, int]:
+    return str(page.path), (page.page or 0) + 1
+
+
+def _untouched(folder: Path) -> Iterator[tuple[tuple[str, int], str, tuple[int, int]]]:
+    """The input and page, the name and the state of each such file."""
+    for entry in _entries(folder):
+        with suppress(KeyError, TypeError, ValueError):
+            names = entry["outputs"]
+            states = _states(folder / name for name in names)
+            # The first records tell only whether all of a page's files are as they were.
+            recorded = states if entry["written"] == _digest(states) else entry["files"]
+            for name, now, then in zip(names, states, recorded, strict=True):
+                if now and then and now == tuple(then):
+                    yield (entry["input"], entry["page"]), name, now
+
+
+def _written(folder: Path, outputs: Iterable[str]) -> str:
+    return _digest(_states(folder / name for name in outputs))
+
+
+def _entries(folder: Path) -> Iterator[Any]:
+    """Those of the pages that were done."""
+    with suppress(OSError), (folder / RECORD_NAME).open("rb") as file:
+        for line in file:
+            with suppress(ValueError, KeyError, TypeError):
+                entry = json.loads(line)
+                if entry["version"] == RECORD_VERSION and entry["status"] == "done":
+                    yield entry
 
 
 def _as_first_written(settings: dict[str, Any]) -> dict[str, Any]:

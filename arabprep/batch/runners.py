@@ -126,7 +126,7 @@ class ClusterRunner:
             from distributed.comm import get_address_host_port
         except ImportError as error:
             raise MissingDependencyError(
-                "--scheduler needs Dask", 'In the project\'s folder, run: pip install ".[dask]"'
+                "--scheduler needs Dask", 'Run: pip install "arabprep[dask]"'
             ) from error
         self._address, self._jobs, self._timeout = address, jobs, timeout
         try:

@@ -45,6 +45,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Flatten and segment Arabic-script pages before OCR, and measure the gain.
 
-    INPUT is an image, a PDF or a folder of them. Exit status: 0 all done, 1 some page failed,
+    INPUT is an image, a PDF, a ZIP, a folder of them, or - for standard input.
+    Exit status: 0 all done, 1 some page failed,
     2 wrong call, 3 engine, model or extra missing.
     """

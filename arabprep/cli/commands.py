@@ -8,12 +8,14 @@ import click
 
 from arabprep.batch.job import Format, Job
 from arabprep.batch.runners import Execution
+from arabprep.batch.selection import Selection
 from arabprep.cli.run import run_job
 from arabprep.cli.switches import (
     Decorator,
     choice,
     engine_switches,
     execution_switches,
+    formats_switch,
     input_paths,
     step_switches,
 )
@@ -42,13 +44,16 @@ _coordinates = choice(
 @click.command()
 @input_paths
 @_output(required=True)
+@formats_switch(("png", "tiff", "jpeg"), "The kind of file.")
 @click.option("--binary", is_flag=True, help="Write black and white, by the --binarize method.")
 @step_switches
 @execution_switches
 @_resume
 def dewarp(
     inputs: tuple[Path, ...],
+    selection: Selection,
     output: Path,
+    formats: tuple[Format, ...],
     binary: bool,
     options: Options,
     execution: Execution,
@@ -62,14 +67,20 @@ def dewarp(
         raise click.UsageError(
             "Flat pages would overwrite or join the inputs. Give -o another folder."
         )
-    job = Job(folder=output, format="png", options=replace(options, level="page"), binary=binary)
-    run_job(job, inputs, execution, resume=resume)
+    job = Job(
+        folder=output,
+        format=formats[0],
+        more_formats=formats[1:],
+        options=replace(options, level="page"),
+        binary=binary,
+    )
+    run_job(job, inputs, selection, execution, resume=resume)
 
 
 @click.command()
 @input_paths
 @_output(required=True)
-@choice("--format", ("page", "alto"), "PAGE 2019 or ALTO 4.")
+@formats_switch(("page", "alto"), "PAGE 2019 or ALTO 4.")
 @choice("--level", LEVELS, "How far down to segment.")
 @_coordinates
 @click.option("--crops", is_flag=True, help="Also write straightened images to NAME.crops/.")
@@ -78,8 +89,9 @@ def dewarp(
 @_resume
 def segment(
     inputs: tuple[Path, ...],
+    selection: Selection,
     output: Path,
-    format: Format,
+    formats: tuple[Format, ...],
     level: Level,
     coordinates: str,
     crops: bool,
@@ -90,19 +102,20 @@ def segment(
     """Write the regions and lines of each page, as DIR/NAME.xml."""
     job = Job(
         folder=output,
-        format=format,
+        format=formats[0],
+        more_formats=formats[1:],
         options=replace(options, level=level),
         level=level,
         flat=coordinates == "flat",
         crops=crops,
     )
-    run_job(job, inputs, execution, resume=resume)
+    run_job(job, inputs, selection, execution, resume=resume)
 
 
 @click.command()
 @input_paths
 @_output(required=False)
-@choice("--format", ("txt", "page", "alto", "hocr"), "Plain text, PAGE 2019, ALTO 4 or hOCR.")
+@formats_switch(("txt", "page", "alto", "hocr"), "Plain text, PAGE 2019, ALTO 4 or hOCR.")
 @choice("--level", LEVELS, "How far down the XML goes.", default="word")
 @_coordinates
 @click.option("--tables", is_flag=True, help="Also write each table as NAME.table1.csv and so on.")
@@ -113,8 +126,9 @@ def segment(
 @_resume
 def ocr(
     inputs: tuple[Path, ...],
+    selection: Selection,
     output: Path | None,
-    format: Format,
+    formats: tuple[Format, ...],
     level: Level,
     coordinates: str,
     tables: bool,
@@ -127,15 +141,18 @@ def ocr(
 ) -> None:
     """Read each page, and print the text or write it as DIR/NAME.txt."""
     flat = coordinates == "flat"
-    if raw and (format != "txt" or tables):
+    if raw and (formats != ("txt",) or tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
-    if output is None and (tables or flat or resume):
-        raise click.UsageError("--tables, --coordinates flat and --resume need -o DIR.")
+    if output is None and (tables or flat or resume or formats[1:]):
+        raise click.UsageError(
+            "--tables, --coordinates flat, --resume and several formats need -o DIR."
+        )
     # The engine finds words itself, so our own are worth their time only for their sub-words.
-    depth: Level = "subword" if level == "subword" and format in ("page", "alto") else "line"
+    depth: Level = "subword" if level == "subword" and {"page", "alto"} & set(formats) else "line"
     job = Job(
         folder=output,
-        format=format,
+        format=formats[0],
+        more_formats=formats[1:],
         options=replace(options, level=depth),
         level=level,
         flat=flat,
@@ -144,4 +161,4 @@ def ocr(
         settings=settings,
         raw=raw,
     )
-    run_job(job, inputs, execution, resume=resume)
+    run_job(job, inputs, selection, execution, resume=resume)

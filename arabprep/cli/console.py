@@ -57,4 +57,7 @@ def report_problems(page: InputPage, outcome: Outcome) -> None:
             tell(f"{warning} (first on {page})")
     if outcome.error:
         named = page.page is None and str(page.path) in outcome.error.cause
-        tell(f"error: {outcome.error}" if named else f"error: {page}: {outcome.error}")
+        error = str(outcome.error)
+        if page.is_piped:
+            error = error.replace(str(page.path), "standard input")
+        tell(f"error: {error}" if named else f"error: {page}: {error}")

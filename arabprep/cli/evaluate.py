@@ -1,22 +1,26 @@
 """`arabprep eval`."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from arabprep.batch.inputs import find_pages
+from arabprep.batch.inputs import describe_passed_over, find_pages
 from arabprep.batch.runners import Execution, Runner, open_runner
+from arabprep.batch.selection import Selection
 from arabprep.cli import switches
 from arabprep.cli.console import progress_bar, report_problems, tell
 from arabprep.errors import UsageError
 from arabprep.evaluate.profiles import DESCRIPTIONS, Profile
-from arabprep.formats.atomic import write_atomic
+from arabprep.formats.atomic import check_writable, write_atomic
 from arabprep.options import Options
 
 if TYPE_CHECKING:
     from arabprep.evaluate.collection import Case, Measurer
+    from arabprep.evaluate.results import PageResult
     from arabprep.evaluate.summary import Evaluation
     from arabprep.reading.engine import EngineSettings
 
@@ -43,6 +47,13 @@ def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> 
 )
 @switches.choice("--profile", list(DESCRIPTIONS), "Lenient ignores vowel marks and the like.")
 @click.option("--ablate", is_flag=True, help="Show what each step adds.")
+@click.option(
+    "--sample",
+    "sample_size",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Only N pages, drawn at random.",
+)
 @click.option("--json", "json_file", type=FILE, help="Write every figure as JSON.")
 @click.option("--csv", "csv_file", type=FILE, help="Write a row for each page as CSV.")
 @click.option("--report", type=FILE, help="Write a report as one HTML file.")
@@ -54,6 +65,8 @@ def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> 
 def evaluate(
     *,
     inputs: tuple[Path, ...],
+    selection: Selection,
+    sample_size: int | None,
     truth: Path | None,
     truth_encoding: str | None,
     profile: Profile,
@@ -73,20 +86,25 @@ def evaluate(
     Ground truth is NAME.gt.txt, NAME.txt, or PAGE or ALTO in NAME.xml. Pages without it get
     stand-ins: the engine's confidence and the straightness of the lines.
     """
-    from arabprep.evaluate.collection import Measurer, pair_with_truth
+    from arabprep.evaluate.collection import Measurer, pair_with_truth, sample
     from arabprep.evaluate.gates import missed_gates
     from arabprep.evaluate.measure import Plan
     from arabprep.evaluate.terminal import print_evaluation
 
     plan = Plan(options=options, profile=profile, ablate=ablate, pictures=report is not None)
     with open_runner(execution) as runner:
-        cases = pair_with_truth(find_pages(inputs, runner), truth, profile, truth_encoding)
+        others: Counter[str] = Counter()
+        pages = find_pages(inputs, runner, selection=selection, passed_over=others)
+        cases = pair_with_truth(pages, truth, profile, truth_encoding)
         _check_outputs([path for path in (json_file, csv_file, report) if path], cases)
+        cases = sample(cases, sample_size) if sample_size else cases
         if ablate or min_gain is not None or max_cer is not None:
             _require_truth(cases)
         run = _measure(cases, Measurer(engine, settings, plan), runner)
     _write(run, json_file, csv_file, report)
     print_evaluation(run)
+    if others := Counter({kind: n for kind, n in others.items() if kind not in (".txt", ".xml")}):
+        tell(describe_passed_over(others))
     missed = missed_gates(run, min_gain, max_cer)
     for reason in missed:
         tell(f"error: {reason}")
@@ -100,13 +118,15 @@ def _check_outputs(outputs: Sequence[Path], cases: Sequence["Case"]) -> None:
         if path.resolve() in taken:
             raise UsageError(f"{path} is an input or another output", "Choose another name.")
         taken.add(path.resolve())
+        check_writable(path)
 
 
 def _require_truth(cases: Sequence["Case"]) -> None:
     if not any(truth.text or truth.error for _, truth in cases):
         raise UsageError(
             "--ablate, --min-gain and --max-cer need ground truth, and no page has any",
-            "Put NAME.gt.txt beside each image, or name its folder with --truth.",
+            f"Put NAME.gt.txt beside each image, or name its folder with --truth. "
+            f"For {cases[0][0].name}, there is {cases[0][1].note}.",
         )
 
 
@@ -118,7 +138,7 @@ def _measure(cases: Sequence["Case"], measurer: "Measurer", runner: Runner) -> "
     for _, outcome in runner.map(type(measurer).check_engine, [measurer]):
         if outcome.error:
             raise outcome.error
-    results, failures = [], {}
+    results, failures = {}, {}
     with progress_bar("eval", len(cases)) as advance:
         for index, outcome in runner.map(measurer, cases):
             page, _ = cases[index]
@@ -126,16 +146,30 @@ def _measure(cases: Sequence["Case"], measurer: "Measurer", runner: Runner) -> "
             if outcome.error:
                 failures[index] = Failure(page.name, str(outcome.error))
             else:
-                results.append(outcome.value)
+                results[index] = outcome.value
             advance()
     return Evaluation(
-        results=results,
+        results=_by_truth(cases, results),
         failures=[failures[index] for index in sorted(failures)],
         engine=measurer.engine,
         settings=measurer.settings,
         options=measurer.plan.options,
         profile=measurer.plan.profile,
     )
+
+
+def _by_truth(cases: Sequence["Case"], results: dict[int, "PageResult"]) -> list["PageResult"]:
+    """One for each page; but one for a whole file with one text, unless a page of it failed."""
+    from arabprep.evaluate.measure import as_one_document
+
+    joined = []
+    for path, group in groupby(range(len(cases)), lambda index: cases[index][0].path):
+        indices = list(group)
+        own, (page, truth) = [results[n] for n in indices if n in results], cases[indices[0]]
+        if truth.whole and len(own) == len(indices):
+            own = [as_one_document(own, truth, name=page.name.rpartition("-")[0], source=str(path))]
+        joined += own
+    return joined
 
 
 def _write(

@@ -23,6 +23,7 @@ MESH_CELLS = 16
 FADE = 0.4  # of the way to white, so that the layers stand out from the ink
 GREY, RED, BLUE, GREEN = (170, 170, 170), (220, 30, 30), (0, 114, 178), (0, 158, 115)
 ORANGE, PINK, SKY, BROWN = (230, 140, 0), (204, 80, 167), (86, 180, 233), (140, 86, 40)
+PALE, MAROON = (190, 205, 235), (150, 0, 0)
 REGION_COLOURS = {"text": BLUE, "title": RED, "table": GREEN, "figure": ORANGE, "list": PINK}
 
 
@@ -94,13 +95,13 @@ def _panel(image: Pixels, placement: Placement) -> Panel:
 def _cells(panel: Panel, _: Page) -> None:
     if panel.placement.flat:
         labels = cv2.connectedComponents(panel.ink[0])[1]
-        panel.canvas[cell_borders(area_cells(labels)[0]) > 0] = (190, 205, 235)
+        panel.canvas[cell_borders(area_cells(labels)[0]) > 0] = PALE
 
 
 def _skeleton(panel: Panel, _: Page) -> None:
     if panel.placement.flat:
         segments = np.rint(skeleton(*panel.ink).segments).astype(np.int32)
-        cv2.polylines(panel.canvas, list(segments), False, (150, 0, 0))
+        cv2.polylines(panel.canvas, list(segments), False, MAROON)
 
 
 def _mesh(panel: Panel, page: Page) -> None:

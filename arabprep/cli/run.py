@@ -10,10 +10,12 @@ import click
 
 from arabprep.batch.dispatch import carry_out
 from arabprep.batch.guard import check_outputs
-from arabprep.batch.inputs import InputPage, find_pages
+from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
 from arabprep.batch.job import Job
+from arabprep.batch.keeping import alone_in
 from arabprep.batch.record import RECORD_NAME, Record
 from arabprep.batch.runners import Execution, Runner, in_order, open_runner
+from arabprep.batch.selection import Selection
 from arabprep.batch.worker import Outcome
 from arabprep.cli.console import progress_bar, report_problems, tell
 from arabprep.errors import InputError, UsageError
@@ -21,14 +23,23 @@ from arabprep.errors import InputError, UsageError
 PAGE_BREAK = "\f"  # between pages on standard output, as Tesseract and pdftotext have it
 
 
-def run_job(job: Job, inputs: Sequence[Path], execution: Execution, *, resume: bool) -> None:
+def run_job(
+    job: Job, inputs: Sequence[Path], selection: Selection, execution: Execution, *, resume: bool
+) -> None:
     """Do every page, say how it went, and exit with the worst status."""
     with open_runner(execution) as runner:
-        pages = find_pages(inputs, runner, exclude=job.folder)
+        others: Counter[str] = Counter()
+        pages = find_pages(
+            inputs, runner, exclude=job.folder, selection=selection, passed_over=others
+        )
         if job.folder:
-            status = _write_pages(job, job.folder, pages, runner, resume=resume)
+            check_outputs(job, job.folder, pages)
+            with alone_in(job.folder, tell):
+                status = _write_pages(job, job.folder, pages, runner, resume=resume)
         else:
             status = _print_pages(job, pages, runner)
+    if others:
+        tell(describe_passed_over(others))
     click.get_current_context().exit(status)
 
 
@@ -36,12 +47,13 @@ def _write_pages(
     job: Job, folder: Path, pages: list[InputPage], runner: Runner, *, resume: bool
 ) -> int:
     started = time.monotonic()
-    check_outputs(job, folder, pages)
     record = Record(folder, job)
     record.begin()
     finished = record.finished() if resume else set()
     requests = {
-        page: request for page in pages if (request := record.request(page)) not in finished
+        page: request
+        for page in record.with_own_outputs(pages)
+        if (request := record.request(page)) not in finished
     }
     due = list(requests)
     statuses: Counter[int] = Counter()

@@ -1,15 +1,20 @@
 """Switches that several commands share. Each group reaches its command as one object."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 from click.core import ParameterSource
 
+from arabprep.batch.inputs import PIPED_PREFIX
 from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
+from arabprep.batch.selection import Selection, parse_pages
 from arabprep.cli.console import tell
+from arabprep.formats.limits import check_bytes
 from arabprep.options import CHOICES, Options
 
 if TYPE_CHECKING:
@@ -55,7 +60,8 @@ def _step_switch(name: str, text: str) -> Decorator:
     default = getattr(Options(), name)
     if name in CHOICES:
         return choice(f"--{name}", CHOICES[name], text, default=default)
-    return click.option(f"--{name}/--no-{name}", default=default, show_default=True, help=text)
+    flags = [f"--{name}/--no-{name}", *["--color/--no-color"] * (name == "colour"), name]
+    return click.option(*flags, default=default, show_default=True, help=text)
 
 
 def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") -> Decorator:
@@ -115,14 +121,59 @@ def engine_switches(command: Command) -> Command:
     return engine(_bundle("settings", _engine_settings, switches)(command))
 
 
-# Gives the command `inputs`, a tuple of paths.
-input_paths = click.argument(
-    "inputs",
-    metavar="INPUT...",
-    nargs=-1,
-    required=True,
-    type=click.Path(exists=True, readable=False, path_type=Path),
-)
+def _with_standard_input(
+    context: click.Context, _: click.Parameter, paths: tuple[Path, ...]
+) -> Any:
+    """Workers read files, so "-" is copied to one that lasts as long as the command."""
+    if Path("-") not in paths:
+        return paths
+    folder = context.with_resource(TemporaryDirectory(prefix=PIPED_PREFIX))
+    with (copy := Path(folder, "stdin")).open("wb") as file:
+        while block := sys.stdin.buffer.read(1 << 20):
+            file.write(block)
+            check_bytes("standard input", file.tell())
+    return tuple(copy if path == Path("-") else path for path in paths)
+
+
+def _selection(pages: str | None, **patterns: tuple[str, ...]) -> Selection:
+    return Selection(pages=() if pages is None else parse_pages(pages), **patterns)
+
+
+def input_paths(command: Command) -> Command:
+    """Gives the command `inputs`, a tuple of paths, and `selection`, a `Selection`."""
+    switches: dict[str, Decorator] = {
+        "pages": click.option("--pages", metavar="RANGES", help="Only these, as in 1-20,25,30-."),
+        "include": click.option(
+            "--include", multiple=True, metavar="PATTERN", help="Only files like this."
+        ),
+        "exclude": click.option(
+            "--exclude", multiple=True, metavar="PATTERN", help="No files like this."
+        ),
+    }
+    paths = click.argument(
+        "inputs",
+        metavar="INPUT...",
+        nargs=-1,
+        required=True,
+        type=click.Path(exists=True, readable=False, allow_dash=True, path_type=Path),
+        callback=_with_standard_input,
+    )
+    return paths(_bundle("selection", _selection, switches)(command))
+
+
+def formats_switch(values: Sequence[str], text: str) -> Decorator:
+    """Gives the command `formats`. The first of the `values` is the default."""
+    return click.option(
+        "--format",
+        "formats",
+        type=click.Choice(values),
+        multiple=True,
+        default=values[:1],
+        show_default=True,
+        callback=lambda _, __, chosen: tuple(dict.fromkeys(chosen)),
+        help=f"{text} May be repeated.",
+    )
+
 
 # Gives the command `options`, an `Options` at the default level.
 step_switches = _bundle(

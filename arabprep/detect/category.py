@@ -31,7 +31,7 @@ def categorise(lines: Sequence[Line], ink: Ink) -> Category:
     ]
     if not level:
         return "printed"
-    steps = (np.arange(*line.baseline[[0, -1], 0], 2) for line in level)
+    steps = (np.arange(line.baseline[0, 0], line.baseline[-1, 0], 2) for line in level)
     x, y = np.hstack(
         [(xs, np.interp(xs, *ln.baseline.T)) for xs, ln in zip(steps, level, strict=True)]
     )

@@ -1,17 +1,20 @@
 """Pair the pages of a collection with their ground truth, and measure each in a worker."""
 
+import random
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import groupby
 from pathlib import Path, PurePosixPath
 
 from arabprep.batch.inputs import InputPage
+from arabprep.batch.record import own_outputs
 from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images import load_scan
 from arabprep.reading.engine import EngineSettings, load_engine
 
 Case = tuple[InputPage, Truth]
@@ -24,16 +27,54 @@ def pair_with_truth(
 ) -> list[Case]:
     """Truth is in `folder`, or else beside each image."""
     homes = Counter(name for name, _ in {(_own_name(page), page.path.parent) for page in pages})
-    cases = []
-    for page in pages:
-        name = _own_name(page)
+    outputs_in = cache(own_outputs)
+
+    def is_ours(path: Path) -> bool:
+        return any(path.resolve() in outputs_in(above) for above in path.resolve().parents)
+
+    def find(page: InputPage, name: str) -> Truth:
         stems = [page.path.parent / name]
         if folder:
             # The folder mirrors the images' own, or is flat where a name leaves no doubt.
             stems = [folder / PurePosixPath(page.name).parent / name]
-            stems += [folder / name] if homes[name] == 1 else []
-        cases.append((page, find_truth(stems, profile, encoding)))
+            stems += [folder / name] if homes[_own_name(page)] == 1 else []
+        return find_truth(stems, profile, encoding, is_ours)
+
+    cases: list[Case] = []
+    for _, group in groupby(pages, lambda page: page.path):
+        own = [(page, find(page, _own_name(page))) for page in group]
+        if own[0][0].page is not None and not any(truth.text or truth.error for _, truth in own):
+            own = _sharing(own, find(own[0][0], own[0][0].path.stem))
+        cases += own
     return cases
+
+
+def _sharing(cases: list[Case], truth: Truth) -> list[Case]:
+    """The pages of a file that has one text: cut at its form feeds, or else scored as a whole."""
+    pages, total = [page for page, _ in cases], cases[0][0].total
+    if not truth.text:
+        return [(page, truth) for page in pages] if truth.error or truth.path else cases
+    if len(truth.pages) >= total and not any(truth.pages[total:]):
+        return [
+            (page, Truth(truth.pages[page.page or 0], truth.path, truth.note)) for page in pages
+        ]
+    if len(pages) < total:
+        note = "no ground truth: the file's one text has no form feeds, so it needs all the pages"
+        return [(page, Truth(path=truth.path, note=note)) for page in pages]
+    return [(page, replace(truth, whole=True)) for page in pages]
+
+
+def sample(cases: Sequence[Case], count: int) -> list[Case]:
+    """So many, drawn the same way each time, and from those with truth first.
+
+    A file that is scored as a whole is drawn as one.
+    """
+    units = [
+        list(group) for _, group in groupby(cases, lambda c: c[0].path if c[1].whole else c[0])
+    ]
+    order = random.Random(0).sample(range(len(units)), len(units))
+    chosen = sorted(order, key=lambda index: not units[index][0][1].text)[:count]
+    return [case for index in sorted(chosen) for case in units[index]]
 
 
 def _own_name(page: InputPage) -> str:
@@ -55,6 +96,6 @@ class Measurer:
         page, truth = case
         if error := page.error or truth.error:
             raise error
-        pixels = load_pixels(page.path, page.page)
+        scan = load_scan(page.path, page.page)
         engine = _shared_engine(self.engine, self.settings)
-        return measure_page(pixels, truth, engine, self.plan, name=page.name, source=str(page))
+        return measure_page(scan, truth, engine, self.plan, name=page.name, source=str(page))

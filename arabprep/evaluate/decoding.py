@@ -21,11 +21,18 @@ MAJORITY = 0.6
 # or stray Arabic letters inside Latin ones.
 GARBLED = re.compile("[ء-ي][à-ÿ¢-ª¬®-¹¼-¾]|[A-Za-zà-ÿ][ء-\u0652][a-zà-ÿ]|[à-ÿ¢-ª][ء-ي]")
 MAX_GARBLED_WORDS = 0.02
+WORD_PROCESSOR = (b"{\\rtf", b"PK\3\4", b"\xd0\xcf\x11\xe0")
+AS_PLAIN_TEXT = "Save it as plain text in UTF-8."
+# The article starts a word and ta marbuta ends one; and the same, written backwards.
+FORWARDS, BACKWARDS = re.compile(r"\bال\w\w|\wة\b"), re.compile(r"\w\wلا\b|\bة\w")
 REMEDY = "Save it as UTF-8, or name its encoding with --truth-encoding."
 
 
 def decode(data: bytes, path: Path, legacy: str | None = None) -> tuple[str, str]:
     """The text and its encoding: Unicode where the bytes show it, or else the `legacy` one."""
+    if data.startswith(WORD_PROCESSOR):
+        kind = "an RTF" if data.startswith(b"{") else "a Word"
+        raise InputError(f"{path} is {kind} document", AS_PLAIN_TEXT)
     encoding = _unicode_encoding(data) or legacy or LEGACY
     try:
         text = data.decode(encoding)
@@ -35,10 +42,25 @@ def decode(data: bytes, path: Path, legacy: str | None = None) -> tuple[str, str
     except LookupError as error:
         raise InputError(f"{path} names an unknown encoding, {encoding}", REMEDY) from error
     if "\0" in text.rstrip("\0"):
-        raise InputError(f"{path} is not a text file", "Save it as plain text in UTF-8.")
+        raise InputError(f"{path} is not a text file", AS_PLAIN_TEXT)
     if encoding == LEGACY and not legacy and _is_garbled(text):
         raise InputError(f"{path} is neither Unicode nor Windows-1256", REMEDY)
     return text, encoding
+
+
+def check_usable(text: str, path: Path) -> None:
+    """Refuse normalised truth that has lost its Arabic, or has it backwards."""
+    if len(re.findall(r"\?\?+", text)) > len(text.split()) / 2:
+        raise InputError(
+            f"{path} has question marks in place of its letters, as it was "
+            "saved in an encoding without Arabic",
+            "Save the original again, in UTF-8.",
+        )
+    if len(BACKWARDS.findall(text)) > 2 * len(FORWARDS.findall(text)) + 1:
+        raise InputError(
+            f"{path} is in visual order, with each word's last letter first",
+            "Export it in logical order, the order of typing.",
+        )
 
 
 def _unicode_encoding(data: bytes) -> str | None:

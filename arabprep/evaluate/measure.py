@@ -1,14 +1,17 @@
 """Read one page before and after, and at each rung of the ablation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 from arabprep.arrays import Pixels
-from arabprep.evaluate.compare import Errors, count_errors, line_diff
+from arabprep.evaluate.compare import count_errors, line_diff
 from arabprep.evaluate.pictures import draw_pictures
 from arabprep.evaluate.profiles import Profile, normalise
 from arabprep.evaluate.results import Attempt, PageResult
 from arabprep.evaluate.straightness import measure_straightening
 from arabprep.evaluate.truth import Truth
+from arabprep.formats.images import Scan, as_scan
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process
@@ -38,36 +41,65 @@ def ladder(options: Options) -> dict[str, Options]:
 
 
 def measure_page(
-    pixels: Pixels, truth: Truth, engine: Engine, plan: Plan, *, name: str, source: str
+    image: Pixels | Scan, truth: Truth, engine: Engine, plan: Plan, *, name: str, source: str
 ) -> PageResult:
     """The truth only scores the readings; neither the pipeline nor the engine sees it."""
     plan = replace(plan, options=options_for(engine, plan.options))
-    page, reading = _read(process(pixels, plan.options), engine)
+    scan = as_scan(image)
+    page, reading = _read(process(scan, plan.options), engine)
+    rungs = _ablate(scan, engine, plan, reading) if plan.ablate and truth.text else {}
+    if truth.whole:  # scored once all of the file's pages are read
+        truth = Truth()
     after = _score(reading, truth, plan.profile)
     return PageResult(
         name=name,
         source=source,
         truth=truth,
-        before=_score(engine.read_image(pixels), truth, plan.profile),
+        before=_score(engine.read_image(scan.pixels), truth, plan.profile),
         after=after,
         straightening=measure_straightening(page),
         steps=page.steps,
         warnings=page.warnings,
-        ablation=_ablate(pixels, truth, engine, plan, after) if plan.ablate and truth.text else {},
-        pictures=draw_pictures(pixels, page, _wrong_lines(page, truth, plan))
+        ablation={
+            step: count_errors(truth.text, text) for step, text in rungs.items() if truth.text
+        },
+        ablation_texts={} if truth.text else rungs,
+        pictures=draw_pictures(scan.pixels, page, _wrong_lines(page, truth, plan))
         if plan.pictures
         else None,
     )
 
 
-def _ablate(
-    pixels: Pixels, truth: Truth, engine: Engine, plan: Plan, after: Attempt
-) -> dict[str, Errors]:
+def as_one_document(
+    pages: Sequence[PageResult], truth: Truth, *, name: str, source: str
+) -> PageResult:
+    """The results of a file's pages, in their order, scored together against its one text."""
+
+    def joined(attempts: Sequence[Attempt]) -> Attempt:
+        text = " ".join(attempt.text for attempt in attempts if attempt.text)
+        sure = [attempt.confidence for attempt in attempts if attempt.confidence is not None]
+        rows = tuple(row for attempt in attempts for row in attempt.rows)
+        return Attempt(text, fmean(sure) if sure else None, count_errors(truth.text, text), rows)
+
+    rungs = {
+        step: count_errors(
+            truth.text, " ".join(filter(None, (p.ablation_texts[step] for p in pages)))
+        )
+        for step in pages[0].ablation_texts
+    }
+    before, after = joined([page.before for page in pages]), joined([page.after for page in pages])
+    return replace(
+        pages[0], name=name, source=source, truth=truth, before=before, after=after, ablation=rungs
+    )
+
+
+def _ablate(scan: Scan, engine: Engine, plan: Plan, after: Reading) -> dict[str, str]:
+    """The normalised text at each rung."""
     rungs = ladder(plan.options)
     texts = {plan.options: after.text}
     for options in set(rungs.values()) - {plan.options}:
-        texts[options] = normalise(_read(process(pixels, options), engine)[1].text, plan.profile)
-    return {step: count_errors(truth.text, texts[options]) for step, options in rungs.items()}
+        texts[options] = _read(process(scan, options), engine)[1].text
+    return {step: normalise(texts[options], plan.profile) for step, options in rungs.items()}
 
 
 def _read(page: Page, engine: Engine) -> tuple[Page, Reading]:
@@ -75,14 +107,7 @@ def _read(page: Page, engine: Engine) -> tuple[Page, Reading]:
     if page.options.level == "page":
         return page, engine.read_image(page.image)
     page = recognise(page, engine)
-    rated = [
-        (line.confidence, len(line.text))
-        for line in page.lines
-        if line.text and line.confidence is not None
-    ]
-    characters = sum(length for _, length in rated)
-    confidence = sum(value * length for value, length in rated) / characters if rated else None
-    return page, Reading(page.text, confidence)
+    return page, Reading(page.text, page.confidence)
 
 
 def _score(reading: Reading, truth: Truth, profile: Profile) -> Attempt:

@@ -18,7 +18,8 @@ INVISIBLE = re.compile(
 PRESENTATION_FORM = re.compile("[\ufb00-\ufdff\ufe70-\ufefc]")
 # Vowel and recitation marks, tatweel, and the joiners.
 OPTIONAL = re.compile(
-    "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u0640\u200c\u200d]"
+    "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e8\u06ea-\u06ed\u0897-\u089f"
+    "\u08ca-\u08e1\u08e3-\u08ff\U00010efc-\U00010eff\u0640\u200c\u200d]"
 )
 VARIANTS = str.maketrans("أإآٱىیک٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "ااااييك01234567890123456789")
 

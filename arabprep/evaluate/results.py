@@ -36,6 +36,7 @@ class PageResult:
     steps: tuple[Step, ...] = ()
     warnings: tuple[str, ...] = ()
     ablation: Mapping[str, Errors] = field(default_factory=dict)
+    ablation_texts: Mapping[str, str] = field(default_factory=dict)  # until there is truth
     pictures: Pictures | None = None
 
     @property

@@ -12,6 +12,8 @@ from arabprep.errors import InputError
 Element: TypeAlias = etree._Element
 
 DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+CUSTOM_INDEX = re.compile(r"readingOrder\s*\{[^}]*?index:\s*(\d+)")
+UNNUMBERED = 10**9  # so that those come last, in the order of the file
 # The parts of a PAGE element that may hold its text, and what joins them.
 PAGE_PARTS = {"TextRegion": ("TextLine", "\n"), "TextLine": ("Word", " "), "Word": ("Glyph", "")}
 
@@ -35,7 +37,8 @@ def read_transcript(xml: str, path: Path) -> str:
     if _name(root) == "PcGts":
         return "\n".join(_page_text(region) for region in _page_regions(root))
     if _name(root) == "alto":
-        return "\n".join(_alto_text(line) for line in _alto_lines(root))
+        spaced = root.find(".//{*}SP") is not None
+        return "\n".join(_alto_text(line, spaced=spaced) for line in _alto_lines(root))
     return ""
 
 
@@ -44,8 +47,32 @@ def _name(element: Element) -> str:
 
 
 def _index(element: Element) -> int:
-    index = element.get("index", "").strip()
-    return int(index) if index.isdecimal() else 0
+    """Its own `index`, or the one that Transkribus keeps in `custom`."""
+    custom = CUSTOM_INDEX.search(element.get("custom", ""))
+    return _number(element.get("index") or (custom[1] if custom else ""))
+
+
+def _number(text: str) -> int:
+    return int(text) if text.strip().isdecimal() else UNNUMBERED
+
+
+def _place(region: Element) -> list[tuple[int, int]]:
+    """Where a region stands at each level of its nesting: by row and column, or by index."""
+    places = []
+    for owner in reversed([region, *region.iterancestors("{*}TableRegion", "{*}TextRegion")]):
+        role = owner.find("{*}Roles/{*}TableCellRole")
+        cell = (
+            (owner.get("row"), owner.get("col"))
+            if role is None
+            else map(role.get, ("rowIndex", "columnIndex"))
+        )
+        row, column = cell
+        places.append(
+            (_index(owner), owner.getparent().index(owner))
+            if row is None
+            else (_number(row), _number(column or ""))
+        )
+    return places
 
 
 def _in_order(elements: list[Element], ids: list[str], attribute: str) -> list[Element]:
@@ -67,7 +94,7 @@ def _page_regions(root: Element) -> list[Element]:
         if region.find("{*}TextRegion") is None or region.find("{*}TextLine") is not None
     ]
     ids = [name for order in root.iter("{*}ReadingOrder") for name in _page_order(order)]
-    return _in_order(regions, ids, "id")
+    return _in_order(sorted(regions, key=_place), ids, "id")
 
 
 def _page_order(group: Element) -> Iterator[str]:
@@ -80,12 +107,16 @@ def _page_order(group: Element) -> Iterator[str]:
 def _page_text(element: Element) -> str:
     """A region's lines come before its own text, and a line's own text before its words."""
     kind = _name(element).replace("TableCell", "TextRegion")
-    best = min(element.iterfind("{*}TextEquiv"), key=_index, default=None)
+    best = min(
+        element.iterfind("{*}TextEquiv"), key=lambda each: _index(each) % UNNUMBERED, default=None
+    )
     own = "" if best is None else best.findtext("{*}Unicode", "").strip()
     if kind not in PAGE_PARTS:
         return own
     part, joiner = PAGE_PARTS[kind]
-    joined = joiner.join(map(_page_text, element.iterfind(f"{{*}}{part}"))).strip()
+    joined = joiner.join(
+        map(_page_text, sorted(element.iterfind(f"{{*}}{part}"), key=_index))
+    ).strip()
     return (joined or own) if kind == "TextRegion" else (own or joined)
 
 
@@ -95,6 +126,8 @@ def _alto_lines(root: Element) -> list[Element]:
     return _in_order(list(root.iter("{*}TextLine")), ids, "ID")
 
 
-def _alto_text(line: Element) -> str:
-    words = " ".join(word.get("CONTENT", "") for word in line.iterfind("{*}String"))
-    return words + "".join(hyphen.get("CONTENT", "") for hyphen in line.iterfind("{*}HYP"))
+def _alto_text(line: Element, *, spaced: bool) -> str:
+    """In a `spaced` file, only an SP element is a space."""
+    parts = line.iterchildren("{*}String", "{*}SP", "{*}HYP")
+    gaps = {"SP": " ", "String": "" if spaced else " ", "HYP": ""}
+    return "".join(gaps[_name(part)] + part.get("CONTENT", "") for part in parts).strip()

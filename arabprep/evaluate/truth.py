@@ -1,11 +1,11 @@
 """Find and read the ground truth of a page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from arabprep.errors import InputError
-from arabprep.evaluate.decoding import LEGACY, decode
+from arabprep.evaluate.decoding import AS_PLAIN_TEXT, LEGACY, check_usable, decode
 from arabprep.evaluate.profiles import Profile, normalise
 from arabprep.evaluate.transcripts import declared_encoding, read_transcript
 
@@ -20,30 +20,61 @@ PLACES = (
     "page/{}.xml",
     "alto/{}.xml",
 )
+DOCUMENTS = tuple(
+    f"{{}}{gt}.{kind}" for gt in (".gt", "") for kind in ("docx", "doc", "rtf", "odt")
+)
 
 
 @dataclass(frozen=True)
 class Truth:
-    """Normalised text, or "" where there is none. `note` is what the user should know of it."""
+    """Normalised text, or "" where there is none. `note` is what the user should know of it.
+
+    `pages` is the text cut at its form feeds. With `whole`, it is that of all a file's pages.
+    """
 
     text: str = ""
     path: Path | None = None
     note: str = ""
     error: InputError | None = None
+    pages: tuple[str, ...] = ()
+    whole: bool = False
 
 
-def find_truth(stems: Sequence[Path], profile: Profile, encoding: str | None = None) -> Truth:
-    """The first file with text that is named after one of `stems`, each a folder and a NAME."""
-    missing = Truth(note="no ground truth")
-    for path in _candidates(stems):
+def find_truth(
+    stems: Sequence[Path],
+    profile: Profile,
+    encoding: str | None = None,
+    is_ours: Callable[[Path], bool] = lambda _: False,
+) -> Truth:
+    """The first file with text that is named after one of `stems`, each a folder and a NAME.
+
+    `is_ours` tells our own outputs, which are no truth.
+    """
+    names = ", ".join(place.format(stems[0].name) for place in PLACES)
+    missing = Truth(note=f"no ground truth: looked for {names} in {stems[0].parent}")
+    for path in _candidates(stems, PLACES):
+        if is_ours(path):
+            missing = Truth(
+                path=path, note=f"no ground truth: {path.name} is arabprep's own output"
+            )
+            continue
         try:
             text, used = read_truth(path, encoding)
+            check_usable(normalise(text, "lenient"), path)
         except InputError as error:
             return Truth(path=path, error=error)
+        pages = tuple(normalise(page, profile) for page in text.split("\f")) if "\f" in text else ()
         if text := normalise(text, profile):
             guessed = used == LEGACY and not encoding
-            return Truth(text, path, f"{path.name} was read as Windows-1256" if guessed else "")
+            return Truth(
+                text, path, f"{path.name} was read as Windows-1256" if guessed else "", pages=pages
+            )
         missing = Truth(path=path, note=f"no ground truth: {path.name} holds no transcription")
+    if document := next(_candidates(stems, DOCUMENTS), None):
+        return Truth(
+            path=document,
+            note=f"no ground truth: {document.name} is not plain text. {AS_PLAIN_TEXT}",
+        )
     return missing
 
 
@@ -61,9 +92,9 @@ def read_truth(path: Path, encoding: str | None = None) -> tuple[str, str]:
     return read_transcript(text, path), used
 
 
-def _candidates(stems: Sequence[Path]) -> Iterator[Path]:
+def _candidates(stems: Sequence[Path], places: Sequence[str]) -> Iterator[Path]:
     for stem in stems:
-        for place in PLACES:
+        for place in places:
             base, _, suffix = place.rpartition(".")
             for spelling in (place, f"{base}.{suffix.upper()}", place.upper()):
                 if (path := stem.parent / spelling.format(stem.name)).is_file():

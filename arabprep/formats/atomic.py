@@ -2,10 +2,11 @@
 
 import hashlib
 import os
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from arabprep.errors import ArabprepError
+from arabprep.errors import ArabprepError, UsageError
 
 
 def write_atomic(path: Path, content: bytes | str) -> None:
@@ -31,3 +32,15 @@ def write_atomic(path: Path, content: bytes | str) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Find out before long work that its result could not be written."""
+    if path.exists() and not path.is_file():
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        cause = f"cannot write {path}: {error.strerror}"
+        raise UsageError(cause, "Check the folder and its permissions.") from error

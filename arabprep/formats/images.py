@@ -3,33 +3,38 @@
 A file's kind is told by its content, never by its name.
 """
 
+import math
 import os
+import struct
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
 import cv2
 import numpy as np
-from PIL import ExifTags, Image, ImageOps, ImageSequence, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageSequence, UnidentifiedImageError
 
 from arabprep.arrays import Array, Pixels
-from arabprep.errors import ArabprepError, InputError, MissingDependencyError
-from arabprep.formats import limits
-from arabprep.formats.signatures import sniff
+from arabprep.errors import ArabprepError, InputError, MissingDependencyError, NoPagesError
+from arabprep.formats import archive, deep, limits
+from arabprep.formats.signatures import foreign_kind, read_header, sniff
 from arabprep.formats.tones import HALF_RANGE, to_pixels
 
 ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 
 # In the order of trial, since Pillow imports every plugin that it has when it meets a rare one.
 DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
-TIFF_PREVIEW_OR_MASK = 0b101  # bits of NewSubfileType
-TIFF_PHOTOMETRIC = ExifTags.Base.PhotometricInterpretation
 LARGEST_TONE = 1e30  # differences of tones still fit a float32
+SQUARE, OBLONG = 1.03, 2.5  # ratios of the two resolutions: beyond these, a tag is a mistake
 DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
+
+
+class _BadPngChunkError(Exception):
+    """Pillow gives up on a PNG over its metadata."""
 
 
 class MissingDecoderError(MissingDependencyError, InputError):
@@ -42,6 +47,7 @@ class Scan:
 
     Attributes:
         dpi: The stated resolution, which may be wrong.
+        aspect: A pixel's height over its width. A fax has about 2.
         as_stored: Whether any program that opens the file gets pixels in these very places.
             Not so for a PDF, a file of several pages, or one that EXIF turns.
     """
@@ -49,22 +55,30 @@ class Scan:
     pixels: Pixels
     dpi: float | None = None
     as_stored: bool = False
+    aspect: float = 1.0
 
 
 def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
     """uint8 grey (H, W) or RGB (H, W, 3) from a path, an array or a Pillow image.
 
-    `page` counts from 0, and is needed for a PDF or TIFF of several pages.
+    `page` counts from 0, and is needed for a PDF, TIFF or ZIP of several pages.
     """
+    return as_scan(source, page).pixels
+
+
+def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
+    """Any source of a page, with what is known about its pixels."""
+    if isinstance(source, Scan):
+        return source
     if isinstance(source, np.ndarray):
-        return _from_array(source)
+        return Scan(_from_array(source))
     if isinstance(source, Image.Image):
         with _explaining("the image"):
             limits.check_size("the image", *source.size)
             source.load()
-            return _from_image(ImageOps.exif_transpose(source))
+            return _upright(_from_image(source), _stated_dpi(source), _orientation(source))
     if isinstance(source, str | os.PathLike):
-        return load_scan(Path(source), page).pixels
+        return load_scan(Path(source), page)
     raise InputError(
         f"cannot read a page from a {type(source).__name__}",
         "Pass a path, a NumPy array or a Pillow image.",
@@ -79,11 +93,17 @@ def load_scan(path: Path, page: int | None = None) -> Scan:
 
             rgb, dpi = pdf.render_page(path, page)
             return Scan(to_pixels(rgb), dpi)
-        with _open(path) as image:
-            frames = _page_frames(image, path)
-            image.seek(frames[limits.choose_page(str(path), page, len(frames))])
-            limits.check_size(str(path), *image.size)
-            return _decode(image, path, alone=frames == (0,))
+        if sniff(path) == "zip":
+            members = _archive_pages(path.absolute(), _state(path))
+            name, inner = members[limits.choose_page(str(path), page, len(members))]
+            with archive.unpacked(path, name) as copy:
+                return replace(load_scan(copy, inner), as_stored=False)
+        if sniff(path) == "tiff":
+            frames = _tiff_frames(path.absolute(), _state(path))
+            scan = _load_tiff(path, frames[limits.choose_page(str(path), page, len(frames))])
+            return replace(scan, as_stored=scan.as_stored and frames == (0,))
+        limits.choose_page(str(path), page, 1)
+        return _load_image(path)
 
 
 def count_pages(path: Path) -> int:
@@ -93,8 +113,32 @@ def count_pages(path: Path) -> int:
             from arabprep.formats import pdf
 
             return pdf.count_pages(path)
-        with _open(path) as image:
-            return len(_page_frames(image, path))
+        if sniff(path) in ("tiff", "zip"):
+            listed = _tiff_frames if sniff(path) == "tiff" else _archive_pages
+            return len(listed(path.absolute(), _state(path)))
+        with suppress(_BadPngChunkError), _open(path):
+            pass
+        return 1
+
+
+def _state(path: Path) -> tuple[int, int]:
+    return path.stat().st_size, path.stat().st_mtime_ns
+
+
+@lru_cache(maxsize=1)
+def _archive_pages(path: Path, _state: tuple[int, int]) -> tuple[tuple[str, int], ...]:
+    """Each page's member, and its index there."""
+    pages: list[tuple[str, int]] = []
+    for name, kind in archive.list_members(path):
+        count = 1
+        if kind in ("pdf", "tiff"):
+            with suppress(InputError), archive.unpacked(path, name) as copy:  # told when it is read
+                count = count_pages(copy)
+        pages += [(name, index) for index in range(count)]
+        limits.check_page_count(str(path), len(pages))
+    if not pages:
+        raise NoPagesError(f"{path} holds no images or PDFs", "Name an archive of pages.")
+    return tuple(pages)
 
 
 @contextmanager
@@ -111,7 +155,7 @@ def _explaining(name: str) -> Iterator[None]:
     except UnidentifiedImageError as error:
         raise InputError(
             f"{name} is not an image, or its header is damaged",
-            "Use PNG, JPEG, TIFF, JPEG 2000, WebP, BMP, HEIC or PDF.",
+            "Use PNG, JPEG, TIFF, JPEG 2000, WebP, BMP, AVIF, HEIC, PDF or ZIP.",
         ) from error
     except Exception as error:  # Pillow's plugins raise a dozen kinds on damaged data
         if isinstance(error, OSError) and error.filename:
@@ -128,10 +172,17 @@ def _open(path: Path) -> Iterator[Image.Image]:
         raise InputError(f"{path} is empty", "Copy or scan it again.")
     if container == "heif":
         _register_heif(path)
+    if foreign := container == "other" and foreign_kind(read_header(path)):
+        raise InputError(f"{path} is {foreign[0]}, which arabprep does not read", foreign[1])
     decoders = DECODERS if container == "other" else (container.upper(),)
     # Given a name, Pillow maps the file into memory, and a truncated one can then crash it.
-    with path.open("rb") as file, Image.open(file, formats=decoders) as image:
-        yield image
+    try:
+        with path.open("rb") as file, Image.open(file, formats=decoders) as image:
+            yield image
+    except (UnidentifiedImageError, SyntaxError, ValueError) as error:
+        if read_header(path)[:16].endswith(b"IHDR"):
+            raise _BadPngChunkError(error) from error
+        raise
 
 
 def _register_heif(path: Path) -> None:
@@ -140,21 +191,26 @@ def _register_heif(path: Path) -> None:
     except ImportError as error:
         raise MissingDecoderError(
             f"{path} is a HEIC image, which needs an extra",
-            'In the project\'s folder, run: pip install ".[heic]"',
+            'Run: pip install "arabprep[heic]"',
         ) from error
     register_heif_opener()
 
 
-def _page_frames(image: Image.Image, path: Path) -> tuple[int, ...]:
-    """The frames that are pages. Only TIFF has several; others add previews and depth maps."""
-    if image.format != "TIFF":
-        return (image.tell(),)
-    status = path.stat()
-    return _tiff_frames(path.absolute(), (status.st_size, status.st_mtime_ns))
-
-
 @lru_cache(maxsize=1)  # or every page of a long file would walk through all the others
 def _tiff_frames(path: Path, _state: tuple[int, int]) -> tuple[int, ...]:
+    try:
+        return _pillow_frames(path)
+    except (
+        UnidentifiedImageError,
+        SyntaxError,
+        TypeError,
+    ) as error:  # a kind of pixel that it lacks
+        with suppress(ValueError, IndexError, struct.error):
+            return deep.tiff_frames(path)
+        raise error
+
+
+def _pillow_frames(path: Path) -> tuple[int, ...]:
     pages: list[int] = []
     with _open(path) as image, warnings.catch_warnings():
         # Pillow only warns of a directory that is cut short, and drops the pages after it.
@@ -163,33 +219,89 @@ def _tiff_frames(path: Path, _state: tuple[int, int]) -> tuple[int, ...]:
         )
         for index, frame in enumerate(ImageSequence.Iterator(image)):
             limits.check_page_count(str(path), index + 1)
-            if not frame.getexif().get(ExifTags.Base.NewSubfileType, 0) & TIFF_PREVIEW_OR_MASK:
+            if not frame.getexif().get(ExifTags.Base.NewSubfileType, 0) & deep.PREVIEW_OR_MASK:
                 pages.append(index)
     return tuple(pages) or (0,)
 
 
-def _decode(image: Image.Image, path: Path, *, alone: bool) -> Scan:
+def _load_tiff(path: Path, frame: int) -> Scan:
+    """By Pillow, which knows every compression of scanners, unless the pixels are deep."""
+    with (
+        suppress(UnidentifiedImageError, SyntaxError, TypeError, struct.error),
+        _open(path) as image,
+    ):
+        image.seek(frame)
+        if np.max(image.getexif().get(ExifTags.Base.BitsPerSample, 1)) <= 8:
+            limits.check_size(str(path), *image.size)
+            turn, (x, y) = _orientation(image), _stated_dpi(image)
+            image.load()  # which turns it
+            scan = _upright(_from_image(image), (y, x) if turn > 4 else (x, y), 1)
+            return replace(scan, as_stored=turn == 1)
+    array, dpi, turn = deep.read_tiff(path, frame)
+    return _upright(to_pixels(_finite(array)), dpi, turn)
+
+
+def _load_image(path: Path) -> Scan:
+    try:
+        with _open(path) as image:
+            limits.check_size(str(path), *image.size)
+            return _upright(_decode(image, path), _stated_dpi(image), _orientation(image))
+    except _BadPngChunkError:
+        limits.check_size(str(path), *struct.unpack(">II", read_header(path)[16:24]))
+        return Scan(to_pixels(_read_png(path)), as_stored=True)
+
+
+def _decode(image: Image.Image, path: Path) -> Pixels:
+    if image.format == "JPEG2000" and deep.is_deep_jpeg2000(path):
+        return to_pixels(deep.read_jpeg2000(path))
     deep_colour = image.mode == "RGB" and ";16" in str(getattr(image, "tile", ""))
-    dpi = float(max(image.info.get("dpi", (0,))))
-    # Pillow turns WhiteIsZero round at 8 bits and fewer, but not at 16.
-    negative = image.mode.startswith("I;16") and image.getexif().get(TIFF_PHOTOMETRIC) == 0
-    turned = image.getexif().get(ExifTags.Base.Orientation, 1) in range(2, 9)
     image.load()
-    ImageOps.exif_transpose(image, in_place=True)
+    # Pillow keeps only the high byte of 16-bit colour, which loses a 10- or 12-bit scan.
     if deep_colour and np.asarray(image).max() < HALF_RANGE:
-        pixels = to_pixels(_read_deep_colour(path, image.tell()))
-    elif negative:
-        pixels = to_pixels(~np.array(image))
-    else:
-        pixels = _from_image(image)
-    return Scan(pixels, dpi if dpi > 1 else None, as_stored=alone and not turned)
+        return to_pixels(_read_png(path))
+    return _from_image(image)
 
 
-def _read_deep_colour(path: Path, frame: int) -> Array:
-    """Pillow keeps only the high byte of 16-bit colour, which loses a 10- or 12-bit scan."""
-    flags = cv2.IMREAD_ANYDEPTH | cv2.IMREAD_COLOR
-    _, (bgr,) = cv2.imdecodemulti(np.fromfile(path, np.uint8), flags, None, (frame, frame + 1))
-    return bgr[..., ::-1]
+def _read_png(path: Path) -> Array:
+    array = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_UNCHANGED)
+    if array is None:
+        raise ValueError("its pixels cannot be decoded")
+    return array if array.ndim == 2 else array[..., [2, 1, 0, 3][: array.shape[2]]]
+
+
+def _orientation(image: Image.Image) -> int:
+    """The EXIF orientation. Bad metadata never costs the page."""
+    with suppress(Exception), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if (turn := image.getexif().get(ExifTags.Base.Orientation, 1)) in range(1, 9):
+            return int(turn)
+    return 1
+
+
+def _stated_dpi(image: Image.Image) -> tuple[float, float]:
+    with suppress(KeyError, TypeError, ValueError, ZeroDivisionError):
+        x, y = map(float, image.info["dpi"])
+        return x, y
+    return 0.0, 0.0
+
+
+def _upright(pixels: Pixels, dpi: tuple[float, float], orientation: int) -> Scan:
+    """The stored pixels as a viewer shows them."""
+    x, y = (each if 1 < each < math.inf else 0.0 for each in dpi)
+    if orientation > 4:
+        pixels, x, y = pixels.swapaxes(0, 1), y, x
+    down, across = (-1 if orientation in turns else 1 for turns in ((3, 4, 7, 8), (2, 3, 6, 7)))
+    pixels = np.ascontiguousarray(pixels[::down, ::across])
+    if min(x, y) and SQUARE < max(x, y) / min(x, y) < OBLONG:
+        return Scan(pixels, math.sqrt(x * y), orientation == 1, aspect=x / y)
+    return Scan(pixels, max(x, y) or None, orientation == 1)
+
+
+def _finite(array: Array) -> Array:
+    if array.dtype.kind == "f":
+        array = array.astype(np.float32)
+        array[~(np.abs(array) < LARGEST_TONE)] = 0  # markers for "no data"
+    return array
 
 
 def _from_image(image: Image.Image) -> Pixels:
@@ -199,10 +311,7 @@ def _from_image(image: Image.Image) -> Pixels:
         image = image.convert("RGBA")
     elif image.mode not in DIRECT_MODES:
         image = image.convert("L" if image.mode == "1" else "RGB")
-    array = np.array(image)
-    if image.mode == "F":
-        array[~(np.abs(array) < LARGEST_TONE)] = 0  # markers for "no data"
-    return to_pixels(array)
+    return to_pixels(_finite(np.array(image)))
 
 
 def _from_array(array: Array) -> Pixels:

@@ -1,16 +1,21 @@
 """Pages of a PDF, drawn one at a time. A scan comes out at its own resolution."""
 
+import logging
 import math
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import lru_cache, partial
 from pathlib import Path
 from threading import Lock
+from typing import Any
 
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Pixels, Size
 from arabprep.errors import InputError
 from arabprep.formats.limits import check_page_count, check_size, choose_page
 
@@ -18,6 +23,7 @@ POINTS_PER_INCH = 72
 TYPESET_DPI = 300  # for pages that are drawn from fonts and have no resolution of their own
 SCAN_COVERAGE = 0.5  # pictures that cover this share of the page make it a scan
 MIN_PICTURE_SHARE = 0.02  # a stamp or a logo does not set the resolution
+FORM_DEPTH = 4
 INSET = 0.1  # pixels
 _PDFIUM = Lock()  # the library allows one caller at a time, even on different documents
 
@@ -31,8 +37,8 @@ def count_pages(path: Path) -> int:
 def render_page(path: Path, page: int | None) -> tuple[Pixels, float]:
     """One page as a viewer shows it, in RGB, and its resolution in DPI."""
     with _open(path) as document:
-        sheet = document[choose_page(str(path), page, len(document))]
-        dpi = _resolution(sheet, str(path))
+        sheet = document[index := choose_page(str(path), page, len(document))]
+        dpi = _resolution(sheet, str(path), partial(_masks, path, index))
         width, height = (max(1, round(side * dpi / POINTS_PER_INCH)) for side in sheet.get_size())
         check_size(str(path), width, height)
         return _draw(sheet, width, height), dpi
@@ -70,9 +76,9 @@ def _open(path: Path) -> Iterator[pdfium.PdfDocument]:
         raise InputError(cause, "Copy or export it again.") from error
 
 
-def _resolution(sheet: pdfium.PdfPage, name: str) -> float:
+def _resolution(sheet: pdfium.PdfPage, name: str, masks: Callable[[], dict[Size, Size]]) -> float:
     """That of the finest large picture if the page is a scan, which may be in strips or layers."""
-    covered, finest, typeset = 0.0, 0.0, False
+    pictures, typeset = [], False
     for item in sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)):
         if item.type == raw.FPDF_PAGEOBJ_TEXT:
             mode = raw.FPDFTextObj_GetTextRenderMode(item)
@@ -82,12 +88,58 @@ def _resolution(sheet: pdfium.PdfPage, name: str) -> float:
         check_size(f"a picture in {name}", max(columns, 1), max(rows, 1))
         width, height = _drawn_size(item)
         share = width * height / max(math.prod(sheet.get_size()), 1e-9)
-        if share >= MIN_PICTURE_SHARE:
-            covered += share
-            finest = max(finest, POINTS_PER_INCH * max(columns / width, rows / height))
-    if covered < SCAN_COVERAGE:
+        pictures.append(((columns, rows), width, height, share))
+    if sum(share for *_, share in pictures if share >= MIN_PICTURE_SHARE) < SCAN_COVERAGE:
         return TYPESET_DPI
+    # Compressed scans keep their text in masks: of a coarse picture, or many small ones.
+    masked, shares = masks(), defaultdict[float, float](float)
+    for size, width, height, share in pictures:
+        columns, rows = map(max, size, masked.get(size, size))
+        shares[POINTS_PER_INCH * max(columns / max(width, 1e-9), rows / max(height, 1e-9))] += share
+    finest = max(
+        dpi
+        for dpi in shares
+        if sum(s for d, s in shares.items() if abs(d / dpi - 1) < 0.02) >= MIN_PICTURE_SHARE
+    )
     return max(finest, TYPESET_DPI) if typeset else finest
+
+
+def _masks(path: Path, page: int) -> dict[Size, Size]:
+    """The size of each picture's mask, by the picture's own size. PDFium does not tell it."""
+    if not _mentions_masks(path, path.stat().st_mtime_ns):
+        return {}
+    from pypdf import PdfReader
+
+    sizes: dict[Size, Size] = {}
+
+    def gather(holder: Any, depth: int) -> None:
+        for reference in holder["/Resources"]["/XObject"].values():
+            item = reference.get_object()
+            with suppress(KeyError, TypeError):
+                if item["/Subtype"] == "/Form" and depth < FORM_DEPTH:
+                    gather(item, depth + 1)
+                mask = item["/SMask" if "/SMask" in item else "/Mask"]
+                own, finer = ((int(each["/Width"]), int(each["/Height"])) for each in (item, mask))
+                sizes[own] = max(finer, sizes.get(own, finer))
+
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+    with suppress(Exception), path.open("rb") as file:  # PDFium opens files that pypdf does not
+        gather(PdfReader(file).pages[page], 0)
+    for size in sizes.values():
+        check_size(f"a mask in {path}", max(size[0], 1), max(size[1], 1))
+    return sizes
+
+
+@lru_cache(maxsize=1)
+def _mentions_masks(path: Path, _changed: int) -> bool:
+    """A picture's entries are never compressed, so a search spares most files a second parser."""
+    with path.open("rb") as file:
+        tail = b""
+        while block := file.read(1 << 22):
+            if re.search(rb"/S?Mask[\s\d]", tail + block):
+                return True
+            tail = block[-8:]
+    return False
 
 
 def _drawn_size(item: pdfium.PdfObject) -> tuple[float, float]:

@@ -17,7 +17,9 @@ USUAL_PAGE_INCHES = 10
 CREDIBLE_DPI = (70, 2400)  # Tesseract's own range
 
 
-def encode_png(pixels: Pixels, dpi: float | None = None, *, bilevel: bool = False) -> bytes:
+def encode_png(
+    pixels: Pixels, dpi: float | None = None, *, bilevel: bool = False, aspect: float = 1.0
+) -> bytes:
     """A grey or RGB image as PNG. With `bilevel`, an image of 0 and 255 takes one bit a pixel."""
     # OpenCV's default, run-length deflate, is twice as fast as Pillow's fastest and no larger.
     settings = [cv2.IMWRITE_PNG_BILEVEL, 1] if bilevel else []
@@ -26,8 +28,8 @@ def encode_png(pixels: Pixels, dpi: float | None = None, *, bilevel: bool = Fals
     png = cv2.imencode(".png", pixels, settings)[1].tobytes()
     if dpi is None:
         return png
-    density = round(dpi * INCHES_PER_METRE)
-    chunk = b"pHYs" + struct.pack(">IIB", density, density, 1)
+    across, down = (round(dpi * INCHES_PER_METRE * aspect**power) for power in (0.5, -0.5))
+    chunk = b"pHYs" + struct.pack(">IIB", across, down, 1)
     framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
     return png[:HEADER_END] + framed + png[HEADER_END:]
 

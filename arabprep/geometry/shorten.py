@@ -17,12 +17,13 @@ INK_LEVEL = 150
 def shorten(strip: Strip) -> Strip:
     """The strip without the middle of each kashida and of each wide gap."""
     ink, height = strip.image < INK_LEVEL, strip.height
-    inked = ink.any(axis=0)
+    inked: Array = np.any(ink, axis=0)
     top, bottom = ink.argmax(axis=0), len(ink) - ink[::-1].argmax(axis=0)
     stroke = (
         inked & (bottom - top < THICKEST * height) & (abs(bottom - strip.baseline) < 0.25 * height)
     )
-    keep, beside = np.ones(len(inked), bool), np.pad(inked, 1)
+    keep: Array = np.ones(len(inked), bool)
+    beside = np.pad(inked, 1)
     stub = round(KEPT_STROKE * height / 2)
     for start, stop in _runs(stroke, LONGEST_STROKE * height):
         if beside[start] and beside[stop + 1]:  # a dash is joined to nothing

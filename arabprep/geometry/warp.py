@@ -1,6 +1,6 @@
 """The one map between the user's image and the flat page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 import cv2
@@ -69,6 +69,14 @@ class Warp:
             deeper = other[:, 0] - (left - 0.5) > (left - 0.5) - flat[:, 0]
             flat[deeper] = other[deeper]
         return flat
+
+    def from_source(self, size: Size) -> "Warp":
+        """The same flat page, drawn from a source that is this one stretched to `size`."""
+        if size == self.source_size:
+            return self
+        factors = np.divide(size, self.source_size)
+        meshes = (replace(mesh, nodes=(mesh.nodes + 0.5) * factors - 0.5) for mesh in self._meshes)
+        return Warp(tuple(meshes), size)
 
     def apply(self, image: Pixels) -> Pixels:
         """Resample a uint8 image of `source_size` into the flat page. The outside is white."""

@@ -125,7 +125,7 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     run = (labels[window] == label) & (ink.mask[window] > 0)
     if not run.any():
         return False
-    component = np.bincount(ink.labels[window][run]).argmax()
+    component = int(np.bincount(ink.labels[window][run]).argmax())
     _, y, width, height, area = ink.stats[component]
     if height < WORD_HEIGHT * ink.pitch and _joins_letters(ink, component, bounds.astype(int)):
         return False

@@ -53,7 +53,10 @@ def read_in_runs(
             reading = Reading(
                 " ".join(word.text or "" for word in words), _confidence(words), words
             )
-        readings.append(replace(reading, warnings=(LATIN_HINT,) if has_latin and not latin else ()))
+        said = [warning for part in parts for warning in part.warnings]
+        if has_latin and not latin:
+            said.append(LATIN_HINT)
+        readings.append(replace(reading, warnings=tuple(dict.fromkeys(said))))
     return readings
 
 
@@ -67,7 +70,7 @@ def _plan(
     line: Line, strip: Strip, seen: Labelling, *, sure: float, latin: bool
 ) -> tuple[list[Run], bool]:
     """The runs of a line, and whether it has Latin words. Most lines of prose are few runs."""
-    whole = [Run(0, 0, *strip.image.shape[::-1], script=line.script, strip=strip)]
+    whole = [Run(0, 0, strip.image.shape[1], len(strip.image), script=line.script, strip=strip)]
     runs, has_latin = split_runs(strip, seen, sure=sure, latin=latin)
     scripts = {run.script for run in runs}
     if "latin" in scripts and "arabic" not in scripts:  # a Latin engine knows its own signs

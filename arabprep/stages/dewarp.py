@@ -1,7 +1,7 @@
 """From a surveyed page to its one warp, with the record of what was applied and refused."""
 
 from arabprep.arrays import Size
-from arabprep.geometry.flatten import MODELS, Flattening, flatten
+from arabprep.geometry.flatten import MODELS, NOT_NEEDED, Flattening, flatten
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.page import Step
@@ -24,7 +24,7 @@ def fit_warp(
     ]
     steps = [*found.steps, *(_step(name, results, found, options) for name in MODELS[1:])]
     cropped = copy.sheet is not None
-    steps.insert(0, Step("outline", cropped, "" if cropped else "the page fills the image"))
+    steps.insert(0, Step("outline", cropped, "" if cropped else "no edge of a sheet was seen"))
     if not any(step.applied for step in steps):
         return Warp.identity(size), steps
     return Warp(tuple(result.mesh for result in results), size), steps
@@ -37,4 +37,4 @@ def _step(name: str, results: list[Flattening], found: Survey, options: Options)
         return Step(name, False, found.rigid)
     applied = any(MODELS.index(result.name) >= MODELS.index(name) for result in results)
     reasons = dict.fromkeys(result.refusals[name] for result in results if name in result.refusals)
-    return Step(name, applied, "; ".join(reasons))
+    return Step(name, applied, "; ".join(reasons) or ("" if applied else NOT_NEEDED))

@@ -28,7 +28,7 @@ from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
 
-LETTERS = 3.0  # `legibility`; numbers have less, and no say in a page's script
+LETTERS = 5.0  # `legibility`; numbers have less, and no say in a page's script
 WORD = 1.5  # pitches
 
 

@@ -64,7 +64,7 @@ class WorkingCopy:
 
     def enhance(self, source: Pixels) -> Pixels:
         """The grey or RGB source as dark on white, with even light and a white desk."""
-        if self.unstamped is not None and source.ndim == 2:
+        if self.unstamped is not None and source.shape == self.unstamped.shape:
             source = self.unstamped
         if self.negative:
             source = cv2.bitwise_not(source)

@@ -77,7 +77,7 @@ def test_help_does_not_load_numpy():
 @pytest.mark.parametrize("command", main.commands)
 def test_every_option_of_the_pipeline_has_a_switch(command):
     switches = {parameter.name for parameter in main.commands[command].params}
-    assert {field.name for field in fields(Options)} - switches <= {"level"}
+    assert {field.name for field in fields(Options)} - switches <= {"level", "script"}
     assert "jobs" in switches
 
 

@@ -114,7 +114,7 @@ def test_another_code_page_is_refused_until_it_is_named(tmp_path, text, encoding
     ("name", "data", "cause"),
     [
         ("a.gt.txt", TEXT.encode()[:-2], "not valid utf-8"),
-        ("a.txt", b"PK\x03\x04\x14\x00\x06\x00word/document.xml", "not a text file"),
+        ("a.txt", b"PK\x03\x04\x14\x00\x06\x00word/document.xml", "a Word document"),
         ("a.xml", b"<alto><Layout>", "not well-formed"),
         ("a.xml", b'<?xml version="1.0" encoding="x-9"?><a>\xc7\xe1</a>', "unknown encoding"),
     ],

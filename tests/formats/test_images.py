@@ -153,7 +153,7 @@ def test_a_missing_file_is_named(scratch):
 def test_heic_without_its_extra_names_the_extra(scratch, monkeypatch):
     path = saved(scratch, FORMS["heic"](PAGE))
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    with pytest.raises(MissingDependencyError, match=r"\.\[heic\]"):
+    with pytest.raises(MissingDependencyError, match=r"arabprep\[heic\]"):
         load_pixels(path)
 
 
