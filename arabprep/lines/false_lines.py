@@ -19,6 +19,7 @@ LIKELY, CERTAIN = 0.5, 0.965  # that a line is no writing
 ALIKE = 0.5  # the correlation of an ornament's motif with the next
 BLOT = 2.0  # times the stroke of the text
 SHORT = 3.0  # heights
+TALLEST_BULLET = 0.75  # heights
 LEGIBLE = 4.0
 
 
@@ -48,12 +49,15 @@ def find_false_lines(
         unwritten |= (unseen | (verdicts.unwritten > LIKELY / 2)) & (
             legibility(verdicts.scores) < LEGIBLE / 2
         )
-    pen = stroke_width(strips[int(lengths.argmax())].image < 128)
+    longest = strips[int(lengths.argmax())]
+    pen, bullets = stroke_width(longest.image < 128), numeral & _are_bullets(lines)
     for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():
         mask = strips[index].image < 128
-        blot = stroke_width(mask) > max(BLOT * pen, 0.12 * mask.any(axis=1).sum())
+        tall = mask.any(axis=1).sum()
+        blot = stroke_width(mask) > max(BLOT * pen, 0.12 * tall)
+        bullets[index] &= not (blot and tall > TALLEST_BULLET * longest.height)
         unwritten[index] |= blot or (verdicts.unwritten[index] > LIKELY / 2 and _repeats(mask))
-    false = (doubted | unwritten) & (worn | ~(numeral & _are_bullets(lines)))
+    false = (doubted | unwritten) & (worn | ~bullets)
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
 
 
@@ -63,6 +67,8 @@ def _are_bullets(lines: Sequence[Line]) -> Array:
     heights, widths = np.array([line.height for line in lines]), np.ptp(ends[..., 0], axis=1)
     apart = np.abs(ends[:, None, :1] - ends[None]) / heights[:, None, None]
     beside = ((apart[..., 0] < SHORT) & (apart[..., 1] < 0.5)).any(axis=2) & (widths > 2 * heights)
+    middles, (first, last) = ends[..., 0].mean(axis=1)[:, None], np.sort(ends[..., 0]).T
+    beside &= (middles < first) | (middles > last)  # under a line, it is a vowel mark
     return beside.any(axis=1) & (widths < 0.6 * heights)
 
 

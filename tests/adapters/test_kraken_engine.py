@@ -131,7 +131,7 @@ def test_a_missing_extra_exits_with_3_and_a_remedy(samples, tmp_path, monkeypatc
     call = [command("arabprep"), "ocr", samples / "flat.jpg", "--engine", "kraken"]
     done = subprocess.run([*call, "--model", DEMO_MODEL], capture_output=True, text=True)
     assert done.returncode == 3
-    assert '".[kraken]"' in done.stderr
+    assert '"arabprep[kraken]"' in done.stderr
 
 
 @pytest.mark.parametrize("metadata", [{"seg_type": "bbox"}, {"one_channel_mode": "1"}])

@@ -21,6 +21,7 @@ from arabprep import Options
 from arabprep.batch.dispatch import carry_out
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
+from arabprep.batch.keeping import LOCK_NAME
 from arabprep.formats.png import encode_png
 from synth.forms import FORMS
 from synth.render import render_page
@@ -46,7 +47,8 @@ def finish(process, status=0):
 
 
 def outputs(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != RECORD}
+    ours = (RECORD, LOCK_NAME)  # a killed run leaves its lock, which holds nobody up
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name not in ours}
 
 
 def wait_for_pages(process, folder, count):

@@ -266,7 +266,7 @@ def paths_of(value, prefix=""):
 
 
 def test_an_evaluation_of_the_first_release_opens_and_todays_has_all_its_fields(
-    tmp_path, released, samples, monkeypatch, capsys
+    tmp_path, released, samples, capsys
 ):
     pages = sorted(samples.glob("*.jpg"))[:5]
     released("eval", *pages, "--psm", 6, "--json", tmp_path / "old.json")
@@ -274,6 +274,5 @@ def test_an_evaluation_of_the_first_release_opens_and_todays_has_all_its_fields(
     old, new = (json.loads((tmp_path / f"{name}.json").read_bytes()) for name in ("old", "new"))
     assert old["version"] == new["version"] == 1
     assert paths_of(old) <= paths_of(new)
-    monkeypatch.setattr(sys, "argv", ["standins", str(tmp_path / "old.json")])
-    standins.main()
+    standins.main([str(tmp_path / "old.json")], standalone_mode=False)
     assert "confidence" in capsys.readouterr().out
