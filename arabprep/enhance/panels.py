@@ -77,7 +77,9 @@ def _solid_outlines(grey: Pixels, pitch: float) -> Iterator[Array]:
     for ground, letter in (dark, box(3 * PEN * pitch, PEN * pitch)), (thick, box(WORD * pitch, 1)):
         filled = cv2.morphologyEx(ground, cv2.MORPH_CLOSE, letter)
         solid = cv2.morphologyEx(filled, cv2.MORPH_OPEN, box(MIN_HEIGHT * pitch), borderValue=0)
-        yield from cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        # On a dark desk, the page is a hole and its panels lie within that.
+        outlines, tree = cv2.findContours(solid, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+        yield from (outline for n, outline in enumerate(outlines) if tree[0, n, 3] < 0)
 
 
 def _reversed_levels(grey: Pixels, inside: Pixels, pitch: float) -> Array | None:

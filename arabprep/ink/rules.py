@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
-from arabprep.raster import box
+from arabprep.raster import box, look_at
 
 HORIZONTAL_RUN = 2.4  # pitches
 VERTICAL_RUN = 1.7
@@ -15,6 +15,7 @@ SURE_LENGTH = 7.0  # no drawn-out letter is this long
 STRAIGHT_LENGTH = 9.0
 JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
 WORD_HEIGHT = 1.2
+BOX_ROOM, RUNG = 0.5, 0.7
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
 FAINT = 225  # of 255
@@ -39,6 +40,9 @@ def find_rules(ink: Ink) -> Rules:
     vertical, upright = _upright_rules(ink)
     horizontal, level, kashidas = _level_rules(ink, upright)
     mask = upright | _sparing_letters(level, ink)
+    if len(horizontal) > 1:
+        rungs, between = _rungs(ink, mask)
+        vertical, mask = np.vstack([vertical, rungs]), mask | between
     return Rules(horizontal, vertical, mask | _crumbs(ink, mask), kashidas)
 
 
@@ -127,6 +131,8 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
         return False
     component = int(np.bincount(ink.labels[window][run]).argmax())
     _, y, width, height, area = ink.stats[component]
+    if _is_box(ink.labels[y : y + height, left : right + 1] == component, ink.pitch):
+        return True
     if height < WORD_HEIGHT * ink.pitch and _joins_letters(ink, component, bounds.astype(int)):
         return False
     bare = height - (bottom - top) < JOINING_HEIGHT * ink.pitch
@@ -139,6 +145,27 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     under = thin and bottom > y + height - 0.1 * ink.pitch
     long = right - left > SURE_LENGTH * ink.pitch and (thin or flank > 0.05 or top <= y + 2)
     return bool(bare or framed or cornered or under or long)
+
+
+def _rungs(ink: Ink, rules: Mask) -> tuple[Array, Mask]:
+    """The walls of a cell one line high: too short for rules, but they run from rule to rule."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.subtract(ink.mask, rules))
+    left, top, width, height, _ = stats.T
+    near = cv2.dilate(rules, box(3, 5))
+    held = look_at(near, left + width // 2, top) & look_at(
+        near, left + width // 2, top + height - 1
+    )
+    chosen = (held > 0) & (height > RUNG * ink.pitch) & (height > 4 * width)
+    chosen[0] = False
+    boxes = np.c_[left, top, left + width - 1, top + height - 1][chosen]
+    return boxes.astype(float), chosen.view(np.uint8)[labels]
+
+
+def _is_box(own: Array, pitch: float) -> bool:
+    """Whether a component has room for a line between its top and its bottom nearly all along."""
+    depths = len(own) - own.argmax(axis=0) - own[::-1].argmax(axis=0)
+    hollow = (depths - own.sum(axis=0) > BOX_ROOM * pitch) & own.any(axis=0)
+    return bool(len(own) < VERTICAL_RUN * pitch and hollow.mean() > 0.75)
 
 
 def _joins_letters(ink: Ink, component: int, bounds: Array) -> bool:

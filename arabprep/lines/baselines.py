@@ -19,6 +19,7 @@ CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink i
 BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
 MARK = 0.48  # of the height of the letters that it belongs to, at most
+WIDEST_MARK = 0.6  # pitches
 PITCH_TO_HEIGHT = 1.3
 SAME_LINE = 0.3  # pitches
 LEVEL = 0.1  # pitches
@@ -62,7 +63,7 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
         if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
             line.y[:] = np.median(line.y)
     baselines = _merged(baselines)
-    return [line for line in baselines if not _is_raised(line, baselines, ink.pitch)]
+    return [line for line in baselines if not _is_raised(line, baselines, ink)]
 
 
 def _merged(baselines: list[Ridge]) -> list[Ridge]:
@@ -111,15 +112,24 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     return kept
 
 
-def _is_raised(line: Ridge, baselines: list[Ridge], pitch: float) -> bool:
+def _is_raised(line: Ridge, baselines: list[Ridge], ink: Ink) -> bool:
     """Whether a short line is a footnote number or a row of marks on a longer one."""
     x, y = line.x[len(line.x) // 2], line.y[len(line.x) // 2]
     return any(
-        -SUNK < (other.at(x) - y) / other.pitch < RAISED * (1.5 if line.pitch < 0.8 * pitch else 1)
+        -SUNK * other.pitch < other.at(x) - y < _headroom(line, other, ink)
         for other in baselines
-        if other.x[0] - pitch < x < other.x[-1] + pitch
-        and line.length < min(SHORT * pitch, other.length / 1.5)
+        if line.length < min(SHORT * ink.pitch, other.length / 1.5)
+        and other.x[0] - ink.pitch < x < other.x[-1] + ink.pitch
+        and abs(other.at(x) - y) < other.pitch
     )
+
+
+def _headroom(line: Ridge, other: Ridge, ink: Ink) -> float:
+    """Marks are piled higher. They make a thin band, and none is as wide as a sub-word."""
+    _, top, width, height, _ = ink.stats[core_labels(line, ink, line.x).ravel()].T
+    own = top + height < (line.y.mean() + other.at(line.x).mean()) / 2
+    marks = line.pitch < 0.8 * ink.pitch and not (width[own] > WIDEST_MARK * other.pitch).any()
+    return RAISED * other.pitch * (1.5 if marks else 1)
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:

@@ -42,13 +42,13 @@ def find_false_lines(
     depths = 1 - ink / paper.clip(1)
     depths /= max(weighted_quantile(depths, lengths, 0.75), 0.01)
     unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
-    numeral = (lengths < SHORT * np.array([line.height for line in lines])) & (depths > FAINT)
+    short = lengths < SHORT * np.array([line.height for line in lines])
+    numeral = short & (depths > FAINT)
     doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
     unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
     if worn:
-        unwritten |= (unseen | (verdicts.unwritten > LIKELY / 2)) & (
-            legibility(verdicts.scores) < LEGIBLE / 2
-        )
+        hole = unseen | (verdicts.unwritten > LIKELY / 2)
+        unwritten |= hole & (legibility(verdicts.scores) < LEGIBLE / 2)
     longest = strips[int(lengths.argmax())]
     pen, bullets = stroke_width(longest.image < 128), numeral & _are_bullets(lines)
     for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():

@@ -63,7 +63,10 @@ def with_kashidas(chance: Pixels, kashidas: Array, pitch: float) -> Pixels:
     bands = np.zeros_like(chance)
     for left, top, right, bottom in kashidas:
         upper = (top + bottom) / 2 - 0.75 * BAND * pitch
-        bands[max(round(upper), 0) : round(upper + BAND * pitch), int(left) : int(right)] = 255
+        rows = slice(max(round(upper), 0), round(upper + BAND * pitch))
+        # With no writing at either end, it is a form's blank.
+        if (chance[rows, max(int(left - 1.5 * pitch), 0) : int(right + 1.5 * pitch)] > SEEN).any():
+            bands[rows, int(left) : int(right)] = 255
     seen = cv2.dilate((chance > SEEN).view(np.uint8), box(1, BAND * pitch))
     return cv2.copyTo(chance, seen, cv2.max(bands, chance)) if len(kashidas) else chance
 

@@ -100,6 +100,14 @@ def test_light_writing_on_a_dark_band_is_turned_over(colour):
     assert np.array_equal(turned[:330], page[:330])
 
 
+def test_a_dark_band_is_turned_over_on_a_dark_desk_too():
+    page = page_with_room()
+    page[345:395, 130:530] = text_page()[42:92, 130:530]
+    page[340:400, 100:560] = 255 - 0.8 * page[340:400, 100:560]
+    turned = turn_panels(np.pad(page, 60, constant_values=40), PITCH)[60:-60, 60:-60]
+    assert np.median(turned[346:394, 110:550]) == 255
+
+
 @pytest.mark.parametrize("draw", dict.fromkeys(pictures.PICTURES))
 def test_a_picture_is_not_turned_over(draw):
     page = page_with_room()

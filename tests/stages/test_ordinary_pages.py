@@ -114,3 +114,16 @@ def test_show_through_is_not_read(font, size, strength):
     top = render_page(3, font=font, size=size).image[:-60]
     front[: len(top)] = top
     assert len(process(noise(show_through(front, back, strength=strength / 2))).lines) == 3
+
+
+@pytest.mark.parametrize(("font", "size"), [(NASKH, 30), (SANS, 44), ("Amiri", 60)])
+def test_a_low_box_around_a_heading_is_no_drawn_out_word(font, size):
+    style = {"font": font, "size": size, "leading": 2.4, "width": 20 * size, "margin": 2 * size}
+    image = render_page(5, seed=size, **style).image.copy()
+    plain = process(image)
+    (left, top), (right, bottom) = (f(plain.lines[0].polygon, axis=0) for f in (np.min, np.max))
+    cv2.rectangle(image, (int(left) - size, int(top)), (int(right) + size, int(bottom)), 0, 3)
+    boxed = process(image)
+    long = [line for line in boxed.lines if np.ptp(line.baseline[:, 0]) > 3 * size]
+    assert len(long) == 5
+    assert abs(long[0].baseline[:, 1].mean() - plain.lines[0].baseline[:, 1].mean()) < size / 8
