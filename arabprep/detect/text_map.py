@@ -86,7 +86,9 @@ class TextMap:
             return needed / self.scale
         steps = np.arange(0, 1.6 * needed, 0.5)
         across = np.array([-np.sin(self.angle), np.cos(self.angle)])
-        starts = np.stack(set_pixels(self.bands), axis=1)[:: self.bands.sum() // 500 + 1]
+        starts = np.stack(set_pixels(self.bands), axis=1)[
+            :: cv2.countNonZero(self.bands) // 500 + 1
+        ]
         overlap = look_up(self.chance, starts[:, None] + steps[:, None] * across).mean(axis=0)
         best = int(np.where(steps > 0.6 * needed, overlap, 0).argmax())
         repeats = best < len(steps) - 1 and overlap[best] > overlap[: best + 1].min() + 0.2 * 255
