@@ -57,7 +57,10 @@ def find_false_lines(
         blot = stroke_width(mask) > max(BLOT * pen, 0.12 * tall)
         bullets[index] &= not (blot and tall > TALLEST_BULLET * longest.height)
         unwritten[index] |= blot or (verdicts.unwritten[index] > LIKELY / 2 and _repeats(mask))
-    false = (doubted | unwritten) & (worn | ~bullets)
+    false = doubted | unwritten
+    # Where such marks are strewn about, one lies beside a line by chance.
+    if not worn and np.count_nonzero(false & short & ~bullets) <= bullets.sum() + 1:
+        false &= ~bullets
     return _show_through(verdicts.mirrored, depths < GHOSTLY, lengths), false
 
 
