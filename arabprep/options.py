@@ -1,4 +1,4 @@
-"""The switches of the pipeline. The defaults are the best measured setting."""
+"""The switches of the pipeline."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
