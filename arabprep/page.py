@@ -116,13 +116,7 @@ class Page:
     @property
     def confidence(self) -> float | None:
         """The mean confidence of the recognised characters, from 0 to 1; None if there is none."""
-        rated = [
-            (ln.confidence, len(ln.text))
-            for ln in self.lines
-            if ln.text and ln.confidence is not None
-        ]
-        characters = sum(length for _, length in rated)
-        return sum(value * length for value, length in rated) / characters if rated else None
+        return mean_confidence(self.lines)
 
     @property
     def leaves(self) -> tuple[Pixels, ...]:
@@ -138,3 +132,10 @@ class Page:
             for region in self.regions
         )
         return replace(self, regions=tuple(regions))
+
+
+def mean_confidence(parts: Iterable[Line | Word]) -> float | None:
+    """Over the characters of those that have text and a confidence; None if none has."""
+    rated = [(p.confidence, len(p.text)) for p in parts if p.text and p.confidence is not None]
+    characters = sum(length for _, length in rated)
+    return sum(value * length for value, length in rated) / characters if rated else None

@@ -88,17 +88,17 @@ def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
 def load_scan(path: Path, page: int | None = None) -> Scan:
     """One page of a file."""
     with _explaining(str(path)):
-        if sniff(path) == "pdf":
+        if (container := sniff(path)) == "pdf":
             from arabprep.formats import pdf
 
             rgb, dpi = pdf.render_page(path, page)
             return Scan(to_pixels(rgb), dpi)
-        if sniff(path) == "zip":
+        if container == "zip":
             members = _archive_pages(path.absolute(), _state(path))
             name, inner = members[limits.choose_page(str(path), page, len(members))]
             with archive.unpacked(path, name) as copy:
                 return replace(load_scan(copy, inner), as_stored=False)
-        if sniff(path) == "tiff":
+        if container == "tiff":
             frames = _tiff_frames(path.absolute(), _state(path))
             scan = _load_tiff(path, frames[limits.choose_page(str(path), page, len(frames))])
             return replace(scan, as_stored=scan.as_stored and frames == (0,))
@@ -109,12 +109,12 @@ def load_scan(path: Path, page: int | None = None) -> Scan:
 def count_pages(path: Path) -> int:
     """The number of pages in a file, without decoding any."""
     with _explaining(str(path)):
-        if sniff(path) == "pdf":
+        if (container := sniff(path)) == "pdf":
             from arabprep.formats import pdf
 
             return pdf.count_pages(path)
-        if sniff(path) in ("tiff", "zip"):
-            listed = _tiff_frames if sniff(path) == "tiff" else _archive_pages
+        if container in ("tiff", "zip"):
+            listed = _tiff_frames if container == "tiff" else _archive_pages
             return len(listed(path.absolute(), _state(path)))
         with suppress(_BadPngChunkError), _open(path):
             pass

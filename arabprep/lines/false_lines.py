@@ -44,14 +44,15 @@ def find_false_lines(
     unseen = np.array([_levels(line, chance, [0.95])[0] < SURE for line in lines])
     short = lengths < SHORT * np.array([line.height for line in lines])
     numeral = short & (depths > FAINT)
-    doubted = unseen & ~numeral & (legibility(verdicts.scores) < LEGIBLE)
+    legible = legibility(verdicts.scores)
+    doubted = unseen & ~numeral & (legible < LEGIBLE)
     unwritten = verdicts.unwritten > np.where(unseen, LIKELY, CERTAIN)
     if worn:
         hole = unseen | (verdicts.unwritten > LIKELY / 2)
-        unwritten |= hole & (legibility(verdicts.scores) < LEGIBLE / 2)
+        unwritten |= hole & (legible < LEGIBLE / 2)
     longest = strips[int(lengths.argmax())]
     pen, bullets = stroke_width(longest.image < 128), numeral & _are_bullets(lines)
-    for index in np.flatnonzero(legibility(verdicts.scores) < LEGIBLE).tolist():
+    for index in np.flatnonzero(legible < LEGIBLE).tolist():
         mask = strips[index].image < 128
         tall = mask.any(axis=1).sum()
         blot = stroke_width(mask) > max(BLOT * pen, 0.12 * tall)

@@ -60,6 +60,8 @@ def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
 
 def with_kashidas(chance: Pixels, kashidas: Array, pitch: float) -> Pixels:
     """The text map with bands along (N, 4) drawn-out strokes, at which the detector breaks off."""
+    if not len(kashidas):
+        return chance
     bands = np.zeros_like(chance)
     for left, top, right, bottom in kashidas:
         upper = (top + bottom) / 2 - 0.75 * BAND * pitch
@@ -68,7 +70,7 @@ def with_kashidas(chance: Pixels, kashidas: Array, pitch: float) -> Pixels:
         if (chance[rows, max(int(left - 1.5 * pitch), 0) : int(right + 1.5 * pitch)] > SEEN).any():
             bands[rows, int(left) : int(right)] = 255
     seen = cv2.dilate((chance > SEEN).view(np.uint8), box(1, BAND * pitch))
-    return cv2.copyTo(chance, seen, cv2.max(bands, chance)) if len(kashidas) else chance
+    return cv2.copyTo(chance, seen, cv2.max(bands, chance))
 
 
 def _usual_pitch(ridges: list[Ridge]) -> float:

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from arabprep.arrays import Array
 from arabprep.errors import HINT
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
-from arabprep.page import Line, Page, Script, Word
+from arabprep.page import Line, Page, Script, mean_confidence
 from arabprep.reading.engine import Reading
 from arabprep.reading.order import join_runs
 from arabprep.reading.runs import Run, split_runs
@@ -51,7 +50,7 @@ def read_in_runs(
             rtl = page.script == "arabic"
             words = join_runs(runs, [part.words for part in parts], strip, rtl=rtl, persian=persian)
             reading = Reading(
-                " ".join(word.text or "" for word in words), _confidence(words), words
+                " ".join(word.text or "" for word in words), mean_confidence(words), words
             )
         said = [warning for part in parts for warning in part.warnings]
         if has_latin and not latin:
@@ -78,10 +77,3 @@ def _plan(
     if scripts == {"arabic"}:
         return [replace(whole[0], script="arabic" if latin else line.script)], has_latin
     return runs or whole, has_latin
-
-
-def _confidence(words: Sequence[Word]) -> float | None:
-    rated: Array = np.array(
-        [(w.confidence, len(w.text)) for w in words if w.text and w.confidence is not None]
-    )
-    return float(np.average(rated[:, 0], weights=rated[:, 1])) if len(rated) else None

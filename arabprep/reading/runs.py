@@ -78,7 +78,7 @@ def split_runs(
 
 def _votes(seen: Labelling, boxes: Array) -> Array:
     """(N, 3) for each component, how far its columns are Arabic, Latin, and signs."""
-    kinds = np.c_[seen.chances[:, 1:SIGNS], seen.chances[:, SIGNS:].sum(axis=1)]
+    kinds = seen.kinds
     sums = np.vstack([np.zeros(3), np.cumsum(kinds, axis=0)])
     first = np.searchsorted(seen.columns, boxes[:, 0] - 1).clip(max=len(kinds) - 1)
     last = np.maximum(np.searchsorted(seen.columns, boxes[:, 2]), first + 1)

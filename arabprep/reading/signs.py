@@ -38,10 +38,14 @@ class Labelling:
     columns: Array
 
     @property
+    def kinds(self) -> Array:
+        """(N, 3) chances of Arabic, of Latin, and of any sign."""
+        return np.c_[self.chances[:, 1:SIGNS], self.chances[:, SIGNS:].sum(axis=1)]
+
+    @property
     def decisiveness(self) -> Array:
         """For each column of ink, the chance of the likeliest of Arabic, Latin and sign."""
-        inked = self.chances[self.chances[:, 0] < 0.5]
-        kinds = np.c_[inked[:, 1:SIGNS], inked[:, SIGNS:].sum(axis=1)]
+        kinds = self.kinds[self.chances[:, 0] < 0.5]
         return kinds.max(axis=1) / kinds.sum(axis=1)
 
 
