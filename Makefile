@@ -9,7 +9,7 @@ export PATH := $(abspath $(BIN)):$(PATH)
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
 TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd \
-	ghostscript libfribidi0 libvips42 chromium procps \
+	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps \
 	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
 
 .PHONY: demo test lint package bench samples
@@ -43,7 +43,7 @@ $(VENV)/.core: pyproject.toml
 
 $(VENV)/.all: $(VENV)/.core
 	sh scripts/install-packages.sh $(TEST_PACKAGES)
-	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,dask,heic,dev]'
+	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,ocrd,dask,heic,dev]'
 	touch $@
 
 .venv-peers/.ready: benchmarks/peers-requirements.txt

@@ -29,6 +29,10 @@ class EngineError(ArabprepError):
     """The OCR engine crashed or ran out of time."""
 
 
+class TooSlowError(EngineError):
+    """It ran out of time."""
+
+
 class UsageError(ArabprepError, ValueError):
     """The call itself is wrong."""
 

@@ -1,11 +1,14 @@
 """What the tests of the three hosts share."""
 
+import os
+import subprocess
 import sysconfig
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pypdfium2
 from rapidfuzz.distance import Levenshtein
 
 from arabprep.evaluate.profiles import normalise
@@ -50,3 +53,34 @@ def assert_on_their_words(boxes, centres, within=10):
     misses = [np.hypot(*(corners.mean(axis=0) - centre)) for corners, centre in found]
     assert len(found) > 0.6 * len(centres)
     assert np.quantile(misses, 0.9) < within
+
+
+def in_pdfium(path):
+    return "\n".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path))
+
+
+def in_poppler(path):
+    return subprocess.run(["pdftotext", path, "-"], capture_output=True, check=True).stdout.decode()
+
+
+def share_of_ink_under_text(path):
+    page = pypdfium2.PdfDocument(path)[0]
+    ink = np.array(page.render(scale=2).to_pil().convert("L"))[::-1] < 128
+    covered, text = np.zeros_like(ink), page.get_textpage()
+    for index in range(text.count_chars()):
+        left, bottom, right, top = (round(2 * v) for v in text.get_charbox(index, loose=True))
+        covered[bottom:top, left:right] = True
+    assert covered.mean() < 0.4  # or covering the ink would prove nothing
+    return covered[ink].mean()
+
+
+def arabprep_command(*arguments, status=0, **settings):
+    call = [command("arabprep"), *map(str, arguments)]
+    done = subprocess.run(call, capture_output=True, text=True, timeout=600, **settings)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def first_on_path(folder):
+    return {**os.environ, "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}

@@ -13,8 +13,9 @@ from arabprep.cli import main
 
 SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
+LEARNING = {"network", "fitting", "learning"}  # loaded by `learn` alone
 LAYERS = [
-    {"arrays", "errors"},
+    {"arrays", "children", "errors"},
     {"networks", "options", "raster"},
     {"enhance", "geometry"},
     {"page"},
@@ -27,6 +28,8 @@ LAYERS = [
     {"pipeline"},
     {"batch"},
     {"evaluate"},
+    {"search"},
+    {"web"},
     {"cli"},
     {"__init__", "__main__"},
 ]
@@ -72,7 +75,8 @@ def test_imports_run_one_way_and_the_core_knows_no_engine(package):
             modules = [node.module] if isinstance(node, ast.ImportFrom) else []
             modules += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
             for top, *below in (module.split(".") for module in modules):
-                assert top not in {"torch", "kraken", "pytesseract", "synth"}, path
+                assert top not in {"kraken", "pytesseract", "synth"}, path
+                assert top != "torch" or path.stem in LEARNING, path
                 assert not top.startswith("arabprep_"), path
                 if top == "arabprep" and below and below[0] != package:
                     assert rank[below[0]] < rank[package], (path, below)

@@ -1,7 +1,7 @@
 """Keep the image that a Kraken chain's coordinates refer to, beside the chain's output.
 
 Kraken deletes every image that a chain makes, and tells only the last stage where the output
-goes. So the output's name is worked out here from the command line, as Kraken does it.
+goes. So that stage, whoever's it is, is wrapped before the chain runs.
 """
 
 import glob
@@ -9,56 +9,96 @@ import html
 import json
 import re
 import tempfile
-import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import click
+
 from arabprep.errors import UsageError
 from arabprep.formats.atomic import write_atomic
+from arabprep.formats.png import HEADER_END, with_chunk
 
 KEPT_SUFFIX = ".page.png"
+KEPT_MARK = b"tEXtComment\0Page kept by arabprep"
+STANDARD_OUTPUT = "-"
 
 
 class Files:
-    """The inputs and outputs of one call of `kraken`, from its own parameters."""
+    """The inputs and outputs of one call of `kraken`."""
 
-    def __init__(self, params: Mapping[str, Any]) -> None:
-        pairs = [*params["input"], *_batch_pairs(params["batch_input"], params["suffix"])]
-        self._inputs = {source.resolve() for source, _ in pairs}
-        self._outputs: dict[str | Path, Path] = dict(pairs)
-        self._pdf_outputs = _pdf_outputs(pairs, params["pdf_format"], params["suffix"])
-        self._kept: dict[Path, Path] = {}
+    def __init__(self, root: click.Context) -> None:
+        self._meta, self._inputs = root.meta, set[Path]()
+        self._png: tuple[object, bytes] | None = None  # with the input that it was made of
+        self._output: Path | None = None  # known while the last stage runs
+        # The group hands its stages to Kraken's loop through this method.
+        root.invoke = partial(self._run_chain, root.invoke)  # type: ignore[method-assign]
 
-    def keep(self, meta: Mapping[str, Any], png: bytes) -> str:
-        """Save the image of the page in hand, and return its absolute path."""
-        if meta["orig_file"] not in self._outputs:  # a page that Kraken took from a PDF
-            self._outputs[meta["orig_file"]] = next(self._pdf_outputs)
-        output = self._outputs[meta["orig_file"]]
-        image = output.absolute().with_suffix(KEPT_SUFFIX)
-        self.protect_inputs(image)
-        write_atomic(image, png)
-        self._kept[output] = image
-        return str(image)
+    def keep(self, png: bytes) -> None:
+        """Have this image of the page in hand saved, and named in the chain's output."""
+        self._png = self._meta["orig_file"], png
+        if self._output:
+            self._save()
 
-    def protect_inputs(self, target: Path) -> None:
-        """Raise if writing `target` would destroy an input."""
-        if target.resolve() in self._inputs:
+    def write(self, target: Path, content: bytes | str) -> None:
+        """Write a stage's output, but never over an input."""
+        if str(target) == STANDARD_OUTPUT:
+            click.echo(content.encode() if isinstance(content, str) else content, nl=False)
+        elif target.resolve() in self._inputs:
             raise UsageError(f"{target} is an input", "Move it, or choose another output name.")
+        else:
+            write_atomic(target, content)
 
     def is_temporary(self, path: str | Path) -> bool:
         """Whether Kraken made this file, and will delete it."""
         is_input = Path(path).resolve() in self._inputs
         return not is_input and re.fullmatch(_temporary_name(), str(path)) is not None
 
-    def name_kept_images(self) -> None:
-        """Mend the outputs of Kraken's `segment` and `binarize`, which name a temporary file."""
-        for output, image in self._kept.items():
-            if output.is_file():
-                _name_image(output, image)
+    def _run_chain(self, invoke: Callable[..., Any], loop: Any, stages: Any, **params: Any) -> Any:
+        pairs = list(_batch_pairs(params["batch_input"], params["suffix"]))
+        kept = {out.with_suffix(KEPT_SUFFIX): out for _, out in [*params["input"], *pairs]}
+        # On a second run, a pattern such as *.png also matches the images that the first one kept.
+        sources = [path for path, _ in pairs if not (path in kept and _is_ours(path, kept[path]))]
+        if pairs:
+            params["batch_input"] = [glob.escape(str(path)) for path in sources]
+        self._inputs = {path.resolve() for path in [*sources, *dict(params["input"])]}
+        return invoke(loop, [*stages[:-1], partial(self._finish, stages[-1])], **params)
+
+    def _finish(self, stage: Callable[..., None], input: Any, output: Any) -> None:
+        self._output = Path(output)
+        try:
+            self._save()
+            stage(input=input, output=output)
+            if self._has_image() and self._output.is_file():
+                _name_image(self._output, Path(self._meta["base_image"]))
+        finally:
+            self._output = self._png = None
+
+    def _has_image(self) -> bool:
+        """That of a page which failed before the last stage is left over."""
+        return self._png is not None and self._png[0] is self._meta["orig_file"]
+
+    def _save(self) -> None:
+        if self._has_image() and self._png and self._output:
+            printed = str(self._output) == STANDARD_OUTPUT
+            beside = Path(self._meta["orig_file"]) if printed else self._output
+            image = beside.absolute().with_suffix(KEPT_SUFFIX)
+            self.write(image, with_chunk(self._png[1], KEPT_MARK))
+            self._meta["base_image"] = str(image)
+
+
+def _is_ours(image: Path, output: Path) -> bool:
+    """The first release did not mark its images, but their XML names them."""
+    with image.open("rb") as file:
+        if KEPT_MARK in file.read(HEADER_END + 4 + len(KEPT_MARK)):
+            return True
+    text = output.read_text("utf-8", "surrogateescape") if output.is_file() else ""
+    return any(quote(str(image.absolute())) in text for quote in (html.escape, _quote_json))
 
 
 def _name_image(output: Path, image: Path) -> None:
+    """Kraken's `segment` and `binarize` name a temporary file."""
     text = output.read_text("utf-8", "surrogateescape")
     quote = _quote_json if text.startswith("{") else html.escape
     mended, count = re.subn(_temporary_name(quote), lambda _: quote(str(image)), text)
@@ -80,12 +120,3 @@ def _batch_pairs(patterns: Sequence[str], suffix: str) -> Iterator[tuple[Path, P
     for pattern in patterns if suffix else ():
         for name in glob.glob(str(Path(pattern).expanduser()), recursive=True):  # noqa: PTH207
             yield Path(name), Path(name).with_suffix(suffix)
-
-
-def _pdf_outputs(pairs: Sequence[tuple[Path, Path]], form: str, suffix: str) -> Iterator[Path]:
-    import pyvips  # Kraken's own choice for PDF input, and optional there too
-
-    for source, _ in pairs:
-        document = pyvips.Image.new_from_file(source)
-        for index in range(document.get("n-pages") if "n-pages" in document.get_fields() else 0):
-            yield Path(form.format(src=source, idx=index, uuid=f"_{uuid.uuid4()}") + suffix)

@@ -20,13 +20,12 @@ from kraken.serialization import serialize
 from PIL import Image
 
 from arabprep.arrays import Size
-from arabprep.formats.atomic import write_atomic
 from arabprep.formats.images import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.options import Options
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep_kraken.files import Files
+from arabprep_kraken.files import STANDARD_OUTPUT, Files
 from arabprep_kraken.segmentation import to_segmentation
 
 DEWARPING = "Page dewarping (arabprep)"
@@ -44,45 +43,52 @@ def announce(
     step = ProcessingStep(f"_{uuid.uuid4()}", category, description, dict(settings))
     ctx.meta["steps"].append(step)
     if FILES not in ctx.meta:
-        ctx.meta[FILES] = Files(ctx.find_root().params)
-        ctx.find_root().call_on_close(ctx.meta[FILES].name_kept_images)
+        ctx.meta[FILES] = Files(ctx.find_root())
 
 
 def dewarp(options: Options, input: str | Path, output: str | Path) -> None:
     """Write the flat page, and make it the image that the rest of the chain works on."""
     meta = click.get_current_context().meta
-    message(f"Dewarping {meta['orig_file']}\t", nl=False)
+    _say(output, f"Dewarping {meta['orig_file']}\t", nl=False)
     scan, segmenting = load_scan(_image_path(meta, input), 0), _settings_after_dewarp(meta)
     # One analysis serves both of our stages, and it knows the leaves of a spread.
     page = process(scan, replace(options, **(segmenting or {"level": "page"})))
     meta[SEGMENTED] = page if segmenting else None
     flat = _encode(page, scan)
-    meta["base_image"] = meta[FILES].keep(meta, flat) if _names_image(meta) else output
+    meta["base_image"] = output
+    if _names_image(meta):
+        meta[FILES].keep(flat)
     if not meta["last_process"]:
         Path(output).write_bytes(flat)
     elif meta["output_mode"] == "native":
-        _write(meta, output, _in_format_of(Path(output), flat))
+        meta[FILES].write(Path(output), _in_format_of(Path(output), flat))
     else:
         no_lines = to_segmentation(page, meta["base_image"])
-        _write(meta, output, _serialise(meta, no_lines, page.warp.size))
-    message("✓", fg="green")
+        meta[FILES].write(Path(output), _serialise(meta, no_lines, page.warp.size))
+    _say(output, "✓", fg="green")
 
 
 def arabseg(options: Options, input: str | Path, output: str | Path) -> None:
     """Write the lines of the input image. On a curled one they curve, and Kraken follows them."""
     meta = click.get_current_context().meta
-    message(f"Segmenting {meta['orig_file']}\t", nl=False)
+    _say(output, f"Segmenting {meta['orig_file']}\t", nl=False)
     path = _image_path(meta, input)
     meta["first_process"] = False
     meta.setdefault("base_image", path.absolute())  # or XML in another folder would lose it
     if _names_image(meta) and meta[FILES].is_temporary(meta["base_image"]):
-        meta["base_image"] = meta[FILES].keep(meta, path.read_bytes())
+        meta[FILES].keep(path.read_bytes())
     dewarped = meta.pop(SEGMENTED, None)
     page = dewarped or process(load_scan(path, 0), options)
     segmentation = to_segmentation(page, meta["base_image"], flat=bool(dewarped))
     size = page.warp.size if dewarped else page.warp.source_size
-    _write(meta, output, _serialise(meta, segmentation, size))
-    message("✓", fg="green")
+    meta[FILES].write(Path(output), _serialise(meta, segmentation, size))
+    _say(output, "✓", fg="green")
+
+
+def _say(output: str | Path, text: str, **style: object) -> None:
+    """Kraken's messages go to standard output, where they would spoil a printed result."""
+    if str(output) != STANDARD_OUTPUT:
+        message(text, **style)
 
 
 def _image_path(meta: dict, input: str | Path) -> Path:
@@ -134,8 +140,3 @@ def _serialise(meta: dict, segmentation: Segmentation, size: Size) -> str:
         processing_steps=meta["steps"],
         sub_line_segmentation=meta["subline_segmentation"],
     )
-
-
-def _write(meta: dict, output: str | Path, content: bytes | str) -> None:
-    meta[FILES].protect_inputs(Path(output))
-    write_atomic(Path(output), content)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ocrmypdf import OcrOptions, hookimpl
+from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.exceptions import BadArgsError, InputFileError
 
 from arabprep.errors import ArabprepError
@@ -20,11 +21,17 @@ PREVIEW_DEVICE = "jpeggray"  # the rough copy that --rotate-pages looks at
 
 @hookimpl
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument_group("arabprep", "Flatten photos and scans of curled pages").add_argument(
+    group = parser.add_argument_group("arabprep", "Flatten photos and scans of curled pages")
+    group.add_argument(
         "--dewarp",
         action=BooleanOptionalAction,
         default=False,
         help="Undo skew, perspective and curl, and even out the light, in the output and for OCR.",
+    )
+    group.add_argument(
+        "--engine-layout",
+        action="store_true",
+        help="With --dewarp, let Tesseract find the lines, as --tesseract-pagesegmode does.",
     )
 
 
@@ -45,15 +52,20 @@ def check_options(options: OcrOptions) -> None:
     # OCRmyPDF keeps the original image unless one of its own options alters it. Of those,
     # only this one leaves the treatment of pages that already have text as it is.
     options.deskew = True
+    if options.pdf_renderer == "auto" and reads_our_lines(options):
+        options.pdf_renderer = "sandwich"  # the engine then writes the text layer itself
 
 
 @hookimpl(wrapper=True)
 def get_ocr_engine(options: OcrOptions | None) -> Generator[None, Any, Any]:
     engine = yield
     if engine is not None and _dewarps(options):
-        # A flat page is level. Measuring its skew would cost time, and turning it sharpness.
-        engine = copy(engine)
-        engine.get_deskew = lambda input_file, options: 0.0
+        from arabprep_ocrmypdf.engine import OwnLinesEngine
+
+        if type(engine) is TesseractOcrEngine:
+            return OwnLinesEngine()
+        engine = copy(engine)  # another plugin's, which reads the flat page in its own way
+        engine.get_deskew = OwnLinesEngine.get_deskew
     return engine
 
 
@@ -62,14 +74,24 @@ def rasterize_pdf_page(
     output_file: Path, raster_device: str, pageno: int, options: OcrOptions | None
 ) -> Generator[None, Path, Path]:
     result = yield
-    if _dewarps(options) and raster_device != PREVIEW_DEVICE:
-        from arabprep_ocrmypdf.raster import flatten_raster  # only now is OpenCV needed
+    if options and _dewarps(options) and raster_device != PREVIEW_DEVICE:
+        from arabprep_ocrmypdf.engine import flatten  # only now is OpenCV needed
 
         try:
-            flatten_raster(output_file)
+            flatten(output_file, options)
         except ArabprepError as error:
             raise InputFileError(f"cannot flatten page {pageno}: {error}") from error
     return result
+
+
+def reads_our_lines(options: OcrOptions) -> bool:
+    """Whether Tesseract reads, and the user has left the layout to us."""
+    theirs = getattr(options, "engine_layout", False) or options.tesseract.pagesegmode is not None
+    return (
+        options.ocr_engine in ("auto", "tesseract")
+        and options.tesseract.timeout != 0
+        and not theirs
+    )
 
 
 def _dewarps(options: OcrOptions | None) -> bool:

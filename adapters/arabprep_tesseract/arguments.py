@@ -4,6 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 SWITCHES = {"--dewarp": True, "--no-dewarp": False}
+ENGINE_LAYOUT = "--engine-layout"
+# Tesseract 5.5 takes a page mode by its name too.
+PAGE_MODES = (
+    "osd_only auto_osd auto_only auto single_column single_block_vert_text single_block "
+    "single_line single_word circle_word single_char sparse_text sparse_text_osd raw_line"
+)
+MODE_NUMBERS = {name: str(number) for number, name in enumerate(PAGE_MODES.split())}
 OPTIONS_WITH_VALUE = (
     "-c",
     "-l",
@@ -30,6 +37,7 @@ class Call:
 
     arguments: list[str] = field(default_factory=list)
     dewarp: bool = True
+    engine_layout: bool = False
     reads: bool = True
     image: str = ""
     output_base: str = ""
@@ -49,6 +57,9 @@ def parse(arguments: Sequence[str]) -> Call:
         if argument in SWITCHES:
             call.dewarp = SWITCHES[argument]
             continue
+        if argument == ENGINE_LAYOUT:
+            call.engine_layout = True
+            continue
         call.arguments.append(argument)
         if call.image and not call.output_base:
             call.output_base = argument
@@ -57,7 +68,7 @@ def parse(arguments: Sequence[str]) -> Call:
         elif argument in OPTIONS_WITH_VALUE and (value := next(rest, None)) is not None:
             call.arguments.append(value)
             call.options += [argument, value]
-            call.psm = value if argument == "--psm" else call.psm
+            call.psm = MODE_NUMBERS.get(value, value) if argument == "--psm" else call.psm
         elif argument.startswith("-") and (argument != "-" or call.image):
             call.reads = False
         else:

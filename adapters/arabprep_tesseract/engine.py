@@ -1,6 +1,6 @@
 """Tesseract behind the Engine protocol."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -12,9 +12,10 @@ from arabprep.geometry.strip import Strip
 from arabprep.page import Page, Script, Word
 from arabprep.reading.engine import EngineSettings, Reading
 from arabprep.reading.routing import read_in_runs
+from arabprep_tesseract.binary import find_tesseract
 from arabprep_tesseract.languages import sort_languages
 from arabprep_tesseract.lines import frame_line
-from arabprep_tesseract.program import Token, find_tesseract, read_images, require_languages
+from arabprep_tesseract.program import Token, read_images, require_languages
 
 RAW_LINE = "13"  # the page mode with no layout analysis at all
 HANDWRITTEN = (
@@ -27,16 +28,23 @@ DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200e\u200f"))
 class TesseractEngine:
     """Reads all the lines of a page that share a language in one process."""
 
-    def __init__(self, settings: EngineSettings) -> None:
-        self._settings, self._lang = settings, settings.lang
-        self._arguments = [part for pair in settings.config for part in ("-c", pair)]
+    def __init__(
+        self,
+        settings: EngineSettings,
+        *,
+        options: Mapping[str, str] | None = None,
+        config_files: Sequence[str] = (),
+    ) -> None:
+        """A host may add more of Tesseract's `options`, by their flags, and its config files."""
+        self._settings, self._lang, self._config_files = settings, settings.lang, config_files
+        self._arguments = [part for pair in (options or {}).items() for part in pair]
         if (model := settings.model) is None:
             named = [name for name in settings.lang.split("+") if not name.startswith("~")]
             if not named:
                 raise UsageError(
                     f"{settings.lang!r} only excludes", "Name a language, as in ara+~eng."
                 )
-            folder = require_languages(named)
+            folder = require_languages(named, self._arguments)
         elif model.suffix == ".traineddata" and model.is_file():
             find_tesseract()
             self._lang, folder = model.stem, model.parent
@@ -86,7 +94,8 @@ class TesseractEngine:
     def _read(
         self, images: list[Pixels], lang: str, mode: list[str]
     ) -> tuple[list[list[Token]], tuple[str, ...]]:
-        return read_images(images, lang, mode + self._arguments, self._settings.timeout)
+        arguments, settings = ["-l", lang, *mode, *self._arguments], self._settings
+        return read_images(images, arguments, settings.config, self._config_files, settings.timeout)
 
 
 def _reading(tokens: list[Token], outline: Callable[[tuple[int, ...]], Points]) -> Reading:

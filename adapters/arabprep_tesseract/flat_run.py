@@ -3,13 +3,16 @@
 import os
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from arabprep.errors import InputError, UsageError
 from arabprep.formats.atomic import write_atomic
 from arabprep_tesseract.arguments import STANDARD_OUTPUT, Call
+from arabprep_tesseract.binary import environment
 from arabprep_tesseract.boxes import MOVERS
+from arabprep_tesseract.level_lines import is_for_ocrmypdf, with_level_lines
+from arabprep_tesseract.own_lines import engine_for, share_outputs, write_document
 from arabprep_tesseract.sheets import Sheet, Source, flatten, list_sources
 
 OUTPUT_STEM = "output"
@@ -17,24 +20,44 @@ PRINTED_SUFFIXES = (".hocr", ".xml", ".tsv", ".pdf", ".unlv", ".box", ".txt")  #
 
 
 def run_flat(
-    program: str, call: Call, image: Path, variables: Mapping[str, str], scratch: Path
+    program: str,
+    call: Call,
+    image: Path,
+    variables: Mapping[str, str],
+    scratch: Path,
+    tell: Callable[[str], None],
 ) -> int:
     """Tesseract's exit status. `InputError` is raised before anything is written."""
     sources = list_sources(call.image, image)
+    ours, needs_tesseract = ([], True) if call.engine_layout else share_outputs(variables)
+    engine = engine_for(call, variables) if ours else None
+    shown = variables["tessedit_create_pdf"] == "1"
     sheets = [
-        flatten(source, scratch / f"page{index:06}", shown=variables["tessedit_create_pdf"] == "1")
+        flatten(source, scratch / f"page{index:06}", shown=shown, engine=engine)
         for index, source in enumerate(_wanted(sources, int(variables["tessedit_page_number"])))
     ]
-    every_page = ("-c", "tessedit_page_number=-1")  # the user's choice is made already
-    flat_input, flat_base = _as_input(sheets, scratch), scratch / OUTPUT_STEM
-    arguments = call.redirected(str(flat_input), str(flat_base), *every_page)
-    done = subprocess.run([program, *arguments], stderr=subprocess.PIPE, check=False)
-    sys.stderr.buffer.write(_with_own_names(done.stderr, sheets))
+    for sheet in sheets:
+        for warning in sheet.page.warnings if sheet.page else ():
+            tell(f"{sheet.name}: {warning}")
+    if needs_tesseract and (status := _run_tesseract(program, call, sheets, scratch)):
+        return status
+    for suffix in ours:
+        (scratch / OUTPUT_STEM).with_suffix(suffix).write_bytes(
+            write_document(suffix, sheets, call, variables)
+        )
     outputs = {
         path.name.removeprefix(OUTPUT_STEM): path for path in scratch.glob(f"{OUTPUT_STEM}.*")
     }
-    if done.returncode == 0:
-        _deliver(outputs, call.output_base, sheets, [image, *(source.path for source in sources)])
+    _deliver(outputs, call.output_base, sheets, [image, *(source.path for source in sources)])
+    return 0
+
+
+def _run_tesseract(program: str, call: Call, sheets: Sequence[Sheet], scratch: Path) -> int:
+    every_page = ("-c", "tessedit_page_number=-1")  # the user's choice is made already
+    flat_input, flat_base = _as_input(sheets, scratch), scratch / OUTPUT_STEM
+    command = [program, *call.redirected(str(flat_input), str(flat_base), *every_page)]
+    done = subprocess.run(command, stderr=subprocess.PIPE, check=False, env=environment(program))
+    sys.stderr.buffer.write(_with_own_names(done.stderr, sheets))
     return done.returncode
 
 
@@ -70,7 +93,9 @@ def _deliver(
         target = Path(base + suffix)
         if target.exists() and any(map(target.samefile, inputs)):
             raise UsageError(f"{target} is an input", "Choose another output base.")
-        write_atomic(target, _moved(outputs[suffix], suffix, sheets))
+        content = _moved(outputs[suffix], suffix, sheets)
+        levelled = suffix == ".hocr" and is_for_ocrmypdf(base)
+        write_atomic(target, with_level_lines(content) if levelled else content)
 
 
 def _moved(path: Path, suffix: str, sheets: Sequence[Sheet]) -> bytes:

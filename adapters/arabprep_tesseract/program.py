@@ -1,24 +1,18 @@
 """Run the Tesseract binary, and turn its failures into errors that say what to do."""
 
 import re
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pytesseract
 from PIL import Image
 
 from arabprep.arrays import Pixels
-from arabprep.errors import HINT, EngineError, MissingDependencyError
+from arabprep.errors import HINT, EngineError, MissingDependencyError, TooSlowError
+from arabprep_tesseract.binary import environment, find_tesseract
 
-INSTALL = (
-    "Install it with `apt install tesseract-ocr tesseract-ocr-ara` (Debian, Ubuntu), "
-    "`brew install tesseract tesseract-lang` (macOS) or "
-    "`winget install UB-Mannheim.TesseractOCR` (Windows), and put it on PATH."
-)
 CHECK = "Check that `tesseract` reads an image by itself."
 COMPLAINT = re.compile(r"^.*(?:Could not set option|[Pp]arameter not found).*$", re.MULTILINE)
 # What people type for Tesseract's names.
@@ -42,17 +36,10 @@ class Token:
     line: tuple[str, ...]
 
 
-def find_tesseract() -> str:
-    """The path of the binary, which pytesseract's `tesseract_cmd` may name."""
-    if found := shutil.which(pytesseract.pytesseract.tesseract_cmd):
-        return found
-    raise MissingDependencyError("tesseract is not installed", INSTALL)
-
-
-def require_languages(languages: Sequence[str]) -> Path:
+def require_languages(languages: Sequence[str], options: Sequence[str] = ()) -> Path:
     """The folder of Tesseract's models. Raises unless it has each of the languages."""
-    # pytesseract's own list leaves out names such as script/Arabic.
-    done = subprocess.run([find_tesseract(), "--list-langs"], capture_output=True, text=True)
+    command = [program := find_tesseract(), *options, "--list-langs"]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment(program))
     if done.returncode:
         raise EngineError(f"Tesseract failed to list its languages: {done.stderr.strip()}", CHECK)
     heading, *installed = done.stdout.splitlines() or [""]
@@ -83,19 +70,22 @@ def _meant(language: str, installed: Sequence[str]) -> str:
 
 
 def read_images(
-    images: Sequence[Pixels], lang: str, arguments: Sequence[str], timeout: float | None
+    images: Sequence[Pixels],
+    arguments: Sequence[str],
+    variables: Sequence[str],
+    config_files: Sequence[str],
+    timeout: float | None,
 ) -> tuple[list[list[Token]], tuple[str, ...]]:
     """The words of each image in logical order, from one process; and what it complained of."""
     first, *rest = map(Image.fromarray, images)
     with tempfile.TemporaryDirectory(prefix="arabprep-") as folder:
         path, result = Path(folder, "images.tif"), Path(folder, "result.tsv")
         first.save(path, save_all=True, append_images=rest)
-        command = [find_tesseract(), str(path), str(result.with_suffix("")), "-l", lang, *arguments]
+        command = [program := find_tesseract(), str(path), str(result.with_suffix("")), *arguments]
+        command += _set([*variables, "tessedit_create_tsv=1"], config_files, Path(folder, "config"))
         try:
             done = subprocess.run(
-                [*command, "-c", "tessedit_create_tsv=1"],
-                capture_output=True,
-                timeout=timeout or None,
+                command, capture_output=True, timeout=timeout or None, env=environment(program)
             )
             said = done.stderr.decode("utf-8", "replace")
             if done.returncode:
@@ -103,13 +93,21 @@ def read_images(
                 raise EngineError(f"Tesseract failed with status {done.returncode}: {why}", CHECK)
             table = result.read_text("utf-8", "replace")
         except subprocess.TimeoutExpired:
-            raise EngineError(
+            raise TooSlowError(
                 f"Tesseract did not finish within {timeout} s", "Allow it more time."
             ) from None
         except OSError as error:
             raise EngineError(f"Tesseract gave no result: {error}", CHECK) from None
     complaints = (f"{HINT}Tesseract says: {row.strip()}" for row in COMPLAINT.findall(said))
     return _parse(table, len(images)), tuple(dict.fromkeys(complaints))
+
+
+def _set(variables: Sequence[str], config_files: Sequence[str], scratch: Path) -> list[str]:
+    """Windows hands Tesseract its arguments in the local code page, so Arabic goes in a file."""
+    flags = [part for pair in variables if pair.isascii() for part in ("-c", pair)]
+    rows = "".join(pair.replace("=", " ", 1) + "\n" for pair in variables if not pair.isascii())
+    scratch.write_bytes(rows.encode("utf-8", "surrogateescape"))
+    return [*flags, *config_files, str(scratch)]
 
 
 def _parse(table: str, count: int) -> list[list[Token]]:

@@ -1,7 +1,7 @@
 """The pages that a Tesseract call names, flattened into files that Tesseract can read."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,8 @@ from arabprep.formats.images import count_pages, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.formats.signatures import HEADER_BYTES, sniff
 from arabprep.geometry.warp import Warp
+from arabprep.page import Page
+from arabprep.reading.engine import Engine, options_for, recognise
 
 JPEG_QUALITY = 92
 MID_GREY = 128
@@ -40,6 +42,8 @@ class Sheet:
     flat_path: Path
     warp: Warp
     orientation: int = 1
+    dpi: float | None = None
+    page: Page | None = None  # what we read on it, without its pixels
 
     @property
     def size(self) -> Size:
@@ -49,7 +53,10 @@ class Sheet:
 
     def to_image(self, points: Points) -> Points:
         """Where points of the flat page lie in the user's image, as stored."""
-        upright = self.warp.to_source(points)
+        return self.to_stored(self.warp.to_source(points))
+
+    def to_stored(self, upright: Points) -> Points:
+        """The same for points of the image as a viewer shows it."""
         mirrored = (self.orientation in MIRRORS_X, self.orientation in MIRRORS_Y)
         stored = np.where(mirrored, np.array(self.warp.source_size) - 1 - upright, upright)
         return stored[:, ::-1] if self.orientation in SWAPS_AXES else stored
@@ -68,10 +75,19 @@ def list_sources(name: str, path: Path) -> list[Source]:
     return [Source(row, Path(row)) for row in map(os.fsdecode, path.read_bytes().splitlines())]
 
 
-def flatten(source: Source, stem: Path, *, shown: bool) -> Sheet:
-    """Write the flat page. One to be `shown` in a PDF keeps its colour and its kind of file."""
+def flatten(source: Source, stem: Path, *, shown: bool, engine: Engine | None = None) -> Sheet:
+    """Write the flat page, and read it if there is an `engine`.
+
+    One to be `shown` in a PDF keeps its colour and its kind of file.
+    """
     scan = load_scan(source.path, source.page)
-    page = arabprep.process(scan, arabprep.Options(level="page", colour=shown))
+    options = arabprep.Options(level="line" if engine else "page", colour=shown)
+    page = arabprep.process(scan, options_for(engine, options) if engine else options)
+    read = (
+        replace(recognise(page, engine), image=page.image[:0].copy(), _clutter=None)
+        if engine
+        else None
+    )
     dpi = flat_dpi(scan.dpi, page.warp) if scan.dpi else None  # without it, Tesseract estimates
     with Image.open(source.path) as image:
         image.seek(source.page)
@@ -87,7 +103,7 @@ def flatten(source: Source, stem: Path, *, shown: bool) -> Sheet:
         flat_path.write_bytes(encode_png(ink_or_paper, dpi, bilevel=True))
     else:
         flat_path.write_bytes(encode_png(page.image, dpi))
-    return Sheet(source.name, flat_path, page.warp, orientation)
+    return Sheet(source.name, flat_path, page.warp, orientation, scan.dpi, read)
 
 
 def _is_list(path: Path) -> bool:

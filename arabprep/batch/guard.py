@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from arabprep.batch.books import find_books
 from arabprep.batch.inputs import InputPage, name_key
 from arabprep.batch.job import PICTURES, Job
 from arabprep.errors import UsageError
@@ -12,6 +13,7 @@ from arabprep.errors import UsageError
 def check_outputs(job: Job, folder: Path, pages: Sequence[InputPage]) -> None:
     """Refuse a job that could write to one of its own input files."""
     names = {name_key(page.name) for page in pages}
+    names |= {name_key(book.whole.name) for book in find_books(pages) if "pdf" in job.formats}
     prefix = name_key(folder.as_posix().rstrip("/")) + "/"
     patterns = [re.compile(f"{re.escape(prefix)}(.*){ending}", re.S) for ending in _endings(job)]
     for path in dict.fromkeys(page.path for page in pages):
@@ -34,7 +36,7 @@ def _endings(job: Job) -> list[str]:
     if job.format in PICTURES:
         return [f"(?:\\.[12]){ending}" for ending in endings] + endings
     endings.append(r"\.table\d+\.csv")
-    if job.formats != ("txt",):
+    if set(job.formats) - {"txt", "pdf"}:
         endings.append(r"\.flat\.png" if job.flat else r"\.source\.png")
     if job.crops:
         endings.append(r"\.crops/r\d+l\d+(w\d+)?\.png")

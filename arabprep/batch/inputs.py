@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -47,7 +47,7 @@ class InputPage:
 
     def __str__(self) -> str:
         name = "standard input" if self.is_piped else str(self.path)
-        return name if self.page is None else f"{name}, page {self.page + 1}"
+        return name if self.page is None or self.page < 0 else f"{name}, page {self.page + 1}"
 
     @property
     def is_piped(self) -> bool:
@@ -62,23 +62,23 @@ def find_pages(
     exclude: Path | None = None,
     selection: Selection | None = None,
     passed_over: Counter[str] | None = None,
+    own: Container[Path] = (),
 ) -> list[InputPage]:
     """Every page, in the order given and in natural order within a folder.
 
     `exclude` is the output folder, whose images are not inputs. `runner` counts the pages of PDFs
     and TIFFs, so that a damaged one can crash only a worker. The other files in the folders are
-    counted in `passed_over`, by their extension.
+    counted in `passed_over`, by their extension. `own` are files that an earlier run wrote.
     """
     inputs, selection = list(inputs), selection or Selection()
     others = Counter[str]() if passed_over is None else passed_over
-    files = _with_distinct_names(
-        _find_files(inputs, exclude.resolve() if exclude else None, others)
-    )
+    named = {given.parent.resolve() / given.name for given in inputs}
+    found = _find_files(inputs, exclude.resolve() if exclude else None, others)
+    files = _with_distinct_names([f for f in found if f.path in named or f.path not in own])
     files = [file for file in files if selection.takes(file.path)]
     containers = [file for file in files if _may_have_pages(file)]
     counted = runner.map(_count_pages, [file.path for file in containers])
     outcomes = {containers[index].path: outcome for index, outcome in counted}
-    named = {given.parent.resolve() / given.name for given in inputs}
     pages: list[InputPage] = []
     for file in files:
         outcome = outcomes.get(file.path)

@@ -9,9 +9,16 @@ from arabprep.options import Level, Options
 if TYPE_CHECKING:
     from arabprep.reading.engine import EngineSettings
 
-Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr"]
+Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf"]
 PICTURES = ("png", "tiff", "jpeg")
-ENDINGS = {"png": ".png", "tiff": ".tif", "jpeg": ".jpg", "txt": ".txt", "hocr": ".hocr"}
+ENDINGS = {
+    "png": ".png",
+    "tiff": ".tif",
+    "jpeg": ".jpg",
+    "txt": ".txt",
+    "hocr": ".hocr",
+    "pdf": ".pdf",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +48,9 @@ class Job:
         flat: Describe the flat page, and write it too, instead of the user's image.
         engine: The engine that reads the lines, if any does.
         raw: Give the engine the untouched image.
+        pdf_shows_source: A PDF shows the user's image instead of the flat page.
+        bare_names: XML names its image without a folder.
+        nested: In PAGE, the text of a table or a figure lies inside its region.
     """
 
     folder: Path | None
@@ -55,6 +65,9 @@ class Job:
     settings: "EngineSettings | None" = None
     raw: bool = False
     more_formats: tuple[Format, ...] = ()
+    pdf_shows_source: bool = False
+    bare_names: bool = False
+    nested: bool = True
 
     @property
     def formats(self) -> tuple[Format, ...]:

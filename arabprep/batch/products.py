@@ -13,6 +13,7 @@ import cv2
 
 from arabprep.arrays import Pixels
 from arabprep.batch.bilevel import find_ink
+from arabprep.batch.books import pdf_name
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
@@ -61,7 +62,7 @@ def _deliver(job: Job, source: InputPage, files: Files) -> Done:
         return Done(text="".join(texts))
     outputs = []
     for ending, content in files:
-        outputs.append(source.name + ending)
+        outputs.append(pdf_name(source) if ending == ".pdf" else source.name + ending)
         write_output(job.folder, outputs[-1], content, source)
     return Done(outputs=tuple(outputs))
 
@@ -79,9 +80,14 @@ def _files(job: Job, source: InputPage, scan: Scan, page: Page) -> Files:
             yield from _leaves(job, format, page, flat_dpi(scan.dpi, page.warp))
         elif format == "txt":
             yield ".txt", page.text
+        elif format == "pdf":
+            from arabprep.formats.searchable import page_as_pdf  # slow to import
+
+            yield ".pdf", page_as_pdf(page, scan, flat=not job.pdf_shows_source, path=source.path)
         else:
             described = described or (yield from _described_image(job, source, scan, page))
-            yield job.ending(format), _markup(job, format, source, page, described)
+            name = Path(described).name if job.bare_names else described
+            yield job.ending(format), _markup(job, format, source, page, name)
 
 
 def _leaves(job: Job, format: Format, page: Page, dpi: float) -> Files:
@@ -130,7 +136,11 @@ def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name:
         # Dated by its input, so that a run can be repeated byte for byte.
         created = datetime.fromtimestamp(source.path.stat().st_mtime, timezone.utc)
         return pagexml.to_page_xml(
-            page, image_name, flat=job.flat, level=job.level, created=created
+            page if job.nested else pagexml.unnested(page),
+            image_name,
+            flat=job.flat,
+            level=job.level,
+            created=created,
         )
     writer = alto.to_alto if format == "alto" else hocr.to_hocr
     return writer(page, image_name, flat=job.flat, level=job.level)

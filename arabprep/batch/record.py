@@ -24,6 +24,9 @@ ADDED_DEFAULTS: dict[str, object] = {
     "script": "arabic",
     "handwriting_model": None,
     "more_formats": (),
+    "pdf_shows_source": False,
+    "bare_names": False,
+    "nested": True,
 }
 
 
@@ -43,13 +46,17 @@ class Record:
         """Changes with the input file, the output name, the options, the model and our version."""
         return _digest(self._job_digest, page.path, page.page, page.name, _states([page.path]))
 
-    def finished(self) -> set[str]:
-        """The requests whose outputs are still as they were written."""
-        requests = set()
+    def joint_request(self, pages: Iterable[InputPage]) -> str:
+        """That of a file which is made of all these pages."""
+        return _digest(*map(self.request, pages), "joined")
+
+    def finished(self) -> dict[str, list[str]]:
+        """The requests whose outputs are still as they were written, with those outputs."""
+        requests = {}
         for entry in _entries(self._folder):
             with suppress(KeyError, TypeError):
                 if entry["written"] == _written(self._folder, entry["outputs"]):
-                    requests.add(entry["request"])
+                    requests[entry["request"]] = entry["outputs"]
         return requests
 
     def with_own_outputs(self, pages: Iterable[InputPage]) -> list[InputPage]:

@@ -20,6 +20,7 @@ from queue import SimpleQueue
 from traceback import extract_tb
 from typing import IO, Any
 
+from arabprep.children import end_children_with_this_process
 from arabprep.errors import ArabprepError
 
 GRACE_SECONDS = 2.0  # for a stopped worker to remove its temporary files
@@ -132,6 +133,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    end_children_with_this_process()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     with suppress(KeyboardInterrupt, BrokenPipeError):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from arabprep.batch.job import Format, Job
 from arabprep.batch.runners import Execution
@@ -38,6 +39,12 @@ _resume = click.option(
 )
 _coordinates = choice(
     "--coordinates", ("source", "flat"), "Describe your image, or the flat page in NAME.flat.png."
+)
+_bare_names = click.option(
+    "--bare-names", is_flag=True, help="XML names its image without a folder."
+)
+_escriptorium = click.option(
+    "--escriptorium", is_flag=True, help="--bare-names, and tables as plain text regions in PAGE."
 )
 
 
@@ -83,6 +90,8 @@ def dewarp(
 @formats_switch(("page", "alto"), "PAGE 2019 or ALTO 4.")
 @choice("--level", LEVELS, "How far down to segment.")
 @_coordinates
+@_bare_names
+@_escriptorium
 @click.option("--crops", is_flag=True, help="Also write straightened images to NAME.crops/.")
 @step_switches
 @execution_switches
@@ -94,6 +103,8 @@ def segment(
     formats: tuple[Format, ...],
     level: Level,
     coordinates: str,
+    bare_names: bool,
+    escriptorium: bool,
     crops: bool,
     options: Options,
     execution: Execution,
@@ -108,6 +119,8 @@ def segment(
         level=level,
         flat=coordinates == "flat",
         crops=crops,
+        bare_names=bare_names or escriptorium,
+        nested=not escriptorium,
     )
     run_job(job, inputs, selection, execution, resume=resume)
 
@@ -115,9 +128,11 @@ def segment(
 @click.command()
 @input_paths
 @_output(required=False)
-@formats_switch(("txt", "page", "alto", "hocr"), "Plain text, PAGE 2019, ALTO 4 or hOCR.")
+@formats_switch(("txt", "page", "alto", "hocr", "pdf"), "Text, PAGE 2019, ALTO 4, hOCR or PDF.")
 @choice("--level", LEVELS, "How far down the XML goes.", default="word")
 @_coordinates
+@_bare_names
+@_escriptorium
 @click.option("--tables", is_flag=True, help="Also write each table as NAME.table1.csv and so on.")
 @click.option("--raw", is_flag=True, help="The engine alone, on the untouched image.")
 @engine_switches
@@ -131,6 +146,8 @@ def ocr(
     formats: tuple[Format, ...],
     level: Level,
     coordinates: str,
+    bare_names: bool,
+    escriptorium: bool,
     tables: bool,
     raw: bool,
     engine: str,
@@ -139,13 +156,18 @@ def ocr(
     execution: Execution,
     resume: bool,
 ) -> None:
-    """Read each page, and print the text or write it as DIR/NAME.txt."""
+    """Read each page, and print the text or write it as DIR/NAME.txt.
+
+    A searchable PDF holds all the pages of its input. It shows them flat, unless you ask for
+    --coordinates source.
+    """
+    given = click.get_current_context().get_parameter_source("coordinates")
     flat = coordinates == "flat"
     if raw and (formats != ("txt",) or tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
-    if output is None and (tables or flat or resume or formats[1:]):
+    if output is None and (tables or flat or resume or formats[1:] or "pdf" in formats):
         raise click.UsageError(
-            "--tables, --coordinates flat, --resume and several formats need -o DIR."
+            "--tables, --coordinates flat, --resume, PDF and several formats need -o DIR."
         )
     # The engine finds words itself, so our own are worth their time only for their sub-words.
     depth: Level = "subword" if level == "subword" and {"page", "alto"} & set(formats) else "line"
@@ -160,5 +182,8 @@ def ocr(
         engine=engine,
         settings=settings,
         raw=raw,
+        pdf_shows_source="pdf" in formats and not flat and given is not ParameterSource.DEFAULT,
+        bare_names=bare_names or escriptorium,
+        nested=not escriptorium,
     )
     run_job(job, inputs, selection, execution, resume=resume)

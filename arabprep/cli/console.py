@@ -1,14 +1,16 @@
 """Progress and problems, on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
 
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.worker import Outcome
-from arabprep.errors import HINT
+from arabprep.errors import HINT, InputError
 
 
 @contextmanager
@@ -61,3 +63,32 @@ def report_problems(page: InputPage, outcome: Outcome) -> None:
         if page.is_piped:
             error = error.replace(str(page.path), "standard input")
         tell(f"error: {error}" if named else f"error: {page}: {error}")
+
+
+def reported(
+    pages: Sequence[InputPage], results: Iterator[tuple[int, Outcome]]
+) -> Iterator[tuple[InputPage, Outcome]]:
+    """Show progress and problems. What would fail every page, like a missing engine, ends it."""
+    with progress_bar("pages", len(pages)) as advance:
+        for index, outcome in results:
+            error = outcome.error
+            if error and error.exit_status > 1 and not isinstance(error, InputError):
+                raise error
+            report_problems(pages[index], outcome)
+            yield pages[index], outcome
+            advance()
+
+
+def exit_status(outcome: Outcome) -> int:
+    """What the command ends with, if no other page did worse."""
+    return outcome.error.exit_status if outcome.error else 0
+
+
+def sum_up(statuses: Counter[int], total: int, started: float, if_failed: str = "") -> None:
+    """Say how many pages ended each way. Those of the `total` with no status were skipped."""
+    counts = (statuses[0], total - statuses.total(), statuses.total() - statuses[0])
+    parts = [
+        f"{n} {what}" for n, what in zip(counts, ("done", "skipped", "failed"), strict=True) if n
+    ]
+    where = if_failed if counts[-1] else ""
+    tell(f"pages: {', '.join(parts)} in {time.monotonic() - started:.1f} s{where}")

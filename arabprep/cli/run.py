@@ -2,23 +2,24 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import click
 
+from arabprep.batch.books import Book, bind, clear_parts, find_books, with_page_outputs
 from arabprep.batch.dispatch import carry_out
 from arabprep.batch.guard import check_outputs
 from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
 from arabprep.batch.job import Job
 from arabprep.batch.keeping import alone_in
-from arabprep.batch.record import RECORD_NAME, Record
+from arabprep.batch.record import RECORD_NAME, Record, own_outputs
 from arabprep.batch.runners import Execution, Runner, in_order, open_runner
 from arabprep.batch.selection import Selection
-from arabprep.batch.worker import Outcome
-from arabprep.cli.console import progress_bar, report_problems, tell
-from arabprep.errors import InputError, UsageError
+from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
+from arabprep.errors import UsageError
 
 PAGE_BREAK = "\f"  # between pages on standard output, as Tesseract and pdftotext have it
 
@@ -29,8 +30,10 @@ def run_job(
     """Do every page, say how it went, and exit with the worst status."""
     with open_runner(execution) as runner:
         others: Counter[str] = Counter()
+        among_inputs = any(path.resolve() == job.folder for path in inputs)
+        own = own_outputs(job.folder) if job.folder and among_inputs else ()
         pages = find_pages(
-            inputs, runner, exclude=job.folder, selection=selection, passed_over=others
+            inputs, runner, exclude=job.folder, selection=selection, passed_over=others, own=own
         )
         if job.folder:
             check_outputs(job, job.folder, pages)
@@ -49,24 +52,49 @@ def _write_pages(
     started = time.monotonic()
     record = Record(folder, job)
     record.begin()
-    finished = record.finished() if resume else set()
+    finished = record.finished() if resume else {}
+    books = find_books(pages) if "pdf" in job.formats else []
+    bound = {book.whole.path for book in books if record.joint_request(book.pages) in finished}
     requests = {
         page: request
         for page in record.with_own_outputs(pages)
-        if (request := record.request(page)) not in finished
+        if page.path not in bound and (request := record.request(page)) not in finished
     }
     due = list(requests)
     statuses: Counter[int] = Counter()
-    for page, outcome in _reported(due, runner.map(partial(carry_out, job), due)):
+    for page, outcome in reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
-        statuses[_status(outcome)] += 1
-    counts = (statuses[0], len(pages) - len(due), len(due) - statuses[0])
-    parts = [
-        f"{n} {what}" for n, what in zip(counts, ("done", "skipped", "failed"), strict=True) if n
+        statuses[exit_status(outcome)] += 1
+    status = _bind([book for book in books if book.whole.path not in bound], folder, record, runner)
+    sum_up(statuses, len(pages), started, f"; see {folder / RECORD_NAME}")
+    return max(status, *statuses, 0)
+
+
+def _bind(books: list[Book], folder: Path, record: Record, runner: Runner) -> int:
+    """Join the pages of each PDF. Those of an incomplete one are kept, for `--resume`."""
+    if not books:
+        return 0
+    finished, status = record.finished(), 0
+    outputs = {
+        page.name: finished[request]
+        for book in books
+        for page in book.pages
+        if (request := record.request(page)) in finished
+    }
+    books = [
+        Book(whole, book.pages, frozenset(p.page for p in book.pages if p.name not in outputs))
+        for book, whole in zip(books, record.with_own_outputs(b.whole for b in books), strict=True)
     ]
-    where = f"; see {folder / RECORD_NAME}" if counts[-1] else ""
-    tell(f"pages: {', '.join(parts)} in {time.monotonic() - started:.1f} s{where}")
-    return max(statuses, default=0)
+    for index, outcome in runner.map(partial(bind, folder), books):
+        book, status = books[index], max(status, exit_status(outcome))
+        report_problems(book.whole, outcome)
+        if book.unread or outcome.error:
+            record.add(book.whole, "", outcome)
+        else:
+            outcome = replace(outcome, value=with_page_outputs(outcome.value, book, outputs))
+            record.add(book.whole, record.joint_request(book.pages), outcome)
+            clear_parts(folder, book)
+    return status
 
 
 def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
@@ -74,26 +102,8 @@ def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
     results = in_order(runner.map(partial(carry_out, job), pages))
-    for index, (_, outcome) in enumerate(_reported(pages, results)):
+    for index, (_, outcome) in enumerate(reported(pages, results)):
         text = (PAGE_BREAK if index else "") + (outcome.value.text if outcome.value else "")
         click.echo(text.encode("utf-8", "replace"), nl=False)  # UTF-8 whatever the locale
-        status = max(status, _status(outcome))
+        status = max(status, exit_status(outcome))
     return status
-
-
-def _reported(
-    pages: list[InputPage], results: Iterator[tuple[int, Outcome]]
-) -> Iterator[tuple[InputPage, Outcome]]:
-    """Show progress and problems. What would fail every page, like a missing engine, ends it."""
-    with progress_bar("pages", len(pages)) as advance:
-        for index, outcome in results:
-            error = outcome.error
-            if error and error.exit_status > 1 and not isinstance(error, InputError):
-                raise error
-            report_problems(pages[index], outcome)
-            yield pages[index], outcome
-            advance()
-
-
-def _status(outcome: Outcome) -> int:
-    return outcome.error.exit_status if outcome.error else 0

@@ -79,6 +79,11 @@ def _engine_settings(**values: Any) -> "EngineSettings":
     return EngineSettings(**values)
 
 
+def _locate_model(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    """A link keeps its name, which tells its format. A mere name is for the engine to look up."""
+    return path.parent.resolve() / path.name if path and path.exists() else path
+
+
 def _check_variables(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> Any:
     for pair in pairs:
         if "=" not in pair:
@@ -95,12 +100,14 @@ def engine_switches(command: Command) -> Command:
         "model": click.option(
             "--model",
             "-m",
-            type=click.Path(path_type=Path, resolve_path=True),
+            type=click.Path(path_type=Path),
+            callback=_locate_model,
             help="Kraken's recognition model, or a Tesseract .traineddata file.",
         ),
         "handwriting_model": click.option(
             "--handwriting-model",
-            type=click.Path(path_type=Path, resolve_path=True),
+            type=click.Path(path_type=Path),
+            callback=_locate_model,
             help="A Kraken model for the pages that are handwritten.",
         ),
         "psm": click.option(

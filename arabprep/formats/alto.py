@@ -3,7 +3,7 @@
 from arabprep import __version__
 from arabprep.arrays import Points
 from arabprep.formats import markup
-from arabprep.formats.markup import DIRECTION, Element, add, point_list
+from arabprep.formats.markup import DIRECTION, Element, add
 from arabprep.formats.placement import Placement, bounds
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
@@ -50,7 +50,7 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
     left, top, right, bottom = bounds(polygon)
     box = {"HPOS": left, "VPOS": top, "WIDTH": right - left, "HEIGHT": bottom - top}
     element = add(parent, tag, ID=name, **box, **more)
-    add(add(element, "Shape"), "Polygon", POINTS=point_list(polygon))
+    add(add(element, "Shape"), "Polygon", POINTS=_numbers(polygon))
     return element
 
 
@@ -70,7 +70,7 @@ def _add_region(space: Element, region: Region, name: str) -> None:
 
 def _add_line(block: Element, line: Line, name: str) -> None:
     element = _add_shape(block, "TextLine", name, line.polygon)
-    element.set("BASELINE", point_list(line.baseline))
+    element.set("BASELINE", _numbers(line.baseline))
     element.set("BASEDIRECTION", DIRECTION[line.script])
     for number, word in enumerate(markup.text_carriers(line), 1):
         if number > 1:
@@ -79,3 +79,8 @@ def _add_line(block: Element, line: Line, name: str) -> None:
         string = _add_shape(element, "String", f"{name}w{number}", word.polygon, **reading)
         for part, subword in enumerate(word.subwords, 1):
             _add_shape(string, "Glyph", f"{name}w{number}s{part}", subword.polygon, CONTENT=UNREAD)
+
+
+def _numbers(points: Points) -> str:
+    """As "x y x y". ALTO also allows "x,y x,y", which eScriptorium cannot read."""
+    return " ".join(map(str, points.ravel().tolist()))

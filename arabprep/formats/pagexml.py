@@ -1,6 +1,7 @@
 """PAGE 2019."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timezone
 
 from arabprep.arrays import Points
@@ -60,6 +61,17 @@ def to_page_xml(
         for block in sheet.iter(f"{{{NAMESPACE}}}TextRegion"):
             block.set("production", PRODUCTION[page.category])
     return finish(root)
+
+
+def unnested(page: Page) -> Page:
+    """Tables and figures with lines as plain text regions, for readers that look no deeper."""
+    regions = (
+        replace(region, kind="text", cells=())
+        if region.lines and region.kind in ("table", "figure")
+        else region
+        for region in page.regions
+    )
+    return replace(page, regions=tuple(regions))
 
 
 def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: object) -> Element:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import lru_cache, partial
 from pathlib import Path
-from threading import Lock
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ SCAN_COVERAGE = 0.5  # pictures that cover this share of the page make it a scan
 MIN_PICTURE_SHARE = 0.02  # a stamp or a logo does not set the resolution
 FORM_DEPTH = 4
 INSET = 0.1  # pixels
-_PDFIUM = Lock()  # the library allows one caller at a time, even on different documents
+PDFIUM_LOCK = RLock()  # the library allows one caller at a time, even on different documents
 
 
 def count_pages(path: Path) -> int:
@@ -65,7 +65,7 @@ def _draw(sheet: pdfium.PdfPage, width: int, height: int) -> Pixels:
 @contextmanager
 def _open(path: Path) -> Iterator[pdfium.PdfDocument]:
     try:
-        with _PDFIUM, path.open("rb") as file, closing(pdfium.PdfDocument(file)) as document:
+        with PDFIUM_LOCK, path.open("rb") as file, closing(pdfium.PdfDocument(file)) as document:
             check_page_count(str(path), len(document))
             yield document
     except pdfium.PdfiumError as error:

@@ -1,13 +1,15 @@
 """A page's shapes, moved from the flat page to the image that a document describes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Points, Size
+from arabprep.formats.outlines import clipped, holding, simple
 from arabprep.options import Level
-from arabprep.page import Line, Page, Region, SubWord, Word
+from arabprep.page import Cell, Line, Page, Region, SubWord, Word
 
 STEPS_ACROSS = 100  # a straight edge bends in the source: follow it at this many points a page
 TOLERANCE = 0.75  # pixels that a simplified outline may stray, just above the rounding's own
@@ -26,31 +28,22 @@ class Placement:
         return self.page.warp.size if self.flat else self.page.warp.source_size
 
     def regions(self, level: Level = "subword") -> tuple[Region, ...]:
-        """The page's regions, with all that they hold down to `level`."""
-        return tuple(
-            replace(
-                region,
-                polygon=self.polygon(region.polygon),
-                lines=tuple(self._line(line, level) for line in region.lines),
-                cells=tuple(replace(c, polygon=self.polygon(c.polygon)) for c in region.cells),
-            )
-            for region in self.page.regions
-        )
+        """The page's regions, with all that they hold down to `level`, each inside its parent."""
+        return tuple(self._region(region, level) for region in self.page.regions)
 
     def polygon(self, polygon: Points) -> Points:
-        """A closed outline of at least three points."""
+        """A simple closed outline of at least four points."""
         dense = self._map(np.vstack([polygon, polygon[:1]]))
         outline = cv2.approxPolyDP(dense, TOLERANCE, True)[:, 0]
-        if len(outline) >= 3:
-            return outline
-        (left, top), (right, bottom) = dense.min(axis=0), dense.max(axis=0)
-        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+        return simple(outline if len(outline) >= 4 else dense, self.size)
 
     def polyline(self, points: Points) -> Points:
         """An open line of at least two points, in the same direction."""
         dense = self._map(points)
         line = cv2.approxPolyDP(dense, TOLERANCE, False)[:, 0]
-        return line if len(line) >= 2 else dense[[0, -1]]
+        if np.ptp(line, axis=0).any():
+            return line
+        return (dense[0] + np.array([(-1, 0), (1, 0)])).clip(0, np.array(self.size) - 1)
 
     def _map(self, points: Points) -> Points:
         warp = self.page.warp
@@ -62,19 +55,31 @@ class Placement:
         mapped = dense if self.flat else warp.to_source(dense)
         return np.rint(mapped).clip(0, np.array(self.size) - 1).astype(np.int32)
 
-    def _line(self, line: Line, level: Level) -> Line:
-        words = line.words if level in ("word", "subword") else ()
-        return replace(
-            line,
-            baseline=self.polyline(line.baseline),
-            polygon=self.polygon(line.polygon),
-            words=tuple(self._word(word, level) for word in words),
+    def _region(self, region: Region, level: Level) -> Region:
+        lines = tuple(self._line(line, level) for line in region.lines)
+        cells = tuple(
+            replace(cell, polygon=self._holding(cell, [lines[n] for n in cell.line_indices]))
+            for cell in region.cells
         )
+        polygon = self._holding(region, [*lines, *cells])
+        return replace(region, polygon=polygon, lines=lines, cells=cells)
 
-    def _word(self, word: Word, level: Level) -> Word:
-        parts = word.subwords if level == "subword" else ()
-        subwords = tuple(SubWord(polygon=self.polygon(part.polygon)) for part in parts)
-        return replace(word, polygon=self.polygon(word.polygon), subwords=subwords)
+    def _holding(self, parent: Region | Cell, children: Sequence[Line | Cell]) -> Points:
+        return holding(self.polygon(parent.polygon), [each.polygon for each in children], self.size)
+
+    def _line(self, line: Line, level: Level) -> Line:
+        baseline, outline = self.polyline(line.baseline), self.polygon(line.polygon)
+        wanted = line.words if level in ("word", "subword") else ()
+        words = tuple(self._word(word, outline, level) for word in wanted)
+        outline = holding(outline, [word.polygon for word in words], self.size, baseline)
+        return replace(line, baseline=baseline, polygon=outline, words=words)
+
+    def _word(self, word: Word, line: Points, level: Level) -> Word:
+        outline = clipped(self.polygon(word.polygon), line, self.size)
+        wanted = word.subwords if level == "subword" else ()
+        parts = [clipped(self.polygon(part.polygon), line, self.size) for part in wanted]
+        subwords = tuple(SubWord(polygon=part) for part in parts)
+        return replace(word, polygon=holding(outline, parts, self.size), subwords=subwords)
 
 
 def densify(points: Points, step: float) -> Points:

@@ -29,7 +29,11 @@ def encode_png(
     if dpi is None:
         return png
     across, down = (round(dpi * INCHES_PER_METRE * aspect**power) for power in (0.5, -0.5))
-    chunk = b"pHYs" + struct.pack(">IIB", across, down, 1)
+    return with_chunk(png, b"pHYs" + struct.pack(">IIB", across, down, 1))
+
+
+def with_chunk(png: bytes, chunk: bytes) -> bytes:
+    """The file with one more chunk, given as its type and its data, straight after the header."""
     framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
     return png[:HEADER_END] + framed + png[HEADER_END:]
 

@@ -1,5 +1,6 @@
 """The one map between the user's image and the flat page."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
@@ -75,8 +76,7 @@ class Warp:
         if size == self.source_size:
             return self
         factors = np.divide(size, self.source_size)
-        meshes = (replace(mesh, nodes=(mesh.nodes + 0.5) * factors - 0.5) for mesh in self._meshes)
-        return Warp(tuple(meshes), size)
+        return moved(self, lambda points: (points + 0.5) * factors - 0.5, size)
 
     def apply(self, image: Pixels) -> Pixels:
         """Resample a uint8 image of `source_size` into the flat page. The outside is white."""
@@ -91,6 +91,15 @@ class Warp:
         for leaf, (left, right) in zip(leaves, self.spans, strict=True):
             flat[: len(leaf), left:right] = leaf
         return flat
+
+
+def moved(warp: Warp, move: Callable[[Points], Points], size: Size) -> Warp:
+    """The same flat page, in the image of `size` that the affine `move` makes of its source."""
+    meshes = (
+        replace(mesh, nodes=move(mesh.nodes.reshape(-1, 2)).reshape(mesh.nodes.shape))
+        for mesh in warp._meshes
+    )
+    return Warp(tuple(meshes), size)
 
 
 def _as_points(points: ArrayLike) -> Points:

@@ -14,6 +14,7 @@ from arabprep.errors import MissingDependencyError
 from arabprep.options import Options
 from arabprep.page import LINES_STEP, Line, Page, SubWord, Word
 from arabprep.reading.fallback import with_missed_writing
+from arabprep.reading.word_outlines import around_ink
 
 ENTRY_POINT_GROUP = "arabprep.engines"
 
@@ -113,7 +114,7 @@ def recognise(page: Page, engine: Engine) -> Page:
     """
     readings = engine.read_lines(page) if page.lines else ()
     page = page.with_lines(
-        replace(line, text=read.text, confidence=read.confidence, words=_merge_words(line, read))
+        replace(line, text=read.text, confidence=read.confidence, words=_words(page, line, read))
         for line, read in zip(page.lines, readings, strict=True)
     )
     warnings = dict.fromkeys(
@@ -126,19 +127,20 @@ def recognise(page: Page, engine: Engine) -> Page:
     return page
 
 
-def _merge_words(line: Line, reading: Reading) -> tuple[Word, ...]:
-    """The engine's words, each grown to hold the sub-words that lie nearest to it."""
+def _words(page: Page, line: Line, reading: Reading) -> tuple[Word, ...]:
+    """The engine's words around their ink, each grown to hold the sub-words nearest to it."""
+    words = around_ink(reading.words, line, page.image)
     subwords = [subword for word in line.words for subword in word.subwords]
-    if not reading.words or not subwords:
-        return reading.words or line.words
-    outlines = [word.polygon.astype(np.float32) for word in reading.words]
+    if not words or not subwords:
+        return words or line.words
+    outlines = [word.polygon.astype(np.float32) for word in words]
     shares: list[list[SubWord]] = [[] for _ in outlines]
     for subword in subwords:
         centre = subword.polygon.mean(axis=0).tolist()
         depths = [cv2.pointPolygonTest(outline, centre, True) for outline in outlines]
         shares[int(np.argmax(depths))].append(subword)
     merged = []
-    for word, share in zip(reading.words, shares, strict=True):
+    for word, share in zip(words, shares, strict=True):
         corners = np.vstack([word.polygon, *(subword.polygon for subword in share)])
         hull = cv2.convexHull(corners.astype(np.float32))[:, 0].astype(float)
         merged.append(replace(word, polygon=hull, subwords=tuple(share)))

@@ -1,6 +1,7 @@
 """`dewarp` and `arabseg` inside Kraken's real command line, with the demo model."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from hosts import assert_on_their_words, bent_page, cer, command
+from hosts import arabprep_command, assert_on_their_words, bent_page, cer, command
 from lxml import etree
 from PIL import Image
 
@@ -35,6 +36,7 @@ def invoke():
         def invoke(cli, *arguments):
             result = CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
             assert result.exit_code == 0, result.output
+            return result.stdout
 
         yield invoke
 
@@ -178,3 +180,52 @@ def test_our_xml_loads_in_kraken_and_ketos(kraken, invoke, write):
     invoke(ketos, "--workers", "0", "compile", "-f", "xml", "-o", "set.arrow", "read.xml")
     compiled = pyarrow.ipc.open_file("set.arrow").read_all()["lines"].to_pylist()
     assert [line["text"] for line in compiled] == read.text.splitlines()
+
+
+@pytest.mark.parametrize("chain", ["binarize dewarp segment", "dewarp binarize segment"])
+def test_pages_after_one_that_fails_in_krakens_own_stage_keep_their_images(kraken, chain):
+    pages = [Image.fromarray(bent_page(seed=n, width=600 + 100 * n).image) for n in (1, 2)]
+    Image.new("L", (600, 800), 255).save(
+        "book.pdf", resolution=300, save_all=True, append_images=pages
+    )
+    kraken("--no-raise-on-error", "-a", "-f", "pdf", "-I", "book.pdf", "-o", ".xml", *chain.split())
+    assert not Path("book.pdf_000000.xml").exists()
+    for stem in ("book.pdf_000001", "book.pdf_000002"):
+        tree, image = etree.parse(f"{stem}.xml"), Path(f"{stem}.page.png").absolute()
+        assert tree.findtext(".//{*}fileName") == str(image)
+        assert int(tree.find(".//{*}Page").get("WIDTH")) == Image.open(image).width
+
+
+def test_a_second_run_passes_over_the_images_that_the_first_one_kept(kraken):
+    for _ in range(2):
+        Path("in.xml").unlink(missing_ok=True)
+        kraken("-a", "-I", "*.png", "-o", ".xml", "dewarp", "arabseg")
+    assert sorted(path.name for path in Path().iterdir()) == ["in.page.png", "in.png", "in.xml"]
+    assert_fits_its_image("in.xml")
+
+
+def test_the_users_own_page_of_that_name_is_safe(kraken):
+    Image.open("in.png").save("in.page.png")
+    before = Path("in.page.png").read_bytes()
+    with pytest.raises(arabprep.ArabprepError, match="is an input"):
+        kraken("-a", "-I", "*.png", "-o", ".xml", "dewarp", "arabseg")
+    assert Path("in.page.png").read_bytes() == before
+
+
+def test_an_output_of_a_dash_is_printed(kraken):
+    found = json.loads(kraken("-i", "in.png", "-", "arabseg"))
+    assert len(found["lines"]) == LINES
+    assert [path.name for path in Path().iterdir()] == ["in.png"]
+
+
+@pytest.mark.parametrize("how", ["fetched", "linked"])
+def test_a_model_is_found_by_its_name_and_through_a_link(tmp_path, how):
+    Image.fromarray(bent_page().image).save(tmp_path / "in.png")
+    folder = tmp_path / "data/htrmopo/0a1b" if how == "fetched" else tmp_path
+    folder.mkdir(parents=True, exist_ok=True)
+    (tmp_path / "blob").write_bytes(DEMO_MODEL.read_bytes())
+    (folder / "mine.safetensors").symlink_to(tmp_path / "blob")
+    flags = ("--engine", "kraken", "--model", "mine.safetensors")
+    home = {**os.environ, "XDG_DATA_HOME": str(tmp_path / "data")}
+    done = arabprep_command("ocr", "in.png", *flags, cwd=tmp_path, env=home)
+    assert cer(done.stdout, bent_page().text) < FLAT_CER

@@ -8,8 +8,18 @@ import ocrmypdf
 import pikepdf
 import pypdfium2
 import pytest
-from hosts import bent_page, cer, command
+from hosts import (
+    bent_page,
+    cer,
+    command,
+    first_on_path,
+    in_pdfium,
+    in_poppler,
+    share_of_ink_under_text,
+)
 from PIL import Image, ImageOps
+
+import arabprep
 
 DPI = 200
 QUICK = ("-l", "ara", "--tesseract-pagesegmode", "6", "--output-type", "pdf", "-O0", "-j", "1")
@@ -32,17 +42,6 @@ def page_image(path, page=0):
     with pikepdf.open(path) as pdf:
         (image,) = pdf.pages[page].get_images().values()
         return pikepdf.PdfImage(image).as_pil_image().copy()
-
-
-def share_of_ink_under_text(path):
-    page = pypdfium2.PdfDocument(path)[0]
-    ink = np.array(page.render(scale=2).to_pil().convert("L"))[::-1] < 128
-    covered, text = np.zeros_like(ink), page.get_textpage()
-    for index in range(text.count_chars()):
-        left, bottom, right, top = (round(2 * v) for v in text.get_charbox(index, loose=True))
-        covered[bottom:top, left:right] = True
-    assert covered.mean() < 0.4  # or covering the ink would prove nothing
-    return covered[ink].mean()
 
 
 @pytest.fixture(scope="module")
@@ -142,3 +141,55 @@ def test_a_curled_scan_reads_better(shared, tmp_path):
     _, before = convert(tmp_path / "scan.pdf", "before")
     _, after = convert(tmp_path / "scan.pdf", "after", "--dewarp")
     assert cer(after, truth) < cer(before, truth) - 1
+
+
+def with_defaults(source, output, *arguments, **settings):
+    call = [command("ocrmypdf"), "-l", "ara", *map(str, arguments), source, output]
+    done = subprocess.run(call, capture_output=True, text=True, **settings)
+    assert done.returncode == 0, done.stderr
+    return output
+
+
+@pytest.fixture(scope="module")
+def as_ocr_reads(scan):
+    return arabprep.recognise(arabprep.process(scan), arabprep.load_engine()).text
+
+
+@pytest.mark.parametrize(
+    "more", [(), ("--output-type", "pdfa", "--pdfa-image-compression", "jpeg")]
+)
+def test_by_default_the_text_layer_is_what_ocr_reads(scan, tmp_path, as_ocr_reads, more):
+    output = with_defaults(scan, tmp_path / "out.pdf", "--dewarp", *more)
+    assert cer(in_pdfium(output), as_ocr_reads) < 1.5
+    assert cer(in_poppler(output), as_ocr_reads) < 1.5
+    assert share_of_ink_under_text(output) > 0.85
+
+
+def test_the_other_renderer_gets_our_lines_too(scan, tmp_path, as_ocr_reads):
+    sidecar = tmp_path / "out.txt"
+    flags = ("--dewarp", "--pdf-renderer", "fpdf2", "--sidecar", sidecar)
+    output = with_defaults(scan, tmp_path / "out.pdf", *flags)
+    assert cer(sidecar.read_text("utf-8"), as_ocr_reads) < 1.5
+    assert share_of_ink_under_text(output) > 0.7
+
+
+def test_a_switch_gives_the_layout_back_to_tesseract(scan, tmp_path):
+    output = with_defaults(scan, tmp_path / "out.pdf", "--dewarp", "--engine-layout")
+    with pikepdf.open(output) as pdf:
+        assert "fpdf2" in str(pdf.docinfo.Creator)
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_rotate_pages_stands_a_bent_page_up(tmp_path, turns):
+    Image.fromarray(np.rot90(bent_page().image, turns)).save(tmp_path / "in.pdf", resolution=DPI)
+    output = with_defaults(tmp_path / "in.pdf", tmp_path / "out.pdf", "--dewarp", "--rotate-pages")
+    assert cer(in_pdfium(output), bent_page().text) < 8
+    assert share_of_ink_under_text(output) > 0.85
+
+
+def test_over_the_linked_wrapper_the_text_layer_has_whole_words(scan, tmp_path):
+    (tmp_path / "tesseract").symlink_to(command("arabprep-tesseract"))
+    output = with_defaults(scan, tmp_path / "out.pdf", env=first_on_path(tmp_path))
+    for text in (in_pdfium(output), in_poppler(output)):
+        assert len(set(text.split()) & set(bent_page().centres)) > 0.75 * len(bent_page().centres)
+    assert share_of_ink_under_text(output) > 0.5

@@ -52,30 +52,40 @@ def tsv_boxes(table, level=5, page=1):
             yield row["text"], (x, y, x + width, y + height)
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+@pytest.fixture(scope="module", params=[ARABIC, ARABIC[:2]], ids=["its layout", "our lines"])
+def outputs(tmp_path_factory, request):
     """A colour page, and every output that one call makes of it."""
-    folder = tmp_path_factory.mktemp("wrapper")
-    ImageOps.colorize(Image.fromarray(bent_page().image), "navy", "white").save(folder / NAME)
-    done = run(NAME, "out", *ARABIC, "txt", "tsv", "hocr", "alto", "pdf", "makebox", cwd=folder)
+    folder = with_page(tmp_path_factory.mktemp("outputs"))
+    formats = ("txt", "tsv", "hocr", "alto", "pdf", "makebox")
+    done = run(NAME, "out", *request.param, *formats, cwd=folder)
     assert done.returncode == 0, done.stderr
     return folder
 
 
-def test_text_is_better_than_tesseracts_own(folder):
-    alone = run(folder / NAME, "-", *ARABIC, program=TESSERACT).stdout.decode()
-    flat = cer((folder / "out.txt").read_text("utf-8"), bent_page().text)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return with_page(tmp_path_factory.mktemp("wrapper"))
+
+
+def with_page(folder):
+    ImageOps.colorize(Image.fromarray(bent_page().image), "navy", "white").save(folder / NAME)
+    return folder
+
+
+def test_text_is_better_than_tesseracts_own(outputs):
+    alone = run(outputs / NAME, "-", *ARABIC, program=TESSERACT).stdout.decode()
+    flat = cer((outputs / "out.txt").read_text("utf-8"), bent_page().text)
     assert flat < min(8, cer(alone, bent_page().text) / 2)
 
 
-def test_tsv_boxes_lie_on_the_users_image(folder):
-    table = (folder / "out.tsv").read_text("utf-8")
+def test_tsv_boxes_lie_on_the_users_image(outputs):
+    table = (outputs / "out.tsv").read_text("utf-8")
     assert list(tsv_boxes(table, level=1)) == [("", (0, 0, *bent_page().image.shape[::-1]))]
     assert_on_their_words(tsv_boxes(table), bent_page().centres)
 
 
-def test_hocr_names_and_fits_the_users_image(folder):
-    tree = etree.parse(folder / "out.hocr")
+def test_hocr_names_and_fits_the_users_image(outputs):
+    tree = etree.parse(outputs / "out.hocr")
     height, width = bent_page().image.shape
     (title,) = tree.xpath("//*[@class='ocr_page']/@title")
     assert title.startswith(f'image "{NAME}"; bbox 0 0 {width} {height};')
@@ -95,8 +105,8 @@ def test_hocr_baselines_follow_the_users_lines(tmp_path):
         assert np.abs(bottom + offset + slope * (x - left) - y).max() < 15  # a descender's depth
 
 
-def test_alto_names_and_fits_the_users_image(folder):
-    tree = etree.parse(folder / "out.xml")
+def test_alto_names_and_fits_the_users_image(outputs):
+    tree = etree.parse(outputs / "out.xml")
     assert tree.findtext(".//{*}fileName") == NAME
     page = tree.find(".//{*}Page")
     assert (int(page.get("HEIGHT")), int(page.get("WIDTH"))) == bent_page().image.shape
@@ -108,16 +118,16 @@ def test_alto_names_and_fits_the_users_image(folder):
     assert_on_their_words(boxes, bent_page().centres)
 
 
-def test_letter_boxes_hold_ink_of_the_users_image(folder):
+def test_letter_boxes_hold_ink_of_the_users_image(outputs):
     upwards = bent_page().image[::-1]
-    rows = [row.split()[1:5] for row in (folder / "out.box").read_text("utf-8").splitlines()]
+    rows = [row.split()[1:5] for row in (outputs / "out.box").read_text("utf-8").splitlines()]
     inked = [(upwards[int(b) : int(t), int(a) : int(r)] < 128).any() for a, b, r, t in rows]
     assert len(inked) > 200
     assert np.mean(inked) > 0.97
 
 
-def test_pdf_shows_the_flat_page_in_colour(folder):
-    shown = np.array(pypdfium2.PdfDocument(folder / "out.pdf")[0].render().to_pil().convert("RGB"))
+def test_pdf_shows_the_flat_page_in_colour(outputs):
+    shown = np.array(pypdfium2.PdfDocument(outputs / "out.pdf")[0].render().to_pil().convert("RGB"))
     ink = shown[..., 0] < 100
     assert (shown[ink, 2].astype(int) - shown[ink, 0]).mean() > 60
     inked_rows = ink.any(axis=1).astype(int)
@@ -140,15 +150,17 @@ def two_pages(folder):
 
 
 @pytest.mark.parametrize("name", ["book.tif", "list.txt"])
-def test_each_page_of_many_has_its_own_warp(folder, two_pages, name):
-    done = run(name, "-", *ARABIC, "-c", "tessedit_create_tsv=1", cwd=folder)
+@pytest.mark.parametrize("options", [ARABIC, ARABIC[:2]])
+def test_each_page_of_many_has_its_own_warp(folder, two_pages, name, options):
+    done = run(name, "-", *options, "-c", "tessedit_create_tsv=1", cwd=folder)
     for number, page in enumerate(two_pages, 1):
         assert_on_their_words(tsv_boxes(done.stdout.decode(), page=number), page.centres)
     assert b"arabprep-" not in done.stderr
 
 
-def test_one_page_can_be_chosen(folder, two_pages):
-    done = run("book.tif", "-", *ARABIC, "-c", "tessedit_page_number=1", "tsv", cwd=folder)
+@pytest.mark.parametrize("options", [ARABIC, ARABIC[:2]])
+def test_one_page_can_be_chosen(folder, two_pages, options):
+    done = run("book.tif", "-", *options, "-c", "tessedit_page_number=1", "tsv", cwd=folder)
     assert len(tsv_rows(done.stdout.decode(), level=1)) == 1
     assert_on_their_words(tsv_boxes(done.stdout.decode()), two_pages[1].centres)
 

@@ -72,7 +72,7 @@ def table(*texts):
 
 
 def points_of(text):
-    return np.array([pair.split(",") for pair in text.split()], float)
+    return np.array(text.replace(",", " ").split(), int).reshape(-1, 2)
 
 
 TABLE = table("جدول", "الأسعار", "قلم", "12", "ملاحظة")

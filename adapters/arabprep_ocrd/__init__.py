@@ -1,0 +1,1 @@
+"""Two OCR-D processors: ocrd-arabprep-dewarp and ocrd-arabprep-segment."""

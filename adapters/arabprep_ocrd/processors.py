@@ -1,0 +1,94 @@
+"""What the two processors do with each page of a workspace."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from ocrd import OcrdPageResult, OcrdPageResultImage, Processor
+from ocrd_models.ocrd_page import PageType, parseString
+from ocrd_utils import points_from_polygon, polygon_from_points, transform_coordinates
+from PIL import Image
+
+import arabprep
+from arabprep.formats.images import as_scan
+from arabprep.formats.outlines import holding
+from arabprep.formats.png import flat_dpi
+from arabprep.geometry.warp import moved
+
+# All that has coordinates, and all that `ocrd-arabprep-segment` writes.
+REGION_KINDS = (
+    "Text Image LineDrawing Graphic Table Chart Map Separator Maths Chem Music Advert Noise "
+    "Unknown Custom"
+)
+OWN_KINDS = ("TextRegion", "TableRegion", "ImageRegion")
+ATTRIBUTES = ("primaryScript", "readingDirection", "textLineOrder")
+
+
+class _Processor(Processor):
+    def _process(self, sheet: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
+        """Our page, the stated resolution, and the matrix from the PAGE's image to the one read."""
+        # We binarise for ourselves, and an engine reads grey better.
+        image, place, _ = self.workspace.image_from_page(
+            sheet, page_id, feature_filter="binarized", fill="white"
+        )
+        image = image.copy()
+        image.info.pop("exif", None)  # OCR-D's coordinates count the stored pixels
+        page = arabprep.process(as_scan(image), arabprep.Options(**self.parameter, **fixed))
+        for warning in page.warnings:
+            self.logger.warning("page %s: %s", page_id, warning)
+        if sheet.get_AllRegions():
+            self.logger.warning("page %s: its regions are not carried into the output", page_id)
+        return page, place.get("DPI"), place["transform"]
+
+
+class Dewarp(_Processor):
+    """Flatten each page, and even out its light.
+
+    The flat page becomes the image of the new PAGE file. It cannot be an AlternativeImage, whose
+    coordinates OCR-D takes to be an affine map of the original's.
+    """
+
+    executable = "ocrd-arabprep-dewarp"
+
+    def process_page_pcgts(self, *inputs: Any, page_id: str | None = None) -> OcrdPageResult:
+        """Replace the page's image with the flat page."""
+        old = inputs[0].get_Page()
+        page, dpi, _ = self._process(old, page_id, level="page")
+        flat, sheet = Image.fromarray(page.image), PageType(type_=old.get_type())
+        flat.info["dpi"] = (flat_dpi(dpi, page.warp),) * 2
+        for name in ("primaryLanguage", "secondaryLanguage", *ATTRIBUTES):
+            setattr(sheet, name, getattr(old, name))
+        inputs[0].set_Page(sheet)
+        result = OcrdPageResult(inputs[0])
+        result.images.append(OcrdPageResultImage(flat, "IMG-DEWARPED", sheet))
+        return result
+
+
+class Segment(_Processor):
+    """Find typed regions, lines with baselines, and words, in reading order.
+
+    The image stays as it is: on a curled page, the lines curve.
+    """
+
+    executable = "ocrd-arabprep-segment"
+
+    def process_page_pcgts(self, *inputs: Any, page_id: str | None = None) -> OcrdPageResult:
+        """Replace the page's regions with ours."""
+        sheet = inputs[0].get_Page()
+        page, _, matrix = self._process(sheet, page_id)
+        size, back = (sheet.imageWidth, sheet.imageHeight), np.linalg.inv(matrix)
+        warp = moved(page.warp, lambda points: transform_coordinates(points, back), size)
+        xml = arabprep.to_page_xml(replace(page, warp=warp), sheet.imageFilename)
+        found = parseString(xml, silence=True).get_Page()
+        for kind in REGION_KINDS.split():
+            setattr(sheet, f"{kind}Region", [])
+        for name in (*OWN_KINDS, "ReadingOrder", *ATTRIBUTES):
+            setattr(sheet, name, getattr(found, name))
+        if border := sheet.get_Border():
+            inner = [_outline(region) for kind in OWN_KINDS for region in getattr(found, kind)]
+            border.Coords.points = points_from_polygon(holding(_outline(border), inner, size))
+        return OcrdPageResult(inputs[0])
+
+
+def _outline(element: Any) -> np.ndarray:
+    return np.array(polygon_from_points(element.Coords.points), np.int32)

@@ -1,0 +1,106 @@
+"""OCRmyPDF's Tesseract engine with our orientation and, unless it is told not to, our lines."""
+
+import logging
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from ocrmypdf import OcrOptions
+from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
+from ocrmypdf.exceptions import SubprocessOutputError
+from ocrmypdf.pluginspec import OrientationConfidence
+from PIL import Image
+
+import arabprep
+from arabprep.errors import ArabprepError, TooSlowError
+from arabprep.formats.searchable import pdf_page
+from arabprep.formats.text_layer import text_layer
+from arabprep.page import Page
+from arabprep.reading.engine import EngineSettings, options_for
+from arabprep_ocrmypdf.layer import save_layer
+from arabprep_ocrmypdf.plugin import reads_our_lines
+from arabprep_ocrmypdf.raster import OPTIONS, flatten_raster, quarter_turns
+from arabprep_tesseract.engine import TesseractEngine
+
+SURE = 100.0  # OCRmyPDF turns a page above --rotate-pages-threshold, which is 14 by default
+
+log = logging.getLogger("ocrmypdf.arabprep")
+_in_hand = threading.local()  # one thread takes a page from its raster to its text
+
+
+class OwnLinesEngine(TesseractOcrEngine):
+    """Reads the lines that were found when the page was flattened."""
+
+    @staticmethod
+    def get_orientation(input_file: Path, options: OcrOptions) -> OrientationConfidence:
+        if (turns := quarter_turns(input_file)) is None:
+            return TesseractOcrEngine.get_orientation(input_file, options)
+        return OrientationConfidence(90 * turns, SURE)
+
+    @staticmethod
+    def get_deskew(input_file: Path, options: OcrOptions) -> float:
+        """A flat page is level. Measuring its skew would cost time, and turning it sharpness."""
+        return 0.0
+
+    @staticmethod
+    def generate_hocr(
+        input_file: Path, output_hocr: Path, output_text: Path, options: OcrOptions
+    ) -> None:
+        if read := _read(input_file, output_text, options):
+            output_hocr.write_bytes(arabprep.to_hocr(read[0], input_file.name))
+        else:
+            TesseractOcrEngine.generate_hocr(input_file, output_hocr, output_text, options)
+
+    @staticmethod
+    def generate_pdf(
+        input_file: Path, output_pdf: Path, output_text: Path, options: OcrOptions
+    ) -> None:
+        if read := _read(input_file, output_text, options):
+            page, dpi = read
+            text = text_layer(page, flat=False)
+            save_layer(pdf_page(None, page.warp.source_size, dpi, text), output_pdf)
+        else:
+            TesseractOcrEngine.generate_pdf(input_file, output_pdf, output_text, options)
+
+
+def flatten(raster: Path, options: OcrOptions) -> None:
+    """Flatten the image in place, and keep its lines for the reading."""
+    wanted = OPTIONS
+    if reads_our_lines(options):
+        wanted = options_for(_engine(options), replace(OPTIONS, level="line"))
+    _in_hand.pages = {_page_name(raster): flatten_raster(raster, wanted)}
+
+
+def _read(
+    image: Path, output_text: Path, options: OcrOptions
+) -> tuple[Page, tuple[float, float]] | None:
+    """The page on `image`, and the resolution of that; None if Tesseract is to read it alone."""
+    page = vars(_in_hand).pop("pages", {}).get(_page_name(image))
+    if page is None or not reads_our_lines(options):
+        return None
+    try:
+        page = arabprep.recognise(page, _engine(options))
+    except TooSlowError as error:  # OCRmyPDF goes on past such a page
+        page = replace(page, warnings=(f"{error.cause}, so the page has no text",))
+    except ArabprepError as error:
+        raise SubprocessOutputError(str(error)) from error
+    for warning in page.warnings:
+        log.warning("%s", warning)
+    output_text.write_text(page.text, "utf-8")
+    with Image.open(image) as read:  # it may have been scaled since
+        return replace(page, warp=page.warp.from_source(read.size)), read.info["dpi"]
+
+
+def _page_name(file: Path) -> Path:
+    """All the working files of a page start with its number."""
+    return file.with_name(file.name.partition("_")[0])
+
+
+def _engine(options: OcrOptions) -> TesseractEngine:
+    own = options.tesseract
+    flags = {"--oem": own.oem, "--user-words": own.user_words, "--user-patterns": own.user_patterns}
+    return TesseractEngine(
+        EngineSettings(lang="+".join(options.languages), timeout=own.timeout),
+        options={flag: str(value) for flag, value in flags.items() if value is not None},
+        config_files=own.config,
+    )

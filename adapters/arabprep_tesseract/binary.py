@@ -1,0 +1,40 @@
+"""Find the real Tesseract. Users put our wrapper in its place: by a link, a script or a copy."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from arabprep.errors import MissingDependencyError
+
+INSTALL = (
+    "Install it with `apt install tesseract-ocr tesseract-ocr-ara` (Debian, Ubuntu), "
+    "`brew install tesseract tesseract-lang` (macOS) or "
+    "`winget install UB-Mannheim.TesseractOCR` (Windows), and put it on PATH."
+)
+WRAPPER = "arabprep-tesseract"
+# The programs that we have called as Tesseract on the way here. Each of them led to the wrapper.
+CALLED = "ARABPREP_CALLED_AS_TESSERACT"
+
+
+def find_tesseract() -> str:
+    """The first that is not known to be the wrapper. pytesseract's `tesseract_cmd` may name it."""
+    # Only a program that has imported pytesseract can have set that, and the import is slow.
+    module = sys.modules.get("pytesseract")
+    named = module.pytesseract.tesseract_cmd if module else "tesseract"
+    on_path = (shutil.which("tesseract", path=folder) for folder in os.get_exec_path())
+    wrappers = os.environ.get(CALLED, "").split(os.pathsep)
+    for found in filter(None, (shutil.which(named), *on_path)):
+        if Path(found).resolve().stem != WRAPPER and found not in wrappers:
+            return found
+    raise MissingDependencyError("tesseract is not installed", INSTALL)
+
+
+def environment(program: str) -> dict[str, str]:
+    """For a call of `program`. Should that be the wrapper after all, it passes the call on."""
+    return {**os.environ, CALLED: os.environ.get(CALLED, "") + os.pathsep + program}
+
+
+def called_by_us() -> bool:
+    """Whether this process was started in the belief that it is the real Tesseract."""
+    return CALLED in os.environ
