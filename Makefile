@@ -1,4 +1,4 @@
-# `make demo` and `make test` set up all that they need on Debian or Ubuntu.
+# `make demo`, `make serve` and `make test` set up all that they need on Debian or Ubuntu.
 # Elsewhere, install the system packages first: see docs/install.md.
 
 PYTHON ?= python3
@@ -12,11 +12,14 @@ TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tessera
 	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps \
 	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
 
-.PHONY: demo test lint package bench samples
+.PHONY: demo serve test lint package bench samples
 
 demo: $(VENV)/.core
 	$(BIN)/arabprep dewarp samples -o out/flat
 	$(BIN)/arabprep eval samples --psm 6 --report out/report.html
+
+serve: $(VENV)/.web
+	$(BIN)/arabprep serve $(SERVE_FLAGS)
 
 test: $(VENV)/.all
 	$(BIN)/pytest
@@ -41,9 +44,14 @@ $(VENV)/.core: pyproject.toml
 	$(BIN)/pip install --quiet -e .
 	touch $@
 
+$(VENV)/.web: $(VENV)/.core
+	sh scripts/install-packages.sh tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd
+	$(BIN)/pip install --quiet -e '.[web]'
+	touch $@
+
 $(VENV)/.all: $(VENV)/.core
 	sh scripts/install-packages.sh $(TEST_PACKAGES)
-	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,ocrd,dask,heic,dev]'
+	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,ocrd,train,web,dask,heic,dev]'
 	touch $@
 
 .venv-peers/.ready: benchmarks/peers-requirements.txt

@@ -10,24 +10,22 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.errors import MissingDependencyError
 
+REINSTALL = "Install arabprep again with its dependencies, and with pip's --force-reinstall."
+
 
 def run_network(package: str, file: str, batch: Array) -> Array:
     """The output for `batch` of the network in a `file` that the installed `package` holds."""
-    return _load(package, file).run(None, {"x": np.ascontiguousarray(batch, np.float32)})[0]
+    network = open_network(_locate(package, file), REINSTALL)
+    return network.run(None, {"x": np.ascontiguousarray(batch, np.float32)})[0]
 
 
 @cache
-def _load(package: str, file: str) -> Any:
-    remedy = "Install arabprep again with its dependencies, and with pip's --force-reinstall."
-    # The package is not imported: that takes time, and none of its code is needed.
-    found = find_spec(package)
-    path = Path(found.origin).parent / file if found and found.origin else None
-    if path is None or not path.is_file():
-        raise MissingDependencyError(f"the model {file} of {package} is not installed", remedy)
+def open_network(path: Path, remedy: str) -> Any:
+    """The session of a model file. `remedy` says what to do if it is none."""
     try:
         import onnxruntime
     except ImportError as error:
-        raise MissingDependencyError(f"ONNX Runtime cannot be loaded: {error}", remedy) from None
+        raise MissingDependencyError(f"ONNX Runtime cannot be loaded: {error}", REINSTALL) from None
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
@@ -36,3 +34,13 @@ def _load(package: str, file: str) -> Any:
         return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:  # its errors share no other base
         raise MissingDependencyError(f"the model {path} is damaged: {error}", remedy) from None
+
+
+@cache
+def _locate(package: str, file: str) -> Path:
+    # The package is not imported: that takes time, and none of its code is needed.
+    found = find_spec(package)
+    path = Path(found.origin).parent / file if found and found.origin else None
+    if path is None or not path.is_file():
+        raise MissingDependencyError(f"the model {file} of {package} is not installed", REINSTALL)
+    return path

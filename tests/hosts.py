@@ -1,5 +1,6 @@
 """What the tests of the three hosts share."""
 
+import io
 import os
 import subprocess
 import sysconfig
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pypdfium2
+from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 from arabprep.evaluate.profiles import normalise
@@ -84,3 +86,13 @@ def arabprep_command(*arguments, status=0, **settings):
 
 def first_on_path(folder):
     return {**os.environ, "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
+
+
+def encoded(image):
+    file = io.BytesIO()
+    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(file, "PNG")
+    return file.getvalue()
+
+
+def send(client, content, name="a.png", **options):
+    return client.post("documents", files={"file": (name, content)}, data=options)

@@ -55,7 +55,9 @@ def surface():
     for package in (arabprep, arabprep_kraken):
         for name in package.__all__:
             yield from describe(f"{package.__name__}.{name}", getattr(package, name))
-    for name, command in main.commands.items():
+    commands = dict(main.commands)
+    commands |= {f"account {name}": each for name, each in commands["account"].commands.items()}
+    for name, command in commands.items():
         for option in command.params:
             flags = [*option.opts, *option.secondary_opts, *getattr(option.type, "choices", ())]
             yield " ".join(["arabprep", name, *flags])

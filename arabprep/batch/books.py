@@ -48,7 +48,7 @@ def bind(folder: Path, book: Book) -> Done:
     from arabprep.formats.searchable import join_pdfs
 
     parts = (
-        _unread(page) if page.page in book.unread else folder / pdf_name(page)
+        unread_as_pdf(page) if page.page in book.unread else folder / pdf_name(page)
         for page in book.pages
     )
     write_output(folder, name := f"{book.whole.name}.pdf", join_pdfs(parts), book.whole)
@@ -70,7 +70,8 @@ def clear_parts(folder: Path, book: Book) -> None:
             (folder / parent).rmdir()
 
 
-def _unread(page: InputPage) -> bytes:
+def unread_as_pdf(page: InputPage) -> bytes:
+    """What stands in a book for a page that failed."""
     from arabprep.formats.images import load_scan
     from arabprep.formats.searchable import pdf_page, scan_as_pdf
 

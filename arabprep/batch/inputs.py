@@ -77,7 +77,7 @@ def find_pages(
     files = _with_distinct_names([f for f in found if f.path in named or f.path not in own])
     files = [file for file in files if selection.takes(file.path)]
     containers = [file for file in files if _may_have_pages(file)]
-    counted = runner.map(_count_pages, [file.path for file in containers])
+    counted = runner.map(pages_in, [file.path for file in containers])
     outcomes = {containers[index].path: outcome for index, outcome in counted}
     pages: list[InputPage] = []
     for file in files:
@@ -173,7 +173,8 @@ def _may_have_pages(file: InputPage) -> bool:
     return False
 
 
-def _count_pages(path: Path) -> int:
+def pages_in(path: Path) -> int:
+    """For a worker to count them: the parent loads no decoder."""
     from arabprep.formats.images import count_pages
 
     return count_pages(path)

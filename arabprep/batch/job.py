@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from arabprep.reading.engine import EngineSettings
 
 Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf"]
+PAGE_BREAK = "\f"  # between pages of text, as Tesseract and pdftotext have it
 PICTURES = ("png", "tiff", "jpeg")
 ENDINGS = {
     "png": ".png",

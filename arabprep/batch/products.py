@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Generator, Iterator
 from dataclasses import asdict, replace
 from datetime import datetime, timezone
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -24,16 +24,33 @@ from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import load_engine, options_for, recognise
+from arabprep.reading.engine import Engine, load_engine, options_for, recognise
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 
-_engine = cache(load_engine)  # a model is loaded once for each worker
+_engine = lru_cache(maxsize=8)(load_engine)  # a model is loaded once for each worker
+
+
+def engine_of(job: Job) -> Engine:
+    """That of a job which names one."""
+    assert job.engine
+    return _engine(job.engine, job.settings)
+
+
+def analyse(job: Job, scan: Scan) -> Page:
+    """The page, read if the job has an engine. Its warnings are raised."""
+    engine = engine_of(job) if job.engine else None
+    page = process(scan, options_for(engine, job.options) if engine else job.options)
+    if engine:
+        page = recognise(page, engine)
+    for warning in page.warnings:
+        warnings.warn(warning, stacklevel=1)
+    return page
 
 
 def produce(job: Job, source: InputPage) -> Done:
     """Process `source` and write what `job` asks for."""
-    engine = _engine(job.engine, job.settings) if job.engine else None
+    engine = engine_of(job) if job.engine else None
     scan = load_scan(source.path, source.page)
     if engine and job.raw:
         reading = engine.read_image(scan.pixels)
@@ -42,11 +59,7 @@ def produce(job: Job, source: InputPage) -> Done:
         text = reading.text.strip("\n\f")
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
         return replace(done, confidence=reading.confidence)
-    page = process(scan, options_for(engine, job.options) if engine else job.options)
-    if engine:
-        page = recognise(page, engine)
-    for warning in page.warnings:
-        warnings.warn(warning, stacklevel=1)
+    page = analyse(job, scan)
     done = _deliver(job, source, _files(job, source, scan, page))
     return replace(
         done,

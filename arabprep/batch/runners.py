@@ -97,13 +97,14 @@ class LocalRunner:
         running: dict[Future[Outcome], int] = {}
         while True:
             for index, item in islice(supply, TASKS_PER_WORKER * len(self._workers) - len(running)):
-                running[self._threads.submit(self._call, function, item)] = index
+                running[self._threads.submit(self.call, function, item)] = index
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
 
-    def _call(self, function: Callable[[Any], Any], item: Any) -> Outcome:
+    def call(self, function: Callable[[Any], Any], item: Any) -> Outcome:
+        """One item, as soon as a worker is free. Any thread may call this."""
         worker = self._idle.get()
         try:
             return worker.call(function, item, self._timeout)

@@ -10,6 +10,9 @@ from arabprep.cli.commands import dewarp, ocr, segment
 from arabprep.cli.console import tell
 from arabprep.cli.evaluate import evaluate
 from arabprep.cli.inspect import inspect
+from arabprep.cli.learn import learn
+from arabprep.cli.search import index, search
+from arabprep.cli.serve import account, serve
 
 __all__ = ["main"]
 
@@ -38,7 +41,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[dewarp, segment, ocr, evaluate, inspect],
+    commands=[dewarp, segment, ocr, evaluate, inspect, index, search, learn, serve, account],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="arabprep")

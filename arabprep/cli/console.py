@@ -42,9 +42,13 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def tell(message: str) -> None:
-    """Write one line. Control characters in a file's name must not reach the terminal."""
-    shown = (repr(char)[1:-1] if char < " " else char for char in click.format_filename(message))
-    print("".join(shown), file=sys.stderr)
+    """Write one line."""
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Control characters in a file's name must not reach the terminal."""
+    return "".join(repr(c)[1:-1] if c < " " else c for c in click.format_filename(text))
 
 
 def report_problems(page: InputPage, outcome: Outcome) -> None:

@@ -13,15 +13,13 @@ from arabprep.batch.books import Book, bind, clear_parts, find_books, with_page_
 from arabprep.batch.dispatch import carry_out
 from arabprep.batch.guard import check_outputs
 from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
-from arabprep.batch.job import Job
+from arabprep.batch.job import PAGE_BREAK, Job
 from arabprep.batch.keeping import alone_in
 from arabprep.batch.record import RECORD_NAME, Record, own_outputs
 from arabprep.batch.runners import Execution, Runner, in_order, open_runner
 from arabprep.batch.selection import Selection
 from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
 from arabprep.errors import UsageError
-
-PAGE_BREAK = "\f"  # between pages on standard output, as Tesseract and pdftotext have it
 
 
 def run_job(

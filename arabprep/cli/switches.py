@@ -191,20 +191,22 @@ jobs_switch = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), metavar="N", help="Pages at once [default: cores]."
 )
 
+timeout_switch = click.option(
+    "--timeout",
+    type=click.FloatRange(0, 10**6),
+    default=DEFAULT_TIMEOUT,
+    show_default=True,
+    metavar="SECONDS",
+    help="Time limit for each page; 0 for none.",
+)
+
 # Gives the command `execution`, an `Execution`.
 execution_switches = _bundle(
     "execution",
     Execution,
     {
         "jobs": jobs_switch,
-        "timeout": click.option(
-            "--timeout",
-            type=click.FloatRange(0, 10**6),
-            default=DEFAULT_TIMEOUT,
-            show_default=True,
-            metavar="SECONDS",
-            help="Time limit for each page; 0 for none.",
-        ),
+        "timeout": timeout_switch,
         "scheduler": click.option(
             "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."
         ),

@@ -24,16 +24,28 @@ def declared_encoding(data: bytes) -> str | None:
     return declaration[1].decode() if declaration else None
 
 
-def read_transcript(xml: str, path: Path) -> str:
-    """One row for each line; "" for XML of another kind, such as a scanner's metadata."""
+def parse(xml: str, path: Path) -> Element:
+    """The root element."""
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True
     )
     try:
-        root = etree.fromstring(xml.strip("\ufeff\0\x1a \t\r\n").encode(), parser)
+        return etree.fromstring(xml.strip("\ufeff\0\x1a \t\r\n").encode(), parser)
     except etree.XMLSyntaxError as error:
         cause = f"{path} is not well-formed XML ({error.msg})"
         raise InputError(cause, "Export it again as PAGE or ALTO.") from error
+
+
+def lines_with_text(root: Element) -> Iterator[tuple[Element, str]]:
+    """Each line's element and text, in the order of the file."""
+    spaced = root.find(".//{*}SP") is not None
+    for line in root.iter("{*}TextLine"):
+        yield line, _page_text(line) if _name(root) == "PcGts" else _alto_text(line, spaced=spaced)
+
+
+def read_transcript(xml: str, path: Path) -> str:
+    """One row for each line; "" for XML of another kind, such as a scanner's metadata."""
+    root = parse(xml, path)
     if _name(root) == "PcGts":
         return "\n".join(_page_text(region) for region in _page_regions(root))
     if _name(root) == "alto":

@@ -1,12 +1,8 @@
 """The HTML report, in a real browser."""
 
-import os
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
-import pytest
-from playwright.sync_api import sync_playwright
 
 from arabprep import EngineSettings, Options, Page, Step, Warp, load_engine, process, recognise
 from arabprep.evaluate.compare import count_errors
@@ -38,16 +34,6 @@ def result(name, truth, before, after):
         steps=(Step("mesh", False, name),),
         pictures=PICTURES,
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        pytest.skip("no Chromium on PATH: install it, or name a browser in $CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
 
 
 @contextmanager

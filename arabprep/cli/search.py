@@ -1,0 +1,175 @@
+"""The commands of word spotting: index and search."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
+from arabprep.batch.runners import Execution, open_runner
+from arabprep.batch.selection import Selection
+from arabprep.cli.console import exit_status, printable, reported, sum_up, tell
+from arabprep.cli.switches import execution_switches, input_paths, step_switches
+from arabprep.formats.atomic import check_writable, write_atomic
+from arabprep.options import Options
+
+if TYPE_CHECKING:
+    from arabprep.search.entries import Entry
+    from arabprep.search.index import Hit
+    from arabprep.search.model import Model
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+MOST_HITS = 10_000
+
+model_switch = click.option(
+    "--model", "-m", type=FILE, help="A model from `arabprep learn`, in place of ours."
+)
+
+
+@click.command()
+@input_paths
+@click.option("--output", "-o", type=FILE, required=True, metavar="INDEX", help="The index file.")
+@model_switch
+@step_switches
+@execution_switches
+@click.option("--resume", is_flag=True, help="Always so: pages that are in the index are skipped.")
+def index(
+    inputs: tuple[Path, ...],
+    selection: Selection,
+    output: Path,
+    model: Path | None,
+    options: Options,
+    execution: Execution,
+    resume: bool,
+) -> None:
+    """Make pages searchable, handwritten ones too. A second run adds to the index."""
+    from arabprep.search.index import file_state, open_index
+    from arabprep.search.model import Model
+
+    started, others, statuses = time.monotonic(), Counter[str](), Counter[int]()
+    if model:
+        Model.at(model).check()
+    with open_runner(execution) as runner:
+        pages = find_pages(inputs, runner, selection=selection, passed_over=others)
+        if any(page.is_piped for page in pages):
+            raise click.UsageError("An index refers to files. Save standard input as one.")
+        with open_index(output, Model.at(model)) as store:
+            used = store.model(model or Model.at(None).path)
+            how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})
+            keys = {p: (p.path, (p.page or 0) + 1, file_state(p.path), how) for p in pages}
+            due = [page for page in pages if not store.has(*keys[page])]
+            for page, outcome in reported(due, runner.map(partial(_describe, used, options), due)):
+                if not outcome.error:
+                    store.add(*keys[page], outcome.value)
+                statuses[exit_status(outcome)] += 1
+    sum_up(statuses, len(pages), started)
+    if others:
+        tell(describe_passed_over(others))
+    click.get_current_context().exit(max(statuses, default=0))
+
+
+def _describe(model: "Model", options: Options, page: InputPage) -> "Entry":
+    """Only the workers need the pipeline."""
+    from arabprep.search.describe import describe_file
+
+    return describe_file(model, options, page)
+
+
+@click.command()
+@click.argument("source", metavar="INDEX", type=FILE, required=False)
+@click.argument("words", metavar="WORD...", nargs=-1)
+@click.option("--like", type=FILE, multiple=True, metavar="IMAGE", help="A picture of the word.")
+@click.option("--lexicon", type=FILE, help="Read the picture as a word of this list; no INDEX.")
+@click.option(
+    "--top", type=click.IntRange(1, MOST_HITS), default=20, show_default=True, help="Hits for each."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each hit.")
+@click.option("--report", type=FILE, metavar="FILE.html", help="Show each hit in its line.")
+@model_switch
+def search(
+    source: Path | None,
+    words: tuple[str, ...],
+    like: tuple[Path, ...],
+    lexicon: Path | None,
+    top: int,
+    as_json: bool,
+    report: Path | None,
+    model: Path | None,
+) -> None:
+    """Find words in an index, also inside longer ones. The best hits come first."""
+    if lexicon:
+        if not like or words or report:
+            raise click.UsageError("--lexicon needs --like, and takes no WORD and no --report.")
+        return _read_pictures(like, lexicon, source, model, top, as_json=as_json)
+    if source is None or not (words or like):
+        raise click.UsageError("Name an INDEX, and a WORD or --like IMAGE.")
+    from arabprep.search.index import open_index
+    from arabprep.search.matching import WEAK
+    from arabprep.search.queries import pictured, typed
+
+    queries = [typed(word) for word in dict.fromkeys(words)]
+    with open_index(source) as store:
+        if like or model:  # typed words need none
+            used = store.model(model)
+            queries += [pictured(path, used) for path in dict.fromkeys(like)]
+        hits = store.search(queries, top)
+    if report:
+        _write_report(report, [query.name for query in queries], hits, [source, *like])
+    for hit in hits:
+        place = {"image": str(hit.image), "page": hit.page, "box": hit.box}
+        _print({"query": hit.query, **place, "score": round(hit.score, 6)}, as_json=as_json)
+    for query in queries:
+        if not any(hit.query == query.name and hit.score >= WEAK for hit in hits):
+            tell(f"no close match for {query.name}")
+    return None
+
+
+def _read_pictures(
+    pictures: Sequence[Path],
+    lexicon: Path,
+    source: Path | None,
+    model: Path | None,
+    top: int,
+    *,
+    as_json: bool,
+) -> None:
+    from arabprep.search.index import open_index
+    from arabprep.search.lexicon import nearest_words, read_lexicon
+    from arabprep.search.model import Model
+    from arabprep.search.queries import read_picture
+
+    words, used = read_lexicon(lexicon), Model.at(model)
+    if source:
+        with open_index(source) as store:
+            used = store.model(model)
+    for path in pictures:
+        for word, score in nearest_words(read_picture(path, used), words, top):
+            _print({"query": str(path), "word": word, "score": round(score, 6)}, as_json=as_json)
+
+
+def _write_report(
+    path: Path, queries: Sequence[str], hits: "Sequence[Hit]", inputs: Sequence[Path]
+) -> None:
+    from arabprep.search.report import render_report
+
+    if path.exists() and (
+        path.suffix.lower() not in (".html", ".htm") or path.resolve() in map(Path.resolve, inputs)
+    ):
+        raise click.UsageError(f"The report would overwrite {path}. Name it FILE.html.")
+    check_writable(path)
+    write_atomic(path, render_report(queries, hits))
+
+
+def _print(fields: dict[str, object], *, as_json: bool) -> None:
+    if as_json:  # a name that is not UTF-8 becomes JSON's own escapes
+        click.echo(json.dumps(fields, ensure_ascii=False).encode("utf-8", "backslashreplace"))
+        return
+    *others, score = fields.values()
+    cells = (" ".join(map(str, each)) if isinstance(each, tuple) else str(each) for each in others)
+    click.echo("\t".join([f"{score:.3f}", *map(printable, cells)]).encode())

@@ -1,0 +1,1 @@
+"""Word spotting: find a word in pages that no OCR can read."""

@@ -1,0 +1,43 @@
+"""The letters that a search tells apart."""
+
+import unicodedata
+
+LETTERS = "ابتثجحخدذرزسشصضطظعغفقكلمنهويةپچژگ"
+# What the network says of a column: no letter starts here, a word ends here, or a letter.
+BLANK, SPACE, FIRST_LETTER = 0, 1, 2
+CLASSES = FIRST_LETTER + len(LETTERS)
+
+# Hamza and madda need no entry: NFKD makes them marks on their seats.
+_FORMS = {
+    "ا": "ٱٲٳٵ",
+    "ي": "ىیےېۍؠ",
+    "ك": "کڪڭݣ",
+    "ه": "ہھە",
+    "ة": "ۃ",
+    "ت": "ٹټ",
+    "د": "ڈډ",
+    "ر": "ڑړڕ",
+    "ن": "ںڼ",
+    "ل": "ڵ",
+    "و": "ۆۇۈۋ",
+    "ف": "ڢڤ",
+    "ق": "ڧڨ",
+    "غ": "ڠ",
+}
+_FOLD = {form: letter for letter, forms in _FORMS.items() for form in forms}
+_SILENT = "ءـ"
+
+
+def fold(text: str) -> str:
+    """The text in `LETTERS`, without marks, and with one space for whatever else it holds."""
+    kept = (
+        _FOLD.get(each, each)
+        for each in unicodedata.normalize("NFKD", text)
+        if each not in _SILENT and unicodedata.category(each) not in ("Mn", "Cf", "Lm")
+    )
+    return " ".join("".join(each if each in LETTERS else " " for each in kept).split())
+
+
+def encode(text: str) -> list[int]:
+    """The class of each character of the folded text."""
+    return [SPACE if each == " " else FIRST_LETTER + LETTERS.index(each) for each in fold(text)]

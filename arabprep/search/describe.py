@@ -1,0 +1,75 @@
+"""Turn the lines of a page into its entry in an index."""
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.batch.inputs import InputPage
+from arabprep.batch.job import Job
+from arabprep.batch.products import analyse
+from arabprep.formats.images import load_scan
+from arabprep.geometry.shorten import shorten
+from arabprep.geometry.strip import Strip
+from arabprep.lines.images import cut_line
+from arabprep.options import Options
+from arabprep.page import Page
+from arabprep.search.alphabet import BLANK, CLASSES
+from arabprep.search.entries import Entry
+from arabprep.search.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.search.model import Model
+from arabprep.search.slots import line_end, to_slots
+
+ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a hit's box
+REACH = 1.5 * LETTER_WIDTH  # of a letter, from the column where the network names it
+
+
+def describe_file(model: Model, options: Options, source: InputPage) -> Entry:
+    """What a worker does with each page."""
+    if source.error:
+        raise source.error
+    job = Job(folder=None, format="page", options=options)
+    return describe(analyse(job, load_scan(source.path, source.page)), model)
+
+
+def describe(page: Page, model: Model) -> Entry:
+    """The entry of a segmented page."""
+    costs, boxes, outlines = [np.empty((CLASSES, 0), np.uint8)], [np.empty((4, 0))], []
+    limit = np.array(page.warp.source_size) - 1
+    for line in page.lines:
+        strip = shorten(cut_line(page, line))
+        image, scale = line_image(strip.image, strip.baseline, strip.height)
+        chances = model.chances(image)
+        own, starts = to_slots(chances)
+        spans = (_spans(chances, starts, image.max(axis=0) > INK_LEVEL) - MARGIN) / scale
+        whole = [(0, strip.image.shape[1] - 1)]
+        corners = _corners(page, strip, np.vstack([spans, whole]))
+        inside = np.rint(corners[:-1]).clip(0, limit)
+        costs += [own, line_end()]
+        boxes += [np.hstack([inside.min(axis=1), inside.max(axis=1)]).T, np.full((4, 1), -1)]
+        outlines.append(corners[-1])
+    return Entry.of(np.hstack(costs), np.hstack(boxes), np.array(outlines))
+
+
+def _spans(chances: Array, starts: Array, inked: Array) -> Array:
+    """(N, 2) left and right of each slot in the line image.
+
+    The network names a letter in one column. It reaches halfway to the next, or to the end of its
+    sub-word's ink.
+    """
+    stops = np.append(starts[1:], len(chances))
+    middles = len(inked) - STRIDE * (starts + stops) / 2
+    named = np.flatnonzero(chances[starts].argmax(axis=1) != BLANK)
+    spans = np.column_stack([middles, middles])
+    at = middles[named]
+    halfway = np.concatenate([[np.inf], (at[1:] + at[:-1]) / 2, [-np.inf]])[: len(at) + 1]
+    left, right = np.maximum(halfway[1:], at - REACH), np.minimum(halfway[:-1], at + REACH)
+    ink = np.concatenate([[-np.inf], np.flatnonzero(inked), [np.inf]])
+    first, last = ink[np.searchsorted(ink, left)], ink[np.searchsorted(ink, right) - 1]
+    spans[named] = np.column_stack([np.minimum(first, at), np.maximum(last, at)])
+    return spans
+
+
+def _corners(page: Page, strip: Strip, spans: Array) -> Array:
+    """(N, 4, 2) in the user's image, clockwise from the top left."""
+    rows = strip.baseline + strip.height * np.array([-ABOVE, -ABOVE, BELOW, BELOW])
+    points = np.stack(np.broadcast_arrays(spans[:, [0, 1, 1, 0]], rows), axis=-1)
+    return page.warp.to_source(strip.to_page(points.reshape(-1, 2))).reshape(-1, 4, 2)

@@ -1,0 +1,51 @@
+"""What an index keeps of a page: the slots of its lines, and where they lie in the user's image."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.search.alphabet import CLASSES
+
+BOX, OUTLINE = np.dtype("<i2"), np.dtype("<f4")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Arrays, each compressed with zlib.
+
+    Attributes:
+        costs: (CLASSES, N) uint8, with a `line_end` after each line.
+        boxes: (4, N) left, top, right and bottom of each slot.
+        lines: (L, 4, 2) corners of each line, clockwise from the top left of its writing.
+    """
+
+    costs: bytes
+    boxes: bytes
+    lines: bytes
+
+    @classmethod
+    def of(cls, costs: Array, boxes: Array, lines: Array) -> "Entry":
+        arrays = costs, boxes.astype(BOX), lines.astype(OUTLINE)
+        return cls(*(zlib.compress(each.tobytes()) for each in arrays))
+
+    def place(self, start: int, stop: int) -> tuple[tuple[int, int, int, int], Array]:
+        """The x, y, width and height of these slots together, and the corners of their line."""
+        boxes = self._boxes()
+        lines = np.frombuffer(zlib.decompress(self.lines), OUTLINE).reshape(-1, 4, 2)
+        (left, top), (right, bottom) = boxes[:2, start:stop].min(1), boxes[2:, start:stop].max(1)
+        box = int(left), int(top), int(right - left) + 1, int(bottom - top) + 1
+        return box, lines[self.line_at(start)]
+
+    def line_at(self, slot: int) -> int:
+        """The index of the slot's line."""
+        return int(np.count_nonzero(self._boxes()[0, :slot] < 0))  # a line's end has no box
+
+    def _boxes(self) -> Array:
+        return np.frombuffer(zlib.decompress(self.boxes), BOX).reshape(4, -1)
+
+
+def unpack_costs(packed: bytes) -> Array:
+    """The array of `Entry.costs`."""
+    return np.frombuffer(zlib.decompress(packed), np.uint8).reshape(CLASSES, -1)

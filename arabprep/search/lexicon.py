@@ -1,0 +1,65 @@
+"""Read the picture of a word as the nearest word of a list (Aboelkassem et al. 2022)."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.errors import InputError
+from arabprep.evaluate.decoding import decode
+from arabprep.search.alphabet import FIRST_LETTER, LETTERS, encode, fold
+from arabprep.search.matching import likeness, spelling_costs
+from arabprep.search.phosc import phosc, unit
+from arabprep.search.queries import LONGEST, typed
+from arabprep.search.slots import GAP, letter_chances
+
+LARGEST = 10 << 20  # bytes, which is some 700,000 words
+SHORTLIST, BATCH = 500, 5000
+
+
+def read_lexicon(path: Path) -> list[str]:
+    """The distinct entries of a file that has one in each row."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}", "Check the path.") from error
+    if len(data) > LARGEST:
+        raise InputError(f"{path} is larger than {LARGEST >> 20} MB", "Use a shorter list.")
+    try:
+        text = decode(data, path)[0]
+    except InputError as error:
+        raise InputError(error.cause, "Save it as plain text in UTF-8.") from error
+    rows = (row.strip().strip("\ufeff\0\x1a") for row in text.splitlines())
+    if not (words := [row for row in dict.fromkeys(rows) if 0 < len(fold(row)) <= LONGEST]):
+        raise InputError(f"{path} has no Arabic words", "Give a list with one word in each row.")
+    return words
+
+
+def nearest_words(costs: Array, words: Sequence[str], top: int) -> list[tuple[str, float]]:
+    """The words most like the slots of a picture, with their scores, from the best down."""
+    near = np.argsort(-cosines(letter_chances(costs), words), kind="stable")[: max(SHORTLIST, top)]
+    rest = np.append(np.cumsum(costs[GAP][::-1], dtype=int)[::-1], 0)
+    scored = []
+    for word in (words[index] for index in near):
+        query = typed(word)
+        cost = (spelling_costs(query.places, costs, anchored=True) + rest).min()
+        # For the same slots, a longer word must not have its cost spread thinner.
+        per_letter = cost * len(query.letters) / max(len(letter_chances(costs)), 1)
+        scored.append((word, likeness(query, costs, per_letter)))
+    return sorted(scored, key=lambda pair: -pair[1])[:top]
+
+
+def cosines(letters: Array, words: Sequence[str], embed: Callable[[Array], Array] = phosc) -> Array:
+    """Of the vector of the `letters` that were seen, and that of each word."""
+    spelt = [[c - FIRST_LETTER for c in encode(word) if c >= FIRST_LETTER] for word in words]
+    found, certain = np.zeros(len(words)), np.eye(len(LETTERS), dtype=np.float32)
+    if len(letters):
+        seen, order = unit(embed(letters)), sorted(range(len(words)), key=lambda n: len(spelt[n]))
+        for _, group in groupby(order, lambda n: len(spelt[n])):
+            alike = list(group)
+            for some in np.array_split(alike, len(alike) // BATCH + 1):
+                found[some] = unit(embed(certain[[spelt[n] for n in some]])) @ seen
+    return found

@@ -1,0 +1,76 @@
+"""What is searched for: typed words, or the picture of one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from arabprep.arrays import Array, Pixels
+from arabprep.errors import InputError, UsageError
+from arabprep.search.alphabet import FIRST_LETTER, encode, fold
+from arabprep.search.model import Model
+from arabprep.search.phosc import phosc, spelling
+from arabprep.search.slots import UNIT, are_letters, letter_chances, to_slots
+
+LONGEST = 60  # letters
+READINGS = 3  # of each letter in a picture
+
+
+@dataclass(frozen=True, eq=False)
+class Query:
+    """`places` has, for each letter or space, the classes that may stand there and their costs."""
+
+    name: str
+    letters: Array
+    places: tuple[tuple[tuple[int, int], ...], ...]
+
+    @cached_property
+    def vector(self) -> Array:
+        return phosc(self.letters)
+
+
+def typed(text: str) -> Query:
+    """A word or a phrase, whatever its vowel marks and its forms of ya, kaf and hamza."""
+    letters = spelling(fold(text[: 20 * LONGEST]))
+    if not len(letters):
+        raise UsageError(f"{text[:40]!r} has no Arabic letters", "Type a word in Arabic script.")
+    if len(letters) > LONGEST or len(text) > 20 * LONGEST:
+        raise UsageError(f"a query has more than {LONGEST} letters", "Search for a part of it.")
+    return Query(text, letters, tuple(((each, 0),) for each in encode(text)))
+
+
+def pictured(path: Path, model: Model) -> Query:
+    """The word in a picture."""
+    costs = read_picture(path, model)
+    places = []
+    for slot in costs[:, are_letters(costs)].T.astype(int):
+        likely = FIRST_LETTER + np.argsort(slot[FIRST_LETTER:])[:READINGS]
+        places.append(tuple((int(each), int(slot[each] - slot[likely[0]])) for each in likely))
+    return Query(str(path), letter_chances(costs), tuple(places))
+
+
+def read_picture(path: Path, model: Model) -> Array:
+    """The slots of the word in a file."""
+    from arabprep.formats.images import load_pixels
+    from arabprep.raster import to_grey
+
+    costs = read_word(to_grey(load_pixels(path)), model)
+    if not 0 < (count := 0 if costs is None else are_letters(costs).sum()) <= LONGEST:
+        cause = f"{path} shows {'more than a few words' if count else 'no Arabic letters'}"
+        raise InputError(cause, "Cut out one word, upright and with a little paper around it.")
+    assert costs is not None
+    return costs
+
+
+def read_word(grey: Pixels, model: Model) -> Array | None:
+    """A lone word does not show how large its hand is: the size that is read best counts."""
+    from arabprep.search.cuttings import word_images
+
+    readings = [to_slots(model.chances(image))[0] for image in word_images(grey)]
+    return min(readings, key=_doubt, default=None)
+
+
+def _doubt(costs: Array) -> float:
+    letters = are_letters(costs).sum()
+    return (costs.min(axis=0).sum() + UNIT / 2) / letters if letters else np.inf

@@ -1,0 +1,74 @@
+"""The server's SQLite file. It holds all that the server knows, but for the uploads themselves."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from arabprep.errors import ArabprepError
+
+NAME = "arabprep.sqlite"
+APPLICATION_ID, VERSION = 0x41505742, 1  # "APWB"
+LOCAL, GUEST = 0, -1  # the owners that have no account
+WAIT_SECONDS = 60
+SCHEMA = f"""
+PRAGMA auto_vacuum = FULL;
+PRAGMA journal_mode = WAL;
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS accounts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, password TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS tokens (
+    digest TEXT PRIMARY KEY, account INTEGER NOT NULL REFERENCES accounts ON DELETE CASCADE,
+    expires REAL);
+CREATE TABLE IF NOT EXISTS documents (
+    id TEXT PRIMARY KEY, owner INTEGER NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
+    lang TEXT NOT NULL, crop TEXT, bytes INTEGER NOT NULL);
+CREATE INDEX IF NOT EXISTS by_owner ON documents (owner, created);
+CREATE TABLE IF NOT EXISTS pages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    document TEXT NOT NULL REFERENCES documents ON DELETE CASCADE, number INTEGER NOT NULL,
+    state TEXT NOT NULL, turn INTEGER NOT NULL, error TEXT, warnings TEXT NOT NULL DEFAULT '[]',
+    spotted INTEGER NOT NULL DEFAULT 0, UNIQUE (document, number));
+CREATE INDEX IF NOT EXISTS by_state ON pages (state, spotted, turn);
+CREATE TABLE IF NOT EXISTS products (
+    page INTEGER NOT NULL REFERENCES pages ON DELETE CASCADE, kind TEXT NOT NULL,
+    content BLOB NOT NULL, UNIQUE (page, kind));
+CREATE TABLE IF NOT EXISTS corrections (
+    page INTEGER NOT NULL REFERENCES pages ON DELETE CASCADE, line INTEGER NOT NULL,
+    text TEXT NOT NULL, UNIQUE (page, line));
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+
+@contextmanager
+def connect(data: Path, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
+    """One transaction, which is undone if an error ends it."""
+    with closing(sqlite3.connect(data / NAME, WAIT_SECONDS)) as connection, connection:
+        connection.row_factory = sqlite3.Row
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA secure_delete = ON")
+        connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+        yield connection
+
+
+def prepare(data: Path) -> None:
+    """Make the folder and the database, or check that we can use the one that is there."""
+    try:
+        data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with closing(sqlite3.connect(data / NAME, WAIT_SECONDS)) as connection:
+            if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+                (data / NAME).chmod(0o600)
+                connection.executescript(SCHEMA)
+            kind, version = (
+                connection.execute(f"PRAGMA {each}").fetchone()[0]
+                for each in ("application_id", "user_version")
+            )
+    except (OSError, sqlite3.Error) as error:
+        remedy = "Check its permissions, restore it, or give --data another folder."
+        raise ArabprepError(f"cannot use {data / NAME}: {error}", remedy) from error
+    if kind != APPLICATION_ID:
+        raise ArabprepError(f"{data / NAME} is not ours", "Give --data another folder.")
+    if version != VERSION:
+        raise ArabprepError(f"{data / NAME} is of version {version}", "Upgrade arabprep.")

@@ -1,0 +1,74 @@
+"""A page that has been read, as compressed JSON with a version. Its pixels are kept apart."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from arabprep.arrays import Pixels
+from arabprep.geometry.mesh import Mesh
+from arabprep.geometry.warp import Warp
+from arabprep.page import Cell, Line, Page, Region, SubWord, Word
+
+VERSION = 1
+PARTS = {
+    "regions": Region,
+    "lines": Line,
+    "cells": Cell,
+    "words": Word,
+    "subwords": SubWord,
+    "meshes": Mesh,
+}
+ARRAYS = ("polygon", "baseline", "nodes", "hidden")
+NO_PIXELS = np.zeros((0, 0), np.uint8)
+
+
+def save_page(page: Page) -> bytes:
+    kept = {
+        "version": VERSION,
+        "meshes": page.warp._meshes,
+        "size": page.warp.source_size,
+        "regions": page.regions,
+        "script": page.script,
+        "category": page.category,
+    }
+    return zlib.compress(json.dumps(kept, default=_plain, separators=(",", ":")).encode(), 1)
+
+
+def load_page(saved: bytes, corrections: Mapping[int, str], image: Pixels = NO_PIXELS) -> Page:
+    """The page, with the text of some lines replaced."""
+    kept = _built(json.loads(zlib.decompress(saved)))
+    warp = Warp(kept["meshes"], kept["size"])
+    page = Page(image=image, warp=warp, **{k: kept[k] for k in ("regions", "script", "category")})
+    return page.with_lines(
+        _corrected(line, corrections[number]) if number in corrections else line
+        for number, line in enumerate(page.lines)
+    )
+
+
+def _corrected(line: Line, text: str) -> Line:
+    """Words keep their outlines as long as there are as many of them."""
+    parts = text.split()
+    pairs = zip(line.words, parts, strict=True) if len(parts) == len(line.words) else ()
+    words = tuple(replace(word, text=part, confidence=None) for word, part in pairs)
+    return replace(line, text=text, confidence=None, words=words)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    return np.round(value.astype(float), 2).tolist() if value.dtype.kind == "f" else value.tolist()
+
+
+def _built(values: dict[str, Any]) -> dict[str, Any]:
+    def build(key: str, value: Any) -> Any:
+        if key in PARTS:
+            return tuple(PARTS[key](**_built(each)) for each in value)
+        if isinstance(value, list):
+            return np.array(value, float) if key in ARRAYS else tuple(value)
+        return value
+
+    return {key: build(key, value) for key, value in values.items()}

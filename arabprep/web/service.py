@@ -1,0 +1,158 @@
+"""The batch's workers, behind the server: some read the queue, and some answer requests."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from arabprep.batch.keeping import LOCK_NAME
+from arabprep.batch.runners import LocalRunner
+from arabprep.batch.worker import Outcome
+from arabprep.errors import InputError, UsageError
+from arabprep.web import database
+from arabprep.web.accounts import Accounts
+from arabprep.web.settings import RefusalError, Settings
+from arabprep.web.store import GUEST_SECONDS, Store, StoredPage
+
+HELPERS, MOST_WAITING = 3, 32  # workers for requests, and the requests that may wait for them
+IDLE_SECONDS, SWEEP_SECONDS = 2, 60
+SEARCH_PATIENCE = 15  # seconds that a search waits for pages that are not searchable yet
+LANGUAGES = ["ara", "ara+eng", "ara+fra", "fas", "fas+eng", "urd", "pus", "snd", "uig"]
+
+log = logging.getLogger(__name__)
+
+
+class Service:
+    """Runs from its construction until `close`."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._stack = settings, ExitStack()
+        database.prepare(settings.data)
+        self.store, self.accounts = Store(settings.data, settings.limits), Accounts(settings.data)
+        self._news, self._stopping = threading.Event(), threading.Event()
+        self._waiting = threading.BoundedSemaphore(MOST_WAITING)
+        with self._stack:
+            try:
+                self._stack.enter_context(
+                    FileLock(settings.data / LOCK_NAME, timeout=0, thread_local=False)
+                )
+            except Timeout:
+                cause = f"another server uses {settings.data}"
+                raise UsageError(cause, "Stop it, or give --data another folder.") from None
+            self.store.recover()
+            self._helpers, self._readers = (
+                self._stack.enter_context(closing(LocalRunner(count, settings.timeout)))
+                for count in (HELPERS, settings.jobs)
+            )
+            found = self._helpers.call(task("reading", "usable_languages", settings.job), LANGUAGES)
+            if found.error:
+                raise found.error
+            self.languages: list[str] = found.value
+            self._stack = self._stack.pop_all()
+        for number in range(settings.jobs):
+            threading.Thread(target=self._work, args=(number == 0,), daemon=True).start()
+
+    def close(self) -> None:
+        """Pages that are being read stay in the queue."""
+        self._stopping.set()
+        self._stack.close()
+
+    def wake(self) -> None:
+        """Tell the readers that there are new pages."""
+        self._news.set()
+
+    def ask(
+        self, function: Callable[[Any], Any], item: Any, upload: tuple[Path, str] | None = None
+    ) -> Any:
+        """A helper's answer. In its errors, the path of the `upload` becomes its name."""
+        if not self._waiting.acquire(blocking=False):
+            raise RefusalError(503, "busy", "The server is busy. Try again shortly.", wait=2)
+        try:
+            outcome = self._helpers.call(function, item)
+        finally:
+            self._waiting.release()
+        if outcome.error:
+            users = isinstance(outcome.error, InputError | UsageError)
+            reason = self._told(str(outcome.error), upload)
+            raise RefusalError(422 if users else 500, "unusable" if users else "failed", reason)
+        return outcome.value
+
+    def catch_up(self, owner: int) -> int:
+        """Make the owner's newest pages searchable now. Returns how many are still not."""
+        due, until = self.store.searchable(owner, spotted=False), time.monotonic() + SEARCH_PATIENCE
+        while due and time.monotonic() < until:
+            page = due.pop(0)
+            self._keep_spotting(page, self._helpers.call(task("spotting", "spot_page"), page))
+        return len(due)
+
+    def _work(self, spots: bool) -> None:
+        """Reading comes first. One thread makes pages searchable in the idle time."""
+        swept, idle_since = -SWEEP_SECONDS - 1.0, time.monotonic()
+        while not self._stopping.is_set():
+            try:
+                self._news.clear()
+                if spots and time.monotonic() - swept > SWEEP_SECONDS:
+                    self.store.delete_all(database.GUEST, older_than=GUEST_SECONDS)
+                    swept = time.monotonic()
+                if page := self.store.claim():
+                    self._read(page)
+                    idle_since = time.monotonic()
+                elif (
+                    spots
+                    and time.monotonic() - idle_since > IDLE_SECONDS
+                    and (page := self.store.next_to_spot())
+                ):
+                    self._keep_spotting(
+                        page, self._readers.call(task("spotting", "spot_page"), page)
+                    )
+                else:
+                    self._news.wait(IDLE_SECONDS)
+            except (sqlite3.Error, OSError) as error:
+                log.error("the queue is held up: %s", error)
+                self._stopping.wait(IDLE_SECONDS)
+
+    def _read(self, page: StoredPage) -> None:
+        outcome = self._readers.call(task("reading", "read_page", self.settings.job), page)
+        upload = page.upload, page.name
+        warnings = [self._told(each, upload) for each in outcome.warnings]
+        error = self._told(str(outcome.error), upload) if outcome.error else None
+        while not self._stopping.is_set():
+            try:
+                return self.store.finish(page, outcome.value or {}, warnings, error)
+            except sqlite3.OperationalError as problem:  # such as a full disk, which may pass
+                log.error("a page cannot be stored: %s", problem)
+                self._stopping.wait(SWEEP_SECONDS)
+        return None
+
+    def _keep_spotting(self, page: StoredPage, outcome: Outcome) -> None:
+        if not self._stopping.is_set():
+            if outcome.error:
+                log.error(
+                    "page %d of %s is not searchable: %s", page.number, page.document, outcome.error
+                )
+            self.store.finish_spotting(page, outcome.value or {})
+
+    def _told(self, message: str, upload: tuple[Path, str] | None) -> str:
+        """Without the server's own paths."""
+        message = message.replace(str(upload[0]), upload[1]) if upload else message
+        return message.replace(str(self.settings.data), "")
+
+
+def task(module: str, function: str, *arguments: object) -> Callable[[Any], Any]:
+    """A function of this package by its name, so that only the workers load the pipeline."""
+    return partial(_call, module, function, *arguments)
+
+
+def _call(module: str, function: str, *arguments: object) -> Any:
+    try:
+        return getattr(import_module(f"arabprep.web.{module}"), function)(*arguments)
+    except RefusalError as error:  # its document was deleted meanwhile
+        raise InputError(error.reason) from None

@@ -1,0 +1,40 @@
+"""How a server is set up, and how it says no."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from arabprep.batch.job import Job
+from arabprep.batch.runners import DEFAULT_TIMEOUT
+
+MB = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Megabytes of one upload, its pages, the pages that may wait, and each owner's megabytes."""
+
+    upload: int = 100
+    pages: int = 500
+    queue: int = 2000
+    stored: int = 5000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`job` says how pages are read. Without `accounts`, there is one owner and no sign-in."""
+
+    data: Path
+    job: Job
+    limits: Limits = field(default_factory=Limits)
+    accounts: bool = False
+    guests: bool = False
+    jobs: int = 1
+    timeout: float | None = DEFAULT_TIMEOUT
+
+
+class RefusalError(Exception):
+    """An answer other than success. The page translates it by its `code`."""
+
+    def __init__(self, status: int, code: str, reason: str, wait: int | None = None) -> None:
+        super().__init__(status, code, reason, wait)
+        self.status, self.code, self.reason, self.wait = status, code, reason, wait

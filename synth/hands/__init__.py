@@ -1,0 +1,1 @@
+"""Lines that pass for handwriting, from fonts and from a model of the pen."""
