@@ -22,7 +22,7 @@ serve: $(VENV)/.web
 	$(BIN)/arabprep serve $(SERVE_FLAGS)
 
 test: $(VENV)/.all
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.all
 	$(BIN)/ruff check .

@@ -30,6 +30,7 @@ def open_network(path: Path, remedy: str) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it keeps a plan for each size of input, and sizes vary
+    options.enable_cpu_mem_arena = False  # it never gives back what the largest page took
     try:
         return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:  # its errors share no other base

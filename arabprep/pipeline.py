@@ -47,7 +47,10 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     whole = warp.from_source(size)
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
     if options.level != "page":
-        page = segment(page, copy, found.frame, enhanced=enhance or not copy.needs_enhancing)
+        uneven = copy.needs_enhancing and not enhance
+        page = segment(
+            page, whole.apply(copy.enhance(image)) if uneven else page.image, copy, found.frame
+        )
     return replace(page, warp=whole)
 
 

@@ -5,6 +5,8 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points, Size
 
+ENOUGH_PIXELS = 250_000  # for a histogram
+
 
 def size_of(image: Array) -> Size:
     """Width and height."""
@@ -22,10 +24,9 @@ def rescale(image: Array, factor: float, factor_y: float | None = None) -> Array
     # Halving is far faster than a general area filter, and leaves little to alias.
     while min(fx, fy) < 0.62 and min(image.shape[:2]) > 2:
         hx, hy = (0.5 if f < 0.62 else 1.0 for f in (fx, fy))
-        even = cv2.copyMakeBorder(
-            image, 0, image.shape[0] % 2, 0, image.shape[1] % 2, cv2.BORDER_REPLICATE
-        )
-        image = cv2.resize(even, None, fx=hx, fy=hy, interpolation=cv2.INTER_AREA)
+        if (below := image.shape[0] % 2) | (beside := image.shape[1] % 2):
+            image = cv2.copyMakeBorder(image, 0, below, 0, beside, cv2.BORDER_REPLICATE)
+        image = cv2.resize(image, None, fx=hx, fy=hy, interpolation=cv2.INTER_AREA)
         fx, fy = fx / hx, fy / hy
     if fx == fy == 1:
         return image
@@ -61,7 +62,7 @@ def look_at(image: Array, x: Array, y: Array) -> Array:
     height, width = image.shape
     column = np.minimum(np.maximum((x + 0.5).astype(np.intp), 0), width - 1)
     row = np.minimum(np.maximum((y + 0.5).astype(np.intp), 0), height - 1)
-    return image[row, column]
+    return image.take(row * width + column) if image.flags.c_contiguous else image[row, column]
 
 
 def set_pixels(mask: Mask) -> tuple[Array, Array]:
@@ -71,8 +72,39 @@ def set_pixels(mask: Mask) -> tuple[Array, Array]:
     return x, y
 
 
+def components(mask: Mask) -> tuple[Array, Array]:
+    """The (H, W) labels of a sparse mask's 8-connected parts, and their `component_stats`."""
+    labels = cv2.connectedComponents(mask)[1]
+    x, y = set_pixels(mask)
+    return labels, component_stats(x, y, labels[y, x].astype(np.intp), mask.shape)
+
+
+def component_stats(x: Array, y: Array, labels: Array, shape: tuple[int, ...]) -> Array:
+    """(N, 5) left, top, width, height and area, from labelled pixels; row 0 is the paper.
+
+    OpenCV's own visits the paper too, which takes twice as long.
+    """
+    areas = np.bincount(labels, minlength=1)
+    low = np.full((2, len(areas)), max(shape), x.dtype)
+    high = np.zeros_like(low)
+    for axis, values in enumerate(map(np.ascontiguousarray, (x, y))):
+        np.minimum.at(low[axis], labels, values)
+        np.maximum.at(high[axis], labels, values)
+    stats = np.vstack([low, high - low + 1, areas]).T
+    stats[0] = 0, 0, shape[1], shape[0], shape[0] * shape[1] - len(x)
+    return stats
+
+
+def blob_boxes(mask: Mask) -> Array:
+    """(N, 4) left, top, width and height of the outermost parts of a mask of few, plain shapes."""
+    outlines, _ = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return np.array([cv2.boundingRect(each) for each in outlines[::-1]], int).reshape(-1, 4)
+
+
 def grey_percentiles(image: Pixels, shares: list[float], mask: Mask | None = None) -> Array:
     """The grey levels below which these shares (0 to 1) of the pixels lie."""
+    if image.size > ENOUGH_PIXELS and (mask is None or cv2.countNonZero(mask) > ENOUGH_PIXELS / 4):
+        image, mask = image[::3], None if mask is None else mask[::3]
     counts = np.cumsum(cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel())
     return np.searchsorted(counts, np.array(shares) * counts[-1]).clip(max=255).astype(float)
 

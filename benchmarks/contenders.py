@@ -15,6 +15,7 @@ class Bench:
     images: Sequence[Path]
     peers: Path
     model: Path
+    lang: str = "ara"
 
 
 Stage = Callable[[Bench, Path], list[Command]]  # given a folder to write to
@@ -35,12 +36,28 @@ def _own(program: str) -> Path:
 
 def _tesseract(*flags: str) -> Stage:
     return lambda bench, out: [
-        ["tesseract", image, out / image.stem, "-l", "ara", *flags] for image in bench.images
+        ["tesseract", image, out / image.stem, "-l", bench.lang, *flags] for image in bench.images
     ]
 
 
 def _arabprep(command: str) -> Stage:
-    return lambda bench, out: [[_own("arabprep"), command, *bench.images, "-o", out, "--jobs", "1"]]
+    def stage(bench: Bench, out: Path) -> list[Command]:
+        flags = ["--jobs", "1", *["-l", bench.lang] * (command == "ocr")]
+        return [[_own("arabprep"), command, *bench.images, "-o", out, *flags]]
+
+    return stage
+
+
+def _detector(bench: Bench, out: Path) -> list[Command]:
+    return [
+        [
+            sys.executable,
+            Path(__file__).with_name("detector_ocr.py"),
+            out,
+            bench.lang,
+            *bench.images,
+        ]
+    ]
 
 
 def _uvdoc(bench: Bench, out: Path) -> list[Command]:
@@ -62,7 +79,7 @@ def _kraken_segment(bench: Bench, out: Path) -> list[Command]:
 
 def _read_images(ending: str = ".png") -> Stage:
     return lambda bench, out: [
-        ["tesseract", flat, out / flat.name.removesuffix(ending), "-l", "ara", "--psm", "6"]
+        ["tesseract", flat, out / flat.name.removesuffix(ending), "-l", bench.lang, "--psm", "6"]
         for flat in sorted(out.glob(f"*{ending}"))
     ]
 
@@ -80,6 +97,7 @@ CONTENDERS = {
     "tesseract-psm6": Contender("itself", _tesseract("--psm", "6")),
     "arabprep-ocr": Contender("itself", _arabprep("ocr")),
     "arabprep-dewarp": Contender("tesseract-psm6", _arabprep("dewarp"), _read_images()),
+    "detector": Contender("tesseract-psm7", _detector),
     "uvdoc": Contender("tesseract-psm6", _uvdoc, _read_images()),
     "page-dewarp": Contender("tesseract-psm6", _page_dewarp, _read_images("_thresh.png")),
     "arabprep-segment": Contender("kraken", _arabprep("segment"), _read_lines),

@@ -1,7 +1,8 @@
-"""Run arabprep beside its peers on one core: python -m benchmarks.peers FOLDER
+"""Run arabprep beside its peers on one core: python -m benchmarks.peers FOLDER...
 
-FOLDER holds images with their ground truth. A page's condition is the last part of its name, as
-in book-curl.png. Time is the CPU time of the step alone, start-up included, as a ratio to that of
+Each FOLDER holds images with their ground truth, or with a NAME.json that lists their `titles`.
+If some names end in -flat, a page's condition is the last part of its name, as in book-curl.png.
+Time is the CPU time of the step alone, start-up included, as a ratio to that of
 `tesseract -l ara`. Memory is the peak of the step's largest process.
 """
 
@@ -19,6 +20,7 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 
 import click
+from rapidfuzz import fuzz
 
 from arabprep.batch.inputs import PAGE_SUFFIXES
 from arabprep.batch.worker import THREAD_LIMITS
@@ -33,6 +35,8 @@ FORMAT_VERSION = 1
 ROOT = Path(__file__).parent.parent
 METER = str(ROOT / "benchmarks/meter.py")
 LOG_TAIL = 600  # bytes shown of a command that fails
+
+Truth = str | list[str]
 
 
 @dataclass(frozen=True)
@@ -57,23 +61,33 @@ def run_command(command: Command) -> tuple[float, float]:
     return seconds, megabytes
 
 
-def run_contender(name: str, bench: Bench, truths: Mapping[str, str]) -> Score:
+def run_contender(name: str, bench: Bench, truths: Mapping[str, Truth], *, read: bool) -> Score:
     click.echo(f"{name} ...", err=True)
     with TemporaryDirectory() as folder:
         out = Path(folder)
         seconds, peaks = zip(*map(run_command, CONTENDERS[name].step(bench, out)), strict=True)
-        for command in CONTENDERS[name].read(bench, out):
+        for command in CONTENDERS[name].read(bench, out) if read else ():
             run_command(command)
         texts = {path.stem: path.read_text("utf-8") for path in out.glob("*.txt")}
     cer = {
-        page: count_errors(truth, normalise(texts.get(page, ""), "lenient")).cer
+        page: _error_rate(truth, normalise(texts.get(page, ""), "lenient"))
         for page, truth in truths.items()
+        if truth and read
     }
     return Score(cer, sorted(cer.keys() - texts.keys()), sum(seconds), max(peaks))
 
 
+def _error_rate(truth: Truth, text: str) -> float:
+    """Of a whole text; or, for a list of titles, of the best match for each."""
+    if isinstance(truth, str):
+        return count_errors(truth, text).cer
+    return fmean(100 - fuzz.partial_ratio(title, text.ljust(len(title), "#")) for title in truth)
+
+
 def by_condition(cer: Mapping[str, float]) -> dict[str, float]:
     """The mean of each condition's pages, and of all that are not flat."""
+    if not any(page.endswith("-flat") for page in cer):
+        return {"mean": fmean(cer.values())} if cer else {}
     groups = defaultdict(list)
     for page, rate in cer.items():
         groups[page.rsplit("-", 1)[-1]].append(rate)
@@ -84,30 +98,34 @@ def by_condition(cer: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-def to_markdown(scores: Mapping[str, Score]) -> str:
+def to_markdown(scores: Mapping[str, Score], pages: int) -> str:
     reference = scores[REFERENCE]
     header = ["step", "read by", *by_condition(reference.cer), "time", "peak MB", "no output"]
     rows = [header, ["---"] * len(header)]
     for name, score in scores.items():
-        rates = (f"{rate:.1f}" for rate in by_condition(score.cer).values())
+        rates = [f"{rate:.1f}" for rate in by_condition(score.cer).values()] or [""] * (
+            len(header) - 5
+        )
         cost = f"{score.cpu_seconds / reference.cpu_seconds:.2f}", f"{score.peak_mb:.0f}"
         rows.append([name, CONTENDERS[name].reader, *rates, *cost, str(len(score.without_output))])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
-    pages = len(reference.cer)
     pace = f"{reference.cpu_seconds / pages:.2f} s a page"
     return f"Lenient CER, %, on {pages} pages. Time 1.00 is {pace}.\n\n{table}"
 
 
-def find_cases(folder: Path, patterns: Sequence[str]) -> dict[Path, str]:
+def find_cases(folder: Path, patterns: Sequence[str]) -> dict[Path, Truth]:
     """Each chosen image with its truth."""
-    cases = {}
+    cases: dict[Path, Truth] = {}
     for image in sorted(folder.iterdir()):
         chosen = any(fnmatch(image.stem, pattern) for pattern in patterns)
         if chosen and image.suffix.lower() in PAGE_SUFFIXES - {".pdf"}:
             truth = find_truth([image.with_suffix("")], "lenient")
             if truth.text:
                 cases[image] = truth.text
+            elif (labels := image.with_suffix(".json")).is_file():
+                titles = json.loads(labels.read_bytes()).get("titles", ())
+                cases[image] = [normalise(title, "lenient") for title in titles]
             else:
                 click.echo(f"left out {image.name}: {truth.error or truth.note}", err=True)
     if not cases:
@@ -128,40 +146,56 @@ def check_installed(names: Sequence[str], bench: Bench) -> None:
 
 @click.command(help=__doc__)
 @click.argument(
-    "folder", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
+    "folders",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
 )
+@click.option("--lang", "-l", default="ara", show_default=True)
 @click.option("--only", multiple=True, type=click.Choice(list(CONTENDERS)), help="Run just these.")
 @click.option("--skip", multiple=True, type=click.Choice(list(CONTENDERS)), help="Leave these out.")
 @click.option("--pages", multiple=True, default=["*"], help="Names to run, such as '*-curl'.")
 @click.option(
     "--model",
     type=click.Path(dir_okay=False, resolve_path=True, path_type=Path),
-    default=DEMO_MODEL,
-    help="Kraken's model for reading both segmenters' lines [default: the demo model].",
+    help="Kraken's model for reading both segmenters' lines. Without it, they are timed only.",
 )
 @click.option("--peers", type=Path, default=ROOT / ".venv-peers", help="The peers' environment.")
 @click.option("--json", "json_file", type=Path, help="Write each page's figures here.")
 def main(
-    folder: Path,
+    folders: tuple[Path, ...],
+    lang: str,
     only: tuple[str, ...],
     skip: tuple[str, ...],
     pages: tuple[str, ...],
-    model: Path,
+    model: Path | None,
     peers: Path,
     json_file: Path | None,
 ) -> None:
-    cases = find_cases(folder, pages)
-    bench = Bench(list(cases), peers.absolute() / "bin", model)
     chosen = {REFERENCE, *(set(only or CONTENDERS) - set(skip))}
     names = [name for name in CONTENDERS if name in chosen]
-    check_installed(names, bench)
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    truths = {image.stem: truth for image, truth in cases.items()}
-    scores = {name: run_contender(name, bench, truths) for name in names}
-    click.echo(to_markdown(scores), nl=False)
+    everything = {}
+    for folder in folders:
+        cases = find_cases(folder, pages)
+        bench = Bench(list(cases), peers.absolute() / "bin", model or DEMO_MODEL, lang)
+        check_installed(names, bench)
+        truths = {image.stem: truth for image, truth in cases.items()}
+        scores = {
+            name: run_contender(
+                name, bench, truths, read=bool(model) or CONTENDERS[name].reader != "kraken"
+            )
+            for name in names
+        }
+        click.echo(f"{folder.name}: {to_markdown(scores, len(cases))}")
+        everything[folder.name] = {name: asdict(score) for name, score in scores.items()}
     if json_file:
-        record = {"version": FORMAT_VERSION, "scores": {n: asdict(s) for n, s in scores.items()}}
+        record = {
+            "version": FORMAT_VERSION,
+            "scores": everything[folders[0].name],
+            "folders": everything,
+        }
         write_atomic(json_file, json.dumps(record, indent=2))
 
 

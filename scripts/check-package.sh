@@ -18,12 +18,18 @@ for package in dist/*.whl dist/*.tar.gz "git+file://$root"; do
     pip install --quiet "$package"
     arabprep eval "$root/samples/curl.jpg" --psm 6 --min-gain 5 --report report.html >/dev/null
     arabprep segment "$root/samples/curl.jpg" -o out --level subword
+    arabprep ocr "$root/samples/photo.jpg" -o out --format pdf --format txt
+    grep -q "الحر" out/photo.txt
+    arabprep index "$root/samples/photo.jpg" -o out/index
+    arabprep search out/index النخيل --report out/hits.html | grep -q photo.jpg
     arabprep-tesseract "$root/samples/curl.jpg" - -l ara | grep -q .
     python - <<'PYTHON'
 from importlib.resources import files
 from arabprep_kraken import DEMO_MODEL
 import arabprep_ocrmypdf
 assert DEMO_MODEL.is_file() and files("arabprep").joinpath("py.typed").is_file()
+assert files("arabprep.web").joinpath("static/index.html").is_file()
+assert files("arabprep_ocrd").joinpath("ocrd-tool.json").is_file()
 PYTHON
     # Without the extra, Kraken is reported as missing.
     status=0

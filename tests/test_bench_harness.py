@@ -18,9 +18,19 @@ def test_conditions_come_from_names_and_flat_pages_are_not_distorted():
 
 
 def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
-    flags = ["--pages", "fold", "--only", "arabprep-dewarp", "--json", tmp_path / "r.json"]
+    flags = [
+        "--pages",
+        "fold",
+        "--only",
+        "arabprep-dewarp",
+        "--only",
+        "detector",
+        "--json",
+        tmp_path / "r.json",
+    ]
     command = [sys.executable, "-m", "benchmarks.peers", samples, *flags]
     table = subprocess.check_output(command, cwd=ROOT, text=True)
     scores = json.loads((tmp_path / "r.json").read_bytes())["scores"]
     assert scores["arabprep-dewarp"]["cer"]["fold"] < 10 < scores["tesseract"]["cer"]["fold"]
     assert "| arabprep-dewarp |" in table
+    assert scores["detector"]["cer"]["fold"] < 50

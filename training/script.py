@@ -4,9 +4,6 @@ python -m training.script render lines.npz
 python -m training.script train lines.npz arabprep/detect/script-v2.onnx
 """
 
-import argparse
-from pathlib import Path
-
 import cv2
 import numpy as np
 import torch
@@ -14,9 +11,10 @@ from torch import nn
 
 from arabprep.arrays import Array
 from arabprep.detect.script import CLASSES, ROWS, normalise
+from arabprep.search.fitting import exported
 from synth.marks import random_marks
 from synth.script_lines import TRAINING, Kind, random_line
-from training.export import export
+from training.loop import descend, read_arguments
 
 KINDS: tuple[Kind, ...] = ("arabic", "latin", "digits")
 SHARES = (0.5, 0.21, 0.14, 0.15)  # of those, and of marks that are no writing
@@ -88,45 +86,29 @@ def batch(rng: np.random.Generator, lines: Array, kinds: Array) -> tuple[Array, 
 def train(lines: Array, kinds: Array, steps: int, seed: int) -> nn.Sequential:
     torch.manual_seed(seed)
     rng, model = np.random.default_rng(seed), network().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=steps)
-    losses = []
-    for step in range(1, steps + 1):
+
+    def next_loss() -> torch.Tensor:
         windows, targets, mirrored = map(torch.from_numpy, batch(rng, lines, kinds))
         logits = model(windows)
-        loss = nn.functional.cross_entropy(
+        return nn.functional.cross_entropy(
             logits[~mirrored, :-1], targets[~mirrored], label_smoothing=SMOOTHING
         ) + MIRROR_WEIGHT * nn.functional.binary_cross_entropy_with_logits(
             logits[:, -1], mirrored * (1 - SMOOTHING) + SMOOTHING / 2
         )
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        losses.append(loss.item())
-        if step % 1000 == 0:
-            print(f"step {step}: loss {np.mean(losses[-1000:]):.3f}", flush=True)
+
+    descend(model, next_loss, steps, rate=5e-3, warm_up=0.3)
     return model.eval()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("stage", choices=("render", "train"))
-    parser.add_argument("lines", type=Path)
-    parser.add_argument("weights", type=Path, nargs="?", default=Path("script.onnx"))
-    parser.add_argument("--count", type=int, default=30_000)
-    parser.add_argument("--steps", type=int, default=24_000)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    cv2.setNumThreads(1)
-    torch.set_num_threads(1)
+    arguments = read_arguments(__doc__, count=30_000, steps=24_000)
     if arguments.stage == "render":
         lines, kinds = render(arguments.count, arguments.seed)
         np.savez(arguments.lines, lines=lines, kinds=kinds)
     else:
         saved = np.load(arguments.lines)
         model = train(saved["lines"], saved["kinds"], arguments.steps, arguments.seed)
-        export(model, torch.zeros(1, 1, ROWS, 64), arguments.weights, free_axes=(3,))
+        arguments.weights.write_bytes(exported(model, ROWS))
 
 
 if __name__ == "__main__":

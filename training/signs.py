@@ -4,20 +4,18 @@ python -m training.signs render lines.npz
 python -m training.signs train lines.npz arabprep/reading/signs-v1.onnx
 """
 
-import argparse
 from multiprocessing import Pool
-from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from arabprep.arrays import Array
 from arabprep.reading.signs import ARABIC, LABELS, LATIN, PAPER, ROWS, STRIDE
+from arabprep.search.fitting import exported
 from synth.sign_lines import COLUMNS, random_line
 from training.adversarial import attacked
-from training.export import export
+from training.loop import descend, read_arguments
 
 # Channels and stride (down, along) of the layers that see shapes; then those that see context.
 SHAPE_LAYERS = ((16, (1, 1)), (32, (2, STRIDE)), (48, (2, 1)), (64, (2, 1)))
@@ -67,13 +65,9 @@ def render(seed: int, count: int = 1000) -> tuple[Array, Array]:
 def train(lines: Array, labels: Array, steps: int, seed: int) -> SignReader:
     torch.manual_seed(seed)
     rng, model = np.random.default_rng(seed), SignReader().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 6e-3, total_steps=steps, pct_start=0.15
-    )
     weights = torch.tensor([COMMON if label in PAPER + ARABIC + LATIN else 1 for label in LABELS])
-    losses = []
-    for step in range(1, steps + 1):
+
+    def next_loss() -> torch.Tensor:
         chosen = rng.integers(len(lines), size=BATCH)
         left = int(
             np.clip(
@@ -91,37 +85,25 @@ def train(lines: Array, labels: Array, steps: int, seed: int) -> SignReader:
                 model.eval(), images[:ATTACKED], targets[:ATTACKED], EPSILON
             )
             logits = model.train()(images.contiguous(memory_format=torch.channels_last))
-        loss = nn.functional.cross_entropy(logits.float(), targets, weights)
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        losses.append(loss.item())
-        if step % 500 == 0:
-            print(f"step {step}: loss {np.mean(losses[-500:]):.3f}", flush=True)
+        return nn.functional.cross_entropy(logits.float(), targets, weights)
+
+    descend(model, next_loss, steps, rate=6e-3, warm_up=0.15)
     return model.eval()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("stage", choices=("render", "train"))
-    parser.add_argument("lines", type=Path)
-    parser.add_argument("weights", type=Path, nargs="?", default=Path("signs.onnx"))
-    parser.add_argument("--thousands", type=int, default=50, help="of lines")
-    parser.add_argument("--steps", type=int, default=12_000)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    cv2.setNumThreads(1)
-    torch.set_num_threads(1)
+    arguments = read_arguments(__doc__, count=50_000, steps=12_000)
     if arguments.stage == "render":
         with Pool() as pool:
-            parts = pool.map(render, range(arguments.seed, arguments.seed + arguments.thousands))
+            parts = pool.map(
+                render, range(arguments.seed, arguments.seed + -(-arguments.count // 1000))
+            )
         lines, labels = map(np.concatenate, zip(*parts, strict=True))
         np.savez(arguments.lines, lines=lines, labels=labels)
     else:
         saved = np.load(arguments.lines)
         model = train(saved["lines"], saved["labels"], arguments.steps, arguments.seed)
-        export(model, torch.zeros(1, 1, ROWS, 64), arguments.weights, free_axes=(3,))
+        arguments.weights.write_bytes(exported(model, ROWS))
 
 
 if __name__ == "__main__":

@@ -77,10 +77,12 @@ def read_images(
     timeout: float | None,
 ) -> tuple[list[list[Token]], tuple[str, ...]]:
     """The words of each image in logical order, from one process; and what it complained of."""
-    first, *rest = map(Image.fromarray, images)
     with tempfile.TemporaryDirectory(prefix="arabprep-") as folder:
-        path, result = Path(folder, "images.tif"), Path(folder, "result.tsv")
-        first.save(path, save_all=True, append_images=rest)
+        path, result = Path(folder, "images.txt"), Path(folder, "result.tsv")
+        files = [Path(folder, f"{number}.pnm") for number in range(len(images))]
+        for image, file in zip(images, files, strict=True):
+            Image.fromarray(image).save(file)
+        path.write_bytes(b"".join(bytes(file) + b"\n" for file in files))
         command = [program := find_tesseract(), str(path), str(result.with_suffix("")), *arguments]
         command += _set([*variables, "tessedit_create_tsv=1"], config_files, Path(folder, "config"))
         try:

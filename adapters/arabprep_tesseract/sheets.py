@@ -10,7 +10,7 @@ from PIL import ExifTags, Image
 import arabprep
 from arabprep.arrays import Points, Size
 from arabprep.errors import InputError
-from arabprep.formats.images import count_pages, load_scan
+from arabprep.formats.images import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, count_pages, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.formats.signatures import HEADER_BYTES, sniff
 from arabprep.geometry.warp import Warp
@@ -20,9 +20,6 @@ from arabprep.reading.engine import Engine, options_for, recognise
 JPEG_QUALITY = 92
 MID_GREY = 128
 TEXTUAL_IMAGES = (b"P1", b"P2", b"P3", b"P4", b"P5", b"P6")  # PNM starts like a list of names
-
-# What an EXIF orientation does to the upright picture to give the stored one.
-MIRRORS_X, MIRRORS_Y, SWAPS_AXES = (2, 3, 6, 7), (3, 4, 7, 8), (5, 6, 7, 8)
 
 
 @dataclass(frozen=True)

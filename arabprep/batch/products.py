@@ -24,7 +24,7 @@ from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import Engine, load_engine, options_for, recognise
+from arabprep.reading.engine import Engine, load_engine, options_for, read_text
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 
@@ -42,7 +42,7 @@ def analyse(job: Job, scan: Scan) -> Page:
     engine = engine_of(job) if job.engine else None
     page = process(scan, options_for(engine, job.options) if engine else job.options)
     if engine:
-        page = recognise(page, engine)
+        page = read_text(page, engine, words=job.formats != ("txt",))
     for warning in page.warnings:
         warnings.warn(warning, stacklevel=1)
     return page

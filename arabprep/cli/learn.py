@@ -15,7 +15,7 @@ from arabprep.errors import InputError, MissingDependencyError, UsageError
 from arabprep.formats.atomic import check_writable, write_atomic
 from arabprep.formats.names import is_hidden, natural_key
 
-FEWEST_LINES, MOST_FILES = 10, 2000
+FEWEST_LINES, MOST_FILES = 10, 1000
 
 
 @click.command()

@@ -27,6 +27,7 @@ LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add u
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 NOT_MIRRORED = -2.0  # log-odds
 SCRIPT_MARGIN = 1.0
+LEGIBLE = 4.0  # the `legibility` of a line of letters
 
 
 @dataclass(frozen=True, eq=False)

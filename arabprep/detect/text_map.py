@@ -16,7 +16,7 @@ from arabprep.networks import run_network
 from arabprep.raster import blur, box, look_up, rescale, set_pixels, to_grey, weighted_quantile
 
 DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
-STRIDE, TILE, OVERLAP = 32, 1152, 64  # pixels; tiles bound the memory
+STRIDE, TILE, OVERLAP = 32, 960, 64  # pixels; tiles bound the memory
 FIRST_PIXELS, MOST_PIXELS = 120_000, 12_000_000
 CLOSER, MOST_ENLARGED = 2.0, 2.0
 MAP_PITCH = 16.0  # pixels between lines, at which they are marked best

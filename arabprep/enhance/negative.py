@@ -7,6 +7,7 @@ from arabprep.arrays import Pixels
 from arabprep.raster import grey_percentiles, rescale, size_of
 
 CLEAR_MAJORITY = 2.0
+PALE = 170  # grey levels
 
 
 def is_negative(grey: Pixels, chance: Pixels) -> bool:
@@ -14,8 +15,10 @@ def is_negative(grey: Pixels, chance: Pixels) -> bool:
     small = rescale(grey, min(1.0, 2 * len(chance) / len(grey)))
     bands = cv2.resize(chance, size_of(small))
     written = cv2.dilate((bands > 128).view(np.uint8), None, iterations=3)
+    if not written.any() or grey_percentiles(small, [0.35], written)[0] > PALE:  # most pages
+        return False
     ground = cv2.medianBlur(small[::2, ::2].copy(), 21)
-    if not written.any() or grey_percentiles(ground, [0.5], written[::2, ::2].copy())[0] > 170:
+    if grey_percentiles(ground, [0.5], written[::2, ::2].copy())[0] > PALE:
         return False
     ground = cv2.resize(ground, size_of(small))
     light, dark = (

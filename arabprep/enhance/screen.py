@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
+from arabprep.raster import components
 
 SPECK = 0.11  # of the writing's height
 SCREEN = 14  # specks in a square of that height; writing has two or three dots
@@ -11,7 +12,7 @@ SCREEN = 14  # specks in a square of that height; writing has two or three dots
 
 def without_screen(line: Pixels, height: float) -> Pixels:
     """The line image, under the smallest median filter that removes its screen, if it has one."""
-    _, _, stats, _ = cv2.connectedComponentsWithStats((line < 150).view(np.uint8))
+    _, stats = components((line < 150).view(np.uint8))
     specks = stats[1:][stats[1:, 2:4].max(axis=1) <= SPECK * height]
     if np.count_nonzero(np.bincount((specks[:, 0] / height).astype(int)) > SCREEN) < 2:
         return line

@@ -28,6 +28,9 @@ ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 
 # In the order of trial, since Pillow imports every plugin that it has when it meets a rare one.
 DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
+# What an EXIF orientation does to the upright picture to give the stored one.
+MIRRORS_X, MIRRORS_Y, SWAPS_AXES = (2, 3, 6, 7), (3, 4, 7, 8), (5, 6, 7, 8)
+BAND_PIXELS = 1 << 16
 LARGEST_TONE = 1e30  # differences of tones still fit a float32
 SQUARE, OBLONG = 1.03, 2.5  # ratios of the two resolutions: beyond these, a tag is a mistake
 DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
@@ -235,7 +238,7 @@ def _load_tiff(path: Path, frame: int) -> Scan:
             limits.check_size(str(path), *image.size)
             turn, (x, y) = _orientation(image), _stated_dpi(image)
             image.load()  # which turns it
-            scan = _upright(_from_image(image), (y, x) if turn > 4 else (x, y), 1)
+            scan = _upright(_from_image(image), (y, x) if turn in SWAPS_AXES else (x, y), 1)
             return replace(scan, as_stored=turn == 1)
     array, dpi, turn = deep.read_tiff(path, frame)
     return _upright(to_pixels(_finite(array)), dpi, turn)
@@ -288,9 +291,9 @@ def _stated_dpi(image: Image.Image) -> tuple[float, float]:
 def _upright(pixels: Pixels, dpi: tuple[float, float], orientation: int) -> Scan:
     """The stored pixels as a viewer shows them."""
     x, y = (each if 1 < each < math.inf else 0.0 for each in dpi)
-    if orientation > 4:
+    if orientation in SWAPS_AXES:
         pixels, x, y = pixels.swapaxes(0, 1), y, x
-    down, across = (-1 if orientation in turns else 1 for turns in ((3, 4, 7, 8), (2, 3, 6, 7)))
+    down, across = (-1 if orientation in turns else 1 for turns in (MIRRORS_Y, MIRRORS_X))
     pixels = np.ascontiguousarray(pixels[::down, ::across])
     if min(x, y) and SQUARE < max(x, y) / min(x, y) < OBLONG:
         return Scan(pixels, math.sqrt(x * y), orientation == 1, aspect=x / y)
@@ -311,7 +314,17 @@ def _from_image(image: Image.Image) -> Pixels:
         image = image.convert("RGBA")
     elif image.mode not in DIRECT_MODES:
         image = image.convert("L" if image.mode == "1" else "RGB")
-    return to_pixels(_finite(np.array(image)))
+    return to_pixels(_finite(_as_array(image)))
+
+
+def _as_array(image: Image.Image) -> Array:
+    """In bands: NumPy's own way holds three copies of the whole image at once."""
+    rows = BAND_PIXELS // image.width + 1
+    first = np.asarray(image.crop((0, 0, image.width, 1)))
+    array = np.empty((image.height, *first.shape[1:]), first.dtype)
+    for top in range(0, image.height, rows):
+        array[top : top + rows] = image.crop((0, top, image.width, min(top + rows, image.height)))
+    return array
 
 
 def _from_array(array: Array) -> Pixels:

@@ -39,7 +39,7 @@ def holding(
     outline: Points, polygons: Sequence[Points], size: Size, baseline: Points | None = None
 ) -> Points:
     """A simple outline, grown where these `polygons` or the `baseline` stand out of it."""
-    children = [shapely.polygons(each).simplify(SIMPLIFIED) for each in polygons]
+    children = [*map(shapely.polygons, polygons)]
     children += [] if baseline is None else [shapely.linestrings(baseline)]
     for reach in GROWTH:
         if not (outside := _outside(outline, children)):
@@ -55,8 +55,20 @@ def holding(
 def _outside(outline: Points, children: list[Geometry]) -> list[Geometry]:
     if not children:
         return []
-    parent = shapely.polygons(outline).simplify(SIMPLIFIED)
-    near = [each for each in children if not parent.covers(each)]
+    parent = shapely.polygons(outline)
+    # Simplifying is slow, and cannot take a child outside that is well within.
+    shapely.prepare([rim := parent.exterior, parent])
+    clear = shapely.covers(parent, children) & ~shapely.dwithin(
+        rim, children, 2 * SIMPLIFIED - SLACK
+    )
+    if clear.all():
+        return []
+    parent = parent.simplify(SIMPLIFIED)
+    close = (each for each, safe in zip(children, clear, strict=True) if not safe)
+    simplified = (
+        each.simplify(SIMPLIFIED) if isinstance(each, Polygon) else each for each in close
+    )
+    near = [each for each in simplified if not parent.covers(each)]
     lenient = parent.buffer(SLACK, quad_segs=2) if near else parent
     return [each for each in near if not lenient.covers(each)]
 

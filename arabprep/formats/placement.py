@@ -48,12 +48,12 @@ class Placement:
     def _map(self, points: Points) -> Points:
         warp = self.page.warp
         # Beyond a leaf of a spread lies the other one's mesh, which may be far off in the source.
-        middle = points[:, 0].mean()
-        left, right = next((span for span in warp.spans if middle < span[1]), warp.spans[-1])
-        dense = densify(points, max(warp.size) / STEPS_ACROSS)
-        dense = dense.clip((left, 0), (right - 1, warp.size[1] - 1))
-        mapped = dense if self.flat else warp.to_source(dense)
-        return np.rint(mapped).clip(0, np.array(self.size) - 1).astype(np.int32)
+        middle, spans, size = points[:, 0].sum() / len(points), warp.spans, warp.size
+        left, right = next((span for span in spans if middle < span[1]), spans[-1])
+        dense = densify(points, max(size) / STEPS_ACROSS)
+        dense = np.minimum(np.maximum(dense, (left, 0)), (right - 1, size[1] - 1))
+        mapped = np.rint(dense if self.flat else warp.to_source(dense)).astype(np.int32)
+        return np.minimum(np.maximum(mapped, 0), np.array(self.size, np.int32) - 1)
 
     def _region(self, region: Region, level: Level) -> Region:
         lines = tuple(self._line(line, level) for line in region.lines)

@@ -55,7 +55,7 @@ def _on_white(colour: Array, alpha: Array) -> Array:
 def _stretch(array: Array) -> Pixels:
     """Spread the tones that are in use over 0 to 255."""
     is_8_bit = array.dtype == np.uint8
-    if is_8_bit and int(array.max()) - int(array.min()) >= HALF_RANGE:
+    if is_8_bit and any(np.ptp(part) >= HALF_RANGE for part in (_sample(array), array)):
         return array
     sample = _sample(array).astype(np.float32)
     low, high = np.percentile(sample, (OUTLIER_PERCENT, 100 - OUTLIER_PERCENT)).tolist()

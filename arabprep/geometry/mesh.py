@@ -42,15 +42,29 @@ class Mesh:
 
     def to_source(self, points: Points) -> Points:
         """Map flat points; beyond the lattice the map continues as its mean affine part."""
-        last = np.array(self.nodes.shape[1::-1]) - 1
-        inside = np.clip(points / self.step, 0, last)
-        cell = np.minimum(inside.astype(int), last - 1)
-        across, down = (inside - cell).T[:, :, None]
-        j, i = cell.T
-        top = self.nodes[i, j] * (1 - across) + self.nodes[i, j + 1] * across
-        bottom = self.nodes[i + 1, j] * (1 - across) + self.nodes[i + 1, j + 1] * across
-        beyond = points - inside * self.step
-        return top * (1 - down) + bottom * down + beyond @ self._mean_jacobian
+        rows, columns = self.nodes.shape[:2]
+        x, y = points.T / self.step
+        across, down = (
+            np.minimum(np.maximum(x, 0), columns - 1),
+            np.minimum(np.maximum(y, 0), rows - 1),
+        )
+        j, i = (
+            np.minimum(across, columns - 2).astype(np.intp),
+            np.minimum(down, rows - 2).astype(np.intp),
+        )
+        # As complex numbers, both coordinates are fetched and blended at once.
+        nodes, along, downward = self._as_complex
+        corner, share = i * columns + j, across - j
+        top, bottom = nodes.take(corner), nodes.take(corner + columns)
+        top += (nodes.take(corner + 1) - top) * share
+        bottom += (nodes.take(corner + columns + 1) - bottom) * share
+        top += (bottom - top) * (down - i) + (x - across) * along + (y - down) * downward
+        return top.view(float).reshape(-1, 2)
+
+    @cached_property
+    def _as_complex(self) -> tuple[Array, complex, complex]:
+        along, down = self._mean_jacobian @ (1, 1j) * self.step
+        return (self.nodes @ (1, 1j)).ravel(), along, down
 
     def to_flat(self, points: Points) -> Points:
         """Invert `to_source`."""

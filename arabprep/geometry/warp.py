@@ -53,6 +53,8 @@ class Warp:
     def to_source(self, points: ArrayLike) -> Points:
         """Where (N, 2) points x, y of the flat page lie in the user's image."""
         flat = _as_points(points)
+        if len(self._meshes) == 1:
+            return self._meshes[0].to_source(flat)
         lefts = [left for left, _ in self.spans]
         owner = np.searchsorted(np.array(lefts[1:]) - 0.5, flat[:, 0])
         source = np.empty_like(flat)

@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
-from arabprep.raster import set_pixels
+from arabprep.raster import component_stats, set_pixels
 
 WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
 BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a mark
@@ -52,16 +52,7 @@ class Ink:
     @cached_property
     def stats(self) -> Array:
         """(N, 5) left, top, width, height and area of each component; row 0 is the paper."""
-        x, y, component = self.pixels
-        areas = np.bincount(component, minlength=1)
-        low = np.full((2, len(areas)), max(self.mask.shape), x.dtype)
-        high = np.zeros_like(low)
-        for axis, values in enumerate((x, y)):
-            np.minimum.at(low[axis], component, values)
-            np.maximum.at(high[axis], component, values)
-        stats = np.vstack([low, high - low + 1, areas]).T
-        stats[0] = 0, 0, *self.mask.shape[::-1], self.mask.size - len(x)
-        return stats
+        return component_stats(*self.pixels, self.mask.shape)
 
     @cached_property
     def centres(self) -> Array:
@@ -89,7 +80,10 @@ class Ink:
 
     def only(self, keep: Array) -> "Ink":
         """The ink of the components for which the (N,) booleans `keep` are set."""
-        return Ink(self.paint(keep.astype(np.uint8)), self.pitch, self.stroke)
+        x, y, component = self.pixels
+        kept, mask = np.flatnonzero(keep.take(component)), np.zeros_like(self.mask)
+        mask[y.take(kept), x.take(kept)] = 1
+        return Ink(mask, self.pitch, self.stroke)
 
     def cropped(self) -> tuple["Ink", Array]:
         """The ink with a pitch of paper around it, and where the corner of that patch lies."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
-from arabprep.raster import box, look_at
+from arabprep.raster import blob_boxes, box, components, look_at, set_pixels
 
 HORIZONTAL_RUN = 2.4  # pitches
 VERTICAL_RUN = 1.7
@@ -58,12 +58,16 @@ def find_straight_rules(ink: Ink) -> Array:
     wide = ink.stats[:, 2] > STRAIGHT_LENGTH * ink.pitch
     if not wide[1:].any():
         return np.empty((0, 2, 2))
-    boxes, _ = _boxes(_runs(ink.only(wide).mask, box(1), box(STRAIGHT_LENGTH * ink.pitch, 1)))
+    boxes = _corners(
+        blob_boxes(_runs(ink.only(wide).mask, box(1), box(STRAIGHT_LENGTH * ink.pitch, 1)))
+    )
     return boxes[boxes[:, 3] - boxes[:, 1] < JOINING_HEIGHT * ink.pitch].reshape(-1, 2, 2)
 
 
 def trace_level_rules(rules: Mask, pitch: float) -> list[Points]:
     """The long level ones among the pixels of rules, each as points a quarter pitch apart."""
+    if not cv2.hasNonZero(rules):
+        return []
     level = _runs(rules, box(1, 3), box(pitch, 1))
     boxes, labels = _boxes(cv2.morphologyEx(level, cv2.MORPH_CLOSE, box(pitch, 1)))
     traces, step = [], int(pitch / 4) + 1
@@ -80,7 +84,7 @@ def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
     found = _worn_rules(ink)
     if (tall := height > VERTICAL_RUN * ink.pitch)[1:].any():
         found |= _runs(ink.only(tall).mask, box(3, 1), box(1, VERTICAL_RUN * ink.pitch))
-    boxes = _boxes(found)[0] if found.any() else np.empty((0, 4))
+    boxes = _corners(blob_boxes(found))
     slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
     return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found
 
@@ -109,7 +113,9 @@ def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask, Array]:
     runs = _runs(ink.only(wide).mask, box(1, 3), box(HORIZONTAL_RUN * ink.pitch, 1))
     boxes, labels = _boxes(runs)
     keep = np.array([_is_rule(ink, upright, labels, n, b) for n, b in enumerate(boxes, 1)], bool)
-    return boxes[keep], np.r_[False, keep].view(np.uint8).take(labels), boxes[~keep]
+    x, y = set_pixels(runs)
+    runs[y, x] = np.r_[False, keep][labels[y, x]]
+    return boxes[keep], runs, boxes[~keep]
 
 
 def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
@@ -118,8 +124,12 @@ def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
 
 
 def _boxes(mask: Mask) -> tuple[Array, Array]:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask)
-    return np.hstack([stats[1:, :2], stats[1:, :2] + stats[1:, 2:4] - 1]).astype(float), labels
+    labels, stats = components(mask)
+    return _corners(stats[1:]), labels
+
+
+def _corners(stats: Array) -> Array:
+    return np.hstack([stats[:, :2], stats[:, :2] + stats[:, 2:4] - 1]).astype(float)
 
 
 def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) -> bool:
@@ -131,7 +141,8 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
         return False
     component = int(np.bincount(ink.labels[window][run]).argmax())
     _, y, width, height, area = ink.stats[component]
-    if _is_box(ink.labels[y : y + height, left : right + 1] == component, ink.pitch):
+    own = ink.labels[y : y + height, left : right + 1]
+    if height < VERTICAL_RUN * ink.pitch and _is_box(own == component, ink.pitch):
         return True
     if height < WORD_HEIGHT * ink.pitch and _joins_letters(ink, component, bounds.astype(int)):
         return False
@@ -149,8 +160,8 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
 
 def _rungs(ink: Ink, rules: Mask) -> tuple[Array, Mask]:
     """The walls of a cell one line high: too short for rules, but they run from rule to rule."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.subtract(ink.mask, rules))
-    left, top, width, height, _ = stats.T
+    rest = ink.without(rules)
+    left, top, width, height, _ = rest.stats.T
     near = cv2.dilate(rules, box(3, 5))
     held = look_at(near, left + width // 2, top) & look_at(
         near, left + width // 2, top + height - 1
@@ -158,14 +169,14 @@ def _rungs(ink: Ink, rules: Mask) -> tuple[Array, Mask]:
     chosen = (held > 0) & (height > RUNG * ink.pitch) & (height > 4 * width)
     chosen[0] = False
     boxes = np.c_[left, top, left + width - 1, top + height - 1][chosen]
-    return boxes.astype(float), chosen.view(np.uint8)[labels]
+    return boxes.astype(float), rest.only(chosen).mask
 
 
 def _is_box(own: Array, pitch: float) -> bool:
     """Whether a component has room for a line between its top and its bottom nearly all along."""
     depths = len(own) - own.argmax(axis=0) - own[::-1].argmax(axis=0)
     hollow = (depths - own.sum(axis=0) > BOX_ROOM * pitch) & own.any(axis=0)
-    return bool(len(own) < VERTICAL_RUN * pitch and hollow.mean() > 0.75)
+    return bool(hollow.mean() > 0.75)
 
 
 def _joins_letters(ink: Ink, component: int, bounds: Array) -> bool:
@@ -195,6 +206,4 @@ def _crumbs(ink: Ink, rules: Mask) -> Mask:
     if not rules.any():
         return rules
     rest = ink.without(rules)
-    near = cv2.dilate(rules, box(0.15 * ink.pitch)) & rest.mask
-    hugging = np.bincount(rest.labels[near > 0], minlength=len(rest.stats))
-    return rest.only(hugging > 0.6 * rest.stats[:, 4]).mask
+    return rest.only(rest.share_in(cv2.dilate(rules, box(0.15 * ink.pitch))) > 0.6).mask

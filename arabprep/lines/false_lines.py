@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import Verdicts, legibility
+from arabprep.detect.script import LEGIBLE, Verdicts, legibility
 from arabprep.detect.text_map import SURE
 from arabprep.geometry.strip import Strip
 from arabprep.ink.skeleton import stroke_width
@@ -20,7 +20,6 @@ ALIKE = 0.5  # the correlation of an ornament's motif with the next
 BLOT = 2.0  # times the stroke of the text
 SHORT = 3.0  # heights
 TALLEST_BULLET = 0.75  # heights
-LEGIBLE = 4.0
 
 
 def find_false_lines(

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.detect.script import judge_strips, legibility, turn_evidence
+from arabprep.detect.script import LEGIBLE, judge_strips, legibility, turn_evidence
 from arabprep.detect.text_map import SURE
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
@@ -19,9 +19,8 @@ from arabprep.lines.unseen import map_rows
 from arabprep.lines.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
-from arabprep.raster import box
+from arabprep.raster import blob_boxes, box
 
-LEGIBLE = 4.0  # `legibility`, on a zone's better lines
 PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
 GLOSSED = 10  # lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
@@ -40,7 +39,7 @@ def split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[
 
 def _body_sides(level: Mask, pitch: float) -> Array:
     """Where most of the level bands end. Glosses may touch the body, with no gutter between."""
-    left, top, width, height, _ = cv2.connectedComponentsWithStats(level)[2][1:].T
+    left, top, width, height = blob_boxes(level).T
     walls = []
     for ends, outward in ((left, -1), (left + width, 1)):
         flush = np.abs(ends[:, None] - ends) < 0.6 * pitch

@@ -1,6 +1,7 @@
 """The medial line of each row of writing, from the bands of the text map."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -25,7 +26,7 @@ class Ridge:
     y: Array
     pitch: float
 
-    @property
+    @cached_property
     def length(self) -> float:
         """From the first point to the last."""
         return float(self.x[-1] - self.x[0])

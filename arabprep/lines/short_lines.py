@@ -23,9 +23,14 @@ def mark_short_lines(ink: Ink, page: Ink) -> Pixels:
     if not characters.any():
         return chance
     reach = box(0.6 * ink.pitch, 0.5 * ink.pitch)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(page.mask, reach))
-    for left, top, wide, tall, _ in stats[np.unique(labels[ink.only(characters).mask > 0])]:
-        border = min(left, top, labels.shape[1] - left - wide, len(labels) - top - tall)
+    groups, (x, y, component) = cv2.dilate(page.mask, reach), ink.pixels
+    for first in np.unique(component, return_index=True)[1][characters[1:]].tolist():
+        if not groups[y[first], x[first]]:  # its group has been seen
+            continue
+        left, top, wide, tall = cv2.floodFill(
+            groups, None, (int(x[first]), int(y[first])), 0, flags=8
+        )[3]
+        border = min(left, top, groups.shape[1] - left - wide, len(groups) - top - tall)
         size = (np.array([tall, wide]) - reach.shape) / ink.pitch
         if (size < (TALLEST, WIDEST)).all() and border > CLEARANCE * ink.pitch:
             middle, half = top + tall // 2, round(0.19 * ink.pitch)

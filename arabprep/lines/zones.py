@@ -44,7 +44,7 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     for plane, larger in zip(level, line_energy(ink.mask, ink.pitch, angles[level]), strict=True):
         energy[plane] = np.maximum(energy[plane], cv2.resize(larger, energy.shape[:0:-1]))
     energy[steps < least_turn] *= MAIN_BONUS
-    direction = energy.argmax(axis=0)
+    direction = energy.argmax(axis=0).astype(np.int8)
     written = blur(rescale(ink.mask * 255, scale), 0.4 * PROBE_PITCH) > 15
     free = written & (steps[direction] >= least_turn)
     places = scale_points(ink.centres, scale)
@@ -75,11 +75,10 @@ def _largest_patch(direction: Array, free: Array) -> tuple[Mask, int] | None:
     """The largest free patch of one direction, grown over the directions next to it."""
     best, found = 0.35 * SMALLEST * PROBE_PITCH**2, None
     for index in np.unique(direction[free]):
-        _, labels, stats, _ = cv2.connectedComponentsWithStats(
-            (free & (direction == index)).view(np.uint8)
-        )
-        if (area := stats[1:, 4].max()) > best:
-            best, found = area, (labels == 1 + stats[1:, 4].argmax(), int(index))
+        if np.count_nonzero(own := free & (direction == index)) > best:
+            labels = cv2.connectedComponents(own.view(np.uint8))[1]
+            if (areas := np.bincount(labels[own])).max() > best:
+                best, found = areas.max(), (labels == areas.argmax(), int(index))
     if found is None:
         return None
     seed, index = found

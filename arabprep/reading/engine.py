@@ -112,9 +112,19 @@ def recognise(page: Page, engine: Engine) -> Page:
     If our lines do not hold all of the writing, the engine also reads the page by itself. What it
     finds outside them is added, and `Page.warnings` says so.
     """
+    return read_text(page, engine, words=True)
+
+
+def read_text(page: Page, engine: Engine, *, words: bool) -> Page:
+    """As `recognise`, but without `words` their outlines are left as rough as the engine's."""
     readings = engine.read_lines(page) if page.lines else ()
     page = page.with_lines(
-        replace(line, text=read.text, confidence=read.confidence, words=_words(page, line, read))
+        replace(
+            line,
+            text=read.text,
+            confidence=read.confidence,
+            words=_words(page, line, read) if words else read.words,
+        )
         for line, read in zip(page.lines, readings, strict=True)
     )
     warnings = dict.fromkeys(

@@ -10,6 +10,7 @@ from arabprep.arrays import Array, Points
 from arabprep.geometry.strip import Strip
 from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Script
+from arabprep.raster import components
 from arabprep.reading.signs import DIGITS, LABELS, SIGNS, Labelling
 
 INK_LEVEL = 170
@@ -61,7 +62,7 @@ def split_runs(
 
     A sign that is less than `sure`, and a Latin word without `latin`, stay among the letters.
     """
-    _, labels, stats, _ = cv2.connectedComponentsWithStats((strip.image < INK_LEVEL).view(np.uint8))
+    labels, stats = components((strip.image < INK_LEVEL).view(np.uint8))
     if len(stats) < 2:
         return [], False
     boxes = np.c_[stats[1:, :2], stats[1:, :2] + stats[1:, 2:4]]

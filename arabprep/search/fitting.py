@@ -56,12 +56,17 @@ def letter_loss(logits: Tensor, lines: Sequence[Pixels], texts: Sequence[str]) -
 
 def to_onnx(network: LetterNetwork) -> bytes:
     """The model file. Its weights keep their names, so that `from_onnx` finds them."""
+    return exported(_folded(network), ROWS)
+
+
+def exported(model: nn.Module, rows: int) -> bytes:
+    """The ONNX file of a network whose input `x` is a line of so many `rows`, at any width."""
     file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the newer exporter needs another package
         torch.onnx.export(
-            _folded(network),
-            (torch.zeros(1, 1, ROWS, 64),),
+            model.eval().to(memory_format=torch.contiguous_format),
+            (torch.zeros(1, 1, rows, 64),),
             file,
             input_names=["x"],
             dynamic_axes={"x": {3: "width"}},

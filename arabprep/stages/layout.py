@@ -23,7 +23,7 @@ from arabprep.lines.short_lines import mark_short_lines
 from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Category, Line, Region, Script
-from arabprep.raster import box
+from arabprep.raster import blob_boxes, box
 from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
@@ -104,7 +104,7 @@ def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) ->
         cv2.fillPoly(explained, [np.rint(line.polygon).astype(np.int32)], 1)
     left = ((chance > SURE) > cv2.dilate(explained, box(1, 0.4 * pitch))).view(np.uint8)
     words = cv2.morphologyEx(left, cv2.MORPH_OPEN, box(WORD * pitch, 0.15 * pitch), borderValue=0)
-    return float(cv2.connectedComponentsWithStats(words)[2][1:, 2].sum() / pitch)
+    return float(blob_boxes(words)[:, 2].sum() / pitch)
 
 
 def _level_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:

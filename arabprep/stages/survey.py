@@ -20,7 +20,7 @@ SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a sk
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LONG_RULE = 8.0  # pitches
-LEGIBLE = 4.5  # `legibility`
+PLAINLY_LEGIBLE = 4.5  # `legibility`
 MAIN_DIRECTION, ONE_DIRECTION = 0.45, 0.55  # agreement among the lines, to turn and to bend a page
 MANY_DIRECTIONS = "the lines run in many directions"
 
@@ -53,7 +53,9 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
     frame = Frame.of(even, ink, text, angle)
     if not (strips := frame.longest_strips(LINES_TO_ORIENT)):
         return Survey([Step("dewarp", False, "no lines of text")])
-    if abs(angle) > SIDEWAYS and _page_legibility(strips) < LEGIBLE:  # such as columns of figures
+    if (
+        abs(angle) > SIDEWAYS and _page_legibility(strips) < PLAINLY_LEGIBLE
+    ):  # such as columns of figures
         return Survey([Step("dewarp", False, "no lines that tell which way is up")])
 
     steps, turns = [], 0
