@@ -83,10 +83,10 @@ def train(network: LetterNetwork, head: PaperHead, samples: Sequence[Sample], st
 
 
 def our_readings(image: Pixels, model: Model, words: list[str]) -> Iterator[tuple[str, str]]:
-    if (costs := read_word(image, model)) is not None:
+    if readings := read_word(image, model):
         for name, embed in (("PHOC", phoc), ("PHOSC", phosc)):
-            yield name, words[cosines(letter_chances(costs), words, embed).argmax()]
-        yield "PHOSC and spelling", nearest_words(costs, words, 1)[0][0]
+            yield name, words[cosines(letter_chances(readings[0]), words, embed).argmax()]
+        yield "PHOSC and spelling", nearest_words(readings, words, 1)[0][0]
 
 
 def paper_readings(

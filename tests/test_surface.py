@@ -13,7 +13,7 @@ from arabprep.cli import main
 
 SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
-LEARNING = {"network", "fitting", "learning"}  # loaded by `learn` alone
+LEARNING = {"learn", "network", "fitting", "learning"}  # only `learn` needs torch
 LAYERS = [
     {"arrays", "children", "errors"},
     {"networks", "options", "raster"},

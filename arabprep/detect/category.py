@@ -55,7 +55,7 @@ def categorise(lines: Sequence[Line], ink: Ink) -> Category:
 
 def _best_matches(components: Array, ink: Ink) -> Array:
     """For each component, its correlation with the one that is most like it."""
-    shapes, scale = (
+    patches, scale = (
         np.empty((len(components), PATCH[1], PATCH[0]), np.float32),
         PATCH_PITCH / ink.pitch,
     )
@@ -63,11 +63,11 @@ def _best_matches(components: Array, ink: Ink) -> Array:
     boxes = ink.stats[components, :4]
     moves[..., 2] = np.array(PATCH) / 2 - scale * (ink.centres[components] - boxes[:, :2] + 4)
     for shape, move, label, (left, top, width, height) in zip(
-        shapes, moves, components.tolist(), boxes.tolist(), strict=True
+        patches, moves, components.tolist(), boxes.tolist(), strict=True
     ):
         own = np.zeros((height + 8, width + 8), np.float32)
         own[4:-4, 4:-4] = ink.labels[top : top + height, left : left + width] == label
         shape[:] = cv2.warpAffine(cv2.GaussianBlur(own, (0, 0), 0.035 * ink.pitch), move, PATCH)
-    shapes = shapes.reshape(len(shapes), -1)
+    shapes = patches.reshape(len(patches), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
     return (shapes @ shapes.T - np.eye(len(shapes))).max(axis=1)

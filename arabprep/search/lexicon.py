@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from arabprep.evaluate.decoding import decode
 from arabprep.search.alphabet import FIRST_LETTER, LETTERS, encode, fold
 from arabprep.search.matching import likeness, spelling_costs
 from arabprep.search.phosc import phosc, unit
-from arabprep.search.queries import LONGEST, typed
-from arabprep.search.slots import GAP, letter_chances
+from arabprep.search.queries import LONGEST, Query, typed
+from arabprep.search.slots import GAP, are_letters, letter_chances
 
 LARGEST = 10 << 20  # bytes, which is some 700,000 words
 SHORTLIST, BATCH = 500, 5000
@@ -38,18 +39,22 @@ def read_lexicon(path: Path) -> list[str]:
     return words
 
 
-def nearest_words(costs: Array, words: Sequence[str], top: int) -> list[tuple[str, float]]:
-    """The words most like the slots of a picture, with their scores, from the best down."""
-    near = np.argsort(-cosines(letter_chances(costs), words), kind="stable")[: max(SHORTLIST, top)]
-    rest = np.append(np.cumsum(costs[GAP][::-1], dtype=int)[::-1], 0)
-    scored = []
-    for word in (words[index] for index in near):
-        query = typed(word)
-        cost = (spelling_costs(query.places, costs, anchored=True) + rest).min()
-        # For the same slots, a longer word must not have its cost spread thinner.
-        per_letter = cost * len(query.letters) / max(len(letter_chances(costs)), 1)
-        scored.append((word, likeness(query, costs, per_letter)))
+def nearest_words(
+    readings: Sequence[Array], words: Sequence[str], top: int
+) -> list[tuple[str, float]]:
+    """The words most like a picture, by their mean score over its readings, from the best down."""
+    order = np.argsort(-cosines(letter_chances(readings[0]), words), kind="stable")
+    queries = (typed(words[index]) for index in order[: max(SHORTLIST, top)])
+    scored = [(each.name, fmean(_score(each, costs) for costs in readings)) for each in queries]
     return sorted(scored, key=lambda pair: -pair[1])[:top]
+
+
+def _score(query: Query, costs: Array) -> float:
+    """The word has to account for all of the slots."""
+    rest = np.append(np.cumsum(costs[GAP][::-1], dtype=int)[::-1], 0)
+    cost = (spelling_costs(query.places, costs, anchored=True) + rest).min()
+    # For the same slots, a longer word must not have its cost spread thinner.
+    return likeness(query, costs, cost * len(query.letters) / max(are_letters(costs).sum(), 1))
 
 
 def cosines(letters: Array, words: Sequence[str], embed: Callable[[Array], Array] = phosc) -> Array:

@@ -42,7 +42,7 @@ def typed(text: str) -> Query:
 
 def pictured(path: Path, model: Model) -> Query:
     """The word in a picture."""
-    costs = read_picture(path, model)
+    costs = read_picture(path, model)[0]
     places = []
     for slot in costs[:, are_letters(costs)].T.astype(int):
         likely = FIRST_LETTER + np.argsort(slot[FIRST_LETTER:])[:READINGS]
@@ -50,25 +50,23 @@ def pictured(path: Path, model: Model) -> Query:
     return Query(str(path), letter_chances(costs), tuple(places))
 
 
-def read_picture(path: Path, model: Model) -> Array:
-    """The slots of the word in a file."""
+def read_picture(path: Path, model: Model) -> list[Array]:
+    """The `read_word` of a file."""
     from arabprep.formats.images import load_pixels
     from arabprep.raster import to_grey
 
-    costs = read_word(to_grey(load_pixels(path)), model)
-    if not 0 < (count := 0 if costs is None else are_letters(costs).sum()) <= LONGEST:
+    readings = read_word(to_grey(load_pixels(path)), model)
+    if not 0 < (count := are_letters(readings[0]).sum() if readings else 0) <= LONGEST:
         cause = f"{path} shows {'more than a few words' if count else 'no Arabic letters'}"
         raise InputError(cause, "Cut out one word, upright and with a little paper around it.")
-    assert costs is not None
-    return costs
+    return readings
 
 
-def read_word(grey: Pixels, model: Model) -> Array | None:
-    """A lone word does not show how large its hand is: the size that is read best counts."""
+def read_word(grey: Pixels, model: Model) -> list[Array]:
+    """A lone word does not show how large its hand is: its slots at each size, the surest first."""
     from arabprep.search.cuttings import word_images
 
-    readings = [to_slots(model.chances(image))[0] for image in word_images(grey)]
-    return min(readings, key=_doubt, default=None)
+    return sorted((to_slots(model.chances(image))[0] for image in word_images(grey)), key=_doubt)
 
 
 def _doubt(costs: Array) -> float:

@@ -84,4 +84,4 @@ def test_chunks_change_nothing(monkeypatch):
 
 def test_the_nearest_word_is_neither_a_part_nor_an_extension():
     lexicon = ["كتا", "والكتاب", "كتاب", "تاب", "كباب"]
-    assert nearest_words(slots("كتاب")[:, :-1], lexicon, 1)[0][0] == "كتاب"
+    assert nearest_words([slots("كتاب")[:, :-1]], lexicon, 1)[0][0] == "كتاب"
