@@ -20,7 +20,7 @@ def test_conditions_come_from_names_and_flat_pages_are_not_distorted():
 def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
     flags = [
         "--pages",
-        "fold",
+        "f[ol][la][dt]",
         "--only",
         "arabprep-dewarp",
         "--only",
@@ -33,4 +33,4 @@ def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
     scores = json.loads((tmp_path / "r.json").read_bytes())["scores"]
     assert scores["arabprep-dewarp"]["cer"]["fold"] < 10 < scores["tesseract"]["cer"]["fold"]
     assert "| arabprep-dewarp |" in table
-    assert scores["detector"]["cer"]["fold"] < 50
+    assert scores["detector"]["cer"]["flat"] < 10  # a fair peer, where lines are straight

@@ -51,7 +51,9 @@ def bind(folder: Path, book: Book) -> Done:
         unread_as_pdf(page) if page.page in book.unread else folder / pdf_name(page)
         for page in book.pages
     )
-    write_output(folder, name := f"{book.whole.name}.pdf", join_pdfs(parts), book.whole)
+    # A few chosen pages must not replace a PDF that holds others.
+    source = book.whole if len(book.pages) == book.whole.total else replace(book.whole, own=())
+    write_output(folder, name := f"{book.whole.name}.pdf", join_pdfs(parts), source)
     return Done(outputs=(name,))
 
 

@@ -184,13 +184,14 @@ def test_our_xml_loads_in_kraken_and_ketos(kraken, invoke, write):
 
 @pytest.mark.parametrize("chain", ["binarize dewarp segment", "dewarp binarize segment"])
 def test_pages_after_one_that_fails_in_krakens_own_stage_keep_their_images(kraken, chain):
+    """libvips keeps files by their name, so this PDF has one that no other test uses."""
     pages = [Image.fromarray(bent_page(seed=n, width=600 + 100 * n).image) for n in (1, 2)]
     Image.new("L", (600, 800), 255).save(
-        "book.pdf", resolution=300, save_all=True, append_images=pages
+        "blank.pdf", resolution=300, save_all=True, append_images=pages
     )
-    kraken("--no-raise-on-error", "-a", "-f", "pdf", "-I", "book.pdf", "-o", ".xml", *chain.split())
-    assert not Path("book.pdf_000000.xml").exists()
-    for stem in ("book.pdf_000001", "book.pdf_000002"):
+    kraken("--no-raise-on-error", "-a", "-f", "pdf", "-I", "blank.pdf", "-o", ".xml", *chain.split())
+    assert not Path("blank.pdf_000000.xml").exists()
+    for stem in ("blank.pdf_000001", "blank.pdf_000002"):
         tree, image = etree.parse(f"{stem}.xml"), Path(f"{stem}.page.png").absolute()
         assert tree.findtext(".//{*}fileName") == str(image)
         assert int(tree.find(".//{*}Page").get("WIDTH")) == Image.open(image).width

@@ -97,3 +97,10 @@ def test_a_pdf_is_never_written_over_its_input(book, tmp_path):
         "ocr", tmp_path / "scan.pdf", "-o", tmp_path, "--format", "pdf", status=2
     )
     assert "would overwrite" in done.stderr
+
+
+def test_chosen_pages_do_not_replace_a_pdf_of_others(book, tmp_path):
+    for page in (1, 2):
+        arabprep_command("ocr", book, "-o", tmp_path / "out", "--format", "pdf", "--pages", page)
+    for page, name in enumerate(("book.pdf.~1~", "book.pdf"), 1):
+        assert cer(in_pdfium(tmp_path / "out" / name), bent_page(seed=page, width=700).text) < 8
