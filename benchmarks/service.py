@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.server import Server, finished, running
 
-POLL_SECONDS = 0.7  # as the web page asks
+POLL_SECONDS = 1.0  # as the web page asks
 
 
 def send(server: Server, pages: list[Path]) -> dict[str, str]:

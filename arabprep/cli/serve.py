@@ -89,7 +89,7 @@ def serve(
         )
     wanted = Settings(
         data=data,
-        job=Job(folder=None, format="page", options=options, engine=engine, settings=settings),
+        job=Job(folder=None, format="txt", options=options, engine=engine, settings=settings),
         limits=Limits(**{name.removeprefix("max_"): value for name, value in limits.items()}),
         accounts=accounts,
         guests=guests,

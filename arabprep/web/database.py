@@ -3,7 +3,9 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
+from queue import Empty, LifoQueue
 
 from arabprep.errors import ArabprepError
 
@@ -45,12 +47,31 @@ COMMIT;
 @contextmanager
 def connect(data: Path, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
     """One transaction, which is undone if an error ends it."""
-    with closing(sqlite3.connect(data / NAME, WAIT_SECONDS)) as connection, connection:
+    try:
+        connection = _idle(data).get_nowait()
+    except Empty:
+        connection = sqlite3.connect(data / NAME, WAIT_SECONDS, check_same_thread=False)
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA secure_delete = ON")
-        connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
-        yield connection
+    try:
+        with connection:
+            connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+            yield connection
+    finally:
+        _idle(data).put(connection)
+
+
+def clear_log(data: Path) -> None:
+    """Empty SQLite's log, in which what was deleted would linger."""
+    with closing(sqlite3.connect(data / NAME, 1)) as connection:
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+@cache
+def _idle(data: Path) -> "LifoQueue[sqlite3.Connection]":
+    """Connections are kept: to open and close one costs more than most requests."""
+    return LifoQueue()
 
 
 def prepare(data: Path) -> None:

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image
@@ -14,8 +15,9 @@ from arabprep.formats.hocr import to_hocr
 from arabprep.formats.images import load_scan
 from arabprep.formats.pagexml import to_page_xml
 from arabprep.formats.png import encode_png
+from arabprep.page import Page
+from arabprep.reading.word_outlines import around_ink
 from arabprep.web.reading import with_pixels
-from arabprep.web.saved import load_page
 from arabprep.web.store import StoredPage
 
 WRITERS = {"page": to_page_xml, "alto": to_alto, "hocr": to_hocr}
@@ -52,7 +54,7 @@ def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, byt
     if kind == "png":
         yield stem + SUFFIXES["png"], stored.product("flat")
         return
-    page = load_page(stored.product("reading"), stored.corrections())
+    page = _with_outlines(stored)
     image = stored.name if total == 1 else f"{stem}.png"
     yield stem + SUFFIXES[kind], WRITERS[kind](page, image)
     scan = load_scan(stored.upload, stored.number - 1)
@@ -65,6 +67,14 @@ def _pdf(stored: StoredPage, is_read: bool) -> bytes:
 
     if not is_read:
         return unread_as_pdf(InputPage(stored.upload, stored.name, stored.number - 1))
-    page = with_pixels(stored)
+    page = _with_outlines(stored)
     with Image.open(io.BytesIO(stored.product("flat"))) as flat:
         return pdf_page(page.image, page.warp.size, flat.info["dpi"], text_layer(page, flat=True))
+
+
+def _with_outlines(stored: StoredPage) -> Page:
+    """Only a download needs the words' exact outlines, so the queue does not wait for them."""
+    page = with_pixels(stored)
+    return page.with_lines(
+        replace(line, words=around_ink(line.words, line, page.image)) for line in page.lines
+    )

@@ -57,7 +57,7 @@ class Service:
                 raise found.error
             self.languages: list[str] = found.value
             self._stack = self._stack.pop_all()
-        for number in range(settings.jobs):
+        for number in range(settings.jobs + 1):  # no worker waits while its last page is stored
             threading.Thread(target=self._work, args=(number == 0,), daemon=True).start()
 
     def close(self) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from arabprep.web.database import GUEST, connect
+from arabprep.web.database import GUEST, clear_log, connect
 from arabprep.web.settings import MB, Limits, RefusalError
 
 UPLOADS = "uploads"
@@ -141,12 +141,14 @@ class Store:
     def delete(self, owner: int, document: str) -> None:
         with connect(self._data, writing=True) as db:
             self._delete(db, [_owned(db, owner, document)])
+        clear_log(self._data)
 
     def delete_all(self, owner: int, *, older_than: float = 0) -> None:
         """`older_than` is in seconds."""
         with connect(self._data, writing=True) as db:
             wanted = "SELECT id FROM documents WHERE owner = ? AND created <= ?"
             self._delete(db, db.execute(wanted, (owner, time.time() - older_than)).fetchall())
+        clear_log(self._data)
 
     def claim(self) -> StoredPage | None:
         """The next page to read, which is now running."""

@@ -189,7 +189,9 @@ def test_pages_after_one_that_fails_in_krakens_own_stage_keep_their_images(krake
     Image.new("L", (600, 800), 255).save(
         "blank.pdf", resolution=300, save_all=True, append_images=pages
     )
-    kraken("--no-raise-on-error", "-a", "-f", "pdf", "-I", "blank.pdf", "-o", ".xml", *chain.split())
+    kraken(
+        "--no-raise-on-error", "-a", "-f", "pdf", "-I", "blank.pdf", "-o", ".xml", *chain.split()
+    )
     assert not Path("blank.pdf_000000.xml").exists()
     for stem in ("blank.pdf_000001", "blank.pdf_000002"):
         tree, image = etree.parse(f"{stem}.xml"), Path(f"{stem}.page.png").absolute()

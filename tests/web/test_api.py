@@ -129,6 +129,9 @@ def test_deleting_removes_every_trace_even_while_it_is_read(client, server):
         client.delete(f"documents/{document}")
     assert {client.get(f"documents/{each}").status_code for each in documents} == {404}
     assert not {path.name for path in server.data.rglob("*")} & set(documents)
+    assert not any(
+        documents[-1].encode() in path.read_bytes() for path in server.data.glob("*.sqlite*")
+    )
     with closing(sqlite3.connect(server.data / "arabprep.sqlite")) as db:
         assert not db.execute(
             "SELECT 1 FROM products WHERE page NOT IN (SELECT id FROM pages)"

@@ -22,7 +22,7 @@ export const get = async (path, signal) => (await call(path, { signal })).json()
 export async function poll(step, signal) {
   for (let again = true; again && !signal.aborted; ) {
     again = await step().catch((error) => error.offline || Promise.reject(error));
-    if (again) await new Promise((wake) => setTimeout(wake, 700));
+    if (again) await new Promise((wake) => setTimeout(wake, 1000));
   }
 }
 
