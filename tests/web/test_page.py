@@ -37,6 +37,7 @@ def visit(browser, server, screen="desk", locale="en"):
     tab.on("pageerror", lambda error: errors.append(error.message))
     tab.on("console", lambda said: "Content Security" in said.text and errors.append(said.text))
     tab.on("request", lambda request: requested.append(request.url.removeprefix("blob:")))
+    tab.on("filechooser", lambda _: None)  # set up in advance, or a quick key press outruns it
     tab.goto(server.url)
     yield tab
     tab.close()
