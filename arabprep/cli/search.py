@@ -53,14 +53,15 @@ def index(
     from arabprep.search.model import Model
 
     started, others, statuses = time.monotonic(), Counter[str](), Counter[int]()
+    wanted = Model.at(model)
     if model:
-        Model.at(model).check()
+        wanted.check()
     with open_runner(execution) as runner:
         pages = find_pages(inputs, runner, selection=selection, passed_over=others)
         if any(page.is_piped for page in pages):
             raise click.UsageError("An index refers to files. Save standard input as one.")
-        with open_index(output, Model.at(model)) as store:
-            used = store.model(model or Model.at(None).path)
+        with open_index(output, wanted) as store:
+            used = store.model(model or wanted.path)
             how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})
             keys = {p: (p.path, (p.page or 0) + 1, file_state(p.path), how) for p in pages}
             due = [page for page in pages if not store.has(*keys[page])]

@@ -71,13 +71,6 @@ class Ink:
         x, y, component = self.pixels
         return np.bincount(component, area[y, x] > 0, len(self.stats)) / self.stats[:, 4].clip(1)
 
-    def paint(self, values: Array) -> Array:
-        """An image in which each component has its entry of the (N,) `values`, on zero."""
-        x, y, component = self.pixels
-        image = np.zeros(self.mask.shape, values.dtype)
-        image[y, x] = values[component]
-        return image
-
     def only(self, keep: Array) -> "Ink":
         """The ink of the components for which the (N,) booleans `keep` are set."""
         x, y, component = self.pixels

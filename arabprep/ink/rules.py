@@ -168,8 +168,7 @@ def _rungs(ink: Ink, rules: Mask) -> tuple[Array, Mask]:
     )
     chosen = (held > 0) & (height > RUNG * ink.pitch) & (height > 4 * width)
     chosen[0] = False
-    boxes = np.c_[left, top, left + width - 1, top + height - 1][chosen]
-    return boxes.astype(float), rest.only(chosen).mask
+    return _corners(rest.stats[chosen]), rest.only(chosen).mask
 
 
 def _is_box(own: Array, pitch: float) -> bool:

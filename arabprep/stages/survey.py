@@ -53,9 +53,8 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
     frame = Frame.of(even, ink, text, angle)
     if not (strips := frame.longest_strips(LINES_TO_ORIENT)):
         return Survey([Step("dewarp", False, "no lines of text")])
-    if (
-        abs(angle) > SIDEWAYS and _page_legibility(strips) < PLAINLY_LEGIBLE
-    ):  # such as columns of figures
+    # Columns of figures, say, run sideways and read as nothing.
+    if abs(angle) > SIDEWAYS and _page_legibility(strips) < PLAINLY_LEGIBLE:
         return Survey([Step("dewarp", False, "no lines that tell which way is up")])
 
     steps, turns = [], 0
