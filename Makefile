@@ -9,14 +9,14 @@ export PATH := $(abspath $(BIN)):$(PATH)
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
 TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd \
-	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps \
-	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core
+	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps qpdf \
+	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core wamerican wfrench wngerman
 
 .PHONY: demo serve test lint package bench samples
 
 demo: $(VENV)/.core
 	$(BIN)/arabprep dewarp samples -o out/flat
-	$(BIN)/arabprep eval samples --psm 6 --report out/report.html
+	$(BIN)/arabprep eval samples --psm 6 --also builtin --report out/report.html
 
 serve: $(VENV)/.web
 	$(BIN)/arabprep serve $(SERVE_FLAGS)

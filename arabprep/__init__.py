@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
-    from arabprep.reading.engine import Engine, EngineSettings, Reading, load_engine, recognise
+    from arabprep.reading.choice import load_engine
+    from arabprep.reading.engine import Engine, EngineSettings, Reading, recognise
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,7 +57,8 @@ __all__ = [
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
-    "reading.engine": ("Engine", "EngineSettings", "Reading", "load_engine", "recognise"),
+    "reading.engine": ("Engine", "EngineSettings", "Reading", "recognise"),
+    "reading.choice": ("load_engine",),
     "formats.alto": ("to_alto",),
     "formats.hocr": ("to_hocr",),
     "formats.images": ("count_pages", "load_pixels"),

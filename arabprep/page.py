@@ -14,6 +14,7 @@ RegionKind = Literal[
     "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
 ]
 
+DOUBTFUL = 0.6  # a word's confidence, below which it is marked for a proofreader
 LINES_STEP = "lines"  # not applied if the lines do not hold all of the writing
 
 
@@ -102,6 +103,8 @@ class Page:
     warnings: tuple[str, ...] = ()
     # What line images leave out, such as rules and leaders, at any scale.
     _clutter: Mask | None = field(default=None, repr=False)
+    # What looked like lines, and shows through or cannot be read.
+    _dropped: tuple[Line, ...] = field(default=(), repr=False)
 
     @property
     def lines(self) -> tuple[Line, ...]:

@@ -4,15 +4,18 @@ from dataclasses import replace
 
 from arabprep.arrays import Pixels
 from arabprep.formats.images import ImageSource, Scan, as_scan
-from arabprep.geometry.warp import Warp
+from arabprep.geometry.warp import Warp, enlarged
+from arabprep.ink.components import WORKING_PITCH
 from arabprep.options import Options
 from arabprep.page import Page, Step
 from arabprep.raster import rescale, size_of, to_grey
-from arabprep.stages.checks import check_lines, is_blank
+from arabprep.stages.checks import TOO_SMALL, check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
-from arabprep.stages.prepare import prepare
+from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED, MOST_PIXELS, WorkingCopy, prepare
 from arabprep.stages.segment import segment
 from arabprep.stages.survey import survey
+
+SMALL_PITCH, TOO_SMALL_PITCH = 24.0, 9.0  # pixels of the source
 
 
 def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
@@ -44,14 +47,25 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
+    if (times := _enlargement(copy, warp) if options.dewarp else 1.0) > 1:
+        warp = enlarged(warp, times)
+        steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
     whole = warp.from_source(size)
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
+    if copy.writing.pitch < TOO_SMALL_PITCH:
+        page = replace(page, warnings=(TOO_SMALL,))
     if options.level != "page":
         uneven = copy.needs_enhancing and not enhance
-        page = segment(
-            page, whole.apply(copy.enhance(image)) if uneven else page.image, copy, found.frame
-        )
+        even = whole.apply(copy.enhance(image)) if uneven else page.image
+        page = segment(page, even, copy, found.frame, times)
     return replace(page, warp=whole)
+
+
+def _enlargement(copy: WorkingCopy, warp: Warp) -> float:
+    """Small writing is drawn larger in the one resampling, so that no line is cut out coarsely."""
+    pitch, room = copy.writing.pitch, (MOST_PIXELS / (warp.size[0] * warp.size[1])) ** 0.5
+    times = min(WORKING_PITCH / pitch, MOST_ENLARGED, room, LONGEST_SIDE / max(warp.size))
+    return times if pitch < SMALL_PITCH and times > 1.25 else 1.0
 
 
 def _with_square_pixels(scan: Scan) -> Pixels:

@@ -12,6 +12,7 @@ import numpy as np
 import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
+from arabprep.reading.choice import bare_engine
 
 PAGE_MODES = (3, 6)
 WORSE = 1.0  # points of CER
@@ -22,7 +23,7 @@ def error_rates(case: tuple[Path, str]) -> list[float]:
     path, lang = case
     pixels = arabprep.load_pixels(path)
     settings = (arabprep.EngineSettings(lang=lang, psm=mode) for mode in PAGE_MODES)
-    engines = [arabprep.load_engine("tesseract", each) for each in settings]
+    engines = [bare_engine("tesseract", each) for each in settings]
     texts = [engine.read_image(pixels).text for engine in engines]
     texts.append(arabprep.recognise(arabprep.process(pixels), engines[0]).text)
     truth = normalise(path.with_suffix(".gt.txt").read_text("utf-8"), "lenient")

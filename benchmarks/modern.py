@@ -1,4 +1,4 @@
-"""Read PDFs that have a NAME.md beside them, with Tesseract alone and behind arabprep.
+"""Read PDFs that have a NAME.md beside them, with an engine alone and behind arabprep.
 
     python -m benchmarks.modern ../shared/corpus/modern
 
@@ -19,7 +19,8 @@ import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images import count_pages, load_pixels
-from arabprep.reading.engine import Engine, EngineSettings, load_engine, recognise
+from arabprep.reading.choice import bare_engine
+from arabprep.reading.engine import Engine, EngineSettings, recognise
 from benchmarks.regions import table_shape
 
 Shape = tuple[int, int]
@@ -88,11 +89,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--lang", default="ara")
+    parser.add_argument("--engine", default="tesseract")
     args = parser.parse_args()
     paths = [p for p in sorted(args.folder.glob("*.pdf")) if p.with_suffix(".md").exists()]
     if not paths:
         parser.error(f"{args.folder} has no NAME.pdf with a NAME.md")
-    engine, results = load_engine("tesseract", EngineSettings(lang=args.lang)), []
+    engine, results = bare_engine(args.engine, EngineSettings(lang=args.lang)), []
     print(f"{'':8} CER alone      ours   F alone      ours  true tables, found tables")
     for path in paths:
         results.append(result := measure(path, engine))

@@ -1,58 +1,24 @@
-"""Measure script and orientation.
+"""Measure orientation on upright pages, each turned all four ways.
 
-python -m benchmarks.orientation            rendered lines, in fonts that training never saw
-python -m benchmarks.orientation FOLDER...  upright pages, each turned all four ways
+python -m benchmarks.orientation FOLDER...
 """
 
 import argparse
-import time
 from pathlib import Path
 
 import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import is_upside_down, score_strips
 from arabprep.formats.images import load_pixels
 from arabprep.geometry.strip import Strip
-from synth.script_lines import HELD_OUT, Kind, random_line
 
-SEED = 1000  # training uses 0
-PAGES, LINES_PER_PAGE = 100, 6
 SUFFIXES = (".png", ".jpg", ".tif", ".pdf")
 
 
 def strips_of(images: list[Pixels], quarter_turns: int = 0) -> list[Strip]:
     turned = (np.ascontiguousarray(np.rot90(image, quarter_turns)) for image in images)
     return [Strip(image, len(image) / 2, len(image), lambda points: points) for image in turned]
-
-
-def rendered_pages(kind: Kind) -> list[list[Pixels]]:
-    rng = np.random.default_rng(SEED)
-    return [
-        [random_line(rng, kind, face, seed=SEED) for _ in range(LINES_PER_PAGE)]
-        for face in rng.choice(HELD_OUT[kind], PAGES)
-    ]
-
-
-def report_rendered() -> None:
-    kinds: tuple[Kind, ...] = ("arabic", "latin")
-    for script, kind in enumerate(kinds):
-        pages = rendered_pages(kind)
-        for turned in (0, 1):
-            strips = [strips_of(page, 2 * turned) for page in pages]
-            start = time.process_time()
-            best = np.concatenate([score_strips(page).argmax(axis=1) for page in strips])
-            each = (time.process_time() - start) / len(best)
-            right = np.mean([is_upside_down(page) == turned for page in strips])
-            print(
-                f"{kind}, {('upright', 'upside down')[turned]}: "
-                f"script of lines {np.mean(best // 2 == script):.1%}, "
-                f"orientation of lines {np.mean(best % 2 == turned):.1%}, "
-                f"of pages {right:.1%}; {1000 * each:.2f} ms a line"
-            )
-    scores = np.vstack([score_strips(strips_of(page)) for page in rendered_pages("digits")])
-    print(f"digits: median log-odds of best class over worst {np.median(np.ptp(scores, 1)):.2f}")
 
 
 def found_turn(image: Pixels) -> int:
@@ -79,8 +45,5 @@ def report_pages(inputs: list[Path]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("inputs", type=Path, nargs="*")
-    if inputs := parser.parse_args().inputs:
-        report_pages(inputs)
-    else:
-        report_rendered()
+    parser.add_argument("inputs", type=Path, nargs="+")
+    report_pages(parser.parse_args().inputs)

@@ -19,7 +19,8 @@ from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images import load_pixels
 from arabprep.ink.voronoi import area_cells
 from arabprep.raster import to_grey
-from arabprep.reading.engine import load_engine, recognise
+from arabprep.reading.choice import load_engine
+from arabprep.reading.engine import recognise
 
 SHEAR = 0.35
 CONDITIONS = ("upright", "page+", "page-", "lines+", "lines-")

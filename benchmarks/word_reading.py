@@ -17,14 +17,18 @@ import torch
 from torch import Tensor, nn
 
 from arabprep.arrays import Array, Pixels
+from arabprep.reader.alphabet import SYMBOLS, as_shapes
+from arabprep.reader.fitting import as_batch, half_precision, symbol_loss
+from arabprep.reader.layers import WIDE, ReaderLayers
+from arabprep.reader.learning import draw_batch
+from arabprep.reader.line_image import STRIDE
+from arabprep.reader.network import SHIPPED
+from arabprep.reader.samples import Sample
+from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from arabprep.search.cuttings import word_images
-from arabprep.search.fitting import as_batch, from_onnx, half_precision, letter_loss, to_onnx
-from arabprep.search.learning import Sample, draw_batch
 from arabprep.search.lexicon import cosines, nearest_words
-from arabprep.search.line_image import STRIDE
-from arabprep.search.model import SHIPPED, Model
-from arabprep.search.network import CONTEXT, LetterNetwork
+from arabprep.search.model import Model
 from arabprep.search.phosc import phoc, phos, phosc, spelling, unit
 from arabprep.search.queries import read_word
 from arabprep.search.slots import letter_chances
@@ -38,7 +42,7 @@ class PaperHead(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.sizes = [len(embed(spelling("ب"))) for embed in (phoc, phos)]
-        inputs = CONTEXT * sum(PYRAMID)
+        inputs = WIDE * sum(PYRAMID)
         self.layers = nn.Sequential(
             nn.LayerNorm(inputs),
             nn.Linear(inputs, HIDDEN),
@@ -57,22 +61,21 @@ class PaperHead(nn.Module):
         return self.layers(torch.stack(pooled)).split(self.sizes, 1)
 
 
-def train(network: LetterNetwork, head: PaperHead, samples: Sequence[Sample], steps: int) -> None:
+def train(network: ReaderLayers, head: PaperHead, samples: Sequence[Sample], steps: int) -> None:
     rng, groups = np.random.default_rng(0), [{"params": m.parameters()} for m in (network, head)]
     optimiser = torch.optim.AdamW(groups, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, [RATE, 3 * RATE], steps, pct_start=0.15
     )
     for _ in range(steps):
-        lines, texts = zip(*draw_batch(rng, samples), strict=True)
+        batch = draw_batch(rng, samples)
+        lines, texts = [each.image for each in batch], [fold(each.text) for each in batch]
         with half_precision():
-            features = network.features(
-                as_batch(lines).contiguous(memory_format=torch.channels_last)
-            )
-            logits = network.letters(features)[:, :, 0]
+            features = network.features(as_batch(lines))[0]
+            logits = network.symbols(features)[:, :, 0]
         present, counts = head(features.float(), lines)
         wanted = [torch.tensor(np.array([f(spelling(t)) for t in texts])) for f in (phoc, phos)]
-        loss = letter_loss(logits, lines, texts)
+        loss = symbol_loss(logits, batch, SYMBOLS)
         loss += 10 * nn.functional.binary_cross_entropy_with_logits(present, wanted[0])
         loss += 2 * nn.functional.mse_loss(nn.functional.leaky_relu(counts), wanted[1])
         optimiser.zero_grad()
@@ -90,11 +93,11 @@ def our_readings(image: Pixels, model: Model, words: list[str]) -> Iterator[tupl
 
 
 def paper_readings(
-    image: Pixels, network: LetterNetwork, head: PaperHead, words: list[str], known: Sequence[Array]
+    image: Pixels, network: ReaderLayers, head: PaperHead, words: list[str], known: Sequence[Array]
 ) -> Iterator[tuple[str, str]]:
     if lines := word_images(image):
         with torch.no_grad():
-            present, counts = head(network.features(as_batch(lines)), lines)
+            present, counts = head(network.features(as_batch(lines))[0], lines)
         by_phoc = known[0] @ unit(present.sigmoid().mean(0).numpy())
         yield "PHOC", words[by_phoc.argmax()]
         yield "PHOSC", words[(by_phoc + known[1] @ unit(counts.relu().mean(0).numpy())).argmax()]
@@ -117,10 +120,14 @@ def main() -> None:
     }
     print(f"left out, as they have no letter: {(texts == '').sum()} of {len(texts)}")
     network, head = from_onnx(SHIPPED), PaperHead()
-    samples = [(line, text) for image, text in parts["train"] for line in word_images(image)]
+    samples = [
+        Sample(line, as_shapes(text))
+        for image, text in parts["train"]
+        for line in word_images(image)
+    ]
     train(network, head, samples, arguments.steps)
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "model.onnx")).write_bytes(to_onnx(network))
+        (path := Path(folder, "model.onnx")).write_bytes(to_onnx(network, SYMBOLS))
         for name in ("seen", "unseen"):
             words, right = sorted({text for _, text in parts[name]}), Counter[str]()
             known = [unit(np.array([f(spelling(word)) for word in words])) for f in (phoc, phos)]

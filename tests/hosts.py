@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pypdfium2
-from PIL import Image
+from PIL import Image, ImageDraw
 from rapidfuzz.distance import Levenshtein
 
 from arabprep.evaluate.profiles import normalise
+from synth.fonts import load_font
 from synth.render import render_page
 from synth.warps import warp
 
@@ -96,3 +97,12 @@ def encoded(image):
 
 def send(client, content, name="a.png", **options):
     return client.post("documents", files={"file": (name, content)}, data=options)
+
+
+def typeset(rows, font, size):
+    """Whole lines, laid out by the Unicode bidirectional algorithm."""
+    canvas = Image.new("L", (34 * size, (2 * len(rows) + 3) * size), "white")
+    for number, row in enumerate(rows):
+        at = (32 * size, (2 * number + 3) * size)
+        ImageDraw.Draw(canvas).text(at, row, 0, load_font(font, size), "rs", direction="rtl")
+    return np.array(canvas)

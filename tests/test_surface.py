@@ -13,11 +13,11 @@ from arabprep.cli import main
 
 SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
-LEARNING = {"learn", "network", "fitting", "learning"}  # only `learn` needs torch
+LEARNING = {"learn", "layers", "fitting", "saving", "learning"}  # only `learn` needs torch
 LAYERS = [
     {"arrays", "children", "errors"},
     {"networks", "options", "raster"},
-    {"enhance", "geometry"},
+    {"enhance", "geometry", "reader"},
     {"page"},
     {"formats", "ink"},
     {"detect"},
@@ -26,7 +26,7 @@ LAYERS = [
     {"reading", "regions"},
     {"stages"},
     {"pipeline"},
-    {"batch"},
+    {"batch", "builtin"},
     {"evaluate"},
     {"search"},
     {"web"},

@@ -9,4 +9,9 @@ def attacked(model: nn.Module, images: Tensor, targets: Tensor, epsilon: float) 
     images = images.clone().requires_grad_()
     loss = nn.functional.cross_entropy(model(images).float(), targets)
     (gradient,) = torch.autograd.grad(loss, images)
+    return nudged(images, gradient, epsilon)
+
+
+def nudged(images: Tensor, gradient: Tensor, epsilon: float) -> Tensor:
+    """The same, where the `gradient` of the loss is known."""
     return (images + epsilon * gradient.sign()).clamp(0, 1).detach()

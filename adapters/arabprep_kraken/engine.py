@@ -26,6 +26,8 @@ MODEL_REMEDY = (
 class KrakenEngine:
     """Loads its model once, and reads in this process."""
 
+    name = "kraken"
+
     def __init__(self, settings: EngineSettings) -> None:
         if find_spec("kraken") is None:
             raise MissingDependencyError(

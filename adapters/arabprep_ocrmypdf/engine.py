@@ -16,10 +16,11 @@ from arabprep.errors import ArabprepError, TooSlowError
 from arabprep.formats.searchable import pdf_page
 from arabprep.formats.text_layer import text_layer
 from arabprep.page import Page
-from arabprep.reading.engine import EngineSettings, options_for
+from arabprep.reading.choice import bare_engine, with_handwriting
+from arabprep.reading.engine import BUILTIN, Engine, EngineSettings, options_for
 from arabprep_ocrmypdf.layer import save_layer
-from arabprep_ocrmypdf.plugin import reads_our_lines
 from arabprep_ocrmypdf.raster import OPTIONS, flatten_raster, quarter_turns
+from arabprep_ocrmypdf.switches import reads_our_lines
 from arabprep_tesseract.engine import TesseractEngine
 
 SURE = 100.0  # OCRmyPDF turns a page above --rotate-pages-threshold, which is 14 by default
@@ -96,11 +97,14 @@ def _page_name(file: Path) -> Path:
     return file.with_name(file.name.partition("_")[0])
 
 
-def _engine(options: OcrOptions) -> TesseractEngine:
-    own = options.tesseract
+def _engine(options: OcrOptions) -> Engine:
+    own, lang = options.tesseract, "+".join(options.languages)
+    if getattr(options, "builtin_reader", False):
+        return bare_engine(BUILTIN, EngineSettings(lang=lang))
     flags = {"--oem": own.oem, "--user-words": own.user_words, "--user-patterns": own.user_patterns}
-    return TesseractEngine(
-        EngineSettings(lang="+".join(options.languages), timeout=own.timeout),
+    engine = TesseractEngine(
+        settings := EngineSettings(lang=lang, timeout=own.timeout),
         options={flag: str(value) for flag, value in flags.items() if value is not None},
         config_files=own.config,
     )
+    return with_handwriting(engine, settings)

@@ -15,6 +15,7 @@ from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.exceptions import BadArgsError, InputFileError
 
 from arabprep.errors import ArabprepError
+from arabprep_ocrmypdf.switches import dewarps, reads_our_lines
 
 PREVIEW_DEVICE = "jpeggray"  # the rough copy that --rotate-pages looks at
 
@@ -33,11 +34,18 @@ def add_options(parser: ArgumentParser) -> None:
         action="store_true",
         help="With --dewarp, let Tesseract find the lines, as --tesseract-pagesegmode does.",
     )
+    group.add_argument(
+        "--builtin-reader",
+        action="store_true",
+        help="With --dewarp, read the lines with arabprep's own reader in place of Tesseract.",
+    )
 
 
 @hookimpl
 def check_options(options: OcrOptions) -> None:
-    if not _dewarps(options):
+    if getattr(options, "builtin_reader", False):
+        _check_builtin_reader(options)
+    if not dewarps(options):
         return
     if options.mode in ("redo", "strip"):
         raise BadArgsError(
@@ -59,7 +67,7 @@ def check_options(options: OcrOptions) -> None:
 @hookimpl(wrapper=True)
 def get_ocr_engine(options: OcrOptions | None) -> Generator[None, Any, Any]:
     engine = yield
-    if engine is not None and _dewarps(options):
+    if engine is not None and dewarps(options):
         from arabprep_ocrmypdf.engine import OwnLinesEngine
 
         if type(engine) is TesseractOcrEngine:
@@ -74,7 +82,7 @@ def rasterize_pdf_page(
     output_file: Path, raster_device: str, pageno: int, options: OcrOptions | None
 ) -> Generator[None, Path, Path]:
     result = yield
-    if options and _dewarps(options) and raster_device != PREVIEW_DEVICE:
+    if options and dewarps(options) and raster_device != PREVIEW_DEVICE:
         from arabprep_ocrmypdf.engine import flatten  # only now is OpenCV needed
 
         try:
@@ -84,15 +92,15 @@ def rasterize_pdf_page(
     return result
 
 
-def reads_our_lines(options: OcrOptions) -> bool:
-    """Whether Tesseract reads, and the user has left the layout to us."""
-    theirs = getattr(options, "engine_layout", False) or options.tesseract.pagesegmode is not None
-    return (
-        options.ocr_engine in ("auto", "tesseract")
-        and options.tesseract.timeout != 0
-        and not theirs
-    )
+def _check_builtin_reader(options: OcrOptions) -> None:
+    from arabprep.reader.spelling import language_of
 
-
-def _dewarps(options: OcrOptions | None) -> bool:
-    return bool(getattr(options, "dewarp", False))
+    if not (dewarps(options) and reads_our_lines(options)):
+        raise BadArgsError(
+            "--builtin-reader reads the lines that --dewarp finds. Add --dewarp, and leave out "
+            "--engine-layout, --tesseract-pagesegmode and --ocr-engine."
+        )
+    try:
+        language_of("+".join(options.languages))
+    except ArabprepError as error:
+        raise BadArgsError(f"{error.cause}. Use ara, fas, urd or eng, or Tesseract.") from error

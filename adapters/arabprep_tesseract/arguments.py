@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 SWITCHES = {"--dewarp": True, "--no-dewarp": False}
-ENGINE_LAYOUT = "--engine-layout"
+ENGINE_LAYOUT, BUILTIN_READER = "--engine-layout", "--builtin-reader"
 # Tesseract 5.5 takes a page mode by its name too.
 PAGE_MODES = (
     "osd_only auto_osd auto_only auto single_column single_block_vert_text single_block "
@@ -38,6 +38,7 @@ class Call:
     arguments: list[str] = field(default_factory=list)
     dewarp: bool = True
     engine_layout: bool = False
+    builtin_reader: bool = False
     reads: bool = True
     image: str = ""
     output_base: str = ""
@@ -59,6 +60,9 @@ def parse(arguments: Sequence[str]) -> Call:
             continue
         if argument == ENGINE_LAYOUT:
             call.engine_layout = True
+            continue
+        if argument == BUILTIN_READER:
+            call.builtin_reader = True
             continue
         call.arguments.append(argument)
         if call.image and not call.output_base:

@@ -19,14 +19,16 @@ from arabprep_tesseract.program import Token, read_images, require_languages
 
 RAW_LINE = "13"  # the page mode with no layout analysis at all
 HANDWRITTEN = (
-    "the page looks handwritten, which Tesseract cannot read; --handwriting-model names a Kraken "
-    "model for such pages"
+    "the page looks handwritten, which Tesseract cannot read; --engine builtin can, or a "
+    "model that --handwriting-model names"
 )
 DIRECTION_MARKS = dict.fromkeys(map(ord, "\u200e\u200f"))
 
 
 class TesseractEngine:
     """Reads all the lines of a page that share a language in one process."""
+
+    name = "tesseract"
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from arabprep.errors import InputError, UsageError
+from arabprep.errors import HINT, InputError, UsageError
 from arabprep.formats.atomic import write_atomic
 from arabprep_tesseract.arguments import STANDARD_OUTPUT, Call
 from arabprep_tesseract.binary import environment
@@ -36,9 +36,15 @@ def run_flat(
         flatten(source, scratch / f"page{index:06}", shown=shown, engine=engine)
         for index, source in enumerate(_wanted(sources, int(variables["tessedit_page_number"])))
     ]
+    hinted = set()
     for sheet in sheets:
         for warning in sheet.page.warnings if sheet.page else ():
-            tell(f"{sheet.name}: {warning}")
+            if warning not in hinted:
+                tell(f"{sheet.name}: {warning}")
+            if warning.startswith(HINT):
+                hinted.add(warning)
+    if needs_tesseract and call.builtin_reader:
+        tell("outputs that describe single letters come from Tesseract, not from arabprep's reader")
     if needs_tesseract and (status := _run_tesseract(program, call, sheets, scratch)):
         return status
     for suffix in ours:

@@ -7,7 +7,8 @@ from arabprep.formats.images import load_pixels
 from arabprep.formats.png import CREDIBLE_DPI, flat_dpi
 from arabprep.geometry.warp import moved
 from arabprep.page import Page
-from arabprep.reading.engine import EngineSettings
+from arabprep.reading.choice import bare_engine, with_handwriting
+from arabprep.reading.engine import BUILTIN, Engine, EngineSettings
 from arabprep_tesseract.arguments import Call
 from arabprep_tesseract.documents import WRITERS, Details
 from arabprep_tesseract.engine import TesseractEngine
@@ -40,19 +41,23 @@ def share_outputs(variables: Mapping[str, str]) -> tuple[list[str], bool]:
     return wanted or [".txt"] * (others in ([], ["tessedit_write_images"])), bool(others)
 
 
-def engine_for(call: Call, variables: Mapping[str, str]) -> TesseractEngine:
-    """Tesseract with the call's own language, options and config files."""
+def engine_for(call: Call, variables: Mapping[str, str]) -> Engine:
+    """Tesseract with the call's own language, options and config files; or our own reader."""
     given = list(zip(call.options[::2], call.options[1::2], strict=True))
+    if call.builtin_reader:
+        return bare_engine(BUILTIN, EngineSettings(lang=dict(given).get("-l", "ara")))
     limits = (name for name in variables if name.startswith("tessedit_char_") and variables[name])
     written = (name for name in (*OUTPUTS.values(), *OTHER_OUTPUTS) if variables.get(name) == "1")
     config = [value for flag, value in given if flag == "-c"]
     config += [f"{name}={variables[name]}" for name in limits] + [f"{name}=0" for name in written]
     config += ["tessedit_page_number=-1"] * (variables["tessedit_page_number"] != "-1")
-    return TesseractEngine(
-        EngineSettings(lang=dict(given).get("-l", "eng"), config=tuple(config)),
+    settings = EngineSettings(lang=dict(given).get("-l", "eng"), config=tuple(config))
+    engine = TesseractEngine(
+        settings,
         options={flag: value for flag, value in given if flag not in ("-c", "-l", "--dpi")},
         config_files=call.configs,
     )
+    return with_handwriting(engine, settings)
 
 
 def write_document(

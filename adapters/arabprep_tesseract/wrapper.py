@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from arabprep.children import end_children_with_this_process
-from arabprep.errors import ArabprepError, InputError
+from arabprep.errors import ArabprepError, InputError, UsageError
 from arabprep_tesseract.arguments import STANDARD_INPUT, Call, parse
 from arabprep_tesseract.binary import called_by_us, environment, find_tesseract
 
@@ -31,7 +31,8 @@ OWN_HELP = """
 arabprep options:
   --dewarp              Flatten each page before reading it (the default).
   --no-dewarp           Run Tesseract alone.
-  --engine-layout       Let Tesseract find the lines of the flat page, as --psm does."""
+  --engine-layout       Let Tesseract find the lines of the flat page, as --psm does.
+  --builtin-reader      Read the lines with arabprep's own reader, whatever the --psm."""
 KILLED_BY_SIGNAL = 128  # plus the signal's number, as a shell reports it
 
 
@@ -55,8 +56,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(program: str, call: Call) -> int:
     variables = _variables(program, call) if _reads_pages(call) else {}
+    if call.builtin_reader and (call.engine_layout or not call.dewarp):
+        cause = "--builtin-reader reads arabprep's own lines"
+        raise UsageError(cause, "Leave out --engine-layout and --no-dewarp.")
     if call.psm or variables.get("tessedit_pageseg_mode") != DEFAULT_MODE:
-        call.engine_layout = True
+        call.engine_layout = not call.builtin_reader
+    if call.builtin_reader and call.psm in NOT_PAGE_MODES:
+        _tell(f"--psm {call.psm} is for no page, so Tesseract reads, and not arabprep's reader")
     if variables and (reason := _obstacle(call, variables)):
         _tell(f"not flattened: {reason}")
     elif variables:

@@ -36,6 +36,8 @@ class Done:
     text: str = ""
     category: str | None = None
     confidence: float | None = None
+    dropped_lines: int = 0
+    read_by: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,7 +24,8 @@ from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import Engine, load_engine, options_for, read_text
+from arabprep.reading.choice import load_engine
+from arabprep.reading.engine import READ_STEP, Engine, options_for, read_text
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 
@@ -58,7 +59,7 @@ def produce(job: Job, source: InputPage) -> Done:
             warnings.warn(warning, stacklevel=1)
         text = reading.text.strip("\n\f")
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
-        return replace(done, confidence=reading.confidence)
+        return replace(done, confidence=reading.confidence, read_by=job.engine)
     page = analyse(job, scan)
     done = _deliver(job, source, _files(job, source, scan, page))
     return replace(
@@ -66,6 +67,8 @@ def produce(job: Job, source: InputPage) -> Done:
         steps=tuple(asdict(step) for step in page.steps),
         category=page.category,
         confidence=page.confidence,
+        dropped_lines=len(page._dropped),
+        read_by=next((step.detail for step in page.steps if step.name == READ_STEP), None),
     )
 
 

@@ -1,5 +1,6 @@
 """The commands that turn pages into files: dewarp, segment and ocr."""
 
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from click.core import ParameterSource
 from arabprep.batch.job import Format, Job
 from arabprep.batch.runners import Execution
 from arabprep.batch.selection import Selection
+from arabprep.cli.console import tell
 from arabprep.cli.run import run_job
 from arabprep.cli.switches import (
     Decorator,
@@ -179,7 +181,7 @@ def ocr(
         level=level,
         flat=flat,
         tables=tables,
-        engine=engine,
+        engine=engine if raw else _at_hand(engine, settings),
         settings=settings,
         raw=raw,
         pdf_shows_source="pdf" in formats and not flat and given is not ParameterSource.DEFAULT,
@@ -187,3 +189,17 @@ def ocr(
         nested=not escriptorium,
     )
     run_job(job, inputs, selection, execution, resume=resume)
+
+
+def _at_hand(engine: str, settings: "EngineSettings") -> str:
+    """Our own reader stands in for a Tesseract that is neither installed nor asked for."""
+    context = click.get_current_context()
+    if context.get_parameter_source("engine") is not ParameterSource.DEFAULT:
+        return engine
+    if settings.model and settings.model.suffix == ".onnx":
+        return "builtin"
+    asked = settings.model or settings.psm is not None or settings.config
+    if asked or context.params.get("scheduler") or shutil.which("tesseract"):
+        return engine
+    tell("Tesseract is not installed, so arabprep's own reader reads the pages")
+    return "builtin"

@@ -47,6 +47,7 @@ def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> 
 )
 @switches.choice("--profile", list(DESCRIPTIONS), "Lenient ignores vowel marks and the like.")
 @click.option("--ablate", is_flag=True, help="Show what each step adds.")
+@click.option("--also", type=click.Choice(["builtin"]), help="Add a column for our own reader.")
 @click.option(
     "--sample",
     "sample_size",
@@ -71,6 +72,7 @@ def evaluate(
     truth_encoding: str | None,
     profile: Profile,
     ablate: bool,
+    also: str | None,
     json_file: Path | None,
     csv_file: Path | None,
     report: Path | None,
@@ -90,7 +92,13 @@ def evaluate(
     from arabprep.evaluate.gates import missed_gates
     from arabprep.evaluate.measure import Plan
     from arabprep.evaluate.terminal import print_evaluation
+    from arabprep.reading.engine import EngineSettings
 
+    if also == engine:
+        raise UsageError(f"--engine is {engine} already", "Leave out --also, or --engine.")
+    ours = (
+        EngineSettings(lang=settings.lang, language_model=settings.language_model) if also else None
+    )
     plan = Plan(options=options, profile=profile, ablate=ablate, pictures=report is not None)
     with open_runner(execution) as runner:
         others: Counter[str] = Counter()
@@ -100,7 +108,7 @@ def evaluate(
         cases = sample(cases, sample_size) if sample_size else cases
         if ablate or min_gain is not None or max_cer is not None:
             _require_truth(cases)
-        run = _measure(cases, Measurer(engine, settings, plan), runner)
+        run = _measure(cases, Measurer(engine, settings, plan, ours), runner)
     _write(run, json_file, csv_file, report)
     print_evaluation(run)
     if others := Counter({kind: n for kind, n in others.items() if kind not in (".txt", ".xml")}):

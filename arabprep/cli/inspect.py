@@ -16,8 +16,18 @@ from arabprep.errors import InputError, UsageError
 from arabprep.options import Options
 
 # In the order of drawing.
-LAYERS = ("cells", "mesh", "lines", "baselines", "words", "subwords", "skeleton", "regions")
-DEFAULT_LAYERS = "cells,mesh,regions,baselines"
+LAYERS = (
+    "cells",
+    "mesh",
+    "lines",
+    "baselines",
+    "dropped",
+    "words",
+    "subwords",
+    "skeleton",
+    "regions",
+)
+DEFAULT_LAYERS = "cells,mesh,regions,baselines,dropped"
 
 
 def _parse_layers(_: click.Context, __: click.Parameter, value: str) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The command that fits the search model to a hand."""
+"""The command that fits the reader to a hand."""
 
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
@@ -30,21 +30,24 @@ FEWEST_LINES, MOST_FILES = 10, 1000
 @click.option("--model", "-m", type=FILE, help="Start from this model instead of ours.")
 @jobs_switch
 def learn(inputs: tuple[Path, ...], output: Path, model: Path | None, jobs: int | None) -> None:
-    """Fit the search model to your own transcribed lines, for `index --model`.
+    """Fit our reader to your own transcribed lines, for `ocr` and `index` with --model.
 
     INPUT is a PAGE or ALTO file with its image beside it, or a folder of them.
     """
     if not (find_spec("torch") and find_spec("onnx")):
         raise MissingDependencyError("learn needs torch", 'Run: pip install "arabprep[train]"')
-    from arabprep.search.model import Model
+    from arabprep.reader.network import SHIPPED, open_reader
+    from arabprep.reader.samples import Sample
     from arabprep.search.transcribed import transcribed_lines
 
     if output.exists():  # an index may depend on it
         raise UsageError(f"{output} exists", "Give -o a new name, or remove it.")
     check_writable(output)
-    (start := Model.at(model)).check()
+    if (start := open_reader(model or SHIPPED)).version < 2:
+        tell(f"warning: {model} knows only the letters of a search, so this starts from our model")
+        start = open_reader()
     files, status = _xml_files(inputs), 0
-    samples: list[tuple] = []
+    samples: list[Sample] = []
     with open_runner(Execution(jobs=jobs)) as runner:
         for _, outcome in reported(files, in_order(runner.map(transcribed_lines, files))):
             samples += outcome.value or []
@@ -55,17 +58,17 @@ def learn(inputs: tuple[Path, ...], output: Path, model: Path | None, jobs: int 
 
     import torch
 
-    from arabprep.search.fitting import from_onnx, to_onnx
-    from arabprep.search.learning import Lessons, fit, letters_right
+    from arabprep.reader.learning import Lessons, fit, letters_right
+    from arabprep.reader.saving import from_onnx, to_onnx
 
     torch.set_num_threads(jobs or torch.get_num_threads())
     network, lessons = from_onnx(start.path), Lessons.split(samples)
-    before = letters_right(network, lessons.held_back)
+    before = letters_right(network, start.symbols, lessons.held_back)
     tell(f"learning from {len(lessons.taught)} lines")
     with progress_bar("steps", lessons.steps) as advance:
-        fit(network, lessons.taught, lessons.steps, advance)
-    after = letters_right(network, lessons.held_back)
-    write_atomic(output, to_onnx(network))
+        fit(network, start.symbols, lessons.taught, lessons.steps, advance)
+    after = letters_right(network, start.symbols, lessons.held_back)
+    write_atomic(output, to_onnx(network, start.symbols))
     click.echo(
         f"letters right on {len(lessons.held_back)} lines that were held back: "
         f"{before:.1f}% before, {after:.1f}% after"

@@ -14,6 +14,7 @@ KEYS: dict[str, list[tuple[str, Colour]]] = {
     "mesh": [("the flat page's grid", picture.GREEN)],
     "lines": [("lines", picture.ORANGE), ("and, in turn,", picture.SKY)],
     "baselines": [("baselines", picture.RED)],
+    "dropped": [("dropped lines", picture.VIOLET)],
     "words": [("words", picture.BROWN)],
     "subwords": [("sub-words", picture.PINK)],
     "skeleton": [("skeleton", picture.MAROON)],

@@ -23,7 +23,7 @@ MESH_CELLS = 16
 FADE = 0.4  # of the way to white, so that the layers stand out from the ink
 GREY, RED, BLUE, GREEN = (170, 170, 170), (220, 30, 30), (0, 114, 178), (0, 158, 115)
 ORANGE, PINK, SKY, BROWN = (230, 140, 0), (204, 80, 167), (86, 180, 233), (140, 86, 40)
-PALE, MAROON = (190, 205, 235), (150, 0, 0)
+PALE, MAROON, VIOLET = (190, 205, 235), (150, 0, 0), (150, 0, 255)
 REGION_COLOURS = {"text": BLUE, "title": RED, "table": GREEN, "figure": ORANGE, "list": PINK}
 
 
@@ -136,6 +136,10 @@ def _baselines(panel: Panel, page: Page) -> None:
         panel.trace(line.baseline, RED, 2, closed=False)
 
 
+def _dropped(panel: Panel, page: Page) -> None:
+    panel.outline((line.polygon for line in page._dropped), (VIOLET,), 4)
+
+
 def _words(panel: Panel, page: Page) -> None:
     panel.outline((word.polygon for line in page.lines for word in line.words), (BROWN,), 2)
 
@@ -151,6 +155,7 @@ PAINTERS: dict[str, Callable[[Panel, Page], None]] = {
     "regions": _regions,
     "lines": _lines,
     "baselines": _baselines,
+    "dropped": _dropped,
     "words": _words,
     "subwords": _subwords,
     "skeleton": _skeleton,

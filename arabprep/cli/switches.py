@@ -74,7 +74,7 @@ def _engine_settings(**values: Any) -> "EngineSettings":
     from arabprep.reading.engine import EngineSettings
 
     given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
-    if values["model"] and given:
+    if values["model"] and given and values["model"].suffix != ".onnx":
         tell(f"warning: --model {values['model'].name} is used, and --lang {values['lang']} is not")
     return EngineSettings(**values)
 
@@ -102,13 +102,19 @@ def engine_switches(command: Command) -> Command:
             "-m",
             type=click.Path(path_type=Path),
             callback=_locate_model,
-            help="Kraken's recognition model, or a Tesseract .traineddata file.",
+            help="A Kraken model, a Tesseract .traineddata file, or a model from `learn`.",
         ),
         "handwriting_model": click.option(
             "--handwriting-model",
             type=click.Path(path_type=Path),
             callback=_locate_model,
-            help="A Kraken model for the pages that are handwritten.",
+            help="For handwritten pages: a model of Kraken's or from `learn`, or none.",
+        ),
+        "language_model": click.option(
+            "--language-model/--no-language-model",
+            default=True,
+            show_default=True,
+            help="Our reader weighs what it sees by the letters around it.",
         ),
         "psm": click.option(
             "--psm", type=click.IntRange(0, 13), help="Tesseract's page mode for whole images."
@@ -123,7 +129,10 @@ def engine_switches(command: Command) -> Command:
         ),
     }
     engine = click.option(
-        "--engine", default="tesseract", show_default=True, help="tesseract, kraken or a plug-in."
+        "--engine",
+        default="tesseract",
+        show_default=True,
+        help="tesseract, builtin (our own reader), kraken or a plug-in.",
     )
     return engine(_bundle("settings", _engine_settings, switches)(command))
 

@@ -13,6 +13,9 @@ PALE, TINT = 0.6, 22  # of the paper's lightness; and the most that its hue chan
 SECOND_SHEET = 0.6  # of the main one's area
 LEAST_GROUND = 0.004  # of the image
 ENCLOSED = 0.3  # of a sheet's rim borders the ground; a banner on a page borders less
+DRAWN = 0.8  # share of the pixels that equal their neighbour, which no camera gives
+LEVEL, ALIKE = np.radians(2), 1.3  # in direction, and in size
+SUBJECT = 0.33  # of the sheet's own writing
 CONVEX = 0.97
 DETAILED = 0.15  # share of a picture that is fine strokes; a finger has none
 
@@ -40,9 +43,28 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
             written & cv2.erode(sheet, box(pitch)), box(3 * pitch)
         )  # the map stops short of line ends
         sheet = _with_notches(_without_spills(sheet, reach), to_grey(small), written, reach)
+        if _cuts_off_its_like(sheet, written, image):
+            return None
         if _is_enclosed(sheet, written, strictly=edge < EDGE):
             return sheet
     return None
+
+
+def _cuts_off_its_like(sheet: Mask, written: Mask, image: Pixels) -> bool:
+    """Whether the writing beyond the outline is as much the picture's subject as that within."""
+    beyond = TextMap((written > cv2.dilate(sheet, box(5))) * np.uint8(255), 1)
+    within = TextMap((written & sheet) * np.uint8(255), 1)
+    if not beyond.length or not within.length:
+        return False
+    rows = to_grey(image[:: len(image) // 200 + 1])
+    if (
+        np.mean(rows[:, 1:] == rows[:, :-1]) > DRAWN
+        and max(map(abs, (within.angle, beyond.angle))) < LEVEL
+    ):
+        return True  # a screenshot has no sheet
+    parallel = abs(np.angle(beyond.course / within.course)) < 2 * LEVEL and abs(beyond.course) > 0.8
+    alike = 1 / ALIKE < beyond.thickness / within.thickness < ALIKE
+    return bool(parallel and alike and beyond.length > SUBJECT * within.length)
 
 
 def _without_strokes(small: Pixels, pitch: float) -> Pixels:
@@ -127,7 +149,7 @@ def _with_notches(sheet: Mask, grey: Pixels, written: Mask, reach: Mask) -> Mask
         for each in (hull, strokes, strokes & reach, written, mouth)
     )
     emblem = (fine > DETAILED * areas) & (areas > 0.05 * mouths**2)
-    taken = emblem | (letters > 0.02 * areas) | (writing > 0.05 * areas)
+    taken = emblem | (letters > 0.02 * areas) | (writing > 0.01 * areas)
     taken[0] = False
     return cv2.morphologyEx(sheet | taken.take(labels), cv2.MORPH_CLOSE, box(3))
 

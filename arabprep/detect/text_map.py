@@ -13,7 +13,16 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.networks import run_network
-from arabprep.raster import blur, box, look_up, rescale, set_pixels, to_grey, weighted_quantile
+from arabprep.raster import (
+    blur,
+    box,
+    look_up,
+    rescale,
+    set_pixels,
+    size_of,
+    to_grey,
+    weighted_quantile,
+)
 
 DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
 STRIDE, TILE, OVERLAP = 32, 960, 64  # pixels; tiles bound the memory
@@ -23,7 +32,9 @@ MAP_PITCH = 16.0  # pixels between lines, at which they are marked best
 BAND_SHARE, BAND_BLUR = 0.285, 1.8  # a band is this share of the pitch, and so many pixels more
 SEEN, SURE = 100, 222  # of 255
 THINNEST, THICKEST = 4.0, 13.0  # pixels of band: beyond these, the size is misjudged
+LINE, BLOB = 2.5, 2.0  # times its thickness that a line is long; times the thickest band
 MARK_CONTRAST = 24  # grey levels
+SPOT = 0.2  # what a short band counts for: it may be a pit in a wall
 LOOSE = 1.1  # times what the letters need: lines further apart have paper between them
 
 
@@ -40,7 +51,7 @@ class TextMap:
         return (self.chance > SEEN).view(np.uint8)
 
     @cached_property
-    def _shapes(self) -> Array:
+    def shapes(self) -> Array:
         """(N, 2) length and thickness of each band."""
         outlines, _ = cv2.findContours(self.bands, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
         lengths = np.array([max(cv2.minAreaRect(each)[1]) + 1 for each in outlines])
@@ -50,13 +61,14 @@ class TextMap:
     @property
     def length(self) -> float:
         """Of all the lines together, in pixels of the image."""
-        return float(self._shapes[:, 0].sum()) / self.scale
+        return float(self.shapes[:, 0].sum()) / self.scale
 
     @property
     def thickness(self) -> float:
         """Of the usual band, in pixels of the map."""
-        lengths, thicknesses = self._shapes.T
-        return weighted_quantile(thicknesses, lengths, 0.5) if len(lengths) else 0.0
+        lengths, thicknesses = self.shapes.T
+        weights = lengths * np.where(lengths > LINE * thicknesses, 1, SPOT)
+        return weighted_quantile(thicknesses, weights, 0.5) if len(lengths) else 0.0
 
     @property
     def is_sure(self) -> bool:
@@ -107,19 +119,31 @@ def find_writing(image: Pixels) -> TextMap:
     largest = min(MOST_ENLARGED, np.sqrt(MOST_PIXELS / pixels))
     scale = min(1.0, np.sqrt(FIRST_PIXELS / pixels))
     small = rescale(image, scale)
-    best = found = TextMap(_detect(small), scale)
-    if found.thickness > THICKEST:
-        smaller = map_text(image, MAP_PITCH / found.pitch)
-        return smaller if smaller.length else found
+    first = TextMap(_detect(small), scale)
+    found = _without_blobs(first)
+    if found.thickness > THICKEST and (smaller := map_text(image, MAP_PITCH / found.pitch)).is_sure:
+        return smaller
+    best = _looking_closer(image, small, found, largest)
+    if not best.is_sure and _unexplained_share(_evenly_lit(small), best):
+        lit = map_text(_evenly_lit(rescale(image, closer := min(4 * scale, largest))), 1)
+        if (lit := _without_blobs(TextMap(lit.chance, closer))).is_sure:
+            return lit
+    if not best.length and first.thickness > THICKEST:  # one huge word, after all
+        return first
+    return best
+
+
+def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float) -> TextMap:
+    best, scale = found, found.scale
     for look in range(3):
-        unexplained = _unexplained_share(small, found)
-        if (found.is_sure and (look or unexplained < 0.6)) or 1.2 * scale > largest:
+        unexplained = _unexplained_share(small, found, among=found.is_sure and look > 0)
+        if (found.is_sure and unexplained < 0.6) or 1.2 * scale > largest:
             break
         nothing_there = not found.length and (look > 1 or not unexplained)
         if look and (nothing_there or found.thickness > 2 * THINNEST):
             break
         small = rescale(image, scale := min(CLOSER * scale, largest))
-        found = TextMap(_detect(small), scale)
+        found = _without_blobs(TextMap(_detect(small), scale))
         best = best if best.is_sure and found.length < 1.3 * best.length else found
     # Hairlines on the map, however close the look, are the grain of a picture.
     return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)
@@ -130,10 +154,37 @@ def map_text(image: Pixels, scale: float) -> TextMap:
     return TextMap(_detect(rescale(image, scale)), scale)
 
 
-def _unexplained_share(small: Pixels, found: TextMap) -> float:
-    """How much of the fine detail lies away from the writing; it may be smaller writing."""
+def _without_blobs(found: TextMap) -> TextMap:
+    """On too small a copy, the detector can mark a whole sheet as one band."""
+    outlines, _ = cv2.findContours(found.bands, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    blobs = [
+        outline
+        for outline, (length, thickness) in zip(outlines, found.shapes, strict=True)
+        if thickness > BLOB * THICKEST and length < LINE * thickness
+    ]
+    if not blobs:
+        return found
+    blotted = cv2.drawContours(np.zeros_like(found.bands), blobs, -1, 1, cv2.FILLED)
+    return TextMap(found.chance * (1 - cv2.dilate(blotted, box(7))), found.scale)
+
+
+def _evenly_lit(image: Pixels) -> Pixels:
+    """Dark writing on a dark ground, as a papyrus has it, as if on white paper."""
+    grey = to_grey(image)
+    ground = cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, box(MAP_PITCH))
+    return cv2.divide(grey, cv2.max(ground, 16), scale=255)
+
+
+def _unexplained_share(small: Pixels, found: TextMap, *, among: bool = False) -> float:
+    """How much of the fine detail lies away from the writing; it may be smaller writing.
+
+    `among` the lines only, as under a newspaper's headlines, a desk's grain does not count.
+    """
     marks = cv2.morphologyEx(to_grey(small), cv2.MORPH_BLACKHAT, box(3)) > MARK_CONTRAST
-    near = cv2.dilate(found.bands, box(2.5 * found.thickness + 3))
+    if among:
+        hull = cv2.convexHull(np.stack(set_pixels(found.bands), axis=1).astype(np.int32))
+        marks &= cv2.fillConvexPoly(np.zeros_like(found.bands), hull, 1) > 0
+    near = cv2.resize(cv2.dilate(found.bands, box(2.5 * found.thickness + 3)), size_of(small))
     return np.count_nonzero(marks > near) / (np.count_nonzero(marks) + 20)
 
 

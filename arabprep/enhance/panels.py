@@ -36,12 +36,19 @@ def turn_panels(image: Pixels, pitch: float) -> Pixels:
         if (levels := _reversed_levels(grey, inside, pitch)) is None:
             continue
         turned = image.copy() if turned is image else turned
-        upright = levels[grey[inside > 0]]
+        upright = _without_corners(levels[grey], inside, pitch)[inside > 0]
         turned[window][inside > 0] = upright if image.ndim == 2 else upright[:, None]
         # An outline hides the panel's ragged edge, and keeps a heading part of its table.
         tone = 0 if _heads_table(image, corners, pitch) else 255
         cv2.polylines(turned, [corners], True, (tone,) * 3, max(2, round(BORDER * pitch)))
     return turned
+
+
+def _without_corners(turned: Pixels, inside: Pixels, pitch: float) -> Pixels:
+    """The paper beyond a panel's rounded corners is light too, and no writing."""
+    labels = cv2.connectedComponents((turned < 230).view(np.uint8) & inside)[1]
+    rounded = cv2.erode(inside, box(2 * BORDER * pitch), borderValue=0)
+    return np.where(np.isin(labels, labels[inside > rounded]), np.uint8(255), turned)
 
 
 def _heads_table(image: Pixels, corners: Array, pitch: float) -> bool:

@@ -15,11 +15,16 @@ from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
 from arabprep.formats.images import load_scan
-from arabprep.reading.engine import EngineSettings, load_engine
+from arabprep.reading.choice import bare_engine, load_engine
+from arabprep.reading.engine import BUILTIN, Engine, EngineSettings
 
 Case = tuple[InputPage, Truth]
 
-_shared_engine = cache(load_engine)  # a worker loads its model once
+
+@cache  # a worker loads its model once
+def _shared_engine(name: str, settings: EngineSettings) -> Engine:
+    """Our reader takes no handwritten page unasked, or its gain would pass for the engine's."""
+    return (load_engine if settings.handwriting_model else bare_engine)(name, settings)
 
 
 def pair_with_truth(
@@ -88,14 +93,21 @@ class Measurer:
     engine: str
     settings: EngineSettings
     plan: Plan
+    also: EngineSettings | None = None  # of our own reader
 
     def check_engine(self) -> None:
-        _shared_engine(self.engine, self.settings)
+        self._engines()
+
+    def _engines(self) -> tuple[Engine, Engine | None]:
+        own = _shared_engine(self.engine, self.settings)
+        return own, _shared_engine(BUILTIN, self.also) if self.also else None
 
     def __call__(self, case: Case) -> PageResult:
         page, truth = case
         if error := page.error or truth.error:
             raise error
         scan = load_scan(page.path, page.page)
-        engine = _shared_engine(self.engine, self.settings)
-        return measure_page(scan, truth, engine, self.plan, name=page.name, source=str(page))
+        engine, also = self._engines()
+        return measure_page(
+            scan, truth, engine, self.plan, name=page.name, source=str(page), also=also
+        )

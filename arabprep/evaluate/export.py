@@ -30,15 +30,14 @@ def to_json(run: Evaluation) -> str:
         "overall": {
             "pages_scored": len(run.scored),
             "pages_worse": len(run.worse),
-            "character_accuracy": _change(run.characters),
-            "pooled_character_accuracy": _change(run.pooled_characters),
-            "word_accuracy": _change(run.words),
+            **_accuracy(run),
         },
         "ablation": {step: _change(change) for step, change in run.ablation.items()},
         "stand_ins": {
             "confidence": _change(run.confidence),
             "straightness": _change(run.straightness),
         },
+        **({"builtin": _accuracy(run.with_reader)} if run.with_reader else {}),
         "without_truth": [page.name for page in run.unscored],
         "failures": [asdict(failure) for failure in run.failures],
         "pages": [_page(page) for page in run.pages],
@@ -49,6 +48,7 @@ def to_json(run: Evaluation) -> str:
 def to_csv(run: Evaluation) -> bytes:
     """One row for each page. The byte order mark tells Excel that it is UTF-8."""
     steps = [f"cer_with_{step}" for step in run.ablation]
+    steps += ["cer_builtin", "wer_builtin", "confidence_builtin"] * bool(run.with_reader)
     rows = [_row(page) for page in run.pages]
     rows += [{"page": each.name, "status": "failed", "note": each.error} for each in run.failures]
     buffer = io.StringIO()
@@ -58,6 +58,14 @@ def to_csv(run: Evaluation) -> bytes:
         fields = {column: _field(value) for column, value in row.items()}
         writer.writerow(fields | {"profile": run.profile, "version": FORMAT_VERSION})
     return buffer.getvalue().encode("utf-8-sig", "replace")
+
+
+def _accuracy(run: Evaluation) -> dict[str, Any]:
+    return {
+        "character_accuracy": _change(run.characters),
+        "pooled_character_accuracy": _change(run.pooled_characters),
+        "word_accuracy": _change(run.words),
+    }
 
 
 def _change(change: Change | None) -> dict[str, Any] | None:
@@ -81,6 +89,7 @@ def _page(page: PageResult) -> dict[str, Any]:
         "gain": page.gain,
         "before": _attempt(page.before),
         "after": _attempt(page.after),
+        **({"builtin": _attempt(page.also)} if page.also else {}),
         "ablation": {step: _errors(errors) for step, errors in page.ablation.items()},
         "straightening": asdict(page.straightening) if page.straightening else None,
         "steps": [asdict(step) for step in page.steps],
@@ -97,6 +106,10 @@ def _row(page: PageResult) -> dict[str, Any]:
             row[f"wer_{side}"] = errors.wer
         if page.straightening:
             row[f"straightness_{side}"] = getattr(page.straightening, side).straightness
+    if page.also:
+        row["confidence_builtin"] = page.also.confidence
+        if errors := page.also.errors:
+            row |= {"cer_builtin": errors.cer, "wer_builtin": errors.wer}
     return row | {f"cer_with_{step}": errors.cer for step, errors in page.ablation.items()}
 
 

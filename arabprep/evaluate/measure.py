@@ -41,12 +41,23 @@ def ladder(options: Options) -> dict[str, Options]:
 
 
 def measure_page(
-    image: Pixels | Scan, truth: Truth, engine: Engine, plan: Plan, *, name: str, source: str
+    image: Pixels | Scan,
+    truth: Truth,
+    engine: Engine,
+    plan: Plan,
+    *,
+    name: str,
+    source: str,
+    also: Engine | None = None,
 ) -> PageResult:
-    """The truth only scores the readings; neither the pipeline nor the engine sees it."""
+    """The truth only scores the readings; neither the pipeline nor the engine sees it.
+
+    The engine `also` reads the same lines.
+    """
     plan = replace(plan, options=options_for(engine, plan.options))
     scan = as_scan(image)
-    page, reading = _read(process(scan, plan.options), engine)
+    found = process(scan, plan.options)
+    page, reading = _read(found, engine)
     rungs = _ablate(scan, engine, plan, reading) if plan.ablate and truth.text else {}
     if truth.whole:  # scored once all of the file's pages are read
         truth = Truth()
@@ -57,6 +68,7 @@ def measure_page(
         truth=truth,
         before=_score(engine.read_image(scan.pixels), truth, plan.profile),
         after=after,
+        also=_score(_read(found, also)[1], truth, plan.profile) if also else None,
         straightening=measure_straightening(page),
         steps=page.steps,
         warnings=page.warnings,
@@ -88,9 +100,9 @@ def as_one_document(
         for step in pages[0].ablation_texts
     }
     before, after = joined([page.before for page in pages]), joined([page.after for page in pages])
-    return replace(
-        pages[0], name=name, source=source, truth=truth, before=before, after=after, ablation=rungs
-    )
+    also = pages[0].also and joined([page.also for page in pages if page.also])
+    whole = replace(pages[0], name=name, source=source, truth=truth, ablation=rungs)
+    return replace(whole, before=before, after=after, also=also)
 
 
 def _ablate(scan: Scan, engine: Engine, plan: Plan, after: Reading) -> dict[str, str]:

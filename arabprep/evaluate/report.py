@@ -110,6 +110,7 @@ def _detail(page: PageResult, *, pictured: bool) -> dict[str, Any]:
         "lines": {n: b64encode(webp).decode() for n, webp in shown.lines.items()} if shown else {},
         "before": _rows(page.truth.text, page.before),
         "after": _rows(page.truth.text, page.after),
+        "builtin": page.also and _rows(page.truth.text, page.also),
     }
 
 

@@ -25,13 +25,17 @@ class Attempt:
 
 @dataclass(frozen=True, kw_only=True)
 class PageResult:
-    """The engine alone and behind arabprep. `ablation` has the errors after each step."""
+    """The engine alone and behind arabprep. `ablation` has the errors after each step.
+
+    `also` is our own reader on the same lines, if it was asked for.
+    """
 
     name: str
     source: str
     truth: Truth
     before: Attempt
     after: Attempt
+    also: Attempt | None = None
     straightening: Straightening | None = None
     steps: tuple[Step, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -1,7 +1,7 @@
 """Figures for a whole collection, each gain with a paired bootstrap interval."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -81,6 +81,14 @@ class Evaluation:
     @property
     def worse(self) -> list[PageResult]:
         return [page for page in self.pages if (page.gain or 0) < 0]
+
+    @cached_property
+    def with_reader(self) -> "Evaluation | None":
+        """From the engine behind arabprep to our own reader, if that has read too."""
+        pages = [
+            replace(p, before=p.after, after=p.also, also=None) for p in self.results if p.also
+        ]
+        return replace(self, results=pages) if pages else None
 
     @cached_property
     def characters(self) -> Change | None:

@@ -10,6 +10,7 @@ from arabprep.options import Options
 
 MISSING = "-"
 CHANGE_COLUMNS = ("Before", "After", "Gain", "95% interval")
+THREE_COLUMNS = ("Engine alone", "Behind arabprep", "Our reader", "Engine's gain", "95% interval")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ def verdict(run: Evaluation) -> str:
     )
     interval = run.characters.interval
     if interval and interval[0] <= 0 <= interval[1]:
-        return f"{outcome} The interval includes zero, so these pages show no clear change."
+        outcome += " The interval includes zero, so these pages show no clear change."
+    if run.with_reader and (ours := run.with_reader.characters):
+        outcome += f" With arabprep's own reader, the rate is {100 - ours.after:.1f}%."
     return outcome
 
 
@@ -50,6 +53,7 @@ def conditions(run: Evaluation) -> list[str]:
     return [
         f"Before: the engine alone ({', '.join([*engine, *settings.config])}).",
         f"After: the same engine behind arabprep ({', '.join(changed) or 'default settings'}).",
+        *["Our reader: the same lines, read by arabprep itself."] * bool(run.with_reader),
         f"Profile: {run.profile} ({DESCRIPTIONS[run.profile]}).",
     ]
 
@@ -60,15 +64,15 @@ def remarks(run: Evaluation) -> list[str]:
 
 
 def overall_tables(run: Evaluation) -> list[Table]:
-    accuracy = {
-        "Characters, mean of pages": run.characters,
-        "Characters, all text": run.pooled_characters,
-        "Words, mean of pages": run.words,
-    }
+    accuracy = _changes("Accuracy, %", _accuracy(run))
+    if ours := run.with_reader:
+        more = _changes("", _accuracy(ours)).rows
+        rows = [(*row[:3], own[2], *row[3:]) for row, own in zip(accuracy.rows, more, strict=True)]
+        accuracy = Table(accuracy.title, ("", *THREE_COLUMNS), rows)
     steps = {f"+ {step}": change for step, change in run.ablation.items()}
     stand_ins = {"Engine's confidence": run.confidence, "Straightness of lines": run.straightness}
     tables = [
-        _changes("Accuracy, %", accuracy),
+        accuracy,
         _changes("What each step adds to character accuracy, %", steps),
         _changes("Stand-ins, which are not accuracy, %", stand_ins if run.unscored else {}),
     ]
@@ -84,6 +88,7 @@ def page_tables(run: Evaluation) -> list[Table]:
                 "Page",
                 "Characters before",
                 "Characters after",
+                *["Our reader"] * bool(run.with_reader),
                 "Gain",
                 "Words before",
                 "Words after",
@@ -92,11 +97,26 @@ def page_tables(run: Evaluation) -> list[Table]:
         ),
         Table(
             "Pages without ground truth: stand-ins, %",
-            ("Page", "Confidence before", "Confidence after", "Straight before", "Straight after"),
+            (
+                "Page",
+                "Confidence before",
+                "Confidence after",
+                *["Our reader"] * bool(run.with_reader),
+                "Straight before",
+                "Straight after",
+            ),
             [_stand_in_row(page) for page in run.unscored],
         ),
     ]
     return [table for table in tables if table.rows]
+
+
+def _accuracy(run: Evaluation) -> dict[str, Change | None]:
+    return {
+        "Characters, mean of pages": run.characters,
+        "Characters, all text": run.pooled_characters,
+        "Words, mean of pages": run.words,
+    }
 
 
 def _changes(title: str, changes: Mapping[str, Change | None]) -> Table:
@@ -111,7 +131,8 @@ def _changes(title: str, changes: Mapping[str, Change | None]) -> Table:
 
 def _accuracy_row(page: PageResult) -> tuple[str, ...]:
     errors = [attempt.errors for attempt in (page.before, page.after) if attempt.errors]
-    characters = (f"{100 - each.cer:.1f}" for each in errors)
+    ours = [page.also.errors] if page.also and page.also.errors else []
+    characters = (f"{100 - each.cer:.1f}" for each in errors + ours)
     words = (f"{100 - each.wer:.1f}" for each in errors)
     return page.name, *characters, f"{page.gain:+.1f}", *words
 
@@ -119,5 +140,6 @@ def _accuracy_row(page: PageResult) -> tuple[str, ...]:
 def _stand_in_row(page: PageResult) -> tuple[str, ...]:
     lines = page.straightening
     straightness = (lines.before.straightness, lines.after.straightness) if lines else (None, None)
-    shares = (page.before.confidence, page.after.confidence, *straightness)
+    attempts = filter(None, (page.before, page.after, page.also))
+    shares = (*(each.confidence for each in attempts), *straightness)
     return page.name, *(MISSING if share is None else f"{100 * share:.1f}" for share in shares)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from arabprep.arrays import Pixels, Points, Size
 from arabprep.errors import UsageError
 from arabprep.geometry.mesh import Mesh
+from arabprep.raster import scale_points
 
 IDENTITY_STEP = 127
 # Cells follow the line pitch. Only small writing gains from cubic resampling, at thrice the time.
@@ -93,6 +94,20 @@ class Warp:
         for leaf, (left, right) in zip(leaves, self.spans, strict=True):
             flat[: len(leaf), left:right] = leaf
         return flat
+
+
+def enlarged(warp: Warp, times: float) -> Warp:
+    """The same flat page with so many `times` the pixels each way."""
+
+    def larger(mesh: Mesh) -> Mesh:
+        def to_source(points: Points) -> Points:
+            return mesh.to_source(scale_points(points, 1 / times))
+
+        size = round(mesh.size[0] * times), round(mesh.size[1] * times)
+        hidden = None if mesh.hidden is None else scale_points(mesh.hidden, times)
+        return replace(Mesh.sample(to_source, size, FINE_STEP // 2), hidden=hidden)
+
+    return Warp(tuple(map(larger, warp._meshes)), warp.source_size)
 
 
 def moved(warp: Warp, move: Callable[[Points], Points], size: Size) -> Warp:

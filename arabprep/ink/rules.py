@@ -18,6 +18,9 @@ WORD_HEIGHT = 1.2
 BOX_ROOM, RUNG = 0.5, 0.7
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
+HAIRLINE, COLUMN_RUN = 0.12, 7.0
+FRAME_INK = 0.6  # of its length
+BLURRED = 0.2
 FAINT = 225  # of 255
 SLIVER_LENGTH, SLIVER_ASPECT = 1.1, 7.0  # a piece of a broken frame or of a page's edge
 
@@ -50,7 +53,10 @@ def find_ruling(grey: Pixels, pitch: float) -> Mask:
     """The lines of ruled and squared paper, which may be too faint to count as ink."""
     faint = (grey < FAINT).view(np.uint8)
     level = _runs(faint, box(1, 3), box(HORIZONTAL_RUN * pitch, 1))
-    return level | _runs(faint, box(3, 1), box(1, VERTICAL_RUN * pitch))
+    # Blurred small print runs together too, but into a thick band.
+    blurred = cv2.morphologyEx(faint, cv2.MORPH_OPEN, box(BLURRED * pitch))
+    upright = _runs(faint, box(3, 1), box(1, VERTICAL_RUN * pitch))
+    return cv2.subtract(level | upright, cv2.dilate(blurred, box(BLURRED * pitch)))
 
 
 def find_straight_rules(ink: Ink) -> Array:
@@ -84,9 +90,37 @@ def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
     found = _worn_rules(ink)
     if (tall := height > VERTICAL_RUN * ink.pitch)[1:].any():
         found |= _runs(ink.only(tall).mask, box(3, 1), box(1, VERTICAL_RUN * ink.pitch))
+    found |= _column_rules(ink.without(found), found)
     boxes = _corners(blob_boxes(found))
     slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
     return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found
+
+
+def _column_rules(ink: Ink, solid: Mask) -> Mask:
+    """Hairlines, however broken, in a long channel beside letters that none of them crosses.
+
+    Alifs can stand in a column too, but a rule has ink between the rows, and a frame more of it.
+    """
+    step, reach = 3, box(ink.pitch, 1)
+    window = box(1, COLUMN_RUN * ink.pitch / step)
+
+    def share(mask: Mask) -> Array:
+        return cv2.blur(mask * 255, (1, window.size), borderType=0)
+
+    wide = ink.only(ink.stats[:, 2] > HAIRLINE * ink.pitch).mask
+    slim, rows = cv2.dilate(((ink.mask | solid) - wide)[::step], box(3, 1)), wide[::step]
+    left, right = (cv2.dilate(rows, reach, anchor=(x, 0)) for x in (0, reach.size - 1))
+    level = cv2.dilate(_runs(rows, box(1), box(2 * ink.pitch, 1)), box(1, 7))
+    free, between = 1 - (cv2.dilate(rows, box(3, 1)) | level), 1 - (left & right)
+    flanked = cv2.morphologyEx(cv2.dilate(left, box(1, 9)) & right, cv2.MORPH_CLOSE, window)
+    gutter = share(flanked & free) > 245
+    parting = gutter & (share(slim & between) > 0.3 * share(between) + 8)
+    framing = (share(slim) > FRAME_INK * 255) & (share(free) > 245) & (share(left | right) > 50)
+    if not (parting | framing).any():
+        return np.zeros_like(solid)
+    along = cv2.dilate(parting.view(np.uint8), box(7, 2 * window.size)) & gutter
+    found = cv2.dilate(along | framing, window) & free
+    return np.repeat(found, step, axis=0)[: len(solid)]
 
 
 def _worn_rules(ink: Ink) -> Mask:

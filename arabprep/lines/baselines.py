@@ -106,7 +106,7 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         over = (spans[:, 0] < (left + right) / 2) & ((left + right) / 2 < spans[:, 1])
         drop = (spans[:, 2] - y) / letters.clip(1)
         small = (size < 0.8 * letters) & (height < MARK * letters)
-        if not (over & (drop > -1.1) & (drop < 1.6) & small).any():
+        if ridge.is_text(ink.pitch) or not (over & (drop > -1.1) & (drop < 1.6) & small).any():
             roomy = np.clip(PITCH_TO_HEIGHT * height, ridge.pitch, 1.5 * ridge.pitch)
             kept.append(replace(ridge, pitch=float(roomy)))
     return kept

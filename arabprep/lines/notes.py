@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.detect.script import LEGIBLE, judge_strips, legibility, turn_evidence
+from arabprep.detect.script import judge_strips
 from arabprep.detect.text_map import SURE
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.strip import cut_strip
@@ -22,6 +22,8 @@ from arabprep.page import Line
 from arabprep.raster import blob_boxes, box
 
 PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
+ONE_WAY = 1.5  # log-odds: writing reads one way up
+LEGIBLE_SHARE = 0.25  # of the lines of a note
 GLOSSED = 10  # lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
 SHORTEST, LEAST_WRITING = 1.0, 4.5  # pitches, of a line and of a note
@@ -73,9 +75,9 @@ def _zone_lines(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:
     if len(inked) < LEAST_WRITING * ink.pitch or inked.mean() < CONTINUOUS:
         return []  # such as a column of figures
     verdicts = judge_strips(strips)
-    if np.percentile(legibility(verdicts.scores), 75) < LEGIBLE or verdicts.unwritten.min() > 0.5:
+    if (verdicts.legible & (np.abs(verdicts.turned) > ONE_WAY)).mean() < LEGIBLE_SHARE:
         return []
-    return _lines_along(ink, angle + np.pi, method) if turn_evidence(strips) > 0 else lines
+    return _lines_along(ink, angle + np.pi, method) if verdicts.turned.sum() > 0 else lines
 
 
 def _lines_along(ink: Ink, angle: float, method: BaselineMethod) -> list[Line]:

@@ -17,6 +17,7 @@ FARTHEST_MARK = 1.45  # times those
 CLEARLY = 1.8  # times nearer to one baseline than to the other, and the cells are not asked
 END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
 CLINGING = 0.25  # pitches
+SCRAP = 0.16  # pitches: what is flatter, and a pitch long, is left of a rule
 SPRAWLING = 1.7  # pitches: ink this tall runs into a frame, a hole or a picture
 SEAM_ROWS = 28
 
@@ -148,4 +149,8 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
     line = np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
-    return line * (ink.stats[:, 3] < heights.pitches[line])
+    width, height = ink.stats[:, 2:4].T / heights.pitches[line]
+    tallest = np.zeros(len(heights.pitches))
+    np.maximum.at(tallest, letters[letters > 0], ink.stats[ink.pixels[2][letters > 0], 3])
+    another = (ink.stats[:, 3] > 0.8 * tallest[line]) & (np.minimum(up, down) > 0.6)
+    return line * ~another * (height < 1) * ((width < 1) | (height > SCRAP))

@@ -15,6 +15,7 @@ UNSHRINK = 1.5  # the detector marks a short word with a thicker band than a lon
 BAND = 0.38  # pitches: the thickness of a long line's band
 SAME_SIZE = 1.35  # a band's thickness tells its writing's size no better than this
 LINK_GAP, LINK_STEP = 2.5, 0.3  # pitches along and across
+FULL = 6.0  # pitches
 CROWDED = 0.56  # pitches: two ridges closer than this are one line
 
 
@@ -36,6 +37,10 @@ class Ridge:
         """(N, 2) of x, y."""
         return np.stack([self.x, self.y], axis=1)
 
+    def is_text(self, pitch: float) -> bool:
+        """Whether it is too long and thick for a row of marks, even under a headline."""
+        return self.length > FULL * pitch and self.pitch > pitch / SAME_SIZE
+
     def at(self, x: Array) -> Array:
         """The ridge's y at each x."""
         return np.interp(x, self.x, self.y)
@@ -47,7 +52,7 @@ class Ridge:
 
 def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
     """One ridge for each roughly level row of the text map, which may run across columns."""
-    ridges = _drop_crowded(_link(_band_middles(chance, pitch)))
+    ridges = _drop_crowded(_link(_band_middles(chance, pitch)), pitch)
     if not ridges:
         return []
     usual = _usual_pitch(ridges)
@@ -113,7 +118,7 @@ def _link(ridges: list[Ridge]) -> list[Ridge]:
         small, large = np.minimum(heads[:, 2], ridge.pitch), np.maximum(heads[:, 2], ridge.pitch)
         gap, step = heads[:, 0] - ridge.x[-1], np.abs(heads[:, 1] - ridge.y[-end:].mean())
         fits = (gap > 0) & (gap < LINK_GAP * large) & (step < LINK_STEP * np.sqrt(small * large))
-        fits &= large < 2 * small
+        fits &= large < (2 if ridge.length < FULL * ridge.pitch else 1.6) * small
         candidates += [(gap[k] + 5 * step[k], index, k) for k in np.flatnonzero(fits).tolist()]
     following: dict[int, int] = {}
     followers: set[int] = set()
@@ -131,7 +136,7 @@ def _link(ridges: list[Ridge]) -> list[Ridge]:
     return linked
 
 
-def _drop_crowded(ridges: list[Ridge]) -> list[Ridge]:
+def _drop_crowded(ridges: list[Ridge], pitch: float) -> list[Ridge]:
     """Cut from each ridge the part that runs close beside a greater one, as its marks do."""
     kept: list[Ridge] = []
     spans = np.empty((len(ridges), 4))
@@ -141,7 +146,9 @@ def _drop_crowded(ridges: list[Ridge]) -> list[Ridge]:
         free = np.ones(len(ridge.x), bool)
         for other in (kept[index] for index in np.flatnonzero(near.all(axis=1))):
             beside = np.interp(ridge.x, other.x, other.y, left=np.inf, right=np.inf)
-            free &= np.abs(beside - ridge.y) > CROWDED * other.pitch
+            free &= np.abs(beside - ridge.y) > CROWDED * (
+                min(other.pitch, pitch) if ridge.is_text(pitch) else other.pitch
+            )
         if free.sum() >= max(2, 0.4 * len(free)):
             first, last = np.flatnonzero(free)[[0, -1]]
             kept.append(ridge := ridge.part(slice(first, last + 1)))

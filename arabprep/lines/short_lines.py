@@ -4,8 +4,9 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
+from arabprep.detect.text_map import SEEN
 from arabprep.ink.components import Ink
-from arabprep.raster import box
+from arabprep.raster import blob_boxes, box, components
 
 SHORTEST, TALLEST, WIDEST = 0.2, 0.9, 2.0  # pitches
 CLEARANCE = 0.4  # pitches from the image's border
@@ -19,20 +20,24 @@ def mark_short_lines(ink: Ink, page: Ink) -> Pixels:
     pen = area / np.maximum(width, height) / ink.stroke
     characters = (height > SHORTEST * ink.pitch) & (height > 0.7 * width) & (pen > 1 / SAME_PEN)
     characters &= (height < TALLEST * ink.pitch) & (pen < 2.5 * SAME_PEN)
-    characters[0] = False
-    if not characters.any():
+    if not characters[1:].any():
         return chance
-    reach = box(0.6 * ink.pitch, 0.5 * ink.pitch)
-    groups, (x, y, component) = cv2.dilate(page.mask, reach), ink.pixels
-    for first in np.unique(component, return_index=True)[1][characters[1:]].tolist():
-        if not groups[y[first], x[first]]:  # its group has been seen
-            continue
-        left, top, wide, tall = cv2.floodFill(
-            groups, None, (int(x[first]), int(y[first])), 0, flags=8
-        )[3]
-        border = min(left, top, groups.shape[1] - left - wide, len(groups) - top - tall)
+    reach = box(0.6 * ink.pitch, 0.25 * ink.pitch)
+    labels, stats = components(cv2.dilate(page.mask, reach))
+    for left, top, wide, tall, _ in stats[np.unique(labels[ink.only(characters).mask > 0])]:
+        border = min(left, top, labels.shape[1] - left - wide, len(labels) - top - tall)
         size = (np.array([tall, wide]) - reach.shape) / ink.pitch
         if (size < (TALLEST, WIDEST)).all() and border > CLEARANCE * ink.pitch:
             middle, half = top + tall // 2, round(0.19 * ink.pitch)
             chance[max(middle - half, 0) : middle + half, left : left + wide] = 255
+    return chance
+
+
+def with_stacks_parted(chance: Pixels, ink: Ink) -> Pixels:
+    """The detector joins a column of lone digits into one upright band."""
+    chance, characters = chance.copy(), ink.only(ink.stats[:, 3] > SHORTEST * ink.pitch).mask
+    for left, top, width, height in blob_boxes((chance > SEEN).view(np.uint8)).tolist():
+        if width < ink.pitch < height:
+            window = np.s_[top : top + height, left : left + width]
+            chance[window] *= cv2.erode(characters[window].max(axis=1, keepdims=True), box(1, 5))
     return chance

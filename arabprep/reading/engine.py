@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Protocol
 
@@ -10,13 +9,13 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.errors import MissingDependencyError
 from arabprep.options import Options
-from arabprep.page import LINES_STEP, Line, Page, SubWord, Word
+from arabprep.page import LINES_STEP, Line, Page, Step, SubWord, Word
 from arabprep.reading.fallback import with_missed_writing
 from arabprep.reading.word_outlines import around_ink
 
-ENTRY_POINT_GROUP = "arabprep.engines"
+BUILTIN = "builtin"
+READ_STEP = "read"  # its detail names who read the page
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,11 +24,14 @@ class EngineSettings:
 
     Attributes:
         lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
-        model: Kraken's recognition model, or a Tesseract .traineddata file.
-        handwriting_model: A Kraken model that reads the handwritten pages in the engine's place.
+        model: Kraken's recognition model, a Tesseract .traineddata file, or one from `learn`.
+        handwriting_model: A model of Kraken's or from `learn` that reads the handwritten pages in
+            the engine's place. Without one, our reader takes them from Tesseract; "none" leaves
+            them to the engine.
         psm: Tesseract's page mode for whole images; None is its own default.
         config: Tesseract variables, each as "name=value".
         timeout: Seconds allowed for one page.
+        language_model: Whether our reader weighs what it sees by the letters around it.
     """
 
     lang: str = "ara"
@@ -38,6 +40,7 @@ class EngineSettings:
     config: tuple[str, ...] = ()
     timeout: float | None = None
     handwriting_model: Path | None = None
+    language_model: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ class Engine(Protocol):
 
     What is not installed raises `MissingDependencyError` at once. A crash or a timeout raises
     `EngineError`, and is never returned as empty text. An engine may also have a `script`, that
-    of its first language.
+    of its first language, and a `name` for the record.
     """
 
     def read_image(self, image: Pixels) -> Reading:
@@ -68,37 +71,6 @@ class Engine(Protocol):
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each of `page.lines`, in that order."""
         ...
-
-
-def load_engine(name: str = "tesseract", settings: EngineSettings | None = None) -> Engine:
-    """Build the engine that is registered under `name`."""
-    installed = entry_points(group=ENTRY_POINT_GROUP)
-    if name not in installed.names:
-        raise MissingDependencyError(
-            f"no engine named {name!r} is installed",
-            f"Choose from: {', '.join(sorted(installed.names))}.",
-        )
-    settings = settings or EngineSettings()
-    engine = installed[name].load()(settings)
-    if settings.handwriting_model is None:
-        return engine
-    for_hands = EngineSettings(model=settings.handwriting_model, timeout=settings.timeout)
-    return _ByCategory(engine, load_engine("kraken", for_hands))
-
-
-class _ByCategory:
-    """One engine for print, and another for handwriting."""
-
-    def __init__(self, for_print: Engine, for_hands: Engine) -> None:
-        self._for_print, self._for_hands = for_print, for_hands
-        self.script = getattr(for_print, "script", None)
-
-    def read_image(self, image: Pixels) -> Reading:
-        return self._for_print.read_image(image)
-
-    def read_lines(self, page: Page) -> Sequence[Reading]:
-        by_hand = page.category == "handwritten"
-        return (self._for_hands if by_hand else self._for_print).read_lines(page)
 
 
 def options_for(engine: Engine, options: Options) -> Options:
@@ -117,6 +89,9 @@ def recognise(page: Page, engine: Engine) -> Page:
 
 def read_text(page: Page, engine: Engine, *, words: bool) -> Page:
     """As `recognise`, but without `words` their outlines are left as rough as the engine's."""
+    if choose := getattr(engine, "reader_of", None):
+        engine, notices = choose(page)
+        page = replace(page, warnings=(*page.warnings, *notices))
     readings = engine.read_lines(page) if page.lines else ()
     page = page.with_lines(
         replace(
@@ -130,8 +105,10 @@ def read_text(page: Page, engine: Engine, *, words: bool) -> Page:
     warnings = dict.fromkeys(
         [*page.warnings, *(each for read in readings for each in read.warnings)]
     )
-    page = replace(page, warnings=tuple(warnings))
-    if any(step.name == LINES_STEP and not step.applied for step in page.steps):
+    reader = Step(READ_STEP, True, getattr(engine, "name", type(engine).__name__))
+    page = replace(page, warnings=tuple(warnings), steps=(*page.steps, reader))
+    incomplete = any(step.name == LINES_STEP and not step.applied for step in page.steps)
+    if incomplete and getattr(engine, "has_layout", True):
         alone = engine.read_image(page.image)
         return with_missed_writing(page, alone.text, alone.words)
     return page

@@ -9,14 +9,14 @@ from arabprep.errors import HINT
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
-from arabprep.page import Line, Page, Script, mean_confidence
+from arabprep.page import Line, Page, Script
+from arabprep.reader.line import Glyph, read_glyphs, view_line
+from arabprep.reader.network import open_reader
 from arabprep.reading.engine import Reading
-from arabprep.reading.order import join_runs
+from arabprep.reading.joining import Phrase, join
 from arabprep.reading.runs import Run, split_runs
-from arabprep.reading.signs import Labelling, label_columns
 
-SURE, SURE_IF_UNFAMILIAR = 0.55, 0.98
-FAMILIAR = 0.993  # print has more, and calligraphy less
+SURE = 0.55
 LATIN_HINT = (
     HINT + "some words are in Latin letters; to have them read, add a language, as in -l ara+eng"
 )
@@ -33,47 +33,35 @@ def read_in_runs(
     `latin` says that the engine has a language in that script, and `persian` that digits are.
     """
     strips = [shorten(cut_line(page, line)) for line in page.lines]
-    seen = [label_columns(strip) for strip in strips]
-    sure = _least_confidence(seen) if page.options.digits else np.inf
-    plans = [
-        _plan(*each, sure=sure, latin=latin) for each in zip(page.lines, strips, seen, strict=True)
-    ]
-    wanted = [
-        (run.strip, run.script) for runs, _ in plans for run in runs if run.strip and run.script
-    ]
+    sure, lang = SURE if page.options.digits else np.inf, "fas" if persian else "ara"
+    plans = [_plan(*each, sure=sure, latin=latin) for each in zip(page.lines, strips, strict=True)]
+    wanted = [(r.strip, r.script) for items, _ in plans for r in items if isinstance(r, Run)]
     supply, readings = iter(read(wanted) if wanted else ()), []
-    for strip, (runs, has_latin) in zip(strips, plans, strict=True):
-        parts = [next(supply) for run in runs if run.script]
-        if len(parts) == len(runs) == 1:
-            reading = parts[0]
+    for strip, (items, has_latin) in zip(strips, plans, strict=True):
+        parts = [next(supply) if isinstance(item, Run) else item for item in items]
+        theirs = [part for part in parts if isinstance(part, Reading)]
+        if len(theirs) == len(parts) == 1:
+            reading = theirs[0]
         else:
-            rtl = page.script == "arabic"
-            words = join_runs(runs, [part.words for part in parts], strip, rtl=rtl, persian=persian)
-            reading = Reading(
-                " ".join(word.text or "" for word in words), mean_confidence(words), words
-            )
-        said = [warning for part in parts for warning in part.warnings]
+            seen = [p if isinstance(p, Glyph) else Phrase(p.words) for p in parts]
+            seen = [each for each in seen if isinstance(each, Glyph) or each.words]
+            reading = join(seen, strip, lang, rtl=page.script == "arabic")
+        said = [warning for part in theirs for warning in part.warnings]
         if has_latin and not latin:
             said.append(LATIN_HINT)
         readings.append(replace(reading, warnings=tuple(dict.fromkeys(said))))
     return readings
 
 
-def _least_confidence(seen: Sequence[Labelling]) -> float:
-    """In writing unlike any that the reader has learnt, it has to be surer of a sign."""
-    decisiveness = np.concatenate([[1.0], *(each.decisiveness for each in seen)])
-    return SURE if decisiveness.mean() > FAMILIAR else SURE_IF_UNFAMILIAR
-
-
-def _plan(
-    line: Line, strip: Strip, seen: Labelling, *, sure: float, latin: bool
-) -> tuple[list[Run], bool]:
+def _plan(line: Line, strip: Strip, *, sure: float, latin: bool) -> tuple[list[Run | Glyph], bool]:
     """The runs of a line, and whether it has Latin words. Most lines of prose are few runs."""
-    whole = [Run(0, 0, strip.image.shape[1], len(strip.image), script=line.script, strip=strip)]
-    runs, has_latin = split_runs(strip, seen, sure=sure, latin=latin)
-    scripts = {run.script for run in runs}
+    network = open_reader()
+    view = view_line(network, strip.image, strip.baseline, strip.height, again=False)
+    glyphs = read_glyphs(view, network.symbols, "ara", None)
+    items, has_latin = split_runs(strip, view, glyphs, sure=sure, latin=latin)
+    scripts = {item.script if isinstance(item, Run) else None for item in items}
     if "latin" in scripts and "arabic" not in scripts:  # a Latin engine knows its own signs
-        return [replace(whole[0], script="latin")], True
+        return [Run("latin", strip)], True
     if scripts == {"arabic"}:
-        return [replace(whole[0], script="arabic" if latin else line.script)], has_latin
-    return runs or whole, has_latin
+        return [Run("arabic" if latin else line.script, strip)], has_latin
+    return items or [Run(line.script, strip)], has_latin

@@ -34,6 +34,7 @@ MAX_SEEDS = 200
 MIN_CONTRAST = 30  # grey levels between a letter and its ground
 BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
 MAX_WRITING = 0.1  # share of a figure's box that the text map marks
+PLAIN = 0.03
 MIN_CAPTION = 1.6  # a run of writing this long is read, even inside a figure
 
 
@@ -46,7 +47,7 @@ def find_figures(ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True)
     if min(found.shape) < MIN_SIDE * pitch:
         return found
     drawings = _drawings(ink) if level else []
-    if not (seeds := [*_toned_patches(shade, ink), *drawings][:MAX_SEEDS]):
+    if not (seeds := [*_toned_patches(shade, ink, chance), *drawings][:MAX_SEEDS]):
         return found
     bands = _writing(ink, shade, chance)
     seeds = [seed for seed in seeds if bands[_window(seed)].mean() < MAX_WRITING]
@@ -85,7 +86,7 @@ def _box(stats: Array, scale: int = 1) -> Box:
     return Box(left, top, left + width, top + height)
 
 
-def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
+def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
     """Bar charts, and solid areas darker than the paper with the tall ink that they touch."""
     step = max(1, round(ink.pitch / CELLS_PER_PITCH))
     pitch = ink.pitch / step
@@ -97,6 +98,7 @@ def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
         return []
     edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3)) > MIN_EDGE * paper
 
+    toned = _without_panels(toned, edges, chance[::step, ::step] > SEEN)
     stats, _ = _sharp_patches(toned, edges, toned)
     _, _, width, height, area = stats.T
     square = (area > 0.7 * width * height) & (np.minimum(width, height) > PEN * pitch)
@@ -108,6 +110,16 @@ def _toned_patches(shade: Pixels, ink: Ink) -> list[Box]:
     stats, cores = _sharp_patches(filled, edges, grey | cv2.erode(filled, box(SOLID_BLACK * pitch)))
     solid = [_with_tall_ink(_box(each, step), ink) for each in stats[cores > MIN_CORE][:MAX_SEEDS]]
     return [*_bar_charts(bars, ink.pitch), *map(_transposed, lying), *solid]
+
+
+def _without_panels(toned: Mask, edges: Array, written: Array) -> Mask:
+    """A plain tone that is written on is the ground of a heading or of a table's row."""
+    count, labels = cv2.connectedComponents(toned)
+    inner = cv2.erode(toned, box(5)) > 0
+    area, busy, writing = (
+        np.bincount(labels[inner & each], minlength=count) for each in (inner, edges, written)
+    )
+    return toned & ~((writing > PLAIN * area) & (busy < 5 * PLAIN * area))[labels]
 
 
 def _sharp_patches(toned: Mask, edges: Array, core: Mask) -> tuple[Array, Array]:

@@ -9,9 +9,8 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
-from arabprep.options import Columns
+from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
-from arabprep.raster import look_up
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of, typical
 from arabprep.regions.fragments import measure_lines
 from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
@@ -35,17 +34,15 @@ def find_regions(
     rules: Rules,
     figures: Mask,
     script: Script,
-    columns: Columns = "auto",
+    options: Options | None = None,
 ) -> tuple[Region, ...]:
     """The regions of one flat page in reading order, each with its lines in reading order.
 
     The order is: running head, body, footnotes, marginal notes, foot. Every line is in exactly
-    one region, unless it lies on a figure.
+    one region.
     """
     direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
-    pictures = _figure_boxes(figures, direction)
-    if pictures:
-        lines = [line for line in lines if not look_up(figures, line.baseline).all()]
+    options, pictures = options or Options(), _figure_boxes(figures, direction)
     fragments = measure_lines(lines, ink, direction)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
@@ -61,7 +58,7 @@ def find_regions(
     fragments, foot = split_running_row(fragments, blocks, across, pitch, height, foot=True)
     fragments, beside = split_margins(fragments, blocks, pitch)
 
-    flows = arrange([*fragments, *blocks], across, pitch, columns)
+    flows = arrange([*fragments, *blocks], across, pitch, options.columns, options.script)
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
     body = Body.measure(
         fragments_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch

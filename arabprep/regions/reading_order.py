@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
+from typing import get_args
 
 import numpy as np
 
-from arabprep.options import Columns
+from arabprep.options import Columns, Script
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 from arabprep.regions.footnotes import split_footnotes
 from arabprep.regions.margins import is_margin
@@ -31,11 +32,11 @@ MAX_DEPTH = 12  # of columns within columns
 
 
 def arrange(
-    items: Sequence[Item], rules: Sequence[Box], pitch: float, columns: Columns
+    items: Sequence[Item], rules: Sequence[Box], pitch: float, columns: Columns, lead: Script
 ) -> list[Flow]:
     """Runs of rows, figures, tables and notes, each to be read from the top down.
 
-    `rules` are the horizontal ones.
+    `rules` are the horizontal ones. Of facing columns in two scripts, that in `lead` is first.
     """
     floor = max((item.box.bottom for item in items), default=0) - NEAR_FOOT * pitch
 
@@ -48,6 +49,8 @@ def arrange(
             fragments, notes = split_footnotes(fragments, blocks, rules, pitch)
         if notes and parts:
             parts = _cut([*fragments, *blocks], rules, pitch, columns)
+        if len(parts) == 4 and _script(parts[1]) not in (lead, None) and _script(parts[2]) == lead:
+            parts[1:3] = parts[2], parts[1]
         for part in filter(None, parts):
             if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
                 yield [
@@ -72,6 +75,8 @@ def _cut(
     for x, first, last in _gutters(items, pitch):
         first += _stands_above(items[first:last])
         first, last = _without_tables(items, x, first, last, pitch)
+        if last < len(items) and isinstance(headline := items[last], Fragment):
+            last -= sum(item.level > headline.box.top for item in items[first:last])  # beside it
         band = items[first:last]
         if not _are_columns(*_sides(band, x), pitch, columns):
             continue
@@ -79,6 +84,13 @@ def _cut(
             return [items[: first + section], items[first + section :]]
         return [items[:first], *_sides(band, x), items[last:]]
     return []
+
+
+def _script(column: Sequence[Item]) -> Script | None:
+    """That of nearly all of it, if one is."""
+    lines = [line for item in column if isinstance(item, Fragment) for line in item.lines]
+    arabic = np.mean([line.script == "arabic" for line in lines] or [True, False])
+    return "arabic" if arabic > 0.8 else "latin" if arabic < 0.2 else None
 
 
 def _side_notes(first: list[Item], second: list[Item]) -> list[Item] | None:
@@ -166,6 +178,10 @@ def _is_running_text(first: list[Fragment], second: list[Fragment], pitch: float
     widths = [typical(side, (fragment.box.width for fragment in side)) for side in (first, second)]
     offsets = np.abs(np.subtract.outer(*([p.level for p in side] for side in (first, second))))
     nearest = offsets.min(axis=int(len(first) < len(second)))
+    if min(widths) > MIN_COLUMN * pitch and {_script(first), _script(second)} == set(
+        get_args(Script)
+    ):
+        return True
     if min(widths) > WIDE_COLUMN * pitch:
         return not is_verse(into_rows(first + second, pitch), pitch)
     if np.count_nonzero(nearest < pitch) < MIN_ROWS:

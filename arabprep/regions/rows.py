@@ -44,7 +44,11 @@ def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:
 def _is_led(left: Line, right: Line, leaders: Mask) -> bool:
     (start, one), (stop, other) = left.baseline[-1], right.baseline[0]
     height = max(left.height, right.height)
-    if stop <= start or abs(one - other) > 0.7 * height:
+    if (
+        stop <= start
+        or abs(one - other) > 0.7 * height
+        or height > 3 * min(left.height, right.height)
+    ):
         return False
     top, bottom = max(min(one, other) - 0.3 * height, 0), max(one, other) + 0.5 * height
     dots = np.flatnonzero(leaders[int(top) : int(bottom), int(start) : int(stop)].any(axis=0))

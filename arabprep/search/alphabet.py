@@ -25,7 +25,7 @@ _FORMS = {
     "غ": "ڠ",
 }
 _FOLD = {form: letter for letter, forms in _FORMS.items() for form in forms}
-_SILENT = "ءـ"
+SILENT = "ءـ"
 
 
 def fold(text: str) -> str:
@@ -33,7 +33,7 @@ def fold(text: str) -> str:
     kept = (
         _FOLD.get(each, each)
         for each in unicodedata.normalize("NFKD", text)
-        if each not in _SILENT and unicodedata.category(each) not in ("Mn", "Cf", "Lm")
+        if each not in SILENT and unicodedata.category(each) not in ("Mn", "Cf", "Lm")
     )
     return " ".join("".join(each if each in LETTERS else " " for each in kept).split())
 

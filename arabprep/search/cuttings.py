@@ -5,7 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.raster import grey_percentiles, rescale
-from arabprep.search.line_image import line_image, writing_extent
+from arabprep.reader.line_image import line_image, writing_extent
 
 # A line's height over that of one word, which may have no tall or no hanging letter.
 WORD_SIZES = (0.95, 1.2, 1.5, 2.0)

@@ -12,9 +12,9 @@ from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.options import Options
 from arabprep.page import Page
+from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.search.alphabet import BLANK, CLASSES
 from arabprep.search.entries import Entry
-from arabprep.search.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.search.model import Model
 from arabprep.search.slots import line_end, to_slots
 

@@ -13,7 +13,7 @@ from arabprep.arrays import Array
 from arabprep.errors import ArabprepError, InputError, UsageError
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.matching import find_matches
-from arabprep.search.model import SHIPPED, Model
+from arabprep.search.model import Model
 from arabprep.search.queries import Query
 
 APPLICATION_ID, VERSION = 0x41504958, 1  # "APIX"
@@ -49,11 +49,17 @@ class Index:
         self._path, self._connection = path, connection
 
     def model(self, given: Path | None) -> Model:
-        """The model that made the index: at the `given` path, or where it was then."""
+        """The model that made the index: at the `given` path, or where it was then.
+
+        All those that we have shipped count as one, since their costs mean the same.
+        """
         identity, path = self._connection.execute("SELECT identity, path FROM model").fetchone()
         recorded = Path(os.fsdecode(path)) if path else None
         missing = given is None and recorded is not None and not recorded.is_file()
-        if missing or (model := Model.at(given or recorded)).identity != identity:
+        if missing or not (
+            (model := Model.at(given or recorded)).identity == identity
+            or (recorded is None and model.is_shipped)
+        ):
             where = f"the model that was at {recorded}" if recorded else "a model that we ship"
             raise UsageError(
                 f"{self._path} was made with another model: {where}",
@@ -139,7 +145,7 @@ def _begin(connection: sqlite3.Connection, model: Model) -> None:
         if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():  # another run's now?
             for statement in SCHEMA:
                 connection.execute(statement)
-            path = None if model.path == SHIPPED.absolute() else os.fsencode(model.path)
+            path = None if model.is_shipped else os.fsencode(model.path)
             connection.execute("INSERT INTO model VALUES (?, ?)", (model.identity, path))
 
 

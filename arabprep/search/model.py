@@ -2,19 +2,16 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
-from arabprep.networks import open_network
-from arabprep.search.alphabet import CLASSES
-
-SHIPPED = Path(__file__).with_name("spotter-v1.onnx")
-LARGEST = 100 << 20  # bytes
-TEMPERATURE = 1.3  # the network is surer of real writing than it should be
-REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
+from arabprep.reader.alphabet import LIGATURES, is_mark
+from arabprep.reader.network import LARGEST, REMEDY, SHIPPED, not_a_model, open_reader
+from arabprep.search.alphabet import BLANK, CLASSES, SILENT, SPACE, encode
 
 
 @dataclass(frozen=True)
@@ -30,33 +27,33 @@ class Model:
         path = (path or SHIPPED).absolute()
         try:
             if not path.is_file() or path.stat().st_size > LARGEST:
-                raise MissingDependencyError(f"{path} is no search model", REMEDY)
+                raise not_a_model(path)
             return cls(path, hashlib.sha256(path.read_bytes()).hexdigest())
         except OSError as error:
             raise MissingDependencyError(f"cannot read {path}: {error.strerror}", REMEDY) from error
 
-    def check(self) -> None:
-        """Raise unless the file can be run, and knows our letters."""
-        from arabprep.search.line_image import ROWS  # a typed search need not load OpenCV
+    @property
+    def is_shipped(self) -> bool:
+        """Whether it is the one that comes with this release."""
+        return self.path == SHIPPED.absolute() or self.identity == Model.at(None).identity
 
-        self.chances(np.zeros((ROWS, 64), np.uint8))
+    def check(self) -> None:
+        """Raise unless the file can be run."""
+        open_reader(self.path)
 
     def chances(self, line: Pixels) -> Array:
         """(columns, CLASSES) for a `line_image`, in reading order."""
-        wrong = MissingDependencyError(f"{self.path} is no search model", REMEDY)
-        network = open_network(self.path, REMEDY)
-        try:
-            logits = network.run(None, {"x": line[None, None] / np.float32(255)})[0]
-        except MemoryError:
-            raise
-        except Exception as error:  # ONNX Runtime's errors share no other base
-            raise wrong from error
-        if logits.ndim != 3 or logits.shape[1] != CLASSES:
-            raise wrong
-        return softened(logits[0].T[::-1])
+        network = open_reader(self.path)
+        return network.chances(line) @ _folding(network.symbols)
 
 
-def softened(logits: Array) -> Array:
-    """The chances for each row of logits."""
-    chances = np.exp((logits - logits.max(axis=1, keepdims=True)) / TEMPERATURE)
-    return chances / chances.sum(axis=1, keepdims=True)
+@cache
+def _folding(symbols: tuple[str, ...]) -> Array:
+    """(symbols, CLASSES): the letter that a search takes each symbol for."""
+
+    def folded(symbol: str) -> int:
+        if not symbol or is_mark(symbol) or symbol in SILENT + "\u200c":
+            return BLANK
+        return SPACE if symbol in LIGATURES else next(iter(encode(symbol)), SPACE)
+
+    return np.eye(CLASSES, dtype=np.float32)[[folded(each) for each in symbols]]

@@ -21,16 +21,19 @@ from arabprep.lines.images import cut_line
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process
-from arabprep.search.alphabet import encode, fold
+from arabprep.reader.alphabet import as_shapes, encode
+from arabprep.reader.direction import as_seen
+from arabprep.reader.line_image import STRIDE, line_image
+from arabprep.reader.samples import Sample
+from arabprep.search.alphabet import fold
 from arabprep.search.cuttings import measure
-from arabprep.search.line_image import STRIDE, line_image
 
 LARGEST = 50 << 20  # bytes of XML
 PAGE_SIZE = ("imageWidth", "imageHeight")
 ALTO_BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 
 
-def transcribed_lines(source: InputPage) -> list[tuple[Pixels, str]]:
+def transcribed_lines(source: InputPage) -> list[Sample]:
     """Each line with Arabic text in an XML file, as a `line_image`."""
     path = source.path
     if path.stat().st_size > LARGEST:
@@ -50,8 +53,12 @@ def transcribed_lines(source: InputPage) -> list[tuple[Pixels, str]]:
         raise InputError(
             f"{path} describes an image of another shape", "Put its own image beside it."
         )
-    found = [(image, text) for line, text in lines for image in _cut(page, line, scale)]
-    found = [each for each in found if len(encode(each[1])) <= each[0].shape[1] // STRIDE]
+    found = [
+        Sample(image, as_seen(as_shapes(text)))
+        for line, text in lines
+        for image in _cut(page, line, scale)
+    ]
+    found = [each for each in found if len(encode(each.text)) <= each.image.shape[1] // STRIDE]
     if lost := len(lines) - len(found):
         warnings.warn(
             f"lines with no outline or too little ink for their text: {lost}", stacklevel=1

@@ -13,26 +13,36 @@ SHOW_THROUGH = (
     "all of its writing is mirrored, so it is taken for a blank page that the other side shows "
     "through; if the image itself is mirrored, flip it"
 )
+TOO_SMALL = "the writing is too small to be read well; a larger scan or photo would help"
+UNREAD = (
+    "some of what looks like writing could not be read, and is left out; "
+    "`arabprep inspect` shows it"
+)
 MOST_MISSED = 3.0  # pitches, or about three words
 THUMBNAIL_PIXELS = 500_000
 MARK_CONTRAST = 50  # grey levels
 BLANK = 0.0005  # share of a blank page that its specks may take
 
 
-def check_lines(page: Page, *, missed: float, blank: bool, mirrored: bool = False) -> Page:
+def check_lines(
+    page: Page, *, missed: float, blank: bool, mirrored: bool = False, unread: float = 0
+) -> Page:
     """The page with a step that tells whether it is complete, and a warning if it is not.
 
-    `missed` is the length of the writing without a line, in pitches. `mirrored` says that mirror
-    writing was left out.
+    `missed` is the length of the writing without a line, in pitches, and `unread` that of the lines
+    in which nothing could be read. `mirrored` says that mirror writing was left out.
     """
     if mirrored and not page.lines:
         page = replace(page, warnings=(*page.warnings, SHOW_THROUGH))
+    if unread > MOST_MISSED and page.lines:
+        page = replace(page, warnings=(*page.warnings, UNREAD))
     if not (page.lines or blank or mirrored):
         problem = "found no lines of text, though the page is not blank"
     elif missed > MOST_MISSED:
         problem = "some writing was seen that ended in no line"
     else:
-        detail = "" if page.lines else "the page is blank"
+        said = ["the page is blank"] * (not page.lines)
+        detail = "; ".join(said + [f"dropped: {len(page._dropped)}"] * bool(page._dropped))
         return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
     steps = (*page.steps, Step(LINES_STEP, False, problem))
     return replace(page, steps=steps, warnings=(*page.warnings, problem))

@@ -8,7 +8,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.detect.category import categorise
-from arabprep.detect.script import judge_strips, legibility, script_of
+from arabprep.detect.script import Verdicts, judge_strips
 from arabprep.detect.text_map import SURE
 from arabprep.enhance.contrast import even_contrast
 from arabprep.geometry.strip import cut_strip
@@ -16,11 +16,12 @@ from arabprep.ink.components import Ink
 from arabprep.ink.patterns import find_leaders, find_rosettes, find_shading
 from arabprep.ink.rules import find_rules, find_ruling
 from arabprep.lines.false_lines import find_false_lines
+from arabprep.lines.headlines import split_headlines
 from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
-from arabprep.lines.short_lines import mark_short_lines
-from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
+from arabprep.lines.short_lines import mark_short_lines, with_stacks_parted
+from arabprep.lines.unseen import with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.raster import blob_boxes, box
@@ -28,7 +29,6 @@ from arabprep.regions.figures import find_figures
 from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
 
-LETTERS = 5.0  # `legibility`; numbers have less, and no say in a page's script
 WORD = 1.5  # pitches
 
 
@@ -39,7 +39,8 @@ class Layout:
     Attributes:
         clutter: What lies among the writing and is not to be read.
         missed: The length in pitches of the writing that was seen, and ended in no line.
-        show_through: Whether writing from the other side of the leaf was left out.
+        show_through: The lines from the other side of the leaf, which were left out.
+        unread: Those that were left out because the reader made out nothing in them.
     """
 
     regions: tuple[Region, ...]
@@ -47,7 +48,8 @@ class Layout:
     category: Category
     clutter: Mask
     missed: float
-    show_through: bool
+    show_through: tuple[Line, ...]
+    unread: tuple[Line, ...]
 
 
 def analyse_leaf(
@@ -58,45 +60,44 @@ def analyse_leaf(
     ink = Ink.of(even, pitch, options.binarize)
     figures = find_figures(ink, shade, chance)
     ink = ink.without(figures | (rosettes := find_rosettes(ink)))
+    headlines, large = split_headlines(ink)
+    chance = chance * (1 - cv2.dilate(large, box(0.6 * pitch))) if headlines else chance
     ink = ink.without(find_shading(ink))
     ink = ink.without(leaders := find_leaders(ink))
-    rules = find_rules(ink)
+    rules = find_rules(ink.without(large))
     ink = ink.without(rules.mask)
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
-    notes, rest, sides = split_notes(ink, chance, options.baselines)
+    notes, rest, sides = split_notes(ink.without(large), chance, options.baselines)
     chance = with_kashidas(with_small_print(chance, rest), rules.kashidas, pitch)
-    chance = with_missed_rows(chance, rest)
+    chance = with_missed_rows(with_stacks_parted(chance, rest), rest)
     found = (
-        _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines) + notes
+        _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines)
+        + notes
+        + headlines
     )
-    lines, scores, ghosts = _writing_among(
-        found, cv2.max(even, clutter * 255), shade, chance, is_worn(rest, chance)
-    )
-    script = script_of(scores[legibility(scores) > LETTERS], options.script)
-    lines = [replace(ln, script=script_of(scores[n : n + 1], script)) for n, ln in enumerate(lines)]
+    verdicts, ghosts, unread = _judged(found, cv2.max(even, clutter * 255), shade, chance)
+    kept = np.flatnonzero(~(ghosts | unread))
+    script = verdicts[kept].script(options.script)
+    lines = [replace(found[n], script=verdicts[n : n + 1].script(script)) for n in kept]
     category = categorise(lines, ink)
     lines = join_across_leaders(lines, leaders)
-    regions = tuple(
-        map(join_rows, find_regions(lines, ink, rules, figures, script, options.columns))
-    )
+    regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script, options)))
     explained = figures | rosettes | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
-    return Layout(
-        regions, script, category, clutter, _missed(found, chance, explained, pitch), ghosts
-    )
+    missed = _missed(found, chance, explained, pitch)
+    left_out = (tuple(found[n] for n in np.flatnonzero(each)) for each in (ghosts, unread))
+    return Layout(regions, script, category, clutter, missed, *left_out)
 
 
-def _writing_among(
-    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels, worn: bool
-) -> tuple[list[Line], Array, bool]:
-    """The true lines, their scores for each script, and whether any showed through."""
-    if not lines:
-        return [], judge_strips([]).scores, False
+def _judged(
+    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels
+) -> tuple[Verdicts, Array, Array]:
+    """The reader's verdicts, which lines show through, and which it cannot read."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     verdicts = judge_strips(strips)
-    ghosts, unwritten = find_false_lines(lines, strips, verdicts, chance, shade, worn=worn)
-    kept = np.flatnonzero(~(ghosts | unwritten))
-    return [lines[n] for n in kept], verdicts.scores[kept], bool(ghosts.any())
+    if not lines:
+        return verdicts, np.zeros(0, bool), np.zeros(0, bool)
+    return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade)
 
 
 def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:
@@ -117,9 +118,12 @@ def _level_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod)
 
 def move_region(region: Region, move: Callable[[Points], Points], scale: float) -> Region:
     """The region with every point moved, and its lines' heights multiplied by `scale`."""
-    lines = (
-        replace(ln, baseline=move(ln.baseline), polygon=move(ln.polygon), height=ln.height * scale)
-        for ln in region.lines
-    )
+    lines = (move_line(line, move, scale) for line in region.lines)
     cells = (replace(cell, polygon=move(cell.polygon)) for cell in region.cells)
     return replace(region, polygon=move(region.polygon), lines=tuple(lines), cells=tuple(cells))
+
+
+def move_line(line: Line, move: Callable[[Points], Points], scale: float) -> Line:
+    """The same for one line."""
+    baseline, polygon = move(line.baseline), move(line.polygon)
+    return replace(line, baseline=baseline, polygon=polygon, height=line.height * scale)

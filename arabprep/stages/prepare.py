@@ -9,6 +9,7 @@ from arabprep.arrays import Mask, Pixels
 from arabprep.detect.sheet import find_sheet
 from arabprep.detect.text_map import SEEN, TextMap, find_writing
 from arabprep.enhance.contrast import even_contrast
+from arabprep.enhance.light_lines import find_light_lines, turn_light_lines
 from arabprep.enhance.lighting import (
     PAPER_PITCH,
     Lighting,
@@ -29,7 +30,7 @@ from arabprep.regions.figures import find_figures
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
-MOST_ENLARGED = 2.0  # small writing is enlarged for the analysis, up to this
+MOST_ENLARGED = 4.0  # small writing is enlarged for the analysis, up to this
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class WorkingCopy:
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
         unstamped: The source in grey without its coloured stamps, if it has any.
-        negative, panels: Whether the source is light on dark, as a whole or in places.
+        negative, panels: Whether the source is light on dark, as a whole or in panels.
+        light_lines: Where other writing is lighter than its ground, if any is.
     """
 
     scale: float
@@ -56,11 +58,13 @@ class WorkingCopy:
     ink: Ink
     figures: Mask
     unstamped: Pixels | None = None
+    light_lines: Mask | None = None
 
     @property
     def needs_enhancing(self) -> bool:
         """Whether `enhance` changes anything."""
-        return bool(self.lighting or self.negative or self.panels or self.unstamped is not None)
+        redrawn = self.unstamped is not None or self.light_lines is not None
+        return bool(self.lighting or self.negative or self.panels or redrawn)
 
     def enhance(self, source: Pixels) -> Pixels:
         """The grey or RGB source as dark on white, with even light and a white desk."""
@@ -70,6 +74,8 @@ class WorkingCopy:
             source = cv2.bitwise_not(source)
         if self.panels:
             source = turn_panels(source, self.writing.pitch)
+        if self.light_lines is not None:
+            source = turn_light_lines(source, self.light_lines, self.writing.pitch)
         return _enhance(source, self.lighting, self.sheet)
 
     def written(self) -> Mask:
@@ -89,7 +95,10 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
         return None
     if negative := is_negative(to_grey(image), writing.chance):
         image = cv2.bitwise_not(image)
-    if (sheet := find_sheet(image, writing)) is not None:
+    sheet = find_sheet(image, writing)
+    if sheet is not None and _is_light(image, writing):
+        sheet = None
+    if sheet is not None:
         on_sheet = cv2.resize(sheet, size_of(writing.chance))
         writing = replace(writing, chance=writing.chance * on_sheet)
     unstamped = None if negative else grey_without_stamps(image, writing.chance, writing.pitch)
@@ -103,14 +112,34 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
         scaled = _without_desk(scaled, sheet)
     shade = turn_panels(scaled, pitch)
     panels = shade is not scaled
-    lighting, chance = _light(shade, sheet, pitch), writing.at(scale, shade.shape)
+    chance = writing.at(scale, shade.shape)
+    if (light_lines := find_light_lines(shade, chance, pitch)) is not None:
+        shade = turn_light_lines(shade, light_lines, pitch)
+    lighting = _light(shade, sheet, pitch)
     ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), chance, pitch), pitch, method)
     figures = find_figures(ink, shade, chance, level=False)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
     return WorkingCopy(
-        scale, writing, shade, sheet, lighting, negative, panels, ink, figures, unstamped
+        scale,
+        writing,
+        shade,
+        sheet,
+        lighting,
+        negative,
+        panels,
+        ink,
+        figures,
+        unstamped,
+        light_lines,
     )
+
+
+def _is_light(image: Pixels, writing: TextMap) -> bool:
+    """Whether most of the writing is light, as a subtitle is. That lies on no sheet."""
+    small = to_grey(rescale(image, writing.scale))
+    area = find_light_lines(small, writing.chance, writing.pitch * writing.scale)
+    return area is not None and cv2.mean(cv2.resize(area, size_of(small)), writing.bands)[0] > 0.7
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

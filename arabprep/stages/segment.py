@@ -15,16 +15,17 @@ from arabprep.page import Page, Script
 from arabprep.raster import box, grey_percentiles, rescale, scale_points, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.frame import Frame
-from arabprep.stages.layout import analyse_leaf, move_region
+from arabprep.stages.layout import analyse_leaf, move_line, move_region
 from arabprep.stages.prepare import WorkingCopy
 
 
-def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None) -> Page:
+def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None, times: float) -> Page:
     """The page with its regions and lines, and with words if its options ask for them.
 
     `even` is the flat page in even light, which the analysis needs whatever the engine is given.
+    It has been enlarged so many `times`.
     """
-    scale, pitch = copy.scale, copy.ink.pitch
+    scale, pitch = copy.scale / times, copy.ink.pitch
     grey = rescale(to_grey(even), scale)
 
     def carried(image: Pixels, move: Callable[[Points], Points], fill: int) -> Pixels:
@@ -39,15 +40,16 @@ def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None) ->
     shade = grey
     if copy.lighting is not None:
         paper = int(grey_percentiles(copy.shade, [0.6])[0])
-        shade = carried(copy.shade, partial(scale_points, factor=scale), paper)
+        shade = carried(copy.shade, partial(scale_points, factor=copy.scale), paper)
     chance = _flat_map(grey, pitch, copy, frame, partial(carried, fill=0))
-    clutter, layouts, leaves = np.zeros_like(grey), [], []
+    clutter, layouts, leaves, dropped = np.zeros_like(grey), [], [], []
     for start, stop in page.warp.spans:
         left = int(start * scale)
         part = np.s_[:, left : max(round(stop * scale), left + 1)]
         found = analyse_leaf(grey[part], shade[part], chance[part], pitch, page.options)
         move = partial(_to_page, left=left, scale=scale, size=page.warp.size)
         leaves.append([move_region(region, move, 1 / scale) for region in found.regions])
+        dropped += [move_line(ln, move, 1 / scale) for ln in found.show_through + found.unread]
         layouts.append(found)
         clutter[part] = found.clutter
     script: Script = "arabic" if any(each.script == "arabic" for each in layouts) else "latin"
@@ -55,8 +57,10 @@ def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None) ->
     fullest = max(layouts, key=lambda each: sum(len(region.lines) for region in each.regions))
     category = fullest.category if any(region.lines for region in regions) else None
     page = replace(page, regions=regions, script=script, category=category, _clutter=clutter)
+    unread = [np.ptp(ln.baseline, axis=0).max() / pitch for each in layouts for ln in each.unread]
     page = check_lines(
-        page,
+        replace(page, _dropped=tuple(dropped)),
+        unread=sum(length for length in unread if length > 1),
         missed=sum(each.missed for each in layouts),
         blank=not page.lines and is_blank(copy.shade),
         mirrored=any(each.show_through for each in layouts),

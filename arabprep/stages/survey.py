@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arabprep.arrays import Mask
-from arabprep.detect.script import is_upside_down, legibility, score_strips, turn_evidence
+from arabprep.detect.script import is_upside_down, judge_strips
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.geometry.strip import Strip
@@ -20,7 +20,7 @@ SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a sk
 LINES_TO_ORIENT = 10
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LONG_RULE = 8.0  # pitches
-PLAINLY_LEGIBLE = 4.5  # `legibility`
+PLAINLY_LEGIBLE = 2.5  # log-odds of one way up
 MAIN_DIRECTION, ONE_DIRECTION = 0.45, 0.55  # agreement among the lines, to turn and to bend a page
 MANY_DIRECTIONS = "the lines run in many directions"
 
@@ -84,13 +84,13 @@ def _main_text(copy: WorkingCopy, angle: float) -> Mask:
 
 
 def _page_legibility(strips: list[Strip]) -> float:
-    return float(np.percentile(legibility(score_strips(strips[:5])), 65))
+    return float(np.percentile(np.abs(judge_strips(strips[:5]).turned), 65))
 
 
 def _reads_upside_down(strips: list[Strip], *, sideways: bool) -> bool:
     if sideways:  # neither way is likelier
-        return turn_evidence(strips) > 0
-    return turn_evidence(strips[:3]) > PLAINLY_UPRIGHT and is_upside_down(strips)
+        return bool(judge_strips(strips).turned.sum() > 0)
+    return judge_strips(strips[:3]).turned.sum() > PLAINLY_UPRIGHT and is_upside_down(strips)
 
 
 def _reason_to_leave(text: Mask, angle: float, agreement: float, options: Options) -> str:

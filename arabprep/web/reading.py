@@ -16,13 +16,12 @@ from arabprep.formats.images import Scan, load_scan
 from arabprep.formats.placement import Placement
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import moved
-from arabprep.page import Page
+from arabprep.page import DOUBTFUL, Page
 from arabprep.raster import rescale, size_of
 from arabprep.web.saved import load_page, save_page
 from arabprep.web.store import StoredPage
 
 PREVIEW, THUMBNAIL, JPEG_QUALITY = 1600, 320, 80  # pixels of the longer side
-DOUBTFUL = 0.6  # a word's confidence
 
 
 def read_page(job: Job, stored: StoredPage) -> dict[str, bytes]:
@@ -73,7 +72,7 @@ def usable_languages(job: Job, others: list[str]) -> list[str]:
     assert job.settings
     engine_of(job)
     found = [job.settings.lang]
-    for lang in others if job.settings.model is None else ():
+    for lang in others if job.settings.model is None or job.engine == "builtin" else ():
         try:
             engine_of(in_language(job, lang))
         except MissingDependencyError:

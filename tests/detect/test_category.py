@@ -1,12 +1,13 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
 
-from arabprep import load_engine, process, recognise, to_page_xml
+from arabprep import EngineSettings, load_engine, process, recognise, to_page_xml
 from arabprep_kraken import DEMO_MODEL
 from synth.effects import photograph
 from synth.render import render_page
@@ -39,10 +40,18 @@ def test_a_page_without_lines_has_no_category():
     assert process(np.full((200, 200), 255, np.uint8)).category is None
 
 
-def test_the_category_is_in_page_xml_and_tesseract_warns_of_a_hand():
-    page = recognise(process(by_hand(render_page(10).image)), load_engine("tesseract"))
-    assert any("--handwriting-model" in warning for warning in page.warnings)
-    assert b'custom="category {type:handwritten;}"' in to_page_xml(page, "page.png")
+def test_a_hand_goes_to_our_reader_unless_tesseract_is_to_keep_it():
+    found = process(by_hand(render_page(10).image))
+    assert b'custom="category {type:handwritten;}"' in to_page_xml(found, "page.png")
+    page = recognise(found, load_engine("tesseract"))
+    assert page.text == recognise(found, load_engine("builtin")).text
+    assert page.steps[-1].detail == "builtin"
+    assert any("own reader" in warning for warning in page.warnings)
+    kept = recognise(
+        found, load_engine("tesseract", EngineSettings(handwriting_model=Path("none")))
+    )
+    assert kept.steps[-1].detail == "tesseract"
+    assert any("--handwriting-model" in warning for warning in kept.warnings)
 
 
 def test_a_mixed_archive_runs_in_one_pass(tmp_path):
@@ -64,9 +73,9 @@ def test_a_mixed_archive_runs_in_one_pass(tmp_path):
     entries = map(
         json.loads, (tmp_path / "mixed/arabprep-run.jsonl").read_text("utf-8").splitlines()
     )
-    assert sorted((e["category"], e["warnings"]) for e in entries) == [
-        ("handwritten", []),
-        ("printed", []),
+    assert sorted((e["category"], e["read_by"], e["warnings"]) for e in entries) == [
+        ("handwritten", "kraken", []),
+        ("printed", "tesseract", []),
     ]
 
 

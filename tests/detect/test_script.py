@@ -4,17 +4,16 @@ import cv2
 import numpy as np
 import pytest
 
-from arabprep.detect.script import is_upside_down, score_strips, script_of
+from arabprep.detect.script import is_upside_down, judge_strips
 from benchmarks.orientation import found_turn, strips_of, wrong_turns
 from synth import text
 from synth.render import render_line, render_page
 
-# Training never sees these fonts.
-UNSEEN = [
-    ("Scheherazade", text.ARABIC, 0),
-    ("Scheherazade Bold", text.VOWELLED, 0),
-    ("Noto Sans Arabic", text.PERSIAN, 0),
-    ("DejaVu Serif", text.ENGLISH, 2),
+WRITING = [
+    ("Scheherazade", text.ARABIC, "arabic"),
+    ("Scheherazade Bold", text.VOWELLED, "arabic"),
+    ("Noto Sans Arabic", text.PERSIAN, "arabic"),
+    ("DejaVu Serif", text.ENGLISH, "latin"),
 ]
 
 
@@ -22,12 +21,14 @@ def lines(sentences, font, size=26):
     return [render_line(sentence, font=font, size=size).image for sentence in sentences[:8]]
 
 
-@pytest.mark.parametrize(("font", "sentences", "upright_class"), UNSEEN)
+@pytest.mark.parametrize(("font", "sentences", "script"), WRITING)
 @pytest.mark.parametrize("turned", [0, 1])
 @pytest.mark.parametrize("size", [22, 70])
-def test_script_and_orientation_in_unseen_fonts(font, sentences, upright_class, turned, size):
+def test_script_and_orientation(font, sentences, script, turned, size):
     strips = strips_of(lines(sentences, font, size), 2 * turned)
-    assert (score_strips(strips).argmax(axis=1) == upright_class + turned).all()
+    verdicts = judge_strips(strips)
+    assert ((verdicts.turned > 0) == turned).all()
+    assert ((verdicts.latin > verdicts.arabic) == (script == "latin")).all()
     assert is_upside_down(strips) == turned
 
 
@@ -40,8 +41,8 @@ def test_upside_down_notes_do_not_turn_an_upright_page():
 def test_only_the_ink_is_read():
     (strip,) = strips_of(lines(text.ARABIC[:1], "Scheherazade", 40))
     padded = cv2.copyMakeBorder(strip.image, 50, 0, 0, 0, cv2.BORDER_CONSTANT, value=255)
-    scores = score_strips([strip, replace(strip, image=padded, height=3, baseline=0)])
-    np.testing.assert_allclose(scores[0], scores[1], atol=0.1)
+    verdicts = judge_strips([strip, replace(strip, image=padded, height=3, baseline=0)])
+    np.testing.assert_allclose(*np.c_[verdicts.turned, verdicts.arabic], rtol=0.1)
 
 
 @pytest.mark.parametrize("number", ["1924", "١٢٧", "٣٤٥ ٦٧٨ ١٩٠ ٢٥", "12 345 678 90 1886"])
@@ -49,8 +50,10 @@ def test_only_the_ink_is_read():
 def test_digits_decide_nothing(number, turns):
     strips = strips_of(lines([number] * 8, "Scheherazade", 40), turns)
     assert not is_upside_down(strips)
-    assert script_of(score_strips(strips[:1]), "arabic") == "arabic"
-    assert script_of(score_strips(strips[:1]), "latin") == "latin"
+    assert [judge_strips(strips[:1]).script(each) for each in ("arabic", "latin")] == [
+        "arabic",
+        "latin",
+    ]
 
 
 def test_strips_without_writing_give_no_evidence():
@@ -58,12 +61,13 @@ def test_strips_without_writing_give_no_evidence():
     rule[14:16] = 0
     shapes = [(1, 1), (1, 50), (50, 1), (30, 200)]
     empty = [np.full(shape, grey, np.uint8) for shape in shapes for grey in (0, 255)]
-    np.testing.assert_allclose(score_strips(strips_of([rule, *empty])), np.log(0.25))
-    assert score_strips([]).shape == (0, 4)
+    verdicts = judge_strips(strips_of([rule, *empty]))
+    np.testing.assert_allclose(verdicts.turned, 0, atol=0.05)
+    assert not verdicts.legible.any()
     assert not is_upside_down([])
 
 
-@pytest.mark.parametrize(("font", "sentences", "_"), UNSEEN)
+@pytest.mark.parametrize(("font", "sentences", "_"), WRITING)
 @pytest.mark.parametrize("turn", range(4))
 def test_a_turned_page_is_stood_up(font, sentences, _, turn):
     page = render_page(8, sentences=sentences, font=font, size=32, width=900).image

@@ -7,7 +7,7 @@ import sys
 import cv2
 import numpy as np
 import pytest
-from hosts import cer
+from hosts import cer, typeset
 from PIL import Image, ImageDraw
 
 from arabprep import EngineSettings, Options, load_engine, process, recognise
@@ -28,15 +28,6 @@ MIXED = [
     "وقد ذكر ذلك الباحث (Robert Smith) في مقدمة كتابه",
     "خرج الوراق من بيته قبل طلوع الشمس ومعه Notebook",
 ]
-
-
-def typeset(rows, font, size):
-    """Whole lines, laid out by the Unicode bidirectional algorithm."""
-    canvas = Image.new("L", (34 * size, (2 * len(rows) + 3) * size), "white")
-    for number, row in enumerate(rows):
-        at = (32 * size, (2 * number + 3) * size)
-        ImageDraw.Draw(canvas).text(at, row, 0, load_font(font, size), "rs", direction="rtl")
-    return np.array(canvas)
 
 
 def read(image, lang="ara", **options):

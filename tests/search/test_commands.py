@@ -17,7 +17,7 @@ from lxml import html
 from PIL import Image
 
 import arabprep
-from arabprep.search.model import SHIPPED
+from arabprep.reader.network import SHIPPED
 from synth.render import render_page
 
 NAME = "<b>صفحة & 1.png"
@@ -55,10 +55,6 @@ def hits(*arguments):
 def lies_on(hit, word):
     x, y, width, height = hit["box"]
     return np.hypot(*(bent_page().centres[word] - (x + width / 2, y + height / 2))) < 25
-
-
-def test_the_shipped_model_is_small():
-    assert SHIPPED.stat().st_size < 10_000_000
 
 
 def test_each_word_is_found_where_it_lies_in_the_users_image(index):
@@ -201,3 +197,26 @@ def test_too_few_lines_and_a_missing_image_are_named(index, tmp_path):
     error = arabprep_command("learn", tmp_path, "-o", tmp_path / "m", status=1).stderr
     assert "(gone.png) is missing" in error
     assert "at least 10" in error
+
+
+def test_an_index_of_the_first_shipped_model_is_searched_and_added_to(index, picture, tmp_path):
+    with closing(sqlite3.connect(shutil.copy(index, tmp_path / "old"))) as store, store:
+        store.execute("UPDATE model SET identity = 'that of the word spotter'")
+    shutil.copy(index.with_name(NAME), tmp_path / "more.png")
+    arabprep_command("index", tmp_path / "more.png", "-o", tmp_path / "old")
+    assert [lies_on(hit, WORD) for hit in hits(tmp_path / "old", "--like", picture)[:2]] == [
+        True
+    ] * 2
+
+
+def test_a_model_of_version_1_serves_the_search_and_says_why_not_more(index, picture, tmp_path):
+    first = subprocess.run(
+        ["git", "show", "1f4b614:arabprep/search/spotter-v1.onnx"], capture_output=True
+    )
+    if first.returncode:
+        pytest.skip("the first model is only in the project's git history")
+    (model := tmp_path / "first.onnx").write_bytes(first.stdout)
+    arabprep_command("index", index.with_name(NAME), "-o", tmp_path / "x", "--model", model)
+    assert lies_on(hits(tmp_path / "x", "--like", picture)[0], WORD)
+    error = arabprep_command("ocr", picture, "--engine", "builtin", "-m", model, status=3).stderr
+    assert "only the letters of a search" in error

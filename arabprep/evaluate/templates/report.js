@@ -37,6 +37,10 @@ function showSide(page, side) {
   const picture = byId(side + "-picture");
   picture.hidden = !page.pictures[side];
   if (!picture.hidden) picture.src = "data:image/webp;base64," + page.pictures[side];
+  showText(page, side);
+}
+
+function showText(page, side) {
   const text = byId(side + "-text");
   text.replaceChildren(...page[side].map((runs, n) => lineNode(runs, side === "after" && page.lines[n])));
   const count = (letters) => (text.textContent.match(letters) || []).length;
@@ -50,6 +54,7 @@ function show(index) {
   byId("unpictured").hidden = Boolean(page.pictures.before);
   showSide(page, "before");
   showSide(page, "after");
+  if (page.builtin) showText(page, "builtin");
   for (const node of document.querySelectorAll("[data-page]")) {
     node.classList.toggle("chosen", Number(node.dataset.page) === index);
   }

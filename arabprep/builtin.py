@@ -1,0 +1,64 @@
+"""Our own reader behind the Engine protocol."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from arabprep.arrays import Pixels
+from arabprep.errors import MissingDependencyError, UsageError
+from arabprep.geometry.shorten import shorten
+from arabprep.lines.images import cut_line
+from arabprep.options import Options, Script
+from arabprep.page import Line, Page, mean_confidence
+from arabprep.pipeline import process
+from arabprep.reader.language_model import open_language_model
+from arabprep.reader.line import read_glyphs, view_line
+from arabprep.reader.network import SHIPPED, open_reader
+from arabprep.reader.spelling import LATIN_LANGUAGE, language_of
+from arabprep.reading.engine import BUILTIN, EngineSettings, Reading
+from arabprep.reading.joining import join
+
+
+class BuiltinEngine:
+    """Needs nothing but its own files. It has no layout analysis but arabprep's."""
+
+    name, has_layout = BUILTIN, False
+
+    def __init__(self, settings: EngineSettings) -> None:
+        if settings.psm is not None or settings.config:
+            raise UsageError(
+                "--psm and --config are Tesseract's, and arabprep's own reader has neither",
+                "Leave them out, or use --engine tesseract.",
+            )
+        self._lang = language_of(settings.lang)
+        self._network = open_reader(Path(settings.model or SHIPPED))
+        if self._network.version < 2:
+            raise MissingDependencyError(
+                f"{settings.model} knows only the letters of a search, and cannot read a page",
+                "Run `arabprep learn` on its lines again. The file still serves `index`.",
+            )
+        self._weighs = settings.language_model
+        self.script: Script = "latin" if settings.lang.startswith(LATIN_LANGUAGE) else "arabic"
+
+    def read_image(self, image: Pixels) -> Reading:
+        """Read the lines of the image as it is: neither flattened nor evenly lit."""
+        page = process(image, Options(dewarp=False, enhance=False, slant="off", script=self.script))
+        readings = [each for each in self.read_lines(page) if each.text]
+        words = tuple(
+            replace(word, polygon=page.warp.to_source(word.polygon))
+            for each in readings
+            for word in each.words
+        )
+        text = "\n".join(each.text for each in readings)
+        return Reading(text, mean_confidence(words), words, page.warnings)
+
+    def read_lines(self, page: Page) -> Sequence[Reading]:
+        """Read each line straightened."""
+        return [self._read(page, line) for line in page.lines]
+
+    def _read(self, page: Page, line: Line) -> Reading:
+        strip = shorten(cut_line(page, line))
+        view = view_line(self._network, strip.image, strip.baseline, strip.height)
+        model = open_language_model(self._lang) if self._weighs else None
+        glyphs = read_glyphs(view, self._network.symbols, self._lang, model)
+        return join(glyphs, strip, self._lang, rtl=page.script == "arabic")

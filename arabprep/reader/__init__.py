@@ -1,0 +1,1 @@
+"""Our own reader. It knows only line images and text."""

@@ -1,0 +1,75 @@
+"""Between the order of the page, from the right, and logical order.
+
+This is the Unicode bidirectional algorithm for one line without embeddings, and its inverse.
+Several texts can display alike; the inverse gives the one that was most likely typed.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+MIRRORED = str.maketrans("()[]{}«»<>", ")(][}{»«><")
+# Arabic, Latin, European and Arabic digits, separators of numbers, hyphens, and their terminators.
+_CLASSES = {"AL": "A", "R": "A", "L": "L", "EN": "E", "AN": "N", "CS": "c", "ES": "h", "ET": "t"}
+_NUMBER = "[EN](?:c?[EN])*"
+# European digits keep their hyphens and percent signs only until the first Arabic letter.
+_OPENING_NUMBER = "t*E(?:[ch]?E)*t*"
+_LATIN_SEEN, _LATIN_TYPED = "(?:t?E[Ech]*[ ch]{0,2})?L(?:[^AN]*L)?", "L(?:[^AN]*(?:L|Et?))?"
+
+
+def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
+    """The place in `seen` and the text of each item, in logical order.
+
+    `seen` runs from the right, with brackets as a right-to-left line has them. `rtl` is the page's
+    direction, which a line has unless its letters say otherwise.
+    """
+    items, classes = list(enumerate(seen)), "".join(map(_class, seen))
+    if _runs_leftwards(classes, rtl):
+        return _with_runs_turned(items, classes, _LATIN_SEEN)
+    ordered, classes = _turned(items), classes[::-1]
+    for run in re.finditer("[AN](?:[^L]*[AN])?", classes):
+        own = _turned(ordered[run.start() : run.end()])
+        ordered[run.start() : run.end()] = _with_runs_turned(own, run[0][::-1], _LATIN_SEEN)
+    return ordered
+
+
+def as_seen(text: str) -> str:
+    """The characters of a line from its right end, as the network names them."""
+    items, classes = list(enumerate(text)), "".join(map(_class, text))
+    if "L" in classes and "A" not in classes:
+        return text[::-1].translate(MIRRORED)
+    return "".join(each for _, each in _with_runs_turned(items, classes, _LATIN_TYPED))
+
+
+def _runs_leftwards(classes: str, rtl: bool) -> bool:
+    arabic, latin = classes.count("A"), classes.count("L")
+    return (arabic > 0 or not latin) if rtl else arabic > latin
+
+
+def _with_runs_turned(
+    items: list[tuple[int, str]], classes: str, latin: str
+) -> list[tuple[int, str]]:
+    opening = len(classes.partition("A")[0])
+    for pattern, start, stop in (
+        (f"{latin}|{_OPENING_NUMBER}|{_NUMBER}", 0, opening),
+        (f"{latin}|{_NUMBER}", opening, len(classes)),
+    ):
+        for run in re.compile(pattern).finditer(classes, start, stop):
+            items[run.start() : run.end()] = _turned(items[run.start() : run.end()])
+    return items
+
+
+def _turned(items: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """An item of several characters is a word that is in order already."""
+    return [(n, text.translate(MIRRORED) if len(text) == 1 else text) for n, text in items[::-1]]
+
+
+@lru_cache(maxsize=1000)
+def _class(text: str) -> str:
+    if text == " ":
+        return " "
+    if text == "\u06dd":  # it stands before its number
+        return "A"
+    found = [_CLASSES.get(unicodedata.bidirectional(each), "o") for each in text]
+    return next((each for each in found if each in "AL"), found[0] if found else "o")

@@ -1,0 +1,68 @@
+"""How likely a letter is after those before it: n-grams with back-off. It knows letters alone.
+
+It does not tell apart what old spelling mixes up, such as the seats of hamza, so the page decides
+those. training/language_model.py counts it.
+"""
+
+import unicodedata
+from bisect import bisect_left
+from functools import cache, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from arabprep.errors import MissingDependencyError
+from arabprep.networks import REINSTALL
+
+CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے"  # counted from 1
+BITS, ORDER = 6, 7
+UNIT = 16  # steps of a stored cost in one nat
+GAP = 1  # the code of a space, and of whatever else parts two words
+ALIKE = {"ا": "أإآٱ", "و": "ؤ", "ي": "ىی", "ك": "کگ", "ن": "ں", "ه": "ہھۀۂ", "ة": "ۃ", "ے": "ۓ"}
+_CODE = {each: CODES.index(kept) + 1 for kept in CODES for each in kept + ALIKE.get(kept, "")}
+
+
+def code_of(character: str) -> int:
+    """Its code; 0 for a mark or a kashida, which are passed over."""
+    if unicodedata.category(character) in ("Mn", "Lm"):
+        return 0
+    return _CODE.get(character, GAP)
+
+
+def model_file(lang: str) -> Path:
+    """Where the model of a language is kept."""
+    return Path(__file__).with_name(f"{lang}-v1.npz")
+
+
+class LanguageModel:
+    """A context is the codes of the last letters as one number, the latest in its lowest bits."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            with np.load(path) as stored:
+                keys = np.cumsum(stored["steps"].T.copy().view("<i8"))
+                self._costs, self._back_offs = (stored[n].tobytes() for n in ("costs", "back_offs"))
+        except Exception as error:  # of the file, the archive or its compression
+            raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
+        self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
+        self.step = lru_cache(maxsize=100_000)(self._step)
+
+    def _step(self, context: int, code: int) -> tuple[float, int]:
+        """The cost in nats of this code, and the context after it."""
+        cost = 0
+        while (found := self._find(key := context << BITS | code)) < 0 and context:
+            if (own := self._find(context)) >= 0:
+                cost += self._back_offs[own]
+            context &= (1 << (context.bit_length() - 1) // BITS * BITS) - 1
+        cost += self._costs[found] if found >= 0 else 255
+        return cost / UNIT, key & (1 << BITS * (ORDER - 1)) - 1
+
+    def _find(self, key: int) -> int:
+        at = bisect_left(self._keys, key)
+        return at if at < len(self._keys) and self._keys[at] == key else -1
+
+
+@cache
+def open_language_model(lang: str) -> LanguageModel:
+    """That which we ship for "ara", "fas" or "urd"."""
+    return LanguageModel(model_file(lang))

@@ -1,0 +1,75 @@
+"""The layers of the reader's network, for training. Needs torch."""
+
+from torch import Tensor, nn
+
+from arabprep.reader.traits import KINDS, LIES
+
+STEM, WIDE = 32, 256  # channels
+# Channels and stride (down, along) of the layers that see shapes.
+SHAPE_LAYERS = ((64, (2, 2)), (64, (1, 1)), (96, (2, 1)), (96, (1, 1)), (128, (2, 1)))
+FAR_DILATIONS = (1, 2, 1, 3)
+
+
+class Layer(nn.Sequential):
+    """A convolution, which adds to its input where it only widens the view."""
+
+    def __init__(
+        self, inputs: int, outputs: int, kernel: object, normalised: bool, **shape: object
+    ) -> None:
+        super().__init__(
+            nn.Conv2d(inputs, outputs, kernel, bias=not normalised, **shape),
+            nn.BatchNorm2d(outputs) if normalised else nn.Identity(),
+        )
+        self.adds = inputs == outputs and "padding" in shape and self[0].stride == (1, 1)
+
+    def forward(self, features: Tensor) -> Tensor:
+        found = super().forward(features)
+        return (found + features if self.adds else found).relu_()
+
+
+class ReaderLayers(nn.Module):
+    """From (N, 1, ROWS, W) ink to the logits of `Sight`, with W a multiple of twice the stride.
+
+    Context is gathered at half the rate of the columns, where it costs half. The mean of the whole
+    line goes back to each column, and tells it the hand. A saved model has its batch
+    normalisation folded into the convolutions: `normalised=False`.
+    """
+
+    def __init__(self, classes: int, *, normalised: bool = True) -> None:
+        super().__init__()
+
+        def along(channels: int, step: int = 1) -> Layer:
+            shape = {"dilation": (1, step), "padding": (0, step)}
+            return Layer(channels, channels, (1, 3), normalised, **shape)
+
+        layers, inputs = [Layer(1, STEM, 5, normalised, stride=2, padding=2)], STEM
+        for outputs, stride in SHAPE_LAYERS:
+            layers.append(Layer(inputs, outputs, 3, normalised, stride=stride, padding=1))
+            inputs = outputs
+        self.shapes = nn.Sequential(*layers, Layer(inputs, WIDE, (3, 1), normalised))
+        self.halve = nn.Sequential(
+            Layer(WIDE, WIDE, (1, 4), normalised, stride=(1, 2), padding=(0, 1)), along(WIDE)
+        )
+        self.hand = nn.Sequential(nn.Conv2d(WIDE, 64, 1), nn.ReLU(), nn.Conv2d(64, WIDE, 1))
+        self.far = nn.Sequential(*(along(WIDE, step) for step in FAR_DILATIONS))
+        self.back = Layer(WIDE, WIDE, 1, normalised)
+        self.near = nn.Sequential(along(WIDE), along(WIDE))
+        self.symbols = nn.Conv2d(WIDE, classes, 1)
+        self.kinds = nn.Conv2d(WIDE, len(KINDS), 1)
+        self.traits = nn.Conv2d(WIDE, len(LIES) + 1, 1)
+
+    def features(self, lines: Tensor) -> tuple[Tensor, Tensor]:
+        """(N, WIDE, 1, W / STRIDE) of the columns, and (N, WIDE, 1, 1) of each line."""
+        near = self.shapes(lines)
+        far = self.halve(near)
+        far = self.far(far + self.hand(far.mean(3, keepdim=True)))
+        spread = nn.functional.interpolate(self.back(far), scale_factor=(1.0, 2.0))
+        return self.near(near + spread), far.mean(3, keepdim=True)
+
+    def forward(self, lines: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        columns, whole = self.features(lines)
+        return (
+            self.symbols(columns)[:, :, 0],
+            self.kinds(columns)[:, :, 0],
+            self.traits(whole)[:, :, 0, 0],
+        )

@@ -1,0 +1,98 @@
+"""Read one line: its symbols from the right, where each lies, and how sure each is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arabprep.arrays import Array, Pixels
+from arabprep.reader.alphabet import BLANK, is_mark
+from arabprep.reader.decoding import Symbol, beam_search, best_path
+from arabprep.reader.language_model import LanguageModel
+from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.reader.network import Network, Sight
+from arabprep.reader.spelling import in_language
+
+REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
+CROWDED, ROOMY = 9.0, 11.0  # pixels for each symbol
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """A symbol or a space. Its places are columns of the grey image that was given."""
+
+    text: str
+    x: float
+    left: float
+    right: float
+    confidence: float
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What the network saw in a `line_image` that is `scale` times as wide as the grey one."""
+
+    image: Pixels
+    scale: float
+    sight: Sight
+
+    @property
+    def columns(self) -> Array:
+        """Where each column of the sight lies in the grey image."""
+        middles = self.image.shape[1] - STRIDE * (np.arange(len(self.sight.chances)) + 0.5)
+        return (middles - MARGIN) / self.scale
+
+
+def view_line(
+    network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
+) -> View:
+    """Crowded writing, such as Nastaliq, is looked at `again`, with more room."""
+    image, scale = line_image(grey, baseline, height)
+    sight = network.look(image)
+    room = (image.shape[1] - MARGIN) / max(len(best_path(sight.chances)), 1)
+    if again and room < CROWDED:
+        image, scale = line_image(grey, baseline, height, ROOMY / room)
+        sight = network.look(image)
+    return View(image, scale, sight)
+
+
+def read_glyphs(
+    view: View, symbols: tuple[str, ...], lang: str, model: LanguageModel | None
+) -> list[Glyph]:
+    """From the right, in the shapes that the language tells apart."""
+    chances = in_language(view.sight.chances, symbols, lang)
+    found = beam_search(chances, symbols, model) if model else best_path(chances)
+    if not found:
+        return []
+    texts = [symbols[each.number] for each in found]
+    places = view.columns[[each.column for each in found]]
+    edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
+    sure = _confidences(chances, found)
+    return [
+        Glyph(*each) for each in zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
+    ]
+
+
+def _edges(view: View, places: Array, wide: Array) -> Array:
+    """(2, N). A symbol reaches halfway to the next that is `wide`, or to the end of its ink."""
+    edges, at, reach = np.array([places, places]), places[wide], REACH / view.scale
+    halfway = np.concatenate([[np.inf], (at[1:] + at[:-1]) / 2, [-np.inf]])[: len(at) + 1]
+    left, right = np.maximum(halfway[1:], at - reach), np.minimum(halfway[:-1], at + reach)
+    inked = (np.flatnonzero(view.image.max(axis=0) > INK_LEVEL) + 0.5 - MARGIN) / view.scale
+    ink = np.concatenate([[-np.inf], inked, [np.inf]])
+    first, last = ink[np.searchsorted(ink, left)], ink[np.searchsorted(ink, right) - 1]
+    edges[:, wide] = np.minimum(first, at), np.maximum(last, at)
+    return edges
+
+
+def _confidences(chances: Array, found: list[Symbol]) -> list[float]:
+    """The chance that a symbol is there, and that no other is missed before the next."""
+    numbers, starts = np.array([(each.number, each.column) for each in found]).T
+    columns = np.arange(len(chances))
+    owner = (np.searchsorted(starts, columns, "right") - 1).clip(0)
+    own, next_one = chances[columns, numbers[owner]], np.append(numbers[1:], BLANK)[owner]
+    fits = chances[:, BLANK] + own + chances[columns, next_one] * (next_one != numbers[owner])
+    there = np.maximum.reduceat(
+        np.maximum(own, np.roll(chances, 1, 0)[columns, numbers[owner]]), starts
+    )
+    alone = np.minimum.reduceat(fits.clip(max=1), starts)
+    return np.minimum(there, alone).tolist()

@@ -1,0 +1,67 @@
+"""A line at the size that the network knows: so high, and so wide for each letter."""
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Pixels
+from arabprep.raster import grey_percentiles
+
+ROWS, BASELINE, HEIGHT = 48, 30, 34  # pixels: the input, its baseline's row, the writing's height
+LETTER_WIDTH = 12.0
+STRIDE = 4  # pixels for each column of the network's output
+WIDTH_STEP = 2 * STRIDE
+MARGIN = 8
+HEADROOM = 3  # rows kept free above and below, for the tallest letters
+LONGEST = 6000
+INK_LEVEL = 100
+STROKES_PER_LETTER = 0.49  # upright strokes, in heights of the writing
+USUAL_LETTER = 0.3  # its width, in heights; a short line is taken to be near it
+PRIOR_LETTERS = 4
+
+
+def writing_extent(ink: Pixels) -> tuple[int, int]:
+    """The rows between which nearly all the ink lies, as `Line.height` measures it."""
+    running = np.cumsum(ink.sum(axis=1, dtype=float))
+    top, bottom = np.searchsorted(running, running[-1] * np.array([0.015, 0.99]))
+    return int(top), int(bottom) + 1
+
+
+def line_image(
+    grey: Pixels, baseline: float, height: float, stretch: float = 1.0
+) -> tuple[Pixels, float]:
+    """(ROWS, W) white on black with `MARGIN` at each end, and the factor of its width."""
+    ink, height = ~grey, max(height, 4)
+    if (darkest := grey_percentiles(ink, [0.99])[0]) > INK_LEVEL / 2:
+        ink = cv2.convertScaleAbs(ink, alpha=255 / darkest)
+    tall = HEIGHT / height
+    ink = _resized(ink, len(ink[0]), round(len(ink) * tall))
+    wide = min(stretch * LETTER_WIDTH / _letter_width(ink, height), LONGEST / ink.shape[1])
+    small = _resized(ink, round(ink.shape[1] * wide), len(ink))
+    move = np.array([[1, 0, MARGIN], [0, 1, _drop(small, baseline * tall)]], float)
+    columns = -(-(small.shape[1] + 2 * MARGIN) // WIDTH_STEP) * WIDTH_STEP
+    return cv2.warpAffine(small, move, (columns, ROWS)), small.shape[1] / ink.shape[1]
+
+
+def _drop(ink: Pixels, baseline: float) -> int:
+    """Put the baseline on its row, unless that would cut the writing, as on a turned line."""
+    top, bottom = writing_extent(cv2.threshold(ink, INK_LEVEL, 0, cv2.THRESH_TOZERO)[1])
+    least, most = HEADROOM - top, ROWS - HEADROOM - bottom
+    return round(
+        np.clip(BASELINE - baseline, least, most) if least <= most else BASELINE - baseline
+    )
+
+
+def _letter_width(ink: Pixels, height: float) -> float:
+    """Hands differ threefold in width. The strokes that rows cross tell the number of letters."""
+    inked = ink > INK_LEVEL
+    letters = np.count_nonzero(inked[:, 1:] > inked[:, :-1]) / HEIGHT / STROKES_PER_LETTER
+    near = cv2.dilate(
+        inked.view(np.uint8).max(axis=0, keepdims=True), np.ones((1, int(height / 3) | 1))
+    )
+    width = (near.sum() / height + PRIOR_LETTERS * USUAL_LETTER) / (letters + PRIOR_LETTERS)
+    return float(height * np.clip(width, USUAL_LETTER / 2, USUAL_LETTER * 2))
+
+
+def _resized(ink: Pixels, width: int, height: int) -> Pixels:
+    how = cv2.INTER_AREA if width * height < ink.size else cv2.INTER_LINEAR
+    return cv2.resize(ink, (max(width, 1), max(height, 1)), interpolation=how)

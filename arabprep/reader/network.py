@@ -1,0 +1,103 @@
+"""A model file of the reader, and what it sees in a line."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arabprep.arrays import Array, Pixels
+from arabprep.errors import MissingDependencyError
+from arabprep.networks import REINSTALL, open_network
+
+SHIPPED = Path(__file__).with_name("reader-v1.onnx")
+VERSION = 2  # of the file; the first had no field for it, and knew only the letters of a search
+FIRST_SYMBOLS = ("", " ", *"ابتثجحخدذرزسشصضطظعغفقكلمنهويةپچژگ")
+LARGEST = 100 << 20  # bytes
+TEMPERATURE = 1.3  # the network is surer of real writing than it should be
+REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
+
+
+@dataclass(frozen=True, eq=False)
+class Sight:
+    """The columns of a line image, from the right.
+
+    Attributes:
+        chances: (T, symbols).
+        kinds: (T, KINDS) chances.
+        lies: (LIES,) logarithms of the chances, for the whole line.
+        by_hand: The log-odds that it is no type.
+    """
+
+    chances: Array
+    kinds: Array
+    lies: Array
+    by_hand: float
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Use `open_reader`. One of version 1 has only `chances`."""
+
+    path: Path
+    symbols: tuple[str, ...]
+    version: int
+    _session: Any
+
+    def look(self, line: Pixels) -> Sight:
+        """At a `line_image`."""
+        logits, kinds, traits = self._run(line)
+        lies = traits[:-1] - np.logaddexp.reduce(traits[:-1])
+        return Sight(_softened(logits), _softened(kinds), lies, float(traits[-1]))
+
+    def chances(self, line: Pixels) -> Array:
+        """`Sight.chances` alone."""
+        return _softened(self._run(line)[0])
+
+    def _run(self, line: Pixels) -> list[Array]:
+        try:
+            found = self._session.run(None, {"x": line[None, None] / np.float32(255)})
+        except MemoryError:
+            raise
+        except Exception as error:  # ONNX Runtime's errors share no other base
+            raise not_a_model(self.path) from error
+        if found[0].ndim != 3 or found[0].shape[1] != len(self.symbols):
+            raise not_a_model(self.path)
+        if not np.isfinite(found[0]).all():
+            raise MissingDependencyError(f"the weights of {self.path} are not numbers", REMEDY)
+        return [each[0] for each in found]
+
+
+@cache
+def open_reader(path: Path = SHIPPED) -> Network:
+    """The network in this file, which has been tried on a blank line."""
+    from arabprep.reader.line_image import ROWS  # a typed search need not load OpenCV
+
+    if not path.is_file() or path.stat().st_size > LARGEST:
+        raise not_a_model(path)
+    session = open_network(path, REINSTALL if path == SHIPPED else REMEDY)
+    fields = session.get_modelmeta().custom_metadata_map
+    try:
+        version = int(fields.get("version", 1))
+        symbols = tuple(json.loads(fields["symbols"])) if version > 1 else FIRST_SYMBOLS
+    except (KeyError, TypeError, ValueError) as error:
+        raise not_a_model(path) from error
+    if version > VERSION:
+        raise MissingDependencyError(f"{path} is a model of version {version}", "Upgrade arabprep.")
+    network = Network(path, symbols, version, session)
+    network.chances(np.zeros((ROWS, 64), np.uint8))
+    return network
+
+
+def not_a_model(path: Path) -> MissingDependencyError:
+    """The error for a file that is missing, or is something else."""
+    remedy = REINSTALL if path == SHIPPED else REMEDY
+    return MissingDependencyError(f"{path} is no model of arabprep's reader", remedy)
+
+
+def _softened(logits: Array) -> Array:
+    """From (C, T) logits, from the left, to (T, C) chances, from the right."""
+    chances = np.exp((logits - logits.max(axis=0)).T[::-1] / np.float32(TEMPERATURE))
+    return chances / chances.sum(axis=1, keepdims=True)

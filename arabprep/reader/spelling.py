@@ -1,0 +1,71 @@
+"""From the shapes that the network names to the characters that each language writes them with."""
+
+import re
+import unicodedata
+from functools import cache
+
+from arabprep.arrays import Array
+from arabprep.errors import MissingDependencyError, UsageError
+from arabprep.reader.alphabet import EASTERN, MARK, NON_JOINER, PERSIAN, WESTERN
+
+LANGUAGES, LATIN_LANGUAGE = ("ara", "fas", "urd"), "eng"
+# Shapes that a language does not tell apart: the chance of the first goes to the second.
+_NOT_URDU = {"ہ": "ه", "ھ": "ه", "ے": "ى", "ں": "ن", "ٹ": "ت", "ڈ": "د", "ڑ": "ر", "۔": "-"}
+MERGED = {
+    "ara": {**_NOT_URDU, "ک": "ك", NON_JOINER: " "},
+    "fas": {**_NOT_URDU, "ى": "ي", "ک": "ك"},
+    "urd": {"ه": "ہ", "ى": "ي", "ک": "ك", NON_JOINER: " "},
+}
+_WRITTEN = {
+    "ara": str.maketrans({}),
+    "fas": str.maketrans("ىيك", "ییک"),
+    "urd": str.maketrans("ىيكة", "ییکۃ"),
+}
+
+
+def language_of(lang: str) -> str:
+    """The first language of Arabic script in a list such as "fas+eng"; else Arabic."""
+    names = [name for name in lang.split("+") if not name.startswith("~")]
+    if not names:
+        raise UsageError(f"{lang!r} only excludes", "Name a language, as in ara+~eng.")
+    if others := [name for name in names if name not in (*LANGUAGES, LATIN_LANGUAGE)]:
+        raise MissingDependencyError(
+            f"arabprep's own reader has no language {others[0]!r}",
+            f"Choose from {', '.join(LANGUAGES)} and {LATIN_LANGUAGE}, or use --engine tesseract.",
+        )
+    return next((name for name in names if name in LANGUAGES), LANGUAGES[0])
+
+
+def in_language(chances: Array, symbols: tuple[str, ...], lang: str) -> Array:
+    """The chances, with none for a shape that the language writes as another."""
+    chances = chances.copy()
+    for source, target in _merged(symbols, lang):
+        chances[:, target] += chances[:, source]
+        chances[:, source] = 0
+    return chances
+
+
+def written(word: str, lang: str) -> str:
+    """A word in logical order, in the language's own characters and in NFC."""
+    word = re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word.translate(_WRITTEN[lang]))
+    if lang == "urd":
+        word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
+    word = re.sub(r"\d+", lambda number: _in_one_style(number[0], lang), word)
+    return unicodedata.normalize("NFC", word)
+
+
+def _in_one_style(number: str, lang: str) -> str:
+    """A number is in the style of most of its digits; 9 and ٩ can look the same."""
+    western, arabic, persian = (
+        sum(each in style for each in number) for style in (WESTERN, "٤٥٦", PERSIAN)
+    )
+    style = WESTERN if 2 * western > len(number) else EASTERN
+    if style == EASTERN and (persian > arabic or (lang != "ara" and not set(number) & set("٤٥"))):
+        style = PERSIAN
+    return "".join(style[int(each)] for each in number)
+
+
+@cache
+def _merged(symbols: tuple[str, ...], lang: str) -> list[tuple[int, int]]:
+    pairs = MERGED[lang].items()
+    return [(symbols.index(a), symbols.index(b)) for a, b in pairs if {a, b} <= set(symbols)]

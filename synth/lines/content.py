@@ -1,0 +1,154 @@
+"""What a line says, piece by piece from its right end to its left."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from numpy import integer
+from numpy.random import Generator
+
+from arabprep.reader.alphabet import (
+    EASTERN,
+    LATIN,
+    LETTERS,
+    LIGATURES,
+    MARK,
+    PERSIAN,
+    PUNCTUATION,
+    VERSE_END,
+    WESTERN,
+)
+from synth.lines.corpus import Corpus
+from synth.lines.spelling import Speller
+from synth.lines.styles import Style
+
+Role = Literal["word", "latin", "number", "sign", "raised", "verse", "ligature", "ornament"]
+
+# The chances that the next piece is a number, a Latin word, and a sign.
+GENRES = {
+    "prose": (0.015, 0.002, 0.07),
+    "notes": (0.25, 0.1, 0.3),
+    "latin": (0.12, 1.0, 0.25),
+    "figures": (1.0, 0.0, 0.25),
+}
+SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATION[:-1]
+LATIN_SIGNS = "," * 10 + "." * 10 + ":;-'" * 2 + "?!&/"
+BRACKETS = 6 * ["()"] + 4 * ["«»"] + 2 * ["[]", '""'] + ["{}", "﴿﴾"]
+ORNAMENTS = (0x25A0, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2600, 0x2667)
+SHORT_LATIN = ["of", "the", "and", "in", "a", "de", "la", "et", "des", "to", "p", "pp", "vol", "al"]
+PIECES = re.compile(f"(?:[{LETTERS}یۀۂۓۃ\u200c]{MARK}*)+|[{re.escape(PUNCTUATION)}]")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`spaced` says that a space comes before it. A raised piece is a footnote's number."""
+
+    text: str
+    role: Role
+    spaced: bool = True
+
+
+class Author:
+    """An endless text in one genre."""
+
+    def __init__(self, rng: Generator, corpus: Corpus, style: Style, speller: Speller) -> None:
+        self.rng, self.corpus, self.style, self.speller = rng, corpus, style, speller
+        shares = (0.93, 0.055, 0.003, 0.012) if style.by_hand else (0.53, 0.28, 0.13, 0.06)
+        self.genre = style.genre or str(rng.choice(list(GENRES), p=shares))
+        own = EASTERN if style.lang == "ara" else PERSIAN
+        western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
+        self.digits = WESTERN if rng.random() < western else own
+        self.loose_signs = rng.random() < 0.5
+        self.verses = style.vowels > 0.5 and rng.random() < 0.4
+        self._words = self._running_text()
+
+    def __iter__(self) -> Iterator[Piece]:
+        rng, (numbers, latin, signs) = self.rng, GENRES[self.genre]
+        if self.genre == "figures" and rng.random() < 0.12:  # a form's blank for a date
+            yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
+        while True:
+            if rng.random() < numbers:
+                pieces = [Piece(self._number(), "number")]
+            elif rng.random() < latin:
+                pieces = [Piece(self._latin(), "latin") for _ in range(rng.integers(1, 3))]
+            else:
+                pieces = next(self._words)
+            yield from self._punctuated(pieces) if rng.random() < signs else pieces
+            if self.verses and rng.random() < 0.2:
+                yield Piece(VERSE_END + self._digits(EASTERN, rng.integers(1, 4)), "verse")
+            elif not self.style.by_hand and self.genre in ("prose", "notes"):
+                yield from self._asides()
+
+    def _running_text(self) -> Iterator[list[Piece]]:
+        """Some words come from lists and some are nonsense, so that no text is learnt by heart."""
+        rng, lang = self.rng, self.style.lang
+        name = "ara-vowelled" if lang == "ara" and self.style.vowels else lang
+        listed = {"ara": 0.1, "fas": 0.2, "urd": 0.3}[lang] * (self.style.vowels < 0.5)
+        while True:
+            for word in self.corpus.passage(rng, name):
+                if rng.random() < listed:
+                    word = self.corpus.listed_word(rng, lang)
+                    if rng.random() < 0.2:
+                        word = "".join(rng.choice(list(word + LETTERS[6:43]), rng.integers(1, 6)))
+                pieces = [
+                    Piece(part, "sign", self.loose_signs)
+                    if part in PUNCTUATION
+                    else Piece(self.speller.spell(part).strip("\u200c"), "word")
+                    for part in PIECES.findall(word)
+                    if part not in PUNCTUATION or not self.style.by_hand or rng.random() < 0.2
+                ]
+                if pieces := [each for each in pieces if each.text]:
+                    yield pieces
+
+    def _punctuated(self, pieces: list[Piece]) -> list[Piece]:
+        rng, loose = self.rng, self.loose_signs
+        if rng.random() < (0.1 if self.style.by_hand else 0.35):
+            opening, closing = list(BRACKETS[rng.integers(len(BRACKETS))])
+            inner = [replace(pieces[0], spaced=loose), *pieces[1:]]
+            return [Piece(opening, "sign"), *inner, Piece(closing, "sign", loose)]
+        if pieces[0].role == "latin" or self.genre == "latin":
+            mark = LATIN_SIGNS[rng.integers(len(LATIN_SIGNS))]
+            return [Piece(mark, "sign"), replace(pieces[0], spaced=False), *pieces[1:]]
+        mark = SIGNS[rng.integers(len(SIGNS))]
+        if self.style.lang == "urd" and (mark in ".-" or rng.random() < 0.4):
+            mark = "۔"
+        count = rng.integers(2, 6) if mark == "." and rng.random() < 0.12 else 1
+        return [*pieces, Piece(mark * count, "sign", loose or mark in "-—=+×")]
+
+    def _asides(self) -> Iterator[Piece]:
+        rng = self.rng
+        if (chance := rng.random()) < 0.03:
+            number = self._digits(self.digits, rng.integers(1, 3))
+            text = f"({number})" if rng.random() < 0.65 else number
+            yield Piece(text, "raised", rng.random() < 0.3)
+        elif chance < 0.038:
+            yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
+        elif chance < 0.053:
+            yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
+
+    def _number(self) -> str:
+        rng, style = self.rng, self.digits
+        if (kind := rng.random()) < 0.15:
+            return style[1] + style[rng.choice([3, 4, 8, 9, 9])] + self._digits(style, 2)
+        if kind < 0.72:
+            return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
+        if kind < 0.78:
+            return self._digits(style, rng.integers(6, 15))
+        parts = [self._digits(style, rng.integers(1, 5)) for _ in range(rng.integers(2, 4))]
+        return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،.-:"))).join(parts)
+
+    def _digits(self, style: str, count: int | integer) -> str:
+        return "".join(self.rng.choice(list(style + style[0]), count))
+
+    def _latin(self) -> str:
+        rng = self.rng
+        if (kind := rng.random()) < 0.17:
+            return SHORT_LATIN[rng.integers(len(SHORT_LATIN))]
+        if kind < 0.25:
+            return "".join(rng.choice(list(LATIN[26:52] + "IVX"), rng.integers(1, 5)))
+        if kind < 0.31:
+            return "".join(rng.choice(list(LATIN + WESTERN + ".-@/_'"), rng.integers(3, 9)))
+        word = self.corpus.latin_word(rng)
+        word = word.upper() if kind < 0.4 else word.capitalize() if kind < 0.72 else word.lower()
+        return "".join(each for each in word if each in LATIN) or "a"

@@ -1,0 +1,93 @@
+"""The one renderer: lines as the reader's network gets them, with all that it is to tell."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from arabprep.arrays import Array, Pixels
+from arabprep.reader.alphabet import encode
+from arabprep.reader.line_image import MARGIN, line_image, writing_extent
+from arabprep.reader.samples import Sample
+from arabprep.reader.traits import MIRRORED, PAPER, TURNED, UNWRITTEN, UPRIGHT
+from synth.lines.corpus import Corpus
+from synth.lines.faces import Faces
+from synth.lines.inking import ZOOM, inked, photographed
+from synth.lines.setting import Compositor, SetLine
+from synth.lines.styles import Style, draw_style
+from synth.lines.unwritten import unwritten
+
+LIES = {UPRIGHT: 0.88, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.04}
+SHORT_LINES, FROM_AFAR = 0.2, 0.25
+LATIN_ASTRAY = 0.3  # of the lines that are turned or mirrored
+ROOMY = 11  # pixels for each symbol
+
+
+class Renderer:
+    """Draws on the `text` and `fonts` folders of the training material, and on more `fonts`."""
+
+    def __init__(self, material: Path, fonts: Sequence[Path] = ()) -> None:
+        self.corpus, self.faces = Corpus(material / "text"), Faces([material / "fonts", *fonts])
+
+    def sample(self, rng: Generator, manner: str | None = None, lie: int | None = None) -> Sample:
+        """A line in this manner and lie, or in any. Wear is added when it is used."""
+        lie = int(rng.choice(list(LIES), p=list(LIES.values()))) if lie is None else lie
+        short = rng.random() < (SHORT_LINES if lie == UPRIGHT else 0.75)
+        letters = int(
+            1 + 9 * rng.random() ** (1.4 if lie == UPRIGHT else 0.6)
+            if short
+            else rng.integers(10, 30)
+        )
+        if lie == UNWRITTEN:
+            ink = unwritten(rng, self.faces, 40 + 18 * letters)
+            top, bottom = writing_extent(ink)
+            image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
+            return Sample(image, "", lie=lie)
+        latin = lie != UPRIGHT and not manner and rng.random() < LATIN_ASTRAY
+        style, line = self._set(rng, "book" if latin else manner, letters, "latin" * latin)
+        ink, baseline, spans = inked(rng, line, style)
+        if rng.random() < (FROM_AFAR / 5 if style.by_hand else FROM_AFAR):
+            ink = photographed(rng, ink, max(np.ptp(writing_extent(ink)), 9 * ZOOM))
+        if lie != UPRIGHT:
+            upended = lie == TURNED or rng.random() < 0.2
+            if lie == TURNED or not upended:
+                ink, spans = ink[:, ::-1], ink.shape[1] - spans[:, ::-1]
+            ink = np.ascontiguousarray(ink[::-1] if upended else ink)
+        if lie != UPRIGHT or rng.random() < 0.3 * style.by_hand:
+            baseline = _densest_row(ink) + ZOOM
+        strip = ~ink, baseline + rng.normal(0.5, 1.5), _height(rng, ink, letters)
+        image, scale = line_image(*strip)
+        # The reader takes a second look at crowded writing, and gives it more room.
+        if (room := ROOMY * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
+            image, scale = line_image(*strip, min(room, 2) ** rng.uniform(0, 1.15))
+        kinds = _kinds(line, spans * scale + MARGIN, image.shape[1])
+        return Sample(image, line.text, kinds, lie, style.by_hand)
+
+    def _set(
+        self, rng: Generator, manner: str | None, letters: int, genre: str
+    ) -> tuple[Style, SetLine]:
+        style = replace(draw_style(rng, manner), genre=genre)
+        while not (line := Compositor(rng, style, self.faces, self.corpus).set(letters)).text:
+            style = replace(draw_style(rng, style.manner), genre=genre)
+        return style, line
+
+
+def _height(rng: Generator, ink: Pixels, letters: int) -> float:
+    """As the line finder has it: a short, low line is mostly taken to be like its neighbours."""
+    top, bottom = writing_extent(ink)
+    usual = ZOOM * rng.uniform(11, 16) * (letters < 10 and rng.random() < 0.75)
+    return max(bottom - top, usual, 7 * ZOOM) * np.exp(rng.normal(0, 0.06))
+
+
+def _densest_row(ink: Pixels) -> float:
+    return float(np.convolve(ink.sum(axis=1), np.ones(7), "same").argmax())
+
+
+def _kinds(line: SetLine, spans: Array, width: int) -> Array:
+    kinds = np.full(width, PAPER, np.uint8)
+    pieces = sorted(zip(line.pieces, spans, strict=True), key=lambda each: each[0][0])
+    for (kind, _), (left, right) in pieces:
+        kinds[max(int(left) - 1, 0) : int(right) + 2] = kind
+    return kinds

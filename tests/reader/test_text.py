@@ -1,0 +1,79 @@
+"""Order, spelling and decoding, without the network."""
+
+import math
+import unicodedata
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from kraken.lib.bidi import get_display
+
+from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
+from arabprep.reader.decoding import beam_search, best_path
+from arabprep.reader.direction import MIRRORED, as_seen, logical_order
+from arabprep.reader.language_model import CODES, GAP, code_of, open_language_model
+from arabprep.reader.spelling import written
+
+PARTS = ["قال", "في", "١٢٠-١٣٥", "37.25", "(٣)", "«كتاب»", "Old Paper", "،", "2021/05/14", "۱۲۵۶"]
+
+
+def logical(seen, rtl=True):
+    return "".join(text for _, text in logical_order(list(seen), rtl=rtl))
+
+
+@given(st.lists(st.sampled_from(PARTS), min_size=1, max_size=6))
+def test_the_order_is_that_of_the_unicode_algorithm_and_can_be_undone(parts):
+    text = " ".join(["ثم", *parts])
+    displayed = get_display(text, base_dir="R")
+    assert as_seen(text) == displayed[::-1].translate(MIRRORED)
+    assert get_display(logical(as_seen(text)), base_dir="R") == displayed
+
+
+@pytest.mark.parametrize("text", ["An old (rare) book, 1958.", "2021-05-14", "۝١٢ قال", "15%"])
+def test_lines_without_an_arabic_start(text):
+    assert logical(as_seen(text)) == text
+
+
+def test_an_arabic_phrase_in_a_latin_page_keeps_its_place():
+    seen = "here"[::-1] + " كتاب قديم " + "the title is"[::-1]
+    assert logical(seen, rtl=False) == "the title is كتاب قديم here"
+
+
+@pytest.mark.parametrize(
+    ("word", "lang"),
+    [("می\u200cکنیم", "fas"), ("خانهٔ", "fas"), ("۱۳۲۰", "fas"), ("بھائی", "urd"), ("مُعَلِّمٌ", "ara")],
+)
+def test_a_word_comes_back_from_its_shapes(word, lang):
+    shapes = "".join(SYMBOLS[each] for each in encode(as_shapes(word)))
+    assert written(shapes, lang) == unicodedata.normalize("NFC", word)
+
+
+@pytest.mark.parametrize("lang", ["ara", "fas", "urd"])
+@given(st.text(CODES, max_size=8))
+def test_the_chances_of_the_next_letter_add_up(lang, before):
+    model, context = open_language_model(lang), GAP
+    for letter in before:
+        context = model.step(context, code_of(letter))[1]
+    total = sum(math.exp(-model.step(context, code_of(each))[0]) for each in CODES)
+    assert total == pytest.approx(1, abs=0.1)
+
+
+def decoded(*columns):
+    chances = np.zeros((2 * len(columns), len(SYMBOLS)))
+    chances[1::2, 0] = 1
+    for row, column in zip(chances[::2], columns, strict=True):
+        for symbol, chance in ({column: 1} if isinstance(column, str) else column).items():
+            row[SYMBOLS.index(symbol)] = chance
+    paths = best_path(chances), beam_search(chances, SYMBOLS, open_language_model("ara"))
+    return ["".join(SYMBOLS[each.number] for each in path) for path in paths]
+
+
+def test_the_model_decides_a_doubtful_letter_but_no_clear_one():
+    assert decoded(*"المدر", {"ص": 0.6, "س": 0.4}, "ة") == ["المدرصة", "المدرسة"]
+    assert decoded(*"المدر", {"ص": 0.999, "س": 0.001}, "ة") == ["المدرصة"] * 2
+
+
+def test_digits_are_outside_the_model():
+    assert decoded(*"ق", {"١": 0.7, "ا": 0.3}, "ل") == ["ق١ل"] * 2
+    assert decoded("١", {"٧": 0.51, "٨": 0.49}) == ["١٧"] * 2

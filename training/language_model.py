@@ -1,0 +1,93 @@
+"""Count the reader's language models, with Kneser-Ney smoothing (Chen and Goodman 1999).
+
+python -m training.language_model MATERIAL
+"""
+
+import argparse
+import io
+from pathlib import Path
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.formats.atomic import write_atomic
+from arabprep.reader.language_model import BITS, GAP, ORDER, UNIT, code_of, model_file
+from synth.lines.corpus import Corpus, word_list
+
+DISCOUNTS = np.array([0, 0.7, 1.1, 1.5])  # of what is seen once, twice, and more often
+# The fewest times that an n-gram of each length has to be seen, to be kept.
+FEWEST = {"ara": (1, 1, 1, 1, 2, 3, 4), "fas": (1, 1, 1, 1, 2, 2, 3), "urd": (1, 1, 1, 1, 1, 2, 2)}
+
+
+def training_text(corpus: Corpus, lang: str) -> str:
+    """Our Persian and Urdu are verse, so word lists add to them. Urdu borrows from Persian."""
+    if lang == "ara":
+        return corpus.text("ara") + corpus.text("ara-vowelled")
+    words = " ".join(np.random.default_rng(0).permutation(word_list(lang)))
+    return " ".join([corpus.text(lang), words, corpus.text("fas")[:150_000] * (lang == "urd")])
+
+
+def as_codes(text: str) -> Array:
+    """With one gap between words."""
+    points = np.frombuffer(text.encode("utf-32-le"), "<u4")
+    distinct, places = np.unique(points, return_inverse=True)
+    codes = np.array([code_of(chr(each)) for each in distinct.tolist()], np.int64)[places]
+    codes = codes[codes > 0]
+    return codes[(codes != GAP) | (np.roll(codes, 1) != GAP)]
+
+
+def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
+    """The sorted keys of all n-grams, the chance of each one's last letter, and its back-off."""
+    grams, running = [], np.zeros_like(codes)
+    for length in range(ORDER):
+        running = running[: len(codes) - length] << BITS | codes[length:]
+        grams.append(np.unique(running, return_counts=True))
+    keys: list[Array] = []
+    chances: list[Array] = []
+    back_offs: list[Array] = []
+    for length, (own, seen) in enumerate(grams, 1):
+        counts = seen
+        if length < ORDER:  # a lower order counts the letters that it follows
+            ends = np.searchsorted(own, _last(grams[length][0], length))
+            counts = np.maximum(np.bincount(ends, minlength=len(own)), 1)
+        contexts, which = np.unique(own >> BITS, return_inverse=True)
+        kept = seen >= fewest[length - 1]
+        share = kept * (counts - DISCOUNTS[counts.clip(max=3)]) / np.bincount(which, counts)[which]
+        spare = 1 - np.bincount(which, share)
+        if length == 1:
+            lower = np.full(kept.sum(), 1 / len(own))
+        else:
+            lower = chances[-1][np.searchsorted(keys[-1], _last(own[kept], length - 1))]
+            known = np.isin(contexts, keys[-1])
+            back_offs[-1][np.searchsorted(keys[-1], contexts[known])] = spare[known]
+        keys.append(own[kept])
+        chances.append(share[kept] + spare[which[kept]] * lower)
+        back_offs.append(np.ones(kept.sum()))
+    return np.concatenate(keys), np.concatenate(chances), np.concatenate(back_offs)
+
+
+def packed(keys: Array, chances: Array, back_offs: Array) -> bytes:
+    """The steps between the keys, byte by byte, compress far better than the keys."""
+    steps = np.diff(keys, prepend=0).astype("<i8").view(np.uint8).reshape(-1, 8).T.copy()
+    costs, passing = (np.rint(-UNIT * np.log(each)).clip(0, 255) for each in (chances, back_offs))
+    file = io.BytesIO()
+    np.savez_compressed(file, steps=steps, costs=costs.astype("u1"), back_offs=passing.astype("u1"))
+    return file.getvalue()
+
+
+def _last(keys: Array, letters: int) -> Array:
+    return keys & (1 << BITS * letters) - 1
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("material", type=Path, help="a folder with text/")
+    corpus = Corpus(parser.parse_args().material / "text")
+    for lang, fewest in FEWEST.items():
+        counted = count(as_codes(training_text(corpus, lang)), fewest)
+        write_atomic(model_file(lang), content := packed(*counted))
+        print(f"{lang}: {len(counted[0]):,} n-grams in {len(content):,} bytes")
+
+
+if __name__ == "__main__":
+    main()
