@@ -9,13 +9,13 @@ from arabprep.ink.components import WORKING_PITCH
 from arabprep.options import Options
 from arabprep.page import Page, Step
 from arabprep.raster import rescale, size_of, to_grey
-from arabprep.stages.checks import TOO_SMALL, check_lines, is_blank
+from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
 from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED, MOST_PIXELS, WorkingCopy, prepare
 from arabprep.stages.segment import segment
 from arabprep.stages.survey import survey
 
-SMALL_PITCH, TOO_SMALL_PITCH = 24.0, 9.0  # pixels of the source
+SMALL_PITCH = 24.0  # pixels of the source
 
 
 def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
@@ -52,8 +52,6 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
     whole = warp.from_source(size)
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
-    if copy.writing.pitch < TOO_SMALL_PITCH:
-        page = replace(page, warnings=(TOO_SMALL,))
     if options.level != "page":
         uneven = copy.needs_enhancing and not enhance
         even = whole.apply(copy.enhance(image)) if uneven else page.image

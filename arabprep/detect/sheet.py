@@ -46,7 +46,7 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
         if _cuts_off_its_like(sheet, written, image):
             return None
         if _is_enclosed(sheet, written, strictly=edge < EDGE):
-            return sheet
+            return _with_whole_lines(sheet, written, pitch)
     return None
 
 
@@ -54,17 +54,26 @@ def _cuts_off_its_like(sheet: Mask, written: Mask, image: Pixels) -> bool:
     """Whether the writing beyond the outline is as much the picture's subject as that within."""
     beyond = TextMap((written > cv2.dilate(sheet, box(5))) * np.uint8(255), 1)
     within = TextMap((written & sheet) * np.uint8(255), 1)
+    rows = to_grey(image[:: len(image) // 200 + 1])
+    if np.mean(rows[:, 1:] == rows[:, :-1]) > DRAWN:  # a screenshot has no sheet
+        inside = cv2.resize(sheet, size_of(rows)) > 0
+        dark = not inside.all() and np.median(rows[~inside]) < PALE * np.median(rows[inside])
+        level = beyond.length > 0 and abs(beyond.angle) < LEVEL
+        if within.length and abs(within.angle) < LEVEL and (level or not dark):
+            return True
     if not beyond.length or not within.length:
         return False
-    rows = to_grey(image[:: len(image) // 200 + 1])
-    if (
-        np.mean(rows[:, 1:] == rows[:, :-1]) > DRAWN
-        and max(map(abs, (within.angle, beyond.angle))) < LEVEL
-    ):
-        return True  # a screenshot has no sheet
     parallel = abs(np.angle(beyond.course / within.course)) < 2 * LEVEL and abs(beyond.course) > 0.8
     alike = 1 / ALIKE < beyond.thickness / within.thickness < ALIKE
     return bool(parallel and alike and beyond.length > SUBJECT * within.length)
+
+
+def _with_whole_lines(sheet: Mask, written: Mask, pitch: float) -> Mask:
+    """No outline cuts through a line that lies mostly within it."""
+    count, labels = cv2.connectedComponents(written)
+    inside, whole = (np.bincount(labels[each > 0], minlength=count) for each in (sheet, written))
+    cut = (inside > 0.5 * whole) & (inside < 0.93 * whole) & (whole > pitch**2)
+    return sheet | cv2.dilate(cut[labels].view(np.uint8), box(1.5 * pitch))
 
 
 def _without_strokes(small: Pixels, pitch: float) -> Pixels:

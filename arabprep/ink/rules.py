@@ -113,13 +113,13 @@ def _column_rules(ink: Ink, solid: Mask) -> Mask:
     level = cv2.dilate(_runs(rows, box(1), box(2 * ink.pitch, 1)), box(1, 7))
     free, between = 1 - (cv2.dilate(rows, box(3, 1)) | level), 1 - (left & right)
     flanked = cv2.morphologyEx(cv2.dilate(left, box(1, 9)) & right, cv2.MORPH_CLOSE, window)
-    gutter = share(flanked & free) > 245
-    parting = gutter & (share(slim & between) > 0.3 * share(between) + 8)
-    framing = (share(slim) > FRAME_INK * 255) & (share(free) > 245) & (share(left | right) > 50)
+    channel = share(free) > 245
+    parting = (share(flanked & free) > 245) & (share(slim & between) > 0.3 * share(between) + 8)
+    framing = (share(slim) > FRAME_INK * 255) & channel & (share(left | right) > 50)
     if not (parting | framing).any():
         return np.zeros_like(solid)
-    along = cv2.dilate(parting.view(np.uint8), box(7, 2 * window.size)) & gutter
-    found = cv2.dilate(along | framing, window) & free
+    along = cv2.dilate((parting | framing).view(np.uint8), box(1, 2 * window.size)) & channel
+    found = cv2.dilate(along, window) & free
     return np.repeat(found, step, axis=0)[: len(solid)]
 
 

@@ -18,6 +18,7 @@ UNREAD = (
     "some of what looks like writing could not be read, and is left out; "
     "`arabprep inspect` shows it"
 )
+LEAST_HEIGHT = 7.0  # pixels of the source
 MOST_MISSED = 3.0  # pitches, or about three words
 THUMBNAIL_PIXELS = 500_000
 MARK_CONTRAST = 50  # grey levels
@@ -46,6 +47,13 @@ def check_lines(
         return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
     steps = (*page.steps, Step(LINES_STEP, False, problem))
     return replace(page, steps=steps, warnings=(*page.warnings, problem))
+
+
+def check_size(page: Page, times: float) -> Page:
+    """The page, enlarged so many `times`, with a warning if its writing had too few pixels."""
+    if page.lines and np.median([line.height for line in page.lines]) / times < LEAST_HEIGHT:
+        return replace(page, warnings=(*page.warnings, TOO_SMALL))
+    return page
 
 
 def is_blank(grey: Pixels) -> bool:

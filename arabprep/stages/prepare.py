@@ -137,9 +137,10 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
 
 def _is_light(image: Pixels, writing: TextMap) -> bool:
     """Whether most of the writing is light, as a subtitle is. That lies on no sheet."""
-    small = to_grey(rescale(image, writing.scale))
-    area = find_light_lines(small, writing.chance, writing.pitch * writing.scale)
-    return area is not None and cv2.mean(cv2.resize(area, size_of(small)), writing.bands)[0] > 0.7
+    area = find_light_lines(to_grey(image), writing.chance, writing.pitch)
+    if area is None:
+        return False
+    return cv2.mean(cv2.resize(area, size_of(writing.bands)), writing.bands)[0] > 0.7
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

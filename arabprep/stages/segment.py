@@ -13,7 +13,7 @@ from arabprep.geometry.mesh import Mesh
 from arabprep.lines.images import cut_line
 from arabprep.page import Page, Script
 from arabprep.raster import box, grey_percentiles, rescale, scale_points, size_of, to_grey
-from arabprep.stages.checks import check_lines, is_blank
+from arabprep.stages.checks import check_lines, check_size, is_blank
 from arabprep.stages.frame import Frame
 from arabprep.stages.layout import analyse_leaf, move_line, move_region
 from arabprep.stages.prepare import WorkingCopy
@@ -65,6 +65,7 @@ def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None, ti
         blank=not page.lines and is_blank(copy.shade),
         mirrored=any(each.show_through for each in layouts),
     )
+    page = check_size(page, times)
     return page if page.options.level == "line" else _with_words(page)
 
 

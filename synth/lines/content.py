@@ -36,6 +36,7 @@ SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATI
 LATIN_SIGNS = "," * 10 + "." * 10 + ":;-'" * 2 + "?!&/"
 BRACKETS = 6 * ["()"] + 4 * ["«»"] + 2 * ["[]", '""'] + ["{}", "﴿﴾"]
 ORNAMENTS = (0x25A0, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2600, 0x2667)
+DOTTED_ALIKE = "بتثني", "جحخ", "دذ", "رز", "سش", "صض", "طظ", "عغ", "فق"
 SHORT_LATIN = ["of", "the", "and", "in", "a", "de", "la", "et", "des", "to", "p", "pp", "vol", "al"]
 PIECES = re.compile(f"(?:[{LETTERS}یۀۂۓۃ\u200c]{MARK}*)+|[{re.escape(PUNCTUATION)}]")
 
@@ -89,8 +90,8 @@ class Author:
             for word in self.corpus.passage(rng, name):
                 if rng.random() < listed:
                     word = self.corpus.listed_word(rng, lang)
-                    if rng.random() < 0.2:
-                        word = "".join(rng.choice(list(word + LETTERS[6:43]), rng.integers(1, 6)))
+                if rng.random() < (0.015 if self.style.by_hand else 0.16):
+                    word = self._nonsense(word)
                 pieces = [
                     Piece(part, "sign", self.loose_signs)
                     if part in PUNCTUATION
@@ -100,6 +101,15 @@ class Author:
                 ]
                 if pieces := [each for each in pieces if each.text]:
                     yield pieces
+
+    def _nonsense(self, word: str) -> str:
+        """Any letters; or the word with one that differs only in its dots."""
+        rng = self.rng
+        if self.style.lang == "ara" and rng.random() < 0.4:
+            return "".join(rng.choice(list(LETTERS[6:34]), rng.integers(2, 7)))
+        at = int(rng.integers(len(word)))
+        alike = next((group for group in DOTTED_ALIKE if word[at] in group), word[at])
+        return word[:at] + alike[rng.integers(len(alike))] + word[at + 1 :]
 
     def _punctuated(self, pieces: list[Piece]) -> list[Piece]:
         rng, loose = self.rng, self.loose_signs
