@@ -16,10 +16,10 @@ from arabprep.errors import (
 from arabprep.options import Options
 
 if TYPE_CHECKING:
-    from arabprep.formats.alto import to_alto
-    from arabprep.formats.hocr import to_hocr
-    from arabprep.formats.images import count_pages, load_pixels
-    from arabprep.formats.pagexml import to_page_xml
+    from arabprep.formats.documents.alto import to_alto
+    from arabprep.formats.documents.hocr import to_hocr
+    from arabprep.formats.documents.pagexml import to_page_xml
+    from arabprep.formats.images.loading import count_pages, load_pixels
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
@@ -59,10 +59,10 @@ __all__ = [
 _LAZY = {
     "reading.engine": ("Engine", "EngineSettings", "Reading", "recognise"),
     "reading.choice": ("load_engine",),
-    "formats.alto": ("to_alto",),
-    "formats.hocr": ("to_hocr",),
-    "formats.images": ("count_pages", "load_pixels"),
-    "formats.pagexml": ("to_page_xml",),
+    "formats.documents.alto": ("to_alto",),
+    "formats.documents.hocr": ("to_hocr",),
+    "formats.images.loading": ("count_pages", "load_pixels"),
+    "formats.documents.pagexml": ("to_page_xml",),
     "geometry.warp": ("Warp",),
     "page": ("Cell", "Line", "Page", "Region", "Step", "SubWord", "Word"),
     "pipeline": ("process",),

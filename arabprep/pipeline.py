@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from arabprep.arrays import Pixels
-from arabprep.formats.images import ImageSource, Scan, as_scan
+from arabprep.formats.images.loading import ImageSource, Scan, as_scan
 from arabprep.geometry.warp import Warp, enlarged
 from arabprep.ink.components import WORKING_PITCH
 from arabprep.options import Options

@@ -14,7 +14,7 @@ import click
 
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.raster import to_grey
 from synth.forms import FORMS
 

@@ -15,7 +15,7 @@ from scipy.optimize import linear_sum_assignment
 
 from arabprep import process
 from arabprep.arrays import Array, Points
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.raster import to_grey
 
 

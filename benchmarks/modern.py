@@ -18,7 +18,7 @@ from lxml import html
 import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.formats.images import count_pages, load_pixels
+from arabprep.formats.images.loading import count_pages, load_pixels
 from arabprep.reading.choice import bare_engine
 from arabprep.reading.engine import Engine, EngineSettings, recognise
 from benchmarks.regions import table_shape

@@ -10,7 +10,7 @@ import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.geometry.strip import Strip
 
 SUFFIXES = (".png", ".jpg", ".tif", ".pdf")

@@ -16,7 +16,7 @@ import arabprep
 from arabprep.arrays import Array, Pixels
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.ink.voronoi import area_cells
 from arabprep.raster import to_grey
 from arabprep.reading.choice import load_engine

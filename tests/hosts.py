@@ -106,3 +106,37 @@ def typeset(rows, font, size):
         at = (32 * size, (2 * number + 3) * size)
         ImageDraw.Draw(canvas).text(at, row, 0, load_font(font, size), "rs", direction="rtl")
     return np.array(canvas)
+
+
+def shown(path):
+    """The first page as a viewer draws it."""
+    return np.array(pypdfium2.PdfDocument(path)[0].render(scale=2).to_pil())
+
+
+def with_notes(path, word, rotate=0):
+    """A PDF of `bent_page`s with all that a book has, and a black note and a link on a word."""
+    import pikepdf
+
+    with pikepdf.open(path, allow_overwriting_input=True) as pdf:
+        width, height = map(float, list(pdf.pages[0].MediaBox)[2:])
+        u, v = np.divide(bent_page().centres[word], bent_page().image.shape[1::-1]).tolist()
+        x, y = (v * width, u * height) if rotate else (u * width, (1 - v) * height)
+        place, name = [x - 6, y - 6, x + 6, y + 6], pikepdf.Name
+        black = pdf.make_stream(b"0 0 12 12 re f", Subtype=name.Form, BBox=[0, 0, 12, 12])
+        note = pikepdf.Dictionary(
+            Subtype=name.Square, Rect=place, Contents="حاشية", AP={"/N": black}, F=4
+        )
+        action = {"/S": name.URI, "/URI": "https://example.org/"}
+        link = pikepdf.Dictionary(Subtype=name.Link, Rect=place, A=action, F=4, Border=[0, 0, 0])
+        pdf.pages[0].Annots = list(map(pdf.make_indirect, (note, link)))
+        for page in pdf.pages:
+            page.Rotate = rotate
+        with pdf.open_outline() as outline:
+            target = pikepdf.Array([pdf.pages[-1].obj, name.XYZ, x, y, None])
+            outline.root.append(pikepdf.OutlineItem("باب", target))
+        with pdf.open_metadata() as metadata:
+            metadata["dc:title"] = "كتاب"
+        pdf.Root.PageLabels = {"/Nums": [0, {"/S": name.r}]}
+        pdf.Root.ViewerPreferences = {"/Direction": name.R2L}
+        pdf.save()
+    return path

@@ -8,8 +8,10 @@ import glob
 import html
 import json
 import re
+import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,6 +33,7 @@ class Files:
     def __init__(self, root: click.Context) -> None:
         self._meta, self._inputs = root.meta, set[Path]()
         self._png: tuple[object, bytes] | None = None  # with the input that it was made of
+        self._prints = False  # whether a result goes to standard output
         self._output: Path | None = None  # known while the last stage runs
         # The group hands its stages to Kraken's loop through this method.
         root.invoke = partial(self._run_chain, root.invoke)  # type: ignore[method-assign]
@@ -62,8 +65,15 @@ class Files:
         sources = [path for path, _ in pairs if not (path in kept and _is_ours(path, kept[path]))]
         if pairs:
             params["batch_input"] = [glob.escape(str(path)) for path in sources]
+        self._prints = any(str(out) == STANDARD_OUTPUT for _, out in params["input"])
         self._inputs = {path.resolve() for path in [*sources, *dict(params["input"])]}
-        return invoke(loop, [*stages[:-1], partial(self._finish, stages[-1])], **params)
+        first = [partial(self._aside, stage) for stage in stages[:-1]]
+        return invoke(loop, [*first, partial(self._finish, stages[-1])], **params)
+
+    def _aside(self, stage: Callable[..., None], input: Any, output: Any) -> None:
+        """Kraken's messages go to standard output, where they would spoil a printed result."""
+        with redirect_stdout(sys.stderr) if self._prints else nullcontext():
+            stage(input=input, output=output)
 
     def _finish(self, stage: Callable[..., None], input: Any, output: Any) -> None:
         self._output = Path(output)

@@ -16,7 +16,7 @@ from kraken.tasks import RecognitionTaskModel, SegmentationTaskModel
 from PIL import Image
 
 from arabprep.arrays import Pixels
-from arabprep.errors import EngineError
+from arabprep.errors import TooSlowError
 from arabprep.geometry.strip import Strip
 from arabprep.page import Script
 from arabprep.reading.engine import Reading
@@ -72,7 +72,7 @@ class Recogniser:
         for record in self._model.predict(image, lines, self._config):
             if self._timeout is not None and time.monotonic() - started > self._timeout:
                 cause = f"Kraken did not finish within {self._timeout} s"
-                raise EngineError(cause, "Allow it more time.")
+                raise TooSlowError(cause, "Allow it more time.")
             records.append(record)
         return records
 

@@ -9,7 +9,7 @@ import shapely
 from kraken.containers import BaselineLine, Region, Segmentation
 
 from arabprep.arrays import Points
-from arabprep.formats.placement import Placement
+from arabprep.formats.documents.placement import Placement
 from arabprep.page import Line, Page
 
 BASE_DIRECTION = {"arabic": "R", "latin": "L"}

@@ -20,7 +20,7 @@ from kraken.serialization import serialize
 from PIL import Image
 
 from arabprep.arrays import Size
-from arabprep.formats.images import Scan, load_scan
+from arabprep.formats.images.loading import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.options import Options
 from arabprep.page import Page

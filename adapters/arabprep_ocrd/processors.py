@@ -10,10 +10,10 @@ from ocrd_utils import points_from_polygon, polygon_from_points, transform_coord
 from PIL import Image
 
 import arabprep
-from arabprep.formats.images import as_scan
-from arabprep.formats.outlines import holding
+from arabprep.formats.documents.outlines import holding
+from arabprep.formats.images.loading import as_scan
 from arabprep.formats.png import flat_dpi
-from arabprep.geometry.warp import moved
+from arabprep.geometry.warp import Warp, moved
 
 # All that has coordinates, and all that `ocrd-arabprep-segment` writes.
 REGION_KINDS = (
@@ -84,10 +84,25 @@ class Segment(_Processor):
             setattr(sheet, f"{kind}Region", [])
         for name in (*OWN_KINDS, "ReadingOrder", *ATTRIBUTES):
             setattr(sheet, name, getattr(found, name))
+        written = [each for kind in OWN_KINDS for each in getattr(found, kind)]
+        for region in written:
+            region.orientation = _orientation(warp, page.regions[int(region.id[1:]) - 1].polygon)
+        if sheet.orientation is None and not sheet.get_AlternativeImage():
+            whole = np.array([(0, 0), warp.spans[0][1:] + warp.size[1:]])
+            turns = round(_orientation(warp, whole) / 90)
+            sheet.orientation = (180 if turns == -2 else 90 * turns) or None
         if border := sheet.get_Border():
-            inner = [_outline(region) for kind in OWN_KINDS for region in getattr(found, kind)]
+            inner = [_outline(region) for region in written]
             border.Coords.points = points_from_polygon(holding(_outline(border), inner, size))
         return OcrdPageResult(inputs[0])
+
+
+def _orientation(warp: Warp, polygon: np.ndarray) -> float:
+    """The degrees by which this part of the flat page has to be turned clockwise to lie level."""
+    (left, top), (right, bottom) = polygon.min(axis=0), polygon.max(axis=0)
+    start, end = warp.to_source([(left, (top + bottom) / 2), (right + 1, (top + bottom) / 2)])
+    angle = round(-float(np.degrees(np.arctan2(*(end - start)[::-1]))), 1)
+    return 180.0 if angle == -180 else angle + 0
 
 
 def _outline(element: Any) -> np.ndarray:

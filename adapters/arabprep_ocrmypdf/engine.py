@@ -13,8 +13,9 @@ from PIL import Image
 
 import arabprep
 from arabprep.errors import ArabprepError, TooSlowError
-from arabprep.formats.searchable import pdf_page
-from arabprep.formats.text_layer import text_layer
+from arabprep.formats.pdf.searchable import pdf_page
+from arabprep.formats.pdf.text_layer import text_layer
+from arabprep.geometry.warp import Warp
 from arabprep.page import Page
 from arabprep.reading.choice import bare_engine, with_handwriting
 from arabprep.reading.engine import BUILTIN, Engine, EngineSettings, options_for
@@ -64,12 +65,14 @@ class OwnLinesEngine(TesseractOcrEngine):
             TesseractOcrEngine.generate_pdf(input_file, output_pdf, output_text, options)
 
 
-def flatten(raster: Path, options: OcrOptions) -> None:
-    """Flatten the image in place, and keep its lines for the reading."""
+def flatten(raster: Path, options: OcrOptions) -> Warp:
+    """Flatten the image in place, keep its lines for the reading, and return how it has moved."""
     wanted = OPTIONS
     if reads_our_lines(options):
         wanted = options_for(_engine(options), replace(OPTIONS, level="line"))
-    _in_hand.pages = {_page_name(raster): flatten_raster(raster, wanted)}
+    page, moved = flatten_raster(raster, wanted)
+    _in_hand.pages = {_page_name(raster): page}
+    return moved
 
 
 def _read(

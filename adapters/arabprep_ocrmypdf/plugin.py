@@ -4,6 +4,7 @@ The page is flattened as it is rasterised. What is read and what is shown both c
 one image, so the text layer lies on the words.
 """
 
+import logging
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Generator
 from copy import copy
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ocrmypdf import OcrOptions, hookimpl
+from ocrmypdf.builtin_plugins import ghostscript, pypdfium
 from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.exceptions import BadArgsError, InputFileError
 
@@ -60,6 +62,8 @@ def check_options(options: OcrOptions) -> None:
     # OCRmyPDF keeps the original image unless one of its own options alters it. Of those,
     # only this one leaves the treatment of pages that already have text as it is.
     options.deskew = True
+    if reads_our_lines(options):
+        _warn_of_idle_options(options)
     if options.pdf_renderer == "auto" and reads_our_lines(options):
         options.pdf_renderer = "sandwich"  # the engine then writes the text layer itself
 
@@ -79,17 +83,55 @@ def get_ocr_engine(options: OcrOptions | None) -> Generator[None, Any, Any]:
 
 @hookimpl(wrapper=True)
 def rasterize_pdf_page(
-    output_file: Path, raster_device: str, pageno: int, options: OcrOptions | None
+    input_file: Path,
+    output_file: Path,
+    raster_device: str,
+    raster_dpi: Any,
+    pageno: int,
+    page_dpi: Any,
+    rotation: int | None,
+    filter_vector: bool,
+    stop_on_soft_error: bool,
+    options: OcrOptions | None,
+    use_cropbox: bool,
 ) -> Generator[None, Path, Path]:
     result = yield
-    if options and dewarps(options) and raster_device != PREVIEW_DEVICE:
-        from arabprep_ocrmypdf.engine import flatten  # only now is OpenCV needed
+    if not (options and dewarps(options)) or raster_device == PREVIEW_DEVICE:
+        return result
+    from arabprep_ocrmypdf import notes  # only now is OpenCV needed
+    from arabprep_ocrmypdf.engine import flatten
 
-        try:
-            flatten(output_file, options)
-        except ArabprepError as error:
-            raise InputFileError(f"cannot flatten page {pageno}: {error}") from error
+    if notes.copy_without_notes(input_file, pageno, bare := output_file.with_suffix(".bare.pdf")):
+        how = raster_device, raster_dpi, 1, page_dpi, rotation, filter_vector, stop_on_soft_error
+        if not pypdfium.rasterize_pdf_page(bare, output_file, *how, options, use_cropbox):
+            ghostscript.rasterize_pdf_page(bare, output_file, *how, options, use_cropbox)
+    try:
+        notes.remember(output_file.parent, pageno, flatten(output_file, options), rotation or 0)
+    except ArabprepError as error:
+        raise InputFileError(f"cannot flatten page {pageno}: {error}") from error
     return result
+
+
+@hookimpl(wrapper=True)
+def optimize_pdf(input_pdf: Path, context: Any) -> Generator[None, Any, Any]:
+    if dewarps(context.options):
+        from arabprep_ocrmypdf.notes import restore_notes
+
+        restore_notes(context.origin, input_pdf, context.work_folder)
+    return (yield)
+
+
+def _warn_of_idle_options(options: OcrOptions) -> None:
+    given = {
+        "--tesseract-thresholding": options.tesseract.thresholding,
+        "--max-ocr-image-mpixels": options.max_ocr_image_mpixels,
+    }
+    for flag in filter(given.get, given):
+        logging.getLogger("ocrmypdf.arabprep").warning(
+            "%s does not apply, as --dewarp has single lines read, in grey and at one size. "
+            "With --engine-layout it does.",
+            flag,
+        )
 
 
 def _check_builtin_reader(options: OcrOptions) -> None:

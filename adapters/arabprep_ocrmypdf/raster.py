@@ -15,10 +15,10 @@ from arabprep.page import Page
 OPTIONS = arabprep.Options(level="page", colour=True, orient=False)
 
 
-def flatten_raster(path: Path, options: arabprep.Options = OPTIONS) -> Page:
+def flatten_raster(path: Path, options: arabprep.Options = OPTIONS) -> tuple[Page, Warp]:
     """Replace a temporary PNG with the flat page, centred on white and shrunk only to fit.
 
-    The source of the page that is returned is that new image.
+    The source of the page that is returned is that new image. The warp maps that to the old one.
     """
     with Image.open(path) as raster:
         size, mode, dpi = raster.size, raster.mode, raster.info["dpi"]
@@ -34,7 +34,10 @@ def flatten_raster(path: Path, options: arabprep.Options = OPTIONS) -> Page:
     sheet.save(path, "PNG", dpi=dpi, compress_level=1)
     scale = np.divide(flat.size, page.warp.size)
     placed = Mesh.sample(lambda points: points * scale + corner, page.warp.size, IDENTITY_STEP)
-    return replace(page, warp=Warp((placed,), size))
+    moved = Mesh.sample(
+        lambda points: page.warp.to_source((points - corner) / scale), size, IDENTITY_STEP
+    )
+    return replace(page, warp=Warp((placed,), size)), Warp((moved,), size)
 
 
 def quarter_turns(preview: Path) -> int | None:

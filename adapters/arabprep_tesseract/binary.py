@@ -22,6 +22,9 @@ def find_tesseract() -> str:
     # Only a program that has imported pytesseract can have set that, and the import is slow.
     module = sys.modules.get("pytesseract")
     named = module.pytesseract.tesseract_cmd if module else "tesseract"
+    if named != "tesseract" and not shutil.which(named):
+        cause = f"pytesseract's tesseract_cmd is {named}, which is no program"
+        raise MissingDependencyError(cause, "Correct it, or leave it unset to use the one on PATH.")
     on_path = (shutil.which("tesseract", path=folder) for folder in os.get_exec_path())
     wrappers = os.environ.get(CALLED, "").split(os.pathsep)
     for found in filter(None, (shutil.which(named), *on_path)):

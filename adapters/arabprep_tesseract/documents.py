@@ -10,8 +10,8 @@ from html import escape
 import numpy as np
 
 from arabprep.arrays import Points
-from arabprep.formats.markup import CREATOR, text_carriers
-from arabprep.formats.placement import bounds
+from arabprep.formats.documents.markup import CREATOR, text_carriers
+from arabprep.formats.documents.placement import bounds
 from arabprep.page import Line, Page, Region, Word
 
 TSV_COLUMNS = "level page_num block_num par_num line_num word_num left top width height conf text"

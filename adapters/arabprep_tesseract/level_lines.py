@@ -11,8 +11,8 @@ import numpy as np
 from lxml import etree
 
 from arabprep.arrays import Array
-from arabprep.formats.markup import Element
-from arabprep.formats.text_layer import NEARLY_LEVEL
+from arabprep.formats.documents.markup import Element
+from arabprep.formats.pdf.text_layer import NEARLY_LEVEL
 
 OCRMYPDF_OUTPUT = re.compile(r"\d{6}_ocr_hocr")
 LINE = re.compile(r"bbox (\d+) \d+ \d+ (\d+);.*baseline (\S+) (\S+);.*x_size ([\d.]+)")

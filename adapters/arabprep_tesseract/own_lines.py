@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.formats.png import CREDIBLE_DPI, flat_dpi
 from arabprep.geometry.warp import moved
 from arabprep.page import Page
@@ -82,8 +82,9 @@ def write_document(
 def _pdf(
     sheets: Sequence[Sheet], resolutions: Sequence[int], forced: int, *, text_only: bool
 ) -> bytes:
-    from arabprep.formats.searchable import join_pdfs, pdf_page
-    from arabprep.formats.text_layer import text_layer
+    from arabprep.formats.pdf.joining import join_pdfs
+    from arabprep.formats.pdf.searchable import pdf_page
+    from arabprep.formats.pdf.text_layer import text_layer
 
     def one(sheet: Sheet, dpi: int) -> bytes:
         page = _read(sheet)

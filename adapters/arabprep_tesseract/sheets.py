@@ -10,9 +10,9 @@ from PIL import ExifTags, Image
 import arabprep
 from arabprep.arrays import Points, Size
 from arabprep.errors import InputError
-from arabprep.formats.images import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, count_pages, load_scan
+from arabprep.formats.images.loading import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, count_pages, load_scan
+from arabprep.formats.images.signatures import HEADER_BYTES, sniff
 from arabprep.formats.png import encode_png, flat_dpi
-from arabprep.formats.signatures import HEADER_BYTES, sniff
 from arabprep.geometry.warp import Warp
 from arabprep.page import Page
 from arabprep.reading.engine import Engine, options_for, recognise

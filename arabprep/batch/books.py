@@ -1,85 +1,75 @@
-"""One PDF for each input. The pages of a longer one wait in a hidden folder until all are read."""
+"""Files that hold many pages. Each page waits in a hidden folder until all are read."""
 
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arabprep.batch.inputs import InputPage
-from arabprep.batch.job import Done
-from arabprep.batch.keeping import write_output
-from arabprep.errors import ArabprepError
+from arabprep.batch.job import Done, Format, Job
 
 PARTS = ".arabprep-pages"
 WHOLE = -1  # in place of a page's index
-BLANK_SIZE, BLANK_DPI = (827, 1169), 100  # A4
 
 
 @dataclass(frozen=True)
 class Book:
-    """The `pages` that are wanted of one file, which `whole` stands for in the record."""
+    """The `pages` that are wanted of one file or for --book; `whole` stands for them in the record.
+
+    `unread` holds the names of those that failed.
+    """
 
     whole: InputPage
     pages: tuple[InputPage, ...]
-    unread: frozenset[int | None] = frozenset()
+    unread: frozenset[str] = frozenset()
 
 
-def find_books(pages: Iterable[InputPage]) -> list[Book]:
-    """The files of several pages."""
+def find_books(job: Job, pages: Sequence[InputPage]) -> list[Book]:
+    """The one that --book names, or else each file of several pages."""
+    if not job.bound_formats or not job.folder:
+        return []
+    if job.book:
+        return [
+            Book(InputPage(job.folder / job.book, job.book, WHOLE, total=len(pages)), tuple(pages))
+        ]
     files: dict[Path, list[InputPage]] = {}
     for page in pages:
         if page.page is not None:
             files.setdefault(page.path, []).append(page)
     return [
-        Book(replace(own[0], name=re.sub(r"-\d+(_\d+)?$", "", own[0].name), page=WHOLE), tuple(own))
+        Book(replace(own[0], name=_file_name(own[0]), page=WHOLE, member=""), tuple(own))
         for own in files.values()
     ]
 
 
-def pdf_name(page: InputPage) -> str:
-    """Where the PDF of this one page goes, below the output folder."""
-    return f"{page.name}.pdf" if page.page is None else f"{PARTS}/{page.name}.pdf"
+def is_part(job: Job, page: InputPage, format: Format) -> bool:
+    """Whether this page has to wait for others."""
+    return format in job.bound_formats and bool(job.book or page.page is not None)
 
 
-def bind(folder: Path, book: Book) -> Done:
-    """Write the book. A page that failed keeps its place, as a picture if it can be had."""
-    from arabprep.formats.searchable import join_pdfs
-
-    parts = (
-        unread_as_pdf(page) if page.page in book.unread else folder / pdf_name(page)
-        for page in book.pages
-    )
-    # A few chosen pages must not replace a PDF that holds others.
-    source = book.whole if len(book.pages) == book.whole.total else replace(book.whole, own=())
-    write_output(folder, name := f"{book.whole.name}.pdf", join_pdfs(parts), source)
-    return Done(outputs=(name,))
+def part_name(page: InputPage, format: Format) -> str:
+    """Where it waits, below the output folder."""
+    return f"{PARTS}/{page.name}.{format if format in ('pdf', 'txt') else f'{format}.json'}"
 
 
-def with_page_outputs(done: Done, book: Book, outputs: Mapping[str, Sequence[str]]) -> Done:
+def with_page_outputs(done: Done, book: Book, outputs: Mapping[str, Iterable[str]]) -> Done:
     """The book is finished only as long as its pages' other files are there too."""
-    others = (name for page in book.pages for name in outputs[page.name] if name != pdf_name(page))
+    others = (
+        name for page in book.pages for name in outputs[page.name] if not name.startswith(PARTS)
+    )
     return replace(done, outputs=(*done.outputs, *others))
 
 
-def clear_parts(folder: Path, book: Book) -> None:
-    """Remove the PDFs of the single pages, and the folders that this empties."""
-    for page in book.pages:
-        (folder / pdf_name(page)).unlink(missing_ok=True)
-    for parent in Path(pdf_name(book.pages[0])).parents[:-1]:
+def clear_parts(job: Job, folder: Path, book: Book) -> None:
+    """Remove the files of the single pages, and the folders that this empties."""
+    names = [Path(part_name(page, each)) for page in book.pages for each in job.bound_formats]
+    for name in names:
+        (folder / name).unlink(missing_ok=True)
+    for parent in sorted({each for name in names for each in name.parents[:-1]}, reverse=True):
         with suppress(OSError):
             (folder / parent).rmdir()
 
 
-def unread_as_pdf(page: InputPage) -> bytes:
-    """What stands in a book for a page that failed."""
-    from arabprep.formats.images import load_scan
-    from arabprep.formats.searchable import pdf_page, scan_as_pdf
-
-    try:
-        content, how = scan_as_pdf(load_scan(page.path, page.page), ()), "has no text"
-    except ArabprepError:
-        content, how = pdf_page(None, BLANK_SIZE, (BLANK_DPI, BLANK_DPI)), "is blank"
-    warnings.warn(f"page {(page.page or 0) + 1} failed, and {how} in the PDF", stacklevel=1)
-    return content
+def _file_name(page: InputPage) -> str:
+    return page.file_name or re.sub(r"-\d+(_\d+)?$", "", page.name)

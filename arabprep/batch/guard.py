@@ -13,7 +13,7 @@ from arabprep.errors import UsageError
 def check_outputs(job: Job, folder: Path, pages: Sequence[InputPage]) -> None:
     """Refuse a job that could write to one of its own input files."""
     names = {name_key(page.name) for page in pages}
-    names |= {name_key(book.whole.name) for book in find_books(pages) if "pdf" in job.formats}
+    names |= {name_key(book.whole.name) for book in find_books(job, pages)}
     prefix = name_key(folder.as_posix().rstrip("/")) + "/"
     patterns = [re.compile(f"{re.escape(prefix)}(.*){ending}", re.S) for ending in _endings(job)]
     for path in dict.fromkeys(page.path for page in pages):
@@ -36,7 +36,7 @@ def _endings(job: Job) -> list[str]:
     if job.format in PICTURES:
         return [f"(?:\\.[12]){ending}" for ending in endings] + endings
     endings.append(r"\.table\d+\.csv")
-    if set(job.formats) - {"txt", "pdf"}:
+    if set(job.formats) - {"txt", "pdf", "md", "docx"}:
         endings.append(r"\.flat\.png" if job.flat else r"\.source\.png")
     if job.crops:
         endings.append(r"\.crops/r\d+l\d+(w\d+)?\.png")

@@ -13,8 +13,8 @@ from pathlib import Path
 from arabprep.batch.runners import Runner
 from arabprep.batch.selection import Selection
 from arabprep.errors import ArabprepError, InputError, NoPagesError, UsageError
-from arabprep.formats.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES, is_hidden, natural_key
-from arabprep.formats.signatures import holds_pages, read_header, sniff
+from arabprep.formats.images.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES, is_hidden, natural_key
+from arabprep.formats.images.signatures import holds_pages, read_header, sniff
 
 PIPED_PREFIX = "arabprep-stdin-"
 PAGE_DIGITS = 4
@@ -36,6 +36,8 @@ class InputPage:
         own: The files in the output folder that we wrote for this page and that are as we left
             them, each with its size and time of change.
         total: The number of pages in its file.
+        member: Its own file in a ZIP.
+        file_name: The ZIP's name, where `name` is that of the member.
     """
 
     path: Path
@@ -44,10 +46,14 @@ class InputPage:
     error: ArabprepError | None = None
     own: tuple[tuple[str, int, int], ...] = ()
     total: int = 1
+    member: str = ""
+    file_name: str = ""
 
     def __str__(self) -> str:
         name = "standard input" if self.is_piped else str(self.path)
-        return name if self.page is None or self.page < 0 else f"{name}, page {self.page + 1}"
+        if self.page is None or self.page < 0:
+            return name
+        return f"{name}, page {self.page + 1}" + f" ({self.member})" * bool(self.member)
 
     @property
     def is_piped(self) -> bool:
@@ -77,7 +83,7 @@ def find_pages(
     files = _with_distinct_names([f for f in found if f.path in named or f.path not in own])
     files = [file for file in files if selection.takes(file.path)]
     containers = [file for file in files if _may_have_pages(file)]
-    counted = runner.map(pages_in, [file.path for file in containers])
+    counted = runner.map(_members_in, [file.path for file in containers])
     outcomes = {containers[index].path: outcome for index, outcome in counted}
     pages: list[InputPage] = []
     for file in files:
@@ -87,7 +93,9 @@ def find_pages(
         elif outcome and outcome.error:
             pages.append(replace(file, error=outcome.error))
         else:
-            pages.extend(_numbered(file, outcome.value if outcome else 1))
+            pages.extend(
+                _numbered(file, outcome.value if outcome else [""], selection.member_names)
+            )
     if not (pages := _chosen(_with_spare_names(pages), selection)):
         raise UsageError("no page is left to work on", "Check --pages, --include and --exclude.")
     return pages
@@ -175,18 +183,36 @@ def _may_have_pages(file: InputPage) -> bool:
 
 def pages_in(path: Path) -> int:
     """For a worker to count them: the parent loads no decoder."""
-    from arabprep.formats.images import count_pages
+    from arabprep.formats.images.loading import count_pages
 
     return count_pages(path)
 
 
-def _numbered(file: InputPage, total: int) -> list[InputPage]:
-    if total <= 1:
+def _members_in(path: Path) -> list[str]:
+    from arabprep.formats.images.loading import page_members
+
+    return page_members(path)
+
+
+def _numbered(file: InputPage, members: Sequence[str], by_member: bool) -> list[InputPage]:
+    if (total := len(members)) <= 1:
         return [file]
-    digits = max(PAGE_DIGITS, len(str(total)))
-    return [
-        InputPage(file.path, f"{file.name}-{i + 1:0{digits}}", i, total=total) for i in range(total)
+    digits, pages = max(PAGE_DIGITS, len(str(total))), []
+    for index, member in enumerate(members):
+        page = InputPage(
+            file.path, f"{file.name}-{index + 1:0{digits}}", index, total=total, member=member
+        )
+        pages.append(_as_member(page, file.name) if member and by_member else page)
+    return pages
+
+
+def _as_member(page: InputPage, file_name: str) -> InputPage:
+    """In a folder of the ZIP's name, which no member's name can lead out of."""
+    stem = re.sub(r"\.[^./\\]*$", "", page.member)
+    parts = [
+        re.sub(r'[:*?"<>|\0-\x1f]', "_", each).strip(". ") for each in re.split(r"[/\\]", stem)
     ]
+    return replace(page, name="/".join([file_name, *filter(None, parts)]), file_name=file_name)
 
 
 def _with_distinct_names(files: list[InputPage]) -> list[InputPage]:

@@ -9,7 +9,7 @@ from arabprep.options import Level, Options
 if TYPE_CHECKING:
     from arabprep.reading.engine import EngineSettings
 
-Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf"]
+Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf", "md", "docx"]
 PAGE_BREAK = "\f"  # between pages of text, as Tesseract and pdftotext have it
 PICTURES = ("png", "tiff", "jpeg")
 ENDINGS = {
@@ -19,6 +19,8 @@ ENDINGS = {
     "txt": ".txt",
     "hocr": ".hocr",
     "pdf": ".pdf",
+    "md": ".md",
+    "docx": ".docx",
 }
 
 
@@ -54,6 +56,8 @@ class Job:
         pdf_shows_source: A PDF shows the user's image instead of the flat page.
         bare_names: XML names its image without a folder.
         nested: In PAGE, the text of a table or a figure lies inside its region.
+        book: The name of the files that hold all the pages, if any do.
+        pdf_text: What becomes of the text that a page of a PDF has already.
     """
 
     folder: Path | None
@@ -71,11 +75,19 @@ class Job:
     pdf_shows_source: bool = False
     bare_names: bool = False
     nested: bool = True
+    book: str | None = None
+    pdf_text: Literal["keep", "replace"] = "keep"
 
     @property
     def formats(self) -> tuple[Format, ...]:
         """All that are wanted."""
         return (self.format, *self.more_formats)
+
+    @property
+    def bound_formats(self) -> tuple[Format, ...]:
+        """Those whose file holds several pages."""
+        bound = ("pdf", "md", "docx", "txt") if self.book else ("pdf", "md", "docx")
+        return tuple(each for each in self.formats if each in bound)
 
     def ending(self, format: Format) -> str:
         """What follows NAME. PAGE and ALTO are both ".xml", unless both are wanted."""

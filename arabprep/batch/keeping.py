@@ -6,15 +6,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from arabprep.batch.inputs import InputPage
 from arabprep.errors import ArabprepError
 from arabprep.formats.atomic import write_atomic
 
+BLOCK = 1 << 20  # bytes
 LOCK_NAME = ".arabprep.lock"
 
 
-def write_output(folder: Path, name: str, content: bytes | str, source: InputPage) -> None:
+def write_output(
+    folder: Path, name: str, content: bytes | str | BinaryIO, source: InputPage
+) -> None:
     """Write one of a page's files. Whatever else has its name becomes NAME.~1~, or the next."""
     path = folder / name
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
@@ -32,11 +36,17 @@ def write_output(folder: Path, name: str, content: bytes | str, source: InputPag
     write_atomic(path, data)
 
 
-def _may_go(path: Path, name: str, data: bytes, source: InputPage) -> bool:
+def _may_go(path: Path, name: str, data: bytes | BinaryIO, source: InputPage) -> bool:
     status = path.stat()
     if (name, status.st_size, status.st_mtime_ns) in source.own:
         return True
-    return status.st_size == len(data) and path.read_bytes() == data
+    if isinstance(data, bytes):
+        return status.st_size == len(data) and path.read_bytes() == data
+    with path.open("rb") as old:
+        same_size, _ = data.seek(0, os.SEEK_END) == status.st_size, data.seek(0)
+        return same_size and all(
+            old.read(BLOCK) == new for new in iter(lambda: data.read(BLOCK), b"")
+        )
 
 
 @contextmanager

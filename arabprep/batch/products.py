@@ -1,5 +1,6 @@
 """A job carried out on one page: the files that it makes, and their names."""
 
+import io
 import os
 import warnings
 from collections.abc import Generator, Iterator
@@ -7,25 +8,31 @@ from dataclasses import asdict, replace
 from datetime import datetime, timezone
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import cv2
 
 from arabprep.arrays import Pixels
 from arabprep.batch.bilevel import find_ink
-from arabprep.batch.books import pdf_name
+from arabprep.batch.binding import write_text
+from arabprep.batch.books import is_part, part_name
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
-from arabprep.formats.images import Scan, load_scan
+from arabprep.formats.documents.flow import page_flow
+from arabprep.formats.documents.tables import to_csv
+from arabprep.formats.images.loading import Scan, explaining, load_scan
+from arabprep.formats.images.signatures import sniff
 from arabprep.formats.pictures import encode_page
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
-from arabprep.formats.tables import to_csv
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
 from arabprep.reading.choice import load_engine
 from arabprep.reading.engine import READ_STEP, Engine, options_for, read_text
+
+if TYPE_CHECKING:
+    from arabprep.formats.pdf.rendering import Contents
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
 
@@ -52,7 +59,14 @@ def analyse(job: Job, scan: Scan) -> Page:
 def produce(job: Job, source: InputPage) -> Done:
     """Process `source` and write what `job` asks for."""
     engine = engine_of(job) if job.engine else None
-    scan = load_scan(source.path, source.page)
+    contents = _pdf_contents(job, source)
+    if contents and job.formats == ("pdf",) and not job.tables:
+        from arabprep.batch.pdf_pages import LEFT, is_left, left_page
+
+        if is_left(job, contents):  # then it need not be read
+            done = _deliver(job, source, iter([(".pdf", left_page(job, source, contents))]))
+            return replace(done, steps=(asdict(LEFT),))
+    scan = load_scan(source.path, source.page, notes=contents is None or not contents.is_picture)
     if engine and job.raw:
         reading = engine.read_image(scan.pixels)
         for warning in reading.warnings:
@@ -61,7 +75,7 @@ def produce(job: Job, source: InputPage) -> Done:
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
         return replace(done, confidence=reading.confidence, read_by=job.engine)
     page = analyse(job, scan)
-    done = _deliver(job, source, _files(job, source, scan, page))
+    done = _deliver(job, source, _files(job, source, scan, page, contents))
     return replace(
         done,
         steps=tuple(asdict(step) for step in page.steps),
@@ -72,18 +86,33 @@ def produce(job: Job, source: InputPage) -> Done:
     )
 
 
+def _pdf_contents(job: Job, source: InputPage) -> "Contents | None":
+    """Of a page of a PDF that is to be a PDF again."""
+    if "pdf" not in job.formats or not source.path.is_file():
+        return None
+    with explaining(str(source.path)):
+        if sniff(source.path) != "pdf":
+            return None
+        from arabprep.formats.pdf.rendering import page_contents
+
+        return page_contents(source.path, source.page)
+
+
 def _deliver(job: Job, source: InputPage, files: Files) -> Done:
     if job.folder is None:
         texts = (part.decode() if isinstance(part, bytes) else part for _, part in files)
         return Done(text="".join(texts))
     outputs = []
     for ending, content in files:
-        outputs.append(pdf_name(source) if ending == ".pdf" else source.name + ending)
+        waits = (f for f in job.formats if job.ending(f) == ending and is_part(job, source, f))
+        outputs.append(next((part_name(source, f) for f in waits), source.name + ending))
         write_output(job.folder, outputs[-1], content, source)
     return Done(outputs=tuple(outputs))
 
 
-def _files(job: Job, source: InputPage, scan: Scan, page: Page) -> Files:
+def _files(
+    job: Job, source: InputPage, scan: Scan, page: Page, contents: "Contents | None"
+) -> Files:
     """The main file comes last, so that whoever sees it can count on the others."""
     if job.crops:
         yield from _crops(page, words=job.level != "line")
@@ -97,13 +126,24 @@ def _files(job: Job, source: InputPage, scan: Scan, page: Page) -> Files:
         elif format == "txt":
             yield ".txt", page.text
         elif format == "pdf":
-            from arabprep.formats.searchable import page_as_pdf  # slow to import
+            from arabprep.batch.pdf_pages import read_page  # slow to import
 
-            yield ".pdf", page_as_pdf(page, scan, flat=not job.pdf_shows_source, path=source.path)
+            yield ".pdf", read_page(job, source, scan, page, contents)
+        elif format in ("md", "docx"):
+            yield job.ending(format), _flowing(job, format, source, page)
         else:
             described = described or (yield from _described_image(job, source, scan, page))
             name = Path(described).name if job.bare_names else described
             yield job.ending(format), _markup(job, format, source, page, name)
+
+
+def _flowing(job: Job, format: Format, source: InputPage, page: Page) -> bytes | str:
+    """The page's flow, which is the finished file only if no other page is to join it."""
+    flow = page_flow(page, pictures=format == "docx")
+    if job.folder is None or is_part(job, source, format):
+        return flow
+    write_text(job, format, [flow], file := io.BytesIO())
+    return file.getvalue()
 
 
 def _leaves(job: Job, format: Format, page: Page, dpi: float) -> Files:
@@ -146,7 +186,11 @@ def _described_image(
 
 
 def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name: str) -> bytes:
-    from arabprep.formats import alto, hocr, pagexml  # lxml would slow the start of `dewarp`
+    from arabprep.formats.documents import (
+        alto,
+        hocr,
+        pagexml,
+    )  # lxml would slow the start of `dewarp`
 
     if format == "page":
         # Dated by its input, so that a run can be repeated byte for byte.

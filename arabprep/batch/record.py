@@ -28,6 +28,8 @@ ADDED_DEFAULTS: dict[str, object] = {
     "pdf_shows_source": False,
     "bare_names": False,
     "nested": True,
+    "book": None,
+    "pdf_text": "keep",
 }
 
 
@@ -83,6 +85,7 @@ class Record:
             "version": RECORD_VERSION,
             "input": page.path,
             "page": (page.page or 0) + 1,
+            **({"member": page.member} if page.member else {}),
             "status": "failed" if error else "done",
             "error": {"cause": error.cause, "remedy": error.remedy} if error else None,
             "outputs": done.outputs,

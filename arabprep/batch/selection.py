@@ -18,6 +18,7 @@ class Selection:
     pages: tuple[range, ...] = ()
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    member_names: bool = False  # whether the pages of a ZIP are called as they are there
 
     def has_page(self, number: int) -> bool:
         """Whether a page of this number is wanted."""

@@ -1,9 +1,10 @@
 """The commands that turn pages into files: dewarp, segment and ocr."""
 
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import click
 from click.core import ParameterSource
@@ -34,6 +35,12 @@ def _output(*, required: bool) -> Decorator:
     kind = click.Path(file_okay=False, resolve_path=True, path_type=Path)
     text = "The folder to write to." if required else "The folder to write to [default: print]."
     return click.option("--output", "-o", type=kind, required=required, metavar="DIR", help=text)
+
+
+def _check_name(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    if name is not None and (not name.strip(". ") or set(name) & set("/\\\0")):
+        raise click.BadParameter("Give a name without a folder; -o names that.")
+    return name and re.sub(r"(?<=.)\.(pdf|txt|md|docx)$", "", name)
 
 
 _resume = click.option(
@@ -130,7 +137,17 @@ def segment(
 @click.command()
 @input_paths
 @_output(required=False)
-@formats_switch(("txt", "page", "alto", "hocr", "pdf"), "Text, PAGE 2019, ALTO 4, hOCR or PDF.")
+@formats_switch(
+    ("txt", "page", "alto", "hocr", "pdf", "md", "docx"),
+    "Text, PAGE 2019, ALTO 4, hOCR, PDF, Markdown or Word.",
+)
+@click.option(
+    "--book",
+    metavar="NAME",
+    callback=_check_name,
+    help="All inputs in order, as one DIR/NAME.pdf, .txt, .md or .docx.",
+)
+@choice("--pdf-text", ("keep", "replace"), "For the pages of a PDF that have text already.")
 @choice("--level", LEVELS, "How far down the XML goes.", default="word")
 @_coordinates
 @_bare_names
@@ -150,6 +167,8 @@ def ocr(
     coordinates: str,
     bare_names: bool,
     escriptorium: bool,
+    book: str | None,
+    pdf_text: Literal["keep", "replace"],
     tables: bool,
     raw: bool,
     engine: str,
@@ -160,17 +179,22 @@ def ocr(
 ) -> None:
     """Read each page, and print the text or write it as DIR/NAME.txt.
 
-    A searchable PDF holds all the pages of its input. It shows them flat, unless you ask for
-    --coordinates source.
+    A PDF, Markdown or Word file holds all the pages of its input. A PDF shows scans flat, unless
+    you ask for --coordinates source, and keeps all else that your own PDF has.
     """
     given = click.get_current_context().get_parameter_source("coordinates")
     flat = coordinates == "flat"
     if raw and (formats != ("txt",) or tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
-    if output is None and (tables or flat or resume or formats[1:] or "pdf" in formats):
+    if output is None and (
+        tables or flat or resume or formats[1:] or book or {"pdf", "docx"} & set(formats)
+    ):
         raise click.UsageError(
-            "--tables, --coordinates flat, --resume, PDF and several formats need -o DIR."
+            "--tables, --coordinates flat, --resume, --book, PDF, Word and several formats "
+            "need -o DIR."
         )
+    if book and not {"txt", "pdf", "md", "docx"} & set(formats):
+        raise click.UsageError("--book needs --format txt, pdf, md or docx. XML has one page.")
     # The engine finds words itself, so our own are worth their time only for their sub-words.
     depth: Level = "subword" if level == "subword" and {"page", "alto"} & set(formats) else "line"
     job = Job(
@@ -184,10 +208,13 @@ def ocr(
         engine=engine if raw else _at_hand(engine, settings),
         settings=settings,
         raw=raw,
+        book=book,
+        pdf_text=pdf_text,
         pdf_shows_source="pdf" in formats and not flat and given is not ParameterSource.DEFAULT,
         bare_names=bare_names or escriptorium,
         nested=not escriptorium,
     )
+    selection = replace(selection, member_names=selection.member_names or bool(book))
     run_job(job, inputs, selection, execution, resume=resume)
 
 

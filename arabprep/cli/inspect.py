@@ -74,7 +74,7 @@ def inspect(
     import cv2
 
     from arabprep.formats.atomic import write_atomic
-    from arabprep.formats.images import count_pages
+    from arabprep.formats.images.loading import count_pages
 
     if jobs:
         cv2.setNumThreads(jobs)
@@ -127,7 +127,7 @@ def _draw(
     """The picture's file, and in words what was done and found."""
     from arabprep.cli.legend import with_legend
     from arabprep.cli.picture import draw_findings, encode_picture
-    from arabprep.formats.images import load_scan
+    from arabprep.formats.images.loading import load_scan
     from arabprep.pipeline import process
 
     scan, deep = load_scan(path, page), "words" in layers or "subwords" in layers

@@ -13,7 +13,7 @@ from arabprep.cli.search import FILE
 from arabprep.cli.switches import jobs_switch
 from arabprep.errors import InputError, MissingDependencyError, UsageError
 from arabprep.formats.atomic import check_writable, write_atomic
-from arabprep.formats.names import is_hidden, natural_key
+from arabprep.formats.images.names import is_hidden, natural_key
 
 FEWEST_LINES, MOST_FILES = 10, 1000
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from arabprep.arrays import Mask, Pixels, Points
 from arabprep.batch.bilevel import find_ink
-from arabprep.formats.placement import Placement
+from arabprep.formats.documents.placement import Placement
 from arabprep.ink.skeleton import skeleton
 from arabprep.ink.voronoi import area_cells, cell_borders
 from arabprep.page import Page

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import click
 
-from arabprep.batch.books import Book, bind, clear_parts, find_books, with_page_outputs
+from arabprep.batch.binding import bind, write_text
+from arabprep.batch.books import Book, clear_parts, find_books, with_page_outputs
 from arabprep.batch.dispatch import carry_out
 from arabprep.batch.guard import check_outputs
 from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
@@ -20,6 +21,7 @@ from arabprep.batch.runners import Execution, Runner, in_order, open_runner
 from arabprep.batch.selection import Selection
 from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
 from arabprep.errors import UsageError
+from arabprep.formats.documents.blocks import unread_flow
 
 
 def run_job(
@@ -51,25 +53,26 @@ def _write_pages(
     record = Record(folder, job)
     record.begin()
     finished = record.finished() if resume else {}
-    books = find_books(pages) if "pdf" in job.formats else []
-    bound = {book.whole.path for book in books if record.joint_request(book.pages) in finished}
+    books = find_books(job, pages)
+    open_ = [book for book in books if record.joint_request(book.pages) not in finished]
+    bound = {page.name for book in books if book not in open_ for page in book.pages}
     requests = {
         page: request
         for page in record.with_own_outputs(pages)
-        if page.path not in bound and (request := record.request(page)) not in finished
+        if page.name not in bound and (request := record.request(page)) not in finished
     }
     due = list(requests)
     statuses: Counter[int] = Counter()
     for page, outcome in reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
         statuses[exit_status(outcome)] += 1
-    status = _bind([book for book in books if book.whole.path not in bound], folder, record, runner)
+    status = _bind(job, open_, folder, record, runner)
     sum_up(statuses, len(pages), started, f"; see {folder / RECORD_NAME}")
     return max(status, *statuses, 0)
 
 
-def _bind(books: list[Book], folder: Path, record: Record, runner: Runner) -> int:
-    """Join the pages of each PDF. Those of an incomplete one are kept, for `--resume`."""
+def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Runner) -> int:
+    """Join the pages of each book. Those of an incomplete one are kept, for `--resume`."""
     if not books:
         return 0
     finished, status = record.finished(), 0
@@ -80,10 +83,10 @@ def _bind(books: list[Book], folder: Path, record: Record, runner: Runner) -> in
         if (request := record.request(page)) in finished
     }
     books = [
-        Book(whole, book.pages, frozenset(p.page for p in book.pages if p.name not in outputs))
+        Book(whole, book.pages, frozenset(p.name for p in book.pages if p.name not in outputs))
         for book, whole in zip(books, record.with_own_outputs(b.whole for b in books), strict=True)
     ]
-    for index, outcome in runner.map(partial(bind, folder), books):
+    for index, outcome in runner.map(partial(bind, job), books):
         book, status = books[index], max(status, exit_status(outcome))
         report_problems(book.whole, outcome)
         if book.unread or outcome.error:
@@ -91,15 +94,23 @@ def _bind(books: list[Book], folder: Path, record: Record, runner: Runner) -> in
         else:
             outcome = replace(outcome, value=with_page_outputs(outcome.value, book, outputs))
             record.add(book.whole, record.joint_request(book.pages), outcome)
-            clear_parts(folder, book)
+            clear_parts(job, folder, book)
     return status
 
 
 def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
-    if job.format != "txt" and len(pages) > 1:
+    if job.format not in ("txt", "md") and len(pages) > 1:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
     results = in_order(runner.map(partial(carry_out, job), pages))
+    if job.format == "md":
+        outcomes = [outcome for _, outcome in reported(pages, results)]
+        flows = (
+            o.value.text if o.value else unread_flow(p.name)
+            for p, o in zip(pages, outcomes, strict=True)
+        )
+        write_text(job, "md", flows, click.get_binary_stream("stdout"))
+        return max(map(exit_status, outcomes))
     for index, (_, outcome) in enumerate(reported(pages, results)):
         text = (PAGE_BREAK if index else "") + (outcome.value.text if outcome.value else "")
         click.echo(text.encode("utf-8", "replace"), nl=False)  # UTF-8 whatever the locale

@@ -14,7 +14,7 @@ from arabprep.batch.inputs import PIPED_PREFIX
 from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
 from arabprep.batch.selection import Selection, parse_pages
 from arabprep.cli.console import tell
-from arabprep.formats.limits import check_bytes
+from arabprep.formats.images.limits import check_bytes
 from arabprep.options import CHOICES, Options
 
 if TYPE_CHECKING:
@@ -151,8 +151,8 @@ def _with_standard_input(
     return tuple(copy if path == Path("-") else path for path in paths)
 
 
-def _selection(pages: str | None, **patterns: tuple[str, ...]) -> Selection:
-    return Selection(pages=() if pages is None else parse_pages(pages), **patterns)
+def _selection(pages: str | None, **others: Any) -> Selection:
+    return Selection(pages=() if pages is None else parse_pages(pages), **others)
 
 
 def input_paths(command: Command) -> Command:
@@ -164,6 +164,9 @@ def input_paths(command: Command) -> Command:
         ),
         "exclude": click.option(
             "--exclude", multiple=True, metavar="PATTERN", help="No files like this."
+        ),
+        "member_names": click.option(
+            "--member-names", is_flag=True, help="A ZIP's pages keep their own names, as ZIP/NAME."
         ),
     }
     paths = click.argument(

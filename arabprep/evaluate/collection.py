@@ -14,7 +14,7 @@ from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
-from arabprep.formats.images import load_scan
+from arabprep.formats.images.loading import load_scan
 from arabprep.reading.choice import bare_engine, load_engine
 from arabprep.reading.engine import BUILTIN, Engine, EngineSettings
 

@@ -10,7 +10,7 @@ from arabprep import __version__
 from arabprep.evaluate.compare import Errors
 from arabprep.evaluate.results import Attempt, PageResult
 from arabprep.evaluate.summary import Change, Evaluation
-from arabprep.formats.tables import spreadsheet_text
+from arabprep.formats.documents.tables import spreadsheet_text
 
 FORMAT_VERSION = 1
 CSV_COLUMNS = (

@@ -11,7 +11,7 @@ from arabprep.evaluate.profiles import Profile, normalise
 from arabprep.evaluate.results import Attempt, PageResult
 from arabprep.evaluate.straightness import measure_straightening
 from arabprep.evaluate.truth import Truth
-from arabprep.formats.images import Scan, as_scan
+from arabprep.formats.images.loading import Scan, as_scan
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process

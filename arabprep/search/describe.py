@@ -6,7 +6,7 @@ from arabprep.arrays import Array
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
 from arabprep.batch.products import analyse
-from arabprep.formats.images import load_scan
+from arabprep.formats.images.loading import load_scan
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line

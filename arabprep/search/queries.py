@@ -52,7 +52,7 @@ def pictured(path: Path, model: Model) -> Query:
 
 def read_picture(path: Path, model: Model) -> list[Array]:
     """The `read_word` of a file."""
-    from arabprep.formats.images import load_pixels
+    from arabprep.formats.images.loading import load_pixels
     from arabprep.raster import to_grey
 
     readings = read_word(to_grey(load_pixels(path)), model)

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import ArabprepError
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep.search.index import Hit, file_state
 
 ROWS, WIDEST = 84, 2400  # pixels of a line's picture

@@ -13,8 +13,8 @@ from arabprep.batch.inputs import InputPage
 from arabprep.errors import InputError
 from arabprep.evaluate.decoding import check_usable, decode
 from arabprep.evaluate.transcripts import Element, declared_encoding, lines_with_text, parse
-from arabprep.formats.images import load_pixels
-from arabprep.formats.names import PAGE_SUFFIXES
+from arabprep.formats.images.loading import load_pixels
+from arabprep.formats.images.names import PAGE_SUFFIXES
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import cut_strip
 from arabprep.lines.images import cut_line

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PIL import Image
 
-from arabprep.batch.books import unread_as_pdf
+from arabprep.batch.binding import unread_as_pdf
 from arabprep.batch.inputs import InputPage
-from arabprep.formats.alto import to_alto
-from arabprep.formats.hocr import to_hocr
-from arabprep.formats.images import load_scan
-from arabprep.formats.pagexml import to_page_xml
+from arabprep.formats.documents.alto import to_alto
+from arabprep.formats.documents.hocr import to_hocr
+from arabprep.formats.documents.pagexml import to_page_xml
+from arabprep.formats.images.loading import load_scan
 from arabprep.formats.png import encode_png
 from arabprep.page import Page
 from arabprep.reading.word_outlines import around_ink
@@ -34,7 +34,7 @@ def export(
     first, suffix = pages[0], SUFFIXES[kind]
     stem = first.stem(total if len(pages) == 1 else 1)
     if kind == "pdf":
-        from arabprep.formats.searchable import join_pdfs
+        from arabprep.formats.pdf.joining import join_pdfs
 
         target.write_bytes(join_pdfs(_pdf(each, each.number in read) for each in pages))
     elif len(pages) == 1:
@@ -62,8 +62,8 @@ def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, byt
 
 
 def _pdf(stored: StoredPage, is_read: bool) -> bytes:
-    from arabprep.formats.searchable import pdf_page
-    from arabprep.formats.text_layer import text_layer
+    from arabprep.formats.pdf.searchable import pdf_page
+    from arabprep.formats.pdf.text_layer import text_layer
 
     if not is_read:
         return unread_as_pdf(InputPage(stored.upload, stored.name, stored.number - 1))

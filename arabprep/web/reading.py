@@ -12,8 +12,8 @@ from arabprep.batch.products import analyse, engine_of
 from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.formats.images import Scan, load_scan
-from arabprep.formats.placement import Placement
+from arabprep.formats.documents.placement import Placement
+from arabprep.formats.images.loading import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import moved
 from arabprep.page import DOUBTFUL, Page

@@ -68,6 +68,8 @@ class Author:
         rng, (numbers, latin, signs) = self.rng, GENRES[self.genre]
         if self.genre == "figures" and rng.random() < 0.12:  # a form's blank for a date
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
+        elif not self.style.by_hand and rng.random() < 0.05:
+            yield Piece(str(rng.choice(list("•••-*"))), "sign")
         while True:
             if rng.random() < numbers:
                 pieces = [Piece(self._number(), "number")]
@@ -141,6 +143,19 @@ class Author:
         rng, style = self.rng, self.digits
         if (kind := rng.random()) < 0.15:
             return style[1] + style[rng.choice([3, 4, 8, 9, 9])] + self._digits(style, 2)
+        if kind < 0.21:
+            number = self._digits(
+                style, rng.integers(1, 3)
+            ) + f".{style[rng.integers(10)]}" * rng.integers(2)
+            sign = "%" if style == WESTERN or rng.random() < 0.3 else "٪"
+            return number + sign if rng.random() < 0.5 else sign + number
+        if kind < 0.25:
+            groups = [
+                self._digits(style, n) for n in (rng.integers(1, 4), 3, 3)[: rng.integers(2, 4)]
+            ]
+            return ",".join(groups) + f".{self._digits(style, rng.integers(1, 3))}" * rng.integers(
+                2
+            )
         if kind < 0.72:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:

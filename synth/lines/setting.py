@@ -175,6 +175,8 @@ class Compositor:
             return None
         if piece.role == "ligature":
             size *= min(1, 17 / np.ptp(np.vstack([b[0] for b in shaped[0][0].bodies])[:, 1]))
+        if text == "•":
+            size *= rng.uniform(1, 1.6)
         if text == "." and rng.random() < 0.15:
             lift = rng.uniform(0, 1.5)
         return self._row(shaped, size, lift, self.tracking * (piece.role != "ligature"))

@@ -16,6 +16,7 @@ from kraken.tasks import RecognitionTaskModel
 from PIL import Image
 
 import arabprep
+from arabprep.errors import TooSlowError
 from arabprep import EngineSettings, Line, Page, Region, Warp
 from arabprep_kraken import DEMO_MODEL, to_segmentation
 from synth.render import render_page
@@ -105,7 +106,7 @@ def test_a_segmentation_keeps_order_regions_and_direction(page):
 
 def test_a_crash_and_a_timeout_are_errors(engine, page, monkeypatch):
     hurried = arabprep.load_engine("kraken", replace(SETTINGS, timeout=1e-9))
-    with pytest.raises(arabprep.EngineError, match="did not finish"):
+    with pytest.raises(TooSlowError, match="did not finish"):
         hurried.read_lines(page)
     monkeypatch.setattr(RecognitionTaskModel, "predict", lambda *_: 1 / 0)
     with pytest.raises(arabprep.EngineError, match="ZeroDivisionError"):

@@ -14,8 +14,8 @@ from lxml import etree
 from PIL import Image
 
 import arabprep
-from arabprep.formats.alto import to_alto
-from arabprep.formats.pagexml import to_page_xml
+from arabprep.formats.documents.alto import to_alto
+from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep_kraken import DEMO_MODEL
 
 OCR = ("ocr", "-m", DEMO_MODEL, "--base-dir", "R", "--num-line-workers", "0")
@@ -213,6 +213,10 @@ def test_the_users_own_page_of_that_name_is_safe(kraken):
     with pytest.raises(arabprep.ArabprepError, match="is an input"):
         kraken("-a", "-I", "*.png", "-o", ".xml", "dewarp", "arabseg")
     assert Path("in.page.png").read_bytes() == before
+
+
+def test_progress_stays_out_of_a_printed_result(kraken):
+    assert len(json.loads(kraken("-i", "in.png", "-", "dewarp", "arabseg"))["lines"]) == LINES
 
 
 def test_an_output_of_a_dash_is_printed(kraken):

@@ -13,6 +13,8 @@ from ocrd_validators import OcrdToolValidator, PageValidator
 from PIL import Image
 
 import arabprep
+from arabprep.detect.script import judge_strips
+from benchmarks.orientation import strips_of
 
 
 def run(folder, program, *arguments):
@@ -107,3 +109,26 @@ def test_and_those_of_real_pages(shared, pattern):
         min((shared / "corpus").glob(pattern)), arabprep.Options(level="subword")
     )
     assert faults(arabprep.to_page_xml(page, "page")) == []
+
+
+@pytest.mark.parametrize(("turns", "exif"), [(1, 1), (2, 1), (3, 1), (1, 6), (2, 3)])
+def test_the_next_processor_gets_upright_lines(workspace, turns, exif):
+    from ocrd import Resolver
+    from ocrd_modelfactory import page_from_file
+
+    (tags := Image.Exif())[0x0112] = exif
+    stored = Image.fromarray(np.rot90(bent_page().image, turns))
+    stored.save(workspace / "IMG/p1.png", dpi=(300, 300), exif=tags)
+    run(workspace, "ocrd-arabprep-segment", "-I", "IMG", "-O", "SEG")
+    space = Resolver().workspace_from_url(str(workspace / "mets.xml"))
+    sheet = page_from_file(str(next((workspace / "SEG").glob("*.xml")))).get_Page()
+    whole, lines = space.image_from_page(sheet, "P1")[:2], []
+    for region in sheet.get_AllRegions(classes=["Text"]):
+        block = space.image_from_segment(region, *whole, fill="white")
+        lines += [
+            space.image_from_segment(each, *block, fill="white")[0] for each in region.TextLine
+        ]
+    verdicts = judge_strips(strips_of([np.array(each.convert("L")) for each in lines]))
+    assert len(lines) == 7
+    assert all(each.width > 3 * each.height for each in lines)
+    assert verdicts.turned.sum() < -10

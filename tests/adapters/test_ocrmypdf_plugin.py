@@ -16,6 +16,7 @@ from hosts import (
     in_pdfium,
     in_poppler,
     share_of_ink_under_text,
+    with_notes,
 )
 from PIL import Image, ImageOps
 
@@ -193,3 +194,40 @@ def test_over_the_linked_wrapper_the_text_layer_has_whole_words(scan, tmp_path):
     for text in (in_pdfium(output), in_poppler(output)):
         assert len(set(text.split()) & set(bent_page().centres)) > 0.75 * len(bent_page().centres)
     assert share_of_ink_under_text(output) > 0.5
+
+
+def with_our_lines(source, *flags):
+    call = [command("ocrmypdf"), "-l", "ara", "--dewarp", *flags, source, source.with_name("b.pdf")]
+    done = subprocess.run(call, capture_output=True, text=True)
+    return source.with_name("b.pdf"), done
+
+
+@pytest.mark.parametrize("turned", [0, 1])
+def test_notes_stay_notes_and_move_with_the_writing(tmp_path, turned):
+    word = list(bent_page().centres)[-3]
+    Image.fromarray(np.rot90(bent_page().image, turned)).save(tmp_path / "a.pdf", resolution=DPI)
+    with pikepdf.open(
+        with_notes(tmp_path / "a.pdf", word, 90 * turned), allow_overwriting_input=True
+    ) as pdf:
+        pdf.pages[0].Rotate = 0
+        pdf.save()
+    result, done = with_our_lines(
+        tmp_path / "a.pdf", "--builtin-reader", *["--rotate-pages"] * turned
+    )
+    assert done.returncode == 0, done.stderr
+    layer = pypdfium2.PdfDocument(result)[0].get_textpage()
+    with pikepdf.open(result) as pdf:
+        assert sorted(str(each.Subtype) for each in pdf.pages[0].Annots) == ["/Link", "/Square"]
+        for left, bottom, right, top in (map(float, each.Rect) for each in pdf.pages[0].Annots):
+            assert word in layer.get_text_bounded(left - 16, bottom - 3, right + 16, top + 3)
+    assert cer(in_pdfium(result), bent_page().text) < 2
+
+
+def test_options_that_do_not_apply_are_named(tmp_path):
+    Image.fromarray(bent_page().image).save(tmp_path / "a.pdf", resolution=DPI)
+    flags = "--tesseract-thresholding", "sauvola", "--max-ocr-image-mpixels", "5"
+    said = " ".join(with_our_lines(tmp_path / "a.pdf", *flags)[1].stderr.split())
+    assert all(f"{flag} does not apply" in said for flag in flags[::2])
+    done = with_our_lines(tmp_path / "a.pdf", "--builtin-reader", "--engine-layout")[1]
+    assert done.returncode
+    assert "--builtin-reader" in done.stderr

@@ -146,3 +146,11 @@ def test_a_model_that_overrides_the_language_says_so(samples):
         b"--lang fas is not" in subprocess.run([*command, "-l", "fas"], capture_output=True).stderr
     )
     assert not subprocess.run(command, capture_output=True).stderr
+
+
+def test_a_tesseract_cmd_that_is_missing_is_named(monkeypatch):
+    import pytesseract
+
+    monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", "/no/such/tesseract")
+    with pytest.raises(MissingDependencyError, match="/no/such/tesseract"):
+        load_engine("tesseract")

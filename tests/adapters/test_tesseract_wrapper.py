@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2
 import pytesseract
 import pytest
-from hosts import assert_on_their_words, bent_page, cer, command
+from hosts import arabprep_command, assert_on_their_words, bent_page, cer, command
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
@@ -261,3 +261,12 @@ def test_a_pytesseract_script_reads_a_curled_sample_better(samples, monkeypatch)
 
 def test_a_pytesseract_script_reads_a_curled_scan_better(shared, monkeypatch):
     assert gain_of_script(shared / "corpus/print/kamil-curl.png", monkeypatch) > 1
+
+
+def test_our_reader_can_take_tesseracts_place(samples):
+    page, truth = samples / "curl.jpg", (samples / "curl.gt.txt").read_text("utf-8")
+    call = [command("arabprep-tesseract"), page, "-", "-l", "ara", "--builtin-reader"]
+    read = subprocess.run([*call, "--psm", "6"], capture_output=True, text=True, check=True).stdout
+    assert read.split() == arabprep_command("ocr", page, "--engine", "builtin").stdout.split()
+    assert cer(read, truth) < 2
+    assert subprocess.run([*call, "--no-dewarp"], capture_output=True).returncode == 2

@@ -14,7 +14,7 @@ from arabprep.evaluate.gates import missed_gates
 from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.summary import Evaluation
 from arabprep.evaluate.truth import find_truth
-from arabprep.formats.images import load_pixels
+from arabprep.formats.images.loading import load_pixels
 from arabprep_kraken import DEMO_MODEL
 
 TESSERACT_GATE = ("--psm", "6", "--min-gain", "38", "--max-cer", "1.5")

@@ -14,11 +14,11 @@ from hypothesis.extra.numpy import arrays
 from lxml import etree, html
 
 from arabprep import Cell, Line, Page, Region, SubWord, Warp, Word
-from arabprep.formats.alto import to_alto
-from arabprep.formats.hocr import to_hocr
-from arabprep.formats.pagexml import to_page_xml
-from arabprep.formats.placement import Placement
-from arabprep.formats.tables import spreadsheet_text, to_csv
+from arabprep.formats.documents.alto import to_alto
+from arabprep.formats.documents.hocr import to_hocr
+from arabprep.formats.documents.pagexml import to_page_xml
+from arabprep.formats.documents.placement import Placement
+from arabprep.formats.documents.tables import spreadsheet_text, to_csv
 from arabprep.geometry.mesh import Mesh
 from arabprep.page import RegionKind
 

@@ -15,8 +15,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import ExifTags, Image
 
 from arabprep import InputError, MissingDependencyError
-from arabprep.formats import limits
-from arabprep.formats.images import count_pages, load_pixels, load_scan
+from arabprep.formats.images import limits
+from arabprep.formats.images.loading import count_pages, load_pixels, load_scan
 from arabprep.formats.png import encode_png, sensible_dpi
 from synth.forms import FORMS, encode
 from synth.render import render_page

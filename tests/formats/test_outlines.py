@@ -10,8 +10,8 @@ from lxml import etree
 from PIL import Image
 
 import arabprep
-from arabprep.formats.outlines import clipped, holding, simple
-from arabprep.formats.placement import Placement
+from arabprep.formats.documents.outlines import clipped, holding, simple
+from arabprep.formats.documents.placement import Placement
 from arabprep.reading.word_outlines import around_ink
 
 SIZE = (60, 40)

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from arabprep import InputError, Options, count_pages, load_pixels, process
-from arabprep.formats import limits
+from arabprep.formats.images import limits
 from synth.forms import encode
 from synth.render import render_page
 

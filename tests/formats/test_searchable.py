@@ -11,8 +11,8 @@ from hosts import arabprep_command, bent_page, cer, in_pdfium, in_poppler, share
 from PIL import Image
 
 from arabprep import Line, Page, Region, Warp
-from arabprep.formats.searchable import pdf_page
-from arabprep.formats.text_layer import text_layer
+from arabprep.formats.pdf.searchable import pdf_page
+from arabprep.formats.pdf.text_layer import text_layer
 
 DIRECTION_MARKS = dict.fromkeys([0x200E, 0x200F, *range(0x202A, 0x202F)])
 

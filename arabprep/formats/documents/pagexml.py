@@ -5,8 +5,16 @@ from dataclasses import replace
 from datetime import datetime, timezone
 
 from arabprep.arrays import Points
-from arabprep.formats.markup import CREATOR, Element, add, confidence, finish, point_list, start
-from arabprep.formats.placement import Placement
+from arabprep.formats.documents.markup import (
+    CREATOR,
+    Element,
+    add,
+    confidence,
+    finish,
+    point_list,
+    start,
+)
+from arabprep.formats.documents.placement import Placement
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region, Script
 

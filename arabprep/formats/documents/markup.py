@@ -28,10 +28,10 @@ def start(namespace: str, tag: str, schema: str | None = None) -> Element:
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
     """Append a child in the parent's namespace. Attributes that are None are left out."""
     child = etree.SubElement(parent, parent.tag[: parent.tag.index("}") + 1] + tag)
-    child.text = None if text is None else _legal(text)
+    child.text = None if text is None else legal(text)
     for name, value in attributes.items():
         if value is not None:
-            child.set(name.removesuffix("_"), _legal(str(value)))
+            child.set(name.removesuffix("_"), legal(str(value)))
     return child
 
 
@@ -62,5 +62,6 @@ def text_carriers(line: Line) -> tuple[Word, ...]:
     )
 
 
-def _legal(text: str) -> str:
+def legal(text: str) -> str:
+    """Without the characters that XML cannot hold."""
     return _NOT_XML.sub("\ufffd", text)

@@ -20,9 +20,9 @@ from PIL import ExifTags, Image, ImageSequence, UnidentifiedImageError
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import ArabprepError, InputError, MissingDependencyError, NoPagesError
-from arabprep.formats import archive, deep, limits
-from arabprep.formats.signatures import foreign_kind, read_header, sniff
-from arabprep.formats.tones import HALF_RANGE, to_pixels
+from arabprep.formats.images import archive, deep, limits
+from arabprep.formats.images.signatures import foreign_kind, read_header, sniff
+from arabprep.formats.images.tones import HALF_RANGE, to_pixels
 
 ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 
@@ -53,12 +53,14 @@ class Scan:
         aspect: A pixel's height over its width. A fax has about 2.
         as_stored: Whether any program that opens the file gets pixels in these very places.
             Not so for a PDF, a file of several pages, or one that EXIF turns.
+        bilevel: Whether it is black and white in its file, though drawn with grey edges.
     """
 
     pixels: Pixels
     dpi: float | None = None
     as_stored: bool = False
     aspect: float = 1.0
+    bilevel: bool = False
 
 
 def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
@@ -76,7 +78,7 @@ def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
     if isinstance(source, np.ndarray):
         return Scan(_from_array(source))
     if isinstance(source, Image.Image):
-        with _explaining("the image"):
+        with explaining("the image"):
             limits.check_size("the image", *source.size)
             source.load()
             return _upright(_from_image(source), _stated_dpi(source), _orientation(source))
@@ -88,13 +90,13 @@ def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
     )
 
 
-def load_scan(path: Path, page: int | None = None) -> Scan:
-    """One page of a file."""
-    with _explaining(str(path)):
+def load_scan(path: Path, page: int | None = None, *, notes: bool = True) -> Scan:
+    """One page of a file. A PDF's `notes` are drawn on it, unless they are to stay notes."""
+    with explaining(str(path)):
         if (container := sniff(path)) == "pdf":
-            from arabprep.formats import pdf
+            from arabprep.formats.pdf import rendering
 
-            rgb, dpi = pdf.render_page(path, page)
+            rgb, dpi = rendering.render_page(path, page, notes=notes)
             return Scan(to_pixels(rgb), dpi)
         if container == "zip":
             members = _archive_pages(path.absolute(), _state(path))
@@ -111,17 +113,25 @@ def load_scan(path: Path, page: int | None = None) -> Scan:
 
 def count_pages(path: Path) -> int:
     """The number of pages in a file, without decoding any."""
-    with _explaining(str(path)):
+    with explaining(str(path)):
         if (container := sniff(path)) == "pdf":
-            from arabprep.formats import pdf
+            from arabprep.formats.pdf import rendering
 
-            return pdf.count_pages(path)
+            return rendering.count_pages(path)
         if container in ("tiff", "zip"):
             listed = _tiff_frames if container == "tiff" else _archive_pages
             return len(listed(path.absolute(), _state(path)))
         with suppress(_BadPngChunkError), _open(path):
             pass
         return 1
+
+
+def page_members(path: Path) -> list[str]:
+    """For each page of a file, the member of the ZIP that holds it; else an empty name."""
+    with explaining(str(path)):
+        if sniff(path) == "zip":
+            return [name for name, _ in _archive_pages(path.absolute(), _state(path))]
+    return [""] * count_pages(path)
 
 
 def _state(path: Path) -> tuple[int, int]:
@@ -145,7 +155,7 @@ def _archive_pages(path: Path, _state: tuple[int, int]) -> tuple[tuple[str, int]
 
 
 @contextmanager
-def _explaining(name: str) -> Iterator[None]:
+def explaining(name: str) -> Iterator[None]:
     """Turn whatever a decoder raises into an error that names the file and the cause."""
     try:
         with warnings.catch_warnings():

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from arabprep.errors import InputError
-from arabprep.formats import limits
-from arabprep.formats.names import PAGE_SUFFIXES, is_hidden, natural_key
-from arabprep.formats.signatures import HEADER_BYTES, Container, container_of, holds_pages
+from arabprep.formats.images import limits
+from arabprep.formats.images.names import PAGE_SUFFIXES, is_hidden, natural_key
+from arabprep.formats.images.signatures import HEADER_BYTES, Container, container_of, holds_pages
 
 ENCRYPTED = 1  # a bit of a member's flags
 

@@ -14,15 +14,15 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from PIL import Image
 
 from arabprep.arrays import Pixels, Size
-from arabprep.formats.images import Scan
-from arabprep.formats.pdf import PDFIUM_LOCK, POINTS_PER_INCH
+from arabprep.formats.images.loading import Scan
+from arabprep.formats.images.signatures import read_header
+from arabprep.formats.pdf.rendering import PDFIUM_LOCK, POINTS_PER_INCH
+from arabprep.formats.pdf.text_layer import Glyphs, text_layer
 from arabprep.formats.png import flat_dpi, sensible_dpi
-from arabprep.formats.signatures import read_header
-from arabprep.formats.text_layer import Glyphs, text_layer
 from arabprep.page import Page
-from arabprep.raster import size_of
+from arabprep.raster import size_of, to_grey
 
-JPEG_QUALITY = 85
+JPEG_QUALITY, MID_GREY = 85, 128
 EM, ADVANCE, ASCENT, DESCENT = 1000, 500, 750, -250  # of every glyph
 
 
@@ -47,7 +47,10 @@ def page_as_pdf(page: Page, scan: Scan, *, flat: bool, path: Path | None = None)
     if not flat:
         return scan_as_pdf(scan, text_layer(page, flat=False), path)
     dpi = flat_dpi(scan.dpi, page.warp)
-    return pdf_page(page.image, page.warp.size, (dpi, dpi), text_layer(page, flat=True))
+    picture = page.image
+    if scan.bilevel or (scan.pixels.ndim == 2 and _is_bilevel(scan.pixels)):
+        picture = np.where(to_grey(picture) < MID_GREY, np.uint8(0), np.uint8(255))
+    return pdf_page(picture, page.warp.size, (dpi, dpi), text_layer(page, flat=True))
 
 
 def scan_as_pdf(scan: Scan, text: Iterable[Glyphs], path: Path | None = None) -> bytes:
@@ -61,13 +64,8 @@ def scan_as_pdf(scan: Scan, text: Iterable[Glyphs], path: Path | None = None) ->
     return pdf_page(picture, size, (dpi * scan.aspect**0.5, dpi / scan.aspect**0.5), text)
 
 
-def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
-    """The pages of all the `parts`, in one PDF."""
-    with PDFIUM_LOCK, closing(pdfium.PdfDocument.new()) as document:
-        for part in parts:
-            with closing(pdfium.PdfDocument(part)) as source:
-                document.import_pages(source)
-        return _saved(document)
+def _is_bilevel(grey: Pixels) -> bool:
+    return not np.any((grey > 0) & (grey < 255))
 
 
 def _with_picture(
@@ -75,7 +73,7 @@ def _with_picture(
 ) -> pdfium.PdfDocument:
     if isinstance(picture, np.ndarray):
         file = io.BytesIO()
-        if picture.ndim == 2 and not np.any((picture > 0) & (picture < 255)):
+        if picture.ndim == 2 and _is_bilevel(picture):
             Image.fromarray(picture > 0).save(file, "PDF", dpi=dpi)  # as Group 4
             return pdfium.PdfDocument(file.getvalue())
         Image.fromarray(picture).save(file, "JPEG", quality=JPEG_QUALITY)

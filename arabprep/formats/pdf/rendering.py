@@ -1,11 +1,13 @@
 """Pages of a PDF, drawn one at a time. A scan comes out at its own resolution."""
 
+import io
 import logging
 import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 from threading import RLock
@@ -17,15 +19,54 @@ import pypdfium2.raw as raw
 
 from arabprep.arrays import Pixels, Size
 from arabprep.errors import InputError
-from arabprep.formats.limits import check_page_count, check_size, choose_page
+from arabprep.formats.images.limits import check_page_count, check_size, choose_page
 
 POINTS_PER_INCH = 72
 TYPESET_DPI = 300  # for pages that are drawn from fonts and have no resolution of their own
 SCAN_COVERAGE = 0.5  # pictures that cover this share of the page make it a scan
 MIN_PICTURE_SHARE = 0.02  # a stamp or a logo does not set the resolution
+STAMP = 60  # characters: a library's mark on a scan, which is no text of the page
 FORM_DEPTH = 4
 INSET = 0.1  # pixels
 PDFIUM_LOCK = RLock()  # the library allows one caller at a time, even on different documents
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a page is made of.
+
+    Attributes:
+        text: Its own, whether that is drawn or invisible.
+        is_picture: Whether it is a scan, with no more than a stamp of type and no form.
+        is_bilevel: Whether all of its pictures are black and white.
+    """
+
+    text: str
+    has_text: bool
+    is_picture: bool
+    is_bilevel: bool
+
+
+def page_contents(path: Path, page: int | None) -> Contents:
+    """Without drawing it."""
+    with _open(path) as document:
+        sheet = document[choose_page(str(path), page, len(document))]
+        text = sheet.get_textpage().get_text_range(errors="replace")
+        items = list(sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)))
+        pictures = [each for each in items if each.type == raw.FPDF_PAGEOBJ_IMAGE]
+        covered = sum(math.prod(_drawn_size(each)) for each in pictures)
+        is_scan = covered > SCAN_COVERAGE * math.prod(sheet.get_size())
+        has_text = len("".join(text.split())) > (STAMP if is_scan else 0)
+        typeset = has_text and any(_is_visible_text(each) for each in items)
+        bilevel = bool(pictures) and all(_bits(each) == 1 for each in pictures)
+        return Contents(text, has_text, is_scan and not typeset and not _has_fields(sheet), bilevel)
+
+
+def saved_anew(path: Path) -> bytes:
+    """The file as PDFium understands it."""
+    with _open(path) as document:
+        document.save(file := io.BytesIO())
+    return file.getvalue()
 
 
 def count_pages(path: Path) -> int:
@@ -34,17 +75,20 @@ def count_pages(path: Path) -> int:
         return len(document)
 
 
-def render_page(path: Path, page: int | None) -> tuple[Pixels, float]:
-    """One page as a viewer shows it, in RGB, and its resolution in DPI."""
+def render_page(path: Path, page: int | None, *, notes: bool = True) -> tuple[Pixels, float]:
+    """One page as a viewer shows it, with its `notes` or not, in RGB, and its resolution in DPI."""
     with _open(path) as document:
+        if document.get_formtype() == raw.FORMTYPE_ACRO_FORM:
+            document.init_forms()
+            raw.FPDF_RemoveFormFieldHighlight(document.formenv)
         sheet = document[index := choose_page(str(path), page, len(document))]
         dpi = _resolution(sheet, str(path), partial(_masks, path, index))
         width, height = (max(1, round(side * dpi / POINTS_PER_INCH)) for side in sheet.get_size())
         check_size(str(path), width, height)
-        return _draw(sheet, width, height), dpi
+        return _draw(sheet, width, height, notes), dpi
 
 
-def _draw(sheet: pdfium.PdfPage, width: int, height: int) -> Pixels:
+def _draw(sheet: pdfium.PdfPage, width: int, height: int, notes: bool) -> Pixels:
     # PDFium rounds a picture's box outwards, and one pixel too many would blur the whole scan.
     across, down = (
         (width - 2 * INSET) / sheet.get_width(),
@@ -57,8 +101,10 @@ def _draw(sheet: pdfium.PdfPage, width: int, height: int) -> Pixels:
     bitmap = pdfium.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR, rev_byteorder=True)
     with closing(bitmap):
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-        flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT
+        flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT * notes
         raw.FPDF_RenderPageBitmapWithMatrix(bitmap, sheet, matrix, clip, flags)
+        if form := sheet.pdf.formenv:
+            raw.FPDF_FFLDraw(form, bitmap, sheet, 0, 0, width, height, 0, flags)
         return np.array(bitmap.to_numpy())
 
 
@@ -81,8 +127,7 @@ def _resolution(sheet: pdfium.PdfPage, name: str, masks: Callable[[], dict[Size,
     pictures, typeset = [], False
     for item in sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)):
         if item.type == raw.FPDF_PAGEOBJ_TEXT:
-            mode = raw.FPDFTextObj_GetTextRenderMode(item)
-            typeset |= mode != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+            typeset |= _is_visible_text(item)
             continue
         columns, rows = item.get_px_size()
         check_size(f"a picture in {name}", max(columns, 1), max(rows, 1))
@@ -140,6 +185,26 @@ def _mentions_masks(path: Path, _changed: int) -> bool:
                 return True
             tail = block[-8:]
     return False
+
+
+def _is_visible_text(item: pdfium.PdfObject) -> bool:
+    mode = raw.FPDFTextObj_GetTextRenderMode(item)
+    return item.type == raw.FPDF_PAGEOBJ_TEXT and mode != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+
+
+def _bits(picture: pdfium.PdfImage) -> int:
+    """Of a pixel. Fax and JBIG2 pictures are told by their filter, and not decoded."""
+    if {"CCITTFaxDecode", "JBIG2Decode"} & set(picture.get_filters()):
+        return 1
+    return picture.get_metadata().bits_per_pixel
+
+
+def _has_fields(sheet: pdfium.PdfPage) -> bool:
+    kinds = []
+    for index in range(raw.FPDFPage_GetAnnotCount(sheet)):
+        kinds.append(raw.FPDFAnnot_GetSubtype(each := raw.FPDFPage_GetAnnot(sheet, index)))
+        raw.FPDFPage_CloseAnnot(each)
+    return raw.FPDF_ANNOT_WIDGET in kinds
 
 
 def _drawn_size(item: pdfium.PdfObject) -> tuple[float, float]:

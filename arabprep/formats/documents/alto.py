@@ -2,9 +2,9 @@
 
 from arabprep import __version__
 from arabprep.arrays import Points
-from arabprep.formats import markup
-from arabprep.formats.markup import DIRECTION, Element, add
-from arabprep.formats.placement import Placement, bounds
+from arabprep.formats.documents import markup
+from arabprep.formats.documents.markup import DIRECTION, Element, add
+from arabprep.formats.documents.placement import Placement, bounds
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
 

@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from arabprep.arrays import Array, Points
-from arabprep.formats.markup import text_carriers
+from arabprep.formats.documents.markup import text_carriers
 from arabprep.page import Line, Page
 
 LEFT_TO_RIGHT, RIGHT_TO_LEFT, NO_JOIN = "\u200e", "\u200f", "\u200c"

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Points, Size
-from arabprep.formats.outlines import clipped, holding, simple
+from arabprep.formats.documents.outlines import clipped, holding, simple
 from arabprep.options import Level
 from arabprep.page import Cell, Line, Page, Region, SubWord, Word
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from arabprep.arrays import Points
-from arabprep.formats import markup
-from arabprep.formats.markup import DIRECTION, Element, add
-from arabprep.formats.placement import Placement, bounds, densify
+from arabprep.formats.documents import markup
+from arabprep.formats.documents.markup import DIRECTION, Element, add
+from arabprep.formats.documents.placement import Placement, bounds, densify
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.formats import limits
+from arabprep.formats.images import limits
 
 PREVIEW_OR_MASK = 0b101  # bits of a TIFF's NewSubfileType
 WHITE_IS_ZERO, SEPARATED, LAB = 0, 5, 8  # photometric interpretations

@@ -1,0 +1,100 @@
+"""Make one file of a book's waiting pages. It is written as it is made, and never held whole."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO
+
+from arabprep.batch.books import Book, part_name
+from arabprep.batch.inputs import InputPage
+from arabprep.batch.job import PAGE_BREAK, Done, Format, Job
+from arabprep.batch.keeping import write_output
+from arabprep.errors import ArabprepError
+from arabprep.formats.images.signatures import sniff
+
+BLANK_SIZE, BLANK_DPI = (827, 1169), 100  # A4
+
+
+def bind(job: Job, book: Book) -> Done:
+    """Write the book in each format. A page that failed keeps its place."""
+    assert job.folder
+    # A few chosen pages must not replace a file that holds others.
+    source = book.whole if len(book.pages) == book.whole.total else replace(book.whole, own=())
+    names = []
+    for format in job.bound_formats:
+        with TemporaryFile(dir=job.folder) as file:
+            if format == "pdf":
+                _write_pdf(job, job.folder, book, file)
+            else:
+                write_text(job, format, _texts(job.folder, book, format), file)
+            names.append(book.whole.name + job.ending(format))
+            write_output(job.folder, names[-1], file, source)
+    return Done(outputs=tuple(names))
+
+
+def write_text(job: Job, format: Format, pages: Iterable[str], file: BinaryIO) -> None:
+    """Plain text from that of each page; Markdown or Word from the flow of each."""
+    from arabprep.formats.documents.blocks import joined
+
+    if format == "docx":
+        from arabprep.formats.documents.word import write_word
+
+        return write_word(joined(pages), job.settings.lang if job.settings else "", file)
+    from arabprep.formats.documents.markdown import to_markdown
+
+    plain = (PAGE_BREAK * bool(n) + text for n, text in enumerate(pages))
+    pieces = plain if format == "txt" else to_markdown(joined(pages))
+    return file.writelines(piece.encode("utf-8", "replace") for piece in pieces)
+
+
+def unread_as_pdf(page: InputPage) -> bytes:
+    """What stands in a book for a page that failed: its picture, if that can be had."""
+    from arabprep.formats.images.loading import load_scan
+    from arabprep.formats.pdf.searchable import pdf_page, scan_as_pdf
+
+    try:
+        content, how = scan_as_pdf(load_scan(page.path, page.page), ()), "has no text"
+    except ArabprepError:
+        content, how = pdf_page(None, BLANK_SIZE, (BLANK_DPI, BLANK_DPI)), "is blank"
+    warnings.warn(f"{_called(page)} failed, and {how} in the PDF", stacklevel=1)
+    return content
+
+
+def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
+    from arabprep.formats.documents.blocks import unread_flow
+
+    for page in book.pages:
+        if page.name not in book.unread:
+            yield (folder / part_name(page, format)).read_text("utf-8")
+            continue
+        warnings.warn(f"{_called(page)} failed, and is missing from the text", stacklevel=1)
+        yield "" if format == "txt" else unread_flow(_called(page))
+
+
+def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
+    from arabprep.formats.pdf.editing import unchanged, write_changed
+    from arabprep.formats.pdf.joining import write_joined
+
+    in_place = not job.book and sniff(book.whole.path) == "pdf"
+
+    def part(page: InputPage) -> Path | bytes:
+        if page.name not in book.unread:
+            return folder / part_name(page, "pdf")
+        if not in_place:
+            return unread_as_pdf(page)
+        warnings.warn(f"{_called(page)} failed, and is left as it was in the PDF", stacklevel=1)
+        return unchanged()
+
+    if not in_place:
+        named = any(page.member for page in book.pages)
+        labels = [Path(page.member or page.name).stem for page in book.pages] if named else ()
+        return write_joined(map(part, book.pages), file, labels)
+    with TemporaryFile(dir=folder) as changes:
+        write_joined(map(part, book.pages), changes)
+        return write_changed(book.whole.path, changes, [p.page or 0 for p in book.pages], file)
+
+
+def _called(page: InputPage) -> str:
+    return page.path.name if page.page is None else f"page {page.page + 1}"

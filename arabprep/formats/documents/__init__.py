@@ -1,0 +1,1 @@
+"""Pages out, as XML, CSV, Markdown and Word."""

@@ -1,0 +1,146 @@
+"""A Word file, set from right to left where the writing is."""
+
+import base64
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, BinaryIO
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import XmlPart
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Pt
+from docx.text.paragraph import Paragraph
+
+from arabprep.formats.documents.blocks import Block, heading_level
+from arabprep.formats.documents.markup import CREATOR, legal
+
+LATIN_RUN = re.compile("([A-Za-zÀ-ɏ](?:[^\u0600-\u06ff]*[A-Za-zÀ-ɏ0-9])?)")
+ARABIC_RUN = re.compile("([\u0600-\u06ff](?:[^A-Za-z]*[\u0600-\u06ff])?)")
+LANGUAGE_TAGS = {"ara": "ar-SA", "fas": "fa-IR", "urd": "ur-PK"}
+STYLES = {"aside": "Quote", "footnote": "Footnote Text", "paragraph": "Body Text"}
+ARABIC_POINTS = 13
+NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its width
+
+
+def write_word(blocks: Iterable[Block], lang: str, file: BinaryIO) -> None:
+    """`lang` is the user's --lang, for Word's spelling."""
+    writer = _Writer(LANGUAGE_TAGS.get(lang.split("+")[0], "ar-SA"))
+    for block in blocks:
+        writer.add(block)
+    writer.document.save(file)
+
+
+class _Writer:
+    def __init__(self, language: str) -> None:
+        self.document, self._language = docx.Document(), language
+        self.document.core_properties.author, self.document.core_properties.comments = "", CREATOR
+        styles, section = self.document.styles, self.document.sections[0]
+        styles.add_style("Footnote Text", WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
+        _add(styles["Normal"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS)
+        _add(styles["Footnote Text"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS - 6)
+        self._width = section.page_width - section.left_margin - section.right_margin
+        self._notes: Any = None
+
+    def add(self, block: Block) -> None:
+        if block.kind == "figure":
+            picture = io.BytesIO(base64.b64decode(block.picture))
+            self.document.add_picture(picture, int(min(1.2 * block.size, 1) * self._width))
+            self.document.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.CENTER
+        elif block.kind == "table":
+            self._table(block.rows, block.shape, block.rtl, "Table Grid")
+        elif block.kind == "verse":
+            cells = [
+                (half, row, n, 1, 1)
+                for row, own in enumerate(block.rows)
+                for n, half in enumerate(own)
+            ]
+            self._table(cells, (len(block.rows), 2), block.rtl, None)
+        else:
+            self._paragraph(block)
+
+    def _paragraph(self, block: Block) -> None:
+        style, start = STYLES.get(block.kind), 0
+        if block.kind == "heading":
+            style = f"Heading {heading_level(block)}"
+        elif block.kind == "item":  # Word would count a list anew, and lose the page's own numbers
+            style = "List" if block.number else "List Bullet"
+        paragraph = _directed(self.document.add_paragraph(style=style), block.rtl)
+        if block.number:
+            self._write(
+                paragraph,
+                f"{block.number}.\t" if block.kind == "item" else f"({block.number}) ",
+                block.rtl,
+            )
+        for first, last, note in block.notes:
+            self._write(paragraph, block.text[start:first], block.rtl)
+            _raised(paragraph, "footnoteReference", id=self._footnote(note, block.rtl))
+            start = last
+        self._write(paragraph, block.text[start:], block.rtl)
+
+    def _table(self, cells: Sequence, shape: tuple[int, int], rtl: bool, style: str | None) -> None:
+        table = self.document.add_table(*shape, style)
+        table.table_direction = rtl or None
+        grid, lengths = [row.cells for row in table.rows], [float(NARROWEST)] * shape[1]
+        for text, _, column, _, columns in cells:
+            for index in range(column, column + columns):
+                lengths[index] = max(lengths[index], min(len(text) / columns, WIDEST))
+        for index, (column, length) in enumerate(zip(table.columns, lengths, strict=True)):
+            column.width = int(self._width * length / sum(lengths))
+            for row in grid:
+                row[index].width = column.width
+        for text, row, column, rows, columns in cells:
+            cell = grid[row][column]
+            if rows * columns > 1:
+                cell = cell.merge(grid[row + rows - 1][column + columns - 1])
+            self._write(_directed(cell.paragraphs[0], rtl), text, rtl)
+        self.document.add_paragraph()
+
+    def _footnote(self, text: str, rtl: bool) -> int:
+        """Its number. python-docx has no footnotes, so their part is made here."""
+        if self._notes is None:
+            self._notes, part = parse_xml(f"<w:footnotes {nsdecls('w')}/>"), self.document.part
+            for number, kind in enumerate(("separator", "continuationSeparator"), -1):
+                _add(
+                    _add(_add(_add(self._notes, "footnote", type=kind, id=number), "p"), "r"), kind
+                )
+            name = PackURI("/word/footnotes.xml")
+            notes = XmlPart(name, CONTENT_TYPE.WML_FOOTNOTES, self._notes, part.package)
+            part.relate_to(notes, RELATIONSHIP_TYPE.FOOTNOTES)
+        note = _add(self._notes, "footnote", id=(number := len(self._notes) - 1))
+        paragraph = Paragraph(_add(note, "p"), self.document)
+        paragraph.style = "Footnote Text"
+        _raised(_directed(paragraph, rtl), "footnoteRef")
+        self._write(paragraph, f" {text}", rtl)
+        return number
+
+    def _write(self, paragraph: Paragraph, text: str, rtl: bool) -> None:
+        """Word takes the direction of each run from its mark, and not from its letters."""
+        for index, part in enumerate((LATIN_RUN if rtl else ARABIC_RUN).split(legal(text))):
+            if part and (run := paragraph.add_run(part)) and rtl != bool(index % 2):
+                run.font.rtl = True
+                _add(run.element.rPr, "lang", bidi=self._language)
+
+
+def _directed(paragraph: Paragraph, rtl: bool) -> Paragraph:
+    if rtl:
+        _add(paragraph._p.get_or_add_pPr(), "bidi")
+    return paragraph
+
+
+def _raised(paragraph: Paragraph, tag: str, **attributes: object) -> None:
+    run = paragraph.add_run()
+    run.font.superscript = True
+    _add(run.element, tag, **attributes)
+
+
+def _add(parent: Any, tag: str, **attributes: object) -> Any:
+    parent.append(
+        child := OxmlElement(f"w:{tag}", {qn(f"w:{k}"): str(v) for k, v in attributes.items()})
+    )
+    return child

@@ -1,0 +1,1 @@
+"""Pages in: what a file is, and its pixels."""

@@ -1,0 +1,141 @@
+"""Change the user's own PDF: all that we do not touch stays.
+
+A worker writes a *change* for each page: a PDF of one page, with a note of how it is to be used.
+"""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+import numpy as np
+import pikepdf
+
+from arabprep.arrays import Array
+from arabprep.formats.pdf.earlier_text import remove_text
+from arabprep.formats.pdf.places import (
+    Move,
+    from_shown,
+    move_annotation,
+    move_destinations,
+    movement,
+)
+from arabprep.formats.pdf.rendering import saved_anew
+
+# Leave the page, lay our text over it, do that in place of its own text, or show our picture.
+Use = Literal["keep", "add", "replace", "flat"]
+
+NOTE, VERSION = "/Arabprep", 1
+OLD_PICTURE = (
+    "/CropBox",
+    "/TrimBox",
+    "/BleedBox",
+    "/ArtBox",
+    "/UserUnit",
+    "/Thumb",
+    "/StructParents",
+)
+
+
+def as_change(content: bytes, use: Use, lattice: Array | None = None) -> bytes:
+    """Our PDF of one page with its note. A flat page needs the `lattice_of` its warp."""
+    with pikepdf.open(io.BytesIO(content)) as pdf:
+        nodes = [] if lattice is None else np.round(lattice, 5).ravel().tolist()
+        pdf.pages[0].obj[NOTE] = pikepdf.Dictionary(Version=VERSION, Use=use, Lattice=nodes)
+        pdf.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def unchanged() -> bytes:
+    """The change that leaves a page as it is."""
+    with pikepdf.new() as pdf:
+        pdf.add_blank_page()
+        pdf.save(file := io.BytesIO())
+    return as_change(file.getvalue(), "keep")
+
+
+def write_changed(
+    source: Path, changes: Path | BinaryIO, pages: Sequence[int], file: BinaryIO
+) -> None:
+    """These `pages` of the source, each under its page of `changes`."""
+    with _open(source) as pdf, pikepdf.open(changes) as ours:
+        moves: dict[tuple[int, int], Move] = {}
+        for index, change in zip(pages, ours.pages, strict=True):
+            if move := _apply(pdf, page := pdf.pages[index], change):
+                moves[page.obj.objgen] = move
+        if moves:
+            move_destinations(pdf, moves)
+        if len(pages) < len(pdf.pages):
+            _keep_only(pdf, pages)
+        if int(pdf.Root.get("/AcroForm", {}).get("/SigFlags", 0)) & 1:
+            warnings.warn(
+                "its signature holds only for the original, which is to be kept", stacklevel=1
+            )
+        if "/ArabprepBlanks" in pdf.Root:
+            del pdf.Root.ArabprepBlanks
+        pdf.save(file, encryption=pdf.is_encrypted, fix_metadata_version=False)
+
+
+def changed_page(source: Path, change: bytes, page: int) -> bytes:
+    """One page of the source under its change, as a PDF."""
+    write_changed(source, io.BytesIO(change), [page], file := io.BytesIO())
+    return file.getvalue()
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[pikepdf.Pdf]:
+    try:
+        pdf = pikepdf.open(path)
+    except pikepdf.PdfError:  # PDFium has read it, and mends more
+        pdf = pikepdf.open(io.BytesIO(saved_anew(path)))
+    with pdf:
+        yield pdf
+
+
+def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
+    """A page without a note is a picture from an earlier release, which was not yet bound."""
+    note = change.obj.get(NOTE, {})
+    use = str(note.get("/Use", "flat"))
+    if use == "keep":
+        return None
+    before, form = from_shown(page), pdf.copy_foreign(change.as_form_xobject())
+    if use != "flat":
+        if use == "replace":
+            remove_text(pdf, page)
+        _lay_over(page, form, before @ np.linalg.inv(from_shown(change)))
+        return None
+    page.Contents, page.Resources = pdf.make_stream(form.read_bytes()), form.Resources
+    page.MediaBox, page.Rotate = list(change.mediabox), 0
+    for key in OLD_PICTURE:
+        if key in page.obj:
+            del page.obj[key]
+    nodes = np.array(list(map(float, note.get("/Lattice", (0, 0, 1, 0, 0, 1, 1, 1)))))
+    side = round((len(nodes) / 2) ** 0.5)
+    move = movement(before, nodes.reshape(side, side, 2), from_shown(page))
+    for annotation in page.obj.get("/Annots", ()):
+        move_annotation(annotation, move)
+    return move
+
+
+def _lay_over(page: pikepdf.Page, form: pikepdf.Object, matrix: Array) -> None:
+    # Resources of its own, or every page that shares them would list every page's text.
+    resources = pikepdf.Dictionary(dict(page.obj.get("/Resources", {}).items()))
+    forms = dict(resources.get("/XObject", {}).items())
+    name = next(n for count in range(len(forms) + 1) if (n := f"/ArabprepText{count}") not in forms)
+    resources.XObject, page.Resources = forms | {name: form}, resources
+    placing = " ".join(f"{each:.6f}" for each in matrix[:2].T.ravel())
+    page.contents_add(b"q\n", prepend=True)
+    page.contents_add(f"\nQ q {placing} cm {name} Do Q\n".encode())
+
+
+def _keep_only(pdf: pikepdf.Pdf, pages: Sequence[int]) -> None:
+    if "/PageLabels" in pdf.Root:
+        labels = (pikepdf.Dictionary(P=pdf.pages[index].label) for index in pages)
+        pdf.Root.PageLabels = {"/Nums": [each for pair in enumerate(labels) for each in pair]}
+    for index in sorted(set(range(len(pdf.pages))) - set(pages), reverse=True):
+        for key in ("/Contents", "/Resources", "/Annots"):  # a bookmark may still hold the page
+            if key in pdf.pages[index].obj:
+                del pdf.pages[index].obj[key]
+        del pdf.pages[index]

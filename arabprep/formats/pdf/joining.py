@@ -1,0 +1,91 @@
+"""Join PDFs page by page into a file, so that memory does not grow with the book.
+
+The libraries hold a whole document, or all of its sources, until it is saved.
+"""
+
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pikepdf
+
+CATALOGUE, PAGES = 1, 2  # the numbers of these objects
+HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"
+
+
+def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
+    """The pages of all the `parts`, in one PDF."""
+    write_joined(parts, file := io.BytesIO())
+    return file.getvalue()
+
+
+def write_joined(parts: Iterable[Path | bytes], file: BinaryIO, labels: Sequence[str] = ()) -> None:
+    """The same, to a `file`. `labels` are what a viewer calls the pages."""
+    writer, pages = _Writer(file), []
+    for part in parts:
+        with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
+            pages += writer.copy_pages(pdf)
+    kids = b" ".join(b"%d 0 R" % number for number in pages)
+    writer.put(PAGES, b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(pages), kids))
+    named = (b"%d<</P%b>>" % (n, pikepdf.String(each).unparse()) for n, each in enumerate(labels))
+    more = b"/PageLabels<</Nums[%b]>>" % b" ".join(named) if labels else b""
+    writer.put(CATALOGUE, b"<</Type/Catalog/Pages %d 0 R%b>>" % (PAGES, more))
+    writer.finish()
+
+
+class _Writer:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._offsets = file, [0] * (PAGES + 1)
+        self._numbers: dict[tuple[int, int], int] = {}
+        self._due: list[Any] = []
+        file.write(HEADER)
+
+    def copy_pages(self, pdf: pikepdf.Pdf) -> list[int]:
+        """Write its pages with all that they refer to, and return their numbers."""
+        self._numbers = {page.Parent.objgen: PAGES for page in pdf.pages}
+        pages = [self._number(page.obj) for page in pdf.pages]
+        while self._due:
+            self.put(self._number(each := self._due.pop()), self._body(each))
+        return pages
+
+    def put(self, number: int, body: bytes) -> None:
+        self._offsets[number] = self._file.tell()
+        self._file.writelines([b"%d 0 obj\n" % number, body, b"\nendobj\n"])
+
+    def finish(self) -> None:
+        start, size = self._file.tell(), len(self._offsets)
+        self._file.write(b"xref\n0 %d\n0000000000 65535 f \n" % size)
+        self._file.writelines(b"%010d 00000 n \n" % offset for offset in self._offsets[1:])
+        trailer = b"trailer\n<</Size %d/Root %d 0 R>>\nstartxref\n%d\n%%%%EOF\n"
+        self._file.write(trailer % (size, CATALOGUE, start))
+
+    def _number(self, thing: Any) -> int:
+        if thing.objgen not in self._numbers:
+            self._numbers[thing.objgen] = len(self._offsets)
+            self._offsets.append(0)
+            self._due.append(thing)
+        return self._numbers[thing.objgen]
+
+    def _value(self, thing: Any) -> bytes:
+        if isinstance(thing, pikepdf.Object) and thing.is_indirect:
+            return b"%d 0 R" % self._number(thing)
+        return self._body(thing)
+
+    def _body(self, thing: Any) -> bytes:
+        if isinstance(thing, pikepdf.Stream):
+            data, entries = thing.read_raw_bytes(), dict(thing.stream_dict.items())
+            return (
+                self._entries(entries | {"/Length": len(data)}) + b"\nstream\n%b\nendstream" % data
+            )
+        if isinstance(thing, pikepdf.Dictionary):
+            return self._entries(dict(thing.items()))
+        if isinstance(thing, pikepdf.Array):
+            return b"[%b]" % b" ".join(map(self._value, thing))
+        if isinstance(thing, pikepdf.Object):
+            return thing.unparse(resolved=True)
+        return pikepdf.Array([thing]).unparse()[1:-1].strip()  # a number, a boolean or null
+
+    def _entries(self, entries: dict[str, Any]) -> bytes:
+        pairs = (pikepdf.Name(key).unparse() + b" " + self._value(entries[key]) for key in entries)
+        return b"<<%b>>" % b" ".join(pairs)

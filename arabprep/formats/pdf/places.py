@@ -1,0 +1,108 @@
+"""Move a page's notes and links, and whatever points at it, when its picture is flattened."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pikepdf
+from scipy.interpolate import RegularGridInterpolator
+
+from arabprep.arrays import Array, Points
+from arabprep.geometry.warp import Warp
+
+Move: TypeAlias = Callable[[Points], Points]
+
+NODES = 17
+POINT_LISTS = ("/QuadPoints", "/Vertices", "/L", "/CL")
+ICONS = ("/Text", "/FileAttachment", "/Sound", "/Popup")  # they keep their size
+# Where each kind of destination has its x and its y.
+DESTINATIONS = {
+    "/XYZ": (2, 3),
+    "/FitH": (0, 2),
+    "/FitBH": (0, 2),
+    "/FitV": (2, 0),
+    "/FitBV": (2, 0),
+}
+DEEPEST = 8  # of direct objects within each other
+
+
+def lattice_of(warp: Warp) -> Array:
+    """(NODES, NODES, 2): where a lattice over the source lies on the flat page, from 0 to 1."""
+    steps = np.linspace(0, 1, NODES)
+    points = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * warp.source_size - 0.5
+    return ((warp.to_flat(points) + 0.5) / warp.size).reshape(NODES, NODES, 2)
+
+
+def from_shown(page: pikepdf.Page, *, cropped: bool = True) -> Array:
+    """The 3 x 3 matrix to the page's own space from the page as shown, from 0 to 1 and y down."""
+    boxes = [page.mediabox, page.cropbox] if cropped else [page.mediabox]
+    corners = np.sort(np.array([list(map(float, box)) for box in boxes]).reshape(-1, 2, 2), axis=1)
+    (left, bottom), (right, top) = corners[:, 0].max(axis=0), corners[:, 1].min(axis=0)
+    around = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+    origin, along, _, down = np.roll(around, int(page.obj.get("/Rotate", 0)) // 90, axis=0)
+    return np.vstack([np.c_[along - origin, down - origin, origin], (0, 0, 1)])
+
+
+def movement(before: Array, lattice: Array, after: Array) -> Move:
+    """From a page's old space to its new, given `from_shown` of both. What is cut off stays in."""
+    steps = np.linspace(0, 1, len(lattice))
+    flat = RegularGridInterpolator((steps, steps), lattice)
+
+    def move(points: Points) -> Points:
+        shown = _through(np.linalg.inv(before), points).clip(0, 1)
+        return _through(after, flat(shown[:, ::-1]).clip(0, 1))
+
+    return move
+
+
+def move_annotation(annotation: Any, move: Move) -> None:
+    """In place."""
+    if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
+        return
+    low, high = np.sort(_points(annotation.Rect), axis=0)
+    corners = move(np.array([low, (low[0], high[1]), high, (high[0], low[1])]))
+    if annotation.get("/Subtype") in ICONS:
+        corners = move(np.array([(low + high) / 2])) + np.array([low - high, high - low]) / 2
+    annotation.Rect = _numbers(np.array([corners.min(axis=0), corners.max(axis=0)]))
+    for key in POINT_LISTS:
+        if key in annotation:
+            annotation[key] = _numbers(move(_points(annotation[key])))
+    if "/InkList" in annotation:
+        annotation.InkList = [_numbers(move(_points(each))) for each in annotation.InkList]
+
+
+def move_destinations(pdf: pikepdf.Pdf, moves: Mapping[tuple[int, int], Move]) -> None:
+    """Those of bookmarks, links and names. `moves` has the number of each page's object."""
+    for place in (found for each in pdf.objects for found in _destinations(each, DEEPEST)):
+        if (move := moves.get(place[0].objgen)) is None:
+            continue
+        if place[1] == "/FitR" and len(place) == 6:
+            place[2], place[3], place[4], place[5] = _numbers(move(_points(list(place)[2:])))
+        elif (slots := DESTINATIONS.get(str(place[1]))) and len(place) > max(slots):
+            given = [place[n] if n else None for n in slots]
+            moved = move(np.array([[float(each or 0) for each in given]]))[0]
+            for slot, old, new in zip(slots, given, moved.tolist(), strict=True):
+                if old is not None:
+                    place[slot] = round(new, 2)
+
+
+def _destinations(holder: Any, depth: int) -> Iterator[Any]:
+    first = holder[0] if isinstance(holder, pikepdf.Array) and len(holder) > 2 else None
+    if isinstance(first, pikepdf.Dictionary) and isinstance(holder[1], pikepdf.Name):
+        yield holder
+    elif depth and isinstance(holder, pikepdf.Array | pikepdf.Dictionary):
+        for each in holder if isinstance(holder, pikepdf.Array) else holder.values():
+            if isinstance(each, pikepdf.Object) and not each.is_indirect:
+                yield from _destinations(each, depth - 1)
+
+
+def _through(matrix: Array, points: Points) -> Points:
+    return points @ matrix[:2, :2].T + matrix[:2, 2]
+
+
+def _points(numbers: Any) -> Points:
+    return np.array(list(map(float, numbers))[: len(numbers) // 2 * 2]).reshape(-1, 2)
+
+
+def _numbers(points: Points) -> list[float]:
+    return np.round(points, 2).ravel().tolist()
