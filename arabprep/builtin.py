@@ -12,6 +12,7 @@ from arabprep.options import Options, Script
 from arabprep.page import Line, Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
+from arabprep.reader.latin import with_latin_read_again
 from arabprep.reader.line import read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import LATIN_LANGUAGE, language_of
@@ -61,4 +62,5 @@ class BuiltinEngine:
         view = view_line(self._network, strip.image, strip.baseline, strip.height)
         model = open_language_model(self._lang) if self._weighs else None
         glyphs = read_glyphs(view, self._network.symbols, self._lang, model)
+        glyphs = with_latin_read_again(glyphs, strip.image)
         return join(glyphs, strip, self._lang, rtl=page.script == "arabic")

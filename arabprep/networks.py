@@ -15,7 +15,7 @@ REINSTALL = "Install arabprep again with its dependencies, and with pip's --forc
 
 def run_network(package: str, file: str, batch: Array) -> Array:
     """The output for `batch` of the network in a `file` that the installed `package` holds."""
-    network = open_network(_locate(package, file), REINSTALL)
+    network = open_network(locate(package, file), REINSTALL)
     return network.run(None, {"x": np.ascontiguousarray(batch, np.float32)})[0]
 
 
@@ -38,7 +38,8 @@ def open_network(path: Path, remedy: str) -> Any:
 
 
 @cache
-def _locate(package: str, file: str) -> Path:
+def locate(package: str, file: str) -> Path:
+    """A file that an installed package holds."""
     # The package is not imported: that takes time, and none of its code is needed.
     found = find_spec(package)
     path = Path(found.origin).parent / file if found and found.origin else None

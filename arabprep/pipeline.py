@@ -47,7 +47,7 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
-    if (times := _enlargement(copy, warp) if options.dewarp else 1.0) > 1:
+    if (times := _enlargement(copy, warp) if found.frame else 1.0) > 1:
         warp = enlarged(warp, times)
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
     whole = warp.from_source(size)

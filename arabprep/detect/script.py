@@ -16,7 +16,7 @@ from arabprep.reader.line_image import LETTER_WIDTH, STRIDE, line_image, writing
 from arabprep.reader.network import Sight, open_reader
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
 
-GLANCE = 4.0  # heights of the line
+GLANCES = 4.0, 16.0  # heights of the line
 LEAST_CONTRAST = 32  # grey levels
 FULL_EVIDENCE = 6  # letters; fewer count for less
 SUREST = 6.0  # log-odds, of one line
@@ -24,7 +24,7 @@ TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a pa
 LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
-READ = 0.8  # the chance of a character
+READ, FEWEST_READ = 0.8, 2  # the chance of a character; and so many, to outweigh a doubt
 SCRIPT_MARGIN = 2.0  # letters
 
 
@@ -64,8 +64,14 @@ def judge_strips(strips: Sequence[Strip]) -> Verdicts:
     """Only the ink is read, not `baseline` or `height`."""
     rows = np.tile([0.0, 0, 0, 0, 0, 1], (len(strips), 1))
     for row, strip in zip(rows, strips, strict=True):
-        if (line := _middle(strip.image)) is not None:
-            row[:] = _verdict(open_reader().look(line))
+        for glance in GLANCES:
+            if (line := _middle(strip.image, glance)) is not None:
+                row[:] = _verdict(open_reader().look(line))
+            _, latin, _, _, mirrored, _ = row
+            # Latin letters may be one word of an Arabic line, and a few may look alike mirrored.
+            plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
+            if plain or strip.image.shape[1] < glance * len(strip.image):
+                break
     return Verdicts(*rows.T)
 
 
@@ -81,10 +87,10 @@ def is_readable(strip: Strip, *, vouched: bool) -> bool:
         for n, symbol in enumerate(network.symbols)
         if symbol.isalnum() or symbol in tuple(TALL_SIGNS)
     ]
-    surest, unwritten = sight.chances[:, characters].max(), np.exp(sight.lies[UNWRITTEN])
-    if vouched:
-        return bool(unwritten < 0.5 or surest > READ)
-    return bool(unwritten < 0.5 and surest > READ)
+    chances, unwritten = sight.chances[:, characters], np.exp(sight.lies[UNWRITTEN])
+    if unwritten < 0.5:
+        return bool(chances.sum(axis=1).max() > (0.5 if vouched else READ))
+    return vouched and np.count_nonzero(chances > READ) >= FEWEST_READ
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:
@@ -102,7 +108,7 @@ def _verdict(sight: Sight) -> tuple[float, ...]:
     return *counts[[ARABIC, LATIN, SIGN]], *(weight * np.clip(odds, -SUREST, SUREST)), unwritten
 
 
-def _middle(grey: Pixels) -> Pixels | None:
+def _middle(grey: Pixels, glance: float) -> Pixels | None:
     """The `line_image` of the middle of the line, with wide gaps closed; None if blank."""
     level, mask = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     if not mask.any() or int(grey.max()) - level < LEAST_CONTRAST / 2:
@@ -110,6 +116,6 @@ def _middle(grey: Pixels) -> Pixels | None:
     top, bottom = writing_extent(mask)
     height = max(bottom - top, 6)
     columns = np.flatnonzero(cv2.dilate(mask.max(axis=0)[None], np.ones((1, height // 2 | 1))))
-    excess = max(0, len(columns) - int(GLANCE * height)) // 2
+    excess = max(0, len(columns) - int(glance * height)) // 2
     middle = grey.take(columns[excess : len(columns) - excess], axis=1)
     return line_image(middle, 0.3 * top + 0.7 * bottom, height)[0]

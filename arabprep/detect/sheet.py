@@ -15,7 +15,7 @@ LEAST_GROUND = 0.004  # of the image
 ENCLOSED = 0.3  # of a sheet's rim borders the ground; a banner on a page borders less
 DRAWN = 0.8  # share of the pixels that equal their neighbour, which no camera gives
 LEVEL, ALIKE = np.radians(2), 1.3  # in direction, and in size
-SUBJECT = 0.33  # of the sheet's own writing
+SUBJECT, FEWEST_LINES = 0.33, 4  # of the sheet's own writing; fewer are a label
 CONVEX = 0.97
 DETAILED = 0.15  # share of a picture that is fine strokes; a finger has none
 
@@ -61,7 +61,7 @@ def _cuts_off_its_like(sheet: Mask, written: Mask, image: Pixels) -> bool:
         level = beyond.length > 0 and abs(beyond.angle) < LEVEL
         if within.length and abs(within.angle) < LEVEL and (level or not dark):
             return True
-    if not beyond.length or not within.length:
+    if len(beyond.shapes) < FEWEST_LINES or not within.length:
         return False
     parallel = abs(np.angle(beyond.course / within.course)) < 2 * LEVEL and abs(beyond.course) > 0.8
     alike = 1 / ALIKE < beyond.thickness / within.thickness < ALIKE

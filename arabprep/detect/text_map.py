@@ -144,7 +144,8 @@ def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float
             break
         small = rescale(image, scale := min(CLOSER * scale, largest))
         found = _without_blobs(TextMap(_detect(small), scale))
-        best = best if best.is_sure and found.length < 1.3 * best.length else found
+        finer = found.length > 1.3 * best.length and found.pitch < 1.3 * best.pitch
+        best = found if finer or not best.is_sure else best
     # Hairlines on the map, however close the look, are the grain of a picture.
     return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)
 

@@ -40,6 +40,19 @@ def find_shading(ink: Ink) -> Mask:
     return ink.only(specks).mask
 
 
+def with_dot_matrix_joined(ink: Ink, written: Mask) -> Ink:
+    """Where a band of writing holds little but specks, they are its letters."""
+    count, bands = cv2.connectedComponents(written)
+    x, y, component = ink.pixels
+    specks = np.bincount(bands[y, x], (ink.sizes < DASH)[component] - 0.5, count) > 0
+    specks &= np.bincount(bands[y, x], 1 / ink.stats[component, 4], count) > SCREEN
+    if not specks[1:].any():
+        return ink
+    near = cv2.dilate(specks[bands] * written, box(0.5 * ink.pitch, 0.6 * ink.pitch))
+    joined = cv2.morphologyEx(cv2.dilate(ink.mask, box(2)), cv2.MORPH_CLOSE, box(0.08 * ink.pitch))
+    return Ink(ink.mask | (joined & near), ink.pitch, ink.stroke)
+
+
 def find_leaders(ink: Ink) -> Mask:
     """The dots and dashes that stand in long, level, evenly spaced rows."""
     _, _, width, height, _ = ink.stats.T

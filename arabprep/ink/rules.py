@@ -99,7 +99,7 @@ def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
 def _column_rules(ink: Ink, solid: Mask) -> Mask:
     """Hairlines, however broken, in a long channel beside letters that none of them crosses.
 
-    Alifs can stand in a column too, but a rule has ink between the rows, and a frame more of it.
+    A column's rule has ink between the rows; a frame, with letters on one side, needs more.
     """
     step, reach = 3, box(ink.pitch, 1)
     window = box(1, COLUMN_RUN * ink.pitch / step)
@@ -107,8 +107,12 @@ def _column_rules(ink: Ink, solid: Mask) -> Mask:
     def share(mask: Mask) -> Array:
         return cv2.blur(mask * 255, (1, window.size), borderType=0)
 
-    wide = ink.only(ink.stats[:, 2] > HAIRLINE * ink.pitch).mask
-    slim, rows = cv2.dilate(((ink.mask | solid) - wide)[::step], box(3, 1)), wide[::step]
+    _, _, width, height, area = ink.stats.T
+    letters = width > HAIRLINE * ink.pitch
+    beside = ink.share_in(cv2.dilate(ink.only(letters).mask, box(0.5 * ink.pitch, 1))) > 0
+    alifs = beside & (area > 0.6 * ink.stroke * height) & (height < 0.9 * ink.pitch)
+    wide = ink.only(letters | (alifs & (height > 0.3 * ink.pitch))).mask
+    slim, rows = cv2.dilate((ink.mask - wide)[::step], box(3, 1)), wide[::step]
     left, right = (cv2.dilate(rows, reach, anchor=(x, 0)) for x in (0, reach.size - 1))
     level = cv2.dilate(_runs(rows, box(1), box(2 * ink.pitch, 1)), box(1, 7))
     free, between = 1 - (cv2.dilate(rows, box(3, 1)) | level), 1 - (left & right)
@@ -119,7 +123,8 @@ def _column_rules(ink: Ink, solid: Mask) -> Mask:
     if not (parting | framing).any():
         return np.zeros_like(solid)
     along = cv2.dilate((parting | framing).view(np.uint8), box(1, 2 * window.size)) & channel
-    found = cv2.dilate(along, window) & free
+    drawn = cv2.morphologyEx(cv2.dilate(slim | solid[::step], box(5)), cv2.MORPH_CLOSE, window)
+    found = cv2.dilate(along, window) & free & drawn
     return np.repeat(found, step, axis=0)[: len(solid)]
 
 

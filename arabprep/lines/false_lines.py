@@ -28,8 +28,8 @@ def find_false_lines(
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - ink / paper.clip(1)
-    faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.75)
-    ghosts = _show_through(verdicts.mirrored, faint, lengths)
+    faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
+    ghosts = _show_through(verdicts, faint, lengths)
     unread = ~ghosts & ~(verdicts.legible & (verdicts.unwritten < PLAINLY_WRITTEN))
     for index in np.flatnonzero(unread).tolist():
         seen = _levels(lines[index], chance, [0.95])[0] > 2 * SEEN
@@ -37,12 +37,14 @@ def find_false_lines(
     return ghosts, unread
 
 
-def _show_through(odds: Array, faint: Array, lengths: Array) -> Array:
+def _show_through(verdicts: Verdicts, faint: Array, lengths: Array) -> Array:
     """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
+    odds = verdicts.mirrored
     faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
     # One line may look mirrored by chance, so all the faint ones vote too.
     together = (odds * faint) @ lengths / max(faint @ lengths, 1)
-    return faint & (odds > (-MIRRORED if together > MIRRORED else 3 * MIRRORED))
+    upright = (odds < -3 * MIRRORED) & (verdicts.turned < 0)
+    return faint & (~upright if together > MIRRORED else odds > 3 * MIRRORED)
 
 
 def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:

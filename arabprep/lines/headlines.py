@@ -1,7 +1,5 @@
 """Mastheads and headlines, which the detector takes apart, and whose alifs look like rules."""
 
-from dataclasses import replace
-
 import cv2
 import numpy as np
 
@@ -9,7 +7,6 @@ from arabprep.arrays import Mask
 from arabprep.detect.script import is_readable
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.lines.polygons import find_lines, shifted
 from arabprep.page import Line
 from arabprep.raster import box, components, look_up
 
@@ -29,25 +26,28 @@ def split_headlines(ink: Ink) -> tuple[list[Line], Mask]:
     )
     rows = np.zeros_like(taken)
     for x, y, wide, tall, _ in ink.stats[bold].tolist():
-        rows[y + tall // 3 : y + 3 * tall // 4, max(x - tall, 0) : x + wide + tall] = 1
+        rows[y + tall // 5 : y + 4 * tall // 5, max(x - tall, 0) : x + wide + tall] = 1
     labels, stats = components(rows)
     row = look_up(labels, ink.stats[:, :2] + ink.stats[:, 2:4] / 2) * bold
     for number in np.flatnonzero(np.bincount(row * large)[1:] >= FEWEST)[:MOST_ROWS] + 1:
         own, (start, _, length, _, _), (x, y) = row == number, stats[number], ink.centres.T
         size, upper, lower = height[own].max(), top[own].min(), (top + height)[own].max()
-        near = (x > start) & (x < start + length) & (y > upper - size / 6) & (y < lower + size / 6)
+        near = (x > start) & (x < start + length) & (y > upper - size / 4) & (y < lower + size / 4)
         own |= near & (pen > 0.6 * np.median(pen[own])) & (height < size)
-        patch = replace(ink.only(own), pitch=1.3 * size, stroke=float(np.median(pen[own])))
-        if lower - upper < 1.6 * size and (found := _read_row(patch)):
-            lines, taken = lines + found, taken | patch.mask
+        if lower - upper < 1.6 * size and (line := _read_row(letters := ink.only(own))):
+            lines, taken = [*lines, line], taken | letters.mask
     return lines, taken
 
 
-def _read_row(ink: Ink) -> list[Line]:
-    (patch, corner), edge = ink.cropped(), int(ink.pitch)
-    band, middle = np.zeros_like(patch.mask), int(np.median(patch.pixels[1]))
-    band[middle - edge // 5 : middle + edge // 6, edge:-edge] = 255
-    lines, image = find_lines(patch, band)[0], (1 - patch.mask) * 255
-    strips = (cut_strip(image, line.baseline, line.polygon, line.height) for line in lines)
-    readable = any(is_readable(strip, vouched=False) for strip in strips)
-    return [shifted(line, corner) for line in lines] if readable else []
+def _read_row(ink: Ink) -> Line | None:
+    (x, y, _), margin = ink.pixels, round(0.15 * ink.pitch)
+    corners = cv2.convexHull(np.c_[x, y].astype(np.int32)) + margin * np.array(
+        [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+    )
+    polygon = cv2.convexHull(corners.reshape(-1, 2).astype(np.float32))[:, 0].astype(float)
+    top, foot, bottom = np.percentile(y, (1.5, 78, 99))
+    line = Line(
+        baseline=np.array([(x.min(), foot), (x.max(), foot)]), polygon=polygon, height=bottom - top
+    )
+    strip = cut_strip((1 - ink.mask) * 255, line.baseline, polygon, line.height)
+    return line if is_readable(strip, vouched=False) else None

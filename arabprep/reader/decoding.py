@@ -15,7 +15,7 @@ WIDTH, REACH = 12, math.exp(-9)  # of the beam: so many readings, down to this s
 # The language model chooses only among what the network finds possible, so it cannot invent.
 POSSIBLE, MOST_CHOICES = 0.003, 7
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
-LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.6, 1.2, 0.0, 0.0
+LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.9, 0.6, 0.0, 0.0
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it

@@ -25,7 +25,7 @@ def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
     direction, which a line has unless its letters say otherwise.
     """
     items, classes = list(enumerate(seen)), "".join(map(_class, seen))
-    if _runs_leftwards(classes, rtl):
+    if _runs_leftwards("".join(_class(each) * len(each) for each in seen), rtl):
         return _with_runs_turned(items, classes, _LATIN_SEEN)
     ordered, classes = _turned(items), classes[::-1]
     for run in re.finditer("[AN](?:[^L]*[AN])?", classes):

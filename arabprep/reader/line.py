@@ -13,7 +13,8 @@ from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import in_language
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
-CROWDED, ROOMY = 9.0, 11.0  # pixels for each symbol
+ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
+PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,15 @@ class View:
 def view_line(
     network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
 ) -> View:
-    """Crowded writing, such as Nastaliq, is looked at `again`, with more room."""
+    """Crowded writing that is hard to read, such as Nastaliq, is looked at `again`, with more room."""
     image, scale = line_image(grey, baseline, height)
     sight = network.look(image)
-    room = (image.shape[1] - MARGIN) / max(len(best_path(sight.chances)), 1)
-    if again and room < CROWDED:
-        image, scale = line_image(grey, baseline, height, ROOMY / room)
+    if not again or not (named := best_path(sight.chances)):
+        return View(image, scale, sight)
+    count = sum(MARK_ROOM if is_mark(network.symbols[each.number]) else 1 for each in named)
+    wider = ROOMY * count / (image.shape[1] - MARGIN)
+    if wider > 1.1 and np.mean(_confidences(sight.chances, named)) < PLAIN:
+        image, scale = line_image(grey, baseline, height, min(wider, WIDEST))
         sight = network.look(image)
     return View(image, scale, sight)
 

@@ -48,6 +48,7 @@ def in_language(chances: Array, symbols: tuple[str, ...], lang: str) -> Array:
 def written(word: str, lang: str) -> str:
     """A word in logical order, in the language's own characters and in NFC."""
     word = re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word.translate(_WRITTEN[lang]))
+    word = re.sub("^[—_]$", "-", word)  # Arabic type has one dash, of any length
     if lang == "urd":
         word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
     word = re.sub(r"\d+", lambda number: _in_one_style(number[0], lang), word)

@@ -9,11 +9,12 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.detect.category import categorise
 from arabprep.detect.script import Verdicts, judge_strips
-from arabprep.detect.text_map import SURE
+from arabprep.detect.text_map import SEEN, SURE
 from arabprep.enhance.contrast import even_contrast
+from arabprep.enhance.screen import without_screen
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.patterns import find_leaders, find_rosettes, find_shading
+from arabprep.ink.patterns import find_leaders, find_rosettes, find_shading, with_dot_matrix_joined
 from arabprep.ink.rules import find_rules, find_ruling
 from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.headlines import split_headlines
@@ -58,6 +59,7 @@ def analyse_leaf(
     """The layout of an evenly lit page, given also as it was lit and with its text map."""
     even = even_contrast(grey, chance, pitch)
     ink = Ink.of(even, pitch, options.binarize)
+    ink = with_dot_matrix_joined(ink, (chance > SEEN).view(np.uint8))
     figures = find_figures(ink, shade, chance)
     ink = ink.without(figures | (rosettes := find_rosettes(ink)))
     headlines, large = split_headlines(ink)
@@ -94,6 +96,7 @@ def _judged(
 ) -> tuple[Verdicts, Array, Array]:
     """The reader's verdicts, which lines show through, and which it cannot read."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
+    strips = [replace(each, image=without_screen(each.image, each.height)) for each in strips]
     verdicts = judge_strips(strips)
     if not lines:
         return verdicts, np.zeros(0, bool), np.zeros(0, bool)

@@ -96,7 +96,7 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     if negative := is_negative(to_grey(image), writing.chance):
         image = cv2.bitwise_not(image)
     sheet = find_sheet(image, writing)
-    if sheet is not None and _is_light(image, writing):
+    if sheet is not None and _is_light(image, writing, sheet):
         sheet = None
     if sheet is not None:
         on_sheet = cv2.resize(sheet, size_of(writing.chance))
@@ -135,12 +135,13 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     )
 
 
-def _is_light(image: Pixels, writing: TextMap) -> bool:
-    """Whether most of the writing is light, as a subtitle is. That lies on no sheet."""
+def _is_light(image: Pixels, writing: TextMap, sheet: Mask) -> bool:
+    """Whether most of its writing is light, as a subtitle is. That lies on no sheet."""
     area = find_light_lines(to_grey(image), writing.chance, writing.pitch)
     if area is None:
         return False
-    return cv2.mean(cv2.resize(area, size_of(writing.bands)), writing.bands)[0] > 0.7
+    light, inside = (cv2.resize(each, size_of(writing.bands)) for each in (area, sheet))
+    return cv2.mean(light, writing.bands & inside)[0] > 0.7
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

@@ -28,11 +28,12 @@ Role = Literal["word", "latin", "number", "sign", "raised", "verse", "ligature",
 # The chances that the next piece is a number, a Latin word, and a sign.
 GENRES = {
     "prose": (0.015, 0.002, 0.07),
-    "notes": (0.25, 0.1, 0.3),
+    "notes": (0.3, 0.1, 0.3),
     "latin": (0.12, 1.0, 0.25),
     "figures": (1.0, 0.0, 0.25),
 }
 SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATION[:-1]
+COMMON_SIGNS = 38  # the first so many, which are all that a hand writes
 LATIN_SIGNS = "," * 10 + "." * 10 + ":;-'" * 2 + "?!&/"
 BRACKETS = 6 * ["()"] + 4 * ["«»"] + 2 * ["[]", '""'] + ["{}", "﴿﴾"]
 ORNAMENTS = (0x25A0, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2600, 0x2667)
@@ -55,7 +56,7 @@ class Author:
 
     def __init__(self, rng: Generator, corpus: Corpus, style: Style, speller: Speller) -> None:
         self.rng, self.corpus, self.style, self.speller = rng, corpus, style, speller
-        shares = (0.93, 0.055, 0.003, 0.012) if style.by_hand else (0.53, 0.28, 0.13, 0.06)
+        shares = (0.965, 0.027, 0.001, 0.007) if style.by_hand else (0.53, 0.28, 0.13, 0.06)
         self.genre = style.genre or str(rng.choice(list(GENRES), p=shares))
         own = EASTERN if style.lang == "ara" else PERSIAN
         western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
@@ -122,7 +123,7 @@ class Author:
         if pieces[0].role == "latin" or self.genre == "latin":
             mark = LATIN_SIGNS[rng.integers(len(LATIN_SIGNS))]
             return [Piece(mark, "sign"), replace(pieces[0], spaced=False), *pieces[1:]]
-        mark = SIGNS[rng.integers(len(SIGNS))]
+        mark = SIGNS[rng.integers(COMMON_SIGNS if self.style.by_hand else len(SIGNS))]
         if self.style.lang == "urd" and (mark in ".-" or rng.random() < 0.4):
             mark = "۔"
         count = rng.integers(2, 6) if mark == "." and rng.random() < 0.12 else 1
@@ -164,7 +165,9 @@ class Author:
         return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،.-:"))).join(parts)
 
     def _digits(self, style: str, count: int | integer) -> str:
-        return "".join(self.rng.choice(list(style + style[0]), count))
+        digits = "".join(self.rng.choice(list(style + style[0]), count))
+        leads = digits[0] == style[0] and self.rng.random() < 0.8
+        return style[self.rng.integers(1, 10)] + digits[1:] if leads else digits
 
     def _latin(self) -> str:
         rng = self.rng

@@ -65,7 +65,9 @@ def _weighted(rng: Generator, ink: Pixels, style: Style) -> Pixels:
         ink = cv2.dilate(
             ink, _nib(rng, rng.uniform(0.8, 2.4) + (style.manner == "calligraphy"), round_too=False)
         )
-    elif rng.random() < (0.5 if style.manner == "calligraphy" else 0.25 * style.freedom):
+    elif rng.random() < (
+        0.45 if style.manner in ("calligraphy", "nastaliq") else 0.25 * style.freedom
+    ):
         ink = cv2.dilate(ink, _nib(rng, rng.uniform(0.8, 1.7), round_too=False))
     if not style.freedom and rng.random() < 0.45:  # as a screen or a laser printer gives it
         return cv2.convertScaleAbs(cv2.GaussianBlur(ink, (0, 0), 0.9), alpha=1.25, beta=0)
@@ -90,7 +92,7 @@ def _bent(rng: Generator, points: Points, style: Style) -> Points:
     squat = 0.2 * (style.manner == "calligraphy")
     y = y + np.maximum(y - 4, 0) * np.clip(rng.normal(-squat, 0.05 + 0.2 * freedom), -0.45, 0.45)
     y = y + np.minimum(y + 1, 0) * np.clip(rng.normal(0, 0.05 + 0.18 * freedom), -0.45, 0.45)
-    moved = np.c_[x + y * rng.normal(0, 0.03 + 0.13 * freedom), y]
+    moved = np.c_[x + y * rng.normal(-0.06 * freedom, 0.03 + 0.16 * freedom), y]
     for length, reach in ((60, 0.6), (15, 0.4), (15, 0.35), (6, 0.16), (6, 0.16)):
         waves = rng.normal(0, 2 * np.pi / length, (2, 2))
         moved += (0.1 + freedom) * reach * np.sin(points @ waves + rng.uniform(0, 7, 2))

@@ -19,10 +19,9 @@ from synth.lines.setting import Compositor, SetLine
 from synth.lines.styles import Style, draw_style
 from synth.lines.unwritten import unwritten
 
-LIES = {UPRIGHT: 0.88, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.04}
+LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
 SHORT_LINES, FROM_AFAR = 0.2, 0.25
-LATIN_ASTRAY = 0.3  # of the lines that are turned or mirrored
-ROOMY = 11  # pixels for each symbol
+LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
 
 
 class Renderer:
@@ -41,11 +40,11 @@ class Renderer:
             else rng.integers(10, 30)
         )
         if lie == UNWRITTEN:
-            ink = unwritten(rng, self.faces, 40 + 18 * letters)
+            ink = unwritten(rng, self.faces, 20 + 18 * letters)
             top, bottom = writing_extent(ink)
             image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
             return Sample(image, "", lie=lie)
-        latin = lie != UPRIGHT and not manner and rng.random() < LATIN_ASTRAY
+        latin = not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short)
         style, line = self._set(rng, "book" if latin else manner, letters, "latin" * latin)
         ink, baseline, spans = inked(rng, line, style)
         if rng.random() < (FROM_AFAR / 5 if style.by_hand else FROM_AFAR):
@@ -55,12 +54,19 @@ class Renderer:
             if lie == TURNED or not upended:
                 ink, spans = ink[:, ::-1], ink.shape[1] - spans[:, ::-1]
             ink = np.ascontiguousarray(ink[::-1] if upended else ink)
-        if lie != UPRIGHT or rng.random() < 0.3 * style.by_hand:
+        if lie != UPRIGHT or rng.random() < (0.5 if short else 0.1):  # as a glance has it
+            baseline = float(np.dot(writing_extent(ink), (0.3, 0.7)))
+        elif rng.random() < 0.3 * style.by_hand:
             baseline = _densest_row(ink) + ZOOM
-        strip = ~ink, baseline + rng.normal(0.5, 1.5), _height(rng, ink, letters)
+        strip = (
+            ~ink,
+            baseline + rng.normal(0.5, 1.5),
+            _height(rng, ink, short and rng.random() < (0.7 if lie == UPRIGHT else 0.3)),
+        )
         image, scale = line_image(*strip)
+        roomy = 13.5 if style.by_hand and style.vowels < 0.5 else 11  # pixels for each symbol
         # The reader takes a second look at crowded writing, and gives it more room.
-        if (room := ROOMY * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
+        if (room := roomy * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
             image, scale = line_image(*strip, min(room, 2) ** rng.uniform(0, 1.15))
         kinds = _kinds(line, spans * scale + MARGIN, image.shape[1])
         return Sample(image, line.text, kinds, lie, style.by_hand)
@@ -74,10 +80,10 @@ class Renderer:
         return style, line
 
 
-def _height(rng: Generator, ink: Pixels, letters: int) -> float:
+def _height(rng: Generator, ink: Pixels, short: bool) -> float:
     """As the line finder has it: a short, low line is mostly taken to be like its neighbours."""
     top, bottom = writing_extent(ink)
-    usual = ZOOM * rng.uniform(11, 16) * (letters < 10 and rng.random() < 0.75)
+    usual = ZOOM * rng.uniform(11, 16) * short
     return max(bottom - top, usual, 7 * ZOOM) * np.exp(rng.normal(0, 0.06))
 
 

@@ -44,6 +44,8 @@ class Compositor:
         self.spare, self.own_signs = faces.draw(rng, "book"), rng.random() < 0.6
         self.latin_size, self.digit_size = rng.uniform(0.8, 1.2), rng.uniform(0.85, 1.2)
         self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
+        self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
+        self.stops_like_zeros = style.manner in ("metal", "book") and rng.random() < 0.3
         loose = style.freedom * style.by_hand
         self.dashes = rng.random() < 0.45 * loose
         self.forgets = loose * rng.choice((0.0, 0.04, 0.3), p=(0.58, 0.35, 0.07))
@@ -62,6 +64,7 @@ class Compositor:
                 continue
             if piece.spaced and line.pieces:
                 wide = 0 if piece.role == "word" and line.pieces[-1][0] == ARABIC else 2.8
+                wide += 2.5 * (piece.role == "number" and line.text[-1:].isdigit())
                 x += max(self.style.space * rng.uniform(0.7, 1.3), wide)
                 x += rng.uniform(5, 14) * (rng.random() < 0.02)
                 line.text += " "
@@ -170,6 +173,8 @@ class Compositor:
         if piece.role == "raised":
             size, lift = rng.uniform(0.55, 0.8), rng.uniform(3, 6.5)
         lang = LANGUAGE_TAGS[self.style.lang]
+        if self.stops_like_zeros and set(text) == {"."}:
+            faces, text, lift = [self.spare], "٠" * len(text), rng.uniform(-3, 0)
         shaped = next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
         if shaped is None:
             return None
@@ -179,6 +184,8 @@ class Compositor:
             size *= rng.uniform(1, 1.6)
         if text == "." and rng.random() < 0.15:
             lift = rng.uniform(0, 1.5)
+        if self.cell and piece.role == "number" and text.isdigit():
+            return self._tabular(shaped[0], size)
         return self._row(shaped, size, lift, self.tracking * (piece.role != "ligature"))
 
     def _row(
@@ -189,6 +196,17 @@ class Compositor:
             at = size * glyph.at + (count * tracking, lift + self.rng.normal(0, 0.4 * self.cracks))
             shape.add(Shape(glyph.bodies + glyph.dots), size * SAME, at)
         shape.width = size * width + len(glyphs) * tracking
+        return shape
+
+    def _tabular(self, glyphs: list[Glyph], size: float) -> Shape:
+        """Each digit in a cell of one width, so that ones and zeros stand far apart."""
+        shape = Shape()
+        for glyph in glyphs:
+            xs = size * np.vstack([each[0] for each in glyph.bodies + glyph.dots] or [[0, 0]])[:, 0]
+            cell = max(self.cell, np.ptp(xs) + 0.6)
+            at = np.array([shape.width + (cell - xs.min() - xs.max()) / 2, 0])
+            shape.add(Shape(glyph.bodies + glyph.dots), size * SAME, at)
+            shape.width += cell
         return shape
 
     def _verse(self, text: str) -> list[Shape] | None:

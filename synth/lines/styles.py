@@ -58,8 +58,8 @@ def draw_style(rng: Generator, manner: str | None = None) -> Style:
     if manner == "metal":
         gap, space = rng.uniform(-0.3, 0.9), rng.uniform(1.5, 8)
     elif manner == "nastaliq":
-        gap, space, vowels = rng.uniform(-2.2, 0.8), rng.uniform(0, 4.5), vowels * 0.1
-        tilt = rng.normal(0, 0.05)
+        gap, space, vowels = rng.uniform(-2.2, 0.5), 4.5 * rng.random() ** 1.6, vowels * 0.1
+        tilt = rng.normal(-0.07, 0.08)  # lithographers wrote flatter than our fonts
         freedom *= rng.random() < 0.85  # the rest is typeset
     elif freedom:
         gap = freedom * rng.uniform(-1.3, 1.1) + 1.4 * by_pen

@@ -5,24 +5,27 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Pixels
+from arabprep.reader.alphabet import is_mark
 from arabprep.reader.wear import clouds
 from synth.lines.content import ORNAMENTS
 from synth.lines.faces import Faces
+from synth.lines.letterforms import MARKS
+from synth.lines.pen import sign
 
 ROWS = 64
 
 
 def unwritten(rng: Generator, faces: Faces, columns: int) -> Pixels:
-    """An ornament, a border, a texture, blots, a drawing or rules."""
+    """An ornament, a border, a texture, blots, a drawing, rules, worm holes or stray marks."""
     ink = np.zeros((ROWS, columns), np.uint8)
-    kind = rng.choice(6, p=(0.17, 0.2, 0.25, 0.14, 0.14, 0.1))
+    kind = rng.choice(8, p=(0.13, 0.16, 0.2, 0.1, 0.12, 0.08, 0.13, 0.08))
     if kind == 0:
         return _dingbats(rng, faces, ink)
     if kind == 1:
         return _border(rng, ink)
     if kind == 2:
         return _texture(rng, ink)
-    return (_blots, _drawing, _rules)[kind - 3](rng, ink)
+    return (_blots, _drawing, _rules, _holes, _vowel_marks)[kind - 3](rng, ink)
 
 
 def _dingbats(rng: Generator, faces: Faces, ink: Pixels) -> Pixels:
@@ -63,6 +66,26 @@ def _blots(rng: Generator, ink: Pixels) -> Pixels:
         cv2.ellipse(ink, at, axes, rng.uniform(0, 180), 0, 360, 255, -1)
     soft = cv2.GaussianBlur(ink, (0, 0), 3) * (1 + 0.4 * clouds(rng, ink, rng.integers(3, 9)))
     return 255 * (soft > 110).view(np.uint8)
+
+
+def _holes(rng: Generator, ink: Pixels) -> Pixels:
+    """A worm's winding tunnels, dark or with a dark rim."""
+    for _ in range(rng.integers(1, 2 + ink.shape[1] // 90)):
+        turns = np.cumsum(rng.normal(0, 0.7, rng.integers(2, 12))) + rng.uniform(0, 7)
+        path = np.cumsum(5 * np.c_[np.cos(turns), np.sin(turns)], axis=0)
+        path += (rng.integers(ink.shape[1]), ROWS / 2)
+        cv2.polylines(ink, [path.astype(np.int32)], False, 255, int(rng.integers(6, 20)))
+    return ink - cv2.erode(ink, np.ones((5, 5))) if rng.random() < 0.25 else ink
+
+
+def _vowel_marks(rng: Generator, ink: Pixels) -> Pixels:
+    """A row of them, cut off from their letters."""
+    size, forms = rng.uniform(5, 12), [form for mark, form in MARKS.items() if is_mark(mark)]
+    for x in np.cumsum(rng.uniform(2.5, 8, 2 + ink.shape[1] // 30) * size) - 2 * size:
+        at, form = (x, rng.normal(ROWS / 2, 8)), forms[rng.integers(len(forms))]
+        paths = [(at - size * each).astype(np.int32) for each in sign(form)]
+        cv2.polylines(ink, paths, False, 255, int(size / 3) + int(rng.integers(2)))
+    return ink
 
 
 def _drawing(rng: Generator, ink: Pixels) -> Pixels:

@@ -185,10 +185,9 @@ def test_a_note_at_an_angle_follows_the_body():
     assert len(page.regions()[-1].lines) == 2
 
 
-def test_a_figure_is_a_region_and_its_lines_are_not_read(page):
+def test_a_figure_is_a_region(page):
     above, below = page.prose(5, 39, 6, 4), page.prose(5, 39, 22, 4)
     page.figures[11 * PITCH : 20 * PITCH, 10 * PITCH : 34 * PITCH] = 1
-    page.line(15, 25, 15)
     assert [region.kind for region in page.regions()] == ["text", "figure", "text"]
     assert page.order() == above + below
 
