@@ -1,7 +1,7 @@
-"""Printed, early-printed or handwritten (after Al-Barhamtoshy et al. 2023), from two measures.
+"""Printed, early-printed or handwritten (after Al-Barhamtoshy et al. 2023), from three measures.
 
 Type repeats itself exactly and stands on a ruled line; a hand does neither. Hand-set metal type
-lies between the two.
+lies between the two. So does small, blurred print, which the reader knows for type all the same.
 """
 
 from collections.abc import Sequence
@@ -24,8 +24,8 @@ MACHINE_SET = 0.58  # of them
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
 
-def categorise(lines: Sequence[Line], ink: Ink) -> Category:
-    """The category of a flat page; "printed" if it has too little writing to tell."""
+def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
+    """That of a flat page, given the reader's log-odds of a hand; "printed" if it is too bare."""
     level = [
         ln for ln in lines if np.ptp(ln.baseline[:, 0]) > 3 * np.ptp(ln.baseline[:, 1]) + ink.pitch
     ]
@@ -47,7 +47,8 @@ def categorise(lines: Sequence[Line], ink: Ink) -> Category:
     if len(twins) < ENOUGH and twins.max() > CAST:
         return "printed"
     alike = ALIKE - FEWER_TWINS * np.log10(MOST / len(twins))
-    if (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD < 0:
+    regular = (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD
+    if regular < 0 < by_hand:
         return "handwritten"
     uneven = len(twins) >= ENOUGH and np.median(twins) < ALIKE and on_a_row < MACHINE_SET
     return "early-printed" if uneven and np.percentile(twins, 80) < IDENTICAL else "printed"

@@ -5,6 +5,7 @@ The reader tells, from a glance at the middle of the line.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -37,6 +38,7 @@ class Verdicts:
         turned: The log-odds that each is upside down, which add up over lines.
         mirrored: The same that it is mirror writing, as the leaf's other side is.
         unwritten: The chance that it is an ornament, a blot or a part of a drawing.
+        by_hand: The log-odds that it is no type.
     """
 
     arabic: Array
@@ -45,6 +47,7 @@ class Verdicts:
     turned: Array
     mirrored: Array
     unwritten: Array
+    by_hand: Array
 
     def __getitem__(self, lines: Array | slice) -> "Verdicts":
         return Verdicts(*(each[lines] for each in vars(self).values()))
@@ -54,6 +57,11 @@ class Verdicts:
         """Which have some letters, whatever way up."""
         return (self.arabic + self.latin > FULL_EVIDENCE / 2) & (self.unwritten < 0.5)
 
+    @property
+    def hand(self) -> float:
+        """The mean log-odds that the Arabic lines are no type."""
+        return float(self.by_hand @ self.arabic / max(self.arabic.sum(), 1))
+
     def script(self, default: Script) -> Script:
         """That of all the lines together, or `default` in doubt."""
         latin = (self.latin - self.arabic) @ (1 - self.unwritten)
@@ -62,12 +70,12 @@ class Verdicts:
 
 def judge_strips(strips: Sequence[Strip]) -> Verdicts:
     """Only the ink is read, not `baseline` or `height`."""
-    rows = np.tile([0.0, 0, 0, 0, 0, 1], (len(strips), 1))
+    rows = np.tile([0.0, 0, 0, 0, 0, 1, 0], (len(strips), 1))
     for row, strip in zip(rows, strips, strict=True):
         for glance in GLANCES:
             if (line := _middle(strip.image, glance)) is not None:
                 row[:] = _verdict(open_reader().look(line))
-            _, latin, _, _, mirrored, _ = row
+            _, latin, _, _, mirrored, *_ = row
             # Latin letters may be one word of an Arabic line, and a few may look alike mirrored.
             plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
             if plain or strip.image.shape[1] < glance * len(strip.image):
@@ -78,19 +86,25 @@ def judge_strips(strips: Sequence[Strip]) -> Verdicts:
 def is_readable(strip: Strip, *, vouched: bool) -> bool:
     """Whether the reader makes out a character anywhere in the line.
 
-    It has to be surer of a line for which nothing else has `vouched`.
+    Where nothing else has `vouched` for the line, it has to know which character.
     """
+    # A frame or a hole that has joined the line makes it seem taller than it is.
+    looks = (line_image(strip.image, strip.baseline, strip.height * each)[0] for each in (1, 0.6))
+    return any(_shows_a_character(each, vouched) for each in islice(looks, 1 + vouched))
+
+
+def _shows_a_character(line: Pixels, vouched: bool) -> bool:
     network = open_reader()
-    sight = network.look(line_image(strip.image, strip.baseline, strip.height)[0])
+    sight = network.look(line)
     characters = [
         n
         for n, symbol in enumerate(network.symbols)
         if symbol.isalnum() or symbol in tuple(TALL_SIGNS)
     ]
-    chances, unwritten = sight.chances[:, characters], np.exp(sight.lies[UNWRITTEN])
-    if unwritten < 0.5:
-        return bool(chances.sum(axis=1).max() > (0.5 if vouched else READ))
-    return vouched and np.count_nonzero(chances > READ) >= FEWEST_READ
+    chances = sight.chances[:, characters]
+    if np.exp(sight.lies[UNWRITTEN]) > 0.5:
+        return vouched and np.count_nonzero(chances > READ) >= FEWEST_READ
+    return bool((chances.sum(axis=1) if vouched else chances).max() > 0.5)
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:
@@ -105,7 +119,8 @@ def _verdict(sight: Sight) -> tuple[float, ...]:
     unwritten = np.exp(lies[UNWRITTEN])
     weight = min(1, (counts[ARABIC] + counts[LATIN]) / FULL_EVIDENCE) * (1 - unwritten)
     odds = lies[TURNED] - lies[UPRIGHT], lies[MIRRORED] - max(lies[UPRIGHT], lies[TURNED])
-    return *counts[[ARABIC, LATIN, SIGN]], *(weight * np.clip(odds, -SUREST, SUREST)), unwritten
+    turned, mirrored, by_hand = weight * np.clip([*odds, sight.by_hand], -SUREST, SUREST)
+    return *counts[[ARABIC, LATIN, SIGN]], turned, mirrored, unwritten, by_hand
 
 
 def _middle(grey: Pixels, glance: float) -> Pixels | None:
@@ -117,5 +132,6 @@ def _middle(grey: Pixels, glance: float) -> Pixels | None:
     height = max(bottom - top, 6)
     columns = np.flatnonzero(cv2.dilate(mask.max(axis=0)[None], np.ones((1, height // 2 | 1))))
     excess = max(0, len(columns) - int(glance * height)) // 2
-    middle = grey.take(columns[excess : len(columns) - excess], axis=1)
-    return line_image(middle, 0.3 * top + 0.7 * bottom, height)[0]
+    middle = columns[excess : len(columns) - excess]
+    top, bottom = writing_extent(mask[:, middle])  # blots gather at the ends
+    return line_image(grey[:, middle], 0.3 * top + 0.7 * bottom, max(bottom - top, 6))[0]

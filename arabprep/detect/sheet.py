@@ -102,12 +102,12 @@ def _paper(colours: Pixels, smooth: Mask, written: Mask) -> Mask | None:
     carried = np.bincount(labels[(written & patches) > 0], minlength=count)
     if not carried.any():
         return None
-    main = np.median(
-        colours[(labels == (carried * np.bincount(labels.ravel())).argmax()) & (written > 0)],
-        axis=0,
-    )
+    chief = (carried * np.bincount(labels.ravel())).argmax()
+    main = np.median(colours[(labels == chief) & (written > 0)], axis=0)
     alike = (colours[..., 0] > PALE * main[0]) & (np.abs(colours - main)[..., 1:].sum(2) < TINT)
     kept = np.bincount(labels[(written & patches & alike) > 0], minlength=count) > carried / 2
+    if chief not in (leaving := np.r_[labels[0], labels[-1], labels[:, 0], labels[:, -1]]):
+        kept[leaving] &= carried[leaving] > SUBJECT * carried[kept].sum()  # else a creased cloth
     paper = kept.take(labels) | (written & alike)
     # No outline cuts through a block of text, whatever stain or shadow lies on it.
     count, blocks = cv2.connectedComponents(cv2.morphologyEx(written, cv2.MORPH_CLOSE, box(5)))

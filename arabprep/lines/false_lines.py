@@ -15,6 +15,7 @@ from arabprep.raster import grey_percentiles, weighted_quantile
 GHOSTLY = 0.6  # of the depth of the page's own ink
 MIRRORED = 1.5  # log-odds
 PLAINLY_WRITTEN = 0.1  # the chance, at a glance, that a line is none
+LONG = 3  # heights
 
 
 def find_false_lines(
@@ -23,17 +24,19 @@ def find_false_lines(
     verdicts: Verdicts,
     chance: Pixels,
     shade: Pixels,
+    worn: bool,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and which cannot be read, by the map and the page as it was lit."""
+    """Which lines show through, and which cannot be read. On a `worn` page the map marks holes."""
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - ink / paper.clip(1)
     faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
     ghosts = _show_through(verdicts, faint, lengths)
-    unread = ~ghosts & ~(verdicts.legible & (verdicts.unwritten < PLAINLY_WRITTEN))
+    long = lengths > LONG * np.array([line.height for line in lines])
+    unread = ~ghosts & ~(long & verdicts.legible & (verdicts.unwritten < PLAINLY_WRITTEN))
     for index in np.flatnonzero(unread).tolist():
         seen = _levels(lines[index], chance, [0.95])[0] > 2 * SEEN
-        unread[index] = not is_readable(strips[index], vouched=seen)
+        unread[index] = not is_readable(strips[index], vouched=seen and (long[index] or not worn))
     return ghosts, unread
 
 

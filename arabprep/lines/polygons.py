@@ -17,6 +17,7 @@ from arabprep.raster import box
 NO_WALLS = np.empty((0, 4))
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
+EXTENT, BLOTTED = (1.5, 99), 1.15  # percentiles of the ink; times the height of most of a line
 
 
 def find_lines(
@@ -63,10 +64,12 @@ def _line(
     baseline = np.stack([along - left, levels - top], axis=1)
     if method == "skeleton":
         baseline = skeleton_baseline(own, baseline, ink.stroke)
-    offsets = np.sort(y[::2] - top - np.interp(x[::2] - left, *baseline.T))
-    height = float(offsets[int(0.99 * len(offsets))] - offsets[int(0.015 * len(offsets))] + 1)
+    offsets = y[::2] - top - np.interp(x[::2] - left, *baseline.T)
+    parts = (x[::2] - x.min()) // (FULL_LINE * ink.pitch)
+    heights = [np.ptp(np.percentile(offsets[parts == n], EXTENT)) for n in np.unique(parts)]
+    height = min(np.ptp(np.percentile(offsets, EXTENT)), BLOTTED * np.median(heights)) + 1.0
     polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
-    return Line(baseline=baseline + corner, polygon=polygon + corner, height=height)
+    return Line(baseline=baseline + corner, polygon=polygon + corner, height=float(height))
 
 
 def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Points:
@@ -94,7 +97,7 @@ def _with_steady_heights(lines: list[Line], pitch: float) -> list[Line]:
     """A short line with no tall letter is taken to be nearer the size of the others."""
     lengths = np.array([np.ptp(line.baseline[:, 0]) for line in lines]) / (FULL_LINE * pitch)
     full = [line.height for line, length in zip(lines, lengths, strict=True) if length >= 1]
-    usual = float(np.median(full)) if full else 0.7 * pitch
+    usual = min(float(np.median(full)), pitch) if full else 0.7 * pitch
     return [
         replace(line, height=line.height + 0.7 * max(usual - line.height, 0) * max(1 - length, 0))
         for line, length in zip(lines, lengths, strict=True)

@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import BLANK, is_mark
 from arabprep.reader.decoding import Symbol, beam_search, best_path
 from arabprep.reader.language_model import LanguageModel
-from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import in_language
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
+TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 
 
@@ -46,15 +48,17 @@ class View:
 def view_line(
     network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
 ) -> View:
-    """Crowded writing that is hard to read, such as Nastaliq, is looked at `again`, with more room."""
+    """Writing that is hard to read, such as Nastaliq, is looked at `again`, larger."""
     image, scale = line_image(grey, baseline, height)
     sight = network.look(image)
     if not again or not (named := best_path(sight.chances)):
         return View(image, scale, sight)
     count = sum(MARK_ROOM if is_mark(network.symbols[each.number]) else 1 for each in named)
     wider = ROOMY * count / (image.shape[1] - MARGIN)
-    if wider > 1.1 and np.mean(_confidences(sight.chances, named)) < PLAIN:
-        image, scale = line_image(grey, baseline, height, min(wider, WIDEST))
+    if np.mean(_confidences(sight.chances, named)) < PLAIN:
+        image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
+        taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
+        image = cv2.warpAffine(image, taller, image.shape[::-1])
         sight = network.look(image)
     return View(image, scale, sight)
 

@@ -34,8 +34,7 @@ MAX_SEEDS = 200
 MIN_CONTRAST = 30  # grey levels between a letter and its ground
 BANNER = 5.0  # width over height, beyond which a shaded band is the ground of a heading
 MAX_WRITING = 0.1  # share of a figure's box that the text map marks
-PLAIN = 0.03
-MIN_CAPTION = 1.6  # a run of writing this long is read, even inside a figure
+PLAIN = 0.03  # share of a panel
 
 
 def find_figures(ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True) -> Mask:
@@ -55,8 +54,7 @@ def find_figures(ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True)
         window = _window(figure.grown(0.1 * pitch))
         sized = _has_figure_size(figure.width / pitch, figure.height / pitch)
         found[window] |= bool(sized and bands[window].mean() < MAX_WRITING)
-    captions = cv2.morphologyEx(bands, cv2.MORPH_OPEN, box(MIN_CAPTION * pitch, 1), borderValue=0)
-    return cv2.subtract(found, cv2.dilate(captions, box(pitch, 0.8 * pitch)))
+    return cv2.subtract(found, cv2.dilate(bands, box(pitch, 0.8 * pitch)))
 
 
 def _writing(ink: Ink, shade: Pixels, chance: Pixels) -> Mask:

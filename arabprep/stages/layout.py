@@ -22,7 +22,7 @@ from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines, with_stacks_parted
-from arabprep.lines.unseen import with_missed_rows, with_small_print
+from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.raster import blob_boxes, box
@@ -78,11 +78,11 @@ def analyse_leaf(
         + notes
         + headlines
     )
-    verdicts, ghosts, unread = _judged(found, cv2.max(even, clutter * 255), shade, chance)
+    verdicts, ghosts, unread = _judged(found, cv2.max(even, clutter * 255), shade, chance, ink)
     kept = np.flatnonzero(~(ghosts | unread))
     script = verdicts[kept].script(options.script)
     lines = [replace(found[n], script=verdicts[n : n + 1].script(script)) for n in kept]
-    category = categorise(lines, ink)
+    category = categorise(lines, ink, verdicts[kept].hand)
     lines = join_across_leaders(lines, leaders)
     regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script, options)))
     explained = figures | rosettes | cv2.dilate(rules.mask | leaders, box(0.8 * pitch))
@@ -92,7 +92,7 @@ def analyse_leaf(
 
 
 def _judged(
-    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels
+    lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels, ink: Ink
 ) -> tuple[Verdicts, Array, Array]:
     """The reader's verdicts, which lines show through, and which it cannot read."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
@@ -100,7 +100,7 @@ def _judged(
     verdicts = judge_strips(strips)
     if not lines:
         return verdicts, np.zeros(0, bool), np.zeros(0, bool)
-    return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade)
+    return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade, is_worn(ink, chance))
 
 
 def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:

@@ -17,10 +17,10 @@ from synth.lines.faces import Faces
 from synth.lines.inking import ZOOM, inked, photographed
 from synth.lines.setting import Compositor, SetLine
 from synth.lines.styles import Style, draw_style
-from synth.lines.unwritten import unwritten
+from synth.lines.unwritten import cluttered, unwritten
 
 LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
-SHORT_LINES, FROM_AFAR = 0.2, 0.25
+SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.25, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
 
 
@@ -58,6 +58,9 @@ class Renderer:
             baseline = float(np.dot(writing_extent(ink), (0.3, 0.7)))
         elif rng.random() < 0.3 * style.by_hand:
             baseline = _densest_row(ink) + ZOOM
+        if lie == UPRIGHT and rng.random() < CLUTTERED:
+            ink, lower = cluttered(rng, ink, *writing_extent(ink))
+            baseline += lower
         strip = (
             ~ink,
             baseline + rng.normal(0.5, 1.5),

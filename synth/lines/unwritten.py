@@ -28,6 +28,19 @@ def unwritten(rng: Generator, faces: Faces, columns: int) -> Pixels:
     return (_blots, _drawing, _rules, _holes, _vowel_marks)[kind - 3](rng, ink)
 
 
+def cluttered(rng: Generator, ink: Pixels, top: int, bottom: int) -> tuple[Pixels, int]:
+    """Writing between these rows with a frame or holes beside it, and how far down it moved."""
+    room = bottom - top
+    ink = np.pad(ink, ((room, room), (0, 0)))
+    for edge in rng.permutation([-1, 1])[: rng.integers(1, 3)]:
+        draw = (_holes, _blots, _rules, _border, _texture)[rng.integers(5)]
+        rows, columns = max(int(room * rng.uniform(0.3, 0.8)), 2), ink.shape[1]
+        scrap = draw(rng, np.zeros((ROWS, min(max(columns * ROWS // rows, 20), 600)), np.uint8))
+        start = room + (bottom if edge > 0 else top - rows)
+        ink[start : start + rows] |= cv2.resize(scrap, (columns, rows))
+    return ink, room
+
+
 def _dingbats(rng: Generator, faces: Faces, ink: Pixels) -> Pixels:
     code = rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])
     shaped = faces.draw(rng, "ornaments").shape(chr(code))

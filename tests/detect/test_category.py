@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from itertools import cycle
 from pathlib import Path
 
 import cv2
@@ -10,20 +11,25 @@ import pytest
 from arabprep import EngineSettings, load_engine, process, recognise, to_page_xml
 from arabprep_kraken import DEMO_MODEL
 from synth.effects import photograph
+from synth.lines.pen import Scribe
+from synth.lines.setting import SUBWORD
 from synth.render import render_page
 
 
-def by_hand(image, seed=0):
-    """No two letters alike, and none quite on the line."""
-    rng = np.random.default_rng(seed)
-    y, x = np.indices(image.shape, dtype=np.float32)
-    for cell, strength in ((9, 1.3), (45, 3.5)):
-        field = rng.normal(0, strength, (len(image) // cell, image.shape[1] // cell, 2))
-        shifts = cv2.resize(
-            field.astype(np.float32), image.shape[::-1], interpolation=cv2.INTER_CUBIC
-        )
-        x, y = x + shifts[..., 0], y + shifts[..., 1]
-    return cv2.remap(image, x, y, cv2.INTER_LINEAR, borderValue=255)
+def by_hand(lines, seed=0):
+    """A page from the model of the pen."""
+    rng, page = np.random.default_rng(seed), np.full((90 * lines + 120, 1200), 255, np.uint8)
+    scribe, words = Scribe(rng), cycle(render_page(14).text.split())
+    for y in range(120, len(page) - 60, 90):
+        x = 1120.0
+        while x > 220:
+            for shape in filter(None, map(scribe.write, SUBWORD.findall(next(words)))):
+                at = (x, y + rng.normal(0, 3))
+                strokes = [(at - 3 * each).astype(np.int32) for each in shape.strokes]
+                cv2.polylines(page, strokes, False, 0, 3, cv2.LINE_AA)
+                x -= 3 * shape.width + 5
+            x -= 12
+    return page
 
 
 @pytest.mark.parametrize("font", ["Amiri", "Noto Naskh Arabic", "Noto Sans Arabic"])
@@ -33,7 +39,13 @@ def test_type_is_told_from_a_hand(font, lines):
     # Amiri revives a metal type, and may pass for one.
     assert process(image).category in ("printed", "early-printed")[: 1 + (font == "Amiri")]
     assert process(photograph(image).image).category != "handwritten"
-    assert process(by_hand(image)).category == "handwritten"
+    assert process(by_hand(lines + 2, len(font))).category == "handwritten"
+
+
+def test_small_blurred_print_is_no_hand():
+    image = photograph(render_page(12, font="Noto Sans Arabic").image).image
+    small = cv2.resize(image, None, fx=0.3, fy=0.3, interpolation=cv2.INTER_AREA)
+    assert process(small).category in ("printed", "early-printed")
 
 
 def test_a_page_without_lines_has_no_category():
@@ -41,7 +53,7 @@ def test_a_page_without_lines_has_no_category():
 
 
 def test_a_hand_goes_to_our_reader_unless_tesseract_is_to_keep_it():
-    found = process(by_hand(render_page(10).image))
+    found = process(by_hand(10))
     assert b'custom="category {type:handwritten;}"' in to_page_xml(found, "page.png")
     page = recognise(found, load_engine("tesseract"))
     assert page.text == recognise(found, load_engine("builtin")).text
@@ -56,7 +68,7 @@ def test_a_hand_goes_to_our_reader_unless_tesseract_is_to_keep_it():
 
 def test_a_mixed_archive_runs_in_one_pass(tmp_path):
     printed = render_page(8, font="Noto Naskh Arabic").image
-    for name, image in (("hand", by_hand(printed)), ("print", printed)):
+    for name, image in (("hand", by_hand(8)), ("print", printed)):
         cv2.imwrite(str(tmp_path / f"{name}.png"), image)
 
     def texts(folder, *flags):
