@@ -3,7 +3,8 @@
     python -m benchmarks.modern ../shared/corpus/modern
 
 Reports the character error rate, the F measure of the words in any order, and how many of the
-HTML tables in the truth were found with the right numbers of rows and columns.
+HTML tables in the truth were found with the right numbers of rows and columns. Then the same for
+our Markdown, with its headings.
 """
 
 import argparse
@@ -14,29 +15,40 @@ from pathlib import Path
 
 import numpy as np
 from lxml import html
+from rapidfuzz import fuzz
 
 import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
+from arabprep.formats.documents.blocks import joined
+from arabprep.formats.documents.flow import page_flow
+from arabprep.formats.documents.markdown import to_markdown
 from arabprep.formats.images.loading import count_pages, load_pixels
 from arabprep.reading.choice import bare_engine
 from arabprep.reading.engine import Engine, EngineSettings, recognise
-from benchmarks.regions import table_shape
 
 Shape = tuple[int, int]
 
 TABLE = re.compile(r"<table.*?</table>", re.DOTALL)
 MARKUP = re.compile(r"<[^>]*>|^\s*[#>]+|\*+|^-{3,}$", re.MULTILINE)
+OUR_MARKUP = re.compile(r"^(\| --- )+\|$|(?<!\\)(\||\[\^\d+\]:?)", re.MULTILINE)
+OUR_TABLE = re.compile(r"(?:^\|.*\n)+", re.MULTILINE)
+HEADING = re.compile(r"^\s*#+ .*", re.MULTILINE)
+SAME_HEADING = 75  # percent alike
 
 
 @dataclass(frozen=True)
 class Result:
-    """Each pair is Tesseract alone, then behind arabprep."""
+    """Each triple is the engine alone, behind arabprep, and our Markdown.
+
+    `headings` counts the true ones, ours, and those in both.
+    """
 
     cer: tuple[float, ...]
     word_f: tuple[float, ...]
     true_tables: list[Shape]
     found_tables: list[Shape]
+    headings: tuple[int, int, int]
 
     @property
     def right_tables(self) -> int:
@@ -56,6 +68,17 @@ def table_shapes(markdown: str) -> list[Shape]:
     return shapes
 
 
+def our_table_shapes(markdown: str) -> list[Shape]:
+    tables = (table.splitlines() for table in OUR_TABLE.findall(markdown))
+    return [(len(rows) - 1, rows[1].count("---")) for rows in tables]
+
+
+def count_headings(truth: str, found: str) -> tuple[int, int, int]:
+    true, ours = (list(map(plain_text, HEADING.findall(text))) for text in (truth, found))
+    matched = [each for each in true if any(fuzz.ratio(each, o) > SAME_HEADING for o in ours)]
+    return len(true), len(ours), len(matched)
+
+
 def word_f(truth: str, found: str) -> float:
     """F measure in percent of the words, without their order and punctuation."""
     wanted, read = (Counter(re.findall(r"\w+", text)) for text in (truth, found))
@@ -63,21 +86,24 @@ def word_f(truth: str, found: str) -> float:
 
 
 def measure(path: Path, engine: Engine) -> Result:
-    alone, ours, tables = [], [], []
+    alone, ours, flows = [], [], []
     for number in range(count_pages(path)):
         pixels = load_pixels(path, number)
         page = recognise(arabprep.process(pixels), engine)
         alone.append(engine.read_image(pixels).text)
         ours.append(page.text)
-        tables += [table_shape(region) for region in page.regions if region.kind == "table"]
+        flows.append(page_flow(page, pictures=False))
     markdown = path.with_suffix(".md").read_text("utf-8")
     truth = plain_text(markdown)
     readings = [normalise("\n".join(pages), "lenient") for pages in (alone, ours)]
+    written = "".join(to_markdown(joined(flows)))
+    readings.append(plain_text(OUR_MARKUP.sub(" ", written).replace("\\", "")))
     return Result(
         tuple(count_errors(truth, text).cer for text in readings),
         tuple(word_f(truth, text) for text in readings),
         table_shapes(markdown),
-        tables,
+        our_table_shapes(written),
+        count_headings(markdown, written),
     )
 
 
@@ -95,7 +121,9 @@ def main() -> None:
     if not paths:
         parser.error(f"{args.folder} has no NAME.pdf with a NAME.md")
     engine, results = bare_engine(args.engine, EngineSettings(lang=args.lang)), []
-    print(f"{'':8} CER alone      ours   F alone      ours  true tables, found tables")
+    print(
+        f"{'':8} CER alone      ours  Markdown   F alone      ours  Markdown  tables: true, found"
+    )
     for path in paths:
         results.append(result := measure(path, engine))
         print(_row(path.stem, result.cer + result.word_f), result.true_tables, result.found_tables)
@@ -105,6 +133,8 @@ def main() -> None:
     right = sum(result.right_tables for result in results)
     true = sum(len(result.true_tables) for result in results)
     print(f"tables with the right rows and columns: {right} of {true}")
+    true, ours, both = np.sum([result.headings for result in results], axis=0)
+    print(f"headings: {both} of {true} found, among {ours} that we marked")
 
 
 if __name__ == "__main__":

@@ -20,6 +20,9 @@ for package in dist/*.whl dist/*.tar.gz "git+file://$root"; do
     arabprep segment "$root/samples/curl.jpg" -o out --level subword
     arabprep ocr "$root/samples/photo.jpg" -o out --format pdf --format txt
     grep -q "الحر" out/photo.txt
+    # With no Tesseract in reach, our own reader takes over.
+    PATH="$work/venv/bin" arabprep ocr "$root/samples/photo.jpg" -o out --format md --format docx
+    grep -q "الحر" out/photo.md
     arabprep index "$root/samples/photo.jpg" -o out/index
     arabprep search out/index النخيل --report out/hits.html | grep -q photo.jpg
     arabprep-tesseract "$root/samples/curl.jpg" - -l ara | grep -q .

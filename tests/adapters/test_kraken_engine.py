@@ -16,8 +16,8 @@ from kraken.tasks import RecognitionTaskModel
 from PIL import Image
 
 import arabprep
-from arabprep.errors import TooSlowError
 from arabprep import EngineSettings, Line, Page, Region, Warp
+from arabprep.errors import TooSlowError
 from arabprep_kraken import DEMO_MODEL, to_segmentation
 from synth.render import render_page
 
