@@ -5,14 +5,15 @@ The reader tells, from a glance at the middle of the line.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
+from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Script
+from arabprep.reader.decoding import best_path
 from arabprep.reader.line_image import LETTER_WIDTH, STRIDE, line_image, writing_extent
 from arabprep.reader.network import Sight, open_reader
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
@@ -26,7 +27,9 @@ LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add u
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ = 0.8, 2  # the chance of a character; and so many, to outweigh a doubt
+LONG, BLOT = 3.0, 2.0  # heights; pens
 SCRIPT_MARGIN = 2.0  # letters
+MISTAKEN = 0.15  # share of the digits that pass for letters, when turned
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,11 @@ class Verdicts:
         return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
 
 
-def judge_strips(strips: Sequence[Strip]) -> Verdicts:
+def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) -> Verdicts:
     """Only the ink is read, not `baseline` or `height`."""
     rows = np.tile([0.0, 0, 0, 0, 0, 1, 0], (len(strips), 1))
     for row, strip in zip(rows, strips, strict=True):
-        for glance in GLANCES:
+        for glance in glances:
             if (line := _middle(strip.image, glance)) is not None:
                 row[:] = _verdict(open_reader().look(line))
             _, latin, _, _, mirrored, *_ = row
@@ -83,28 +86,36 @@ def judge_strips(strips: Sequence[Strip]) -> Verdicts:
     return Verdicts(*rows.T)
 
 
-def is_readable(strip: Strip, *, vouched: bool) -> bool:
+def is_readable(strip: Strip, *, vouched: bool, fewest: int = 1, pen: float = np.inf) -> bool:
     """Whether the reader makes out a character anywhere in the line.
 
-    Where nothing else has `vouched` for the line, it has to know which character.
+    Where nothing else has `vouched` for the line, it has to know the `fewest` characters by name.
+    `pen` is the stroke of the page's text.
     """
-    # A frame or a hole that has joined the line makes it seem taller than it is.
-    looks = (line_image(strip.image, strip.baseline, strip.height * each)[0] for each in (1, 0.6))
-    return any(_shows_a_character(each, vouched) for each in islice(looks, 1 + vouched))
-
-
-def _shows_a_character(line: Pixels, vouched: bool) -> bool:
+    long = strip.image.shape[1] > LONG * strip.height
+    if not long and _is_blot(strip.image < 128, pen):
+        return False
     network = open_reader()
-    sight = network.look(line)
     characters = [
         n
         for n, symbol in enumerate(network.symbols)
         if symbol.isalnum() or symbol in tuple(TALL_SIGNS)
     ]
-    chances = sight.chances[:, characters]
-    if np.exp(sight.lies[UNWRITTEN]) > 0.5:
-        return vouched and np.count_nonzero(chances > READ) >= FEWEST_READ
-    return bool((chances.sum(axis=1) if vouched else chances).max() > 0.5)
+    # A frame or a hole that has joined the line makes it seem taller than it is.
+    for height in strip.height * np.array([1, 0.6] if long else [1]):
+        sight = network.look(line_image(strip.image, strip.baseline, height)[0])
+        chances, written = sight.chances[:, characters], np.exp(sight.lies[UNWRITTEN]) < 0.5
+        named = sum(each.number in characters for each in best_path(sight.chances, least=0.5))
+        if written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5)):
+            return True
+        if vouched and np.count_nonzero(chances > READ) >= FEWEST_READ:
+            return True
+    return False
+
+
+def _is_blot(mask: Array, pen: float) -> bool:
+    """Any network sees a bold letter in a blot, now and then."""
+    return bool(stroke_width(mask) > max(BLOT * pen, 0.2 * mask.any(axis=1).sum()))
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:
@@ -116,6 +127,7 @@ def is_upside_down(strips: Sequence[Strip]) -> bool:
 
 def _verdict(sight: Sight) -> tuple[float, ...]:
     counts, lies = sight.kinds.sum(axis=0) * STRIDE / LETTER_WIDTH, sight.lies
+    counts[[ARABIC, LATIN]] = (counts[[ARABIC, LATIN]] - MISTAKEN * counts[SIGN]).clip(0)
     unwritten = np.exp(lies[UNWRITTEN])
     weight = min(1, (counts[ARABIC] + counts[LATIN]) / FULL_EVIDENCE) * (1 - unwritten)
     odds = lies[TURNED] - lies[UPRIGHT], lies[MIRRORED] - max(lies[UPRIGHT], lies[TURNED])

@@ -123,12 +123,18 @@ def find_writing(image: Pixels) -> TextMap:
     found = _without_blobs(first)
     if found.thickness > THICKEST and (smaller := map_text(image, MAP_PITCH / found.pitch)).is_sure:
         return smaller
+    # Large vowelled writing comes out mottled, with its marks as thin bands of their own.
+    mottled = not found.is_sure and found.thickness > 1.3 * THINNEST
+    if mottled and _unexplained_share(small, found) < 0.02:
+        farther = map_text(image, scale / 2)
+        if farther.is_sure and farther.pitch > 1.3 * found.pitch:
+            return farther
     best = _looking_closer(image, small, found, largest)
     if not best.is_sure and _unexplained_share(_evenly_lit(small), best):
         lit = map_text(_evenly_lit(rescale(image, closer := min(4 * scale, largest))), 1)
         if (lit := _without_blobs(TextMap(lit.chance, closer))).is_sure:
             return lit
-    if not best.length and first.thickness > THICKEST:  # one huge word, after all
+    if not best.length and first.thickness > THICKEST and len(first.shapes) < 10:  # one huge word
         return first
     return best
 
@@ -144,7 +150,8 @@ def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float
             break
         small = rescale(image, scale := min(CLOSER * scale, largest))
         found = _without_blobs(TextMap(_detect(small), scale))
-        finer = found.length > 1.3 * best.length and found.pitch < 1.3 * best.pitch
+        gain = 1.1 if found.pitch < 0.7 * best.pitch else 1.3  # from afar, words seem larger
+        finer = found.length > gain * best.length and found.pitch < 1.3 * best.pitch
         best = found if finer or not best.is_sure else best
     # Hairlines on the map, however close the look, are the grain of a picture.
     return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)

@@ -119,7 +119,8 @@ def _column_rules(ink: Ink, solid: Mask) -> Mask:
     flanked = cv2.morphologyEx(cv2.dilate(left, box(1, 9)) & right, cv2.MORPH_CLOSE, window)
     channel = share(free) > 245
     parting = (share(flanked & free) > 245) & (share(slim & between) > 0.3 * share(between) + 8)
-    framing = (share(slim) > FRAME_INK * 255) & channel & (share(left | right) > 50)
+    framing = (share(slim | solid[::step]) > FRAME_INK * 255) & (share(slim) > 25) & channel
+    framing &= share(left | right) > 50
     if not (parting | framing).any():
         return np.zeros_like(solid)
     along = cv2.dilate((parting | framing).view(np.uint8), box(1, 2 * window.size)) & channel

@@ -6,16 +6,17 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import Verdicts, is_readable
+from arabprep.detect.script import GLANCES, LONG, Verdicts, is_readable, judge_strips
 from arabprep.detect.text_map import SEEN
 from arabprep.geometry.strip import Strip
+from arabprep.ink.components import Ink
+from arabprep.lines.unseen import is_worn
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY = 0.6  # of the depth of the page's own ink
 MIRRORED = 1.5  # log-odds
 PLAINLY_WRITTEN = 0.1  # the chance, at a glance, that a line is none
-LONG = 3  # heights
 
 
 def find_false_lines(
@@ -24,30 +25,35 @@ def find_false_lines(
     verdicts: Verdicts,
     chance: Pixels,
     shade: Pixels,
-    worn: bool,
+    ink: Ink,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and which cannot be read. On a `worn` page the map marks holes."""
+    """Which lines show through, and which cannot be read. A worn manuscript has many holes."""
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
-    ink, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
-    depths = 1 - ink / paper.clip(1)
+    dark, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
+    depths = 1 - dark / paper.clip(1)
     faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
-    ghosts = _show_through(verdicts, faint, lengths)
-    long = lengths > LONG * np.array([line.height for line in lines])
-    unread = ~ghosts & ~(long & verdicts.legible & (verdicts.unwritten < PLAINLY_WRITTEN))
-    for index in np.flatnonzero(unread).tolist():
-        seen = _levels(lines[index], chance, [0.95])[0] > 2 * SEEN
-        unread[index] = not is_readable(strips[index], vouched=seen and (long[index] or not worn))
+    ghosts = _show_through(strips, verdicts.mirrored, faint, lengths)
+    lengths /= [line.height for line in lines]
+    written, worn = verdicts.unwritten < PLAINLY_WRITTEN, verdicts.hand > 0 and is_worn(ink, chance)
+    long = lengths > LONG * (1 + worn)
+    unread = ~ghosts & ~(long & written & verdicts.legible)
+    for n in np.flatnonzero(unread).tolist():
+        seen = _levels(lines[n], chance, [0.95])[0] > 2 * SEEN
+        vouched = (seen if long[n] else written[n]) and not worn
+        unread[n] = not is_readable(strips[n], vouched=vouched, fewest=1 + worn, pen=ink.stroke)
     return ghosts, unread
 
 
-def _show_through(verdicts: Verdicts, faint: Array, lengths: Array) -> Array:
+def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:
     """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
-    odds = verdicts.mirrored
     faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
-    # One line may look mirrored by chance, so all the faint ones vote too.
-    together = (odds * faint) @ lengths / max(faint @ lengths, 1)
-    upright = (odds < -3 * MIRRORED) & (verdicts.turned < 0)
-    return faint & (~upright if together > MIRRORED else odds > 3 * MIRRORED)
+    # One line may look either way by chance, so all the faint ones vote too.
+    if (odds * faint) @ lengths <= MIRRORED * max(faint @ lengths, 1):
+        return faint & (odds > 3 * MIRRORED)
+    for n in np.flatnonzero(faint & (odds < -3 * MIRRORED)).tolist():
+        whole = judge_strips([strips[n]], GLANCES[-1:])
+        faint[n] = max(whole.mirrored[0], whole.turned[0]) > -3 * MIRRORED
+    return faint
 
 
 def _levels(line: Line, image: Pixels, shares: list[float]) -> Array:

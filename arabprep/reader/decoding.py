@@ -16,6 +16,7 @@ WIDTH, REACH = 12, math.exp(-9)  # of the beam: so many readings, down to this s
 POSSIBLE, MOST_CHOICES = 0.003, 7
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
 LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.9, 0.6, 0.0, 0.0
+PLAIN_LETTER, CLEAR_LINE = 0.75, 0.9  # such a letter stands, in a line whose mean chance is this
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it
@@ -29,9 +30,9 @@ class Symbol:
     column: int
 
 
-def best_path(chances: Array) -> list[Symbol]:
-    """The likeliest class of each column, without blanks and repeats."""
-    best = chances.argmax(axis=1)
+def best_path(chances: Array, least: float = 0) -> list[Symbol]:
+    """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
+    best = np.where(chances.max(axis=1) > least, chances.argmax(axis=1), BLANK)
     starts = np.flatnonzero((best != BLANK) & (np.diff(best, prepend=BLANK) != 0))
     return [Symbol(*each) for each in zip(best[starts].tolist(), starts.tolist(), strict=True)]
 
@@ -72,7 +73,11 @@ def _choices(chances: Array, outside: Array) -> list[tuple[int, list[tuple[int, 
     """The columns that can change a reading, each with its possible classes and their chances."""
     best = chances.argmax(axis=1)
     possible = chances >= POSSIBLE
-    possible[outside[best] & (chances.max(axis=1) > PLAIN_SIGN)] = False
+    sure, named = chances.max(axis=1), best != BLANK
+    clear = sure @ named > CLEAR_LINE * named.sum()
+    possible[
+        sure > np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, 1))
+    ] = False
     possible[np.arange(len(best)), best] = True
     empty = (best == BLANK) & (possible.sum(axis=1) == 1)
     possible[1:][empty[1:] & empty[:-1]] = False

@@ -22,7 +22,7 @@ from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines, with_stacks_parted
-from arabprep.lines.unseen import is_worn, with_missed_rows, with_small_print
+from arabprep.lines.unseen import with_missed_rows
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.raster import blob_boxes, box
@@ -71,7 +71,7 @@ def analyse_leaf(
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     notes, rest, sides = split_notes(ink.without(large), chance, options.baselines)
-    chance = with_kashidas(with_small_print(chance, rest), rules.kashidas, pitch)
+    chance = with_kashidas(chance, rules.kashidas, pitch)
     chance = with_missed_rows(with_stacks_parted(chance, rest), rest)
     found = (
         _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines)
@@ -100,7 +100,7 @@ def _judged(
     verdicts = judge_strips(strips)
     if not lines:
         return verdicts, np.zeros(0, bool), np.zeros(0, bool)
-    return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade, is_worn(ink, chance))
+    return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade, ink)
 
 
 def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) -> float:

@@ -25,9 +25,10 @@ def by_hand(lines, seed=0):
         while x > 220:
             for shape in filter(None, map(scribe.write, SUBWORD.findall(next(words)))):
                 at = (x, y + rng.normal(0, 3))
-                strokes = [(at - 3 * each).astype(np.int32) for each in shape.strokes]
-                cv2.polylines(page, strokes, False, 0, 3, cv2.LINE_AA)
-                x -= 3 * shape.width + 5
+                sloping = 3 * rng.normal([[1, -0.12], [-0.2, 1]], 0.08)
+                strokes = [(at - each @ sloping).astype(np.int32) for each in shape.strokes]
+                cv2.polylines(page, strokes, False, 0, 2, cv2.LINE_AA)
+                x -= 3 * shape.width + 3
             x -= 12
     return page
 
@@ -39,7 +40,7 @@ def test_type_is_told_from_a_hand(font, lines):
     # Amiri revives a metal type, and may pass for one.
     assert process(image).category in ("printed", "early-printed")[: 1 + (font == "Amiri")]
     assert process(photograph(image).image).category != "handwritten"
-    assert process(by_hand(lines + 2, len(font))).category == "handwritten"
+    assert process(by_hand(lines + 5, len(font))).category == "handwritten"
 
 
 def test_small_blurred_print_is_no_hand():
