@@ -29,7 +29,7 @@ TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ = 0.8, 2  # the chance of a character; and so many, to outweigh a doubt
 LONG, BLOT = 3.0, 2.0  # heights; pens
 SCRIPT_MARGIN = 2.0  # letters
-MISTAKEN = 0.15  # share of the digits that pass for letters, when turned
+MISTAKEN = 0.15  # share of the digits that may pass for letters
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,8 @@ class Verdicts:
     def script(self, default: Script) -> Script:
         """That of all the lines together, or `default` in doubt."""
         latin = (self.latin - self.arabic) @ (1 - self.unwritten)
-        return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
+        margin = SCRIPT_MARGIN + MISTAKEN * self.signs.sum()
+        return default if abs(latin) < margin else "latin" if latin > 0 else "arabic"
 
 
 def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) -> Verdicts:

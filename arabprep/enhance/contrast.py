@@ -9,6 +9,7 @@ from arabprep.raster import blur, box, size_of
 STEP = 4  # pixels between the places at which the contrast is measured
 GRID = 215  # the lightest grey of a grid
 SQUARED = 0.4  # share of the paper that lies in small cells
+ALONG = 0.5
 FAINTEST = 45  # grey levels: nothing weaker is raised to black
 
 
@@ -23,7 +24,11 @@ def even_contrast(grey: Pixels, chance: Pixels, pitch: float) -> Pixels:
     if not weights.any():
         return grey
     usual = np.percentile(peaks[weights > 0], 70)
-    sums, counts = (blur(each, 0.4 * cell, 0.17 * cell) for each in (peaks * weights, weights))
+    # The map stops short of a faint line's ends, so its contrast holds on along the row.
+    sums, counts = (
+        blur(each, 0.4 * cell, 0.17 * cell) + ALONG * blur(each, 2 * cell, 0.17 * cell)
+        for each in (peaks * weights, weights)
+    )
     local = ((sums + 0.01 * usual) / (counts + 0.01)).clip(FAINTEST, max(usual, FAINTEST))
     scale = cv2.resize(local.astype(np.uint8), size_of(grey))
     return _without_squares(cv2.bitwise_not(cv2.divide(depth, scale, scale=255)), pitch)

@@ -10,6 +10,7 @@ from arabprep.raster import box, look_at, look_up
 # Lengths are in pitches.
 DOT, DASH = 0.17, 0.4  # the most height and width
 STEP = 0.45  # the widest gap within a leader
+MATRIX = 9  # specks to a pitch of the line; a leader has fewer
 FEWEST_DOTS = 6  # an ellipsis stays
 SYMMETRICAL = 0.93
 SCREEN = 16  # specks to a square pitch
@@ -42,13 +43,15 @@ def find_shading(ink: Ink) -> Mask:
 
 def with_dot_matrix_joined(ink: Ink, written: Mask) -> Ink:
     """Where a band of writing holds little but specks, they are its letters."""
-    count, bands = cv2.connectedComponents(written)
+    written = cv2.dilate(written, box(2 * ink.pitch, 0.2 * ink.pitch))
+    count, bands, stats, _ = cv2.connectedComponentsWithStats(written)
+    fewest = np.maximum(SCREEN, MATRIX * stats[:, 2] / ink.pitch)
     x, y, component = ink.pixels
     specks = np.bincount(bands[y, x], (ink.sizes < DASH)[component] - 0.5, count) > 0
-    specks &= np.bincount(bands[y, x], 1 / ink.stats[component, 4], count) > SCREEN
+    specks &= np.bincount(bands[y, x], 1 / ink.stats[component, 4], count) > fewest
     if not specks[1:].any():
         return ink
-    near = cv2.dilate(specks[bands] * written, box(0.5 * ink.pitch, 0.6 * ink.pitch))
+    near = cv2.dilate(specks[bands] * written, box(2 * ink.pitch, 0.4 * ink.pitch))
     joined = cv2.morphologyEx(cv2.dilate(ink.mask, box(2)), cv2.MORPH_CLOSE, box(0.08 * ink.pitch))
     return Ink(ink.mask | (joined & near), ink.pitch, ink.stroke)
 

@@ -48,7 +48,7 @@ def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: A
     """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
     faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
     # One line may look either way by chance, so all the faint ones vote too.
-    if (odds * faint) @ lengths <= MIRRORED * max(faint @ lengths, 1):
+    if (odds * faint) @ lengths <= MIRRORED * max(lengths[faint].sum(), 1.0):
         return faint & (odds > 3 * MIRRORED)
     for n in np.flatnonzero(faint & (odds < -3 * MIRRORED)).tolist():
         whole = judge_strips([strips[n]], GLANCES[-1:])

@@ -58,7 +58,7 @@ def _in_gaps(
     grey: Pixels, ends: tuple[float, float], limits: Sequence[tuple[float, float]]
 ) -> tuple[int, int]:
     """Each end of a phrase, moved into the widest paper near it and within its `limits`."""
-    inked = (grey < 255 - INK_LEVEL).any(axis=0).view(np.uint8)
+    inked = (grey < 255 - INK_LEVEL).view(np.uint8).max(axis=0)
     room = cv2.distanceTransform(
         np.pad(1 - inked[None], ((0, 0), (1, 1)), constant_values=1), cv2.DIST_L1, 3
     )[0, 1:-1]

@@ -1,6 +1,7 @@
 """Read one line: its symbols from the right, where each lies, and how sure each is."""
 
 from dataclasses import dataclass
+from itertools import pairwise, starmap
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import in_language
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
+WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
 TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
@@ -75,9 +77,20 @@ def read_glyphs(
     places = view.columns[[each.column for each in found]]
     edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
     sure = _confidences(chances, found)
-    return [
-        Glyph(*each) for each in zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
-    ]
+    each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
+    return _with_wide_gaps(list(starmap(Glyph, each)), view)
+
+
+def _with_wide_gaps(glyphs: list[Glyph], view: View) -> list[Glyph]:
+    """A gap too wide for any word is a space, though the network may have seen none so wide."""
+    spaced, blank = glyphs[:1], view.image.max(axis=0) <= INK_LEVEL
+    for last, glyph in pairwise(glyphs):
+        left, right = (int(max(each.x * view.scale + MARGIN, 0)) for each in (glyph, last))
+        if " " not in (last.text, glyph.text) and blank[left:right].sum() > WIDE_GAP:
+            x = (last.x + glyph.x) / 2
+            spaced += [] if is_mark(glyph.text) else [Glyph(" ", x, x, x, 1.0)]
+        spaced.append(glyph)
+    return spaced
 
 
 def _edges(view: View, places: Array, wide: Array) -> Array:

@@ -202,7 +202,8 @@ class Compositor:
         """Each digit in a cell of one width, so that ones and zeros stand far apart."""
         shape = Shape()
         for glyph in glyphs:
-            xs = size * np.vstack([each[0] for each in glyph.bodies + glyph.dots] or [[0, 0]])[:, 0]
+            outlines = [each[0] for each in glyph.bodies + glyph.dots] or [np.zeros((1, 2))]
+            xs = size * np.vstack(outlines)[:, 0]
             cell = max(self.cell, np.ptp(xs) + 0.6)
             at = np.array([shape.width + (cell - xs.min() - xs.max()) / 2, 0])
             shape.add(Shape(glyph.bodies + glyph.dots), size * SAME, at)

@@ -157,7 +157,7 @@ def _with_notes(blocks: list[Block]) -> list[Block]:
         if len(places) == 1:
             ((n, found),) = places
             blocks[n] = replace(
-                blocks[n], notes=sorted([*blocks[n].notes, (*found.span(), note.text)])
+                blocks[n], notes=sorted([*blocks[n].notes, (*found.span(), note.text)], key=tuple)
             )
             blocks = [each for each in blocks if each is not note]
     return blocks

@@ -44,7 +44,8 @@ class _Writer:
         styles.add_style("Footnote Text", WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
         _add(styles["Normal"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS)
         _add(styles["Footnote Text"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS - 6)
-        self._width = section.page_width - section.left_margin - section.right_margin
+        margins = (section.left_margin or 0) + (section.right_margin or 0)
+        self._width = (section.page_width or 0) - margins
         self._notes: Any = None
 
     def add(self, block: Block) -> None:

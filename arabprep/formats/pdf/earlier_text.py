@@ -52,7 +52,8 @@ def _cost(codes: list[int], lang: str) -> float:
 def _silenced(pdf: pikepdf.Pdf, holder: Any, depth: int) -> tuple[bytes, pikepdf.Dictionary]:
     """New content and resources for a page or a form. Other pages may share the old ones."""
     kept: list[Any] = []
-    modes, marked = [0], 0
+    modes: list[Any] = [0]
+    marked = 0
     for each in pikepdf.parse_content_stream(holder):
         operator = str(each.operator)
         if operator == "q":

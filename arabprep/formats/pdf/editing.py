@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 import pikepdf
@@ -69,7 +69,8 @@ def write_changed(
             move_destinations(pdf, moves)
         if len(pages) < len(pdf.pages):
             _keep_only(pdf, pages)
-        if int(pdf.Root.get("/AcroForm", {}).get("/SigFlags", 0)) & 1:
+        form: Any = pdf.Root.get("/AcroForm", {})
+        if int(form.get("/SigFlags", 0)) & 1:
             warnings.warn(
                 "its signature holds only for the original, which is to be kept", stacklevel=1
             )
@@ -96,7 +97,7 @@ def _open(path: Path) -> Iterator[pikepdf.Pdf]:
 
 def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
     """A page without a note is a picture from an earlier release, which was not yet bound."""
-    note = change.obj.get(NOTE, {})
+    note: Any = change.obj.get(NOTE, {})
     use = str(note.get("/Use", "flat"))
     if use == "keep":
         return None
