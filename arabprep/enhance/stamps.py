@@ -11,6 +11,7 @@ CHROMA = 38  # levels between the channels, on white paper
 SMALLEST, LARGEST = 1.5, 16.0  # pitches
 SOLID = 0.55  # share of its box: a picture or a panel fills more
 UNDER = 0.1  # share of its box that the page's own ink spans
+BARE = 0.25  # share of its box
 BLACK_WRITING = 0.6  # share of the page's writing that has no colour
 
 
@@ -30,7 +31,7 @@ def grey_without_stamps(image: Pixels, chance: Pixels, pitch: float) -> Pixels |
     black = (lightest < 130) & (coloured == 0) & written
     if black.sum() < BLACK_WRITING * ((darkest < 130) & written).sum():
         return None
-    if not (stamps := _stamps(coloured, black, pitch * scale)):
+    if not (stamps := _stamps(coloured, black, darkest > 170, pitch * scale)):
         return None
     grey = to_grey(image)
     for left, top, width, height in stamps:
@@ -47,8 +48,8 @@ def grey_without_stamps(image: Pixels, chance: Pixels, pitch: float) -> Pixels |
     return grey
 
 
-def _stamps(coloured: Mask, black: Array, pitch: float) -> list[list[int]]:
-    """Boxes of the coloured line drawings that lie over black writing."""
+def _stamps(coloured: Mask, black: Array, bare: Array, pitch: float) -> list[list[int]]:
+    """Boxes of the coloured line drawings that lie over black writing, on `bare` paper."""
     _, _, stats, _ = cv2.connectedComponentsWithStats(
         cv2.morphologyEx(coloured, cv2.MORPH_CLOSE, box(0.3 * pitch))
     )
@@ -57,7 +58,8 @@ def _stamps(coloured: Mask, black: Array, pitch: float) -> list[list[int]]:
     for left, top, width, height, _ in stats[1:][sized[1:].all(axis=1)].tolist():
         window = np.s_[top : top + height, left : left + width]
         crosses = (words[window] & coloured[window]).sum() > UNDER * coloured[window].sum()
-        if crosses and coloured[window].mean() < SOLID and words[window].mean() > UNDER:
+        drawn = coloured[window].mean() < SOLID and bare[window].mean() > BARE
+        if crosses and drawn and words[window].mean() > UNDER:
             found.append([left, top, width, height])
     return found
 

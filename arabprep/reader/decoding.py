@@ -1,8 +1,9 @@
 """From the chances of a line's columns to its symbols: the best path, or a CTC beam search."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,7 @@ POSSIBLE, MOST_CHOICES = 0.003, 7
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
 LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.9, 0.6, 0.0, 0.0
 PLAIN_LETTER, CLEAR_LINE = 0.75, 0.9  # such a letter stands, in a line whose mean chance is this
+HINDSIGHT = 12  # columns
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it
@@ -28,6 +30,7 @@ class Symbol:
 
     number: int
     column: int
+    chance: float | None = None  # by the beam search, given the symbols before it
 
 
 def best_path(chances: Array, least: float = 0) -> list[Symbol]:
@@ -42,6 +45,7 @@ def beam_search(chances: Array, symbols: tuple[str, ...], model: LanguageModel) 
     codes, bonuses, outside = _roles(symbols)
     # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
     beam: dict[str, list] = {"": [1.0, 0.0, GAP, None]}
+    beams: list[tuple[int, dict[str, list]]] = []
     for column, choices in _choices(chances, outside):
         grown: dict[str, list] = {}
         for text, (ended, open_, context, path) in beam.items():
@@ -65,8 +69,23 @@ def beam_search(chances: Array, symbols: tuple[str, ...], model: LanguageModel) 
                     text + chr(number), [0.0, 0.0, after, (number, column, path)]
                 )
                 longer[1] += chance * math.exp(gain)
-        beam = _pruned(grown)
-    return _unwound(max(beam.values(), key=lambda each: _closed(each, model))[3])
+        beams.append((column, beam := _pruned(grown)))
+    found = _unwound(max(beam.values(), key=lambda each: _closed(each, model))[3])
+    return _weighed(found, beams, {n: None for n, code in enumerate(codes) if not code})
+
+
+def _weighed(
+    found: list[Symbol], beams: list[tuple[int, dict[str, list]]], marks: dict[int, None]
+) -> list[Symbol]:
+    """Each with its share of the beam a few letters on, when those have had their say."""
+    columns, text, weighed = [column for column, _ in beams], "", []
+    for symbol in found:
+        before, text = text, text + chr(symbol.number).translate(marks)
+        beam = beams[bisect_right(columns, symbol.column + HINDSIGHT) - 1][1]
+        masses = [(each.translate(marks), own[0] + own[1]) for each, own in beam.items()]
+        agreeing, all_ = (sum(m for t, m in masses if t.startswith(p)) for p in (text, before))
+        weighed.append(replace(symbol, chance=agreeing / all_ if all_ else 0.0))
+    return weighed
 
 
 def _choices(chances: Array, outside: Array) -> list[tuple[int, list[tuple[int, float]]]]:

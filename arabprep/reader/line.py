@@ -15,6 +15,7 @@ from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import in_language
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
+SEEN = 0.25  # the weight of the network's own confidence, beside the beam's
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
 TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
@@ -77,6 +78,8 @@ def read_glyphs(
     places = view.columns[[each.column for each in found]]
     edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
     sure = _confidences(chances, found)
+    if model:  # a letter that had no rival in the beam may still be unclear
+        sure = [(each.chance or 0) * own**SEEN for each, own in zip(found, sure, strict=True)]
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
     return _with_wide_gaps(list(starmap(Glyph, each)), view)
 

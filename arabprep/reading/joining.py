@@ -16,6 +16,7 @@ from arabprep.reader.spelling import written
 from arabprep.reading.engine import Reading
 
 FEWEST_LEADER_DOTS = 5
+OPENING, CLOSING = set("([«﴿"), set(")]»﴾")
 ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a word's box
 
 
@@ -34,7 +35,11 @@ def join(seen: Sequence[Glyph | Phrase], strip: Strip, lang: str, *, rtl: bool) 
     """`seen` runs from the right. `rtl` is the direction of the page."""
     seen = _without_leaders(seen)
     groups: list[list[tuple[Glyph, str] | Word]] = [[]]
-    for index, text in logical_order([each.text for each in seen], rtl=rtl):
+    ordered = list(logical_order([each.text for each in seen], rtl=rtl))
+    texts = ["", *(text for _, text in ordered), ""]
+    for (index, text), before, after in zip(ordered, texts, texts[2:], strict=False):
+        if text == " " and (before in OPENING or after in CLOSING):
+            continue  # type sets brackets loosely, but nobody types them so
         if isinstance(item := seen[index], Phrase):
             groups[-1].append(item.words[0])
             groups += [[word] for word in item.words[1:]]
