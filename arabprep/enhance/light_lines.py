@@ -74,6 +74,7 @@ def _with_panels(area: Mask, small: Pixels, ground: Pixels, others: Mask, pitch:
         parts = cv2.connectedComponents(plain)[1]
         panel = np.isin(parts, np.unique(parts[(own & plain) > 0]))
         found |= own & (erased < (level + 255) / 2)
-        if np.count_nonzero(panel & others) < 0.05 * own.sum():
+        flat = np.count_nonzero(own & (np.abs(erased - level) < SAME_GROUND / 3))  # no picture is
+        if flat > 0.3 * own.sum() > 6 * np.count_nonzero(panel & others):
             found |= panel
     return found
