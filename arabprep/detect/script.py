@@ -27,7 +27,7 @@ LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add u
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ = 0.8, 2  # the chance of a character; and so many, to outweigh a doubt
-LONG, BLOT = 3.0, 2.0  # heights; pens
+LONG, BLOT = 3.0, 1.8  # heights; pens
 SCRIPT_MARGIN = 2.0  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
@@ -116,7 +116,7 @@ def is_readable(strip: Strip, *, vouched: bool, fewest: int = 1, pen: float = np
 
 def _is_blot(mask: Array, pen: float) -> bool:
     """Any network sees a bold letter in a blot, now and then."""
-    return bool(stroke_width(mask) > max(BLOT * pen, 0.2 * mask.any(axis=1).sum()))
+    return bool(stroke_width(mask) > max(BLOT * pen, 0.15 * mask.any(axis=1).sum()))
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:

@@ -12,6 +12,7 @@ PEN, SHORTEST = 0.3, 1.0
 AROUND = 1.0, 0.9  # what a line takes beyond its band, along and across
 LIGHTER = 45  # grey levels
 STROKES = 0.07  # share of a band that its light letters take, at least
+MOST_LIGHT = 0.2  # share of a row; between rules and bold letters, paper has more
 SAME_GROUND = 14  # grey levels
 
 
@@ -60,6 +61,9 @@ def _has_light_letters(small: Pixels, labels: Array, label: int, box_: Array, pi
     _, parts, stats, _ = cv2.connectedComponentsWithStats((small[window] > level).view(np.uint8))
     _, _, wide, tall, area = stats[parts[(band > 0) & (parts > 0)]].T
     letters = (tall < 1.3 * pitch) & (wide < 5 * pitch) & (area < 0.7 * wide * tall + 4)
+    row = cv2.dilate(band, box(1, 0.6 * pitch))
+    if cv2.mean((small[window] > level).view(np.uint8), row)[0] > MOST_LIGHT:
+        return False
     return bool(width > SHORTEST * pitch and letters.sum() > 0.75 * len(letters) > 0)
 
 

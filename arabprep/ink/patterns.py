@@ -47,7 +47,7 @@ def with_dot_matrix_joined(ink: Ink, written: Mask) -> Ink:
     count, bands, stats, _ = cv2.connectedComponentsWithStats(written)
     fewest = np.maximum(SCREEN, MATRIX * stats[:, 2] / ink.pitch)
     x, y, component = ink.pixels
-    specks = np.bincount(bands[y, x], (ink.sizes < DASH)[component] - 0.5, count) > 0
+    specks = np.bincount(bands[y, x], (ink.sizes < DASH)[component] - 0.8, count) > 0
     specks &= np.bincount(bands[y, x], 1 / ink.stats[component, 4], count) > fewest
     if not specks[1:].any():
         return ink

@@ -119,7 +119,7 @@ def _is_raised(line: Ridge, baselines: list[Ridge], ink: Ink) -> bool:
         -SUNK * other.pitch < other.at(x) - y < _headroom(line, other, ink)
         for other in baselines
         if line.length < min(SHORT * ink.pitch, other.length / 1.5)
-        and max(other.x[0] - line.x[0], line.x[-1] - other.x[-1]) < 1.3 * ink.pitch
+        and max(other.x[0] - line.x[0], line.x[-1] - other.x[-1]) < 1.6 * ink.pitch
         and abs(other.at(x) - y) < other.pitch
     )
 

@@ -70,7 +70,7 @@ def with_kashidas(chance: Pixels, kashidas: Array, pitch: float) -> Pixels:
         return chance
     bands = np.zeros_like(chance)
     for left, top, right, bottom in kashidas:
-        upper = (top + bottom) / 2 - 0.75 * BAND * pitch
+        upper = (top + bottom) / 2 - 0.6 * BAND * pitch
         rows = slice(max(round(upper), 0), round(upper + BAND * pitch))
         # With no writing at either end, it is a form's blank.
         if (chance[rows, max(int(left - 1.5 * pitch), 0) : int(right + 1.5 * pitch)] > SEEN).any():

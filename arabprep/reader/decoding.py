@@ -17,7 +17,7 @@ WIDTH, REACH = 12, math.exp(-9)  # of the beam: so many readings, down to this s
 POSSIBLE, MOST_CHOICES = 0.003, 7
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
 LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.9, 0.6, 0.0, 0.0
-PLAIN_LETTER, CLEAR_LINE = 0.75, 0.9  # such a letter stands, in a line whose mean chance is this
+PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
 HINDSIGHT = 12  # columns
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 

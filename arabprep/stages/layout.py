@@ -31,6 +31,7 @@ from arabprep.regions.grouping import find_regions
 from arabprep.regions.rows import join_across_leaders, join_rows
 
 WORD = 1.5  # pitches
+BOX = 4.0  # pitches: what is larger, and off the map, is left of a box around a heading
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ def analyse_leaf(
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     notes, rest, sides = split_notes(ink.without(large), chance, options.baselines)
     chance = with_kashidas(chance, rules.kashidas, pitch)
+    rest = rest.only((rest.sizes < BOX) | (rest.share_in(chance > SEEN) > 0.02))
     chance = with_missed_rows(with_stacks_parted(chance, rest), rest)
     found = (
         _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines)
