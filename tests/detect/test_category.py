@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from itertools import cycle
@@ -12,8 +13,9 @@ from arabprep import EngineSettings, load_engine, process, recognise, to_page_xm
 from arabprep_kraken import DEMO_MODEL
 from synth.effects import photograph
 from synth.lines.pen import Scribe
-from synth.lines.setting import SUBWORD
 from synth.render import render_page
+
+SUBWORD = re.compile("[^اأإآدذرزوؤةء]*[اأإآدذرزوؤةء]|.+")
 
 
 def by_hand(lines, seed=0):
