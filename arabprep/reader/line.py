@@ -16,6 +16,7 @@ from arabprep.reader.spelling import in_language
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
 SEEN = 0.25  # the weight of the network's own confidence, beside the beam's
+THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
 TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
@@ -40,6 +41,7 @@ class View:
     image: Pixels
     scale: float
     sight: Sight
+    height: float  # of the writing, in the grey image
 
     @property
     def columns(self) -> Array:
@@ -55,7 +57,7 @@ def view_line(
     image, scale = line_image(grey, baseline, height)
     sight = network.look(image)
     if not again or not (named := best_path(sight.chances)):
-        return View(image, scale, sight)
+        return View(image, scale, sight, height)
     count = sum(MARK_ROOM if is_mark(network.symbols[each.number]) else 1 for each in named)
     wider = ROOMY * count / (image.shape[1] - MARGIN)
     if np.mean(_confidences(sight.chances, named)) < PLAIN:
@@ -63,7 +65,7 @@ def view_line(
         taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
         image = cv2.warpAffine(image, taller, image.shape[::-1])
         sight = network.look(image)
-    return View(image, scale, sight)
+    return View(image, scale, sight, height)
 
 
 def read_glyphs(
@@ -81,7 +83,19 @@ def read_glyphs(
     if model:  # a letter that had no rival in the beam may still be unclear
         sure = [(each.chance or 0) * own**SEEN for each, own in zip(found, sure, strict=True)]
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
-    return _with_wide_gaps(list(starmap(Glyph, each)), view)
+    return _with_wide_gaps(_without_thin_spaces(list(starmap(Glyph, each)), view), view)
+
+
+def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:
+    """Type sets a stop or a colon off by less than a word space, and that is not typed."""
+    thin = {
+        n
+        for n, (last, space, stop) in enumerate(
+            zip(glyphs, glyphs[1:], glyphs[2:], strict=False), 1
+        )
+        if space.text == " " and stop.text in ".:" and last.left - stop.right < THIN * view.height
+    }
+    return [glyph for n, glyph in enumerate(glyphs) if n not in thin]
 
 
 def _with_wide_gaps(glyphs: list[Glyph], view: View) -> list[Glyph]:
