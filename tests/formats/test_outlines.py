@@ -13,6 +13,7 @@ import arabprep
 from arabprep.formats.documents.outlines import clipped, holding, simple
 from arabprep.formats.documents.placement import Placement
 from arabprep.reading.word_outlines import around_ink
+from synth.render import render_line
 
 SIZE = (60, 40)
 scribbles = st.lists(
@@ -61,11 +62,11 @@ def test_a_word_that_the_engine_stretches_over_its_neighbour_gets_its_own_ink():
 
 def test_escriptorium_finds_the_image_and_every_line_of_a_table(tmp_path):
     """By the rules of its importer: the bare name, numbers between spaces, no nested regions."""
-    words = arabprep.process(bent_page().image).image[60:130, 300:480]
+    words = render_line("كتاب النهر", size=32, margin=10).image
     sheet = np.full((600, 900), 255, np.uint8)
     for y in range(100, 500, 100):
         for x in range(100, 800, 240):
-            sheet[y + 15 : y + 85, x + 30 : x + 210] = words
+            sheet[y + 15 : y + 15 + len(words), x + 30 : x + 30 + words.shape[1]] = words
             cv2.rectangle(sheet, (x, y), (x + 240, y + 100), 0, 2)
     Image.fromarray(sheet).save(tmp_path / "table.png")
     flags = ("--format", "page", "--format", "alto")

@@ -70,7 +70,7 @@ def decoded(*columns):
 
 
 def test_the_model_decides_a_doubtful_letter_but_no_clear_one():
-    assert decoded(*"المدر", {"ص": 0.6, "س": 0.4}, "ة") == ["المدرصة", "المدرسة"]
+    assert decoded(*"المدر", {"ص": 0.45, "س": 0.35, "ض": 0.2}, "ة") == ["المدرصة", "المدرسة"]
     assert decoded(*"المدر", {"ص": 0.999, "س": 0.001}, "ة") == ["المدرصة"] * 2
 
 

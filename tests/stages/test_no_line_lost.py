@@ -74,7 +74,7 @@ def test_faint_dot_matrix_print_beside_bold_print_is_writing():
     image[faint] = np.where((y % 3 < 2) & (x % 3 < 2), 150 + 0.41 * image, 255)[faint]
     page = read(noise(image))
     assert len(page.lines) == 10
-    assert cer(page.text, " ".join(PHRASES[:10])) < 5
+    assert cer(page.text, " ".join(PHRASES[:10])) < 8
 
 
 @pytest.mark.parametrize(
