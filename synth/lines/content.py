@@ -62,7 +62,7 @@ class Author:
         western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
         self.digits = WESTERN if rng.random() < western else own
         self.loose_signs = rng.random() < 0.5
-        self.verses = style.vowels > 0.5 and rng.random() < 0.4
+        self.verses = style.vowels > 0.5 and rng.random() < 0.45
         self._words = self._running_text()
 
     def __iter__(self) -> Iterator[Piece]:
@@ -71,9 +71,11 @@ class Author:
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
         elif not self.style.by_hand and rng.random() < 0.05:
             yield Piece(str(rng.choice(list("•••-*"))), "sign")
+        elif self.genre != "latin" and rng.random() < (0.01 if self.style.by_hand else 0.14):
+            yield from self._item()
         while True:
             if rng.random() < numbers:
-                pieces = [Piece(self._number(), "number")]
+                pieces = self._counted()
             elif rng.random() < latin:
                 pieces = [Piece(self._latin(), "latin") for _ in range(rng.integers(1, 3))]
             else:
@@ -131,41 +133,71 @@ class Author:
 
     def _asides(self) -> Iterator[Piece]:
         rng = self.rng
-        if (chance := rng.random()) < 0.03:
-            number = self._digits(self.digits, rng.integers(1, 3))
+        if (chance := rng.random()) < 0.05:
+            number = self._digits(self.digits, rng.choice([1, 2, 2, 3]))
             text = f"({number})" if rng.random() < 0.65 else number
             yield Piece(text, "raised", rng.random() < 0.3)
-        elif chance < 0.038:
+        elif chance < 0.058:
             yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
-        elif chance < 0.053:
+        elif chance < 0.073:
             yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
+        elif chance < 0.08:  # a leader, to a page's number
+            yield from [Piece(".", "sign")] * int(rng.integers(3, 7))
+            yield Piece(self._digits(self.digits, rng.integers(1, 4)), "number")
+        elif chance < 0.1:
+            yield from self._item()
+
+    def _item(self) -> list[Piece]:
+        """The number of an item or of a note. Only its place tells ٥ from ه, and ١ from ا."""
+        rng, loose = self.rng, self.loose_signs
+        number = self._digits(self.digits, rng.choice([1, 1, 1, 2]))
+        if (mark := str(rng.choice(list("---)).:")))) == ")" and rng.random() < 0.8:
+            return [Piece("(", "sign"), Piece(number, "number", False), Piece(")", "sign", False)]
+        return [Piece(number, "number"), Piece(mark, "sign", loose or mark == "-")]
+
+    def _counted(self) -> list[Piece]:
+        """A number; now and then with the letter for a page, a volume or an era, or in groups."""
+        rng, number = self.rng, Piece(self._number(), "number")
+        if self.genre == "latin" or (kind := rng.random()) > 0.25:
+            return [number]
+        if kind < 0.1:
+            return [Piece(str(rng.choice(list("صصصجط"))), "word"), number]
+        if kind < 0.2:
+            year = Piece(self.digits[1] + self._digits(self.digits, 3), "number")
+            return [year, Piece(str(rng.choice(list("ههھم"))), "word")]
+        return [Piece(self._digits(self.digits, n), "number") for n in (3, rng.integers(1, 4))]
 
     def _number(self) -> str:
         rng, style = self.rng, self.digits
+        # Beside digits whose zero is a dot, printers avoid the stop.
+        point = "." if style == WESTERN or rng.random() < 0.15 else ","
         if (kind := rng.random()) < 0.15:
             return style[1] + style[rng.choice([3, 4, 8, 9, 9])] + self._digits(style, 2)
         if kind < 0.21:
             number = self._digits(
                 style, rng.integers(1, 3)
-            ) + f".{style[rng.integers(10)]}" * rng.integers(2)
+            ) + f"{point}{style[rng.integers(10)]}" * rng.integers(2)
             sign = "%" if style == WESTERN or rng.random() < 0.3 else "٪"
             return number + sign if rng.random() < 0.5 else sign + number
         if kind < 0.25:
             groups = [
                 self._digits(style, n) for n in (rng.integers(1, 4), 3, 3)[: rng.integers(2, 4)]
             ]
-            return ",".join(groups) + f".{self._digits(style, rng.integers(1, 3))}" * rng.integers(
-                2
-            )
+            fraction = point + self._digits(style, rng.integers(1, 3))
+            return ",".join(groups) + fraction * rng.integers(2)
         if kind < 0.72:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:
             return self._digits(style, rng.integers(6, 15))
         parts = [self._digits(style, rng.integers(1, 5)) for _ in range(rng.integers(2, 4))]
-        return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،.-:"))).join(parts)
+        return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،--:/" + point))).join(
+            parts
+        )
 
     def _digits(self, style: str, count: int | integer) -> str:
-        digits = "".join(self.rng.choice(list(style + style[0]), count))
+        digits = "".join(
+            self.rng.choice(list(style + style[0] * (1 if style == WESTERN else 2)), count)
+        )
         leads = digits[0] == style[0] and self.rng.random() < 0.8
         return style[self.rng.integers(1, 10)] + digits[1:] if leads else digits
 

@@ -1,12 +1,13 @@
 """Lay the pieces of a line side by side, in type or by the pen."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 from numpy.random import Generator
 
+from arabprep.arrays import Points
 from arabprep.reader.alphabet import MARK, VERSE_END, as_shapes
 from arabprep.reader.traits import ARABIC, LATIN, PAPER, SIGN
 from synth.lines.content import Author, Piece
@@ -45,10 +46,13 @@ class Compositor:
         self.latin_size, self.digit_size = rng.uniform(0.8, 1.2), rng.uniform(0.85, 1.2)
         self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
         self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
-        self.stops_like_zeros = style.manner in ("metal", "book") and rng.random() < 0.3
+        self.stops_like_zeros = style.manner in ("metal", "book") and rng.random() < 0.4
+        self.zero_level = rng.uniform(1.2, 3.5)
         loose = style.freedom * style.by_hand
         self.dashes = rng.random() < 0.45 * loose
+        self.huddles = rng.random() < 0.3 * loose + 0.15 * (style.manner == "metal")
         self.forgets = loose * rng.choice((0.0, 0.04, 0.3), p=(0.58, 0.35, 0.07))
+        self.thin_space = rng.uniform(0, 1.6) * (rng.random() < 0.3)  # which is not typed
         self.mark_size = rng.uniform(0.9, 1.6 if style.manner == "calligraphy" else 1.15)
         self.dot_size = np.exp(rng.normal(0, 0.04 + 0.15 * loose))
         self.cracks = rng.uniform(0, 0.5) * (style.manner == "metal")
@@ -66,8 +70,10 @@ class Compositor:
                 wide = 0 if piece.role == "word" and line.pieces[-1][0] == ARABIC else 2.8
                 wide += 2.5 * (piece.role == "number" and line.text[-1:].isdigit())
                 x += max(self.style.space * rng.uniform(0.7, 1.3), wide)
-                x += rng.uniform(5, 14) * (rng.random() < 0.02)
+                x += rng.uniform(5, 45) * (rng.random() < 0.025)
                 line.text += " "
+            elif piece.role == "sign" and piece.text in ".:" and line.pieces:
+                x += self.thin_space
             shape, x = self._placed(parts, x, piece.role == "word")
             kind = {"word": ARABIC, "latin": LATIN, "ornament": PAPER}.get(piece.role, SIGN)
             line.pieces.append((kind, shape))
@@ -147,6 +153,8 @@ class Compositor:
                 continue
             if is_dot and self.dashes and len(dots) == 2:
                 dots = [[cv2.convexHull(np.vstack([dot[0] for dot in dots]))[:, 0]]]
+            elif is_dot and self.huddles and len(dots) > 1:
+                dots = _huddled(dots, rng.uniform(0.5, 0.9), rng.uniform(0, 1.6))
             size, middle = self.dot_size if is_dot else self.mark_size, dots[0][0].mean(axis=0)
             at = at + middle * (1 - size) + rng.normal(0, (0.7 * freedom, 0.4 * freedom))
             shape.fills += [[each * size + at for each in dot] for dot in dots]
@@ -171,7 +179,7 @@ class Compositor:
             size = self.digit_size
             faces = faces if self.own_signs else faces[1:]
         if piece.role == "raised":
-            size, lift = rng.uniform(0.55, 0.8), rng.uniform(3, 6.5)
+            size, lift = rng.uniform(0.45, 0.8), rng.uniform(3, 7)
         lang = LANGUAGE_TAGS[self.style.lang]
         if self.stops_like_zeros and set(text) == {"."}:
             faces, text, lift = [self.spare], "٠" * len(text), rng.uniform(-3, 0)
@@ -184,9 +192,26 @@ class Compositor:
             size *= rng.uniform(1, 1.6)
         if text == "." and rng.random() < 0.15:
             lift = rng.uniform(0, 1.5)
+        if piece.role == "number" and self.stops_like_zeros:
+            shaped = self._with_stops_for_zeros(shaped, text)
         if self.cell and piece.role == "number" and text.isdigit():
             return self._tabular(shaped[0], size)
+        if piece.role == "raised":
+            return self._row(shaped, size, lift, rng.uniform(-0.5, 0.3))
         return self._row(shaped, size, lift, self.tracking * (piece.role != "ligature"))
+
+    def _with_stops_for_zeros(
+        self, shaped: tuple[list[Glyph], float], text: str
+    ) -> tuple[list[Glyph], float]:
+        """In some founts the zero is a round dot, and sits low."""
+        turn = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+        disc, level = np.c_[np.cos(turn), np.sin(turn)] * self.rng.uniform(0.6, 1), self.zero_level
+        glyphs = list(shaped[0])
+        for n, glyph in enumerate(glyphs):
+            if text[glyph.letter] == "٠" and glyph.bodies:
+                dot = disc + np.array([glyph.bodies[0][0][:, 0].mean(), level])
+                glyphs[n] = replace(glyph, bodies=[[dot.astype(np.float32)]])
+        return glyphs, shaped[1]
 
     def _row(
         self, shaped: tuple[list[Glyph], float], size: float, lift: float, tracking: float
@@ -222,7 +247,7 @@ class Compositor:
             return [self._row(shaped, rng.uniform(0.7, 1.05), 0, 0)]
         if (shaped := self.spare.shape(text[1:], "ar", "ltr")) is None:
             return None
-        radius, level = rng.uniform(3.8, 6.5), rng.uniform(2, 5)
+        radius, level = rng.uniform(4.2, 7.5), rng.uniform(2, 5)
         number = self._row(shaped, min(1.5 * radius / shaped[1], radius / 8), 0, 0)
         points = np.vstack(number.paths)
         turn = np.linspace(0, 2 * np.pi, 33)
@@ -241,6 +266,15 @@ def _as_seen(piece: Piece) -> str:
     if piece.role in ("word", "sign", "ligature"):
         return text
     return text[::-1].translate(MIRRORED)
+
+
+def _huddled(dots: list[list[Points]], closeness: float, turn: float) -> list[list[Points]]:
+    """A group of dots drawn together and turned, as where there is no room for it."""
+    middles = np.array([dot[0].mean(axis=0) for dot in dots])
+    around = middles - middles.mean(axis=0)
+    matrix = closeness * np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    moves = (around @ matrix - around).astype(np.float32)
+    return [[each + move for each in dot] for dot, move in zip(dots, moves, strict=True)]
 
 
 def _span(contours: list[np.ndarray]) -> float:
