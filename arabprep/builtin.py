@@ -7,15 +7,16 @@ from pathlib import Path
 from arabprep.arrays import Pixels
 from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.geometry.shorten import shorten
+from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.options import Options, Script
-from arabprep.page import Line, Page, mean_confidence
+from arabprep.page import Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
 from arabprep.reader.latin import with_latin_read_again
 from arabprep.reader.line import read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.reader.spelling import LATIN_LANGUAGE, language_of
+from arabprep.reader.spelling import LATIN_LANGUAGE, Spelling, language_of
 from arabprep.reading.engine import BUILTIN, EngineSettings, Reading
 from arabprep.reading.joining import join
 
@@ -31,13 +32,14 @@ class BuiltinEngine:
                 "--psm and --config are Tesseract's, and arabprep's own reader has neither",
                 "Leave them out, or use --engine tesseract.",
             )
-        self._lang = language_of(settings.lang)
+        lang = language_of(settings.lang)
         self._network = open_reader(Path(settings.model or SHIPPED))
         if self._network.version < 2:
             raise MissingDependencyError(
                 f"{settings.model} knows only the letters of a search, and cannot read a page",
                 "Run `arabprep learn` on its lines again. The file still serves `index`.",
             )
+        self._spelling = Spelling(lang, self._network.habits)
         self._weighs = settings.language_model
         self.script: Script = "latin" if settings.lang.startswith(LATIN_LANGUAGE) else "arabic"
 
@@ -55,12 +57,13 @@ class BuiltinEngine:
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened."""
-        return [self._read(page, line) for line in page.lines]
+        rtl = page.script == "arabic"
+        return [self.read_strip(shorten(cut_line(page, line)), rtl=rtl) for line in page.lines]
 
-    def _read(self, page: Page, line: Line) -> Reading:
-        strip = shorten(cut_line(page, line))
-        view = view_line(self._network, strip.image, strip.baseline, strip.height)
-        model = open_language_model(self._lang) if self._weighs else None
-        glyphs = read_glyphs(view, self._network.symbols, self._lang, model)
-        glyphs = with_latin_read_again(glyphs, strip.image)
-        return join(glyphs, strip, self._lang, rtl=page.script == "arabic")
+    def read_strip(self, strip: Strip, *, rtl: bool = True) -> Reading:
+        """`rtl` is the direction of the line's page."""
+        network, spelling = self._network, self._spelling
+        view = view_line(network, strip.image, strip.baseline, strip.height)
+        model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
+        glyphs = read_glyphs(view, network.symbols, spelling, model)
+        return join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)

@@ -19,8 +19,7 @@ def run_network(package: str, file: str, batch: Array) -> Array:
     return network.run(None, {"x": np.ascontiguousarray(batch, np.float32)})[0]
 
 
-@cache
-def open_network(path: Path, remedy: str) -> Any:
+def load_network(path: Path, remedy: str) -> Any:
     """The session of a model file. `remedy` says what to do if it is none."""
     try:
         import onnxruntime
@@ -35,6 +34,9 @@ def open_network(path: Path, remedy: str) -> Any:
         return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
     except Exception as error:  # its errors share no other base
         raise MissingDependencyError(f"the model {path} is damaged: {error}", remedy) from None
+
+
+open_network = cache(load_network)
 
 
 @cache

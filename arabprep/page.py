@@ -51,6 +51,7 @@ class Line:
     words: tuple[Word, ...] = ()
     text: str | None = None
     confidence: float | None = None
+    _checked: bool = field(default=False, repr=False)  # by a person
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -76,8 +76,8 @@ def main() -> None:
     with closing(sqlite3.connect(index)) as store, store:
         for number in range(len(rows), MANY):
             store.execute(
-                "INSERT INTO pages SELECT NULL, path, ?, state, options, costs, boxes, lines "
-                "FROM pages WHERE id = ?",
+                "INSERT INTO pages SELECT NULL, path, ?, state, options, costs, boxes, lines, "
+                "tokens FROM pages WHERE id = ?",
                 (number, number % len(rows) + 1),
             )
     started = time.perf_counter()

@@ -20,10 +20,9 @@ from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import SYMBOLS, as_shapes
 from arabprep.reader.fitting import as_batch, half_precision, symbol_loss
 from arabprep.reader.layers import WIDE, ReaderLayers
-from arabprep.reader.learning import draw_batch
 from arabprep.reader.line_image import STRIDE
 from arabprep.reader.network import SHIPPED
-from arabprep.reader.samples import Sample
+from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from arabprep.search.cuttings import word_images
@@ -68,7 +67,7 @@ def train(network: ReaderLayers, head: PaperHead, samples: Sequence[Sample], ste
         optimiser, [RATE, 3 * RATE], steps, pct_start=0.15
     )
     for _ in range(steps):
-        batch = draw_batch(rng, samples)
+        batch = _batch(rng, samples)
         lines, texts = [each.image for each in batch], [fold(each.text) for each in batch]
         with half_precision():
             features = network.features(as_batch(lines))[0]
@@ -101,6 +100,16 @@ def paper_readings(
         by_phoc = known[0] @ unit(present.sigmoid().mean(0).numpy())
         yield "PHOC", words[by_phoc.argmax()]
         yield "PHOSC", words[(by_phoc + known[1] @ unit(counts.relu().mean(0).numpy())).argmax()]
+
+
+def _batch(rng: np.random.Generator, samples: Sequence[Sample]) -> list[Sample]:
+    """Some of the words, each bent and worn anew."""
+    batch: list[Sample] = []
+    while len(batch) * max((each.image.shape[1] for each in batch), default=0) < 3200:
+        sample = samples[int(rng.integers(len(samples)))]
+        width = round(sample.image.shape[1] * np.exp(rng.normal(0, 0.08)))
+        batch.append(varied(rng, sample, width, rng.uniform(0.3, 1), rng.uniform(0, 0.6)))
+    return batch
 
 
 def main() -> None:

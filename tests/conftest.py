@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,14 @@ def browser():
         pytest.skip("no Chromium on PATH: install it, or name a browser in $CHROMIUM")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """A PYTHONPATH under which our commands are those of the release 1f4b614."""
+    folder = tmp_path_factory.mktemp("released")
+    command = ["git", "archive", "1f4b614", "arabprep", "adapters"]
+    if (archive := subprocess.run(command, capture_output=True, cwd=ROOT)).returncode:
+        pytest.skip("the earlier release is only in the project's git history")
+    subprocess.run(["tar", "x", "-C", folder], input=archive.stdout, check=True)
+    return os.pathsep.join(map(str, (folder, folder / "adapters")))

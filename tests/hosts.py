@@ -1,6 +1,7 @@
 """What the tests of the three hosts share."""
 
 import io
+import json
 import os
 import subprocess
 import sysconfig
@@ -140,3 +141,18 @@ def with_notes(path, word, rotate=0):
         pdf.Root.ViewerPreferences = {"/Direction": name.R2L}
         pdf.save()
     return path
+
+
+def in_own_spelling(text):
+    """With a letter that our reader has never seen in place of every lam, and the Persian ya."""
+    return text.replace("ل", "ڵ").replace("ي", "ی")
+
+
+@cache
+def kufi_page(seed, lines=12):
+    return render_page(lines, seed=seed, font="Noto Kufi Arabic", size=30, width=600, margin=50)
+
+
+def good_hits(*arguments):
+    found = map(json.loads, arabprep_command("search", *arguments, "--json").stdout.splitlines())
+    return [hit for hit in found if hit["score"] > 0.5]

@@ -29,6 +29,7 @@ LAYERS = [
     {"batch", "builtin"},
     {"evaluate"},
     {"search"},
+    {"teaching"},
     {"web"},
     {"cli"},
     {"__init__", "__main__"},

@@ -18,9 +18,11 @@ from arabprep.cli.switches import (
     Decorator,
     choice,
     engine_switches,
+    engine_was_named,
     execution_switches,
     formats_switch,
     input_paths,
+    is_learnt,
     step_switches,
 )
 from arabprep.options import Level, Options
@@ -221,9 +223,9 @@ def ocr(
 def _at_hand(engine: str, settings: "EngineSettings") -> str:
     """Our own reader stands in for a Tesseract that is neither installed nor asked for."""
     context = click.get_current_context()
-    if context.get_parameter_source("engine") is not ParameterSource.DEFAULT:
+    if engine_was_named():
         return engine
-    if settings.model and settings.model.suffix == ".onnx":
+    if is_learnt(settings.model):
         return "builtin"
     asked = settings.model or settings.psm is not None or settings.config
     if asked or context.params.get("scheduler") or shutil.which("tesseract"):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -94,11 +95,15 @@ def evaluate(
     from arabprep.evaluate.terminal import print_evaluation
     from arabprep.reading.engine import EngineSettings
 
+    learnt = settings.model if switches.is_learnt(settings.model) and engine != "builtin" else None
+    if learnt and also:  # the model is for our reader's column
+        settings = replace(settings, model=None)
+    elif learnt and not switches.engine_was_named():
+        engine = "builtin"
     if also == engine:
         raise UsageError(f"--engine is {engine} already", "Leave out --also, or --engine.")
-    ours = (
-        EngineSettings(lang=settings.lang, language_model=settings.language_model) if also else None
-    )
+    own = EngineSettings(lang=settings.lang, model=learnt, language_model=settings.language_model)
+    ours = own if also else None
     plan = Plan(options=options, profile=profile, ablate=ablate, pictures=report is not None)
     with open_runner(execution) as runner:
         others: Counter[str] = Counter()

@@ -1,8 +1,10 @@
 """The command that fits the reader to a hand."""
 
-from collections.abc import Iterator, Sequence
-from importlib.util import find_spec
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,9 +15,11 @@ from arabprep.cli.search import FILE
 from arabprep.cli.switches import jobs_switch
 from arabprep.errors import InputError, MissingDependencyError, UsageError
 from arabprep.formats.atomic import check_writable, write_atomic
-from arabprep.formats.images.names import is_hidden, natural_key
+from arabprep.teaching import FEWEST_LINES, GET_TORCH, can_teach
+from arabprep.teaching.files import find_transcriptions, is_plain
 
-FEWEST_LINES, MOST_FILES = 10, 1000
+if TYPE_CHECKING:
+    from arabprep.teaching.example import Example, Found
 
 
 @click.command()
@@ -28,17 +32,19 @@ FEWEST_LINES, MOST_FILES = 10, 1000
 )
 @click.option("--output", "-o", type=FILE, required=True, metavar="MODEL", help="A new file.")
 @click.option("--model", "-m", type=FILE, help="Start from this model instead of ours.")
+@click.option("--all-lines", is_flag=True, help="Of arabprep's own XML, take unchecked lines too.")
 @jobs_switch
-def learn(inputs: tuple[Path, ...], output: Path, model: Path | None, jobs: int | None) -> None:
-    """Fit our reader to your own transcribed lines, for `ocr` and `index` with --model.
+def learn(
+    inputs: tuple[Path, ...], output: Path, model: Path | None, all_lines: bool, jobs: int | None
+) -> None:
+    """Fit our reader to your own transcriptions, for `ocr`, `eval`, `index` and `serve`.
 
-    INPUT is a PAGE or ALTO file with its image beside it, or a folder of them.
+    INPUT is a PAGE or ALTO file, or the NAME.gt.txt of a line or a page, with its image beside it;
+    or a folder of them.
     """
-    if not (find_spec("torch") and find_spec("onnx")):
-        raise MissingDependencyError("learn needs torch", 'Run: pip install "arabprep[train]"')
+    if not can_teach():
+        raise MissingDependencyError("learn needs torch", GET_TORCH)
     from arabprep.reader.network import SHIPPED, open_reader
-    from arabprep.reader.samples import Sample
-    from arabprep.search.transcribed import transcribed_lines
 
     if output.exists():  # an index may depend on it
         raise UsageError(f"{output} exists", "Give -o a new name, or remove it.")
@@ -46,51 +52,75 @@ def learn(inputs: tuple[Path, ...], output: Path, model: Path | None, jobs: int 
     if (start := open_reader(model or SHIPPED)).version < 2:
         tell(f"warning: {model} knows only the letters of a search, so this starts from our model")
         start = open_reader()
-    files, status = _xml_files(inputs), 0
-    samples: list[Sample] = []
-    with open_runner(Execution(jobs=jobs)) as runner:
-        for _, outcome in reported(files, in_order(runner.map(transcribed_lines, files))):
-            samples += outcome.value or []
-            status = max(status, exit_status(outcome))
-    if len(samples) < FEWEST_LINES:
-        cause = f"found {len(samples)} transcribed lines, and at least {FEWEST_LINES} are needed"
-        raise InputError(cause, "Transcribe a few pages as PAGE or ALTO.")
+    examples, status = _gather(inputs, partial(_examples, start.path.absolute(), all_lines), jobs)
 
-    import torch
+    from arabprep.reader.learning import use_threads
+    from arabprep.teaching.lesson import teach
+    from arabprep.teaching.typed import language_in
 
-    from arabprep.reader.learning import Lessons, fit, letters_right
-    from arabprep.reader.saving import from_onnx, to_onnx
-
-    torch.set_num_threads(jobs or torch.get_num_threads())
-    network, lessons = from_onnx(start.path), Lessons.split(samples)
-    before = letters_right(network, start.symbols, lessons.held_back)
-    tell(f"learning from {len(lessons.taught)} lines")
-    with progress_bar("steps", lessons.steps) as advance:
-        fit(network, start.symbols, lessons.taught, lessons.steps, advance)
-    after = letters_right(network, start.symbols, lessons.held_back)
-    write_atomic(output, to_onnx(network, start.symbols))
+    use_threads(jobs)
+    tell(f"learning from {len(examples)} lines")
+    with _steps_bar() as advance:
+        lang = language_in(" ".join(each.text for each in examples))
+        lesson = teach(start, examples, lang, advance)
+    write_atomic(output, lesson.model)
+    if lesson.crowded:
+        tell(f"warning: lines with too little ink for their text: {lesson.crowded}")
+    if lesson.new_symbols:
+        tell(f"new characters: {' '.join(lesson.new_symbols)}")
     click.echo(
-        f"letters right on {len(lessons.held_back)} lines that were held back: "
-        f"{before:.1f}% before, {after:.1f}% after"
+        f"letters right on {lesson.held_back} lines that were held back: "
+        f"{lesson.before:.1f}% before, {lesson.after:.1f}% after"
     )
-    if after <= before:
-        tell("warning: the model is no better. Check the transcriptions, or add more lines.")
+    if lesson.after <= lesson.before:
+        tell(
+            "warning: the model is no better than the one it came from. "
+            "Check the transcriptions, or add more lines."
+        )
     click.get_current_context().exit(status)
 
 
-def _xml_files(inputs: Sequence[Path]) -> list[InputPage]:
-    found = list(dict.fromkeys(path.absolute() for given in inputs for path in _beside(given)))
-    if not 0 < len(found) <= MOST_FILES:
-        cause = f"found {len(found)} XML files in {', '.join(map(str, inputs))}"
-        raise UsageError(cause, f"Name 1 to {MOST_FILES:,} PAGE or ALTO files.")
-    return [InputPage(path, path.stem) for path in found]
+def _gather(
+    inputs: tuple[Path, ...], read: "Callable[[InputPage], Found]", jobs: int | None
+) -> "tuple[list[Example], int]":
+    """The examples of all the files, and the exit status that their errors call for."""
+    files = [InputPage(path, path.stem) for path in find_transcriptions(inputs)]
+    examples: list[Example] = []
+    status = unchecked = 0
+    with open_runner(Execution(jobs=jobs)) as runner:
+        for _, outcome in reported(files, in_order(runner.map(read, files))):
+            status = max(status, exit_status(outcome))
+            if outcome.value:
+                examples += outcome.value.examples
+                unchecked += outcome.value.unchecked
+    if unchecked:
+        tell(f"passed over {unchecked} lines that arabprep read and nobody has checked")
+    if len(examples) < FEWEST_LINES:
+        cause = f"found {len(examples)} transcribed lines, and at least {FEWEST_LINES} are needed"
+        more = "Check more lines in the web page, or add --all-lines if they are all right."
+        raise InputError(cause, more if unchecked else "Transcribe a few pages.")
+    return examples, status
 
 
-def _beside(given: Path) -> Iterator[Path]:
-    """An image stands for the XML file of its name."""
-    if given.is_dir():
-        for path in sorted(given.rglob("*.[xX][mM][lL]"), key=lambda each: natural_key(str(each))):
-            if not any(map(is_hidden, path.relative_to(given).parts)):
-                yield path
-    elif (path := given if given.suffix.lower() == ".xml" else given.with_suffix(".xml")).is_file():
-        yield path
+def _examples(model: Path, all_lines: bool, source: InputPage) -> "Found":
+    """Only the workers need the pipeline."""
+    from arabprep.teaching.plain_text import plain_examples
+    from arabprep.teaching.transcribed import transcribed_examples
+
+    if is_plain(source.path):
+        return plain_examples(source.path, model)
+    return transcribed_examples(source.path, all_lines=all_lines)
+
+
+@contextmanager
+def _steps_bar() -> Iterator[Callable[[int, int], None]]:
+    """The number of steps is known only at the first."""
+    with ExitStack() as stack:
+        bars: list[Callable[[], None]] = []
+
+        def advance(_: int, steps: int) -> None:
+            if not bars:
+                bars.append(stack.enter_context(progress_bar("steps", steps)))
+            bars[0]()
+
+        yield advance

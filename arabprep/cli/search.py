@@ -3,7 +3,7 @@
 import json
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ import click
 from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
 from arabprep.batch.runners import Execution, open_runner
 from arabprep.batch.selection import Selection
+from arabprep.batch.worker import Outcome
 from arabprep.cli.console import exit_status, printable, reported, sum_up, tell
 from arabprep.cli.switches import execution_switches, input_paths, step_switches
 from arabprep.formats.atomic import check_writable, write_atomic
@@ -21,7 +22,7 @@ from arabprep.options import Options
 
 if TYPE_CHECKING:
     from arabprep.search.entries import Entry
-    from arabprep.search.index import Hit
+    from arabprep.search.index import Hit, Index
     from arabprep.search.model import Model
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -33,12 +34,13 @@ model_switch = click.option(
 
 
 @click.command()
-@input_paths
+@partial(input_paths, required=False)
 @click.option("--output", "-o", type=FILE, required=True, metavar="INDEX", help="The index file.")
 @model_switch
 @step_switches
 @execution_switches
 @click.option("--resume", is_flag=True, help="Always so: pages that are in the index are skipped.")
+@click.option("--prune", is_flag=True, help="Take out the pages whose files are gone.")
 def index(
     inputs: tuple[Path, ...],
     selection: Selection,
@@ -47,32 +49,72 @@ def index(
     options: Options,
     execution: Execution,
     resume: bool,
+    prune: bool,
 ) -> None:
     """Make pages searchable, handwritten ones too. A second run adds to the index."""
-    from arabprep.search.index import file_state, open_index
+    from arabprep.search.index_file import open_index
     from arabprep.search.model import Model
 
+    if not (inputs or prune):
+        raise click.UsageError("Name the pages to index, or --prune.")
     started, others, statuses = time.monotonic(), Counter[str](), Counter[int]()
     wanted = Model.at(model)
     if model:
         wanted.check()
     with open_runner(execution) as runner:
-        pages = find_pages(inputs, runner, selection=selection, passed_over=others)
+        pages = (
+            find_pages(inputs, runner, selection=selection, passed_over=others) if inputs else []
+        )
         if any(page.is_piped for page in pages):
             raise click.UsageError("An index refers to files. Save standard input as one.")
-        with open_index(output, wanted) as store:
-            used = store.model(model or wanted.path)
-            how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})
-            keys = {p: (p.path, (p.page or 0) + 1, file_state(p.path), how) for p in pages}
-            due = [page for page in pages if not store.has(*keys[page])]
-            for page, outcome in reported(due, runner.map(partial(_describe, used, options), due)):
-                if not outcome.error:
-                    store.add(*keys[page], outcome.value)
-                statuses[exit_status(outcome)] += 1
-    sum_up(statuses, len(pages), started)
+        with open_index(output, wanted if pages else None, writing=True) as store:
+            if pages:
+                describe = partial(_describe, store.model(model or wanted.path), options)
+                statuses = _add(store, pages, options, partial(runner.map, describe))
+            _mind_missing(store, prune=prune)
+    if pages:
+        sum_up(statuses, len(pages), started)
     if others:
         tell(describe_passed_over(others))
     click.get_current_context().exit(max(statuses, default=0))
+
+
+def _add(
+    store: "Index",
+    pages: Sequence[InputPage],
+    options: Options,
+    describe: Callable[[list[InputPage]], Iterator[tuple[int, Outcome]]],
+) -> Counter[int]:
+    """Index the pages that are not in it yet, and count how each ended."""
+    from arabprep.search.places import file_state
+
+    store.recognise({page.path for page in pages})
+    how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})
+    keys = {p: (p.path, (p.page or 0) + 1, file_state(p.path), how) for p in pages}
+    due, statuses = [page for page in pages if not store.has(*keys[page])], Counter[int]()
+    for page, outcome in reported(due, describe(due)):
+        if not outcome.error:
+            store.add(*keys[page], outcome.value)
+        statuses[exit_status(outcome)] += 1
+    return statuses
+
+
+def _mind_missing(store: "Index", *, prune: bool) -> None:
+    missing = [file for file in store.files() if not file.path.is_file()]
+    if prune:
+        store.remove(missing)
+        tell(f"files that are gone, and were taken out of the index: {len(missing)}")
+    else:
+        _warn_of_missing([file.path for file in missing])
+
+
+def _warn_of_missing(paths: Sequence[Path]) -> None:
+    if paths:
+        more = f", and {len(paths) - 1} more" * (len(paths) > 1)
+        tell(
+            f"warning: the image {paths[0]} is missing{more}. "
+            "Index them where they are now, or drop them with `arabprep index --prune`."
+        )
 
 
 def _describe(model: "Model", options: Options, page: InputPage) -> "Entry":
@@ -110,24 +152,31 @@ def search(
         return _read_pictures(like, lexicon, source, model, top, as_json=as_json)
     if source is None or not (words or like):
         raise click.UsageError("Name an INDEX, and a WORD or --like IMAGE.")
-    from arabprep.search.index import open_index
+    from arabprep.search.index_file import open_index
     from arabprep.search.matching import WEAK
-    from arabprep.search.queries import pictured, typed
+    from arabprep.search.queries import pictured, typed_or_tokens
 
-    queries = [typed(word) for word in dict.fromkeys(words)]
+    queries = [typed_or_tokens(word) for word in dict.fromkeys(words)]
     with open_index(source) as store:
         if like or model:  # typed words need none
             used = store.model(model)
             queries += [pictured(path, used) for path in dict.fromkeys(like)]
         hits = store.search(queries, top)
+        if any(isinstance(each, str) for each in queries) and (old := store.pages_without_tokens()):
+            tell(
+                f"warning: {old} pages are indexed without their numbers and Latin words. "
+                "Index them into a new file."
+            )
+    names = [each if isinstance(each, str) else each.name for each in queries]
+    _warn_of_missing([p for p in dict.fromkeys(hit.file.path for hit in hits) if not p.is_file()])
     if report:
-        _write_report(report, [query.name for query in queries], hits, [source, *like])
+        _write_report(report, names, hits, [source, *like])
     for hit in hits:
-        place = {"image": str(hit.image), "page": hit.page, "box": hit.box}
+        place = {"image": str(hit.file.path), "page": hit.page, "box": hit.box}
         _print({"query": hit.query, **place, "score": round(hit.score, 6)}, as_json=as_json)
-    for query in queries:
-        if not any(hit.query == query.name and hit.score >= WEAK for hit in hits):
-            tell(f"no close match for {query.name}")
+    for name in names:
+        if not any(hit.query == name and hit.score >= WEAK for hit in hits):
+            tell(f"no close match for {name}")
     return None
 
 
@@ -140,7 +189,7 @@ def _read_pictures(
     *,
     as_json: bool,
 ) -> None:
-    from arabprep.search.index import open_index
+    from arabprep.search.index_file import open_index
     from arabprep.search.lexicon import nearest_words, read_lexicon
     from arabprep.search.model import Model
     from arabprep.search.queries import read_picture

@@ -15,13 +15,15 @@ from arabprep.cli.console import printable, tell
 from arabprep.cli.switches import (
     Decorator,
     engine_switches,
+    engine_was_named,
+    is_learnt,
     jobs_switch,
     step_switches,
     timeout_switch,
 )
 from arabprep.errors import ArabprepError, MissingDependencyError, UsageError
 from arabprep.options import Options
-from arabprep.web.settings import Limits, Settings
+from arabprep.web.settings import OURS_FIRST, Limits, Settings
 
 if TYPE_CHECKING:
     from arabprep.reading.engine import EngineSettings
@@ -87,6 +89,9 @@ def serve(
             f"serving on {host} needs accounts, and {data} has none",
             "Make one with `arabprep account add NAME`, with the same --data.",
         )
+    theirs = settings.psm is not None or settings.config or settings.handwriting_model
+    if not engine_was_named() and (is_learnt(settings.model) or not (settings.model or theirs)):
+        engine = "builtin" if settings.model else OURS_FIRST
     wanted = Settings(
         data=data,
         job=Job(folder=None, format="txt", options=options, engine=engine, settings=settings),
@@ -182,11 +187,13 @@ def names(data: Path) -> None:
 @account.command()
 @click.argument("name")
 @data_switch
-@click.confirmation_option(prompt="Remove the account and all of its documents?")
+@click.confirmation_option(prompt="Remove the account and all of its documents and models?")
 def remove(name: str, data: Path) -> None:
     """Remove an account and its documents."""
     accounts = _accounts(data)
+    from arabprep.web.models import Models
     from arabprep.web.store import Store
 
     accounts.remove(owner := accounts.find(name))
     Store(data, Limits()).delete_all(owner)
+    Models(data, Limits()).delete_all(owner)

@@ -74,7 +74,7 @@ def _engine_settings(**values: Any) -> "EngineSettings":
     from arabprep.reading.engine import EngineSettings
 
     given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
-    if values["model"] and given and values["model"].suffix != ".onnx":
+    if values["model"] and given and not is_learnt(values["model"]):
         tell(f"warning: --model {values['model'].name} is used, and --lang {values['lang']} is not")
     return EngineSettings(**values)
 
@@ -89,6 +89,17 @@ def _check_variables(_: click.Context, __: click.Parameter, pairs: tuple[str, ..
         if "=" not in pair:
             raise click.BadParameter(f"{pair!r} is not NAME=VALUE.")
     return pairs
+
+
+def engine_was_named() -> bool:
+    return click.get_current_context().get_parameter_source("engine") is not ParameterSource.DEFAULT
+
+
+def is_learnt(model: Path | None) -> bool:
+    """Whether it is a model of our reader's, by its name or else by its content."""
+    from arabprep.reader.network import is_reader_file
+
+    return model is not None and is_reader_file(model)
 
 
 def engine_switches(command: Command) -> Command:
@@ -155,7 +166,7 @@ def _selection(pages: str | None, **others: Any) -> Selection:
     return Selection(pages=() if pages is None else parse_pages(pages), **others)
 
 
-def input_paths(command: Command) -> Command:
+def input_paths(command: Command, *, required: bool = True) -> Command:
     """Gives the command `inputs`, a tuple of paths, and `selection`, a `Selection`."""
     switches: dict[str, Decorator] = {
         "pages": click.option("--pages", metavar="RANGES", help="Only these, as in 1-20,25,30-."),
@@ -173,7 +184,7 @@ def input_paths(command: Command) -> Command:
         "inputs",
         metavar="INPUT...",
         nargs=-1,
-        required=True,
+        required=required,
         type=click.Path(exists=True, readable=False, allow_dash=True, path_type=Path),
         callback=_with_standard_input,
     )

@@ -33,7 +33,7 @@ SYMBOLS = (
 )
 
 MARK = "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u06e7\u06e8\u06ea-\u06ed]"
-_JOINS_ON = f"(?={MARK}*[\u0622-\u064a\u066e-\u06d3])"
+JOINS_ON = f"(?={MARK}*[\u0622-\u064a\u066e-\u06d3])"
 _SAME_SHAPE = str.maketrans(
     {
         **dict(zip("۰۱۲۳۷۸۹ۃە“”‘’–\u06e1", "٠١٢٣٧٨٩ةه\"\"''-\u0652", strict=True)),
@@ -47,7 +47,7 @@ def as_shapes(text: str) -> str:
     """The text with one character for those that are written alike, and without kashidas."""
     text = unicodedata.normalize("NFC", text)
     for inner, shape in ("[یى]", "ي"), ("ک", "ك"), ("ں", "ن"):
-        text = re.sub(inner + _JOINS_ON, shape, text)
+        text = re.sub(inner + JOINS_ON, shape, text)
     return " ".join(text.translate(_SAME_SHAPE).replace("ی", "ى").split())
 
 

@@ -4,9 +4,12 @@ It does not tell apart what old spelling mixes up, such as the seats of hamza, s
 those. training/language_model.py counts it.
 """
 
+import math
 import unicodedata
 from bisect import bisect_left
-from functools import cache, lru_cache
+from collections import Counter, defaultdict
+from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +21,7 @@ CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹ
 BITS, ORDER = 6, 7
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
+OWN_SHARE, DOUBT = 0.5, 2.0  # of a taught text; and how readily its counts back off
 ALIKE = {"ا": "أإآٱ", "و": "ؤ", "ي": "ىی", "ك": "کگ", "ن": "ں", "ه": "ہھۀۂ", "ة": "ۃ", "ے": "ۓ"}
 _CODE = {each: CODES.index(kept) + 1 for kept in CODES for each in kept + ALIKE.get(kept, "")}
 
@@ -57,12 +61,50 @@ class LanguageModel:
         cost += self._costs[found] if found >= 0 else 255
         return cost / UNIT, key & (1 << BITS * (ORDER - 1)) - 1
 
+    def cost(self, text: str) -> float:
+        """In nats."""
+        total, context = 0.0, GAP
+        for code in _coded(text):
+            cost, context = self.step(context, code)
+            total += cost
+        return total
+
     def _find(self, key: int) -> int:
         at = bisect_left(self._keys, key)
         return at if at < len(self._keys) and self._keys[at] == key else -1
 
 
-@cache
-def open_language_model(lang: str) -> LanguageModel:
-    """That which we ship for "ara", "fas" or "urd"."""
+class TaughtLanguageModel(LanguageModel):
+    """The n-grams of a user's own text (Witten and Bell 1991), mixed with a shipped model."""
+
+    def __init__(self, shipped: LanguageModel, text: str) -> None:
+        self._shipped, self.step = shipped, lru_cache(maxsize=100_000)(self._step)
+        self._counts: dict[int, Counter[int]] = defaultdict(Counter)
+        context = GAP
+        for code in _coded(text):
+            for length in range(ORDER):
+                self._counts[context & (1 << BITS * length) - 1][code] += 1
+            context = (context << BITS | code) & (1 << BITS * (ORDER - 1)) - 1
+
+    def _step(self, context: int, code: int) -> tuple[float, int]:
+        cost, after = self._shipped.step(context, code)
+        own = 1 / len(CODES)
+        for length in range(ORDER):
+            if counts := self._counts.get(context & (1 << BITS * length) - 1):
+                doubt = DOUBT * len(counts)
+                own = (counts[code] + doubt * own) / (counts.total() + doubt)
+        return -math.log(OWN_SHARE * own + (1 - OWN_SHARE) * math.exp(-cost)), after
+
+
+def _coded(text: str) -> list[int]:
+    """Without marks, and with one gap between words."""
+    codes = [code for code in map(code_of, text) if code]
+    return [code for last, code in pairwise([GAP, *codes]) if not last == code == GAP]
+
+
+@lru_cache(maxsize=8)
+def open_language_model(lang: str, taught: str = "") -> LanguageModel:
+    """That which we ship for "ara", "fas" or "urd", with the text that was `taught`."""
+    if taught:
+        return TaughtLanguageModel(open_language_model(lang, ""), taught)
     return LanguageModel(model_file(lang))

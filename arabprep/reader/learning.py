@@ -1,87 +1,89 @@
-"""Fit a model to a user's own lines, and measure it on lines that it has not seen. Needs torch."""
+"""Fit the network to a user's own lines. Needs torch."""
 
-import re
+import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import torch
 from numpy.random import Generator
-from rapidfuzz.distance import Levenshtein
+from torch import nn
 
-from arabprep.reader.alphabet import MARK, encode
-from arabprep.reader.decoding import best_path
-from arabprep.reader.fitting import as_batch, reading_loss
+from arabprep.errors import ArabprepError
+from arabprep.reader.alphabet import SPACE
+from arabprep.reader.fitting import as_batch, half_precision, symbol_loss
 from arabprep.reader.layers import ReaderLayers
+from arabprep.reader.line_image import ROWS
+from arabprep.reader.rehearsal import rehearsal_lines
 from arabprep.reader.samples import Sample, varied
 
-HELD_BACK, MOST_HELD_BACK = 0.15, 300
-PASSES, STEPS = 15, (150, 3000)  # over the lines; and the fewest and the most steps
-COLUMNS = 3200  # of all the lines of a step
-RATE = 3e-4
+PASSES, STEPS = 40, (60, 1500)  # over the lines; and the fewest and the most steps
+WIDTH, OWN_ROWS = 1024, 3  # of a step's images; one more row is rehearsed
+RATE = 5e-4
+RARE = 2.0  # how much less likely than a space a new symbol starts, in nats
 
 
-@dataclass(frozen=True)
-class Lessons:
-    """The lines to learn from, and those that are held back."""
+def use_threads(wanted: int | None) -> None:
+    """Torch does not heed OpenMP's limit, and with fewer threads than it counts on makes NaNs."""
+    limit = os.environ.get("OMP_THREAD_LIMIT", "").strip()
+    most = int(limit) if limit.isdecimal() and int(limit) else os.cpu_count() or 1
+    torch.set_num_threads(min(wanted or torch.get_num_threads(), most))
 
-    taught: Sequence[Sample]
-    held_back: Sequence[Sample]
 
-    @classmethod
-    def split(cls, samples: Sequence[Sample]) -> "Lessons":
-        order = np.random.default_rng(0).permutation(len(samples))
-        count = min(max(round(HELD_BACK * len(samples)), 1), MOST_HELD_BACK)
-        return cls([samples[n] for n in order[count:]], [samples[n] for n in order[:count]])
+def add_symbols(network: ReaderLayers, count: int) -> None:
+    """Give the network so many more classes, in place."""
+    old = network.symbols
+    new = network.symbols = nn.Conv2d(old.in_channels, old.out_channels + count, 1)
+    new.weight.data = torch.cat([old.weight.data, old.weight.data.mean(0).repeat(count, 1, 1, 1)])
+    new.bias.data = torch.cat([old.bias.data, (old.bias.data[SPACE] - RARE).repeat(count)])
 
-    @property
-    def steps(self) -> int:
-        columns = sum(each.image.shape[1] for each in self.taught)
-        return int(np.clip(PASSES * columns / COLUMNS, *STEPS))
+
+def steps_for(samples: Sequence[Sample]) -> int:
+    columns = sum(each.image.shape[1] for each in samples)
+    return int(np.clip(PASSES * columns / (WIDTH * OWN_ROWS), *STEPS))
 
 
 def fit(
     network: ReaderLayers,
     symbols: Sequence[str],
-    samples: Sequence[Sample],
-    steps: int,
-    advance: Callable[[], None],
+    lines: Sequence[Sequence[Sample]],
+    advance: Callable[[int, int], None],
 ) -> None:
-    """Train the network further, in place."""
-    rng = np.random.default_rng(0)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, RATE, steps, pct_start=0.15)
-    for _ in range(steps):
-        batch = draw_batch(rng, samples)
+    """Train in place, on `lines` that each come in some sizes. `advance` gets step and total."""
+    rng, steps = np.random.default_rng(0), steps_for([sizes[0] for sizes in lines])
+    rehearsed = [[each] for each in rehearsal_lines()]
+    head = list(network.symbols.parameters())
+    body = [each for each in network.parameters() if all(each is not own for own in head)]
+    optimiser = torch.optim.AdamW([{"params": body}, {"params": head}], weight_decay=0, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, [RATE, 4 * RATE], steps, pct_start=0.1
+    )
+    for step in range(1, steps + 1):
+        batch = [_row(rng, pool) for pool in (*[lines] * OWN_ROWS, rehearsed)]
         optimiser.zero_grad()
-        reading_loss(network, as_batch([each.image for each in batch]), batch, symbols).backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+        with half_precision():
+            logits = network(as_batch([each.image for each in batch]))[0]
+        symbol_loss(logits, batch, symbols).backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
         optimiser.step()
         schedule.step()
-        advance()
-
-
-def draw_batch(rng: Generator, samples: Sequence[Sample]) -> list[Sample]:
-    """Some of the lines, each bent and worn anew."""
-    batch: list[Sample] = []
-    while len(batch) * max((each.image.shape[1] for each in batch), default=0) < COLUMNS:
-        sample = samples[int(rng.integers(len(samples)))]
-        width = round(sample.image.shape[1] * np.exp(rng.normal(0, 0.08)))
-        batch.append(varied(rng, sample, width, rng.uniform(0.3, 1), rng.uniform(0, 0.6)))
-    return batch
-
-
-def letters_right(
-    network: ReaderLayers, symbols: Sequence[str], samples: Sequence[Sample]
-) -> float:
-    """In percent: 100 less the edits for each hundred characters but spaces and marks."""
-    edits = total = 0
-    for sample in samples:
-        with torch.no_grad():
-            logits = network(as_batch([sample.image]))[0][0].T.flip(0).numpy()
-        found, wanted = (
-            re.sub(f" |{MARK}", "", "".join(symbols[n] for n in numbers))
-            for numbers in ([s.number for s in best_path(logits)], encode(sample.text, symbols))
+        advance(step, steps)
+    if not all(each.isfinite().all() for each in network.parameters()):
+        raise ArabprepError(
+            "the training failed: its weights are not numbers, so no model was written",
+            "Try again with --jobs 1, and report it.",
         )
-        edits, total = edits + Levenshtein.distance(found, wanted), total + len(wanted)
-    return max(0.0, 100 * (1 - edits / total))
+
+
+def _row(rng: Generator, lines: Sequence[Sequence[Sample]]) -> Sample:
+    """Lines end to end, each bent and worn anew, so that no time goes on blank paper."""
+    row: list[Sample] = []
+    room = WIDTH
+    for _ in range(8):
+        sizes = lines[int(rng.integers(len(lines)))]
+        sample = sizes[int(rng.integers(len(sizes)))]
+        width = round(sample.image.shape[1] * np.exp(rng.normal(0, 0.08)))
+        if not row or width <= room:
+            row.append(varied(rng, sample, width, rng.uniform(0.3, 1.2), rng.uniform(0, 0.6)))
+            room -= width
+    images = [np.zeros((ROWS, 0), np.uint8), *(each.image for each in reversed(row))]
+    return Sample(np.hstack(images), " ".join(each.text for each in row))

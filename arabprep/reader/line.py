@@ -1,5 +1,6 @@
 """Read one line: its symbols from the right, where each lies, and how sure each is."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise, starmap
 
@@ -12,7 +13,7 @@ from arabprep.reader.decoding import Symbol, beam_search, best_path
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
-from arabprep.reader.spelling import in_language
+from arabprep.reader.spelling import Spelling
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
 SEEN = 0.25  # the weight of the network's own confidence, beside the beam's
@@ -58,21 +59,29 @@ def view_line(
     sight = network.look(image)
     if not again or not (named := best_path(sight.chances)):
         return View(image, scale, sight, height)
-    count = sum(MARK_ROOM if is_mark(network.symbols[each.number]) else 1 for each in named)
-    wider = ROOMY * count / (image.shape[1] - MARGIN)
     if np.mean(_confidences(sight.chances, named)) < PLAIN:
-        image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
-        taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
-        image = cv2.warpAffine(image, taller, image.shape[::-1])
+        symbols = [network.symbols[each.number] for each in named]
+        image, scale = larger_image(grey, baseline, height, image, symbols)
         sight = network.look(image)
     return View(image, scale, sight, height)
 
 
+def larger_image(
+    grey: Pixels, baseline: float, height: float, first: Pixels, symbols: Iterable[str]
+) -> tuple[Pixels, float]:
+    """The `line_image` of a second look, with room for the `symbols` that the `first` holds."""
+    count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
+    wider = ROOMY * count / (first.shape[1] - MARGIN)
+    image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
+    taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
+    return cv2.warpAffine(image, taller, image.shape[::-1]), scale
+
+
 def read_glyphs(
-    view: View, symbols: tuple[str, ...], lang: str, model: LanguageModel | None
+    view: View, symbols: tuple[str, ...], spelling: Spelling, model: LanguageModel | None
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
-    chances = in_language(view.sight.chances, symbols, lang)
+    chances = spelling.merged(view.sight.chances, symbols)
     found = beam_search(chances, symbols, model) if model else best_path(chances)
     if not found:
         return []

@@ -1,8 +1,9 @@
 """A model file of the reader, and what it sees in a line."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,13 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
-from arabprep.networks import REINSTALL, open_network
+from arabprep.networks import REINSTALL, load_network
+from arabprep.reader.habits import Habits
 
 SHIPPED = Path(__file__).with_name("reader-v1.onnx")
 VERSION = 2  # of the file; the first had no field for it, and knew only the letters of a search
 FIRST_SYMBOLS = ("", " ", *"ابتثجحخدذرزسشصضطظعغفقكلمنهويةپچژگ")
+MOST_OPEN = 8  # a server has a model for each book
 LARGEST = 100 << 20  # bytes
 TEMPERATURE = 1.3  # the network is surer of real writing than it should be
 REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
@@ -44,6 +47,7 @@ class Network:
     path: Path
     symbols: tuple[str, ...]
     version: int
+    habits: Habits
     _session: Any
 
     def look(self, line: Pixels) -> Sight:
@@ -70,25 +74,34 @@ class Network:
         return [each[0] for each in found]
 
 
-@cache
+@lru_cache(maxsize=MOST_OPEN)
 def open_reader(path: Path = SHIPPED) -> Network:
     """The network in this file, which has been tried on a blank line."""
     from arabprep.reader.line_image import ROWS  # a typed search need not load OpenCV
 
     if not path.is_file() or path.stat().st_size > LARGEST:
         raise not_a_model(path)
-    session = open_network(path, REINSTALL if path == SHIPPED else REMEDY)
+    session = load_network(path, REINSTALL if path == SHIPPED else REMEDY)
     fields = session.get_modelmeta().custom_metadata_map
     try:
         version = int(fields.get("version", 1))
         symbols = tuple(json.loads(fields["symbols"])) if version > 1 else FIRST_SYMBOLS
+        typed, text = json.loads(fields.get("habits", '[[], ""]'))
+        habits = Habits(tuple((str(a), bool(joins), str(b)) for a, joins, b in typed), str(text))
     except (KeyError, TypeError, ValueError) as error:
         raise not_a_model(path) from error
     if version > VERSION:
         raise MissingDependencyError(f"{path} is a model of version {version}", "Upgrade arabprep.")
-    network = Network(path, symbols, version, session)
+    network = Network(path, symbols, version, habits, session)
     network.chances(np.zeros((ROWS, 64), np.uint8))
     return network
+
+
+def is_reader_file(path: Path) -> bool:
+    """By its suffix, or else by how torch starts an ONNX file: `learn` takes any name."""
+    with suppress(OSError), path.open("rb") as file:
+        return path.suffix == ".onnx" or file.read(11)[2:] == b"\x12\x07pytorch"
+    return path.suffix == ".onnx"
 
 
 def not_a_model(path: Path) -> MissingDependencyError:

@@ -4,6 +4,7 @@ import io
 import json
 import warnings
 from collections.abc import Sequence
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import torch
 from onnx import helper, numpy_helper
 from torch import nn
 
+from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.layers import Layer, ReaderLayers
 from arabprep.reader.line_image import ROWS
 from arabprep.reader.network import VERSION
@@ -21,7 +23,7 @@ OPSET = 17  # ONNX Runtime 1.13 and later
 HALVED = ".half"
 
 
-def to_onnx(network: ReaderLayers, symbols: Sequence[str]) -> bytes:
+def to_onnx(network: ReaderLayers, symbols: Sequence[str], habits: Habits = NO_HABITS) -> bytes:
     """The model file. Its weights keep their names, so that `from_onnx` finds them."""
     file = io.BytesIO()
     with warnings.catch_warnings():
@@ -38,7 +40,8 @@ def to_onnx(network: ReaderLayers, symbols: Sequence[str]) -> bytes:
         )
     model = onnx.load_from_string(file.getvalue())
     _halve(model.graph)
-    helper.set_model_props(model, {"version": str(VERSION), "symbols": json.dumps(list(symbols))})
+    fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
+    helper.set_model_props(model, {name: json.dumps(value) for name, value in fields.items()})
     return model.SerializeToString()
 
 

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import cache
 
 from arabprep.arrays import Array
 from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.reader.alphabet import EASTERN, MARK, NON_JOINER, PERSIAN, WESTERN
+from arabprep.reader.habits import NO_HABITS, Habits
 
 LANGUAGES, LATIN_LANGUAGE = ("ara", "fas", "urd"), "eng"
 # Shapes that a language does not tell apart: the chance of the first goes to the second.
@@ -36,23 +38,36 @@ def language_of(lang: str) -> str:
     return next((name for name in names if name in LANGUAGES), LANGUAGES[0])
 
 
-def in_language(chances: Array, symbols: tuple[str, ...], lang: str) -> Array:
-    """The chances, with none for a shape that the language writes as another."""
-    chances = chances.copy()
-    for source, target in _merged(symbols, lang):
-        chances[:, target] += chances[:, source]
-        chances[:, source] = 0
-    return chances
+@dataclass(frozen=True)
+class Spelling:
+    """That of a language, unless the `habits` of whoever taught the model say otherwise."""
 
+    lang: str
+    habits: Habits = NO_HABITS
 
-def written(word: str, lang: str) -> str:
-    """A word in logical order, in the language's own characters and in NFC."""
-    word = re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word.translate(_WRITTEN[lang]))
-    word = re.sub("^[—_]$", "-", word)  # Arabic type has one dash, of any length
-    if lang == "urd":
-        word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
-    word = re.sub(r"\d+", lambda number: _in_one_style(number[0], lang), word)
-    return unicodedata.normalize("NFC", word)
+    def merged(self, chances: Array, symbols: tuple[str, ...]) -> Array:
+        """The chances, with none for a shape that is written as another."""
+        chances = chances.copy()
+        for source, target in _merged(symbols, self.lang, self.habits.shapes):
+            chances[:, target] += chances[:, source]
+            chances[:, source] = 0
+        return chances
+
+    def written(self, word: str) -> str:
+        """A word of shapes in logical order, in its own characters and in NFC."""
+        own, word = (
+            self.habits.shapes,
+            re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word),
+        )
+        if word not in own:
+            word = re.sub("^[—_]$", "-", word)  # Arabic type has one dash, of any length
+        if self.lang == "urd" and "-" not in own:
+            word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
+        word = word.translate({a: b for a, b in _WRITTEN[self.lang].items() if chr(a) not in own})
+        word = self.habits.spell(word)
+        lang = self.habits.digits_language or self.lang
+        word = re.sub(r"\d+", lambda number: _in_one_style(number[0], lang), word)
+        return unicodedata.normalize("NFC", word)
 
 
 def _in_one_style(number: str, lang: str) -> str:
@@ -67,6 +82,6 @@ def _in_one_style(number: str, lang: str) -> str:
 
 
 @cache
-def _merged(symbols: tuple[str, ...], lang: str) -> list[tuple[int, int]]:
-    pairs = MERGED[lang].items()
+def _merged(symbols: tuple[str, ...], lang: str, kept: frozenset[str]) -> list[tuple[int, int]]:
+    pairs = [pair for pair in MERGED[lang].items() if pair[0] not in kept]
     return [(symbols.index(a), symbols.index(b)) for a, b in pairs if {a, b} <= set(symbols)]

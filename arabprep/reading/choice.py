@@ -9,6 +9,7 @@ from pathlib import Path
 from arabprep.arrays import Pixels
 from arabprep.errors import HINT, MissingDependencyError
 from arabprep.page import Page
+from arabprep.reader.network import is_reader_file
 from arabprep.reading.engine import BUILTIN, Engine, EngineSettings, Reading
 
 ENTRY_POINT_GROUP = "arabprep.engines"
@@ -39,7 +40,7 @@ def with_handwriting(engine: Engine, settings: EngineSettings) -> Engine:
     """A model or a list of characters that the user has given the engine is never passed over."""
     ours = EngineSettings(lang=settings.lang, language_model=settings.language_model)
     if (model := settings.handwriting_model) and Path(model) != NO_MODEL:
-        if Path(model).suffix == ".onnx":
+        if is_reader_file(Path(model)):
             return _ByCategory(engine, bare_engine(BUILTIN, replace(ours, model=model)))
         theirs = EngineSettings(model=model, timeout=settings.timeout)
         return _ByCategory(engine, bare_engine("kraken", theirs))

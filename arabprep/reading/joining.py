@@ -12,7 +12,7 @@ from arabprep.page import Word, mean_confidence
 from arabprep.reader.alphabet import is_mark
 from arabprep.reader.direction import logical_order
 from arabprep.reader.line import Glyph
-from arabprep.reader.spelling import written
+from arabprep.reader.spelling import Spelling
 from arabprep.reading.engine import Reading
 
 FEWEST_LEADER_DOTS = 5
@@ -31,7 +31,7 @@ class Phrase:
         return " ".join(word.text or "" for word in self.words) + " "  # never a lone bracket
 
 
-def join(seen: Sequence[Glyph | Phrase], strip: Strip, lang: str, *, rtl: bool) -> Reading:
+def join(seen: Sequence[Glyph | Phrase], strip: Strip, spelling: Spelling, *, rtl: bool) -> Reading:
     """`seen` runs from the right. `rtl` is the direction of the page."""
     seen = _without_leaders(seen)
     groups: list[list[tuple[Glyph, str] | Word]] = [[]]
@@ -47,7 +47,7 @@ def join(seen: Sequence[Glyph | Phrase], strip: Strip, lang: str, *, rtl: bool) 
             groups.append([])
         else:
             groups[-1].append((item, text))
-    words = tuple(filter(None, (_word(group, strip, lang) for group in groups)))
+    words = tuple(filter(None, (_word(group, strip, spelling) for group in groups)))
     return Reading(" ".join(word.text or "" for word in words), mean_confidence(words), words)
 
 
@@ -60,11 +60,13 @@ def _without_leaders(seen: Sequence[Glyph | Phrase]) -> list[Glyph | Phrase]:
     return kept
 
 
-def _word(parts: Sequence[tuple[Glyph, str] | Word], strip: Strip, lang: str) -> Word | None:
+def _word(
+    parts: Sequence[tuple[Glyph, str] | Word], strip: Strip, spelling: Spelling
+) -> Word | None:
     pieces: list[Word] = []
     for theirs, group in groupby(parts, lambda part: isinstance(part, Word)):
         own = list(group)
-        pieces += own if theirs else _of_glyphs(own, strip, lang)  # type: ignore[arg-type]
+        pieces += own if theirs else _of_glyphs(own, strip, spelling)  # type: ignore[arg-type]
     if len(pieces) < 2:
         return pieces[0] if pieces else None
     corners = np.vstack([each.polygon for each in pieces]).astype(np.float32)
@@ -75,8 +77,8 @@ def _word(parts: Sequence[tuple[Glyph, str] | Word], strip: Strip, lang: str) ->
     )
 
 
-def _of_glyphs(glyphs: Sequence[tuple[Glyph, str]], strip: Strip, lang: str) -> list[Word]:
-    if not (text := written("".join(text for _, text in glyphs), lang)):
+def _of_glyphs(glyphs: Sequence[tuple[Glyph, str]], strip: Strip, spelling: Spelling) -> list[Word]:
+    if not (text := spelling.written("".join(text for _, text in glyphs))):
         return []
     left, right = min(each.left for each, _ in glyphs), max(each.right for each, _ in glyphs)
     rows = strip.baseline + strip.height * np.array([-ABOVE, -ABOVE, BELOW, BELOW])

@@ -12,6 +12,7 @@ from arabprep.lines.images import cut_line
 from arabprep.page import Line, Page, Script
 from arabprep.reader.line import Glyph, read_glyphs, view_line
 from arabprep.reader.network import open_reader
+from arabprep.reader.spelling import Spelling
 from arabprep.reading.engine import Reading
 from arabprep.reading.joining import Phrase, join
 from arabprep.reading.runs import Run, split_runs
@@ -33,7 +34,7 @@ def read_in_runs(
     `latin` says that the engine has a language in that script, and `persian` that digits are.
     """
     strips = [shorten(cut_line(page, line)) for line in page.lines]
-    sure, lang = SURE if page.options.digits else np.inf, "fas" if persian else "ara"
+    sure, spelling = SURE if page.options.digits else np.inf, Spelling("fas" if persian else "ara")
     plans = [_plan(*each, sure=sure, latin=latin) for each in zip(page.lines, strips, strict=True)]
     wanted = [(r.strip, r.script) for items, _ in plans for r in items if isinstance(r, Run)]
     supply, readings = iter(read(wanted) if wanted else ()), []
@@ -45,7 +46,7 @@ def read_in_runs(
         else:
             seen = [p if isinstance(p, Glyph) else Phrase(p.words) for p in parts]
             seen = [each for each in seen if isinstance(each, Glyph) or each.words]
-            reading = join(seen, strip, lang, rtl=page.script == "arabic")
+            reading = join(seen, strip, spelling, rtl=page.script == "arabic")
         said = [warning for part in theirs for warning in part.warnings]
         if has_latin and not latin:
             said.append(LATIN_HINT)
@@ -57,7 +58,7 @@ def _plan(line: Line, strip: Strip, *, sure: float, latin: bool) -> tuple[list[R
     """The runs of a line, and whether it has Latin words. Most lines of prose are few runs."""
     network = open_reader()
     view = view_line(network, strip.image, strip.baseline, strip.height, again=False)
-    glyphs = read_glyphs(view, network.symbols, "ara", None)
+    glyphs = read_glyphs(view, network.symbols, Spelling("ara"), None)
     items, has_latin = split_runs(strip, view, glyphs, sure=sure, latin=latin)
     scripts = {item.script if isinstance(item, Run) else None for item in items}
     if "latin" in scripts and "arabic" not in scripts:  # a Latin engine knows its own signs

@@ -28,14 +28,24 @@ _FOLD = {form: letter for letter, forms in _FORMS.items() for form in forms}
 SILENT = "ءـ"
 
 
-def fold(text: str) -> str:
-    """The text in `LETTERS`, without marks, and with one space for whatever else it holds."""
+def fold(text: str, *, signs: bool = False) -> str:
+    """The text in `LETTERS`, without marks, and with one space for whatever else it holds.
+
+    With `signs`, digits stay as Western ones, and Latin letters as small ones.
+    """
     kept = (
         _FOLD.get(each, each)
         for each in unicodedata.normalize("NFKD", text)
         if each not in SILENT and unicodedata.category(each) not in ("Mn", "Cf", "Lm")
     )
-    return " ".join("".join(each if each in LETTERS else " " for each in kept).split())
+    other = _as_sign if signs else lambda _: " "
+    return " ".join("".join(each if each in LETTERS else other(each) for each in kept).split())
+
+
+def _as_sign(character: str) -> str:
+    if character.isdecimal():
+        return str(int(character))
+    return character.lower() if character.isascii() and character.isalpha() else " "
 
 
 def encode(text: str) -> list[int]:

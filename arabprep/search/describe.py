@@ -1,5 +1,7 @@
 """Turn the lines of a page into its entry in an index."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from arabprep.arrays import Array
@@ -13,10 +15,11 @@ from arabprep.lines.images import cut_line
 from arabprep.options import Options
 from arabprep.page import Page
 from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
-from arabprep.search.alphabet import BLANK, CLASSES
+from arabprep.search.alphabet import BLANK, CLASSES, fold
 from arabprep.search.entries import Entry
 from arabprep.search.model import Model
 from arabprep.search.slots import line_end, to_slots
+from arabprep.search.tokens import TOKEN, Token, pack_tokens
 
 ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a hit's box
 REACH = 1.5 * LETTER_WIDTH  # of a letter, from the column where the network names it
@@ -34,10 +37,11 @@ def describe(page: Page, model: Model) -> Entry:
     """The entry of a segmented page."""
     costs, boxes, outlines = [np.empty((CLASSES, 0), np.uint8)], [np.empty((4, 0))], []
     limit = np.array(page.warp.source_size) - 1
-    for line in page.lines:
+    tokens = []
+    for number, line in enumerate(page.lines):
         strip = shorten(cut_line(page, line))
         image, scale = line_image(strip.image, strip.baseline, strip.height)
-        chances = model.chances(image)
+        chances, named = model.look(image)
         own, starts = to_slots(chances)
         spans = (_spans(chances, starts, image.max(axis=0) > INK_LEVEL) - MARGIN) / scale
         whole = [(0, strip.image.shape[1] - 1)]
@@ -46,7 +50,21 @@ def describe(page: Page, model: Model) -> Entry:
         costs += [own, line_end()]
         boxes += [np.hstack([inside.min(axis=1), inside.max(axis=1)]).T, np.full((4, 1), -1)]
         outlines.append(corners[-1])
-    return Entry.of(np.hstack(costs), np.hstack(boxes), np.array(outlines))
+        for text, span, score in _tokens(named, image.shape[1]):
+            around = np.rint(_corners(page, strip, (span[None] - MARGIN) / scale)[0]).clip(0, limit)
+            box = np.r_[around.min(axis=0), around.max(axis=0)].astype(int).tolist()
+            tokens.append(Token(text, number, box, score))
+    return Entry.of(np.hstack(costs), np.hstack(boxes), np.array(outlines), pack_tokens(tokens))
+
+
+def _tokens(named: list[tuple[str, int, float]], width: int) -> Iterator[tuple[str, Array, float]]:
+    """From the left: the text, the left and right in the line image, and the least chance."""
+    named = named[::-1]
+    text = "".join((fold(symbol, signs=True) or " ")[0] for symbol, _, _ in named)
+    for token in TOKEN.finditer(text):
+        _, columns, chances = zip(*named[token.start() : token.end()], strict=True)
+        middles = width - STRIDE * (np.array([columns[0], columns[-1]]) + 0.5)
+        yield token[0], middles + LETTER_WIDTH * np.array([-0.6, 0.6]), round(min(chances), 3)
 
 
 def _spans(chances: Array, starts: Array, inked: Array) -> Array:

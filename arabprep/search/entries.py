@@ -19,24 +19,28 @@ class Entry:
         costs: (CLASSES, N) uint8, with a `line_end` after each line.
         boxes: (4, N) left, top, right and bottom of each slot.
         lines: (L, 4, 2) corners of each line, clockwise from the top left of its writing.
+        tokens: Its numbers and Latin words, as `pack_tokens` has them.
     """
 
     costs: bytes
     boxes: bytes
     lines: bytes
+    tokens: bytes = b""
 
     @classmethod
-    def of(cls, costs: Array, boxes: Array, lines: Array) -> "Entry":
+    def of(cls, costs: Array, boxes: Array, lines: Array, tokens: bytes) -> "Entry":
         arrays = costs, boxes.astype(BOX), lines.astype(OUTLINE)
-        return cls(*(zlib.compress(each.tobytes()) for each in arrays))
+        return cls(*(*(zlib.compress(each.tobytes()) for each in arrays), tokens))
 
     def place(self, start: int, stop: int) -> tuple[tuple[int, int, int, int], Array]:
         """The x, y, width and height of these slots together, and the corners of their line."""
         boxes = self._boxes()
-        lines = np.frombuffer(zlib.decompress(self.lines), OUTLINE).reshape(-1, 4, 2)
         (left, top), (right, bottom) = boxes[:2, start:stop].min(1), boxes[2:, start:stop].max(1)
         box = int(left), int(top), int(right - left) + 1, int(bottom - top) + 1
-        return box, lines[self.line_at(start)]
+        return box, self.corners(self.line_at(start))
+
+    def corners(self, line: int) -> Array:
+        return np.frombuffer(zlib.decompress(self.lines), OUTLINE).reshape(-1, 4, 2)[line]
 
     def line_at(self, slot: int) -> int:
         """The index of the slot's line."""

@@ -1,32 +1,37 @@
-"""The index: one SQLite file. Each page goes in whole or not at all."""
+"""An index: files, known by their content, and their pages. Each goes in whole or not at all."""
 
+import heapq
 import os
 import sqlite3
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, dataclass
 from functools import lru_cache
 from pathlib import Path
 
 from arabprep.arrays import Array
-from arabprep.errors import ArabprepError, InputError, UsageError
+from arabprep.errors import UsageError
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.matching import find_matches
 from arabprep.search.model import Model
+from arabprep.search.places import as_near, file_digest, file_state, located
 from arabprep.search.queries import Query
+from arabprep.search.tokens import find_tokens, tokens_in
 
-APPLICATION_ID, VERSION = 0x41504958, 1  # "APIX"
-WAIT_SECONDS = 60  # for another run's page to be written
-SCHEMA = (
-    "CREATE TABLE model (identity TEXT NOT NULL, path BLOB)",
-    # `state` tells whether the file has changed, and `options` how it was segmented.
-    """CREATE TABLE pages (id INTEGER PRIMARY KEY, path BLOB NOT NULL, page INTEGER NOT NULL,
-       state TEXT NOT NULL, options TEXT NOT NULL, costs BLOB NOT NULL, boxes BLOB NOT NULL,
-       lines BLOB NOT NULL, UNIQUE (path, page))""",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
+
+@dataclass(frozen=True)
+class File:
+    """`key` is its path in the tables, and `path` where it is now."""
+
+    key: bytes
+    path: Path
+    state: str
+    digest: str
+
+    @property
+    def has_changed(self) -> bool:
+        """A copy has another time, and the same content."""
+        return file_state(self.path) != self.state and file_digest(self.path) != self.digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +39,8 @@ class Hit:
     """`page` counts from 1. `box` is x, y, width and height there, and `line` four corners."""
 
     query: str
-    image: Path
+    file: File
     page: int
-    state: str
     box: tuple[int, int, int, int]
     line: Array
     score: float
@@ -46,15 +50,17 @@ class Index:
     """An open index. Use `open_index`."""
 
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
-        self._path, self._connection = path, connection
+        self._path, self._folder, self._connection = path, path.resolve().parent, connection
+        self._page = lru_cache(maxsize=64)(self._read_page)
+        self._digests: dict[Path, str] = {}
 
     def model(self, given: Path | None) -> Model:
         """The model that made the index: at the `given` path, or where it was then.
 
         All those that we have shipped count as one, since their costs mean the same.
         """
-        identity, path = self._connection.execute("SELECT identity, path FROM model").fetchone()
-        recorded = Path(os.fsdecode(path)) if path else None
+        identity, path, near = self._connection.execute("SELECT * FROM model").fetchone()
+        recorded = located(near, path, self._folder) if path else None
         missing = given is None and recorded is not None and not recorded.is_file()
         if missing or not (
             (model := Model.at(given or recorded)).identity == identity
@@ -67,6 +73,61 @@ class Index:
             )
         return model
 
+    def files(self) -> list[File]:
+        rows = self._connection.execute(
+            "SELECT path, near, digest, state FROM files JOIN pages USING (path) GROUP BY path"
+        )
+        return [File(key, located(near, key, self._folder), s, d) for key, near, d, s in rows]
+
+    def recognise(self, paths: Collection[Path]) -> None:
+        """Give these files the pages that the index has of them, under any name; drop stale ones.
+
+        Pages pass from a file that is gone, or from one of the same name that is left out.
+        """
+        known, twins = self.files(), defaultdict(list)
+        at, owners = {file.path: file for file in known}, {}
+        for path in paths:
+            if (file := at.get(path)) and file.state == file_state(path):
+                owners[file] = path
+            else:
+                self._digests[path] = file_digest(path)
+        for file in known:
+            if file.digest and file.digest == self._digests.get(file.path):
+                owners[file] = file.path
+            elif file not in owners:
+                twins[file.digest or (file.path.name, file.state.split()[0])].append(file)
+        stale = {file for file in known if file.path in paths and file not in owners}
+        for path in self._digests.keys() - owners.values():
+            state, digest = file_state(path), self._digests[path]
+            for file in (*twins[digest], *twins[path.name, state.partition(" ")[0]]):
+                left = file in stale or file.path.name == path.name or not file.path.is_file()
+                if left and file not in owners and (file.digest or file.state == state):
+                    owners[file] = path
+                    break
+                if not (file.digest or file.path.is_file()):  # of version 1, and copied here
+                    stale.add(file)
+        self._rename(owners, stale - owners.keys())
+
+    def _rename(self, owners: dict[File, Path], stale: Collection[File]) -> None:
+        with self._connection as connection:
+            self._remove(stale)
+            changed = {f: p for f, p in owners.items() if p in self._digests or f.key != bytes(p)}
+            for file in changed:  # by way of other keys, since two files may have changed places
+                connection.execute("DELETE FROM files WHERE path = ?", (file.key,))
+                connection.execute(
+                    "UPDATE pages SET path = ? WHERE path = ?", (b"\0" + file.key, file.key)
+                )
+            for file, path in changed.items():
+                self._note(path, self._digests.get(path, file.digest))
+                connection.execute(
+                    "UPDATE OR REPLACE pages SET path = ?, state = ? WHERE path = ?",
+                    (bytes(path), file_state(path), b"\0" + file.key),
+                )
+            nears = ((as_near(p, self._folder), bytes(p)) for p in owners.values())
+            connection.executemany(
+                "UPDATE files SET near = ?1 WHERE path = ?2 AND near != ?1", nears
+            )
+
     def has(self, path: Path, page: int, state: str, options: str) -> bool:
         """Whether the page is in the index as it is now."""
         found = self._connection.execute(
@@ -76,88 +137,74 @@ class Index:
         return found.fetchone() is not None
 
     def add(self, path: Path, page: int, state: str, options: str, entry: Entry) -> None:
-        """Put a page in, and drop what is there of an older state of its file."""
+        """Put in a page of a file that `recognise` has been shown."""
         with self._connection as connection:
             name = os.fsencode(path)
             connection.execute("DELETE FROM pages WHERE path = ? AND state != ?", (name, state))
+            if path in self._digests:
+                self._note(path, self._digests[path])
             connection.execute(
-                "INSERT OR REPLACE INTO pages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT OR REPLACE INTO pages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (name, page, state, options, *astuple(entry)),
             )
 
-    def search(self, queries: Sequence[Query], top: int) -> list[Hit]:
-        """The `top` hits of each query in turn, from the best down."""
+    def remove(self, files: Collection[File]) -> None:
+        with self._connection:
+            self._remove(files)
 
-        @lru_cache(maxsize=64)
-        def page(number: int) -> tuple[Path, int, str, Entry]:
-            path, place, state, boxes, lines = self._connection.execute(
-                "SELECT path, page, state, boxes, lines FROM pages WHERE id = ?", (number,)
-            ).fetchone()
-            return Path(os.fsdecode(path)), place, state, Entry(b"", boxes, lines)
+    def _remove(self, files: Collection[File]) -> None:
+        for table in ("pages", "files"):
+            keys = ((file.key,) for file in files)
+            self._connection.executemany(f"DELETE FROM {table} WHERE path = ?", keys)
 
+    def _note(self, path: Path, digest: str) -> None:
+        row = os.fsencode(path), as_near(path, self._folder), digest
+        self._connection.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", row)
+
+    def pages_without_tokens(self) -> int:
+        """Those that version 1 indexed."""
+        found = self._connection.execute("SELECT count(*) FROM pages WHERE tokens IS NULL")
+        return found.fetchone()[0]
+
+    def search(self, queries: Sequence[Query | str], top: int) -> list[Hit]:
+        """The `top` hits of each query in turn, from the best down. A string is of tokens."""
         self._connection.execute("BEGIN")  # one view, though a run may be adding pages
-        rows = self._connection.execute("SELECT id, costs FROM pages ORDER BY id")
-        found = find_matches(((n, unpack_costs(costs)) for n, costs in rows), queries, top)
-        hits = []
-        for query, matches in zip(queries, found, strict=True):
-            for match in matches:
-                path, place, state, entry = page(match.page)
-                box, line = entry.place(match.start, match.stop)
-                hits.append(Hit(query.name, path, place, state, box, line, match.score))
+        spotted = [each for each in queries if isinstance(each, Query)]
+        rows = (
+            self._connection.execute("SELECT id, costs FROM pages ORDER BY id") if spotted else ()
+        )
+        found = iter(find_matches(((n, unpack_costs(costs)) for n, costs in rows), spotted, top))
+        hits: list[Hit] = []
+        for query in queries:
+            if isinstance(query, str):
+                hits += self._with_tokens(query, top)
+                continue
+            for match in next(found):
+                file, page, entry = self._page(match.page)
+                hits.append(
+                    Hit(query.name, file, page, *entry.place(match.start, match.stop), match.score)
+                )
         self._connection.rollback()
         return hits
 
+    def _with_tokens(self, query: str, top: int) -> Iterator[Hit]:
+        wanted = tokens_in(query)
+        rows = self._connection.execute("SELECT id, tokens FROM pages WHERE tokens IS NOT NULL")
+        found = ((n, token) for n, packed in rows for token in find_tokens(wanted, packed))
+        for number, token in heapq.nlargest(top, found, key=lambda each: each[1].score):
+            (file, page, entry), (left, up, right, down) = self._page(number), token.box
+            box = left, up, right - left + 1, down - up + 1
+            yield Hit(query, file, page, box, entry.corners(token.line), token.score)
 
-def file_state(path: Path) -> str:
-    """Size and time of change; empty if the file is gone."""
-    try:
-        return f"{path.stat().st_size} {path.stat().st_mtime_ns}"
-    except OSError:
-        return ""
-
-
-@contextmanager
-def open_index(path: Path, new_with: Model | None = None) -> Iterator[Index]:
-    """The index at `path`. If there is none, `new_with` is the model to begin one for."""
-    if not new_with and not path.is_file():
-        raise InputError(
-            f"there is no index {path}", f"Make it with `arabprep index PAGES -o {path}`."
+    def _read_page(self, number: int) -> tuple[File, int, Entry]:
+        key, page, state, boxes, lines = self._connection.execute(
+            "SELECT path, page, state, boxes, lines FROM pages WHERE id = ?", (number,)
+        ).fetchone()
+        near, digest = self._connection.execute(
+            "SELECT near, digest FROM files WHERE path = ?", (key,)
+        ).fetchone()
+        return (
+            File(key, located(near, key, self._folder), state, digest),
+            page,
+            Entry(b"", boxes, lines),
         )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path.absolute(), WAIT_SECONDS)) as connection:
-            if new_with and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
-                _begin(connection, new_with)
-            _check(connection, path)
-            yield Index(path, connection)
-    except (OSError, sqlite3.OperationalError) as error:
-        if "no such" in str(error):
-            raise _damaged(path, error) from error
-        remedy = "Check its permissions and the disk's space."
-        raise ArabprepError(f"cannot use the index {path}: {error}", remedy) from error
-    except (sqlite3.DatabaseError, zlib.error) as error:
-        raise _damaged(path, error) from error
-
-
-def _begin(connection: sqlite3.Connection, model: Model) -> None:
-    with connection:
-        connection.execute("BEGIN IMMEDIATE")
-        if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():  # another run's now?
-            for statement in SCHEMA:
-                connection.execute(statement)
-            path = None if model.is_shipped else os.fsencode(model.path)
-            connection.execute("INSERT INTO model VALUES (?, ?)", (model.identity, path))
-
-
-def _check(connection: sqlite3.Connection, path: Path) -> None:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise InputError(f"{path} is not an index", "Name a file that `arabprep index` has made.")
-    if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
-        raise InputError(f"{path} is an index of version {version}", "Upgrade arabprep.")
-    if not connection.execute("SELECT 1 FROM model").fetchone():
-        raise _damaged(path, "it names no model")
-
-
-def _damaged(path: Path, why: object) -> InputError:
-    remedy = "Restore it, or index the pages into a new file."
-    return InputError(f"{path} is not an index, or is damaged ({why})", remedy)

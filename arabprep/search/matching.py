@@ -41,18 +41,23 @@ class _Candidate:
 
 
 def find_matches(
-    pages: Iterable[tuple[int, Array]], queries: Sequence[Query], top: int
+    pages: Iterable[tuple[int, Array]], queries: Sequence[Query], top: int, least: float = 0
 ) -> list[list[Match]]:
-    """The best for each query, from one pass over the pages' costs, in constant memory."""
+    """The best for each query, from one pass over the pages' costs, in constant memory.
+
+    None has less than the `least` score.
+    """
     kept: list[list[_Candidate]] = [[] for _ in queries]
     wanted = CANDIDATES * top + 20
+    dearest = min(MISSING, -UNIT * np.log(least)) if least else MISSING  # for each letter
     for names, firsts, costs in _chunks(pages):
         for query, best in zip(queries, kept, strict=True):
-            limit = best[-1].cost if len(best) == wanted else MISSING * len(query.letters)
+            limit = best[-1].cost if len(best) == wanted else int(dearest * len(query.letters))
             best += _candidates(query, names, firsts, costs, limit, wanted)
             best.sort(key=lambda each: each.cost)
             del best[wanted:]
-    return [_ranked(query, best)[:top] for query, best in zip(queries, kept, strict=True)]
+    ranked = map(_ranked, queries, kept)
+    return [[match for match in own[:top] if match.score >= least] for own in ranked]
 
 
 def spelling_costs(

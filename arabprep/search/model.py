@@ -10,6 +10,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
 from arabprep.reader.alphabet import LIGATURES, is_mark
+from arabprep.reader.decoding import best_path
 from arabprep.reader.network import LARGEST, REMEDY, SHIPPED, not_a_model, open_reader
 from arabprep.search.alphabet import BLANK, CLASSES, SILENT, SPACE, encode
 
@@ -43,8 +44,17 @@ class Model:
 
     def chances(self, line: Pixels) -> Array:
         """(columns, CLASSES) for a `line_image`, in reading order."""
+        return self.look(line)[0]
+
+    def look(self, line: Pixels) -> tuple[Array, list[tuple[str, int, float]]]:
+        """The `chances`; and each symbol that is likeliest, with its column and its chance."""
         network = open_reader(self.path)
-        return network.chances(line) @ _folding(network.symbols)
+        chances = network.chances(line)
+        named = [
+            (network.symbols[s.number], s.column, float(chances[s.column :, s.number][:2].max()))
+            for s in best_path(chances)
+        ]
+        return chances @ _folding(network.symbols), named
 
 
 @cache

@@ -12,6 +12,7 @@ from arabprep.search.alphabet import FIRST_LETTER, encode, fold
 from arabprep.search.model import Model
 from arabprep.search.phosc import phosc, spelling
 from arabprep.search.slots import UNIT, are_letters, letter_chances, to_slots
+from arabprep.search.tokens import tokens_in
 
 LONGEST = 60  # letters
 READINGS = 3  # of each letter in a picture
@@ -34,10 +35,15 @@ def typed(text: str) -> Query:
     """A word or a phrase, whatever its vowel marks and its forms of ya, kaf and hamza."""
     letters = spelling(fold(text[: 20 * LONGEST]))
     if not len(letters):
-        raise UsageError(f"{text[:40]!r} has no Arabic letters", "Type a word in Arabic script.")
+        raise UsageError(f"{text[:40]!r} has no letters or digits", "Type a word or a number.")
     if len(letters) > LONGEST or len(text) > 20 * LONGEST:
         raise UsageError(f"a query has more than {LONGEST} letters", "Search for a part of it.")
     return Query(text, letters, tuple(((each, 0),) for each in encode(text)))
+
+
+def typed_or_tokens(text: str) -> Query | str:
+    """Without Arabic letters, numbers and Latin words stay as they are."""
+    return text if tokens_in(text) and not fold(text) else typed(text)
 
 
 def pictured(path: Path, model: Model) -> Query:

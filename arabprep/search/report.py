@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import ArabprepError
 from arabprep.formats.images.loading import load_pixels
-from arabprep.search.index import Hit, file_state
+from arabprep.search.index import Hit
 
 ROWS, WIDEST = 84, 2400  # pixels of a line's picture
 MARK_BGR, WEBP_QUALITY = (0, 90, 230), 60
@@ -21,15 +21,15 @@ def render_report(queries: Sequence[str], hits: Sequence[Hit]) -> str:
     """Each image is read once, and let go before the next."""
     pictures: dict[Hit, str] = {}
     problems: dict[Hit, str] = {}
-    in_order = sorted(hits, key=lambda hit: (hit.image, hit.page))
-    for (path, page), group in groupby(in_order, lambda hit: (hit.image, hit.page)):
+    in_order = sorted(hits, key=lambda hit: (hit.file.path, hit.page))
+    for (path, page), group in groupby(in_order, lambda hit: (hit.file.path, hit.page)):
         own = list(group)
         try:
             image = load_pixels(path, page - 1)
         except ArabprepError as error:
             problems |= dict.fromkeys(own, error.cause)
             continue
-        if file_state(path) != own[0].state:
+        if own[0].file.has_changed:
             problems |= dict.fromkeys(own, "the file has changed since it was indexed")
         pictures |= {hit: b64encode(hit_picture(image, hit.box, hit.line)).decode() for hit in own}
     environment = Environment(

@@ -10,8 +10,8 @@ from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
 from arabprep import __version__
-from arabprep.web import documents, session, uploads
 from arabprep.web.guard import Guard, as_response
+from arabprep.web.routes import documents, downloads, lines, models, session, uploads
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
 
@@ -22,7 +22,7 @@ def create_app(service: Service) -> FastAPI:
     # FastAPI's own pages of docs load their scripts from the internet.
     app = FastAPI(title="arabprep", version=__version__, docs_url=None, redoc_url=None)
     app.state.service = service
-    for module in (uploads, documents, session):
+    for module in (uploads, documents, lines, models, downloads, session):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_route("/", lambda _: FileResponse(STATIC / "index.html"), include_in_schema=False)

@@ -1,4 +1,4 @@
-"""The server's SQLite file. It holds all that the server knows, but for the uploads themselves."""
+"""The server's SQLite file. It holds all that the server knows, but for uploads and models."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from queue import Empty, LifoQueue
 from arabprep.errors import ArabprepError
 
 NAME = "arabprep.sqlite"
-APPLICATION_ID, VERSION = 0x41505742, 1  # "APWB"
+APPLICATION_ID, VERSION = 0x41505742, 2  # "APWB"
 LOCAL, GUEST = 0, -1  # the owners that have no account
 WAIT_SECONDS = 60
-SCHEMA = f"""
+FIRST_SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 PRAGMA journal_mode = WAL;
 BEGIN IMMEDIATE;
@@ -39,8 +39,31 @@ CREATE TABLE IF NOT EXISTS corrections (
     page INTEGER NOT NULL REFERENCES pages ON DELETE CASCADE, line INTEGER NOT NULL,
     text TEXT NOT NULL, UNIQUE (page, line));
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
 COMMIT;
+"""
+# A correction's `line` is now its line's key, which for a page of version 1 is its index.
+UPGRADE = f"""
+CREATE TABLE models (
+    id TEXT PRIMARY KEY, owner INTEGER NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
+    document TEXT REFERENCES documents ON DELETE SET NULL,
+    start TEXT REFERENCES models ON DELETE SET NULL, state TEXT NOT NULL,
+    progress REAL NOT NULL DEFAULT 0, error TEXT, bytes INTEGER NOT NULL DEFAULT 0,
+    lines INTEGER, held_back INTEGER, before REAL, after REAL);
+ALTER TABLE documents ADD model TEXT REFERENCES models ON DELETE SET NULL;
+ALTER TABLE corrections ADD checked INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE pages ADD upload TEXT;
+ALTER TABLE pages ADD file TEXT;
+ALTER TABLE pages ADD sheet INTEGER;
+ALTER TABLE pages ADD lang TEXT;
+ALTER TABLE pages ADD crop TEXT;
+ALTER TABLE pages ADD colour INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE pages ADD rotation INTEGER;
+ALTER TABLE pages ADD whole INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE pages ADD edition INTEGER NOT NULL DEFAULT 0;
+UPDATE pages SET upload = document, sheet = number, whole = state != 'done',
+    (file, lang, crop) = (SELECT name, lang, crop FROM documents WHERE documents.id = document);
+PRAGMA user_version = {VERSION}
 """
 
 
@@ -75,17 +98,23 @@ def _idle(data: Path) -> "LifoQueue[sqlite3.Connection]":
 
 
 def prepare(data: Path) -> None:
-    """Make the folder and the database, or check that we can use the one that is there."""
+    """Make the folder and the database, or check the one that is there and bring it up to date."""
     try:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         with closing(sqlite3.connect(data / NAME, WAIT_SECONDS)) as connection:
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 (data / NAME).chmod(0o600)
-                connection.executescript(SCHEMA)
+                connection.executescript(FIRST_SCHEMA)
+            connection.execute("BEGIN IMMEDIATE")
             kind, version = (
                 connection.execute(f"PRAGMA {each}").fetchone()[0]
                 for each in ("application_id", "user_version")
             )
+            if (kind, version) == (APPLICATION_ID, 1):
+                for statement in UPGRADE.split(";"):
+                    connection.execute(statement)
+                version = VERSION
+            connection.commit()
     except (OSError, sqlite3.Error) as error:
         remedy = "Check its permissions, restore it, or give --data another folder."
         raise ArabprepError(f"cannot use {data / NAME}: {error}", remedy) from error

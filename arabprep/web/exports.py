@@ -2,63 +2,114 @@
 
 import io
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 from PIL import Image
 
-from arabprep.batch.binding import unread_as_pdf
+from arabprep.batch.binding import unread_as_pdf, write_text
 from arabprep.batch.inputs import InputPage
+from arabprep.batch.job import Format, Job
 from arabprep.formats.documents.alto import to_alto
+from arabprep.formats.documents.blocks import unread_flow
+from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.png import encode_png
 from arabprep.page import Page
+from arabprep.reading.engine import EngineSettings
 from arabprep.reading.word_outlines import around_ink
-from arabprep.web.reading import with_pixels
-from arabprep.web.store import StoredPage
+from arabprep.web.sheets import Sheet
+from arabprep.web.stored import StoredPage, Wanted
 
 WRITERS = {"page": to_page_xml, "alto": to_alto, "hocr": to_hocr}
-SUFFIXES = {"page": ".xml", "alto": ".xml", "hocr": ".hocr", "png": ".flat.png", "pdf": ".pdf"}
+SUFFIXES = {"page": ".xml", "alto": ".xml", "hocr": ".hocr", "png": ".flat.png"}
+BOUND: dict[str, Format] = {"txt": "txt", "md": "md", "docx": "docx", "pdf": "pdf"}
 
 
-def export(
-    kind: str, pages: Sequence[StoredPage], read: frozenset[int], total: int, target: Path
-) -> str:
-    """Write these `pages` of a document that has `total`, and return a name for the file.
+def export(kind: str, wanted: Wanted, with_image: bool, target: Path) -> str:
+    """Write the download, and return a name for it. Several files become a ZIP.
 
-    Those whose numbers are not in `read` have failed. Several files become a ZIP.
+    `with_image` asks for the image beside one page's XML, unless that is the upload itself.
     """
-    first, suffix = pages[0], SUFFIXES[kind]
-    stem = first.stem(total if len(pages) == 1 else 1)
-    if kind == "pdf":
-        from arabprep.formats.pdf.joining import join_pdfs
+    if kind in BOUND:
+        with target.open("wb") as file:
+            _bind(BOUND[kind], wanted, file)
+        return f"{wanted.stem}.{kind}"
+    if kind == "all":
+        add_everything(wanted, "", target)
+        return f"{wanted.stem}.zip"
+    read = (page for page in wanted.pages if page.number in wanted.read)
+    files = (file for page in read for file in _files(page, kind, wanted.total))
+    if len(wanted.pages) == 1:
+        own = list(files) if with_image else [next(files)]
+        if len(own) == 1:
+            target.write_bytes(own[0][1])
+            return own[0][0]
+        files = (each for each in own)
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in files:
+            archive.writestr(name, content)
+    return f"{wanted.stem}.{kind}.zip"
 
-        target.write_bytes(join_pdfs(_pdf(each, each.number in read) for each in pages))
-    elif len(pages) == 1:
-        target.write_bytes(next(_files(first, kind, total))[1])
-    else:
-        with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for page in (each for each in pages if each.number in read):
-                for name, content in _files(page, kind, total):
-                    archive.writestr(name, content)
-        suffix = f".{kind}.zip"
-    return stem + suffix
+
+def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
+    """Add a document to a ZIP, in a `folder`: its uploads, its results, and its model."""
+    with zipfile.ZipFile(target, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        uploads = {page.upload: page.file for page in wanted.pages}
+        for number, (path, name) in enumerate(uploads.items(), 1):
+            archive.write(path, f"{folder}uploads/{f'{number:04} ' * (len(uploads) > 1)}{name}")
+        if model := wanted.pages[0].model:
+            archive.write(model, f"{folder}{wanted.stem}.onnx")
+        for kind in BOUND.values() if wanted.read else ():
+            _bind(kind, wanted, file := io.BytesIO())
+            archive.writestr(f"{folder}{wanted.stem}.{kind}", file.getvalue())
+        for stored in (page for page in wanted.pages if page.number in wanted.read):
+            stem, page = stored.stem(wanted.total), _with_outlines(stored)
+            archive.writestr(f"{folder}pages/{stem}.png", _source(stored))
+            archive.writestr(f"{folder}pages/{stem}.xml", to_page_xml(page, f"{stem}.png"))
+            archive.writestr(f"{folder}pages/{stem}.alto.xml", to_alto(page, f"{stem}.png"))
+            archive.writestr(f"{folder}flat/{stem}.flat.png", stored.product("flat"))
+
+
+def _bind(kind: Format, wanted: Wanted, file: BinaryIO) -> None:
+    if kind == "pdf":
+        from arabprep.formats.pdf.joining import write_joined
+
+        return write_joined((_pdf(each, each.number in wanted.read) for each in wanted.pages), file)
+
+    def text(stored: StoredPage) -> str:
+        if stored.number not in wanted.read:
+            return "" if kind == "txt" else unread_flow(f"page {stored.number}")
+        page = Sheet.load(stored, pixels=kind != "txt").corrected()
+        return page.text if kind == "txt" else page_flow(page, pictures=kind == "docx")
+
+    job = Job(folder=None, format=kind, settings=EngineSettings(lang=wanted.pages[0].lang))
+    return write_text(job, kind, map(text, wanted.pages), file)
 
 
 def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, bytes]]:
-    """The page's file, then the image that it describes."""
+    """The page's file; then the image that it describes, unless the user has that."""
     stem = stored.stem(total)
     if kind == "png":
-        yield stem + SUFFIXES["png"], stored.product("flat")
+        yield stem + SUFFIXES[kind], stored.product("flat")
         return
-    page = _with_outlines(stored)
-    image = stored.name if total == 1 else f"{stem}.png"
-    yield stem + SUFFIXES[kind], WRITERS[kind](page, image)
-    scan = load_scan(stored.upload, stored.number - 1)
-    yield image, encode_png(scan.pixels, scan.dpi, aspect=scan.aspect)
+    # A file of several pages, a PDF, or a photo that EXIF turns would not fit the coordinates.
+    fits = total == 1 and load_scan(stored.upload, stored.sheet - 1).as_stored
+    image = f"{stem}.source.png" if total == 1 else f"{stem}.png"
+    if kind in WRITERS:
+        page = _with_outlines(stored)
+        yield stem + SUFFIXES[kind], WRITERS[kind](page, stored.file if fits else image)
+    if kind == "image" or not fits:
+        yield image, _source(stored)
+
+
+def _source(stored: StoredPage) -> bytes:
+    scan = load_scan(stored.upload, stored.sheet - 1)
+    return encode_png(scan.pixels, scan.dpi, aspect=scan.aspect)
 
 
 def _pdf(stored: StoredPage, is_read: bool) -> bytes:
@@ -66,7 +117,7 @@ def _pdf(stored: StoredPage, is_read: bool) -> bytes:
     from arabprep.formats.pdf.text_layer import text_layer
 
     if not is_read:
-        return unread_as_pdf(InputPage(stored.upload, stored.name, stored.number - 1))
+        return unread_as_pdf(InputPage(stored.upload, stored.file, stored.sheet - 1))
     page = _with_outlines(stored)
     with Image.open(io.BytesIO(stored.product("flat"))) as flat:
         return pdf_page(page.image, page.warp.size, flat.info["dpi"], text_layer(page, flat=True))
@@ -74,7 +125,7 @@ def _pdf(stored: StoredPage, is_read: bool) -> bytes:
 
 def _with_outlines(stored: StoredPage) -> Page:
     """Only a download needs the words' exact outlines, so the queue does not wait for them."""
-    page = with_pixels(stored)
-    return page.with_lines(
-        replace(line, words=around_ink(line.words, line, page.image)) for line in page.lines
-    )
+    sheet = Sheet.load(stored)
+    page = sheet.page
+    lines = (replace(line, words=around_ink(line.words, line, page.image)) for line in page.lines)
+    return replace(sheet, page=page.with_lines(lines)).corrected()

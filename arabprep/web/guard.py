@@ -1,6 +1,7 @@
 """What every request passes first: who may send it, and how large it may be."""
 
 import ipaddress
+import re
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -36,7 +37,8 @@ def too_large(limit: int) -> RefusalError:
 def as_response(refusal: RefusalError) -> JSONResponse:
     headers = {"Retry-After": str(refusal.wait)} if refusal.wait else {}
     headers |= {"WWW-Authenticate": "Bearer"} if refusal.status == 401 else {}
-    return JSONResponse({"detail": refusal.reason, "code": refusal.code}, refusal.status, headers)
+    fields = {"detail": refusal.reason, "code": refusal.code, **refusal.more}
+    return JSONResponse(fields, refusal.status, headers)
 
 
 class Guard:
@@ -50,7 +52,7 @@ class Guard:
             return await self._app(scope, receive, send)
         headers, received = Headers(scope=scope), 0
         limit, refusal = OTHER_BYTES, RefusalError(413, "request", "The request is too large.")
-        if scope["path"] == UPLOAD_PATH:
+        if re.fullmatch(f"{UPLOAD_PATH}(/[^/]+/pages)?", scope["path"]):
             megabytes = self._settings.limits.upload
             limit, refusal = megabytes * MB + FORM_BYTES, too_large(megabytes)
 

@@ -2,8 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -38,28 +37,19 @@ def save_page(page: Page) -> bytes:
     return zlib.compress(json.dumps(kept, default=_plain, separators=(",", ":")).encode(), 1)
 
 
-def load_page(saved: bytes, corrections: Mapping[int, str], image: Pixels = NO_PIXELS) -> Page:
-    """The page, with the text of some lines replaced."""
+def load_page(saved: bytes, image: Pixels = NO_PIXELS) -> Page:
     kept = _built(json.loads(zlib.decompress(saved)))
     warp = Warp(kept["meshes"], kept["size"])
-    page = Page(image=image, warp=warp, **{k: kept[k] for k in ("regions", "script", "category")})
-    return page.with_lines(
-        _corrected(line, corrections[number]) if number in corrections else line
-        for number, line in enumerate(page.lines)
-    )
-
-
-def _corrected(line: Line, text: str) -> Line:
-    """Words keep their outlines as long as there are as many of them."""
-    parts = text.split()
-    pairs = zip(line.words, parts, strict=True) if len(parts) == len(line.words) else ()
-    words = tuple(replace(word, text=part, confidence=None) for word, part in pairs)
-    return replace(line, text=text, confidence=None, words=words)
+    return Page(image=image, warp=warp, **{k: kept[k] for k in ("regions", "script", "category")})
 
 
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+        return {
+            field.name: getattr(value, field.name)
+            for field in fields(value)
+            if field.name != "_checked"
+        }
     return np.round(value.astype(float), 2).tolist() if value.dtype.kind == "f" else value.tolist()
 
 

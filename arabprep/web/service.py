@@ -15,16 +15,20 @@ from filelock import FileLock, Timeout
 
 from arabprep.batch.keeping import LOCK_NAME
 from arabprep.batch.runners import LocalRunner
-from arabprep.batch.worker import Outcome
-from arabprep.errors import InputError, UsageError
+from arabprep.batch.worker import Outcome, Worker
+from arabprep.errors import ArabprepError, InputError, UsageError
 from arabprep.web import database
 from arabprep.web.accounts import Accounts
+from arabprep.web.models import Course, Models
+from arabprep.web.queue import Queue
 from arabprep.web.settings import RefusalError, Settings
-from arabprep.web.store import GUEST_SECONDS, Store, StoredPage
+from arabprep.web.store import GUEST_SECONDS, Store
+from arabprep.web.stored import StoredPage
 
 HELPERS, MOST_WAITING = 3, 32  # workers for requests, and the requests that may wait for them
 IDLE_SECONDS, SWEEP_SECONDS = 2, 60
 SEARCH_PATIENCE = 15  # seconds that a search waits for pages that are not searchable yet
+LESSON_SECONDS = 3 * 3600
 LANGUAGES = ["ara", "ara+eng", "ara+fra", "fas", "fas+eng", "urd", "pus", "snd", "uig"]
 
 log = logging.getLogger(__name__)
@@ -37,7 +41,10 @@ class Service:
         self.settings, self._stack = settings, ExitStack()
         database.prepare(settings.data)
         self.store, self.accounts = Store(settings.data, settings.limits), Accounts(settings.data)
-        self._news, self._stopping = threading.Event(), threading.Event()
+        self.queue = Queue(settings.data, settings.limits)
+        self.models = Models(settings.data, settings.limits)
+        self._news, self._new_lesson, self._stopping = (threading.Event() for _ in range(3))
+        self._teacher, self._spot = Worker(), task("spotting", "spot_page", settings.job)
         self._waiting = threading.BoundedSemaphore(MOST_WAITING)
         with self._stack:
             try:
@@ -48,17 +55,20 @@ class Service:
                 cause = f"another server uses {settings.data}"
                 raise UsageError(cause, "Stop it, or give --data another folder.") from None
             self.store.recover()
+            self.queue.recover()
+            self._stack.callback(self._teacher.stop)
             self._helpers, self._readers = (
                 self._stack.enter_context(closing(LocalRunner(count, settings.timeout)))
                 for count in (HELPERS, settings.jobs)
             )
-            found = self._helpers.call(task("reading", "usable_languages", settings.job), LANGUAGES)
+            found = self._helpers.call(task("engines", "usable_languages", settings.job), LANGUAGES)
             if found.error:
                 raise found.error
             self.languages: list[str] = found.value
             self._stack = self._stack.pop_all()
         for number in range(settings.jobs + 1):  # no worker waits while its last page is stored
             threading.Thread(target=self._work, args=(number == 0,), daemon=True).start()
+        threading.Thread(target=self._teach, daemon=True).start()
 
     def close(self) -> None:
         """Pages that are being read stay in the queue."""
@@ -66,7 +76,8 @@ class Service:
         self._stack.close()
 
     def wake(self) -> None:
-        """Tell the readers that there are new pages."""
+        """Tell the workers that there is something new in the queue."""
+        self._new_lesson.set()
         self._news.set()
 
     def ask(
@@ -90,8 +101,8 @@ class Service:
         due, until = self.store.searchable(owner, spotted=False), time.monotonic() + SEARCH_PATIENCE
         while due and time.monotonic() < until:
             page = due.pop(0)
-            self._keep_spotting(page, self._helpers.call(task("spotting", "spot_page"), page))
-        return len(due)
+            self._keep_spotting(page, self._helpers.call(self._spot, page))
+        return len(due) + self.store.waiting(owner)
 
     def _work(self, spots: bool) -> None:
         """Reading comes first. One thread makes pages searchable in the idle time."""
@@ -102,31 +113,56 @@ class Service:
                 if spots and time.monotonic() - swept > SWEEP_SECONDS:
                     self.store.delete_all(database.GUEST, older_than=GUEST_SECONDS)
                     swept = time.monotonic()
-                if page := self.store.claim():
+                if page := self.queue.claim():
                     self._read(page)
                     idle_since = time.monotonic()
                 elif (
                     spots
                     and time.monotonic() - idle_since > IDLE_SECONDS
-                    and (page := self.store.next_to_spot())
+                    and (page := self.queue.next_to_spot())
                 ):
-                    self._keep_spotting(
-                        page, self._readers.call(task("spotting", "spot_page"), page)
-                    )
+                    self._keep_spotting(page, self._readers.call(self._spot, page))
                 else:
                     self._news.wait(IDLE_SECONDS)
             except (sqlite3.Error, OSError) as error:
                 log.error("the queue is held up: %s", error)
                 self._stopping.wait(IDLE_SECONDS)
 
+    def _teach(self) -> None:
+        """One lesson at a time, beside the readers, in a process that then gives torch back."""
+        while not self._stopping.is_set():
+            try:
+                self._new_lesson.clear()
+                if course := self.models.claim():
+                    self._give(course)
+                else:
+                    self._new_lesson.wait(SWEEP_SECONDS)
+            except (sqlite3.Error, OSError) as error:
+                log.error("the lessons are held up: %s", error)
+                self._stopping.wait(IDLE_SECONDS)
+
+    def _give(self, course: Course) -> None:
+        lesson = task("lessons", "give_lesson", self.settings.job)
+        outcome = self._teacher.call(lesson, course, LESSON_SECONDS)
+        self._teacher.stop()
+        if self._stopping.is_set():
+            return
+        try:
+            if outcome.error:
+                raise outcome.error
+            self.models.finish(course.id, *outcome.value)
+        except ArabprepError as error:
+            self.models.fail(course.id, self._told(str(error), None))
+        self.wake()
+
     def _read(self, page: StoredPage) -> None:
         outcome = self._readers.call(task("reading", "read_page", self.settings.job), page)
-        upload = page.upload, page.name
+        upload = page.upload, page.file
         warnings = [self._told(each, upload) for each in outcome.warnings]
         error = self._told(str(outcome.error), upload) if outcome.error else None
         while not self._stopping.is_set():
             try:
-                return self.store.finish(page, outcome.value or {}, warnings, error)
+                return self.queue.finish(page, outcome.value or {}, warnings, error)
             except sqlite3.OperationalError as problem:  # such as a full disk, which may pass
                 log.error("a page cannot be stored: %s", problem)
                 self._stopping.wait(SWEEP_SECONDS)
@@ -138,7 +174,7 @@ class Service:
                 log.error(
                     "page %d of %s is not searchable: %s", page.number, page.document, outcome.error
                 )
-            self.store.finish_spotting(page, outcome.value or {})
+            self.queue.finish_spotting(page, outcome.value or {})
 
     def _told(self, message: str, upload: tuple[Path, str] | None) -> str:
         """Without the server's own paths."""

@@ -7,6 +7,7 @@ from arabprep.batch.job import Job
 from arabprep.batch.runners import DEFAULT_TIMEOUT
 
 MB = 1_000_000
+OURS_FIRST = "default"  # in place of an engine: our reader, and Tesseract for other languages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,14 @@ class Settings:
 class RefusalError(Exception):
     """An answer other than success. The page translates it by its `code`."""
 
-    def __init__(self, status: int, code: str, reason: str, wait: int | None = None) -> None:
-        super().__init__(status, code, reason, wait)
+    def __init__(
+        self,
+        status: int,
+        code: str,
+        reason: str,
+        wait: int | None = None,
+        more: dict[str, str] | None = None,
+    ) -> None:
+        super().__init__(status, code, reason, wait, more)
+        self.more = more or {}
         self.status, self.code, self.reason, self.wait = status, code, reason, wait

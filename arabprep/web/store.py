@@ -1,58 +1,35 @@
-"""Documents, their pages and the queue. Every question about a document names its owner."""
+"""Documents and their pages. Every question about a document names its owner."""
 
 import json
-import re
 import secrets
 import sqlite3
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from arabprep.web.database import GUEST, clear_log, connect
-from arabprep.web.settings import MB, Limits, RefusalError
+from arabprep.web.queue import next_turn, read_again
+from arabprep.web.room import check_room
+from arabprep.web.settings import Limits, RefusalError
+from arabprep.web.stored import MODELS, UPLOADS, Crop, StoredPage, select_pages
 
-UPLOADS = "uploads"
 GUEST_SECONDS = 3600
-GUEST_SHARE = 0.1  # of the queue
-Crop = tuple[float, float, float, float]  # left, top, width and height, as shares of the image
+MOST_PAGES = 10_000  # of one document
 
 
-@dataclass(frozen=True)
-class StoredPage:
-    """Enough for a worker to find a page's upload and its products. `number` counts from 1."""
+@dataclass(frozen=True, kw_only=True)
+class Upload:
+    """A file that has been received at `path`, and how its pages are to be read."""
 
-    data: Path
-    id: int
-    document: str
-    number: int
+    path: Path
     name: str
+    pages: int
     lang: str
     crop: Crop | None
-
-    @property
-    def upload(self) -> Path:
-        return self.data / UPLOADS / self.document
-
-    def stem(self, total: int) -> str:
-        """Of one of `total` pages, as the commands name it, so that `eval` finds its truth."""
-        stem = re.sub(r"\.[^.]*$", "", self.name).lstrip(".") or "page"
-        return stem if total == 1 else f"{stem}-{self.number:04}"
-
-    def product(self, kind: str) -> bytes:
-        with connect(self.data) as db:
-            found = db.execute(
-                "SELECT content FROM products WHERE page = ? AND kind = ?", (self.id, kind)
-            )
-            if (row := found.fetchone()) is None:
-                raise RefusalError(409, "unfinished", f"Page {self.number} has not been read.")
-            return row["content"]
-
-    def corrections(self) -> dict[int, str]:
-        with connect(self.data) as db:
-            found = db.execute("SELECT line, text FROM corrections WHERE page = ?", (self.id,))
-            return {row["line"]: row["text"] for row in found}
+    colour: bool
+    model: str | None
 
 
 class Store:
@@ -62,37 +39,46 @@ class Store:
         self._data, self._limits = data, limits
 
     def recover(self) -> None:
-        """After a kill: queue the pages that were being read, and clear unfinished uploads."""
-        (self._data / UPLOADS).mkdir(mode=0o700, exist_ok=True)
-        for path in (self._data / UPLOADS).glob("*.partial"):
-            path.unlink()
-        with connect(self._data, writing=True) as db:
-            db.execute("UPDATE pages SET state = 'queued' WHERE state = 'running'")
+        """After a kill: clear the files that were on their way in or out."""
+        for folder in (UPLOADS, MODELS):
+            (self._data / folder).mkdir(mode=0o700, exist_ok=True)
+            for path in (self._data / folder).glob("*.partial"):
+                path.unlink()
 
     def scratch_file(self) -> Path:
         """A name for a file on its way in or out. An upload's stem becomes its document's id."""
         return self._data / UPLOADS / f"{secrets.token_hex(16)}.partial"
 
-    def check_room(self, owner: int, size: int, pages: int = 1) -> None:
+    def check_room(self, owner: int, size: int) -> None:
         with connect(self._data) as db:
-            self._check_room(db, owner, size, pages)
+            check_room(db, self._limits, owner, size, 1)
 
-    def add(
-        self, owner: int, upload: Path, name: str, pages: int, lang: str, crop: Crop | None
-    ) -> str:
-        """Queue a received file. Its pages take turns with those of the documents before it."""
-        size = upload.stat().st_size
+    def add(self, owner: int, upload: Upload, document: str | None = None) -> str:
+        """Queue a file's pages, as a new document or at the end of this one."""
+        size, stem = upload.path.stat().st_size, upload.path.stem
+        crop = upload.crop and json.dumps(upload.crop)
         with connect(self._data, writing=True) as db:
-            self._check_room(db, owner, size, pages)
-            row = upload.stem, owner, name, time.time(), lang, crop and json.dumps(crop), size
-            db.execute("INSERT INTO documents VALUES (?, ?, ?, ?, ?, ?, ?)", row)
-            turn = db.execute("SELECT min(turn) FROM pages WHERE state = 'queued'").fetchone()[0]
-            db.executemany(
-                "INSERT INTO pages (document, number, state, turn) VALUES (?, ?, 'queued', ?)",
-                ((upload.stem, n + 1, (turn or 0) + n) for n in range(pages)),
+            check_room(db, self._limits, owner, size, upload.pages)
+            if document is None:
+                model = owned_model(db, owner, upload.model)
+                row = (document := stem), owner, upload.name, time.time(), upload.lang, model
+                db.execute("INSERT INTO documents VALUES (?, ?, ?, ?, ?, NULL, 0, ?)", row)
+            if (
+                before := len(_page_ids(db, owned(db, owner, document)))
+            ) + upload.pages > MOST_PAGES:
+                raise RefusalError(413, "pages", f"A document has at most {MOST_PAGES} pages.")
+            db.execute("UPDATE documents SET bytes = bytes + ? WHERE id = ?", (size, document))
+            turn, same = (
+                next_turn(db) + before,
+                (stem, upload.name, upload.lang, crop, upload.colour),
             )
-            upload.replace(upload.with_suffix(""))
-        return upload.stem
+            db.executemany(
+                "INSERT INTO pages (document, number, state, turn, sheet, upload, file, lang, crop,"
+                " colour) VALUES (?, ?, 'queued', ?, ?, ?, ?, ?, ?, ?)",
+                ((document, before + n + 1, turn + n, n + 1, *same) for n in range(upload.pages)),
+            )
+            upload.path.replace(upload.path.with_suffix(""))
+        return document
 
     def history(self, owner: int, limit: int, offset: int) -> list[dict[str, Any]]:
         """The newest first. Guests have none."""
@@ -106,41 +92,86 @@ class Store:
 
     def document(self, owner: int, document: str) -> dict[str, Any]:
         with connect(self._data) as db:
-            summary, pages = _summary(db, _owned(db, owner, document))
-        return {**summary, "page_states": pages}
+            summary, pages = _summary(db, owned(db, owner, document))
+            return {**summary, "page_states": pages, "checked": checked_lines(db, document)}
 
     def pages(self, owner: int, document: str, number: int | None = None) -> list[StoredPage]:
         """All the pages of a document, or the one of this number."""
         with connect(self._data) as db:
-            _owned(db, owner, document)
-            found = self._select(
-                db,
-                "document = ? AND number = coalesce(?, number) ORDER BY number",
-                document,
-                number,
-            )
+            owned(db, owner, document)
+            wanted = "document = ? AND number = coalesce(?, number) ORDER BY number"
+            found = select_pages(self._data, db, wanted, document, number)
         if not found:
             raise RefusalError(404, "missing", f"The document has no page {number}.")
         return found
 
+    def page_by_id(self, owner: int, document: str, page: int) -> StoredPage:
+        with connect(self._data) as db:
+            owned(db, owner, document)
+            for found in select_pages(
+                self._data, db, "document = ? AND pages.id = ?", document, page
+            ):
+                return found
+        raise RefusalError(409, "gone", "The line's page has been deleted.")
+
     def searchable(self, owner: int, *, spotted: bool) -> list[StoredPage]:
         """An owner's finished pages that are in the search, or that are not yet."""
         with connect(self._data) as db:
-            wanted = (
-                "owner = ? AND owner != ? AND state = 'done' AND spotted = ? ORDER BY pages.id DESC"
+            wanted = "owner = ? AND owner != ? AND state = 'done' AND spotted = ?"
+            return select_pages(
+                self._data, db, f"{wanted} ORDER BY pages.id DESC", owner, GUEST, spotted
             )
-            return self._select(db, wanted, owner, GUEST, spotted)
 
-    def correct(self, page: StoredPage, line: int, text: str) -> None:
+    def waiting(self, owner: int) -> int:
+        """The number of an owner's pages that are still to be read."""
+        with connect(self._data) as db:
+            wanted = "owner = ? AND owner != ? AND state IN ('queued', 'running')"
+            return len(select_pages(self._data, db, wanted, owner, GUEST))
+
+    def change(self, owner: int, document: str, changes: Mapping[str, Any]) -> None:
+        """Its `name`, the `order` of its pages' ids, or its `model`, which reads it again."""
         with connect(self._data, writing=True) as db:
+            pages = _page_ids(db, owned(db, owner, document))
+            if "name" in changes:
+                db.execute(
+                    "UPDATE documents SET name = ? WHERE id = ?", (changes["name"], document)
+                )
+            if "order" in changes:
+                if sorted(changes["order"]) != sorted(pages):
+                    raise RefusalError(409, "changed", "`order` must hold each page's id once.")
+                _renumber(db, document, changes["order"])
+            if "model" in changes:
+                use_model(db, document, owned_model(db, owner, changes["model"]))
+
+    def change_page(self, owner: int, page: StoredPage, changes: Mapping[str, Any]) -> None:
+        """Read it again, with another `lang`, `colour` or `rotation` if these are given."""
+        with connect(self._data, writing=True) as db:
+            check_room(db, self._limits, owner, 0, 1)
+            for name in {"lang", "colour", "rotation"} & changes.keys():
+                db.execute(f"UPDATE pages SET {name} = ? WHERE id = ?", (changes[name], page.id))
+            read_again(db, [page.id], whole=bool({"colour", "rotation"} & changes.keys()))
+
+    def delete_page(self, owner: int, page: StoredPage) -> None:
+        """Its upload goes with the last page that needs it."""
+        with connect(self._data, writing=True) as db:
+            ids = _page_ids(db, owned(db, owner, page.document))
+            if not (others := [each for each in ids if each != page.id]):
+                raise RefusalError(409, "last-page", "It is the only page. Delete the document.")
+            wanted = "SELECT total(length(content)) FROM products WHERE page = ?"
+            freed = int(db.execute(wanted, (page.id,)).fetchone()[0])
+            db.execute("DELETE FROM pages WHERE id = ?", (page.id,))
+            _renumber(db, page.document, others)
+            if page.upload_id not in _uploads(db, page.document) and page.upload.exists():
+                freed += page.upload.stat().st_size
+                page.upload.unlink()
             db.execute(
-                "INSERT OR REPLACE INTO corrections SELECT id, ?, ? FROM pages WHERE id = ?",
-                (line, text, page.id),
+                "UPDATE documents SET bytes = bytes - ? WHERE id = ?", (freed, page.document)
             )
+        clear_log(self._data)
 
     def delete(self, owner: int, document: str) -> None:
         with connect(self._data, writing=True) as db:
-            self._delete(db, [_owned(db, owner, document)])
+            self._delete(db, [owned(db, owner, document)])
         clear_log(self._data)
 
     def delete_all(self, owner: int, *, older_than: float = 0) -> None:
@@ -150,85 +181,15 @@ class Store:
             self._delete(db, db.execute(wanted, (owner, time.time() - older_than)).fetchall())
         clear_log(self._data)
 
-    def claim(self) -> StoredPage | None:
-        """The next page to read, which is now running."""
-        with connect(self._data, writing=True) as db:
-            for page in self._select(
-                db, "state = 'queued' AND spotted = 0 ORDER BY turn, pages.id LIMIT 1"
-            ):
-                db.execute("UPDATE pages SET state = 'running' WHERE id = ?", (page.id,))
-                return page
-        return None
-
-    def next_to_spot(self) -> StoredPage | None:
-        with connect(self._data) as db:
-            wanted = "state = 'done' AND spotted = 0 AND owner != ? LIMIT 1"
-            return next(iter(self._select(db, wanted, GUEST)), None)
-
-    def finish(
-        self,
-        page: StoredPage,
-        products: Mapping[str, bytes],
-        warnings: Iterable[str],
-        error: str | None,
-    ) -> None:
-        """Nothing is kept if the document was deleted meanwhile."""
-        with connect(self._data, writing=True) as db:
-            if not error and self._is_full(db, _owner(db, page), sum(map(len, products.values()))):
-                products, error = {}, self._full().reason
-            db.execute(
-                "UPDATE pages SET state = ?, error = ?, warnings = ? WHERE id = ?",
-                ("failed" if error else "done", error, json.dumps(list(warnings)), page.id),
-            )
-            _keep(db, page, products)
-
-    def finish_spotting(self, page: StoredPage, products: Mapping[str, bytes]) -> None:
-        with connect(self._data, writing=True) as db:
-            wanted = "UPDATE pages SET spotted = 1 WHERE id = ? AND spotted = 0"
-            if db.execute(wanted, (page.id,)).rowcount:
-                _keep(db, page, products)
-
-    def _select(self, db: sqlite3.Connection, where: str, *values: object) -> list[StoredPage]:
-        rows = db.execute(
-            "SELECT pages.id, document, number, name, lang, crop "
-            f"FROM pages JOIN documents ON documents.id = document WHERE {where}",
-            values,
-        )
-        return [
-            StoredPage(self._data, id, document, number, name, lang, crop and json.loads(crop))
-            for id, document, number, name, lang, crop in rows
-        ]
-
     def _delete(self, db: sqlite3.Connection, documents: Iterable[sqlite3.Row]) -> None:
         for row in documents:
+            for upload in _uploads(db, row["id"]):
+                (self._data / UPLOADS / upload).unlink(missing_ok=True)
+            db.execute("DELETE FROM models WHERE document = ? AND state != 'done'", (row["id"],))
             db.execute("DELETE FROM documents WHERE id = ?", (row["id"],))
-            (self._data / UPLOADS / row["id"]).unlink(missing_ok=True)
-
-    def _check_room(self, db: sqlite3.Connection, owner: int, size: int, pages: int) -> None:
-        waiting, own = db.execute(
-            "SELECT count(*), total(owner = ?) FROM pages "
-            "JOIN documents ON documents.id = document WHERE state IN ('queued', 'running')",
-            (owner,),
-        ).fetchone()
-        limit = self._limits.queue
-        if waiting + pages > limit or (owner == GUEST and own >= GUEST_SHARE * limit):
-            reason = (
-                f"The queue is full: {waiting} pages wait, and the limit is {limit}. Try later."
-            )
-            raise RefusalError(429, "queue", reason, wait=10)
-        if self._is_full(db, owner, size):
-            raise self._full()
-
-    def _is_full(self, db: sqlite3.Connection, owner: int | None, more: int) -> bool:
-        used = db.execute("SELECT total(bytes) FROM documents WHERE owner = ?", (owner,)).fetchone()
-        return used[0] + more > self._limits.stored * MB
-
-    def _full(self) -> RefusalError:
-        reason = f"Your documents would pass the limit of {self._limits.stored} MB. Delete some."
-        return RefusalError(413, "stored", reason)
 
 
-def _owned(db: sqlite3.Connection, owner: int, document: str) -> sqlite3.Row:
+def owned(db: sqlite3.Connection, owner: int, document: str) -> sqlite3.Row:
     """Another's document looks like none at all."""
     found = db.execute("SELECT * FROM documents WHERE id = ? AND owner = ?", (document, owner))
     if (row := found.fetchone()) is None:
@@ -236,32 +197,66 @@ def _owned(db: sqlite3.Connection, owner: int, document: str) -> sqlite3.Row:
     return row
 
 
-def _owner(db: sqlite3.Connection, page: StoredPage) -> int | None:
-    row = db.execute("SELECT owner FROM documents WHERE id = ?", (page.document,)).fetchone()
-    return row and row["owner"]
+def owned_model(db: sqlite3.Connection, owner: int, model: str | None) -> str | None:
+    """The id of a finished model, unless it is another's."""
+    wanted = "SELECT 1 FROM models WHERE id = ? AND owner = ? AND state = 'done'"
+    if model and not db.execute(wanted, (model, owner)).fetchone():
+        raise RefusalError(404, "no-model", "There is no such model.")
+    return model or None
 
 
-def _keep(db: sqlite3.Connection, page: StoredPage, products: Mapping[str, bytes]) -> None:
-    for kind, content in products.items():
-        wanted = "INSERT OR REPLACE INTO products SELECT id, ?, ? FROM pages WHERE id = ?"
-        db.execute(wanted, (kind, content, page.id))
-    size = sum(map(len, products.values()))
-    db.execute("UPDATE documents SET bytes = bytes + ? WHERE id = ?", (size, page.document))
+def use_model(db: sqlite3.Connection, document: str, model: str | None) -> None:
+    """Have it read the document's unchecked lines again."""
+    db.execute("UPDATE documents SET model = ? WHERE id = ?", (model, document))
+    wanted = "SELECT id FROM pages WHERE document = ? AND state != 'failed' ORDER BY number"
+    read_again(db, [row["id"] for row in db.execute(wanted, (document,))])
+
+
+def checked_lines(db: sqlite3.Connection, document: str) -> int:
+    return db.execute(
+        "SELECT count(*) FROM corrections JOIN pages ON pages.id = page "
+        "WHERE document = ? AND checked AND text != ''",
+        (document,),
+    ).fetchone()[0]
+
+
+def _page_ids(db: sqlite3.Connection, document: sqlite3.Row) -> list[int]:
+    found = db.execute("SELECT id FROM pages WHERE document = ? ORDER BY number", (document["id"],))
+    return [row["id"] for row in found]
+
+
+def _uploads(db: sqlite3.Connection, document: str) -> set[str]:
+    found = db.execute("SELECT upload FROM pages WHERE document = ?", (document,))
+    return {row["upload"] for row in found}
+
+
+def _renumber(db: sqlite3.Connection, document: str, pages: Sequence[int]) -> None:
+    db.execute("UPDATE pages SET number = -number WHERE document = ?", (document,))  # it is unique
+    db.executemany("UPDATE pages SET number = ? WHERE id = ?", enumerate(pages, 1))
 
 
 def _summary(
     db: sqlite3.Connection, row: sqlite3.Row
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    wanted = "SELECT number, state, error, warnings FROM pages WHERE document = ? ORDER BY number"
+    found = db.execute(
+        "SELECT number, state, error, warnings, id, file, lang, colour, edition, EXISTS "
+        "(SELECT 1 FROM products WHERE page = id AND kind = 'view') AS read "
+        "FROM pages WHERE document = ? ORDER BY number",
+        (row["id"],),
+    )
     pages = [
-        {**page, "warnings": json.loads(page["warnings"])}
-        for page in db.execute(wanted, (row["id"],))
+        {
+            **page,
+            "warnings": json.loads(page["warnings"]),
+            **{k: bool(page[k]) for k in ("colour", "read")},
+        }
+        for page in found
     ]
     states = [page["state"] for page in pages]
     done, failed = states.count("done"), states.count("failed")
     state = "queued" if set(states) == {"queued"} else "running"
     return {
-        **{key: row[key] for key in ("id", "name", "created", "lang", "bytes")},
+        **{key: row[key] for key in ("id", "name", "created", "lang", "bytes", "model")},
         "state": state if done + failed < len(states) else "done" if done else "failed",
         "pages": len(states),
         "done": done,

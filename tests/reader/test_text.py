@@ -13,7 +13,7 @@ from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
 from arabprep.reader.decoding import beam_search, best_path
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, open_language_model
-from arabprep.reader.spelling import written
+from arabprep.reader.spelling import Spelling
 
 PARTS = ["قال", "في", "١٢٠-١٣٥", "37.25", "(٣)", "«كتاب»", "Old Paper", "،", "2021/05/14", "۱۲۵۶"]
 
@@ -46,7 +46,7 @@ def test_an_arabic_phrase_in_a_latin_page_keeps_its_place():
 )
 def test_a_word_comes_back_from_its_shapes(word, lang):
     shapes = "".join(SYMBOLS[each] for each in encode(as_shapes(word)))
-    assert written(shapes, lang) == unicodedata.normalize("NFC", word)
+    assert Spelling(lang).written(shapes) == unicodedata.normalize("NFC", word)
 
 
 @pytest.mark.parametrize("lang", ["ara", "fas", "urd"])

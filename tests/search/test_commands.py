@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import time
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 import onnx
@@ -16,7 +15,6 @@ from hosts import arabprep_command, bent_page, command
 from lxml import html
 from PIL import Image
 
-import arabprep
 from arabprep.reader.network import SHIPPED
 from synth.render import render_page
 
@@ -109,7 +107,7 @@ def test_a_killed_run_leaves_an_index_that_is_taken_up_again(index, tmp_path):
         shutil.copy(index.with_name(NAME), tmp_path / f"{number}.png")
     call = ("index", tmp_path, "-o", tmp_path / "x.index", "-j", "1")
     running = subprocess.Popen([command("arabprep"), *map(str, call)])
-    while running.poll() is None and not (call[3].exists() and call[3].stat().st_size > 30_000):
+    while running.poll() is None and not (call[3].exists() and call[3].stat().st_size > 40_000):
         time.sleep(0.01)
     running.kill()
     assert running.wait() < 0
@@ -117,9 +115,9 @@ def test_a_killed_run_leaves_an_index_that_is_taken_up_again(index, tmp_path):
     assert sum(hit["score"] > 0.5 for hit in hits(call[3], WORD)) == 8
 
 
-@pytest.mark.parametrize("query", ["", "123", "book", "َُ"])
+@pytest.mark.parametrize("query", ["", "?!", "َُ"])
 def test_a_query_needs_letters(index, query):
-    assert "no Arabic letters" in arabprep_command("search", index, query, status=2).stderr
+    assert "no letters" in arabprep_command("search", index, query, status=2).stderr
 
 
 def test_a_blank_picture_is_refused(index, tmp_path):
@@ -138,7 +136,7 @@ def test_a_blank_picture_is_refused(index, tmp_path):
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: b"some text" * 200, "is not an index"),
         ("UPDATE pages SET costs = substr(costs, 1, 99)", "damaged"),
-        ("PRAGMA user_version = 2", "version 2"),
+        ("PRAGMA user_version = 3", "version 3"),
     ],
 )
 def test_a_bad_index_is_named(index, tmp_path, harm, said):
@@ -171,32 +169,6 @@ def test_another_model_is_refused(index, picture, tmp_path):
         assert "made with another model" in done.stderr
     done = arabprep_command("index", picture, "-o", tmp_path / "new", "--model", picture, status=3)
     assert "word.png" in done.stderr
-
-
-def test_learning_a_hand_that_the_model_cannot_read(tmp_path):
-    """In this hand alif, lam and mim have changed places, which only learning can tell."""
-    for seed, write in enumerate((arabprep.to_page_xml, arabprep.to_alto)):
-        drawn = render_page(9, seed=seed, font="Noto Kufi Arabic", size=30, width=600, margin=50)
-        page = arabprep.process(drawn.image)
-        texts = [line.translate(str.maketrans("الم", "لما")) for line in drawn.text.splitlines()]
-        page = page.with_lines(replace(a, text=b) for a, b in zip(page.lines, texts, strict=True))
-        Image.fromarray(drawn.image).save(tmp_path / f"{seed}.png")
-        (tmp_path / f"{seed}.xml").write_bytes(write(page, "elsewhere/gone.tif"))
-    done = arabprep_command("learn", tmp_path, "-o", tmp_path / "hand.onnx")
-    before, after = map(float, re.findall(r"([\d.]+)%", done.stdout))
-    assert before < 80 < 90 < after
-    arabprep_command(
-        "index", tmp_path / "1.png", "-o", tmp_path / "x", "--model", tmp_path / "hand.onnx"
-    )
-    assert hits(tmp_path / "x", max(page.text.split(), key=len))[0]["score"] > 0.6
-
-
-def test_too_few_lines_and_a_missing_image_are_named(index, tmp_path):
-    page = arabprep.recognise(arabprep.process(bent_page().image), arabprep.load_engine())
-    (tmp_path / "a.xml").write_bytes(arabprep.to_alto(page, "gone.png"))
-    error = arabprep_command("learn", tmp_path, "-o", tmp_path / "m", status=1).stderr
-    assert "(gone.png) is missing" in error
-    assert "at least 10" in error
 
 
 def test_an_index_of_the_first_shipped_model_is_searched_and_added_to(index, picture, tmp_path):

@@ -1,6 +1,7 @@
 """Accounts and guests on a real server."""
 
 import sqlite3
+import time
 from contextlib import closing
 
 import pytest
@@ -35,12 +36,18 @@ def signed_in(server, name):
 
 def every_request(document):
     path = f"documents/{document}"
-    for ending in ("", "/txt", "/pdf", "/page", "/alto", "/hocr", "/png", "/pages/1"):
+    for ending in ("", "/txt", "/pdf", "/page", "/alto", "/hocr", "/png", "/all", "/pages/1"):
         yield "GET", path + ending
     for picture in ("photo", "flat", "thumbnail"):
         yield "GET", f"{path}/pages/1/{picture}"
     yield "PUT", f"{path}/pages/1/lines/1"
     yield "POST", f"{path}/pages/1/accuracy"
+    yield "GET", f"{path}/lines?q=a"
+    yield "POST", f"{path}/teach"
+    yield "POST", f"{path}/pages"
+    yield "PUT", f"{path}/lines/1-0"
+    yield "DELETE", f"{path}/lines/1-0"
+    yield "DELETE", f"{path}/pages/1"
     yield "DELETE", path
 
 
@@ -77,13 +84,18 @@ def test_without_guests_everything_needs_a_sign_in_and_their_pages_expire(tmp_pa
         requests = [
             *every_request("x"),
             ("GET", "documents"),
+            ("GET", "models"),
+            ("GET", "export"),
             ("POST", "documents"),
             ("GET", "search?q=نص"),
         ]
         assert {
             server.client().request(*each, json={"text": ""}).status_code for each in requests
         } == {401}
-    assert not list((data / "uploads").iterdir())
+        until = time.monotonic() + 60
+        while list((data / "uploads").iterdir()):  # the sweep runs beside the requests
+            assert time.monotonic() < until
+            time.sleep(0.05)
 
 
 def test_another_address_needs_an_account(tmp_path):

@@ -13,9 +13,8 @@ from hosts import arabprep_command, bent_page, cer, encoded, first_on_path, in_p
 from lxml import etree
 from PIL import Image
 
-from arabprep.batch.inputs import InputPage
 from arabprep.evaluate.truth import read_truth
-from arabprep.search.transcribed import transcribed_lines
+from arabprep.teaching.transcribed import transcribed_examples
 from benchmarks.server import finished, running
 
 NAME = 'صفحة "<b>; 1.png'
@@ -49,7 +48,8 @@ def test_a_result_waits_until_it_is_what_ocr_reads(client, tmp_path):
     path = f"documents/{sent.json()['id']}"
     assert (sent.status_code, client.get(f"{path}/txt").status_code) == (202, 409)
     assert finished(client, sent.json()["id"])["state"] == "done"
-    assert client.get(f"{path}/txt").text == arabprep_command("ocr", tmp_path / "a.png").stdout
+    own = arabprep_command("ocr", tmp_path / "a.png", "--engine", "builtin").stdout
+    assert client.get(f"{path}/txt").text == own
 
 
 def test_every_download_holds_a_correction_and_serves_as_truth(client, document, tmp_path):
@@ -67,10 +67,8 @@ def test_every_download_holds_a_correction_and_serves_as_truth(client, document,
             read_truth(tmp_path / name)[0].splitlines()
             == client.get(f"{path}/txt").text.splitlines()
         )
-        taught = transcribed_lines(InputPage(tmp_path / name, ""))[1].text
-        assert (
-            taught.split()[::2] == CORRECTION.split()[::2]
-        )  # Latin letters are in the line's order
+        found = transcribed_examples(tmp_path / name)
+        assert ([each.text for each in found.examples], found.unchecked) == ([CORRECTION], 6)
     (hit,) = [hit for hit in client.get("search?q=زعفران").json() if hit["score"] == 1]
     assert (hit["id"], hit["line"]) == (document, 2)
 
@@ -79,7 +77,7 @@ def test_search_finds_a_word_where_it_lies(client, document):
     hit = next(hit for hit in client.get("search?q=الصَّيادين").json() if hit["id"] == document)
     (x, y, width, height), (across, down) = hit["box"], bent_page().centres["الصيادين"]
     assert x < across < x + width and y < down < y + height
-    assert client.get("search?q=123").status_code == 422
+    assert client.get("search?q=...").status_code == 422
 
 
 def test_accuracy_before_and_after(client, document):
@@ -216,7 +214,8 @@ def test_a_page_that_overruns_fails_alone(tmp_path, monkeypatch):
     )
     (tmp_path / "tesseract").chmod(0o755)
     monkeypatch.setenv("PATH", first_on_path(tmp_path)["PATH"])
-    with running(tmp_path / "data", "--timeout", 5, "-j", 1) as server, server.client() as client:
+    flags = "--timeout", 5, "-j", 1, "--engine", "tesseract"
+    with running(tmp_path / "data", *flags) as server, server.client() as client:
         state = finished(client, send(client, encoded(bent_page().image)).json()["id"])
         assert (state["state"], "not finished after 5" in state["error"]) == ("failed", True)
         assert finished(client, send(client, encoded(Image.new("L", (99, 99), 255))).json()["id"])[
@@ -248,5 +247,5 @@ def test_a_folder_serves_one_server_and_a_newer_database_none(server, tmp_path):
         "--port" in arabprep_command("serve", "--port", port, "--data", tmp_path, status=1).stderr
     )
     with closing(sqlite3.connect(tmp_path / "arabprep.sqlite")) as db:
-        db.execute("PRAGMA user_version = 2")
-    assert "version 2" in arabprep_command("serve", "--data", tmp_path, status=1).stderr
+        db.execute("PRAGMA user_version = 3")
+    assert "version 3" in arabprep_command("serve", "--data", tmp_path, status=1).stderr

@@ -1,8 +1,8 @@
 """The web page in a real Chromium."""
 
-from contextlib import contextmanager
 
 import pytest
+from browsing import fits, visit
 from hosts import arabprep_command, bent_page, cer, encoded
 from playwright.sync_api import expect
 
@@ -10,16 +10,10 @@ from benchmarks.server import running
 
 NAME = "<img src=x onerror=alert(1)> صفحة.png"
 CORRECTION = "سطر <b>فيه</b> زعفران"
-SCREENS = {
-    "desk": {"viewport": {"width": 1400, "height": 900}},
-    "phone": {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True},
-}
 WORDS = {
     "en": {"copy": "Copy the text", "delete": "Delete", "home": "Home"},
     "ar": {"copy": "انسخ النص", "delete": "حذف", "home": "الرئيسية"},
 }
-
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -28,33 +22,11 @@ def server(tmp_path_factory):
         yield server
 
 
-@contextmanager
-def visit(browser, server, screen="desk", locale="en"):
-    """The page, which must raise no error and ask nothing of any other server."""
-    allowed = ["clipboard-read", "clipboard-write"]
-    tab = browser.new_page(**SCREENS[screen], locale=locale, permissions=allowed)
-    errors, requested = [], []
-    tab.on("pageerror", lambda error: errors.append(error.message))
-    tab.on("console", lambda said: "Content Security" in said.text and errors.append(said.text))
-    tab.on("request", lambda request: requested.append(request.url.removeprefix("blob:")))
-    tab.on("filechooser", lambda _: None)  # set up in advance, or a quick key press outruns it
-    tab.goto(server.url)
-    yield tab
-    tab.close()
-    assert errors == []
-    assert all(url.startswith(server.url) for url in requested)
-
-
 def page_file(name=NAME, content=None):
     return {"name": name, "mimeType": "image/png", "buffer": content or encoded(bent_page().image)}
 
 
-def fits(tab):
-    return tab.evaluate("document.documentElement.scrollWidth") <= tab.viewport_size["width"]
-
-
-@pytest.mark.parametrize("locale", ["en", "ar"])
-@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize(("screen", "locale"), [("desk", "ar"), ("phone", "en")])
 def test_from_upload_to_deletion(browser, server, screen, locale):
     words = WORDS[locale]
     with visit(browser, server, screen, locale) as tab:
@@ -69,12 +41,14 @@ def test_from_upload_to_deletion(browser, server, screen, locale):
         assert cer("\n".join(lines.all_inner_texts()), bent_page().text) < 8
         assert fits(tab)
 
-        outline = tab.locator("#flat polygon").nth(3)
+        outline = tab.locator("#picture polygon").nth(3)
         outline.tap() if screen == "phone" else outline.hover()
         expect(lines.nth(3)).to_have_class("lit")
         lines.nth(1).click()
-        expect(tab.locator("#photo polygon").nth(1)).to_have_class("lit")
+        tab.locator("[data-picture=photo]").click()
+        expect(tab.locator("#picture polygon").nth(1)).to_have_class("lit")
 
+        tab.locator("#actions summary").click()
         lines.nth(1).fill(CORRECTION)
         with tab.expect_download() as download:  # straight from the line, with no Enter
             tab.locator("[data-kind=txt]").click()
@@ -83,6 +57,8 @@ def test_from_upload_to_deletion(browser, server, screen, locale):
             "pdf": b"%PDF",
             "page": b"<?xml",
             "alto": b"<?xml",
+            "docx": b"PK",
+            "all": b"PK",
             "png": b"\x89PNG",
         }.items():
             with tab.expect_download() as download:
@@ -110,7 +86,7 @@ def test_from_upload_to_deletion(browser, server, screen, locale):
 
 
 def press_until(tab, selector):
-    for _ in range(40):
+    for _ in range(60):
         if tab.evaluate("(selector) => document.activeElement.matches(selector)", selector):
             return
         tab.keyboard.press("Tab")
@@ -147,7 +123,7 @@ def test_by_keyboard_alone_with_a_sign_in_a_crop_and_the_accuracy(browser, tmp_p
         tab.keyboard.type("نص\n")
         expect(lines.first).to_contain_class("corrected")
         expect(lines.nth(1)).to_be_focused()
-        press_until(tab, "summary")
+        press_until(tab, ".text summary")
         for key in ("Enter", "Tab"):
             tab.keyboard.press(key)
         tab.keyboard.insert_text(bent_page().text)

@@ -72,6 +72,8 @@ def _add_line(block: Element, line: Line, name: str) -> None:
     element = _add_shape(block, "TextLine", name, line.polygon)
     element.set("BASELINE", _numbers(line.baseline))
     element.set("BASEDIRECTION", DIRECTION[line.script])
+    if line._checked:
+        element.set("CS", "true")
     for number, word in enumerate(markup.text_carriers(line), 1):
         if number > 1:
             add(element, "SP")

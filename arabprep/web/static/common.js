@@ -11,19 +11,45 @@ export async function call(path, { json, ...options } = {}) {
     throw error.name === "AbortError" ? error : Object.assign(new Error(say("offline")), { offline: true });
   });
   if (response.ok) return response;
-  const { code, detail } = await response.json().catch(() => ({ detail: response.statusText }));
-  if (code === "sign-in") location.hash = "#/sign-in";
-  throw new Error(sayRefusal(code, detail));
+  const { code, detail, text } = await response.json().catch(() => ({ detail: response.statusText }));
+  if (code === "sign-in") dispatchEvent(new Event("signed-out"));
+  throw Object.assign(new Error(sayRefusal(code, detail)), { code, text });
 }
 
 export const get = async (path, signal) => (await call(path, { signal })).json();
 
-// Repeats `step` while it returns true and the view is open, and outlasts a restart of the server.
-export async function poll(step, signal) {
-  for (let again = true; again && !signal.aborted; ) {
-    again = await step().catch((error) => error.offline || Promise.reject(error));
-    if (again) await new Promise((wake) => setTimeout(wake, 1000));
-  }
+// A function that starts to repeat `step` while that returns true, and outlasts a server's restart.
+// Called again, it has the next step taken at once.
+export function watch(step, signal) {
+  let running = false, due = false, wake;
+  return async () => {
+    due = true;
+    if (running) return void wake?.();
+    running = true;
+    try {
+      while (due && !signal.aborted) {
+        due = false;
+        const again = await step(signal).catch((error) => error.offline || Promise.reject(error));
+        if (again && !due) await new Promise((done) => setTimeout((wake = done), 1000));
+        due ||= again;
+      }
+    } finally {
+      running = false;
+    }
+  };
+}
+
+export async function whileBusy(button, work) {
+  if (button.ariaBusy === "true") return;
+  button.ariaBusy = "true";
+  await work().finally(() => (button.ariaBusy = "false"));
+}
+
+export async function download(response) {
+  const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
+  const href = URL.createObjectURL(await response.blob());
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export function translate(root) {
@@ -31,6 +57,7 @@ export function translate(root) {
   for (const node of root.querySelectorAll("[data-label]")) {
     node.setAttribute("aria-label", say(node.dataset.label));
     if ("placeholder" in node) node.placeholder = say(node.dataset.label);
+    if (node.localName === "button") node.title = say(node.dataset.label);
   }
   return root;
 }
@@ -52,16 +79,17 @@ export function shape(tag, attributes, ...children) {
 
 export const picture = (href, [width, height]) => shape("image", { href, width, height, preserveAspectRatio: "none" });
 
-export function tell(text, { stays = false } = {}) {
+// With no `seconds`, it stays.
+export function tell(text, { seconds = MESSAGE_SECONDS } = {}) {
   const message = element("p", {}, text);
   document.querySelector("#messages").append(message);
-  if (!stays) setTimeout(() => message.remove(), 1000 * MESSAGE_SECONDS);
+  if (seconds) setTimeout(() => message.remove(), 1000 * seconds);
   return message;
 }
 
 export function complain(error) {
   if (error.name === "AbortError") return;
-  const message = tell(error.message, { stays: true });
+  const message = tell(error.message, { seconds: 0 });
   message.className = "problem";
   message.append(element("button", { className: "quiet", onclick: () => message.remove() }, say("close")));
 }

@@ -1,17 +1,57 @@
 // One document: its progress, its pages and its downloads.
 
-import { call, element, fromTemplate, get, poll, tell } from "./common.js";
-import { saving, showLines } from "./lines.js";
+import { showBook } from "./book.js";
+import { call, download, element, fromTemplate, get, tell, watch, whileBusy } from "./common.js";
+import { allSaved, drafts, news } from "./drafts.js";
+import { proofread } from "./lines.js";
+import { showReplacing } from "./replace.js";
 import { say, sayRefusal, sayState, sayWarning } from "./strings.js";
+import { isTeaching, showTeaching } from "./teach.js";
 
-export async function showDocument(main, signal, id, number = 1, line = 0) {
+export function showDocument(main, signal, session, given, number = 1, line = 0) {
   main.replaceChildren(fromTemplate("document"));
   const $ = (selector) => main.querySelector(selector);
-  const path = `documents/${encodeURIComponent(id)}`;
-  const pagePath = `${path}/pages/${Number(number)}`;
-  let [shown, finished] = [false, false];
+  const id = encodeURIComponent(given);
+  const path = `documents/${id}`;
+  let doc, page, shown;
+
   // While the rest is being read, a download is of this page alone.
-  const result = (kind) => saving().then(() => call(`${path}/${kind}${finished ? "" : `?page=${Number(number)}`}`));
+  async function result(kind) {
+    await allSaved(id);
+    return call(`${path}/${kind}?image=true${doc.progress === 1 || kind === "all" ? "" : `&page=${page.number}`}`);
+  }
+
+  function turn(by) {
+    if (doc.page_states[page.number - 1 + by]) location.hash = `#/document/${id}/${page.number + by}/1`;
+  }
+
+  // The page that is open stays open when it moves.
+  async function look(watching) {
+    doc = await get(path, watching);
+    const same = doc.page_states.find((each) => each.id === page?.id);
+    if (page && !same) return void dispatchEvent(new Event("hashchange"));
+    page = same ?? doc.page_states[Math.min(number, doc.pages) - 1] ?? doc.page_states[0];
+    if (page.number !== Number(number)) history.replaceState(null, "", `#/document/${id}/${(number = page.number)}`);
+    showState(main, doc, page);
+    showLesson(doc);
+    await showSettings(doc, page);
+    // A page that waits to be read again can be corrected meanwhile.
+    const state = `${page.state === "done" ? page.edition : "waits"}/${page.number}`;
+    if (state !== shown && page.state !== "failed" && (page.state === "done" || page.read)) {
+      await refreshLines(page.number, { pictures: true, line: Number(line) });
+      [shown, line] = [state, 0];
+    }
+    $("#actions").hidden = !(shown || doc.state === "done");
+    return doc.progress < 1 || isTeaching(doc);
+  }
+
+  const refresh = watch(look, signal);
+  const refreshLines = proofread($("#page"), signal, id, turn);
+  const showLesson = showTeaching($("#teaching"), id, session, refresh);
+  const showSettings = showBook(main, signal, session, refresh);
+  showReplacing($("#replacing"), signal, id);
+  news.addEventListener("change", () => ($("#saved").textContent = say(drafts.size ? "unsaved" : "saved", { count: drafts.size })), { signal });
+  news.addEventListener("line", () => drafts.size || refresh(), { signal });
 
   $("#copy").onclick = async () => copy(await (await result("txt")).text());
   for (const button of main.querySelectorAll("[data-kind]")) {
@@ -22,56 +62,32 @@ export async function showDocument(main, signal, id, number = 1, line = 0) {
     const [json, output] = [{ text: $("textarea").value }, $("output")];
     whileBusy(event.submitter, async () => {
       output.value = say("measuring");
-      const response = await call(`${pagePath}/accuracy`, { method: "POST", json }).finally(() => (output.value = ""));
+      const response = await call(`${path}/pages/${page.number}/accuracy`, { method: "POST", json }).finally(() => (output.value = ""));
       output.value = say("measured", await response.json());
     });
   };
-
-  await poll(async () => {
-    const doc = await get(path, signal);
-    const page = doc.page_states[number - 1] ?? doc.page_states[0];
-    finished = doc.progress === 1;
-    $("h1 bdi").textContent = doc.name;
-    $("#state").textContent = sayState(doc);
-    $("#progress").hidden = finished;
-    if (doc.pages > 1) $("#progress").value = doc.progress;
-    showPages($("#pages"), doc, page);
-    const notes = page.warnings.map((text) => element("li", { dir: "auto" }, sayWarning(text)));
-    if (page.error) notes.push(element("li", { className: "problem" }, sayRefusal("unusable", page.error)));
-    $("#warnings").replaceChildren(...notes);
-    if (page.state === "done" && !shown) {
-      const view = await get(pagePath, signal);
-      shown = true;
-      $("#page").hidden = false;
-      showLines($("#page"), pagePath, view, Number(line));
-    }
-    $("#actions").hidden = !(shown || doc.state === "done");
-    return !finished;
-  }, signal);
+  refresh();
 }
 
-function showPages(bar, doc, current) {
+function showState(main, doc, current) {
+  const $ = (selector) => main.querySelector(selector);
+  $("h1 bdi").textContent = doc.name;
+  $("#state").textContent = sayState(doc);
+  $("#progress").hidden = doc.progress === 1;
+  if (doc.pages > 1) $("#progress").value = doc.progress;
+  const notes = [...new Set(current.warnings.map(sayWarning))].map((text) => element("li", { dir: "auto" }, text));
+  if (current.error) notes.push(element("li", { className: "problem" }, sayRefusal("unusable", current.error)));
+  $("#warnings").replaceChildren(...notes);
+  const bar = $("#pages");
   bar.hidden = doc.pages === 1;
   for (const page of doc.page_states) {
     const href = `#/document/${doc.id}/${page.number}`;
     const link = bar.children[page.number - 1] ?? bar.appendChild(element("a", { href }, page.number));
     link.className = page.state;
-    link.title = link.ariaLabel = say(`pageState_${page.state}`, page);
-    if (page === current) link.setAttribute("aria-current", "page");
+    link.title = link.ariaLabel = `${say(`pageState_${page.state}`, page)} · \u2068${page.file}\u2069`;
+    link.ariaCurrent = page === current ? "page" : null;
   }
-}
-
-async function whileBusy(button, work) {
-  if (button.ariaBusy === "true") return;
-  button.ariaBusy = "true";
-  await work().finally(() => (button.ariaBusy = "false"));
-}
-
-async function download(response) {
-  const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  while (bar.children.length > doc.pages) bar.lastElementChild.remove();
 }
 
 // The clipboard's own API needs HTTPS or localhost, which a server on a home network lacks.

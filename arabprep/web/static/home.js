@@ -1,32 +1,53 @@
 // Sending files, and the history.
 
-import { call, complain, fromTemplate, get, poll, tell } from "./common.js";
+import { call, download, fromTemplate, get, watch, whileBusy } from "./common.js";
 import { askCrop } from "./crop.js";
+import { allSaved } from "./drafts.js";
 import { say, sayLanguages, sayState } from "./strings.js";
+import { fillChoice, finishedModels, modelItem } from "./teach.js";
+import { inOrder, upload } from "./upload.js";
 
 const SHOWN = 48;
 
 export function showHome(main, signal, session) {
   main.replaceChildren(fromTemplate("home"));
   const $ = (selector) => main.querySelector(selector);
-  const [lang, cropFirst, zone] = [$("#lang"), $("#crop-first"), $(".drop")];
+  const [lang, zone] = [$("#lang"), $(".drop")];
   lang.append(...session.languages.map((code) => new Option(sayLanguages(code), code)));
   if (session.languages.includes(localStorage.getItem("lang"))) lang.value = localStorage.getItem("lang");
   lang.onchange = () => localStorage.setItem("lang", lang.value);
   $("#limits").textContent = say(session.guest ? "guestLimits" : "limits", session.limits);
-  $("#history").hidden = session.guest;
+  $("#history").hidden = $("#as-book").parentNode.hidden = session.guest;
   $("#files").multiple = !session.guest;
   const refresh = session.guest ? () => {} : history($("#history"), signal);
 
   async function send(files) {
-    if (session.guest) files = files.slice(0, 1);
+    files = inOrder(files).slice(0, session.guest ? 1 : undefined);
+    const asBook = $("#as-book").checked;
+    let id;
     for (const file of files) {
-      const id = await upload(file, lang.value, cropFirst.checked, session.limits).catch(complain);
-      if (id && files.length === 1 && !signal.aborted) location.hash = `#/document/${id}`;
-      else refresh();
+      const crop = $("#crop-first").checked ? await askCrop(file) : "";
+      if (crop === null) continue;
+      const fields = { lang: lang.value, colour: $("#colour").checked, model: $("#model").value, crop };
+      id = (await upload(file, fields, session.limits, asBook && id)) ?? id;
+      refresh();
     }
+    if (id && (asBook || files.length === 1) && !signal.aborted) location.hash = `#/document/${id}`;
   }
 
+  async function showModels() {
+    const models = await finishedModels(signal);
+    fillChoice($("#model"), models, $("#model").value);
+    $("#models").hidden = !models.length;
+    $("#models ul").replaceChildren(...models.map((model) => modelItem(model, showModels)));
+  }
+
+  showModels();
+  $("#export").onclick = () => whileBusy($("#export"), async () => download(await allSaved().then(() => call("export"))));
+  for (const box of [$("#as-book"), $("#colour")]) {
+    box.checked = JSON.parse(localStorage.getItem(box.id) ?? box.checked);
+    box.onchange = () => localStorage.setItem(box.id, box.checked);
+  }
   for (const [button, input] of [[$("#choose"), $("#files")], [$("#shoot"), $("#camera")]]) {
     button.onclick = () => input.click();
     input.onchange = () => {
@@ -43,27 +64,17 @@ export function showHome(main, signal, session) {
   }
 }
 
-async function upload(file, lang, cropFirst, limits) {
-  if (file.size > limits.upload * 1e6) throw new Error(`\u2068${file.name}\u2069: ${say("tooLarge", limits)}`);
-  const crop = cropFirst ? await askCrop(file) : "";
-  if (crop === null) return null;
-  const body = new FormData();
-  for (const [name, value] of Object.entries({ lang, crop, file })) body.append(name, value);
-  const message = tell(say("uploading", file), { stays: true });
-  const response = await call("documents", { method: "POST", body }).finally(() => message.remove());
-  return (await response.json()).id;
-}
-
 // Cards are kept from one look to the next, so that the focus stays where it is.
 function history(section, signal) {
   const [list, older, cards] = [section.querySelector("ul"), section.querySelector("#older"), new Map()];
-  let [count, watching] = [SHOWN, new AbortController()];
+  let count = SHOWN;
 
   async function look() {
-    const documents = await get(`documents?limit=${count + 1}`, watching.signal);
+    const documents = await get(`documents?limit=${count + 1}`, signal);
     const shown = documents.slice(0, count);
     older.hidden = documents.length <= count;
     section.querySelector("#no-documents").hidden = shown.length > 0;
+    section.querySelector("#export").hidden = !shown.length;
     shown.forEach((doc, place) => {
       if (!cards.has(doc.id)) cards.set(doc.id, newCard(doc, refresh));
       if (list.children[place] !== cards.get(doc.id)) list.insertBefore(cards.get(doc.id), list.children[place]);
@@ -73,13 +84,7 @@ function history(section, signal) {
     return shown.some((doc) => doc.progress < 1);
   }
 
-  function refresh() {
-    watching.abort();
-    watching = new AbortController();
-    if (!signal.aborted) poll(look, watching.signal);
-  }
-
-  signal.addEventListener("abort", refresh);
+  const refresh = watch(look, signal);
   older.onclick = () => {
     count += SHOWN;
     refresh();

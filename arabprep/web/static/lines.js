@@ -1,71 +1,143 @@
-// A page's two pictures and its text. Pointing at a line in one lights it in all three.
+// Proofreading a page: its picture, its lines, and the keys and buttons that go through them.
 
-import { call, complain, element, picture, shape, tell } from "./common.js";
+import { call, element, get, tell } from "./common.js";
+import { discard, draftOf, news } from "./drafts.js";
+import { Row } from "./row.js";
 import { say } from "./strings.js";
+import { newViewer } from "./viewer.js";
 
-let queue = Promise.resolve();
+// `turn` goes so many pages on. Returns a function that fetches the page anew.
+export function proofread(root, signal, id, turn) {
+  const $ = (selector) => root.querySelector(selector);
+  const list = $("#lines");
+  let rows = [], current = -1, page, view, flat, room;
+  const path = () => `documents/${id}/pages/${page}`;
+  const viewer = newViewer(root, { onPoint: light, onPick: go, onDraw: addLine });
 
-// Settles when every correction has been sent.
-export const saving = () => queue;
-
-export function showLines(root, path, view, wanted) {
-  const outlines = ["photo", "flat"].map((name) => {
-    const polygons = view.lines.map((line) => shape("polygon", { points: line[name].join(" ") }));
-    const svg = root.querySelector(`#${name}`);
-    svg.setAttribute("viewBox", `0 0 ${view.sizes[name].join(" ")}`);
-    svg.append(picture(`/api/${path}/${name}`, view.sizes[name]), ...polygons);
-    return polygons;
-  });
-  const rows = view.lines.map((line, index) => editable(line, index + 1, `${path}/lines/${index + 1}`));
-  root.querySelector("#lines").append(...rows.map((row) => element("li", {}, row)));
-  if (!rows.length) root.querySelector("#hint").textContent = say("noWriting");
-
-  function light(index) {
-    for (const nodes of [rows, ...outlines]) nodes.forEach((node, own) => node.classList.toggle("lit", own === index));
+  function light(index, options) {
+    rows.forEach((row, own) => row.field.classList.toggle("lit", own === index));
+    viewer.light(index, options);
   }
 
-  rows.forEach((row, index) => {
-    for (const node of [row, ...outlines.map((polygons) => polygons[index])]) {
-      node.onpointerenter = () => light(index);
-      node.onpointerleave = (event) => event.pointerType === "mouse" && light(rows.indexOf(document.activeElement));
-      if (node !== row) node.onclick = () => row.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  function go(index) {
+    rows[index]?.field.focus({ preventScroll: true });
+    rows[index]?.node.scrollIntoView({ block: "nearest" });
+  }
+
+  function showImages() {
+    room = list.clientWidth;
+    for (const row of rows) row.showImage(flat, view.sizes.flat, room - 16);
+  }
+
+  // Rows are kept from one look to the next, so that the caret stays where it is.
+  async function refresh(number = page, { pictures = false, line } = {}) {
+    page = number;
+    if (pictures) {
+      const blob = await (await call(`${path()}/flat`, { signal })).blob();
+      URL.revokeObjectURL(flat);
+      flat = URL.createObjectURL(blob);
     }
-    row.onfocus = () => light(index);
-    row.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" || event.isComposing) return;
-      event.preventDefault();
-      row.blur();
-      (rows[index + 1] ?? row).focus();
+    view = await get(path(), signal);
+    const [before, active] = [new Map(rows.map((row) => [row.line.id, row])), rows[current]];
+    rows = view.lines.map((own) => before.get(own.id) ?? newRow());
+    for (const row of before.values()) if (!rows.includes(row)) row.node.remove();
+    rows.forEach((row, index) => {
+      row.show(view.lines[index], { id, page, line: index + 1 });
+      if (list.children[index] !== row.node) list.insertBefore(row.node, list.children[index]);
     });
-  });
-  light(wanted - 1);
-  rows[wanted - 1]?.scrollIntoView({ block: "nearest" });
-}
-
-function editable(line, number, path) {
-  const row = element("div", { contentEditable: "plaintext-only", spellcheck: false, role: "textbox" });
-  row.dir = line.script === "arabic" ? "rtl" : "ltr";
-  row.ariaLabel = say("line", { number });
-
-  function draw() {
-    const parts = line.text.split(/( )/);
-    row.replaceChildren(...parts.map((part) => (line.doubtful.includes(part) ? element("mark", {}, part) : part)));
-    row.normalize();
-    row.classList.toggle("corrected", Boolean(line.corrected));
+    root.hidden = false;
+    current = rows.indexOf(active);
+    $("#hint").textContent = say(rows.length ? "editHint" : "noWriting");
+    viewer.show(view, { flat, photo: `/api/${path()}/photo` });
+    showImages();
+    light(current);
+    if (line) go(line - 1);
   }
 
-  async function save(text) {
-    const response = await call(path, { method: "PUT", json: { text }, keepalive: true });
-    Object.assign(line, await response.json(), { doubtful: [], corrected: true });
-    if (document.activeElement !== row) draw();
-    tell(say("saved"));
+  function newRow() {
+    const row = new Row();
+    row.field.onfocus = () => light((current = rows.indexOf(row)), { follow: true });
+    row.node.onpointerenter = () => light(rows.indexOf(row));
+    row.node.onpointerleave = (event) => event.pointerType === "mouse" && light(current);
+    return row;
   }
 
-  row.onblur = () => {
-    const text = row.textContent.replace(/\s+/g, " ").trim();
-    if (text !== line.text) queue = queue.then(() => save(text)).catch(complain);
+  async function addLine(box) {
+    const line = await (await call(`${path()}/lines`, { method: "POST", json: { box } })).json();
+    await refresh();
+    go(rows.findIndex((row) => row.line.id === line.id));
+  }
+
+  function nextDoubtful() {
+    const selection = getSelection();
+    const inside = selection.rangeCount && list.contains(selection.anchorNode);
+    const marks = [...list.querySelectorAll("mark")].filter((mark) => !mark.closest("li").querySelector(":checked"));
+    const mark = marks.find((each) => !inside || selection.getRangeAt(0).comparePoint(each.firstChild ?? each, 0) > 0);
+    if (!mark) return tell(say("noMoreDoubt"));
+    go(rows.findIndex((row) => row.field.contains(mark)));
+    return selection.selectAllChildren(mark);
+  }
+
+  function revert(row) {
+    const { text, checked, corrected } = row.wanted;
+    if (!corrected) return;
+    row.set(null, false);
+    const undo = element("button", { className: "quiet", onclick: () => row.set(text, checked) }, say("undo"));
+    tell(say("reverted"), { seconds: 10 }).append(undo);
+  }
+
+  async function remove(row) {
+    if (!confirm(say("confirmLine", { name: row.wanted.text }))) return;
+    await call(`documents/${id}/lines/${row.line.id}`, { method: "DELETE" });
+    for (let draft; (draft = draftOf(row.line.id)); ) discard(draft);
+    await refresh();
+  }
+
+  const onRow = (act) => () => (rows[current] ? act(rows[current]) : tell(say("pickLine")));
+  const actions = {
+    previousLine: () => go(Math.max(current - 1, 0)),
+    nextLine: () => go(current + 1),
+    nextDoubtful,
+    previousPage: () => turn(-1),
+    nextPage: () => turn(1),
+    accept: onRow((row) => {
+      row.check(true);
+      go(current + 1);
+    }),
+    toggle: onRow((row) => row.check(!row.wanted.checked)),
+    revert: onRow(revert),
+    deleteLine: onRow(remove),
   };
-  row.onkeydown = (event) => void (event.key === "Escape" && draw());
-  draw();
-  return row;
+  // By the key's place, so that they work with an Arabic keyboard too.
+  const keys = {
+    ArrowUp: "previousLine", ArrowDown: "nextLine", AltArrowDown: "nextDoubtful", PageUp: "previousPage",
+    PageDown: "nextPage", Enter: "accept", CtrlEnter: "toggle", AltKeyZ: "revert",
+  };
+  list.onkeydown = (event) => {
+    const held = `${event.ctrlKey || event.metaKey ? "Ctrl" : ""}${event.altKey ? "Alt" : ""}`;
+    const action = actions[keys[held + (event.code.startsWith("Key") ? event.code : event.key)]];
+    if (!action || event.isComposing || (event.shiftKey && event.key !== "Enter")) return;
+    event.preventDefault();
+    action();
+  };
+  list.addEventListener("beforeinput", (event) => {
+    if (!["insertParagraph", "insertLineBreak"].includes(event.inputType)) return;
+    event.preventDefault(); // a phone's keyboard sends no Enter key
+    actions.accept();
+  });
+  for (const button of root.querySelectorAll("[data-action]")) {
+    button.onmousedown = (event) => event.preventDefault(); // the field keeps the caret
+    button.onclick = actions[button.dataset.action];
+  }
+
+  const resized = new ResizeObserver(() => view && list.clientWidth !== room && requestAnimationFrame(showImages));
+  resized.observe(list);
+  signal.addEventListener("abort", () => {
+    resized.disconnect();
+    URL.revokeObjectURL(flat);
+  });
+  news.addEventListener("change", () => rows.forEach((row) => row.draw()), { signal });
+  news.addEventListener("line", ({ detail }) => rows.find((row) => row.line.id === detail.id)?.show(detail), { signal });
+  news.addEventListener("stale", () => view && refresh(), { signal });
+  return refresh;
 }

@@ -2,13 +2,16 @@
 
 import { call, complain, fromTemplate, get, translate } from "./common.js";
 import { showDocument } from "./document.js";
+import { adopt } from "./drafts.js";
 import { showHome } from "./home.js";
 import { showResults } from "./results.js";
 import { language, switchLanguage } from "./strings.js";
+import { showUnsaved } from "./unsaved.js";
 
 const $ = (selector) => document.querySelector(selector);
 const main = $("main");
 let open = new AbortController();
+let afterSignIn = "#/";
 
 async function show() {
   open.abort();
@@ -18,13 +21,15 @@ async function show() {
   $("#language").lang = language === "ar" ? "en" : "ar";
   const session = await get("session", signal);
   session.guest = session.accounts && !session.name;
+  if (!session.guest || (session.guests && location.hash !== "#/sign-in")) adopt(session);
+  showUnsaved();
   $("#search").hidden = session.guest;
   $("#sign-in").hidden = !session.guest;
   $("#sign-out").hidden = !session.name;
   const [view, ...rest] = location.hash.split("/").slice(1).map(decodeURIComponent);
   main.className = view ?? "";
   if (session.guest && (view === "sign-in" || !session.guests)) return showSignIn();
-  if (view === "document") return showDocument(main, signal, ...rest);
+  if (view === "document") return showDocument(main, signal, session, ...rest);
   if (view === "search") return showResults(main, signal, rest[0]);
   return showHome(main, signal, session);
 }
@@ -36,7 +41,7 @@ function showSignIn() {
     event.preventDefault();
     await call("session", { method: "POST", json: Object.fromEntries(new FormData(event.target)) });
     $("#messages").replaceChildren();
-    go("#/");
+    go(location.hash === "#/sign-in" ? afterSignIn : location.hash);
   };
 }
 
@@ -53,7 +58,12 @@ $("#language").onclick = () => {
   switchLanguage();
   show();
 };
-$("#sign-out").onclick = () => call("session", { method: "DELETE" }).then(() => go("#/"));
+$("#sign-out").onclick = () => call("session", { method: "DELETE" }).then(() => go((afterSignIn = "#/")));
+addEventListener("signed-out", () => {
+  if (location.hash === "#/sign-in") return;
+  afterSignIn = location.hash;
+  go("#/sign-in");
+});
 addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });
   show();

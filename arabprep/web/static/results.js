@@ -1,26 +1,35 @@
 // The hits of a search, each as a cutting of its photo.
 
-import { call, element, fromTemplate, picture, shape } from "./common.js";
+import { call, element, fromTemplate, shape, whileBusy } from "./common.js";
+import { cutting } from "./cutting.js";
 import { say } from "./strings.js";
 
 export async function showResults(main, signal, query) {
   main.replaceChildren(fromTemplate("results"));
-  const [status, list] = [main.querySelector("#found"), main.querySelector("ol")];
+  const [status, list, more] = ["#found", "ol", "#more"].map((selector) => main.querySelector(selector));
   main.querySelector("h1 bdi").textContent = query;
-  const response = await call(`search?${new URLSearchParams({ q: query })}`, { signal }).finally(() => (status.textContent = ""));
-  const [hits, count] = [await response.json(), Number(response.headers.get("X-Pages-Pending"))];
-  status.textContent = `${say(hits.length ? "found" : "nothingFound")} ${count ? say("pending", { count }) : ""}`;
-  list.append(...hits.map(item));
+
+  async function fetchMore() {
+    const wanted = new URLSearchParams({ q: query, offset: list.children.length });
+    const response = await call(`search?${wanted}`, { signal }).finally(() => (status.textContent = ""));
+    const [total, count] = ["X-Total-Count", "X-Pages-Pending"].map((name) => Number(response.headers.get(name)));
+    list.append(...(await response.json()).map((hit) => item(hit, list.clientWidth - 24)));
+    const shown = list.children.length;
+    status.textContent = `${say(total ? "found" : "nothingFound", { shown, total })} ${count ? say("pending", { count }) : ""}`;
+    more.hidden = shown >= total;
+  }
+
+  more.onclick = () => whileBusy(more, fetchMore);
+  await fetchMore();
 }
 
-function item(hit) {
+function item(hit, room) {
   const [x, y, width, height] = hit.box;
-  const photo = picture(`/api/documents/${hit.id}/pages/${hit.page}/photo`, hit.size);
-  const cutting = shape("svg", { viewBox: hit.line_box.join(" "), "aria-hidden": true }, photo, shape("rect", { x, y, width, height }));
-  const place = ` · ${say("pageState_done", { number: hit.page })} · ${Math.round(100 * hit.score)}%`;
+  const href = `/api/documents/${hit.id}/pages/${hit.page}/photo`;
+  const place = ` · ${say("place", hit)} · ${Math.round(100 * hit.score)}%`;
   const link = element("a", { href: `#/document/${hit.id}/${hit.page}/${hit.line}` },
     element("span", { className: "note" }, element("bdi", {}, hit.image), place),
-    cutting,
+    cutting({ ...hit, href, marks: [shape("rect", { x, y, width, height })] }, room),
     element("span", { className: "reading", dir: "auto" }, hit.text));
   return element("li", {}, link);
 }

@@ -1,9 +1,10 @@
-"""The route that takes a file. It checks the sender and the room left before it reads."""
+"""The routes that take a file. They check the sender and the room left before they read."""
 
 import os
 import re
 import shutil
 import unicodedata
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
@@ -12,49 +13,72 @@ from starlette.datastructures import FormData, UploadFile
 from arabprep.batch.inputs import pages_in
 from arabprep.web.database import GUEST
 from arabprep.web.guard import UPLOAD_PATH, too_large
+from arabprep.web.routes.session import Owner, Running
 from arabprep.web.service import Service, task
-from arabprep.web.session import Owner, Running
 from arabprep.web.settings import MB, RefusalError
-from arabprep.web.store import Crop
+from arabprep.web.store import Upload
+from arabprep.web.stored import Crop
 
 LONGEST_NAME = 120
 FIELDS = {
     "file": {"type": "string", "format": "binary", "description": "An image, a PDF or a ZIP."},
     "lang": {"type": "string", "description": "Such as ara, fas or ara+eng."},
     "crop": {"type": "string", "description": "left,top,width,height, as shares from 0 to 1."},
+    "colour": {"type": "boolean", "description": "Keep the colours, such as those of rubrics."},
+    "model": {"type": "string", "description": "The id of one of your models, for a new document."},
 }
 FORM = {"schema": {"type": "object", "required": ["file"], "properties": FIELDS}}
+BODY = {"requestBody": {"required": True, "content": {"multipart/form-data": FORM}}}
 
 router = APIRouter()
 
 
-@router.post(
-    UPLOAD_PATH,
-    status_code=202,
-    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": FORM}}},
-)
+@router.post(UPLOAD_PATH, status_code=202, openapi_extra=BODY)
 async def upload(
     request: Request, response: Response, owner: Owner, service: Running
 ) -> dict[str, str]:
     """Queues the pages of a file, and answers with the document's `id`."""
+    return await _receive(request, response, owner, service, None)
+
+
+@router.post(UPLOAD_PATH + "/{id}/pages", status_code=202, openapi_extra=BODY)
+async def add_pages(
+    id: str, request: Request, response: Response, owner: Owner, service: Running
+) -> dict[str, str]:
+    """Queues the pages of a file at the end of a document."""
+    about = await run_in_threadpool(service.store.document, owner, id)
+    if owner == GUEST:
+        raise RefusalError(403, "account", "A guest has one page at a time. Sign in.")
+    return await _receive(request, response, owner, service, about)
+
+
+async def _receive(
+    request: Request, response: Response, owner: int, service: Service, into: dict[str, Any] | None
+) -> dict[str, str]:
     size = int(request.headers.get("content-length", 0))
     await run_in_threadpool(service.store.check_room, owner, size)
     async with request.form(max_files=1, max_fields=20) as form:
-        document = await run_in_threadpool(_accept, form, owner, service)
+        document = await run_in_threadpool(_accept, form, owner, service, into)
     service.wake()
     response.headers["Location"] = f"{UPLOAD_PATH}/{document}"
     return {"id": document}
 
 
-def _accept(form: FormData, owner: int, service: Service) -> str:
+def _accept(form: FormData, owner: int, service: Service, into: dict[str, Any] | None) -> str:
+    """Added pages are read like the last one of the document, unless the form says otherwise."""
     limits, file = service.settings.limits, form.get("file")
     if not isinstance(file, UploadFile):
         raise RefusalError(422, "request", "Send the page as the multipart field `file`.")
     if unknown := sorted(set(form) - set(FIELDS)):
-        raise RefusalError(422, "request", f"There is no option {unknown[0]}. Use lang or crop.")
+        reason = f"There is no option {unknown[0]}. Use {', '.join(list(FIELDS)[1:])}."
+        raise RefusalError(422, "request", reason)
     if (file.size or 0) > limits.upload * MB:
         raise too_large(limits.upload)
-    name, lang, crop = _bare(file.filename or ""), _language(form, service), _crop(form)
+    like = into["page_states"][-1] if into else {"lang": service.languages[0], "colour": False}
+    name = plain_name(re.split(r"[/\\]", file.filename or "")[-1])
+    lang, crop = usable_language(str(form.get("lang") or like["lang"]), service), _crop(form)
+    if (colour := str(form.get("colour") or like["colour"]).lower()) not in ("true", "false"):
+        raise RefusalError(422, "request", "colour is true or false.")
     path = service.store.scratch_file()
     try:
         with path.open("xb") as copy:
@@ -66,23 +90,33 @@ def _accept(form: FormData, owner: int, service: Service) -> str:
             raise RefusalError(
                 413, "pages", f"{name} has {pages} pages, and the limit is {most}. Split it."
             )
-        return service.store.add(owner, path, name, pages, lang, crop)
+        model = str(form.get("model") or "")
+        received = Upload(
+            path=path,
+            name=name,
+            pages=pages,
+            lang=lang,
+            crop=crop,
+            colour=colour == "true",
+            model=model,
+        )
+        return service.store.add(owner, received, into["id"] if into else None)
     finally:
         path.unlink(missing_ok=True)
 
 
-def _bare(name: str) -> str:
-    """Without folders, and without the characters that steer a terminal or reorder a name."""
-    last = re.split(r"[/\\]", name)[-1]
-    kept = (c for c in last if unicodedata.category(c)[0] != "C" or c == "\u200c")
+def plain_name(name: str) -> str:
+    """Without slashes, and without the characters that steer a terminal or reorder a name."""
+    kept = (
+        c for c in re.sub(r"[/\\]", "-", name) if unicodedata.category(c)[0] != "C" or c == "\u200c"
+    )
     return "".join(kept).strip()[-LONGEST_NAME:] or "page"
 
 
-def _language(form: FormData, service: Service) -> str:
-    lang = str(form.get("lang") or service.languages[0])
+def usable_language(lang: str, service: Service) -> str:
     if lang not in service.languages and not (
         re.fullmatch(r"[a-zA-Z_]{2,20}(\+[a-zA-Z_]{2,20}){0,3}", lang)
-        and lang in service.ask(task("reading", "usable_languages", service.settings.job), [lang])
+        and lang in service.ask(task("engines", "usable_languages", service.settings.job), [lang])
     ):
         reason = f"The language {lang[:40]!r} is not installed. Try {', '.join(service.languages)}."
         raise RefusalError(422, "language", reason)

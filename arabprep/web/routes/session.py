@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, Field
 
 from arabprep import __version__
+from arabprep.teaching import FEWEST_LINES, can_teach
 from arabprep.web.accounts import LONGEST, SESSION_SECONDS
 from arabprep.web.database import GUEST, LOCAL
 from arabprep.web.service import Service
@@ -58,6 +59,8 @@ def describe_session(request: Request, service: Running) -> dict[str, Any]:
         "accounts": settings.accounts,
         "guests": settings.guests,
         "languages": service.languages,
+        "can_teach": can_teach(),
+        "fewest_lines": FEWEST_LINES,
         "limits": asdict(settings.limits),
     }
 

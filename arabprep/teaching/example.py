@@ -1,0 +1,48 @@
+"""A line of the user's, with what it says."""
+
+from dataclasses import dataclass
+
+from arabprep.arrays import Pixels
+from arabprep.geometry.shorten import shorten
+from arabprep.lines.images import cut_line
+from arabprep.page import Line, Page
+from arabprep.raster import rescale
+from arabprep.reader.alphabet import as_shapes
+from arabprep.reader.direction import as_seen
+from arabprep.reader.line import larger_image
+from arabprep.reader.line_image import STRIDE, line_image
+from arabprep.reader.samples import Sample
+
+KEPT_HEIGHT = 64  # pixels of writing; more only costs memory
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """The fields of a `Strip`, and the text as it was typed."""
+
+    image: Pixels
+    baseline: float
+    height: float
+    text: str
+
+    @classmethod
+    def of(cls, page: Page, line: Line, text: str) -> "Example":
+        """Cut as the reader gets it."""
+        strip = shorten(cut_line(page, line))
+        scale = min(1.0, KEPT_HEIGHT / strip.height)
+        return cls(rescale(strip.image, scale), strip.baseline * scale, strip.height * scale, text)
+
+    def samples(self) -> list[Sample]:
+        """At the sizes of the reader's two looks, as far as they have room for the text."""
+        strip, shapes = (self.image, self.baseline, self.height), as_seen(as_shapes(self.text))
+        first = line_image(*strip)[0]
+        images = first, larger_image(*strip, first, shapes)[0]
+        return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]
+
+
+@dataclass(frozen=True)
+class Found:
+    """The examples of a file, and how many of its lines are our own reading, unchecked."""
+
+    examples: tuple[Example, ...] = ()
+    unchecked: int = 0

@@ -1,0 +1,36 @@
+"""What a worker does with a lesson: teach a model the checked lines of a document."""
+
+from dataclasses import replace
+
+from arabprep.batch.job import Job
+from arabprep.reader.learning import use_threads
+from arabprep.reader.network import SHIPPED, open_reader
+from arabprep.reading.engine import BUILTIN
+from arabprep.teaching.example import Example
+from arabprep.teaching.lesson import teach
+from arabprep.teaching.typed import as_typed, language_in
+from arabprep.web.models import Course
+from arabprep.web.sheets import Sheet
+
+REPORT_STEPS = 10
+
+
+def give_lesson(job: Job, course: Course) -> tuple[bytes, dict[str, float]]:
+    """The model, and its figures."""
+    examples = []
+    for stored in course.pages:
+        sheet = Sheet.load(stored)
+        page = replace(sheet.corrected(), options=job.options)
+        checked = (line for line in page.lines if line._checked and line.text)
+        examples += [Example.of(page, line, as_typed(line.text or "")) for line in checked]
+
+    def advance(step: int, steps: int) -> None:
+        if step % REPORT_STEPS == 1:
+            course.report(step / steps)
+
+    use_threads(None)
+    servers = job.settings.model if job.settings and job.engine == BUILTIN else None
+    lang = language_in(" ".join(each.text for each in examples))
+    lesson = teach(open_reader(course.start or servers or SHIPPED), examples, lang, advance)
+    figures = {"before": lesson.before, "after": lesson.after}
+    return lesson.model, {**figures, "lines": lesson.taught, "held_back": lesson.held_back}

@@ -1,0 +1,124 @@
+// A page's picture with its lines: zoom, pan, and drawing a box around a line that was missed.
+
+import { picture, shape } from "./common.js";
+
+const STEP = 1.5, CLOSEST = 12, DRAG = 5; // zoom for each click, and at most; pixels
+
+export function newViewer(root, { onPoint, onPick, onDraw }) {
+  const $ = (selector) => root.querySelector(selector);
+  const [svg, drawButton, pointers] = [$("#picture"), $("#draw"), new Map()];
+  let view, sources, shown = "flat", outlines = [], lit = -1, zoom = 1, centre = [0.5, 0.5], drag;
+  const size = () => view.sizes[shown];
+  const drawing = () => drawButton.ariaPressed === "true";
+  const at = ({ clientX, clientY }) => new DOMPoint(clientX, clientY).matrixTransform(svg.getScreenCTM().inverse());
+
+  function frame() {
+    zoom = Math.min(Math.max(zoom, 1), CLOSEST);
+    centre = centre.map((share) => Math.min(Math.max(share, 0.5 / zoom), 1 - 0.5 / zoom));
+    const corner = size().map((side, axis) => side * (centre[axis] - 0.5 / zoom));
+    svg.setAttribute("viewBox", [...corner, ...size().map((side) => side / zoom)].join(" "));
+    svg.classList.toggle("held", zoom > 1 || drawing());
+  }
+
+  // The point under `event` stays where it is.
+  function zoomBy(factor, event) {
+    const before = event && at(event);
+    zoom *= factor;
+    frame();
+    if (event) panBy(before.x - at(event).x, before.y - at(event).y);
+  }
+
+  function panBy(...by) {
+    centre = centre.map((share, axis) => share + by[axis] / size()[axis]);
+    frame();
+  }
+
+  function draw(name = shown) {
+    shown = name;
+    for (const button of root.querySelectorAll("[data-picture]")) button.ariaPressed = button.dataset.picture === shown;
+    outlines = view.lines.map((line, index) => {
+      const outline = shape("polygon", { points: line[shown].join(" "), class: index === lit ? "lit" : "" });
+      outline.onpointerenter = () => drag || onPoint(index);
+      return outline;
+    });
+    svg.replaceChildren(picture(sources[shown], size()), ...outlines);
+    frame();
+  }
+
+  function setDrawing(on) {
+    drawButton.ariaPressed = on;
+    svg.classList.toggle("drawing", on);
+    draw(on ? "flat" : shown);
+  }
+
+  const spread = () => Math.hypot(...["clientX", "clientY"].map((axis) => [...pointers.values()].reduce((sum, each) => each[axis] - sum, 0)));
+
+  svg.onpointerdown = (event) => {
+    pointers.set(event.pointerId, event);
+    svg.setPointerCapture(event.pointerId);
+    drag = { from: at(event), event, moved: pointers.size > 1, box: drag?.box };
+  };
+  svg.onpointermove = (event) => {
+    if (!pointers.has(event.pointerId)) return;
+    const before = spread();
+    pointers.set(event.pointerId, event);
+    drag.moved ||= Math.hypot(event.clientX - drag.event.clientX, event.clientY - drag.event.clientY) > DRAG;
+    const [{ x, y }, to] = [drag.from, at(event)];
+    if (pointers.size === 2) return zoomBy(spread() / before || 1);
+    if (!drawing()) return panBy(x - to.x, y - to.y);
+    drag.box?.remove();
+    const box = { x: Math.min(x, to.x), y: Math.min(y, to.y), width: Math.abs(to.x - x), height: Math.abs(to.y - y) };
+    drag.box = svg.appendChild(shape("rect", box));
+  };
+  svg.onpointerup = svg.onpointercancel = (event) => {
+    if (!pointers.delete(event.pointerId)) return;
+    const { box, moved, event: first } = drag;
+    pointers.clear();
+    drag = null;
+    box?.remove();
+    if (event.type === "pointercancel") return;
+    if (box && moved) {
+      setDrawing(false);
+      onDraw(["x", "y", "width", "height"].map((name) => Number(box.getAttribute(name))));
+    } else if (!moved && outlines.includes(first.target)) onPick(outlines.indexOf(first.target));
+  };
+  svg.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && zoom === 1) return;
+    event.preventDefault();
+    const scale = svg.getScreenCTM().a;
+    if (event.ctrlKey) zoomBy(Math.exp(-event.deltaY / 200), event);
+    else panBy(event.deltaX / scale, event.deltaY / scale);
+  }, { passive: false });
+  svg.onkeydown = (event) => {
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    const factor = { "+": STEP, "=": STEP, "-": 1 / STEP, 0: 0 }[event.key];
+    if (event.ctrlKey || event.metaKey || (!way && factor === undefined)) return;
+    event.preventDefault();
+    if (way) panBy(...way.map((sign, axis) => (sign * size()[axis]) / zoom / 5));
+    else zoomBy(factor);
+  };
+  $("#zoom-in").onclick = () => zoomBy(STEP);
+  $("#zoom-out").onclick = () => zoomBy(1 / STEP);
+  drawButton.onclick = () => setDrawing(!drawing());
+  for (const button of root.querySelectorAll("[data-picture]")) {
+    button.onclick = () => {
+      setDrawing(false);
+      draw(button.dataset.picture);
+    };
+  }
+
+  return {
+    show(...given) {
+      [view, sources] = given;
+      draw();
+    },
+    light(index, { follow = false } = {}) {
+      outlines.forEach((outline, own) => outline.classList.toggle("lit", own === index));
+      lit = index;
+      if (!follow || !outlines[index]) return;
+      const { y, height } = outlines[index].getBBox();
+      centre[1] = (y + height / 2) / size()[1];
+      frame();
+    },
+  };
+}

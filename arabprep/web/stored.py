@@ -1,0 +1,140 @@
+"""A page in the database: enough for a worker to find its upload, its products and its lines."""
+
+import json
+import re
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arabprep.web.database import connect
+from arabprep.web.settings import RefusalError
+
+UPLOADS, MODELS = "uploads", "models"
+Crop = tuple[float, float, float, float]  # left, top, width and height, as shares of the image
+View = dict[str, Any]
+
+
+class Correction(NamedTuple):
+    """One that is not `checked` came from replacing a word: it is kept, and not learnt from."""
+
+    text: str
+    checked: bool
+
+
+@dataclass(frozen=True)
+class StoredPage:
+    """Numbers count from 1.
+
+    Attributes:
+        name: The document's. `file` is the upload's, whose page `sheet` this is.
+        rotation: Quarter turns clockwise that stand it up; None to find that out.
+        whole: Whether its lines are still to be found, and not only to be read again.
+        edition: Counts its changes, so that work on an older state is not stored.
+    """
+
+    data: Path
+    id: int
+    document: str
+    number: int
+    name: str
+    model_id: str | None
+    upload_id: str
+    file: str
+    sheet: int
+    lang: str
+    crop: Crop | None
+    colour: bool
+    rotation: int | None
+    whole: bool
+    edition: int
+
+    @property
+    def upload(self) -> Path:
+        return self.data / UPLOADS / self.upload_id
+
+    @property
+    def model(self) -> Path | None:
+        return model_path(self.data, self.model_id) if self.model_id else None
+
+    def stem(self, total: int) -> str:
+        """Of one of `total` pages, as the commands name it, so that `eval` finds its truth."""
+        stem = re.sub(r"\.[A-Za-z\d]{1,5}$", "", self.name).lstrip(".") or "page"
+        return stem if total == 1 else f"{stem}-{self.number:04}"
+
+    def product(self, kind: str) -> bytes:
+        with connect(self.data) as db:
+            return self._product(db, kind)
+
+    def view(self) -> View:
+        """What the web page shows, with the corrections."""
+        with connect(self.data) as db:
+            return self.view_in(db)
+
+    def view_in(self, db: sqlite3.Connection) -> View:
+        """A line's `key` stays when others come and go, and its `id` when pages move."""
+        view, corrections = json.loads(self._product(db, "view")), corrections_of(db, self.id)
+        view.setdefault("next_key", len(view["lines"]))
+        for index, line in enumerate(view["lines"]):
+            key = line.setdefault("key", index)
+            line |= {"id": f"{self.id}-{key}", "reading": line["text"], "checked": False}
+            if own := corrections.get(key):
+                doubtful = [] if own.checked else line["doubtful"]
+                line |= {**own._asdict(), "doubtful": doubtful, "corrected": True}
+        return view
+
+    def snapshot(self, *kinds: str) -> tuple[View, dict[str, bytes]]:
+        """The `view` and those of these products that there are, all of one moment."""
+        with connect(self.data) as db:
+            found = {kind: product_of(db, self.id, kind) for kind in kinds}
+            return self.view_in(db), {kind: own for kind, own in found.items() if own is not None}
+
+    def is_read(self) -> bool:
+        with connect(self.data) as db:
+            return product_of(db, self.id, "view") is not None
+
+    def _product(self, db: sqlite3.Connection, kind: str) -> bytes:
+        if (content := product_of(db, self.id, kind)) is None:
+            raise RefusalError(409, "unfinished", f"Page {self.number} has not been read.")
+        return content
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """These `pages` of a document that has `total`. Those whose numbers are not `read` failed."""
+
+    pages: Sequence[StoredPage]
+    read: frozenset[int]
+    total: int
+
+    @property
+    def stem(self) -> str:
+        return self.pages[0].stem(self.total if len(self.pages) == 1 else 1)
+
+
+def model_path(data: Path, model: str) -> Path:
+    return data / MODELS / f"{model}.onnx"
+
+
+def product_of(db: sqlite3.Connection, page: int, kind: str) -> bytes | None:
+    found = db.execute("SELECT content FROM products WHERE page = ? AND kind = ?", (page, kind))
+    return row["content"] if (row := found.fetchone()) else None
+
+
+def corrections_of(db: sqlite3.Connection, page: int) -> dict[int, Correction]:
+    """By the keys of their lines."""
+    found = db.execute("SELECT line, text, checked FROM corrections WHERE page = ?", (page,))
+    return {key: Correction(text, bool(checked)) for key, text, checked in found}
+
+
+def select_pages(
+    data: Path, db: sqlite3.Connection, where: str, *values: object
+) -> list[StoredPage]:
+    rows = db.execute(
+        "SELECT pages.id, document, number, name, model AS model_id, upload AS upload_id, file, "
+        "sheet, pages.lang, pages.crop, colour, rotation, whole, edition "
+        f"FROM pages JOIN documents ON documents.id = document WHERE {where}",
+        values,
+    )
+    return [StoredPage(data, **{**row, "crop": json.loads(row["crop"] or "null")}) for row in rows]

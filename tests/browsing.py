@@ -1,0 +1,33 @@
+"""Opening the web page in Chromium."""
+
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+SCREENS = {
+    "desk": {"viewport": {"width": 1400, "height": 900}},
+    "phone": {"viewport": {"width": 375, "height": 720}, "is_mobile": True, "has_touch": True},
+}
+
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def visit(browser, server, screen="desk", locale="en"):
+    """The page, which must raise no error and ask nothing of any other server."""
+    allowed = ["clipboard-read", "clipboard-write"]
+    tab = browser.new_context(**SCREENS[screen], locale=locale, permissions=allowed).new_page()
+    errors, requested = [], []
+    tab.on("pageerror", lambda error: errors.append(error.message))
+    tab.on("console", lambda said: "Content Security" in said.text and errors.append(said.text))
+    tab.on("request", lambda request: requested.append(request.url.removeprefix("blob:")))
+    tab.on("filechooser", lambda _: None)  # set up in advance, or a quick key press outruns it
+    tab.goto(server.url)
+    yield tab
+    tab.context.close()
+    assert errors == []
+    assert all(url.startswith(server.url) for url in requested)
+
+
+def fits(tab):
+    return tab.evaluate("document.documentElement.scrollWidth") <= tab.viewport_size["width"]
