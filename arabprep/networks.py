@@ -27,6 +27,7 @@ def load_network(path: Path, remedy: str) -> Any:
         raise MissingDependencyError(f"ONNX Runtime cannot be loaded: {error}", REINSTALL) from None
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
+    options.log_severity_level = 3  # or it would warn of the weights that are kept for learning
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it keeps a plan for each size of input, and sizes vary
     options.enable_cpu_mem_arena = False  # it never gives back what the largest page took

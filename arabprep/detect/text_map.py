@@ -19,21 +19,16 @@ from arabprep.raster import (
     look_up,
     rescale,
     set_pixels,
-    size_of,
-    to_grey,
     weighted_quantile,
 )
 
 DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
 STRIDE, TILE, OVERLAP = 32, 960, 64  # pixels; tiles bound the memory
-FIRST_PIXELS, MOST_PIXELS = 120_000, 12_000_000
-CLOSER, MOST_ENLARGED = 2.0, 2.0
 MAP_PITCH = 16.0  # pixels between lines, at which they are marked best
 BAND_SHARE, BAND_BLUR = 0.285, 1.8  # a band is this share of the pitch, and so many pixels more
 SEEN, SURE = 100, 222  # of 255
 THINNEST, THICKEST = 4.0, 13.0  # pixels of band: beyond these, the size is misjudged
-LINE, BLOB = 2.5, 2.0  # times its thickness that a line is long; times the thickest band
-MARK_CONTRAST = 24  # grey levels
+LINE = 2.5  # times its thickness that a line is long
 SPOT = 0.2  # what a short band counts for: it may be a pit in a wall
 LOOSE = 1.1  # times what the letters need: lines further apart have paper between them
 
@@ -63,7 +58,7 @@ class TextMap:
         """Of all the lines together, in pixels of the image."""
         return float(self.shapes[:, 0].sum()) / self.scale
 
-    @property
+    @cached_property
     def thickness(self) -> float:
         """Of the usual band, in pixels of the map."""
         lengths, thicknesses = self.shapes.T
@@ -79,9 +74,9 @@ class TextMap:
     def course(self) -> complex:
         """The mean of the bands' doubled directions, as unit vectors: short if they disagree."""
         soft = blur(self.chance.astype(np.float32), 0.3 * self.thickness + 0.3)
-        edges = 1j * cv2.Sobel(soft, -1, 1, 0) - cv2.Sobel(soft, -1, 0, 1)
-        _, labels = cv2.connectedComponents(cv2.dilate(self.bands, box(3)))
-        doubled, band = edges[labels > 0] ** 2, labels[labels > 0]
+        x, y = set_pixels(near := cv2.dilate(self.bands, box(3)))
+        down, along = (cv2.Sobel(soft, -1, *axis)[y, x] for axis in ((0, 1), (1, 0)))
+        doubled, band = (1j * along - down) ** 2, cv2.connectedComponents(near)[1][y, x]
         each = np.bincount(band, doubled.real) + 1j * np.bincount(band, doubled.imag)
         return complex(each.sum() / (np.abs(each).sum() + 1))
 
@@ -113,87 +108,9 @@ class TextMap:
         return cv2.warpAffine(self.chance, move, shape[1::-1], borderMode=cv2.BORDER_REPLICATE)
 
 
-def find_writing(image: Pixels) -> TextMap:
-    """The map of a grey or RGB image of any size: small first, and larger as the writing needs."""
-    pixels = image.shape[0] * image.shape[1]
-    largest = min(MOST_ENLARGED, np.sqrt(MOST_PIXELS / pixels))
-    scale = min(1.0, np.sqrt(FIRST_PIXELS / pixels))
-    small = rescale(image, scale)
-    first = TextMap(_detect(small), scale)
-    found = _without_blobs(first)
-    if found.thickness > THICKEST and (smaller := map_text(image, MAP_PITCH / found.pitch)).is_sure:
-        return smaller
-    # Large vowelled writing comes out mottled, with its marks as thin bands of their own.
-    mottled = not found.is_sure and found.thickness > 1.3 * THINNEST
-    if mottled and _unexplained_share(small, found) < 0.02:
-        farther = map_text(image, scale / 2)
-        if farther.is_sure and farther.pitch > 1.3 * found.pitch:
-            return farther
-    best = _looking_closer(image, small, found, largest)
-    if not best.is_sure and _unexplained_share(_evenly_lit(small), best):
-        lit = map_text(_evenly_lit(rescale(image, closer := min(4 * scale, largest))), 1)
-        if (lit := _without_blobs(TextMap(lit.chance, closer))).is_sure:
-            return lit
-    if not best.length and first.thickness > THICKEST and len(first.shapes) < 10:  # one huge word
-        return first
-    return best
-
-
-def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float) -> TextMap:
-    best, scale = found, found.scale
-    for look in range(3):
-        unexplained = _unexplained_share(small, found, among=found.is_sure and look > 0)
-        if (found.is_sure and unexplained < 0.6) or 1.2 * scale > largest:
-            break
-        nothing_there = not found.length and (look > 1 or not unexplained)
-        if look and (nothing_there or found.thickness > 2 * THINNEST):
-            break
-        small = rescale(image, scale := min(CLOSER * scale, largest))
-        found = _without_blobs(TextMap(_detect(small), scale))
-        gain = 1.1 if found.pitch < 0.7 * best.pitch else 1.3  # from afar, words seem larger
-        finer = found.length > gain * best.length and found.pitch < 1.3 * best.pitch
-        best = found if finer or not best.is_sure else best
-    # Hairlines on the map, however close the look, are the grain of a picture.
-    return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)
-
-
 def map_text(image: Pixels, scale: float) -> TextMap:
     """One look at the image, at this scale."""
     return TextMap(_detect(rescale(image, scale)), scale)
-
-
-def _without_blobs(found: TextMap) -> TextMap:
-    """On too small a copy, the detector can mark a whole sheet as one band."""
-    outlines, _ = cv2.findContours(found.bands, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
-    blobs = [
-        outline
-        for outline, (length, thickness) in zip(outlines, found.shapes, strict=True)
-        if thickness > BLOB * THICKEST and length < LINE * thickness
-    ]
-    if not blobs:
-        return found
-    blotted = cv2.drawContours(np.zeros_like(found.bands), blobs, -1, 1, cv2.FILLED)
-    return TextMap(found.chance * (1 - cv2.dilate(blotted, box(7))), found.scale)
-
-
-def _evenly_lit(image: Pixels) -> Pixels:
-    """Dark writing on a dark ground, as a papyrus has it, as if on white paper."""
-    grey = to_grey(image)
-    ground = cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, box(MAP_PITCH))
-    return cv2.divide(grey, cv2.max(ground, 16), scale=255)
-
-
-def _unexplained_share(small: Pixels, found: TextMap, *, among: bool = False) -> float:
-    """How much of the fine detail lies away from the writing; it may be smaller writing.
-
-    `among` the lines only, as under a newspaper's headlines, a desk's grain does not count.
-    """
-    marks = cv2.morphologyEx(to_grey(small), cv2.MORPH_BLACKHAT, box(3)) > MARK_CONTRAST
-    if among:
-        hull = cv2.convexHull(np.stack(set_pixels(found.bands), axis=1).astype(np.int32))
-        marks &= cv2.fillConvexPoly(np.zeros_like(found.bands), hull, 1) > 0
-    near = cv2.resize(cv2.dilate(found.bands, box(2.5 * found.thickness + 3)), size_of(small))
-    return np.count_nonzero(marks > near) / (np.count_nonzero(marks) + 20)
 
 
 def _detect(image: Pixels) -> Pixels:

@@ -3,25 +3,29 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.reader.alphabet import BLANK
-from arabprep.reader.language_model import GAP, LanguageModel, code_of
+from arabprep.reader.language_model import GAP, LanguageModel, code_of, following
 
-WIDTH, REACH = 12, math.exp(-9)  # of the beam: so many readings, down to this share of the best
+WIDTH, REACH = 12, math.exp(-6)  # of the beam: so many readings, down to this share of the best
 # The language model chooses only among what the network finds possible, so it cannot invent.
-POSSIBLE, MOST_CHOICES = 0.003, 7
+POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 7
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
-LETTER_BONUS, SPACE_BONUS, SIGN_BONUS, MARK_BONUS = 1.9, 0.6, 0.0, 0.0
+LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
 PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
-HINDSIGHT = 12  # columns
+HINDSIGHT, MEMORY = 12, 6  # columns; symbols
+CERTAIN = 0.93  # any class that is likelier than this stands
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it
+Beam = dict[str, list]
+Choices = list[tuple[int, float]]  # classes with their chances
+Role = tuple[int, float]  # a class's code in the language model, and its bonus
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,11 @@ class Symbol:
     chance: float | None = None  # by the beam search, given the symbols before it
 
 
+Beam = dict[str, list]
+Choices = list[tuple[int, float]]  # classes with their chances
+Role = tuple[int, float]  # a class's code in the language model, and its bonus
+
+
 def best_path(chances: Array, least: float = 0) -> list[Symbol]:
     """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
     best = np.where(chances.max(axis=1) > least, chances.argmax(axis=1), BLANK)
@@ -42,82 +51,116 @@ def best_path(chances: Array, least: float = 0) -> list[Symbol]:
 
 def beam_search(chances: Array, symbols: tuple[str, ...], model: LanguageModel) -> list[Symbol]:
     """The prefix search of Hannun et al. 2014."""
-    codes, bonuses, outside = _roles(symbols)
+    roles, outside, marks = _roles(symbols)
     # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
-    beam: dict[str, list] = {"": [1.0, 0.0, GAP, None]}
-    beams: list[tuple[int, dict[str, list]]] = []
-    for column, choices in _choices(chances, outside):
-        grown: dict[str, list] = {}
-        for text, (ended, open_, context, path) in beam.items():
-            last = path[0] if path else BLANK
-            for number, chance in choices:
-                if number in (BLANK, last):
-                    same = grown.setdefault(text, [0.0, 0.0, context, path])
-                    if number == BLANK:
-                        same[0] += (ended + open_) * chance
-                        continue
-                    same[1] += open_ * chance
-                if not (chance := chance * (ended if number == last else ended + open_)):
-                    continue
-                code, after, gain = codes[number], context, bonuses[number]
-                if code and not (code == GAP == context & 63):
-                    cost, after = model.step(context, code)
-                    gain -= WEIGHT * min(cost, DEAREST)
-                elif code and symbols[number] == " ":
-                    gain = 0
-                longer = grown.setdefault(
-                    text + chr(number), [0.0, 0.0, after, (number, column, path)]
-                )
-                longer[1] += chance * math.exp(gain)
-        beams.append((column, beam := _pruned(grown)))
+    beam: Beam = {"": [1.0, 0.0, GAP, None]}
+    columns, beams = [], []
+    for column, choices in _choices(_with_marks_settled(chances, marks), outside):
+        if len(choices) == 1 and choices[0][0] == BLANK:
+            beam = {
+                text: [a + b, 0.0, context, path] for text, (a, b, context, path) in beam.items()
+            }
+        else:
+            beam = _pruned(_grown(beam, column, choices, roles, model))
+        columns.append(column)
+        beams.append(beam)
     found = _unwound(max(beam.values(), key=lambda each: _closed(each, model))[3])
-    return _weighed(found, beams, {n: None for n, code in enumerate(codes) if not code})
+    return _weighed(found, columns, beams, dict.fromkeys(marks.tolist()))
+
+
+def _grown(
+    beam: Beam, column: int, choices: Choices, roles: Sequence[Role], model: LanguageModel
+) -> Beam:
+    grown: Beam = {}
+    hopeless, alone = REACH * choices[0][1], len(beam) == len(choices) == 1
+    for text, (ended, open_, context, path) in beam.items():
+        last, both = path[0] if path else BLANK, ended + open_
+        for number, chance in choices:
+            if both * chance < hopeless:
+                break
+            if number == BLANK:
+                grown.setdefault(text, [0.0, 0.0, context, path])[0] += both * chance
+                continue
+            if number == last and open_:
+                grown.setdefault(text, [0.0, 0.0, context, path])[1] += open_ * chance
+            if not (chance := chance * (ended if number == last else both)):
+                continue
+            (code, gain), after = roles[number], context
+            if code == GAP == context & 63:
+                gain = 0.0
+            elif code and alone and number != last:  # nothing depends on its cost
+                after = following(context, code)
+            elif code:
+                cost, after = model.step(context, code)
+                gain -= WEIGHT * (cost if cost < DEAREST else DEAREST)
+            longer = grown.setdefault(text + chr(number), [0.0, 0.0, after, (number, column, path)])
+            longer[1] += chance * math.exp(gain)
+    return grown
 
 
 def _weighed(
-    found: list[Symbol], beams: list[tuple[int, dict[str, list]]], marks: dict[int, None]
+    found: list[Symbol], columns: list[int], beams: list[Beam], marks: dict[int, None]
 ) -> list[Symbol]:
     """Each with its share of the beam a few letters on, when those have had their say."""
-    columns, text, weighed = [column for column, _ in beams], "", []
+    text, weighed, has_marks = "", [], any(each.number in marks for each in found)
     for symbol in found:
-        before, text = text, text + chr(symbol.number).translate(marks)
-        beam = beams[bisect_right(columns, symbol.column + HINDSIGHT) - 1][1]
-        masses = [(each.translate(marks), own[0] + own[1]) for each, own in beam.items()]
-        agreeing, all_ = (sum(m for t, m in masses if t.startswith(p)) for p in (text, before))
-        weighed.append(replace(symbol, chance=agreeing / all_ if all_ else 0.0))
+        before, text = text, text + chr(symbol.number) * (symbol.number not in marks)
+        agreeing = all_ = 0.0
+        for own, state in beams[bisect_right(columns, symbol.column + HINDSIGHT) - 1].items():
+            if (own := own.translate(marks) if has_marks else own).startswith(before):
+                all_ += state[0] + state[1]
+                agreeing += (state[0] + state[1]) * own.startswith(text)
+        weighed.append(Symbol(symbol.number, symbol.column, agreeing / all_ if all_ else 0.0))
     return weighed
 
 
-def _choices(chances: Array, outside: Array) -> list[tuple[int, list[tuple[int, float]]]]:
-    """The columns that can change a reading, each with its possible classes and their chances."""
+def _with_marks_settled(chances: Array, marks: Array) -> Array:
+    """The language model knows no marks, so one is there only where it is the likeliest class."""
+    settled, best = chances.copy(), chances.argmax(axis=1)
+    settled[:, marks] = 0
+    hosts = np.where(np.isin(best, marks), best, BLANK)
+    settled[np.arange(len(best)), hosts] += chances[:, marks].sum(axis=1)
+    return settled
+
+
+def _choices(chances: Array, outside: Array) -> list[tuple[int, Choices]]:
+    """The columns that can change a reading, each with its possible classes, the likeliest first."""
     best = chances.argmax(axis=1)
-    possible = chances >= POSSIBLE
-    sure, named = chances.max(axis=1), best != BLANK
+    sure, named = chances[np.arange(len(best)), best], best != BLANK
     clear = sure @ named > CLEAR_LINE * named.sum()
-    possible[
-        sure > np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, 1))
-    ] = False
+    possible = chances >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)
+    stands = np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, CERTAIN))
+    possible[sure > stands] = False
     possible[np.arange(len(best)), best] = True
     empty = (best == BLANK) & (possible.sum(axis=1) == 1)
     possible[1:][empty[1:] & empty[:-1]] = False
     columns, numbers = np.nonzero(possible)
-    found: dict[int, list[tuple[int, float]]] = {}
-    for column, number, chance in zip(
-        columns.tolist(), numbers.tolist(), chances[possible].tolist(), strict=True
+    order = np.lexsort((-(own := chances[columns, numbers]), columns))
+    found: dict[int, Choices] = {}
+    for column, choice in zip(
+        columns.tolist(),
+        zip(numbers[order].tolist(), own[order].tolist(), strict=True),
+        strict=True,
     ):
-        found.setdefault(column, []).append((number, chance))
-    return [(n, sorted(own, key=lambda each: -each[1])[:MOST_CHOICES]) for n, own in found.items()]
+        found.setdefault(column, []).append(choice)
+    return [(column, choices[:MOST_CHOICES]) for column, choices in found.items()]
 
 
-def _pruned(grown: dict[str, list]) -> dict[str, list]:
-    """The best readings, scaled so that their chances never run out of range."""
-    ranked = sorted(grown.items(), key=lambda item: -item[1][0] - item[1][1])[:WIDTH]
-    best = ranked[0][1][0] + ranked[0][1][1]
-    return {
-        text: [ended / best, open_ / best, context, path]
-        for text, (ended, open_, context, path) in ranked
-        if ended + open_ >= REACH * best
-    }
+def _pruned(grown: Beam) -> Beam:
+    """The best readings, scaled so that their chances never run out of range.
+
+    Of those that end alike, only the best can win.
+    """
+    ranked = sorted([(own[0] + own[1], text) for text, own in grown.items()], reverse=True)
+    best, kept, endings = ranked[0][0], {}, set()
+    for mass, text in ranked:
+        if mass < REACH * best or len(kept) == WIDTH:
+            break
+        if (ending := text[-MEMORY:]) not in endings:
+            endings.add(ending)
+            own = kept[text] = grown[text]
+            own[0], own[1] = own[0] / best, own[1] / best
+    return kept
 
 
 def _closed(reading: list, model: LanguageModel) -> float:
@@ -135,12 +178,12 @@ def _unwound(path: Path) -> list[Symbol]:
 
 
 @cache
-def _roles(symbols: Sequence[str]) -> tuple[list[int], list[float], Array]:
-    """Of each class: its code in the model, its bonus, and whether the model has no say in it."""
+def _roles(symbols: Sequence[str]) -> tuple[list[Role], Array, Array]:
+    """That of each class; whether the model has no say in it; and which classes are marks."""
     codes = [code_of(each[0]) if each else 0 for each in symbols]
-    bonuses = [
-        SPACE_BONUS if each == " " else {0: MARK_BONUS, GAP: SIGN_BONUS}.get(code, LETTER_BONUS)
+    roles = [
+        (code, SPACE_BONUS if each == " " else 0.0 if code in (0, GAP) else LETTER_BONUS)
         for each, code in zip(symbols, codes, strict=True)
     ]
     outside = [code == GAP and each.isalnum() for each, code in zip(symbols, codes, strict=True)]
-    return codes, bonuses, np.array(outside)
+    return roles, np.array(outside), np.flatnonzero(np.array(codes) == 0)[1:]

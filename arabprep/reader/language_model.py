@@ -33,6 +33,11 @@ def code_of(character: str) -> int:
     return _CODE.get(character, GAP)
 
 
+def following(context: int, code: int) -> int:
+    """The context after this code."""
+    return (context << BITS | code) & (1 << BITS * (ORDER - 1)) - 1
+
+
 def model_file(lang: str) -> Path:
     """Where the model of a language is kept."""
     return Path(__file__).with_name(f"{lang}-v1.npz")
@@ -53,13 +58,13 @@ class LanguageModel:
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         """The cost in nats of this code, and the context after it."""
-        cost = 0
-        while (found := self._find(key := context << BITS | code)) < 0 and context:
+        cost, after = 0, following(context, code)
+        while (found := self._find(context << BITS | code)) < 0 and context:
             if (own := self._find(context)) >= 0:
                 cost += self._back_offs[own]
             context &= (1 << (context.bit_length() - 1) // BITS * BITS) - 1
         cost += self._costs[found] if found >= 0 else 255
-        return cost / UNIT, key & (1 << BITS * (ORDER - 1)) - 1
+        return cost / UNIT, after
 
     def cost(self, text: str) -> float:
         """In nats."""
@@ -84,7 +89,7 @@ class TaughtLanguageModel(LanguageModel):
         for code in _coded(text):
             for length in range(ORDER):
                 self._counts[context & (1 << BITS * length) - 1][code] += 1
-            context = (context << BITS | code) & (1 << BITS * (ORDER - 1)) - 1
+            context = following(context, code)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         cost, after = self._shipped.step(context, code)

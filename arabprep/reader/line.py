@@ -21,6 +21,7 @@ THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
 TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
+ROOMY_IF_TYPE, LOWER = 13.5, 0.9  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 
 
@@ -61,19 +62,25 @@ def view_line(
         return View(image, scale, sight, height)
     if np.mean(_confidences(sight.chances, named)) < PLAIN:
         symbols = [network.symbols[each.number] for each in named]
-        image, scale = larger_image(grey, baseline, height, image, symbols)
+        image, scale = larger_image(grey, baseline, height, image, symbols, sight.by_hand > 0)
         sight = network.look(image)
     return View(image, scale, sight, height)
 
 
 def larger_image(
-    grey: Pixels, baseline: float, height: float, first: Pixels, symbols: Iterable[str]
+    grey: Pixels,
+    baseline: float,
+    height: float,
+    first: Pixels,
+    symbols: Iterable[str],
+    by_hand: bool,
 ) -> tuple[Pixels, float]:
     """The `line_image` of a second look, with room for the `symbols` that the `first` holds."""
     count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
-    wider = ROOMY * count / (first.shape[1] - MARGIN)
+    room, tall = (ROOMY, TALLER) if by_hand else (ROOMY_IF_TYPE, LOWER)
+    wider = room * count / (first.shape[1] - MARGIN)
     image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
-    taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
+    taller = np.array([[1, 0, 0], [0, tall, (BASELINE - 3) * (1 - tall)]])
     return cv2.warpAffine(image, taller, image.shape[::-1]), scale
 
 

@@ -7,29 +7,36 @@ from collections.abc import Sequence
 from dataclasses import astuple
 from pathlib import Path
 
-import numpy as np
 import onnx
 import torch
 from onnx import helper, numpy_helper
 from torch import nn
 
+from arabprep.arrays import Pixels
 from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.layers import Layer, ReaderLayers
 from arabprep.reader.line_image import ROWS
 from arabprep.reader.network import VERSION
+from arabprep.reader.quantising import quantised
+from arabprep.reader.rehearsal import rehearsal_lines
 
 OPSET = 17  # ONNX Runtime 1.13 and later
-
 HALVED = ".half"
+CALIBRATION_STRIDE = 20
 
 
-def to_onnx(network: ReaderLayers, symbols: Sequence[str], habits: Habits = NO_HABITS) -> bytes:
-    """The model file. Its weights keep their names, so that `from_onnx` finds them."""
-    file = io.BytesIO()
+def to_onnx(
+    network: ReaderLayers,
+    symbols: Sequence[str],
+    habits: Habits = NO_HABITS,
+    lines: Sequence[Pixels] = (),
+) -> bytes:
+    """The model file, for lines like the rehearsed ones and these. It keeps exact weights too."""
+    file, plain = io.BytesIO(), _folded(network)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the newer exporter needs another package
         torch.onnx.export(
-            _folded(network),
+            plain,
             (torch.zeros(1, 1, ROWS, 64),),
             file,
             input_names=["x"],
@@ -38,8 +45,11 @@ def to_onnx(network: ReaderLayers, symbols: Sequence[str], habits: Habits = NO_H
             opset_version=OPSET,
             dynamo=False,
         )
-    model = onnx.load_from_string(file.getvalue())
-    _halve(model.graph)
+    usual = [each.image for each in rehearsal_lines()[::CALIBRATION_STRIDE]]
+    model = quantised(onnx.load_from_string(file.getvalue()), [*usual, *lines])
+    for name, values in plain.state_dict().items():
+        exact = values.contiguous().half().numpy()
+        model.graph.initializer.append(numpy_helper.from_array(exact, name + HALVED))
     fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
     helper.set_model_props(model, {name: json.dumps(value) for name, value in fields.items()})
     return model.SerializeToString()
@@ -50,6 +60,7 @@ def from_onnx(path: Path) -> ReaderLayers:
     weights = {
         each.name.removesuffix(HALVED): torch.tensor(numpy_helper.to_array(each)).float()
         for each in onnx.load(path).graph.initializer
+        if each.name.endswith(HALVED)
     }
     network = ReaderLayers(len(weights["symbols.bias"]), normalised=False)
     network.load_state_dict(weights)
@@ -65,13 +76,3 @@ def _folded(network: ReaderLayers) -> ReaderLayers:
             weights |= fused.state_dict(prefix=f"{name}.0.")
     plain.load_state_dict({name: weights[name] for name in plain.state_dict()})
     return plain.eval()
-
-
-def _halve(graph: onnx.GraphProto) -> None:
-    """Keep the kernels in 16 bits. ONNX Runtime widens them once, as it opens the file."""
-    for each in graph.initializer:
-        if len(each.dims) == 4:
-            name, values = each.name, numpy_helper.to_array(each).astype(np.float16)
-            each.CopyFrom(numpy_helper.from_array(values, name + HALVED))
-            widen = helper.make_node("Cast", [each.name], [name], to=onnx.TensorProto.FLOAT)
-            graph.node.insert(0, widen)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels, Points
+from arabprep.arrays import Mask, Points
 from arabprep.detect.text_map import MAP_PITCH, TextMap, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
@@ -14,8 +14,12 @@ from arabprep.ink.components import Ink
 from arabprep.ink.patterns import find_leaders
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import SUPPLE, find_baselines
+from arabprep.raster import scale_points
+from arabprep.stages.prepare import WorkingCopy
 
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
+CLOSE_ENOUGH = 10.5  # pixels of pitch on a map
+STRAIGHT = 0.15  # the most that a line slopes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +33,16 @@ class Frame:
     rules: Mask
 
     @classmethod
-    def of(cls, even: Pixels, ink: Ink, text: Mask, angle: float) -> "Frame":
+    def of(cls, copy: WorkingCopy, text: Mask, angle: float) -> "Frame":
         """Level a page by the lines of its `text`, which run at about `angle`, that way up."""
+        ink = copy.ink.without(copy.figures)
         mesh = follow_lines(text, ink.pitch, angle, extent=ink.mask)
-        level = mesh.resample(even, fill=255, interpolation=cv2.INTER_LINEAR)
-        writing = map_text(level, min(1.0, MAP_PITCH / ink.pitch))
+        writing = _level_map(copy, mesh)
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         ink = ink.without(find_leaders(ink))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
-        lines = find_baselines(ink, writing.at(1, level.shape), rules.vertical, SUPPLE)
+        lines = find_baselines(ink, writing.at(1, ink.mask.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
 
     def longest_strips(self, count: int) -> list[Strip]:
@@ -58,3 +62,21 @@ class Frame:
             cut_strip(page, line, np.vstack([line[::4] + up, line[::4][::-1] + down]), 0.8 * pitch)
             for line in baselines
         ]
+
+
+def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
+    """A second look, unless the first was from near enough at lines that were nearly level."""
+    first, scale = copy.writing, min(1.0, MAP_PITCH / copy.ink.pitch)
+    run, rise = np.diff(mesh.nodes, axis=1).T
+    level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
+    if not (level and first.is_sure and first.pitch * first.scale > CLOSE_ENOUGH):
+        return map_text(mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR), scale)
+
+    def to_map(points: Points) -> Points:
+        return scale_points(
+            mesh.to_source(scale_points(points, 1 / scale)), first.scale / copy.scale
+        )
+
+    size = round(mesh.size[0] * scale), round(mesh.size[1] * scale)
+    carrier = Mesh.sample(to_map, size, MAP_PITCH / 2)
+    return TextMap(carrier.resample(first.chance, fill=0, interpolation=cv2.INTER_LINEAR), scale)

@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
+from arabprep.detect.looks import find_writing
 from arabprep.detect.sheet import find_sheet
-from arabprep.detect.text_map import SEEN, TextMap, find_writing
+from arabprep.detect.text_map import SEEN, TextMap
 from arabprep.enhance.contrast import even_contrast
 from arabprep.enhance.light_lines import find_light_lines, turn_light_lines
 from arabprep.enhance.lighting import (

@@ -49,8 +49,7 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
     text = _main_text(copy, angle)
     if reason := _reason_to_leave(text, angle, agreement, options):
         return Survey([Step("dewarp", False, reason)])
-    even, ink = copy.even(), copy.ink.without(copy.figures)
-    frame = Frame.of(even, ink, text, angle)
+    frame = Frame.of(copy, text, angle)
     if not (strips := frame.longest_strips(LINES_TO_ORIENT)):
         return Survey([Step("dewarp", False, "no lines of text")])
     # Columns of figures, say, run sideways and read as nothing.
@@ -60,7 +59,7 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
     steps, turns = [], 0
     if options.orient:
         if _reads_upside_down(strips, sideways=abs(angle) > SIDEWAYS):
-            frame = Frame.of(even, ink, text, angle := angle + np.pi)
+            frame = Frame.of(copy, text, angle := angle + np.pi)
         turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
         detail = f"was turned by {90 * turns} degrees" if turns else "upright"
         steps.append(Step("orient", turns > 0, detail))
@@ -68,7 +67,7 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
         return Survey([Step("dewarp", False, "no lines of text")])
     gutters = Gutters()
     if options.split:
-        gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, ink.pitch)
+        gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, copy.ink.pitch)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
     rigid = MANY_DIRECTIONS if agreement < ONE_DIRECTION else ""
     return Survey(steps, frame, gather_guides(frame, gutters.leaves, copy), turns, rigid)

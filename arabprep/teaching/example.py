@@ -36,7 +36,7 @@ class Example:
         """At the sizes of the reader's two looks, as far as they have room for the text."""
         strip, shapes = (self.image, self.baseline, self.height), as_seen(as_shapes(self.text))
         first = line_image(*strip)[0]
-        images = first, larger_image(*strip, first, shapes)[0]
+        images = first, larger_image(*strip, first, shapes, True)[0]
         return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]
 
 

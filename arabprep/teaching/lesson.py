@@ -52,7 +52,8 @@ def teach(
     network, symbols = from_onnx(start.path), (*start.symbols, *new)
     add_symbols(network, len(new))
     fit(network, symbols, [samples for _, samples in taught], advance)
-    model = to_onnx(network, symbols, Habits.of(f"{start.habits.text}\n{text}"))
+    some = [samples[0].image for _, samples in taught[:: len(taught) // 20 + 1]]
+    model = to_onnx(network, symbols, Habits.of(f"{start.habits.text}\n{text}"), some)
     with TemporaryDirectory() as folder:
         (path := Path(folder, "model.onnx")).write_bytes(model)
         before, after = (characters_right(each, lang, held_back) for each in (start.path, path))

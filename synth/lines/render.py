@@ -20,7 +20,7 @@ from synth.lines.styles import Style, draw_style
 from synth.lines.unwritten import cluttered, unwritten
 
 LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
-SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.25, 0.05
+SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.32, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
 
 
@@ -47,7 +47,7 @@ class Renderer:
         latin = not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short)
         style, line = self._set(rng, "book" if latin else manner, letters, "latin" * latin)
         ink, baseline, spans = inked(rng, line, style)
-        if rng.random() < (FROM_AFAR / 5 if style.by_hand else FROM_AFAR):
+        if afar := rng.random() < (FROM_AFAR / 6 if style.by_hand else FROM_AFAR):
             ink = photographed(rng, ink, max(np.ptp(writing_extent(ink)), 9 * ZOOM))
         if lie != UPRIGHT:
             upended = lie == TURNED or rng.random() < 0.2
@@ -64,7 +64,8 @@ class Renderer:
         strip = (
             ~ink,
             baseline + rng.normal(0.5, 1.5),
-            _height(rng, ink, short and rng.random() < (0.7 if lie == UPRIGHT else 0.3)),
+            _height(rng, ink, short and rng.random() < (0.7 if lie == UPRIGHT else 0.3))
+            * (rng.uniform(0.82, 1.05) if afar else 1),  # a threshold trims what is blurred
         )
         image, scale = line_image(*strip)
         roomy = 13.5 if style.by_hand and style.vowels < 0.5 else 11  # pixels for each symbol

@@ -1,6 +1,5 @@
 """The web page in a real Chromium."""
 
-
 import pytest
 from browsing import fits, visit
 from hosts import arabprep_command, bent_page, cer, encoded

@@ -2,7 +2,7 @@
 
 import { element, picture, shape } from "./common.js";
 
-const SMALLEST = 30, LARGEST = 54; // pixels on the screen, of the writing's height
+const SMALLEST = 30, USUAL = 76; // pixels on the screen: of the writing's height, and of a row
 const MOST_ROWS = 5;
 
 // `angle` is how the line lies, clockwise in degrees. `marks` are shapes in the picture's pixels.
@@ -16,7 +16,7 @@ export function cutting({ href, size, outline, angle, height, rtl = true, marks 
   const [length, tall] = [right - left + 2 * margin, bottom - top + 2 * margin];
   const count = Math.min(Math.max(Math.ceil((length - overlap) / Math.max((room * height) / SMALLEST - overlap, height)), 1), MOST_ROWS);
   const width = (length + (count - 1) * overlap) / count;
-  const scale = Math.min(room / width, LARGEST / height);
+  const scale = Math.min(room / width, Math.max(USUAL / tall, SMALLEST / height));
   const veil = `M-1e5 -1e5H1e5V1e5H-1e5zM${outline.join("L")}z`;
   const rows = Array.from({ length: count }, (_, row) => {
     const x = left - margin + (rtl ? count - 1 - row : row) * (width - overlap);
