@@ -2,18 +2,25 @@
 
 from dataclasses import replace
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Pixels, Size
 from arabprep.formats.images.loading import ImageSource, Scan, as_scan
-from arabprep.geometry.warp import Warp, enlarged
+from arabprep.geometry.warp import Warp, enlarged, moved
 from arabprep.ink.components import WORKING_PITCH
 from arabprep.options import Options
 from arabprep.page import Page, Step
 from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
-from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED, MOST_PIXELS, WorkingCopy, prepare
+from arabprep.stages.prepare import (
+    LONGEST_SIDE,
+    MOST_ENLARGED,
+    MOST_PIXELS,
+    WorkingCopy,
+    find_subject,
+    prepare,
+)
 from arabprep.stages.segment import segment
-from arabprep.stages.survey import survey
+from arabprep.stages.survey import Survey, survey
 
 SMALL_PITCH = 24.0  # pixels of the source
 
@@ -31,15 +38,31 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
 
-    copy = prepare(square, options.binarize)
-    if copy is None:
+    if (subject := find_subject(square)) is None:
         warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
         return check_lines(page, missed=0, blank=is_blank(to_grey(original)))
 
-    found = survey(copy, options)
-    warp, steps = fit_warp(found, copy, size_of(square), options)
+    # The desk around a sheet is cropped off in the end, so no time need go on it.
+    if subject.sheet is not None and options.dewarp and square is original:
+        (rows, columns), close_up = subject.close_up(size)
+        copy = prepare(part := original[rows, columns], close_up, options.binarize)
+        if (found := survey(copy, options)).leaves:
+            page, corner = (
+                _finished(part, size_of(part), copy, found, options),
+                (columns.start, rows.start),
+            )
+            return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
+    copy = prepare(square, subject, options.binarize)
+    return _finished(original, size_of(square), copy, survey(copy, options), options)
+
+
+def _finished(
+    original: Pixels, square: Size, copy: WorkingCopy, found: Survey, options: Options
+) -> Page:
+    """`square` is the size of the `original` with square pixels, of which the `copy` was made."""
+    warp, steps = fit_warp(found, copy, square, options)
 
     image = original if options.colour else to_grey(original)
     if enhance := options.enhance and copy.needs_enhancing:
@@ -50,7 +73,7 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     if (times := _enlargement(copy, warp) if found.frame else 1.0) > 1:
         warp = enlarged(warp, times)
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
-    whole = warp.from_source(size)
+    whole = warp.from_source(size_of(original))
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
     if options.level != "page":
         uneven = copy.needs_enhancing and not enhance

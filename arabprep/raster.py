@@ -105,8 +105,8 @@ def grey_percentiles(image: Pixels, shares: list[float], mask: Mask | None = Non
     """The grey levels below which these shares (0 to 1) of the pixels lie."""
     if image.size > ENOUGH_PIXELS and (mask is None or cv2.countNonZero(mask) > ENOUGH_PIXELS / 4):
         image, mask = image[::3], None if mask is None else mask[::3]
-    counts = np.cumsum(cv2.calcHist([image], [0], mask, [256], [0, 256]).ravel())
-    return np.searchsorted(counts, np.array(shares) * counts[-1]).clip(max=255).astype(float)
+    counts = cv2.calcHist([image], [0], mask, [256], [0, 256]).cumsum()
+    return np.minimum(counts.searchsorted(np.array(shares) * counts[-1]), 255.0)
 
 
 def weighted_quantile(values: Array, weights: Array, share: float) -> float:

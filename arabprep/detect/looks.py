@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.detect.sheet import find_sheet
+from arabprep.detect.sheet import find_sheet, window_around
 from arabprep.detect.text_map import LINE, MAP_PITCH, THICKEST, THINNEST, TextMap, map_text
 from arabprep.raster import box, rescale, set_pixels, size_of, to_grey
 
@@ -15,7 +15,7 @@ MARK_CONTRAST = 24  # grey levels
 THIN, FAIRLY_SURE = 3.5, 203  # of bands that tell the size of writing, though not every line
 UNEXPLAINED = 0.6  # of the fine detail
 DENSE = 0.08  # of an area is fine detail where that is small writing, and not a form's rules
-LEAST_SHEET, AROUND_SHEET = 0.15, 0.03  # of the image's area; of its sides
+LEAST_SHEET = 0.15  # of the image
 
 
 def find_writing(image: Pixels) -> TextMap:
@@ -49,10 +49,12 @@ def _tells_size(found: TextMap) -> bool:
 
 
 def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float) -> TextMap:
-    best, scale = found, found.scale
+    best, scale, sheet = found, found.scale, None
     for look in range(3):
         among = _tells_size(found) and look > 0
         if _tells_size(found) and not _has_unexplained(small, found, UNEXPLAINED, among=among):
+            if look and not found.is_sure and sheet is None:  # dense print, on a scan
+                return map_text(image, min(MAP_PITCH / found.pitch, largest))
             break
         nothing_there = not found.length and (look > 1 or not _has_unexplained(small, found, 0))
         if 1.2 * scale > largest or (look and (nothing_there or found.thickness > 2 * THINNEST)):
@@ -71,10 +73,7 @@ def _look_within(image: Pixels, scale: float, sheet: Pixels | None, before: Text
     """The map of an image at this `scale`. Away from the `sheet`, it is as it was seen `before`."""
     chance, window = before.at(scale, image.shape), np.s_[:, :]
     if sheet is not None and sheet.mean() > LEAST_SHEET:
-        corner, sides = np.reshape(cv2.boundingRect(sheet), (2, 2)) / size_of(sheet)
-        ends = np.array([corner - AROUND_SHEET, corner + sides + AROUND_SHEET]).clip(0, 1)
-        (left, top), (right, bottom) = np.rint(ends * size_of(image)).astype(int)
-        window = np.s_[top:bottom, left:right]
+        window = window_around(sheet, size_of(image))
     chance[window] = map_text(image[window], 1).chance
     return TextMap(chance, scale)
 

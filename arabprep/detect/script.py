@@ -5,6 +5,7 @@ The reader tells, from a glance at the middle of the line.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -26,7 +27,7 @@ TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a pa
 LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
-READ, FEWEST_READ = 0.8, 2  # the chance of a character; and so many, to outweigh a doubt
+READ, FEWEST_READ, WORD = 0.8, 2, 4  # a character's chance; so many outweigh a doubt, or any
 LONG, BLOT = 3.0, 1.8  # heights; pens
 SCRIPT_MARGIN = 2.0  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
@@ -87,31 +88,39 @@ def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) ->
     return Verdicts(*rows.T)
 
 
-def is_readable(strip: Strip, *, vouched: bool, fewest: int = 1, pen: float = np.inf) -> bool:
-    """Whether the reader makes out a character anywhere in the line.
+def readable_height(
+    strip: Strip, *, vouched: bool, fewest: int = 1, pen: float = np.inf, usual: float = 0
+) -> float:
+    """The height at which the reader makes out a character in the line; 0 if at none.
 
     Where nothing else has `vouched` for the line, it has to know the `fewest` characters by name.
-    `pen` is the stroke of the page's text.
+    `pen` and `usual` are the stroke and the height of the page's text.
     """
-    long = strip.image.shape[1] > LONG * strip.height
+    long, network = is_long(strip), open_reader()
     if not long and _is_blot(strip.image < 128, pen):
-        return False
-    network = open_reader()
-    characters = [
-        n
-        for n, symbol in enumerate(network.symbols)
-        if symbol.isalnum() or symbol in tuple(TALL_SIGNS)
-    ]
-    # A frame or a hole that has joined the line makes it seem taller than it is.
-    for height in strip.height * np.array([1, 0.6] if long else [1]):
+        return 0.0
+    # A hole that has joined a line makes it seem taller than it is, and a leader lower.
+    other = usual if usual and not 0.75 < usual / strip.height < 1.5 else 0.6 * strip.height
+    for height in (strip.height, other) if long else (strip.height,):
         sight = network.look(line_image(strip.image, strip.baseline, height)[0])
-        chances, written = sight.chances[:, characters], np.exp(sight.lies[UNWRITTEN]) < 0.5
+        chances = sight.chances[:, characters := _characters(network.symbols)]
         named = sum(each.number in characters for each in best_path(sight.chances, least=0.5))
+        clear = sum(each.number in characters for each in best_path(sight.chances, least=READ))
+        written = np.exp(sight.lies[UNWRITTEN]) < 0.5
         if written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5)):
-            return True
-        if vouched and np.count_nonzero(chances > READ) >= FEWEST_READ:
-            return True
-    return False
+            return height
+        if clear >= (FEWEST_READ if vouched else WORD):
+            return height
+    return 0.0
+
+
+def is_long(strip: Strip) -> bool:
+    return strip.image.shape[1] > LONG * strip.height
+
+
+@cache
+def _characters(symbols: tuple[str, ...]) -> list[int]:
+    return [n for n, symbol in enumerate(symbols) if symbol.isalnum() or symbol in [*TALL_SIGNS]]
 
 
 def _is_blot(mask: Array, pen: float) -> bool:

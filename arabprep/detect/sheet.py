@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Pixels
+from arabprep.arrays import Array, Mask, Pixels, Size
 from arabprep.detect.text_map import TextMap
 from arabprep.raster import box, rescale, size_of, to_grey
 
@@ -16,6 +16,7 @@ ENCLOSED = 0.3  # of a sheet's rim borders the ground; a banner on a page border
 DRAWN = 0.8  # share of the pixels that equal their neighbour, which no camera gives
 LEVEL, ALIKE = np.radians(2), 1.3  # in direction, and in size
 SUBJECT, FEWEST_LINES = 0.33, 4  # of the sheet's own writing; fewer are a label
+AROUND = 0.03  # of the image's sides
 CONVEX = 0.97
 DETAILED = 0.15  # share of a picture that is fine strokes; a finger has none
 
@@ -48,6 +49,14 @@ def find_sheet(image: Pixels, writing: TextMap) -> Mask | None:
         if _is_enclosed(sheet, written, strictly=edge < EDGE):
             return _with_whole_lines(sheet, written, pitch)
     return None
+
+
+def window_around(sheet: Mask, size: Size) -> tuple[slice, slice]:
+    """The rows and the columns of an image of this size that hold the sheet, and some ground."""
+    corner, sides = np.reshape(cv2.boundingRect(sheet), (2, 2)) / size_of(sheet)
+    ends = np.array([corner - AROUND, corner + sides + AROUND]).clip(0, 1)
+    (left, top), (right, bottom) = np.rint(ends * size).astype(int).tolist()
+    return np.s_[top:bottom, left:right]
 
 
 def _cuts_off_its_like(sheet: Mask, written: Mask, image: Pixels) -> bool:

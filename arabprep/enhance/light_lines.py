@@ -21,7 +21,7 @@ def find_light_lines(grey: Pixels, chance: Pixels, pitch: float) -> Mask | None:
     scale = min(1.0, SEARCH_PITCH / pitch)
     small, pitch = rescale(grey, scale), pitch * scale
     bands = (cv2.resize(chance, size_of(small)) > 128).view(np.uint8)
-    ground = cv2.medianBlur(small, min(int(2 * pitch) | 1, 255))
+    ground = cv2.resize(cv2.medianBlur(small[::3, ::3], int(2 * pitch / 3) | 1), size_of(small))
     thin = cv2.morphologyEx(small, cv2.MORPH_TOPHAT, box(max(3, PEN * pitch))) > LIGHTER / 2
     light = (cv2.subtract(small, ground) > LIGHTER) & thin
     count, labels, stats, _ = cv2.connectedComponentsWithStats(bands)

@@ -73,12 +73,13 @@ def _fit_sag(baselines: list[Points], pitch: float) -> Surface:
 
     def solve(weights: Array) -> tuple[Array, Array]:
         # Each row may lie at any height, so only its differences from its own mean are fitted.
-        design = surface.design(np.stack([x, row_means(y - sag, weights)], axis=1))
-        centred, targets = design - row_means(design, weights), y - row_means(y, weights)
-        rooted = centred * np.sqrt(weights)[:, None]
-        solution = np.linalg.solve(rooted.T @ rooted + penalty, centred.T @ (weights * targets))
-        sag[:] = design @ solution
-        return solution, targets - centred @ solution
+        places = np.stack([x, row_means(y - sag, weights)], axis=1)
+        normal, moments = surface.normal_equations(
+            places, y - row_means(y, weights), weights, counts
+        )
+        solution = np.linalg.solve(normal + penalty, moments)
+        sag[:] = Surface(surface.x, surface.y, solution)(places)
+        return solution, y - sag - row_means(y - sag, weights)
 
     solution, _ = fit_robustly(solve, len(y), floor=BASELINE_NOISE * pitch)
     return Surface(surface.x, surface.y, solution)

@@ -18,7 +18,8 @@ def shorten(strip: Strip) -> Strip:
     """The strip without the middle of each kashida and of each wide gap."""
     ink, height = strip.image < INK_LEVEL, strip.height
     inked: Array = np.any(ink, axis=0)
-    top, bottom = ink.argmax(axis=0), len(ink) - ink[::-1].argmax(axis=0)
+    rows = np.arange(1, len(ink) + 1, dtype=np.int16)[:, None]
+    top, bottom = len(ink) - (ink * rows[::-1]).max(axis=0), (ink * rows).max(axis=0)
     stroke = (
         inked & (bottom - top < THICKEST * height) & (abs(bottom - strip.baseline) < 0.25 * height)
     )
@@ -33,10 +34,10 @@ def shorten(strip: Strip) -> Strip:
     if keep.all():
         return strip
     columns = np.flatnonzero(keep)
+    shifts = columns - (places := np.arange(len(columns), dtype=float))
 
     def to_page(points: Points) -> Points:
-        shift = np.interp(points[:, 0], np.arange(len(columns)), columns - np.arange(len(columns)))
-        return strip.to_page(np.c_[points[:, 0] + shift, points[:, 1]])
+        return strip.to_page(points + np.interp(points[:, :1], places, shifts) * (1, 0))
 
     return replace(strip, image=np.ascontiguousarray(strip.image[:, keep]), to_page=to_page)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Points
 
-MOST_SPANS = 22  # bounds the time on a very large page
+MOST_SPANS = 20  # bounds the time on a very large page
 CUBIC = np.array([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]]) / 6
 TUKEY = 4.0  # deviations beyond which an observation is dropped
 
@@ -66,6 +66,27 @@ class Surface:
         products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
         np.put_along_axis(design, indices, products, axis=1)
         return design
+
+    def normal_equations(
+        self, points: Points, targets: Array, weights: Array, counts: Array
+    ) -> tuple[Array, Array]:
+        """Of a fit in which each run of so many points has a level of its own.
+
+        The `targets` of a run have a weighted mean of 0. A point reaches only 16 coefficients.
+        """
+        (indices, across, down), size = self._terms(points), self.x.count * self.y.count
+        products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
+        weighted, run = products * weights[:, None], np.repeat(np.arange(len(counts)), counts)
+        pairs = indices[:, :, None] * size + indices[:, None, :]
+        normal = np.bincount(
+            pairs.ravel(), (weighted[:, :, None] * products[:, None]).ravel(), size**2
+        )
+        sums = np.bincount(
+            (run[:, None] * size + indices).ravel(), weighted.ravel(), len(counts) * size
+        )
+        rooted = sums.reshape(-1, size) / np.sqrt(np.bincount(run, weights))[:, None]
+        moments = np.bincount(indices.ravel(), (weighted * targets[:, None]).ravel(), size)
+        return normal.reshape(size, size) - rooted.T @ rooted, moments
 
     def _terms(self, points: Points) -> tuple[Array, Array, Array]:
         (column, across), (row, down) = self.x.weights(points[:, 0]), self.y.weights(points[:, 1])

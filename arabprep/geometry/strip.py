@@ -42,7 +42,7 @@ def cut_strip(
     patch = image[low[1] : high[1], low[0] : high[0]]
     if patch.ndim == 3:
         patch = cv2.cvtColor(patch, cv2.COLOR_RGB2GRAY)
-    if (paper := grey_percentiles(patch, [0.7])[0]) < WHITE_PAPER:  # or the mask would show
+    if (paper := grey_percentiles(patch[::2], [0.7])[0]) < WHITE_PAPER:  # or the mask would show
         patch = cv2.convertScaleAbs(patch, alpha=255 / max(0.92 * paper, 1))
     outside = np.full(patch.shape, 255, np.uint8)
     cv2.fillPoly(outside, [np.round(polygon - low).astype(np.int32)], 0)
@@ -51,7 +51,7 @@ def cut_strip(
         move = np.c_[np.diag(scale), (low + 0.5) * scale - 0.5]
         flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
         outside |= 255 * cv2.warpAffine(clutter, move, patch.shape[::-1], flags=flags)
-    if FAINT_INK < (ink := grey_percentiles(patch, [0.03], ~outside)[0]) < WHITE_PAPER:
+    if FAINT_INK < (ink := grey_percentiles(patch[::2], [0.03], ~outside[::2])[0]) < WHITE_PAPER:
         patch = cv2.addWeighted(patch, gain := 215 / (255 - ink), patch, 0, 255 * (1 - gain))
 
     spine, normals = _spine(baseline, height)
@@ -60,7 +60,7 @@ def cut_strip(
     straight = _along(cv2.max(patch, outside), spine - low, normals, across)
 
     def to_page(points: Points) -> Points:
-        column = np.clip(np.round(points[:, 0]).astype(int), 0, len(spine) - 1)
+        column = np.minimum(np.maximum(np.rint(points[:, 0]).astype(int), 0), len(spine) - 1)
         down = normals[column]
         forward = down[:, ::-1] * (1, -1)
         beyond = (points[:, 0] - column)[:, None]

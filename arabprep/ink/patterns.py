@@ -43,15 +43,22 @@ def find_shading(ink: Ink) -> Mask:
 
 def with_dot_matrix_joined(ink: Ink, written: Mask) -> Ink:
     """Where a band of writing holds little but specks, they are its letters."""
-    written = cv2.dilate(written, box(2 * ink.pitch, 0.2 * ink.pitch))
+    step, small = 3, ink.sizes < DASH
+    written = cv2.dilate(written[::step, ::step], box(2 * ink.pitch / step, 0.2 * ink.pitch / step))
     count, bands, stats, _ = cv2.connectedComponentsWithStats(written)
-    fewest = np.maximum(SCREEN, MATRIX * stats[:, 2] / ink.pitch)
-    x, y, component = ink.pixels
-    specks = np.bincount(bands[y, x], (ink.sizes < DASH)[component] - 0.8, count) > 0
-    specks &= np.bincount(bands[y, x], 1 / ink.stats[component, 4], count) > fewest
+    band = look_up(bands, ink.centres[1:] / step)
+    specks = np.bincount(band, (small[1:] - 0.8) * ink.stats[1:, 4], count) > 0
+    specks &= np.bincount(band, None, count) > np.maximum(
+        SCREEN, MATRIX * step * stats[:, 2] / ink.pitch
+    )
     if not specks[1:].any():
         return ink
-    near = cv2.dilate(specks[bands] * written, box(2 * ink.pitch, 0.4 * ink.pitch))
+    near = cv2.resize(
+        specks[bands] * written, None, fx=step, fy=step, interpolation=cv2.INTER_NEAREST
+    )
+    near = cv2.dilate(
+        near[: len(ink.mask), : ink.mask.shape[1]], box(2 * ink.pitch, 0.4 * ink.pitch)
+    )
     joined = cv2.morphologyEx(cv2.dilate(ink.mask, box(2)), cv2.MORPH_CLOSE, box(0.08 * ink.pitch))
     return Ink(ink.mask | (joined & near), ink.pitch, ink.stroke)
 

@@ -38,9 +38,9 @@ class Rules:
     kashidas: Array = field(default_factory=lambda: np.empty((0, 4)))
 
 
-def find_rules(ink: Ink) -> Rules:
-    """Long, thin, roughly level or upright runs of ink."""
-    vertical, upright = _upright_rules(ink)
+def find_rules(ink: Ink, *, broken: bool = True) -> Rules:
+    """Long, thin, roughly level or upright runs of ink; and `broken` hairlines between columns."""
+    vertical, upright = _upright_rules(ink, broken)
     horizontal, level, kashidas = _level_rules(ink, upright)
     mask = upright | _sparing_letters(level, ink)
     if len(horizontal) > 1:
@@ -85,12 +85,13 @@ def trace_level_rules(rules: Mask, pitch: float) -> list[Points]:
     return traces
 
 
-def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
+def _upright_rules(ink: Ink, broken: bool) -> tuple[Array, Mask]:
     _, _, width, height, _ = ink.stats.T
     found = _worn_rules(ink)
     if (tall := height > VERTICAL_RUN * ink.pitch)[1:].any():
         found |= _runs(ink.only(tall).mask, box(3, 1), box(1, VERTICAL_RUN * ink.pitch))
-    found |= _column_rules(ink.without(found), found)
+    if broken:
+        found |= _column_rules(ink.without(found), found)
     boxes = _corners(blob_boxes(found))
     slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
     return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found
@@ -131,19 +132,27 @@ def _column_rules(ink: Ink, solid: Mask) -> Mask:
 
 def _worn_rules(ink: Ink) -> Mask:
     """Tall, narrow windows in which nearly all outline runs upright: a faded or broken frame."""
-    sides, ends = np.zeros((2, *ink.mask.shape), np.uint8)
-    sides[:, 1:], ends[1:] = ink.mask[:, 1:] ^ ink.mask[:, :-1], ink.mask[1:] ^ ink.mask[:-1]
-    window = box(WORN_WIDTH * ink.pitch, WORN_RUN * ink.pitch)
+    step = 3  # rows
+    rows, below = ink.mask[:-1:step], ink.mask[1::step]
+    sides, ends = np.pad(rows[:, 1:] ^ rows[:, :-1], ((0, 0), (1, 0))), rows ^ below
+    window, found = (
+        box(WORN_WIDTH * ink.pitch, WORN_RUN * ink.pitch / step),
+        np.zeros_like(ink.mask),
+    )
+    if not rows.size:
+        return found
     sides, ends = (
         cv2.boxFilter(edges, cv2.CV_16S, window.shape[::-1], normalize=False, borderType=0)
         for edges in (sides, ends)
     )
     middles = ((sides > 1.5 * len(window)) & (sides > WORN_SMOOTHNESS * ends)).view(np.uint8)
     if not middles.any():
-        return middles
+        return found
     # The stems of several lines can stand in a column too, but they leave gaps between them.
-    inked = cv2.blur(cv2.dilate(ink.mask, box(5, 1)) * 255, (1, len(window)), borderType=0)
-    return cv2.dilate(middles & (inked > 0.85 * 255), box(1, 0.68 * len(window)))
+    inked = cv2.blur(cv2.dilate(rows, box(5, 1)) * 255, (1, len(window)), borderType=0)
+    runs = cv2.dilate(middles & (inked > 0.85 * 255), box(1, 0.68 * len(window)))
+    found[: step * len(runs)] = np.repeat(runs, step, axis=0)[: len(found)]
+    return found
 
 
 def _level_rules(ink: Ink, upright: Mask) -> tuple[Array, Mask, Array]:

@@ -93,7 +93,7 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     crossed = [labels[labels > 0] for labels in (core_labels(r, ink, r.x) for r in ridges)]
     sizes, heights = np.array(
         [
-            np.percentile([ink.sizes[c] * ink.pitch, ink.stats[c, 3]], 80, axis=1)
+            np.sort([ink.sizes[c] * ink.pitch, ink.stats[c, 3]])[:, int(0.8 * len(c))]
             if len(c)
             else (0, 0)
             for c in crossed

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import GLANCES, LONG, Verdicts, is_readable, judge_strips
+from arabprep.detect.script import GLANCES, LONG, Verdicts, judge_strips, readable_height
 from arabprep.detect.text_map import SEEN
 from arabprep.geometry.strip import Strip
 from arabprep.ink.components import Ink
@@ -27,21 +27,21 @@ def find_false_lines(
     shade: Pixels,
     ink: Ink,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and which cannot be read. A worn manuscript has many holes."""
+    """Which lines show through, and the height at which each can be read: 0 if at none."""
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     dark, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - dark / paper.clip(1)
     faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
     ghosts = _show_through(strips, verdicts.mirrored, faint, lengths)
-    lengths /= [line.height for line in lines]
+    heights = np.array([line.height for line in lines])
+    page = {"pen": ink.stroke, "usual": weighted_quantile(heights, lengths, 0.5)}
     written, worn = verdicts.unwritten < PLAINLY_WRITTEN, verdicts.hand > 0 and is_worn(ink, chance)
-    long = lengths > LONG * (1 + worn)
-    unread = ~ghosts & ~(long & written & verdicts.legible)
-    for n in np.flatnonzero(unread).tolist():
+    long = lengths > LONG * (1 + worn) * heights  # a worn manuscript has many holes
+    for n in np.flatnonzero(~ghosts & ~(long & written & verdicts.legible)).tolist():
         seen = _levels(lines[n], chance, [0.95])[0] > 2 * SEEN
-        vouched = (seen if long[n] else written[n]) and not worn
-        unread[n] = not is_readable(strips[n], vouched=vouched, fewest=1 + worn, pen=ink.stroke)
-    return ghosts, unread
+        vouched = seen if long[n] else written[n] and not worn
+        heights[n] = readable_height(strips[n], vouched=vouched, fewest=1 + worn, **page)
+    return ghosts, heights
 
 
 def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:

@@ -11,7 +11,7 @@ from arabprep.page import Line, Page, Word
 from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strokes
 from arabprep.words.stems import rising_stems
 
-LINES_FOR_PAGE_SLANT = 5
+LINES_FOR_PAGE_SLANT = 3
 
 _page_slants: WeakKeyDictionary[Page, float] = WeakKeyDictionary()
 

@@ -1,6 +1,7 @@
 """Lines: a baseline, and a polygon around the ink that belongs to it."""
 
 from dataclasses import replace
+from statistics import median
 
 import cv2
 import numpy as np
@@ -17,7 +18,7 @@ from arabprep.raster import box
 NO_WALLS = np.empty((0, 4))
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
-EXTENT, BLOTTED = (1.5, 99), 1.15  # percentiles of the ink; times the height of most of a line
+EXTENT, BLOTTED = (0.015, 0.99), 1.15  # shares of the ink; times the height of most of a line
 
 
 def find_lines(
@@ -66,10 +67,16 @@ def _line(
         baseline = skeleton_baseline(own, baseline, ink.stroke)
     offsets = y[::2] - top - np.interp(x[::2] - left, *baseline.T)
     parts = (x[::2] - x.min()) // (FULL_LINE * ink.pitch)
-    heights = [np.ptp(np.percentile(offsets[parts == n], EXTENT)) for n in np.unique(parts)]
-    height = min(np.ptp(np.percentile(offsets, EXTENT)), BLOTTED * np.median(heights)) + 1.0
+    heights = [_extent(offsets[parts == n]) for n in range(int(parts.max()) + 1) if n in parts]
+    height = min(_extent(offsets), BLOTTED * median(heights)) + 1.0
     polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
     return Line(baseline=baseline + corner, polygon=polygon + corner, height=float(height))
+
+
+def _extent(offsets: Array) -> float:
+    ranks = [round(share * (len(offsets) - 1)) for share in EXTENT]
+    top, bottom = np.partition(offsets, ranks)[ranks]
+    return float(bottom - top)
 
 
 def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Points:
@@ -77,7 +84,9 @@ def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Point
     spine = np.zeros_like(own)
     cv2.polylines(spine, [np.rint(baseline).astype(np.int32)], False, 1, 2)
     near = cv2.dilate(own | spine, box(4 * margin, 2 * margin))
-    filled = np.maximum.accumulate(near) & np.maximum.accumulate(near[::-1])[::-1]
+    above = cv2.integral(near)  # each column is filled from its first pixel to its last
+    above = above[:, 1:] - above[:, :-1]
+    filled = ((above[1:] > 0) & (above[:-1] < above[-1])).view(np.uint8)
     area = filled & territory | spine
     contours, _ = cv2.findContours(area, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     if len(contours) > 1:  # a mark that a neighbour's letter cuts off gets a stalk

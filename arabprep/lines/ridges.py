@@ -15,7 +15,7 @@ UNSHRINK = 1.5  # the detector marks a short word with a thicker band than a lon
 BAND = 0.38  # pitches: the thickness of a long line's band
 SAME_SIZE = 1.35  # a band's thickness tells its writing's size no better than this
 LINK_GAP, LINK_STEP = 2.5, 0.3  # pitches along and across
-FULL = 6.0  # pitches
+FULL, THIN = 5.0, 0.62  # pitches
 CROWDED = 0.56  # pitches: two ridges closer than this are one line
 
 
@@ -39,7 +39,7 @@ class Ridge:
 
     def is_text(self, pitch: float) -> bool:
         """Whether it is too long and thick for a row of marks, even under a headline."""
-        return self.length > FULL * pitch and self.pitch > pitch / SAME_SIZE
+        return self.length > FULL * pitch and self.pitch > THIN * pitch
 
     def at(self, x: Array) -> Array:
         """The ridge's y at each x."""

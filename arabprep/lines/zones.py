@@ -1,5 +1,6 @@
 """Patches of writing that run at an angle to the main text, as marginal notes do."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -9,7 +10,7 @@ from arabprep.arrays import Array, Mask
 from arabprep.geometry.flow import PROBE_PITCH, line_energy
 from arabprep.geometry.stripes import share_off_course
 from arabprep.ink.components import Ink
-from arabprep.raster import blur, box, look_up, rescale, scale_points
+from arabprep.raster import blur, box, components, look_up, rescale, scale_points
 
 DIRECTIONS = 16
 NOTE_PITCH = 0.72  # of the main text's
@@ -48,22 +49,13 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     written = blur(rescale(ink.mask * 255, scale), 0.4 * PROBE_PITCH) > 15
     free = written & (steps[direction] >= least_turn)
     places = scale_points(ink.centres, scale)
-    patches = []
-    for _ in range(MOST_ZONES):
-        if (patch := _largest_patch(direction, free)) is None:
-            break
-        if cv2.countNonZero(patch[0]) >= SMALLEST * PROBE_PITCH**2:
-            patches.append(patch)
-        free &= patch[0] == 0
-    if not patches:
+    if not (patches := list(_patches(direction, free))):
         return []
     # The corner of a note has no clear direction, and goes with the blot that it is part of.
     count, blots = cv2.connectedComponents(cv2.dilate(written.view(np.uint8), box(3)))
-    zones = []
+    zones, sizes = [], np.bincount(blots[written], minlength=count)
     for area, index in patches:
-        whole = np.bincount(blots[area > 0], minlength=count) > MOSTLY * np.bincount(
-            blots[written], minlength=count
-        )
+        whole = np.bincount(blots[area > 0], minlength=count) > MOSTLY * sizes
         whole[0] = False
         members = (look_up(area, places) > 0) | whole[look_up(blots, places)]
         members[0] = False
@@ -71,20 +63,23 @@ def find_zones(ink: Ink, main: float = 0.0, *, least_turn: int = 2) -> list[Zone
     return [zone for zone in zones if zone.members.any()]
 
 
-def _largest_patch(direction: Array, free: Array) -> tuple[Mask, int] | None:
-    """The largest free patch of one direction, grown over the directions next to it."""
-    best, found = 0.35 * SMALLEST * PROBE_PITCH**2, None
-    for index in np.unique(direction[free]):
-        if np.count_nonzero(own := free & (direction == index)) > best:
-            labels = cv2.connectedComponents(own.view(np.uint8))[1]
-            if (areas := np.bincount(labels[own])).max() > best:
-                best, found = areas.max(), (labels == areas.argmax(), int(index))
-    if found is None:
-        return None
-    seed, index = found
-    turn = (direction - index + DIRECTIONS // 2) % DIRECTIONS - DIRECTIONS // 2
-    alike = (free & (np.abs(turn) <= SPREAD)).view(np.uint8)
-    _, labels = cv2.connectedComponents(alike)
-    patch = cv2.morphologyEx((labels == labels[seed][0]).view(np.uint8), cv2.MORPH_CLOSE, box(7))
-    patch &= free | (cv2.erode(patch, box(3)) > 0)
-    return patch, index
+def _patches(direction: Array, free: Array) -> Iterator[tuple[Mask, int]]:
+    """Patches of one direction, the largest first, each grown over the directions next to it."""
+    seeds = []
+    for index in np.unique(direction[free]).tolist():
+        labels, stats = components((free & (direction == index)).view(np.uint8))
+        for label in np.flatnonzero(stats[1:, 4] > 0.35 * SMALLEST * PROBE_PITCH**2).tolist():
+            left, top, width, _, area = stats[label + 1]
+            x = left + np.argmax(labels[top, left : left + width] == label + 1)
+            seeds.append((-area, int(x), int(top), index))
+    for _, x, y, index in sorted(seeds)[:MOST_ZONES]:
+        if free[y, x]:
+            turn = (direction - index + DIRECTIONS // 2) % DIRECTIONS - DIRECTIONS // 2
+            alike = cv2.floodFill(
+                (free & (np.abs(turn) <= SPREAD)).view(np.uint8), None, (x, y), 2, flags=8
+            )[1]
+            patch = cv2.morphologyEx(alike >> 1, cv2.MORPH_CLOSE, box(7))
+            patch &= free | (cv2.erode(patch, box(3)) > 0)
+            free = free & (patch == 0)
+            if cv2.countNonZero(patch) >= SMALLEST * PROBE_PITCH**2:
+                yield patch, index

@@ -57,6 +57,7 @@ def encode(shapes: str, symbols: Sequence[str] = SYMBOLS) -> list[int]:
     return [classes[each] for each in pattern.findall(shapes)]
 
 
+@cache
 def is_mark(symbol: str) -> bool:
     """Whether the symbol stands over or under a letter."""
     return bool(symbol) and unicodedata.category(symbol[0]) == "Mn"

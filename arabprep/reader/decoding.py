@@ -14,7 +14,7 @@ from arabprep.reader.language_model import GAP, LanguageModel, code_of, followin
 
 WIDTH, REACH = 12, math.exp(-6)  # of the beam: so many readings, down to this share of the best
 # The language model chooses only among what the network finds possible, so it cannot invent.
-POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 7
+POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 6
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
 LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
 PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
@@ -49,8 +49,10 @@ def best_path(chances: Array, least: float = 0) -> list[Symbol]:
     return [Symbol(*each) for each in zip(best[starts].tolist(), starts.tolist(), strict=True)]
 
 
-def beam_search(chances: Array, symbols: tuple[str, ...], model: LanguageModel) -> list[Symbol]:
-    """The prefix search of Hannun et al. 2014."""
+def beam_search(
+    chances: Array, symbols: tuple[str, ...], model: LanguageModel, width: int = WIDTH
+) -> list[Symbol]:
+    """The prefix search of Hannun et al. 2014, which keeps `width` readings."""
     roles, outside, marks = _roles(symbols)
     # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
     beam: Beam = {"": [1.0, 0.0, GAP, None]}
@@ -61,7 +63,7 @@ def beam_search(chances: Array, symbols: tuple[str, ...], model: LanguageModel) 
                 text: [a + b, 0.0, context, path] for text, (a, b, context, path) in beam.items()
             }
         else:
-            beam = _pruned(_grown(beam, column, choices, roles, model))
+            beam = _pruned(_grown(beam, column, choices, roles, model), width)
         columns.append(column)
         beams.append(beam)
     found = _unwound(max(beam.values(), key=lambda each: _closed(each, model))[3])
@@ -124,7 +126,7 @@ def _with_marks_settled(chances: Array, marks: Array) -> Array:
 
 
 def _choices(chances: Array, outside: Array) -> list[tuple[int, Choices]]:
-    """The columns that can change a reading, each with its possible classes, the likeliest first."""
+    """The columns that can change a reading, each with its possible classes, likeliest first."""
     best = chances.argmax(axis=1)
     sure, named = chances[np.arange(len(best)), best], best != BLANK
     clear = sure @ named > CLEAR_LINE * named.sum()
@@ -146,7 +148,7 @@ def _choices(chances: Array, outside: Array) -> list[tuple[int, Choices]]:
     return [(column, choices[:MOST_CHOICES]) for column, choices in found.items()]
 
 
-def _pruned(grown: Beam) -> Beam:
+def _pruned(grown: Beam, width: int) -> Beam:
     """The best readings, scaled so that their chances never run out of range.
 
     Of those that end alike, only the best can win.
@@ -154,7 +156,7 @@ def _pruned(grown: Beam) -> Beam:
     ranked = sorted([(own[0] + own[1], text) for text, own in grown.items()], reverse=True)
     best, kept, endings = ranked[0][0], {}, set()
     for mass, text in ranked:
-        if mass < REACH * best or len(kept) == WIDTH:
+        if mass < REACH * best or len(kept) == width:
             break
         if (ending := text[-MEMORY:]) not in endings:
             endings.add(ending)

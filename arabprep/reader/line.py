@@ -9,7 +9,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import BLANK, is_mark
-from arabprep.reader.decoding import Symbol, beam_search, best_path
+from arabprep.reader.decoding import WIDTH, Symbol, beam_search, best_path
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
@@ -89,7 +89,8 @@ def read_glyphs(
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
     chances = spelling.merged(view.sight.chances, symbols)
-    found = beam_search(chances, symbols, model) if model else best_path(chances)
+    width = WIDTH if view.sight.by_hand > 0 else WIDTH // 2
+    found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:
         return []
     texts = [symbols[each.number] for each in found]
@@ -116,10 +117,12 @@ def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:
 
 def _with_wide_gaps(glyphs: list[Glyph], view: View) -> list[Glyph]:
     """A gap too wide for any word is a space, though the network may have seen none so wide."""
-    spaced, blank = glyphs[:1], view.image.max(axis=0) <= INK_LEVEL
+    spaced, blank = glyphs[:1], [0, *np.cumsum(view.image.max(axis=0) <= INK_LEVEL).tolist()]
     for last, glyph in pairwise(glyphs):
-        left, right = (int(max(each.x * view.scale + MARGIN, 0)) for each in (glyph, last))
-        if " " not in (last.text, glyph.text) and blank[left:right].sum() > WIDE_GAP:
+        left, right = (
+            int(min(max(each.x * view.scale + MARGIN, 0), len(blank) - 1)) for each in (glyph, last)
+        )
+        if " " not in (last.text, glyph.text) and blank[right] - blank[left] > WIDE_GAP:
             x = (last.x + glyph.x) / 2
             spaced += [] if is_mark(glyph.text) else [Glyph(" ", x, x, x, 1.0)]
         spaced.append(glyph)
@@ -145,8 +148,6 @@ def _confidences(chances: Array, found: list[Symbol]) -> list[float]:
     owner = (np.searchsorted(starts, columns, "right") - 1).clip(0)
     own, next_one = chances[columns, numbers[owner]], np.append(numbers[1:], BLANK)[owner]
     fits = chances[:, BLANK] + own + chances[columns, next_one] * (next_one != numbers[owner])
-    there = np.maximum.reduceat(
-        np.maximum(own, np.roll(chances, 1, 0)[columns, numbers[owner]]), starts
-    )
+    there = np.maximum.reduceat(np.maximum(own, chances[columns - 1, numbers[owner]]), starts)
     alone = np.minimum.reduceat(fits.clip(max=1), starts)
     return np.minimum(there, alone).tolist()

@@ -21,7 +21,7 @@ PRIOR_LETTERS = 4
 
 def writing_extent(ink: Pixels) -> tuple[int, int]:
     """The rows between which nearly all the ink lies, as `Line.height` measures it."""
-    running = np.cumsum(ink.sum(axis=1, dtype=float))
+    running = np.cumsum(cv2.reduce(ink, 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S), dtype=float)
     top, bottom = np.searchsorted(running, running[-1] * np.array([0.015, 0.99]))
     return int(top), int(bottom) + 1
 
@@ -31,7 +31,7 @@ def line_image(
 ) -> tuple[Pixels, float]:
     """(ROWS, W) white on black with `MARGIN` at each end, and the factor of its width."""
     ink, height = ~grey, max(height, 4)
-    if (darkest := grey_percentiles(ink, [0.99])[0]) > INK_LEVEL / 2:
+    if (darkest := grey_percentiles(ink[::2], [0.99])[0]) > INK_LEVEL / 2:
         ink = cv2.convertScaleAbs(ink, alpha=255 / darkest)
     tall = HEIGHT / height
     ink = _resized(ink, len(ink[0]), round(len(ink) * tall))

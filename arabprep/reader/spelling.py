@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from arabprep.arrays import Array
 from arabprep.errors import MissingDependencyError, UsageError
@@ -63,7 +64,7 @@ class Spelling:
             word = re.sub("^[—_]$", "-", word)  # Arabic type has one dash, of any length
         if self.lang == "urd" and "-" not in own:
             word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
-        word = word.translate({a: b for a, b in _WRITTEN[self.lang].items() if chr(a) not in own})
+        word = word.translate(_written(self.lang, own))
         word = self.habits.spell(word)
         lang = self.habits.digits_language or self.lang
         word = re.sub(r"\d+", lambda number: _in_one_style(number[0], lang), word)
@@ -79,6 +80,11 @@ def _in_one_style(number: str, lang: str) -> str:
     if style == EASTERN and (persian > arabic or (lang != "ara" and not set(number) & set("٤٥"))):
         style = PERSIAN
     return "".join(style[int(each)] for each in number)
+
+
+@cache
+def _written(lang: str, kept: frozenset[str]) -> dict[int, Any]:
+    return {shape: own for shape, own in _WRITTEN[lang].items() if chr(shape) not in kept}
 
 
 @cache

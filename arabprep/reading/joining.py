@@ -1,5 +1,6 @@
 """Join what was read along a line into words in logical order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -80,9 +81,12 @@ def _word(
 def _of_glyphs(glyphs: Sequence[tuple[Glyph, str]], strip: Strip, spelling: Spelling) -> list[Word]:
     if not (text := spelling.written("".join(text for _, text in glyphs))):
         return []
-    left, right = min(each.left for each, _ in glyphs), max(each.right for each, _ in glyphs)
-    rows = strip.baseline + strip.height * np.array([-ABOVE, -ABOVE, BELOW, BELOW])
-    corners = np.c_[[left - 1, right + 1, right + 1, left - 1], rows]
-    corners = corners.clip(0, np.array(strip.image.shape[::-1]) - 1)
-    sure = float(np.prod([each.confidence for each, _ in glyphs if not is_mark(each.text)]))
+    rows, columns = strip.image.shape
+    left = min(max(min(each.left for each, _ in glyphs) - 1, 0), columns - 1)
+    right = min(max(max(each.right for each, _ in glyphs) + 1, 0), columns - 1)
+    top, bottom = (
+        min(max(strip.baseline + strip.height * n, 0), rows - 1) for n in (-ABOVE, BELOW)
+    )
+    corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
+    sure = math.prod(each.confidence for each, _ in glyphs if not is_mark(each.text))
     return [Word(polygon=strip.to_page(corners), text=text, confidence=sure)]

@@ -18,7 +18,8 @@ from arabprep.raster import scale_points
 from arabprep.stages.prepare import WorkingCopy
 
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
-CLOSE_ENOUGH = 10.5  # pixels of pitch on a map
+CLOSE_ENOUGH, CLOSE_IF_SPARSE = 10.5, 14.0  # pixels of pitch on a map
+DENSE = 0.2  # of a page is lines; a map misses short ones, which a sparse page has
 STRAIGHT = 0.15  # the most that a line slopes
 
 
@@ -40,7 +41,7 @@ class Frame:
         writing = _level_map(copy, mesh)
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         ink = ink.without(find_leaders(ink))
-        rules = find_rules(ink)
+        rules = find_rules(ink, broken=False)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
         lines = find_baselines(ink, writing.at(1, ink.mask.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
@@ -69,7 +70,9 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     first, scale = copy.writing, min(1.0, MAP_PITCH / copy.ink.pitch)
     run, rise = np.diff(mesh.nodes, axis=1).T
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
-    if not (level and first.is_sure and first.pitch * first.scale > CLOSE_ENOUGH):
+    dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
+    close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
+    if not (level and close and first.is_sure):
         return map_text(mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR), scale)
 
     def to_map(points: Points) -> Points:

@@ -63,7 +63,7 @@ def analyse_leaf(
     ink = with_dot_matrix_joined(ink, (chance > SEEN).view(np.uint8))
     figures = find_figures(ink, shade, chance)
     ink = ink.without(figures | (rosettes := find_rosettes(ink)))
-    headlines, large = split_headlines(ink)
+    headlines, large = split_headlines(ink, chance)
     chance = chance * (1 - cv2.dilate(large, box(0.6 * pitch))) if headlines else chance
     ink = ink.without(find_shading(ink))
     ink = ink.without(leaders := find_leaders(ink))
@@ -80,10 +80,13 @@ def analyse_leaf(
         + notes
         + headlines
     )
-    verdicts, ghosts, unread = _judged(found, cv2.max(even, clutter * 255), shade, chance, ink)
-    kept = np.flatnonzero(~(ghosts | unread))
+    verdicts, ghosts, heights = _judged(found, cv2.max(even, clutter * 255), shade, chance, ink)
+    kept = np.flatnonzero(~(ghosts | (unread := heights == 0)))
     script = verdicts[kept].script(options.script)
-    lines = [replace(found[n], script=verdicts[n : n + 1].script(script)) for n in kept]
+    lines = [
+        replace(found[n], height=heights[n], script=verdicts[n : n + 1].script(script))
+        for n in kept
+    ]
     category = categorise(lines, ink, verdicts[kept].hand)
     lines = join_across_leaders(lines, leaders)
     regions = tuple(map(join_rows, find_regions(lines, ink, rules, figures, script, options)))
@@ -96,12 +99,12 @@ def analyse_leaf(
 def _judged(
     lines: list[Line], even: Pixels, shade: Pixels, chance: Pixels, ink: Ink
 ) -> tuple[Verdicts, Array, Array]:
-    """The reader's verdicts, which lines show through, and which it cannot read."""
+    """The reader's verdicts, which lines show through, and the heights at which it reads them."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     strips = [replace(each, image=without_screen(each.image, each.height)) for each in strips]
     verdicts = judge_strips(strips)
     if not lines:
-        return verdicts, np.zeros(0, bool), np.zeros(0, bool)
+        return verdicts, np.zeros(0, bool), np.zeros(0)
     return verdicts, *find_false_lines(lines, strips, verdicts, chance, shade, ink)
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels
+from arabprep.arrays import Mask, Pixels, Size
 from arabprep.detect.looks import find_writing
-from arabprep.detect.sheet import find_sheet
+from arabprep.detect.sheet import find_sheet, window_around
 from arabprep.detect.text_map import SEEN, TextMap
 from arabprep.enhance.contrast import even_contrast
 from arabprep.enhance.light_lines import find_light_lines, turn_light_lines
@@ -31,6 +31,7 @@ from arabprep.regions.figures import find_figures
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
+BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
 MOST_ENLARGED = 4.0  # small writing is enlarged for the analysis, up to this
 
 
@@ -77,7 +78,10 @@ class WorkingCopy:
             source = turn_panels(source, self.writing.pitch)
         if self.light_lines is not None:
             source = turn_light_lines(source, self.light_lines, self.writing.pitch)
-        return _enhance(source, self.lighting, self.sheet)
+        lighting = self.lighting
+        if lighting and self.writing.pitch < BLURRED_PITCH:
+            lighting = replace(lighting, white=min(lighting.white + FAINT_DOTS, 255))
+        return _enhance(source, lighting, self.sheet)
 
     def written(self) -> Mask:
         """Where the writing lies, with its ascenders and marks. On a curl the map is rough."""
@@ -89,8 +93,40 @@ class WorkingCopy:
         return _enhance(self.shade, self.lighting, self.sheet)
 
 
-def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
-    """Measure and binarise a grey or RGB page; None if no writing is seen in it."""
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """The writing of an image, whether it is light on dark, and the sheet that it is on, if any."""
+
+    writing: TextMap
+    negative: bool
+    sheet: Mask | None
+
+    def close_up(self, size: Size) -> tuple[tuple[slice, slice], "Subject"]:
+        """The part of an image of this size that the sheet needs, and the subject of that part."""
+        if self.sheet is None:
+            return np.s_[0 : size[1], 0 : size[0]], self
+        rows, columns = window = window_around(self.sheet, size)
+        corner, sides = (
+            (columns.start, rows.start),
+            (columns.stop - columns.start, rows.stop - rows.start),
+        )
+
+        def part(image: Pixels, scale: float) -> Pixels:
+            move = np.c_[np.eye(2), -scale * np.array(corner)]
+            return cv2.warpAffine(
+                image,
+                move,
+                np.ceil(np.multiply(sides, scale)).astype(int),
+                borderMode=cv2.BORDER_REPLICATE,
+            )
+
+        writing = replace(self.writing, chance=part(self.writing.chance, self.writing.scale))
+        sheet = part(self.sheet, len(self.sheet) / size[1])
+        return window, replace(self, writing=writing, sheet=sheet)
+
+
+def find_subject(image: Pixels) -> Subject | None:
+    """That of a grey or RGB image; None if no writing is seen in it."""
     writing = find_writing(image)
     if not writing.length:
         return None
@@ -102,6 +138,13 @@ def prepare(image: Pixels, method: Binariser) -> WorkingCopy | None:
     if sheet is not None:
         on_sheet = cv2.resize(sheet, size_of(writing.chance))
         writing = replace(writing, chance=writing.chance * on_sheet)
+    return Subject(writing, negative, sheet)
+
+
+def prepare(image: Pixels, subject: Subject, method: Binariser) -> WorkingCopy:
+    """Measure and binarise a grey or RGB page."""
+    writing, negative, sheet = subject.writing, subject.negative, subject.sheet
+    image = cv2.bitwise_not(image) if negative else image
     unstamped = None if negative else grey_without_stamps(image, writing.chance, writing.pitch)
     grey = to_grey(image) if unstamped is None else unstamped
     scale = min(WORKING_PITCH / writing.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))

@@ -17,7 +17,7 @@ from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
-LINES_TO_ORIENT = 10
+LINES_TO_ORIENT = 8
 PLAINLY_UPRIGHT = -12  # log-odds from three lines, past which the rest are not read
 LONG_RULE = 8.0  # pitches
 PLAINLY_LEGIBLE = 2.5  # log-odds of one way up
