@@ -33,7 +33,7 @@ package: $(VENV)/.all
 	sh scripts/check-package.sh
 
 bench: $(VENV)/.all .venv-peers/.ready
-	$(BIN)/python -m benchmarks.peers $(PAGES) $(BENCH_FLAGS)
+	$(BIN)/python -m benchmarks peers $(PAGES) $(BENCH_FLAGS)
 
 samples: $(VENV)/.all
 	$(BIN)/python -m synth.samples

@@ -1,4 +1,4 @@
-"""Draw the README's picture: `python -m benchmarks.before_after`."""
+"""Draw the README's picture: `python -m benchmarks before_after`."""
 
 from pathlib import Path
 

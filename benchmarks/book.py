@@ -1,6 +1,6 @@
 """Bind many photos into one PDF: kill the run halfway, resume it, and watch its memory.
 
-python -m benchmarks.book PHOTO... [--pages 200]
+python -m benchmarks book PHOTO... [--pages 200]
 """
 
 import argparse

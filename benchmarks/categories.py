@@ -1,6 +1,6 @@
 """Count the pages of each category, by folder and by the first letters of their names.
 
-python -m benchmarks.categories FOLDER...
+python -m benchmarks categories FOLDER...
 """
 
 import argparse

@@ -40,9 +40,9 @@ def _tesseract(*flags: str) -> Stage:
     ]
 
 
-def _arabprep(command: str) -> Stage:
+def _arabprep(command: str, *more: str) -> Stage:
     def stage(bench: Bench, out: Path) -> list[Command]:
-        flags = ["--jobs", "1", *["-l", bench.lang] * (command == "ocr")]
+        flags = ["--jobs", "1", *["-l", bench.lang] * (command == "ocr"), *more]
         return [[_own("arabprep"), command, *bench.images, "-o", out, *flags]]
 
     return stage
@@ -96,6 +96,7 @@ CONTENDERS = {
     REFERENCE: Contender("itself", _tesseract()),
     "tesseract-psm6": Contender("itself", _tesseract("--psm", "6")),
     "arabprep-ocr": Contender("itself", _arabprep("ocr")),
+    "arabprep-builtin": Contender("itself", _arabprep("ocr", "--engine", "builtin")),
     "arabprep-dewarp": Contender("tesseract-psm6", _arabprep("dewarp"), _read_images()),
     "detector": Contender("tesseract-psm7", _detector),
     "uvdoc": Contender("tesseract-psm6", _uvdoc, _read_images()),

@@ -1,6 +1,6 @@
 """Handwritten digits under attack, with and without adversarial training. Needs torch.
 
-    python -m benchmarks.digits ../shared/corpus/glyphs/digits.npz
+    python -m benchmarks digits ../shared/corpus/glyphs/digits.npz
 
 After Al-Barhamtoshy et al. 2023. The last 2,000 digits are held out. The networks are trained for
 this experiment only, and are thrown away.

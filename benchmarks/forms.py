@@ -1,6 +1,6 @@
 """The character error rate of one page, saved in every form that an archive may hold.
 
-    python -m benchmarks.forms [IMAGE]
+    python -m benchmarks forms [IMAGE]
 
 IMAGE has its text beside it in NAME.gt.txt, and is taken to be a scan at 300 DPI.
 """

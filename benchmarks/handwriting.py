@@ -1,4 +1,4 @@
-"""The share of ink that is given to the right line: `python -m benchmarks.handwriting FOLDER`.
+"""The share of ink that is given to the right line: `python -m benchmarks handwriting FOLDER`.
 
 FOLDER holds black-on-white NAME.png with PAGE polygons in NAME.xml. Found and true lines are
 paired one to one, so a line that is split or merged loses ink.

@@ -1,6 +1,6 @@
 """Which pages read worse behind arabprep than with Tesseract alone, in its better page mode.
 
-python -m benchmarks.harm FOLDER[:LANG]...
+python -m benchmarks harm FOLDER[:LANG]...
 """
 
 import argparse

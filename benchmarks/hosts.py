@@ -1,6 +1,6 @@
 """The character error rate that each host gives with its default options.
 
-python -m benchmarks.hosts PAGES...     each with its NAME.gt.txt
+python -m benchmarks hosts PAGES...     each with its NAME.gt.txt
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Read PDFs that have a NAME.md beside them, with an engine alone and behind arabprep.
 
-    python -m benchmarks.modern ../shared/corpus/modern
+    python -m benchmarks modern ../shared/corpus/modern
 
 Reports the character error rate, the F measure of the words in any order, and how many of the
 HTML tables in the truth were found with the right numbers of rows and columns. Then the same for

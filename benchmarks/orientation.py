@@ -1,6 +1,6 @@
 """Measure orientation on upright pages, each turned all four ways.
 
-python -m benchmarks.orientation FOLDER...
+python -m benchmarks orientation FOLDER...
 """
 
 import argparse

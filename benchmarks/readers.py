@@ -1,6 +1,6 @@
 """Readers side by side on our lines: their errors, their time, and how well they doubt.
 
-    python -m benchmarks.readers FOLDER[:LANG]... [--kraken MODEL]
+    python -m benchmarks readers FOLDER[:LANG]... [--kraken MODEL]
 
 Every second page, from the first, is the half that was tuned on. Time is the CPU time of reading
 alone, over that of Tesseract on the whole page.

@@ -1,6 +1,6 @@
 """Score region types, reading order, tables, orientation and script on rendered pages.
 
-    python -m benchmarks.regions --pages 120
+    python -m benchmarks regions --pages 120
 
 Each page is blurred, given noise and turned by some quarter turns before arabprep sees it.
 """

@@ -1,6 +1,6 @@
 """How a batch scales: with pages, with jobs, and with the size of a page.
 
-    python benchmarks/scaling.py [FOLDER] [--command dewarp] [--pages 50 500] [--part pages]
+    python -m benchmarks scaling [FOLDER] [--command dewarp] [--pages 50 500] [--part pages]
 
 The batches repeat the pages of FOLDER. Memory is the peak resident size of the largest process,
 which is a worker; the parent's is given apart. Linux only.

@@ -1,6 +1,6 @@
 """Many clients against one server, beside `arabprep ocr` on the same pages and cores.
 
-python -m benchmarks.service PAGES... [--clients 20] [--count 200]
+python -m benchmarks service PAGES... [--clients 20] [--count 200]
 """
 
 import argparse

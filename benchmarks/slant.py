@@ -1,6 +1,6 @@
 """Read flat pages upright and sheared, with and without slant correction.
 
-    python -m benchmarks.slant ../shared/corpus/print/*-flat.png
+    python -m benchmarks slant ../shared/corpus/print/*-flat.png
 
 "page" shears the whole image. "lines" shears each line about its own baseline, like italics.
 """

@@ -1,6 +1,6 @@
 """Word spotting: time and size of the index, a search of 1,000 pages, and hits to be scored.
 
-python -m benchmarks.spotting FOLDER OUT [-l fas]
+python -m benchmarks spotting FOLDER OUT [-l fas]
 
 FOLDER has the pages and a queries.txt. OUT gets hits.jsonl, as `search --json --top 200` prints
 them, and phosc.jsonl, in which windows of letters are ranked by their PHOSC vectors alone.

@@ -1,4 +1,4 @@
-"""How well the stand-ins predict the true gain: python -m benchmarks.standins EVAL.json
+"""How well the stand-ins predict the true gain: python -m benchmarks standins EVAL.json
 
 EVAL.json comes from `arabprep eval FOLDER --json EVAL.json` on pages with ground truth.
 """

@@ -1,6 +1,6 @@
 """The share of words and sub-words found whole, with their own dots and no others.
 
-    python -m benchmarks.subwords
+    python -m benchmarks subwords
 
 Rendered lines are set as pages and sent through the whole pipeline.
 """

@@ -1,6 +1,6 @@
 """The experiment of ASAR: learn from handwritten words, then read others against a word list.
 
-python -m benchmarks.word_reading words.npz     with `x`, `text`, and `split` of train, seen, unseen
+python -m benchmarks word_reading words.npz     with `x`, `text`, and `split` of train, seen, unseen
 
 The shipped network is trained further with two heads at once. The paper's pools the features in a
 pyramid and predicts PHOC and PHOS outright. Ours names the letters, and pools those.

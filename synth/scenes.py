@@ -43,10 +43,17 @@ def white_desk(rng: Generator, shape: Shape) -> Array:
     return np.array([214, 216, 218]) * (1 + 0.01 * _grain(rng, shape, 300, 300))
 
 
+def pitted_wall(rng: Generator, shape: Shape) -> Array:
+    """Rough plaster, with dark pits of about the size of small letters."""
+    pits = _grain(rng, shape, 7, 5) + 0.5 * _grain(rng, shape, 60, 25) > 1.5
+    return np.array([175, 168, 155]) * (1 + 0.08 * _grain(rng, shape, 3, 3)) * (1 - 0.65 * pits)
+
+
 GROUNDS: dict[str, Callable[[Generator, Shape], Array]] = {
     "carpet": carpet,
     "wood": wood,
     "white desk": white_desk,
+    "pitted wall": pitted_wall,
 }
 
 
@@ -69,6 +76,13 @@ def cluttered_photo(
     cv2.ellipse(scene, (x - room // 2, y), (int(0.75 * room), room // 4), 10, 0, 360, SKIN, -1)
     lit = shadow(scene.clip(0, 255).astype(np.uint8), seed=seed, strength=0.35)
     return replace(bent, image=noise(lit, seed=seed), paper=paper, to_source=to_source)
+
+
+def under_a_wall(page: Pixels, *, seed: int = 0) -> Pixels:
+    """An RGB photo that a grey page fills from side to side, below as much of a pitted wall."""
+    wall = pitted_wall(np.random.default_rng(seed), (len(page), page.shape[1]))
+    scene = np.vstack([wall, (0.25 + 0.75 * page[..., None] / 255) * PAPER])
+    return noise(shadow(scene.clip(0, 255).astype(np.uint8), seed=seed, strength=0.35), seed=seed)
 
 
 def _add_label(scene: Array, room: int) -> None:

@@ -28,7 +28,7 @@ def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
         "--json",
         tmp_path / "r.json",
     ]
-    command = [sys.executable, "-m", "benchmarks.peers", samples, *flags]
+    command = [sys.executable, "-m", "benchmarks", "peers", samples, *flags]
     table = subprocess.check_output(command, cwd=ROOT, text=True)
     scores = json.loads((tmp_path / "r.json").read_bytes())["scores"]
     assert scores["arabprep-dewarp"]["cer"]["fold"] < 10 < scores["tesseract"]["cer"]["fold"]

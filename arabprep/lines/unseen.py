@@ -9,17 +9,17 @@ from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.raster import blur, box, look_up, rescale
 
 ROW, SHORT_ROW = 4, 1.3  # pitches; and where there are few blots
-WORN = 30  # blots
+WORN, PITTED = 30, 300  # blots
 CELLS = 4  # to a pitch
 
 
-def is_worn(ink: Ink, chance: Pixels) -> bool:
+def is_worn(ink: Ink, chance: Pixels, most: int = WORN) -> bool:
     """Whether the page has so many blots and holes that ink off the map is seldom writing."""
     near = cv2.dilate(
         (chance[::4, ::4] > SEEN).view(np.uint8), box(0.3 * ink.pitch, 0.22 * ink.pitch)
     )
     blots = (look_up(near, ink.centres / 4) == 0) & (ink.stats[:, 4] > (0.06 * ink.pitch) ** 2)
-    return bool(blots.sum() > WORN)
+    return bool(blots.sum() > most)
 
 
 def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:

@@ -22,7 +22,7 @@ from arabprep.lines.notes import split_notes
 from arabprep.lines.polygons import find_lines
 from arabprep.lines.ridges import with_kashidas
 from arabprep.lines.short_lines import mark_short_lines, with_stacks_parted
-from arabprep.lines.unseen import with_missed_rows
+from arabprep.lines.unseen import PITTED, is_worn, with_missed_rows
 from arabprep.options import BaselineMethod, Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.raster import blob_boxes, box
@@ -74,12 +74,8 @@ def analyse_leaf(
     notes, rest, sides = split_notes(ink.without(large), chance, options.baselines)
     chance = with_kashidas(chance, rules.kashidas, pitch)
     rest = rest.only((rest.sizes < BOX) | (rest.share_in(chance > SEEN) > 0.02))
-    chance = with_missed_rows(with_stacks_parted(chance, rest), rest)
-    found = (
-        _level_lines(rest, chance, np.vstack([rules.vertical, sides]), options.baselines)
-        + notes
-        + headlines
-    )
+    chance, walls = with_stacks_parted(chance, rest), np.vstack([rules.vertical, sides])
+    found = _level_lines(rest, chance, walls, options.baselines) + notes + headlines
     verdicts, ghosts, heights = _judged(found, cv2.max(even, clutter * 255), shade, chance, ink)
     kept = np.flatnonzero(~(ghosts | (unread := heights == 0)))
     script = verdicts[kept].script(options.script)
@@ -117,8 +113,10 @@ def _missed(lines: list[Line], chance: Pixels, explained: Mask, pitch: float) ->
 
 
 def _level_lines(ink: Ink, chance: Pixels, walls: Array, method: BaselineMethod) -> list[Line]:
-    """Those that the map shows, and lone characters."""
-    lines, rest = find_lines(ink, chance, walls, method)
+    """Those that the map shows, and those that only the ink does, unless that is all pits."""
+    if is_worn(ink, chance, PITTED):
+        return find_lines(ink, chance, walls, method)[0]
+    lines, rest = find_lines(ink, with_missed_rows(chance, ink), walls, method)
     if (short := mark_short_lines(rest, ink)).any():
         lines += find_lines(rest, short, walls, method)[0]
     return lines

@@ -81,7 +81,18 @@ class WorkingCopy:
         lighting = self.lighting
         if lighting and self.writing.pitch < BLURRED_PITCH:
             lighting = replace(lighting, white=min(lighting.white + FAINT_DOTS, 255))
-        return _enhance(source, lighting, self.sheet)
+        even = _enhance(source, lighting, self.sheet)
+        return even if self.light_lines is None else self._without_rim(even, self.light_lines)
+
+    def _without_rim(self, even: Pixels, area: Mask) -> Pixels:
+        """Beside an area that was turned white, a picture stays dark when the light is evened."""
+        pitch = self.writing.pitch * len(area) / len(even)
+        others = cv2.resize(self.writing.bands, size_of(area)) > area
+        rim = cv2.dilate(area, box(1.2 * pitch)) > area | cv2.dilate(
+            others.view(np.uint8), box(pitch)
+        )
+        white = cv2.resize(rim * np.uint8(255), size_of(even), interpolation=cv2.INTER_NEAREST)
+        return cv2.max(even, white if even.ndim == 2 else cv2.cvtColor(white, cv2.COLOR_GRAY2RGB))
 
     def written(self) -> Mask:
         """Where the writing lies, with its ascenders and marks. On a curl the map is rough."""

@@ -196,7 +196,7 @@ def test_facing_columns_come_in_the_order_of_the_languages(lang, first, arabic_o
 
 def test_what_cannot_be_read_is_counted_and_warned_of(monkeypatch):
     monkeypatch.setattr(false_lines, "PLAINLY_WRITTEN", -1)
-    monkeypatch.setattr(false_lines, "is_readable", lambda strip, **_: next(verdicts))
+    monkeypatch.setattr(false_lines, "readable_height", lambda s, **_: s.height * next(verdicts))
     verdicts = iter([True, False, False, True, True])
     page = process(render_page(5).image)
     assert (len(page.lines), page.steps[-1].detail) == (3, "dropped: 2")
