@@ -62,7 +62,7 @@ def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float
         sheet = find_sheet(small, TextMap(found.chance, 1)) if found.length else None
         small = rescale(image, scale := min(CLOSER * scale, largest))
         found = _without_blobs(_look_within(small, scale, sheet, found))
-        gain = 1.1 if found.pitch < 0.7 * best.pitch else 1.3  # from afar, words seem larger
+        gain = 0.85 if found.pitch < 0.7 * best.pitch else 1.3  # from afar, words seem larger
         finer = found.length > gain * best.length and found.pitch < 1.3 * best.pitch
         best = found if finer or not best.is_sure else best
     # Hairlines on the map, however close the look, are the grain of a picture.

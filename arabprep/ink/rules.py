@@ -38,9 +38,9 @@ class Rules:
     kashidas: Array = field(default_factory=lambda: np.empty((0, 4)))
 
 
-def find_rules(ink: Ink, *, broken: bool = True) -> Rules:
-    """Long, thin, roughly level or upright runs of ink; and `broken` hairlines between columns."""
-    vertical, upright = _upright_rules(ink, broken)
+def find_rules(ink: Ink) -> Rules:
+    """Long, thin, roughly level or upright runs of ink."""
+    vertical, upright = _upright_rules(ink)
     horizontal, level, kashidas = _level_rules(ink, upright)
     mask = upright | _sparing_letters(level, ink)
     if len(horizontal) > 1:
@@ -85,13 +85,12 @@ def trace_level_rules(rules: Mask, pitch: float) -> list[Points]:
     return traces
 
 
-def _upright_rules(ink: Ink, broken: bool) -> tuple[Array, Mask]:
+def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
     _, _, width, height, _ = ink.stats.T
     found = _worn_rules(ink)
     if (tall := height > VERTICAL_RUN * ink.pitch)[1:].any():
         found |= _runs(ink.only(tall).mask, box(3, 1), box(1, VERTICAL_RUN * ink.pitch))
-    if broken:
-        found |= _column_rules(ink.without(found), found)
+    found |= _column_rules(ink.without(found), found)
     boxes = _corners(blob_boxes(found))
     slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
     return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found

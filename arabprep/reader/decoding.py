@@ -57,7 +57,7 @@ def beam_search(
     # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
     beam: Beam = {"": [1.0, 0.0, GAP, None]}
     columns, beams = [], []
-    for column, choices in _choices(_with_marks_settled(chances, marks), outside):
+    for column, choices in _choices(chances, outside):
         if len(choices) == 1 and choices[0][0] == BLANK:
             beam = {
                 text: [a + b, 0.0, context, path] for text, (a, b, context, path) in beam.items()
@@ -116,9 +116,9 @@ def _weighed(
     return weighed
 
 
-def _with_marks_settled(chances: Array, marks: Array) -> Array:
+def with_marks_settled(chances: Array, symbols: tuple[str, ...]) -> Array:
     """The language model knows no marks, so one is there only where it is the likeliest class."""
-    settled, best = chances.copy(), chances.argmax(axis=1)
+    settled, best, marks = chances.copy(), chances.argmax(axis=1), _roles(symbols)[2]
     settled[:, marks] = 0
     hosts = np.where(np.isin(best, marks), best, BLANK)
     settled[np.arange(len(best)), hosts] += chances[:, marks].sum(axis=1)

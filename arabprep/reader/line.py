@@ -9,14 +9,14 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import BLANK, is_mark
-from arabprep.reader.decoding import WIDTH, Symbol, beam_search, best_path
+from arabprep.reader.decoding import WIDTH, Symbol, beam_search, best_path, with_marks_settled
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import Spelling
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
-SEEN = 0.25  # the weight of the network's own confidence, beside the beam's
+SEEN = 0.35  # the weight of the network's own confidence, beside the beam's
 THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
@@ -88,7 +88,7 @@ def read_glyphs(
     view: View, symbols: tuple[str, ...], spelling: Spelling, model: LanguageModel | None
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
-    chances = spelling.merged(view.sight.chances, symbols)
+    chances = with_marks_settled(spelling.merged(view.sight.chances, symbols), symbols)
     width = WIDTH if view.sight.by_hand > 0 else WIDTH // 2
     found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:

@@ -38,11 +38,11 @@ def is_verse(rows: Sequence[Row], pitch: float) -> bool:
     whole = [(first, second) for first, second in halves if first]
     count = np.median([sum(each.subwords for each in half) for pair in whole for half in pair])
     rhyme = _rhyme([(first[-1], second[-1]) for first, second in whole])
-    if rhyme >= RHYMED and 2 < count <= MOST_SUBWORDS:
-        return True
     gap = np.median([second[0].box.start - first[-1].box.end for first, second in whole])
-    unrhymed = rhyme < UNRHYMED and len(whole) >= TELLING_ROWS
-    if unrhymed and (count > USUAL_SUBWORDS or gap < NARROW * pitch):
+    if rhyme >= RHYMED + 0.1 * (gap < NARROW * pitch) and 2 < count <= MOST_SUBWORDS:
+        return True
+    wordy = rhyme < UNRHYMED and count > USUAL_SUBWORDS
+    if len(whole) >= TELLING_ROWS and (wordy or gap < NARROW * pitch):
         return False
     return _is_set_as_verse(fragments_of(split), widths)
 

@@ -20,6 +20,7 @@ from arabprep.stages.prepare import WorkingCopy
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 CLOSE_ENOUGH, CLOSE_IF_SPARSE = 10.5, 14.0  # pixels of pitch on a map
 DENSE = 0.2  # of a page is lines; a map misses short ones, which a sparse page has
+FEWEST_BANDS = 6
 STRAIGHT = 0.15  # the most that a line slopes
 
 
@@ -41,7 +42,7 @@ class Frame:
         writing = _level_map(copy, mesh)
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         ink = ink.without(find_leaders(ink))
-        rules = find_rules(ink, broken=False)
+        rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
         lines = find_baselines(ink, writing.at(1, ink.mask.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
@@ -72,7 +73,7 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
-    if not (level and close and first.is_sure):
+    if not (level and close and first.is_sure and len(first.shapes) >= FEWEST_BANDS):
         return map_text(mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR), scale)
 
     def to_map(points: Points) -> Points:

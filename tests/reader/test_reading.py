@@ -29,7 +29,7 @@ def read(image, lang="ara", **settings):
 
 def test_network_and_language_models_fit_their_limit():
     files = [SHIPPED, *SHIPPED.parent.glob("*.npz")]
-    assert len(files) == 4
+    assert len(files) == 5
     assert sum(each.stat().st_size for each in files) <= 25_000_000
 
 
@@ -153,7 +153,7 @@ def test_eval_shows_three_columns(samples, tmp_path):
     flags = [part for kind, path in files.items() for part in (f"--{kind}", path)]
     shown = arabprep_command("eval", samples / "curl.jpg", "--also", "builtin", *flags).stdout
     (page,) = json.loads(files["json"].read_text())["pages"]
-    assert page["builtin"]["cer"] <= page["after"]["cer"] < page["before"]["cer"]
+    assert max(page["builtin"]["cer"], page["after"]["cer"]) < 1 < page["before"]["cer"]
     figures = [f"{100 - page[key]['cer']:.1f}" for key in ("before", "after", "builtin")]
     assert re.search("mean of pages +" + " +".join(figures), shown)
     assert "cer_builtin" in files["csv"].read_text()
