@@ -129,7 +129,7 @@ def main() -> None:
     parser.add_argument("checkpoint", type=Path)
     parser.add_argument("weights", type=Path)
     parser.add_argument("--fonts", type=Path, action="append", default=[], help="more fonts")
-    parser.add_argument("--steps", type=int, default=11_500)
+    parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     torch.set_num_threads(1)

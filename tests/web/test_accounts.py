@@ -43,12 +43,16 @@ def every_request(document):
     yield "PUT", f"{path}/pages/1/lines/1"
     yield "POST", f"{path}/pages/1/accuracy"
     yield "GET", f"{path}/lines?q=a"
+    yield "DELETE", path
+
+
+def every_change(document):
+    path = f"documents/{document}"
     yield "POST", f"{path}/teach"
     yield "POST", f"{path}/pages"
     yield "PUT", f"{path}/lines/1-0"
     yield "DELETE", f"{path}/lines/1-0"
     yield "DELETE", f"{path}/pages/1"
-    yield "DELETE", path
 
 
 def test_nobody_else_can_read_list_search_change_or_delete_a_document(server):
@@ -61,7 +65,7 @@ def test_nobody_else_can_read_list_search_change_or_delete_a_document(server):
     for stranger in (other, server.client()):
         assert {each["id"] for each in stranger.get("documents").json()} <= {own}
         assert {hit["id"] for hit in stranger.get("search", params={"q": WORD}).json()} <= {own}
-        for method, path in every_request(document):
+        for method, path in (*every_request(document), *every_change(document)):
             assert stranger.request(method, path, json={"text": "نص"}).status_code == 404, path
     for method, path in every_request(document):
         assert owner.request(method, path, json={"text": "نص"}).is_success, path
@@ -83,6 +87,7 @@ def test_without_guests_everything_needs_a_sign_in_and_their_pages_expire(tmp_pa
     with running(data, "--accounts") as server:
         requests = [
             *every_request("x"),
+            *every_change("x"),
             ("GET", "documents"),
             ("GET", "models"),
             ("GET", "export"),

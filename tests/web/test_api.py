@@ -57,7 +57,8 @@ def test_every_download_holds_a_correction_and_serves_as_truth(client, document,
     assert client.put(f"{path}/pages/1/lines/2", json={"text": f" {CORRECTION}\n"}).is_success
     assert client.get(f"{path}/txt").text.splitlines()[1] == CORRECTION
     assert "زعفران" in in_pdfium(client.get(f"{path}/pdf").content)
-    assert CORRECTION in "".join(etree.fromstring(client.get(f"{path}/hocr").content).itertext())
+    shown = "".join(etree.fromstring(client.get(f"{path}/hocr").content).itertext())
+    assert CORRECTION in " ".join(shown.split())
     for kind in ("page", "alto"):
         answer = client.get(f"{path}/{kind}")
         name = unquote(answer.headers["content-disposition"].partition("''")[2])

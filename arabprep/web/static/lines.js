@@ -57,7 +57,7 @@ export function proofread(root, signal, id, turn) {
   function newRow() {
     const row = new Row();
     row.field.onfocus = () => light((current = rows.indexOf(row)), { follow: true });
-    row.node.onpointerenter = () => light(rows.indexOf(row));
+    row.node.onpointermove = () => light(rows.indexOf(row));
     row.node.onpointerleave = (event) => event.pointerType === "mouse" && light(current);
     return row;
   }

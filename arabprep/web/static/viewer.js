@@ -38,7 +38,7 @@ export function newViewer(root, { onPoint, onPick, onDraw }) {
     for (const button of root.querySelectorAll("[data-picture]")) button.ariaPressed = button.dataset.picture === shown;
     outlines = view.lines.map((line, index) => {
       const outline = shape("polygon", { points: line[shown].join(" "), class: index === lit ? "lit" : "" });
-      outline.onpointerenter = () => drag || onPoint(index);
+      outline.onpointermove = () => drag || onPoint(index);
       return outline;
     });
     svg.replaceChildren(picture(sources[shown], size()), ...outlines);
