@@ -48,7 +48,7 @@ class OwnLinesEngine(TesseractOcrEngine):
     def generate_hocr(
         input_file: Path, output_hocr: Path, output_text: Path, options: OcrOptions
     ) -> None:
-        if read := _read(input_file, output_text, options):
+        if read := _read(input_file, output_text):
             output_hocr.write_bytes(arabprep.to_hocr(read[0], input_file.name))
         else:
             TesseractOcrEngine.generate_hocr(input_file, output_hocr, output_text, options)
@@ -57,7 +57,7 @@ class OwnLinesEngine(TesseractOcrEngine):
     def generate_pdf(
         input_file: Path, output_pdf: Path, output_text: Path, options: OcrOptions
     ) -> None:
-        if read := _read(input_file, output_text, options):
+        if read := _read(input_file, output_text):
             page, dpi = read
             text = text_layer(page, flat=False)
             save_layer(pdf_page(None, page.warp.source_size, dpi, text), output_pdf)
@@ -67,23 +67,20 @@ class OwnLinesEngine(TesseractOcrEngine):
 
 def flatten(raster: Path, options: OcrOptions) -> Warp:
     """Flatten the image in place, keep its lines for the reading, and return how it has moved."""
-    wanted = OPTIONS
-    if reads_our_lines(options):
-        wanted = options_for(_engine(options), replace(OPTIONS, level="line"))
+    engine = _engine(options) if reads_our_lines(options) else None
+    wanted = options_for(engine, replace(OPTIONS, level="line")) if engine else OPTIONS
     page, moved = flatten_raster(raster, wanted)
-    _in_hand.pages = {_page_name(raster): page}
+    _in_hand.pages = {_page_name(raster): (page, engine)}
     return moved
 
 
-def _read(
-    image: Path, output_text: Path, options: OcrOptions
-) -> tuple[Page, tuple[float, float]] | None:
+def _read(image: Path, output_text: Path) -> tuple[Page, tuple[float, float]] | None:
     """The page on `image`, and the resolution of that; None if Tesseract is to read it alone."""
-    page = vars(_in_hand).pop("pages", {}).get(_page_name(image))
-    if page is None or not reads_our_lines(options):
+    page, engine = vars(_in_hand).pop("pages", {}).get(_page_name(image), (None, None))
+    if engine is None:
         return None
     try:
-        page = arabprep.recognise(page, _engine(options))
+        page = arabprep.recognise(page, engine)
     except TooSlowError as error:  # OCRmyPDF goes on past such a page
         page = replace(page, warnings=(f"{error.cause}, so the page has no text",))
     except ArabprepError as error:

@@ -13,6 +13,7 @@ CLOSER, MOST_ENLARGED = 2.0, 2.0
 BLOB = 2.0  # times the thickest band
 MARK_CONTRAST = 24  # grey levels
 THIN, FAIRLY_SURE = 3.5, 203  # of bands that tell the size of writing, though not every line
+MOTTLED = 1.3 * THINNEST
 UNEXPLAINED = 0.6  # of the fine detail
 DENSE = 0.08  # of an area is fine detail where that is small writing, and not a form's rules
 LEAST_SHEET = 0.15  # of the image
@@ -29,10 +30,10 @@ def find_writing(image: Pixels) -> TextMap:
     if found.thickness > THICKEST and (smaller := map_text(image, MAP_PITCH / found.pitch)).is_sure:
         return smaller
     # Large vowelled writing comes out mottled, with its marks as thin bands of their own.
-    mottled = not found.is_sure and found.thickness > 1.3 * THINNEST
+    mottled = not found.is_sure and found.thickness > MOTTLED
     if mottled and not _has_unexplained(small, found, 0.02):
-        farther = map_text(image, scale / 2)
-        if farther.is_sure and farther.pitch > 1.3 * found.pitch:
+        farther = _without_blobs(map_text(image, scale / 2))
+        if farther.is_sure and 1.3 < farther.pitch / found.pitch < 4:
             return farther
     best = _looking_closer(image, small, found, largest)
     if not _tells_size(best) and _has_unexplained(_evenly_lit(small), best, 0):
@@ -45,7 +46,9 @@ def find_writing(image: Pixels) -> TextMap:
 
 
 def _tells_size(found: TextMap) -> bool:
-    return found.thickness > THIN and cv2.mean(found.chance, found.bands)[0] > FAIRLY_SURE
+    """Thin bands may be less sure. Thick ones that are have run together."""
+    thin = THIN < found.thickness < MOTTLED
+    return found.is_sure or (thin and cv2.mean(found.chance, found.bands)[0] > FAIRLY_SURE)
 
 
 def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float) -> TextMap:

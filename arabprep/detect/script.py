@@ -69,8 +69,7 @@ class Verdicts:
     def script(self, default: Script) -> Script:
         """That of all the lines together, or `default` in doubt."""
         latin = (self.latin - self.arabic) @ (1 - self.unwritten)
-        margin = SCRIPT_MARGIN + MISTAKEN * self.signs.sum()
-        return default if abs(latin) < margin else "latin" if latin > 0 else "arabic"
+        return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
 
 
 def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) -> Verdicts:
@@ -107,10 +106,9 @@ def readable_height(
         named = sum(each.number in characters for each in best_path(sight.chances, least=0.5))
         clear = sum(each.number in characters for each in best_path(sight.chances, least=READ))
         written = np.exp(sight.lies[UNWRITTEN]) < 0.5
-        if written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5)):
-            return height
-        if clear >= (FEWEST_READ if vouched else WORD):
-            return height
+        seen = written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5))
+        if seen or clear >= (FEWEST_READ if vouched else WORD):
+            return height if height == usual else strip.height
     return 0.0
 
 

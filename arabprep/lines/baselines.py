@@ -1,6 +1,7 @@
 """The line finder: the baseline of every roughly level line of writing."""
 
 from dataclasses import replace
+from itertools import compress
 
 import cv2
 import numpy as np
@@ -58,10 +59,13 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
         replace(ridge, y=smooth(ridge, guide + offsets[path] * ridge.pitch, stiffness))
         for ridge, guide, path in zip(ridges, guides, paths, strict=True)
     ]
-    for line, guide in zip(baselines, guides, strict=True):
-        # The words of Nastaliq each sink to their end, on a line that is level.
-        if stiffness == STIFF and max(np.ptp(guide), 2 * line.y.std()) < LEVEL * line.pitch:
-            line.y[:] = np.median(line.y)
+    # The words of Nastaliq each sink to their end, on a line that is level as most of the page is.
+    sways = [
+        max(np.ptp(g), 2 * b.y.std()) / b.pitch for b, g in zip(baselines, guides, strict=True)
+    ]
+    level = LEVEL * (1 + (np.percentile(sways, 70) < LEVEL)) * (stiffness == STIFF)
+    for line in compress(baselines, np.array(sways) < level):
+        line.y[:] = np.median(line.y)
     baselines = _merged(baselines)
     return [line for line in baselines if not _is_raised(line, baselines, ink)]
 

@@ -44,13 +44,11 @@ def split_headlines(ink: Ink, chance: Pixels) -> tuple[list[Line], Mask]:
 
 def _read_row(ink: Ink) -> Line | None:
     (x, y, _), margin = ink.pixels, round(0.15 * ink.pitch)
-    corners = cv2.convexHull(np.c_[x, y].astype(np.int32)) + margin * np.array(
-        [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-    )
+    around = margin * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    corners = cv2.convexHull(np.c_[x, y].astype(np.int32)) + around
     polygon = cv2.convexHull(corners.reshape(-1, 2).astype(np.float32))[:, 0].astype(float)
     top, foot, bottom = np.percentile(y, (1.5, 78, 99))
-    line = Line(
-        baseline=np.array([(x.min(), foot), (x.max(), foot)]), polygon=polygon, height=bottom - top
-    )
+    baseline = np.array([(x.min(), foot), (x.max(), foot)])
+    line = Line(baseline=baseline, polygon=polygon, height=bottom - top)
     strip = cut_strip((1 - ink.mask) * 255, line.baseline, polygon, line.height)
     return line if readable_height(strip, vouched=False) else None

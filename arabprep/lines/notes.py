@@ -8,7 +8,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Pixels
+from arabprep.arrays import Mask, Pixels
 from arabprep.detect.script import judge_strips
 from arabprep.detect.text_map import SURE
 from arabprep.geometry.flow import follow_lines
@@ -19,38 +19,22 @@ from arabprep.lines.unseen import map_rows
 from arabprep.lines.zones import NOTE_PITCH, find_zones
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
-from arabprep.raster import blob_boxes, box
+from arabprep.raster import box
 
 PLAINLY_LEVEL = 3.0  # pitches of level band, which no slanting note has
 ONE_WAY = 1.5  # log-odds: writing reads one way up
 LEGIBLE_SHARE = 0.25  # of the lines of a note
-GLOSSED = 10  # lines
 CONTINUOUS = 0.68  # the least share of a line's length that has ink
 SHORTEST, LEAST_WRITING = 1.0, 4.5  # pitches, of a line and of a note
 
 
-def split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[Line], Ink, Array]:
-    """The lines at an angle, the ink without them, and (N, 4) walls between body and glosses."""
+def split_notes(ink: Ink, chance: Pixels, method: BaselineMethod) -> tuple[list[Line], Ink]:
+    """The lines at an angle, and the ink without them."""
     sure = (chance > SURE).view(np.uint8)
     level = cv2.morphologyEx(sure, cv2.MORPH_OPEN, box(PLAINLY_LEVEL * ink.pitch, 1))
     near_level = cv2.dilate(level, box(1.6 * ink.pitch, 0.7 * ink.pitch))
     notes, taken = _notes(ink.only(ink.share_in(near_level) < 0.5), method)
-    walls = _body_sides(level, ink.pitch) if len(notes) >= GLOSSED else np.empty((0, 4))
-    return notes, ink.without(taken), walls
-
-
-def _body_sides(level: Mask, pitch: float) -> Array:
-    """Where most of the level bands end. Glosses may touch the body, with no gutter between."""
-    left, top, width, height = blob_boxes(level).T
-    walls = []
-    for ends, outward in ((left, -1), (left + width, 1)):
-        flush = np.abs(ends[:, None] - ends) < 0.6 * pitch
-        if flush.size and (most := flush[flush.sum(axis=1).argmax()]).sum() >= GLOSSED:
-            x = np.median(ends[most]) + outward * 0.5 * pitch
-            walls.append(
-                (x - 0.6 * pitch, top[most].min(), x + 0.6 * pitch, (top + height)[most].max())
-            )
-    return np.array(walls).reshape(-1, 4)
+    return notes, ink.without(taken)
 
 
 def _notes(ink: Ink, method: BaselineMethod) -> tuple[list[Line], Mask]:

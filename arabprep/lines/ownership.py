@@ -20,6 +20,7 @@ CLINGING = 0.25  # pitches
 SCRAP = 0.16  # pitches: what is flatter, and a pitch long, is left of a rule
 SPRAWLING = 1.7  # pitches: ink this tall runs into a frame, a hole or a picture
 SEAM_ROWS = 28
+ROWS, AGREEING = 16, 0.75  # heights of marks between two lines; a share of those at one
 
 
 def assign_ink(ink: Ink, baselines: list[Ridge]) -> Array:
@@ -147,6 +148,10 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     neighbour[component[closest_last]] = cell[closest_last]
     gap[component[closest_last]] = distance[closest_last]
     line = np.where(in_doubt & ((neighbour == upper) | (neighbour == lower)), neighbour, line)
+    # Vowel marks stand in a row, so one that a tail comes near still goes as its like do.
+    row = (ROWS * np.where(in_doubt, up, 0) / np.where(in_doubt, up + down, 1)).astype(int)
+    sinks = np.bincount(row, line == lower)[row] > AGREEING * (np.bincount(row)[row] + 1)
+    line = np.where(in_doubt & sinks, lower, line)
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
     line = np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
     width, height = ink.stats[:, 2:4].T / heights.pitches[line]

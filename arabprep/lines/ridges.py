@@ -56,7 +56,7 @@ def find_ridges(chance: Pixels, pitch: float) -> list[Ridge]:
     if not ridges:
         return []
     usual = _usual_pitch(ridges)
-    if 1 / SAME_SIZE < usual / pitch < SAME_SIZE:
+    if THIN < usual / pitch < SAME_SIZE:
         ridges = [replace(ridge, pitch=ridge.pitch * pitch / usual) for ridge in ridges]
     return [
         replace(ridge, pitch=pitch) if 1 / SAME_SIZE < ridge.pitch / pitch < SAME_SIZE else ridge

@@ -8,7 +8,7 @@ from arabprep.detect.text_map import SEEN
 from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.raster import blur, box, look_up, rescale
 
-ROW, SHORT_ROW = 4, 1.3  # pitches; and where there are few blots
+ROW = 3  # pitches
 WORN, PITTED = 30, 300  # blots
 CELLS = 4  # to a pitch
 
@@ -27,9 +27,7 @@ def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:
     heights = ink.stats[:, 3] / ink.pitch
     letters = (ink.sizes > BODY_SIZE) & (heights > 0.25) & (heights < 1.4)
     letters &= ink.share_in(chance > SEEN) < 0.05
-    if letters.sum() < (shortest := ROW if is_worn(ink, chance) else SHORT_ROW):
-        return chance
-    return cv2.max(chance, map_rows(ink.only(letters), shortest))
+    return cv2.max(chance, map_rows(ink.only(letters), ROW)) if letters.sum() >= ROW else chance
 
 
 def map_rows(ink: Ink, shortest: float) -> Pixels:

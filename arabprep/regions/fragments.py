@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask
+from arabprep.arrays import Array
 from arabprep.ink.components import Ink
+from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
-from arabprep.raster import look_up
+from arabprep.raster import look_up, weighted_quantile
 from arabprep.regions.blocks import Box, Fragment
 from arabprep.regions.list_markers import marker_width
 
@@ -26,21 +27,13 @@ def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Fragm
         return []
     chords = np.array([line.baseline[-1] - line.baseline[0] for line in lines])
     angles = np.degrees(np.arctan2(chords[:, 1], chords[:, 0]))
-    tilt = _common_angle(angles, np.hypot(*chords.T))
+    level = np.abs(angles) < MAX_TILT
+    tilt = weighted_quantile(angles * level, np.hypot(*chords.T) * level, 0.5)
     slope = float(np.tan(np.radians(tilt)))
     return [
         _measure(line, parts, ink, direction, angle - tilt, slope)
         for line, parts, angle in zip(lines, _components(lines, ink), angles.tolist(), strict=True)
     ]
-
-
-def _common_angle(angles: Array, lengths: Array) -> float:
-    level = np.flatnonzero(np.abs(angles) < MAX_TILT)
-    if not level.size:
-        return 0.0
-    level = level[np.argsort(angles[level])]
-    total = np.cumsum(lengths[level])
-    return float(angles[level[np.searchsorted(total, total[-1] / 2)]])
 
 
 def _components(lines: Sequence[Line], ink: Ink) -> list[Array]:
@@ -71,7 +64,7 @@ def _measure(
     if direction < 0:
         parts[:, 0] = -parts[:, 0] - parts[:, 2]
     (left, top), (right, bottom) = np.array([low, high + 1]).clip(0).astype(int).tolist()
-    stroke = _stroke(ink.mask[top:bottom, left:right]) or ink.stroke
+    stroke = stroke_width(ink.mask[top:bottom, left:right]) or ink.stroke
     # Letters stand on the baseline, and punctuation is low.
     seated = (parts[:, 1] < 0) & (parts[:, 1] + parts[:, 3] > -FOOTING * ink.pitch)
     letters = parts[seated & (parts[:, 2:4].max(axis=1) > LETTER * line.height)]
@@ -125,10 +118,3 @@ def _is_wordy(parts: Array, stroke: float) -> bool:
     marks = parts[(parts[:, 3] <= 0.4 * tallest) & (parts[:, 4] > stroke**2)]
     offsets = (marks[:, 0] + marks[:, 2] / 2)[:, None] - bodies[:, 0]
     return bool(((offsets > 0) & (offsets < bodies[:, 2])).any(axis=1).sum() > 1)
-
-
-def _stroke(own: Mask) -> float:
-    """Twice the area over the outline's length, which on a pixel grid is 4 / pi too long."""
-    area = int(np.count_nonzero(own))
-    inner = int(np.count_nonzero(own[1:] & own[:-1]) + np.count_nonzero(own[:, 1:] & own[:, :-1]))
-    return float(2 * area / max(4 * area - 2 * inner, 1) * 4 / np.pi)

@@ -11,7 +11,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
-from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of, typical
+from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of
 from arabprep.regions.fragments import measure_lines
 from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
 from arabprep.regions.phrases import join_phrases
@@ -22,10 +22,6 @@ from arabprep.regions.running_heads import split_running_row
 from arabprep.regions.tables import gather_unruled_tables, split_ruled_tables
 
 CENTRE_INSET = 0.35  # of the page's shorter side
-LABEL_SIZE = 0.9  # of the body's type
-LABEL_WIDTH = 1.4  # pitches
-LABEL_REACH = 2.0  # pitches from a chart
-MIN_LABELS = 4
 
 
 def find_regions(
@@ -42,7 +38,7 @@ def find_regions(
     one region.
     """
     direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
-    options, pictures = options or Options(), _figure_boxes(figures, direction)
+    options = options or Options()
     fragments = measure_lines(lines, ink, direction)
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
@@ -51,8 +47,7 @@ def find_regions(
     gaps = find_neighbours(fragments + slanted, rules, figures, pitch)
     fragments, blocks = split_ruled_tables(fragments, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
-    fragments, labelled = _split_labels(fragments, pictures, pitch)
-    blocks += labelled
+    blocks += [Block("figure", area) for area in _figure_boxes(figures, direction)]
     fragments, glosses = split_glosses(fragments, slanted, gaps, pitch, _centre(figures, direction))
     fragments, head = split_running_row(fragments, blocks, across, pitch, height, foot=False)
     fragments, foot = split_running_row(fragments, blocks, across, pitch, height, foot=True)
@@ -87,23 +82,6 @@ def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
         return []
     outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     return [Box.of(outline[:, 0], direction) for outline in outlines]
-
-
-def _split_labels(
-    fragments: list[Fragment], figures: list[Box], pitch: float
-) -> tuple[list[Fragment], list[Block]]:
-    """The text, and the figures together with the small numbers along their axes."""
-    small = LABEL_SIZE * typical(fragments, (fragment.rise for fragment in fragments))
-    blocks = []
-    for figure in figures:
-        reach = figure.grown(LABEL_REACH * pitch)
-        near = [fragment for fragment in fragments if reach.holds(fragment.box.x, fragment.box.y)]
-        labels = {p for p in near if p.rise < small and p.box.width < LABEL_WIDTH * pitch}
-        if len(labels) < MIN_LABELS:
-            labels = set()
-        fragments = [fragment for fragment in fragments if fragment not in labels]
-        blocks.append(Block("figure", Box.around([figure, *(label.box for label in labels)])))
-    return fragments, blocks
 
 
 def _region(block: Block, direction: int, script: Script) -> Region:

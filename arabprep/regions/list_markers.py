@@ -58,7 +58,8 @@ def marker_width(parts: Array, pitch: float, stroke: float) -> float:
     """
     parts = parts[parts[:, 4] > 0.25 * stroke**2]
     first = parts[np.argsort(parts[:, 0])[: MAX_PARTS + 1]]
-    shapes = [Shape(*row) for row in np.c_[first[:, :4] / pitch, _fills(first)].tolist()]
+    fills = first[:, 4] / (first[:, 2] * first[:, 3])
+    shapes = [Shape(*row) for row in np.c_[first[:, :4] / pitch, fills].tolist()]
     for index, shape in enumerate(shapes[:MAX_PARTS]):
         end = shape.start + shape.width
         gap = shapes[index + 1].start - end if index + 1 < len(shapes) else np.inf
@@ -70,7 +71,3 @@ def marker_width(parts: Array, pitch: float, stroke: float) -> float:
         if not shape.may_be_digit:
             break
     return 0.0
-
-
-def _fills(parts: Array) -> Array:
-    return parts[:, 4] / (parts[:, 2] * parts[:, 3])

@@ -37,17 +37,21 @@ class Entry:
         boxes = self._boxes()
         (left, top), (right, bottom) = boxes[:2, start:stop].min(1), boxes[2:, start:stop].max(1)
         box = int(left), int(top), int(right - left) + 1, int(bottom - top) + 1
-        return box, self.corners(self.line_at(start))
+        return box, self.corners(_line_at(boxes, start))
 
     def corners(self, line: int) -> Array:
         return np.frombuffer(zlib.decompress(self.lines), OUTLINE).reshape(-1, 4, 2)[line]
 
     def line_at(self, slot: int) -> int:
         """The index of the slot's line."""
-        return int(np.count_nonzero(self._boxes()[0, :slot] < 0))  # a line's end has no box
+        return _line_at(self._boxes(), slot)
 
     def _boxes(self) -> Array:
         return np.frombuffer(zlib.decompress(self.boxes), BOX).reshape(4, -1)
+
+
+def _line_at(boxes: Array, slot: int) -> int:
+    return int(np.count_nonzero(boxes[0, :slot] < 0))  # a line's end has no box
 
 
 def unpack_costs(packed: bytes) -> Array:

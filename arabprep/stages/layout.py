@@ -71,11 +71,11 @@ def analyse_leaf(
     ink = ink.without(rules.mask)
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
-    notes, rest, sides = split_notes(ink.without(large), chance, options.baselines)
+    notes, rest = split_notes(ink.without(large), chance, options.baselines)
     chance = with_kashidas(chance, rules.kashidas, pitch)
     rest = rest.only((rest.sizes < BOX) | (rest.share_in(chance > SEEN) > 0.02))
-    chance, walls = with_stacks_parted(chance, rest), np.vstack([rules.vertical, sides])
-    found = _level_lines(rest, chance, walls, options.baselines) + notes + headlines
+    chance = with_stacks_parted(chance, rest)
+    found = _level_lines(rest, chance, rules.vertical, options.baselines) + notes + headlines
     verdicts, ghosts, heights = _judged(found, cv2.max(even, clutter * 255), shade, chance, ink)
     kept = np.flatnonzero(~(ghosts | (unread := heights == 0)))
     script = verdicts[kept].script(options.script)

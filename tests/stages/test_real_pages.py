@@ -166,3 +166,8 @@ def test_a_real_photo_is_read_from_its_title_to_its_last_line(shared, engine):
     assert "حارس" in page.lines[0].text
     assert len(page.lines) >= 33
     assert page.warp.to_source(page.lines[-1].baseline)[:, 1].min() > 3150
+
+
+@pytest.mark.parametrize(("name", "lines"), [("moc_test_5", 28), ("moc_train_1", 27)])
+def test_close_handwriting_is_not_taken_for_one_band(shared, name, lines):
+    assert abs(len(process(shared / f"corpus/handwriting/{name}.png").lines) - lines) <= 2
