@@ -55,7 +55,8 @@ def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float
     best, scale, sheet = found, found.scale, None
     for look in range(3):
         among = _tells_size(found) and look > 0
-        if _tells_size(found) and not _has_unexplained(small, found, UNEXPLAINED, among=among):
+        share = UNEXPLAINED if look or found.is_sure else UNEXPLAINED / 4
+        if _tells_size(found) and not _has_unexplained(small, found, share, among=among):
             if look and not found.is_sure and sheet is None:  # dense print, on a scan
                 return map_text(image, min(MAP_PITCH / found.pitch, largest))
             break

@@ -3,7 +3,7 @@
 The reader tells, from a glance at the middle of the line.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -28,6 +28,7 @@ LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add u
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ, WORD = 0.8, 2, 4  # a character's chance; so many outweigh a doubt, or any
+PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
 LONG, BLOT = 3.0, 1.8  # heights; pens
 SCRIPT_MARGIN = 2.0  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
@@ -95,25 +96,35 @@ def readable_height(
     Where nothing else has `vouched` for the line, it has to know the `fewest` characters by name.
     `pen` and `usual` are the stroke and the height of the page's text.
     """
-    long, network = is_long(strip), open_reader()
+    long, network = strip.image.shape[1] > LONG * strip.height, open_reader()
     if not long and _is_blot(strip.image < 128, pen):
         return 0.0
-    # A hole that has joined a line makes it seem taller than it is, and a leader lower.
-    other = usual if usual and not 0.75 < usual / strip.height < 1.5 else 0.6 * strip.height
-    for height in (strip.height, other) if long else (strip.height,):
-        sight = network.look(line_image(strip.image, strip.baseline, height)[0])
+    for image, height in _tries(strip, usual) if long else [(strip.image, strip.height)]:
+        sight = network.look(line_image(image, strip.baseline, height)[0])
         chances = sight.chances[:, characters := _characters(network.symbols)]
-        named = sum(each.number in characters for each in best_path(sight.chances, least=0.5))
-        clear = sum(each.number in characters for each in best_path(sight.chances, least=READ))
+        named, clear = (
+            sum(each.number in characters for each in best_path(sight.chances, least))
+            for least in (0.5, READ)
+        )
         written = np.exp(sight.lies[UNWRITTEN]) < 0.5
         seen = written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5))
-        if seen or clear >= (FEWEST_READ if vouched else WORD):
-            return height if height == usual else strip.height
+        seen |= vouched and long and np.exp(sight.lies[UPRIGHT]) > PLAINLY_UPRIGHT
+        if seen or clear >= WORD or (vouched and (clear >= FEWEST_READ or named >= 2 * WORD)):
+            return height if height == usual else max(height, strip.height)
     return 0.0
 
 
-def is_long(strip: Strip) -> bool:
-    return strip.image.shape[1] > LONG * strip.height
+def _tries(strip: Strip, usual: float) -> Iterator[tuple[Pixels, float]]:
+    """Then its most written part: a hole makes a line seem taller, and a blank lower."""
+    yield strip.image, strip.height
+    height = usual if usual and not 0.75 < usual / strip.height < 1.5 else 0.7 * strip.height
+    height = 0.7 * len(strip.image) if len(strip.image) > 2.5 * strip.height else height
+    band, reach = np.full_like(strip.image, 255), int(2 * LONG * height)
+    rows = slice(max(int(strip.baseline - height), 0), int(strip.baseline + 0.6 * height))
+    band[rows] = strip.image[rows]
+    above = (band[: max(int(strip.baseline - 0.2 * height), 0)] < 128).sum(axis=0)
+    middle = int(np.convolve(above, np.hanning(min(reach, len(above))), "same").argmax())
+    yield band[:, max(middle - reach // 2, 0) : middle + reach // 2 + 1], height
 
 
 @cache

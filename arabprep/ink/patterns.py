@@ -5,7 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
-from arabprep.raster import box, look_at, look_up
+from arabprep.raster import box, components, look_at, look_up
 
 # Lengths are in pitches.
 DOT, DASH = 0.17, 0.4  # the most height and width
@@ -72,7 +72,21 @@ def find_leaders(ink: Ink) -> Mask:
     row, found[:] = look_up(rows, ink.centres[dots]), False
     for number in np.flatnonzero(np.bincount(row)[1:] >= FEWEST_DOTS) + 1:
         found[_in_step(dots[row == number], ink)] = True
-    return ink.only(found).mask
+    return ink.only(found | _bold_leaders(ink)).mask
+
+
+def _bold_leaders(ink: Ink) -> Array:
+    """Where blanks fill a page, they pass for its writing, and their dots seem large or joined."""
+    _, _, width, height, _ = ink.stats.T
+    low = (height > 0.7 * DOT * ink.pitch) & (height <= 2 * DOT * ink.pitch)
+    if low.sum() < 3 * FEWEST_DOTS:
+        return low & False
+    rows, stats = components(cv2.dilate(ink.only(low).mask, box(DOT * ink.pitch, 1)))
+    row = look_at(rows, ink.stats[:, 0], ink.centres[:, 1]) * low
+    count, mean, square = (np.bincount(row, height**n, len(stats)) for n in range(3))
+    even = square * count < (1 + 0.15**2) * mean**2  # the letters of small print differ more
+    round_ = np.bincount(row, width < 1.4 * height, len(stats)) >= 3 * FEWEST_DOTS
+    return low & (row > 0) & (even & round_)[row]
 
 
 def _in_step(dots: Array, ink: Ink) -> Array:

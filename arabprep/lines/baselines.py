@@ -133,7 +133,7 @@ def _headroom(line: Ridge, other: Ridge, ink: Ink) -> float:
     _, top, width, height, _ = ink.stats[core_labels(line, ink, line.x).ravel()].T
     own = top + height < (line.y.mean() + other.at(line.x).mean()) / 2
     marks = line.pitch < 0.8 * ink.pitch and not (width[own] > WIDEST_MARK * other.pitch).any()
-    return RAISED * other.pitch * (1.5 if marks else 1)
+    return RAISED * (1.5 * other.pitch if marks else min(other.pitch, 1.3 * ink.pitch))
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:

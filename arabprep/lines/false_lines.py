@@ -14,6 +14,7 @@ from arabprep.lines.unseen import is_worn
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
+LONE = 1.2  # heights: a digit or two, which the map may pass over
 GHOSTLY = 0.6  # of the depth of the page's own ink
 MIRRORED = 1.5  # log-odds
 PLAINLY_WRITTEN = 0.1  # the chance, at a glance, that a line is none
@@ -36,11 +37,15 @@ def find_false_lines(
     heights = np.array([line.height for line in lines])
     page = {"pen": ink.stroke, "usual": weighted_quantile(heights, lengths, 0.5)}
     written, worn = verdicts.unwritten < PLAINLY_WRITTEN, verdicts.hand > 0 and is_worn(ink, chance)
-    long = lengths > LONG * (1 + worn) * heights  # a worn manuscript has many holes
+    long = lengths > LONG * (1 + worn) * heights.clip(
+        max=page["usual"]
+    )  # a worn manuscript has many holes
     for n in np.flatnonzero(~ghosts & ~(long & written & verdicts.legible)).tolist():
         seen = _levels(lines[n], chance, [0.95])[0] > 2 * SEEN
-        vouched = seen if long[n] else written[n] and not worn
-        heights[n] = readable_height(strips[n], vouched=vouched, fewest=1 + worn, **page)
+        lone = lengths[n] < LONE * heights[n]
+        vouched = seen if long[n] else written[n] and not worn and (seen or lone)
+        fewest = 1 + worn if seen or lone else 2 + (verdicts.hand > 0)
+        heights[n] = readable_height(strips[n], vouched=vouched, fewest=fewest, **page)
     return ghosts, heights
 
 

@@ -41,9 +41,8 @@ def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array, *, worn: bool) -> 
         broken[broken] = ~(narrow & short[:-1] & short[1:])
         for part in np.split(xs, np.searchsorted(xs, own[broken, 1])):
             labels = core_labels(ridge, ink, part)
-            letter = ink.sizes[labels].max(initial=0) > 0.7 * BODY_SIZE * min(
-                ridge.pitch / ink.pitch, 1
-            )
+            least = 0.7 * BODY_SIZE * min(ridge.pitch / ink.pitch, 1)
+            letter = ink.sizes[labels].max(initial=0) > least
             bullet = len(part) < len(xs) and len(part) > 1.3 * ink.stroke
             if len(part) > 1 and (letter or bullet):
                 x = np.linspace(part[0], part[-1], int(np.ptp(part) * 4 / ink.pitch) + 2)

@@ -66,8 +66,9 @@ def _line(
     if method == "skeleton":
         baseline = skeleton_baseline(own, baseline, ink.stroke)
     offsets = y[::2] - top - np.interp(x[::2] - left, *baseline.T)
-    parts = (x[::2] - x.min()) // (FULL_LINE * ink.pitch)
-    heights = [_extent(offsets[parts == n]) for n in range(int(parts.max()) + 1) if n in parts]
+    count = max(int(np.ptp(x) / (FULL_LINE * ink.pitch)), 1)
+    parts = (x[::2] - x.min()) * count // (np.ptp(x) + 1)
+    heights = [_extent(offsets[parts == n]) for n in range(count) if n in parts]
     height = min(_extent(offsets), BLOTTED * median(heights)) + 1.0
     polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
     return Line(baseline=baseline + corner, polygon=polygon + corner, height=float(height))

@@ -8,7 +8,7 @@ from arabprep.detect.text_map import SEEN
 from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.raster import blur, box, look_up, rescale
 
-ROW = 3  # pitches
+ROW, WORD = 3, 1.3  # pitches: among blots, and elsewhere
 WORN, PITTED = 30, 300  # blots
 CELLS = 4  # to a pitch
 
@@ -27,7 +27,8 @@ def with_missed_rows(chance: Pixels, ink: Ink) -> Pixels:
     heights = ink.stats[:, 3] / ink.pitch
     letters = (ink.sizes > BODY_SIZE) & (heights > 0.25) & (heights < 1.4)
     letters &= ink.share_in(chance > SEEN) < 0.05
-    return cv2.max(chance, map_rows(ink.only(letters), ROW)) if letters.sum() >= ROW else chance
+    shortest = ROW if is_worn(ink, chance) else WORD
+    return cv2.max(chance, map_rows(ink.only(letters), shortest)) if letters.sum() > 1 else chance
 
 
 def map_rows(ink: Ink, shortest: float) -> Pixels:

@@ -53,16 +53,12 @@ def _are_footnotes(text: list[Row], notes: list[Row], limit: float, pitch: float
     if sum(fragment.box.width > 0.3 * longest for fragment in above) < MIN_LINES_ABOVE:
         return False
     flush = [min(r.box.start - column.start, column.end - r.box.end) < 2 * pitch for r in notes]
-    if np.mean(flush) < 0.6 or len(below) > 2.5 * len(notes):
+    if np.mean(flush) < 0.6 or len(below) > (2.5 if len(notes) < len(text) else 1.5) * len(notes):
         return False
     # The notes of the next column may begin higher up; then each column is judged by itself.
     size = typical(above, (fragment.rise for fragment in above))
-    if (
-        any(_is_small(fragment, size, pitch) for fragment in text[-1].fragments)
-        and len(text[-1].fragments) > 1
-    ):
-        return False
-    if notes[0].main.rise > (limit + 0.04) * size:
+    beside = len(last := text[-1].fragments) > 1 and any(_is_small(p, size, pitch) for p in last)
+    if beside or notes[0].main.rise > (limit + 0.04) * size:
         return False
     small = sum(fragment.box.width for fragment in below if fragment.rise < limit * size)
     return small > SMALL_SHARE * sum(fragment.box.width for fragment in below)

@@ -78,8 +78,6 @@ def _boxes(rules: Array, direction: int) -> list[Box]:
 
 
 def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
-    if not figures.any():
-        return []
     outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     return [Box.of(outline[:, 0], direction) for outline in outlines]
 

@@ -16,7 +16,7 @@ from synth import text
 from synth.effects import noise
 from synth.fonts import load_font
 from synth.render import render_line, render_page
-from synth.scenes import cluttered_photo
+from synth.scenes import cluttered_photo, under_a_wall
 
 NASKH, SANS = "Noto Naskh Arabic", "Noto Sans Arabic"
 PHRASES = [" ".join(sentence.split()[:5]) for sentence in text.ARABIC]
@@ -126,6 +126,27 @@ def test_a_map_that_is_one_blob_is_not_believed(monkeypatch):
 
     monkeypatch.setattr(text_map, "_detect", blob_at_first)
     assert len(process(cluttered_photo(render_page(9).image, "wood").image).lines) == 9
+
+
+def test_a_pitted_wall_makes_no_lines():
+    drawn = render_page(20, font=NASKH, size=20, width=700)
+    assert len(process(under_a_wall(drawn.image)).lines) == 20
+
+
+def test_labels_are_read_beside_blanks_of_bold_dots():
+    canvas, labels = Image.new("L", (1000, 800), 255), [row.split()[1] for row in PHRASES[:10]]
+    for number, label in enumerate(labels):
+        write(canvas, (940, y := 80 + 70 * number), label, 26, font="DejaVu Sans")
+        for x in range(60, 925 - int(load_font("DejaVu Sans", 26).getlength(label)), 9):
+            ImageDraw.Draw(canvas).ellipse((x, y - 6, x + 6, y), 0)
+    assert cer(read(noise(np.array(canvas))).text, " ".join(labels)) < 8
+
+
+@pytest.mark.parametrize("width", range(330, 430, 20))
+def test_a_line_of_any_length_has_the_height_of_its_writing(width):
+    page = process(render_page(8, font=NASKH, size=30, width=width, margin=50).image)
+    heights = [line.height for line in page.lines]
+    assert min(heights) > 0.7 * np.median(heights) > 15
 
 
 def test_a_dark_torn_sheet_on_a_pale_ground():
