@@ -37,11 +37,6 @@ class Symbol:
     chance: float | None = None  # by the beam search, given the symbols before it
 
 
-Beam = dict[str, list]
-Choices = list[tuple[int, float]]  # classes with their chances
-Role = tuple[int, float]  # a class's code in the language model, and its bonus
-
-
 def best_path(chances: Array, least: float = 0) -> list[Symbol]:
     """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
     best = np.where(chances.max(axis=1) > least, chances.argmax(axis=1), BLANK)
@@ -154,7 +149,8 @@ def _pruned(grown: Beam, width: int) -> Beam:
     Of those that end alike, only the best can win.
     """
     ranked = sorted([(own[0] + own[1], text) for text, own in grown.items()], reverse=True)
-    best, kept, endings = ranked[0][0], {}, set()
+    best, endings = ranked[0][0], set()
+    kept: Beam = {}
     for mass, text in ranked:
         if mass < REACH * best or len(kept) == width:
             break
