@@ -20,7 +20,7 @@ from arabprep.reader.alphabet import SYMBOLS
 from arabprep.reader.fitting import as_batch, reading_loss
 from arabprep.reader.layers import Layer, ReaderLayers
 from arabprep.reader.samples import Sample, varied
-from arabprep.reader.saving import to_onnx
+from arabprep.reader.saving import from_onnx, to_onnx
 from synth.lines.render import Renderer
 from training.adversarial import nudged
 
@@ -28,6 +28,7 @@ COLUMNS, GROUPS = 4800, 2  # pixels in a group of lines of one width, and groups
 WIDTHS = np.array([64, 128, 192, 256, 320, 384, 448, 544, 704])
 USES, KEPT = 3, 400  # of each rendered line; and lines of each width that wait to be used again
 RATE, WARM_UP, COOL_DOWN = 2.5e-3, 150, 0.7  # the rate falls to nothing over this share of steps
+FURTHER = 0.16  # of that rate, for a model that has been trained
 AVERAGING = 0.997
 ATTACKED, EPSILON = 20, 0.03  # one group in so many is learnt again after an attack
 SAVE_STEPS = 250
@@ -60,8 +61,10 @@ class Groups(torch.utils.data.IterableDataset):
 class Trainer:
     """The network, its running average, and its optimisers."""
 
-    def __init__(self) -> None:
-        self.network = ReaderLayers(len(SYMBOLS)).to(memory_format=torch.channels_last)
+    def __init__(self, start: Path | None = None) -> None:
+        network = from_onnx(start) if start else ReaderLayers(len(SYMBOLS))
+        self.network = network.to(memory_format=torch.channels_last)
+        self._rate = RATE * FURTHER if start else RATE
         self.average, self.step = copy.deepcopy(self.network), 0
         # Muon (Jordan et al. 2024) learns in about half the steps of Adam, but takes matrices only.
         layers = [each for each in self.network.modules() if isinstance(each, Layer)]
@@ -88,7 +91,7 @@ class Trainer:
             matrix.grad = _as_matrix(kernel.grad)
         share = min(self.step / WARM_UP, 1, (steps + 1 - self.step) / (COOL_DOWN * steps))
         for optimiser in self._optimisers:
-            optimiser.param_groups[0]["lr"] = RATE * share
+            optimiser.param_groups[0]["lr"] = self._rate * share
             optimiser.step()
         means, values = self.average.state_dict().values(), self.network.state_dict().values()
         for mean, value in zip(means, values, strict=True):
@@ -129,12 +132,13 @@ def main() -> None:
     parser.add_argument("checkpoint", type=Path)
     parser.add_argument("weights", type=Path)
     parser.add_argument("--fonts", type=Path, action="append", default=[], help="more fonts")
+    parser.add_argument("--start", type=Path, help="a model to train further")
     parser.add_argument("--steps", type=int, default=24_000)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     torch.set_num_threads(1)
     torch.manual_seed(given.seed)
-    trainer = Trainer()
+    trainer = Trainer(given.start)
     if given.checkpoint.exists():
         trainer.resume(given.checkpoint)
     groups = Groups(given.material, given.fonts, (given.seed, trainer.step))

@@ -115,4 +115,4 @@ def _has_unexplained(small: Pixels, found: TextMap, share: float, *, among: bool
         marks &= cv2.fillConvexPoly(np.zeros_like(found.bands), hull, 1) > 0
         least = DENSE * cv2.contourArea(hull)
     near = cv2.resize(cv2.dilate(found.bands, box(2.5 * found.thickness + 3)), size_of(small))
-    return np.count_nonzero(marks > near) > max(share * (np.count_nonzero(marks) + 20), least)
+    return int((marks > near).sum()) > max(share * (int(marks.sum()) + 20), least)

@@ -30,6 +30,7 @@ TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ, WORD = 0.8, 2, 4  # a character's chance; so many outweigh a doubt, or any
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
 LONG, BLOT = 3.0, 1.8  # heights; pens
+ORNATE = 0.75  # of an ornament's length has ink, and far less of a label with its blank
 SCRIPT_MARGIN = 2.0  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
@@ -99,18 +100,23 @@ def readable_height(
     long, network = strip.image.shape[1] > LONG * strip.height, open_reader()
     if not long and _is_blot(strip.image < 128, pen):
         return 0.0
+    doubted = False
     for image, height in _tries(strip, usual) if long else [(strip.image, strip.height)]:
         sight = network.look(line_image(image, strip.baseline, height)[0])
         chances = sight.chances[:, characters := _characters(network.symbols)]
-        named, clear = (
+        guessed, named, clear = (
             sum(each.number in characters for each in best_path(sight.chances, least))
-            for least in (0.5, READ)
+            for least in (0, 0.5, READ)
         )
-        written = np.exp(sight.lies[UNWRITTEN]) < 0.5
-        seen = written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5))
-        seen |= vouched and long and np.exp(sight.lies[UPRIGHT]) > PLAINLY_UPRIGHT
+        written, upright = np.exp(sight.lies[UNWRITTEN]) < 0.5, np.exp(sight.lies[UPRIGHT])
+        if doubted:  # some part of any ornament looks like a letter or two
+            seen = written and named > FEWEST_READ
+        else:
+            seen = written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5))
+        seen |= long and upright > PLAINLY_UPRIGHT and (vouched or guessed >= 2 * WORD)
         if seen or clear >= WORD or (vouched and (clear >= FEWEST_READ or named >= 2 * WORD)):
             return height if height == usual else max(height, strip.height)
+        doubted = not written and (image < 128).any(axis=0).mean() > ORNATE
     return 0.0
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Points
@@ -11,6 +12,7 @@ from arabprep.geometry.strip import Strip
 LONGEST_STROKE, KEPT_STROKE = 0.9, 0.3
 WIDEST_GAP = 0.9
 THICKEST = 0.2
+TOOTH, TOOTH_WIDTH = 0.07, 0.25
 INK_LEVEL = 150
 
 
@@ -23,6 +25,9 @@ def shorten(strip: Strip) -> Strip:
     stroke = (
         inked & (bottom - top < THICKEST * height) & (abs(bottom - strip.baseline) < 0.25 * height)
     )
+    # Low teeth are within that too, but they rise from the stroke beside them.
+    around = cv2.dilate(top[None].astype(np.int16), np.ones((1, int(TOOTH_WIDTH * height) | 1)))[0]
+    stroke &= around - top <= max(TOOTH * height, 1)
     keep: Array = np.ones(len(inked), bool)
     beside = np.pad(inked, 1)
     stub = round(KEPT_STROKE * height / 2)

@@ -34,7 +34,11 @@ class Ink:
     @classmethod
     def of(cls, grey: Pixels, pitch: float, method: Binariser) -> "Ink":
         """Binarise an evenly lit page and measure its stroke."""
-        mask = binarise(grey, method, USUAL_STROKE * pitch)
+        return cls.measured(binarise(grey, method, USUAL_STROKE * pitch), pitch)
+
+    @classmethod
+    def measured(cls, mask: Mask, pitch: float) -> "Ink":
+        """With the stroke that this mask has."""
         stroke = STROKE_TO_OUTLINE * cv2.countNonZero(mask) / max(sum(outline_lengths(mask)), 1)
         return cls(mask, pitch, min(max(stroke, 1.0), 0.2 * pitch))
 

@@ -14,7 +14,7 @@ VERTICAL_RUN = 1.7
 SURE_LENGTH = 7.0  # no drawn-out letter is this long
 STRAIGHT_LENGTH = 9.0
 JOINING_HEIGHT = 0.2  # a stroke whose component is taller than this has letters on it
-WORD_HEIGHT = 1.2
+WORD_HEIGHT, LOW_WORD = 1.2, 0.7
 BOX_ROOM, RUNG = 0.5, 0.7
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
@@ -201,7 +201,9 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     flank = ink.mask[max(top - reach // 2, 0), left : right + 1].mean()
     cornered = upright[window][run].any() and flank < 0.15
     thin = run.sum() / (right - left + 1) < 0.7 * ink.stroke
-    under = thin and bottom > y + height - 0.1 * ink.pitch
+    # A thin stroke that joins letters has teeth all along it, and no tails come down to it.
+    joins = flank > 0.12 and height < LOW_WORD * ink.pitch
+    under = thin and not joins and bottom > y + height - 0.1 * ink.pitch
     long = right - left > SURE_LENGTH * ink.pitch and (thin or flank > 0.05 or top <= y + 2)
     return bool(bare or framed or cornered or under or long)
 

@@ -44,6 +44,7 @@ class View:
     scale: float
     sight: Sight
     height: float  # of the writing, in the grey image
+    hard: bool = False  # to read, so that this is a second look
 
     @property
     def columns(self) -> Array:
@@ -60,11 +61,11 @@ def view_line(
     sight = network.look(image)
     if not again or not (named := best_path(sight.chances)):
         return View(image, scale, sight, height)
-    if np.mean(_confidences(sight.chances, named)) < PLAIN:
-        symbols = [network.symbols[each.number] for each in named]
-        image, scale = larger_image(grey, baseline, height, image, symbols, sight.by_hand > 0)
-        sight = network.look(image)
-    return View(image, scale, sight, height)
+    if np.mean(_confidences(sight.chances, named)) >= PLAIN:
+        return View(image, scale, sight, height)
+    symbols = [network.symbols[each.number] for each in named]
+    image, scale = larger_image(grey, baseline, height, image, symbols, sight.by_hand > 0)
+    return View(image, scale, network.look(image), height, hard=True)
 
 
 def larger_image(
@@ -89,7 +90,7 @@ def read_glyphs(
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
     chances = with_marks_settled(spelling.merged(view.sight.chances, symbols), symbols)
-    width = WIDTH if view.sight.by_hand > 0 else WIDTH // 2
+    width = WIDTH if view.sight.by_hand > 0 else 2 * WIDTH if view.hard else WIDTH // 2
     found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:
         return []

@@ -19,9 +19,9 @@ PEN = 0.4  # the widest stroke of ordinary text
 SOLID = 0.7
 SOLID_BLACK = 1.4  # wider than the strokes of any heading
 BLACK = 0.35  # of the paper's brightness
-MIN_CORE = 0.04  # share of a patch that is that solid
+MIN_CORE, MIN_FILL = 0.04, 0.3  # share of a patch that is that solid; and of its box that it fills
 SHADOW = 14.0  # darkness that is larger both ways is taken for the light
-TONE = 0.86  # of the paper's brightness
+TONE, DEEP = 0.86, 0.5  # of the paper's brightness
 MIN_EDGE = 0.07  # the step in brightness at a picture's edge; a stain fades out
 TALL = 1.3  # than any letter of the text
 MIN_SIDE = 2.2
@@ -103,10 +103,14 @@ def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
     bars = [_box(each, step) for each in stats[square][:MAX_SEEDS]]
     lying = _bar_charts([_transposed(bar) for bar in bars], ink.pitch)
 
-    filled = cv2.morphologyEx(toned, cv2.MORPH_CLOSE, pen)
-    grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
-    stats, cores = _sharp_patches(filled, edges, grey | cv2.erode(filled, box(SOLID_BLACK * pitch)))
-    solid = [_with_tall_ink(_box(each, step), ink) for each in stats[cores > MIN_CORE][:MAX_SEEDS]]
+    solid = []
+    for tone in (toned, toned & (ground < DEEP * paper)):  # a picture may lie on a shaded panel
+        filled = cv2.morphologyEx(tone, cv2.MORPH_CLOSE, pen)
+        grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
+        core = grey | cv2.erode(filled, box(SOLID_BLACK * pitch))
+        stats, cores = _sharp_patches(filled, edges, core)
+        chosen = (cores > MIN_CORE) & (stats[:, 4] > MIN_FILL * stats[:, 2] * stats[:, 3])
+        solid += [_with_tall_ink(_box(each, step), ink) for each in stats[chosen][:MAX_SEEDS]]
     return [*_bar_charts(bars, ink.pitch), *map(_transposed, lying), *solid]
 
 

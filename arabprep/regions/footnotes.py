@@ -7,8 +7,8 @@ import numpy as np
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
 
 # Sizes are ratios to the type of the text above.
-SIZE_AFTER_GAP = 0.88
-SIZE_AFTER_RULE = 0.93
+SIZE_AFTER_GAP, SIZE_AFTER_RULE = 0.88, 0.93
+SMALLEST = 0.5  # or that is a headline
 SIZE_AFTER_SHORT_RULE = 1.05  # one that starts with the lines is used for nothing else
 SHORT_RULE = 0.55  # of the column's width
 SET_OFF = 1.25  # times the spacing of the lines
@@ -58,7 +58,7 @@ def _are_footnotes(text: list[Row], notes: list[Row], limit: float, pitch: float
     # The notes of the next column may begin higher up; then each column is judged by itself.
     size = typical(above, (fragment.rise for fragment in above))
     beside = len(last := text[-1].fragments) > 1 and any(_is_small(p, size, pitch) for p in last)
-    if beside or notes[0].main.rise > (limit + 0.04) * size:
+    if beside or not SMALLEST * size < notes[0].main.rise <= (limit + 0.04) * size:
         return False
     small = sum(fragment.box.width for fragment in below if fragment.rise < limit * size)
     return small > SMALL_SHARE * sum(fragment.box.width for fragment in below)

@@ -73,7 +73,9 @@ def _cut(
     """What lies above, before, after and below the first gutter that parts true columns."""
     items = sorted(items, key=lambda item: item.level)
     for x, first, last in _gutters(items, pitch):
-        first += _stands_above(items[first:last])
+        if first and isinstance(figure := items[first - 1], Block):
+            first += sum(item.level < figure.box.bottom for item in items[first:last])  # beside it
+        first += first < last and _stands_above(items[first:last])
         first, last = _without_tables(items, x, first, last, pitch)
         if last < len(items) and isinstance(headline := items[last], Fragment):
             last -= sum(item.level > headline.box.top for item in items[first:last])  # beside it

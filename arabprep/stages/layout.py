@@ -62,7 +62,9 @@ def analyse_leaf(
     ink = Ink.of(even, pitch, options.binarize)
     ink = with_dot_matrix_joined(ink, (chance > SEEN).view(np.uint8))
     figures = find_figures(ink, shade, chance)
-    ink = ink.without(figures | (rosettes := find_rosettes(ink)))
+    if cv2.hasNonZero(figures):  # their black would count as a very broad pen
+        ink = Ink.measured(ink.without(figures).mask, pitch)
+    ink = ink.without(rosettes := find_rosettes(ink))
     headlines, large = split_headlines(ink, chance)
     chance = chance * (1 - cv2.dilate(large, box(0.6 * pitch))) if headlines else chance
     ink = ink.without(find_shading(ink))

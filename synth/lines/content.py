@@ -62,10 +62,13 @@ class Author:
         western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
         self.digits = WESTERN if rng.random() < western else own
         self.loose_signs = rng.random() < 0.5
-        self.verses = style.vowels > 0.5 and rng.random() < 0.45
+        self.verses = style.vowels > 0.5 and rng.random() < (0.45 if style.by_hand else 0.7)
         self._words = self._running_text()
 
     def __iter__(self) -> Iterator[Piece]:
+        if self.genre == "cell":
+            while True:
+                yield Piece(self._digits(self.digits, self.rng.choice([1, 1, 2, 3])), "number")
         rng, (numbers, latin, signs) = self.rng, GENRES[self.genre]
         if self.genre == "figures" and rng.random() < 0.12:  # a form's blank for a date
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
@@ -141,10 +144,10 @@ class Author:
             yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
         elif chance < 0.073:
             yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
-        elif chance < 0.08:  # a leader, to a page's number
+        elif chance < 0.083:  # a leader, to a page's number
             yield from [Piece(".", "sign")] * int(rng.integers(3, 7))
             yield Piece(self._digits(self.digits, rng.integers(1, 4)), "number")
-        elif chance < 0.1:
+        elif chance < 0.103:
             yield from self._item()
 
     def _item(self) -> list[Piece]:

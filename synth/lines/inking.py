@@ -11,7 +11,7 @@ from synth.lines.styles import Style
 
 ZOOM = 4.0  # pixels to the unit
 SUBPIXEL = 3  # bits
-TINY = 7, 14  # pixels of height
+TINY = 6, 14  # pixels of height
 BORDER = 6
 
 
@@ -46,11 +46,11 @@ def photographed(rng: Generator, ink: Pixels, height: float) -> Pixels:
     small = cv2.resize(soft, size, interpolation=cv2.INTER_AREA) * rng.uniform(0.4, 0.7) + 50
     small += rng.uniform(0, 1.5) * (small - cv2.GaussianBlur(small, (0, 0), 1))
     small += rng.normal(0, rng.uniform(0, 4), small.shape)
-    quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(55, 98))]
+    quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(45, 98))]
     packed = cv2.imencode(".jpg", small.clip(0, 255).astype(np.uint8), quality)[1]
     small = cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE).astype(np.float32) - 50
     black = max(np.percentile(small, 99), 1) * rng.uniform(0.6, 1.15)
-    white = black * rng.uniform(0.02, 0.33)
+    white = black * rng.uniform(-0.04, 0.3)
     small = ((small - white) / (black - white)).clip(0, 1) * 255
     larger = cv2.resize(small, ink.shape[::-1], interpolation=cv2.INTER_CUBIC)
     return larger.clip(0, 255).astype(np.uint8)

@@ -22,6 +22,7 @@ from synth.lines.unwritten import cluttered, unwritten
 LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
 SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.32, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
+LONE_NUMBERS = 0.2  # of the short lines: a page's number, or a table's cell
 
 
 class Renderer:
@@ -44,8 +45,12 @@ class Renderer:
             top, bottom = writing_extent(ink)
             image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
             return Sample(image, "", lie=lie)
-        latin = not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short)
-        style, line = self._set(rng, "book" if latin else manner, letters, "latin" * latin)
+        if not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short):
+            style, line = self._set(rng, "book", letters, "latin")
+        elif not manner and lie == UPRIGHT and rng.random() < LONE_NUMBERS * short:
+            style, line = self._set(rng, str(rng.choice(["book", "metal", "modern"])), 1, "cell")
+        else:
+            style, line = self._set(rng, manner, letters, "")
         ink, baseline, spans = inked(rng, line, style)
         if afar := rng.random() < (FROM_AFAR / 6 if style.by_hand else FROM_AFAR):
             ink = photographed(rng, ink, max(np.ptp(writing_extent(ink)), 9 * ZOOM))

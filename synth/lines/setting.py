@@ -23,6 +23,8 @@ SUBWORD = re.compile(f"ء{MARK}*|[^{_ENDS}]*[{_ENDS.replace('ء', '')}]{MARK}*|[
 LANGUAGE_TAGS = {"ara": "ar", "fas": "fa", "urd": "ur"}
 MIRRORED = str.maketrans("()", ")(")
 SAME = np.eye(2)
+LAM_MEEM = re.compile(f"(?:^|(?<=[{_ENDS}]))لم(?=[ا-ي])")
+KNOB = np.array([(3.4, 0), (3.4, 1), (1.9, 1.7), (1, 1.3), (0, -0.4), (1.5, 0)])
 
 
 @dataclass
@@ -55,6 +57,7 @@ class Compositor:
         self.thin_space = rng.uniform(0, 1.6) * (rng.random() < 0.3)  # which is not typed
         self.mark_size = rng.uniform(0.9, 1.6 if style.manner == "calligraphy" else 1.15)
         self.dot_size = np.exp(rng.normal(0, 0.04 + 0.15 * loose))
+        self.knobs = not style.by_hand and rng.random() < 0.4
         self.cracks = rng.uniform(0, 0.5) * (style.manner == "metal")
         self.ornaments = loose * rng.uniform(0, 0.06) * (rng.random() < 0.25)
 
@@ -120,7 +123,9 @@ class Compositor:
         if self.scribe:
             penned = [self.scribe.write(part) for part in SUBWORD.findall(drawn.replace("ـ", ""))]
             return list(filter(None, penned)) if all(penned) else None
-        lang = LANGUAGE_TAGS[self.style.lang]
+        lang, plain = LANGUAGE_TAGS[self.style.lang], drawn
+        if self.knobs:
+            drawn = LAM_MEEM.sub("لـ", drawn)
         shaped = self.face.shape(drawn, lang) or self.face.shape(word, lang)
         if shaped is None:
             return None
@@ -133,8 +138,17 @@ class Compositor:
         for glyphs in groups.values():
             left = max((float(g.at[0]) for g in glyphs if not g.is_mark), default=right)
             parts.append(self._subword(glyphs, right, left - right))
-            right = left
+            right, start = left, min(each.letter for each in glyphs)
+            if drawn is not word and drawn[start : start + 2] != plain[start : start + 2]:
+                parts[-1] = self._with_knob(parts[-1])
         return parts
+
+    def _with_knob(self, subword: Shape) -> Shape:
+        """The commonest office faces shrink a meem after a lam to a knob at that letter's right."""
+        knob = KNOB * self.rng.uniform(0.7, 1.15, 2)
+        shape = Shape([[knob]], [], subword.width + (room := 0.55 * knob[0, 0]))
+        shape.add(subword, SAME, np.array([room, 0]))
+        return shape
 
     def _subword(self, glyphs: list[Glyph], right: float, width: float) -> Shape:
         """A hand lets the dots wander, joins them or forgets them. Metal type cracks at joins."""

@@ -75,8 +75,7 @@ def test_digits_latin_words_and_signs_come_in_logical_order():
 def test_a_verse_marker_comes_with_its_number():
     rows = ["خرج الفلاح إلى حقله مبكرا ۝١٢ وحمل معه الماء والطعام ۝٣"] * 3
     found = read(typeset(rows, "Amiri", 56)).text
-    # The small digits within a marker are not always told apart.
-    assert re.fullmatch(r"(۝١\d۝٣){3}", "".join(re.findall(r"۝\d*", found)))
+    assert re.findall(r"۝\d*", found) == ["۝١٢", "۝٣"] * 3
 
 
 @pytest.mark.parametrize("font", [NASKH, "DejaVu Sans", "Scheherazade"])
