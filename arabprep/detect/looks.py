@@ -33,7 +33,7 @@ def find_writing(image: Pixels) -> TextMap:
     mottled = not found.is_sure and found.thickness > MOTTLED
     if mottled and not _has_unexplained(small, found, 0.02):
         farther = _without_blobs(map_text(image, scale / 2))
-        if farther.is_sure and 1.3 < farther.pitch / found.pitch < 4:
+        if farther.is_sure and 0.9 < farther.pitch / found.pitch < 4:
             return farther
     best = _looking_closer(image, small, found, largest)
     if not _tells_size(best) and _has_unexplained(_evenly_lit(small), best, 0):

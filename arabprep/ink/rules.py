@@ -18,7 +18,7 @@ WORD_HEIGHT, LOW_WORD = 1.2, 0.7
 BOX_ROOM, RUNG = 0.5, 0.7
 WORN_WIDTH, WORN_RUN = 0.2, 3.0
 WORN_SMOOTHNESS = 4  # upright outline over level outline
-HAIRLINE, COLUMN_RUN = 0.12, 7.0
+HAIRLINE, COLUMN_RUN, BREAK = 0.12, 7.0, 2.5
 FRAME_INK = 0.6  # of its length
 BLURRED = 0.2
 FAINT = 225  # of 255
@@ -93,7 +93,31 @@ def _upright_rules(ink: Ink) -> tuple[Array, Mask]:
     found |= _column_rules(ink.without(found), found)
     boxes = _corners(blob_boxes(found))
     slivers = (height > SLIVER_LENGTH * ink.pitch) & (height > SLIVER_ASPECT * width)
+    for wall in np.flatnonzero(are_column_rules(boxes, ink.pitch)).tolist():
+        boxes[wall, 1::2], pieces = _followed(boxes[wall], ink)
+        slivers[pieces] = True
     return boxes, found | ink.only(slivers).mask if slivers[1:].any() else found
+
+
+def are_column_rules(vertical: Array, pitch: float) -> Array:
+    """Which of (N, 4) upright rules are so long and true that their middle is known all along."""
+    width, height = (vertical[:, 2:] - vertical[:, :2]).T / pitch
+    return (height > COLUMN_RUN) & (width < 2 * HAIRLINE)
+
+
+def _followed(rule: Array, ink: Ink) -> tuple[Array, Array]:
+    """Its top and bottom with the specks that go on in its line, until something lies across."""
+    left, top, width, height, _ = ink.stats.T
+    x, reach, (first, last) = rule[::2].mean(), HAIRLINE * ink.pitch, rule[1::2]
+    across = (left < x - 0.7 * reach) & (left + width > x + 0.7 * reach) & (ink.sizes > 0)
+    above = (top + height)[across & (top < first)].max(initial=0) + ink.pitch / 2
+    below = top[across & (top > last)].min(initial=len(ink.mask) * 2) - ink.pitch
+    slim = (width <= reach) & (np.abs(left + width / 2 - x) < 0.7 * reach)
+    pieces = np.flatnonzero(slim & (top + height > above) & (top < below))
+    levels = np.sort(np.r_[top[pieces], (top + height)[pieces], np.arange(first, last, reach)])
+    chain = np.cumsum(np.diff(levels, prepend=0) > BREAK * ink.pitch)
+    ends = levels[chain == chain[np.searchsorted(levels, first)]][[0, -1]]
+    return ends, pieces[(top[pieces] >= ends[0]) & (top[pieces] <= ends[1])]
 
 
 def _column_rules(ink: Ink, solid: Mask) -> Mask:

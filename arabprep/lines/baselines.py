@@ -75,14 +75,13 @@ def _merged(baselines: list[Ridge]) -> list[Ridge]:
     kept: list[Ridge] = []
     for line in sorted(baselines, key=lambda line: -line.length):
         for index, other in enumerate(kept):
-            if (
-                line.x[0] > other.x[-1]
-                or line.x[-1] < other.x[0]
-                or abs(line.y[0] - other.y[0]) > 3 * other.pitch
-            ):
+            left, right = max(line.x[0], other.x[0]), min(line.x[-1], other.x[-1])
+            if left > right or abs(line.y[0] - other.y[0]) > 3 * other.pitch:
                 continue
-            middle = (max(line.x[0], other.x[0]) + min(line.x[-1], other.x[-1])) / 2
-            if abs(line.at(middle) - other.at(middle)) < SAME_LINE * other.pitch:
+            if (
+                abs(line.at(middle := (left + right) / 2) - other.at(middle))
+                < SAME_LINE * other.pitch
+            ):
                 parts = line.part(line.x < other.x[0]), other, line.part(line.x > other.x[-1])
                 x, y = np.hstack([(part.x, part.y) for part in parts])
                 kept[index] = Ridge(x, y, other.pitch)
@@ -95,14 +94,9 @@ def _merged(baselines: list[Ridge]) -> list[Ridge]:
 def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     """Drop the rows of vowel marks, and give tall writing the pitch that makes room for them."""
     crossed = [labels[labels > 0] for labels in (core_labels(r, ink, r.x) for r in ridges)]
-    sizes, heights = np.array(
-        [
-            np.sort([ink.sizes[c] * ink.pitch, ink.stats[c, 3]])[:, int(0.8 * len(c))]
-            if len(c)
-            else (0, 0)
-            for c in crossed
-        ]
-    ).T
+    both = np.c_[ink.sizes * ink.pitch, ink.stats[:, 3]]
+    large = [np.sort(both[c], axis=0)[int(0.8 * len(c))] if len(c) else (0, 0) for c in crossed]
+    sizes, heights = np.array(large).T
     spans = np.array([(r.x[0], r.x[-1], r.y.mean()) for r in ridges])
     # Letters that touch another line or a hole are taller than they are.
     kept, letters = [], np.minimum(heights, [ridge.pitch for ridge in ridges])

@@ -5,6 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.ink.components import BODY_SIZE, Ink
+from arabprep.ink.rules import are_column_rules
 from arabprep.lines.ridges import Ridge
 from arabprep.raster import box, look_at
 
@@ -24,6 +25,10 @@ MARGIN_REACH = 0.55
 def break_ridges(ridges: list[Ridge], ink: Ink, walls: Array, *, worn: bool) -> list[Ridge]:
     """The pieces, each from its first ink to its last. `walls` are (N, 4) vertical rules."""
     inked = [_inked_columns(ridge, ink, WORN_SPACE if worn else SPACE) for ridge in ridges]
+    for x0, y0, x1, y1 in walls[are_column_rules(walls, ink.pitch)]:  # letters may touch them
+        for n, ridge in enumerate(ridges):
+            if y0 - ink.pitch / 2 < ridge.at((x0 + x1) / 2) < y1 + ink.pitch / 2:
+                inked[n] = inked[n][np.abs(inked[n] - (x0 + x1) / 2) > 1.5]
     gaps = [_gaps(ridge, xs, ink.pitch, walls) for ridge, xs in zip(ridges, inked, strict=True)]
     if not gaps:
         return []

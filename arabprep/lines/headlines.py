@@ -12,7 +12,7 @@ from arabprep.lines.ridges import BAND
 from arabprep.page import Line
 from arabprep.raster import box, look_up
 
-LARGE, BOLD, FEWEST = 1.7, 1.5, 3  # pitches; times the stroke of the text; letters in a row
+LARGE, BOLD, FEWEST = 1.7, 1.3, 3  # pitches; times the stroke of the text; letters in a row
 MOST_ROWS = 30
 
 

@@ -104,12 +104,13 @@ def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
     lying = _bar_charts([_transposed(bar) for bar in bars], ink.pitch)
 
     solid = []
-    for tone in (toned, toned & (ground < DEEP * paper)):  # a picture may lie on a shaded panel
+    # A picture that lies on a shaded panel is found by its dark parts.
+    for tone, least in ((toned, MIN_CORE), (toned & (ground < DEEP * paper), 3 * MIN_CORE)):
         filled = cv2.morphologyEx(tone, cv2.MORPH_CLOSE, pen)
         grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
         core = grey | cv2.erode(filled, box(SOLID_BLACK * pitch))
         stats, cores = _sharp_patches(filled, edges, core)
-        chosen = (cores > MIN_CORE) & (stats[:, 4] > MIN_FILL * stats[:, 2] * stats[:, 3])
+        chosen = (cores > least) & (stats[:, 4] > MIN_FILL * stats[:, 2] * stats[:, 3])
         solid += [_with_tall_ink(_box(each, step), ink) for each in stats[chosen][:MAX_SEEDS]]
     return [*_bar_charts(bars, ink.pitch), *map(_transposed, lying), *solid]
 
@@ -140,7 +141,7 @@ def _with_tall_ink(patch: Box, ink: Ink) -> Box:
         return patch
     touched = ink.stats[np.unique(ink.labels[_window(patch)])[1:]]
     tall = touched[:, 3] > TALL * ink.pitch
-    near = touched[:, 2] * touched[:, 3] < 12 * patch.width * patch.height
+    near = touched[:, 2:4].max(axis=1) < 3.5 * max(patch.width, patch.height)
     return Box.around([patch, *map(_box, touched[tall & near])])
 
 

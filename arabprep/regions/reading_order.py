@@ -116,7 +116,7 @@ def _gutters(items: Sequence[Item], pitch: float) -> Iterator[tuple[float, int, 
         return
     starts, _, ends, _ = np.array([item.box for item in items]).T
     step = MIN_GUTTER * pitch / 2
-    xs = np.unique(np.ceil(ends / step))[:, None] * step
+    xs = np.unique(np.ceil(3 * ends / step))[:, None] * step / 3
     before, after = ends <= xs, starts >= xs + step
     runs = np.cumsum(~(before | after), axis=1) + np.arange(len(xs))[:, None] * (len(items) + 1)
     # Width, not count: a column of prose outweighs the many cells of a table.

@@ -44,11 +44,8 @@ def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:
 def _is_led(left: Line, right: Line, leaders: Mask) -> bool:
     (start, one), (stop, other) = left.baseline[-1], right.baseline[0]
     height = max(left.height, right.height)
-    if (
-        stop <= start
-        or abs(one - other) > 0.7 * height
-        or height > 3 * min(left.height, right.height)
-    ):
+    unlike = height > 3 * min(left.height, right.height)
+    if stop <= start or abs(one - other) > 0.7 * height or unlike:
         return False
     top, bottom = max(min(one, other) - 0.3 * height, 0), max(one, other) + 0.5 * height
     dots = np.flatnonzero(leaders[int(top) : int(bottom), int(start) : int(stop)].any(axis=0))
@@ -61,13 +58,8 @@ def _are_one_row(left: Line, right: Line) -> bool:
     gap, step = right.baseline[0] - left.baseline[-1]
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
-    return bool(
-        level
-        and gap > -min(high, short / 2)
-        and near
-        and low > ALIKE * high
-        and left.script == right.script
-    )
+    alike = low > ALIKE * high and left.script == right.script
+    return bool(level and near and alike and gap > -min(high, short / 2))
 
 
 def _join(left: Line, right: Line) -> Line:

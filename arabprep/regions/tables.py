@@ -115,11 +115,8 @@ def _sort_into_grid(
 ) -> dict[tuple[int, int], list[Fragment]]:
     held = defaultdict(list)
     for fragment in fragments:
-        row, column = (
-            np.searchsorted(ys[1:-1], fragment.box.y),
-            np.searchsorted(xs[1:-1], fragment.box.x),
-        )
-        held[int(row), int(column)].append(fragment)
+        row = int(np.searchsorted(ys[1:-1], fragment.box.y))
+        held[row, int(np.searchsorted(xs[1:-1], fragment.box.x))].append(fragment)
     return dict(held)
 
 

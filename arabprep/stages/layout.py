@@ -61,11 +61,9 @@ def analyse_leaf(
     even = even_contrast(grey, chance, pitch)
     ink = Ink.of(even, pitch, options.binarize)
     ink = with_dot_matrix_joined(ink, (chance > SEEN).view(np.uint8))
-    figures = find_figures(ink, shade, chance)
-    if cv2.hasNonZero(figures):  # their black would count as a very broad pen
-        ink = Ink.measured(ink.without(figures).mask, pitch)
+    headlines, large, figures = _headlines_and_figures(ink, shade, chance)
+    ink = _without_figures(ink, figures)
     ink = ink.without(rosettes := find_rosettes(ink))
-    headlines, large = split_headlines(ink, chance)
     chance = chance * (1 - cv2.dilate(large, box(0.6 * pitch))) if headlines else chance
     ink = ink.without(find_shading(ink))
     ink = ink.without(leaders := find_leaders(ink))
@@ -92,6 +90,24 @@ def analyse_leaf(
     missed = _missed(found, chance, explained, pitch)
     left_out = (tuple(found[n] for n in np.flatnonzero(each)) for each in (ghosts, unread))
     return Layout(regions, script, category, clutter, missed, *left_out)
+
+
+def _headlines_and_figures(
+    ink: Ink, shade: Pixels, chance: Pixels
+) -> tuple[list[Line], Mask, Mask]:
+    """With the headlines' ink. A long word in a slender face would pass for a drawing."""
+    figures = pictures = find_figures(ink, shade, chance)
+    if cv2.hasNonZero(figures):
+        pictures = find_figures(ink, shade, chance, level=False)
+    headlines, large = split_headlines(_without_figures(ink, pictures), chance)
+    if cv2.hasNonZero(large & figures):
+        figures = find_figures(ink.without(large), shade, chance)
+    return headlines, large, figures
+
+
+def _without_figures(ink: Ink, figures: Mask) -> Ink:
+    """Their black would count as a very broad pen."""
+    return ink if (rest := ink.without(figures)) is ink else Ink.measured(rest.mask, ink.pitch)
 
 
 def _judged(
