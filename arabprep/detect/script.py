@@ -31,6 +31,7 @@ READ, FEWEST_READ, WORD = 0.8, 2, 4  # a character's chance; so many outweigh a 
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
 LONG, BLOT = 3.0, 1.8  # heights; pens
 ORNATE = 0.75  # of an ornament's length has ink, and far less of a label with its blank
+DIGIT_ROOM = 1.15  # a line's height over that of a digit's image
 SCRIPT_MARGIN = 2.0  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
@@ -101,7 +102,7 @@ def readable_height(
     if not long and _is_blot(strip.image < 128, pen):
         return 0.0
     doubted = False
-    for image, height in _tries(strip, usual) if long else [(strip.image, strip.height)]:
+    for image, height in _tries(strip, usual) if long else _sizes(strip, vouched=vouched):
         sight = network.look(line_image(image, strip.baseline, height)[0])
         chances = sight.chances[:, characters := _characters(network.symbols)]
         guessed, named, clear = (
@@ -116,8 +117,15 @@ def readable_height(
         seen |= long and upright > PLAINLY_UPRIGHT and (vouched or guessed >= 2 * WORD)
         if seen or clear >= WORD or (vouched and (clear >= FEWEST_READ or named >= 2 * WORD)):
             return height if height == usual else max(height, strip.height)
-        doubted = not written and (image < 128).any(axis=0).mean() > ORNATE
+        doubted = long and not written and (image < 128).any(axis=0).mean() > ORNATE
     return 0.0
+
+
+def _sizes(strip: Strip, *, vouched: bool) -> Iterator[tuple[Pixels, float]]:
+    """A lone digit is given the height of its neighbours, and may be too small at that."""
+    yield strip.image, strip.height
+    if vouched and (own := DIGIT_ROOM * len(strip.image)) < 0.85 * strip.height:
+        yield strip.image, max(own, 0.6 * strip.height)
 
 
 def _tries(strip: Strip, usual: float) -> Iterator[tuple[Pixels, float]]:

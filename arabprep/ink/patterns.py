@@ -12,6 +12,7 @@ DOT, DASH = 0.17, 0.4  # the most height and width
 STEP = 0.45  # the widest gap within a leader
 MATRIX = 9  # specks to a pitch of the line; a leader has fewer
 FEWEST_DOTS = 6  # an ellipsis stays
+SOLID = 0.55  # of its box
 SYMMETRICAL = 0.93
 SCREEN = 16  # specks to a square pitch
 REGULAR = 0.7  # share of the steps that are alike; the dots of letters come in twos and threes
@@ -65,8 +66,9 @@ def with_dot_matrix_joined(ink: Ink, written: Mask) -> Ink:
 
 def find_leaders(ink: Ink) -> Mask:
     """The dots and dashes that stand in long, level, evenly spaced rows."""
-    _, _, width, height, _ = ink.stats.T
-    dots = np.flatnonzero((height <= DOT * ink.pitch) & (width < DASH * ink.pitch))
+    _, _, width, height, area = ink.stats.T
+    solid = area > SOLID * width * height  # unlike a row of fathas, which slant
+    dots = np.flatnonzero((height <= DOT * ink.pitch) & (width < DASH * ink.pitch) & solid)
     found = np.isin(np.arange(len(width)), dots)
     rows = cv2.connectedComponents(cv2.dilate(ink.only(found).mask, box(STEP * ink.pitch, 1)))[1]
     row, found[:] = look_up(rows, ink.centres[dots]), False

@@ -57,6 +57,8 @@ def _line(
     margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
     along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
     levels = np.interp(along, *guide.T)
+    if np.ptp(x) < np.ptp(y) and levels.max() < y.min() + np.ptp(y) / 4:  # the bar of a lone 7
+        levels[:] = y.max()
     left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)
     right, bottom = int(along[-1]) + margin + 1, int(max(y.max(), levels.max())) + margin + 1
     territory = (cells[top:bottom, left:right] == number).view(np.uint8)

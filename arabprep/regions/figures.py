@@ -96,7 +96,10 @@ def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
         return []
     edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3)) > MIN_EDGE * paper
 
-    toned = _without_panels(toned, edges, chance[::step, ::step] > SEEN)
+    deep, toned = (
+        toned & (ground < DEEP * paper),
+        _without_panels(toned, edges, chance[::step, ::step] > SEEN),
+    )
     stats, _ = _sharp_patches(toned, edges, toned)
     _, _, width, height, area = stats.T
     square = (area > 0.7 * width * height) & (np.minimum(width, height) > PEN * pitch)
@@ -105,7 +108,7 @@ def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
 
     solid = []
     # A picture that lies on a shaded panel is found by its dark parts.
-    for tone, least in ((toned, MIN_CORE), (toned & (ground < DEEP * paper), 3 * MIN_CORE)):
+    for tone, least in ((toned, MIN_CORE), (deep, 3 * MIN_CORE)):
         filled = cv2.morphologyEx(tone, cv2.MORPH_CLOSE, pen)
         grey = cv2.erode(filled & (ground > BLACK * paper), box(SOLID * pitch))
         core = grey | cv2.erode(filled, box(SOLID_BLACK * pitch))

@@ -104,8 +104,7 @@ def test_leaders_are_dropped_and_the_page_number_stays_on_its_line(font, size, d
     ]
     rows = [f"{title} {dots * (36 // len(dots))} {number}" for title, number in entries]
     page = read(typeset(rows, font, size))
-    # Alone, a 7 and a ٦ can be the same shape.
-    numbers = [line.text.split()[-1].replace("٦", "7") for line in page.lines]
+    numbers = [line.text.split()[-1] for line in page.lines]
     assert numbers == [number for _, number in entries]
     assert "." not in page.text
 

@@ -179,6 +179,38 @@ def test_no_line_crosses_a_broken_hairline_between_close_columns(seed):
     assert cer(page.text, " ".join(own for _, own in columns)) < 4
 
 
+def test_a_column_rule_that_fades_into_specks_still_parts_the_columns():
+    columns = [justified(n, 20, 430) for n in range(2)]
+    gutter = np.full((900, 11), 255, np.uint8)
+    gutter[300:, 5] = gutter[np.arange(900) % 30 < 4, 5] = 0
+    page = read(np.pad(np.hstack([columns[1][0], gutter, columns[0][0]]), 70, constant_values=255))
+    assert max(np.ptp(line.baseline[:, 0]) for line in page.lines) < 450
+    assert cer(page.text, " ".join(own for _, own in columns)) < 4
+
+
+def test_a_picture_on_a_shaded_band_is_a_figure_and_the_band_is_read_before_the_columns():
+    canvas = Image.new("L", (1400, 330), 255)
+    canvas.paste(195, (60, 40, 1340, 300))
+    for number in range(4):
+        write(canvas, (560, 110 + 48 * number), PHRASES[number], 28, font=NASKH)
+    band = np.array(canvas)
+    band[60:280, 600:800] = cv2.resize(np.random.default_rng(0).uniform(0, 90, (9, 9)), (200, 220))
+    (first, one), (second, two) = (justified(n, 12, 600) for n in range(2))
+    gap = np.full((len(first), 60), 255, np.uint8)
+    body = np.pad(np.hstack([second, gap, first]), ((20, 70), (70, 70)), constant_values=255)
+    page = read(np.vstack([band, body]))
+    assert [region.kind for region in page.regions].count("figure") == 1
+    assert cer(page.text, " ".join([*PHRASES[:4], one, two])) < 4
+
+
+@pytest.mark.parametrize("size", [44, 60, 76])
+def test_large_vowel_marks_are_no_lines_and_no_leaders(size):
+    drawn = render_page(8, sentences=text.VOWELLED, font="Amiri", size=size, width=24 * size)
+    page = read(drawn.image)
+    assert len(page.lines) == 8
+    assert page.text.count("\u064e") > 0.92 * drawn.text.count("\u064e")
+
+
 def test_a_masthead_is_one_line_and_takes_none_from_beside_it():
     canvas = Image.new("L", (1500, 420), 255)
     write(canvas, (1080, 290), "الاقتصاد", 200, font=NASKH + " Bold")
