@@ -64,6 +64,7 @@ class Trainer:
     def __init__(self, start: Path | None = None) -> None:
         network = from_onnx(start) if start else ReaderLayers(len(SYMBOLS))
         self.network = network.to(memory_format=torch.channels_last)
+        self._start = copy.deepcopy(network) if start else None
         self._rate = RATE * FURTHER if start else RATE
         self.average, self.step = copy.deepcopy(self.network), 0
         # Muon (Jordan et al. 2024) learns in about half the steps of Adam, but takes matrices only.
@@ -108,6 +109,14 @@ class Trainer:
             ).backward()
         return loss.item()
 
+    def result(self) -> ReaderLayers:
+        """Halfway back to its start, a model reads better than at either (Wortsman et al. 2022)."""
+        result = copy.deepcopy(self.average)
+        if self._start is not None:
+            for own, first in zip(result.parameters(), self._start.parameters(), strict=True):
+                own.data.lerp_(first.data, 0.5)
+        return result
+
     def save(self, checkpoint: Path) -> None:
         parts = [self.network, self.average, *self._optimisers]
         torch.save([self.step, *(each.state_dict() for each in parts)], file := io.BytesIO())
@@ -148,7 +157,7 @@ def main() -> None:
         losses.append(trainer.learn([next(supply) for _ in range(GROUPS)], given.steps))
         if trainer.step % SAVE_STEPS == 0 or trainer.step == given.steps:
             trainer.save(given.checkpoint)
-            write_atomic(given.weights, to_onnx(trainer.average, SYMBOLS))
+            write_atomic(given.weights, to_onnx(trainer.result(), SYMBOLS))
             loss, seconds = np.mean(losses[-SAVE_STEPS:]), time.monotonic() - start
             print(f"step {trainer.step}: loss {loss:.3f} after {seconds:.0f} s", flush=True)
 

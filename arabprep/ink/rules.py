@@ -218,7 +218,6 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
         return True
     if height < WORD_HEIGHT * ink.pitch and _joins_letters(ink, component, bounds.astype(int)):
         return False
-    bare = height - (bottom - top) < JOINING_HEIGHT * ink.pitch
     framed = height > VERTICAL_RUN * ink.pitch and area < 0.1 * width * height
     # Under a line of writing a run has letters on it; the side of a frame has few.
     reach = int(JOINING_HEIGHT * ink.pitch) + 1
@@ -228,6 +227,8 @@ def _is_rule(ink: Ink, upright: Mask, labels: Array, label: int, bounds: Array) 
     # A thin stroke that joins letters has teeth all along it, and no tails come down to it.
     joins = flank > 0.12 and height < LOW_WORD * ink.pitch
     under = thin and not joins and bottom > y + height - 0.1 * ink.pitch
+    teeth = (own[: max(top - y, 0)] == component).any(axis=0).mean() > 0.12
+    bare = height - (bottom - top) < JOINING_HEIGHT * ink.pitch and not (teeth and thin)
     long = right - left > SURE_LENGTH * ink.pitch and (thin or flank > 0.05 or top <= y + 2)
     return bool(bare or framed or cornered or under or long)
 

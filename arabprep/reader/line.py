@@ -21,7 +21,7 @@ THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
 TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
-ROOMY_IF_TYPE, LOWER = 13.5, 0.9  # type is hard to read where it is blurred, and so seems narrow
+ROOMY_IF_TYPE = 13.5  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 
 
@@ -78,7 +78,7 @@ def larger_image(
 ) -> tuple[Pixels, float]:
     """The `line_image` of a second look, with room for the `symbols` that the `first` holds."""
     count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
-    room, tall = (ROOMY, TALLER) if by_hand else (ROOMY_IF_TYPE, LOWER)
+    room, tall = (ROOMY, TALLER) if by_hand else (ROOMY_IF_TYPE, 1.0)
     wider = room * count / (first.shape[1] - MARGIN)
     image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
     taller = np.array([[1, 0, 0], [0, tall, (BASELINE - 3) * (1 - tall)]])

@@ -19,7 +19,7 @@ Flow = list[Row | Block]
 MIN_GUTTER = 0.25
 MIN_COLUMN = 4.5  # text that is set narrower is the cells of a table
 WIDE_COLUMN = 12.0  # wider than any hemistich
-ON_BASELINE = 0.2
+ON_BASELINE, HEADLINE = 0.2, 1.4
 SECTION_GAP = 2.5  # of paper across all columns, after which reading starts again at the first
 NEAR_FOOT = 3.0  # from the end of the text, for footnotes
 MIN_ROWS = 3
@@ -84,8 +84,17 @@ def _cut(
             continue
         if (section := _section_break(band, x, rules, pitch)) is not None:
             return [items[: first + section], items[first + section :]]
-        return [items[:first], *_sides(band, x), items[last:]]
+        head = _headline_beside(*_sides(band, x), pitch)
+        return [items[:first] + head, *_sides([i for i in band if i not in head], x), items[last:]]
     return []
+
+
+def _headline_beside(first: list[Item], second: list[Item], pitch: float) -> list[Item]:
+    """One over several columns heads the column beside it too, if that has no heading."""
+    top = [item for item in second if item.box.top < first[0].box.top + 2 * pitch]
+    large = [i.box for i in top if isinstance(i, Fragment) and i.rise > HEADLINE * pitch]
+    plain = all(item.box.height < HEADLINE * pitch for item in first[:MIN_ROWS])
+    return top if plain and any(b.width > 1.5 * first[0].box.width for b in large) else []
 
 
 def _script(column: Sequence[Item]) -> Script | None:
