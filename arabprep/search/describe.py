@@ -14,7 +14,7 @@ from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.options import Options
 from arabprep.page import Page
-from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE
 from arabprep.search.alphabet import BLANK, CLASSES, fold
 from arabprep.search.entries import Entry
 from arabprep.search.model import Model
@@ -40,8 +40,7 @@ def describe(page: Page, model: Model) -> Entry:
     tokens = []
     for number, line in enumerate(page.lines):
         strip = shorten(cut_line(page, line))
-        image, scale = line_image(strip.image, strip.baseline, strip.height)
-        chances, named = model.look(image)
+        image, scale, chances, named = model.look(strip)
         own, starts = to_slots(chances)
         spans = (_spans(chances, starts, image.max(axis=0) > INK_LEVEL) - MARGIN) / scale
         whole = [(0, strip.image.shape[1] - 1)]

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,18 @@ from arabprep.reader.alphabet import LIGATURES, is_mark
 from arabprep.reader.decoding import best_path
 from arabprep.reader.network import LARGEST, REMEDY, SHIPPED, not_a_model, open_reader
 from arabprep.search.alphabet import BLANK, CLASSES, SILENT, SPACE, encode
+
+if TYPE_CHECKING:
+    from arabprep.geometry.strip import Strip
+
+
+class Look(NamedTuple):
+    """A `line_image`, its scale, its `chances`, and each likeliest symbol, column and chance."""
+
+    image: Pixels
+    scale: float
+    chances: Array
+    named: list[tuple[str, int, float]]
 
 
 @dataclass(frozen=True)
@@ -44,17 +57,26 @@ class Model:
 
     def chances(self, line: Pixels) -> Array:
         """(columns, CLASSES) for a `line_image`, in reading order."""
-        return self.look(line)[0]
-
-    def look(self, line: Pixels) -> tuple[Array, list[tuple[str, int, float]]]:
-        """The `chances`; and each symbol that is likeliest, with its column and its chance."""
         network = open_reader(self.path)
-        chances = network.chances(line)
+        return network.chances(line) @ _folding(network.symbols)
+
+    def look(self, strip: "Strip") -> Look:
+        """At a line of a page: closer where it is hard, but for a model of version 1."""
+        from arabprep.reader.line import view_line  # a typed search need not load OpenCV
+        from arabprep.reader.line_image import line_image
+
+        network, line = open_reader(self.path), (strip.image, strip.baseline, strip.height)
+        if network.version > 1:
+            view = view_line(network, *line)
+            image, scale, chances = view.image, view.scale, view.sight.chances
+        else:
+            image, scale = line_image(*line)
+            chances = network.chances(image)
         named = [
             (network.symbols[s.number], s.column, float(chances[s.column :, s.number][:2].max()))
             for s in best_path(chances)
         ]
-        return chances @ _folding(network.symbols), named
+        return Look(image, scale, chances @ _folding(network.symbols), named)
 
 
 @cache
