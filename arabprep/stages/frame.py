@@ -10,17 +10,18 @@ from arabprep.detect.text_map import MAP_PITCH, TextMap, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
-from arabprep.ink.components import Ink
+from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.ink.patterns import find_leaders
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import SUPPLE, find_baselines
-from arabprep.raster import scale_points
+from arabprep.raster import box, look_up, scale_points
 from arabprep.stages.prepare import WorkingCopy
 
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 CLOSE_ENOUGH, CLOSE_IF_SPARSE = 10.5, 14.0  # pixels of pitch on a map
 DENSE = 0.2  # of a page is lines; a map misses short ones, which a sparse page has
 FEWEST_BANDS = 6
+UNSEEN = 0.04  # of the letters
 STRAIGHT = 0.15  # the most that a line slopes
 
 
@@ -73,7 +74,8 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
-    if not (level and close and first.is_sure and len(first.shapes) >= FEWEST_BANDS):
+    sure = first.is_sure and len(first.shapes) >= FEWEST_BANDS
+    if not (level and close and sure and _share_unseen(copy) < UNSEEN):
         return map_text(mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR), scale)
 
     def to_map(points: Points) -> Points:
@@ -84,3 +86,13 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     size = round(mesh.size[0] * scale), round(mesh.size[1] * scale)
     carrier = Mesh.sample(to_map, size, MAP_PITCH / 2)
     return TextMap(carrier.resample(first.chance, fill=0, interpolation=cv2.INTER_LINEAR), scale)
+
+
+def _share_unseen(copy: WorkingCopy) -> float:
+    """Of the ink that has the size of letters. A map can be sure, and lack a whole paragraph."""
+    ink, first = copy.ink, copy.writing
+    heights, places = ink.stats[:, 3] / ink.pitch, ink.centres * first.scale / copy.scale
+    letters = (ink.sizes > BODY_SIZE) & (heights > 0.25) & (heights < 1.4)
+    letters &= look_up(copy.figures, ink.centres) == 0
+    near = cv2.dilate(first.bands, box(0.6 * first.pitch * first.scale))
+    return float(np.count_nonzero(look_up(near, places[letters]) == 0) / max(letters.sum(), 1))

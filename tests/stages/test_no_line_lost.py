@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw
 
 from arabprep import EngineSettings, Options, load_engine, process, recognise
 from arabprep.detect import text_map
+from arabprep.detect.looks import find_writing
 from arabprep.lines import false_lines
 from arabprep.lines.images import cut_line
 from synth import text
@@ -209,6 +210,17 @@ def test_large_vowel_marks_are_no_lines_and_no_leaders(size):
     page = read(drawn.image)
     assert len(page.lines) == 8
     assert page.text.count("\u064e") > 0.92 * drawn.text.count("\u064e")
+
+
+def test_a_first_look_that_is_sure_but_lacks_a_paragraph_is_not_the_last(monkeypatch):
+    def half_blind(image):
+        found = find_writing(image)
+        found.chance[len(found.chance) // 2 :] = 0
+        return text_map.TextMap(found.chance, found.scale)
+
+    monkeypatch.setattr("arabprep.stages.prepare.find_writing", half_blind)
+    drawn = render_page(20, font=NASKH)
+    assert cer(read(drawn.image).text, drawn.text) < 2
 
 
 def test_a_masthead_is_one_line_and_takes_none_from_beside_it():

@@ -123,9 +123,8 @@ def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, mo
         lesson.teach(open_reader(), examples, "ara", lambda *_: None)
     model = onnx.load(SHIPPED)
     for each in model.graph.initializer:
-        each.CopyFrom(
-            numpy_helper.from_array(numpy_helper.to_array(each) * np.float16("nan"), each.name)
-        )
+        if (values := numpy_helper.to_array(each)).dtype.kind == "f" and values.size > 1:
+            each.CopyFrom(numpy_helper.from_array(np.full_like(values, np.nan), each.name))
     onnx.save(model, path := tmp_path / "nan.onnx")
     (tmp_path / "a.png").write_bytes(encoded(drawn.image))
     done = arabprep_command("index", tmp_path / "a.png", "-o", tmp_path / "x", "-m", path, status=3)
