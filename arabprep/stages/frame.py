@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Points
-from arabprep.detect.text_map import MAP_PITCH, TextMap, map_text
+from arabprep.arrays import Mask, Pixels, Points
+from arabprep.detect.text_map import MAP_PITCH, SURE, TextMap, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
@@ -21,7 +21,7 @@ ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 CLOSE_ENOUGH, CLOSE_IF_SPARSE = 10.5, 14.0  # pixels of pitch on a map
 DENSE = 0.2  # of a page is lines; a map misses short ones, which a sparse page has
 FEWEST_BANDS = 6
-UNSEEN = 0.04  # of the letters
+UNSEEN, CLOSER = 0.07, 1.6  # of the letters; times
 STRAIGHT = 0.15  # the most that a line slopes
 
 
@@ -40,11 +40,14 @@ class Frame:
         """Level a page by the lines of its `text`, which run at about `angle`, that way up."""
         ink = copy.ink.without(copy.figures)
         mesh = follow_lines(text, ink.pitch, angle, extent=ink.mask)
-        writing = _level_map(copy, mesh)
+        writing = _level_map(copy, ink, mesh)
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         ink = ink.without(find_leaders(ink))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
+        # On a photo, the stray marks are mostly the ground's, and a closer look is slow.
+        if copy.sheet is None and _share_unseen(ink, writing, 1) > UNSEEN:
+            writing = _with_smaller_writing(writing, copy, mesh)
         lines = find_baselines(ink, writing.at(1, ink.mask.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
 
@@ -67,7 +70,7 @@ class Frame:
         ]
 
 
-def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
+def _level_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap:
     """A second look, unless the first was from near enough at lines that were nearly level."""
     first, scale = copy.writing, min(1.0, MAP_PITCH / copy.ink.pitch)
     run, rise = np.diff(mesh.nodes, axis=1).T
@@ -75,8 +78,8 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
     sure = first.is_sure and len(first.shapes) >= FEWEST_BANDS
-    if not (level and close and sure and _share_unseen(copy) < UNSEEN):
-        return map_text(mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR), scale)
+    if not (level and close and sure and _share_unseen(ink, first, copy.scale) < UNSEEN):
+        return map_text(_levelled(copy, mesh), scale)
 
     def to_map(points: Points) -> Points:
         return scale_points(
@@ -88,11 +91,27 @@ def _level_map(copy: WorkingCopy, mesh: Mesh) -> TextMap:
     return TextMap(carrier.resample(first.chance, fill=0, interpolation=cv2.INTER_LINEAR), scale)
 
 
-def _share_unseen(copy: WorkingCopy) -> float:
-    """Of the ink that has the size of letters. A map can be sure, and lack a whole paragraph."""
-    ink, first = copy.ink, copy.writing
-    heights, places = ink.stats[:, 3] / ink.pitch, ink.centres * first.scale / copy.scale
-    letters = (ink.sizes > BODY_SIZE) & (heights > 0.25) & (heights < 1.4)
-    letters &= look_up(copy.figures, ink.centres) == 0
-    near = cv2.dilate(first.bands, box(0.6 * first.pitch * first.scale))
-    return float(np.count_nonzero(look_up(near, places[letters]) == 0) / max(letters.sum(), 1))
+def _with_smaller_writing(writing: TextMap, copy: WorkingCopy, mesh: Mesh) -> TextMap:
+    """With what a closer look is sure of, such as a diagram's labels, away from the sure lines."""
+    closer = map_text(_levelled(copy, mesh), min(1.0, CLOSER * writing.scale))
+    usual, pitch = writing.at(closer.scale, closer.chance.shape), copy.ink.pitch * closer.scale
+    lines = cv2.morphologyEx(
+        (usual > SURE).view(np.uint8), cv2.MORPH_OPEN, box(4 * pitch, pitch / 5)
+    )
+    small = (closer.chance > SURE) > cv2.dilate(lines, box(2 * pitch, 0.8 * pitch))
+    small = cv2.morphologyEx(small.view(np.uint8), cv2.MORPH_OPEN, box(pitch, 1))
+    return TextMap(
+        cv2.copyTo(closer.chance, cv2.dilate(small, box(0.6 * pitch)), usual), closer.scale
+    )
+
+
+def _levelled(copy: WorkingCopy, mesh: Mesh) -> Pixels:
+    return mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR)
+
+
+def _share_unseen(ink: Ink, writing: TextMap, scale: float) -> float:
+    """Of the letters of `ink`, which has this `scale`. A map can be sure, and lack a paragraph."""
+    heights, factor = ink.stats[:, 3] / ink.pitch, writing.scale / scale
+    letters = (ink.sizes > 0.7 * BODY_SIZE) & (heights > 0.18) & (heights < 1.4)
+    near = cv2.dilate(writing.bands, box(0.45 * ink.pitch * factor))
+    return float((look_up(near, ink.centres[letters] * factor) == 0).sum() / max(letters.sum(), 1))
