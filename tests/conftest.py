@@ -6,6 +6,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from arabprep.batch.worker import KEEP_FREED_MEMORY, THREAD_LIMITS
+
+# The tests run side by side, so each gets one thread, as a batch's workers do.
+os.environ |= KEEP_FREED_MEMORY | dict.fromkeys(THREAD_LIMITS, "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

@@ -16,13 +16,17 @@ from PIL import Image
 from arabprep import ArabprepError
 from arabprep.batch.inputs import find_pages
 from arabprep.batch.runners import TASKS_PER_WORKER, Execution, in_order, open_runner
+from arabprep.batch.worker import THREAD_LIMITS
 from arabprep.formats.atomic import write_atomic
 
 
 @pytest.fixture(scope="module")
 def runner():
-    with open_runner(Execution(jobs=2)) as opened:
-        yield opened
+    with pytest.MonkeyPatch.context() as patch:
+        for name in THREAD_LIMITS:  # the workers must set their own
+            patch.setenv(name, "2")
+        with open_runner(Execution(jobs=2)) as opened:
+            yield opened
 
 
 def touch(folder, *names):
