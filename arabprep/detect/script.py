@@ -29,7 +29,7 @@ TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright pag
 TALL_SIGNS = "/()[]؟?%"  # a speck or a scratch can be any of the others
 READ, FEWEST_READ, WORD = 0.8, 2, 4  # a character's chance; so many outweigh a doubt, or any
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
-LONG, BLOT = 3.0, 1.8  # heights; pens
+LONG, BOLD, BLOT = 3.0, 1.3, 1.8  # heights; pens
 ORNATE = 0.75  # of an ornament's length has ink, and far less of a label with its blank
 DIGIT_ROOM = 1.15  # a line's height over that of a digit's image
 SCRIPT_MARGIN = 2.0  # letters
@@ -101,7 +101,8 @@ def readable_height(
     long, network = strip.image.shape[1] > LONG * strip.height, open_reader()
     if not long and _is_blot(strip.image < 128, pen):
         return 0.0
-    doubted = False
+    # A digit may be torn between its styles, and so go unnamed. What is bolder is a hole.
+    hinted, doubted = vouched and (long or stroke_width(strip.image < 128) < BOLD * pen), False
     for image, height in _tries(strip, usual) if long else _sizes(strip, vouched=vouched):
         sight = network.look(line_image(image, strip.baseline, height)[0])
         chances = sight.chances[:, characters := _characters(network.symbols)]
@@ -113,7 +114,7 @@ def readable_height(
         if doubted:  # some part of any ornament looks like a letter or two
             seen = written and named > FEWEST_READ
         else:
-            seen = written and (named >= fewest or (vouched and chances.sum(axis=1).max() > 0.5))
+            seen = written and (named >= fewest or (hinted and chances.sum(axis=1).max() > 0.5))
         seen |= long and upright > PLAINLY_UPRIGHT and (vouched or guessed >= 2 * WORD)
         if seen or clear >= WORD or (vouched and (clear >= FEWEST_READ or named >= 2 * WORD)):
             return height if height == usual else max(height, strip.height)
