@@ -37,9 +37,7 @@ def find_false_lines(
     heights = np.array([line.height for line in lines])
     page = {"pen": ink.stroke, "usual": weighted_quantile(heights, lengths, 0.5)}
     written, worn = verdicts.unwritten < PLAINLY_WRITTEN, verdicts.hand > 0 and is_worn(ink, chance)
-    long = lengths > LONG * (1 + worn) * heights.clip(
-        max=page["usual"]
-    )  # a worn manuscript has many holes
+    long = lengths > LONG * (1 + worn) * heights.clip(max=page["usual"])  # a worn page has holes
     for n in np.flatnonzero(~ghosts & ~(long & written & verdicts.legible)).tolist():
         seen = _levels(lines[n], chance, [0.95])[0] > 2 * SEEN
         lone = lengths[n] < LONE * heights[n]

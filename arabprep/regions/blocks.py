@@ -181,9 +181,8 @@ def _joins(fragment: Fragment, row: list[Fragment], pitch: float) -> bool:
     last = row[-1]
     if fragment.level - row[len(row) // 2].level > max(SAME_ROW * pitch, 0.7 * last.rise):
         return False
-    return fragment.box.shared_width(last.box) <= MAX_SHARED * min(
-        fragment.box.width, last.box.width
-    )
+    shorter = min(fragment.box.width, last.box.width)
+    return fragment.box.shared_width(last.box) <= MAX_SHARED * shorter
 
 
 def lines_of(fragments: Iterable[Fragment]) -> list[Line]:

@@ -55,13 +55,10 @@ def find_regions(
 
     flows = arrange([*fragments, *blocks], across, pitch, options.columns, options.script)
     flows = [gather_unruled_tables(flow, pitch) for flow in flows]
-    body = Body.measure(
-        fragments_of(r for f in flows for r in f if isinstance(r, Row)), gaps, pitch
-    )
+    rows = (entry for flow in flows for entry in flow if isinstance(entry, Row))
+    body = Body.measure(fragments_of(rows), gaps, pitch)
     main = [block for flow in flows for block in type_flow(flow, body)]
-    beside += [
-        fragment for block in main if block.kind == "marginalia" for fragment in block.fragments
-    ]
+    beside += [each for block in main if block.kind == "marginalia" for each in block.fragments]
     main = [block for block in main if block.kind != "marginalia"]
     main.sort(key=lambda block: block.kind == "footnote")
     notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
