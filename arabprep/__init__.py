@@ -13,7 +13,7 @@ from arabprep.errors import (
     MissingDependencyError,
     UsageError,
 )
-from arabprep.options import Options
+from arabprep.options import EngineSettings, Options
 
 if TYPE_CHECKING:
     from arabprep.formats.documents.alto import to_alto
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
     from arabprep.reading.choice import load_engine
-    from arabprep.reading.engine import Engine, EngineSettings, Reading, recognise
+    from arabprep.reading.engine import Engine, Reading, recognise
 
 __version__ = "0.1.0"
 __all__ = [
@@ -57,7 +57,7 @@ __all__ = [
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
-    "reading.engine": ("Engine", "EngineSettings", "Reading", "recognise"),
+    "reading.engine": ("Engine", "Reading", "recognise"),
     "reading.choice": ("load_engine",),
     "formats.documents.alto": ("to_alto",),
     "formats.documents.hocr": ("to_hocr",),

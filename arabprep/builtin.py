@@ -9,7 +9,7 @@ from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
-from arabprep.options import Options, Script
+from arabprep.options import EngineSettings, Options, Script
 from arabprep.page import Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
@@ -18,7 +18,7 @@ from arabprep.reader.line import read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import LATIN_LANGUAGE, Spelling, language_of
 from arabprep.reader.verses import with_verse_numbers_read_again
-from arabprep.reading.engine import BUILTIN, EngineSettings, Reading
+from arabprep.reading.engine import BUILTIN, Reading
 from arabprep.reading.joining import join
 
 

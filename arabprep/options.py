@@ -1,6 +1,7 @@
 """The switches of the pipeline."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, get_args
 
 from arabprep.errors import UsageError
@@ -62,3 +63,28 @@ class Options:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) not in allowed:
                 raise UsageError(f"{name} cannot be {value!r}", f"Use {', '.join(allowed)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineSettings:
+    """The user's own settings for an engine.
+
+    Attributes:
+        lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
+        model: Kraken's recognition model, a Tesseract .traineddata file, or one from `learn`.
+        handwriting_model: A model of Kraken's or from `learn` that reads the handwritten pages in
+            the engine's place. Without one, our reader takes them from Tesseract; "none" leaves
+            them to the engine.
+        psm: Tesseract's page mode for whole images; None is its own default.
+        config: Tesseract variables, each as "name=value".
+        timeout: Seconds allowed for one page.
+        language_model: Whether our reader weighs what it sees by the letters around it.
+    """
+
+    lang: str = "ara"
+    model: Path | None = None
+    psm: int | None = None
+    config: tuple[str, ...] = ()
+    timeout: float | None = None
+    handwriting_model: Path | None = None
+    language_model: bool = True

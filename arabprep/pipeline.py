@@ -5,21 +5,13 @@ from dataclasses import replace
 from arabprep.arrays import Pixels, Size
 from arabprep.formats.images.loading import ImageSource, Scan, as_scan
 from arabprep.geometry.warp import Warp, enlarged, moved
-from arabprep.ink.components import WORKING_PITCH
 from arabprep.options import Options
 from arabprep.page import Page, Step
 from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
-from arabprep.stages.prepare import (
-    LONGEST_SIDE,
-    MOST_ENLARGED,
-    MOST_PIXELS,
-    WorkingCopy,
-    find_subject,
-    prepare,
-)
-from arabprep.stages.segment import segment
+from arabprep.stages.prepare import WorkingCopy, bounded_scale, find_subject, prepare
+from arabprep.stages.segment import FINE_PITCH, segment
 from arabprep.stages.survey import Survey, survey
 
 SMALL_PITCH = 24.0  # pixels of the source
@@ -48,7 +40,7 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     if subject.sheet is not None and options.dewarp and square is original:
         (rows, columns), close_up = subject.close_up(size)
         copy = prepare(part := original[rows, columns], close_up, options.binarize)
-        if (found := survey(copy, options)).leaves:
+        if copy.sheet is not None and (found := survey(copy, options)).leaves:
             page, corner = (
                 _finished(part, size_of(part), copy, found, options),
                 (columns.start, rows.start),
@@ -84,8 +76,8 @@ def _finished(
 
 def _enlargement(copy: WorkingCopy, warp: Warp) -> float:
     """Small writing is drawn larger in the one resampling, so that no line is cut out coarsely."""
-    pitch, room = copy.writing.pitch, (MOST_PIXELS / (warp.size[0] * warp.size[1])) ** 0.5
-    times = min(WORKING_PITCH / pitch, MOST_ENLARGED, room, LONGEST_SIDE / max(warp.size))
+    pitch = copy.writing.pitch
+    times = bounded_scale(FINE_PITCH / pitch, warp.size)
     return times if pitch < SMALL_PITCH and times > 1.25 else 1.0
 
 

@@ -24,8 +24,9 @@ from arabprep.formats.documents.blocks import joined
 from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.markdown import to_markdown
 from arabprep.formats.images.loading import count_pages, load_pixels
+from arabprep.options import EngineSettings
 from arabprep.reading.choice import bare_engine
-from arabprep.reading.engine import Engine, EngineSettings, recognise
+from arabprep.reading.engine import Engine, recognise
 
 Shape = tuple[int, int]
 

@@ -22,9 +22,10 @@ import numpy as np
 import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
+from arabprep.options import EngineSettings
 from arabprep.page import DOUBTFUL, Page
 from arabprep.reading.choice import bare_engine
-from arabprep.reading.engine import Engine, EngineSettings
+from arabprep.reading.engine import Engine
 
 Result = TypeVar("Result")
 

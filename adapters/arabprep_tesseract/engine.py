@@ -9,8 +9,9 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.geometry.strip import Strip
+from arabprep.options import EngineSettings
 from arabprep.page import Page, Script, Word
-from arabprep.reading.engine import EngineSettings, Reading
+from arabprep.reading.engine import Reading
 from arabprep.reading.routing import read_in_runs
 from arabprep_tesseract.binary import find_tesseract
 from arabprep_tesseract.languages import sort_languages

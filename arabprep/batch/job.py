@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from arabprep.options import Level, Options
-
-if TYPE_CHECKING:
-    from arabprep.reading.engine import EngineSettings
+from arabprep.options import EngineSettings, Level, Options
 
 Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf", "md", "docx"]
 PAGE_BREAK = "\f"  # between pages of text, as Tesseract and pdftotext have it
@@ -69,7 +66,7 @@ class Job:
     crops: bool = False
     tables: bool = False
     engine: str | None = None
-    settings: "EngineSettings | None" = None
+    settings: EngineSettings | None = None
     raw: bool = False
     more_formats: tuple[Format, ...] = ()
     pdf_shows_source: bool = False

@@ -4,7 +4,7 @@ import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import click
 from click.core import ParameterSource
@@ -25,10 +25,7 @@ from arabprep.cli.switches import (
     is_learnt,
     step_switches,
 )
-from arabprep.options import Level, Options
-
-if TYPE_CHECKING:
-    from arabprep.reading.engine import EngineSettings
+from arabprep.options import EngineSettings, Level, Options
 
 LEVELS = ("line", "word", "subword")
 
@@ -174,7 +171,7 @@ def ocr(
     tables: bool,
     raw: bool,
     engine: str,
-    settings: "EngineSettings",
+    settings: EngineSettings,
     options: Options,
     execution: Execution,
     resume: bool,
@@ -220,7 +217,7 @@ def ocr(
     run_job(job, inputs, selection, execution, resume=resume)
 
 
-def _at_hand(engine: str, settings: "EngineSettings") -> str:
+def _at_hand(engine: str, settings: EngineSettings) -> str:
     """Our own reader stands in for a Tesseract that is neither installed nor asked for."""
     context = click.get_current_context()
     if engine_was_named():

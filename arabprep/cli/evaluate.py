@@ -17,13 +17,12 @@ from arabprep.cli.console import progress_bar, report_problems, tell
 from arabprep.errors import UsageError
 from arabprep.evaluate.profiles import DESCRIPTIONS, Profile
 from arabprep.formats.atomic import check_writable, write_atomic
-from arabprep.options import Options
+from arabprep.options import EngineSettings, Options
 
 if TYPE_CHECKING:
     from arabprep.evaluate.collection import Case, Measurer
     from arabprep.evaluate.results import PageResult
     from arabprep.evaluate.summary import Evaluation
-    from arabprep.reading.engine import EngineSettings
 
 FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -80,7 +79,7 @@ def evaluate(
     min_gain: float | None,
     max_cer: float | None,
     engine: str,
-    settings: "EngineSettings",
+    settings: EngineSettings,
     options: Options,
     execution: Execution,
 ) -> None:
@@ -93,7 +92,6 @@ def evaluate(
     from arabprep.evaluate.gates import missed_gates
     from arabprep.evaluate.measure import Plan
     from arabprep.evaluate.terminal import print_evaluation
-    from arabprep.reading.engine import EngineSettings
 
     learnt = settings.model if switches.is_learnt(settings.model) and engine != "builtin" else None
     if learnt and also:  # the model is for our reader's column

@@ -86,7 +86,7 @@ def _add(
     describe: Callable[[list[InputPage]], Iterator[tuple[int, Outcome]]],
 ) -> Counter[int]:
     """Index the pages that are not in it yet, and count how each ended."""
-    from arabprep.search.places import file_state
+    from arabprep.formats.states import file_state
 
     store.recognise({page.path for page in pages})
     how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})

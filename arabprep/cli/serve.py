@@ -22,11 +22,10 @@ from arabprep.cli.switches import (
     timeout_switch,
 )
 from arabprep.errors import ArabprepError, MissingDependencyError, UsageError
-from arabprep.options import Options
+from arabprep.options import EngineSettings, Options
 from arabprep.web.settings import OURS_FIRST, Limits, Settings
 
 if TYPE_CHECKING:
-    from arabprep.reading.engine import EngineSettings
     from arabprep.web.accounts import Accounts
 
 EXTRA = ("fastapi", "uvicorn", "python_multipart", "argon2")
@@ -69,7 +68,7 @@ def serve(
     accounts: bool,
     guests: bool,
     engine: str,
-    settings: "EngineSettings",
+    settings: EngineSettings,
     options: Options,
     jobs: int | None,
     timeout: float,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import click
 from click.core import ParameterSource
@@ -15,10 +15,7 @@ from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
 from arabprep.batch.selection import Selection, parse_pages
 from arabprep.cli.console import tell
 from arabprep.formats.images.limits import check_bytes
-from arabprep.options import CHOICES, Options
-
-if TYPE_CHECKING:
-    from arabprep.reading.engine import EngineSettings
+from arabprep.options import CHOICES, EngineSettings, Options
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -70,8 +67,7 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
     return click.option(flag, type=kind, default=default or values[0], show_default=True, help=text)
 
 
-def _engine_settings(**values: Any) -> "EngineSettings":
-    from arabprep.reading.engine import EngineSettings
+def _engine_settings(**values: Any) -> EngineSettings:
 
     given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
     if values["model"] and given and not is_learnt(values["model"]):

@@ -99,10 +99,12 @@ def readable_height(
     `pen` and `usual` are the stroke and the height of the page's text.
     """
     long, network = strip.image.shape[1] > LONG * strip.height, open_reader()
-    if not long and _is_blot(strip.image < 128, pen):
+    stroke = 0.0 if long else stroke_width(strip.image < 128)
+    # Any network sees a bold letter in a blot, now and then.
+    if stroke > max(BLOT * pen, 0.15 * (strip.image < 128).any(axis=1).sum()):
         return 0.0
     # A digit may be torn between its styles, and so go unnamed. What is bolder is a hole.
-    hinted, doubted = vouched and (long or stroke_width(strip.image < 128) < BOLD * pen), False
+    hinted, doubted = vouched and stroke < BOLD * pen, False
     for image, height in _tries(strip, usual) if long else _sizes(strip, vouched=vouched):
         sight = network.look(line_image(image, strip.baseline, height)[0])
         chances = sight.chances[:, characters := _characters(network.symbols)]
@@ -145,11 +147,6 @@ def _tries(strip: Strip, usual: float) -> Iterator[tuple[Pixels, float]]:
 @cache
 def _characters(symbols: tuple[str, ...]) -> list[int]:
     return [n for n, symbol in enumerate(symbols) if symbol.isalnum() or symbol in [*TALL_SIGNS]]
-
-
-def _is_blot(mask: Array, pen: float) -> bool:
-    """Any network sees a bold letter in a blot, now and then."""
-    return bool(stroke_width(mask) > max(BLOT * pen, 0.15 * mask.any(axis=1).sum()))
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:

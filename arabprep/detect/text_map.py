@@ -108,6 +108,11 @@ class TextMap:
         return cv2.warpAffine(self.chance, move, shape[1::-1], borderMode=cv2.BORDER_REPLICATE)
 
 
+def map_scale(pitch: float) -> float:
+    """The scale for a look at writing of this pitch."""
+    return min(1.0, MAP_PITCH / pitch)
+
+
 def map_text(image: Pixels, scale: float) -> TextMap:
     """One look at the image, at this scale."""
     return TextMap(_detect(rescale(image, scale)), scale)

@@ -36,7 +36,7 @@ def even_contrast(grey: Pixels, chance: Pixels, pitch: float) -> Pixels:
 
 def _without_squares(even: Pixels, pitch: float) -> Pixels:
     """On squared paper, all that is no darker than the grid becomes paper."""
-    step = max(1, int(pitch / 18))
+    step = max(1, round(pitch / 15))
     small = cv2.erode(even, box(step))[::step, ::step]
     stats = cv2.connectedComponentsWithStats((small > GRID).view(np.uint8), connectivity=4)[2]
     _, _, width, height, area = stats[1:].T

@@ -74,11 +74,13 @@ def _with_panels(area: Mask, small: Pixels, ground: Pixels, others: Mask, pitch:
     for label in range(1, count):
         own = (labels == label).view(np.uint8)
         level = grey_percentiles(ground, [0.5], own)[0]
-        plain = (np.abs(erased - level) < SAME_GROUND).view(np.uint8)
-        parts = cv2.connectedComponents(plain)[1]
-        panel = np.isin(parts, np.unique(parts[(own & plain) > 0]))
-        found |= own & (erased < (level + 255) / 2)
-        flat = np.count_nonzero(own & (np.abs(erased - level) < SAME_GROUND / 3))  # no picture is
-        if flat > 0.3 * own.sum() > 6 * np.count_nonzero(panel & others):
+        off = cv2.absdiff(erased, (level,))
+        parts = cv2.connectedComponents((off < SAME_GROUND).view(np.uint8))[1]
+        touched = np.bincount(parts[own > 0], minlength=parts.max() + 1) > 0
+        touched[0] = False
+        panel = touched.take(parts)
+        found |= own & (erased <= int((level + 254) / 2))
+        flat = np.count_nonzero(own & (off <= SAME_GROUND // 3))  # no picture is
+        if flat > 0.3 * cv2.countNonZero(own) > 6 * np.count_nonzero(panel & others):
             found |= panel
     return found

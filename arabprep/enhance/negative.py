@@ -17,8 +17,8 @@ def is_negative(grey: Pixels, chance: Pixels) -> bool:
     written = cv2.dilate((bands > 128).view(np.uint8), None, iterations=3)
     if not written.any() or grey_percentiles(small, [0.35], written)[0] > PALE:  # most pages
         return False
-    ground = cv2.medianBlur(small[::2, ::2].copy(), 21)
-    if grey_percentiles(ground, [0.5], written[::2, ::2].copy())[0] > PALE:
+    ground = cv2.medianBlur(small[::4, ::4].copy(), 11)
+    if grey_percentiles(ground, [0.5], written[::4, ::4].copy())[0] > PALE:
         return False
     ground = cv2.resize(ground, size_of(small))
     light, dark = (

@@ -15,8 +15,9 @@ from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
 from arabprep.formats.images.loading import load_scan
+from arabprep.options import EngineSettings
 from arabprep.reading.choice import bare_engine, load_engine
-from arabprep.reading.engine import BUILTIN, Engine, EngineSettings
+from arabprep.reading.engine import BUILTIN, Engine
 
 Case = tuple[InputPage, Truth]
 

@@ -10,8 +10,7 @@ import numpy as np
 from arabprep.evaluate.compare import Errors
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import Failure, PageResult
-from arabprep.options import Options
-from arabprep.reading.engine import EngineSettings
+from arabprep.options import EngineSettings, Options
 
 RESAMPLES = 5000
 INTERVAL_PERCENTILES = (2.5, 97.5)

@@ -11,7 +11,6 @@ from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
 from arabprep.raster import component_stats, set_pixels
 
-WORKING_PITCH = 36.0  # the least at which dots stay apart from their letters
 BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a mark
 USUAL_STROKE = 0.075  # pitches
 STROKE_TO_OUTLINE = 2.55  # twice the area over the outline, which steps make 4/pi too long
@@ -22,8 +21,7 @@ class Ink:
     """Ink at the working scale, with the lengths that all thresholds are multiples of.
 
     Attributes:
-        pitch: The distance between lines of the main text, were they set close. It is about
-            `WORKING_PITCH` pixels, and less only where the source itself is smaller.
+        pitch: The distance between lines of the main text, were they set close.
         stroke: The width of a pen stroke.
     """
 
@@ -45,7 +43,15 @@ class Ink:
     @cached_property
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
-        return cv2.connectedComponents(self.mask, connectivity=8)[1]
+        if not self._is_labelled:
+            return cv2.connectedComponents(self.mask, connectivity=8)[1]
+        (x, y, component), labels = self.pixels, np.zeros(self.mask.shape, np.int32)
+        labels[y, x] = component
+        return labels
+
+    @property
+    def _is_labelled(self) -> bool:
+        return "pixels" in vars(self)
 
     @cached_property
     def pixels(self) -> tuple[Array, Array, Array]:
@@ -78,9 +84,15 @@ class Ink:
     def only(self, keep: Array) -> "Ink":
         """The ink of the components for which the (N,) booleans `keep` are set."""
         x, y, component = self.pixels
+        keep = np.concatenate([[False], keep[1:]])
         kept, mask = np.flatnonzero(keep.take(component)), np.zeros_like(self.mask)
-        mask[y.take(kept), x.take(kept)] = 1
-        return Ink(mask, self.pitch, self.stroke)
+        x, y = x.take(kept), y.take(kept)
+        mask[y, x] = 1
+        # Labelling is the dearest step of the analysis, and these components are known.
+        stats = np.vstack([[0, 0, *mask.shape[::-1], mask.size - len(x)], self.stats[keep]])
+        part = Ink(mask, self.pitch, self.stroke)
+        vars(part).update(pixels=(x, y, np.cumsum(keep).take(component.take(kept))), stats=stats)
+        return part
 
     def cropped(self) -> tuple["Ink", Array]:
         """The ink with a pitch of paper around it, and where the corner of that patch lies."""
@@ -93,6 +105,8 @@ class Ink:
         """The ink that lies outside `mask`."""
         if not cv2.hasNonZero(mask & self.mask):
             return self
+        if self._is_labelled and not ((share := self.share_in(mask)) % 1).any():
+            return self.only(share == 0)
         return Ink(cv2.subtract(self.mask, mask), self.pitch, self.stroke)
 
 

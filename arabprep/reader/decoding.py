@@ -36,6 +36,10 @@ class Symbol:
     column: int
     chance: float | None = None  # by the beam search, given the symbols before it
 
+    def peak(self, chances: Array) -> float:
+        """The network's own chance for it, which may be highest a column later."""
+        return float(chances[self.column : self.column + 2, self.number].max())
+
 
 def best_path(chances: Array, least: float = 0) -> list[Symbol]:
     """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""

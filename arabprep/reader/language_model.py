@@ -55,16 +55,21 @@ class LanguageModel:
             raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
         self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
         self.step = lru_cache(maxsize=100_000)(self._step)
+        self._back_off = lru_cache(maxsize=20_000)(self._cost_of_backing_off)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
-        """The cost in nats of this code, and the context after it."""
-        cost, after = 0, following(context, code)
-        while (found := self._find(context << BITS | code)) < 0 and context:
-            if (own := self._find(context)) >= 0:
-                cost += self._back_offs[own]
-            context &= (1 << (context.bit_length() - 1) // BITS * BITS) - 1
-        cost += self._costs[found] if found >= 0 else 255
-        return cost / UNIT, after
+        """The cost in nats of this code, and as much of the context after it as matters.
+
+        No n-gram is stored without its start, so what lies before the one found has no say later.
+        """
+        if (found := self._find(context << BITS | code)) >= 0 or not context:
+            return (self._costs[found] if found >= 0 else 255) / UNIT, following(context, code)
+        shorter = context & (1 << (context.bit_length() - 1) // BITS * BITS) - 1
+        cost, after = self.step(shorter, code)
+        return cost + self._back_off(context), after
+
+    def _cost_of_backing_off(self, context: int) -> float:
+        return self._back_offs[own] / UNIT if (own := self._find(context)) >= 0 else 0.0
 
     def cost(self, text: str) -> float:
         """In nats."""
@@ -92,7 +97,7 @@ class TaughtLanguageModel(LanguageModel):
             context = following(context, code)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
-        cost, after = self._shipped.step(context, code)
+        cost, after = self._shipped.step(context, code)[0], following(context, code)
         own = 1 / len(CODES)
         for length in range(ORDER):
             if counts := self._counts.get(context & (1 << BITS * length) - 1):

@@ -82,7 +82,7 @@ def _read(grey: Pixels, left: int, right: int) -> list[Glyph]:
     characters, usable = _characters()
     chances = run_network(*RECOGNISER, np.tile(line / 127.5 - 1, (1, 3, 1, 1)))[0] * usable
     named, step = best_path(chances), ink.shape[1] / len(chances)
-    sure = [float(chances[s.column : s.column + 2, s.number].max()) for s in named]
+    sure = [each.peak(chances) for each in named]
     if not named or np.mean(sure) < SURE:
         return []
     places = left + x - pad + step * (np.array([each.column for each in named]) + 0.5)

@@ -78,10 +78,11 @@ def larger_image(
 ) -> tuple[Pixels, float]:
     """The `line_image` of a second look, with room for the `symbols` that the `first` holds."""
     count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
-    room, tall = (ROOMY, TALLER) if by_hand else (ROOMY_IF_TYPE, 1.0)
-    wider = room * count / (first.shape[1] - MARGIN)
+    wider = (ROOMY if by_hand else ROOMY_IF_TYPE) * count / (first.shape[1] - MARGIN)
     image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
-    taller = np.array([[1, 0, 0], [0, tall, (BASELINE - 3) * (1 - tall)]])
+    if not by_hand:
+        return image, scale
+    taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
     return cv2.warpAffine(image, taller, image.shape[::-1]), scale
 
 

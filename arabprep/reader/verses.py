@@ -64,7 +64,4 @@ def _digits(number: Pixels, network: Network) -> list[tuple[str, float]]:
     tall, allowed = len(number) / 3, [not each or each.isdigit() for each in network.symbols]
     chances = network.chances(line_image(number, 2 * tall, ROOM * tall)[0]) * allowed
     chances /= chances.sum(axis=1, keepdims=True)
-    return [
-        (network.symbols[each.number], float(chances[each.column :][:2, each.number].max()))
-        for each in best_path(chances)
-    ]
+    return [(network.symbols[each.number], each.peak(chances)) for each in best_path(chances)]

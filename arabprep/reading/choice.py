@@ -8,9 +8,10 @@ from pathlib import Path
 
 from arabprep.arrays import Pixels
 from arabprep.errors import HINT, MissingDependencyError
+from arabprep.options import EngineSettings
 from arabprep.page import Page
 from arabprep.reader.network import is_reader_file
-from arabprep.reading.engine import BUILTIN, Engine, EngineSettings, Reading
+from arabprep.reading.engine import BUILTIN, Engine, Reading
 
 ENTRY_POINT_GROUP = "arabprep.engines"
 NO_MODEL = Path("none")

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Protocol
 
 import cv2
@@ -16,31 +15,6 @@ from arabprep.reading.word_outlines import around_ink
 
 BUILTIN = "builtin"
 READ_STEP = "read"  # its detail names who read the page
-
-
-@dataclass(frozen=True, kw_only=True)
-class EngineSettings:
-    """The user's own settings for an engine.
-
-    Attributes:
-        lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
-        model: Kraken's recognition model, a Tesseract .traineddata file, or one from `learn`.
-        handwriting_model: A model of Kraken's or from `learn` that reads the handwritten pages in
-            the engine's place. Without one, our reader takes them from Tesseract; "none" leaves
-            them to the engine.
-        psm: Tesseract's page mode for whole images; None is its own default.
-        config: Tesseract variables, each as "name=value".
-        timeout: Seconds allowed for one page.
-        language_model: Whether our reader weighs what it sees by the letters around it.
-    """
-
-    lang: str = "ara"
-    model: Path | None = None
-    psm: int | None = None
-    config: tuple[str, ...] = ()
-    timeout: float | None = None
-    handwriting_model: Path | None = None
-    language_model: bool = True
 
 
 @dataclass(frozen=True, eq=False)

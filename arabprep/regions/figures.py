@@ -37,18 +37,25 @@ MAX_WRITING = 0.1  # share of a figure's box that the text map marks
 PLAIN = 0.03  # share of a panel
 
 
-def find_figures(ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True) -> Mask:
-    """Where the figures are. `shade` is the page as it was lit, and `chance` its text map.
+def find_figures(
+    ink: Ink, shade: Pixels, chance: Pixels, *, level: bool = True
+) -> tuple[Mask, Mask]:
+    """Where the figures are, and those of tones alone. `shade` is the page as it was lit.
 
     Until the page is `level`, a drawing cannot be told from a grid, and only tones are sought.
     """
-    found, pitch = np.zeros_like(ink.mask), ink.pitch
-    if min(found.shape) < MIN_SIDE * pitch:
-        return found
-    drawings = _drawings(ink) if level else []
-    if not (seeds := [*_toned_patches(shade, ink, chance), *drawings][:MAX_SEEDS]):
-        return found
+    roomy = min(ink.mask.shape) > MIN_SIDE * ink.pitch
+    toned = _toned_patches(shade, ink, chance)[:MAX_SEEDS] if roomy else []
+    drawings = _drawings(ink)[: MAX_SEEDS - len(toned)] if roomy and level else []
+    if not toned + drawings:
+        return np.zeros_like(ink.mask), np.zeros_like(ink.mask)
     bands = _writing(ink, shade, chance)
+    pictures = _grown(toned, bands, ink.pitch)
+    return _grown(toned + drawings, bands, ink.pitch) if drawings else pictures, pictures
+
+
+def _grown(seeds: list[Box], bands: Mask, pitch: float) -> Mask:
+    found = np.zeros_like(bands)
     seeds = [seed for seed in seeds if bands[_window(seed)].mean() < MAX_WRITING]
     for figure in _joined(seeds, JOIN * pitch):
         window = _window(figure.grown(0.1 * pitch))
@@ -96,10 +103,8 @@ def _toned_patches(shade: Pixels, ink: Ink, chance: Pixels) -> list[Box]:
         return []
     edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, box(3)) > MIN_EDGE * paper
 
-    deep, toned = (
-        toned & (ground < DEEP * paper),
-        _without_panels(toned, edges, chance[::step, ::step] > SEEN),
-    )
+    deep = toned & (ground < DEEP * paper)
+    toned = _without_panels(toned, edges, chance[::step, ::step] > SEEN)
     stats, _ = _sharp_patches(toned, edges, toned)
     _, _, width, height, area = stats.T
     square = (area > 0.7 * width * height) & (np.minimum(width, height) > PEN * pitch)

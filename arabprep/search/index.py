@@ -11,10 +11,11 @@ from pathlib import Path
 
 from arabprep.arrays import Array
 from arabprep.errors import UsageError
+from arabprep.formats.states import file_digest, file_state
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.matching import find_matches
 from arabprep.search.model import Model
-from arabprep.search.places import as_near, file_digest, file_state, located
+from arabprep.search.places import as_near, located
 from arabprep.search.queries import Query
 from arabprep.search.tokens import find_tokens, tokens_in
 

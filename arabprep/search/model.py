@@ -72,10 +72,7 @@ class Model:
         else:
             image, scale = line_image(*line)
             chances = network.chances(image)
-        named = [
-            (network.symbols[s.number], s.column, float(chances[s.column :, s.number][:2].max()))
-            for s in best_path(chances)
-        ]
+        named = [(network.symbols[s.number], s.column, s.peak(chances)) for s in best_path(chances)]
         return Look(image, scale, chances @ _folding(network.symbols), named)
 
 

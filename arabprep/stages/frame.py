@@ -1,12 +1,13 @@
 """The text of the warped page under the coarse warp, where its lines can be found."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels, Points
-from arabprep.detect.text_map import MAP_PITCH, SURE, TextMap, map_text
+from arabprep.detect.text_map import MAP_PITCH, SURE, TextMap, map_scale, map_text
 from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.strip import Strip, cut_strip
@@ -40,14 +41,17 @@ class Frame:
         """Level a page by the lines of its `text`, which run at about `angle`, that way up."""
         ink = copy.ink.without(copy.figures)
         mesh = follow_lines(text, ink.pitch, angle, extent=ink.mask)
-        writing = _level_map(copy, ink, mesh)
+        levelled = cache(
+            lambda: mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR)
+        )
+        writing = _carried_map(copy, ink, mesh) or map_text(levelled(), map_scale(ink.pitch))
         ink = replace(ink, mask=mesh.resample(ink.mask, fill=0, interpolation=cv2.INTER_LINEAR))
         ink = ink.without(find_leaders(ink))
         rules = find_rules(ink)
         ruled, ink = rules.mask & ink.mask, ink.without(rules.mask)
         # On a photo, the stray marks are mostly the ground's, and a closer look is slow.
         if copy.sheet is None and _share_unseen(ink, writing, 1) > UNSEEN:
-            writing = _with_smaller_writing(writing, copy, mesh)
+            writing = _with_smaller_writing(writing, levelled(), ink.pitch)
         lines = find_baselines(ink, writing.at(1, ink.mask.shape), rules.vertical, SUPPLE)
         return cls(mesh, writing, ink, [line.points for line in lines], ruled)
 
@@ -70,16 +74,16 @@ class Frame:
         ]
 
 
-def _level_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap:
-    """A second look, unless the first was from near enough at lines that were nearly level."""
-    first, scale = copy.writing, min(1.0, MAP_PITCH / copy.ink.pitch)
+def _carried_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap | None:
+    """The first look, levelled, if it was from near enough at lines that were nearly level."""
+    first, scale = copy.writing, map_scale(ink.pitch)
     run, rise = np.diff(mesh.nodes, axis=1).T
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
     sure = first.is_sure and len(first.shapes) >= FEWEST_BANDS
     if not (level and close and sure and _share_unseen(ink, first, copy.scale) < UNSEEN):
-        return map_text(_levelled(copy, mesh), scale)
+        return None
 
     def to_map(points: Points) -> Points:
         return scale_points(
@@ -91,10 +95,10 @@ def _level_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap:
     return TextMap(carrier.resample(first.chance, fill=0, interpolation=cv2.INTER_LINEAR), scale)
 
 
-def _with_smaller_writing(writing: TextMap, copy: WorkingCopy, mesh: Mesh) -> TextMap:
+def _with_smaller_writing(writing: TextMap, levelled: Pixels, pitch: float) -> TextMap:
     """With what a closer look is sure of, such as a diagram's labels, away from the sure lines."""
-    closer = map_text(_levelled(copy, mesh), min(1.0, CLOSER * writing.scale))
-    usual, pitch = writing.at(closer.scale, closer.chance.shape), copy.ink.pitch * closer.scale
+    closer = map_text(levelled, min(1.0, CLOSER * writing.scale))
+    usual, pitch = writing.at(closer.scale, closer.chance.shape), pitch * closer.scale
     lines = cv2.morphologyEx(
         (usual > SURE).view(np.uint8), cv2.MORPH_OPEN, box(4 * pitch, pitch / 5)
     )
@@ -103,10 +107,6 @@ def _with_smaller_writing(writing: TextMap, copy: WorkingCopy, mesh: Mesh) -> Te
     return TextMap(
         cv2.copyTo(closer.chance, cv2.dilate(small, box(0.6 * pitch)), usual), closer.scale
     )
-
-
-def _levelled(copy: WorkingCopy, mesh: Mesh) -> Pixels:
-    return mesh.resample(copy.even(), fill=255, interpolation=cv2.INTER_LINEAR)
 
 
 def _share_unseen(ink: Ink, writing: TextMap, scale: float) -> float:

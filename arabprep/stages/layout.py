@@ -96,12 +96,10 @@ def _headlines_and_figures(
     ink: Ink, shade: Pixels, chance: Pixels
 ) -> tuple[list[Line], Mask, Mask]:
     """With the headlines' ink. A long word in a slender face would pass for a drawing."""
-    figures = pictures = find_figures(ink, shade, chance)
-    if cv2.hasNonZero(figures):
-        pictures = find_figures(ink, shade, chance, level=False)
+    figures, pictures = find_figures(ink, shade, chance)
     headlines, large = split_headlines(_without_figures(ink, pictures), chance)
     if cv2.hasNonZero(large & figures):
-        figures = find_figures(ink.without(large), shade, chance)
+        figures, _ = find_figures(ink.without(large), shade, chance)
     return headlines, large, figures
 
 

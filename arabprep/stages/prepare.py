@@ -22,7 +22,7 @@ from arabprep.enhance.lighting import (
 from arabprep.enhance.negative import is_negative
 from arabprep.enhance.panels import turn_panels
 from arabprep.enhance.stamps import grey_without_stamps
-from arabprep.ink.components import WORKING_PITCH, Ink
+from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
 from arabprep.raster import box, rescale, size_of, to_grey
@@ -32,6 +32,8 @@ RIM = 0.004  # of its length is trimmed off the page, where its edge casts a sha
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
+SURVEY_PITCH = 24.0  # pixels: enough for the course of the lines
+LIGHT = 0.7  # of the writing; that is a subtitle or the like, and lies on no sheet
 MOST_ENLARGED = 4.0  # small writing is enlarged for the analysis, up to this
 
 
@@ -143,23 +145,18 @@ def find_subject(image: Pixels) -> Subject | None:
         return None
     if negative := is_negative(to_grey(image), writing.chance):
         image = cv2.bitwise_not(image)
-    sheet = find_sheet(image, writing)
-    if sheet is not None and _is_light(image, writing, sheet):
-        sheet = None
-    if sheet is not None:
-        on_sheet = cv2.resize(sheet, size_of(writing.chance))
-        writing = replace(writing, chance=writing.chance * on_sheet)
-    return Subject(writing, negative, sheet)
+    return Subject(writing, negative, find_sheet(image, writing))
 
 
 def prepare(image: Pixels, subject: Subject, method: Binariser) -> WorkingCopy:
     """Measure and binarise a grey or RGB page."""
     writing, negative, sheet = subject.writing, subject.negative, subject.sheet
-    image = cv2.bitwise_not(image) if negative else image
+    if sheet is not None:
+        on_sheet = cv2.resize(sheet, size_of(writing.chance))
+        writing = replace(writing, chance=writing.chance * on_sheet)
     unstamped = None if negative else grey_without_stamps(image, writing.chance, writing.pitch)
-    grey = to_grey(image) if unstamped is None else unstamped
-    scale = min(WORKING_PITCH / writing.pitch, MOST_ENLARGED, np.sqrt(MOST_PIXELS / grey.size))
-    scale = min(scale, LONGEST_SIDE / max(grey.shape))
+    grey = to_grey(~image if negative else image) if unstamped is None else unstamped
+    scale = bounded_scale(SURVEY_PITCH / writing.pitch, size_of(grey))
     scaled, pitch = rescale(grey, scale), writing.pitch * scale
     if sheet is not None:
         smooth = cv2.resize(cv2.blur(sheet * 255, (3, 3)), size_of(scaled))
@@ -170,9 +167,11 @@ def prepare(image: Pixels, subject: Subject, method: Binariser) -> WorkingCopy:
     chance = writing.at(scale, shade.shape)
     if (light_lines := find_light_lines(shade, chance, pitch)) is not None:
         shade = turn_light_lines(shade, light_lines, pitch)
+    if sheet is not None and shade is not scaled and _share_turned(scaled, shade, chance) > LIGHT:
+        return prepare(image, replace(subject, sheet=None), method)
     lighting = _light(shade, sheet, pitch)
     ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), chance, pitch), pitch, method)
-    figures = find_figures(ink, shade, chance, level=False)
+    figures, _ = find_figures(ink, shade, chance, level=False)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
     return WorkingCopy(
@@ -190,13 +189,15 @@ def prepare(image: Pixels, subject: Subject, method: Binariser) -> WorkingCopy:
     )
 
 
-def _is_light(image: Pixels, writing: TextMap, sheet: Mask) -> bool:
-    """Whether most of its writing is light, as a subtitle is. That lies on no sheet."""
-    area = find_light_lines(to_grey(image), writing.chance, writing.pitch)
-    if area is None:
-        return False
-    light, inside = (cv2.resize(each, size_of(writing.bands)) for each in (area, sheet))
-    return cv2.mean(light, writing.bands & inside)[0] > 0.7
+def bounded_scale(wanted: float, size: Size) -> float:
+    """The `wanted` scale for a copy of an image of this size, or the largest that is allowed."""
+    room = (MOST_PIXELS / (size[0] * size[1])) ** 0.5
+    return min(wanted, MOST_ENLARGED, room, LONGEST_SIDE / max(size))
+
+
+def _share_turned(before: Pixels, after: Pixels, chance: Pixels) -> float:
+    """Of the writing, from light to dark."""
+    return cv2.mean((before != after).view(np.uint8), (chance > SEEN).view(np.uint8))[0]
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

@@ -8,15 +8,20 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels, Points, Size
-from arabprep.detect.text_map import MAP_PITCH, SEEN, SURE, map_text
+from arabprep.detect.text_map import SEEN, SURE, TextMap, map_scale, map_text
 from arabprep.geometry.mesh import Mesh
+from arabprep.geometry.warp import Warp
 from arabprep.lines.images import cut_line
 from arabprep.page import Page, Script
 from arabprep.raster import box, grey_percentiles, rescale, scale_points, size_of, to_grey
 from arabprep.stages.checks import check_lines, check_size, is_blank
 from arabprep.stages.frame import Frame
 from arabprep.stages.layout import analyse_leaf, move_line, move_region
-from arabprep.stages.prepare import WorkingCopy
+from arabprep.stages.prepare import WorkingCopy, bounded_scale
+
+# Pixels between lines. Dots stay apart from their letters at the first. Small writing has no such
+# detail to keep, and is enlarged only to the second.
+FINE_PITCH, LEAST_PITCH = 36.0, 28.0
 
 
 def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None, times: float) -> Page:
@@ -25,23 +30,18 @@ def segment(page: Page, even: Pixels, copy: WorkingCopy, frame: Frame | None, ti
     `even` is the flat page in even light, which the analysis needs whatever the engine is given.
     It has been enlarged so many `times`.
     """
-    scale, pitch = copy.scale / times, copy.ink.pitch
+    own = copy.writing.pitch
+    wanted = min(max(own, LEAST_PITCH), FINE_PITCH) / own
+    pitch = own * bounded_scale(wanted, (round(len(even[0]) / times), round(len(even) / times)))
+    scale = pitch / own / times
     grey = rescale(to_grey(even), scale)
-
-    def carried(image: Pixels, move: Callable[[Points], Points], fill: int) -> Pixels:
-        """An image that `move` maps the source into, laid over `grey`."""
-
-        def to_image(points: Points) -> Points:
-            return move(page.warp.to_source(scale_points(points, 1 / scale)))
-
-        mesh = Mesh.sample(to_image, size_of(grey), pitch / 2)
-        return mesh.resample(image, fill=fill, interpolation=cv2.INTER_LINEAR)
 
     shade = grey
     if copy.lighting is not None:
         paper = int(grey_percentiles(copy.shade, [0.6])[0])
-        shade = carried(copy.shade, partial(scale_points, factor=copy.scale), paper)
-    chance = _flat_map(grey, pitch, copy, frame, partial(carried, fill=0))
+        to_copy = partial(scale_points, factor=copy.scale)
+        shade = _carried(copy.shade, to_copy, paper, page.warp, scale, pitch, size_of(grey))
+    chance = _flat_map(grey, scale, pitch, page.warp, copy, frame)
     clutter, layouts, leaves, dropped = np.zeros_like(grey), [], [], []
     for start, stop in page.warp.spans:
         left = int(start * scale)
@@ -83,27 +83,43 @@ def _to_page(points: Points, *, left: int, scale: float, size: Size) -> Points:
     return np.clip(scale_points(points + np.array([left, 0]), 1 / scale), 0, np.array(size) - 1)
 
 
-def _flat_map(
-    grey: Pixels,
+def _carried(
+    image: Pixels,
+    move: Callable[[Points], Points],
+    fill: int,
+    warp: Warp,
+    scale: float,
     pitch: float,
-    copy: WorkingCopy,
-    frame: Frame | None,
-    carried: Callable[[Pixels, Callable[[Points], Points]], Pixels],
+    size: Size,
+) -> Pixels:
+    """An image that `move` maps the source into, laid over a copy of the flat page."""
+
+    def to_image(points: Points) -> Points:
+        return move(warp.to_source(scale_points(points, 1 / scale)))
+
+    mesh = Mesh.sample(to_image, size, pitch / 2)
+    return mesh.resample(image, fill=fill, interpolation=cv2.INTER_LINEAR)
+
+
+def _flat_map(
+    grey: Pixels, scale: float, pitch: float, warp: Warp, copy: WorkingCopy, frame: Frame | None
 ) -> Pixels:
     """The text map of the flat page `grey`: that of the levelled `frame`, carried over.
 
     The detector misses a line now and then, so its first look fills in where this one is blank,
     though as less sure.
     """
+    size, small = (-(-grey.shape[1] // 2), -(-grey.shape[0] // 2)), pitch / 2
+    carried = partial(_carried, fill=0, warp=warp, scale=scale / 2, pitch=2 * small, size=size)
     if frame is None:
-        second = map_text(grey, min(1.0, MAP_PITCH / pitch)).at(1, grey.shape)
+        second = map_text(grey, map_scale(pitch)).at(0.5, size[::-1])
     else:
-        mesh, scale = frame.mesh, frame.writing.scale
+        mesh, factor = frame.mesh, frame.writing.scale
         second = carried(
             frame.writing.chance,
-            lambda points: scale_points(mesh.to_flat(scale_points(points, copy.scale)), scale),
+            lambda points: scale_points(mesh.to_flat(scale_points(points, copy.scale)), factor),
         )
-    taken = cv2.dilate((second > SEEN).view(np.uint8), box(0.5 * pitch, 0.9 * pitch))
+    taken = cv2.dilate((second > SEEN).view(np.uint8), box(0.5 * small, 0.9 * small))
     first = carried(copy.writing.chance, partial(scale_points, factor=copy.writing.scale))
     doubted = np.where(np.arange(256) > SURE, np.arange(256) // 3 * 2, 0).astype(np.uint8)
-    return cv2.copyTo(second, taken, cv2.LUT(first, doubted))
+    return TextMap(cv2.copyTo(second, taken, cv2.LUT(first, doubted)), 0.5).at(1, grey.shape)

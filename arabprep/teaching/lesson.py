@@ -13,12 +13,12 @@ from arabprep.builtin import BuiltinEngine
 from arabprep.errors import InputError
 from arabprep.evaluate.profiles import normalise
 from arabprep.geometry.strip import Strip
+from arabprep.options import EngineSettings
 from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.habits import Habits
 from arabprep.reader.learning import add_symbols, fit
 from arabprep.reader.network import Network
 from arabprep.reader.saving import from_onnx, to_onnx
-from arabprep.reading.engine import EngineSettings
 from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.example import Example
 

@@ -14,11 +14,11 @@ from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import read_truth
 from arabprep.formats.images.loading import load_pixels
 from arabprep.geometry.warp import Warp
+from arabprep.options import EngineSettings
 from arabprep.page import Page
 from arabprep.pipeline import process
 from arabprep.raster import grey_percentiles, size_of, to_grey
 from arabprep.reading.drawn import line_within
-from arabprep.reading.engine import EngineSettings
 from arabprep.teaching.aligned import aligned
 from arabprep.teaching.example import Example, Found
 from arabprep.teaching.files import ENDING, image_beside

@@ -19,8 +19,8 @@ from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.png import encode_png
+from arabprep.options import EngineSettings
 from arabprep.page import Page
-from arabprep.reading.engine import EngineSettings
 from arabprep.reading.word_outlines import around_ink
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage, Wanted

@@ -24,7 +24,7 @@ def figures_of(shade, even=None):
     mask = ((shade if even is None else even) < 150).view(np.uint8)
     return find_figures(
         Ink(mask, PITCH, 2.5), shade, map_text(shade, MAP_PITCH / PITCH).at(1, shade.shape)
-    )
+    )[0]
 
 
 def page_with_room():

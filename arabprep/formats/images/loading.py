@@ -23,6 +23,7 @@ from arabprep.errors import ArabprepError, InputError, MissingDependencyError, N
 from arabprep.formats.images import archive, deep, limits
 from arabprep.formats.images.signatures import foreign_kind, read_header, sniff
 from arabprep.formats.images.tones import HALF_RANGE, to_pixels
+from arabprep.formats.states import file_state
 
 ImageSource: TypeAlias = str | os.PathLike[str] | Array | Image.Image
 
@@ -99,12 +100,12 @@ def load_scan(path: Path, page: int | None = None, *, notes: bool = True) -> Sca
             rgb, dpi = rendering.render_page(path, page, notes=notes)
             return Scan(to_pixels(rgb), dpi)
         if container == "zip":
-            members = _archive_pages(path.absolute(), _state(path))
+            members = _archive_pages(path.absolute(), file_state(path))
             name, inner = members[limits.choose_page(str(path), page, len(members))]
             with archive.unpacked(path, name) as copy:
                 return replace(load_scan(copy, inner), as_stored=False)
         if container == "tiff":
-            frames = _tiff_frames(path.absolute(), _state(path))
+            frames = _tiff_frames(path.absolute(), file_state(path))
             scan = _load_tiff(path, frames[limits.choose_page(str(path), page, len(frames))])
             return replace(scan, as_stored=scan.as_stored and frames == (0,))
         limits.choose_page(str(path), page, 1)
@@ -120,7 +121,7 @@ def count_pages(path: Path) -> int:
             return rendering.count_pages(path)
         if container in ("tiff", "zip"):
             listed = _tiff_frames if container == "tiff" else _archive_pages
-            return len(listed(path.absolute(), _state(path)))
+            return len(listed(path.absolute(), file_state(path)))
         with suppress(_BadPngChunkError), _open(path):
             pass
         return 1
@@ -130,16 +131,12 @@ def page_members(path: Path) -> list[str]:
     """For each page of a file, the member of the ZIP that holds it; else an empty name."""
     with explaining(str(path)):
         if sniff(path) == "zip":
-            return [name for name, _ in _archive_pages(path.absolute(), _state(path))]
+            return [name for name, _ in _archive_pages(path.absolute(), file_state(path))]
     return [""] * count_pages(path)
 
 
-def _state(path: Path) -> tuple[int, int]:
-    return path.stat().st_size, path.stat().st_mtime_ns
-
-
 @lru_cache(maxsize=1)
-def _archive_pages(path: Path, _state: tuple[int, int]) -> tuple[tuple[str, int], ...]:
+def _archive_pages(path: Path, _state: str) -> tuple[tuple[str, int], ...]:
     """Each page's member, and its index there."""
     pages: list[tuple[str, int]] = []
     for name, kind in archive.list_members(path):
@@ -210,7 +207,7 @@ def _register_heif(path: Path) -> None:
 
 
 @lru_cache(maxsize=1)  # or every page of a long file would walk through all the others
-def _tiff_frames(path: Path, _state: tuple[int, int]) -> tuple[int, ...]:
+def _tiff_frames(path: Path, _state: str) -> tuple[int, ...]:
     try:
         return _pillow_frames(path)
     except (
