@@ -13,6 +13,7 @@ CLOSER, MOST_ENLARGED = 2.0, 2.0
 BLOB = 2.0  # times the thickest band
 MARK_CONTRAST = 24  # grey levels
 THIN, FAIRLY_SURE = 3.5, 203  # of bands that tell the size of writing, though not every line
+AGREEING = 1.15  # times
 MOTTLED = 1.3 * THINNEST
 UNEXPLAINED = 0.6  # of the fine detail
 DENSE = 0.08  # of an area is fine detail where that is small writing, and not a form's rules
@@ -35,8 +36,8 @@ def find_writing(image: Pixels) -> TextMap:
         farther = _without_blobs(map_text(image, scale / 2))
         if farther.is_sure and 0.9 < farther.pitch / found.pitch < 4:
             return farther
-    best = _looking_closer(image, small, found, largest)
-    if not _tells_size(best) and _has_unexplained(_evenly_lit(small), best, 0):
+    best, confirmed = _looking_closer(image, small, found, largest)
+    if not (confirmed or _tells_size(best)) and _has_unexplained(_evenly_lit(small), best, 0):
         lit = map_text(_evenly_lit(rescale(image, closer := min(4 * scale, largest))), 1)
         if (lit := _without_blobs(TextMap(lit.chance, closer))).is_sure:
             return lit
@@ -51,26 +52,37 @@ def _tells_size(found: TextMap) -> bool:
     return found.is_sure or (thin and cv2.mean(found.chance, found.bands)[0] > FAIRLY_SURE)
 
 
-def _looking_closer(image: Pixels, small: Pixels, found: TextMap, largest: float) -> TextMap:
-    best, scale, sheet = found, found.scale, None
+def _confirms(closer: TextMap, before: TextMap) -> bool:
+    """Two looks that agree on the size are right, though a speckled ground makes them less sure."""
+    alike = before.length > 0 and 1 / AGREEING < closer.pitch / before.pitch < AGREEING
+    return alike and cv2.mean(closer.chance, closer.bands)[0] > FAIRLY_SURE
+
+
+def _looking_closer(
+    image: Pixels, small: Pixels, found: TextMap, largest: float
+) -> tuple[TextMap, bool]:
+    """The best map, and whether two looks have confirmed its size."""
+    best, scale, sheet, confirmed = found, found.scale, None, False
     for look in range(3):
-        among = _tells_size(found) and look > 0
+        told = confirmed or _tells_size(found)
         share = UNEXPLAINED if look or found.is_sure else UNEXPLAINED / 4
-        if _tells_size(found) and not _has_unexplained(small, found, share, among=among):
-            if look and not found.is_sure and sheet is None:  # dense print, on a scan
-                return map_text(image, min(MAP_PITCH / found.pitch, largest))
+        if told and not _has_unexplained(small, found, share, among=look > 0):
+            if look and not (found.is_sure or confirmed or sheet is not None):  # dense print, on a scan
+                return map_text(image, min(MAP_PITCH / found.pitch, largest)), False
             break
         nothing_there = not found.length and (look > 1 or not _has_unexplained(small, found, 0))
         if 1.2 * scale > largest or (look and (nothing_there or found.thickness > 2 * THINNEST)):
             break
         sheet = find_sheet(small, TextMap(found.chance, 1)) if found.length else None
         small = rescale(image, scale := min(CLOSER * scale, largest))
-        found = _without_blobs(_look_within(small, scale, sheet, found))
+        before, found = found, _without_blobs(_look_within(small, scale, sheet, found))
+        confirmed = _confirms(found, before)
         gain = 0.85 if found.pitch < 0.7 * best.pitch else 1.3  # from afar, words seem larger
         finer = found.length > gain * best.length and found.pitch < 1.3 * best.pitch
         best = found if finer or not best.is_sure else best
     # Hairlines on the map, however close the look, are the grain of a picture.
-    return best if best.thickness > THINNEST / 1.5 else TextMap(best.chance * 0, best.scale)
+    grain = best.thickness <= THINNEST / 1.5
+    return TextMap(best.chance * 0, best.scale) if grain else best, confirmed
 
 
 def _look_within(image: Pixels, scale: float, sheet: Pixels | None, before: TextMap) -> TextMap:

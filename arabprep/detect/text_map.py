@@ -4,6 +4,7 @@ The detector is PP-OCRv6's small DBNet (Liao et al. 2020), from the `rapidocr` w
 band along the middle of each line, about a third of the line's pitch thick.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -23,7 +24,8 @@ from arabprep.raster import (
 )
 
 DETECTOR = "rapidocr", "models/PP-OCRv6_det_small.onnx"
-STRIDE, TILE, OVERLAP = 32, 960, 64  # pixels; tiles bound the memory
+STRIDE, OVERLAP = 32, 64  # pixels
+TILE_PIXELS = 620_000  # for which the detector takes 200 MB
 MAP_PITCH = 16.0  # pixels between lines, at which they are marked best
 BAND_SHARE, BAND_BLUR = 0.285, 1.8  # a band is this share of the pitch, and so many pixels more
 SEEN, SURE = 100, 222  # of 255
@@ -123,10 +125,20 @@ def _detect(image: Pixels) -> Pixels:
     bgr = cv2.cvtColor(image, cv2.COLOR_GRAY2BGR if image.ndim == 2 else cv2.COLOR_RGB2BGR)
     bgr = cv2.copyMakeBorder(bgr, 0, -height % STRIDE, 0, -width % STRIDE, cv2.BORDER_REPLICATE)
     chance = np.zeros(bgr.shape[:2], np.uint8)
-    starts = (range(0, max(side - 2 * OVERLAP, 1), TILE - 2 * OVERLAP) for side in chance.shape)
-    for top, left in product(*starts):
-        window = np.s_[top : top + TILE, left : left + TILE]
-        batch = bgr[window].transpose(2, 0, 1)[None] / np.float32(127.5) - 1
-        inner = np.s_[OVERLAP * bool(top) :, OVERLAP * bool(left) :]
-        chance[window][inner] = 255 * run_network(*DETECTOR, batch)[0, 0][inner]
+    for rows, columns in _tiles(*chance.shape):
+        batch = bgr[rows, columns].transpose(2, 0, 1)[None] / np.float32(127.5) - 1
+        inner = np.s_[OVERLAP * bool(rows.start) :, OVERLAP * bool(columns.start) :]
+        chance[rows, columns][inner] = 255 * run_network(*DETECTOR, batch)[0, 0][inner]
     return np.ascontiguousarray(chance[:height, :width])
+
+
+def _tiles(height: int, width: int) -> Iterator[tuple[slice, slice]]:
+    """Overlapping parts of about one size. The longer side is cut until they are small enough."""
+    inner, counts = np.array([height, width]) - 2 * OVERLAP, np.ones(2, int)
+    while np.prod((steps := -(-inner // (counts * STRIDE)) * STRIDE) + 2 * OVERLAP) > TILE_PIXELS:
+        counts[steps.argmax()] += 1
+    spans = (
+        [slice(start, start + step + 2 * OVERLAP) for start in range(0, max(side, 1), max(step, 1))]
+        for side, step in zip(inner.tolist(), steps.tolist(), strict=True)
+    )
+    return product(next(spans), next(spans))

@@ -22,7 +22,8 @@ ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
 CLOSE_ENOUGH, CLOSE_IF_SPARSE = 10.5, 14.0  # pixels of pitch on a map
 DENSE = 0.2  # of a page is lines; a map misses short ones, which a sparse page has
 FEWEST_BANDS = 6
-UNSEEN, CLOSER = 0.07, 1.6  # of the letters; times
+UNSEEN, HARDLY_ANY = 0.07, 0.02  # of the letters
+CLOSER = 1.6  # times
 STRAIGHT = 0.15  # the most that a line slopes
 
 
@@ -75,14 +76,15 @@ class Frame:
 
 
 def _carried_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap | None:
-    """The first look, levelled, if it was from near enough at lines that were nearly level."""
+    """The first look, levelled, if it covers the letters: all of them, if far off or askew."""
     first, scale = copy.writing, map_scale(ink.pitch)
     run, rise = np.diff(mesh.nodes, axis=1).T
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
     sure = first.is_sure and len(first.shapes) >= FEWEST_BANDS
-    if not (level and close and sure and _share_unseen(ink, first, copy.scale) < UNSEEN):
+    allowed = UNSEEN if level and close else HARDLY_ANY * dense
+    if not (sure and _share_unseen(ink, first, copy.scale) < allowed):
         return None
 
     def to_map(points: Points) -> Points:
