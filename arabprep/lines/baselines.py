@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.ink.components import Ink
+from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.lines.gaps import break_ridges, core_labels
 from arabprep.lines.paths import cheapest_paths
 from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
@@ -78,10 +78,8 @@ def _merged(baselines: list[Ridge]) -> list[Ridge]:
             left, right = max(line.x[0], other.x[0]), min(line.x[-1], other.x[-1])
             if left > right or abs(line.y[0] - other.y[0]) > 3 * other.pitch:
                 continue
-            if (
-                abs(line.at(middle := (left + right) / 2) - other.at(middle))
-                < SAME_LINE * other.pitch
-            ):
+            middle = (left + right) / 2
+            if abs(line.at(middle) - other.at(middle)) < SAME_LINE * other.pitch:
                 parts = line.part(line.x < other.x[0]), other, line.part(line.x > other.x[-1])
                 x, y = np.hstack([(part.x, part.y) for part in parts])
                 kept[index] = Ridge(x, y, other.pitch)
@@ -104,7 +102,8 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         over = (spans[:, 0] < (left + right) / 2) & ((left + right) / 2 < spans[:, 1])
         drop = (spans[:, 2] - y) / letters.clip(1)
         small = (size < 0.8 * letters) & (height < MARK * letters)
-        if ridge.is_text(ink.pitch) or not (over & (drop > -1.1) & (drop < 1.6) & small).any():
+        text = ridge.is_text(ink.pitch) and size > BODY_SIZE * ink.pitch
+        if text or not (over & (drop > -1.1) & (drop < 1.6) & small).any():
             roomy = np.clip(PITCH_TO_HEIGHT * height, ridge.pitch, 1.5 * ridge.pitch)
             kept.append(replace(ridge, pitch=float(roomy)))
     return kept

@@ -76,14 +76,14 @@ class Frame:
 
 
 def _carried_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap | None:
-    """The first look, levelled, if it covers the letters: all of them, if far off or askew."""
+    """The first look, levelled, if it covers the letters: nearly all, but on a plain page."""
     first, scale = copy.writing, map_scale(ink.pitch)
     run, rise = np.diff(mesh.nodes, axis=1).T
     level = np.percentile(np.abs(rise) - STRAIGHT * run, 95) < 0
     dense = first.length * first.pitch * first.scale**2 > DENSE * first.chance.size
     close = first.pitch * first.scale > (CLOSE_ENOUGH if dense else CLOSE_IF_SPARSE)
     sure = first.is_sure and len(first.shapes) >= FEWEST_BANDS
-    allowed = UNSEEN if level and close else HARDLY_ANY * dense
+    allowed = UNSEEN if level and close and dense else HARDLY_ANY * (dense or (level and close))
     if not (sure and _share_unseen(ink, first, copy.scale) < allowed):
         return None
 
