@@ -21,7 +21,7 @@ CLEAR_GAIN = 0.4  # and the share of the error, as handwriting is never level
 MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat page
 LONG_UPRIGHT = 1.3  # pitches: a margin or a rule, and no stroke of a letter
 TELLING_LINE = 6.0  # pitches
-FEWEST_LINES, FULL_PAGE = 2, 14
+FEWEST_LINES, FULL_PAGE, FEWEST_UPRIGHTS = 2, 14, 3
 SURE_EDGES = 0.04  # the doubt in the lean of a sheet's own edges
 NOT_NEEDED = "not needed"
 
@@ -71,11 +71,13 @@ class _Fit:
     """How flat a model makes the page.
 
     `bend` is the mean square distance from level, in pitches, within which `MOST_LINES` keep.
+    A model follows the sway of the writing itself more easily with the `fewness` of the lines.
     `leans` are the angles of margins and rules, which are in more `doubt` the fewer the lines.
     """
 
     model: Model
     bend: float
+    fewness: float
     leans: Array
     doubt: float
 
@@ -93,14 +95,15 @@ class _Fit:
         lengths = np.linalg.norm(guides.uprights[:, 1] - guides.uprights[:, 0], axis=1)
         some = guides.uprights[lengths > LONG_UPRIGHT * guides.pitch]
         tops, bottoms = model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2).transpose(1, 0, 2)
-        doubt = SURE_EDGES if guides.squared else max(1, FULL_PAGE / len(rows)) ** 2
-        return cls(model, bend, np.arctan2(*(bottoms - tops).T), doubt)
+        fewness = max(1, FULL_PAGE / len(rows))
+        doubt = SURE_EDGES if guides.squared else fewness**2
+        return cls(model, bend, min(fewness, 2), np.arctan2(*(bottoms - tops).T), doubt)
 
     def beats(self, other: "_Fit") -> bool:
         gain = other.bend - self.bend
-        if gain > max(WORTH_BENDING**2, CLEAR_GAIN * other.bend):
+        if gain > max(WORTH_BENDING**2 * self.fewness, CLEAR_GAIN * other.bend):
             return True
-        if gain < -(WORTH_BENDING**2) or not len(self.leans):
+        if gain < -(WORTH_BENDING**2) or len(self.leans) < FEWEST_UPRIGHTS:
             return False
         before, after = np.mean(other.leans**2), np.mean(self.leans**2)
         return bool(before - after > WORTH_LEANING**2 * self.doubt and after < before / 3)

@@ -10,14 +10,14 @@ from arabprep.arrays import Array, Pixels
 from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.lines.gaps import break_ridges, core_labels
 from arabprep.lines.paths import cheapest_paths
-from arabprep.lines.ridges import COLUMNS, Ridge, find_ridges
+from arabprep.lines.ridges import COLUMNS, ROWS, Ridge, find_ridges
 from arabprep.lines.unseen import is_worn
 from arabprep.raster import blur, rescale
 
 ABOVE, BELOW = 0.1, 0.28  # pitches from the ridge within which the baseline is sought
 FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
-BEND_COST = 0.25  # of a typical foot, for each pixel that the baseline moves
+BEND_COST = 0.25  # of a typical foot, for each of the `ROWS` that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
 MARK = 0.48  # of the height of the letters that it belongs to, at most
 WIDEST_MARK = 0.6  # pitches
@@ -46,7 +46,7 @@ def find_baselines(ink: Ink, chance: Pixels, walls: Array, stiffness: float) -> 
     drop = round(ink.stroke) + 1
     beneath[:-drop] = smear[drop:]
     feet = smear - CLEAR_BENEATH * beneath
-    offsets = np.arange(-ABOVE * ink.pitch, BELOW * ink.pitch + 1) / ink.pitch
+    offsets = np.arange(-ABOVE * ROWS, BELOW * ROWS + 1) / ROWS
     guides = [smooth(ridge, ridge.y, RIDGE_STIFFNESS) for ridge in ridges]
     scores = []
     for ridge, guide in zip(ridges, guides, strict=True):
@@ -92,6 +92,11 @@ def _merged(baselines: list[Ridge]) -> list[Ridge]:
 def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
     """Drop the rows of vowel marks, and give tall writing the pitch that makes room for them."""
     crossed = [labels[labels > 0] for labels in (core_labels(r, ink, r.x) for r in ridges)]
+    # The tops of the tall letters reach into a row of marks, and are not its own.
+    hits = np.zeros(len(ink.stats), int)
+    for own, count in (each := [np.unique(c, return_counts=True) for c in crossed]):
+        hits[own] = np.maximum(hits[own], count)
+    crossed = [own.repeat(count * (2 * count > hits[own])) for own, count in each]
     both = np.c_[ink.sizes * ink.pitch, ink.stats[:, 3]]
     large = [np.sort(both[c], axis=0)[int(0.8 * len(c))] if len(c) else (0, 0) for c in crossed]
     sizes, heights = np.array(large).T
