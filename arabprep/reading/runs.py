@@ -1,5 +1,6 @@
 """Cut a line into runs, each for its own reader: Arabic, Latin, digits and punctuation."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -16,6 +17,7 @@ from arabprep.reader.line import Glyph, View
 from arabprep.reader.traits import ARABIC, LATIN, SIGN
 
 SIGNS = frozenset(DIGITS + PUNCTUATION + LIGATURES)
+LATIN_WORD = re.compile("[A-Za-z]{4,}")
 INK_LEVEL = 170
 SURE_LATIN = 0.75
 # Lengths are shares of the line's height.
@@ -43,6 +45,7 @@ def split_runs(
         return [], False
     boxes = np.c_[stats[1:, :2], stats[1:, :2] + stats[1:, 2:4]]
     votes = _votes(view, boxes)
+    votes[_in_latin_words(glyphs, boxes)] = np.eye(votes.shape[1])[LATIN]
     is_latin = _latin_parts(votes, boxes, strip.height)
     signs, taken = _signs(glyphs, votes, boxes, strip.height, sure)
     items: list[tuple[float, Glyph | Script, int]] = [(sign.x, sign, -1) for sign in signs]
@@ -65,6 +68,13 @@ def _votes(view: View, boxes: Array) -> Array:
     last = np.maximum(np.searchsorted(columns, boxes[:, 2]), first + 1)
     votes = sums[last] - sums[first]
     return votes / (votes.sum(axis=1, keepdims=True) + 0.02)
+
+
+def _in_latin_words(glyphs: Sequence[Glyph], boxes: Array) -> Array:
+    """Which components the reader names as letters of one. By its kind, an end letter may stray."""
+    words = LATIN_WORD.finditer("".join(glyph.text[0] for glyph in glyphs))
+    places = np.array([glyph.x for word in words for glyph in glyphs[word.start() : word.end()]])
+    return ((boxes[:, :1] <= places) & (places < boxes[:, 2:3])).any(axis=1)
 
 
 def _signs(
