@@ -6,6 +6,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PAGES ?= samples
 export PATH := $(abspath $(BIN)):$(PATH)
+# pip compiles a wheel, but not an editable install. Where Python may not, each start would have to.
+COMPILE := $(BIN)/python -m compileall -q arabprep adapters
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
 TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd \
@@ -22,6 +24,7 @@ serve: $(VENV)/.web
 	$(BIN)/arabprep serve $(SERVE_FLAGS)
 
 test: $(VENV)/.all
+	$(COMPILE)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.all
@@ -42,6 +45,7 @@ $(VENV)/.core: pyproject.toml
 	sh scripts/install-packages.sh $(RUN_PACKAGES)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.web: $(VENV)/.core

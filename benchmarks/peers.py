@@ -6,6 +6,7 @@ Time is the CPU time of the step alone, start-up included, as a ratio to that of
 `tesseract -l ara`. Memory is the peak of the step's largest process.
 """
 
+import compileall
 import json
 import os
 import shutil
@@ -176,6 +177,8 @@ def main(
     names = [name for name in CONTENDERS if name in chosen]
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    for package in ROOT / "arabprep", ROOT / "adapters":  # as pip leaves the peers
+        compileall.compile_dir(package, quiet=1)
     everything = {}
     for folder in folders:
         cases = find_cases(folder, pages)

@@ -1,3 +1,4 @@
+import compileall
 import os
 import shutil
 import subprocess
@@ -51,4 +52,5 @@ def released(tmp_path_factory):
     if (archive := subprocess.run(command, capture_output=True, cwd=ROOT)).returncode:
         pytest.skip("the earlier release is only in the project's git history")
     subprocess.run(["tar", "x", "-C", folder], input=archive.stdout, check=True)
+    compileall.compile_dir(folder, quiet=1)
     return os.pathsep.join(map(str, (folder, folder / "adapters")))
