@@ -21,11 +21,13 @@ BEND_COST = 0.25  # of a typical foot, for each of the `ROWS` that the baseline 
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
 MARK = 0.48  # of the height of the letters that it belongs to, at most
 WIDEST_MARK = 0.6  # pitches
+FULL_WIDTH = 0.7  # of all the writing
 PITCH_TO_HEIGHT = 1.3
 SAME_LINE = 0.3  # pitches
 LEVEL = 0.1  # pitches
 SHORT = 3.0  # pitches
 RAISED, SUNK = 0.52, 0.45  # pitches above and below a baseline that leave no room for a line
+CLEAR = 1.25  # times the height of a line's tall letters
 RIDGE_STIFFNESS = 1.3  # pitches
 SUPPLE, STIFF = 0.5, 1.6  # pitches: on a bent page; and on a flat one, where a bend is a letter's
 
@@ -107,8 +109,9 @@ def _without_marks(ridges: list[Ridge], ink: Ink) -> list[Ridge]:
         over = (spans[:, 0] < (left + right) / 2) & ((left + right) / 2 < spans[:, 1])
         drop = (spans[:, 2] - y) / letters.clip(1)
         small = (size < 0.8 * letters) & (height < MARK * letters)
-        text = ridge.is_text(ink.pitch) and size > BODY_SIZE * ink.pitch
-        if text or not (over & (drop > -1.1) & (drop < 1.6) & small).any():
+        full = ridge.is_text(ink.pitch) or ridge.length > FULL_WIDTH * np.ptp(spans[:, :2])
+        hosts = over & (drop > -1.1) & (drop < 1.6) & small
+        if (full and size > BODY_SIZE * ink.pitch) or not hosts.any():
             roomy = np.clip(PITCH_TO_HEIGHT * height, ridge.pitch, 1.5 * ridge.pitch)
             kept.append(replace(ridge, pitch=float(roomy)))
     return kept
@@ -131,7 +134,11 @@ def _headroom(line: Ridge, other: Ridge, ink: Ink) -> float:
     _, top, width, height, _ = ink.stats[core_labels(line, ink, line.x).ravel()].T
     own = top + height < (line.y.mean() + other.at(line.x).mean()) / 2
     marks = line.pitch < 0.8 * ink.pitch and not (width[own] > WIDEST_MARK * other.pitch).any()
-    return RAISED * (1.5 * other.pitch if marks else min(other.pitch, 1.3 * ink.pitch))
+    # Where the pitch is misjudged, the letters still tell what stands clear above them.
+    tops = ink.stats[(labels := core_labels(other, ink, other.x))[labels > 0], 1]
+    room = CLEAR * (other.y.max() - np.percentile(tops, 5)) if len(tops) else np.inf
+    usual = RAISED * min(other.pitch, 1.3 * ink.pitch)
+    return RAISED * 1.5 * other.pitch if marks else min(usual, room)
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:
