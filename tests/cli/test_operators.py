@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from filelock import FileLock
+from hosts import bent_page, encoded
 from PIL import Image
 
 from arabprep.batch.keeping import LOCK_NAME
@@ -266,9 +267,12 @@ def paths_of(value, prefix=""):
 
 
 def test_an_evaluation_of_the_first_release_opens_and_todays_has_all_its_fields(
-    tmp_path, released, samples, capsys
+    tmp_path, released, capsys
 ):
-    pages = sorted(samples.glob("*.jpg"))[:5]
+    pages = [tmp_path / f"{seed}.png" for seed in range(standins.MIN_PAGES)]
+    for seed, path in enumerate(pages):
+        path.write_bytes(encoded(bent_page(seed, 4).image))
+        path.with_suffix(".gt.txt").write_text(bent_page(seed, 4).text, "utf-8")
     released("eval", *pages, "--psm", 6, "--json", tmp_path / "old.json")
     run("eval", *pages, "--psm", 6, "--json", tmp_path / "new.json")
     old, new = (json.loads((tmp_path / f"{name}.json").read_bytes()) for name in ("old", "new"))

@@ -12,8 +12,9 @@ from kraken.lib.bidi import get_display
 from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
 from arabprep.reader.decoding import beam_search, best_path
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
-from arabprep.reader.language_model import CODES, GAP, code_of, open_language_model
+from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
 from arabprep.reader.spelling import Spelling
+from synth.text import ARABIC
 
 PARTS = ["قال", "في", "١٢٠-١٣٥", "37.25", "(٣)", "«كتاب»", "Old Paper", "،", "2021/05/14", "۱۲۵۶"]
 
@@ -57,6 +58,15 @@ def test_the_chances_of_the_next_letter_add_up(lang, before):
         context = model.step(context, code_of(letter))[1]
     total = sum(math.exp(-model.step(context, code_of(each))[0]) for each in CODES)
     assert total == pytest.approx(1, abs=0.1)
+
+
+@given(st.lists(st.sampled_from([*ARABIC[0].split(), "ظثغ"]), max_size=5))
+def test_the_context_that_the_model_keeps_gives_the_cost_of_the_whole(words):
+    model, kept, whole = open_language_model("ara"), GAP, GAP
+    for code in filter(None, map(code_of, " ".join(words))):
+        cost, kept = model.step(kept, code)
+        assert cost == model.step(whole, code)[0]
+        whole = following(whole, code)
 
 
 def decoded(*columns):

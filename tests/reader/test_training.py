@@ -8,7 +8,7 @@ import torch
 
 from arabprep.reader.alphabet import SYMBOLS, encode
 from arabprep.reader.line_image import ROWS
-from arabprep.reader.network import open_reader
+from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.samples import varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
@@ -65,3 +65,9 @@ def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(renderer,
     saved, own = from_onnx(tmp_path / "a.onnx")(line)[0], trainer.average(line)[0]
     assert torch.allclose(saved, own, atol=0.02 * own.abs().max().item())
     assert open_reader(tmp_path / "a.onnx").symbols == SYMBOLS
+
+
+def test_a_model_that_is_trained_further_ends_halfway_back_to_its_start():
+    trainer = Trainer(SHIPPED)
+    trainer.average.symbols.bias.data += 2
+    assert torch.allclose(trainer.result().symbols.bias, from_onnx(SHIPPED).symbols.bias + 1)

@@ -281,3 +281,19 @@ def test_thousands_of_specks_are_all_placed():
 def test_a_page_of_one_pixel_has_no_regions():
     pixel, none = np.zeros((1, 1), np.uint8), np.empty((0, 4))
     assert find_regions([], Ink(pixel, 36, 2), Rules(none, none, pixel), pixel, "arabic") == ()
+
+
+def test_a_headline_over_two_columns_heads_the_one_beside_it_too(page):
+    page.line(16, 41, 6, size=4.5)
+    page.prose(3, 14.5, 4, 26)
+    page.prose(16, 27.5, 8, 22)
+    page.prose(29, 41, 8, 22)
+    assert page.order() == page.lines
+
+
+def test_the_text_under_a_masthead_and_its_rule_is_no_footnote(page):
+    for row in range(3):
+        page.line(3, 41, 5 + 3 * row, size=3)
+    page.across(3, 41, 12.5)
+    text = page.prose(3, 41, 14, 7)
+    assert page.kind_of(text[0]) != "footnote"

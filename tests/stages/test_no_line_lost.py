@@ -6,9 +6,11 @@ import cv2
 import numpy as np
 import pytest
 from hosts import arabprep_command, cer
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
-from arabprep import EngineSettings, Options, load_engine, process, recognise
+from arabprep import EngineSettings, Options, load_engine, load_pixels, process, recognise
 from arabprep.detect import text_map
 from arabprep.detect.looks import find_writing
 from arabprep.lines import false_lines
@@ -276,3 +278,29 @@ def test_the_record_counts_dropped_lines_and_inspect_draws_them(tmp_path):
     assert json.loads((tmp_path / "out/arabprep-run.jsonl").read_text())["dropped_lines"] == 10
     arabprep_command("inspect", tmp_path / "a.png", "-o", tmp_path / "b.png", "--layers", "dropped")
     assert (cv2.imread(str(tmp_path / "b.png")) == (255, 0, 150)).all(axis=2).sum() > 20_000
+
+
+@given(st.integers(1, 120), st.integers(1, 120))
+def test_the_detectors_tiles_are_bounded_and_cover_the_image(rows, columns):
+    covered = np.zeros((32 * rows, 32 * columns), bool)
+    for window in text_map._tiles(*covered.shape):
+        tile = covered[window]
+        assert tile.size <= text_map.TILE_PIXELS and not np.any(np.mod(tile.shape, 32))
+        tile[:] = True
+    assert covered.all()
+
+
+def test_a_sparse_form_on_a_speckled_desk_gets_no_look_after_two_agree(shared, monkeypatch):
+    looks, detect = [], text_map._detect
+    monkeypatch.setattr(text_map, "_detect", lambda image: looks.append(1) or detect(image))
+    find_writing(load_pixels(shared / "corpus/photos/form00782.jpg"))
+    assert len(looks) <= 3
+
+
+def test_the_small_labels_of_a_diagram_are_read_beside_large_text():
+    canvas = Image.new("L", (1500, 1100), 255)
+    for row in range(5):
+        write(canvas, (1400, 120 + 110 * row), PHRASES[row], 64, font=NASKH)
+    for n, (x, y) in enumerate(np.ndindex(3, 4)):
+        write(canvas, (1400 - 450 * x, 720 + 90 * y), PHRASES[n % len(PHRASES)], 19)
+    assert len(read(np.asarray(canvas)).lines) == 17
