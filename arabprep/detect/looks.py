@@ -67,9 +67,7 @@ def _looking_closer(
         told = confirmed or _tells_size(found)
         share = UNEXPLAINED if look or found.is_sure else UNEXPLAINED / 4
         if told and not _has_unexplained(small, found, share, among=look > 0):
-            if look and not (
-                found.is_sure or confirmed or sheet is not None
-            ):  # dense print, on a scan
+            if look and sheet is None and not (found.is_sure or confirmed):  # dense print
                 return map_text(image, min(MAP_PITCH / found.pitch, largest)), False
             break
         nothing_there = not found.length and (look > 1 or not _has_unexplained(small, found, 0))
