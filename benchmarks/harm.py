@@ -4,6 +4,7 @@ python -m benchmarks harm FOLDER[:LANG]...
 """
 
 import argparse
+import os
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="+", help="a folder with NAME.gt.txt, and a language")
     print(f"{'':22}{'psm 3':>7}{'psm 6':>7}{'ours':>7}  more than {WORSE} worse")
+    os.environ["OMP_THREAD_LIMIT"] = "1"  # or the Tesseracts' threads wait on one another
     with ProcessPoolExecutor() as pool:
         for each in parser.parse_args().sets:
             folder, _, lang = each.partition(":")
