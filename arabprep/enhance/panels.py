@@ -19,6 +19,7 @@ EVEN_LEVELS = 18  # grey levels within which its ground lies
 MIN_EVEN = 0.6
 MIN_CONTRAST = 60
 MIN_LETTERS = 3
+SHADOWED = 3  # times as many dark pixels as light ones
 BORDER = 0.06
 
 
@@ -101,7 +102,10 @@ def _reversed_levels(grey: Pixels, inside: Pixels, pitch: float) -> Array | None
     marks = (grey > (ground + light) / 2).view(np.uint8) & core
     _, labels, stats, _ = cv2.connectedComponentsWithStats(marks)
     at_rim = labels[core > cv2.erode(core, box(3), borderValue=0)]
-    heights = np.delete(stats[:, 3], np.r_[0, at_rim]) / pitch
-    if np.count_nonzero((heights > 0.15) & (heights < 2)) < MIN_LETTERS:
+    _, _, _, height, area = np.delete(stats, np.r_[0, at_rim], axis=0).T
+    letters = (height > 0.15 * pitch) & (height < 2 * pitch)
+    # A shadow is as dark and even as a panel, but what is written in it is darker still.
+    darker = np.count_nonzero(grey[core > 0] < ground - MIN_CONTRAST / 2)
+    if letters.sum() < MIN_LETTERS or darker > SHADOWED * area[letters].sum():
         return None
     return np.interp(np.arange(256), (ground + EVEN_LEVELS, light), (255, 0)).astype(np.uint8)
