@@ -15,7 +15,7 @@ from arabprep.ink.components import BODY_SIZE, Ink
 from arabprep.ink.patterns import find_leaders
 from arabprep.ink.rules import find_rules
 from arabprep.lines.baselines import SUPPLE, find_baselines
-from arabprep.raster import box, look_up, scale_points
+from arabprep.raster import box, components, look_up, scale_points
 from arabprep.stages.prepare import WorkingCopy
 
 ABOVE, BELOW = 0.55, 0.45  # pitches around a baseline that a rough strip takes
@@ -69,10 +69,20 @@ class Frame:
     def _strips(self, baselines: list[Points]) -> list[Strip]:
         pitch, page = self.ink.pitch, (1 - self.ink.mask) * 255
         up, down = np.array([[0, -ABOVE], [0, BELOW]]) * pitch
-        return [
+        strips = (
             cut_strip(page, line, np.vstack([line[::4] + up, line[::4][::-1] + down]), 0.8 * pitch)
             for line in baselines
-        ]
+        )
+        return [replace(strip, image=_without_neighbours(strip.image)) for strip in strips]
+
+
+def _without_neighbours(line: Pixels) -> Pixels:
+    """The tips of the next lines' letters would pass for dots and marks."""
+    labels, stats = components((line < 255).view(np.uint8))
+    top, bottom = stats[:, 1], stats[:, 1] + stats[:, 3]
+    above = (top < 2) & (3 * bottom < len(line))
+    below = (bottom > len(line) - 2) & (3 * top > 2 * len(line))
+    return np.where((above | below)[labels], np.uint8(255), line)
 
 
 def _carried_map(copy: WorkingCopy, ink: Ink, mesh: Mesh) -> TextMap | None:

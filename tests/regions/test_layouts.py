@@ -5,7 +5,7 @@ import pytest
 
 import arabprep
 from benchmarks.modern import plain_text, table_shapes, word_f
-from benchmarks.regions import Tally, _unturn, match, overlap
+from benchmarks.regions import FIRST_HELD_OUT_SEED, HELD_OUT, Tally, _unturn, match, overlap
 from synth.layouts import HELD_OUT, TUNING, render_layout
 
 
@@ -51,3 +51,11 @@ def test_markdown_truth_gives_its_text_and_its_tables():
     assert table_shapes(f"# **كتاب**\n{table}") == [(2, 3)]
     assert plain_text(f"# **كتاب**\n{table}") == "كتاب باب قلم"
     assert word_f("كتاب باب قلم", "باب، كتاب") == pytest.approx(80)
+
+
+def test_close_set_latin_lines_tell_which_way_is_up():
+    _, page, turns = process_rendered(FIRST_HELD_OUT_SEED + 93, HELD_OUT)
+    assert turns == 3
+    assert [step.detail for step in page.steps if step.name == "orient"] == [
+        "was turned by 90 degrees"
+    ]
