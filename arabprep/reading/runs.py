@@ -71,10 +71,10 @@ def _votes(view: View, boxes: Array) -> Array:
 
 
 def _in_latin_words(glyphs: Sequence[Glyph], boxes: Array) -> Array:
-    """Which components the reader names as letters of one. By its kind, an end letter may stray."""
+    """The components that the reader names as letters of one. By its kind, the last may stray."""
     words = LATIN_WORD.finditer("".join(glyph.text[0] for glyph in glyphs))
     places = np.array([glyph.x for word in words for glyph in glyphs[word.start() : word.end()]])
-    return ((boxes[:, :1] <= places) & (places < boxes[:, 2:3])).any(axis=1)
+    return np.flatnonzero(((boxes[:, :1] <= places) & (places < boxes[:, 2:3])).any(axis=1))
 
 
 def _signs(

@@ -5,7 +5,7 @@ import pytest
 
 import arabprep
 from benchmarks.modern import plain_text, table_shapes, word_f
-from benchmarks.regions import FIRST_HELD_OUT_SEED, HELD_OUT, Tally, _unturn, match, overlap
+from benchmarks.regions import FIRST_HELD_OUT_SEED, Tally, _unturn, match, overlap, process_rendered
 from synth.layouts import HELD_OUT, TUNING, render_layout
 
 
