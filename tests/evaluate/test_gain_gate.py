@@ -21,8 +21,8 @@ TESSERACT_GATE = ("--psm", "6", "--min-gain", "38", "--max-cer", "1.5")
 KRAKEN_GATE = {"min_gain": 20, "max_cer": 3}
 
 
-def gate_tesseract(*arguments):
-    command = [sys.executable, "-m", "arabprep", "eval", *arguments, *TESSERACT_GATE]
+def gate_tesseract(samples, *flags):
+    command = [sys.executable, "-m", "arabprep", "eval", samples, *TESSERACT_GATE, *flags]
     return subprocess.run(command, capture_output=True, encoding="utf-8")
 
 
@@ -32,7 +32,7 @@ def test_tesseract_keeps_its_gain(samples):
 
 
 def test_tesseract_misses_the_gate_without_dewarping(samples):
-    done = gate_tesseract(samples / "curl.jpg", samples / "flat.jpg", "--no-dewarp")
+    done = gate_tesseract(samples, "--no-dewarp")
     assert done.returncode == 1
     assert "below --min-gain" in done.stderr and "above --max-cer" in done.stderr
 
