@@ -137,8 +137,8 @@ def _tiles(height: int, width: int) -> Iterator[tuple[slice, slice]]:
     inner, counts = np.array([height, width]) - 2 * OVERLAP, np.ones(2, int)
     while np.prod((steps := -(-inner // (counts * STRIDE)) * STRIDE) + 2 * OVERLAP) > TILE_PIXELS:
         counts[steps.argmax()] += 1
-    spans = (
+    rows, columns = (
         [slice(start, start + step + 2 * OVERLAP) for start in range(0, max(side, 1), max(step, 1))]
         for side, step in zip(inner.tolist(), steps.tolist(), strict=True)
     )
-    return product(next(spans), next(spans))
+    return product(rows, columns)

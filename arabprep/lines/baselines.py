@@ -133,12 +133,12 @@ def _headroom(line: Ridge, other: Ridge, ink: Ink) -> float:
     """Marks are piled higher. They make a thin band, and none is as wide as a sub-word."""
     _, top, width, height, _ = ink.stats[core_labels(line, ink, line.x).ravel()].T
     own = top + height < (line.y.mean() + other.at(line.x).mean()) / 2
-    marks = line.pitch < 0.8 * ink.pitch and not (width[own] > WIDEST_MARK * other.pitch).any()
+    if line.pitch < 0.8 * ink.pitch and not (width[own] > WIDEST_MARK * other.pitch).any():
+        return RAISED * 1.5 * other.pitch
     # Where the pitch is misjudged, the letters still tell what stands clear above them.
     tops = ink.stats[(labels := core_labels(other, ink, other.x))[labels > 0], 1]
     room = CLEAR * (other.y.max() - np.percentile(tops, 5)) if len(tops) else np.inf
-    usual = RAISED * min(other.pitch, 1.3 * ink.pitch)
-    return RAISED * 1.5 * other.pitch if marks else min(usual, room)
+    return min(RAISED * min(other.pitch, 1.3 * ink.pitch), room)
 
 
 def smooth(ridge: Ridge, y: Array, reach: float) -> Array:

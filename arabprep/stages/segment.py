@@ -110,7 +110,7 @@ def _flat_map(
     though as less sure.
     """
     size, small = (-(-grey.shape[1] // 2), -(-grey.shape[0] // 2)), pitch / 2
-    carried = partial(_carried, fill=0, warp=warp, scale=scale / 2, pitch=2 * small, size=size)
+    carried = partial(_carried, fill=0, warp=warp, scale=scale / 2, pitch=pitch, size=size)
     if frame is None:
         second = map_text(grey, map_scale(pitch)).at(0.5, size[::-1])
     else:
