@@ -18,6 +18,7 @@ from arabprep.reader.line import read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import LATIN_LANGUAGE, Spelling, language_of
 from arabprep.reader.verses import with_verse_numbers_read_again
+from arabprep.reader.zeros import with_zeros_restored
 from arabprep.reading.engine import BUILTIN, Reading
 from arabprep.reading.joining import join
 
@@ -68,4 +69,5 @@ class BuiltinEngine:
         model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
         glyphs = read_glyphs(view, network.symbols, spelling, model)
         glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
+        glyphs = with_zeros_restored(glyphs, strip.image, strip.height)
         return join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)

@@ -6,6 +6,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
 from arabprep.raster import box, components, look_at, look_up
+from arabprep.reader.zeros import MOST_ZEROS
 
 # Lengths are in pitches.
 DOT, DASH = 0.17, 0.4  # the most height and width
@@ -72,7 +73,7 @@ def find_leaders(ink: Ink) -> Mask:
     found = np.isin(np.arange(len(width)), dots)
     rows = cv2.connectedComponents(cv2.dilate(ink.only(found).mask, box(STEP * ink.pitch, 1)))[1]
     row, found[:] = look_up(rows, ink.centres[dots]), False
-    for number in np.flatnonzero(np.bincount(row)[1:] >= FEWEST_DOTS) + 1:
+    for number in np.flatnonzero(np.bincount(row)[1:] > MOST_ZEROS) + 1:
         found[_in_step(dots[row == number], ink)] = True
     return ink.only(found | _bold_leaders(ink)).mask
 

@@ -14,6 +14,7 @@ from arabprep.reader.line import Glyph, read_glyphs, view_line
 from arabprep.reader.network import open_reader
 from arabprep.reader.spelling import Spelling
 from arabprep.reader.verses import with_verse_numbers_read_again
+from arabprep.reader.zeros import with_zeros_restored
 from arabprep.reading.engine import Reading
 from arabprep.reading.joining import Phrase, join
 from arabprep.reading.runs import Run, split_runs
@@ -61,6 +62,7 @@ def _plan(line: Line, strip: Strip, *, sure: float, latin: bool) -> tuple[list[R
     view = view_line(network, strip.image, strip.baseline, strip.height, again=False)
     glyphs = read_glyphs(view, network.symbols, Spelling("ara"), None)
     glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
+    glyphs = with_zeros_restored(glyphs, strip.image, strip.height)
     items, has_latin = split_runs(strip, view, glyphs, sure=sure, latin=latin)
     scripts = {item.script if isinstance(item, Run) else None for item in items}
     if "latin" in scripts and "arabic" not in scripts:  # a Latin engine knows its own signs

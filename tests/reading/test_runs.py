@@ -109,6 +109,15 @@ def test_leaders_are_dropped_and_the_page_number_stays_on_its_line(font, size, d
     assert "." not in page.text
 
 
+@pytest.mark.parametrize("engine", ["builtin", "tesseract"])
+@pytest.mark.parametrize("font", ["Amiri", "Noto Naskh Arabic", "Scheherazade"])
+def test_the_zeros_of_a_round_amount_are_no_leader(font, engine):
+    amounts = ["٣٠٠٠٠٠٠", "٤٥٠٠٠", "٧٠٠٠٠٠٠٠٠٠", "٩٠٠٠٢٠٠٠٠٦"]
+    image = typeset([f"بلغت الميزانية {amount} ريال في السنة" for amount in amounts], font, 40)
+    page = recognise(process(image), load_engine(engine))
+    assert [line.text.split()[2] for line in page.lines] == amounts
+
+
 def test_a_users_list_of_characters_is_kept_to():
     settings = EngineSettings(config=("tessedit_char_blacklist=،0123456789",))
     page = recognise(process(typeset(NUMBERS, *FONTS[0])), load_engine("tesseract", settings))

@@ -1,0 +1,61 @@
+"""Tell the zeros of a round amount from stops: a zero stands halfway up the digits beside it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from arabprep.arrays import Array, Pixels
+from arabprep.raster import components
+from arabprep.reader.alphabet import EASTERN, PERSIAN
+from arabprep.reader.line import Glyph
+
+MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
+NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.,/ ]+")
+TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
+RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
+WIDEST_STEP = 0.7  # heights of the line
+
+
+def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels, height: float) -> list[Glyph]:
+    """The glyphs of the line `grey`, from the right."""
+    found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
+    for number in reversed(list(NUMBER.finditer(text))):
+        if TALL_DIGITS & set(number[0]) and 0 < number[0].count(".") <= MOST_ZEROS:
+            boxes = components((grey < 150).view(np.uint8))[1][1:, :4]
+            found[slice(*number.span())] = _restored(
+                glyphs[slice(*number.span())], boxes, WIDEST_STEP * height
+            )
+    return found
+
+
+def _restored(number: Sequence[Glyph], boxes: Array, widest: float) -> list[Glyph]:
+    (x, y), (_, top, _, height) = (boxes[:, :2] + boxes[:, 2:] / 2).T, boxes.T
+    digits = [each for each in number if each.text in TALL_DIGITS]
+    if not len(boxes):
+        return list(number)
+    tallest = max((int(np.abs(x - each.x).argmin()) for each in digits), key=height.__getitem__)
+    size, zero = height[tallest], EASTERN[0] if digits[0].text in EASTERN else PERSIAN[0]
+    rise = (top[tallest] + size - y) / size
+    is_zero = (RAISED[0] < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
+    signs = [each for each in number if each.text != " "]
+    parts = [int(np.abs(x - each.x).argmin()) for each in signs]
+    dots = {
+        id(each): is_zero[part]
+        for each, part in zip(signs, parts, strict=True)
+        if each.text in (".", zero)
+    }
+    # The zeros of a number are set wide, and the reader sees spaces between them.
+    joined = {
+        id(before)
+        for (before, right), (after, left) in pairwise(zip(signs, x[parts], strict=True))
+        if (dots.get(id(before)) or dots.get(id(after)))
+        and np.diff(np.sort(x[(x >= left) & (x <= right)])).max(initial=0) < widest
+    }
+    return [
+        replace(each, text=zero) if dots.get(id(each)) else each
+        for last, each in zip([None, *number], number, strict=False)
+        if each.text != " " or id(last) not in joined
+    ]
