@@ -3,19 +3,14 @@
 python -m training.reader MATERIAL CHECKPOINT arabprep/reader/reader-v1.onnx --fonts node_modules
 """
 
-import argparse
 import copy
-import io
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import cv2
 import numpy as np
 import torch
-from torch import Tensor, nn
 
-from arabprep.formats.atomic import write_atomic
 from arabprep.reader.alphabet import SYMBOLS
 from arabprep.reader.fitting import as_batch, reading_loss
 from arabprep.reader.layers import Layer, ReaderLayers
@@ -23,15 +18,14 @@ from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from synth.lines.render import Renderer
 from training.adversarial import nudged
+from training.loop import Loop, arguments
 
 COLUMNS, GROUPS = 4800, 2  # pixels in a group of lines of one width, and groups in a step
 WIDTHS = np.array([64, 128, 192, 256, 320, 384, 448, 544, 704])
 USES, KEPT = 3, 400  # of each rendered line; and lines of each width that wait to be used again
-RATE, WARM_UP, COOL_DOWN = 2.5e-3, 150, 0.7  # the rate falls to nothing over this share of steps
+RATE = 2.5e-3
 FURTHER = 0.16  # of that rate, for a model that has been trained
-AVERAGING = 0.997
 ATTACKED, EPSILON = 20, 0.03  # one group in so many is learnt again after an attack
-SAVE_STEPS = 250
 
 
 class Groups(torch.utils.data.IterableDataset):
@@ -58,46 +52,22 @@ class Groups(torch.utils.data.IterableDataset):
                     ]
 
 
-class Trainer:
-    """The network, its running average, and its optimisers."""
+class Trainer(Loop):
+    """Of a new reader, or of one that goes on from the model file `start`."""
 
     def __init__(self, start: Path | None = None) -> None:
         network = from_onnx(start) if start else ReaderLayers(len(SYMBOLS))
-        self.network = network.to(memory_format=torch.channels_last)
+        layers = [each for each in network.modules() if isinstance(each, Layer)]
+        super().__init__(
+            network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
+        )
         self._start = copy.deepcopy(network) if start else None
-        self._rate = RATE * FURTHER if start else RATE
-        self.average, self.step = copy.deepcopy(self.network), 0
-        # Muon (Jordan et al. 2024) learns in about half the steps of Adam, but takes matrices only.
-        layers = [each for each in self.network.modules() if isinstance(each, Layer)]
-        self._kernels = [layer[0].weight for layer in layers[1:]]
-        self._matrices = [_as_matrix(each.data) for each in self._kernels]
-        others = [p for p in self.network.parameters() if all(p is not k for k in self._kernels)]
-        self._optimisers = [
-            torch.optim.Muon(
-                self._matrices, RATE, weight_decay=0.04, ns_steps=4, adjust_lr_fn="match_rms_adamw"
-            ),
-            torch.optim.AdamW(others, RATE, weight_decay=0, fused=True),
-        ]
 
-    def learn(self, groups: Sequence[list[Sample]], steps: int) -> float:
-        """One step of so many in all."""
-        self.step += 1
-        self.network.zero_grad()
+    def backward(self, batch: Sequence[list[Sample]]) -> float:
         losses = [
             self._backward(group, attack=(self.step * GROUPS + n) % ATTACKED == 0)
-            for n, group in enumerate(groups)
+            for n, group in enumerate(batch)
         ]
-        nn.utils.clip_grad_norm_(self.network.parameters(), 3.0)
-        for matrix, kernel in zip(self._matrices, self._kernels, strict=True):
-            matrix.grad = _as_matrix(kernel.grad)
-        share = min(self.step / WARM_UP, 1, (steps + 1 - self.step) / (COOL_DOWN * steps))
-        for optimiser in self._optimisers:
-            optimiser.param_groups[0]["lr"] = self._rate * share
-            optimiser.step()
-        means, values = self.average.state_dict().values(), self.network.state_dict().values()
-        for mean, value in zip(means, values, strict=True):
-            if mean.is_floating_point():
-                mean.lerp_(value, max(1 - AVERAGING, 10 / (self.step + 10)))
         return float(np.mean(losses))
 
     def _backward(self, group: list[Sample], *, attack: bool) -> float:
@@ -117,49 +87,23 @@ class Trainer:
                 own.data.lerp_(first.data, 0.5)
         return result
 
-    def save(self, checkpoint: Path) -> None:
-        parts = [self.network, self.average, *self._optimisers]
-        torch.save([self.step, *(each.state_dict() for each in parts)], file := io.BytesIO())
-        write_atomic(checkpoint, file.getvalue())
-
-    def resume(self, checkpoint: Path) -> None:
-        self.step, *states = torch.load(checkpoint)
-        for part, state in zip(
-            [self.network, self.average, *self._optimisers], states, strict=True
-        ):
-            part.load_state_dict(state)
-
-
-def _as_matrix(kernel: Tensor) -> Tensor:
-    """A view, since the channels lie last in memory."""
-    return kernel.permute(0, 2, 3, 1).view(len(kernel), -1)
+    def model_file(self) -> bytes:
+        return to_onnx(self.result(), SYMBOLS)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("material", type=Path, help="a folder with text/ and fonts/")
-    parser.add_argument("checkpoint", type=Path)
-    parser.add_argument("weights", type=Path)
-    parser.add_argument("--fonts", type=Path, action="append", default=[], help="more fonts")
+    parser = arguments(__doc__, steps=24_000)
     parser.add_argument("--start", type=Path, help="a model to train further")
-    parser.add_argument("--steps", type=int, default=24_000)
-    parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    torch.set_num_threads(1)
     torch.manual_seed(given.seed)
-    trainer = Trainer(given.start)
-    if given.checkpoint.exists():
-        trainer.resume(given.checkpoint)
-    groups = Groups(given.material, given.fonts, (given.seed, trainer.step))
-    supply = iter(torch.utils.data.DataLoader(groups, None, num_workers=1, prefetch_factor=40))
-    losses, start = [], time.monotonic()
-    while trainer.step < given.steps:
-        losses.append(trainer.learn([next(supply) for _ in range(GROUPS)], given.steps))
-        if trainer.step % SAVE_STEPS == 0 or trainer.step == given.steps:
-            trainer.save(given.checkpoint)
-            write_atomic(given.weights, to_onnx(trainer.result(), SYMBOLS))
-            loss, seconds = np.mean(losses[-SAVE_STEPS:]), time.monotonic() - start
-            print(f"step {trainer.step}: loss {loss:.3f} after {seconds:.0f} s", flush=True)
+
+    def supply(step: int) -> Iterator[list[list[Sample]]]:
+        groups = Groups(given.material, given.fonts, (given.seed, step))
+        loader = iter(torch.utils.data.DataLoader(groups, None, num_workers=1, prefetch_factor=40))
+        while True:
+            yield [next(loader) for _ in range(GROUPS)]
+
+    Trainer(given.start).run(supply, given)
 
 
 if __name__ == "__main__":

@@ -188,6 +188,8 @@ class Author:
             ]
             fraction = point + self._digits(style, rng.integers(1, 3))
             return ",".join(groups) + fraction * rng.integers(2)
+        if kind < 0.33:  # a round amount, whose zeros may look like a leader
+            return self._digits(style, rng.integers(1, 4)) + style[0] * int(rng.integers(3, 10))
         if kind < 0.72:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:

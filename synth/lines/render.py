@@ -46,11 +46,11 @@ class Renderer:
             image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
             return Sample(image, "", lie=lie)
         if not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short):
-            style, line = self._set(rng, "book", letters, "latin")
+            style, line = self.set(rng, "book", letters, "latin")
         elif not manner and lie == UPRIGHT and rng.random() < LONE_NUMBERS * short:
-            style, line = self._set(rng, str(rng.choice(["book", "metal", "modern"])), 1, "cell")
+            style, line = self.set(rng, str(rng.choice(["book", "metal", "modern"])), 1, "cell")
         else:
-            style, line = self._set(rng, manner, letters, "")
+            style, line = self.set(rng, manner, letters, "")
         ink, baseline, spans = inked(rng, line, style)
         if afar := rng.random() < (FROM_AFAR / 6 if style.by_hand else FROM_AFAR):
             ink = photographed(rng, ink, max(np.ptp(writing_extent(ink)), 9 * ZOOM))
@@ -80,9 +80,10 @@ class Renderer:
         kinds = _kinds(line, spans * scale + MARGIN, image.shape[1])
         return Sample(image, line.text, kinds, lie, style.by_hand)
 
-    def _set(
+    def set(
         self, rng: Generator, manner: str | None, letters: int, genre: str
     ) -> tuple[Style, SetLine]:
+        """About so many letters in this manner and genre, or in any."""
         style = replace(draw_style(rng, manner), genre=genre)
         while not (line := Compositor(rng, style, self.faces, self.corpus).set(letters)).text:
             style = replace(draw_style(rng, style.manner), genre=genre)

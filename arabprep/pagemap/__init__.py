@@ -1,0 +1,1 @@
+"""The page network, and what its maps say: baselines, the sheet, pictures and rules."""

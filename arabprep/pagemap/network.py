@@ -1,0 +1,104 @@
+"""One look of the page network at an image, and the maps that come of it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels, Points, Size
+from arabprep.geometry.flow import rotation
+from arabprep.geometry.mesh import Mesh
+from arabprep.networks import run_network
+from arabprep.pagemap.planes import FINE, HEIGHT, SIZE, planes
+from arabprep.raster import rescale, size_of
+
+NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 1
+STRIDE, OVERLAP = 32, 96  # pixels
+TILE_PIXELS = 700_000
+MARGIN = 16  # pixels of paper around an image, whose lines may touch its edge
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """The maps that planes.py names, all at half the size at which the image was seen.
+
+    A point of theirs lies in the image at `point @ turn + origin`.
+    """
+
+    fine: Array
+    coarse: Array
+    turn: Array
+    origin: Array
+
+    def __getitem__(self, name: int) -> Array:
+        if name < FINE:
+            return self.fine[name]
+        return cv2.resize(self.coarse[name - FINE], size_of(self.fine[0]))
+
+    @property
+    def step(self) -> float:
+        """Pixels of the image to one of the maps."""
+        return float(np.hypot(*self.turn[0]))
+
+    @property
+    def heights(self) -> Array:
+        """Of the writing at each place, in pixels of the image."""
+        return np.exp(self[SIZE]) * np.float32(HEIGHT * self.step / 2)
+
+    def to_image(self, points: Points) -> Points:
+        return points @ self.turn + self.origin
+
+    def to_maps(self, points: Points) -> Points:
+        return (points - self.origin) @ np.linalg.inv(self.turn)
+
+    def laid_over(
+        self, to_image: Callable[[Points], Points], size: Size, step: float
+    ) -> Callable[[int], Mask]:
+        """For a copy of this `size` that maps `to_image`: where each of the maps says yes."""
+        mesh = Mesh.sample(lambda points: self.to_maps(to_image(points)), size, step)
+
+        def where(name: int) -> Mask:
+            if (chance := cv2.convertScaleAbs(self[name], alpha=255)).max() < 128:
+                return np.zeros(size[::-1], np.uint8)
+            return (mesh.resample(chance, fill=0, interpolation=1) > 127).view(np.uint8)
+
+        return where
+
+
+def look(image: Pixels, scale: float, angle: float = 0.0, corner: Array | None = None) -> Maps:
+    """At a grey image, or at the part with this `corner`, with lines at `angle` laid level."""
+    small, turn = rescale(image, scale), rotation(angle)
+    corners = (np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * (np.array(size_of(small)) - 1)) @ turn.T
+    low = np.rint(corners.min(axis=0)) - MARGIN
+    size = np.ceil((corners.max(axis=0) + MARGIN - low) / STRIDE).astype(int) * STRIDE
+    rim = np.concatenate([small[0], small[-1], small[:, 0], small[:, -1]])
+    flags, paper = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR, float(np.median(rim))
+    seen = cv2.warpAffine(small, np.c_[turn.T, low @ turn], size, flags=flags, borderValue=paper)
+    origin = ((low + 0.5) @ turn + 0.5) / scale - 0.5 + (0 if corner is None else corner)
+    return Maps(*run(seen), 2 * turn / scale, origin)
+
+
+def run(image: Pixels) -> tuple[Array, Array]:
+    """The fine and the coarse maps of an image whose sides are multiples of `STRIDE`."""
+    rows, columns = image.shape[:2]
+    parts = [
+        run_network(*NETWORK, planes(image[tile]).transpose(2, 0, 1)[None])[0, :, own]
+        for tile, own in _tiles(rows, columns)
+    ]
+    maps = np.concatenate(parts, axis=1)
+    chances = maps[: 3 * FINE + SIZE].reshape(-1, maps.shape[2])
+    cv2.exp(-chances.clip(-20, 20), chances)
+    np.reciprocal(chances + 1, out=chances)
+    blocks = maps[: 4 * FINE].reshape(FINE, 2, 2, rows // 4, columns // 4)
+    fine = blocks.transpose(0, 3, 1, 4, 2).reshape(FINE, rows // 2, columns // 2)
+    return fine, maps[4 * FINE :].copy()
+
+
+def _tiles(rows: int, columns: int) -> Iterator[tuple[slice, slice]]:
+    """Overlapping bands of an image, each with the rows of its coarse maps that are kept."""
+    count = -(-rows * columns // TILE_PIXELS)
+    step = max(-(-rows // (count * STRIDE)) * STRIDE, 2 * OVERLAP)
+    for top in range(0, rows, step):
+        above = min(top, OVERLAP)
+        yield slice(top - above, top + step + OVERLAP), slice(above // 4, (above + step) // 4)

@@ -1,0 +1,96 @@
+"""Long lines from synth/lines/, each in one face or hand, from which pages take their words."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from arabprep.arrays import Array, Pixels
+from arabprep.reader.line_image import writing_extent
+from arabprep.reader.traits import ARABIC, LATIN
+from synth.lines.inking import ZOOM, inked
+from synth.lines.render import Renderer
+from synth.lines.shapes import ALIF
+
+# kind: its share of the stock, its manners, and its genre
+KINDS = {
+    "print": (0.25, ("book", "book", "metal", "modern"), "prose"),
+    "notes": (0.07, ("book", "metal", "modern"), "notes"),
+    "latin": (0.07, ("book",), "latin"),
+    "figures": (0.04, ("book", "metal", "modern", "ruqaa"), "figures"),
+    "cells": (0.04, ("book", "metal", "modern"), "cell"),
+    "hand": (0.35, ("naskh", "naskh", "ruqaa", "ruqaa", "pen", "pen", "calligraphy"), "prose"),
+    "calligraphy": (0.05, ("calligraphy",), "prose"),
+    "nastaliq": (0.13, ("nastaliq",), "prose"),
+}
+LETTERS = 110
+HEIGHTS = 1.3, 2.3  # alifs: digits and Nastaliq are set at about the pitch of other writing
+SHRUNK = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Fount:
+    """White on black. `words` are (N, 2) lefts and rights; `solid` ones can be a line alone."""
+
+    ink: Pixels
+    baseline: float
+    height: float
+    words: Array
+    solid: Array
+    by_hand: bool
+
+    def phrase(self, rng: Generator, length: float, space: float = 0) -> Pixels:
+        """Whole words, about `length` heights of them, with so many heights of `space` added."""
+        parts, left = list[Pixels](), length * self.height
+        gap = np.zeros((len(self.ink), int((space + 0.25) * self.height)), np.uint8)
+        while not parts or left > self.height:
+            first = int(rng.choice(self.solid))
+            start = self.words[first, 0]
+            last = max(int(np.searchsorted(self.words[:, 1], start + left)) - 1, first)
+            last = min(last, first + int(rng.integers(2))) if space else last
+            if parts and self.words[last, 1] - start > left + self.height:
+                break
+            parts += [self.ink[:, start : self.words[last, 1]], gap]
+            left -= self.words[last, 1] - start + gap.shape[1]
+        return np.hstack(parts[:-1])
+
+    def drawn_out(self, rng: Generator, phrase: Pixels, length: float) -> Pixels:
+        """With a joining stroke made `length` heights longer, if it has one."""
+        on_line = np.abs(np.arange(len(phrase)) - self.baseline) < 0.13 * self.height
+        joins = (phrase[on_line].max(axis=0) > 200) & (phrase[~on_line].max(axis=0) < 30)
+        if not (places := np.flatnonzero(joins[:-2] & joins[1:-1] & joins[2:])).size:
+            return phrase
+        counts = np.ones(phrase.shape[1], int)
+        chosen = rng.choice(places, rng.integers(1, 4)) + 1
+        np.add.at(counts, chosen, int(length * self.height / len(chosen)))
+        return phrase.repeat(counts, axis=1)
+
+
+Stock = dict[str, list[Fount]]
+
+
+def cast_stock(renderer: Renderer, rng: Generator, count: int) -> Stock:
+    """About so many founts, and at least one of each kind."""
+    return {
+        kind: [cast_fount(renderer, rng, kind) for _ in range(int(share * count) + 1)]
+        for kind, (share, _, _) in KINDS.items()
+    }
+
+
+def cast_fount(renderer: Renderer, rng: Generator, kind: str) -> Fount:
+    _, manners, genre = KINDS[kind]
+    style, line = renderer.set(rng, str(rng.choice(manners)), LETTERS, genre)
+    ink, baseline, spans = inked(rng, line, style)
+    height = np.clip(np.ptp(writing_extent(ink)), *np.multiply(HEIGHTS, ALIF * ZOOM))
+    ink = cv2.resize(ink, None, fx=SHRUNK, fy=SHRUNK, interpolation=cv2.INTER_AREA)
+    words = np.rint(np.sort(spans[::-1], axis=0) * SHRUNK + (-1, 2)).astype(int).clip(0)
+    lettered = np.array([each in (ARABIC, LATIN) for each, _ in line.pieces[::-1]])
+    tall = np.array([ink[:, left:right].any(axis=1).sum() for left, right in words])
+    solid = tall > 0.5 * ALIF * ZOOM * SHRUNK
+    solid &= lettered | (genre in ("figures", "cell"))
+    if not solid.any():
+        return cast_fount(renderer, rng, kind)
+    return Fount(
+        ink, baseline * SHRUNK, float(height * SHRUNK), words, np.flatnonzero(solid), style.by_hand
+    )

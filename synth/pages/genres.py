@@ -1,0 +1,236 @@
+"""Each kind of page: books, manuscripts, newspapers, forms, receipts, slides and chats."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from arabprep.arrays import Pixels
+from synth.pages import drawings
+from synth.pages.blocks import RISE, Setter
+from synth.pages.canvas import ORNAMENT, UNDECIDED, Box, Canvas, Pen
+from synth.pages.founts import Stock
+
+HEIGHTS = 14, 20  # pixels, of the main writing
+
+
+class Press:
+    """Sets pages from a stock of founts and of motifs."""
+
+    def __init__(self, rng: Generator, stock: Stock, motifs: list[Pixels]) -> None:
+        self.rng, self.stock, self.motifs = rng, stock, motifs
+
+    def setter(self, width: float, height: float, *kinds: str) -> Setter:
+        """For a page with these sides in heights of its writing, which is of one of the `kinds`."""
+        rng, size = self.rng, self.rng.uniform(*HEIGHTS)
+        founts = self.stock[kind := kinds[rng.integers(len(kinds))]]
+        fount = founts[rng.integers(len(founts))]
+        pen = Pen(
+            fount,
+            size,
+            depth=1 - 0.55 * rng.random() ** 3,
+            space=rng.uniform(0.1, 0.9) * (rng.random() < 0.12),
+            sway=rng.uniform(0.02, 0.14) * (fount.by_hand and rng.random() < 0.7),
+            drawn_out=rng.choice((0, 0.03, 0.6), p=(0.55, 0.33, 0.12)) * (kind != "latin"),
+        )
+        tightest = 0.72 if fount.by_hand else 0.95
+        leading = tightest + 1.3 * rng.random() ** 1.8
+        fit = "full" if rng.random() < 0.7 else str(rng.choice(["right"] * 4 + ["left", "centre"]))
+        canvas = Canvas.blank(rng, width * size, height * size)
+        return Setter(canvas, self.stock, self.motifs, pen, leading, fit)
+
+    def book(self) -> Setter:
+        rng = self.rng
+        kinds = ("print",) * 7 + ("latin", "notes", "nastaliq")
+        page = self.setter(width := rng.uniform(22, 50), width * rng.uniform(1.2, 1.55), *kinds)
+        box = _text_block(page)
+        if rng.random() < 0.35:
+            page.frame(box)
+        shares = {"paragraph": 10, "heading": 2, "verse": 1, "aside": 1.5, "divider": 1.7}
+        rare = {"items": 0.6, "blanks": 0.4, "table": 0.5, "figure": 0.7, "space": 0.5}
+        for column in _columns(page, box, 1 + (width > 34 and rng.random() < 0.3)):
+            page.flow(column, **shares, **rare)
+        _furniture(page, box)
+        return page
+
+    def manuscript(self) -> Setter:
+        rng = self.rng
+        kinds = ("hand",) * 6 + ("nastaliq",) * 3 + ("calligraphy",)
+        page = self.setter(width := rng.uniform(18, 42), width * rng.uniform(1.2, 1.6), *kinds)
+        canvas, height = page.canvas, page.pen.height
+        glossed = rng.random() < 0.45
+        box = _text_block(page, 0.27 if glossed else 0.16)
+        if rng.random() < 0.38:
+            page.frame(box)
+        if glossed:
+            self._glosses(page, box)
+        if rng.random() < 0.1:  # an illuminated headpiece
+            tall = int(box.height * rng.uniform(0.1, 0.3))
+            piece = drawings.emblem(rng, self.motifs, int(box.width / 3), tall)
+            canvas.paste(np.tile(piece, 3) // rng.integers(1, 3, dtype="u1"), *box[:2], ORNAMENT)
+            box = box._replace(top=box.top + tall + 0.3 * height)
+        if rng.random() < 0.12:
+            page.gloss(box, rng.normal(0, 0.2))
+        elif rng.random() < 0.15:  # a rule under every line
+            page.leading = max(page.leading, 1.15)
+            drop = rng.uniform(0.7, page.leading) * height
+            for y in np.arange(box.top, box.bottom - height, page.leading * height):
+                canvas.write(page.pen, (box.right, y + RISE * height), box.width, "full")
+                ends = np.array([(box.left, y + drop), (box.right, y + drop)]).round()
+                canvas.rule(*ends, tone=rng.uniform(0, 30) + 150 * (drop < height))
+        else:
+            for column in _columns(page, box, 1 + (rng.random() < 0.25)):
+                page.flow(column, paragraph=14, heading=1, verse=1, space=0.2)
+        if not glossed:
+            _furniture(page, box)
+        return page
+
+    def _glosses(self, page: Setter, box: Box) -> None:
+        rng, whole = self.rng, page.canvas.box.inset(0.3 * page.pen.height)
+        around = box.inset(-page.pen.height * rng.uniform(0.4, 1.6))
+        for left, right in (whole.left, around.left), (around.right, whole.right):
+            cuts = np.sort(rng.uniform(whole.top, whole.bottom, rng.integers(2, 7)))
+            for top, bottom in zip(cuts[:-1], cuts[1:] - page.pen.height / 2, strict=True):
+                note = page.using(rng.uniform(0.55, 0.95), *["hand"] * rng.integers(2))
+                note.leading = rng.uniform(0.85, 1.4)
+                angle = rng.uniform(-np.pi, np.pi) if rng.random() < 0.7 else np.pi / 2
+                if rng.random() < 0.8:
+                    note.gloss(Box(left, top, right, bottom), angle * rng.choice((-1, 1)))
+
+    def newspaper(self) -> Setter:
+        rng = self.rng
+        page = self.setter(width := rng.uniform(40, 72), width * rng.uniform(1, 1.4), "print")
+        page.leading, page.fit = rng.uniform(0.88, 1.4), "full"
+        box = _text_block(page, 0.05)
+        if rng.random() < 0.5:
+            box = box._replace(top=page.heading(box, 9))
+            box = box._replace(top=page.scattered(box))
+        while box.height > 4 * page.pen.height:
+            if rng.random() < 0.7:
+                box = box._replace(top=page.heading(box, 4))
+            story = box._replace(bottom=min(box.top + rng.uniform(200, 900), box.bottom))
+            for column in _columns(page, story, int(width / rng.uniform(9, 17))):
+                page.flow(column, paragraph=14, heading=1.5, figure=1, divider=0.7, panel=0.6)
+            box = box._replace(top=story.bottom + 0.5 * page.pen.height)
+        return page
+
+    def form(self) -> Setter:
+        rng = self.rng
+        kinds = ("print",) * 6 + ("latin", "notes")
+        page = self.setter(width := rng.uniform(30, 64), width * rng.uniform(0.9, 1.5), *kinds)
+        box = _text_block(page, 0.1)
+        if rng.random() < 0.25:
+            page.frame(box)
+        box = box._replace(top=page.scattered(box))
+        shares = {"table": 4, "blanks": 4, "heading": 2, "scattered": 2, "paragraph": 1.5}
+        page.flow(box, **shares, items=0.7, space=1.5, aside=0.7, divider=0.4, panel=0.3)
+        return page
+
+    def receipt(self) -> Setter:
+        """Or a card, a slip, a label."""
+        rng = self.rng
+        page = self.setter(rng.uniform(12, 30), rng.uniform(10, 48), "print", "notes", "latin")
+        page.pen = replace(page.pen, dotted=rng.random() < 0.35, depth=rng.uniform(0.45, 1))
+        shares = {"table": 3, "scattered": 2, "heading": 2, "paragraph": 1, "blanks": 1}
+        page.flow(_text_block(page, 0.1), **shares, divider=1, figure=0.4, space=0.7)
+        return page
+
+    def slide(self) -> Setter:
+        """Or a screenshot, a poster, a frame of a film."""
+        rng = self.rng
+        page = self.setter(rng.uniform(24, 56), rng.uniform(14, 40), "print", "print", "latin")
+        canvas, box = page.canvas, _text_block(page, 0.1)
+        if (kind := rng.random()) < 0.35:
+            scene = drawings.photograph(rng, *canvas.image.shape[::-1])[..., 1]
+            canvas.image[:] = cv2.GaussianBlur(scene, (0, 0), rng.uniform(0.5, 12))
+            canvas.areas[:] = UNDECIDED
+            page.pen = replace(page.pen, depth=-1, outlined=True)
+            page.flow(box, paragraph=1, space=4)
+            return page
+        if kind < 0.7:
+            page = page.on_panel(canvas.box)
+        for column in _columns(page, box._replace(top=page.heading(box)), int(rng.integers(1, 3))):
+            page.flow(
+                column, paragraph=2, items=2, panel=3, figure=2, scattered=2, space=1, table=1
+            )
+        return page
+
+    def chat(self) -> Setter:
+        rng = self.rng
+        page = self.setter(rng.uniform(18, 30), rng.uniform(30, 60), "print")
+        canvas, height = page.canvas, page.pen.height
+        canvas.image[:] = rng.choice((255, 232, 20))
+        tones, y = rng.choice((255, 235, 215, 110, 70, 45), 2, replace=False), height
+        page.fit, page.leading = "right", rng.uniform(1.1, 1.6)
+        while y < len(canvas.image) - 5 * height:
+            side, width = int(rng.integers(2)), canvas.box.width * rng.uniform(0.25, 0.75)
+            left = height if side else canvas.box.right - height - width
+            rows = int(rng.integers(1, 4))
+            bubble = Box(left, y, left + width, y + (rows * page.leading + 0.9) * height)
+            canvas.fill(bubble, float(tones[side]), 0.7 * height)
+            own = page.using(depth=1 if tones[side] > 128 else -1)
+            for row in range(rows):
+                at = bubble.right - 0.7 * height, y + (1.3 + row * page.leading) * height
+                canvas.write(own.pen, at, (width - 1.4 * height) * rng.uniform(0.6, 1))
+            y = bubble.bottom + height * rng.uniform(0.3, 1.5)
+        return page
+
+    def plate(self) -> Setter:
+        """Little or no writing."""
+        page = self.setter(self.rng.uniform(20, 40), self.rng.uniform(25, 50), "print", "hand")
+        page.flow(box := _text_block(page), figure=3, space=4, heading=1, divider=1)
+        _furniture(page, box)
+        return page
+
+
+GENRES: dict[Callable[[Press], Setter], float] = {
+    Press.book: 0.21,
+    Press.manuscript: 0.29,
+    Press.newspaper: 0.1,
+    Press.form: 0.22,
+    Press.receipt: 0.06,
+    Press.slide: 0.05,
+    Press.chat: 0.03,
+    Press.plate: 0.04,
+}
+
+
+def _text_block(page: Setter, widest: float = 0.16) -> Box:
+    whole = page.canvas.box
+    left, top, right, bottom = page.rng.uniform(0.15 * widest, widest, 4) * whole.width
+    top, bottom = (min(each, 0.2 * whole.height) for each in (top, bottom))
+    return Box(left, top, whole.right - right, whole.bottom - bottom)
+
+
+def _columns(page: Setter, box: Box, count: int) -> list[Box]:
+    """Parted by paper, or more closely by a rule."""
+    rng, ruled, worn = page.rng, page.rng.random() < 0.5, page.rng.random() < 0.5
+    gutter = page.pen.height * (rng.uniform(0.3, 1.2) if ruled else 0.6 + 1.8 * rng.random() ** 2)
+    width = (box.width + gutter) / count
+    lefts = box.left + width * np.arange(count)
+    sides = (0.25, 0.75) if gutter > 10 and rng.random() < 0.4 else (0.5,)
+    for x in np.rint(lefts[1:, None] - gutter * np.array(sides)).ravel() if ruled else ():
+        draw = page.canvas.worn_rule if worn else page.canvas.rule
+        draw(np.array([x, box.top]), np.array([x, box.bottom]))
+    return [Box(left, box.top, left + width - gutter, box.bottom) for left in lefts]
+
+
+def _furniture(page: Setter, box: Box) -> None:
+    """The page's number, a running head and a catchword, where the margins have room."""
+    rng, canvas, height = page.rng, page.canvas, page.pen.height
+    number = page.using(rng.uniform(0.75, 1.1), "cells").pen
+    for y, room in (box.top / 2, box.top), ((box.bottom + canvas.box.bottom) / 2 + 0.3 * height, 0):
+        if (room or canvas.box.bottom - box.bottom) < 2.2 * height:
+            continue
+        places = rng.permutation([0.12, 0.6, 1]) * box.width + box.left
+        if (canvas.areas[round(y)] == ORNAMENT).mean() > 0.3:
+            continue
+        taken = canvas.write(number, (places[0], y), 1.5 * height)
+        if rng.random() < 0.25:
+            page.flowers(places[0] - taken, places[0], y)
+        if rng.random() < 0.5:
+            slope = rng.uniform(-0.5, 0.1) * (page.pen.fount.by_hand and not room)
+            length = min(0.22 * box.width, places[1]) if room else 2.5 * height
+            canvas.write(page.pen, (places[1], y - 0.3 * height), length, angle=slope)

@@ -1,0 +1,88 @@
+"""What a sheet lies on: desks, cloths, carpets, mounts and scanners, with things on them."""
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from arabprep.arrays import Array, Pixels
+from arabprep.reader.wear import clouds
+from synth.pages import drawings
+from synth.pages.founts import Stock
+
+
+def colour(rng: Generator) -> Array:
+    """Mostly dull, and often warm."""
+    level, strength = rng.uniform(10, 235), 0.5 * rng.random() ** 1.5
+    tint = rng.normal(0, 1, 3) if rng.random() < 0.5 else np.array([0.9, 0, -1.1])
+    return (level * (1 + strength * tint)).clip(0, 255)
+
+
+def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int) -> Pixels:
+    """A square of it in RGB. With a `stock`, a cloth may have lettering."""
+    like, kind = np.empty((side, side)), rng.random()
+    if kind < 0.17:
+        image = drawings.photograph(rng, side, side)[..., rng.permutation(3)]
+        image = cv2.convertScaleAbs(image, alpha=rng.uniform(0.3, 1.2))
+    else:
+        if kind < 0.36:  # plain
+            pattern = 0.15 + 0.06 * clouds(rng, like, 90)
+        elif kind < 0.48:  # wood
+            grain = clouds(rng, like[:, : int(rng.integers(3, 12))], rng.integers(1, 4))
+            pattern = 0.3 + 0.15 * cv2.resize(grain, like.shape)
+            pattern[:: rng.integers(25, 300)] = 1.5
+        elif kind < 0.6:  # pile, straw or gravel
+            grain = clouds(rng, like[:, : side // int(rng.integers(1, 4))], rng.integers(1, 5))
+            pattern = cv2.resize(grain, like.shape) * rng.uniform(0.1, 0.5) + 0.3
+            pattern += (clouds(rng, like, 70) > 0.5) * rng.uniform(0, 0.6)
+        elif kind < 0.78:  # a carpet, or a pitted wall
+            pattern = clouds(rng, like, rng.integers(3, 60)) + 0.6 * clouds(rng, like, 3)
+            pattern = (pattern - rng.uniform(0, 1.3)) * rng.uniform(0.4, 5)
+        else:
+            pattern = _cloth(rng, stock, motifs, side)
+        pattern = (
+            pattern.clip(0, 1) + clouds(rng, like, rng.integers(1, 4)) * 0.2 * rng.random() ** 2
+        )
+        first, second = colour(rng), colour(rng)
+        second = second if rng.random() < 0.5 else first * rng.uniform(0.2, 1.8)
+        image = (first + pattern[..., None] * (second - first)).clip(0, 255).astype(np.uint8)
+    image = np.ascontiguousarray(np.rot90(image, rng.integers(4)))
+    for _ in range(rng.choice((0, 0, 1, 2, 4))):
+        _add_thing(rng, image)
+    return image
+
+
+def _cloth(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int) -> Array:
+    """Printed with lettering, flowers or checks."""
+    if (kind := rng.random()) < 0.4 and stock:
+        founts = stock[str(rng.choice(["latin", "latin", "print"]))]
+        tile = founts[rng.integers(len(founts))].phrase(rng, 9)
+    elif kind < 0.7:
+        tile = motifs[rng.integers(len(motifs))]
+    else:
+        tile = np.add.outer(*[127 * (np.arange(40) < rng.integers(2, 22))] * 2).astype(np.uint8)
+    tile = np.pad(tile, int(rng.integers(20)) * (kind < 0.7))
+    move = cv2.getRotationMatrix2D((0, 0), rng.uniform(0, 360), np.exp(rng.uniform(-2.2, 0.3)))
+    return cv2.warpAffine(tile, move, (side, side), borderMode=cv2.BORDER_WRAP) / np.float32(255)
+
+
+def _add_thing(rng: Generator, image: Pixels) -> None:
+    """A phone, a cup, a folder, or the edge of the table."""
+    centre, sides = rng.random(2) * len(image), rng.uniform(0.05, 0.9, 2) ** 2 * len(image) + 6
+    shape = tuple(centre), tuple(sides), float(rng.choice((0, rng.uniform(0, 180))))
+    if rng.random() < 0.4:
+        cv2.ellipse(image, shape, colour(rng).tolist(), -1, cv2.LINE_AA)
+    else:
+        cv2.fillConvexPoly(image, cv2.boxPoints(shape).astype("i4"), colour(rng).tolist(), 16)
+
+
+def add_thumb(rng: Generator, image: Pixels, at: Array) -> None:
+    skin = np.array([205, 150, 120]) * rng.uniform(0.35, 1.1)
+    shape = tuple(at), (rng.uniform(25, 70), rng.uniform(12, 24)), rng.uniform(0, 180)
+    cv2.ellipse(image, shape, skin.tolist(), -1, cv2.LINE_AA)
+
+
+def add_mount(rng: Generator, image: Pixels) -> None:
+    """The plain bands that a library or a scanner leaves along the sides."""
+    for _ in range(rng.integers(1, 3)):
+        band = np.rot90(image, rng.integers(4))[: int(len(image) * rng.uniform(0.02, 0.22))]
+        band[:] = rng.choice((255, 255, 205, 0))

@@ -1,0 +1,103 @@
+"""Train the page network on rendered pages.
+
+python -m training.page MATERIAL CHECKPOINT arabprep/pagemap/page-v1.onnx --fonts node_modules
+"""
+
+import pickle
+from collections.abc import Iterator, Sequence
+
+import cv2
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from arabprep.formats.atomic import write_atomic
+from arabprep.pagemap.planes import FINE, SIZE, planes
+from arabprep.reader.fitting import half_precision
+from arabprep.reader.layers import Layer
+from synth.lines.render import Renderer
+from synth.pages.render import PageRenderer, Type, View, cast_type
+from training.loop import Loop, arguments
+from training.page_layers import PageLayers, to_onnx
+
+FOUNTS, BATCH, RATE = 2200, 12, 3e-3
+KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
+FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
+COARSE_SHARES = 1.0, 0.7, 0.7, 1.3, 2.0, 2.0, 0.7, 0.7
+
+
+class Batches(torch.utils.data.IterableDataset):
+    """An endless supply of views."""
+
+    def __init__(self, type_: Type, seed: Sequence[int]) -> None:
+        self._type, self._seed = type_, seed
+
+    def __iter__(self) -> Iterator[list[Tensor]]:
+        cv2.setNumThreads(1)
+        renderer = PageRenderer(rng := np.random.default_rng(self._seed), self._type)
+        pages = [renderer.page() for _ in range(2 * BATCH)]
+        while True:
+            pages = [*pages[-KEPT_PAGES:], renderer.page()]
+            yield as_batch([renderer.view(pages[n]) for n in rng.integers(len(pages), size=BATCH)])
+
+
+def as_batch(views: Sequence[View]) -> list[Tensor]:
+    """The planes, and then each part of the truth."""
+    rows = ((planes(view.image), *vars(view.truth).values()) for view in views)
+    return [torch.from_numpy(np.stack(each)) for each in zip(*rows, strict=True)]
+
+
+class Trainer(Loop):
+    def __init__(self) -> None:
+        network = PageLayers()
+        layers = [each for each in network.modules() if isinstance(each, Layer)]
+        super().__init__(network, [each[0] for each in layers[1:]], RATE)
+
+    def backward(self, batch: Sequence[Tensor]) -> float:
+        images, *truth = batch
+        with half_precision():
+            maps = self.network(images.permute(0, 3, 1, 2))
+        (loss := _loss(maps.float().contiguous(), *truth)).backward()
+        return loss.item()
+
+    def model_file(self) -> bytes:
+        return to_onnx(self.average)
+
+
+def _loss(
+    maps: Tensor, fine: Tensor, fine_weights: Tensor, coarse: Tensor, weights: Tensor
+) -> Tensor:
+    fine_weights = fine_weights * _by_map(FINE_SHARES) * (1 + fine * (_by_map(FINE_BOOSTS) - 1))
+    weights = weights * _by_map(COARSE_SHARES)
+    drawn, told = maps.split([4 * FINE, coarse.shape[1]], 1)
+    entropy, chances = functional.binary_cross_entropy_with_logits, SIZE - FINE
+    loss = entropy(functional.pixel_shuffle(drawn, 2), fine, fine_weights, reduction="sum") / 4
+    loss += entropy(told[:, :chances], coarse[:, :chances], weights[:, :chances], reduction="sum")
+    misses = functional.smooth_l1_loss(
+        told[:, chances:], coarse[:, chances:], reduction="none", beta=0.1
+    )
+    return (loss + (misses * weights[:, chances:]).sum()) / coarse[:, 0].numel()
+
+
+def _by_map(values: Sequence[float]) -> Tensor:
+    return torch.tensor(values)[:, None, None]
+
+
+def main() -> None:
+    given = arguments(__doc__, steps=30_000).parse_args()
+    torch.manual_seed(given.seed)
+    if not (kept := given.checkpoint.with_suffix(".type")).exists():
+        lines, rng = Renderer(given.material, given.fonts), np.random.default_rng(given.seed)
+        write_atomic(kept, pickle.dumps(cast_type(lines, rng, FOUNTS)))
+    type_: Type = pickle.loads(kept.read_bytes())
+
+    def supply(step: int) -> Iterator[list[Tensor]]:
+        batches = Batches(type_, (given.seed, step))
+        return iter(torch.utils.data.DataLoader(batches, None, num_workers=1, prefetch_factor=4))
+
+    Trainer().run(supply, given)
+
+
+if __name__ == "__main__":
+    main()
