@@ -15,7 +15,13 @@ _CLASSES = {"AL": "A", "R": "A", "L": "L", "EN": "E", "AN": "N", "CS": "c", "ES"
 _NUMBER = "[EN](?:c?[EN])*"
 # European digits keep their hyphens and percent signs only until the first Arabic letter.
 _OPENING_NUMBER = "t*E(?:[ch]?E)*t*"
-_LATIN_SEEN, _LATIN_TYPED = "(?:t?E[Ech]*[ ch]{0,2})?L(?:[^AN]*L)?", "L(?:[^AN]*(?:L|Et?))?"
+_LATIN_SEEN = "(?:(?:t?E[Ech]*|I+)[ ch]{0,2}|E[^ANL ]*)?L(?:[^AN]*L)?"
+_LATIN_TYPED = "L(?:[^AN]*(?:L|Et?))?"
+# From the left: a phone number, an account, a date or code in three parts, and a percentage.
+# Typesetters lay these out from the left, though the algorithm alone would not.
+_IDENTIFIER = re.compile(
+    r"(?<![EN])\+[EN]+(?:[ h]?[EN])+|L[LE]*(?: E{4}){2,}(?: E+)?|E+(?:hE+){2,}|E(?:c?E)*%(?!E)"
+)
 
 
 def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
@@ -26,7 +32,7 @@ def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
     """
     items, classes = list(enumerate(seen)), "".join(map(_class, seen))
     if _runs_leftwards("".join(_class(each) * len(each) for each in seen), rtl):
-        return _with_runs_turned(items, classes, _LATIN_SEEN)
+        return _with_runs_turned(items, _with_identifiers(seen), f"{_LATIN_SEEN}|I+")
     ordered, classes = _turned(items), classes[::-1]
     for run in re.finditer("[AN](?:[^L]*[AN])?", classes):
         own = _turned(ordered[run.start() : run.end()])
@@ -44,7 +50,15 @@ def as_seen(text: str) -> str:
 
 def _runs_leftwards(classes: str, rtl: bool) -> bool:
     arabic, latin = classes.count("A"), classes.count("L")
-    return (arabic > 0 or not latin) if rtl else arabic > latin
+    enclosed = re.fullmatch("[^L]*A.*A[^L]*", classes)  # Latin within Arabic, however long
+    return (arabic > 0 or not latin) if rtl else arabic > latin or bool(enclosed)
+
+
+def _with_identifiers(seen: Sequence[str]) -> str:
+    """The class of each item, which is "I" within an identifier."""
+    shapes = "".join(each if each in ("+", "%") else _class(each) for each in seen[::-1])
+    marked = _IDENTIFIER.sub(lambda found: "I" * len(found[0]), shapes)
+    return marked[::-1].replace("+", "h").replace("%", "t")
 
 
 def _with_runs_turned(

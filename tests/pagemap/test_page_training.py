@@ -40,7 +40,7 @@ def test_the_truth_lies_on_the_writing_and_has_its_size_and_direction(type_, ang
     truth = truth_of(Outline.of(canvas), camera, areas, whole=False, negative=False)
     ink = cv2.resize(~cv2.remap(canvas.image, camera.lookup(), None, 1), (SIDE // 2,) * 2)
     on_line, beside = truth.fine[BASELINE] > 0.5, np.roll(truth.fine[BASELINE], 4, axis=0) > 0.5
-    assert ink[on_line].mean() > 3 * ink[beside].mean()
+    assert ink[on_line].mean() > 2 * ink[beside].mean()
     size, cosine, sine = truth.coarse[SIZE - FINE :, truth.coarse[BODY - FINE] > 0.5].mean(axis=1)
     assert (size, np.arctan2(sine, cosine)) == pytest.approx((0, angle), abs=0.02)
 

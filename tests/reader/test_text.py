@@ -36,6 +36,31 @@ def test_lines_without_an_arabic_start(text):
     assert logical(as_seen(text)) == text
 
 
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "+999 4 555 0172",
+        "+٩٦٦ ١١ ٢٠٠",
+        "XA47 1000 0000 2468 13",
+        "2024-03-18",
+        "04-555-0199",
+        "12.5%",
+    ],
+)
+def test_an_identifier_that_stands_from_the_left_comes_as_it_is_typed(typed):
+    assert logical(f"الرقم {typed[::-1]} هنا") == f"الرقم {typed} هنا"
+
+
+@pytest.mark.parametrize("typed", ["+999 4 555 0172", "120-135", "12.5%", "10% - 20%"])
+def test_and_so_does_one_that_the_algorithm_has_turned(typed):
+    assert logical(as_seen(f"الرقم {typed} هنا")) == f"الرقم {typed} هنا"
+
+
+def test_a_long_address_does_not_turn_its_arabic_line():
+    text = "في https://www.example.org/forms/2024?id=57 هنا."
+    assert logical(as_seen(text), rtl=False) == text
+
+
 def test_an_arabic_phrase_in_a_latin_page_keeps_its_place():
     seen = "here"[::-1] + " كتاب قديم " + "the title is"[::-1]
     assert logical(seen, rtl=False) == "the title is كتاب قديم here"
