@@ -16,7 +16,7 @@ from arabprep.reader.language_model import open_language_model
 from arabprep.reader.latin import with_latin_read_again
 from arabprep.reader.line import read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.reader.spelling import LATIN_LANGUAGE, Spelling, language_of
+from arabprep.reader.spelling import Spelling, is_latin, language_of
 from arabprep.reader.verses import with_verse_numbers_read_again
 from arabprep.reader.zeros import with_zeros_restored
 from arabprep.reading.engine import BUILTIN, Reading
@@ -43,7 +43,7 @@ class BuiltinEngine:
             )
         self._spelling = Spelling(lang, self._network.habits)
         self._weighs = settings.language_model
-        self.script: Script = "latin" if settings.lang.startswith(LATIN_LANGUAGE) else "arabic"
+        self.script: Script = "latin" if is_latin(settings.lang.split("+")[0]) else "arabic"
 
     def read_image(self, image: Pixels) -> Reading:
         """Read the lines of the image as it is: neither flattened nor evenly lit."""

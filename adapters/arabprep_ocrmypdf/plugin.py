@@ -145,4 +145,6 @@ def _check_builtin_reader(options: OcrOptions) -> None:
     try:
         language_of("+".join(options.languages))
     except ArabprepError as error:
-        raise BadArgsError(f"{error.cause}. Use ara, fas, urd or eng, or Tesseract.") from error
+        raise BadArgsError(
+            f"{error.cause}. Use ara, fas, urd or a Latin-script one, or Tesseract."
+        ) from error

@@ -11,8 +11,10 @@ from PIL import Image
 
 from arabprep.arrays import Pixels
 from arabprep.errors import HINT, EngineError, MissingDependencyError, TooSlowError
+from arabprep.reader.spelling import is_latin
 from arabprep_tesseract.binary import environment, find_tesseract
 
+PACKAGED = "ara", "fas", "pus", "snd", "uig", "urd"  # of Arabic script, by Debian
 CHECK = "Check that `tesseract` reads an image by itself."
 COMPLAINT = re.compile(r"^.*(?:Could not set option|[Pp]arameter not found).*$", re.MULTILINE)
 # What people type for Tesseract's names.
@@ -51,15 +53,22 @@ def require_languages(languages: Sequence[str], options: Sequence[str] = ()) -> 
         if language not in installed:
             raise MissingDependencyError(
                 f"Tesseract has no data for the language {language!r}",
-                f"Install it with `apt install tesseract-ocr-{language.replace('_', '-')}` or "
-                f"`brew install tesseract-lang`, or put {language}.traineddata in its tessdata "
-                f"folder. It has: {', '.join(installed) or 'none'}.",
+                f"{_how_to_install(language)} It has: {', '.join(installed) or 'none'}.",
             )
     if not (folder := re.search(r'"(.*)"', heading)):
         raise MissingDependencyError(
             "Tesseract does not say where its models are", "Install Tesseract 5."
         )
     return Path(folder[1])
+
+
+def _how_to_install(language: str) -> str:
+    """Some languages, such as Sorani, have models that no system packages."""
+    by_hand = f"{language}.traineddata in its tessdata folder."
+    if language not in PACKAGED and not (language.islower() and is_latin(language)):
+        return f"See whether `apt search tesseract-ocr` lists it, or put {by_hand}"
+    package = f"tesseract-ocr-{language.replace('_', '-')}"
+    return f"Install it with `apt install {package}` or `brew install tesseract-lang`, or put {by_hand}"
 
 
 def _meant(language: str, installed: Sequence[str]) -> str:

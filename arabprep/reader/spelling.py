@@ -11,7 +11,13 @@ from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.reader.alphabet import EASTERN, MARK, NON_JOINER, PERSIAN, WESTERN
 from arabprep.reader.habits import NO_HABITS, Habits
 
-LANGUAGES, LATIN_LANGUAGE = ("ara", "fas", "urd"), "eng"
+LANGUAGES = "ara", "fas", "urd"
+# Those in Latin letters, by Tesseract's names. They are all read alike.
+LATIN_LANGUAGES = re.compile(
+    "afr|aze|bos|bre|cat|ceb|ces|cos|cym|dan|deu|eng|enm|epo|est|eus|fao|fil|fin|fra|frm|fry|gla|gle"
+    "|glg|hat|hrv|hun|ind|isl|ita|ita_old|jav|kmr|lat|lav|lit|ltz|mlt|mri|msa|nld|nor|oci|pol|por"
+    "|que|ron|slk|slv|spa|spa_old|sqi|srp_latn|sun|swa|swe|ton|tur|uzb|vie|yor|(script/)?Latin"
+)
 # Shapes that a language does not tell apart: the chance of the first goes to the second.
 _NOT_URDU = {"ہ": "ه", "ھ": "ه", "ے": "ى", "ں": "ن", "ٹ": "ت", "ڈ": "د", "ڑ": "ر", "۔": "-"}
 MERGED = {
@@ -26,15 +32,21 @@ _WRITTEN = {
 }
 
 
+def is_latin(name: str) -> bool:
+    """Whether this one language is written in Latin letters."""
+    return bool(LATIN_LANGUAGES.fullmatch(name))
+
+
 def language_of(lang: str) -> str:
     """The first language of Arabic script in a list such as "fas+eng"; else Arabic."""
     names = [name for name in lang.split("+") if not name.startswith("~")]
     if not names:
         raise UsageError(f"{lang!r} only excludes", "Name a language, as in ara+~eng.")
-    if others := [name for name in names if name not in (*LANGUAGES, LATIN_LANGUAGE)]:
+    if others := [name for name in names if name not in LANGUAGES and not is_latin(name)]:
         raise MissingDependencyError(
             f"arabprep's own reader has no language {others[0]!r}",
-            f"Choose from {', '.join(LANGUAGES)} and {LATIN_LANGUAGE}, or use --engine tesseract.",
+            f"Choose from {', '.join(LANGUAGES)} and those in Latin letters, such as eng or fra, "
+            "or use --engine tesseract.",
         )
     return next((name for name in names if name in LANGUAGES), LANGUAGES[0])
 

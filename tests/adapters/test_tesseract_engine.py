@@ -129,8 +129,11 @@ def test_a_crash_a_hang_or_silence_is_an_error_and_not_empty_text(fake_tesseract
 
 
 def test_what_is_missing_is_named_with_its_remedy(monkeypatch, tmp_path):
-    with pytest.raises(MissingDependencyError, match="apt install tesseract-ocr-xyz"):
-        load_engine("tesseract", EngineSettings(lang="ara+xyz"))
+    with pytest.raises(MissingDependencyError, match="apt install tesseract-ocr-ita-old"):
+        load_engine("tesseract", EngineSettings(lang="ara+ita_old"))
+    with pytest.raises(MissingDependencyError, match=r"put ckb\.traineddata") as raised:
+        load_engine("tesseract", EngineSettings(lang="ckb"))
+    assert "apt install" not in str(raised.value)
     with pytest.raises(MissingDependencyError, match="Choose from: builtin, kraken, tesseract"):
         load_engine("other")
     monkeypatch.setenv("PATH", str(tmp_path))

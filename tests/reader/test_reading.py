@@ -115,6 +115,11 @@ def test_words_lie_on_their_ink_and_know_how_sure_they_are():
     assert page.confidence > 0.9
 
 
+@pytest.mark.parametrize(("lang", "script"), [("ara+fra", "arabic"), ("tur+fas", "latin")])
+def test_any_language_in_latin_letters_may_stand_beside_ours(lang, script):
+    assert load_engine("builtin", EngineSettings(lang=lang)).script == script
+
+
 def test_an_unknown_language_and_tesseracts_options_are_refused():
     with pytest.raises(arabprep.MissingDependencyError, match=r"no language 'ckb'.*ara, fas, urd"):
         load_engine("builtin", EngineSettings(lang="ara+ckb"))
