@@ -14,11 +14,11 @@ from arabprep.page import Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
 from arabprep.reader.latin import with_latin_read_again
-from arabprep.reader.line import read_glyphs, view_line
+from arabprep.reader.line import Glyph, read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import Spelling, is_latin, language_of
 from arabprep.reader.verses import with_verse_numbers_read_again
-from arabprep.reader.zeros import with_zeros_restored
+from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
 from arabprep.reading.engine import BUILTIN, Reading
 from arabprep.reading.joining import join
 
@@ -59,15 +59,26 @@ class BuiltinEngine:
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened."""
-        rtl = page.script == "arabic"
-        return [self.read_strip(shorten(cut_line(page, line)), rtl=rtl) for line in page.lines]
+        strips = [shorten(cut_line(page, line)) for line in page.lines]
+        return self._read(strips, rtl=page.script == "arabic")
 
     def read_strip(self, strip: Strip, *, rtl: bool = True) -> Reading:
         """`rtl` is the direction of the line's page."""
+        return self._read([strip], rtl=rtl)[0]
+
+    def _read(self, strips: Sequence[Strip], *, rtl: bool) -> list[Reading]:
+        spelling = self._spelling
+        persian = (spelling.habits.digits_language or spelling.lang) != "ara"
+        lines = with_rings_as_zeros([self._glyphs(each) for each in strips], persian=persian)
+        return [
+            join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)
+            for glyphs, strip in zip(lines, strips, strict=True)
+        ]
+
+    def _glyphs(self, strip: Strip) -> list[Glyph]:
         network, spelling = self._network, self._spelling
         view = view_line(network, strip.image, strip.baseline, strip.height)
         model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
         glyphs = read_glyphs(view, network.symbols, spelling, model)
         glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
-        glyphs = with_zeros_restored(glyphs, strip.image, strip.height)
-        return join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)
+        return with_zeros_restored(glyphs, strip.image, strip.height)

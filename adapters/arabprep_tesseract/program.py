@@ -67,8 +67,8 @@ def _how_to_install(language: str) -> str:
     by_hand = f"{language}.traineddata in its tessdata folder."
     if language not in PACKAGED and not (language.islower() and is_latin(language)):
         return f"See whether `apt search tesseract-ocr` lists it, or put {by_hand}"
-    package = f"tesseract-ocr-{language.replace('_', '-')}"
-    return f"Install it with `apt install {package}` or `brew install tesseract-lang`, or put {by_hand}"
+    apt = f"apt install tesseract-ocr-{language.replace('_', '-')}"
+    return f"Install it with `{apt}` or `brew install tesseract-lang`, or put {by_hand}"
 
 
 def _meant(language: str, installed: Sequence[str]) -> str:

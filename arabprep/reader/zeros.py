@@ -1,4 +1,4 @@
-"""Tell the zeros of a round amount from stops: a zero stands halfway up the digits beside it."""
+"""Tell the zeros of a number from stops and from fives."""
 
 import re
 from collections.abc import Sequence
@@ -14,13 +14,17 @@ from arabprep.reader.line import Glyph
 
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
 NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.,/ ]+")
+RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outweigh a language
+RINGED = re.compile(
+    f"(?<![A-Za-z])(?:[{EASTERN}{PERSIAN}{RINGS}]|(?<=[oO]) (?=[{RINGS}]))+(?![A-Za-z])"
+)
 TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
 WIDEST_STEP = 0.7  # heights of the line
 
 
 def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels, height: float) -> list[Glyph]:
-    """The glyphs of the line `grey`, from the right."""
+    """The glyphs of the line `grey`. A zero stands halfway up the digits beside it."""
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
     for number in reversed(list(NUMBER.finditer(text))):
         if TALL_DIGITS & set(number[0]) and 0 < number[0].count(".") <= MOST_ZEROS:
@@ -59,3 +63,24 @@ def _restored(number: Sequence[Glyph], boxes: Array, widest: float) -> list[Glyp
         for last, each in zip([None, *number], number, strict=False)
         if each.text != " " or id(last) not in joined
     ]
+
+
+def with_rings_as_zeros(lines: Sequence[list[Glyph]], *, persian: bool) -> list[list[Glyph]]:
+    """The lines of a page. Persian faces draw the zero as a ring, which is the Arabic five.
+
+    The page's other digits say which it is; if it has none that differ, its language does.
+    """
+    texts = ["".join(each.text[0] for each in line) for line in lines]
+    own, arabic = (sum(map("".join(texts).count, digits)) for digits in ("۴۵۶", "٤٦"))
+    if own + persian <= arabic or (not persian and own < FEWEST_PERSIAN):
+        return list(lines)
+    found = [list(each) for each in lines]
+    for glyphs, text in zip(found, texts, strict=True):
+        for number in reversed(list(RINGED.finditer(text))):
+            if set(number[0]) & set(EASTERN + PERSIAN):
+                glyphs[slice(*number.span())] = [
+                    replace(each, text=EASTERN[0]) if each.text in RINGS else each
+                    for each in glyphs[slice(*number.span())]
+                    if each.text != " "
+                ]
+    return found

@@ -10,11 +10,11 @@ from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.page import Line, Page, Script
-from arabprep.reader.line import Glyph, read_glyphs, view_line
+from arabprep.reader.line import Glyph, View, read_glyphs, view_line
 from arabprep.reader.network import open_reader
 from arabprep.reader.spelling import Spelling
 from arabprep.reader.verses import with_verse_numbers_read_again
-from arabprep.reader.zeros import with_zeros_restored
+from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
 from arabprep.reading.engine import Reading
 from arabprep.reading.joining import Phrase, join
 from arabprep.reading.runs import Run, split_runs
@@ -37,7 +37,12 @@ def read_in_runs(
     """
     strips = [shorten(cut_line(page, line)) for line in page.lines]
     sure, spelling = SURE if page.options.digits else np.inf, Spelling("fas" if persian else "ara")
-    plans = [_plan(*each, sure=sure, latin=latin) for each in zip(page.lines, strips, strict=True)]
+    views = [view_line(open_reader(), s.image, s.baseline, s.height, again=False) for s in strips]
+    glyphs = with_rings_as_zeros(list(map(_glyphs, strips, views)), persian=persian)
+    plans = [
+        _plan(line, strip, *split_runs(strip, view, own, sure=sure, latin=latin), latin=latin)
+        for line, strip, view, own in zip(page.lines, strips, views, glyphs, strict=True)
+    ]
     wanted = [(r.strip, r.script) for items, _ in plans for r in items if isinstance(r, Run)]
     supply, readings = iter(read(wanted) if wanted else ()), []
     for strip, (items, has_latin) in zip(strips, plans, strict=True):
@@ -56,14 +61,16 @@ def read_in_runs(
     return readings
 
 
-def _plan(line: Line, strip: Strip, *, sure: float, latin: bool) -> tuple[list[Run | Glyph], bool]:
+def _glyphs(strip: Strip, view: View) -> list[Glyph]:
+    glyphs = read_glyphs(view, open_reader().symbols, Spelling("ara"), None)
+    glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, open_reader())
+    return with_zeros_restored(glyphs, strip.image, strip.height)
+
+
+def _plan(
+    line: Line, strip: Strip, items: list[Run | Glyph], has_latin: bool, *, latin: bool
+) -> tuple[list[Run | Glyph], bool]:
     """The runs of a line, and whether it has Latin words. Most lines of prose are few runs."""
-    network = open_reader()
-    view = view_line(network, strip.image, strip.baseline, strip.height, again=False)
-    glyphs = read_glyphs(view, network.symbols, Spelling("ara"), None)
-    glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
-    glyphs = with_zeros_restored(glyphs, strip.image, strip.height)
-    items, has_latin = split_runs(strip, view, glyphs, sure=sure, latin=latin)
     scripts = {item.script if isinstance(item, Run) else None for item in items}
     if "latin" in scripts and "arabic" not in scripts:  # a Latin engine knows its own signs
         return [Run("latin", strip)], True

@@ -13,7 +13,9 @@ from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
 from arabprep.reader.decoding import beam_search, best_path
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
+from arabprep.reader.line import Glyph
 from arabprep.reader.spelling import Spelling
+from arabprep.reader.zeros import with_rings_as_zeros
 from synth.text import ARABIC
 
 PARTS = ["قال", "في", "١٢٠-١٣٥", "37.25", "(٣)", "«كتاب»", "Old Paper", "،", "2021/05/14", "۱۲۵۶"]
@@ -92,6 +94,20 @@ def test_the_context_that_the_model_keeps_gives_the_cost_of_the_whole(words):
         cost, kept = model.step(kept, code)
         assert cost == model.step(whole, code)[0]
         whole = following(whole, code)
+
+
+@pytest.mark.parametrize(
+    ("rows", "persian", "first"),
+    [
+        (["١٥٥"], True, "١٠٠"),
+        (["١٥٥"], False, "١٥٥"),
+        (["١٥٥", "٤٦"], True, "١٥٥"),
+        (["١٥o O٥ book", "۴۵۶"], False, "١٠٠٠٠ book"),
+    ],
+)
+def test_a_ring_is_a_zero_among_persian_digits(rows, persian, first):
+    lines = [[Glyph(each, 0, 0, 0, 1) for each in row] for row in rows]
+    assert "".join(each.text for each in with_rings_as_zeros(lines, persian=persian)[0]) == first
 
 
 def decoded(*columns):
