@@ -1,11 +1,11 @@
 """Make one file of a book's waiting pages. It is written as it is made, and never held whole."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from arabprep.batch.books import Book, part_name
 from arabprep.batch.inputs import InputPage
@@ -13,6 +13,9 @@ from arabprep.batch.job import PAGE_BREAK, Done, Format, Job
 from arabprep.batch.keeping import write_output
 from arabprep.errors import ArabprepError
 from arabprep.formats.images.signatures import sniff
+
+if TYPE_CHECKING:
+    from arabprep.formats.pdf.bookmarks import Bookmark
 
 BLANK_SIZE, BLANK_DPI = (827, 1169), 100  # A4
 
@@ -90,10 +93,21 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     if not in_place:
         named = any(page.member for page in book.pages)
         labels = [Path(page.member or page.name).stem for page in book.pages] if named else ()
-        return write_joined(map(part, book.pages), file, labels)
+        return write_joined(map(part, book.pages), file, labels, list(bookmarks_of(book.pages)))
     with TemporaryFile(dir=folder) as changes:
         write_joined(map(part, book.pages), changes)
         return write_changed(book.whole.path, changes, [p.page or 0 for p in book.pages], file)
+
+
+def bookmarks_of(pages: Sequence[InputPage]) -> Iterator["Bookmark"]:
+    """Those of the PDFs among these pages, as they lead within a book of them."""
+    from arabprep.formats.pdf.bookmarks import read_bookmarks
+
+    places = {(page.path, page.page or 0): n for n, page in enumerate(pages)}
+    for path in dict.fromkeys(page.path for page in pages):
+        for mark in read_bookmarks(path) if path.is_file() and sniff(path) == "pdf" else ():
+            if (path, mark.page) in places:
+                yield mark._replace(page=places[path, mark.page])
 
 
 def _called(page: InputPage) -> str:

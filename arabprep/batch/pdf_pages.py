@@ -43,12 +43,18 @@ def read_page(
     if is_left(job, contents):
         return left_page(job, source, contents)
     warped = any(step.applied and step.name in MOVING for step in page.steps)
-    if warped and contents.is_picture and not job.pdf_shows_source:
-        flat = page_as_pdf(page, replace(scan, bilevel=contents.is_bilevel), flat=True)
-        return _finished(job, source, as_change(flat, "flat", lattice_of(page.warp)))
+    change = change_for(page, scan, contents, flat=warped and not job.pdf_shows_source)
+    return _finished(job, source, change)
+
+
+def change_for(page: Page, scan: Scan, contents: Contents, *, flat: bool) -> bytes:
+    """That which gives a page of a PDF our text, and if it is a scan, may make it `flat`."""
+    if flat and contents.is_picture:
+        picture = page_as_pdf(page, replace(scan, bilevel=contents.is_bilevel), flat=True)
+        return as_change(picture, "flat", lattice_of(page.warp))
     dpi = scan.dpi or 300
     layer = pdf_page(None, size_of(scan.pixels), (dpi, dpi), text_layer(page, flat=False))
-    return _finished(job, source, as_change(layer, "replace" if contents.has_text else "add"))
+    return as_change(layer, "replace" if contents.has_text else "add")
 
 
 def _finished(job: Job, source: InputPage, change: bytes) -> bytes:

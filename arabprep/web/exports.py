@@ -5,11 +5,12 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from PIL import Image
 
-from arabprep.batch.binding import unread_as_pdf, write_text
+from arabprep.batch.binding import bookmarks_of, unread_as_pdf, write_text
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Format, Job
 from arabprep.formats.documents.alto import to_alto
@@ -18,6 +19,7 @@ from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.images.loading import load_scan
+from arabprep.formats.images.signatures import sniff
 from arabprep.formats.png import encode_png
 from arabprep.options import EngineSettings
 from arabprep.page import Page
@@ -77,9 +79,7 @@ def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
 
 def _bind(kind: Format, wanted: Wanted, file: BinaryIO) -> None:
     if kind == "pdf":
-        from arabprep.formats.pdf.joining import write_joined
-
-        return write_joined((_pdf(each, each.number in wanted.read) for each in wanted.pages), file)
+        return _write_pdf(wanted, file)
 
     def text(stored: StoredPage) -> str:
         if stored.number not in wanted.read:
@@ -110,6 +110,38 @@ def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, byt
 def _source(stored: StoredPage) -> bytes:
     scan = load_scan(stored.upload, stored.sheet - 1)
     return encode_png(scan.pixels, scan.dpi, aspect=scan.aspect)
+
+
+def _write_pdf(wanted: Wanted, file: BinaryIO) -> None:
+    """An uploaded PDF is changed, as `ocr` changes it. Anything else becomes a new one."""
+    from arabprep.formats.pdf.editing import write_changed
+    from arabprep.formats.pdf.joining import write_joined
+
+    pages, upload = wanted.pages, wanted.pages[0].upload
+    sheets = [each.sheet - 1 for each in pages]
+    whole = all(each.upload == upload for each in pages) and sheets == sorted(set(sheets))
+    if not (whole and sniff(upload) == "pdf"):
+        marks = bookmarks_of([InputPage(each.upload, each.file, each.sheet - 1) for each in pages])
+        parts = (_pdf(each, each.number in wanted.read) for each in pages)
+        return write_joined(parts, file, marks=list(marks))
+    with TemporaryFile(dir=upload.parent) as changes:
+        write_joined((_change(each, each.number in wanted.read) for each in pages), changes)
+        return write_changed(upload, changes, sheets, file)
+
+
+def _change(stored: StoredPage, is_read: bool) -> bytes:
+    """A page keeps a text of its own, unless the user has corrected ours."""
+    from arabprep.batch.pdf_pages import change_for
+    from arabprep.formats.pdf.editing import unchanged
+    from arabprep.formats.pdf.rendering import page_contents
+
+    if not is_read:
+        return unchanged()
+    contents = page_contents(stored.upload, stored.sheet - 1)
+    if contents.has_text and not Sheet.load(stored, pixels=False).corrections:
+        return unchanged()
+    page, scan = _with_outlines(stored), load_scan(stored.upload, stored.sheet - 1)
+    return change_for(page, scan, contents, flat=not page.warp.is_identity)
 
 
 def _pdf(stored: StoredPage, is_read: bool) -> bytes:

@@ -115,6 +115,9 @@ def test_word_has_styles_directions_footnotes_tables_and_pictures():
         file := io.BytesIO(),
     )
     document = docx.Document(file)
+    assert document.sections[0]._sectPr.xpath("w:bidi")
+    assert round(document.sections[0].page_width.mm) == 210
+    assert document.core_properties.created.year > 2025
     heading, _, long = document.paragraphs[:3]
     assert (heading.style.name, heading.text) == ("Heading 1", "الباب الأول")
     assert "<w:bidi/>" in long._p.xml

@@ -8,8 +8,9 @@ from contextlib import closing
 
 import docx
 import numpy as np
+import pikepdf
 import pytest
-from hosts import bent_page, cer, encoded, kufi_page, send
+from hosts import bent_page, cer, encoded, in_pdfium, kufi_page, send
 from lxml import etree
 from PIL import Image
 
@@ -149,6 +150,19 @@ def test_rubrics_stay_red(client):
     flat = np.array(Image.open(io.BytesIO(client.get(f"{path}/pages/1/flat").content)), int)
     assert (flat[..., 0] - flat[..., 1] > 100).mean() > 0.005
     assert cer(client.get(f"{path}/txt").text, bent_page().text) < 8
+
+
+def test_an_uploaded_pdf_comes_back_with_its_title_and_bookmarks(client):
+    Image.fromarray(bent_page().image).save(file := io.BytesIO(), "PDF", resolution=150)
+    with pikepdf.open(file) as pdf:
+        pdf.docinfo.Title = "كتاب"
+        with pdf.open_outline() as outline:
+            outline.root.append(pikepdf.OutlineItem("الباب", 0))
+        pdf.save(file := io.BytesIO())
+    content = client.get(f"{read(client, file.getvalue(), 'a.pdf')}/pdf").content
+    with pikepdf.open(io.BytesIO(content)) as pdf:
+        assert (pdf.docinfo.Title, pdf.open_outline().root[0].title) == ("كتاب", "الباب")
+    assert cer(in_pdfium(content), bent_page().text) < 8
 
 
 @pytest.mark.parametrize("kind", ["plain", "exif", "pdf", "second page"])

@@ -4,6 +4,7 @@ import base64
 import io
 import re
 from collections.abc import Iterable, Sequence
+from datetime import datetime, timezone
 from typing import Any, BinaryIO
 
 import docx
@@ -14,7 +15,7 @@ from docx.opc.packuri import PackURI
 from docx.opc.part import XmlPart
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
-from docx.shared import Pt
+from docx.shared import Mm, Pt
 from docx.text.paragraph import Paragraph
 
 from arabprep.formats.documents.blocks import Block, heading_level
@@ -24,15 +25,20 @@ LATIN_RUN = re.compile("([A-Za-zÀ-ɏ](?:[^\u0600-\u06ff]*[A-Za-zÀ-ɏ0-9])?)")
 ARABIC_RUN = re.compile("([\u0600-\u06ff](?:[^A-Za-z]*[\u0600-\u06ff])?)")
 LANGUAGE_TAGS = {"ara": "ar-SA", "fas": "fa-IR", "urd": "ur-PK"}
 STYLES = {"aside": "Quote", "footnote": "Footnote Text", "paragraph": "Body Text"}
-ARABIC_POINTS = 13
+ARABIC_POINTS, A4 = 13, (Mm(210), Mm(297))
 NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its width
 
 
 def write_word(blocks: Iterable[Block], lang: str, file: BinaryIO) -> None:
     """`lang` is the user's --lang, for Word's spelling."""
     writer = _Writer(LANGUAGE_TAGS.get(lang.split("+")[0], "ar-SA"))
+    rtl = 0
     for block in blocks:
         writer.add(block)
+        rtl += 1 if block.rtl else -1
+    if rtl >= 0:  # it decides the side of the footnotes' rule, and comes before the grid
+        section = writer.document.sections[0]._sectPr
+        section.insert_element_before(OxmlElement("w:bidi"), "w:rtlGutter", "w:docGrid")
     writer.document.save(file)
 
 
@@ -41,6 +47,9 @@ class _Writer:
         self.document, self._language = docx.Document(), language
         self.document.core_properties.author, self.document.core_properties.comments = "", CREATOR
         styles, section = self.document.styles, self.document.sections[0]
+        now = datetime.now(timezone.utc).replace(microsecond=0)
+        self.document.core_properties.created = self.document.core_properties.modified = now
+        section.page_width, section.page_height = A4
         styles.add_style("Footnote Text", WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
         _add(styles["Normal"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS)
         _add(styles["Footnote Text"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS - 6)

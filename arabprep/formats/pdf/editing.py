@@ -14,6 +14,7 @@ import numpy as np
 import pikepdf
 
 from arabprep.arrays import Array
+from arabprep.formats.pdf.claims import complete_fonts, settle_claims, untag
 from arabprep.formats.pdf.earlier_text import remove_text
 from arabprep.formats.pdf.places import (
     Move,
@@ -28,15 +29,7 @@ from arabprep.formats.pdf.rendering import saved_anew
 Use = Literal["keep", "add", "replace", "flat"]
 
 NOTE, VERSION = "/Arabprep", 1
-OLD_PICTURE = (
-    "/CropBox",
-    "/TrimBox",
-    "/BleedBox",
-    "/ArtBox",
-    "/UserUnit",
-    "/Thumb",
-    "/StructParents",
-)
+OLD_PICTURE = "/CropBox", "/TrimBox", "/BleedBox", "/ArtBox", "/Thumb", "/StructParents"
 
 
 def as_change(content: bytes, use: Use, lattice: Array | None = None) -> bytes:
@@ -67,13 +60,11 @@ def write_changed(
                 moves[page.obj.objgen] = move
         if moves:
             move_destinations(pdf, moves)
+            untag(pdf, moves)
         if len(pages) < len(pdf.pages):
             _keep_only(pdf, pages)
-        form: Any = pdf.Root.get("/AcroForm", {})
-        if int(form.get("/SigFlags", 0)) & 1:
-            warnings.warn(
-                "its signature holds only for the original, which is to be kept", stacklevel=1
-            )
+        for notice in settle_claims(pdf, changed=any(_use(each) != "keep" for each in ours.pages)):
+            warnings.warn(notice, stacklevel=1)
         if "/ArabprepBlanks" in pdf.Root:
             del pdf.Root.ArabprepBlanks
         pdf.save(file, encryption=pdf.is_encrypted, fix_metadata_version=False)
@@ -95,13 +86,19 @@ def _open(path: Path) -> Iterator[pikepdf.Pdf]:
         yield pdf
 
 
-def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
+def _use(change: pikepdf.Page) -> str:
     """A page without a note is a picture from an earlier release, which was not yet bound."""
     note: Any = change.obj.get(NOTE, {})
-    use = str(note.get("/Use", "flat"))
-    if use == "keep":
+    return str(note.get("/Use", "flat"))
+
+
+def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
+    """Our picture is measured in the page's own /UserUnit, so that stays."""
+    note: Any = change.obj.get(NOTE, {})
+    if (use := _use(change)) == "keep":
         return None
     before, form = from_shown(page), pdf.copy_foreign(change.as_form_xobject())
+    complete_fonts(form.get("/Resources", {}))
     if use != "flat":
         if use == "replace":
             remove_text(pdf, page)

@@ -4,11 +4,14 @@ The libraries hold a whole document, or all of its sources, until it is saved.
 """
 
 import io
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pikepdf
+
+from arabprep.formats.pdf.bookmarks import Bookmark, outline_objects
 
 CATALOGUE, PAGES = 1, 2  # the numbers of these objects
 HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"
@@ -20,16 +23,30 @@ def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
     return file.getvalue()
 
 
-def write_joined(parts: Iterable[Path | bytes], file: BinaryIO, labels: Sequence[str] = ()) -> None:
+def write_joined(
+    parts: Iterable[Path | bytes],
+    file: BinaryIO,
+    labels: Sequence[str] = (),
+    marks: Sequence[Bookmark] = (),
+) -> None:
     """The same, to a `file`. `labels` are what a viewer calls the pages."""
-    writer, pages = _Writer(file), []
+    writer, pages, protected = _Writer(file), [], False
     for part in parts:
         with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
             pages += writer.copy_pages(pdf)
+            protected |= pdf.is_encrypted
+    if protected:
+        warnings.warn(
+            "a protected PDF is among its pages, and the book is not protected", stacklevel=1
+        )
     kids = b" ".join(b"%d 0 R" % number for number in pages)
     writer.put(PAGES, b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(pages), kids))
     named = (b"%d<</P%b>>" % (n, pikepdf.String(each).unparse()) for n, each in enumerate(labels))
     more = b"/PageLabels<</Nums[%b]>>" % b" ".join(named) if labels else b""
+    if marks:
+        more += b"/Outlines %d 0 R" % (root := writer.count)
+        for body in outline_objects(marks, root, pages):
+            writer.append(body)
     writer.put(CATALOGUE, b"<</Type/Catalog/Pages %d 0 R%b>>" % (PAGES, more))
     writer.finish()
 
@@ -48,6 +65,15 @@ class _Writer:
         while self._due:
             self.put(self._number(each := self._due.pop()), self._body(each))
         return pages
+
+    @property
+    def count(self) -> int:
+        """The number that the next object gets."""
+        return len(self._offsets)
+
+    def append(self, body: bytes) -> None:
+        self._offsets.append(0)
+        self.put(self.count - 1, body)
 
     def put(self, number: int, body: bytes) -> None:
         self._offsets[number] = self._file.tell()

@@ -14,10 +14,12 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.formats.documents.markup import text_carriers
 from arabprep.page import Line, Page
+from arabprep.reader.alphabet import MARK
 
 LEFT_TO_RIGHT, RIGHT_TO_LEFT, NO_JOIN = "\u200e", "\u200f", "\u200c"
 LATIN, STOPS = "A-Za-zÀ-ɏ", r"\-/.,:،+%٫٬"
 RUN = re.compile(rf"[\d{LATIN}]+(?:[{STOPS}'’][\d{LATIN}]+)*|.", re.DOTALL)
+LOOSE_MARK = re.compile(rf"(?<=\W)(?={MARK})")
 BRACKETS = "()[]{}<>«»"
 NARROWEST = 0.15  # heights, of a word and of the space after it
 NEARLY_LEVEL = 1.0  # heights that a line may rise, and still be set level
@@ -73,13 +75,15 @@ def _turned(word: str) -> str:
 
     Poppler takes all that lies left of a number or a stop, up to the next right-to-left character,
     for part of it. PDFium mirrors a bracket that follows such a character, and Poppler does not.
+    It also leaves a vowel mark unturned, together with the stop or the mark before it.
     """
-    return "".join(
+    turned = "".join(
         RIGHT_TO_LEFT * (run in BRACKETS or bool(re.match(rf"[\d{LATIN}{STOPS}]", run)))
         + run
         + LEFT_TO_RIGHT * (run in BRACKETS)
         for run in reversed(RUN.findall(word))
     )
+    return LOOSE_MARK.sub(RIGHT_TO_LEFT, turned)
 
 
 def _is_arabic(word: str) -> bool:
