@@ -1,5 +1,6 @@
 """The application: its routes and its page, behind the guard."""
 
+import mimetypes
 import sqlite3
 from pathlib import Path
 
@@ -16,6 +17,13 @@ from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
 
 STATIC = Path(__file__).with_name("static")
+# Windows takes these from its registry, where .js may be text/plain, which no browser runs.
+TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".html": "text/html",
+    ".svg": "image/svg+xml",
+}
 
 
 def create_app(service: Service) -> FastAPI:
@@ -24,6 +32,8 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     for module in (uploads, documents, lines, models, downloads, session):
         app.include_router(module.router)
+    for suffix, type_ in TYPES.items():
+        mimetypes.add_type(type_, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_route("/", lambda _: FileResponse(STATIC / "index.html"), include_in_schema=False)
     app.add_route("/docs", lambda _: FileResponse(STATIC / "docs.html"), include_in_schema=False)

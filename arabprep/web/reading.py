@@ -1,7 +1,7 @@
 """What the workers do with a page: read it, read it again, and add or remove a line."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import cv2
@@ -13,14 +13,14 @@ from arabprep.batch.products import analyse, engine_of
 from arabprep.errors import InputError, UsageError
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.formats.documents.placement import densify
 from arabprep.formats.images.loading import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
-from arabprep.geometry.warp import Warp, moved
+from arabprep.geometry.warp import moved
 from arabprep.page import Line, Region
 from arabprep.raster import rescale, size_of
 from arabprep.reading.drawn import line_within
 from arabprep.reading.engine import read_text
+from arabprep.web.edits import share_inside
 from arabprep.web.engines import job_for, to_compare_with
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage
@@ -41,7 +41,7 @@ def read_page(job: Job, stored: StoredPage) -> dict[str, bytes]:
     warp = moved(page.warp, lambda points: points @ back[:2] + back[2], size_of(whole.pixels))
     sheet = Sheet.fresh(page := replace(page, warp=warp))
     if stored.is_read():
-        sheet = _with_corrections_of(Sheet.load(stored, pixels=False), sheet)
+        sheet = _with_edits_of(Sheet.load(stored, pixels=False), sheet)
     photo = _shrunk(whole.pixels, PREVIEW)
     return {
         **sheet.products(),
@@ -62,39 +62,41 @@ def _read_again(job: Job, sheet: Sheet) -> Sheet:
     return replace(sheet, page=sheet.page.with_lines(lines))
 
 
-def _with_corrections_of(old: Sheet, new: Sheet) -> Sheet:
-    """A line that is found again keeps its key. A corrected one that is not stays as it was."""
-    carried = {key: _carried(line, old.page.warp, new.page.warp) for key, line in old.keyed}
+def _with_edits_of(old: Sheet, new: Sheet) -> Sheet:
+    """A line that is found again keeps its key. A corrected or drawn one that is not stays."""
+
+    def carry(points: Points) -> Points:
+        warp = new.page.warp
+        return warp.to_flat(old.page.warp.to_source(points)).clip(0, np.array(warp.size) - 1)
+
+    carried, edits = (
+        {key: _carried(line, carry) for key, line in old.keyed},
+        old.edits.carried(carry),
+    )
     keys: list[int] = []
     for fresh, line in enumerate(new.page.lines, old.next_key):
         same = (k for k, other in carried.items() if k not in keys and _are_one(line, other))
         keys.append(next(same, fresh))
-    sheet = replace(new, keys=tuple(keys), next_key=old.next_key + len(keys))
-    for key in sorted(old.corrections.keys() - set(keys)):
+    sheet = replace(new, keys=tuple(keys), next_key=old.next_key + len(keys), edits=edits)
+    for key, line in sheet.keyed:
+        if key not in carried and edits.under(line, SAME_LINE):
+            sheet = sheet.without_line(key)
+    own = old.corrections.keys() | edits.drawn
+    for key in sorted(own - set(keys)):
         for part, line in sheet.keyed:
-            if part not in old.corrections and _share_inside(line, carried[key]) >= SAME_LINE:
+            if part not in own and share_inside(line, carried[key].polygon) >= SAME_LINE:
                 sheet = sheet.without_line(part)
         sheet = sheet.with_line(carried[key], key)
     return sheet
 
 
-def _carried(line: Line, before: Warp, after: Warp) -> Line:
-    def carry(points: Points) -> Points:
-        return after.to_flat(before.to_source(points)).clip(0, np.array(after.size) - 1)
-
+def _carried(line: Line, carry: Callable[[Points], Points]) -> Line:
     words = tuple(replace(w, polygon=carry(w.polygon), subwords=()) for w in line.words)
     return replace(line, baseline=carry(line.baseline), polygon=carry(line.polygon), words=words)
 
 
 def _are_one(line: Line, other: Line) -> bool:
-    return _share_inside(line, other) >= SAME_LINE and _share_inside(other, line) >= SAME_LINE
-
-
-def _share_inside(line: Line, other: Line) -> float:
-    """Of the `line`'s baseline."""
-    outline = cv2.convexHull(other.polygon.astype(np.float32))
-    points = densify(line.baseline, max(np.ptp(line.baseline, axis=0).max() / 10, 1)).tolist()
-    return float(np.mean([cv2.pointPolygonTest(outline, each, False) >= 0 for each in points]))
+    return min(share_inside(line, other.polygon), share_inside(other, line.polygon)) >= SAME_LINE
 
 
 def add_line(job: Job, box: Sequence[float], stored: StoredPage) -> tuple[dict[str, bytes], int]:
@@ -113,12 +115,12 @@ def add_line(job: Job, box: Sequence[float], stored: StoredPage) -> tuple[dict[s
     page = replace(sheet.page, regions=(region,), options=job.options)
     lines = read_text(page, engine_of(job), words=False).lines
     line = max(lines, key=lambda each: each.confidence or 0)
-    return sheet.with_line(line).products(), sheet.next_key
+    return sheet.with_drawn(line).products(), sheet.next_key
 
 
 def remove_line(key: int, stored: StoredPage) -> dict[str, bytes]:
     sheet = Sheet.load(stored, pixels=False)
-    return (sheet.without_line(key) if key in sheet.keys else sheet).products()
+    return (sheet.with_deleted(key) if key in sheet.keys else sheet).products()
 
 
 def rotation_of(stored: StoredPage) -> int:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
@@ -11,8 +11,11 @@ from arabprep.arrays import Pixels
 from arabprep.formats.documents.placement import Placement
 from arabprep.page import DOUBTFUL, Line, Page, Region
 from arabprep.web.corrections import corrected
+from arabprep.web.edits import FIRST, Edits
 from arabprep.web.saved import NO_PIXELS, load_page, save_page
 from arabprep.web.stored import Correction, StoredPage
+
+OVER = 0.3  # of a drawn line lies over deleted ones, whose place it takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,7 @@ class Sheet:
     keys: tuple[int, ...]
     next_key: int
     corrections: dict[int, Correction]
+    edits: Edits = field(default_factory=Edits)
 
     @classmethod
     def fresh(cls, page: Page) -> "Sheet":
@@ -30,7 +34,7 @@ class Sheet:
 
     @classmethod
     def load(cls, stored: StoredPage, *, pixels: bool = True) -> "Sheet":
-        view, products = stored.snapshot("reading", *["flat", "clutter"] * pixels)
+        view, products = stored.snapshot("reading", "edits", *["flat", "clutter"] * pixels)
         image = _decoded(products["flat"]) if pixels else NO_PIXELS
         clutter = _decoded(products["clutter"]) if products.get("clutter") else None
         corrections = {
@@ -39,9 +43,8 @@ class Sheet:
             if line.get("corrected")
         }
         page = replace(load_page(products["reading"], image), _clutter=clutter)
-        return cls(
-            page, tuple(line["key"] for line in view["lines"]), view["next_key"], corrections
-        )
+        keys = tuple(line["key"] for line in view["lines"])
+        return cls(page, keys, view["next_key"], corrections, Edits.load(products.get("edits")))
 
     @property
     def keyed(self) -> list[tuple[int, Line]]:
@@ -54,15 +57,20 @@ class Sheet:
         )
 
     def with_line(self, line: Line, key: int | None = None) -> "Sheet":
-        """With one more, before or after the line that is nearest to it."""
+        """With one more: where the deleted lines under it were, or else by the nearest line."""
         key, page = self.next_key if key is None else key, self.page
         regions, own = list(page.regions), Region(kind="text", polygon=line.polygon, lines=(line,))
         places = [(r, n) for r, region in enumerate(regions) for n in range(len(region.lines))]
         if places:
             gaps = [_gap(line, other) for other in page.lines]
-            r, n = places[nearest := int(np.argmin(gaps))]
+            nearest = int(np.argmin(gaps))
             after = int(_follows(line, page.lines[nearest], rtl=page.script == "arabic"))
-            if regions[r].cells or gaps[nearest] > 3 * line.height:
+            if (gone := self.edits.under(line, OVER)) and gone.follows in (FIRST, *self.keys):
+                after = int(gone.follows != FIRST)
+                nearest = self.keys.index(gone.follows) if after else 0
+            r, n = places[nearest]
+            at_an_end = n + after in (0, len(regions[r].lines))
+            if regions[r].cells or (gaps[nearest] > 3 * line.height and at_an_end):
                 regions.insert(r + after, own)
             else:
                 lines = (*regions[r].lines[: n + after], line, *regions[r].lines[n + after :])
@@ -71,6 +79,17 @@ class Sheet:
         keys = {old: its for its, old in self.keyed} | {line: key}
         ordered = tuple(keys[each] for each in page.lines)
         return replace(self, page=page, keys=ordered, next_key=max(self.next_key, key + 1))
+
+    def with_drawn(self, line: Line) -> "Sheet":
+        """With a line of the user's own, which gets the `next_key`."""
+        edits = replace(self.edits, drawn=self.edits.drawn | {self.next_key})
+        return replace(self.with_line(line), edits=edits)
+
+    def with_deleted(self, key: int) -> "Sheet":
+        """Without a line, for good."""
+        at = self.keys.index(key)
+        edits = self.edits.with_removed(key, self.page.lines[at], (FIRST, *self.keys)[at])
+        return replace(self.without_line(key), edits=edits)
 
     def without_line(self, key: int) -> "Sheet":
         gone = self.page.lines[self.keys.index(key)]
@@ -106,7 +125,11 @@ class Sheet:
             "confidence": page.confidence,
             "category": page.category,
         }
-        return {"reading": save_page(page), "view": json.dumps(view).encode()}
+        return {
+            "reading": save_page(page),
+            "view": json.dumps(view).encode(),
+            "edits": self.edits.save(),
+        }
 
 
 def _decoded(png: bytes) -> Pixels:

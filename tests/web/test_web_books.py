@@ -1,19 +1,24 @@
 """Changing documents, pages and lines through the API, and what the downloads then hold."""
 
 import io
+import mimetypes
 import sqlite3
 import time
 import zipfile
 from contextlib import closing
+from types import SimpleNamespace
 
 import docx
 import numpy as np
 import pikepdf
 import pytest
+from fastapi.testclient import TestClient
 from hosts import bent_page, cer, encoded, in_pdfium, kufi_page, send
 from lxml import etree
 from PIL import Image
 
+from arabprep.web.app import create_app
+from arabprep.web.settings import Settings
 from benchmarks.server import finished, running
 
 
@@ -141,6 +146,29 @@ def test_a_line_is_deleted_and_drawn_again_in_its_place(client):
     after = client.get(f"{path}/txt").text.splitlines()
     assert cer(after[2], before[2]["text"]) < 8 and after[4] == "زعفران"
     assert client.post(f"{path}/pages/1/lines", json={"box": [0, 0, 9, 9]}).status_code == 422
+
+
+def test_deleted_and_drawn_lines_outlast_reading_again(client):
+    path = read(client)
+    before = lines_of(client, path)
+    for line in before[1:3] + before[4:5]:
+        client.delete(f"{path}/lines/{line['id']}")
+    corners = np.vstack([line["flat"] for line in before[1:3]])
+    box = [*corners.min(axis=0).tolist(), *np.ptp(corners, axis=0).tolist()]
+    drawn = client.post(f"{path}/pages/1/lines", json={"box": box}).json()
+    wanted = [line["id"] for line in (before[0], drawn, before[3], *before[5:])]
+    for change in ({"colour": True}, {"turn": 180}):
+        assert [line["id"] for line in lines_of(client, path)] == wanted
+        assert client.patch(f"{path}/pages/1", json=change).is_success
+        wait(client, path)
+    assert {line["id"] for line in lines_of(client, path)} == set(wanted)
+
+
+def test_scripts_are_served_as_such_whatever_the_system_says(tmp_path):
+    mimetypes.add_type("text/plain", ".js")
+    app = create_app(SimpleNamespace(settings=Settings(data=tmp_path, job=None)))
+    answer = TestClient(app, base_url="http://127.0.0.1").get("/static/main.js")
+    assert answer.headers["content-type"].startswith("text/javascript")
 
 
 def test_rubrics_stay_red(client):
