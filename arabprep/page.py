@@ -106,6 +106,8 @@ class Page:
     _clutter: Mask | None = field(default=None, repr=False)
     # What looked like lines, and shows through or cannot be read.
     _dropped: tuple[Line, ...] = field(default=(), repr=False)
+    # The outlines of what is probably writing, and is in no line.
+    _unread: tuple[Points, ...] = field(default=(), repr=False)
 
     @property
     def lines(self) -> tuple[Line, ...]:

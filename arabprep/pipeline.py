@@ -7,10 +7,12 @@ from arabprep.formats.images.loading import ImageSource, Scan, as_scan
 from arabprep.geometry.warp import Warp, enlarged, moved
 from arabprep.options import Options
 from arabprep.page import Page, Step
+from arabprep.pagemap.sheet import window_around
 from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
-from arabprep.stages.prepare import WorkingCopy, bounded_scale, find_subject, prepare
+from arabprep.stages.orient import find_upright_writing
+from arabprep.stages.prepare import WorkingCopy, bounded_scale, prepare
 from arabprep.stages.segment import FINE_PITCH, segment
 from arabprep.stages.survey import Survey, survey
 
@@ -30,23 +32,23 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
 
-    if (subject := find_subject(square)) is None:
+    if not (writing := find_upright_writing(square, may_turn=options.orient)).traces:
         warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
-        return check_lines(page, missed=0, blank=is_blank(to_grey(original)))
+        return check_lines(page, blank=is_blank(to_grey(original)))
 
     # The desk around a sheet is cropped off in the end, so no time need go on it.
-    if subject.sheet is not None and options.dewarp and square is original:
-        (rows, columns), close_up = subject.close_up(size)
-        copy = prepare(part := original[rows, columns], close_up, options.binarize)
-        if copy.sheet is not None and (found := survey(copy, options)).leaves:
-            page, corner = (
-                _finished(part, size_of(part), copy, found, options),
-                (columns.start, rows.start),
-            )
+    if writing.sheet is not None and options.dewarp and square is original:
+        rows, columns = window = window_around(writing.sheet, size)
+        copy = prepare(
+            part := original[window], writing.within(window, original.shape), options.binarize
+        )
+        if (found := survey(copy, options)).leaves:
+            page = _finished(part, size_of(part), copy, found, options)
+            corner = columns.start, rows.start
             return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
-    copy = prepare(square, subject, options.binarize)
+    copy = prepare(square, writing, options.binarize)
     return _finished(original, size_of(square), copy, survey(copy, options), options)
 
 
@@ -62,7 +64,7 @@ def _finished(
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
-    if (times := _enlargement(copy, warp) if found.frame else 1.0) > 1:
+    if (times := _enlargement(copy, warp) if found.leaves else 1.0) > 1:
         warp = enlarged(warp, times)
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
     whole = warp.from_source(size_of(original))
@@ -70,7 +72,7 @@ def _finished(
     if options.level != "page":
         uneven = copy.needs_enhancing and not enhance
         even = whole.apply(copy.enhance(image)) if uneven else page.image
-        page = segment(page, even, copy, found.frame, times)
+        page = segment(page, even, copy, times)
     return replace(page, warp=whole)
 
 

@@ -1,4 +1,4 @@
-"""What anyone can write in an afternoon: the text detector alone, and Tesseract on its boxes.
+"""What anyone can write in an afternoon: PP-OCR's text detector, and Tesseract on its boxes.
 
 python -m benchmarks.detector_ocr OUT LANG IMAGE...
 """
@@ -13,9 +13,9 @@ import numpy as np
 from PIL import Image
 
 from arabprep.arrays import Pixels
-from arabprep.detect.text_map import DETECTOR, STRIDE
 from arabprep.networks import run_network
 
+DETECTOR, STRIDE = ("rapidocr", "models/PP-OCRv6_det_small.onnx"), 32
 # The longer side that the detector sees; its usual threshold; and how far a blob is grown.
 SIDE, THRESHOLD, UNCLIP = 960, 0.3, 1.6
 

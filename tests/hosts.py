@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pypdfium2
+from lxml import etree
 from PIL import Image, ImageDraw
 from rapidfuzz.distance import Levenshtein
 
@@ -57,6 +58,13 @@ def assert_on_their_words(boxes, centres, within=10):
     misses = [np.hypot(*(corners.mean(axis=0) - centre)) for corners, centre in found]
     assert len(found) > 0.6 * len(centres)
     assert np.quantile(misses, 0.9) < within
+
+
+def assert_valid(document, schema):
+    definition = etree.parse(schema)
+    for imported in definition.iterfind("{*}import"):
+        imported.set("schemaLocation", "xlink.xsd")  # the copy beside it, not the one on the web
+    etree.XMLSchema(definition).assertValid(document)
 
 
 def in_pdfium(path):

@@ -20,7 +20,7 @@ LAYERS = [
     {"enhance", "geometry", "reader"},
     {"page"},
     {"formats", "ink"},
-    {"detect"},
+    {"pagemap"},
     {"words"},
     {"lines"},
     {"reading", "regions"},

@@ -16,6 +16,7 @@ from torch import Tensor, nn
 from arabprep.formats.atomic import write_atomic
 
 WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps
+FURTHER = 0.16  # of the rate, for a model that has been trained
 AVERAGING = 0.997
 SAVE_STEPS = 250
 
@@ -97,6 +98,7 @@ def arguments(description: str | None, *, steps: int) -> argparse.ArgumentParser
     parser.add_argument("checkpoint", type=Path)
     parser.add_argument("weights", type=Path)
     parser.add_argument("--fonts", type=Path, action="append", default=[], help="more fonts")
+    parser.add_argument("--start", type=Path, help="a model to train further")
     parser.add_argument("--steps", type=int, default=steps)
     parser.add_argument("--seed", type=int, default=0)
     return parser

@@ -4,7 +4,9 @@ python -m training.page MATERIAL CHECKPOINT arabprep/pagemap/page-v1.onnx --font
 """
 
 import pickle
+from collections import deque
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -13,15 +15,18 @@ from torch import Tensor
 from torch.nn import functional
 
 from arabprep.formats.atomic import write_atomic
+from arabprep.pagemap.network import VERSION
 from arabprep.pagemap.planes import FINE, SIZE, planes
 from arabprep.reader.fitting import half_precision
 from arabprep.reader.layers import Layer
+from arabprep.reader.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
 from synth.pages.render import PageRenderer, Type, View, cast_type
-from training.loop import Loop, arguments
-from training.page_layers import PageLayers, to_onnx
+from training.loop import FURTHER, Loop, arguments
+from training.page_layers import PageLayers
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
+CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
 COARSE_SHARES = 1.0, 0.7, 0.7, 1.3, 2.0, 2.0, 0.7, 0.7
@@ -49,20 +54,30 @@ def as_batch(views: Sequence[View]) -> list[Tensor]:
 
 
 class Trainer(Loop):
-    def __init__(self) -> None:
-        network = PageLayers()
+    """Of a new network, or of one that goes on from the model file `start`."""
+
+    def __init__(self, start: Path | None = None) -> None:
+        network = PageLayers(normalised=not start)
+        if start:
+            network.load_state_dict(exact_weights(start))
         layers = [each for each in network.modules() if isinstance(each, Layer)]
-        super().__init__(network, [each[0] for each in layers[1:]], RATE)
+        super().__init__(
+            network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
+        )
+        self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
 
     def backward(self, batch: Sequence[Tensor]) -> float:
         images, *truth = batch
+        self._seen.append(images.permute(0, 3, 1, 2).clone())
         with half_precision():
             maps = self.network(images.permute(0, 3, 1, 2))
         (loss := _loss(maps.float().contiguous(), *truth)).backward()
         return loss.item()
 
     def model_file(self) -> bytes:
-        return to_onnx(self.average)
+        plain = folded(self.average, PageLayers(normalised=False))
+        inputs = [each[None].contiguous().numpy() for batch in self._seen for each in batch]
+        return model_file(plain, inputs, ["maps"], {2: "rows", 3: "columns"}, {"version": VERSION})
 
 
 def _loss(
@@ -85,7 +100,7 @@ def _by_map(values: Sequence[float]) -> Tensor:
 
 
 def main() -> None:
-    given = arguments(__doc__, steps=30_000).parse_args()
+    given = arguments(__doc__, steps=19_000).parse_args()
     torch.manual_seed(given.seed)
     if not (kept := given.checkpoint.with_suffix(".type")).exists():
         lines, rng = Renderer(given.material, given.fonts), np.random.default_rng(given.seed)
@@ -96,7 +111,7 @@ def main() -> None:
         batches = Batches(type_, (given.seed, step))
         return iter(torch.utils.data.DataLoader(batches, None, num_workers=1, prefetch_factor=4))
 
-    Trainer().run(supply, given)
+    Trainer(given.start).run(supply, given)
 
 
 if __name__ == "__main__":

@@ -18,13 +18,12 @@ from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from synth.lines.render import Renderer
 from training.adversarial import nudged
-from training.loop import Loop, arguments
+from training.loop import FURTHER, Loop, arguments
 
 COLUMNS, GROUPS = 4800, 2  # pixels in a group of lines of one width, and groups in a step
 WIDTHS = np.array([64, 128, 192, 256, 320, 384, 448, 544, 704])
 USES, KEPT = 3, 400  # of each rendered line; and lines of each width that wait to be used again
 RATE = 2.5e-3
-FURTHER = 0.16  # of that rate, for a model that has been trained
 ATTACKED, EPSILON = 20, 0.03  # one group in so many is learnt again after an attack
 
 
@@ -92,9 +91,7 @@ class Trainer(Loop):
 
 
 def main() -> None:
-    parser = arguments(__doc__, steps=24_000)
-    parser.add_argument("--start", type=Path, help="a model to train further")
-    given = parser.parse_args()
+    given = arguments(__doc__, steps=24_000).parse_args()
     torch.manual_seed(given.seed)
 
     def supply(step: int) -> Iterator[list[list[Sample]]]:

@@ -28,6 +28,7 @@ class Done:
     Attributes:
         outputs: The files written, below the output folder.
         text: What was read, if there is no folder to write it to.
+        unread: The outlines of the writing that is in no line, in the user's image.
     """
 
     outputs: tuple[str, ...] = ()
@@ -36,6 +37,7 @@ class Done:
     category: str | None = None
     confidence: float | None = None
     dropped_lines: int = 0
+    unread: tuple[list[list[int]], ...] = ()
     read_by: str | None = None
 
 

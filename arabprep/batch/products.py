@@ -20,6 +20,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
 from arabprep.formats.documents.flow import page_flow
+from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
 from arabprep.formats.images.loading import Scan, explaining, load_scan
 from arabprep.formats.images.signatures import sniff
@@ -82,6 +83,7 @@ def produce(job: Job, source: InputPage) -> Done:
         category=page.category,
         confidence=page.confidence,
         dropped_lines=len(page._dropped),
+        unread=tuple(each.tolist() for each in Placement(page).unread()),
         read_by=next((step.detail for step in page.steps if step.name == READ_STEP), None),
     )
 
@@ -179,7 +181,7 @@ def _described_image(
         yield ".flat.png", encode_png(page.image, flat_dpi(scan.dpi, page.warp))
         return f"{Path(source.name).name}.flat.png"
     if scan.as_stored and not source.is_piped:
-        return _relative(source.path, (job.folder / source.name).parent.resolve())
+        return relative(source.path, (job.folder / source.name).parent.resolve())
     dpi = sensible_dpi(scan.dpi, page.warp.source_size)
     yield ".source.png", encode_png(scan.pixels, dpi, aspect=scan.aspect)
     return f"{Path(source.name).name}.source.png"
@@ -206,7 +208,7 @@ def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name:
     return writer(page, image_name, flat=job.flat, level=job.level)
 
 
-def _relative(path: Path, folder: Path) -> str:
+def relative(path: Path, folder: Path) -> str:
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive

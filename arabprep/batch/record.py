@@ -93,6 +93,7 @@ class Record:
             "category": done.category,
             "confidence": done.confidence,
             "dropped_lines": done.dropped_lines,
+            "unread": done.unread,
             "read_by": done.read_by,
             "warnings": outcome.warnings,
             "seconds": round(outcome.seconds, 3),

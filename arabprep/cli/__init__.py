@@ -6,6 +6,7 @@ import click
 
 from arabprep import __version__
 from arabprep.batch.worker import as_own_error
+from arabprep.cli.align import align
 from arabprep.cli.commands import dewarp, ocr, segment
 from arabprep.cli.console import tell
 from arabprep.cli.evaluate import evaluate
@@ -41,7 +42,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[dewarp, segment, ocr, evaluate, inspect, index, search, learn, serve, account],
+    commands=[dewarp, segment, ocr, evaluate, inspect, index, search, learn, align, serve, account],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="arabprep")

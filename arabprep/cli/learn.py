@@ -10,6 +10,8 @@ import click
 
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.runners import Execution, in_order, open_runner
+from arabprep.batch.selection import Selection
+from arabprep.cli.align import read_pages, settings_for, text_switch
 from arabprep.cli.console import exit_status, progress_bar, reported, tell
 from arabprep.cli.search import FILE
 from arabprep.cli.switches import jobs_switch
@@ -19,7 +21,11 @@ from arabprep.teaching import FEWEST_LINES, GET_TORCH, can_teach
 from arabprep.teaching.files import find_transcriptions, is_plain
 
 if TYPE_CHECKING:
+    from arabprep.reader.network import Network
     from arabprep.teaching.example import Example, Found
+    from arabprep.teaching.lesson import Lesson
+
+MOST_PAGES = 300  # their lines are all held in memory
 
 
 @click.command()
@@ -33,14 +39,20 @@ if TYPE_CHECKING:
 @click.option("--output", "-o", type=FILE, required=True, metavar="MODEL", help="A new file.")
 @click.option("--model", "-m", type=FILE, help="Start from this model instead of ours.")
 @click.option("--all-lines", is_flag=True, help="Of arabprep's own XML, take unchecked lines too.")
+@text_switch()
 @jobs_switch
 def learn(
-    inputs: tuple[Path, ...], output: Path, model: Path | None, all_lines: bool, jobs: int | None
+    inputs: tuple[Path, ...],
+    texts: tuple[Path, ...],
+    output: Path,
+    model: Path | None,
+    all_lines: bool,
+    jobs: int | None,
 ) -> None:
     """Fit our reader to your own transcriptions, for `ocr`, `eval`, `index` and `serve`.
 
     INPUT is a PAGE or ALTO file, or the NAME.gt.txt of a line or a page, with its image beside it;
-    or a folder of them.
+    or a folder of them. With --text, INPUT is pages alone, and nothing need be typed.
     """
     if not can_teach():
         raise MissingDependencyError("learn needs torch", GET_TORCH)
@@ -52,17 +64,13 @@ def learn(
     if (start := open_reader(model or SHIPPED)).version < 2:
         tell(f"warning: {model} knows only the letters of a search, so this starts from our model")
         start = open_reader()
-    examples, status = _gather(inputs, partial(_examples, start.path.absolute(), all_lines), jobs)
-
     from arabprep.reader.learning import use_threads
-    from arabprep.teaching.lesson import teach
-    from arabprep.teaching.typed import language_in
 
     use_threads(jobs)
-    tell(f"learning from {len(examples)} lines")
-    with _steps_bar() as advance:
-        lang = language_in(" ".join(each.text for each in examples))
-        lesson = teach(start, examples, lang, advance)
+    if texts:
+        lesson, status = _from_edition(start, inputs, texts, jobs)
+    else:
+        lesson, status = _from_transcriptions(start, inputs, all_lines, jobs)
     write_atomic(output, lesson.model)
     if lesson.crowded:
         tell(f"warning: lines with too little ink for their text: {lesson.crowded}")
@@ -78,6 +86,40 @@ def learn(
             "Check the transcriptions, or add more lines."
         )
     click.get_current_context().exit(status)
+
+
+def _from_transcriptions(
+    start: "Network", inputs: tuple[Path, ...], all_lines: bool, jobs: int | None
+) -> "tuple[Lesson, int]":
+    from arabprep.teaching.lesson import teach
+    from arabprep.teaching.typed import language_in
+
+    examples, status = _gather(inputs, partial(_examples, start.path.absolute(), all_lines), jobs)
+    tell(f"learning from {len(examples)} lines")
+    with _steps_bar() as advance:
+        lang = language_in(" ".join(each.text for each in examples))
+        return teach(start, examples, lang, advance), status
+
+
+def _from_edition(
+    start: "Network", inputs: tuple[Path, ...], texts: tuple[Path, ...], jobs: int | None
+) -> "tuple[Lesson, int]":
+    from arabprep.teaching.edition import Edition
+    from arabprep.teaching.matched import read_examples
+    from arabprep.teaching.rounds import lessons
+
+    edition = Edition.read(texts)
+    read = partial(read_examples, settings_for(edition, start.path))
+    found, status = read_pages(inputs, Selection(), read, jobs, MOST_PAGES)
+    pages = [examples for _, examples in found]
+    with ExitStack() as bars:
+
+        def begin(matched: int) -> Callable[[int, int], None]:
+            bars.close()
+            tell(f"{matched} of {sum(map(len, pages))} lines matched; learning from them")
+            return bars.enter_context(_steps_bar())
+
+        return list(lessons(start, pages, edition, begin))[-1], status
 
 
 def _gather(

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Mask, Pixels
 from arabprep.raster import blur, box, size_of
 
 STEP = 4  # pixels between the places at which the contrast is measured
@@ -13,18 +13,18 @@ ALONG = 0.5
 FAINTEST = 45  # grey levels: nothing weaker is raised to black
 
 
-def even_contrast(grey: Pixels, chance: Pixels, pitch: float) -> Pixels:
-    """An evenly lit page whose writing, as the text map `chance` shows it, is equally dark.
+def even_contrast(grey: Pixels, written: Mask, pitch: float) -> Pixels:
+    """An evenly lit page whose writing, which lies where `written` is set, is equally dark.
 
     Away from the writing the usual ink sets the scale, so stains and faint grids stay faint.
     """
     depth, cell = cv2.bitwise_not(grey), pitch / STEP
     peaks = cv2.dilate(cv2.dilate(depth, box(STEP))[::STEP, ::STEP], box(0.8 * cell, 0.25 * cell))
-    weights = (chance[::STEP, ::STEP] > 128).astype(np.float32)
+    weights = written[::STEP, ::STEP].astype(np.float32)
     if not weights.any():
         return grey
     usual = np.percentile(peaks[weights > 0], 70)
-    # The map stops short of a faint line's ends, so its contrast holds on along the row.
+    # A faint line may go on past where it was seen, so its contrast holds along the row.
     sums, counts = (
         blur(each, 0.4 * cell, 0.17 * cell) + ALONG * blur(each, 2 * cell, 0.17 * cell)
         for each in (peaks * weights, weights)

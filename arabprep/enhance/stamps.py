@@ -15,13 +15,13 @@ BARE = 0.25  # share of its box
 BLACK_WRITING = 0.6  # share of the page's writing that has no colour
 
 
-def grey_without_stamps(image: Pixels, chance: Pixels, pitch: float) -> Pixels | None:
-    """The page in grey; None if it has no such stamp. `chance` is its text map, at any scale."""
+def grey_without_stamps(image: Pixels, written: Mask, pitch: float) -> Pixels | None:
+    """The page in grey; None if it has no such stamp. `written` may have any scale."""
     if image.ndim == 2:
         return None
     scale = min(1.0, SEARCH_PITCH / pitch)
     small = rescale(image, scale)
-    written = cv2.resize(chance, size_of(small)) > 128
+    written = cv2.resize(written, size_of(small)) > 0
     if not written.any():
         return None
     paper = np.percentile(small[written][::7], 80, axis=0).clip(1)

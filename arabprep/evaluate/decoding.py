@@ -20,7 +20,7 @@ MAJORITY = 0.6
 # Another code page read as Windows-1256 puts accented Latin and symbols inside Arabic words,
 # or stray Arabic letters inside Latin ones.
 GARBLED = re.compile("[ء-ي][à-ÿ¢-ª¬®-¹¼-¾]|[A-Za-zà-ÿ][ء-\u0652][a-zà-ÿ]|[à-ÿ¢-ª][ء-ي]")
-MAX_GARBLED_WORDS = 0.02
+MAX_GARBLED_WORDS, ENOUGH = 0.02, 1 << 20  # a share; characters
 WORD_PROCESSOR = (b"{\\rtf", b"PK\3\4", b"\xd0\xcf\x11\xe0")
 AS_PLAIN_TEXT = "Save it as plain text in UTF-8."
 # The article starts a word and ta marbuta ends one; and the same, written backwards.
@@ -72,10 +72,11 @@ def _unicode_encoding(data: bytes) -> str | None:
         if sum(map(high.count, UTF16_HIGH_BYTES)) > MAJORITY * len(high):
             return encoding
     # Mostly valid UTF-8 is a damaged file, which Windows-1256 would read as nonsense.
-    beyond_ascii = re.findall("[^\0-\x7f]", data.decode("utf-8", "replace"))
-    return "utf-8" if beyond_ascii.count("\ufffd") <= len(beyond_ascii) / 4 else None
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if text.count("\ufffd") <= beyond_ascii / 4 else None
 
 
 def _is_garbled(text: str) -> bool:
-    words = text.split()
+    words = text[:ENOUGH].split()
     return sum(bool(GARBLED.search(word)) for word in words) > MAX_GARBLED_WORDS * len(words)

@@ -1,38 +1,16 @@
-"""The coarse warp: follow the direction of the lines, without finding any of them."""
-
-from functools import cache
+"""The coarse warp: follow the direction of the lines."""
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Points
+from arabprep.arrays import Array, Points, Size
 from arabprep.geometry.mesh import Mesh
-from arabprep.raster import blur, rescale, scale_points, set_pixels
+from arabprep.raster import blur, rescale, scale_points
 
-PROBE_PITCH = 5.0  # pixels between lines in the copy that is filtered
-PROBE_LENGTH = 1.0  # pitches: the deviation of a filter along its line
-TURNS = np.radians(np.arange(-30, 31, 6))  # how far a line may bend from the page's direction
-LEVEL = np.radians(2.5)  # the line finder copes with this much on its own
-
-
-def line_energy(ink: Mask, pitch: float, angles: Array) -> Array:
-    """(A, h, w) strength of lines at each of `angles`, on a copy shrunk to `PROBE_PITCH`."""
-    small = rescale(ink * 255, PROBE_PITCH / pitch).astype(np.float32) / 255
-    responses = (
-        cv2.filter2D(small, -1, _line_filter(float(angle)), borderType=cv2.BORDER_CONSTANT)
-        for angle in angles
-    )
-    return np.stack([blur(each * each, 0.9 * PROBE_PITCH) for each in responses])
-
-
-@cache
-def _line_filter(angle: float) -> Array:
-    reach = int(2.2 * PROBE_LENGTH * PROBE_PITCH)
-    y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1] / PROBE_PITCH
-    along, across = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
-    window = np.exp(-0.5 * (along / PROBE_LENGTH) ** 2)
-    inner, outer = (window * np.exp(-0.5 * (across / s) ** 2) for s in (0.14, 0.28))
-    return (inner / inner.sum() - outer / outer.sum()).astype(np.float32)
+PROBE_PITCH = 3.0  # cells of the field of directions, to a pitch
+RUN = 3  # points of a baseline over which its slope is taken
+STEEPEST = np.radians(35)  # from the page's direction
+LEVEL = np.radians(2.5)  # what comes later copes with this much on its own
 
 
 def rotation(angle: float) -> Array:
@@ -41,21 +19,22 @@ def rotation(angle: float) -> Array:
     return np.array([[cosine, sine], [-sine, cosine]])
 
 
-def follow_lines(ink: Mask, pitch: float, angle: float, *, extent: Mask | None = None) -> Mesh:
-    """A mesh in which lines that run at about `angle` come out nearly level.
+def follow_lines(
+    baselines: list[Points], pitch: float, angle: float, size: Size, extent: Points
+) -> Mesh:
+    """A mesh that covers `extent`, in which baselines that run at about `angle` are nearly level.
 
-    It covers the ink, or all that is set in `extent`.
+    They lie in an image of this `size`.
     """
-    turn, weight = _local_turn(line_energy(ink, pitch, angle + TURNS))
     scale = PROBE_PITCH / pitch
+    turn, weight = _local_turn(baselines, angle, size, scale)
     mean_turn = float((turn * weight).sum() / (weight.sum() + 1e-12))
     turn = _fill_gaps(turn - mean_turn, weight)
     angle += mean_turn
     if abs(angle - (square := round(angle / (np.pi / 2)) * np.pi / 2)) < LEVEL:
         turn, angle = turn + (angle - square), square
 
-    x, y = set_pixels(rescale((ink if extent is None else extent) * 255, scale))
-    inked = scale_points(np.stack([x, y], axis=1), 1 / scale) @ rotation(-angle)
+    inked = np.vstack([extent, *baselines]) @ rotation(-angle)
     step = int(pitch / 2) | 1
     low, high = np.floor(inked.min(axis=0) - 2 * pitch), inked.max(axis=0) + 2 * pitch
     columns, rows = ((high - low) / step).astype(int) + 2
@@ -80,19 +59,23 @@ def follow_lines(ink: Mask, pitch: float, angle: float, *, extent: Mask | None =
     return Mesh(nodes @ rotation(angle), step, ((columns - 1) * step, (len(nodes) - 1) * step))
 
 
-def _local_turn(energy: Array) -> tuple[Array, Array]:
-    """The best of `TURNS` at each pixel, between the samples, and how far to trust it."""
-    excess = np.maximum(energy - 0.8 * energy.max(axis=0), 0) ** 2
-    turn = np.tensordot(TURNS.astype(np.float32), excess, 1) / (excess.sum(axis=0) + 1e-20)
-    contrast = energy.max(axis=0) - energy.mean(axis=0)
-    typical = np.percentile(contrast[contrast >= 0.05 * contrast.max()], 60) + 1e-12
-    inside = np.abs(turn) < TURNS[-1] - 0.02
-    return turn, (np.minimum(contrast / typical, 1) ** 3 * inside).astype(np.float32)
+def _local_turn(
+    baselines: list[Points], angle: float, size: Size, scale: float
+) -> tuple[Array, Array]:
+    """In each cell, how far the baselines turn from `angle`, and how far to trust that."""
+    turn, weight = np.zeros((2, int(size[1] * scale) + 4, int(size[0] * scale) + 4), np.float32)
+    for line in baselines:
+        starts, stops = line[: -(run := min(RUN, len(line) - 1))], line[run:]
+        x, y = np.rint(scale_points((starts + stops) / 2, scale)).astype(int).T
+        cells = y.clip(0, len(turn) - 1), x.clip(0, turn.shape[1] - 1)
+        turn[cells] = np.angle((stops - starts) @ (1, 1j) / np.exp(1j * angle))
+        weight[cells] = min(len(line) / (4 * RUN), 1) ** 2  # a word's slope is its letters'
+    return turn, weight * (np.abs(turn) < STEEPEST)
 
 
 def _fill_gaps(turn: Array, weight: Array) -> Array:
     """Smooth the field, and carry it from the writing into the blank parts."""
-    near = blur(np.dstack([turn * weight, weight]), 0.5 * PROBE_PITCH, 1.1 * PROBE_PITCH)
+    near = blur(np.dstack([turn * weight, weight]), 0.8 * PROBE_PITCH, 1.1 * PROBE_PITCH)
     far = cv2.resize(blur(rescale(near, 0.25), PROBE_PITCH), turn.shape[::-1])
     both = near + 0.05 * far
-    return both[..., 0] / (both[..., 1] + 1e-5)
+    return both[..., 0] / (both[..., 1] + 1e-6)

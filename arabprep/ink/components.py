@@ -94,13 +94,6 @@ class Ink:
         vars(part).update(pixels=(x, y, np.cumsum(keep).take(component.take(kept))), stats=stats)
         return part
 
-    def cropped(self) -> tuple["Ink", Array]:
-        """The ink with a pitch of paper around it, and where the corner of that patch lies."""
-        x, y, width, height = cv2.boundingRect(self.mask)
-        pad = int(self.pitch)
-        patch = np.pad(self.mask[y : y + height, x : x + width], pad)
-        return Ink(patch, self.pitch, self.stroke), np.array([x - pad, y - pad])
-
     def without(self, mask: Mask) -> "Ink":
         """The ink that lies outside `mask`."""
         if not cv2.hasNonZero(mask & self.mask):

@@ -1,4 +1,4 @@
-"""What the detector takes for writing and is none. The reader judges: what it can read is kept."""
+"""What the network takes for writing and is none. What the reader can read is kept."""
 
 from collections.abc import Sequence
 
@@ -6,16 +6,14 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.detect.script import GLANCES, LONG, Verdicts, judge_strips, readable_height
-from arabprep.detect.text_map import SEEN
 from arabprep.geometry.strip import Strip
-from arabprep.ink.components import Ink
-from arabprep.lines.unseen import is_worn
+from arabprep.lines.verdicts import GLANCES, LONG, Verdicts, is_readable, judge_strips
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
-LONE = 1.2  # heights: a digit or two, which the map may pass over
+SURE = 0.68  # the network's chance of a baseline
 GHOSTLY = 0.6  # of the depth of the page's own ink
+CLEAR_PAGE, SPOILT = 0.6, 0.2  # its share of clear letters; what a smudged line has of that
 MIRRORED = 1.5  # log-odds
 PLAINLY_WRITTEN = 0.1  # the chance, at a glance, that a line is none
 
@@ -24,27 +22,31 @@ def find_false_lines(
     lines: Sequence[Line],
     strips: Sequence[Strip],
     verdicts: Verdicts,
-    chance: Pixels,
+    chances: Array,
     shade: Pixels,
-    ink: Ink,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and the height at which each can be read: 0 if at none."""
+    """Which lines show through, and which cannot be read. `chances` are the network's."""
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     dark, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - dark / paper.clip(1)
     faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
     ghosts = _show_through(strips, verdicts.mirrored, faint, lengths)
-    heights = np.array([line.height for line in lines])
-    page = {"pen": ink.stroke, "usual": weighted_quantile(heights, lengths, 0.5)}
-    written, worn = verdicts.unwritten < PLAINLY_WRITTEN, verdicts.hand > 0 and is_worn(ink, chance)
-    long = lengths > LONG * (1 + worn) * heights.clip(max=page["usual"])  # a worn page has holes
-    for n in np.flatnonzero(~ghosts & ~(long & written & verdicts.legible)).tolist():
-        seen = _levels(lines[n], chance, [0.95])[0] > 2 * SEEN
-        lone = lengths[n] < LONE * heights[n]
-        vouched = seen if long[n] else written[n] and not worn and (seen or lone)
-        fewest = 1 + worn if seen or lone else 2 + (verdicts.hand > 0)
-        heights[n] = readable_height(strips[n], vouched=vouched, fewest=fewest, **page)
-    return ghosts, heights
+    long = lengths > LONG * (heights := np.array([line.height for line in lines]))
+    unread = ~ghosts & ~(
+        long & (verdicts.unwritten < PLAINLY_WRITTEN) & verdicts.legible & (chances > SURE)
+    )
+    for n in np.flatnonzero(unread).tolist():
+        unread[n] = not is_readable(strips[n], vouched=chances[n] > SURE)
+    usual, clear = (weighted_quantile(each, lengths, 0.6) for each in (heights, verdicts.clear))
+    suspect = (
+        (lengths > 2 * LONG * heights)
+        & (heights > 0.75 * usual)
+        & (verdicts.clear < SPOILT * clear)
+    )
+    suspect &= ~ghosts & (clear > CLEAR_PAGE) & (verdicts.hand < 0 or suspect.sum() > 1)
+    for n in np.flatnonzero(suspect).tolist():
+        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
+    return ghosts, unread
 
 
 def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:

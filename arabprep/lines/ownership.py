@@ -6,8 +6,8 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
+from arabprep.lines.baselines import Baseline
 from arabprep.lines.paths import cheapest_paths
-from arabprep.lines.ridges import Ridge
 from arabprep.raster import blur, look_at
 
 CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
@@ -15,7 +15,7 @@ SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touc
 MARK_ABOVE, MARK_BELOW = 0.62, 0.4  # pitches from the baseline at which marks usually end
 FARTHEST_MARK = 1.45  # times those
 CLEARLY = 1.8  # times nearer to one baseline than to the other, and the cells are not asked
-END_REACH = 0.75  # pitches past a line's end within which punctuation belongs to it
+END_REACH = 0.35  # pitches past a line's end within which punctuation belongs to it
 CLINGING = 0.25  # pitches
 SCRAP = 0.16  # pitches: what is flatter, and a pitch long, is left of a rule
 SPRAWLING = 1.7  # pitches: ink this tall runs into a frame, a hole or a picture
@@ -23,7 +23,7 @@ SEAM_ROWS = 28
 ROWS, AGREEING = 16, 0.75  # heights of marks between two lines; a share of those at one
 
 
-def assign_ink(ink: Ink, baselines: list[Ridge]) -> Array:
+def assign_ink(ink: Ink, baselines: list[Baseline]) -> Array:
     """The line of each of `ink.pixels`, counted from 1; 0 for ink that has no line."""
     x, y, component = ink.pixels
     if not baselines:
@@ -55,7 +55,7 @@ def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
 class _Heights:
     """Every baseline's y at every column, NaN where it does not reach."""
 
-    def __init__(self, baselines: list[Ridge], ink: Ink) -> None:
+    def __init__(self, baselines: list[Baseline], ink: Ink) -> None:
         columns = np.arange(ink.mask.shape[1])
         self.pitches = np.array([ink.pitch, *(line.pitch for line in baselines)])
         self.table = np.full((len(baselines), len(columns)), np.nan, np.float32)
@@ -83,7 +83,7 @@ class _Heights:
         return self._lines[below - 1] * (up < near), up, self._lines[below] * (down < near), down
 
 
-def _cores(ink: Ink, baselines: list[Ridge]) -> Array:
+def _cores(ink: Ink, baselines: list[Baseline]) -> Array:
     cores = np.zeros(ink.mask.shape, np.int32)
     for number, line in enumerate(baselines, 1):
         top, foot = np.array([[0, -CORE_ABOVE * line.pitch], [0, ink.stroke / 3]])

@@ -6,49 +6,40 @@ from statistics import median
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Pixels, Points
+from arabprep.arrays import Array, Mask, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import skeleton_baseline
-from arabprep.lines.baselines import STIFF, find_baselines
+from arabprep.lines.baselines import seat_baselines
 from arabprep.lines.ownership import assign_ink, line_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
+from arabprep.pagemap.traces import Trace
 from arabprep.raster import box
 
-NO_WALLS = np.empty((0, 4))
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
+TALLEST = 1.4  # times the height that the network saw
 EXTENT, BLOTTED = (0.015, 0.99), 1.15  # shares of the ink; times the height of most of a line
 
 
-def find_lines(
-    ink: Ink, chance: Pixels, walls: Array = NO_WALLS, method: BaselineMethod = "profile"
-) -> tuple[list[Line], Ink]:
-    """The roughly level lines of the text map `chance`, in no order, and the ink that is left.
-
-    `walls` are (N, 4) vertical rules that end a line.
-    """
-    ridges = find_baselines(ink, chance, walls, STIFF)
-    owners = assign_ink(ink, ridges)
-    baselines = [ridge.points for ridge in ridges]
+def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list[Line]:
+    """The line of each of these roughly level traces that has any ink, with its confidence."""
+    seated = seat_baselines(traces, ink)
+    owners, baselines = assign_ink(ink, seated), [each.points for each in seated]
     x, y, _ = ink.pixels
     cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
     cells[y, x] = owners
     order = np.argsort(owners.astype(np.uint16 if len(baselines) < 2**16 else int), kind="stable")
     starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
     found = []
-    for number, baseline in enumerate(baselines, 1):
+    for number, (baseline, trace) in enumerate(zip(baselines, traces, strict=True), 1):
         own = order[starts[number - 1] : starts[number]]
         if len(own) > ink.stroke**2:
-            found.append(_line(x[own], y[own], baseline, cells, number, ink, method))
-    rest = np.zeros_like(ink.mask)
-    rest[y, x] = owners == 0
-    return _with_steady_heights(found, ink.pitch), replace(ink, mask=rest)
-
-
-def shifted(line: Line, offset: Array) -> Line:
-    """The line, moved by x, y."""
-    return replace(line, baseline=line.baseline + offset, polygon=line.polygon + offset)
+            line = _line(x[own], y[own], baseline, cells, number, ink, method)
+            found.append(
+                replace(line, height=_steady_height(line, trace.height), confidence=trace.chance)
+            )
+    return found
 
 
 def _line(
@@ -57,8 +48,6 @@ def _line(
     margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
     along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
     levels = np.interp(along, *guide.T)
-    if np.ptp(x) < np.ptp(y) and levels.max() < y.min() + np.ptp(y) / 4:  # the bar of a lone 7
-        levels[:] = y.max()
     left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)
     right, bottom = int(along[-1]) + margin + 1, int(max(y.max(), levels.max())) + margin + 1
     territory = (cells[top:bottom, left:right] == number).view(np.uint8)
@@ -105,12 +94,7 @@ def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Point
     return polygon.astype(float)
 
 
-def _with_steady_heights(lines: list[Line], pitch: float) -> list[Line]:
-    """A short line with no tall letter is taken to be nearer the size of the others."""
-    lengths = np.array([np.ptp(line.baseline[:, 0]) for line in lines]) / (FULL_LINE * pitch)
-    full = [line.height for line, length in zip(lines, lengths, strict=True) if length >= 1]
-    usual = min(float(np.median(full)), pitch) if full else 0.7 * pitch
-    return [
-        replace(line, height=line.height + 0.7 * max(usual - line.height, 0) * max(1 - length, 0))
-        for line, length in zip(lines, lengths, strict=True)
-    ]
+def _steady_height(line: Line, seen: float) -> float:
+    """A short line may have no tall letter, and blots make any line seem taller."""
+    shortness = max(1 - np.ptp(line.baseline[:, 0]) / (1.5 * FULL_LINE * seen), 0)
+    return min(line.height + 0.7 * max(seen - line.height, 0) * shortness, TALLEST * seen)

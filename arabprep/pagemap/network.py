@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import cv2
 import numpy as np
@@ -11,7 +12,7 @@ from arabprep.geometry.flow import rotation
 from arabprep.geometry.mesh import Mesh
 from arabprep.networks import run_network
 from arabprep.pagemap.planes import FINE, HEIGHT, SIZE, planes
-from arabprep.raster import rescale, size_of
+from arabprep.raster import rescale, scale_points, size_of
 
 NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 1
 STRIDE, OVERLAP = 32, 96  # pixels
@@ -41,7 +42,7 @@ class Maps:
         """Pixels of the image to one of the maps."""
         return float(np.hypot(*self.turn[0]))
 
-    @property
+    @cached_property
     def heights(self) -> Array:
         """Of the writing at each place, in pixels of the image."""
         return np.exp(self[SIZE]) * np.float32(HEIGHT * self.step / 2)
@@ -56,12 +57,15 @@ class Maps:
         self, to_image: Callable[[Points], Points], size: Size, step: float
     ) -> Callable[[int], Mask]:
         """For a copy of this `size` that maps `to_image`: where each of the maps says yes."""
-        mesh = Mesh.sample(lambda points: self.to_maps(to_image(points)), size, step)
+        half = -(-size[0] // 2), -(-size[1] // 2)
+        mesh = Mesh.sample(lambda at: self.to_maps(to_image(scale_points(at, 2))), half, step / 2)
 
+        @cache
         def where(name: int) -> Mask:
             if (chance := cv2.convertScaleAbs(self[name], alpha=255)).max() < 128:
                 return np.zeros(size[::-1], np.uint8)
-            return (mesh.resample(chance, fill=0, interpolation=1) > 127).view(np.uint8)
+            laid = cv2.resize(mesh.resample(chance, fill=0, interpolation=1), None, fx=2, fy=2)
+            return (laid[: size[1], : size[0]] > 127).view(np.uint8)
 
         return where
 

@@ -5,27 +5,26 @@ from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import onnx
 from onnxruntime import quantization
 
-from arabprep.arrays import Array, Pixels
+from arabprep.arrays import Array
 
 # These cost little, and their values are small or must be exact.
-LEFT_AS_FLOATS = ("/symbols/", "/kinds/", "/traits/", "/hand/")
+LEFT_AS_FLOATS = ("/symbols/", "/kinds/", "/traits/", "/hand/", "/maps/")
 
 
-class _Lines(quantization.CalibrationDataReader):
-    def __init__(self, lines: Iterable[Pixels]) -> None:
-        self._lines = iter(lines)
+class _Inputs(quantization.CalibrationDataReader):
+    def __init__(self, inputs: Iterable[Array]) -> None:
+        self._inputs = iter(inputs)
 
     def get_next(self) -> dict[str, Array] | None:
-        line = next(self._lines, None)
-        return None if line is None else {"x": line[None, None] / np.float32(255)}
+        each = next(self._inputs, None)
+        return None if each is None else {"x": each}
 
 
-def quantised(model: onnx.ModelProto, lines: Iterable[Pixels]) -> onnx.ModelProto:
-    """The `lines` show the range of each layer's values."""
+def quantised(model: onnx.ModelProto, inputs: Iterable[Array]) -> onnx.ModelProto:
+    """The `inputs` show the range of each layer's values."""
     disabled = logging.root.manager.disable
     with TemporaryDirectory() as folder:
         onnx.save(model, source := Path(folder, "floats.onnx"))
@@ -34,7 +33,7 @@ def quantised(model: onnx.ModelProto, lines: Iterable[Pixels]) -> onnx.ModelProt
             quantization.quantize_static(
                 source,
                 target := Path(folder, "bytes.onnx"),
-                _Lines(lines),
+                _Inputs(inputs),
                 quant_format=quantization.QuantFormat.QOperator,
                 per_channel=True,
                 reduce_range=True,  # on processors without VNNI, weights of 8 bits overflow

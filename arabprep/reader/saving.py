@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import astuple
 from pathlib import Path
 
+import numpy as np
 import onnx
 import torch
 from onnx import helper, numpy_helper
 from torch import nn
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Array, Pixels
 from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.layers import Layer, ReaderLayers
-from arabprep.reader.line_image import ROWS
 from arabprep.reader.network import VERSION
 from arabprep.reader.quantising import quantised
 from arabprep.reader.rehearsal import rehearsal_lines
@@ -32,43 +32,60 @@ def to_onnx(
     lines: Sequence[Pixels] = (),
 ) -> bytes:
     """The model file, for lines like the rehearsed ones and these. It keeps exact weights too."""
-    file, plain = io.BytesIO(), _folded(network)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the newer exporter needs another package
-        torch.onnx.export(
-            plain,
-            (torch.zeros(1, 1, ROWS, 64),),
-            file,
-            input_names=["x"],
-            output_names=["symbols", "kinds", "traits"],
-            dynamic_axes={"x": {3: "width"}},
-            opset_version=OPSET,
-            dynamo=False,
-        )
     usual = [each.image for each in rehearsal_lines()[::CALIBRATION_STRIDE]]
-    model = quantised(onnx.load_from_string(file.getvalue()), [*usual, *lines])
-    for name, values in plain.state_dict().items():
-        exact = values.contiguous().half().numpy()
-        model.graph.initializer.append(numpy_helper.from_array(exact, name + HALVED))
+    inputs = [line[None, None] / np.float32(255) for line in (*usual, *lines)]
+    plain = folded(network, ReaderLayers(network.symbols.out_channels, normalised=False))
     fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
-    helper.set_model_props(model, {name: json.dumps(value) for name, value in fields.items()})
-    return model.SerializeToString()
+    return model_file(plain, inputs, ["symbols", "kinds", "traits"], {3: "width"}, fields)
 
 
 def from_onnx(path: Path) -> ReaderLayers:
     """The network of a model file, to be trained further."""
-    weights = {
-        each.name.removesuffix(HALVED): torch.tensor(numpy_helper.to_array(each)).float()
-        for each in onnx.load(path).graph.initializer
-        if each.name.endswith(HALVED)
-    }
+    weights = exact_weights(path)
     network = ReaderLayers(len(weights["symbols.bias"]), normalised=False)
     network.load_state_dict(weights)
     return network.to(memory_format=torch.channels_last)
 
 
-def _folded(network: ReaderLayers) -> ReaderLayers:
-    plain = ReaderLayers(network.symbols.out_channels, normalised=False)
+def model_file(
+    plain: nn.Module,
+    inputs: Sequence[Array],
+    outputs: list[str],
+    free: dict[int, str],
+    fields: dict[str, object],
+) -> bytes:
+    """A `folded` network in 8 bits, for `inputs` like these, whose `free` axes have any length."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the newer exporter needs another package
+        torch.onnx.export(
+            plain,
+            (torch.from_numpy(inputs[0]),),
+            file := io.BytesIO(),
+            input_names=["x"],
+            output_names=outputs,
+            dynamic_axes={"x": free},
+            opset_version=OPSET,
+            dynamo=False,
+        )
+    model = quantised(onnx.load_from_string(file.getvalue()), inputs)
+    for name, values in plain.state_dict().items():
+        exact = values.contiguous().half().numpy()
+        model.graph.initializer.append(numpy_helper.from_array(exact, name + HALVED))
+    helper.set_model_props(model, {name: json.dumps(value) for name, value in fields.items()})
+    return model.SerializeToString()
+
+
+def exact_weights(path: Path) -> dict[str, torch.Tensor]:
+    """Those that a `model_file` keeps beside its quantised ones."""
+    return {
+        each.name.removesuffix(HALVED): torch.tensor(numpy_helper.to_array(each)).float()
+        for each in onnx.load(path).graph.initializer
+        if each.name.endswith(HALVED)
+    }
+
+
+def folded(network: nn.Module, plain: nn.Module) -> nn.Module:
+    """`plain`, which has no batch normalisation, with the weights that make it the `network`."""
     weights = network.eval().state_dict()
     for name, layer in network.named_modules():
         if isinstance(layer, Layer) and isinstance(layer[1], nn.BatchNorm2d):

@@ -87,6 +87,7 @@ class Fragment:
         wordy: Whether it has joined letters, or more parts than a number has.
         subwords: How many connected bodies it has; a word has about two.
         ending: The shape of its last letter, as a unit vector.
+        by_hand: Whether its page is handwritten.
     """
 
     lines: tuple[Line, ...]
@@ -99,6 +100,7 @@ class Fragment:
     wordy: bool = False
     subwords: int = 0
     ending: Array | None = None
+    by_hand: bool = False
 
     @property
     def baseline(self) -> Points:

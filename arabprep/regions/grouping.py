@@ -1,6 +1,7 @@
 """Group a page's lines into typed regions, in reading order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import cv2
@@ -31,6 +32,8 @@ def find_regions(
     figures: Mask,
     script: Script,
     options: Options | None = None,
+    *,
+    by_hand: bool = False,
 ) -> tuple[Region, ...]:
     """The regions of one flat page in reading order, each with its lines in reading order.
 
@@ -39,7 +42,7 @@ def find_regions(
     """
     direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
     options = options or Options()
-    fragments = measure_lines(lines, ink, direction)
+    fragments = [replace(each, by_hand=by_hand) for each in measure_lines(lines, ink, direction)]
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
     fragments, slanted = split_slanted(fragments, pitch)

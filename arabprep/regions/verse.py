@@ -42,7 +42,8 @@ def is_verse(rows: Sequence[Row], pitch: float) -> bool:
     if rhyme >= RHYMED + 0.1 * (gap < NARROW * pitch) and 2 < count <= MOST_SUBWORDS:
         return True
     wordy = rhyme < UNRHYMED and count > USUAL_SUBWORDS
-    if len(whole) >= TELLING_ROWS and (wordy or gap < NARROW * pitch):
+    close = gap < NARROW * pitch and not whole[0][0][0].by_hand  # scribes rule columns for verse
+    if len(whole) >= TELLING_ROWS and (wordy or close):
         return False
     return _is_set_as_verse(fragments_of(split), widths)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Pixels, Points
 from arabprep.page import LINES_STEP, Page, Step
 from arabprep.raster import box, rescale
 
@@ -14,39 +14,38 @@ SHOW_THROUGH = (
     "through; if the image itself is mirrored, flip it"
 )
 TOO_SMALL = "the writing is too small to be read well; a larger scan or photo would help"
-UNREAD = (
-    "some of what looks like writing could not be read, and is left out; "
-    "`arabprep inspect` shows it"
-)
+UNREAD = "writing that could not be read is left out {}; `arabprep inspect` shows it"
+PLACES = ("top", "middle", "bottom"), (" left", "", " right")
 LEAST_HEIGHT = 7.0  # pixels of the source
-MOST_MISSED = 3.0  # pitches, or about three words
 THUMBNAIL_PIXELS = 500_000
 MARK_CONTRAST = 50  # grey levels
 BLANK = 0.0005  # share of a blank page that its specks may take
 
 
-def check_lines(
-    page: Page, *, missed: float, blank: bool, mirrored: bool = False, unread: float = 0
-) -> Page:
+def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
     """The page with a step that tells whether it is complete, and a warning if it is not.
 
-    `missed` is the length of the writing without a line, in pitches, and `unread` that of the lines
-    in which nothing could be read. `mirrored` says that mirror writing was left out.
+    `mirrored` says that mirror writing was left out.
     """
     if mirrored and not page.lines:
         page = replace(page, warnings=(*page.warnings, SHOW_THROUGH))
-    if unread > MOST_MISSED and page.lines:
-        page = replace(page, warnings=(*page.warnings, UNREAD))
     if not (page.lines or blank or mirrored):
         problem = "found no lines of text, though the page is not blank"
-    elif missed > MOST_MISSED:
-        problem = "some writing was seen that ended in no line"
+    elif page._unread and page.lines:
+        places = dict.fromkeys(_place(each, page) for each in page._unread)
+        problem = UNREAD.format("at the " + " and at the ".join(places))
     else:
         said = ["the page is blank"] * (not page.lines)
         detail = "; ".join(said + [f"dropped: {len(page._dropped)}"] * bool(page._dropped))
         return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
     steps = (*page.steps, Step(LINES_STEP, False, problem))
     return replace(page, steps=steps, warnings=(*page.warnings, problem))
+
+
+def _place(outline: Points, page: Page) -> str:
+    middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
+    column, row = (3 * middle / page.warp.size).astype(int).clip(0, 2)
+    return PLACES[0][row] + PLACES[1][column]
 
 
 def check_size(page: Page, times: float) -> Page:

@@ -9,7 +9,8 @@ from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
 from arabprep.ink.rules import find_straight_rules, trace_level_rules
-from arabprep.raster import box, look_up, rescale, scale_points, set_pixels
+from arabprep.pagemap.planes import RULE
+from arabprep.raster import look_up, scale_points
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
 
@@ -25,7 +26,7 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
     stems = stems[look_up(band, stems.mean(axis=1)) > 0]
     posts = find_posts(frame.rules, pitch)
     letters, outlines = _outline_lengths(frame, band)
-    ink, rim = _coarse_points(_content(copy), pitch), _rim(copy, pitch)
+    ink, rim = frame.extent, _rim(copy, pitch)
     rules, levels = _rules_in_text(frame, copy), trace_level_rules(frame.rules, pitch)
 
     def from_frame(points: Array) -> Array:
@@ -74,15 +75,6 @@ def _sheet_edges(rim: Points, frame: Frame, copy: WorkingCopy) -> tuple[list[Poi
     return [e for e in edges[:2] if e is not None], np.concatenate([np.empty((0, 2, 2)), *sides])
 
 
-def _content(copy: WorkingCopy) -> Mask:
-    """What must not be cut off. On a sheet, the dirt along its edges may be."""
-    if copy.sheet is None:
-        return copy.ink.mask | copy.figures
-    inner = cv2.erode(copy.sheet, box(2 * copy.ink.pitch))
-    content = (copy.ink.mask | copy.figures) & inner
-    return content if content.any() else copy.sheet
-
-
 def _writing_band(frame: Frame) -> Mask:
     band, pitch = np.zeros_like(frame.ink.mask), frame.ink.pitch
     middles = [np.rint(line - (0, 0.15 * pitch)).astype(np.int32) for line in frame.baselines]
@@ -91,7 +83,7 @@ def _writing_band(frame: Frame) -> Mask:
 
 def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
     """Straight rules among and around the lines; further out lie a scanner's edges."""
-    rules = find_straight_rules(copy.ink.without(copy.figures))
+    rules = find_straight_rules(copy.ink.mask & copy.where(RULE), copy.ink.pitch)
     y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
     levels = [line[0, 1] for line in frame.baselines] or [0]
     reach = AROUND_TEXT * frame.ink.pitch
@@ -109,15 +101,6 @@ def _outline_lengths(frame: Frame, band: Mask) -> tuple[Points, Array]:
     cells = (np.stack([x, y], axis=1) + 0.5) * step
     scales = (look_up(each, cells / frame.mesh.step - 0.5) for each in frame.mesh.stretches())
     return cells, np.stack([s[y, x] * scale for s, scale in zip(sums, scales, strict=False)], 1)
-
-
-def _coarse_points(mask: Mask, pitch: float) -> Points:
-    """Points on the outside of the ink, which is all that it takes to bound it."""
-    scale = 3 / pitch
-    small = (rescale(mask * 255, scale) > 8).view(np.uint8)
-    solid = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8))
-    x, y = set_pixels(small & ~cv2.erode(solid, None, borderValue=0))
-    return scale_points(np.stack([x, y], axis=1), 1 / scale)
 
 
 def _rim(copy: WorkingCopy, pitch: float) -> Points:

@@ -1,16 +1,15 @@
-"""The first look at a page: its writing, its sheet and its light."""
+"""The working copy of a page: dark on white, evenly lit, and binarised."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels, Size
-from arabprep.detect.looks import find_writing
-from arabprep.detect.sheet import find_sheet, window_around
-from arabprep.detect.text_map import SEEN, TextMap
 from arabprep.enhance.contrast import even_contrast
-from arabprep.enhance.light_lines import find_light_lines, turn_light_lines
+from arabprep.enhance.light_lines import turn_light_lines, with_panels
 from arabprep.enhance.lighting import (
     PAPER_PITCH,
     Lighting,
@@ -19,21 +18,22 @@ from arabprep.enhance.lighting import (
     is_clean,
     measure_lighting,
 )
-from arabprep.enhance.negative import is_negative
-from arabprep.enhance.panels import turn_panels
 from arabprep.enhance.stamps import grey_without_stamps
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
-from arabprep.raster import box, rescale, size_of, to_grey
-from arabprep.regions.figures import find_figures
+from arabprep.pagemap.figures import find_figures
+from arabprep.pagemap.traces import Trace, moved, painted
+from arabprep.pagemap.writing import Writing
+from arabprep.raster import box, rescale, scale_points, size_of, to_grey
 
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
 SURVEY_PITCH = 24.0  # pixels: enough for the course of the lines
-LIGHT = 0.7  # of the writing; that is a subtitle or the like, and lies on no sheet
+NEGATIVE = 0.7  # of the writing is light
+AROUND_LIGHT = 1.0, 0.55, 0.7  # heights above, below and past a light line, that are turned
 MOST_ENLARGED = 4.0  # small writing is enlarged for the analysis, up to this
 
 
@@ -43,32 +43,35 @@ class WorkingCopy:
 
     Attributes:
         scale: Its size over the source's.
-        writing: The text map of the source, within the sheet.
+        writing: That of the source.
+        traces: Its lines, in this copy.
+        where: Says where each of its maps says yes, in this copy.
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
+        negative: Whether the source is light on dark as a whole.
         unstamped: The source in grey without its coloured stamps, if it has any.
-        negative, panels: Whether the source is light on dark, as a whole or in panels.
         light_lines: Where other writing is lighter than its ground, if any is.
     """
 
     scale: float
-    writing: TextMap
+    writing: Writing
+    traces: list[Trace]
+    where: Callable[[int], Mask]
     shade: Pixels
     sheet: Mask | None
     lighting: Lighting | None
     negative: bool
-    panels: bool
     ink: Ink
     figures: Mask
-    unstamped: Pixels | None = None
-    light_lines: Mask | None = None
+    unstamped: Pixels | None
+    light_lines: Mask | None
 
     @property
     def needs_enhancing(self) -> bool:
         """Whether `enhance` changes anything."""
         redrawn = self.unstamped is not None or self.light_lines is not None
-        return bool(self.lighting or self.negative or self.panels or redrawn)
+        return bool(self.lighting or self.negative or redrawn)
 
     def enhance(self, source: Pixels) -> Pixels:
         """The grey or RGB source as dark on white, with even light and a white desk."""
@@ -76,128 +79,52 @@ class WorkingCopy:
             source = self.unstamped
         if self.negative:
             source = cv2.bitwise_not(source)
-        if self.panels:
-            source = turn_panels(source, self.writing.pitch)
         if self.light_lines is not None:
             source = turn_light_lines(source, self.light_lines, self.writing.pitch)
         lighting = self.lighting
         if lighting and self.writing.pitch < BLURRED_PITCH:
             lighting = replace(lighting, white=min(lighting.white + FAINT_DOTS, 255))
-        even = _enhance(source, lighting, self.sheet)
-        return even if self.light_lines is None else self._without_rim(even, self.light_lines)
-
-    def _without_rim(self, even: Pixels, area: Mask) -> Pixels:
-        """Beside an area that was turned white, a picture stays dark when the light is evened."""
-        pitch = self.writing.pitch * len(area) / len(even)
-        others = cv2.resize(self.writing.bands, size_of(area)) > area
-        rim = cv2.dilate(area, box(1.2 * pitch)) > area | cv2.dilate(
-            others.view(np.uint8), box(pitch)
-        )
-        white = cv2.resize(rim * np.uint8(255), size_of(even), interpolation=cv2.INTER_NEAREST)
-        return cv2.max(even, white if even.ndim == 2 else cv2.cvtColor(white, cv2.COLOR_GRAY2RGB))
-
-    def written(self) -> Mask:
-        """Where the writing lies, with its ascenders and marks. On a curl the map is rough."""
-        bands = (self.writing.at(self.scale, self.shade.shape) > SEEN // 2).view(np.uint8)
-        return cv2.dilate(bands, box(1.2 * self.ink.pitch))
-
-    def even(self) -> Pixels:
-        """`shade` with even light."""
-        return _enhance(self.shade, self.lighting, self.sheet)
+        return _enhance(source, lighting, self.sheet)
 
 
-@dataclass(frozen=True, eq=False)
-class Subject:
-    """The writing of an image, whether it is light on dark, and the sheet that it is on, if any."""
-
-    writing: TextMap
-    negative: bool
-    sheet: Mask | None
-
-    def close_up(self, size: Size) -> tuple[tuple[slice, slice], "Subject"]:
-        """The part of an image of this size that the sheet needs, and the subject of that part."""
-        if self.sheet is None:
-            return np.s_[0 : size[1], 0 : size[0]], self
-        rows, columns = window = window_around(self.sheet, size)
-        corner, sides = (
-            (columns.start, rows.start),
-            (columns.stop - columns.start, rows.stop - rows.start),
-        )
-
-        def part(image: Pixels, scale: float) -> Pixels:
-            move = np.c_[np.eye(2), -scale * np.array(corner)]
-            return cv2.warpAffine(
-                image,
-                move,
-                np.ceil(np.multiply(sides, scale)).astype(int),
-                borderMode=cv2.BORDER_REPLICATE,
-            )
-
-        writing = replace(self.writing, chance=part(self.writing.chance, self.writing.scale))
-        sheet = part(self.sheet, len(self.sheet) / size[1])
-        return window, replace(self, writing=writing, sheet=sheet)
-
-
-def find_subject(image: Pixels) -> Subject | None:
-    """That of a grey or RGB image; None if no writing is seen in it."""
-    writing = find_writing(image)
-    if not writing.length:
-        return None
-    if negative := is_negative(to_grey(image), writing.chance):
-        image = cv2.bitwise_not(image)
-    return Subject(writing, negative, find_sheet(image, writing))
-
-
-def prepare(image: Pixels, subject: Subject, method: Binariser) -> WorkingCopy:
+def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     """Measure and binarise a grey or RGB page."""
-    writing, negative, sheet = subject.writing, subject.negative, subject.sheet
-    if sheet is not None:
-        on_sheet = cv2.resize(sheet, size_of(writing.chance))
-        writing = replace(writing, chance=writing.chance * on_sheet)
-    unstamped = None if negative else grey_without_stamps(image, writing.chance, writing.pitch)
-    grey = to_grey(~image if negative else image) if unstamped is None else unstamped
-    scale = bounded_scale(SURVEY_PITCH / writing.pitch, size_of(grey))
-    scaled, pitch = rescale(grey, scale), writing.pitch * scale
-    if sheet is not None:
-        smooth = cv2.resize(cv2.blur(sheet * 255, (3, 3)), size_of(scaled))
-        sheet = cv2.erode((smooth > 128).view(np.uint8), box(2 * RIM * max(scaled.shape)))
-        scaled = _without_desk(scaled, sheet)
-    shade = turn_panels(scaled, pitch)
-    panels = shade is not scaled
-    chance = writing.at(scale, shade.shape)
-    if (light_lines := find_light_lines(shade, chance, pitch)) is not None:
+    scale = bounded_scale(SURVEY_PITCH / writing.pitch, size_of(image))
+    traces, pitch = (
+        moved(writing.traces, partial(scale_points, factor=scale)),
+        writing.pitch * scale,
+    )
+    lengths = [abs(each.course) for each in traces]
+    negative = bool(np.average([each.light for each in traces], weights=lengths) > NEGATIVE)
+    shade = rescale(to_grey(image), scale)
+    written = painted(traces, shade.shape, 0.45, 0.1)
+    unstamped = None if negative else grey_without_stamps(image, written, writing.pitch)
+    shade = ~shade if negative else shade if unstamped is None else rescale(unstamped, scale)
+    if (sheet := writing.sheet) is not None:
+        smooth = cv2.resize(cv2.blur(sheet * 255, (3, 3)), size_of(shade))
+        sheet = cv2.erode((smooth > 128).view(np.uint8), box(2 * RIM * max(shade.shape)))
+        shade = _without_desk(shade, sheet)
+    light_lines = None
+    if light := [each for each in traces if each.light != negative]:
+        area = painted(light, shade.shape, *AROUND_LIGHT)
+        light_lines = with_panels(area, shade, written > area, pitch)
         shade = turn_light_lines(shade, light_lines, pitch)
-    if sheet is not None and shade is not scaled and _share_turned(scaled, shade, chance) > LIGHT:
-        return prepare(image, replace(subject, sheet=None), method)
-    lighting = _light(shade, sheet, pitch)
-    ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), chance, pitch), pitch, method)
-    figures, _ = find_figures(ink, shade, chance, level=False)
+    where = writing.maps.laid_over(
+        partial(scale_points, factor=1 / scale), size_of(shade), 8 * pitch
+    )
+    lighting, figures = _light(shade, sheet, pitch), find_figures(where, written, pitch)
+    figures = figures if sheet is None else figures & sheet
+    ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), written, pitch), pitch, method)
     if lighting and figures.any():
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
-    return WorkingCopy(
-        scale,
-        writing,
-        shade,
-        sheet,
-        lighting,
-        negative,
-        panels,
-        ink,
-        figures,
-        unstamped,
-        light_lines,
-    )
+    seen = writing, traces, where, shade, sheet, lighting, negative
+    return WorkingCopy(scale, *seen, ink, figures, unstamped, light_lines)
 
 
 def bounded_scale(wanted: float, size: Size) -> float:
     """The `wanted` scale for a copy of an image of this size, or the largest that is allowed."""
     room = (MOST_PIXELS / (size[0] * size[1])) ** 0.5
     return min(wanted, MOST_ENLARGED, room, LONGEST_SIDE / max(size))
-
-
-def _share_turned(before: Pixels, after: Pixels, chance: Pixels) -> float:
-    """Of the writing, from light to dark."""
-    return cv2.mean((before != after).view(np.uint8), (chance > SEEN).view(np.uint8))[0]
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from arabprep.arrays import Pixels
 from arabprep.geometry.shorten import shorten
+from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.page import Line, Page
 from arabprep.raster import rescale
@@ -31,6 +32,10 @@ class Example:
         strip = shorten(cut_line(page, line))
         scale = min(1.0, KEPT_HEIGHT / strip.height)
         return cls(rescale(strip.image, scale), strip.baseline * scale, strip.height * scale, text)
+
+    @property
+    def strip(self) -> Strip:
+        return Strip(self.image, self.baseline, self.height, lambda points: points)
 
     def samples(self) -> list[Sample]:
         """At the sizes of the reader's two looks, as far as they have room for the text."""

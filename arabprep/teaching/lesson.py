@@ -12,7 +12,6 @@ from rapidfuzz.distance import Levenshtein
 from arabprep.builtin import BuiltinEngine
 from arabprep.errors import InputError
 from arabprep.evaluate.profiles import normalise
-from arabprep.geometry.strip import Strip
 from arabprep.options import EngineSettings
 from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.habits import Habits
@@ -84,9 +83,8 @@ def characters_right(model: Path, lang: str, examples: Sequence[Example]) -> flo
     """In percent, as `ocr` reads with this model and as `eval` counts."""
     engine, edits, total = BuiltinEngine(EngineSettings(lang=lang, model=model)), 0, 0
     for each in examples:
-        strip = Strip(each.image, each.baseline, each.height, lambda points: points)
         found, wanted = (
-            normalise(text, "lenient") for text in (engine.read_strip(strip).text, each.text)
+            normalise(text, "lenient") for text in (engine.read_strip(each.strip).text, each.text)
         )
         edits, total = edits + Levenshtein.distance(found, wanted), total + len(wanted)
     return round(max(0.0, 100 * (1 - edits / max(total, 1))), 1)

@@ -33,6 +33,7 @@ def save_page(page: Page) -> bytes:
         "regions": page.regions,
         "script": page.script,
         "category": page.category,
+        "unread": page._unread,
     }
     return zlib.compress(json.dumps(kept, default=_plain, separators=(",", ":")).encode(), 1)
 
@@ -40,7 +41,9 @@ def save_page(page: Page) -> bytes:
 def load_page(saved: bytes, image: Pixels = NO_PIXELS) -> Page:
     kept = _built(json.loads(zlib.decompress(saved)))
     warp = Warp(kept["meshes"], kept["size"])
-    return Page(image=image, warp=warp, **{k: kept[k] for k in ("regions", "script", "category")})
+    unread = tuple(np.array(each, float) for each in kept.get("unread", ()))
+    found = {k: kept[k] for k in ("regions", "script", "category")}
+    return Page(image=image, warp=warp, _unread=unread, **found)
 
 
 def _plain(value: Any) -> Any:

@@ -69,6 +69,11 @@ class Author:
         if self.genre == "cell":
             while True:
                 yield Piece(self._digits(self.digits, self.rng.choice([1, 1, 2, 3])), "number")
+        while self.genre == "date":  # a form's blank for one
+            yield Piece("/", "sign")
+        while self.genre == "amounts":
+            yield from next(self._words) * int(self.rng.random() < 0.6)
+            yield Piece(self._round_amount(), "number")
         rng, (numbers, latin, signs) = self.rng, GENRES[self.genre]
         if self.genre == "figures" and rng.random() < 0.12:  # a form's blank for a date
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
@@ -188,8 +193,8 @@ class Author:
             ]
             fraction = point + self._digits(style, rng.integers(1, 3))
             return ",".join(groups) + fraction * rng.integers(2)
-        if kind < 0.33:  # a round amount, whose zeros may look like a leader
-            return self._digits(style, rng.integers(1, 4)) + style[0] * int(rng.integers(3, 10))
+        if kind < 0.33:
+            return self._round_amount()
         if kind < 0.72:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:
@@ -198,6 +203,13 @@ class Author:
         return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،--:/" + point))).join(
             parts
         )
+
+    def _round_amount(self) -> str:
+        """Its zeros may look like a leader."""
+        rng, zero = self.rng, self.digits[0]
+        groups = f",{3 * zero}" * int(rng.integers(1, 4))
+        zeros = groups if rng.random() < 0.3 else zero * int(rng.integers(2, 10))
+        return self._digits(self.digits, rng.integers(1, 4)) + zeros
 
     def _digits(self, style: str, count: int | integer) -> str:
         digits = "".join(

@@ -20,14 +20,14 @@ def age(page: Setter, back: Pixels | None) -> None:
         gain = rng.uniform(1, 2.2)
         canvas.image[:] = ~cv2.convertScaleAbs(~soft, alpha=gain) if page.pen.depth > 0 else soft
     for chance, harm in (
-        (0.08, _smudge),
+        (0.06, _smudge),
         (0.08 + 0.25 * old, _fade),
         (0.04 + 0.12 * old, _rule_paper),
         (0.05 * (not old), _secure),
-        (0.03 + 0.15 * old, _soil),
+        (0.05 + 0.25 * old, _soil),
         (0.12, _stamp),
         (0.03, _watermark),
-        (0.03 + 0.15 * old, _hole),
+        (0.12 + 0.2 * old, _hole),
         (0.25, _speckle),
         (0.1, _crease),
         (0.12, _shade_spine),
@@ -107,14 +107,14 @@ def _watermark(page: Setter) -> None:
 
 def _hole(page: Setter) -> None:
     """Worm holes and blots."""
-    rng, tone = page.rng, float(page.rng.choice((10, 40, 90, 255)))
+    rng, tone = page.rng, float(page.rng.choice((0, 10, 40, 90, 255)))
     for _ in range(rng.integers(1, 25)):
-        turns = np.cumsum(rng.normal(0, 0.8, rng.integers(2, 12))) + rng.uniform(0, 7)
+        turns = np.cumsum(rng.normal(0, 0.8, rng.integers(2, 9))) + rng.uniform(0, 7)
         path = (
             np.cumsum(3 * np.c_[np.cos(turns), np.sin(turns)], axis=0) + _somewhere(page, 0, 0)[:2]
         )
         cv2.polylines(
-            page.canvas.image, [path.astype(np.int32)], False, tone, rng.integers(2, 8), 16
+            page.canvas.image, [path.astype(np.int32)], False, tone, rng.integers(2, 11), 16
         )
 
 

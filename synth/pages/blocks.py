@@ -150,6 +150,7 @@ class Setter:
         kind, ruled = rng.choice(["contents", "form", "prose"]), rng.random() < 0.25
         entries = self.using(rng.uniform(0.9, 1.5), "hand", "hand", "print", "figures", "latin")
         numbers, drop = self.using(1, "cells"), height * rng.uniform(-0.08, 0.15)
+        drop = height * rng.uniform(0.17, 0.35) if ruled else drop  # unlike a drawn-out letter
         filled = kind == "form" and step > 1.6 * height and rng.random() < 0.5
         for y in box.top + RISE * height + step * np.arange(count):
             x = box.right
@@ -188,7 +189,7 @@ class Setter:
 
     def table(self, box: Box) -> float:
         rng, height = self.rng, self.pen.height
-        columns = int(rng.integers(2, max(min(box.width / height / 3.5, 10), 3)))
+        columns = int(rng.integers(2, int(np.clip(box.width / height / 3.5, 3, 10))))
         shares = np.cumsum(rng.uniform(0.35, 1.5, columns))
         xs = np.rint(box.left + np.r_[0, shares] / shares[-1] * box.width)
         step = height * rng.uniform(1.2, 3.2)
@@ -198,7 +199,12 @@ class Setter:
             rng.choice(4, p=(0.68, 0.1, 0.16, 0.06))
         ]
         head = self.on_panel(Box(xs[0], ys[0], xs[-1], ys[1])) if rng.random() < 0.5 else self
-        numbers, hand = self.using(1, "cells", "cells", "figures"), self.using(1.15, "hand")
+        numbers, hand = (
+            self.using(1, "cells", "cells", "figures", "amounts"),
+            self.using(1.15, "hand"),
+        )
+        if rng.random() < 0.4:
+            numbers.pen = replace(numbers.pen, fount=numbers.pen.fount.narrowest())
         room, full = height * (rng.uniform(0.15, 0.6) if walls else 0.8), rng.random() < 0.55
         for left, right in zip(xs[:-1] + room, xs[1:] - room, strict=True):
             own = (self, self, numbers, numbers, hand)[rng.integers(5)]
@@ -227,10 +233,13 @@ class Setter:
             own = Box(left, top, left + width, min(top + 6 * height, box.bottom)).inset(height, 0)
             if own.width < 2 * height or own.height < 2 * height or rng.random() < 0.15:
                 continue
-            if rng.random() < 0.15:
+            if rng.random() < 0.3:
                 side = int(min(own.width, own.height) * rng.uniform(0.6, 1))
-                self.canvas.paste(drawings.emblem(rng, self.motifs, side, side), *own[:2], PICTURE)
-                bottom = max(bottom, top + side)
+                logo = drawings.picture(rng, self.motifs, 90, 90) if rng.random() < 0.4 else None
+                logo = drawings.emblem(rng, self.motifs, 90, 90) if logo is None else logo
+                logo = cv2.resize(logo, (side, side), interpolation=cv2.INTER_AREA)
+                self.canvas.paste(logo, *own[:2], PICTURE)
+                bottom = max(bottom, self._motto(own.left, top + side, side))
                 continue
             kinds = "print", "print", "latin", "figures", "hand", "notes"
             setter = self.using(np.exp(rng.normal(-0.1, 0.25)), *kinds[: 6 * rng.integers(2)])
@@ -239,6 +248,29 @@ class Setter:
             if boxed:
                 self.canvas.frame(own._replace(bottom=end).inset(-0.4 * height))
         return bottom + 0.4 * height
+
+    def _motto(self, left: float, top: float, width: float) -> float:
+        """The tiny lettering close under a logo."""
+        for _ in range(self.rng.integers(3)):
+            pen = self.using(self.rng.uniform(0.4, 0.75), "print", "print", "latin").pen
+            pen, length = replace(pen, depth=pen.depth * 0.8), width * self.rng.uniform(0.9, 1.5)
+            at = left + (width + length) / 2, top + 0.8 * pen.height
+            self.canvas.write(pen, at, length, "centre")
+            top += pen.height * self.rng.uniform(0.95, 1.3)
+        return top
+
+    def sparse(self, box: Box) -> float:
+        """A lone digit or letter here and there, and the slashes of a date."""
+        rng, height = self.rng, self.pen.height
+        step = box.width / int(rng.integers(1, 5))
+        for right in np.arange(box.right, box.left + 4 * height, -max(step, 8 * height)):
+            pen = self.using(1, "dates", "cells", "cells", "print").pen
+            at = right - rng.uniform(0, 3) * height, box.top + RISE * height
+            if pen.fount in self.stock["dates"]:
+                self.canvas.write(replace(pen, space=rng.uniform(0.5, 2)), at, 3 * height)
+            else:
+                self.canvas.write(replace(pen, fount=pen.fount.narrowest()), at, height)
+        return box.top + 1.6 * height
 
     def figure(self, box: Box) -> float:
         """A picture, with writing beside it if there is room."""
@@ -275,12 +307,14 @@ class Setter:
     def frame(self, box: Box) -> None:
         """Rules, worn hairlines or a band of ornament around a box."""
         rng, height = self.rng, self.pen.height
-        box = box.inset(-height * rng.uniform(0.15, 1))
+        box = box.inset(-height * rng.random() ** 1.5)
         for _ in range(rng.integers(1, 4)):
-            if (kind := rng.random()) < 0.38:
+            if (kind := rng.random()) < 0.15:
+                box = self.band(box, int(rng.integers(3, 12)))
+            elif kind < 0.42:
                 self.canvas.frame(box, int(rng.choice((1, 1, 2, 3))), self._tone())
                 box = box.inset(-rng.uniform(3, 7))
-            elif kind < 0.5:
+            elif kind < 0.53:
                 for x in box.left, box.right:
                     self.canvas.worn_rule(np.array([x, box.top]), np.array([x, box.bottom]))
                 box = box.inset(-4)
@@ -294,6 +328,15 @@ class Setter:
                 for x in box.left, box.right - breadth:
                     self.canvas.paste(side, x, box.top + breadth, ORNAMENT)
                 box = box.inset(-2)
+
+    def band(self, box: Box, breadth: int) -> Box:
+        """Gold or red between two lines of ink, around a box. Gives the box around that."""
+        tone, edge = self.rng.uniform(70, 220), self._tone()
+        for inset in range(1, breadth, 2):
+            self.canvas.frame(box.inset(-inset), 2, tone)
+        for inset in 0, breadth:
+            self.canvas.frame(box.inset(-inset), 1, edge)
+        return box.inset(-breadth - 3)
 
     def gloss(self, box: Box, angle: float) -> None:
         """Lines at this angle that fill a box."""
@@ -322,7 +365,7 @@ class Setter:
     def aside(self, box: Box) -> float:
         """A paragraph in another face, script or size."""
         times = self.rng.uniform(0.62, 1.05)
-        return self.using(times, "print", "notes", "notes", "latin").paragraph(box, 6)
+        return self.using(times, "print", "notes", "amounts", "amounts", "latin").paragraph(box, 6)
 
 
 _LEFTWARDS = {"left": 1, "centre": 0.5}

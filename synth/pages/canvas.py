@@ -101,8 +101,8 @@ class Canvas:
             size = (corners.max(axis=0) - low + 1).astype(int).tolist()
             ink, origin = cv2.warpAffine(ink, np.c_[turn.T, origin - low], size), low
         if pen.outlined:
-            self.stamp(cv2.dilate(ink, np.ones((3, 3))), *origin, depth=-np.sign(pen.depth))
-        self.stamp(ink, *origin, depth=pen.depth)
+            self.stamp(cv2.dilate(ink, np.ones((3, 3))), origin[0], origin[1], -np.sign(pen.depth))
+        self.stamp(ink, origin[0], origin[1], pen.depth)
         self.baselines.append(baseline)
         self.pens.append((pen.height, pen.depth))
         return width
@@ -116,7 +116,7 @@ class Canvas:
             ink = fount.phrase(rng, wanted, pen.space)
         scale = pen.height / fount.height
         width = ink.shape[1] * scale
-        width = min(length, 1.25 * width) if full else min(length, width)
+        width = min(length, 1.35 * width) if full else min(length, width)
         size = max(round(width), 2), max(round(len(ink) * scale), 2)
         if scale < 0.6:
             ink = cv2.blur(ink, (2 if scale > 0.4 else 3,) * 2)

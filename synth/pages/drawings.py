@@ -138,11 +138,22 @@ def border(rng: Generator, motifs: list[Pixels], length: int, breadth: int) -> P
         size = int(breadth * rng.uniform(0.6, 2)), breadth
         woven = rng.random() < 0.45
         motif = ~emblem(rng, motifs, MOTIF, MOTIF) if woven else motifs[rng.integers(len(motifs))]
+        if woven and rng.random() < 0.5:  # lace
+            motif = cv2.morphologyEx(motif, cv2.MORPH_GRADIENT, None)
         tile = cv2.resize(motif, size, interpolation=cv2.INTER_AREA)
+        if rng.random() < 0.2:  # each in a ring
+            cv2.ellipse(
+                tile,
+                ((size[0] / 2 - 0.5, breadth / 2 - 0.5), (size[0] - 1, breadth - 1), 0),
+                255,
+                1,
+                16,
+            )
         tile = np.pad(tile, ((0, 0), (0, int(breadth * rng.choice((0, 0, 0.1, 0.5))))))
         tile = ~tile if rng.random() < 0.2 else tile
         if rng.random() < 0.35:  # between two rules
-            tile[: (edge := int(rng.integers(1, 3)))] = tile[-edge:] = 255
+            edge = int(rng.integers(1, 3))
+            tile[:edge] = tile[-edge:] = 255
     return ~np.tile(tile, length // tile.shape[1] + 1)[:, : max(length, 1)]
 
 

@@ -1,6 +1,6 @@
 """Long lines from synth/lines/, each in one face or hand, from which pages take their words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -20,7 +20,9 @@ KINDS = {
     "latin": (0.07, ("book",), "latin"),
     "figures": (0.04, ("book", "metal", "modern", "ruqaa"), "figures"),
     "cells": (0.04, ("book", "metal", "modern"), "cell"),
-    "hand": (0.35, ("naskh", "naskh", "ruqaa", "ruqaa", "pen", "pen", "calligraphy"), "prose"),
+    "amounts": (0.04, ("book", "metal", "modern"), "amounts"),
+    "dates": (0.01, ("book", "modern"), "date"),
+    "hand": (0.3, ("naskh", "naskh", "ruqaa", "ruqaa", "pen", "pen", "calligraphy"), "prose"),
     "calligraphy": (0.05, ("calligraphy",), "prose"),
     "nastaliq": (0.13, ("nastaliq",), "prose"),
 }
@@ -55,6 +57,11 @@ class Fount:
             left -= self.words[last, 1] - start + gap.shape[1]
         return np.hstack(parts[:-1])
 
+    def narrowest(self) -> "Fount":
+        """With only its thinnest words to start on, such as a lone 1."""
+        widths = np.ptp(self.words[self.solid], axis=1)
+        return replace(self, solid=self.solid[np.argsort(widths)[:6]])
+
     def drawn_out(self, rng: Generator, phrase: Pixels, length: float) -> Pixels:
         """With a joining stroke made `length` heights longer, if it has one."""
         on_line = np.abs(np.arange(len(phrase)) - self.baseline) < 0.13 * self.height
@@ -88,7 +95,7 @@ def cast_fount(renderer: Renderer, rng: Generator, kind: str) -> Fount:
     lettered = np.array([each in (ARABIC, LATIN) for each, _ in line.pieces[::-1]])
     tall = np.array([ink[:, left:right].any(axis=1).sum() for left, right in words])
     solid = tall > 0.5 * ALIF * ZOOM * SHRUNK
-    solid &= lettered | (genre in ("figures", "cell"))
+    solid &= lettered | (genre in ("figures", "cell", "amounts", "date"))
     if not solid.any():
         return cast_fount(renderer, rng, kind)
     return Fount(

@@ -43,7 +43,7 @@ class Press:
 
     def book(self) -> Setter:
         rng = self.rng
-        kinds = ("print",) * 7 + ("latin", "notes", "nastaliq")
+        kinds = ("print",) * 7 + ("latin", "notes", "amounts", "nastaliq")
         page = self.setter(width := rng.uniform(22, 50), width * rng.uniform(1.2, 1.55), *kinds)
         box = _text_block(page)
         if rng.random() < 0.35:
@@ -67,19 +67,26 @@ class Press:
         if glossed:
             self._glosses(page, box)
         if rng.random() < 0.1:  # an illuminated headpiece
-            tall = int(box.height * rng.uniform(0.1, 0.3))
-            piece = drawings.emblem(rng, self.motifs, int(box.width / 3), tall)
+            rows = int(box.height * rng.uniform(0.1, 0.3))
+            piece = drawings.emblem(rng, self.motifs, int(box.width / 3), rows)
             canvas.paste(np.tile(piece, 3) // rng.integers(1, 3, dtype="u1"), *box[:2], ORNAMENT)
-            box = box._replace(top=box.top + tall + 0.3 * height)
+            box = box._replace(top=box.top + rows + 0.3 * height)
         if rng.random() < 0.12:
             page.gloss(box, rng.normal(0, 0.2))
+        elif rng.random() < 0.07:  # a frame around every line
+            tall, breadth = height * rng.uniform(1.2, 1.8), int(rng.integers(3, 9))
+            for y in np.arange(box.top, box.bottom - tall, tall + 2 * breadth + rng.uniform(0, 9)):
+                canvas.write(
+                    page.pen, (box.right - 2, y + tall / 2 + 0.22 * height), box.width - 4, "full"
+                )
+                page.band(box._replace(top=y, bottom=y + tall), breadth)
         elif rng.random() < 0.15:  # a rule under every line
             page.leading = max(page.leading, 1.15)
             drop = rng.uniform(0.7, page.leading) * height
             for y in np.arange(box.top, box.bottom - height, page.leading * height):
                 canvas.write(page.pen, (box.right, y + RISE * height), box.width, "full")
                 ends = np.array([(box.left, y + drop), (box.right, y + drop)]).round()
-                canvas.rule(*ends, tone=rng.uniform(0, 30) + 150 * (drop < height))
+                canvas.rule(ends[0], ends[1], tone=rng.uniform(0, 30) + 150 * (drop < height))
         else:
             for column in _columns(page, box, 1 + (rng.random() < 0.25)):
                 page.flow(column, paragraph=14, heading=1, verse=1, space=0.2)
@@ -102,7 +109,7 @@ class Press:
     def newspaper(self) -> Setter:
         rng = self.rng
         page = self.setter(width := rng.uniform(40, 72), width * rng.uniform(1, 1.4), "print")
-        page.leading, page.fit = rng.uniform(0.88, 1.4), "full"
+        page.leading, page.fit = 0.88 + rng.random() ** 2, "full"
         box = _text_block(page, 0.05)
         if rng.random() < 0.5:
             box = box._replace(top=page.heading(box, 9))
@@ -125,7 +132,7 @@ class Press:
             page.frame(box)
         box = box._replace(top=page.scattered(box))
         shares = {"table": 4, "blanks": 4, "heading": 2, "scattered": 2, "paragraph": 1.5}
-        page.flow(box, **shares, items=0.7, space=1.5, aside=0.7, divider=0.4, panel=0.3)
+        page.flow(box, **shares, items=0.7, space=1, sparse=2, aside=1.2, divider=0.4, panel=0.3)
         return page
 
     def receipt(self) -> Setter:
@@ -186,9 +193,9 @@ class Press:
 
 
 GENRES: dict[Callable[[Press], Setter], float] = {
-    Press.book: 0.21,
-    Press.manuscript: 0.29,
-    Press.newspaper: 0.1,
+    Press.book: 0.2,
+    Press.manuscript: 0.27,
+    Press.newspaper: 0.13,
     Press.form: 0.22,
     Press.receipt: 0.06,
     Press.slide: 0.05,
@@ -207,7 +214,7 @@ def _text_block(page: Setter, widest: float = 0.16) -> Box:
 def _columns(page: Setter, box: Box, count: int) -> list[Box]:
     """Parted by paper, or more closely by a rule."""
     rng, ruled, worn = page.rng, page.rng.random() < 0.5, page.rng.random() < 0.5
-    gutter = page.pen.height * (rng.uniform(0.3, 1.2) if ruled else 0.6 + 1.8 * rng.random() ** 2)
+    gutter = page.pen.height * (rng.uniform(0.3, 1.2) if ruled else 0.6 + 1.8 * rng.random() ** 2.5)
     width = (box.width + gutter) / count
     lefts = box.left + width * np.arange(count)
     sides = (0.25, 0.75) if gutter > 10 and rng.random() < 0.4 else (0.5,)

@@ -34,7 +34,10 @@ def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int)
             grain = clouds(rng, like[:, : side // int(rng.integers(1, 4))], rng.integers(1, 5))
             pattern = cv2.resize(grain, like.shape) * rng.uniform(0.1, 0.5) + 0.3
             pattern += (clouds(rng, like, 70) > 0.5) * rng.uniform(0, 0.6)
-        elif kind < 0.78:  # a carpet, or a pitted wall
+        elif kind < 0.68:  # pits, each as large as a letter
+            pits = clouds(rng, like, rng.integers(2, 7)) + 0.4 * clouds(rng, like, 20)
+            pattern = (pits - rng.uniform(0.8, 1.4)) * 5
+        elif kind < 0.8:  # a carpet
             pattern = clouds(rng, like, rng.integers(3, 60)) + 0.6 * clouds(rng, like, 3)
             pattern = (pattern - rng.uniform(0, 1.3)) * rng.uniform(0.4, 5)
         else:
@@ -45,7 +48,7 @@ def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int)
         first, second = colour(rng), colour(rng)
         second = second if rng.random() < 0.5 else first * rng.uniform(0.2, 1.8)
         image = (first + pattern[..., None] * (second - first)).clip(0, 255).astype(np.uint8)
-    image = np.ascontiguousarray(np.rot90(image, rng.integers(4)))
+    image = np.ascontiguousarray(np.rot90(image, int(rng.integers(4))))
     for _ in range(rng.choice((0, 0, 1, 2, 4))):
         _add_thing(rng, image)
     return image
@@ -81,8 +84,12 @@ def add_thumb(rng: Generator, image: Pixels, at: Array) -> None:
     cv2.ellipse(image, shape, skin.tolist(), -1, cv2.LINE_AA)
 
 
-def add_mount(rng: Generator, image: Pixels) -> None:
-    """The plain bands that a library or a scanner leaves along the sides."""
-    for _ in range(rng.integers(1, 3)):
-        band = np.rot90(image, rng.integers(4))[: int(len(image) * rng.uniform(0.02, 0.22))]
-        band[:] = rng.choice((255, 255, 205, 0))
+def add_mount(rng: Generator, stock: Stock, image: Pixels) -> None:
+    """The plain bands that a library or a scanner leaves along the sides, with a caption."""
+    for _ in range(rng.integers(1, 4)):
+        band = np.rot90(image, int(rng.integers(4)))[: int(len(image) * rng.uniform(0.02, 0.25))]
+        band[:] = rng.choice((255, 255, 205, 205, 0))
+        words = stock["latin"][rng.integers(len(stock["latin"]))].phrase(rng, 20)
+        words = cv2.resize(words, (int(rng.integers(30, 180)), 7), interpolation=cv2.INTER_AREA)
+        under = band[(top := int(rng.integers(2, 12))) : top + 7, 8 : 8 + words.shape[1]]
+        under[:] = np.minimum(under, ~words[: len(under), :, None])

@@ -19,7 +19,7 @@ from synth.pages.genres import GENRES, Press
 from synth.pages.truth import Outline, Truth, truth_of
 
 MOTIFS, GROUNDS = 600, 150
-WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.19, 0.3, 0.15, 0.03  # shares of the views
+WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.21, 0.28, 0.15, 0.03  # shares of the views
 SMALL, LARGE = 0.14, 0.07  # those in which the writing is far from its best size
 
 
@@ -84,7 +84,7 @@ class PageRenderer:
             centre, own = outline.pieces[chosen, 0], outline.heights[chosen]
             own = own if rng.random() < 0.6 else page.height
         elif rng.random() < 0.6 and len(drawn := np.argwhere(page.areas[::16, ::16] > PAPER)):
-            centre = 16.0 * drawn[rng.integers(len(drawn)), ::-1]
+            centre = 16 * drawn[rng.integers(len(drawn)), ::-1].astype(float)
         height = HEIGHT * np.exp(rng.normal(0, 0.2))
         if (kind := rng.random()) < SMALL + LARGE:
             height = np.exp(rng.uniform(*np.log((2.6, 8) if kind < SMALL else (17, 56))))
@@ -114,9 +114,12 @@ class PageRenderer:
                 rng.uniform(1.01, 1.15, 2),
                 np.pi / 2 * rng.choice((0, 0, 0, 0, 1, 2, 3)),
             )
-            centre = sides / 2
+            shares *= np.exp(rng.uniform(0, 1.6, 2)) if rng.random() < 0.3 else 1  # a cutting
+            centre = sides * (0.5 + rng.uniform(-0.5, 0.5, 2) * (1 - 1 / shares))
         else:
-            shares = (1.05 - 0.75 * rng.random() ** 1.8) * np.exp(rng.normal(0, 0.1, 2))
+            shares = (1.05 - 0.75 * rng.random() ** 1.8) * np.exp(
+                rng.normal(0, rng.choice((0.08, 0.25)), 2)
+            )
             angle = self._angle(True) * (rng.random() < 0.8)
             centre = sides * (0.5 + rng.normal(0, 0.03 + 0.22 * np.abs(1 - shares)) / shares)
         scales = shares * SIDE / sides
@@ -169,7 +172,7 @@ class PageRenderer:
         if not kept or rng.random() < 0.2:
             new = grounds.ground(rng, press.stock if lettered else None, press.motifs, SIDE)
             kept[:] = *kept[-GROUNDS:], new
-        ground = np.rot90(kept[rng.integers(len(kept))], rng.integers(4))
+        ground = np.rot90(kept[rng.integers(len(kept))], int(rng.integers(4)))
         return cv2.transform(np.ascontiguousarray(ground), np.diag(rng.uniform(0.85, 1.15, 3)))
 
     def _on_ground(self, image: Pixels, sheet: Array) -> Pixels:
@@ -178,16 +181,16 @@ class PageRenderer:
             self._ground(lettered=True),
             sheet.view(np.uint8) * np.uint8(255),
         )
-        if (kind := rng.random()) < 0.12 and sheet.any():  # a desk nearly as pale as the paper
+        if (kind := rng.random()) < 0.16 and sheet.any():  # a desk nearly as pale as the paper
             ground[:] = np.percentile(image[::4, ::4][sheet[::4, ::4]], 70, axis=0) * rng.uniform(
                 0.8, 0.95
             )
-        elif kind < 0.3:
+        elif kind < 0.36:
             ground[:] = rng.choice((0, 25, 50, 70))
-            grounds.add_mount(rng, ground)
+            grounds.add_mount(rng, self._press.stock, ground)
         shift = np.c_[np.eye(2), rng.normal(0, 2, 2)]
         shadow = cv2.blur(cv2.warpAffine(mask, shift, mask.shape), (int(rng.integers(2, 9)),) * 2)
-        ground -= cv2.multiply(ground, cv2.merge([shadow] * 3), scale=rng.uniform(0, 0.6) / 255)
+        ground -= cv2.multiply(ground, cv2.merge([shadow] * 3), scale=0.6 * rng.random() ** 2 / 255)
         cover = cv2.GaussianBlur(mask, (3, 3), 0.5) / np.float32(255)
         scene = cv2.blendLinear(image, ground, cover, 1 - cover)
         rim = np.argwhere(cv2.morphologyEx(mask, cv2.MORPH_GRADIENT, None))

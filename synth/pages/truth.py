@@ -13,7 +13,7 @@ from synth.pages.canvas import OFF_SHEET, ORNAMENT, PICTURE, UNDECIDED, Canvas
 # Lengths are in heights of the writing.
 ABOVE, BELOW, HALF_BAND = 0.68, 0.2, 0.11
 SHORTEST, SHORT, END = 0.5, 3.0, 0.3
-TRACED = 6.0, 27.0  # pixels: of smaller or larger writing, only the place and the size are asked
+TRACED = 5.5, 27.0  # pixels: of smaller or larger writing, only the place and the size are asked
 SHIFT = 3  # bits
 
 
@@ -83,6 +83,7 @@ def truth_of(
     counts = np.full(owner.shape, not whole, np.float32)
     untraced, short = (np.r_[False, each][owner].view(np.uint8) for each in (~traced, traits[:, 1]))
     lines = counts * (1 - cv2.dilate(untraced, None)) * (1 + 2 * cv2.dilate(short, None))
+    lines *= 1 + 2 * cv2.dilate(fine[planes.END], np.ones((3, 5)))  # a gutter is a few pixels
     large_enough = not len(heights) or np.median(heights) > TRACED[0]
     fine_weights = np.stack([lines, lines, counts * large_enough, counts * large_enough])
 

@@ -13,7 +13,7 @@ from ocrd_validators import OcrdToolValidator, PageValidator
 from PIL import Image
 
 import arabprep
-from arabprep.detect.script import judge_strips
+from arabprep.lines.verdicts import judge_strips
 from benchmarks.orientation import strips_of
 
 

@@ -8,6 +8,7 @@ from typing import get_args
 import cv2
 import numpy as np
 import pytest
+from hosts import assert_valid
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -90,11 +91,8 @@ EVERYTHING = page_of(
     ("writer", "schema"), [(to_page_xml, "pagecontent.xsd"), (to_alto, "alto-4-4.xsd")]
 )
 def test_output_is_valid(writer, schema, level, page, shared):
-    definition = etree.parse(shared / "schemas" / schema)
-    for imported in definition.iterfind("{*}import"):
-        imported.set("schemaLocation", "xlink.xsd")  # the copy beside it, not the one on the web
     document = etree.fromstring(writer(page, "صفحة 1.png", level=level))
-    etree.XMLSchema(definition).assertValid(document)
+    assert_valid(document, shared / "schemas" / schema)
     assert len(document.findall(".//{*}TextLine")) == len(page.lines)
     assert bool(document.findall(".//{*}Glyph")) == (level == "subword" and bool(page.lines))
 

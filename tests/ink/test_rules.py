@@ -1,9 +1,10 @@
 import numpy as np
 
+from arabprep import process
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
-from arabprep.ink.components import Ink
-from arabprep.ink.rules import find_rules
+from arabprep.lines.images import cut_line
+from synth.render import render_line
 
 
 def low_word(tooth):
@@ -16,7 +17,9 @@ def low_word(tooth):
 
 
 def test_the_thin_stroke_that_joins_a_long_low_word_is_no_underline():
-    assert not len(find_rules(Ink(low_word(6), 36.0, 3.7)).horizontal)
+    word = render_line("يستيقنيننسيسبتنسبب", font="Noto Sans Arabic", size=36, margin=60).image
+    page = process(word)
+    assert (cut_line(page, page.lines[0]).image < 128).sum() > 0.95 * (word < 128).sum()
 
 
 def test_low_teeth_are_not_shortened_as_a_kashida_is():

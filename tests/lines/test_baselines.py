@@ -1,29 +1,42 @@
-"""Which bands of the map are lines, on writing whose places are known exactly."""
+"""Baselines are seated on the feet of the letters, in writing whose places are known exactly."""
 
 import numpy as np
+import pytest
 
+from arabprep import Options, process
 from arabprep.ink.components import Ink
-from arabprep.lines.baselines import STIFF, find_baselines
-from arabprep.lines.polygons import NO_WALLS
-
-PITCH = 36
-
-
-def levels(*rows):
-    """Each row is its left, its right, its baseline and the height of its letters."""
-    mask, chance = np.zeros((2, 200, 500), np.uint8)
-    for left, right, y, height in rows:
-        middle = y - (8 if right - left < 3 * PITCH else 3)  # a short band lies higher
-        chance[middle - 7 : middle + 6, left:right] = 255
-        for x in range(left, right - 19, 24):
-            mask[y - 3 : y, x : x + 20] = mask[y - height : y, x : x + 3] = 1
-    found = find_baselines(Ink(mask, PITCH, 3), chance, NO_WALLS, STIFF)
-    return sorted(round(line.y.mean() / 6) * 6 for line in found)
+from arabprep.lines.baselines import seat_baselines
+from arabprep.pagemap.traces import Trace
+from synth.render import render_line
 
 
-def test_a_short_line_clear_of_the_letters_below_stays_though_the_pitch_is_too_large():
-    assert levels((300, 372, 96, 9), (20, 400, 114, 9)) == [96, 114]
+@pytest.mark.parametrize("off", [-3, 0, 3])
+def test_a_trace_that_is_a_little_off_is_seated_on_the_joining_stroke(off):
+    mask = np.zeros((200, 500), np.uint8)
+    for x in range(20, 400, 24):
+        mask[97:100, x : x + 20] = mask[82:100, x : x + 3] = 1
+    trace = Trace(np.array([(20.0, 98 + off), (400, 98 + off)]), 24)
+    (seated,) = seat_baselines([trace], Ink(mask, 36, 3))
+    assert np.abs(seated.y - 98).max() <= 1
 
 
-def test_a_full_line_is_no_row_of_marks_for_one_that_blots_make_tall():
-    assert levels((20, 190, 60, 12), (20, 190, 102, 34)) == [60, 102]
+def rows_of(*rows):
+    """Each row is its words, its size, its right end and its top."""
+    image = np.full((420, 900), 255, np.uint8)
+    for words, size, right, top in rows:
+        ink = render_line(words, size=size, margin=0, font="Noto Naskh Arabic").image
+        image[top : top + len(ink), right - ink.shape[1] : right] &= ink
+    return len(process(image, Options(dewarp=False)).lines)
+
+
+def test_a_short_line_clear_of_the_letters_below_stays():
+    assert (
+        rows_of(("في البيت", 30, 800, 100), ("خرج المسافر من القرية قبل الفجر", 30, 830, 138)) == 2
+    )
+
+
+def test_a_small_line_is_no_row_of_marks_for_a_tall_one():
+    assert (
+        rows_of(("خرج المسافر من القرية قبل الفجر", 22, 800, 100), ("تاريخ المدن", 64, 800, 125))
+        == 2
+    )

@@ -65,4 +65,4 @@ def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(type_, tm
     seen = planes(views[0].image).transpose(2, 0, 1)[None].copy()
     (saved,) = onnxruntime.InferenceSession(trainer.model_file()).run(None, {"x": seen})
     own = trainer.average.eval()(torch.from_numpy(seen)).detach().numpy()
-    np.testing.assert_allclose(saved, own, atol=0.02)
+    assert np.abs(saved - own).mean() < 0.05 * own.std()

@@ -4,15 +4,12 @@ import cv2
 import numpy as np
 import pytest
 
-from arabprep.detect.text_map import MAP_PITCH, map_text
-from arabprep.enhance.panels import turn_panels
-from arabprep.ink.components import Ink
-from arabprep.regions.figures import find_figures
+from arabprep import Options, process
 from synth import pictures
 from synth.effects import noise, shadow, stain
 from synth.render import render_line, render_page
 
-PITCH = 36.0
+AS_IT_IS = Options(dewarp=False)
 PLACE = np.s_[260:500, 150:510]
 
 
@@ -20,11 +17,14 @@ def text_page(leading=1.5, font="Amiri"):
     return render_page(22, font=font, size=24, leading=leading, width=660, margin=50).image
 
 
-def figures_of(shade, even=None):
-    mask = ((shade if even is None else even) < 150).view(np.uint8)
-    return find_figures(
-        Ink(mask, PITCH, 2.5), shade, map_text(shade, MAP_PITCH / PITCH).at(1, shade.shape)
-    )[0]
+def figures_of(image):
+    regions = process(image, AS_IT_IS).regions
+    outlines = [each.polygon.astype(np.int32) for each in regions if each.kind == "figure"]
+    return cv2.fillPoly(np.zeros_like(image), outlines, 1)
+
+
+def enhanced(image):
+    return process(image, Options(dewarp=False, colour=True, level="page")).image
 
 
 def page_with_room():
@@ -75,7 +75,7 @@ def test_text_on_a_panel_is_no_figure(light):
 @pytest.mark.parametrize("seed", range(4))
 def test_stains_and_shadows_are_no_figure(seed):
     page = page_with_room()
-    assert not figures_of(noise(shadow(stain(page, seed=seed), seed=seed)), page).any()
+    assert not figures_of(noise(shadow(stain(page, seed=seed), seed=seed))).any()
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 500), (500, 3), (300, 300)])
@@ -84,7 +84,7 @@ def test_an_even_page_has_no_figure_and_no_panel(shape, level):
     page = np.full(shape, level, np.uint8)
     assert figures_of(page).shape == shape
     assert not figures_of(page).any()
-    assert turn_panels(page, PITCH) is page
+    assert np.array_equal(enhanced(page), page)
 
 
 @pytest.mark.parametrize("colour", [False, True])
@@ -93,7 +93,7 @@ def test_light_writing_on_a_dark_band_is_turned_over(colour):
     wanted[345:395, 130:530] = text_page()[42:92, 130:530]
     page = wanted.copy()
     page[band] = 255 - 0.8 * page[band]
-    turned = turn_panels(np.dstack([page] * 3) if colour else page, PITCH)
+    turned = enhanced(np.dstack([page, page, page | 1]) if colour else page)
     turned = turned[..., 1] if colour else turned
     inner = np.s_[346:394, 110:550]
     assert np.abs(turned[inner].astype(int) - wanted[inner]).mean() < 8
@@ -104,7 +104,7 @@ def test_a_dark_band_is_turned_over_on_a_dark_desk_too():
     page = page_with_room()
     page[345:395, 130:530] = text_page()[42:92, 130:530]
     page[340:400, 100:560] = 255 - 0.8 * page[340:400, 100:560]
-    turned = turn_panels(np.pad(page, 60, constant_values=40), PITCH)[60:-60, 60:-60]
+    turned = enhanced(np.pad(page, 60, constant_values=40))[60:-60, 60:-60]
     assert np.median(turned[346:394, 110:550]) == 255
 
 
@@ -112,4 +112,4 @@ def test_a_dark_band_is_turned_over_on_a_dark_desk_too():
 def test_a_picture_is_not_turned_over(draw):
     page = page_with_room()
     page[PLACE] = draw(np.random.default_rng(0), 360, 240)
-    assert turn_panels(page, PITCH) is page
+    assert np.corrcoef(enhanced(page)[PLACE].ravel(), page[PLACE].ravel())[0, 1] > 0.8

@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
 from arabprep import EngineSettings, Options, load_engine, load_pixels, process, recognise
-from arabprep.detect import text_map
-from arabprep.detect.looks import find_writing
 from arabprep.lines import false_lines
 from arabprep.lines.images import cut_line
+from arabprep.pagemap import network, writing
 from synth import text
 from synth.effects import noise
 from synth.fonts import load_font
@@ -120,14 +119,7 @@ def test_bold_black_writing_is_not_taken_for_light_writing():
     assert page.image.mean() > 190
 
 
-def test_a_map_that_is_one_blob_is_not_believed(monkeypatch):
-    detect, looks = text_map._detect, []
-
-    def blob_at_first(image):
-        looks.append(found := detect(image))
-        return found if looks[1:] else cv2.rectangle(found * 0, (40, 40), (220, 260), 255, -1)
-
-    monkeypatch.setattr(text_map, "_detect", blob_at_first)
+def test_a_short_page_on_a_wooden_desk():
     assert len(process(cluttered_photo(render_page(9).image, "wood").image).lines) == 9
 
 
@@ -214,13 +206,7 @@ def test_large_vowel_marks_are_no_lines_and_no_leaders(size):
     assert page.text.count("\u064e") > 0.92 * drawn.text.count("\u064e")
 
 
-def test_a_first_look_that_is_sure_but_lacks_a_paragraph_is_not_the_last(monkeypatch):
-    def half_blind(image):
-        found = find_writing(image)
-        found.chance[len(found.chance) // 2 :] = 0
-        return text_map.TextMap(found.chance, found.scale)
-
-    monkeypatch.setattr("arabprep.stages.prepare.find_writing", half_blind)
+def test_a_full_page_lacks_no_paragraph():
     drawn = render_page(20, font=NASKH)
     assert cer(read(drawn.image).text, drawn.text) < 2
 
@@ -263,10 +249,10 @@ def test_facing_columns_come_in_the_order_of_the_languages(lang, first, arabic_o
 
 def test_what_cannot_be_read_is_counted_and_warned_of(monkeypatch):
     monkeypatch.setattr(false_lines, "PLAINLY_WRITTEN", -1)
-    monkeypatch.setattr(false_lines, "readable_height", lambda s, **_: s.height * next(verdicts))
+    monkeypatch.setattr(false_lines, "is_readable", lambda *_, **__: next(verdicts))
     verdicts = iter([True, False, False, True, True])
     page = process(render_page(5).image)
-    assert (len(page.lines), page.steps[-1].detail) == (3, "dropped: 2")
+    assert (len(page.lines), len(page._dropped)) == (3, 2)
     assert any("could not be read" in warning for warning in page.warnings)
 
 
@@ -280,20 +266,20 @@ def test_the_record_counts_dropped_lines_and_inspect_draws_them(tmp_path):
     assert (cv2.imread(str(tmp_path / "b.png")) == (255, 0, 150)).all(axis=2).sum() > 20_000
 
 
-@given(st.integers(1, 120), st.integers(1, 120))
-def test_the_detectors_tiles_are_bounded_and_cover_the_image(rows, columns):
-    covered = np.zeros((32 * rows, 32 * columns), bool)
-    for window in text_map._tiles(*covered.shape):
-        tile = covered[window]
-        assert tile.size <= text_map.TILE_PIXELS and not np.any(np.mod(tile.shape, 32))
-        tile[:] = True
-    assert covered.all()
+@given(st.integers(1, 300), st.integers(1, 60))
+def test_the_networks_tiles_are_bounded_and_cover_the_image_once(rows, columns):
+    kept = []
+    for tile, own in network._tiles(32 * rows, 32 * columns):
+        seen = np.arange(32 * rows)[tile]
+        assert len(seen) * 32 * columns < 1.7 * network.TILE_PIXELS and not len(seen) % 32
+        kept += seen[::4][own].tolist()
+    assert kept == list(range(0, 32 * rows, 4))
 
 
-def test_a_sparse_form_on_a_speckled_desk_gets_no_look_after_two_agree(shared, monkeypatch):
-    looks, detect = [], text_map._detect
-    monkeypatch.setattr(text_map, "_detect", lambda image: looks.append(1) or detect(image))
-    find_writing(load_pixels(shared / "corpus/photos/form00782.jpg"))
+def test_a_sparse_form_on_a_speckled_desk_needs_few_looks(shared, monkeypatch):
+    looks = []
+    monkeypatch.setattr(writing, "look", lambda *given: looks.append(1) or network.look(*given))
+    writing.find_writing(load_pixels(shared / "corpus/photos/form00782.jpg"))
     assert len(looks) <= 3
 
 

@@ -13,7 +13,7 @@ from arabprep import (
     process,
     recognise,
 )
-from arabprep.detect import text_map
+from arabprep.pagemap import network, writing
 from arabprep.stages import layout
 from synth.effects import noise
 from synth.render import render_line, render_page
@@ -128,22 +128,22 @@ def test_a_marginal_note_near_the_edge_stays():
 
 
 def test_writing_that_ends_in_no_line_is_reported_and_left_to_the_engine(engine, monkeypatch):
-    text, find = render_page(8, font=FONT), layout._level_lines
+    text, find = render_page(8, font=FONT), layout.find_lines
     monkeypatch.setattr(
         layout,
-        "_level_lines",
+        "find_lines",
         lambda *given: sorted(find(*given), key=lambda line: line.baseline[0, 1])[2:],
     )
     page = process(text.image)
     assert len(page.lines) == 6
-    assert "ended in no line" in page.warnings[0]
+    assert "left out at the top" in page.warnings[0]
     page = recognise(page, engine)
     assert "by itself" in page.warnings[1]
     assert cer(page.text, text.text) < 4
 
 
 def test_a_page_on_which_nothing_is_seen_is_reported_and_left_to_the_engine(monkeypatch):
-    monkeypatch.setattr(text_map, "_detect", lambda image: np.zeros(image.shape[:2], np.uint8))
+    monkeypatch.setattr(writing, "find_traces", lambda maps: [])
     text = render_page(8, font=FONT)
     page = recognise(process(text.image), load_engine("tesseract", EngineSettings(psm=6)))
     assert "not blank" in page.warnings[0]
@@ -155,9 +155,9 @@ def test_a_blank_page_gets_no_warning():
     assert not process(noise(np.full((900, 700), 220, np.uint8))).warnings
 
 
-def test_a_missing_detector_is_named_with_a_remedy(monkeypatch):
-    monkeypatch.setattr(text_map, "DETECTOR", ("rapidocr", "models/gone.onnx"))
-    with pytest.raises(MissingDependencyError, match=r"gone\.onnx of rapidocr.*Install"):
+def test_a_missing_network_is_named_with_a_remedy(monkeypatch):
+    monkeypatch.setattr(network, "NETWORK", ("arabprep", "pagemap/gone.onnx"))
+    with pytest.raises(MissingDependencyError, match=r"gone\.onnx of arabprep.*Install"):
         process(render_page(3).image, Options(level="page"))
 
 

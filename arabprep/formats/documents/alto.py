@@ -22,10 +22,11 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     root = markup.start(NAMESPACE, "alto", SCHEMA)
     root.set("SCHEMAVERSION", "4.4")
     _add_description(root, image_name)
-    if page.regions:
+    if kinds := sorted({region.kind for region in page.regions}) + ["unread"] * bool(page._unread):
         tags = add(root, "Tags")
-        for kind in sorted({region.kind for region in page.regions}):
+        for kind in kinds:
             add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
+    if page.regions:
         order = add(add(root, "ReadingOrder"), "OrderedGroup", ID="order")
         for number in range(1, len(page.regions) + 1):
             add(order, "ElementRef", ID=f"order{number}", REF=f"r{number}")
@@ -34,6 +35,8 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
     for number, region in enumerate(placement.regions(level), 1):
         _add_region(space, region, f"r{number}")
+    for number, outline in enumerate(placement.unread(), 1):
+        _add_shape(space, "TextBlock", f"u{number}", outline, TAGREFS="type-unread")
     return markup.finish(root)
 
 

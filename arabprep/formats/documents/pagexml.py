@@ -65,6 +65,9 @@ def to_page_xml(
         for index, region in enumerate(placement.regions(level)):
             add(order, "RegionRefIndexed", index=index, regionRef=f"r{index + 1}")
             _add_region(sheet, region, f"r{index + 1}")
+    for number, outline in enumerate(placement.unread(), 1):
+        custom = "structure {type:unread;}"
+        _add_shape(sheet, "TextRegion", f"u{number}", outline, type="other", custom=custom)
     if page.category:
         for block in sheet.iter(f"{{{NAMESPACE}}}TextRegion"):
             block.set("production", PRODUCTION[page.category])

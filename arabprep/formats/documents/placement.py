@@ -31,6 +31,10 @@ class Placement:
         """The page's regions, with all that they hold down to `level`, each inside its parent."""
         return tuple(self._region(region, level) for region in self.page.regions)
 
+    def unread(self) -> list[Points]:
+        """The outlines of the writing that is in no line."""
+        return [self.polygon(each) for each in self.page._unread]
+
     def polygon(self, polygon: Points) -> Points:
         """A simple closed outline of at least four points."""
         dense = self._map(np.vstack([polygon, polygon[:1]]))

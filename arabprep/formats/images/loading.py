@@ -330,7 +330,14 @@ def _as_array(image: Image.Image) -> Array:
     first = np.asarray(image.crop((0, 0, image.width, 1)))
     array = np.empty((image.height, *first.shape[1:]), first.dtype)
     for top in range(0, image.height, rows):
-        array[top : top + rows] = image.crop((0, top, image.width, min(top + rows, image.height)))
+        band = image.crop((0, top, image.width, min(top + rows, image.height)))
+        if image.mode == "RGB":  # Pillow keeps a fourth byte, and is slow to leave it out
+            padded = np.frombuffer(band.tobytes("raw", "RGBX"), np.uint8).reshape(
+                band.height, -1, 4
+            )
+            cv2.cvtColor(padded, cv2.COLOR_RGBA2RGB, array[top : top + rows])
+        else:
+            array[top : top + rows] = band
     return array
 
 

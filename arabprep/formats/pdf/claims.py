@@ -14,7 +14,8 @@ ARCHIVAL, ACCESSIBLE = "{http://www.aiim.org/pdfa/ns/id/}", "{http://www.aiim.or
 
 def settle_claims(pdf: pikepdf.Pdf, *, changed: bool) -> Iterator[str]:
     """Take back those that no longer hold if pages were `changed`, and give a notice of each."""
-    form: Any = pdf.Root.get("/AcroForm", {})
+    root: Any = pdf.Root
+    form = root.get("/AcroForm", {})
     fields = _tree(form.get("/Fields", ()), "/Kids")
     signed = any(each.get("/FT") == "/Sig" and "/V" in each for each in fields)
     if signed or "/Perms" in pdf.Root or int(form.get("/SigFlags", 0)) & 1:
@@ -24,14 +25,14 @@ def settle_claims(pdf: pikepdf.Pdf, *, changed: bool) -> Iterator[str]:
     if not pdf.allow.extract:
         yield NO_COPYING
     said = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False)
-    if f"{ACCESSIBLE}part" in said or pdf.Root.get("/MarkInfo", {}).get("/Marked"):
+    if f"{ACCESSIBLE}part" in said or root.get("/MarkInfo", {}).get("/Marked"):
         pdf.Root.MarkInfo = {"/Marked": False}
         _drop(said, ACCESSIBLE)
         if said.get(f"{ARCHIVAL}conformance") == "A":  # that level asks for tags
             with said:
                 said[f"{ARCHIVAL}conformance"] = "B"
         yield UNTAGGED
-    profiles = (each.get("/DestOutputProfile", {}) for each in pdf.Root.get("/OutputIntents", ()))
+    profiles = (each.get("/DestOutputProfile", {}) for each in root.get("/OutputIntents", ()))
     if f"{ARCHIVAL}part" in said and not any(each.get("/N") == 3 for each in profiles):
         _drop(said, ARCHIVAL)
         yield NOT_ARCHIVAL

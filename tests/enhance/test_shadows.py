@@ -1,6 +1,4 @@
-import numpy as np
-
-from arabprep.enhance.panels import turn_panels
+from arabprep import Options, process
 from synth.render import render_page
 
 
@@ -10,4 +8,6 @@ def test_a_shadow_over_dark_writing_is_no_panel_though_it_has_specks_of_light():
     shadow //= 2
     for left in range(100, 900, 100):
         shadow[20:38, left : left + 14] = 255
-    assert np.array_equal(turn_panels(image, 68), image)
+    page = process(image, Options(dewarp=False))
+    assert len(page.lines) == 16
+    assert page.image[image == 0].mean() < 30

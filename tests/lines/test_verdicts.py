@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from arabprep.detect.script import is_upside_down, judge_strips
+from arabprep.lines.verdicts import is_upside_down, judge_strips
 from benchmarks.orientation import found_turn, strips_of, wrong_turns
 from synth import text
 from synth.render import render_line, render_page

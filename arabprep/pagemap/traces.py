@@ -1,0 +1,179 @@
+"""Baselines from the network's maps (after Kodym and Hradiš 2021)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Points
+from arabprep.pagemap.network import Maps
+from arabprep.pagemap.planes import (
+    BASELINE,
+    COSINE,
+    END,
+    FINE,
+    HEIGHT,
+    LEADER,
+    LIGHT,
+    RULE,
+    SINE,
+    SIZE,
+)
+from arabprep.raster import box, components, look_at, set_pixels
+
+FAINT, SEEN = 0.22, 0.45  # the chance all along a baseline, and at its best
+CREST = 0.6  # of the chance nearby: where two baselines have run together, a dip still parts them
+# Lengths are in heights of the writing.
+STEP, SHORT = 0.5, 3.0
+ABOVE, BELOW = 0.7, 0.25  # a line's body
+WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
+UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
+DRAWN = 0.3  # the chance of a rule
+ENDED = 0.35  # the chance of an end, at which two pieces stay apart
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A baseline, from left to right as seen with its writing upright.
+
+    Attributes:
+        height: As in `Line.height`.
+        light: Whether the writing is lighter than its ground.
+        chance: That of the baseline, on the whole.
+    """
+
+    points: Points
+    height: float
+    light: bool = False
+    chance: float = 1.0
+
+    @cached_property
+    def course(self) -> complex:
+        """From the first point to the last."""
+        return complex(*(self.points[-1] - self.points[0]))
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it is a word or so, whose own direction says little."""
+        return abs(self.course) < SHORT * self.height
+
+    def band(self, above: float = ABOVE, below: float = BELOW, beyond: float = 0.0) -> Points:
+        """The polygon that reaches so many heights from the baseline, and past its ends."""
+        along = self.height * np.array([self.course.real, self.course.imag]) / abs(self.course)
+        points = np.vstack([self.points[0] - beyond * along, self.points, self.points[-1]])
+        points[-1] += beyond * along
+        up = along[::-1] * (1, -1)
+        return np.vstack([points + above * up, points[::-1] - below * up])
+
+
+def moved(traces: Sequence[Trace], move: Callable[[Points], Points]) -> list[Trace]:
+    """With their heights as that map stretches them."""
+    if not traces:
+        return []
+    middles = np.array([each.points[len(each.points) // 2] for each in traces])
+    ups = np.array([-1j * each.height * each.course / abs(each.course) for each in traces])
+    points = move(
+        np.vstack([*(each.points for each in traces), middles + np.c_[ups.real, ups.imag]])
+    )
+    *lines, tops = np.split(points, np.cumsum([len(each.points) for each in traces]))
+    return [
+        replace(each, points=line, height=float(np.hypot(*(top - line[len(line) // 2]))))
+        for each, line, top in zip(traces, lines, tops, strict=True)
+    ]
+
+
+def painted(traces: Sequence[Trace], shape: tuple[int, ...], *reach: float) -> Mask:
+    """Where their bands lie, which `reach` as in `Trace.band`."""
+    mask = np.zeros(shape, np.uint8)
+    for each in traces:
+        cv2.fillPoly(mask, [np.rint(each.band(*reach)).astype(np.int32)], 1)
+    return mask
+
+
+def find_traces(maps: Maps) -> list[Trace]:
+    """All that the maps show, in pixels of the image."""
+    chance, ends = _baselines_and_ends(maps)
+    crests = (chance - 0.5 * ends > FAINT) & (chance > CREST * cv2.dilate(chance, box(1, 5)))
+    labels = cv2.connectedComponents(crests.view(np.uint8))[1]
+    x, y = set_pixels(crests.view(np.uint8))
+    owner, weights = labels[y, x], chance[y, x]
+    told = maps.coarse[np.array([LIGHT, SIZE, COSINE, SINE]) - FINE][:, y // 2, x // 2]
+    order = np.argsort(owner, kind="stable")
+    traces = [
+        _trace(
+            x[own] + 1j * y[own], weights[own], *(told[:, own] @ weights[own] / weights[own].sum())
+        )
+        for own in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1)
+        if len(own) > 2 and weights[own].max() > SEEN
+    ]
+    return moved(_linked(traces, ends), maps.to_image)
+
+
+def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
+    """No line crosses a column's rule, and each goes on over dots that may be a number's zeros."""
+    upright = cv2.morphologyEx((maps[RULE] > DRAWN).view(np.uint8), cv2.MORPH_OPEN, box(1, 7))
+    walls = cv2.morphologyEx(cv2.dilate(upright, box(1, 7)), cv2.MORPH_OPEN, box(1, 4 * HEIGHT))
+    chance, ends = maps[BASELINE], maps[END]
+    if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
+        labels, stats = components(dots)
+        dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]
+        chance = np.maximum(chance, dots * np.float32(0.9 * SEEN))
+        ends = ends * (1 - cv2.dilate(dots, box(7, 5)))
+    return chance, np.maximum(ends, 2 * walls)
+
+
+def _trace(
+    places: Array, weights: Array, light: float, size: float, cosine: float, sine: float
+) -> Trace:
+    """Along the middle of one crest, whose `places` are complex."""
+    height, middle = HEIGHT / 2 * np.exp(size), weights @ places / weights.sum()
+    told, axis = complex(cosine, sine), np.sqrt(weights @ (places - middle) ** 2 / weights.sum())
+    if abs(axis) > 0.4 * height:  # a long crest shows its own axis, and in doubt it is upright
+        direction = axis / abs(axis) * (-1 if ((told + UPRIGHT) / axis).real < 0 else 1)
+    else:
+        direction = told / abs(told) if abs(told) > PLAIN and told.real < PLAIN else 1
+    turned = (places - middle) / direction
+    first, last = turned.real.min() - 0.3, turned.real.max() + 0.3
+    count = int((last - first) / max(STEP * height, 2)) + 1
+    part = ((turned.real - first) * count / (last - first)).astype(int)
+    mass, x, y = (np.bincount(part, weights**2 * each) for each in (1, turned.real, turned.imag))
+    along = np.linspace(first, last, count + 1)
+    across = np.interp(along, x[mass > 0] / mass[mass > 0], y[mass > 0] / mass[mass > 0])
+    points = middle + (along + 1j * across * (last - first > 1.5 * height)) * direction
+    peaks = np.zeros(count, np.float32)
+    np.maximum.at(peaks, part, weights)
+    return Trace(np.c_[points.real, points.imag], float(height), light > 0.5, float(peaks.mean()))
+
+
+def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
+    """Join the pieces that continue one another with no end between them, the nearest first."""
+    if len(traces) < 2:
+        return traces
+    heads, tails = (np.array([each.points[n] for each in traces]) @ (1, 1j) for n in (0, -1))
+    courses, heights = tails - heads, np.array([each.height for each in traces])
+    gaps = ((heads - tails[:, None]) * np.abs(courses) / courses / heights).astype(np.complex64)
+    near = (gaps.real > -0.5) & (gaps.real < WIDEST_GAP) & (np.abs(gaps.imag) < IN_LINE)
+    first, second = np.nonzero(near)
+    gaps = gaps[first, second]
+    between = tails[first] + np.linspace(-0.1, 1.1, 9)[:, None] * (heads[second] - tails[first])
+    fits = (first != second) & (np.abs(np.angle(courses[first] / courses[second])) < 0.5)
+    fits &= look_at(ends, between.real, between.imag).max(axis=0) < ENDED
+    chains = {n: [n] for n in range(len(traces))}
+    for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
+        before, after = chains[first[pair]], chains[second[pair]]
+        if before is not after and before[-1] == first[pair] and after[0] == second[pair]:
+            before += after
+            chains.update(dict.fromkeys(after, before))
+    return [joined([traces[k] for k in chain]) for n, chain in chains.items() if chain[0] == n]
+
+
+def joined(pieces: list[Trace]) -> Trace:
+    """One trace of these, which are in the order of their points."""
+    main = max(pieces, key=lambda each: abs(each.course))
+    if len(pieces) == 1:
+        return main
+    points = np.vstack([each.points for each in pieces])
+    along = points @ (main.course.real, main.course.imag)
+    return replace(main, points=points[along >= np.maximum.accumulate(along)])

@@ -1,0 +1,208 @@
+"""All the writing of an image: a glance for its size and direction, and a look for each size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import cv2
+import numpy as np
+
+from arabprep.arrays import Array, Mask, Pixels, Points
+from arabprep.pagemap.network import Maps, look
+from arabprep.pagemap.planes import BODY, COSINE, HEIGHT, SINE
+from arabprep.pagemap.sheet import find_sheet, window_around
+from arabprep.pagemap.traces import Trace, find_traces, moved, painted
+from arabprep.raster import (
+    box,
+    components,
+    look_up,
+    scale_points,
+    set_pixels,
+    size_of,
+    to_grey,
+    weighted_quantile,
+)
+
+GLANCE_PIXELS, MOST_PIXELS, MOST_ENLARGED = 250_000, 6_000_000, 3.0
+MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which writing is traced
+MOST_LOOKS = 5
+LEVEL = np.radians(12)  # the network copes with this much on its own
+ALONG = np.radians(33)
+PITCH = 1.47  # heights
+SUBJECT = 0.33  # of the sheet's own writing: more of its like around it is part of the page
+LABEL = 30  # heights of writing; less than this beside a sheet is no page
+
+
+@dataclass(frozen=True, eq=False)
+class Writing:
+    """The lines on the sheet, the maps of the main look, and the sheet on a small copy, if any."""
+
+    traces: list[Trace]
+    maps: Maps
+    sheet: Mask | None
+
+    @cached_property
+    def angle(self) -> float:
+        """The direction of most of the lines in radians, clockwise."""
+        return _main_angle(np.array([each.course for each in self.traces]))
+
+    @cached_property
+    def main(self) -> list[Trace]:
+        """The lines that run in about that direction."""
+        return [t for t in self.traces if abs(np.angle(t.course / np.exp(1j * self.angle))) < ALONG]
+
+    @cached_property
+    def pitch(self) -> float:
+        """The distance between the lines of the main text, were they set close."""
+        heights, lengths = np.array([(each.height, abs(each.course)) for each in self.traces]).T
+        return PITCH * weighted_quantile(heights, lengths, 0.5)
+
+    def within(self, window: tuple[slice, slice], shape: tuple[int, ...]) -> "Writing":
+        """That of this part of an image of this shape."""
+        corner, sheet = np.array([window[1].start, window[0].start]), self.sheet
+        if sheet is not None:
+            scale = len(sheet) / shape[0]
+            sides = np.ceil([(each.stop - each.start) * scale for each in window[::-1]]).astype(int)
+            move, edge = np.c_[np.eye(2), -scale * corner], cv2.BORDER_REPLICATE
+            sheet = cv2.warpAffine(sheet, move, sides, borderMode=edge)
+        maps = replace(self.maps, origin=self.maps.origin - corner)
+        return Writing(moved(self.traces, lambda points: points - corner), maps, sheet)
+
+
+def find_writing(image: Pixels, course: float | None = None) -> Writing:
+    """That of a grey or RGB image of any size. Its direction in radians may be known."""
+    grey, sheet = to_grey(image), find_sheet(image)
+    looks = [look(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
+    if sheet is not None and _cuts_off_its_like(sheet, looks[0], len(grey)):
+        sheet = None
+    on_sheet = partial(_on_sheet, sheet, len(grey))
+    whole = np.s_[0 : len(grey), 0 : grey.shape[1]]
+    window = whole if sheet is None else window_around(sheet, size_of(grey))
+    for _ in range(MOST_LOOKS - 2):
+        places, heights, courses = _bodies(main := looks[-1])
+        if not (own := on_sheet(places)).any():  # too small to be seen from afar, if there at all
+            height, seen = HEIGHT * looks[0].step / 5, 0.0
+        else:
+            height = weighted_quantile(heights[own], 1 / heights[own], 0.5)
+            seen = _main_angle(courses[own])
+        angle = _squared(seen if course is None else course)
+        scale = _scale_for(height, grey[window])
+        turned = abs(np.angle(complex(*main.turn[0]) / np.exp(1j * angle))) > LEVEL
+        if not turned and MAIN[0] < 2 / (main.step * scale) < MAIN[1]:
+            break
+        looks.append(main := _look_within(grey, window, scale, angle))
+    while len(looks) < MOST_LOOKS and (wanted := _unmet(looks, main, on_sheet, grey)):
+        looks.append(_look_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
+    traces = [each for each in _best(looks, main) if on_sheet(each.points).mean() > 0.5]
+    if course is not None:
+        back = [
+            (each.course / np.exp(1j * course)).real < -0.8 * abs(each.course) for each in traces
+        ]
+        traces = [
+            replace(t, points=t.points[:: -1 if b else 1])
+            for t, b in zip(traces, back, strict=True)
+        ]
+    if 2 * sum(each.light for each in traces) > len(traces):  # a subtitle lies on no sheet
+        sheet = None
+    if sheet is not None:  # no outline cuts through a line
+        small = moved(traces, partial(scale_points, factor=len(sheet) / len(grey)))
+        sheet = sheet | painted(small, sheet.shape, 1.3, 0.9, 1.0)
+    return Writing(traces, main, sheet)
+
+
+def _on_sheet(sheet: Mask | None, rows: int, points: Points) -> Array:
+    if sheet is None:
+        return np.ones(len(points), bool)
+    return look_up(sheet, scale_points(points, len(sheet) / rows)) > 0
+
+
+def _bodies(maps: Maps) -> tuple[Points, Array, Array]:
+    """Places in the image where writing is seen, with its height and its direction there."""
+    x, y = (2 * each for each in set_pixels((maps[BODY][::2, ::2] > 0.5).view(np.uint8)))
+    courses = (maps[COSINE][y, x] + 1j * maps[SINE][y, x]) * complex(*maps.turn[0]) / maps.step
+    return maps.to_image(np.c_[x, y]), maps.heights[y, x], courses
+
+
+def _cuts_off_its_like(sheet: Mask, maps: Maps, rows: int) -> bool:
+    """Whether the writing beyond the outline is as much the picture's subject as that within."""
+    places, heights, courses = _bodies(maps)
+    if not (own := _on_sheet(cv2.dilate(sheet, box(5)), rows, places)).any():
+        return len(places) > 0
+    alike = np.abs(np.log(heights / np.median(heights[own]))) < 0.3
+    parallel = np.abs(np.angle(courses / courses[own].sum())) < 0.1
+    lengths = (2 * maps.step / heights) ** 2
+    return bool(lengths[~own & alike & parallel].sum() > max(SUBJECT * lengths[own].sum(), LABEL))
+
+
+def _main_angle(courses: Array) -> float:
+    """The mean of those near the commonest direction, so that glosses have no say."""
+    directions = np.exp(2j * np.pi * np.arange(16) / 16)
+    near = (courses[:, None] / directions).real > 0.85 * np.abs(courses)[:, None]
+    return float(np.angle(courses[near[:, (np.abs(courses) @ near).argmax()]].sum()))
+
+
+def _squared(angle: float) -> float:
+    square = round(angle / (np.pi / 2)) * np.pi / 2
+    return square if abs(angle - square) < 0.8 * LEVEL else angle
+
+
+def _scale_for(height: float, part: Pixels) -> float:
+    return float(min(HEIGHT / height, MOST_ENLARGED, np.sqrt(MOST_PIXELS / part.size)))
+
+
+def _look_within(grey: Pixels, window: tuple[slice, slice], scale: float, angle: float) -> Maps:
+    return look(grey[window], scale, angle, np.array([window[1].start, window[0].start]))
+
+
+def _unmet(
+    looks: Sequence[Maps], main: Maps, on_sheet: partial[Array], grey: Pixels
+) -> tuple[tuple[slice, slice], float] | None:
+    """The window and the scale for the most writing whose size suits none of the looks."""
+    words = np.vstack([_words(each, small=each is main) for each in looks])
+    best = np.array([HEIGHT * each.step / 2 for each in looks])
+    times = words[:, 2:3] / best
+    words = words[~((times > OTHER[0]) & (times < OTHER[1])).any(axis=1) & on_sheet(words[:, :2])]
+    if not len(words):
+        return None
+    height = weighted_quantile(words[:, 2], words[:, 3] / words[:, 2], 0.5)
+    words = words[np.abs(np.log(words[:, 2] / height)) < 0.5]
+    reach = words[:, 3:] / 2 + 4 * height
+    left, top = (words[:, :2] - reach).min(axis=0).clip(0).astype(int).tolist()
+    right, bottom = (words[:, :2] + reach).max(axis=0).astype(int).tolist()
+    if not (part := grey[top:bottom, left:right]).size:
+        return None
+    scale = _scale_for(height, part)
+    new = np.abs(np.log(best * scale / HEIGHT)).min() > 0.25
+    return (np.s_[top:bottom, left:right], scale) if new else None
+
+
+def _words(maps: Maps, *, small: bool) -> Array:
+    """(N, 4) x, y, height and length of the plain patches of writing, or of the large ones."""
+    labels, stats = components(written := (maps[BODY] > 0.6).view(np.uint8))
+    x, y = set_pixels(written)
+    heights = np.bincount(labels[y, x], maps.heights[y, x], len(stats))[1:] / stats[1:, 4]
+    places = maps.to_image(stats[1:, :2] + stats[1:, 2:4] / 2)
+    words = np.c_[places, heights, stats[1:, 2:4].max(axis=1) * maps.step]
+    plain = stats[1:, 4] * maps.step**2 > heights**2
+    return words[plain & (small | (heights > HEIGHT * maps.step / 2))]
+
+
+def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
+    """Of the traces that lie over one another, the one that was seen at the better size."""
+    found, worth = list[Trace](), list[float]()
+    for maps in looks:
+        if maps is not main and 0.75 < maps.step / main.step < 1.33:
+            continue
+        for trace in find_traces(maps):
+            misfit = abs(np.log(trace.height / (HEIGHT * maps.step / 2)))
+            unfit = abs(np.log(trace.height / (HEIGHT * main.step / 2)))
+            if maps is main or (misfit < min(unfit - 0.15, 0.7) and trace.chance > 0.5):
+                found.append(trace)
+                worth.append(abs(trace.course) * trace.chance * np.exp(-((misfit / 0.7) ** 2)))
+    taken, kept = np.zeros(main.fine.shape[1:], np.uint8), []
+    seen = moved(found, main.to_maps)
+    for n in np.argsort(worth)[::-1].tolist():
+        if look_up(taken, seen[n].band(0.15, -0.15)).mean() < 0.5:
+            cv2.fillPoly(taken, [np.rint(seen[n].band(0.62, 0.12)).astype(np.int32)], 1)
+            kept.append(found[n])
+    return kept

@@ -1,0 +1,88 @@
+"""Find the text of each line in an edition (after Smith, Murel, Allen and Miller 2023)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from rapidfuzz import fuzz
+from rapidfuzz.distance import Indel, Levenshtein
+
+from arabprep.reader.alphabet import MARK
+from arabprep.teaching.edition import Edition, letters_of
+
+SHORTEST, LONG = 8, 24  # letters of a line
+ALIKE, PLAINLY_ALIKE = 0.62, 0.82  # with a matched neighbour, and without one
+LENGTHS = 0.8  # the least that the shorter of a reading and its text may be of the longer
+REACH, ADJOINING = 9, 14  # letters within which a line's end is sought, and the next line starts
+SIGN = re.compile(f"(?!{MARK})[^\\w\\s\u200c]")
+
+
+@dataclass(frozen=True)
+class Match:
+    """A line's `text`, its `likeness` to the reading up to 1, and its letters in the edition."""
+
+    text: str
+    likeness: float
+    start: int
+    stop: int
+
+
+def collate(edition: Edition, pages: Sequence[Sequence[str]]) -> list[list[Match | None]]:
+    """For the reading of each line of each page, its text; None where none fits well."""
+    letters = [[letters_of(line) for line in page] for page in pages]
+    passages = edition.passages([b"".join(page) for page in letters])
+    return [
+        _borne_out([_best(edition, *line, own) for line in zip(page, lines, strict=True)])
+        for page, lines, own in zip(pages, letters, passages, strict=True)
+    ]
+
+
+def _best(
+    edition: Edition, reading: str, letters: bytes, passages: list[tuple[int, int]]
+) -> Match | None:
+    if len(letters) < SHORTEST:
+        return None
+    best, start, stop = 100 * ALIKE - 8, 0, 0
+    for first, last in passages:
+        passage = edition.letters[first:last]
+        if (found := fuzz.partial_ratio_alignment(letters, passage, score_cutoff=best)) and (
+            found.score > best
+        ):
+            best, start, stop = found.score, first + found.dest_start, first + found.dest_end
+    ends = product(*(edition.word_starts(n - REACH, n + REACH).tolist() for n in (start, stop)))
+    spans = [(first, last) for first, last in ends if last > first and stop]
+    if not spans:
+        return None
+    start, stop = min(spans, key=lambda s: _cost(letters, edition.letters[slice(*s)]))
+    likeness = Indel.normalized_similarity(letters, edition.letters[start:stop])
+    shorter, longer = sorted((len(letters), stop - start))
+    if likeness < ALIKE or shorter < LENGTHS * longer:
+        return None
+    return Match(_as_on_the_page(edition.words(start, stop), reading), likeness, start, stop)
+
+
+def _cost(letters: bytes, text: bytes) -> int:
+    return Levenshtein.distance(letters, text) + Indel.distance(letters, text)
+
+
+def _borne_out(matches: list[Match | None]) -> list[Match | None]:
+    """Some stretch of any passage is a little like a line, but not the one beside another's."""
+    spans = np.array([(each.start, each.stop) for each in matches if each]).reshape(-1, 2)
+
+    def holds(match: Match) -> bool:
+        gaps = np.r_[spans[:, 0] - match.stop, match.start - spans[:, 1]]
+        alone = match.likeness > PLAINLY_ALIKE and match.stop - match.start >= LONG
+        return alone or bool(
+            ((gaps >= -REACH) & (gaps <= ADJOINING) & (-gaps < match.stop - match.start)).any()
+        )
+
+    return [each if each and holds(each) else None for each in matches]
+
+
+def _as_on_the_page(text: str, reading: str) -> str:
+    """An editor adds vowel marks and punctuation, which must not be taught where there are none."""
+    if 2 * len(re.findall(MARK, reading)) < len(re.findall(MARK, text)):
+        text = re.sub(MARK, "", text)
+    return " ".join(SIGN.sub(lambda sign: sign[0] * (sign[0] in reading), text).split())

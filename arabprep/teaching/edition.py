@@ -1,0 +1,148 @@
+"""An edition: a long text that holds the words of some pages somewhere, and much else."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.errors import InputError
+from arabprep.evaluate.decoding import check_usable, decode
+from arabprep.search.alphabet import LETTERS, fold
+from arabprep.teaching.typed import FORMS, as_typed
+
+LARGEST = 50 << 20  # bytes of each file
+SEED, BITS = 6, 6  # letters that a page and its passage must share exactly, here and there
+COMMONEST = 60  # places; a seed with more says nothing
+DRIFT = 48  # letters that a passage may gain or lose, within one vote
+FEWEST_VOTES, MOST_PASSAGES = 3, 8
+BLOCK, SIEVE = 1 << 21, (1 << 24) - 3  # characters that are worked on at once; a prime
+# OpenITI's mARkdown: its header, page and milestone marks, and tags.
+MARKUP = re.compile(
+    r"^#(?:#####OpenITI|META)#.*|PageV\d+P\d+[AB]?|\bms[A-Z]?\d+|@\w+@?|[#~|$%]+", re.M
+)
+
+
+class Edition:
+    """`letters` are those of the `text` that a search tells apart, one byte for each."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        codes, places = [np.zeros(0, np.uint8)], [np.zeros(0, np.int32)]
+        for start in range(0, len(text), BLOCK):
+            own = _codes(text[start : start + BLOCK])
+            codes.append(own[kept := np.flatnonzero(own)])
+            places.append((kept + start).astype(np.int32))
+        self.letters, self._places = np.concatenate(codes).tobytes(), np.concatenate(places)
+
+    @classmethod
+    def read(cls, paths: Sequence[Path]) -> "Edition":
+        """Plain text in any usual encoding, or mARkdown."""
+        return cls("\n".join(map(_text_of, paths)))
+
+    def word_starts(self, start: int, stop: int) -> Array:
+        """The letters in this range before which there is a space, or the text starts or ends."""
+        start, stop = max(start, 0), min(stop, len(self.letters))
+        places = self._places[max(start - 1, 0) : stop + 1].tolist()
+        inner = (
+            n
+            for n, (last, own) in enumerate(pairwise(places), max(start, 1))
+            if any(map(str.isspace, self.text[last:own]))
+        )
+        return np.array([*[0] * (start == 0), *inner, *[stop] * (stop == len(self.letters))], int)
+
+    def words(self, start: int, stop: int) -> str:
+        """The whole words whose letters are these."""
+        first, last = int(self._places[start]), int(self._places[stop - 1])
+        before, after = self.text[max(first - 9, 0) : first][::-1], self.text[last : last + 9]
+        lead, trail = (len(re.split(r"\s", each)[0]) for each in (before, after))
+        return as_typed(self.text[first - lead : last + trail])
+
+    def passages(self, pages: Sequence[bytes]) -> list[list[tuple[int, int]]]:
+        """For the `letters_of` each page, the ranges of ours that may hold it."""
+        seeds = [_seeds(np.frombuffer(each, np.uint8)) for each in pages]
+        found, places = self._find(np.concatenate([np.zeros(0, np.int64), *seeds]))
+        passages = []
+        for own in seeds:
+            first, last = (np.searchsorted(found, own, side) for side in ("left", "right"))
+            counts = last - first
+            seed = np.repeat(np.arange(len(own)), counts)
+            hit = np.arange(len(seed)) - np.repeat(np.cumsum(counts) - last, counts)
+            passages.append(_voted(places[hit], seed, 1 / np.sqrt(counts[seed]), len(own)))
+        return passages
+
+    def _find(self, wanted: Array) -> tuple[Array, Array]:
+        """Each place of each seed that is rare enough, sorted by the seed."""
+        wanted, letters = np.unique(wanted), np.frombuffer(self.letters, np.uint8)
+        sieve, counts = np.zeros(SIEVE, bool), np.zeros(len(wanted), int)
+        hits = [np.zeros((2, 0), np.int64)]
+        for start in range(0, len(letters) * bool(len(wanted)), BLOCK):
+            sieve[:] = False
+            sieve[wanted[counts <= COMMONEST] % SIEVE] = True
+            seeds = _seeds(letters[start : start + BLOCK + SEED - 1])
+            places = np.flatnonzero(sieve[seeds % SIEVE])
+            which = np.searchsorted(wanted, seeds[places]).clip(max=len(wanted) - 1)
+            same = wanted[which] == seeds[places]
+            counts += np.bincount(which[same], minlength=len(wanted))
+            hits.append(np.stack([which[same], places[same] + start]))
+        which, places = np.hstack(hits)
+        rare = np.flatnonzero(counts[which] <= COMMONEST)
+        rare = rare[np.argsort(which[rare], kind="stable")]
+        return wanted[which[rare]], places[rare]
+
+
+def letters_of(text: str) -> bytes:
+    """As in `Edition.letters`."""
+    return _codes(text).tobytes().replace(b"\0", b"")
+
+
+def _text_of(path: Path) -> str:
+    if path.stat().st_size > LARGEST:
+        cause = f"{path} is more than {LARGEST >> 20} MB of text"
+        raise InputError(cause, "Give only the volumes that hold these pages.")
+    try:
+        text = decode(path.read_bytes(), path)[0]
+    except InputError as error:
+        raise InputError(error.cause, "Save it as plain text in UTF-8.") from error
+    check_usable(text[:BLOCK], path)
+    if "#OpenITI#" in text[:100] or "PageV" in text:
+        text = MARKUP.sub(" ", text)
+    return unicodedata.normalize("NFKC", text) if len(FORMS.findall(text[:BLOCK])) > 20 else text
+
+
+def _codes(text: str) -> Array:
+    points = np.frombuffer(text.encode("utf-32-le", "replace"), "<u4")
+    return _table()[points.clip(max=len(_table()) - 1)]
+
+
+@cache
+def _table() -> Array:
+    """The code of each character up to the end of the Arabic block; 0 for what is no letter."""
+    folded = (fold(chr(each)) for each in range(0x600, 0x700))
+    codes = [LETTERS.index(each) + 1 if len(each) == 1 else 0 for each in folded]
+    return np.array([0] * 0x600 + codes + [0], np.uint8)
+
+
+def _seeds(letters: Array) -> Array:
+    seeds = np.zeros(max(len(letters) - SEED + 1, 0), np.int64)
+    for n in range(SEED * bool(len(seeds))):
+        seeds = seeds << BITS | letters[n : n + len(seeds)]
+    return seeds
+
+
+def _voted(places: Array, seeds: Array, weights: Array, length: int) -> list[tuple[int, int]]:
+    """Seeds that lie as far apart in the edition as on the page vote for one passage."""
+    bins, which = np.unique((places - seeds) // DRIFT, return_inverse=True)
+    votes, found = np.bincount(which, weights), list[tuple[int, int]]()
+    votes[:-1] += votes[1:] * (np.diff(bins) == 1)
+    for best in np.argsort(-votes)[: 4 * MOST_PASSAGES]:
+        start = int(bins[best]) * DRIFT
+        if votes[best] >= FEWEST_VOTES and all(
+            abs(start - s - length) > length / 2 for s, _ in found
+        ):
+            found.append((start - length, start + 2 * length + 2 * DRIFT))
+    return [(max(start, 0), stop) for start, stop in found[:MOST_PASSAGES]]

@@ -1,0 +1,92 @@
+"""Pages that are read to be found in an edition, and their matched lines as PAGE XML."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timezone
+from pathlib import Path
+
+from lxml import etree
+
+from arabprep.batch.inputs import InputPage
+from arabprep.batch.keeping import write_output
+from arabprep.batch.products import relative
+from arabprep.builtin import BuiltinEngine
+from arabprep.errors import InputError
+from arabprep.formats.documents.markup import finish
+from arabprep.formats.documents.pagexml import to_page_xml, unnested
+from arabprep.formats.images.loading import load_scan
+from arabprep.formats.png import encode_png, sensible_dpi
+from arabprep.options import EngineSettings
+from arabprep.page import Page, Region
+from arabprep.pipeline import process
+from arabprep.reading.engine import read_text
+from arabprep.teaching import FEWEST_LINES
+from arabprep.teaching.collation import Match
+from arabprep.teaching.example import Example
+
+MATCHED = "matched to an edition by arabprep; nobody has checked it"
+
+
+@dataclass(frozen=True, eq=False)
+class ReadPage:
+    """A page without its pixels, and whether XML can name the user's own file as its image."""
+
+    page: Page
+    as_stored: bool
+
+
+def read_examples(settings: EngineSettings, source: InputPage) -> list[Example]:
+    """Each line of a page, with its reading for a text."""
+    page = process(load_scan(source.path, source.page))
+    page = read_text(page, BuiltinEngine(settings), words=False)
+    return [Example.of(page, line, line.text or "") for line in page.lines]
+
+
+def read_page(settings: EngineSettings, source: InputPage) -> ReadPage:
+    scan = load_scan(source.path, source.page)
+    page = read_text(process(scan), BuiltinEngine(settings), words=False)
+    page = page.with_lines(replace(line, words=()) for line in page.lines)
+    own_file = scan.as_stored and not source.is_piped
+    return ReadPage(replace(page, image=page.image[:0].copy(), _clutter=None), own_file)
+
+
+def write_matched(
+    folder: Path, source: InputPage, read: ReadPage, matches: Sequence[Match | None]
+) -> None:
+    """NAME.xml with the matched lines alone. Each has a confidence, as no person's line has."""
+    page = read.page.with_lines(
+        replace(line, text=match.text, confidence=match.likeness)
+        if match
+        else replace(line, text=None)
+        for line, match in zip(read.page.lines, matches, strict=True)
+    )
+    regions = tuple(filter(None, map(_matched_part, unnested(page).regions)))
+    image = relative(source.path, (folder / source.name).parent.resolve())
+    if not read.as_stored:
+        scan, image = load_scan(source.path, source.page), f"{Path(source.name).name}.source.png"
+        dpi = sensible_dpi(scan.dpi, page.warp.source_size)
+        write_output(
+            folder,
+            f"{source.name}.source.png",
+            encode_png(scan.pixels, dpi, aspect=scan.aspect),
+            source,
+        )
+    created = datetime.fromtimestamp(source.path.stat().st_mtime, timezone.utc)
+    xml = to_page_xml(replace(page, regions=regions, _unread=()), image, created=created)
+    root = etree.fromstring(xml)
+    for each in root.iter("{*}TextEquiv"):
+        each.set("comments", MATCHED)
+    write_output(folder, f"{source.name}.xml", finish(root), source)
+
+
+def _matched_part(region: Region) -> Region | None:
+    lines = tuple(line for line in region.lines if line.text)
+    return replace(region, lines=lines) if lines else None
+
+
+def not_its_text(matched: int, lines: int) -> InputError:
+    """The error for too few matches."""
+    return InputError(
+        f"{matched} of {lines} lines were found in the text, so it is not that of these pages",
+        f"Give --text an edition of this work, and pages with at least {FEWEST_LINES} lines of it.",
+    )

@@ -1,0 +1,95 @@
+"""Lines are found in an edition that holds much else, and a hand is learnt from them."""
+
+import numpy as np
+import pytest
+from hosts import arabprep_command, cer, encoded, kufi_page
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import etree
+
+from arabprep import InputError
+from arabprep.teaching import edition
+from arabprep.teaching.collation import collate
+from arabprep.teaching.edition import Edition
+from arabprep.teaching.transcribed import transcribed_examples
+from synth import text
+
+WORDS = " ".join(text.ARABIC).split()
+ROWS = [" ".join(WORDS[n : n + 8]) for n in range(0, 64, 8)]
+
+
+def filler(seed, words=3000):
+    rng = np.random.default_rng(seed)
+    letters = list("ابتثجحخدذرزسشصضطعفقكلمنهوي")
+    return " ".join("".join(rng.choice(letters, n)) for n in rng.integers(2, 7, words))
+
+
+def misread(row, rng):
+    return "".join("ن" if each != " " and rng.random() < 0.15 else each for each in row)
+
+
+@given(st.integers(0, 1000))
+def test_misread_lines_get_their_own_words_in_any_order(seed):
+    rng = np.random.default_rng(seed)
+    rows = [*ROWS[4:], *ROWS[:4]]
+    whole = Edition(f"{filler(0, 300)} {' '.join(ROWS)} {filler(1, 300)}")
+    (matches,) = collate(whole, [[misread(row, rng) for row in rows]])
+    assert sum(map(bool, matches)) >= 7
+    assert all(cer(match.text, row) < 15 for match, row in zip(matches, rows, strict=True) if match)
+
+
+def test_a_passage_is_found_across_the_blocks_of_a_long_text(monkeypatch):
+    monkeypatch.setattr(edition, "BLOCK", 97)
+    (matches,) = collate(Edition(f"{filler(0, 200)} {' '.join(ROWS)}"), [ROWS])
+    assert [each.text for each in matches] == ROWS
+
+
+@pytest.mark.parametrize("other", ["", "English only", filler(0)], ids=["empty", "latin", "other"])
+def test_another_text_matches_nothing(other):
+    assert collate(Edition(other), [ROWS, [], [""]]) == [[None] * 8, [], [None]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "windows-1256"])
+def test_markdown_and_an_editors_marks_are_not_taught(tmp_path, encoding):
+    rows = [row.replace("ا", "َا").replace(" ", "؛ ", 1) for row in ROWS]
+    marked = " PageV01P012\r\n~~".join(row.replace(" ", " ms03 ", 1) for row in rows)
+    (tmp_path / "a").write_bytes(f"######OpenITI#\n#META# كتاب\n### | {marked}".encode(encoding))
+    (matches,) = collate(Edition.read([tmp_path / "a"]), [ROWS])
+    assert [each.text for each in matches] == ROWS
+
+
+def test_a_text_past_the_limit_is_refused(tmp_path):
+    with (tmp_path / "a").open("wb") as file:
+        file.truncate(edition.LARGEST + 1)
+    with pytest.raises(InputError, match="more than 50 MB"):
+        Edition.read([tmp_path / "a"])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, drawn = tmp_path_factory.mktemp("edition"), kufi_page(0, 13)
+    (folder / "page.png").write_bytes(encoded(drawn.image))
+    (folder / "own.txt").write_text(
+        f"{filler(0)} {' '.join(drawn.text.split())} {filler(1)}", "utf-8"
+    )
+    (folder / "other.txt").write_text(filler(2), "utf-8")
+    return folder
+
+
+def test_align_writes_lines_that_are_no_persons(folder):
+    texts = "--text", folder / "other.txt", "--text", folder / "own.txt"
+    done = arabprep_command("align", folder / "page.png", *texts, "-o", folder / "out")
+    lines = etree.parse(folder / "out/page.xml").findall(".//{*}TextLine/{*}TextEquiv")
+    assert done.stdout.startswith(f"{len(lines)} of 13 lines matched") and len(lines) > 10
+    assert all("matched" in each.get("comments") for each in lines)
+    assert all(each[0].text.split()[1] in kufi_page(0, 13).text for each in lines)
+    assert not transcribed_examples(folder / "out/page.xml").examples
+    assert len(transcribed_examples(folder / "out/page.xml", all_lines=True).examples) == len(lines)
+
+
+def test_learn_needs_the_pages_own_text(folder):
+    given = "learn", folder / "page.png", "-o", (model := folder / "hand.onnx"), "--text"
+    done = arabprep_command(*given, folder / "other.txt", status=1)
+    assert "not that of these pages" in done.stderr and not model.exists()
+    done = arabprep_command(*given, folder / "own.txt")
+    assert "lines matched" in done.stderr and model.exists()
