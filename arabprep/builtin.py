@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from arabprep.arrays import Pixels
-from arabprep.errors import MissingDependencyError, UsageError
+from arabprep.errors import HINT, MissingDependencyError, UsageError
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
@@ -13,14 +13,17 @@ from arabprep.options import EngineSettings, Options, Script
 from arabprep.page import Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
+from arabprep.reader.languages import LANGUAGES, is_latin, language_of
 from arabprep.reader.latin import with_latin_read_again
 from arabprep.reader.line import Glyph, read_glyphs, view_line
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.reader.spelling import Spelling, is_latin, language_of
+from arabprep.reader.spelling import Spelling
 from arabprep.reader.verses import with_verse_numbers_read_again
 from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
 from arabprep.reading.engine import BUILTIN, Reading
 from arabprep.reading.joining import join
+
+NO_MODEL = HINT + "there is no language model for {}, so it is read from its shapes alone"
 
 
 class BuiltinEngine:
@@ -42,7 +45,8 @@ class BuiltinEngine:
                 "Run `arabprep learn` on its lines again. The file still serves `index`.",
             )
         self._spelling = Spelling(lang, self._network.habits)
-        self._weighs = settings.language_model
+        self._weighs = settings.language_model and LANGUAGES[lang].has_model
+        self._hints = (NO_MODEL.format(lang),) * (settings.language_model and not self._weighs)
         self.script: Script = "latin" if is_latin(settings.lang.split("+")[0]) else "arabic"
 
     def read_image(self, image: Pixels) -> Reading:
@@ -55,7 +59,7 @@ class BuiltinEngine:
             for word in each.words
         )
         text = "\n".join(each.text for each in readings)
-        return Reading(text, mean_confidence(words), words, page.warnings)
+        return Reading(text, mean_confidence(words), words, page.warnings + self._hints)
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
         """Read each line straightened."""
@@ -68,12 +72,13 @@ class BuiltinEngine:
 
     def _read(self, strips: Sequence[Strip], *, rtl: bool) -> list[Reading]:
         spelling = self._spelling
-        persian = (spelling.habits.digits_language or spelling.lang) != "ara"
-        lines = with_rings_as_zeros([self._glyphs(each) for each in strips], persian=persian)
-        return [
+        seen = [self._glyphs(each) for each in strips]
+        lines = with_rings_as_zeros(seen, persian=spelling.persian_digits)
+        readings = (
             join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)
             for glyphs, strip in zip(lines, strips, strict=True)
-        ]
+        )
+        return [replace(each, warnings=self._hints) for each in readings]
 
     def _glyphs(self, strip: Strip) -> list[Glyph]:
         network, spelling = self._network, self._spelling

@@ -5,26 +5,38 @@ python -m training.language_model MATERIAL
 
 import argparse
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.formats.atomic import write_atomic
+from arabprep.reader.alphabet import NON_JOINER, as_shapes
 from arabprep.reader.language_model import BITS, GAP, ORDER, UNIT, code_of, model_file
-from synth.lines.corpus import Corpus, word_list
+from arabprep.reader.languages import LANGUAGES, MODELLED
+from synth.lines.corpus import TEXTS, Corpus, word_list
 
 DISCOUNTS = np.array([0, 0.7, 1.1, 1.5])  # of what is seen once, twice, and more often
 # The fewest times that an n-gram of each length has to be seen, to be kept.
-FEWEST = {"ara": (1, 1, 1, 1, 2, 3, 4), "fas": (1, 1, 1, 1, 2, 2, 3), "urd": (1, 1, 1, 1, 1, 2, 2)}
+FEWEST = {"ara": (1, 1, 1, 1, 2, 3, 4), "fas": (1, 1, 1, 1, 2, 2, 3)}
+FEWEST_IN_LITTLE_TEXT = 1, 1, 1, 1, 1, 2, 2
 
 
 def training_text(corpus: Corpus, lang: str) -> str:
-    """Our Persian and Urdu are verse, so word lists add to them. Urdu borrows from Persian."""
+    """In shapes. Word lists add to what is little, and Urdu borrows from Persian."""
     if lang == "ara":
-        return corpus.text("ara") + corpus.text("ara-vowelled")
-    words = " ".join(np.random.default_rng(0).permutation(word_list(lang)))
-    return " ".join([corpus.text(lang), words, corpus.text("fas")[:150_000] * (lang == "urd")])
+        parts = [corpus.text("ara"), corpus.text("ara-vowelled"), corpus.text("ara-modern")]
+    else:
+        parts = [corpus.text(name) for name in dict.fromkeys(TEXTS[lang])]
+    if lang not in ("ara", "ckb"):
+        parts.append(" ".join(np.random.default_rng(0).permutation(word_list(lang))))
+    if lang == "urd":
+        parts.append(corpus.text("fas")[:150_000])
+    if lang == "pus":  # the older spelling
+        parts.append(re.sub(r"[یې]\b", "ے", parts[0][:100_000]))
+    text = as_shapes(" ".join(parts), lang)
+    return text.replace(NON_JOINER, LANGUAGES[lang].merged.get(NON_JOINER, NON_JOINER))
 
 
 def as_codes(text: str) -> Array:
@@ -83,7 +95,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("material", type=Path, help="a folder with text/")
     corpus = Corpus(parser.parse_args().material / "text")
-    for lang, fewest in FEWEST.items():
+    for lang in MODELLED:
+        fewest = FEWEST.get(lang, FEWEST_IN_LITTLE_TEXT)
         counted = count(as_codes(training_text(corpus, lang)), fewest)
         write_atomic(model_file(lang), content := packed(*counted))
         print(f"{lang}: {len(counted[0]):,} n-grams in {len(content):,} bytes")

@@ -22,10 +22,11 @@ from arabprep.reader.layers import Layer
 from arabprep.reader.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
 from synth.pages.render import PageRenderer, Type, View, cast_type
-from training.loop import FURTHER, Loop, arguments
+from training.loop import Loop, arguments
 from training.page_layers import PageLayers
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
+FURTHER = 0.3  # of the rate, for a model that has been trained
 CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
@@ -39,7 +40,6 @@ class Batches(torch.utils.data.IterableDataset):
         self._type, self._seed = type_, seed
 
     def __iter__(self) -> Iterator[list[Tensor]]:
-        cv2.setNumThreads(1)
         renderer = PageRenderer(rng := np.random.default_rng(self._seed), self._type)
         pages = [renderer.page() for _ in range(2 * BATCH)]
         while True:
@@ -102,6 +102,7 @@ def _by_map(values: Sequence[float]) -> Tensor:
 def main() -> None:
     given = arguments(__doc__, steps=19_000).parse_args()
     torch.manual_seed(given.seed)
+    cv2.setNumThreads(1)  # a worker that is forked beside OpenCV's threads hangs
     if not (kept := given.checkpoint.with_suffix(".type")).exists():
         lines, rng = Renderer(given.material, given.fonts), np.random.default_rng(given.seed)
         write_atomic(kept, pickle.dumps(cast_type(lines, rng, FOUNTS)))

@@ -14,8 +14,10 @@ import torch
 from arabprep.reader.alphabet import SYMBOLS
 from arabprep.reader.fitting import as_batch, reading_loss
 from arabprep.reader.layers import Layer, ReaderLayers
+from arabprep.reader.learning import RARE, add_symbols
 from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
+from arabprep.search.alphabet import fold
 from synth.lines.render import Renderer
 from training.adversarial import nudged
 from training.loop import FURTHER, Loop, arguments
@@ -56,11 +58,13 @@ class Trainer(Loop):
 
     def __init__(self, start: Path | None = None) -> None:
         network = from_onnx(start) if start else ReaderLayers(len(SYMBOLS))
+        known = network.symbols.out_channels
+        _add_classes(network)
         layers = [each for each in network.modules() if isinstance(each, Layer)]
         super().__init__(
             network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
         )
-        self._start = copy.deepcopy(network) if start else None
+        self._start = copy.deepcopy(network) if start and known == len(SYMBOLS) else None
 
     def backward(self, batch: Sequence[list[Sample]]) -> float:
         losses = [
@@ -79,7 +83,10 @@ class Trainer(Loop):
         return loss.item()
 
     def result(self) -> ReaderLayers:
-        """Halfway back to its start, a model reads better than at either (Wortsman et al. 2022)."""
+        """Halfway back to its start, a model reads better than at either (Wortsman et al. 2022).
+
+        One that has learnt new classes would lose them there, so it stays where it is.
+        """
         result = copy.deepcopy(self.average)
         if self._start is not None:
             for own, first in zip(result.parameters(), self._start.parameters(), strict=True):
@@ -88,6 +95,16 @@ class Trainer(Loop):
 
     def model_file(self) -> bytes:
         return to_onnx(self.result(), SYMBOLS)
+
+
+def _add_classes(network: ReaderLayers) -> None:
+    """Those that the alphabet has gained. A new letter starts as a rarer twin of its kin."""
+    head = network.symbols
+    add_symbols(network, len(SYMBOLS) - head.out_channels)
+    for number in range(head.out_channels, len(SYMBOLS)):
+        kin = SYMBOLS.index(fold(SYMBOLS[number]) or "•")
+        network.symbols.weight.data[number] = head.weight.data[kin]
+        network.symbols.bias.data[number] = head.bias.data[kin] - RARE
 
 
 def main() -> None:

@@ -135,7 +135,7 @@ def _warn_of_idle_options(options: OcrOptions) -> None:
 
 
 def _check_builtin_reader(options: OcrOptions) -> None:
-    from arabprep.reader.spelling import language_of
+    from arabprep.reader.languages import LANGUAGES, language_of
 
     if not (dewarps(options) and reads_our_lines(options)):
         raise BadArgsError(
@@ -146,5 +146,5 @@ def _check_builtin_reader(options: OcrOptions) -> None:
         language_of("+".join(options.languages))
     except ArabprepError as error:
         raise BadArgsError(
-            f"{error.cause}. Use ara, fas, urd or a Latin-script one, or Tesseract."
+            f"{error.cause}. Use {', '.join(LANGUAGES)} or a Latin-script one, or Tesseract."
         ) from error

@@ -11,7 +11,7 @@ from PIL import Image
 
 from arabprep.arrays import Pixels
 from arabprep.errors import HINT, EngineError, MissingDependencyError, TooSlowError
-from arabprep.reader.spelling import is_latin
+from arabprep.reader.languages import is_latin
 from arabprep_tesseract.binary import environment, find_tesseract
 
 PACKAGED = "ara", "fas", "pus", "snd", "uig", "urd"  # of Arabic script, by Debian

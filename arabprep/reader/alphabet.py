@@ -8,6 +8,10 @@ from functools import cache
 BLANK, SPACE = 0, 1  # no symbol starts in this column; a word ends here
 NON_JOINER, VERSE_END, SHADDA = "\u200c", "\u06dd", "\u0651"
 LETTERS = "ءآأؤإئابةتثجحخدذرزسشصضطظعغفقكلمنهوىيٱپچژکگڤٹڈڑںھہے"
+TOOTH = "ٮ"  # Uyghur's ى, which has no dots where it joins on
+# Of Sorani, Pashto, Uyghur and Ottoman, Sindhi, Jawi, and the Maghreb.
+RARE_LETTERS = "ڕڵۆێ" + "ټځڅډړږښګڼۍې" + "ۇۈۋڭ" + TOOTH + "ٻڀٿٽٺڄڃڇڌڏڊڍڙڦڪڳڱڻ۽۾" + "ڠݢڽۏ" + "ڢڧڨݣڥ"
+ARROWS = "←→"
 VOWELS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0670"
 # Sukun, madda, hamza, the Indo-Pakistani long vowels, honorifics, and the Quran's pauses.
 OTHER_MARKS = "\u0652\u0653\u0654\u0656\u0657\u0610\u0611\u0612\u0613\u06d6\u06d7\u06d9\u06da"
@@ -30,10 +34,12 @@ SYMBOLS = (
     *DIGITS,
     *PUNCTUATION,
     *LATIN,
+    *RARE_LETTERS,  # new classes come last, so that a trained network can be taught them
+    *ARROWS,
 )
 
 MARK = "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u06e7\u06e8\u06ea-\u06ed]"
-JOINS_ON = f"(?={MARK}*[\u0622-\u064a\u066e-\u06d3])"
+JOINS_ON = f"(?={MARK}*[\u0622-\u064a\u066e-\u06d3\u06d5\u0750-\u077f])"
 _SAME_SHAPE = str.maketrans(
     {
         **dict(zip("۰۱۲۳۷۸۹ۃە“”‘’–\u06e1", "٠١٢٣٧٨٩ةه\"\"''-\u0652", strict=True)),
@@ -43,9 +49,16 @@ _SAME_SHAPE = str.maketrans(
 )
 
 
-def as_shapes(text: str) -> str:
+def is_uyghur(text: str) -> bool:
+    """Whether it has the vowels that nearly every line of that language has."""
+    return len(re.findall("[ۇۈۋ]|ئى.", text)) > len(text) / 100
+
+
+def as_shapes(text: str, lang: str = "") -> str:
     """The text with one character for those that are written alike, and without kashidas."""
-    text = unicodedata.normalize("NFC", text)
+    text = re.sub("ە" + JOINS_ON, "ه" + NON_JOINER, unicodedata.normalize("NFC", text))
+    if lang == "uig" or is_uyghur(text):
+        text = re.sub("ى" + JOINS_ON, TOOTH, text)
     for inner, shape in ("[یى]", "ي"), ("ک", "ك"), ("ں", "ن"):
         text = re.sub(inner + JOINS_ON, shape, text)
     return " ".join(text.translate(_SAME_SHAPE).replace("ی", "ى").split())

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from arabprep.reader.alphabet import EASTERN, JOINS_ON, PERSIAN, as_shapes
+from arabprep.reader.alphabet import EASTERN, JOINS_ON, PERSIAN, as_shapes, is_uyghur
 
 LONGEST_TEXT = 200_000  # characters
 
@@ -27,9 +27,10 @@ class Habits:
     def of(cls, text: str) -> "Habits":
         text = unicodedata.normalize("NFC", text)
         counts: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
+        lang = "uig" if is_uyghur(text) else ""
         joined = {each.start() for each in re.finditer("." + JOINS_ON, text)}
         for (typed, joins), count in Counter((c, n in joined) for n, c in enumerate(text)).items():
-            if shape := as_shapes(typed + "ب")[:-1].strip() if joins else as_shapes(typed):
+            if shape := as_shapes(typed + "ب", lang)[:-1].strip() if joins else as_shapes(typed):
                 counts[shape, joins][typed] += count
                 if len(shape) > 1:  # such as "…", which may be typed as it looks too
                     counts[shape, joins][shape] = text.count(shape)
@@ -41,7 +42,7 @@ class Habits:
     @cached_property
     def shapes(self) -> frozenset[str]:
         """Those that this person tells apart, whatever the language does."""
-        return frozenset(shape for shape, _, _ in self.typed)
+        return frozenset(each for shape, _, _ in self.typed for each in (shape, *shape))
 
     @cached_property
     def digits_language(self) -> str | None:

@@ -16,13 +16,24 @@ import numpy as np
 
 from arabprep.errors import MissingDependencyError
 from arabprep.networks import REINSTALL
+from arabprep.reader.alphabet import as_shapes
 
-CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے"  # counted from 1
+CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
 OWN_SHARE, DOUBT = 0.5, 2.0  # of a taught text; and how readily its counts back off
-ALIKE = {"ا": "أإآٱ", "و": "ؤ", "ي": "ىی", "ك": "کگ", "ن": "ں", "ه": "ہھۀۂ", "ة": "ۃ", "ے": "ۓ"}
+ALIKE = {
+    "ا": "أإآٱ",
+    "و": "ؤ",
+    "ي": "ىی",
+    "ك": "کگګ",
+    "ف": "ڤ",
+    "ن": "ں",
+    "ه": "ہھۀۂە",
+    "ة": "ۃ",
+    "ے": "ۓ",
+}
 _CODE = {each: CODES.index(kept) + 1 for kept in CODES for each in kept + ALIKE.get(kept, "")}
 
 
@@ -108,13 +119,13 @@ class TaughtLanguageModel(LanguageModel):
 
 def _coded(text: str) -> list[int]:
     """Without marks, and with one gap between words."""
-    codes = [code for code in map(code_of, text) if code]
+    codes = [code for code in map(code_of, as_shapes(text)) if code]
     return [code for last, code in pairwise([GAP, *codes]) if not last == code == GAP]
 
 
 @lru_cache(maxsize=8)
 def open_language_model(lang: str, taught: str = "") -> LanguageModel:
-    """That which we ship for "ara", "fas" or "urd", with the text that was `taught`."""
+    """That which we ship for a language, with the text that was `taught`."""
     if taught:
         return TaughtLanguageModel(open_language_model(lang, ""), taught)
     return LanguageModel(model_file(lang))

@@ -6,7 +6,7 @@ import unicodedata
 from arabprep.evaluate.profiles import INVISIBLE
 from arabprep.reader.alphabet import LIGATURES
 from arabprep.reader.language_model import open_language_model
-from arabprep.reader.spelling import LANGUAGES
+from arabprep.reader.languages import MODELLED
 
 FORMS = re.compile(f"(?![{LIGATURES}﴾﴿])[\ufb00-\ufdff\ufe70-\ufefc]")
 ENOUGH = 3000  # characters
@@ -20,4 +20,4 @@ def as_typed(row: str) -> str:
 
 def language_in(text: str) -> str:
     """The one whose language model is least surprised by it."""
-    return min(LANGUAGES, key=lambda lang: open_language_model(lang).cost(text[:ENOUGH]))
+    return min(MODELLED, key=lambda lang: open_language_model(lang).cost(text[:ENOUGH]))

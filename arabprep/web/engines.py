@@ -8,7 +8,7 @@ from arabprep.batch.job import Job
 from arabprep.batch.products import engine_of
 from arabprep.errors import MissingDependencyError
 from arabprep.options import EngineSettings
-from arabprep.reader.spelling import language_of
+from arabprep.reader.languages import language_of
 from arabprep.reading.engine import BUILTIN
 from arabprep.web.settings import OURS_FIRST
 from arabprep.web.stored import StoredPage

@@ -29,7 +29,22 @@ HELPERS, MOST_WAITING = 3, 32  # workers for requests, and the requests that may
 IDLE_SECONDS, SWEEP_SECONDS = 2, 60
 SEARCH_PATIENCE = 15  # seconds that a search waits for pages that are not searchable yet
 LESSON_SECONDS = 3 * 3600
-LANGUAGES = ["ara", "ara+eng", "ara+fra", "fas", "fas+eng", "urd", "pus", "snd", "uig"]
+LANGUAGES = [
+    "ara",
+    "ara+eng",
+    "ara+fra",
+    "fas",
+    "fas+eng",
+    "urd",
+    "urd+eng",
+    "ckb",
+    "pus",
+    "uig",
+    "ota",
+    "snd",
+    "jawi",
+    "ary",
+]
 
 log = logging.getLogger(__name__)
 

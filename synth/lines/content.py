@@ -16,14 +16,17 @@ from arabprep.reader.alphabet import (
     MARK,
     PERSIAN,
     PUNCTUATION,
+    RARE_LETTERS,
     VERSE_END,
     WESTERN,
 )
-from synth.lines.corpus import Corpus
+from synth.lines.corpus import TEXTS, Corpus
 from synth.lines.spelling import Speller
 from synth.lines.styles import Style
 
-Role = Literal["word", "latin", "number", "sign", "raised", "verse", "ligature", "ornament"]
+Role = Literal[
+    "word", "latin", "number", "sign", "raised", "verse", "ligature", "ornament", "bullet"
+]
 
 # The chances that the next piece is a number, a Latin word, and a sign.
 GENRES = {
@@ -32,14 +35,17 @@ GENRES = {
     "latin": (0.12, 1.0, 0.25),
     "figures": (1.0, 0.0, 0.25),
 }
+LISTED = {"ara": 0.1, "fas": 0.12, "urd": 0.18}  # shares of the words that come from a list
 SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATION[:-1]
 COMMON_SIGNS = 38  # the first so many, which are all that a hand writes
 LATIN_SIGNS = "," * 10 + "." * 10 + ":;-'" * 2 + "?!&/"
 BRACKETS = 6 * ["()"] + 4 * ["«»"] + 2 * ["[]", '""'] + ["{}", "﴿﴾"]
 ORNAMENTS = (0x25A0, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2600, 0x2667)
-DOTTED_ALIKE = "بتثني", "جحخ", "دذ", "رز", "سش", "صض", "طظ", "عغ", "فق"
+# What marks an item of a list, by what it is read as.
+BULLETS = {"•": "●○■□▪◆◇◦❖➢➤✓✔►◄◀♦❑✦", "←": "←⇐⇦⬅", "→": "→⇒➔"}
+DOTTED_ALIKE = "بتثنيئ", "اأإآ", "وؤ", "جحخ", "دذ", "رز", "سش", "صض", "طظ", "عغ", "فق"
 SHORT_LATIN = ["of", "the", "and", "in", "a", "de", "la", "et", "des", "to", "p", "pp", "vol", "al"]
-PIECES = re.compile(f"(?:[{LETTERS}یۀۂۓۃ\u200c]{MARK}*)+|[{re.escape(PUNCTUATION)}]")
+PIECES = re.compile(f"(?:[{LETTERS}{RARE_LETTERS}ەیۀۂۓۃ\u200c]{MARK}*)+|[{re.escape(PUNCTUATION)}]")
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,10 @@ class Author:
     def __init__(self, rng: Generator, corpus: Corpus, style: Style, speller: Speller) -> None:
         self.rng, self.corpus, self.style, self.speller = rng, corpus, style, speller
         shares = (0.965, 0.027, 0.001, 0.007) if style.by_hand else (0.53, 0.28, 0.13, 0.06)
+        if style.lang not in LISTED:  # its lines are few, and are wanted for their letters
+            shares = 0.9, 0.1, 0, 0
         self.genre = style.genre or str(rng.choice(list(GENRES), p=shares))
-        own = EASTERN if style.lang == "ara" else PERSIAN
+        own = PERSIAN if style.lang in ("fas", "urd", "pus") else EASTERN
         western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
         self.digits = WESTERN if rng.random() < western else own
         self.loose_signs = rng.random() < 0.5
@@ -68,7 +76,8 @@ class Author:
     def __iter__(self) -> Iterator[Piece]:
         if self.genre == "cell":
             while True:
-                yield Piece(self._digits(self.digits, self.rng.choice([1, 1, 2, 3])), "number")
+                number = self._digits(self.digits, self.rng.choice([1, 1, 2, 3]))
+                yield Piece(f"({number})" if self.rng.random() < 0.08 else number, "number")
         while self.genre == "date":  # a form's blank for one
             yield Piece("/", "sign")
         while self.genre == "amounts":
@@ -79,6 +88,8 @@ class Author:
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
         elif not self.style.by_hand and rng.random() < 0.05:
             yield Piece(str(rng.choice(list("•••-*"))), "sign")
+        elif not self.style.by_hand and rng.random() < 0.06:
+            yield Piece(str(rng.choice(list("••••••←←→"))), "bullet")
         elif self.genre != "latin" and rng.random() < (0.01 if self.style.by_hand else 0.14):
             yield from self._item()
         while True:
@@ -97,12 +108,14 @@ class Author:
     def _running_text(self) -> Iterator[list[Piece]]:
         """Some words come from lists and some are nonsense, so that no text is learnt by heart."""
         rng, lang = self.rng, self.style.lang
-        name = "ara-vowelled" if lang == "ara" and self.style.vowels else lang
-        listed = {"ara": 0.1, "fas": 0.2, "urd": 0.3}[lang] * (self.style.vowels < 0.5)
+        name = "ara-vowelled" if lang == "ara" and self.style.vowels else rng.choice(TEXTS[lang])
+        listed = LISTED.get(lang, 0) * (self.style.vowels < 0.5)
         while True:
-            for word in self.corpus.passage(rng, name):
+            for word in self.corpus.passage(rng, str(name)):
                 if rng.random() < listed:
                     word = self.corpus.listed_word(rng, lang)
+                elif lang in TEXTS[lang] and lang not in LISTED and rng.random() < 0.3:
+                    word = self.corpus.word_with_rare_letter(rng, lang) or word
                 if rng.random() < (0.015 if self.style.by_hand else 0.16):
                     word = self._nonsense(word)
                 pieces = [
@@ -147,7 +160,7 @@ class Author:
             yield Piece(text, "raised", rng.random() < 0.3)
         elif chance < 0.058:
             yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
-        elif chance < 0.073:
+        elif chance < 0.075:
             yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
         elif chance < 0.083:  # a leader, to a page's number
             yield from [Piece(".", "sign")] * int(rng.integers(3, 7))
@@ -227,5 +240,5 @@ class Author:
         if kind < 0.31:
             return "".join(rng.choice(list(LATIN + WESTERN + ".-@/_'"), rng.integers(3, 9)))
         word = self.corpus.latin_word(rng)
-        word = word.upper() if kind < 0.4 else word.capitalize() if kind < 0.72 else word.lower()
-        return "".join(each for each in word if each in LATIN) or "a"
+        word = word.upper() if kind < 0.4 else word.capitalize() if kind < 0.62 else word.lower()
+        return "".join(each for each in word if each in LATIN + "'-") or "a"

@@ -11,17 +11,32 @@ from pathlib import Path
 from numpy.random import Generator
 
 from arabprep.errors import MissingDependencyError
+from arabprep.reader.alphabet import RARE_LETTERS
 
 TESSDATA, DICTIONARIES = Path("/usr/share/tesseract-ocr"), Path("/usr/share/dict")
-ARABIC_WORD = "[ء-غف-يپچژکگیٹڈڑںھہے\u200c]{2,12}"
+ARABIC_WORD = "[ء-غف-يپچژکگیٹڈڑںھہےټځڅډړږښګڼۍېۇۈۋڭۆە\u200c]{2,12}"
+FEWEST_WORDS = 20  # a letter in fewer is a typist's slip
+# The texts that a language draws on. One that has none is spelt from its neighbours' words.
+TEXTS = {
+    "ara": ["ara"] * 9 + ["ara-modern"],
+    "fas": ["fas", "fas-modern"],
+    "urd": ["urd", "urd-modern", "urd-modern"],
+    "ckb": ["ckb"],
+    "pus": ["pus"],
+    "uig": ["uig"],
+    "ota": ["fas-modern", "ara"],
+    "snd": ["fas-modern", "ara"],
+    "jawi": ["fas-modern", "ara"],
+    "ary": ["ara"],
+}
 
 
 class Corpus:
-    """A `folder` with ara, ara-vowelled, fas and urd, each as NAME.txt.xz."""
+    """A `folder` with the `TEXTS`, ara-vowelled, eng and fra, each as NAME.txt.xz."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self.text = cache(self._text)
+        self.text, self._by_rare_letter = cache(self._text), cache(self._grouped)
 
     def _text(self, name: str) -> str:
         try:
@@ -42,8 +57,23 @@ class Corpus:
         words = word_list(lang)
         return words[int(len(words) * rng.random() ** 1.5)]
 
+    def word_with_rare_letter(self, rng: Generator, name: str) -> str:
+        """Each of the text's `RARE_LETTERS` is as likely as any other."""
+        groups = self._by_rare_letter(name)
+        words = groups[rng.integers(len(groups))] if groups else [""]
+        return words[rng.integers(len(words))]
+
+    def _grouped(self, name: str) -> list[list[str]]:
+        words = sorted(set(self.text(name).split()))
+        groups = ([word for word in words if letter in word] for letter in RARE_LETTERS)
+        return [each for each in groups if len(each) > FEWEST_WORDS]
+
     def latin_word(self, rng: Generator) -> str:
-        """English, French or German."""
+        """English, French or German; from running text or from a list."""
+        if rng.random() < 0.5 and (
+            words := self.passage(rng, "eng" if rng.random() < 0.6 else "fra")
+        ):
+            return words[0]
         words = self._latin[rng.choice(3, p=(0.75, 0.2, 0.05))]
         return words[int(len(words) * rng.random() ** 2.2)]
 

@@ -16,6 +16,7 @@ from numpy.random import Generator
 
 from arabprep.arrays import Array, Points
 from arabprep.errors import MissingDependencyError
+from arabprep.reader.alphabet import RARE_LETTERS
 from synth.lines.shapes import ALIF
 
 SYSTEM = Path("/usr/share/fonts")
@@ -35,6 +36,7 @@ KINDS: dict[str, dict[str, float]] = {
     "modern": {
         "^NotoSansArabic-(Regular|Bold|Medium|Light|Condensed|CondensedBold)$": 3,
         "^DejaVuSans(Condensed)?(-Bold)?$|^Harmattan": 2.5,
+        "^UKIJ(Ekran|Tor|Kufi)$": 0.4,
         "^NotoKufiArabic-(Regular|Bold|Black)$|^Lemonada|^titr|^homa": 1.5,
         "(almarai|cairo|tajawal|vazirmatn|messiri|plex-sans-arabic|readex-pro|changa|kufi|mada)"
         "-arabic-[3-8]00": 6,
@@ -69,6 +71,8 @@ MISDRAWN = {
     "^(nazli|titr|homa|UKIJ|Nafees|IranNastaliq)": "[٠-٩]",
     "^(Kacst|mry|ae_|IranNastaliq|Nafees|FreeFarsi)": "[!-~«»]",
     "^(FreeFarsi|Thabit|UKIJ|Kacst|mry|ae_|Lemonada|IranNastaliq)": "[ٹڈڑںھہےۂۓۃ]",
+    "^(Kacst|mry|ae_|nazli|titr|homa|FreeFarsi|Thabit|IranNas|Nafees)": rf"[{RARE_LETTERS}ە]|ى\w",
+    "^UKIJ": f"(?![ۇۈۋڭۆې])[{RARE_LETTERS}]",
 }
 DOT = 3.2  # none is larger
 

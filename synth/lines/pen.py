@@ -10,7 +10,17 @@ from scipy.interpolate import make_interp_spline
 
 from arabprep.arrays import Array, Points
 from arabprep.reader.alphabet import MARK
-from synth.lines.letterforms import BELOW, DIGITS, DOTTED, FORMS, HAMZA, MARKS, ORNAMENTS, TAILS
+from synth.lines.letterforms import (
+    ADDED,
+    BELOW,
+    DIGITS,
+    DOTTED,
+    FORMS,
+    HAMZA,
+    MARKS,
+    ORNAMENTS,
+    TAILS,
+)
 from synth.lines.shapes import Shape
 
 INITIAL, MEDIAL, FINAL, LONE = range(4)
@@ -66,6 +76,9 @@ class Scribe:
             if not form.dotless and rng.random() >= self.forgets:
                 inside = skeleton == "ح" and place >= FINAL
                 shape.strokes += self._signs(letter, dots, paths[0], foot, inside=inside)
+            if letter in ADDED:
+                added, along = ADDED[letter]
+                shape.strokes.append(sign(added)[0] + paths[-1][int(along * (len(paths[-1]) - 1))])
             if marks:
                 shape.strokes += self._marks(marks, np.vstack(shape.strokes[body:]))
             stretch = rng.uniform(2, 9) if rng.random() < 0.025 else rng.exponential(0.25)
@@ -111,7 +124,7 @@ class Scribe:
         self, letter: str, dots: int, body: Points, foot: float, *, inside: bool
     ) -> list[Points]:
         """The dots, hamza or bar of a letter."""
-        if not dots and letter not in "أإآؤئگ":
+        if not dots and letter not in "أإآؤئگځ":
             return []
         x = body[: 6 * SMOOTH, 0].mean() if letter in "فقڢڧ" else body[:, 0].mean()
         near = body[np.abs(body[:, 0] - x) < 1.3, 1]
@@ -122,6 +135,8 @@ class Scribe:
         at = (below if dots < 0 or letter == "إ" else above) + self.rng.normal(
             (0.2, 0), (1.4 * self.dot_scatter, 0.7 * self.dot_scatter)
         )
+        if letter == "ې":
+            return [each + at - (0, drop) for drop in (0, 1.6) for each in self._dots(1, -1)]
         if dots:
             return [each + at for each in self._dots(abs(dots), np.sign(dots))]
         if letter == "گ":

@@ -10,21 +10,22 @@ from numpy.random import Generator
 from arabprep.arrays import Points
 from arabprep.reader.alphabet import MARK, VERSE_END, as_shapes
 from arabprep.reader.traits import ARABIC, LATIN, PAPER, SIGN
-from synth.lines.content import Author, Piece
+from synth.lines.content import BULLETS, Author, Piece
 from synth.lines.corpus import Corpus
 from synth.lines.faces import Face, Faces, Glyph
+from synth.lines.foundry import Foundry
 from synth.lines.pen import Scribe, ornament
 from synth.lines.shapes import Shape
 from synth.lines.spelling import Speller
 from synth.lines.styles import Style
 
-_ENDS = "اأإآٱدذرزژوؤةءڈڑےۓ\u200c"
+_ENDS = "اأإآٱدذرزژوؤةءڈڑےۓڕۆډړږۍۇۈۋڌڏڊڍڙۏەۀ\u200c"
 SUBWORD = re.compile(f"ء{MARK}*|[^{_ENDS}]*[{_ENDS.replace('ء', '')}]{MARK}*|[^{_ENDS}]+")
-LANGUAGE_TAGS = {"ara": "ar", "fas": "fa", "urd": "ur"}
+LANGUAGE_TAGS = {"fas": "fa", "urd": "ur", "ckb": "ku", "pus": "ps", "uig": "ug", "snd": "sd"}
 MIRRORED = str.maketrans("()", ")(")
 SAME = np.eye(2)
 LAM_MEEM = re.compile(f"(?:^|(?<=[{_ENDS}]))لم(?=[ا-ي])")
-KNOB = np.array([(3.4, 0), (3.4, 1), (1.9, 1.7), (1, 1.3), (0, -0.4), (1.5, 0)])
+STACKED = re.compile("[لتنم][جحخ][ا-ي]")
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Compositor:
         self.thin_space = rng.uniform(0, 1.6) * (rng.random() < 0.3)  # which is not typed
         self.mark_size = rng.uniform(0.9, 1.6 if style.manner == "calligraphy" else 1.15)
         self.dot_size = np.exp(rng.normal(0, 0.04 + 0.15 * loose))
-        self.knobs = not style.by_hand and rng.random() < 0.4
+        self.foundry = Foundry(rng, in_type=not style.by_hand and style.faces != "nastaliq")
         self.cracks = rng.uniform(0, 0.5) * (style.manner == "metal")
         self.ornaments = loose * rng.uniform(0, 0.06) * (rng.random() < 0.25)
 
@@ -80,7 +81,7 @@ class Compositor:
             shape, x = self._placed(parts, x, piece.role == "word")
             kind = {"word": ARABIC, "latin": LATIN, "ornament": PAPER}.get(piece.role, SIGN)
             line.pieces.append((kind, shape))
-            line.text = (line.text + _as_seen(piece)).strip()
+            line.text = (line.text + _as_seen(piece, self.style.lang)).strip()
             if len(re.sub(f" |{MARK}", "", line.text)) >= letters:
                 break
         return line
@@ -123,8 +124,8 @@ class Compositor:
         if self.scribe:
             penned = [self.scribe.write(part) for part in SUBWORD.findall(drawn.replace("ـ", ""))]
             return list(filter(None, penned)) if all(penned) else None
-        lang, plain = LANGUAGE_TAGS[self.style.lang], drawn
-        if self.knobs:
+        lang, plain = LANGUAGE_TAGS.get(self.style.lang, "ar"), drawn
+        if self.foundry.knobs:
             drawn = LAM_MEEM.sub("لـ", drawn)
         shaped = self.face.shape(drawn, lang) or self.face.shape(word, lang)
         if shaped is None:
@@ -132,7 +133,7 @@ class Compositor:
         drawn = drawn if self.face.shape(drawn, lang) else word
         starts = [each.start() for each in SUBWORD.finditer(drawn)]
         groups: dict[int, list[Glyph]] = {}
-        for glyph in shaped[0]:
+        for glyph in self.foundry.recut(shaped[0], drawn):
             groups.setdefault(int(np.searchsorted(starts, glyph.letter, "right")), []).append(glyph)
         parts, right = [], 0.0
         for glyphs in groups.values():
@@ -140,14 +141,21 @@ class Compositor:
             parts.append(self._subword(glyphs, right, left - right))
             right, start = left, min(each.letter for each in glyphs)
             if drawn is not word and drawn[start : start + 2] != plain[start : start + 2]:
-                parts[-1] = self._with_knob(parts[-1])
+                parts[-1] = self.foundry.with_knob(parts[-1])
+            elif self.foundry.stacks and STACKED.match(drawn, start):
+                parts[-1] = self._stacked(SUBWORD.findall(drawn[start:])[0]) or parts[-1]
         return parts
 
-    def _with_knob(self, subword: Shape) -> Shape:
-        """The commonest office faces shrink a meem after a lam to a knob at that letter's right."""
-        knob = KNOB * self.rng.uniform(0.7, 1.15, 2)
-        shape = Shape([[knob]], [], subword.width + (room := 0.55 * knob[0, 0]))
-        shape.add(subword, SAME, np.array([room, 0]))
+    def _stacked(self, subword: str) -> Shape | None:
+        """Its first letter on the head of the second, as the ligatures of metal type have it."""
+        upper, lower = self.face.shape(subword[0] + "\u200d"), self.face.shape(subword[1:])
+        if upper is None or lower is None or not lower[0][0].bodies:
+            return None
+        first, shape = (self._subword(glyphs, 0, width) for glyphs, width in (upper, lower))
+        head = lower[0][0].bodies[0][0] + lower[0][0].at
+        x, y = head[head[:, 1].argmax()]
+        size = self.rng.uniform(0.7, 0.95)
+        shape.add(first, size * SAME, np.array([max(x - size * first.width, -1), y - 1]))
         return shape
 
     def _subword(self, glyphs: list[Glyph], right: float, width: float) -> Shape:
@@ -181,6 +189,9 @@ class Compositor:
         faces: list[Face] = [self.face, self.spare, self.latin]
         if piece.role == "ligature":
             faces, size = [self.faces.draw(rng, "ligatures")], rng.uniform(0.75, 1.05)
+        elif piece.role == "bullet":
+            text = BULLETS[text][rng.integers(len(BULLETS[text]))]
+            faces, size = [self.faces.draw(rng, "ornaments")], rng.uniform(0.55, 1.2)
         elif piece.role == "ornament":
             faces, size = [self.faces.draw(rng, "ornaments")], rng.uniform(0.9, 1.7)
         elif (
@@ -194,7 +205,7 @@ class Compositor:
             faces = faces if self.own_signs else faces[1:]
         if piece.role == "raised":
             size, lift = rng.uniform(0.45, 0.8), rng.uniform(3, 7)
-        lang = LANGUAGE_TAGS[self.style.lang]
+        lang = LANGUAGE_TAGS.get(self.style.lang, "ar")
         if self.stops_like_zeros and set(text) == {"."}:
             faces, text, lift = [self.spare], "٠" * len(text), rng.uniform(-3, 0)
         shaped = next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
@@ -272,12 +283,12 @@ class Compositor:
         return [shape]
 
 
-def _as_seen(piece: Piece) -> str:
+def _as_seen(piece: Piece, lang: str) -> str:
     """Numbers and Latin words run against the line."""
-    text = as_shapes(piece.text) if piece.role != "ornament" else ""
+    text = as_shapes(piece.text, lang) if piece.role != "ornament" else ""
     if piece.role == "verse":
         return VERSE_END + text[:0:-1]
-    if piece.role in ("word", "sign", "ligature"):
+    if piece.role in ("word", "sign", "ligature", "bullet"):
         return text
     return text[::-1].translate(MIRRORED)
 

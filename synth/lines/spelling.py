@@ -19,6 +19,18 @@ SOUTH_ASIAN = (
     (f"ا(?={MARK}*ء)", "آ"),
     (f"لل{FATHA}{SHADDA}ه", f"لل{SHADDA}{DAGGER}ه"),
 )
+# We have no text in these, so their letters take the places of their kin.
+KIN = {
+    "ota": {"ك": "ڭ", "ک": "ڭ", "گ": "ڭ", "ن": "ڭنن", "ه": "ە"},
+    "snd": {
+        "ب": "ٻڀ", "ت": "ٿٽٺ", "ن": "ڻٺٿ", "ج": "ڄڃڇ", "ح": "ڄڃڇ", "خ": "ڄڃڇ", "د": "ڌڏڊڍ",
+        "ر": "ڙرر", "ف": "ڦ", "ق": "ڦ", "ك": "ڪڪڳڱ", "ک": "ڪ", "گ": "ڳڱ", "ع": "ڳڱ", "س": "ڀٽس",
+    },
+    "jawi": {
+        "غ": "ڠ", "ع": "ڠ", "ف": "ڤ", "ك": "ݢ", "ک": "ݢ", "گ": "ݢ", "ن": "ڽ", "و": "ۏو", "ج": "چ",
+    },
+    "ary": {"ف": "ڢڥ", "ق": "ڧڨ", "ك": "ݣ", "ب": "ڥبب", "ج": "ڨݣ"},
+}  # fmt: skip
 
 
 class Speller:
@@ -30,6 +42,9 @@ class Speller:
         self.habits = [
             (pattern, instead)
             for pattern, instead, chance in (
+                ("ی$", "ے", 0.6 * (style.lang == "pus") * (old > 0)),
+                ("ه$", "ۀ", 0.06 * (style.lang == "pus")),
+                ("ګ", "گ", 0.4 * old),
                 ("[أإ]", "ا", 0.15 + 0.6 * old),
                 (f"ي(?={MARK}*$)", "ى", 0.3),
                 ("ى$", "ي", 0.15 * old),
@@ -47,7 +62,8 @@ class Speller:
         ]
         self.south_asian = style.manner == "calligraphy" and rng.random() < 0.55
         self.open_sukun = rng.random() < (0.8 if self.south_asian else 0.1)
-        self.maghribi = style.manner in ("naskh", "pen") and rng.random() < 0.06
+        if style.lang == "ara" and style.manner in ("naskh", "pen") and rng.random() < 0.07:
+            self.habits += [("ف", "ڢ"), ("ق", "ڧ")]  # as in the Maghreb
         self.stretch = rng.choice((0, 0.1, 0.5), p=(0.6, 0.3, 0.1)) * (style.faces != "ruqaa")
 
     def spell(self, word: str) -> str:
@@ -56,7 +72,9 @@ class Speller:
             word = re.sub(MARK, lambda mark: mark[0] if self._writes(mark[0]) else "", word)
         if self.south_asian:
             word = self._south_asian(word)
-        if style.lang != "ara" and rng.random() < 0.02 + 0.3 * style.vowels:
+        if kin := KIN.get(style.lang):
+            word = self._with_kin(word, kin)
+        if style.lang in ("fas", "urd", "snd") and rng.random() < 0.02 + 0.3 * style.vowels:
             at = int(rng.integers(len(word))) + 1
             word = word[:at] + str(rng.choice([KASRA, KASRA, DAMMA, FATHA, SHADDA])) + word[at:]
         elif re.fullmatch(f"\\w+[{JOINS}لدر]ا", word) and rng.random() < 0.12:
@@ -71,13 +89,18 @@ class Speller:
         rng = self.rng
         if self.open_sukun:
             word = word.replace(SUKUN, "\u06e1")
-        if self.maghribi:
-            word = word.replace("ف", "ڢ").replace("ق", "ڧ")
         joins = [m.end() for m in re.finditer(f"[{JOINS}]{MARK}*(?=[ا-يپچکگی])", word)]
         if joins and rng.random() < self.stretch and self.style.faces != "nastaliq":
             at = joins[rng.integers(len(joins))]
             word = word[:at] + "ـ" * int(rng.integers(1, 5)) + word[at:]
         return word
+
+    def _with_kin(self, word: str, kin: dict[str, str]) -> str:
+        rng = self.rng
+        if self.style.lang == "snd" and rng.random() < 0.12:
+            return "۽۾"[rng.integers(2)]  # "and" and "in"
+        choices = (kin.get(each, each) if rng.random() < 0.8 else each for each in word)
+        return "".join(each[rng.integers(len(each))] for each in choices)
 
     def _writes(self, mark: str) -> bool:
         """Sparing writers keep those that change a word."""

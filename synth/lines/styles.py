@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-# name: its share of the lines, its kind of face, how loose it is, and its shares of ara, fas, urd
-MANNERS = {
-    "book": (0.16, "book", (0, 0), (0.84, 0.11, 0.05)),
-    "metal": (0.1, "book", (0.05, 0.25), (0.88, 0.12, 0)),
-    "modern": (0.08, "modern", (0, 0), (0.8, 0.16, 0.04)),
-    "naskh": (0.15, "naskh", (0.3, 1), (0.62, 0.38, 0)),
-    "calligraphy": (0.07, "naskh", (0.15, 0.6), (1, 0, 0)),
-    "nastaliq": (0.15, "nastaliq", (0.25, 1), (0.12, 0.25, 0.63)),
-    "ruqaa": (0.13, "ruqaa", (0.4, 1), (0.95, 0.05, 0)),
-    "pen": (0.16, "book", (0.3, 1), (0.86, 0.14, 0)),
+_PRINTED = {"ckb": 0.08, "pus": 0.06, "uig": 0.07, "snd": 0.08, "jawi": 0.02, "ary": 0.025}
+# name: its share of the lines, its kind of face, how loose it is, and its shares beside Arabic
+MANNERS: dict[str, tuple[float, str, tuple[float, float], dict[str, float]]] = {
+    "book": (0.19, "book", (0, 0), {"fas": 0.1, "urd": 0.04, **_PRINTED}),
+    "metal": (0.1, "book", (0.05, 0.25), {"fas": 0.1, "ota": 0.03, "pus": 0.02}),
+    "modern": (0.1, "modern", (0, 0), {"fas": 0.14, "urd": 0.04, **_PRINTED}),
+    "naskh": (0.15, "naskh", (0.3, 1), {"fas": 0.28, "pus": 0.14, "ota": 0.02, "jawi": 0.01}),
+    "calligraphy": (0.06, "naskh", (0.15, 0.6), {}),
+    "nastaliq": (0.15, "nastaliq", (0.25, 1), {"fas": 0.25, "urd": 0.65}),
+    "ruqaa": (0.11, "ruqaa", (0.4, 1), {"fas": 0.05}),
+    "pen": (0.14, "book", (0.3, 1), {"fas": 0.12, "pus": 0.07}),
 }
-LANGUAGES = "ara", "fas", "urd"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,16 +51,17 @@ def draw_style(rng: Generator, manner: str | None = None) -> Style:
     """A style in this manner, or in any."""
     manner = manner or str(rng.choice(list(MANNERS), p=[each[0] for each in MANNERS.values()]))
     _, faces, looseness, languages = MANNERS[manner]
-    lang, freedom = LANGUAGES[rng.choice(3, p=languages)], rng.uniform(*looseness)
+    shares = [1 - sum(languages.values()), *languages.values()]
+    lang, freedom = str(rng.choice(["ara", *languages], p=shares)), rng.uniform(*looseness)
     vowels = rng.choice((0, rng.uniform(0.02, 0.3), rng.uniform(0.6, 1.3)), p=(0.68, 0.22, 0.1))
     gap, space, tilt = rng.normal(0, 0.15), rng.uniform(2.2, 7.5), 0.0
-    by_pen = manner == "pen"
+    by_pen, vowels = manner == "pen", vowels * (lang not in _PRINTED)
     if manner == "metal":
         gap, space = rng.uniform(-0.3, 0.9), rng.uniform(1.5, 8)
     elif manner == "nastaliq":
         gap, space, vowels = rng.uniform(-2.2, 0.5), 4.5 * rng.random() ** 1.6, vowels * 0.1
         tilt = rng.normal(-0.07, 0.08)  # lithographers wrote flatter than our fonts
-        freedom *= rng.random() < 0.85  # the rest is typeset
+        freedom *= rng.random() < 0.78  # the rest is typeset
     elif freedom:
         gap = freedom * rng.uniform(-1.3, 1.1) + 1.4 * by_pen
         space = rng.uniform(1.5, 7) if rng.random() > 0.55 * freedom else rng.uniform(0, 1)

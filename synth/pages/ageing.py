@@ -7,7 +7,7 @@ from arabprep.arrays import Pixels
 from arabprep.reader.wear import clouds
 from synth.pages import drawings
 from synth.pages.blocks import Setter
-from synth.pages.canvas import OFF_SHEET, Box, Canvas
+from synth.pages.canvas import OFF_SHEET, UNDECIDED, Box, Canvas
 
 GHOSTLY = 0.3  # of the page's own ink. What shows through more strongly is left to the reader
 
@@ -29,6 +29,8 @@ def age(page: Setter, back: Pixels | None) -> None:
         (0.03, _watermark),
         (0.12 + 0.2 * old, _hole),
         (0.25, _speckle),
+        (0.04 + 0.15 * old, _splash),
+        (0.08, _spill),
         (0.1, _crease),
         (0.12, _shade_spine),
     ):
@@ -108,14 +110,31 @@ def _watermark(page: Setter) -> None:
 def _hole(page: Setter) -> None:
     """Worm holes and blots."""
     rng, tone = page.rng, float(page.rng.choice((0, 10, 40, 90, 255)))
+    step = rng.uniform(2, 5)
     for _ in range(rng.integers(1, 25)):
         turns = np.cumsum(rng.normal(0, 0.8, rng.integers(2, 9))) + rng.uniform(0, 7)
-        path = (
-            np.cumsum(3 * np.c_[np.cos(turns), np.sin(turns)], axis=0) + _somewhere(page, 0, 0)[:2]
-        )
-        cv2.polylines(
-            page.canvas.image, [path.astype(np.int32)], False, tone, rng.integers(2, 11), 16
-        )
+        path = np.cumsum(step * np.c_[np.cos(turns), np.sin(turns)], axis=0)
+        path = [(path + _somewhere(page, 0, 0)[:2]).astype(np.int32)]
+        cv2.polylines(page.canvas.image, path, False, tone, width := rng.integers(2, 13), 16)
+        cv2.polylines(page.canvas.areas, path, False, UNDECIDED, 2 * width)  # draws views to it
+
+
+def _splash(page: Setter) -> None:
+    """Drops of ink, or mould, close together."""
+    rng, middle = page.rng, np.array(_somewhere(page, 0, 0)[:2])
+    for at in rng.normal(middle, rng.uniform(10, 70, 2), (rng.integers(20, 300), 2)).astype(int):
+        radius = int(rng.choice((0, 0, 1, 1, 2, 3)))
+        cv2.circle(page.canvas.image, at.tolist(), radius, rng.uniform(20, 190), -1, 16)
+
+
+def _spill(page: Setter) -> None:
+    """A large, even stain or shadow, with a clear edge."""
+    rng, small = page.rng, np.zeros_like(page.canvas.image[::4, ::4])
+    for _ in range(rng.integers(1, 5)):
+        shape = tuple(rng.random(2) * small.shape[::-1]), tuple(rng.uniform(8, 90, 2))
+        cv2.ellipse(small, (*shape, rng.uniform(0, 180)), int(rng.integers(120, 256)), -1)
+    soft = cv2.resize(cv2.GaussianBlur(small, (0, 0), rng.uniform(0.5, 3)), None, fx=4, fy=4)
+    page.canvas.stamp(soft, 0, 0, rng.uniform(0.15, 0.6))
 
 
 def _speckle(page: Setter) -> None:

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from arabprep.arrays import Pixels
 from synth.pages import drawings
 from synth.pages.canvas import ORNAMENT, PICTURE, Box, Canvas, Pen
+from synth.pages.diagrams import draw_chart, draw_tree
 from synth.pages.founts import Fount, Stock
 
 RISE = 0.72  # of the writing's height lies above its baseline
@@ -40,11 +41,11 @@ class Setter:
             self, pen=replace(pen, fount=self.fount(*kinds), drawn_out=0) if kinds else pen
         )
 
-    def paragraph(self, box: Box, most: int = 14) -> float:
+    def paragraph(self, box: Box, most: int = 14, *, flush: bool = False) -> float:
         rng, height, step = self.rng, self.pen.height, self.leading * self.pen.height
         count = min(int(rng.integers(1, most + 1)), int((box.height - height) / step + 1))
         for row in range(count):
-            indent = height * rng.uniform(1, 3) * (row == 0 and rng.random() < 0.5)
+            indent = height * rng.uniform(1, 3) * (row == 0 and not flush and rng.random() < 0.5)
             length, fit, pen = box.width - indent, self.fit, self.pen
             if row == count - 1 and rng.random() < 0.8:
                 length, fit = length * rng.random() ** 1.4, "right" if fit == "full" else fit
@@ -71,9 +72,10 @@ class Setter:
         rng, times = self.rng, float(np.exp(self.rng.uniform(0, np.log(largest))))
         times = min(times, box.width / self.pen.height / 3, box.height / self.pen.height / 1.3)
         kinds = ("hand", "nastaliq") if self.pen.fount.by_hand else ("print",) * 4 + ("hand",)
+        kinds += ("nastaliq", "calligraphy", "hand") if times > 2 else ()
         setter = self.using(max(times, 0.8), *(kinds if rng.random() < 0.7 else ()))
         height = setter.pen.height
-        length = max(min(box.width * rng.uniform(0.2, 0.95), 22 * height), height)
+        length = max(min(box.width * rng.uniform(0.12, 0.95), 22 * height), 1.5 * height)
         fit = str(rng.choice(["centre", "centre", "right"]))
         right = box.right - (box.width - length) * _LEFTWARDS.get(fit, 0)
         around = Box(right - length, box.top, right, box.top + height * rng.uniform(1.15, 1.9))
@@ -133,13 +135,34 @@ class Setter:
         return box.top + count * step
 
     def items(self, box: Box) -> float:
-        """A list, whose numbers stand close to their lines or well apart."""
+        """A list with bullets, or with numbers that stand well apart from their lines."""
+        if self.rng.random() < 0.6:
+            return self._bulleted(box)
         height, numbers = self.pen.height, self.using(1, "cells")
         room, top = height * self.rng.uniform(3.5, 5), box.top
         for _ in range(self.rng.integers(2, 6)):
             if top + height < box.bottom and box.width > 2 * room:
                 self.canvas.write(numbers.pen, (box.right, top + RISE * height), height)
                 top = self.paragraph(Box(box.left, top, box.right - room, box.bottom), 2)
+        return max(top, box.top + height)
+
+    def _bulleted(self, box: Box) -> float:
+        """A bullet is part of its line, so that it is read."""
+        rng, canvas, height, top = self.rng, self.canvas, self.pen.height, box.top
+        side, room = int(height * rng.uniform(0.22, 0.55)) + 1, height * rng.uniform(0.8, 2.1)
+        bullet = cv2.circle(
+            np.zeros((33, 33), np.uint8), (16, 16), 14, 255, rng.choice((-1, -1, 4))
+        )
+        bullet = bullet if rng.random() < 0.6 else self.motifs[rng.integers(len(self.motifs))]
+        tall = 2 if rng.random() < 0.2 else side  # a dash
+        bullet = cv2.resize(bullet, (side, tall), interpolation=cv2.INTER_AREA)
+        setter = replace(self, fit="right")
+        while top + 1.1 * height < box.bottom and box.width > 4 * room and rng.random() < 0.85:
+            first = len(canvas.baselines)
+            top = setter.paragraph(Box(box.left, top, box.right - room, box.bottom), 2, flush=True)
+            y = (line := canvas.baselines[first])[-1, 1]
+            canvas.stamp(bullet, box.right - side, y - 0.25 * height - tall / 2, self.pen.depth)
+            canvas.baselines[first] = np.vstack([line, (box.right, y)])
         return max(top, box.top + height)
 
     def blanks(self, box: Box) -> float:
@@ -233,7 +256,7 @@ class Setter:
             own = Box(left, top, left + width, min(top + 6 * height, box.bottom)).inset(height, 0)
             if own.width < 2 * height or own.height < 2 * height or rng.random() < 0.15:
                 continue
-            if rng.random() < 0.3:
+            if rng.random() < 0.4:
                 side = int(min(own.width, own.height) * rng.uniform(0.6, 1))
                 logo = drawings.picture(rng, self.motifs, 90, 90) if rng.random() < 0.4 else None
                 logo = drawings.emblem(rng, self.motifs, 90, 90) if logo is None else logo
@@ -251,8 +274,8 @@ class Setter:
 
     def _motto(self, left: float, top: float, width: float) -> float:
         """The tiny lettering close under a logo."""
-        for _ in range(self.rng.integers(3)):
-            pen = self.using(self.rng.uniform(0.4, 0.75), "print", "print", "latin").pen
+        for _ in range(self.rng.choice((0, 1, 1, 2, 2))):
+            pen = self.using(self.rng.uniform(0.4, 0.8), "print", "print", "latin").pen
             pen, length = replace(pen, depth=pen.depth * 0.8), width * self.rng.uniform(0.9, 1.5)
             at = left + (width + length) / 2, top + 0.8 * pen.height
             self.canvas.write(pen, at, length, "centre")
@@ -272,6 +295,17 @@ class Setter:
                 self.canvas.write(replace(pen, fount=pen.fount.narrowest()), at, height)
         return box.top + 1.6 * height
 
+    def digits(self, box: Box) -> float:
+        """A column of them, one under the other."""
+        rng, height = self.rng, self.pen.height
+        pen, step = self.using(1, "cells").pen, height * rng.uniform(0.95, 2)
+        pen = replace(pen, fount=pen.fount.narrowest(int(rng.integers(4, 20))))
+        count = max(min(int(rng.integers(2, 9)), int(box.height / step)), 1)
+        x = rng.uniform(box.left + height, box.right)
+        for y in box.top + RISE * height + step * np.arange(count):
+            self.canvas.write(pen, (x, y), height)
+        return box.top + count * step
+
     def figure(self, box: Box) -> float:
         """A picture, with writing beside it if there is room."""
         rng, height = self.rng, self.pen.height
@@ -279,6 +313,13 @@ class Setter:
         tall = int(min(width * rng.uniform(0.5, 1.4), box.height, 30 * height))
         if min(tall, width) < max(2.5 * height, 32):
             return self.paragraph(box)
+        if width > 14 * height and tall > 7 * height and rng.random() < 0.45:
+            own = Box(box.left, box.top, box.left + width, box.top + min(tall, 18 * height))
+            if rng.random() < 0.6:
+                draw_tree(self.canvas, own, self.using(rng.uniform(0.7, 1)).pen)
+            else:
+                draw_chart(self.canvas, own, self.using(rng.uniform(0.6, 0.9), "cells").pen)
+            return own.bottom + height
         beside = Box(
             box.left + width + height * rng.uniform(0.4, 2), box.top, box.right, box.top + tall
         )

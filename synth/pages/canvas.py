@@ -110,7 +110,7 @@ class Canvas:
     def _words(self, pen: Pen, length: float, *, full: bool) -> Pixels:
         rng, fount, wanted = self.rng, pen.fount, length / pen.height
         if wanted > 5 and rng.random() < pen.drawn_out:
-            stroke = wanted * rng.uniform(0.05, 0.75)
+            stroke = wanted * rng.uniform(0.05, 0.7)
             ink = fount.drawn_out(rng, fount.phrase(rng, wanted - stroke, pen.space), stroke)
         else:
             ink = fount.phrase(rng, wanted, pen.space)
@@ -121,6 +121,10 @@ class Canvas:
         if scale < 0.6:
             ink = cv2.blur(ink, (2 if scale > 0.4 else 3,) * 2)
         ink = cv2.resize(ink, size)
+        if scale > 1.3:  # display type is as sharp as any
+            ink = cv2.addWeighted(
+                cv2.blur(ink, (int(scale),) * 2), scale, ink, 0, 110 * (1 - scale)
+            )
         if pen.dotted:
             ink[::2] //= 6
             ink[:, ::2] //= 3
@@ -147,9 +151,11 @@ class Canvas:
     def worn_rule(self, start: Array, stop: Array, tone: float = 0) -> None:
         """A hairline with pieces missing."""
         rng, count = self.rng, int(np.abs(np.subtract(stop, start)).max()) + 1
-        inked = np.repeat(rng.random(count) < rng.uniform(0.35, 0.9), rng.integers(2, 9))[:count]
+        inked = np.repeat(rng.random(count) < rng.uniform(0.15, 0.85), rng.integers(2, 9))[:count]
         x, y = np.rint(np.linspace(start, stop, count)[inked]).astype(int).T
-        self.image[y.clip(0, len(self.image) - 1), x.clip(0, self.image.shape[1] - 1)] = tone
+        for beside in range(rng.choice((1, 1, 2))):
+            columns = (x + beside).clip(0, self.image.shape[1] - 1)
+            self.image[y.clip(0, len(self.image) - 1), columns] = tone
         self.rules.append(_cut(start, stop))
 
     def frame(self, box: Box, thickness: int = 1, tone: float = 0) -> None:

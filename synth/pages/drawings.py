@@ -113,6 +113,12 @@ def cut_motif(rng: Generator, faces: Faces) -> Pixels:
             scaled = ((each - points.min(axis=0)) / (np.ptp(points, axis=0) + 0.1) for each in fill)
             cv2.fillPoly(ink, [(each * MOTIF).astype(np.int32) for each in scaled], 255, 16)
         return ink
+    if rng.random() < 0.25:  # a rosette
+        middle, petals, pen = (MOTIF // 2,) * 2, rng.integers(4, 14), int(rng.choice((-1, 1, 2, 2)))
+        axes = rng.integers((12, 2), (21, 8)).tolist()
+        for turn in np.arange(petals) * 180 / petals:
+            cv2.ellipse(ink, middle, axes, turn, 0, 360, 255, pen, 16)
+        return cv2.circle(ink, middle, MOTIF // 2 - 2, 255 * (rng.random() < 0.7), 2, 16)
     if rng.random() < 0.25:
         return ~pictures.ornament(rng, 2 * MOTIF, 2 * MOTIF)[::2, ::2]
     for _ in range(rng.integers(2, 6)):
@@ -128,7 +134,10 @@ def border(rng: Generator, motifs: list[Pixels], length: int, breadth: int) -> P
     breadth = max(breadth, 4)
     if (kind := rng.random()) < 0.25:
         tile = np.zeros((breadth, int(breadth * rng.uniform(0.7, 2)) + 3), np.uint8)
-        half, gap = int(rng.integers(0, 2)), int(tile.shape[1] * rng.uniform(0.25, 0.55))
+        half, gap = (
+            int(rng.choice((0, 1, breadth // 2))),
+            int(tile.shape[1] * rng.uniform(0.25, 0.55)),
+        )
         tile[breadth // 2 - half : breadth // 2 + 1, gap:] = 255
     elif kind < 0.35:
         y, x = np.indices((breadth, period := int(breadth * rng.uniform(1, 4))))

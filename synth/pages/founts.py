@@ -57,10 +57,10 @@ class Fount:
             left -= self.words[last, 1] - start + gap.shape[1]
         return np.hstack(parts[:-1])
 
-    def narrowest(self) -> "Fount":
+    def narrowest(self, count: int = 6) -> "Fount":
         """With only its thinnest words to start on, such as a lone 1."""
         widths = np.ptp(self.words[self.solid], axis=1)
-        return replace(self, solid=self.solid[np.argsort(widths)[:6]])
+        return replace(self, solid=self.solid[np.argsort(widths)[:count]])
 
     def drawn_out(self, rng: Generator, phrase: Pixels, length: float) -> Pixels:
         """With a joining stroke made `length` heights longer, if it has one."""

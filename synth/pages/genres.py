@@ -45,14 +45,24 @@ class Press:
         rng = self.rng
         kinds = ("print",) * 7 + ("latin", "notes", "amounts", "nastaliq")
         page = self.setter(width := rng.uniform(22, 50), width * rng.uniform(1.2, 1.55), *kinds)
-        box = _text_block(page)
-        if rng.random() < 0.35:
+        box = _text_block(page, 0.27 if (glossed := rng.random() < 0.15) else 0.16)
+        if glossed:
+            self._glosses(page, box)
+        elif rng.random() < 0.45:
             page.frame(box)
         shares = {"paragraph": 10, "heading": 2, "verse": 1, "aside": 1.5, "divider": 1.7}
-        rare = {"items": 0.6, "blanks": 0.4, "table": 0.5, "figure": 0.7, "space": 0.5}
-        for column in _columns(page, box, 1 + (width > 34 and rng.random() < 0.3)):
+        rare = {
+            "items": 1.3,
+            "blanks": 0.4,
+            "table": 0.5,
+            "figure": 1.1,
+            "space": 0.5,
+            "digits": 0.4,
+        }
+        for column in _columns(page, box, 1 + (width > 30 and rng.random() < 0.35)):
             page.flow(column, **shares, **rare)
-        _furniture(page, box)
+        if not glossed:
+            _furniture(page, box)
         return page
 
     def manuscript(self) -> Setter:
@@ -111,8 +121,8 @@ class Press:
         page = self.setter(width := rng.uniform(40, 72), width * rng.uniform(1, 1.4), "print")
         page.leading, page.fit = 0.88 + rng.random() ** 2, "full"
         box = _text_block(page, 0.05)
-        if rng.random() < 0.5:
-            box = box._replace(top=page.heading(box, 9))
+        if rng.random() < 0.7:
+            box = box._replace(top=page.heading(box, 11))
             box = box._replace(top=page.scattered(box))
         while box.height > 4 * page.pen.height:
             if rng.random() < 0.7:
@@ -132,7 +142,17 @@ class Press:
             page.frame(box)
         box = box._replace(top=page.scattered(box))
         shares = {"table": 4, "blanks": 4, "heading": 2, "scattered": 2, "paragraph": 1.5}
-        page.flow(box, **shares, items=0.7, space=1, sparse=2, aside=1.2, divider=0.4, panel=0.3)
+        page.flow(
+            box,
+            **shares,
+            items=1.5,
+            space=1,
+            sparse=2,
+            digits=0.6,
+            aside=1.2,
+            divider=0.4,
+            panel=0.3,
+        )
         return page
 
     def receipt(self) -> Setter:
@@ -194,8 +214,8 @@ class Press:
 
 GENRES: dict[Callable[[Press], Setter], float] = {
     Press.book: 0.2,
-    Press.manuscript: 0.27,
-    Press.newspaper: 0.13,
+    Press.manuscript: 0.24,
+    Press.newspaper: 0.16,
     Press.form: 0.22,
     Press.receipt: 0.06,
     Press.slide: 0.05,
@@ -213,8 +233,10 @@ def _text_block(page: Setter, widest: float = 0.16) -> Box:
 
 def _columns(page: Setter, box: Box, count: int) -> list[Box]:
     """Parted by paper, or more closely by a rule."""
-    rng, ruled, worn = page.rng, page.rng.random() < 0.5, page.rng.random() < 0.5
-    gutter = page.pen.height * (rng.uniform(0.3, 1.2) if ruled else 0.6 + 1.8 * rng.random() ** 2.5)
+    rng, ruled, worn = page.rng, page.rng.random() < 0.6, page.rng.random() < 0.6
+    gutter = page.pen.height * (
+        0.27 + rng.random() ** 2 if ruled else 0.6 + 1.8 * rng.random() ** 2.5
+    )
     width = (box.width + gutter) / count
     lefts = box.left + width * np.arange(count)
     sides = (0.25, 0.75) if gutter > 10 and rng.random() < 0.4 else (0.5,)
@@ -228,6 +250,8 @@ def _furniture(page: Setter, box: Box) -> None:
     """The page's number, a running head and a catchword, where the margins have room."""
     rng, canvas, height = page.rng, page.canvas, page.pen.height
     number = page.using(rng.uniform(0.75, 1.1), "cells").pen
+    if rng.random() < 0.4:
+        number = replace(number, fount=number.fount.narrowest())
     for y, room in (box.top / 2, box.top), ((box.bottom + canvas.box.bottom) / 2 + 0.3 * height, 0):
         if (room or canvas.box.bottom - box.bottom) < 2.2 * height:
             continue

@@ -50,7 +50,7 @@ def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int)
         image = (first + pattern[..., None] * (second - first)).clip(0, 255).astype(np.uint8)
     image = np.ascontiguousarray(np.rot90(image, int(rng.integers(4))))
     for _ in range(rng.choice((0, 0, 1, 2, 4))):
-        _add_thing(rng, image)
+        add_thing(rng, image)
     return image
 
 
@@ -68,7 +68,7 @@ def _cloth(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int)
     return cv2.warpAffine(tile, move, (side, side), borderMode=cv2.BORDER_WRAP) / np.float32(255)
 
 
-def _add_thing(rng: Generator, image: Pixels) -> None:
+def add_thing(rng: Generator, image: Pixels) -> None:
     """A phone, a cup, a folder, or the edge of the table."""
     centre, sides = rng.random(2) * len(image), rng.uniform(0.05, 0.9, 2) ** 2 * len(image) + 6
     shape = tuple(centre), tuple(sides), float(rng.choice((0, rng.uniform(0, 180))))
@@ -84,12 +84,22 @@ def add_thumb(rng: Generator, image: Pixels, at: Array) -> None:
     cv2.ellipse(image, shape, skin.tolist(), -1, cv2.LINE_AA)
 
 
-def add_mount(rng: Generator, stock: Stock, image: Pixels) -> None:
-    """The plain bands that a library or a scanner leaves along the sides, with a caption."""
-    for _ in range(rng.integers(1, 4)):
-        band = np.rot90(image, int(rng.integers(4)))[: int(len(image) * rng.uniform(0.02, 0.25))]
-        band[:] = rng.choice((255, 255, 205, 205, 0))
-        words = stock["latin"][rng.integers(len(stock["latin"]))].phrase(rng, 20)
-        words = cv2.resize(words, (int(rng.integers(30, 180)), 7), interpolation=cv2.INTER_AREA)
-        under = band[(top := int(rng.integers(2, 12))) : top + 7, 8 : 8 + words.shape[1]]
-        under[:] = np.minimum(under, ~words[: len(under), :, None])
+def add_mount(rng: Generator, stock: Stock, image: Pixels, sheet: Pixels) -> None:
+    """The bands that a library leaves along the sides, with a caption. They hide the `sheet`."""
+    for side in rng.permutation(4)[: rng.integers(1, 5)].tolist():
+        free = np.rot90(sheet, side).any(axis=1).argmax()
+        depth = max(int(free * rng.uniform(0.3, 1.1)), 2)
+        band, np.rot90(sheet, side)[:depth] = np.rot90(image, side)[:depth], 0
+        band[:] = rng.choice((255, 255, 255, 205, 205, 0))
+        for top in range(int(rng.integers(2, 12)), depth, 9)[: rng.integers(4)]:
+            words = stock["latin"][rng.integers(len(stock["latin"]))].phrase(rng, 20)
+            words = cv2.resize(words, (int(rng.integers(20, 180)), 7), interpolation=cv2.INTER_AREA)
+            under = band[top : top + 7, 8 : 8 + words.shape[1]]
+            under[:] = np.minimum(under, ~words[: len(under), :, None])
+
+
+def add_binding(rng: Generator, image: Pixels, sheet: Pixels) -> None:
+    """The boards of a book, which show around a `sheet`."""
+    shift = np.c_[np.eye(2), rng.normal(0, 4, 2)]
+    board = cv2.warpAffine(cv2.dilate(sheet, None, iterations=2), shift, sheet.shape)
+    image[board > 0] = np.array([110, 60, 40]) * rng.uniform(0.3, 1.4)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from arabprep.arrays import Array, Pixels
+from arabprep.arrays import Pixels
 from arabprep.pagemap.planes import HEIGHT
 from synth.lines.render import Renderer
 from synth.pages import grounds
@@ -19,8 +19,9 @@ from synth.pages.genres import GENRES, Press
 from synth.pages.truth import Outline, Truth, truth_of
 
 MOTIFS, GROUNDS = 600, 150
-WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.21, 0.28, 0.15, 0.03  # shares of the views
-SMALL, LARGE = 0.14, 0.07  # those in which the writing is far from its best size
+WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.22, 0.25, 0.15, 0.03  # shares of the views
+MOUNTED = 0.2  # of the whole views: a library's photo of a leaf
+SMALL, LARGE = 0.13, 0.08  # those in which the writing is far from its best size
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +84,13 @@ class PageRenderer:
             chosen = rng.choice(len(odd), p=odd / odd.sum())
             centre, own = outline.pieces[chosen, 0], outline.heights[chosen]
             own = own if rng.random() < 0.6 else page.height
+        elif rng.random() < 0.2 and len(outline.rules):
+            centre = outline.rules[rng.integers(len(outline.rules)), 0]
         elif rng.random() < 0.6 and len(drawn := np.argwhere(page.areas[::16, ::16] > PAPER)):
             centre = 16 * drawn[rng.integers(len(drawn)), ::-1].astype(float)
         height = HEIGHT * np.exp(rng.normal(0, 0.2))
         if (kind := rng.random()) < SMALL + LARGE:
-            height = np.exp(rng.uniform(*np.log((2.6, 8) if kind < SMALL else (17, 56))))
+            height = np.exp(rng.uniform(*np.log((2.6, 8) if kind < SMALL else (17, 80))))
         scales = height / own * np.exp(rng.normal(0, (0.13, 0.02)))
         centre = centre + rng.normal(0, SIDE / 6, 2) / max(scales[1], 0.6)
         middle = np.array(page.areas.shape[::-1]) / 2  # little is learnt from the ground
@@ -109,13 +112,17 @@ class PageRenderer:
     def _whole(self, page: Page) -> View:
         """The image is squeezed into a square. A page that fills it is all sheet."""
         rng, sides = self.rng, np.array(page.areas.shape[::-1])
-        if filled := rng.random() < FILLED:
+        filled, mounted = (kind := rng.random()) < FILLED, kind > 1 - MOUNTED
+        if filled:
             shares, angle = (
                 rng.uniform(1.01, 1.15, 2),
                 np.pi / 2 * rng.choice((0, 0, 0, 0, 1, 2, 3)),
             )
             shares *= np.exp(rng.uniform(0, 1.6, 2)) if rng.random() < 0.3 else 1  # a cutting
             centre = sides * (0.5 + rng.uniform(-0.5, 0.5, 2) * (1 - 1 / shares))
+        elif mounted:
+            shares, angle = rng.uniform(0.45, 0.9, 2), rng.normal(0, 0.015)
+            centre = sides * (0.5 + rng.uniform(-0.55, 0.55, 2) * (1 - shares) / shares * (1, 0.3))
         else:
             shares = (1.05 - 0.75 * rng.random() ** 1.8) * np.exp(
                 rng.normal(0, rng.choice((0.08, 0.25)), 2)
@@ -123,7 +130,9 @@ class PageRenderer:
             angle = self._angle(True) * (rng.random() < 0.8)
             centre = sides * (0.5 + rng.normal(0, 0.03 + 0.22 * np.abs(1 - shares)) / shares)
         scales = shares * SIDE / sides
-        camera = aim(rng, centre, scales, angle, bent=not filled and rng.random() < 0.75)
+        camera = aim(
+            rng, centre, scales, angle, bent=not (filled or mounted) and rng.random() < 0.75
+        )
         camera.waves[:, 4:] *= 0.3
         paper, areas = self._paper(page, camera, scales.min())
         tint = (1 + rng.normal(0, 0.04, 3)) * (1 + np.array([0.05, 0, -0.1]) * rng.uniform(-1, 2))
@@ -132,8 +141,10 @@ class PageRenderer:
         if filled:
             areas[areas == OFF_SHEET] = PAPER
         else:
-            image = self._on_ground(image, areas != OFF_SHEET)
-        if rng.random() < (0.3 if filled else 0.8):
+            mask = (areas != OFF_SHEET).view(np.uint8) * np.uint8(255)
+            image = self._on_mount(image, mask) if mounted else self._on_ground(image, mask)
+            areas[mask == 0] = OFF_SHEET
+        if rng.random() < (0.3 if filled else 0.1 if mounted else 0.85):
             image = lit(rng, image)
         if rng.random() < (0.5 if filled else 0.15):
             image = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
@@ -175,19 +186,22 @@ class PageRenderer:
         ground = np.rot90(kept[rng.integers(len(kept))], int(rng.integers(4)))
         return cv2.transform(np.ascontiguousarray(ground), np.diag(rng.uniform(0.85, 1.15, 3)))
 
-    def _on_ground(self, image: Pixels, sheet: Array) -> Pixels:
-        rng, ground, mask = (
-            self.rng,
-            self._ground(lettered=True),
-            sheet.view(np.uint8) * np.uint8(255),
-        )
-        if (kind := rng.random()) < 0.16 and sheet.any():  # a desk nearly as pale as the paper
-            ground[:] = np.percentile(image[::4, ::4][sheet[::4, ::4]], 70, axis=0) * rng.uniform(
-                0.8, 0.95
-            )
-        elif kind < 0.36:
-            ground[:] = rng.choice((0, 25, 50, 70))
-            grounds.add_mount(rng, self._press.stock, ground)
+    def _on_mount(self, image: Pixels, mask: Pixels) -> Pixels:
+        rng, ground = self.rng, np.full_like(image, self.rng.choice((0, 25, 50, 60, 70, 245)))
+        if rng.random() < 0.5:
+            grounds.add_binding(rng, ground, mask)
+        scene = cv2.copyTo(image, mask, ground)
+        if rng.random() < 0.75:
+            grounds.add_mount(rng, self._press.stock, scene, mask)
+        return scene
+
+    def _on_ground(self, image: Pixels, mask: Pixels) -> Pixels:
+        rng, ground = self.rng, self._ground(lettered=True)
+        if rng.random() < 0.27 and mask.any():  # a desk nearly as pale as the paper
+            paper = np.percentile(image[::4, ::4][mask[::4, ::4] > 0], 70, axis=0)
+            ground[:] = (paper * rng.uniform(0.82, 0.97) * rng.normal(1, 0.015, 3)).clip(0, 255)
+            for _ in range(rng.integers(3)):
+                grounds.add_thing(rng, ground)
         shift = np.c_[np.eye(2), rng.normal(0, 2, 2)]
         shadow = cv2.blur(cv2.warpAffine(mask, shift, mask.shape), (int(rng.integers(2, 9)),) * 2)
         ground -= cv2.multiply(ground, cv2.merge([shadow] * 3), scale=0.6 * rng.random() ** 2 / 255)

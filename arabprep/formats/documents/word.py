@@ -20,10 +20,10 @@ from docx.text.paragraph import Paragraph
 
 from arabprep.formats.documents.blocks import Block, heading_level
 from arabprep.formats.documents.markup import CREATOR, legal
+from arabprep.reader.languages import LANGUAGES
 
 LATIN_RUN = re.compile("([A-Za-zÀ-ɏ](?:[^\u0600-\u06ff]*[A-Za-zÀ-ɏ0-9])?)")
 ARABIC_RUN = re.compile("([\u0600-\u06ff](?:[^A-Za-z]*[\u0600-\u06ff])?)")
-LANGUAGE_TAGS = {"ara": "ar-SA", "fas": "fa-IR", "urd": "ur-PK"}
 STYLES = {"aside": "Quote", "footnote": "Footnote Text", "paragraph": "Body Text"}
 ARABIC_POINTS, A4 = 13, (Mm(210), Mm(297))
 NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its width
@@ -31,7 +31,7 @@ NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its wi
 
 def write_word(blocks: Iterable[Block], lang: str, file: BinaryIO) -> None:
     """`lang` is the user's --lang, for Word's spelling."""
-    writer = _Writer(LANGUAGE_TAGS.get(lang.split("+")[0], "ar-SA"))
+    writer = _Writer(LANGUAGES.get(lang.split("+")[0], LANGUAGES["ara"]).tag)
     rtl = 0
     for block in blocks:
         writer.add(block)

@@ -6,8 +6,9 @@ from typing import Any
 
 import pikepdf
 
+from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.language_model import GAP, code_of, open_language_model
-from arabprep.reader.spelling import LANGUAGES
+from arabprep.reader.languages import MODELLED
 
 FEWEST_LETTERS, SAMPLE = 40, 2000
 UNLIKELY = 3.6  # nats for each letter; prose has about two
@@ -27,10 +28,10 @@ def is_poor(text: str) -> bool:
         return True
     if sum(bool(MOJIBAKE.search(word)) for word in words) > len(words) / 4:
         return True
-    codes = [code for code in map(code_of, " ".join(words)) if code][:SAMPLE]
+    codes = [code for code in map(code_of, as_shapes(" ".join(words))) if code][:SAMPLE]
     if sum(code != GAP for code in codes) < FEWEST_LETTERS:
         return False
-    forward, backward = (min(_cost(codes[::way], lang) for lang in LANGUAGES) for way in (1, -1))
+    forward, backward = (min(_cost(codes[::way], lang) for lang in MODELLED) for way in (1, -1))
     return forward > min(UNLIKELY, backward)
 
 

@@ -197,7 +197,13 @@ const WARNINGS = [
   [/found no lines/, null, "لم نجد أسطرًا، مع أن الصفحة ليست فارغة."],
   [/in no line/, null, "لم يدخل بعض المكتوب في أي سطر، فراجع النص."],
 ];
-const LANGUAGES = { ara: "ar", eng: "en", fra: "fr", fas: "fa", urd: "ur", pus: "ps", snd: "sd", uig: "ug" };
+const LANGUAGES = { ara: "ar", eng: "en", fra: "fr", fas: "fa", urd: "ur", pus: "ps", snd: "sd", uig: "ug", ckb: "ckb" };
+// Browsers have no names for these.
+const OTHER_LANGUAGES = {
+  ota: { en: "Ottoman Turkish", ar: "التركية العثمانية" },
+  jawi: { en: "Malay (Jawi)", ar: "الملايوية (الخط الجاوي)" },
+  ary: { en: "Maghrebi Arabic", ar: "العربية المغاربية" },
+};
 
 export let language = localStorage.getItem("language") ?? (/^(ar|fa|ur)/.test(navigator.language) ? "ar" : "en");
 
@@ -225,7 +231,7 @@ export function sayWarning(text) {
 
 export function sayLanguages(codes) {
   const names = new Intl.DisplayNames(language, { type: "language" });
-  return codes.split("+").map((code) => (LANGUAGES[code] ? names.of(LANGUAGES[code]) : code)).join(" + ");
+  return codes.split("+").map((code) => (LANGUAGES[code] ? names.of(LANGUAGES[code]) : (OTHER_LANGUAGES[code]?.[language] ?? code))).join(" + ");
 }
 
 export function sayState(doc) {

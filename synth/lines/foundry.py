@@ -1,0 +1,58 @@
+"""How the faces that we cannot train on differ from ours: in dots, hamzas and ligatures."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from arabprep.arrays import Points
+from synth.lines.faces import Glyph
+from synth.lines.shapes import Shape
+
+KNOB = np.array([(3.4, 0), (3.4, 1), (1.9, 1.7), (1, 1.3), (0, -0.4), (1.5, 0)])
+WITH_HAMZA = "أإؤئ"
+SOLID = 0.9  # of its hull, which a dot fills and a hamza does not
+
+
+class Foundry:
+    """The habits of one fount. Only what is `in_type` has any."""
+
+    def __init__(self, rng: Generator, *, in_type: bool) -> None:
+        self._rng = rng
+        self.knobs, self.stacks, recuts = in_type * (rng.random(3) < (0.4, 0.3, 0.5))
+        self._hamza = rng.uniform(0.55, 1.15, 2) if recuts else None
+        self._lift = np.array([rng.normal(0, 0.4), rng.uniform(-0.9, 0.6)])
+        turns = np.linspace(0, 2 * np.pi, rng.choice([4, 4, 10]), endpoint=False) + rng.uniform(
+            0, 2
+        )
+        self._dot = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(0.4, 0.62)
+
+    def recut(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
+        """With this fount's dots and hamzas."""
+        if self._hamza is None:
+            return glyphs
+        return [self._recut(glyph, text[glyph.letter]) for glyph in glyphs]
+
+    def with_knob(self, subword: Shape) -> Shape:
+        """The commonest office faces shrink a meem after a lam to a knob at that letter's right."""
+        knob = KNOB * self._rng.uniform(0.7, 1.15, 2)
+        shape = Shape([[knob]], [], subword.width + (room := 0.55 * knob[0, 0]))
+        shape.add(subword, np.eye(2), np.array([room, 0]))
+        return shape
+
+    def _recut(self, glyph: Glyph, letter: str) -> Glyph:
+        parts = sorted(glyph.bodies + glyph.dots, key=lambda part: cv2.contourArea(part[0]))
+        if letter not in WITH_HAMZA or len(parts) != 2 - glyph.is_mark:
+            return replace(glyph, dots=[self._as_dot(each) for each in glyph.dots])
+        middle = parts[0][0].mean(axis=0)
+        moved = middle + self._lift * (1, -1 if letter == "إ" else 1)
+        hamza = [((each - middle) * self._hamza + moved).astype(np.float32) for each in parts[0]]
+        return replace(glyph, bodies=[hamza, *parts[1:]], dots=[])
+
+    def _as_dot(self, dot: list[Points]) -> list[Points]:
+        outline, span = dot[0], np.ptp(dot[0], axis=0)
+        solid = cv2.contourArea(outline) > SOLID * cv2.contourArea(cv2.convexHull(outline))
+        if len(dot) > 1 or not solid or span.max() > 1.3 * span.min():
+            return dot
+        return [(outline.mean(axis=0) + self._dot * span.mean()).astype(np.float32)]
