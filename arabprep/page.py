@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from arabprep.arrays import Mask, Pixels, Points
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.options import Script as Script
@@ -13,9 +13,44 @@ Category = Literal["printed", "early-printed", "handwritten"]
 RegionKind = Literal[
     "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
 ]
+RoleName = Literal["text", "heading", "item", "verse", "footnote", "header", "page-number", "aside"]
 
 DOUBTFUL = 0.6  # a word's confidence, below which it is marked for a proofreader
 LINES_STEP = "lines"  # not applied if the lines do not hold all of the writing
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a line is in its document.
+
+    Attributes:
+        starts: Whether it is the first of its paragraph, heading, item, poem or note.
+        level: An item's depth, or the level that a person gave a heading, from 1; else 0.
+        fills: Whether it reaches the end of its column, so that its words may go on.
+    """
+
+    name: RoleName = "text"
+    starts: bool = True
+    level: int = 0
+    fills: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Looks:
+    """What was measured of a row, which the lines of that row share.
+
+    Attributes:
+        place: Where it comes in the order of the columns, among rows, tables and figures.
+        column: The number of the run of rows that it is read down with.
+        depth: Its distance from the top of the page, and `inset` from its column's start, in alifs.
+    """
+
+    features: Array
+    place: int
+    column: int
+    depth: float
+    inset: float
+    fills: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +87,8 @@ class Line:
     text: str | None = None
     confidence: float | None = None
     _checked: bool = field(default=False, repr=False)  # by a person
+    _role: Role | None = field(default=None, repr=False)
+    _looks: Looks | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +112,7 @@ class Region:
     lines: tuple[Line, ...] = ()
     cells: tuple[Cell, ...] = ()
     script: Script = "arabic"
+    _place: int | None = field(default=None, repr=False)  # as in `Looks`, if its lines have none
 
 
 @dataclass(frozen=True)

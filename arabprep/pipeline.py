@@ -32,7 +32,8 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
 
-    if not (writing := find_upright_writing(square, may_turn=options.orient)).traces:
+    writing = find_upright_writing(square, may_turn=options.orient, is_sheet=scan.is_sheet)
+    if not writing.traces:
         warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)

@@ -47,8 +47,17 @@ def browser():
 @pytest.fixture(scope="session")
 def released(tmp_path_factory):
     """A PYTHONPATH under which our commands are those of the release 1f4b614."""
-    folder = tmp_path_factory.mktemp("released")
-    command = ["git", "archive", "1f4b614", "arabprep", "adapters"]
+    return unpacked("1f4b614", tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture(scope="session")
+def last_released(tmp_path_factory):
+    """The same for 1ce2028."""
+    return unpacked("1ce2028", tmp_path_factory.mktemp("released"))
+
+
+def unpacked(release, folder):
+    command = ["git", "archive", release, "arabprep", "adapters"]
     if (archive := subprocess.run(command, capture_output=True, cwd=ROOT)).returncode:
         pytest.skip("the earlier release is only in the project's git history")
     subprocess.run(["tar", "x", "-C", folder], input=archive.stdout, check=True)

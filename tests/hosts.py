@@ -153,7 +153,7 @@ def with_notes(path, word, rotate=0):
 
 def in_own_spelling(text):
     """With a letter that our reader has never seen in place of every lam, and the Persian ya."""
-    return text.replace("ل", "ڵ").replace("ي", "ی")
+    return text.replace("ل", "ڶ").replace("ي", "ی")
 
 
 @cache

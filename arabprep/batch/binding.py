@@ -39,16 +39,17 @@ def bind(job: Job, book: Book) -> Done:
 
 def write_text(job: Job, format: Format, pages: Iterable[str], file: BinaryIO) -> None:
     """Plain text from that of each page; Markdown or Word from the flow of each."""
-    from arabprep.formats.documents.blocks import joined
+    from arabprep.structure.book import joined
 
+    blocks = joined(pages, marks=job.page_marks)
     if format == "docx":
         from arabprep.formats.documents.word import write_word
 
-        return write_word(joined(pages), job.settings.lang if job.settings else "", file)
+        return write_word(blocks, job.settings.lang if job.settings else "", file)
     from arabprep.formats.documents.markdown import to_markdown
 
     plain = (PAGE_BREAK * bool(n) + text for n, text in enumerate(pages))
-    pieces = plain if format == "txt" else to_markdown(joined(pages))
+    pieces = plain if format == "txt" else to_markdown(blocks)
     return file.writelines(piece.encode("utf-8", "replace") for piece in pieces)
 
 
@@ -66,7 +67,7 @@ def unread_as_pdf(page: InputPage) -> bytes:
 
 
 def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
-    from arabprep.formats.documents.blocks import unread_flow
+    from arabprep.structure.blocks import unread_flow
 
     for page in book.pages:
         if page.name not in book.unread:
@@ -79,7 +80,9 @@ def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
 def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     from arabprep.formats.pdf.editing import unchanged, write_changed
     from arabprep.formats.pdf.joining import write_joined
+    from arabprep.formats.pdf.signposts import Signposts
 
+    signs = Signposts(labelled=job.page_marks)
     in_place = not job.book and sniff(book.whole.path) == "pdf"
 
     def part(page: InputPage) -> Path | bytes:
@@ -93,10 +96,13 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     if not in_place:
         named = any(page.member for page in book.pages)
         labels = [Path(page.member or page.name).stem for page in book.pages] if named else ()
-        return write_joined(map(part, book.pages), file, labels, list(bookmarks_of(book.pages)))
+        signs = replace(signs, given_labels=labels, given_marks=list(bookmarks_of(book.pages)))
+        return write_joined(map(part, book.pages), file, signs)
     with TemporaryFile(dir=folder) as changes:
         write_joined(map(part, book.pages), changes)
-        return write_changed(book.whole.path, changes, [p.page or 0 for p in book.pages], file)
+        return write_changed(
+            book.whole.path, changes, [p.page or 0 for p in book.pages], file, signs
+        )
 
 
 def bookmarks_of(pages: Sequence[InputPage]) -> Iterator["Bookmark"]:

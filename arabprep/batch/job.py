@@ -57,6 +57,7 @@ class Job:
         nested: In PAGE, the text of a table or a figure lies inside its region.
         book: The name of the files that hold all the pages, if any do.
         pdf_text: What becomes of the text that a page of a PDF has already.
+        page_marks: Markdown and Word show where each page begins, and a PDF gets page labels.
     """
 
     folder: Path | None
@@ -76,6 +77,7 @@ class Job:
     nested: bool = True
     book: str | None = None
     pdf_text: Literal["keep", "replace"] = "keep"
+    page_marks: bool = False
 
     @property
     def formats(self) -> tuple[Format, ...]:

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 
+from arabprep.batch.books import is_part
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
 from arabprep.errors import HINT
@@ -12,9 +13,11 @@ from arabprep.formats.pdf.editing import as_change, changed_page, unchanged
 from arabprep.formats.pdf.places import lattice_of
 from arabprep.formats.pdf.rendering import Contents
 from arabprep.formats.pdf.searchable import page_as_pdf, pdf_page
+from arabprep.formats.pdf.signposts import Signposts, with_signposts
 from arabprep.formats.pdf.text_layer import text_layer
 from arabprep.page import Page, Step
 from arabprep.raster import size_of
+from arabprep.structure.flow import page_blocks
 
 LEFT = Step("pdf", False, "the page has text already, and is left as it is")
 KEPT = HINT + "pages that have text already are left as they are in the PDF"
@@ -39,12 +42,15 @@ def read_page(
 ) -> bytes:
     """The PDF of a page that has been read. `contents` are those of a page of a PDF."""
     if contents is None:
-        return page_as_pdf(page, scan, flat=not job.pdf_shows_source, path=source.path)
-    if is_left(job, contents):
+        content = page_as_pdf(page, scan, flat=not job.pdf_shows_source, path=source.path)
+    elif is_left(job, contents):
         return left_page(job, source, contents)
-    warped = any(step.applied and step.name in MOVING for step in page.steps)
-    change = change_for(page, scan, contents, flat=warped and not job.pdf_shows_source)
-    return _finished(job, source, change)
+    else:
+        warped = any(step.applied and step.name in MOVING for step in page.steps)
+        change = change_for(page, scan, contents, flat=warped and not job.pdf_shows_source)
+        content = _finished(job, source, change)
+    alone = None if is_part(job, source, "pdf") else Signposts(labelled=job.page_marks)
+    return with_signposts(content, page_blocks(page), alone)
 
 
 def change_for(page: Page, scan: Scan, contents: Contents, *, flat: bool) -> bytes:

@@ -19,7 +19,6 @@ from arabprep.batch.books import is_part, part_name
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
-from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
 from arabprep.formats.images.loading import Scan, explaining, load_scan
@@ -31,6 +30,7 @@ from arabprep.page import Page
 from arabprep.pipeline import process
 from arabprep.reading.choice import load_engine
 from arabprep.reading.engine import READ_STEP, Engine, options_for, read_text
+from arabprep.structure.flow import figures_of, page_flow
 
 if TYPE_CHECKING:
     from arabprep.formats.pdf.rendering import Contents
@@ -132,20 +132,25 @@ def _files(
 
             yield ".pdf", read_page(job, source, scan, page, contents)
         elif format in ("md", "docx"):
-            yield job.ending(format), _flowing(job, format, source, page)
+            yield from _flowing(job, format, source, page)
         else:
             described = described or (yield from _described_image(job, source, scan, page))
             name = Path(described).name if job.bare_names else described
             yield job.ending(format), _markup(job, format, source, page, name)
 
 
-def _flowing(job: Job, format: Format, source: InputPage, page: Page) -> bytes | str:
+def _flowing(job: Job, format: Format, source: InputPage, page: Page) -> Files:
     """The page's flow, which is the finished file only if no other page is to join it."""
-    flow = page_flow(page, pictures=format == "docx")
+    links = []
+    for number, picture in enumerate(figures_of(page) if format == "md" and job.folder else (), 1):
+        yield (ending := f".figure{number}.jpg"), picture
+        links.append((source.name if job.book else Path(source.name).name) + ending)
+    flow = page_flow(page, pictures=format == "docx", links=links)
     if job.folder is None or is_part(job, source, format):
-        return flow
-    write_text(job, format, [flow], file := io.BytesIO())
-    return file.getvalue()
+        yield job.ending(format), flow
+    else:
+        write_text(job, format, [flow], file := io.BytesIO())
+        yield job.ending(format), file.getvalue()
 
 
 def _leaves(job: Job, format: Format, page: Page, dpi: float) -> Files:

@@ -20,6 +20,7 @@ RECORD_VERSION = 1
 # Settings that version 1 began without. At these values they are no part of a request.
 ADDED_DEFAULTS: dict[str, object] = {
     "columns": "auto",
+    "page_marks": False,
     "digits": True,
     "script": "arabic",
     "handwriting_model": None,

@@ -147,6 +147,11 @@ def segment(
     help="All inputs in order, as one DIR/NAME.pdf, .txt, .md or .docx.",
 )
 @choice("--pdf-text", ("keep", "replace"), "For the pages of a PDF that have text already.")
+@click.option(
+    "--page-marks",
+    is_flag=True,
+    help="Show where each page begins in Markdown and Word, and label a PDF's pages.",
+)
 @choice("--level", LEVELS, "How far down the XML goes.", default="word")
 @_coordinates
 @_bare_names
@@ -168,6 +173,7 @@ def ocr(
     escriptorium: bool,
     book: str | None,
     pdf_text: Literal["keep", "replace"],
+    page_marks: bool,
     tables: bool,
     raw: bool,
     engine: str,
@@ -209,6 +215,7 @@ def ocr(
         raw=raw,
         book=book,
         pdf_text=pdf_text,
+        page_marks=page_marks,
         pdf_shows_source="pdf" in formats and not flat and given is not ParameterSource.DEFAULT,
         bare_names=bare_names or escriptorium,
         nested=not escriptorium,

@@ -21,7 +21,7 @@ from arabprep.batch.runners import Execution, Runner, in_order, open_runner
 from arabprep.batch.selection import Selection
 from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
 from arabprep.errors import UsageError
-from arabprep.formats.documents.blocks import unread_flow
+from arabprep.structure.blocks import unread_flow
 
 
 def run_job(

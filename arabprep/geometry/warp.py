@@ -111,7 +111,7 @@ def enlarged(warp: Warp, times: float) -> Warp:
 
 
 def moved(warp: Warp, move: Callable[[Points], Points], size: Size) -> Warp:
-    """The same flat page, in the image of `size` that the affine `move` makes of its source."""
+    """The same flat page, in the image of `size` that the projective `move` makes of its source."""
     meshes = (
         replace(mesh, nodes=move(mesh.nodes.reshape(-1, 2)).reshape(mesh.nodes.shape))
         for mesh in warp._meshes

@@ -69,9 +69,9 @@ class Writing:
         return Writing(moved(self.traces, lambda points: points - corner), maps, sheet)
 
 
-def find_writing(image: Pixels, course: float | None = None) -> Writing:
+def find_writing(image: Pixels, course: float | None = None, *, is_sheet: bool = False) -> Writing:
     """That of a grey or RGB image of any size. Its direction in radians may be known."""
-    grey, sheet = to_grey(image), find_sheet(image)
+    grey, sheet = to_grey(image), None if is_sheet else find_sheet(image)
     looks = [look(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
     if sheet is not None and _cuts_off_its_like(sheet, looks[0], len(grey)):
         sheet = None

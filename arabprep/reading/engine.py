@@ -12,6 +12,7 @@ from arabprep.options import Options
 from arabprep.page import LINES_STEP, Line, Page, Step, SubWord, Word
 from arabprep.reading.fallback import with_missed_writing
 from arabprep.reading.word_outlines import around_ink
+from arabprep.structure.assembly import is_as_found, order_of, with_structure
 
 BUILTIN = "builtin"
 READ_STEP = "read"  # its detail names who read the page
@@ -58,11 +59,15 @@ def recognise(page: Page, engine: Engine) -> Page:
     If our lines do not hold all of the writing, the engine also reads the page by itself. What it
     finds outside them is added, and `Page.warnings` says so.
     """
-    return read_text(page, engine, words=True)
+    return read_text(page, engine, words=True, rearrange=False)
 
 
-def read_text(page: Page, engine: Engine, *, words: bool) -> Page:
-    """As `recognise`, but without `words` their outlines are left as rough as the engine's."""
+def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True) -> Page:
+    """As `recognise`, but without `words` their outlines are left as rough as the engine's.
+
+    What has been read may show a line to be a footnote, and so `rearrange` the lines.
+    """
+    ours = is_as_found(page)
     if choose := getattr(engine, "reader_of", None):
         engine, notices = choose(page)
         page = replace(page, warnings=(*page.warnings, *notices))
@@ -81,6 +86,9 @@ def read_text(page: Page, engine: Engine, *, words: bool) -> Page:
     )
     reader = Step(READ_STEP, True, getattr(engine, "name", type(engine).__name__))
     page = replace(page, warnings=tuple(warnings), steps=(*page.steps, reader))
+    if ours:
+        again = with_structure(page)
+        page = again if rearrange or order_of(again) == order_of(page) else page
     incomplete = any(step.name == LINES_STEP and not step.applied for step in page.steps)
     if incomplete and getattr(engine, "has_layout", True):
         alone = engine.read_image(page.image)

@@ -5,7 +5,7 @@ So a line starts at its least x and the first column comes first, whatever the s
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from arabprep.arrays import Array, Points
 from arabprep.page import Line, RegionKind
 
 SAME_ROW = 0.4  # pitches between the baselines of fragments that are read across
-MAX_HANG = 2.2  # pitches from the start of a list's marker to its text
+MAX_HANG = 2.6  # pitches from the start of a list's marker to its text
 MAX_SHARED = 0.5  # of the shorter fragment's width: any more, and one lies above the other
 
 
@@ -83,7 +83,7 @@ class Fragment:
         angle: Its direction in degrees, against that of the page's text.
         rise: How far its tall letters reach above the baseline.
         stroke: The mean width of its strokes.
-        marker: The width of the bullet or number that it starts with, or 0.
+        parts: Its (N, 5) components: start, top against the baseline, width, height and area.
         wordy: Whether it has joined letters, or more parts than a number has.
         subwords: How many connected bodies it has; a word has about two.
         ending: The shape of its last letter, as a unit vector.
@@ -96,7 +96,7 @@ class Fragment:
     angle: float
     rise: float
     stroke: float
-    marker: float = 0.0
+    parts: Array = field(default_factory=lambda: np.empty((0, 5)))
     wordy: bool = False
     subwords: int = 0
     ending: Array | None = None
@@ -106,11 +106,6 @@ class Fragment:
     def baseline(self) -> Points:
         """That of the first line, in the page's own coordinates."""
         return self.lines[0].baseline
-
-    @property
-    def is_marker(self) -> bool:
-        """Whether it is a bullet or a list's number, and nothing else."""
-        return self.marker > 0.9 * self.box.width
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +130,7 @@ class Row:
         """Whether the first fragment is only the bullet or the number of the second."""
         first, second = self.fragments[0], self.fragments[:2][-1]
         close = 0 < second.box.start - first.box.start < MAX_HANG * pitch
-        return first.is_marker or (close and second.wordy and not first.wordy)
+        return close and second.wordy and not first.wordy
 
 
 class Slot(NamedTuple):

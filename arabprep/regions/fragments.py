@@ -1,4 +1,4 @@
-"""Measure each line's ink: its bounds, the size and weight of its type, and any list marker."""
+"""Measure each line's ink: its bounds, and the size and weight of its type."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,6 @@ from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
 from arabprep.raster import look_up, weighted_quantile
 from arabprep.regions.blocks import Box, Fragment
-from arabprep.regions.list_markers import marker_width
 
 STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
@@ -75,7 +74,7 @@ def _measure(
         angle=angle,
         rise=_rise(parts, ink.pitch),
         stroke=stroke,
-        marker=marker_width(parts, ink.pitch, stroke),
+        parts=parts,
         wordy=_is_wordy(parts, stroke),
         subwords=len(letters),
         ending=_ending(letters, line, ink, direction),

@@ -1,48 +1,48 @@
-"""Group a page's lines into typed regions, in reading order."""
+"""Sort a page's lines into rows, tables and marginal notes, in the order of its columns."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Mask, Points
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
-from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, lines_of
+from arabprep.regions.blocks import Block, Box, Fragment, Row, lines_of
 from arabprep.regions.fragments import measure_lines
 from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
+from arabprep.regions.outer_rows import split_outer_row
 from arabprep.regions.phrases import join_phrases
 from arabprep.regions.proximity import find_neighbours
-from arabprep.regions.reading_order import arrange
-from arabprep.regions.region_types import Body, type_flow
-from arabprep.regions.running_heads import split_running_row
+from arabprep.regions.reading_order import Flow, arrange
+from arabprep.regions.rows import join_row
 from arabprep.regions.tables import gather_unruled_tables, split_ruled_tables
+from arabprep.structure.looks import measure_looks
 
 CENTRE_INSET = 0.35  # of the page's shorter side
 
 
-def find_regions(
-    lines: Sequence[Line],
-    ink: Ink,
-    rules: Rules,
-    figures: Mask,
-    script: Script,
-    options: Options | None = None,
-    *,
-    by_hand: bool = False,
-) -> tuple[Region, ...]:
-    """The regions of one flat page in reading order, each with its lines in reading order.
+@dataclass(frozen=True, eq=False)
+class Sorted:
+    """A page's ink, sorted into `letters` and the rest. `shade` is the page as it was lit."""
 
-    The order is: running head, body, footnotes, marginal notes, foot. Every line is in exactly
-    one region.
-    """
-    direction, pitch, height = -1 if script == "arabic" else 1, ink.pitch, len(ink.mask)
-    options = options or Options()
-    fragments = [replace(each, by_hand=by_hand) for each in measure_lines(lines, ink, direction)]
+    letters: Ink
+    rules: Rules
+    figures: Mask
+    shade: Pixels
+
+
+def find_regions(
+    lines: Sequence[Line], page: Sorted, script: Script, options: Options, *, by_hand: bool = False
+) -> tuple[Region, ...]:
+    """Those of one flat page. Each row is a region for now, and has its looks but no role yet."""
+    rules, figures, pitch = page.rules, page.figures, page.letters.pitch
+    direction = -1 if script == "arabic" else 1
+    fragments = [replace(p, by_hand=by_hand) for p in measure_lines(lines, page.letters, direction)]
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
     fragments, slanted = split_slanted(fragments, pitch)
@@ -52,20 +52,28 @@ def find_regions(
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
     blocks += [Block("figure", area) for area in _figure_boxes(figures, direction)]
     fragments, glosses = split_glosses(fragments, slanted, gaps, pitch, _centre(figures, direction))
-    fragments, head = split_running_row(fragments, blocks, across, pitch, height, foot=False)
-    fragments, foot = split_running_row(fragments, blocks, across, pitch, height, foot=True)
+    fragments, head = split_outer_row(fragments, blocks, across, pitch, 1)
+    fragments, foot = split_outer_row(fragments, blocks, across, pitch, -1)
     fragments, beside = split_margins(fragments, blocks, pitch)
 
-    flows = arrange([*fragments, *blocks], across, pitch, options.columns, options.script)
-    flows = [gather_unruled_tables(flow, pitch) for flow in flows]
-    rows = (entry for flow in flows for entry in flow if isinstance(entry, Row))
-    body = Body.measure(fragments_of(rows), gaps, pitch)
-    main = [block for flow in flows for block in type_flow(flow, body)]
-    beside += [each for block in main if block.kind == "marginalia" for each in block.fragments]
-    main = [block for block in main if block.kind != "marginalia"]
-    main.sort(key=lambda block: block.kind == "footnote")
-    notes = group_notes(beside + glosses + slanted, gaps, pitch, direction)
-    return tuple(_region(block, direction, script) for block in (*head, *main, *notes, *foot))
+    flows: list[Flow] = [[*head]]
+    for flow in arrange([*fragments, *blocks], across, pitch, options.columns, options.script):
+        if flow and isinstance(side := flow[0], Block) and side.kind == "marginalia":
+            beside += side.fragments
+        else:
+            flows.append(gather_unruled_tables(flow, pitch))
+    flows += [[*foot], [*group_notes(beside + glosses + slanted, gaps, pitch, direction)]]
+    looks = measure_looks(flows, across, page.letters.mask, page.shade, direction)
+    regions = []
+    for place, entry in enumerate(entry for flow in flows for entry in flow):
+        if isinstance(entry, Row):
+            own = (replace(ln, _looks=looks[entry]) for ln in join_row(lines_of(entry.fragments)))
+            regions.append(
+                Region(kind="text", polygon=entry.box.corners(direction), lines=tuple(own))
+            )
+        else:
+            regions.append(replace(_region(entry, direction, script), _place=place))
+    return tuple(regions)
 
 
 def _centre(page: Mask, direction: int) -> Box:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Fragment, fragments_of, into_rows, typical
+from arabprep.regions.blocks import MAX_HANG, Block, Box, Fragment, fragments_of, into_rows, typical
 from arabprep.regions.proximity import Gaps, clusters
 
 LEVEL_ANGLE = 15.0  # degrees
@@ -83,11 +83,18 @@ def split_margins(
         if fragment.box.shared_width(body) < 0.25 * fragment.box.width
     }
     inside = [fragment for fragment in fragments if fragment not in outside]
-    before = [p for p in short if p in outside and p.box.x < body.x and not p.is_marker]
+    before = [
+        p for p in short if p in outside and p.box.x < body.x and not _is_marker(p, body, pitch)
+    ]
     after = [p for p in short if p in outside and p.box.x > body.x]
     sides = [side for side in (before, after) if not _is_column_of_cells(side, inside, pitch)]
     notes = dict.fromkeys(fragment for side in sides for fragment in side)
     return [fragment for fragment in fragments if fragment not in notes], list(notes)
+
+
+def _is_marker(fragment: Fragment, body: Box, pitch: float) -> bool:
+    """A list's bullets and numbers hang just before the body."""
+    return not fragment.wordy and body.start - fragment.box.start < MAX_HANG * pitch
 
 
 def is_margin(side: Sequence[Fragment], body: Sequence[Fragment]) -> bool:

@@ -52,5 +52,5 @@ def _at_gutter(first: Fragment, second: Fragment, places: Array, pitch: float) -
 def _join(first: Fragment, second: Fragment) -> Fragment:
     main = max(first, second, key=lambda fragment: fragment.box.width)
     box, lines = Box.around([first.box, second.box]), first.lines + second.lines
-    ends = replace(main, marker=first.marker, ending=second.ending)
+    ends = replace(main, parts=np.vstack([first.parts, second.parts]), ending=second.ending)
     return replace(ends, lines=lines, box=box, subwords=first.subwords + second.subwords)

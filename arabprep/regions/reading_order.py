@@ -8,7 +8,6 @@ import numpy as np
 
 from arabprep.options import Columns, Script
 from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
-from arabprep.regions.footnotes import split_footnotes
 from arabprep.regions.margins import is_margin
 from arabprep.regions.verse import is_verse
 
@@ -21,7 +20,6 @@ MIN_COLUMN = 4.5  # text that is set narrower is the cells of a table
 WIDE_COLUMN = 12.0  # wider than any hemistich
 ON_BASELINE, HEADLINE = 0.2, 1.4
 SECTION_GAP = 2.5  # of paper across all columns, after which reading starts again at the first
-NEAR_FOOT = 3.0  # from the end of the text, for footnotes
 MIN_ROWS = 3
 LONG_RUN = 14  # rows of ragged entries that are an index, not a table
 FULL_LINE = 0.8  # of a column's width
@@ -38,17 +36,9 @@ def arrange(
 
     `rules` are the horizontal ones. Of facing columns in two scripts, that in `lead` is first.
     """
-    floor = max((item.box.bottom for item in items), default=0) - NEAR_FOOT * pitch
 
     def flows(zone: Sequence[Item], depth: int) -> Iterator[Flow]:
-        fragments = [item for item in zone if isinstance(item, Fragment)]
-        blocks, notes = [item for item in zone if isinstance(item, Block)], None
         parts = _cut(zone, rules, pitch, columns) if depth < MAX_DEPTH else []
-        ends_in_columns = len(parts) == 4 and not parts[-1]  # then each has its own notes
-        if not ends_in_columns and any(fragment.box.bottom > floor for fragment in fragments):
-            fragments, notes = split_footnotes(fragments, blocks, rules, pitch)
-        if notes and parts:
-            parts = _cut([*fragments, *blocks], rules, pitch, columns)
         if len(parts) == 4 and _script(parts[1]) not in (lead, None) and _script(parts[2]) == lead:
             parts[1:3] = parts[2], parts[1]
         for part in filter(None, parts):
@@ -59,10 +49,9 @@ def arrange(
             else:
                 yield from flows(part, depth + 1)
         if not parts:
-            across: Flow = [*into_rows(fragments, pitch), *blocks]
+            rows = into_rows((item for item in zone if isinstance(item, Fragment)), pitch)
+            across: Flow = [*rows, *(item for item in zone if isinstance(item, Block))]
             yield sorted(across, key=lambda entry: entry.level)
-        if notes:
-            yield [notes]
 
     return list(flows(items, 0))
 

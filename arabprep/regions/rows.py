@@ -1,30 +1,35 @@
 """Join the fragments of a row that is read across, such as the two halves of a verse."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Mask
-from arabprep.page import Line, Region
+from arabprep.page import Line, mean_confidence
 
 RIVER = 2.0  # heights: a gap that is only a wide space
 ALIKE = 0.6  # the least ratio of lengths, and of heights
 SAME_ROW = 0.5  # of the writing's height
 
 
-def join_rows(region: Region) -> Region:
-    """The region with one line for each of its rows. A table's cells stay apart."""
-    if region.kind in ("table", "marginalia") or not region.lines:
-        return region
-    lines = [region.lines[0]]
-    for line in region.lines[1:]:
+def join_row(parts: Sequence[Line], *, wholly: bool = False) -> list[Line]:
+    """The lines of one row, in reading order, with those joined that are alike, or `wholly`."""
+    lines = [parts[0]]
+    for line in parts[1:]:
         left, right = sorted((lines[-1], line), key=lambda each: each.baseline[0, 0])
-        if _are_one_row(left, right):
-            lines[-1] = _join(left, right)
+        if wholly or _are_one_row(left, right):
+            first, text = lines[-1], " ".join(filter(None, (lines[-1].text, line.text)))
+            lines[-1] = replace(
+                _join(left, right),
+                words=first.words + line.words,
+                text=None if first.text is None else text,
+                confidence=mean_confidence([first, line]),
+            )
         else:
             lines.append(line)
-    return replace(region, lines=tuple(lines))
+    return lines
 
 
 def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:

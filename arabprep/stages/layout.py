@@ -12,7 +12,7 @@ from arabprep.enhance.screen import without_screen
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
-from arabprep.ink.rules import Rules, find_leaders, find_rules, find_ruling
+from arabprep.ink.rules import find_leaders, find_rules, find_ruling
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import find_false_lines
@@ -25,8 +25,9 @@ from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import BODY, LEADER, ORNAMENT, RULE
 from arabprep.pagemap.traces import Trace, painted
 from arabprep.raster import box
-from arabprep.regions.grouping import find_regions
-from arabprep.regions.rows import join_across_leaders, join_rows
+from arabprep.regions.grouping import Sorted, find_regions
+from arabprep.regions.rows import join_across_leaders
+from arabprep.structure.assembly import structured
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
 Move = Callable[[Points], Points]
@@ -79,14 +80,11 @@ class Layout:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sorted:
-    """A page's ink, sorted into letters and the rest. `even` is the grey page without clutter."""
+class _Inked(Sorted):
+    """`even` is the grey page without its `clutter`, of which `leaders` are a part."""
 
     even: Pixels
     traces: list[Trace]
-    letters: Ink
-    figures: Mask
-    rules: Rules
     leaders: Mask
     clutter: Mask
 
@@ -99,15 +97,7 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     lines, script = _with_scripts(found, verdicts, ~(ghosts | illegible), options.script)
     category = categorise(lines, ink.letters, verdicts[~(ghosts | illegible)].hand)
     rows = join_across_leaders(lines, ink.leaders)
-    regions = find_regions(
-        rows,
-        ink.letters,
-        ink.rules,
-        ink.figures,
-        script,
-        options,
-        by_hand=category == "handwritten",
-    )
+    regions = find_regions(rows, ink, script, options, by_hand=category == "handwritten")
     explained = [
         ln
         for ln, lost in zip(found, illegible, strict=True)
@@ -115,11 +105,11 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     ]
     unread = find_unread(leaf.where(BODY) > ink.figures, leaf.grey, explained, leaf.pitch)
     dropped = tuple(found[n] for n in np.flatnonzero(ghosts | illegible))
-    regions = tuple(map(join_rows, regions))
+    regions = structured(regions, script)
     return Layout(regions, script, category, ink.clutter, dropped, unread, bool(ghosts.any()))
 
 
-def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Sorted:
+def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even = even_contrast(leaf.grey, cores := painted(leaf.traces, shape, 0.45, 0.1), pitch)
     ink, figures = Ink.of(even, pitch, options.binarize), find_figures(leaf.where, cores, pitch)
@@ -134,7 +124,8 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Sorted:
     ink = ink.without(leaders := find_leaders(ink, leaf.where(LEADER)))
     drawn = cv2.dilate(rules.mask | leaders | find_ruling(leaf.grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
-    return _Sorted(cv2.max(even, clutter * 255), traces, ink, figures, rules, leaders, clutter)
+    even = cv2.max(even, clutter * 255)
+    return _Inked(ink, rules, figures, leaf.shade, even, traces, leaders, clutter)
 
 
 def _judged(lines: list[Line], even: Pixels, leaf: FlatLeaf) -> tuple[Verdicts, Array, Array]:

@@ -1,5 +1,7 @@
 """Find a page's writing the right way up. The network knows its axis; the reader knows its top."""
 
+from functools import partial
+
 import numpy as np
 
 from arabprep.arrays import Pixels
@@ -13,12 +15,12 @@ LINES, GLIMPSED = 8, 2
 PLAINLY_UPRIGHT = -8  # log-odds from the glimpsed lines, past which the rest are not read
 
 
-def find_upright_writing(image: Pixels, *, may_turn: bool) -> Writing:
+def find_upright_writing(image: Pixels, *, may_turn: bool, is_sheet: bool = False) -> Writing:
     """That of a grey or RGB image. In doubt, a page is not upside down."""
-    writing = find_writing(image)
+    writing = (find := partial(find_writing, image, is_sheet=is_sheet))()
     upended = bool(writing.traces) and abs(writing.angle) > np.pi - SIDEWAYS
     if not may_turn:  # the user has said which way is up
-        return find_writing(image, writing.angle + np.pi) if upended else writing
+        return find(writing.angle + np.pi) if upended else writing
     dark = [each for each in writing.main if not each.light]  # the reader knows no other
     lines = sorted(dark, key=lambda each: -abs(each.course))[:LINES]
     if not lines or judge_strips(_strips(image, lines[:GLIMPSED])).turned.sum() < PLAINLY_UPRIGHT:
@@ -29,7 +31,7 @@ def find_upright_writing(image: Pixels, *, may_turn: bool) -> Writing:
         wrong = not is_upside_down(_strips(image, lines, turned=True))
     else:
         wrong = judge_strips(_strips(image, lines)).turned.sum() > 0
-    return find_writing(image, writing.angle + np.pi) if wrong else writing
+    return find(writing.angle + np.pi) if wrong else writing
 
 
 def _strips(image: Pixels, lines: list[Trace], *, turned: bool = False) -> list[Strip]:

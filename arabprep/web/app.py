@@ -12,7 +12,16 @@ from starlette.requests import ClientDisconnect
 
 from arabprep import __version__
 from arabprep.web.guard import Guard, as_response
-from arabprep.web.routes import documents, downloads, lines, models, session, uploads
+from arabprep.web.routes import (
+    documents,
+    downloads,
+    editions,
+    layout,
+    lines,
+    models,
+    session,
+    uploads,
+)
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
 
@@ -30,7 +39,7 @@ def create_app(service: Service) -> FastAPI:
     # FastAPI's own pages of docs load their scripts from the internet.
     app = FastAPI(title="arabprep", version=__version__, docs_url=None, redoc_url=None)
     app.state.service = service
-    for module in (uploads, documents, lines, models, downloads, session):
+    for module in (uploads, editions, documents, lines, layout, models, downloads, session):
         app.include_router(module.router)
     for suffix, type_ in TYPES.items():
         mimetypes.add_type(type_, suffix)

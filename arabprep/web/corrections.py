@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from rapidfuzz.distance import Indel
 
-from arabprep.arrays import Array
 from arabprep.page import Line, Word
+from arabprep.structure.roles import forwards
 
 
 def corrected(line: Line, text: str, checked: bool) -> Line:
@@ -29,32 +29,25 @@ def corrected(line: Line, text: str, checked: bool) -> Line:
     return replace(line, text=text, confidence=sure, words=tuple(rated), _checked=checked)
 
 
-def _forwards(line: Line) -> Array:
-    chord = line.baseline[-1] - line.baseline[0]
-    return chord / max(np.hypot(*chord), 1e-9) * (-1 if line.script == "arabic" else 1)
-
-
 def _room(line: Line, old: Sequence[Word], start: int, stop: int) -> tuple[float, float]:
     """Along the line: the span of the words that are replaced, or else the gap where none was."""
-    forwards = _forwards(line)
+    way = forwards(line)
     if stop > start:
-        along = np.vstack([word.polygon for word in old[start:stop]]) @ forwards
+        along = np.vstack([word.polygon for word in old[start:stop]]) @ way
         return along.min(), along.max()
-    first = (old[start - 1].polygon @ forwards).max() if start else (line.polygon @ forwards).min()
-    last = (
-        (old[stop].polygon @ forwards).min() if stop < len(old) else (line.polygon @ forwards).max()
-    )
+    first = (old[start - 1].polygon @ way).max() if start else (line.polygon @ way).min()
+    last = (old[stop].polygon @ way).min() if stop < len(old) else (line.polygon @ way).max()
     middle, half = (first + last) / 2, max((last - first) / 2, line.height / 4)
     return middle - half, middle + half
 
 
 def _shared_out(line: Line, texts: Sequence[str], room: tuple[float, float]) -> Iterator[Word]:
     """Boxes side by side, each as long as its text asks."""
-    forwards = _forwards(line)
-    across = forwards[::-1] * (1, -1)
+    way = forwards(line)
+    across = way[::-1] * (1, -1)
     top, bottom = np.sort(line.polygon @ across)[[0, -1]]
     shares = np.cumsum([0, *(len(text) + 1 for text in texts)])
     ends = np.interp(shares, (0, shares[-1]), room)
     for text, start, stop in zip(texts, ends, ends[1:], strict=False):
         corners = np.array([(start, top), (stop, top), (stop, bottom), (start, bottom)])
-        yield Word(polygon=corners @ np.array([forwards, across]), text=text)
+        yield Word(polygon=corners @ np.array([way, across]), text=text)

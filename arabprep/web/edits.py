@@ -1,4 +1,4 @@
-"""The lines that a user has drawn or deleted, which must outlast reading the page again."""
+"""What a user has done to a page's lines, which must outlast reading the page again."""
 
 import json
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from arabprep.arrays import Points
 from arabprep.formats.documents.placement import densify
 from arabprep.page import Line
 
-VERSION = 1
+VERSION = 2  # the first had no `arranged`
 FIRST = -1  # in place of the key of the line before
 
 
@@ -25,8 +25,11 @@ class Removed:
 
 @dataclass(frozen=True)
 class Edits:
+    """A page that has been `arranged` keeps all of its lines, with their order and their roles."""
+
     drawn: frozenset[int] = frozenset()
     removed: tuple[Removed, ...] = ()
+    arranged: bool = False
 
     @classmethod
     def load(cls, saved: bytes | None) -> "Edits":
@@ -35,19 +38,18 @@ class Edits:
         removed = (
             Removed(np.array(polygon, float), follows) for polygon, follows in kept["removed"]
         )
-        return cls(frozenset(kept["drawn"]), tuple(removed))
+        return cls(frozenset(kept["drawn"]), tuple(removed), kept.get("arranged", False))
 
     def save(self) -> bytes:
         removed = [(np.round(each.polygon, 1).tolist(), each.follows) for each in self.removed]
-        return json.dumps(
-            {"version": VERSION, "drawn": sorted(self.drawn), "removed": removed}
-        ).encode()
+        kept = {"drawn": sorted(self.drawn), "removed": removed, "arranged": self.arranged}
+        return json.dumps({"version": VERSION, **kept}).encode()
 
     def with_removed(self, key: int, line: Line, follows: int) -> "Edits":
         others = (
             replace(each, follows=follows) if each.follows == key else each for each in self.removed
         )
-        return Edits(self.drawn - {key}, (*others, Removed(line.polygon, follows)))
+        return Edits(self.drawn - {key}, (*others, Removed(line.polygon, follows)), self.arranged)
 
     def carried(self, carry: Callable[[Points], Points]) -> "Edits":
         removed = (replace(each, polygon=carry(each.polygon)) for each in self.removed)
@@ -57,6 +59,12 @@ class Edits:
         """The deleted line that holds most of this one, if they all hold the `least` share."""
         shares = [share_inside(line, each.polygon) for each in self.removed]
         return self.removed[int(np.argmax(shares))] if sum(shares) >= least else None
+
+
+def carried(line: Line, carry: Callable[[Points], Points]) -> Line:
+    """With all of its points moved."""
+    words = tuple(replace(w, polygon=carry(w.polygon), subwords=()) for w in line.words)
+    return replace(line, baseline=carry(line.baseline), polygon=carry(line.polygon), words=words)
 
 
 def share_inside(line: Line, polygon: Points) -> float:

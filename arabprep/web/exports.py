@@ -14,8 +14,6 @@ from arabprep.batch.binding import bookmarks_of, unread_as_pdf, write_text
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Format, Job
 from arabprep.formats.documents.alto import to_alto
-from arabprep.formats.documents.blocks import unread_flow
-from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.images.loading import load_scan
@@ -24,8 +22,10 @@ from arabprep.formats.png import encode_png
 from arabprep.options import EngineSettings
 from arabprep.page import Page
 from arabprep.reading.word_outlines import around_ink
+from arabprep.structure.blocks import unread_flow
+from arabprep.structure.flow import page_blocks, page_flow
 from arabprep.web.sheets import Sheet
-from arabprep.web.stored import StoredPage, Wanted
+from arabprep.web.stored import StoredPage, Wanted, edition_path
 
 WRITERS = {"page": to_page_xml, "alto": to_alto, "hocr": to_hocr}
 SUFFIXES = {"page": ".xml", "alto": ".xml", "hocr": ".hocr", "png": ".flat.png"}
@@ -64,6 +64,8 @@ def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
         uploads = {page.upload: page.file for page in wanted.pages}
         for number, (path, name) in enumerate(uploads.items(), 1):
             archive.write(path, f"{folder}uploads/{f'{number:04} ' * (len(uploads) > 1)}{name}")
+        if (edition := edition_path(wanted.pages[0].data, wanted.pages[0].document)).exists():
+            archive.write(edition, f"{folder}uploads/{wanted.stem}.edition.txt")
         if model := wanted.pages[0].model:
             archive.write(model, f"{folder}{wanted.stem}.onnx")
         for kind in BOUND.values() if wanted.read else ():
@@ -84,10 +86,12 @@ def _bind(kind: Format, wanted: Wanted, file: BinaryIO) -> None:
     def text(stored: StoredPage) -> str:
         if stored.number not in wanted.read:
             return "" if kind == "txt" else unread_flow(f"page {stored.number}")
-        page = Sheet.load(stored, pixels=kind != "txt").corrected()
-        return page.text if kind == "txt" else page_flow(page, pictures=kind == "docx")
+        if kind == "txt":
+            return Sheet.load(stored, pixels=False).corrected().text
+        return page_flow(_with_outlines(stored), pictures=kind == "docx")
 
-    job = Job(folder=None, format=kind, settings=EngineSettings(lang=wanted.pages[0].lang))
+    settings = EngineSettings(lang=wanted.pages[0].lang)
+    job = Job(folder=None, format=kind, settings=settings, page_marks=wanted.page_marks)
     return write_text(job, kind, map(text, wanted.pages), file)
 
 
@@ -116,6 +120,7 @@ def _write_pdf(wanted: Wanted, file: BinaryIO) -> None:
     """An uploaded PDF is changed, as `ocr` changes it. Anything else becomes a new one."""
     from arabprep.formats.pdf.editing import write_changed
     from arabprep.formats.pdf.joining import write_joined
+    from arabprep.formats.pdf.signposts import Signposts
 
     pages, upload = wanted.pages, wanted.pages[0].upload
     sheets = [each.sheet - 1 for each in pages]
@@ -123,10 +128,10 @@ def _write_pdf(wanted: Wanted, file: BinaryIO) -> None:
     if not (whole and sniff(upload) == "pdf"):
         marks = bookmarks_of([InputPage(each.upload, each.file, each.sheet - 1) for each in pages])
         parts = (_pdf(each, each.number in wanted.read) for each in pages)
-        return write_joined(parts, file, marks=list(marks))
+        return write_joined(parts, file, Signposts(wanted.page_marks, given_marks=list(marks)))
     with TemporaryFile(dir=upload.parent) as changes:
         write_joined((_change(each, each.number in wanted.read) for each in pages), changes)
-        return write_changed(upload, changes, sheets, file)
+        return write_changed(upload, changes, sheets, file, Signposts(wanted.page_marks))
 
 
 def _change(stored: StoredPage, is_read: bool) -> bytes:
@@ -141,7 +146,7 @@ def _change(stored: StoredPage, is_read: bool) -> bytes:
     if contents.has_text and not Sheet.load(stored, pixels=False).corrections:
         return unchanged()
     page, scan = _with_outlines(stored), load_scan(stored.upload, stored.sheet - 1)
-    return change_for(page, scan, contents, flat=not page.warp.is_identity)
+    return _signed(change_for(page, scan, contents, flat=not page.warp.is_identity), page)
 
 
 def _pdf(stored: StoredPage, is_read: bool) -> bytes:
@@ -152,7 +157,14 @@ def _pdf(stored: StoredPage, is_read: bool) -> bytes:
         return unread_as_pdf(InputPage(stored.upload, stored.file, stored.sheet - 1))
     page = _with_outlines(stored)
     with Image.open(io.BytesIO(stored.product("flat"))) as flat:
-        return pdf_page(page.image, page.warp.size, flat.info["dpi"], text_layer(page, flat=True))
+        dpi = flat.info["dpi"]
+    return _signed(pdf_page(page.image, page.warp.size, dpi, text_layer(page, flat=True)), page)
+
+
+def _signed(content: bytes, page: Page) -> bytes:
+    from arabprep.formats.pdf.signposts import with_signposts
+
+    return with_signposts(content, page_blocks(page), None)
 
 
 def _with_outlines(stored: StoredPage) -> Page:

@@ -52,7 +52,7 @@ class Guard:
             return await self._app(scope, receive, send)
         headers, received = Headers(scope=scope), 0
         limit, refusal = OTHER_BYTES, RefusalError(413, "request", "The request is too large.")
-        if re.fullmatch(f"{UPLOAD_PATH}(/[^/]+/pages)?", scope["path"]):
+        if re.fullmatch(f"{UPLOAD_PATH}(/[^/]+/(pages|edition))?", scope["path"]):
             megabytes = self._settings.limits.upload
             limit, refusal = megabytes * MB + FORM_BYTES, too_large(megabytes)
 

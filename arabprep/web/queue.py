@@ -2,9 +2,10 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from arabprep.web import history
 from arabprep.web.database import GUEST, connect
 from arabprep.web.room import check_room
 from arabprep.web.settings import Limits, RefusalError
@@ -54,6 +55,9 @@ class Queue:
                     (page.id,),
                 )
                 return
+            if "flat" in products:  # the lines of earlier steps lie on another image
+                crops = [each for each in history.steps_of(db, page.id) if "crop" in each]
+                products = {**products, **history.as_product(crops)}
             try:
                 self._keep(db, page, products, checking=not error)
             except RefusalError as refusal:
@@ -76,15 +80,30 @@ class Queue:
                 db.execute("DELETE FROM products WHERE page = ? AND kind = 'costs'", (page.id,))
                 self._keep(db, page, products)
 
-    def finish_editing(
-        self, page: StoredPage, products: Mapping[str, bytes], removed: int | None = None
-    ) -> None:
-        """Keep a page with a line more, or without that whose key is `removed`."""
+    def finish_editing(self, page: StoredPage, edited: history.Edited) -> None:
         with connect(self._data, writing=True) as db:
-            db.execute("DELETE FROM corrections WHERE page = ? AND line = ?", (page.id, removed))
-            if not _is_current(db, page):
-                raise RefusalError(409, "changed", "The page has changed meanwhile. Try again.")
-            self._keep(db, page, products, checking=removed is None)
+            _check_current(db, page)
+            self._keep(db, page, history.record(db, page.id, edited), checking=bool(edited.made))
+
+    def crop(self, owner: int, page: StoredPage, corners: Sequence[float] | None) -> None:
+        """Read the page again within these corners, or within none."""
+        with connect(self._data, writing=True) as db:
+            check_room(db, self._limits, owner, 0, 1)
+            steps = [*history.steps_of(db, page.id), {"crop": page.crop}]
+            self._keep(db, page, history.as_product(steps))
+            _set_crop(db, page, corners)
+
+    def undo(self, page: StoredPage, *, force: bool) -> None:
+        """With `force`, even if that removes a line that has been typed in since."""
+        with connect(self._data, writing=True) as db:
+            _check_current(db, page)
+            if not (steps := history.steps_of(db, page.id)):
+                raise RefusalError(409, "no-step", "There is nothing to undo on this page.")
+            if "crop" in (step := steps.pop()):
+                _set_crop(db, page, step["crop"])
+            else:
+                self._keep(db, page, history.take_back(db, page.id, step, force=force))
+            self._keep(db, page, history.as_product(steps))
 
     def _keep(
         self,
@@ -120,6 +139,16 @@ def read_again(db: sqlite3.Connection, pages: Iterable[int], *, whole: bool = Fa
         "whole = max(whole, ?), turn = ? WHERE id = ?",
         [(whole, turn, page) for turn, page in enumerate(pages, next_turn(db))],
     )
+
+
+def _set_crop(db: sqlite3.Connection, page: StoredPage, crop: Sequence[float] | None) -> None:
+    db.execute("UPDATE pages SET crop = ? WHERE id = ?", (crop and json.dumps(crop), page.id))
+    read_again(db, [page.id], whole=True)
+
+
+def _check_current(db: sqlite3.Connection, page: StoredPage) -> None:
+    if not _is_current(db, page):
+        raise RefusalError(409, "changed", "The page has changed meanwhile. Try again.")
 
 
 def _is_current(db: sqlite3.Connection, page: StoredPage) -> bool:

@@ -1,8 +1,8 @@
-"""What the workers do with a page: read it, read it again, and add or remove a line."""
+"""What the workers do with a page: read it, and read it again with a person's edits."""
 
 import warnings
-from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,24 +10,22 @@ import numpy as np
 from arabprep.arrays import Array, Pixels, Points
 from arabprep.batch.job import Job
 from arabprep.batch.products import analyse, engine_of
-from arabprep.errors import InputError, UsageError
+from arabprep.errors import UsageError
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images.loading import Scan, load_scan
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import moved
-from arabprep.page import Line, Region
+from arabprep.page import Line
 from arabprep.raster import rescale, size_of
-from arabprep.reading.drawn import line_within
 from arabprep.reading.engine import read_text
-from arabprep.web.edits import share_inside
+from arabprep.web.edits import carried, share_inside
 from arabprep.web.engines import job_for, to_compare_with
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage
 
 PREVIEW, THUMBNAIL, JPEG_QUALITY = 1600, 320, 80  # pixels of the longer side
 SAME_LINE = 0.8  # of each baseline lies in the other's outline
-STANDING = 3  # a drawn box that is so much taller than wide holds a line that runs up or down
 
 
 def read_page(job: Job, stored: StoredPage) -> dict[str, bytes]:
@@ -38,10 +36,11 @@ def read_page(job: Job, stored: StoredPage) -> dict[str, bytes]:
     whole = load_scan(stored.upload, stored.sheet - 1)
     scan, back = _as_asked(whole, stored)
     page = analyse(job, scan)
-    warp = moved(page.warp, lambda points: points @ back[:2] + back[2], size_of(whole.pixels))
+    warp = moved(page.warp, partial(_projected, back), size_of(whole.pixels))
     sheet = Sheet.fresh(page := replace(page, warp=warp))
     if stored.is_read():
-        sheet = _with_edits_of(Sheet.load(stored, pixels=False), sheet)
+        old = Sheet.load(stored, pixels=False)
+        sheet = _as_arranged(job, old, sheet) if old.edits.arranged else _with_edits_of(old, sheet)
     photo = _shrunk(whole.pixels, PREVIEW)
     return {
         **sheet.products(),
@@ -62,65 +61,68 @@ def _read_again(job: Job, sheet: Sheet) -> Sheet:
     return replace(sheet, page=sheet.page.with_lines(lines))
 
 
+def _carry(old: Sheet, new: Sheet, points: Points) -> Points:
+    warp = new.page.warp
+    return warp.to_flat(old.page.warp.to_source(points)).clip(0, np.array(warp.size) - 1)
+
+
+def _moved_lines(old: Sheet, new: Sheet) -> dict[int, Line]:
+    """The `old` lines on the `new` flat page, which may be of another scale."""
+    middle = np.array(old.page.warp.size) / 2 + np.array([(0, 0), (0, 10)])
+    times = (
+        float(np.hypot(*np.diff(new.page.warp.to_flat(old.page.warp.to_source(middle)), axis=0)[0]))
+        / 10
+    )
+    lines = (carried(line, partial(_carry, old, new)) for line in old.page.lines)
+    return {k: replace(ln, height=ln.height * times) for k, ln in zip(old.keys, lines, strict=True)}
+
+
+def _as_arranged(job: Job, old: Sheet, new: Sheet) -> Sheet:
+    """The old lines stay, unless they are cropped off untouched. New ones come only beside them."""
+    carry, lines = partial(_carry, old, new), _moved_lines(old, new)
+    regions = (
+        replace(
+            region,
+            polygon=carry(region.polygon),
+            cells=tuple(replace(cell, polygon=carry(cell.polygon)) for cell in region.cells),
+        )
+        for region in old.page.regions
+    )
+    page = replace(new.page, regions=tuple(regions), warnings=(), steps=(), script=old.page.script)
+    sheet = replace(old, page=page.with_lines(lines.values()), edits=old.edits.carried(carry))
+    for key, line in lines.items():
+        if key not in old.corrections and np.ptp(line.polygon, axis=0).min() < line.height / 4:
+            sheet = sheet.without_line(key)
+    sheet = _read_again(job, sheet)
+    for line in new.page.lines:
+        covered = sum(share_inside(line, each.polygon) for each in lines.values())
+        if covered < 1 - SAME_LINE and not sheet.edits.under(line, 1 - SAME_LINE):
+            sheet = sheet.with_line(line)
+    return sheet
+
+
 def _with_edits_of(old: Sheet, new: Sheet) -> Sheet:
     """A line that is found again keeps its key. A corrected or drawn one that is not stays."""
-
-    def carry(points: Points) -> Points:
-        warp = new.page.warp
-        return warp.to_flat(old.page.warp.to_source(points)).clip(0, np.array(warp.size) - 1)
-
-    carried, edits = (
-        {key: _carried(line, carry) for key, line in old.keyed},
-        old.edits.carried(carry),
-    )
+    moved_lines, edits = _moved_lines(old, new), old.edits.carried(partial(_carry, old, new))
     keys: list[int] = []
     for fresh, line in enumerate(new.page.lines, old.next_key):
-        same = (k for k, other in carried.items() if k not in keys and _are_one(line, other))
+        same = (k for k, other in moved_lines.items() if k not in keys and _are_one(line, other))
         keys.append(next(same, fresh))
     sheet = replace(new, keys=tuple(keys), next_key=old.next_key + len(keys), edits=edits)
     for key, line in sheet.keyed:
-        if key not in carried and edits.under(line, SAME_LINE):
+        if key not in moved_lines and edits.under(line, SAME_LINE):
             sheet = sheet.without_line(key)
     own = old.corrections.keys() | edits.drawn
     for key in sorted(own - set(keys)):
         for part, line in sheet.keyed:
-            if part not in own and share_inside(line, carried[key].polygon) >= SAME_LINE:
+            if part not in own and share_inside(line, moved_lines[key].polygon) >= SAME_LINE:
                 sheet = sheet.without_line(part)
-        sheet = sheet.with_line(carried[key], key)
+        sheet = sheet.with_line(moved_lines[key], key)
     return sheet
-
-
-def _carried(line: Line, carry: Callable[[Points], Points]) -> Line:
-    words = tuple(replace(w, polygon=carry(w.polygon), subwords=()) for w in line.words)
-    return replace(line, baseline=carry(line.baseline), polygon=carry(line.polygon), words=words)
 
 
 def _are_one(line: Line, other: Line) -> bool:
     return min(share_inside(line, other.polygon), share_inside(other, line.polygon)) >= SAME_LINE
-
-
-def add_line(job: Job, box: Sequence[float], stored: StoredPage) -> tuple[dict[str, bytes], int]:
-    """The products with a line in this box of the flat page, and the line's key."""
-    job, sheet = job_for(job, stored), Sheet.load(stored)
-    low, size = np.reshape(box, (2, 2))
-    corners = low + size * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
-    corners = corners.clip(0, np.array(sheet.page.warp.size) - 1)
-    upwards = np.array([corners[2:].mean(axis=0), corners[:2].mean(axis=0)])
-    ways = (upwards, upwards[::-1]) if size[1] > STANDING * size[0] else (None,)
-    if not (
-        found := [line for way in ways if (line := line_within(sheet.page.image, corners, way))]
-    ):
-        raise InputError("there is no writing in that box", "Draw it around one line.")
-    region = Region(kind="text", polygon=corners, lines=tuple(found))
-    page = replace(sheet.page, regions=(region,), options=job.options)
-    lines = read_text(page, engine_of(job), words=False).lines
-    line = max(lines, key=lambda each: each.confidence or 0)
-    return sheet.with_drawn(line).products(), sheet.next_key
-
-
-def remove_line(key: int, stored: StoredPage) -> dict[str, bytes]:
-    sheet = Sheet.load(stored, pixels=False)
-    return (sheet.with_deleted(key) if key in sheet.keys else sheet).products()
 
 
 def rotation_of(stored: StoredPage) -> int:
@@ -146,9 +148,22 @@ def accuracy(job: Job, truth: str, stored: StoredPage) -> dict[str, float]:
 
 
 def _as_asked(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
-    """Cropped and turned; and the (3, 2) affine map of its points back to the upload."""
+    """Cropped and turned; and the homography of its points, as rows, back to the upload."""
     pixels, back, aspect = scan.pixels, np.eye(3), scan.aspect
-    if stored.crop:
+    if is_sheet := len(stored.crop or ()) == 8:
+        corners = (np.reshape(stored.crop or (), (4, 2)) * (np.array(size_of(pixels)) - 1)).astype(
+            "f4"
+        )
+        sides = np.hypot(*(corners - np.roll(corners, -1, axis=0)).T).reshape(2, 2).mean(axis=0)
+        frame = (np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (sides := sides.round())).astype("f4")
+        back, flags = (
+            cv2.getPerspectiveTransform(frame, corners).T,
+            cv2.WARP_INVERSE_MAP | cv2.INTER_CUBIC,
+        )
+        pixels = cv2.warpPerspective(
+            pixels, back.T, (sides + 1).astype(int), flags=flags, borderMode=cv2.BORDER_REPLICATE
+        )
+    elif stored.crop:
         size = np.array(size_of(pixels))
         low, extent = np.reshape(stored.crop, (2, 2)) * size
         left, top = back[2, :2] = np.minimum(low, size - 1).astype(int)
@@ -157,7 +172,13 @@ def _as_asked(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
     for _ in range(stored.rotation or 0):
         back = np.array([(0, -1, 0), (1, 0, 0), (0, len(pixels) - 1, 1)]) @ back
         pixels, aspect = np.rot90(pixels, -1), 1 / aspect
-    return replace(scan, pixels=np.ascontiguousarray(pixels), aspect=aspect), back[:, :2]
+    return replace(
+        scan, pixels=np.ascontiguousarray(pixels), aspect=aspect, is_sheet=is_sheet
+    ), back
+
+
+def _projected(homography: Array, points: Points) -> Points:
+    return cv2.perspectiveTransform(points[None].astype(float), homography.T)[0]
 
 
 def _shrunk(image: Pixels, side: int) -> Pixels:

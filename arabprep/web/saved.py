@@ -10,9 +10,9 @@ import numpy as np
 from arabprep.arrays import Pixels
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
-from arabprep.page import Cell, Line, Page, Region, SubWord, Word
+from arabprep.page import Cell, Line, Page, Region, Role, SubWord, Word
 
-VERSION = 1
+VERSION = 2  # in the first, lines had no roles
 PARTS = {
     "regions": Region,
     "lines": Line,
@@ -22,6 +22,7 @@ PARTS = {
     "meshes": Mesh,
 }
 ARRAYS = ("polygon", "baseline", "nodes", "hidden")
+UNSAVED = ("_checked", "_looks", "_place")
 NO_PIXELS = np.zeros((0, 0), np.uint8)
 
 
@@ -51,7 +52,7 @@ def _plain(value: Any) -> Any:
         return {
             field.name: getattr(value, field.name)
             for field in fields(value)
-            if field.name != "_checked"
+            if field.name not in UNSAVED
         }
     return np.round(value.astype(float), 2).tolist() if value.dtype.kind == "f" else value.tolist()
 
@@ -60,6 +61,8 @@ def _built(values: dict[str, Any]) -> dict[str, Any]:
     def build(key: str, value: Any) -> Any:
         if key in PARTS:
             return tuple(PARTS[key](**_built(each)) for each in value)
+        if key == "_role":
+            return value and Role(**value)
         if isinstance(value, list):
             return np.array(value, float) if key in ARRAYS else tuple(value)
         return value

@@ -111,6 +111,12 @@ class Service:
             raise RefusalError(422 if users else 500, "unusable" if users else "failed", reason)
         return outcome.value
 
+    def edit(self, page: StoredPage, name: str, *given: object) -> None:
+        """Carry out one of the edits that editing.py names."""
+        page.product("view")  # it has to be read
+        edited = self.ask(task("editing", "edit_page", self.settings.job, name, given), page)
+        self.queue.finish_editing(page, edited)
+
     def catch_up(self, owner: int) -> int:
         """Make the owner's newest pages searchable now. Returns how many are still not."""
         due, until = self.store.searchable(owner, spotted=False), time.monotonic() + SEARCH_PATIENCE

@@ -8,13 +8,15 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.formats.documents.placement import Placement
+from arabprep.formats.documents.placement import Placement, densify
 from arabprep.page import DOUBTFUL, Line, Page, Region
+from arabprep.structure.roles import role_of, with_roles
 from arabprep.web.corrections import corrected
 from arabprep.web.edits import FIRST, Edits
 from arabprep.web.saved import NO_PIXELS, load_page, save_page
 from arabprep.web.stored import Correction, StoredPage
 
+MOST_HANDLES = 6
 OVER = 0.3  # of a drawn line lies over deleted ones, whose place it takes
 
 
@@ -73,6 +75,8 @@ class Sheet:
             if regions[r].cells or (gaps[nearest] > 3 * line.height and at_an_end):
                 regions.insert(r + after, own)
             else:
+                if beside := regions[r].lines[n]._role:
+                    line = replace(line, _role=replace(beside, starts=False), _looks=None)
                 lines = (*regions[r].lines[: n + after], line, *regions[r].lines[n + after :])
                 regions[r] = replace(regions[r], lines=lines)
         page = replace(page, regions=tuple(regions) if places else (*regions, own))
@@ -100,7 +104,9 @@ class Sheet:
 
     def products(self) -> dict[str, bytes]:
         """The page, and what the web page shows: each line's words and its outlines."""
-        page = self.page
+        page = self._without_typed_patches()
+        typed = [(n, ln) for n, own in enumerate(page.regions) for ln in with_roles(own)]
+        frame = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (np.array(page.warp.size) - 1)
         places = {"photo": Placement(page), "flat": Placement(page, flat=True)}
         lines = [
             {
@@ -114,13 +120,22 @@ class Sheet:
                 ],
                 "baseline": np.rint(line.baseline[[0, -1]]).astype(int).tolist(),
                 "height": round(line.height),
+                "points": _handles(line),
+                "region": region,
+                **{k: getattr(role_of(line), k) for k in ("level", "starts")},
+                "role": role_of(line).name,
                 **{name: place.polygon(line.polygon).tolist() for name, place in places.items()},
             }
-            for key, line in self.keyed
+            for key, (region, line) in zip(self.keys, typed, strict=True)
         ]
         view = {
             "sizes": {name: place.size for name, place in places.items()},
             "lines": lines,
+            "unread": [
+                {name: place.polygon(each).tolist() for name, place in places.items()}
+                for each in page._unread
+            ],
+            "corners": (page.warp.to_source(frame) / page.warp.source_size).clip(0, 1).tolist(),
             "next_key": self.next_key,
             "confidence": page.confidence,
             "category": page.category,
@@ -130,6 +145,23 @@ class Sheet:
             "view": json.dumps(view).encode(),
             "edits": self.edits.save(),
         }
+
+    def _without_typed_patches(self) -> Page:
+        """Writing is no longer unread once a person has drawn a line around it."""
+        drawn = [line.polygon.astype("f4") for key, line in self.keyed if key in self.edits.drawn]
+        unread = (
+            patch
+            for patch in self.page._unread
+            if all(cv2.pointPolygonTest(each, patch.mean(axis=0), False) < 0 for each in drawn)
+        )
+        return replace(self.page, _unread=tuple(unread))
+
+
+def _handles(line: Line) -> list[list[int]]:
+    """A few points along its baseline, for a person to drag."""
+    points = densify(line.baseline, 1)
+    count = int(np.clip(len(points) / line.height / 4, 2, MOST_HANDLES))
+    return np.rint(points[np.linspace(0, len(points) - 1, count, dtype=int)]).astype(int).tolist()
 
 
 def _decoded(png: bytes) -> Pixels:

@@ -13,7 +13,7 @@ from arabprep.web.database import GUEST, clear_log, connect
 from arabprep.web.queue import next_turn, read_again
 from arabprep.web.room import check_room
 from arabprep.web.settings import Limits, RefusalError
-from arabprep.web.stored import MODELS, UPLOADS, Crop, StoredPage, select_pages
+from arabprep.web.stored import MODELS, UPLOADS, Crop, StoredPage, edition_path, select_pages
 
 GUEST_SECONDS = 3600
 MOST_PAGES = 10_000  # of one document
@@ -93,6 +93,7 @@ class Store:
     def document(self, owner: int, document: str) -> dict[str, Any]:
         with connect(self._data) as db:
             summary, pages = _summary(db, owned(db, owner, document))
+            summary["has_edition"] = edition_path(self._data, document).exists()
             return {**summary, "page_states": pages, "checked": checked_lines(db, document)}
 
     def pages(self, owner: int, document: str, number: int | None = None) -> list[StoredPage]:
@@ -151,6 +152,20 @@ class Store:
                 db.execute(f"UPDATE pages SET {name} = ? WHERE id = ?", (changes[name], page.id))
             read_again(db, [page.id], whole=bool({"colour", "rotation"} & changes.keys()))
 
+    def set_edition(self, owner: int, document: str, received: Path | None) -> None:
+        """Keep this file as the document's edition, or keep none."""
+        with connect(self._data, writing=True) as db:
+            path = edition_path(self._data, owned(db, owner, document)["id"])
+            more = sum(
+                way * p.stat().st_size for way, p in ((1, received), (-1, path)) if p and p.exists()
+            )
+            if received:
+                check_room(db, self._limits, owner, more, 0)
+                received.replace(path)
+            else:
+                path.unlink(missing_ok=True)
+            db.execute("UPDATE documents SET bytes = bytes + ? WHERE id = ?", (more, document))
+
     def delete_page(self, owner: int, page: StoredPage) -> None:
         """Its upload goes with the last page that needs it."""
         with connect(self._data, writing=True) as db:
@@ -185,6 +200,7 @@ class Store:
         for row in documents:
             for upload in _uploads(db, row["id"]):
                 (self._data / UPLOADS / upload).unlink(missing_ok=True)
+            edition_path(self._data, row["id"]).unlink(missing_ok=True)
             db.execute("DELETE FROM models WHERE document = ? AND state != 'done'", (row["id"],))
             db.execute("DELETE FROM documents WHERE id = ?", (row["id"],))
 

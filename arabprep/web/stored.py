@@ -12,7 +12,8 @@ from arabprep.web.database import connect
 from arabprep.web.settings import RefusalError
 
 UPLOADS, MODELS = "uploads", "models"
-Crop = tuple[float, float, float, float]  # left, top, width and height, as shares of the image
+# As shares of the image: left, top, width and height; or x and y of four corners, clockwise.
+Crop = Sequence[float]
 View = dict[str, Any]
 
 
@@ -107,10 +108,15 @@ class Wanted:
     pages: Sequence[StoredPage]
     read: frozenset[int]
     total: int
+    page_marks: bool = False
 
     @property
     def stem(self) -> str:
         return self.pages[0].stem(self.total if len(self.pages) == 1 else 1)
+
+
+def edition_path(data: Path, document: str) -> Path:
+    return data / UPLOADS / f"{document}.edition"
 
 
 def model_path(data: Path, model: str) -> Path:

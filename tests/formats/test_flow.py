@@ -12,10 +12,11 @@ from lxml import html
 from markdown_it import MarkdownIt
 
 from arabprep import Cell, Line, Page, Region, Warp, Word
-from arabprep.formats.documents.blocks import Block, joined
-from arabprep.formats.documents.flow import page_flow
 from arabprep.formats.documents.markdown import to_markdown
 from arabprep.formats.documents.word import write_word
+from arabprep.structure.blocks import Block
+from arabprep.structure.book import joined
+from arabprep.structure.flow import page_flow
 
 FULL = "كلمة أولى ثم كلمة ثانية"
 

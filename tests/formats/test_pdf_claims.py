@@ -15,6 +15,7 @@ from arabprep.formats.pdf.bookmarks import read_bookmarks
 from arabprep.formats.pdf.editing import as_change, changed_page, unchanged
 from arabprep.formats.pdf.joining import join_pdfs, write_joined
 from arabprep.formats.pdf.searchable import pdf_page
+from arabprep.formats.pdf.signposts import Signposts
 from arabprep.formats.pdf.text_layer import Glyphs, as_seen
 
 PICTURE = np.full((300, 900), 200, np.uint8)
@@ -116,7 +117,7 @@ def test_a_book_has_the_bookmarks_of_its_inputs(tmp_path):
     paths = [source(tmp_path / name, mark) for name in "ab"]
     pages = [InputPage(path, path.name, n) for path in paths for n in range(2)][:3]
     with (tmp_path / "book").open("wb") as file:
-        write_joined([ours()] * 3, file, marks=list(bookmarks_of(pages)))
+        write_joined([ours()] * 3, file, Signposts(given_marks=list(bookmarks_of(pages))))
     assert read_bookmarks(tmp_path / "book") == [
         (0, "الباب (١)", 0),
         (1, "فصل", 1),

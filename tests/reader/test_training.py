@@ -13,6 +13,7 @@ from arabprep.reader.samples import varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
 from synth import text
+from synth.lines.corpus import TEXTS
 from synth.lines.render import Renderer
 from synth.lines.styles import MANNERS
 from training.reader import Trainer
@@ -22,12 +23,9 @@ from training.reader import Trainer
 def renderer(tmp_path_factory):
     folder = tmp_path_factory.mktemp("material")
     (folder / "text").mkdir()
-    texts = {
-        "ara": text.ARABIC,
-        "ara-vowelled": text.VOWELLED,
-        "fas": text.PERSIAN,
-        "urd": text.URDU,
-    }
+    texts = {name: text.PERSIAN for names in TEXTS.values() for name in names}
+    texts |= {"ara": text.ARABIC, "ara-vowelled": text.VOWELLED, "urd": text.URDU}
+    texts |= {"eng": text.ENGLISH, "fra": text.ENGLISH}
     for name, rows in texts.items():
         (folder / f"text/{name}.txt.xz").write_bytes(lzma.compress("\n".join(rows).encode()))
     return Renderer(folder)

@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
+from arabprep.options import Options
 from arabprep.page import Line
-from arabprep.regions.grouping import find_regions
+from arabprep.regions.grouping import Sorted, find_regions
+from arabprep.structure.assembly import structured
 
 PITCH = 20
 WIDTH, HEIGHT = 44, 44  # pitches
@@ -63,7 +65,8 @@ class Sketch:
         rules = (np.array(each, float).reshape(-1, 4) for each in (self.horizontal, self.vertical))
         shuffled = [self.lines[i] for i in np.random.default_rng(0).permutation(len(self.lines))]
         rules = Rules(*rules, np.zeros_like(self.mask))
-        return find_regions(shuffled, Ink(self.mask, PITCH, 2), rules, self.figures, self.script)
+        page = Sorted(Ink(self.mask, PITCH, 2), rules, self.figures, 255 - 255 * self.mask)
+        return structured(find_regions(shuffled, page, self.script, Options()), self.script)
 
     def order(self):
         return [line for region in self.regions() for line in region.lines]
@@ -280,7 +283,8 @@ def test_thousands_of_specks_are_all_placed():
 
 def test_a_page_of_one_pixel_has_no_regions():
     pixel, none = np.zeros((1, 1), np.uint8), np.empty((0, 4))
-    assert find_regions([], Ink(pixel, 36, 2), Rules(none, none, pixel), pixel, "arabic") == ()
+    page = Sorted(Ink(pixel, 36, 2), Rules(none, none, pixel), pixel, pixel)
+    assert structured(find_regions([], page, "arabic", Options()), "arabic") == ()
 
 
 def test_a_headline_over_two_columns_heads_the_one_beside_it_too(page):

@@ -60,7 +60,7 @@ def test_it_learns_from_every_kind_of_file_and_names_new_characters(taught):
     _, done = taught
     before, after = map(float, re.findall(r"([\d.]+)%", done.stdout))
     assert before < 95 and after > before + 5
-    assert "from 20 lines" in done.stderr and "new characters: ڵ" in done.stderr
+    assert "from 20 lines" in done.stderr and "new characters: ڶ" in done.stderr
 
 
 def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(taught, tmp_path):
@@ -68,7 +68,7 @@ def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(taught, tmp_p
     (page := tmp_path / "a.png").write_bytes(encoded(drawn.image))
     (tmp_path / "a.gt.txt").write_text(truth := in_own_spelling(drawn.text), "utf-8")
     text = arabprep_command("ocr", page, "--model", model).stdout
-    assert cer(text, truth) < 4 and "ي" not in text and "ڵ" in text
+    assert cer(text, truth) < 4 and "ي" not in text and "ڶ" in text
     arabprep_command("eval", page, "-m", model, "--also", "builtin", "--json", tmp_path / "e.json")
     assert json.loads((tmp_path / "e.json").read_text("utf-8"))["pages"][0]["builtin"]["cer"] < 4
     arabprep_command("index", page, "-o", tmp_path / "x", "--model", model)
@@ -79,7 +79,7 @@ def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(taught, tmp_p
 def test_it_still_reads_other_print(taught):
     engine = arabprep.load_engine("builtin", arabprep.EngineSettings(model=taught[0]))
     text = arabprep.recognise(arabprep.process(bent_page().image), engine).text
-    assert cer(text.replace("ڵ", "ل"), bent_page().text) < 3
+    assert cer(text.replace("ڶ", "ل"), bent_page().text) < 3
 
 
 @pytest.mark.parametrize("write", [arabprep.to_page_xml, arabprep.to_alto])

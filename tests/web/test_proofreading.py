@@ -79,13 +79,13 @@ def test_correct_go_offline_reload_and_teach(browser, server, screen, locale):
         all_saved(tab)
         expect(tab.locator("#unsaved")).to_be_hidden()
 
-        assert "ڵ" not in "".join(lines.all_inner_texts()[14:])
+        assert "ڶ" not in "".join(lines.all_inner_texts()[14:])
         tab.locator("#teach").click()
         expect(tab.locator("#teaching progress")).to_be_visible()
         expect(tab.locator("#model-file")).to_be_visible(timeout=600_000)
         before, after = map(float, re.findall(r"([\d.]+)[%٪]", tab.locator("#lesson").inner_text()))
         assert after > before
-        expect(lines.filter(has_text="ڵ")).to_have_count(sum("ڵ" in row for row in truth))
+        expect(lines.filter(has_text="ڶ")).to_have_count(sum("ڶ" in row for row in truth))
         texts = lines.all_inner_texts()
         assert texts[:14] == truth[:14] and cer(" ".join(texts[14:]), " ".join(truth[14:])) < 5
         assert client.get(f"{path}/txt").text.splitlines() == texts
@@ -95,7 +95,7 @@ def test_correct_go_offline_reload_and_teach(browser, server, screen, locale):
 
     model, content = client.get(path).json()["model"], encoded(kufi_page(7, 3).image)
     new = finished(client, send(client, content, model=model).json()["id"])["id"]
-    assert "ڵ" in client.get(f"documents/{new}/txt").text
+    assert "ڶ" in client.get(f"documents/{new}/txt").text
     for other in signed_in(server, "second"), server.client():
         own = f"documents/{send(other, content).json()['id']}"
         answers = [

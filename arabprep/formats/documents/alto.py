@@ -7,6 +7,7 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
+from arabprep.structure.roles import type_of
 
 NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
 SCHEMA = "http://www.loc.gov/standards/alto/v4/alto-4-4.xsd"
@@ -22,7 +23,9 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     root = markup.start(NAMESPACE, "alto", SCHEMA)
     root.set("SCHEMAVERSION", "4.4")
     _add_description(root, image_name)
-    if kinds := sorted({region.kind for region in page.regions}) + ["unread"] * bool(page._unread):
+    if kinds := sorted({type_of(region) for region in page.regions}) + ["unread"] * bool(
+        page._unread
+    ):
         tags = add(root, "Tags")
         for kind in kinds:
             add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
@@ -58,7 +61,7 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
 
 
 def _add_region(space: Element, region: Region, name: str) -> None:
-    tag = f"type-{region.kind}"
+    tag = f"type-{type_of(region)}"
     if region.kind == "figure" and not region.lines:
         _add_shape(space, "Illustration", name, region.polygon, TAGREFS=tag)
         return

@@ -10,6 +10,7 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds, densify
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
+from arabprep.structure.roles import type_of
 
 NAMESPACE = "http://www.w3.org/1999/xhtml"
 CAPABILITIES = (
@@ -50,7 +51,7 @@ def _outline(polygon: Points) -> str:
 
 
 def _add_region(sheet: Element, region: Region, name: str) -> None:
-    title = f"{_outline(region.polygon)}; x_type {region.kind}"
+    title = f"{_outline(region.polygon)}; x_type {type_of(region)}"
     kind = "ocr_photo" if region.kind == "figure" and not region.lines else "ocr_carea"
     area = add(sheet, "div", class_=kind, id=name, title=title)
     if region.lines:

@@ -1,48 +1,77 @@
 """Markdown, with GitHub's tables and footnotes. What was read stays text."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import count
+from urllib.parse import quote
 
-from arabprep.formats.documents.blocks import Block, heading_level
+from arabprep.structure.blocks import Block
 
 CAESURA = "\u2003\u2003"
 ACTIVE = re.compile(r"[\\`*_\[\]<>|~&$#]|^[-+=:]|(?<=\d)[.)](?= |$)|(?<=\w):(?=//)|(?<=www)\.|@")
 
 
 def to_markdown(blocks: Iterable[Block]) -> Iterator[str]:
-    """Piece by piece. Each footnote follows the paragraph that refers to it."""
-    numbers, last = count(1), ""
+    """Piece by piece. Each footnote follows the paragraph or the list that refers to it."""
+    used, due, items, gap = Counter[int](), list[str](), _Items(), ""
     for block in blocks:
-        if block.kind == "figure":
+        if block.kind == "figure" and not block.link:
             continue
-        notes = [(next(numbers), text) for *_, text in block.notes]
-        yield (
-            ("\n" if last and not last == block.kind == "item" else "")
-            + _block(block, notes)
-            + "\n"
-        )
-        yield from (f"\n[^{number}]: {_escaped(text)}\n" for number, text in notes)
-        last = "note" if notes else block.kind
+        if block.kind != "item" or not items.open:
+            yield from due
+            yield gap
+            due, items = [], _Items()
+        labels = []
+        for *_, text, number in block.notes:
+            used[printed := int(number)] += 1  # many books count each page's notes from 1
+            labels.append(f"{printed}_{used[printed]}" if used[printed] > 1 else str(printed))
+            due.append(f"\n[^{labels[-1]}]: {_escaped(text)}\n")
+        yield (items.start(block) if block.kind == "item" else "") + _block(block, labels) + "\n"
+        gap = "\n"
+    yield from due
 
 
-def _block(block: Block, notes: list[tuple[int, str]]) -> str:
+class _Items:
+    """The lists that are `open`, from the outermost: each with its last number and its sign."""
+
+    def __init__(self) -> None:
+        self.open: list[tuple[int | None, str]] = []
+
+    def start(self, item: Block) -> str:
+        """Markdown counts on whatever is written. Another sign starts a list at its own number."""
+        depth = min(max(item.level, 1) - 1, len(self.open))
+        (last, sign), *_ = *self.open[depth:], (None, ".")
+        number = int(item.number) if item.number else None
+        if number is not None and last is not None and number != last + 1:
+            sign = ")" if sign == "." else "."
+        anew = depth > 0 and number not in (None, 1) and last is None  # or it would be mere text
+        self.open[depth:] = [(number, sign)]
+        *outer, own = ("- " if n is None else f"{n}{sign} " for n, sign in self.open)
+        letter = f"{_escaped(item.marker)} " if item.marker and number is None else ""
+        return "\n" * anew + " " * len("".join(outer)) + own + letter
+
+
+def _block(block: Block, labels: list[str]) -> str:
     if block.kind == "table":
         return _table(block)
+    if block.kind == "figure":
+        return f"![]({quote(block.link, errors='surrogateescape')})"
     if block.kind == "verse":
-        return "\\\n".join(CAESURA.join(map(_escaped, halves)) for halves in block.rows)
+        return "\\\n".join(CAESURA.join(map(_escaped, filter(None, row))) for row in block.rows)
     text, start = "", 0
-    for (first, last, _), (number, _) in zip(block.notes, notes, strict=True):
-        text, start = f"{text}{_escaped(block.text[start:first])}[^{number}]", last
-    # A bracket or a colon right after a reference would make a link or a definition of it.
-    text += re.sub(r"^\(" if notes else "(?!)", r"\\(", _escaped(block.text[start:]))
+    for (first, last, *_), label in zip(block.notes, labels, strict=True):
+        text, start = f"{text}{_after_note(block.text[start:first], start)}[^{label}]", last
+    text += _after_note(block.text[start:], start)
     if block.kind == "heading":
-        return f"{'#' * heading_level(block)} {text}"
-    if block.kind == "item":
-        return f"{int(block.number)}. {text}" if block.number else f"- {text}"
+        return f"{'#' * max(block.level, 1)} {text}"
     if block.kind in ("footnote", "aside"):
         return f"> ({block.number}) {text}" if block.number else f"> {text}"
     return text
+
+
+def _after_note(text: str, start: int) -> str:
+    """A bracket right after a reference would make a link of it."""
+    return "\\" * bool(start and text.startswith("(")) + _escaped(text)
 
 
 def _table(block: Block) -> str:

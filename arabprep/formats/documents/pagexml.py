@@ -17,6 +17,7 @@ from arabprep.formats.documents.markup import (
 from arabprep.formats.documents.placement import Placement
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region, Script
+from arabprep.structure.roles import role_of, type_of
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 TEXT_TYPES = {"title": "heading", "text": "paragraph", "list": "other"}  # the rest keep their names
@@ -92,7 +93,9 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
 
 
 def _add_region(sheet: Element, region: Region, name: str) -> None:
-    custom = f"structure {{type:{region.kind};}}"  # where Kraken and Transkribus look for the type
+    custom = (
+        f"structure {{type:{type_of(region)};}}"  # where Kraken and Transkribus look for the type
+    )
     if region.kind == "table":
         _add_table(_add_shape(sheet, "TableRegion", name, region.polygon, custom=custom), region)
     elif region.kind == "figure":
@@ -100,6 +103,8 @@ def _add_region(sheet: Element, region: Region, name: str) -> None:
         _add_loose_lines(figure, region, region.lines)
     else:
         kind = TEXT_TYPES.get(region.kind, region.kind)
+        if region.kind == "title" and region.lines and (level := role_of(region.lines[0]).level):
+            custom = f"structure {{type:title; level:{level};}}"
         block = _add_shape(sheet, "TextRegion", name, region.polygon, type=kind, custom=custom)
         _add_lines(block, region.lines, region.script)
 

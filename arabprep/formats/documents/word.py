@@ -17,15 +17,22 @@ from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt
 from docx.text.paragraph import Paragraph
+from docx.text.run import Run
 
-from arabprep.formats.documents.blocks import Block, heading_level
 from arabprep.formats.documents.markup import CREATOR, legal
 from arabprep.reader.languages import LANGUAGES
+from arabprep.structure.blocks import Block
 
 LATIN_RUN = re.compile("([A-Za-zÀ-ɏ](?:[^\u0600-\u06ff]*[A-Za-zÀ-ɏ0-9])?)")
 ARABIC_RUN = re.compile("([\u0600-\u06ff](?:[^A-Za-z]*[\u0600-\u06ff])?)")
-STYLES = {"aside": "Quote", "footnote": "Footnote Text", "paragraph": "Body Text"}
+STYLES = {
+    "aside": "Quote",
+    "footnote": "Footnote Text",
+    "paragraph": "Body Text",
+    "page": "Caption",
+}
 ARABIC_POINTS, A4 = 13, (Mm(210), Mm(297))
+DEEPEST_LIST = 3  # that the template has a style for
 NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its width
 
 
@@ -77,19 +84,20 @@ class _Writer:
     def _paragraph(self, block: Block) -> None:
         style, start = STYLES.get(block.kind), 0
         if block.kind == "heading":
-            style = f"Heading {heading_level(block)}"
+            style = f"Heading {max(block.level, 1)}"
         elif block.kind == "item":  # Word would count a list anew, and lose the page's own numbers
-            style = "List" if block.number else "List Bullet"
+            style = "List" if block.marker else "List Bullet"
+            style += f" {min(block.level, DEEPEST_LIST)}" * (block.level > 1)
         paragraph = _directed(self.document.add_paragraph(style=style), block.rtl)
-        if block.number:
-            self._write(
-                paragraph,
-                f"{block.number}.\t" if block.kind == "item" else f"({block.number}) ",
-                block.rtl,
-            )
-        for first, last, note in block.notes:
+        if block.kind == "item" and block.marker:
+            self._write(paragraph, f"{block.marker}\t", block.rtl)
+        elif block.kind == "footnote" and block.number:
+            self._write(paragraph, f"({block.number}) ", block.rtl)
+        for first, last, note, number in block.notes:
             self._write(paragraph, block.text[start:first], block.rtl)
-            _raised(paragraph, "footnoteReference", id=self._footnote(note, block.rtl))
+            run, own = _raised(paragraph, block.rtl), self._footnote(note, number, block.rtl)
+            _add(run.element, "footnoteReference", customMarkFollows=1, id=own)
+            run.add_text(number)
             start = last
         self._write(paragraph, block.text[start:], block.rtl)
 
@@ -111,8 +119,8 @@ class _Writer:
             self._write(_directed(cell.paragraphs[0], rtl), text, rtl)
         self.document.add_paragraph()
 
-    def _footnote(self, text: str, rtl: bool) -> int:
-        """Its number. python-docx has no footnotes, so their part is made here."""
+    def _footnote(self, text: str, printed: str, rtl: bool) -> int:
+        """Its id. python-docx has no footnotes, so their part is made here."""
         if self._notes is None:
             self._notes, part = parse_xml(f"<w:footnotes {nsdecls('w')}/>"), self.document.part
             for number, kind in enumerate(("separator", "continuationSeparator"), -1):
@@ -125,7 +133,7 @@ class _Writer:
         note = _add(self._notes, "footnote", id=(number := len(self._notes) - 1))
         paragraph = Paragraph(_add(note, "p"), self.document)
         paragraph.style = "Footnote Text"
-        _raised(_directed(paragraph, rtl), "footnoteRef")
+        _raised(_directed(paragraph, rtl), rtl).add_text(printed)
         self._write(paragraph, f" {text}", rtl)
         return number
 
@@ -143,10 +151,10 @@ def _directed(paragraph: Paragraph, rtl: bool) -> Paragraph:
     return paragraph
 
 
-def _raised(paragraph: Paragraph, tag: str, **attributes: object) -> None:
+def _raised(paragraph: Paragraph, rtl: bool) -> Run:
     run = paragraph.add_run()
-    run.font.superscript = True
-    _add(run.element, tag, **attributes)
+    run.font.superscript, run.font.rtl = True, rtl or None
+    return run
 
 
 def _add(parent: Any, tag: str, **attributes: object) -> Any:

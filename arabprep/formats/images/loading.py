@@ -55,6 +55,7 @@ class Scan:
         as_stored: Whether any program that opens the file gets pixels in these very places.
             Not so for a PDF, a file of several pages, or one that EXIF turns.
         bilevel: Whether it is black and white in its file, though drawn with grey edges.
+        is_sheet: Whether a person has cropped it to the sheet, so that no other is sought.
     """
 
     pixels: Pixels
@@ -62,6 +63,7 @@ class Scan:
     as_stored: bool = False
     aspect: float = 1.0
     bilevel: bool = False
+    is_sheet: bool = False
 
 
 def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:

@@ -24,6 +24,7 @@ from arabprep.formats.pdf.places import (
     movement,
 )
 from arabprep.formats.pdf.rendering import saved_anew
+from arabprep.formats.pdf.signposts import Signposts
 
 # Leave the page, lay our text over it, do that in place of its own text, or show our picture.
 Use = Literal["keep", "add", "replace", "flat"]
@@ -50,7 +51,11 @@ def unchanged() -> bytes:
 
 
 def write_changed(
-    source: Path, changes: Path | BinaryIO, pages: Sequence[int], file: BinaryIO
+    source: Path,
+    changes: Path | BinaryIO,
+    pages: Sequence[int],
+    file: BinaryIO,
+    signs: Signposts | None = None,
 ) -> None:
     """These `pages` of the source, each under its page of `changes`."""
     with _open(source) as pdf, pikepdf.open(changes) as ours:
@@ -63,6 +68,10 @@ def write_changed(
             untag(pdf, moves)
         if len(pages) < len(pdf.pages):
             _keep_only(pdf, pages)
+        if signs:
+            for change in ours.pages:
+                signs.take(change)
+            signs.put_up(pdf)
         for notice in settle_claims(pdf, changed=any(_use(each) != "keep" for each in ours.pages)):
             warnings.warn(notice, stacklevel=1)
         if "/ArabprepBlanks" in pdf.Root:

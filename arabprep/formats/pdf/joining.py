@@ -5,13 +5,14 @@ The libraries hold a whole document, or all of its sources, until it is saved.
 
 import io
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pikepdf
 
-from arabprep.formats.pdf.bookmarks import Bookmark, outline_objects
+from arabprep.formats.pdf.bookmarks import outline_objects
+from arabprep.formats.pdf.signposts import Signposts
 
 CATALOGUE, PAGES = 1, 2  # the numbers of these objects
 HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"
@@ -24,15 +25,15 @@ def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
 
 
 def write_joined(
-    parts: Iterable[Path | bytes],
-    file: BinaryIO,
-    labels: Sequence[str] = (),
-    marks: Sequence[Bookmark] = (),
+    parts: Iterable[Path | bytes], file: BinaryIO, signs: Signposts | None = None
 ) -> None:
-    """The same, to a `file`. `labels` are what a viewer calls the pages."""
+    """The same, to a `file`. Without `signs` to gather them, the pages keep their notes."""
     writer, pages, protected = _Writer(file), [], False
     for part in parts:
         with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
+            if signs:
+                for page in pdf.pages:
+                    signs.take(page)
             pages += writer.copy_pages(pdf)
             protected |= pdf.is_encrypted
     if protected:
@@ -41,6 +42,7 @@ def write_joined(
         )
     kids = b" ".join(b"%d 0 R" % number for number in pages)
     writer.put(PAGES, b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(pages), kids))
+    labels, marks = (signs.labels(), signs.marks()) if signs else ((), ())
     named = (b"%d<</P%b>>" % (n, pikepdf.String(each).unparse()) for n, each in enumerate(labels))
     more = b"/PageLabels<</Nums[%b]>>" % b" ".join(named) if labels else b""
     if marks:

@@ -1,16 +1,25 @@
 """The routes that show, change, search and remove documents and their pages."""
 
+import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, FiniteFloat
 
+from arabprep.web.database import connect
+from arabprep.web.history import steps_of
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.routes.uploads import plain_name, usable_language
 from arabprep.web.service import task
+from arabprep.web.settings import RefusalError
+from arabprep.web.stored import StoredPage
 
 MOST = 10**6
 Number = Annotated[int, Path(ge=1, le=MOST, description="Counts from 1.")]
+Id = Annotated[str, Field(pattern="^[0-9]{1,15}-[0-9]{1,9}$", description="A line's `id`.")]
+Point = tuple[FiniteFloat, FiniteFloat]
+LEAST_TURN = 1e-3  # at each corner of a sheet: twice a triangle's share of the image
 
 router = APIRouter(prefix="/api")
 
@@ -25,6 +34,11 @@ class PageChanges(BaseModel, extra="forbid"):
     turn: Literal[90, 180, 270] | None = Field(None, description="Clockwise, from how it stands.")
     lang: str | None = None
     colour: bool | None = None
+    corners: tuple[Point, Point, Point, Point] | None = Field(
+        None, description="The sheet's, as shares of the upload's sides. Null finds them again."
+    )
+    order: list[Id] | None = Field(None, description="All of its lines, as they are to be read.")
+    columns: Literal["across", "down"] | None = Field(None, description="How to read them.")
 
 
 class Truth(BaseModel):
@@ -69,23 +83,30 @@ def delete(id: str, owner: Owner, service: Running) -> None:
 @router.get("/documents/{id}/pages/{number}")
 def page_lines(id: str, number: Number, owner: Owner, service: Running) -> dict[str, Any]:
     """Each line's text, its doubtful words, and its outline on the photo and on the flat page."""
-    return service.store.pages(owner, id, number)[0].view()
+    return shown(service.store.pages(owner, id, number)[0])
 
 
 @router.patch("/documents/{id}/pages/{number}", status_code=202)
 def change_page(
     id: str, number: Number, given: PageChanges, owner: Owner, service: Running
 ) -> dict[str, Any]:
-    """Reads the page again: turned, in another language, or in colour. Corrections stay."""
+    """Orders its lines. Or reads it again: turned, cropped, in another language or colour."""
     (page,) = service.store.pages(owner, id, number)
-    changes = given.model_dump(exclude_none=True)
+    changes = given.model_dump(exclude_none=True, include={"turn", "lang", "colour"})
+    if given.order is not None:
+        service.edit(page, "order", keys_on(page, given.order))
+    if given.columns:
+        service.edit(service.store.page_by_id(owner, id, page.id), "columns", given.columns)
     if given.lang is not None:
         changes["lang"] = usable_language(given.lang, service)
     if given.turn:
         changes["rotation"] = (
             service.ask(task("reading", "rotation_of"), page) + given.turn // 90
         ) % 4
-    service.store.change_page(owner, page, changes)
+    if "corners" in given.model_fields_set:
+        service.queue.crop(owner, page, given.corners and _clockwise(given.corners))
+    if changes or (given.order is None and not given.columns):
+        service.store.change_page(owner, page, changes)
     service.wake()
     return document(id, owner, service)
 
@@ -135,3 +156,29 @@ def search(
     hits, total = service.ask(task("spotting", "search", q, offset, top), pages)
     response.headers["X-Total-Count"] = str(total)
     return hits
+
+
+def shown(page: StoredPage) -> dict[str, Any]:
+    """Its view, with the number of edits that can be undone."""
+    with connect(page.data) as db:
+        return {**page.view_in(db), "undo": len(steps_of(db, page.id))}
+
+
+def keys_on(page: StoredPage, lines: Sequence[str]) -> list[int]:
+    pairs = [tuple(map(int, each.split("-"))) for each in lines]
+    if any(own != page.id for own, _ in pairs):
+        raise RefusalError(409, "gone", f"One of the lines is not on page {page.number}.")
+    return [key for _, key in pairs]
+
+
+def _clockwise(corners: Sequence[Point]) -> list[float]:
+    """From the top left of the upload, so that they do not turn the page."""
+    points = [complex(min(max(x, 0), 1), min(max(y, 0), 1)) for x, y in corners]
+    middle = sum(points) / 4
+    points.sort(key=lambda point: math.atan2((point - middle).imag, (point - middle).real))
+    first = min(range(4), key=lambda n: points[n].real + points[n].imag)
+    points = points[first:] + points[:first]
+    sides = [points[n] - points[n - 1] for n in range(4)]
+    if min((sides[n - 1].conjugate() * sides[n]).imag for n in range(4)) < LEAST_TURN:
+        raise RefusalError(422, "corners", "Those corners enclose no sheet. Spread them out.")
+    return [each for point in points for each in (point.real, point.imag)]

@@ -44,6 +44,7 @@ def result(
     service: Running,
     page: Annotated[int | None, Query(ge=1, le=MOST, description="Only this page.")] = None,
     image: Annotated[bool, Query(description="A ZIP, if XML cannot name the upload.")] = False,
+    page_marks: Annotated[bool, Query(description="Show where each page begins.")] = False,
 ) -> Response:
     """A result with your corrections; 409 until it is done. Several XML or PNG files are a ZIP."""
     pages, about = service.store.pages(owner, id, page), service.store.document(owner, id)
@@ -52,7 +53,7 @@ def result(
         raise RefusalError(409, "unfinished", "The document is still being read.", wait=1)
     if not (read := frozenset(each["number"] for each in states if each["state"] == "done")):
         raise RefusalError(409, "failed", states[0]["error"])
-    wanted = Wanted(pages, read, about["pages"])
+    wanted = Wanted(pages, read, about["pages"], page_marks)
     if kind == "txt":
         text = PAGE_BREAK.join(_text(each) if each.number in read else "" for each in pages)
         return Response(text, **attachment(f"{wanted.stem}.txt"))

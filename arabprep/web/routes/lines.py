@@ -55,8 +55,7 @@ def correct_by_id(
 def remove(id: str, line: LineId, owner: Owner, service: Running) -> None:
     """Removes a false line."""
     page_id, key = map(int, line.split("-"))
-    page = service.store.page_by_id(owner, id, page_id)
-    service.queue.finish_editing(page, service.ask(task("reading", "remove_line", key), page), key)
+    service.edit(service.store.page_by_id(owner, id, page_id), "remove", key)
 
 
 @router.post("/pages/{number}/lines", status_code=201)
@@ -64,9 +63,9 @@ def add(id: str, number: Number, given: Drawn, owner: Owner, service: Running) -
     """Reads a line that was missed, and answers with it."""
     (page,) = service.store.pages(owner, id, number)
     page.product("view")  # it has to be read
-    products, key = service.ask(task("reading", "add_line", service.settings.job, given.box), page)
-    service.queue.finish_editing(page, products)
-    return _line(page.view(), key)
+    edited = service.ask(task("editing", "add_line", service.settings.job, given.box), page)
+    service.queue.finish_editing(page, edited)
+    return _line(page.view(), *edited.made)
 
 
 @router.get("/lines")

@@ -3,6 +3,7 @@
 import { showBook } from "./book.js";
 import { call, download, element, fromTemplate, get, tell, watch, whileBusy } from "./common.js";
 import { allSaved, drafts, news } from "./drafts.js";
+import { showEdition } from "./edition.js";
 import { proofread } from "./lines.js";
 import { showReplacing } from "./replace.js";
 import { say, sayRefusal, sayState, sayWarning } from "./strings.js";
@@ -18,7 +19,7 @@ export function showDocument(main, signal, session, given, number = 1, line = 0)
   // While the rest is being read, a download is of this page alone.
   async function result(kind) {
     await allSaved(id);
-    return call(`${path}/${kind}?image=true${doc.progress === 1 || kind === "all" ? "" : `&page=${page.number}`}`);
+    return call(`${path}/${kind}?image=true&page_marks=${$("#page-marks").checked}${doc.progress === 1 || kind === "all" ? "" : `&page=${page.number}`}`);
   }
 
   function turn(by) {
@@ -34,11 +35,12 @@ export function showDocument(main, signal, session, given, number = 1, line = 0)
     if (page.number !== Number(number)) history.replaceState(null, "", `#/document/${id}/${(number = page.number)}`);
     showState(main, doc, page);
     showLesson(doc);
+    showEditionOf(doc);
     await showSettings(doc, page);
     // A page that waits to be read again can be corrected meanwhile.
     const state = `${page.state === "done" ? page.edition : "waits"}/${page.number}`;
     if (state !== shown && page.state !== "failed" && (page.state === "done" || page.read)) {
-      await refreshLines(page.number, { pictures: true, line: Number(line) });
+      await refreshLines(page.number, { pictures: true, line: Number(line), edition: doc.has_edition });
       [shown, line] = [state, 0];
     }
     $("#actions").hidden = !(shown || doc.state === "done");
@@ -46,7 +48,11 @@ export function showDocument(main, signal, session, given, number = 1, line = 0)
   }
 
   const refresh = watch(look, signal);
-  const refreshLines = proofread($("#page"), signal, id, turn);
+  const refreshLines = proofread($("#page"), signal, id, { turn, changed: refresh });
+  const showEditionOf = showEdition($("#edition"), id, () => {
+    shown = undefined;
+    return refresh();
+  });
   const showLesson = showTeaching($("#teaching"), id, session, refresh);
   const showSettings = showBook(main, signal, session, refresh);
   showReplacing($("#replacing"), signal, id);

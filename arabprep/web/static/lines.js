@@ -1,18 +1,23 @@
 // Proofreading a page: its picture, its lines, and the keys and buttons that go through them.
 
+import { arranging } from "./arranging.js";
 import { call, element, get, tell } from "./common.js";
 import { discard, draftOf, news } from "./drafts.js";
 import { Row } from "./row.js";
 import { say } from "./strings.js";
 import { newViewer } from "./viewer.js";
 
-// `turn` goes so many pages on. Returns a function that fetches the page anew.
-export function proofread(root, signal, id, turn) {
+// `turn` goes so many pages on, and `changed` looks at the document again.
+// Returns a function that fetches the page anew.
+export function proofread(root, signal, id, { turn, changed }) {
   const $ = (selector) => root.querySelector(selector);
   const list = $("#lines");
-  let rows = [], current = -1, page, view, flat, room;
+  let rows = [], current = -1, page, view, flat, room, hasEdition;
   const path = () => `documents/${id}/pages/${page}`;
-  const viewer = newViewer(root, { onPoint: light, onPick: go, onDraw: addLine });
+  const viewer = newViewer(root, { onPoint: light, onPick: go, onDraw: addLine, onUnread: typeUnread });
+  const [arrangements, showArranging] = arranging(root, id, viewer, {
+    path, go, typeUnread, view: () => view, current: () => rows[current], refresh: () => refresh().finally(changed),
+  });
 
   function light(index, options) {
     rows.forEach((row, own) => row.field.classList.toggle("lit", own === index));
@@ -30,8 +35,8 @@ export function proofread(root, signal, id, turn) {
   }
 
   // Rows are kept from one look to the next, so that the caret stays where it is.
-  async function refresh(number = page, { pictures = false, line } = {}) {
-    page = number;
+  async function refresh(number = page, { pictures = false, line, edition = hasEdition } = {}) {
+    [page, hasEdition] = [number, edition];
     if (pictures) {
       const blob = await (await call(`${path()}/flat`, { signal })).blob();
       URL.revokeObjectURL(flat);
@@ -51,12 +56,22 @@ export function proofread(root, signal, id, turn) {
     viewer.show(view, { flat, photo: `/api/${path()}/photo` });
     showImages();
     light(current);
+    showArranging();
     if (line) go(line - 1);
+    offer();
+  }
+
+  async function offer() {
+    const asked = view, matches = hasEdition ? await get(`${path()}/matches`, signal) : {};
+    if (asked === view) for (const row of rows) row.offer(matches[row.line.id]);
   }
 
   function newRow() {
     const row = new Row();
-    row.field.onfocus = () => light((current = rows.indexOf(row)), { follow: true });
+    row.field.onfocus = () => {
+      light((current = rows.indexOf(row)), { follow: true });
+      showArranging();
+    };
     row.node.onpointermove = () => light(rows.indexOf(row));
     row.node.onpointerleave = (event) => event.pointerType === "mouse" && light(current);
     return row;
@@ -66,6 +81,12 @@ export function proofread(root, signal, id, turn) {
     const line = await (await call(`${path()}/lines`, { method: "POST", json: { box } })).json();
     await refresh();
     go(rows.findIndex((row) => row.line.id === line.id));
+  }
+
+  function typeUnread(number) {
+    const [xs, ys] = [0, 1].map((axis) => view.unread[number].flat.map((point) => point[axis]));
+    const [x, y] = [Math.min(...xs), Math.min(...ys)];
+    return addLine([x, y, Math.max(...xs) - x, Math.max(...ys) - y]);
   }
 
   function nextDoubtful() {
@@ -107,16 +128,20 @@ export function proofread(root, signal, id, turn) {
     toggle: onRow((row) => row.check(!row.wanted.checked)),
     revert: onRow(revert),
     deleteLine: onRow(remove),
+    takeOffer: onRow((row) => row.takeOffer() && go(current + 1)),
+    ...arrangements,
   };
   // By the key's place, so that they work with an Arabic keyboard too.
   const keys = {
     ArrowUp: "previousLine", ArrowDown: "nextLine", AltArrowDown: "nextDoubtful", PageUp: "previousPage",
-    PageDown: "nextPage", Enter: "accept", CtrlEnter: "toggle", AltKeyZ: "revert",
+    PageDown: "nextPage", Enter: "accept", CtrlEnter: "toggle", AltKeyZ: "revert", Tab: "takeOffer",
+    AltPageUp: "moveUp", AltPageDown: "moveDown", AltKeyJ: "joinNext", AltKeyK: "split", AltKeyL: "baseline", AltKeyU: "undo",
   };
   list.onkeydown = (event) => {
     const held = `${event.ctrlKey || event.metaKey ? "Ctrl" : ""}${event.altKey ? "Alt" : ""}`;
     const action = actions[keys[held + (event.code.startsWith("Key") ? event.code : event.key)]];
     if (!action || event.isComposing || (event.shiftKey && event.key !== "Enter")) return;
+    if (event.key === "Tab" && !rows[current]?.offered) return;
     event.preventDefault();
     action();
   };

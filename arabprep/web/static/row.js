@@ -1,5 +1,6 @@
 // One line to proofread: its image, its field, and whether it is checked.
 
+import { roleKey } from "./arranging.js";
 import { element } from "./common.js";
 import { cutting } from "./cutting.js";
 import { change, draftOf } from "./drafts.js";
@@ -10,7 +11,9 @@ export class Row {
     this.field = element("div", { contentEditable: "plaintext-only", spellcheck: false, role: "textbox" });
     this.box = element("input", { type: "checkbox", tabIndex: -1, ariaLabel: say("checked"), title: say("checked") });
     this.image = element("div", { onclick: () => this.field.focus() });
-    this.node = element("li", {}, this.image, element("label", {}, this.box), this.field);
+    this.badge = element("span", { className: "role" });
+    this.match = element("button", { className: "match", tabIndex: -1, hidden: true, title: say("takeOffer"), onclick: () => this.takeOffer() });
+    this.node = element("li", {}, this.image, element("label", {}, this.box), this.field, this.match, this.badge);
     this.field.oninput = () => this.set(this.typed, true);
     this.field.onblur = () => this.draw();
     this.box.onchange = () => this.check(this.box.checked);
@@ -32,6 +35,7 @@ export class Row {
     Object.assign(this, { line, place });
     this.field.dir = this.node.dir = line.script === "arabic" ? "rtl" : "ltr";
     this.field.ariaLabel = say("line", { number: place.line });
+    this.badge.textContent = roleKey(line) === "text" ? "" : say(`role_${roleKey(line)}`);
     this.draw();
   }
 
@@ -39,6 +43,22 @@ export class Row {
     const { flat: outline, height, script, baseline: [[x, y], [toX, toY]] = [[0, 0], [1, 0]] } = this.line;
     const angle = (Math.atan2(toY - y, toX - x) * 180) / Math.PI;
     this.image.replaceChildren(cutting({ href, size, outline, angle, height, rtl: script === "arabic" }, room));
+  }
+
+  offer(text) {
+    this.match.textContent = text ?? "";
+    this.draw();
+  }
+
+  // An edition's text is never offered in place of what the user has typed.
+  get offered() {
+    return Boolean(this.match.textContent) && !this.wanted.corrected;
+  }
+
+  takeOffer() {
+    if (!this.offered) return false;
+    this.set(this.match.textContent, true);
+    return true;
   }
 
   set(text, checked) {
@@ -55,6 +75,7 @@ export class Row {
   draw() {
     const { text, checked, corrected } = this.wanted;
     this.box.checked = checked;
+    this.match.hidden = !this.offered;
     this.field.classList.toggle("corrected", Boolean(corrected));
     this.node.classList.toggle("unsaved", Boolean(draftOf(this.line.id)));
     const marks = checked ? [] : this.line.doubtful;

@@ -1,0 +1,1 @@
+"""What each line is in its document, from its looks and its words together."""

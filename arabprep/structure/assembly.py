@@ -1,0 +1,107 @@
+"""Give each row its role, and make regions of the rows. Every format follows what is found here."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, takewhile
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.page import Line, Looks, Page, Region, Role, Script
+from arabprep.regions.rows import join_row
+from arabprep.structure.model import ROLES, judge_rows
+from arabprep.structure.roles import FURNITURE, regions_of
+from arabprep.structure.wording import wording_of
+
+Rows = dict[Looks, list[Line]]
+
+NESTED = 0.9  # alifs by which an item is set in from the one that holds it
+NUMBER = 2.2  # heights: a line beside a running head that is shorter is the page's number
+_OUTER = [ROLES.index(each) for each in FURNITURE]
+_NOTE = ROLES.index("footnote")
+
+
+def is_as_found(page: Page) -> bool:
+    """Whether nobody has drawn, moved or retyped its regions."""
+    if not all(r._place is not None or (r.lines and r.lines[0]._looks) for r in page.regions):
+        return False
+    again = with_structure(page)
+    kinds = ([region.kind for region in each.regions] for each in (again, page))
+    return order_of(again) == order_of(page) and next(kinds) == next(kinds)
+
+
+def order_of(page: Page) -> list[int]:
+    """Tells its lines apart, whatever they say."""
+    return [id(line.polygon) for line in page.lines]
+
+
+def with_structure(page: Page) -> Page:
+    """A page that `is_as_found`, with its roles found again from its words too."""
+    middle = page.warp.spans[0][1]
+    leaves = groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle)
+    regions = (each for _, own in leaves for each in structured(list(own), page.script))
+    return replace(page, regions=tuple(regions))
+
+
+def structured(regions: Sequence[Region], script: Script) -> tuple[Region, ...]:
+    """Those of one leaf in reading order: head, body, footnotes, marginal notes and foot."""
+    rows, fixed = rows_of(regions), [each for each in regions if each._place is not None]
+    roles = dict(zip(rows, _roles(rows), strict=True)) if rows else {}
+    body = [looks.depth for looks, role in roles.items() if role.name not in FURNITURE]
+    middle, entries = np.median(body) if body else np.inf, list[tuple[int, int, Line | Region]]()
+    for looks, role in roles.items():
+        outer = 0 if looks.depth < middle else 4
+        rank = outer if role.name in FURNITURE else 1 + (role.name == "footnote")
+        entries += [(rank, looks.place, line) for line in _lines(rows[looks], role)]
+    entries += [(3 if each.kind == "marginalia" else 1, each._place or 0, each) for each in fixed]
+    return regions_of([entry for *_, entry in sorted(entries, key=lambda each: each[:2])], script)
+
+
+def rows_of(regions: Iterable[Region]) -> Rows:
+    """The lines of each row, in the order of the columns."""
+    rows: Rows = {}
+    for line in (line for region in regions for line in region.lines):
+        if line._looks:
+            rows.setdefault(line._looks, []).append(line)
+    return dict(sorted(rows.items(), key=lambda row: row[0].place))
+
+
+def features_of(rows: Rows) -> Array:
+    """(N, F) of their looks, and then of their words."""
+    texts = [" ".join(line.text or "" for line in lines) for lines in rows.values()]
+    return np.hstack([[looks.features for looks in rows], wording_of(texts)])
+
+
+def _roles(rows: Rows) -> Iterator[Role]:
+    (logits, starts), order = judge_rows(features_of(rows)), list(rows)
+    # A row that is moved or left out must stand where such rows do, or a sentence would break.
+    down = np.argsort([looks.depth for looks in order]).tolist()
+    inner = np.ones(len(order), bool)
+    for way in down, down[::-1]:
+        inner[list(takewhile(lambda n: logits[n].argmax() in _OUTER, way))] = False
+    logits[np.ix_(inner, _OUTER)] = -np.inf
+    ended: set[int] = set()
+    for n in np.flatnonzero(inner)[::-1]:
+        if order[n].column in ended:
+            logits[n, _NOTE] = -np.inf
+        elif logits[n].argmax() != _NOTE:
+            ended.add(order[n].column)
+    names, insets = [ROLES[n] for n in logits.argmax(axis=1)], list[float]()
+    for n, (looks, name) in enumerate(zip(order, names, strict=True)):
+        anew = bool(starts[n]) or (n > 0 and names[n - 1] != name)
+        if name != "item" or order[n - 1].column != looks.column:
+            insets = []
+        if name == "item" and anew:
+            insets = [*(each for each in insets if each < looks.inset - NESTED), looks.inset]
+        yield Role(name, anew, len(insets), looks.fills)
+
+
+def _lines(row: list[Line], role: Role) -> Iterator[Line]:
+    """A verse is one line with its two halves, and an item one with its marker."""
+    for n, line in enumerate(join_row(row, wholly=True) if role.name in ("verse", "item") else row):
+        own = replace(role, starts=role.starts and not n)
+        if role.name in FURNITURE:
+            short = np.ptp(line.baseline[:, 0]) < NUMBER * line.height
+            number = not any(map(str.isalpha, line.text)) if line.text else short
+            own = Role("page-number" if number else "header" if row[1:] else role.name)
+        yield replace(line, _role=own)

@@ -1,0 +1,129 @@
+"""What only a whole book shows: its levels of heading, its page numbers, and what runs on."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from statistics import median
+from tempfile import TemporaryFile
+
+from arabprep.reader.alphabet import EASTERN, PERSIAN, WESTERN
+from arabprep.structure.blocks import Block, loaded
+from arabprep.structure.wording import DIVISION, DIVISIONS, DOTTED, plain
+
+OUT_OF_FLOW = ("footnote", "aside", "figure")
+SAME_SIZE, DEEPEST = 1.14, 6  # times; levels
+NEIGHBOURS = 3  # pages on each side that vouch for a page's number
+SHORT_ROW, RETURNS = 12, 3  # words; pages that start or end with the same ones
+
+
+def joined(pages: Iterable[str], *, marks: bool = False) -> Iterator[Block]:
+    """The blocks of all the pages, with `marks` where each page begins. They wait in a file."""
+    outline, edges = list[Block](), Counter[str]()
+    with TemporaryFile("w+", encoding="ascii") as file:
+        for page in pages:
+            blocks = loaded(page)
+            outline += [each for each in blocks if each.kind in ("heading", "page")]
+            edges.update({plain(each.text) for each in _short_edges(blocks)})
+            print(page, file=file)
+        file.seek(0)
+        returning = {text for text, count in edges.items() if count >= RETURNS}
+        yield from _run_on(_settled(map(loaded, file), outline, returning, marks))
+
+
+def levels_of(headings: Sequence[Block]) -> list[int]:
+    """Those that are numbered alike share a level, and the others go by their size."""
+    groups: dict[int | None, list[int]] = {}
+    for n, heading in enumerate(headings):
+        groups.setdefault(_rank(plain(heading.text)), []).append(n)
+    loose = sorted(groups.pop(None, []), key=lambda n: -headings[n].size)
+    tiers = [groups[rank] for rank in sorted(groups, key=lambda rank: rank or 0)]
+    sizes = [median(headings[n].size for n in tier) for tier in tiers]
+    for n in loose:
+        ratios = [max(size, headings[n].size) / min(size, headings[n].size) for size in sizes]
+        if ratios and min(ratios) < SAME_SIZE:
+            tiers[ratios.index(min(ratios))].append(n)
+        else:
+            place = next((k for k, size in enumerate(sizes) if size < headings[n].size), len(sizes))
+            tiers.insert(place, [n])
+            sizes.insert(place, headings[n].size)
+    found = {n: min(level, DEEPEST) for level, tier in enumerate(tiers, 1) for n in tier}
+    return [heading.level or found[n] for n, heading in enumerate(headings)]
+
+
+def printed_numbers(read: Sequence[str]) -> list[str]:
+    """Those of the pages. Where one is missing or misread, the pages around it may agree on it."""
+    offsets = [int(each) - n if each else None for n, each in enumerate(read)]
+    found = []
+    for n, own in enumerate(read):
+        near = range(max(n - NEIGHBOURS, 0), min(n + NEIGHBOURS + 1, len(read)))
+        votes = Counter(offset for k in near if (offset := offsets[k]) is not None)
+        offset, count = votes.most_common(1)[0] if votes else (0, 0)
+        if count > 1 and votes[offsets[n] or 0] * bool(own) < 2 and n + offset > 0:
+            like = next(read[k][-1] for k in near if offsets[k] == offset)
+            style = next((each for each in (EASTERN, PERSIAN) if like in each), WESTERN)
+            own = "".join(style[int(digit)] for digit in str(n + offset))
+        found.append(own)
+    return found
+
+
+def _rank(text: str) -> int | None:
+    """A part comes before a chapter, that before 1, and that before 1.1."""
+    if division := DIVISION.match(text):
+        return division.lastindex
+    number = DOTTED.match(text)
+    return len(DIVISIONS) + sum(not each.isdigit() for each in number[0]) + 1 if number else None
+
+
+def _short_edges(blocks: Sequence[Block]) -> list[Block]:
+    """The first and the last of a page's text, if they could be a running head."""
+    text = [each for each in blocks if each.kind not in (*OUT_OF_FLOW, "page")]
+    unsure = (e for e in text[:1] + text[-1:] if e.kind in ("paragraph", "heading") and not e.level)
+    return [each for each in unsure if len(text) > 1 and 0 < len(each.text.split()) <= SHORT_ROW]
+
+
+def _settled(
+    pages: Iterable[list[Block]], outline: list[Block], returning: set[str], marks: bool
+) -> Iterator[Block]:
+    """With levels and page numbers. A running head that was taken for text stays once."""
+    levels = iter(levels_of([each for each in outline if each.kind == "heading"]))
+    numbers = enumerate(printed_numbers([e.number for e in outline if e.kind == "page"]), 1)
+    seen = set[str]()
+    for blocks in pages:
+        heads = [each for each in _short_edges(blocks) if plain(each.text) in returning]
+        for block in blocks:
+            level = next(levels) if block.kind == "heading" else block.level
+            if block.kind == "page":
+                yield from [replace(block, text=_mark(*next(numbers), block.rtl))] * marks
+            elif not (block in heads and plain(block.text) in seen):
+                yield replace(block, level=level)
+        seen.update(plain(each.text) for each in heads)
+
+
+def _mark(position: int, printed: str, rtl: bool) -> str:
+    page, image = ("ص", "صورة") if rtl else ("p.", "image")
+    return f"[{page} {printed}]" if printed else f"[{image} {position}]"
+
+
+def _run_on(blocks: Iterable[Block]) -> Iterator[Block]:
+    """A paragraph goes on past notes and pictures, which follow it, and takes in a page's mark."""
+    held: list[Block] = []  # a paragraph or an item that runs on, and what has come since
+    for block in blocks:
+        if held and block.kind in (*OUT_OF_FLOW, "page"):
+            held.append(block)
+        elif held and block.kind == "paragraph" and not block.indented and block.rtl == held[0].rtl:
+            for each in *(mark for mark in held if mark.kind == "page"), block:
+                held[0] = _continued(held[0], each)
+            held = [each for each in held if each.kind != "page"]
+        else:
+            yield from held
+            held = [block]
+        if not held[0].runs_on:
+            yield from held
+            held = []
+    yield from held
+
+
+def _continued(first: Block, second: Block) -> Block:
+    shift = len(first.text) + 1
+    notes = [*first.notes, *((a + shift, b + shift, *rest) for a, b, *rest in second.notes)]
+    return replace(first, text=f"{first.text} {second.text}", notes=notes, runs_on=second.runs_on)

@@ -1,0 +1,125 @@
+"""A page as a reader follows it: paragraphs, headings and notes, without its running heads."""
+
+import base64
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import cv2
+import numpy as np
+
+from arabprep.formats.pictures import encode_page
+from arabprep.page import Line, Page, Region
+from arabprep.structure.blocks import Block, saved
+from arabprep.structure.notes import with_notes
+from arabprep.structure.roles import FURNITURE, caesura, role_of, with_roles
+from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED
+
+INDENT = 0.7  # heights of the writing
+LARGEST_PICTURE = 1600  # pixels
+PAGE_NUMBER = re.compile(r"^\W*(?:(?:صفح[ةه]|ص|[Pp]age)\W*)?(\d{1,4})\b|\b(\d{1,4})\W*$")
+
+
+def page_flow(page: Page, *, pictures: bool, links: Sequence[str] = ()) -> str:
+    """Its blocks, `saved`: with its `pictures`, or with the `links` to those of `figures_of`."""
+    blocks, supply = page_blocks(page), iter(figures_of(page) if pictures else ())
+    for count, n in enumerate([n for n, each in enumerate(blocks) if each.kind == "figure"]):
+        picture, link = base64.b64encode(next(supply, b"")).decode(), "".join(links[count:][:1])
+        blocks[n] = replace(blocks[n], picture=picture, link=link)
+    return saved(blocks)
+
+
+def page_blocks(page: Page) -> list[Block]:
+    """Those of each leaf, after one that holds its printed number."""
+    usual, blocks = float(np.median([line.height for line in page.lines] or [1])), list[Block]()
+    middle, rtl = page.warp.spans[0][1], page.script == "arabic"
+    for _, leaf in groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle):
+        regions = list(leaf)
+        own = [each for region in regions for each in _blocks(region, usual, page.warp.size[0])]
+        blocks += [Block(kind="page", number=_page_number(regions), rtl=rtl), *with_notes(own)]
+    return blocks or [Block(kind="page", rtl=rtl)]
+
+
+def figures_of(page: Page) -> Iterator[bytes]:
+    """Each as JPEG."""
+    for region in (each for each in page.regions if each.kind == "figure"):
+        left, top, width, height = cv2.boundingRect(region.polygon.clip(0).astype(np.int32))
+        picture = page.image[top : top + height, left : left + width]
+        if (scale := LARGEST_PICTURE / max(width, height)) < 1:
+            picture = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        yield encode_page(picture, "jpeg", 300, bilevel=False)
+
+
+def _page_number(regions: Sequence[Region]) -> str:
+    for kind in FURNITURE[::-1]:
+        for line in (line for region in regions if region.kind == kind for line in region.lines):
+            if found := PAGE_NUMBER.search(line.text or ""):
+                return found[1] or found[2]
+    return ""
+
+
+def _blocks(region: Region, usual: float, width: int) -> Iterator[tuple[Block, list[Line]]]:
+    """Each with its lines."""
+    rtl, runs = region.script == "arabic", list[list[Line]]()
+    if region.kind == "figure":
+        yield Block(kind="figure", size=float(np.ptp(region.polygon[:, 0]) / width)), []
+    if region.cells:
+        cells = [
+            (
+                _text([region.lines[n] for n in c.line_indices]),
+                c.row,
+                c.column,
+                c.row_span,
+                c.column_span,
+            )
+            for c in region.cells
+        ]
+        yield Block(kind="table", rows=cells, rtl=rtl), []
+    placed = {index for cell in region.cells for index in cell.line_indices}
+    for line in (each for n, each in enumerate(with_roles(region)) if n not in placed):
+        if role_of(line).starts or not runs:
+            runs.append([])
+        runs[-1].append(line)
+    for lines in runs:
+        if region.kind not in FURNITURE and _text(lines):
+            yield _block(lines, usual, rtl), lines
+
+
+def _block(lines: list[Line], usual: float, rtl: bool) -> Block:
+    role, text = role_of(lines[0]), _text(lines)
+    if role.name == "heading":
+        size = float(np.mean([line.height for line in lines]) / usual)
+        return Block(kind="heading", text=text, rtl=rtl, size=size, level=role.level)
+    if role.name == "verse":
+        return Block(kind="verse", rows=[_halves(line) for line in lines if line.text], rtl=rtl)
+    if role.name == "aside":
+        return Block(kind="aside", text=text, rtl=rtl)
+    if role.name == "footnote":
+        return _marked(Block(kind="footnote", text=text, rtl=rtl), NOTE_NUMBER)
+    runs_on = role_of(lines[-1]).fills and not ENDED.search(text)
+    block = Block(kind="paragraph", text=text, rtl=rtl, runs_on=runs_on)
+    if role.name == "item" and role.starts:
+        return _marked(replace(block, kind="item", level=role.level), NUMBERED, LETTERED, BULLET)
+    starts = [(line.polygon[:, 0] * (-1 if rtl else 1)).min() for line in lines]
+    inset = starts[0] - min(starts) > INDENT * lines[0].height
+    return replace(block, indented=bool(role.starts and (inset or len(lines) == 1)))
+
+
+def _marked(block: Block, *markers: re.Pattern[str]) -> Block:
+    for marker in markers:
+        if (found := marker.match(block.text)) and found.end() < len(block.text):
+            printed = "" if marker is BULLET else found[0].strip()
+            number = "".join(found.groups())
+            return replace(block, text=block.text[found.end() :], number=number, marker=printed)
+    return block
+
+
+def _halves(line: Line) -> list[str]:
+    words = (line.text or "").split()
+    at = caesura(line)[0] if len(line.words) == len(words) else (len(words) + 1) // 2
+    return [" ".join(words[:at]), " ".join(words[at:])]
+
+
+def _text(lines: Sequence[Line]) -> str:
+    return " ".join(word for line in lines for word in (line.text or "").split())

@@ -1,0 +1,76 @@
+"""The words by which a typist knows a list, a heading, a note or a poem."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.reader.alphabet import MARK
+
+_DASH, _LETTER = "-–—ـ_", "(?:[أابجدهوزحطي]ـ?|[a-zA-Z])"
+BULLET = re.compile(f"[•▪■●◦○◆❖➢►✓←→*°{_DASH}]+\\s*")
+NUMBERED = re.compile(f"[(\\[]?\\s*(\\d{{1,3}})\\s*[)\\]./:{_DASH}]+(?!\\d)\\s*")
+LETTERED = re.compile(f"(?:\\(\\s*{_LETTER}\\s*\\)|{_LETTER}\\s*[)./{_DASH}]+)\\s*")
+NOTE_NUMBER = re.compile(f"[(\\[)]?\\s*(\\d{{1,3}})(?!\\d|[./]\\d)\\s*[()\\].{_DASH}]*\\s*")
+DOTTED = re.compile(r"\d{1,2}(?:[.\-/]\d{1,2})*(?!\d)")
+ORDINAL = re.compile("(?:[أا]ول|ثاني|ثالث|رابع|خامس|سادس|سابع|ثامن|تاسع|عاشر)ا\\b")
+# The parts of a book, the largest first.
+DIVISIONS = "كتاب|قسم|جزء|part", "باب", "فصل|chapter", "مبحث|section", "مطلب", "فرع|مسأل[ةه]"
+DIVISION = re.compile(f"(?:ال)?(?:{'|'.join(f'({each})' for each in DIVISIONS)})\\b", re.I)
+ENDED = re.compile(r"[.!?؟۔:][\s\"»)\]]*$")
+CUES = (
+    BULLET,
+    NUMBERED,
+    LETTERED,
+    NOTE_NUMBER,
+    ORDINAL,
+    DIVISION,
+    *map(
+        re.compile,
+        (
+            f"[{_DASH}]",
+            r"[(\[]",
+            r"\d+[.\-]\d+ ",
+            "(?:ال)?(?:مقدم[ةه]|خاتم[ةه]|تمهيد|ملخص|مراجع|مصادر|فهرس|درس)\\b",
+            "(?:ال)?(?:شكل|جدول|مصدر|صور[ةه])\\b",
+            "[وف]|ثم ",
+            "ال",
+            "[^A-Za-zء-ي]*$",
+            ".*(?:صفح[ةه]|[Pp]age)",
+            r".*(?:www|http|\.com)",
+            r".*\bص ?\.? ?\d",
+            r".*\d\W*$",
+            r".*[.۔]\W*$",
+            r".*:\s*$",
+            r".*[؟?!]\W*$",
+            r".*[،؛,]\s*$",
+            r".*[،؛,] \w",
+            r".*[.؟!] \w\w",
+            r".{2,30}: *\w",
+            r".*\.\.",
+        ),
+    ),
+)
+WORDINGS = len(CUES) + 8
+
+
+def plain(text: str) -> str:
+    """Without vowel marks and kashidas within words."""
+    return re.sub(f"{MARK}|(?<=\\w)ـ+(?=\\w)", "", text).strip()
+
+
+def wording_of(rows: Sequence[str]) -> Array:
+    """(N, WORDINGS) for the texts of rows in their order; zeros for one that has not been read."""
+    texts = list(map(plain, rows))
+    rhymes = ["", *(re.sub("[^ء-ي]", "", each).rstrip("اوىي")[-1:] for each in texts), ""]
+    numbers = [int(found[1]) if (found := NOTE_NUMBER.match(each)) else -9 for each in texts]
+    features = np.zeros((len(texts), WORDINGS), np.float32)
+    for n, text in enumerate(texts):
+        if text:
+            shares = (len(re.findall(kind, text)) / len(text) for kind in ("[A-Za-z]", r"\d"))
+            rhymed = (bool(rhymes[n + 1]) and rhymes[n + 1] == rhymes[n + by] for by in (0, 2))
+            counted = numbers[n] - 1 in numbers[:n], numbers[n] + 1 in numbers[n:]
+            cues = (bool(cue.match(text)) for cue in CUES)
+            features[n] = 1, np.log(len(text.split()) / 6), *shares, *rhymed, *counted, *cues
+    return features

@@ -1,0 +1,90 @@
+"""The routes that join, split, redraw and retype lines, and undo. Each answers with the page."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+
+from arabprep.page import RoleName
+from arabprep.web.routes.documents import MOST, Id, Number, Point, keys_on, shown
+from arabprep.web.routes.session import Owner, Running
+
+router = APIRouter(prefix="/api/documents/{id}/pages/{number}")
+
+
+class Joining(BaseModel, extra="forbid"):
+    lines: list[Id] = Field(min_length=2, max_length=100)
+
+
+class Splitting(BaseModel, extra="forbid"):
+    line: Id
+    words: int = Field(ge=1, le=MOST, description="How many go to the first part.")
+
+
+class Baseline(BaseModel, extra="forbid"):
+    line: Id
+    points: list[Point] = Field(
+        min_length=2, max_length=200, description="On the flat page, from the line's left end."
+    )
+
+
+class Retyping(BaseModel, extra="forbid"):
+    lines: list[Id] = Field(min_length=1)
+    role: RoleName
+    level: int = Field(0, ge=0, le=6, description="A heading's, or an item's depth. 0 finds it.")
+    starts: bool | None = Field(
+        None, description="False if the first goes on from the line before."
+    )
+
+
+@router.post("/join")
+def join(id: str, number: Number, given: Joining, owner: Owner, service: Running) -> dict[str, Any]:
+    """Makes one line of the parts of a row. It is read again, unless all were checked."""
+    (page,) = service.store.pages(owner, id, number)
+    service.edit(page, "join", keys_on(page, given.lines))
+    return shown(page)
+
+
+@router.post("/split")
+def split(
+    id: str, number: Number, given: Splitting, owner: Owner, service: Running
+) -> dict[str, Any]:
+    """Makes two lines of one. They are read again, unless it was checked."""
+    (page,) = service.store.pages(owner, id, number)
+    service.edit(page, "split", *keys_on(page, [given.line]), given.words)
+    return shown(page)
+
+
+@router.post("/baseline")
+def redraw(
+    id: str, number: Number, given: Baseline, owner: Owner, service: Running
+) -> dict[str, Any]:
+    """Moves a line's baseline, and its outline with it. It is read again, unless it is checked."""
+    (page,) = service.store.pages(owner, id, number)
+    service.edit(page, "baseline", *keys_on(page, [given.line]), given.points)
+    return shown(page)
+
+
+@router.post("/role")
+def retype(
+    id: str, number: Number, given: Retyping, owner: Owner, service: Running
+) -> dict[str, Any]:
+    """Says what these lines are. A `header` is a running head or foot."""
+    (page,) = service.store.pages(owner, id, number)
+    service.edit(page, "role", keys_on(page, given.lines), given.role, given.level, given.starts)
+    return shown(page)
+
+
+@router.post("/undo")
+def undo(
+    id: str,
+    number: Number,
+    owner: Owner,
+    service: Running,
+    force: Annotated[bool, Query(description="Even a line that was typed in since goes.")] = False,
+) -> dict[str, Any]:
+    """Takes back the page's last edit, other than typing."""
+    (page,) = service.store.pages(owner, id, number)
+    service.queue.undo(page, force=force)
+    service.wake()
+    return shown(page)

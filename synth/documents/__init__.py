@@ -1,0 +1,1 @@
+"""Documents that Chromium typesets, each line with its role."""

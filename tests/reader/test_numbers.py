@@ -1,0 +1,16 @@
+"""Every kind of number, in every style of digits, comes out exactly."""
+
+import numpy as np
+import pytest
+
+from benchmarks.numbers import read_numbers
+from synth.fonts import load_font
+from synth.numbers import STYLES
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("font", ["Noto Naskh Arabic", "DejaVu Sans"])
+def test_numbers_in_prose_and_in_cells(font, style):
+    found = list(read_numbers(np.random.default_rng(0), load_font(font, 32), style))
+    assert len(found) == 16
+    assert [(number, text) for _, number, text in found if text] == []

@@ -1,0 +1,126 @@
+"""Levels, lists, notes and page numbers, from blocks that are given."""
+
+import io
+import json
+import zipfile
+
+import docx
+import pikepdf
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import html
+from markdown_it import MarkdownIt
+
+from arabprep.formats.documents.markdown import to_markdown
+from arabprep.formats.documents.word import write_word
+from arabprep.formats.pdf.bookmarks import Bookmark, read_bookmarks
+from arabprep.formats.pdf.editing import unchanged, write_changed
+from arabprep.formats.pdf.joining import write_joined
+from arabprep.formats.pdf.signposts import Signposts, with_signposts
+from arabprep.structure.blocks import Block, saved
+from arabprep.structure.book import joined, levels_of, printed_numbers
+from arabprep.structure.notes import with_notes
+
+
+def heading(text, size=1.2):
+    return Block(kind="heading", text=text, size=size)
+
+
+def paragraph(text, **more):
+    return Block(kind="paragraph", text=text, **more)
+
+
+def page(number, *blocks):
+    return saved([Block(kind="page", number=number), *blocks])
+
+
+def markdown(*pages, marks=False):
+    return "".join(to_markdown(joined(pages, marks=marks)))
+
+
+def test_levels_follow_the_numbering_whatever_the_sizes():
+    texts = "دليل", "1 المكان", "1.1 الأحواض", "1.2 التربة", "2 العناية", "2.1.1 الري"
+    assert levels_of(list(map(heading, texts, (2, 1.3, 1.35, 1, 1.2, 1)))) == [1, 2, 3, 3, 2, 4]
+    texts = "المبحث الأول", "الفصل الثاني", "الباب الثاني", "الفصل الأول"
+    assert levels_of(list(map(heading, texts))) == [3, 2, 1, 2]
+
+
+def test_a_size_has_one_level_all_through_a_book():
+    pages = page("", heading("ب", 1.2)), page("", heading("ج", 1.8), heading("د", 1.22))
+    assert markdown(*pages).split() == ["##", "ب", "#", "ج", "##", "د"]
+
+
+@given(st.lists(st.tuples(st.integers(1, 3), st.none() | st.integers(0, 12)), min_size=1))
+def test_markdown_shows_each_item_with_its_printed_number(items):
+    blocks = [
+        Block(kind="item", text=f"w{n}", level=level, number="" if number is None else str(number))
+        for n, (level, number) in enumerate(items)
+    ]
+    tree = html.fromstring(MarkdownIt().render("".join(to_markdown(blocks))))
+    shown = [
+        int(own.get("start", 1)) + own.index(li) if (own := li.getparent()).tag == "ol" else None
+        for li in tree.iter("li")
+    ]
+    assert shown == [number for _, number in items]
+
+
+def test_notes_keep_their_printed_numbers():
+    notes = [Block(kind="footnote", text=f"حاشية {n}", number=n) for n in ("٦٨", "٦٩", "٧٠")]
+    text = paragraph("قال(٦٨) في سنة ٦٩ كذا٦٩ وكذا")
+    blocks = with_notes([(each, []) for each in (text, *notes)])
+    assert markdown(page("", *blocks), page("", blocks[0])).split("\n\n")[:5] == [
+        "قال[^68] في سنة ٦٩ كذا[^69] وكذا",
+        "[^68]: حاشية ٦٨",
+        "[^69]: حاشية ٦٩",
+        "> (٧٠) حاشية ٧٠",
+        "قال[^68_2] في سنة ٦٩ كذا[^69_2] وكذا",
+    ]
+    write_word(blocks, "ara", file := io.BytesIO())
+    runs = (
+        docx.Document(file).paragraphs[0]._p.xpath("w:r[w:footnoteReference/@w:customMarkFollows]")
+    )
+    assert [run.text for run in runs] == ["٦٨", "٦٩"]
+    assert "footnoteRef/>" not in zipfile.ZipFile(file).read("word/footnotes.xml").decode()
+
+
+def test_a_page_begins_within_a_paragraph_and_a_misread_number_is_mended():
+    pages = page("٤١", paragraph("أول", runs_on=True)), page("٧", paragraph("آخر")), page("٤٣")
+    assert markdown(*pages) == "أول آخر\n"
+    assert markdown(*pages, marks=True).replace("\\", "").split("\n\n") == [
+        "[ص ٤١]",
+        "أول [ص ٤٢] آخر",
+        "[ص ٤٣]\n",
+    ]
+    assert printed_numbers(["", "5", "", "90"]) == ["", "5", "", "90"]
+
+
+def test_a_head_that_returns_on_every_page_lands_in_no_sentence():
+    pages = [page("", paragraph("اسم الكتاب"), paragraph(word, runs_on=True)) for word in "أبج"]
+    assert markdown(*pages) == "اسم الكتاب\n\nأ ب ج\n"
+
+
+def test_a_waiting_page_of_version_1_is_bound():
+    blocks = [{"kind": "item", "text": "قال (٣)", "number": "٢", "notes": [[3, 7, "حاشية"]]}]
+    assert markdown(json.dumps({"version": 1, "blocks": blocks})) == "2. قال[^3]\n\n[^3]: حاشية\n"
+
+
+def test_a_pdf_gets_bookmarks_and_labels_only_if_it_has_none(tmp_path):
+    signs = [[Block(kind="page", number="٤١"), heading("الباب الأول")], [heading("الفصل الأول")]]
+    parts = [with_signposts(unchanged(), each, None) for each in signs]
+    write_joined(parts, changes := io.BytesIO())
+    for name, own in ("bare", None), ("book", Signposts(labelled=True)):
+        with (tmp_path / name).open("wb") as file:
+            write_joined([unchanged()] * 2 if own is None else parts, file, own)
+    with (tmp_path / "own").open("wb") as file:
+        write_joined([unchanged()] * 2, file, Signposts(False, "xy", [Bookmark(0, "mine", 1)]))
+    wanted = [(0, "الباب الأول", 0), (1, "الفصل الأول", 1)], ["41", "[2]"]
+    for name, (marks, labels) in {
+        "bare": wanted,
+        "book": wanted,
+        "own": ([(0, "mine", 1)], ["x", "y"]),
+    }.items():
+        with (result := tmp_path / "result.pdf").open("wb") as file:
+            write_changed(tmp_path / name, changes, [0, 1], file, Signposts(labelled=True))
+        with pikepdf.open(result) as pdf:
+            assert (read_bookmarks(result), [each.label for each in pdf.pages]) == (marks, labels)
+        assert b"ArabprepSigns" not in result.read_bytes()
