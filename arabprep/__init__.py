@@ -16,6 +16,8 @@ from arabprep.errors import (
 from arabprep.options import EngineSettings, Options
 
 if TYPE_CHECKING:
+    from arabprep.engines.choice import load_engine
+    from arabprep.engines.engine import Engine, Reading, recognise
     from arabprep.formats.documents.alto import to_alto
     from arabprep.formats.documents.hocr import to_hocr
     from arabprep.formats.documents.pagexml import to_page_xml
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
-    from arabprep.reading.choice import load_engine
-    from arabprep.reading.engine import Engine, Reading, recognise
 
 __version__ = "0.1.0"
 __all__ = [

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from arabprep.arrays import Pixels
+from arabprep.engines.engine import BUILTIN, Reading
+from arabprep.engines.joining import join
 from arabprep.errors import HINT, MissingDependencyError, UsageError
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
@@ -20,8 +22,6 @@ from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import Spelling
 from arabprep.reader.verses import with_verse_numbers_read_again
 from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
-from arabprep.reading.engine import BUILTIN, Reading
-from arabprep.reading.joining import join
 
 NO_MODEL = HINT + "there is no language model for {}, so it is read from its shapes alone"
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import arabprep
+from arabprep.engines.choice import bare_engine
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from arabprep.reading.choice import bare_engine
 
 PAGE_MODES = (3, 6)
 WORSE = 1.0  # points of CER

@@ -18,15 +18,15 @@ from lxml import html
 from rapidfuzz import fuzz
 
 import arabprep
+from arabprep.engines.choice import bare_engine
+from arabprep.engines.engine import Engine, recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.documents.markdown import to_markdown
+from arabprep.formats.documents.waiting import page_flow
 from arabprep.formats.images.loading import count_pages, load_pixels
 from arabprep.options import EngineSettings
-from arabprep.reading.choice import bare_engine
-from arabprep.reading.engine import Engine, recognise
 from arabprep.structure.book import joined
-from arabprep.structure.flow import page_flow
 
 Shape = tuple[int, int]
 

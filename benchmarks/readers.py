@@ -20,12 +20,12 @@ import cv2
 import numpy as np
 
 import arabprep
+from arabprep.engines.choice import bare_engine
+from arabprep.engines.engine import Engine
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.options import EngineSettings
 from arabprep.page import DOUBTFUL, Page
-from arabprep.reading.choice import bare_engine
-from arabprep.reading.engine import Engine
 
 Result = TypeVar("Result")
 

@@ -14,13 +14,13 @@ import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
+from arabprep.engines.choice import load_engine
+from arabprep.engines.engine import recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images.loading import load_pixels
 from arabprep.ink.voronoi import area_cells
 from arabprep.raster import to_grey
-from arabprep.reading.choice import load_engine
-from arabprep.reading.engine import recognise
 
 SHEAR = 0.35
 CONDITIONS = ("upright", "page+", "page-", "lines+", "lines-")

@@ -47,5 +47,5 @@ pip install --quiet dist/*.whl pytest hypothesis -c "$root/scripts/oldest.txt"
 cp -r source/tests source/synth source/benchmarks source/samples .
 PYTHONPATH=.:tests pytest -q -k "not mixed_archive" \
     tests/pagemap tests/enhance tests/geometry tests/ink tests/lines \
-    tests/regions tests/stages tests/words tests/adapters/test_tesseract_engine.py \
+    tests/structure tests/stages tests/words tests/adapters/test_tesseract_engine.py \
     tests/formats/test_documents.py

@@ -20,8 +20,8 @@ from torch.nn import functional
 from arabprep import EngineSettings, Options, process
 from arabprep.arrays import Array
 from arabprep.builtin import BuiltinEngine
+from arabprep.engines.engine import read_text
 from arabprep.formats.atomic import write_atomic
-from arabprep.reading.engine import read_text
 from arabprep.structure.assembly import rows_of
 from arabprep.structure.model import ROLES, STEPS, VERSION
 from arabprep.structure.wording import WORDINGS, wording_of

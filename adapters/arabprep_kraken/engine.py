@@ -10,12 +10,12 @@ from pathlib import Path
 import click
 
 from arabprep.arrays import Pixels
+from arabprep.engines.engine import Reading
 from arabprep.errors import ArabprepError, EngineError, MissingDependencyError
 from arabprep.geometry.shorten import shorten
 from arabprep.lines.images import cut_line
 from arabprep.options import EngineSettings
 from arabprep.page import Page
-from arabprep.reading.engine import Reading
 from arabprep_kraken import DEMO_MODEL
 
 MODEL_REMEDY = (

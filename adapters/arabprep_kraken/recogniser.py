@@ -16,10 +16,10 @@ from kraken.tasks import RecognitionTaskModel, SegmentationTaskModel
 from PIL import Image
 
 from arabprep.arrays import Pixels
+from arabprep.engines.engine import Reading
 from arabprep.errors import TooSlowError
 from arabprep.geometry.strip import Strip
 from arabprep.page import Script
-from arabprep.reading.engine import Reading
 from arabprep_kraken.segmentation import BASE_DIRECTION
 from arabprep_kraken.strips import frame, place_words
 

@@ -12,14 +12,14 @@ from ocrmypdf.pluginspec import OrientationConfidence
 from PIL import Image
 
 import arabprep
+from arabprep.engines.choice import bare_engine, with_handwriting
+from arabprep.engines.engine import BUILTIN, Engine, options_for
 from arabprep.errors import ArabprepError, TooSlowError
 from arabprep.formats.pdf.searchable import pdf_page
 from arabprep.formats.pdf.text_layer import text_layer
 from arabprep.geometry.warp import Warp
 from arabprep.options import EngineSettings
 from arabprep.page import Page
-from arabprep.reading.choice import bare_engine, with_handwriting
-from arabprep.reading.engine import BUILTIN, Engine, options_for
 from arabprep_ocrmypdf.layer import save_layer
 from arabprep_ocrmypdf.raster import OPTIONS, flatten_raster, quarter_turns
 from arabprep_ocrmypdf.switches import reads_our_lines

@@ -7,12 +7,12 @@ from itertools import groupby
 import numpy as np
 
 from arabprep.arrays import Pixels, Points
+from arabprep.engines.engine import Reading
+from arabprep.engines.routing import read_in_runs
 from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.geometry.strip import Strip
 from arabprep.options import EngineSettings
 from arabprep.page import Page, Script, Word
-from arabprep.reading.engine import Reading
-from arabprep.reading.routing import read_in_runs
 from arabprep_tesseract.binary import find_tesseract
 from arabprep_tesseract.languages import sort_languages
 from arabprep_tesseract.lines import frame_line

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from arabprep.engines.choice import bare_engine, with_handwriting
+from arabprep.engines.engine import BUILTIN, Engine
 from arabprep.formats.images.loading import load_pixels
 from arabprep.formats.png import CREDIBLE_DPI, flat_dpi
 from arabprep.geometry.warp import moved
 from arabprep.options import EngineSettings
 from arabprep.page import Page
-from arabprep.reading.choice import bare_engine, with_handwriting
-from arabprep.reading.engine import BUILTIN, Engine
 from arabprep_tesseract.arguments import Call
 from arabprep_tesseract.documents import WRITERS, Details
 from arabprep_tesseract.engine import TesseractEngine

@@ -9,13 +9,13 @@ from PIL import ExifTags, Image
 
 import arabprep
 from arabprep.arrays import Points, Size
+from arabprep.engines.engine import Engine, options_for, recognise
 from arabprep.errors import InputError
 from arabprep.formats.images.loading import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, count_pages, load_scan
 from arabprep.formats.images.signatures import HEADER_BYTES, sniff
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import Warp
 from arabprep.page import Page
-from arabprep.reading.engine import Engine, options_for, recognise
 
 JPEG_QUALITY = 92
 MID_GREY = 128

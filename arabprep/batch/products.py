@@ -19,8 +19,11 @@ from arabprep.batch.books import is_part, part_name
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
+from arabprep.engines.choice import load_engine
+from arabprep.engines.engine import READ_STEP, Engine, options_for, read_text
 from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
+from arabprep.formats.documents.waiting import figures_of, page_flow
 from arabprep.formats.images.loading import Scan, explaining, load_scan
 from arabprep.formats.images.signatures import sniff
 from arabprep.formats.pictures import encode_page
@@ -28,9 +31,6 @@ from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import Page
 from arabprep.pipeline import process
-from arabprep.reading.choice import load_engine
-from arabprep.reading.engine import READ_STEP, Engine, options_for, read_text
-from arabprep.structure.flow import figures_of, page_flow
 
 if TYPE_CHECKING:
     from arabprep.formats.pdf.rendering import Contents

@@ -10,14 +10,14 @@ from pathlib import Path, PurePosixPath
 
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.record import own_outputs
+from arabprep.engines.choice import bare_engine, load_engine
+from arabprep.engines.engine import BUILTIN, Engine
 from arabprep.evaluate.measure import Plan, measure_page
 from arabprep.evaluate.profiles import Profile
 from arabprep.evaluate.results import PageResult
 from arabprep.evaluate.truth import Truth, find_truth
 from arabprep.formats.images.loading import load_scan
 from arabprep.options import EngineSettings
-from arabprep.reading.choice import bare_engine, load_engine
-from arabprep.reading.engine import BUILTIN, Engine
 
 Case = tuple[InputPage, Truth]
 

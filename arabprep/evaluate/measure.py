@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from arabprep.arrays import Pixels
+from arabprep.engines.engine import Engine, Reading, options_for, recognise
 from arabprep.evaluate.compare import count_errors, line_diff
 from arabprep.evaluate.pictures import draw_pictures
 from arabprep.evaluate.profiles import Profile, normalise
@@ -15,7 +16,6 @@ from arabprep.formats.images.loading import Scan, as_scan
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process
-from arabprep.reading.engine import Engine, Reading, options_for, recognise
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -102,12 +102,22 @@ def find_writing(image: Pixels, course: float | None = None, *, is_sheet: bool =
             replace(t, points=t.points[:: -1 if b else 1])
             for t, b in zip(traces, back, strict=True)
         ]
+    traces = [replace(t, light=_is_light(t, grey)) if t.light else t for t in traces]
     if 2 * sum(each.light for each in traces) > len(traces):  # a subtitle lies on no sheet
         sheet = None
     if sheet is not None:  # no outline cuts through a line
         small = moved(traces, partial(scale_points, factor=len(sheet) / len(grey)))
         sheet = sheet | painted(small, sheet.shape, 1.3, 0.9, 1.0)
     return Writing(traces, main, sheet)
+
+
+def _is_light(trace: Trace, grey: Pixels) -> bool:
+    """Most of a line is its ground. The network is less sure of that beside a dark panel."""
+    levels = look_up(
+        grey, np.vstack([trace.band(up, 0.25 - up / 2) for up in np.linspace(0, 0.7, 9)])
+    )
+    dark, ground, light = np.percentile(levels, (3, 50, 97))
+    return bool(light - ground > (ground - dark) / 3)
 
 
 def _on_sheet(sheet: Mask | None, rows: int, points: Points) -> Array:

@@ -3,9 +3,9 @@
 import cv2
 
 from arabprep.arrays import Pixels
+from arabprep.engines.drawn import measure
 from arabprep.raster import grey_percentiles, rescale
 from arabprep.reader.line_image import line_image
-from arabprep.reading.drawn import measure
 
 # A line's height over that of one word, which may have no tall or no hanging letter.
 WORD_SIZES = (0.95, 1.2, 1.5, 2.0)

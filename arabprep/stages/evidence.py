@@ -9,7 +9,6 @@ from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
 from arabprep.ink.rules import find_straight_rules, trace_level_rules
-from arabprep.pagemap.planes import RULE
 from arabprep.raster import look_up, scale_points
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
@@ -83,7 +82,7 @@ def _writing_band(frame: Frame) -> Mask:
 
 def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
     """Straight rules among and around the lines; further out lie a scanner's edges."""
-    rules = find_straight_rules(copy.ink.mask & copy.where(RULE), copy.ink.pitch)
+    rules = find_straight_rules(copy.ink.mask, copy.ink.pitch)
     y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
     levels = [line[0, 1] for line in frame.baselines] or [0]
     reach = AROUND_TEXT * frame.ink.pitch

@@ -25,9 +25,9 @@ from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import BODY, LEADER, ORNAMENT, RULE
 from arabprep.pagemap.traces import Trace, painted
 from arabprep.raster import box
-from arabprep.regions.grouping import Sorted, find_regions
-from arabprep.regions.rows import join_across_leaders
 from arabprep.structure.assembly import structured
+from arabprep.structure.grouping import Sorted, find_regions
+from arabprep.structure.rows import join_across_leaders
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
 Move = Callable[[Points], Points]

@@ -1,37 +1,55 @@
 """Find a page's writing the right way up. The network knows its axis; the reader knows its top."""
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.geometry.strip import Strip, cut_strip
-from arabprep.lines.verdicts import is_upside_down, judge_strips
+from arabprep.lines.verdicts import GLANCES, is_upside_down, judge_strips
 from arabprep.pagemap.traces import Trace
 from arabprep.pagemap.writing import Writing, find_writing
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
 LINES, GLIMPSED = 8, 2
+PLAINLY_TURNED = 1.5  # log-odds
 PLAINLY_UPRIGHT = -8  # log-odds from the glimpsed lines, past which the rest are not read
 
 
 def find_upright_writing(image: Pixels, *, may_turn: bool, is_sheet: bool = False) -> Writing:
     """That of a grey or RGB image. In doubt, a page is not upside down."""
-    writing = (find := partial(find_writing, image, is_sheet=is_sheet))()
-    upended = bool(writing.traces) and abs(writing.angle) > np.pi - SIDEWAYS
+    writing = find_writing(image, is_sheet=is_sheet)
+    if writing.traces and _is_upended(image, writing, may_turn):
+        writing = find_writing(image, writing.angle + np.pi, is_sheet=is_sheet)
+    main = set(writing.main)
+    return replace(
+        writing, traces=[t if t in main else _stood_up(image, t) for t in writing.traces]
+    )
+
+
+def _is_upended(image: Pixels, writing: Writing, may_turn: bool) -> bool:
+    upended = abs(writing.angle) > np.pi - SIDEWAYS
     if not may_turn:  # the user has said which way is up
-        return find(writing.angle + np.pi) if upended else writing
+        return upended
     dark = [each for each in writing.main if not each.light]  # the reader knows no other
     lines = sorted(dark, key=lambda each: -abs(each.course))[:LINES]
     if not lines or judge_strips(_strips(image, lines[:GLIMPSED])).turned.sum() < PLAINLY_UPRIGHT:
-        return writing
+        return False
     if abs(writing.angle) < SIDEWAYS:
-        wrong = is_upside_down(_strips(image, lines))
-    elif upended:
-        wrong = not is_upside_down(_strips(image, lines, turned=True))
-    else:
-        wrong = judge_strips(_strips(image, lines)).turned.sum() > 0
-    return find(writing.angle + np.pi) if wrong else writing
+        return is_upside_down(_strips(image, lines))
+    if upended:
+        return not is_upside_down(_strips(image, lines, turned=True))
+    return bool(judge_strips(_strips(image, lines)).turned.sum() > 0)
+
+
+def _stood_up(image: Pixels, note: Trace) -> Trace:
+    """A line in a margin may run any way."""
+    if (
+        note.is_short
+        or judge_strips(_strips(image, [note]), GLANCES[-1:]).turned[0] < PLAINLY_TURNED
+    ):
+        return note
+    return replace(note, points=note.points[::-1])
 
 
 def _strips(image: Pixels, lines: list[Trace], *, turned: bool = False) -> list[Strip]:

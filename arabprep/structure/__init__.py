@@ -1,1 +1,1 @@
-"""What each line is in its document, from its looks and its words together."""
+"""Columns and tables by geometry, and each line's role from its looks and its words together."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.page import Line, Looks, Page, Region, Role, Script
-from arabprep.regions.rows import join_row
 from arabprep.structure.model import ROLES, judge_rows
 from arabprep.structure.roles import FURNITURE, regions_of
+from arabprep.structure.rows import join_row
 from arabprep.structure.wording import wording_of
 
 Rows = dict[Looks, list[Line]]

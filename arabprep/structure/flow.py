@@ -1,33 +1,20 @@
 """A page as a reader follows it: paragraphs, headings and notes, without its running heads."""
 
-import base64
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
-import cv2
 import numpy as np
 
-from arabprep.formats.pictures import encode_page
 from arabprep.page import Line, Page, Region
-from arabprep.structure.blocks import Block, saved
+from arabprep.structure.blocks import Block
 from arabprep.structure.notes import with_notes
 from arabprep.structure.roles import FURNITURE, caesura, role_of, with_roles
 from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED
 
 INDENT = 0.7  # heights of the writing
-LARGEST_PICTURE = 1600  # pixels
 PAGE_NUMBER = re.compile(r"^\W*(?:(?:صفح[ةه]|ص|[Pp]age)\W*)?(\d{1,4})\b|\b(\d{1,4})\W*$")
-
-
-def page_flow(page: Page, *, pictures: bool, links: Sequence[str] = ()) -> str:
-    """Its blocks, `saved`: with its `pictures`, or with the `links` to those of `figures_of`."""
-    blocks, supply = page_blocks(page), iter(figures_of(page) if pictures else ())
-    for count, n in enumerate([n for n, each in enumerate(blocks) if each.kind == "figure"]):
-        picture, link = base64.b64encode(next(supply, b"")).decode(), "".join(links[count:][:1])
-        blocks[n] = replace(blocks[n], picture=picture, link=link)
-    return saved(blocks)
 
 
 def page_blocks(page: Page) -> list[Block]:
@@ -37,18 +24,16 @@ def page_blocks(page: Page) -> list[Block]:
     for _, leaf in groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle):
         regions = list(leaf)
         own = [each for region in regions for each in _blocks(region, usual, page.warp.size[0])]
+        for n, ((_, above), (block, lines)) in enumerate(pairwise(own.copy()), 1):
+            if above and lines and _starts_below(lines[0], above[-1]):
+                own[n] = replace(block, indented=True), lines
         blocks += [Block(kind="page", number=_page_number(regions), rtl=rtl), *with_notes(own)]
     return blocks or [Block(kind="page", rtl=rtl)]
 
 
-def figures_of(page: Page) -> Iterator[bytes]:
-    """Each as JPEG."""
-    for region in (each for each in page.regions if each.kind == "figure"):
-        left, top, width, height = cv2.boundingRect(region.polygon.clip(0).astype(np.int32))
-        picture = page.image[top : top + height, left : left + width]
-        if (scale := LARGEST_PICTURE / max(width, height)) < 1:
-            picture = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-        yield encode_page(picture, "jpeg", 300, bilevel=False)
+def _starts_below(line: Line, last: Line) -> bool:
+    """Within a column, nothing runs on into what starts anew."""
+    return role_of(line).starts and line.baseline[:, 1].mean() > last.baseline[:, 1].mean()
 
 
 def _page_number(regions: Sequence[Region]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Looks
-from arabprep.regions.blocks import Block, Box, Row, fragments_of, typical
+from arabprep.structure.boxes import Block, Box, Row, fragments_of, typical
 
 LEADING_PARTS = 3  # components, which may be a bullet or a number
 FULL = 2.5  # a row that ends nearer to its column's end has no room for another word

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.reader.alphabet import MARK
 
-_DASH, _LETTER = "-–—ـ_", "(?:[أابجدهوزحطي]ـ?|[a-zA-Z])"
+_DASH, _LETTER = r"\-–—ـ_", "(?:[أابجدهوزحطي]ـ?|[a-zA-Z])"
 BULLET = re.compile(f"[•▪■●◦○◆❖➢►✓←→*°{_DASH}]+\\s*")
 NUMBERED = re.compile(f"[(\\[]?\\s*(\\d{{1,3}})\\s*[)\\]./:{_DASH}]+(?!\\d)\\s*")
 LETTERED = re.compile(f"(?:\\(\\s*{_LETTER}\\s*\\)|{_LETTER}\\s*[)./{_DASH}]+)\\s*")

@@ -11,6 +11,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.keeping import write_output
 from arabprep.batch.products import relative
 from arabprep.builtin import BuiltinEngine
+from arabprep.engines.engine import read_text
 from arabprep.errors import InputError
 from arabprep.formats.documents.markup import finish
 from arabprep.formats.documents.pagexml import to_page_xml, unnested
@@ -19,7 +20,6 @@ from arabprep.formats.png import encode_png, sensible_dpi
 from arabprep.options import EngineSettings
 from arabprep.page import Page, Region
 from arabprep.pipeline import process
-from arabprep.reading.engine import read_text
 from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.collation import Match
 from arabprep.teaching.example import Example

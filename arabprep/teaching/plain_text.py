@@ -8,6 +8,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.builtin import BuiltinEngine
+from arabprep.engines.drawn import line_within
 from arabprep.errors import InputError
 from arabprep.evaluate.decoding import check_usable
 from arabprep.evaluate.profiles import normalise
@@ -18,7 +19,6 @@ from arabprep.options import EngineSettings
 from arabprep.page import Page
 from arabprep.pipeline import process
 from arabprep.raster import grey_percentiles, size_of, to_grey
-from arabprep.reading.drawn import line_within
 from arabprep.teaching.aligned import aligned
 from arabprep.teaching.example import Example, Found
 from arabprep.teaching.files import ENDING, image_beside

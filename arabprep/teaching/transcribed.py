@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from arabprep.arrays import Points, Size
+from arabprep.engines.drawn import line_within
 from arabprep.errors import InputError
 from arabprep.evaluate.decoding import check_usable, decode
 from arabprep.evaluate.transcripts import Element, declared_encoding, lines_with_text, parse
@@ -14,7 +15,6 @@ from arabprep.formats.images.loading import load_pixels
 from arabprep.options import Options
 from arabprep.page import Line, Page
 from arabprep.pipeline import process
-from arabprep.reading.drawn import line_within
 from arabprep.search.alphabet import fold
 from arabprep.teaching.example import Example, Found
 from arabprep.teaching.files import image_beside, stem_of

@@ -89,6 +89,9 @@ def with_role(
             anew = starts if starts is not None and entry is own[0] else anew
             role = Role(name, anew, level, role_of(entry.line).fills)
             entries[n] = Entry(entry.key, replace(entry.line, _role=role))
+        elif n and entries[n - 1].key in keys and role_of(entry.line).name != name:
+            role = replace(role_of(entry.line), starts=True)
+            entries[n] = replace(entry, line=replace(entry.line, _role=role))
     return arranged(sheet, entries)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from arabprep.batch.job import Job
 from arabprep.batch.products import engine_of
+from arabprep.engines.drawn import line_within
+from arabprep.engines.engine import read_text
 from arabprep.errors import InputError
 from arabprep.page import Line, Region
-from arabprep.reading.drawn import line_within
-from arabprep.reading.engine import read_text
 from arabprep.web import arranging, reshaping
 from arabprep.web.engines import job_for
 from arabprep.web.history import Edited

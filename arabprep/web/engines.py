@@ -6,10 +6,10 @@ from pathlib import Path
 
 from arabprep.batch.job import Job
 from arabprep.batch.products import engine_of
+from arabprep.engines.engine import BUILTIN
 from arabprep.errors import MissingDependencyError
 from arabprep.options import EngineSettings
 from arabprep.reader.languages import language_of
-from arabprep.reading.engine import BUILTIN
 from arabprep.web.settings import OURS_FIRST
 from arabprep.web.stored import StoredPage
 

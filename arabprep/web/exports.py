@@ -13,17 +13,18 @@ from PIL import Image
 from arabprep.batch.binding import bookmarks_of, unread_as_pdf, write_text
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Format, Job
+from arabprep.engines.word_outlines import around_ink
 from arabprep.formats.documents.alto import to_alto
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
+from arabprep.formats.documents.waiting import page_flow
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.images.signatures import sniff
 from arabprep.formats.png import encode_png
 from arabprep.options import EngineSettings
 from arabprep.page import Page
-from arabprep.reading.word_outlines import around_ink
 from arabprep.structure.blocks import unread_flow
-from arabprep.structure.flow import page_blocks, page_flow
+from arabprep.structure.flow import page_blocks
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage, Wanted, edition_path
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from arabprep.batch.job import Job
+from arabprep.engines.engine import BUILTIN
 from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.reading.engine import BUILTIN
 from arabprep.teaching.example import Example
 from arabprep.teaching.lesson import teach
 from arabprep.teaching.typed import as_typed, language_in

@@ -10,6 +10,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels, Points
 from arabprep.batch.job import Job
 from arabprep.batch.products import analyse, engine_of
+from arabprep.engines.engine import read_text
 from arabprep.errors import UsageError
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
@@ -18,7 +19,6 @@ from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import moved
 from arabprep.page import Line
 from arabprep.raster import rescale, size_of
-from arabprep.reading.engine import read_text
 from arabprep.web.edits import carried, share_inside
 from arabprep.web.engines import job_for, to_compare_with
 from arabprep.web.sheets import Sheet

@@ -14,10 +14,10 @@ from arabprep.formats.documents.placement import densify
 from arabprep.geometry.flow import rotation
 from arabprep.options import Columns
 from arabprep.page import Line, Role
-from arabprep.regions.blocks import Box, Fragment, lines_of
-from arabprep.regions.reading_order import arrange
-from arabprep.regions.rows import join_row
+from arabprep.structure.boxes import Box, Fragment, lines_of
+from arabprep.structure.reading_order import arrange
 from arabprep.structure.roles import caesura, forwards, role_of
+from arabprep.structure.rows import join_row
 from arabprep.web.arranging import Entry, arranged, chosen, entries_of
 from arabprep.web.corrections import corrected
 from arabprep.web.edits import carried

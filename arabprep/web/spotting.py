@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from arabprep.batch.job import Job
+from arabprep.engines.engine import BUILTIN
 from arabprep.formats.documents.placement import Placement, bounds
-from arabprep.reading.engine import BUILTIN
 from arabprep.search.alphabet import fold
 from arabprep.search.describe import describe
 from arabprep.search.entries import Entry, unpack_costs

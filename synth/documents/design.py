@@ -25,8 +25,8 @@ class Genre:
 
 
 GENRES = {
-    "office": Genre(0.3, {"paragraph": 3, "heading": 4, "items": 4, "run_in": 1, "table": 0.7, "lead": 0.5, "figure": 0.2}, 0.5, 0.05, 0.6),
-    "report": Genre(0.12, {"paragraph": 6, "heading": 2.5, "items": 1.2, "table": 0.7, "figure": 0.7, "run_in": 0.5}, 0.7, 0.25, 0.6),
+    "office": Genre(0.3, {"paragraph": 3, "heading": 4, "items": 4, "run_in": 1, "table": 0.7, "lead": 0.5, "figure": 0.2, "labels": 0.15}, 0.5, 0.05, 0.6),
+    "report": Genre(0.12, {"paragraph": 6, "heading": 2.5, "items": 1.2, "table": 0.7, "figure": 0.7, "run_in": 0.5, "labels": 0.5}, 0.7, 0.25, 0.6),
     "book": Genre(0.2, {"paragraph": 8, "heading": 1.3, "poem": 1.2, "items": 0.5, "lead": 0.3, "run_in": 0.3}, 0.5, 0.65, 0.05),
     "old": Genre(0.16, {"paragraph": 7, "heading": 2, "poem": 1.5, "divider": 1, "signature": 0.3}, 0.25, 0.1, 0),
     "novel": Genre(0.08, {"paragraph": 4, "dialogue": 5, "heading": 0.2, "divider": 0.3}, 0.4, 0.03, 0),
@@ -55,7 +55,7 @@ def style_sheet(rng: Generator, genre: str, width: int, height: int) -> str:
     hang, inset = rng.uniform(0.9, 2.2), pick(0, between(0.3, 2.5))
     margins = " ".join(f"{rng.uniform(0.02, 0.13) * width:.0f}px" for _ in range(2))
     coloured = rng.random() < GENRES[genre].colour
-    frame = pick("none", "none", "1px solid" if modern else "5px double" if old else "none")
+    frame = pick("none", "none", "1px solid #ccc" if modern else "5px double" if old else "none")
     rules = [
         f"body {{ margin: 0; font: {pick(*[400] * 9, 700)} {size:.1f}px/{leading:.2f} '{face}' }}",
         f"main {{ width: {width}px; height: {height}px; padding: {margins} }}",
@@ -82,7 +82,7 @@ def style_sheet(rng: Generator, genre: str, width: int, height: int) -> str:
         rule = pick("none", "none", "1px solid")
         rules.append(
             f"{name} {{ font-size: {between(0.68, 1.05)}em; font-weight: {pick(400, 400, 700)};"
-            f" margin-{side}: {between(0.15 if frame != 'none' or rule != 'none' else 0.7, 2.6)}em;"
+            f" margin-{side}: {between(0.15 if frame != 'none' or rule != 'none' else 0.45, float(str(pick(1, 2.6))))}em;"
             f" border-{side}: {rule}; color: {pick(*COLOURS) if coloured else 'inherit'} }}"
         )
     if coloured and rng.random() < 0.25:

@@ -102,7 +102,7 @@ def _column(writer: Writer, genre: str) -> Iterator[str]:
 def _frame(writer: Writer, genre: str, columns: int) -> str:
     """All that stands around the columns."""
     rng, parts = writer.rng, {"header": list[str](), "footer": list[str]()}
-    for name, chance in ("header", GENRES[genre].head), ("footer", GENRES[genre].head / 2.5):
+    for name, chance in ("header", GENRES[genre].head), ("footer", GENRES[genre].head / 1.7):
         if rng.random() < chance:
             parts[name] += [writer.running_head() for _ in range(rng.choice((1, 1, 2)))]
     rows = {name: [("header", own)] * bool(own) for name, own in parts.items()}

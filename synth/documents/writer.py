@@ -91,14 +91,14 @@ class Writer:
             text = self.pick("مقدمة", "تمهيد", "الخاتمة", "المراجع", "فصل", f"باب {text}")
         elif kind < 0.43:
             text = f"{self.pick(*BULLETS)} {text}"
-        end = self.pick("", "", "", ":", ":", " :", "؟") if level > 1 else ""
+        end = self.pick("", "", "", ":", ":", ":", " :", "؟") if level > 1 else ""
         return block("heading", f"<span>{text}{end}</span>", f"h{level}")
 
     def items(self, depth: int = 0) -> Iterator[str]:
         rng, form, bullet = self.rng, self.pick(*NUMBERINGS), self.pick(*BULLETS)
         kind, first = rng.random(), int(rng.choice((1, 1, 1, rng.integers(2, 12))))
         longest, end = rng.choice((3, 6, 12, 30, 45)), self.pick(".", ".", "", "", "؟", "،")
-        labelled, blank = rng.random(2) < (0.2, 0.06)
+        labelled, blank = rng.random(2) < (0.3, 0.07)
         for n in range(rng.integers(1, 7)):
             count = ("أبجدهو" if self.arabic else "abcdef")[n] if kind < 0.1 else first + n
             marker = form.format(self.number(count)) if kind < 0.55 else bullet
@@ -130,6 +130,19 @@ class Writer:
         if self.rng.random() < 0.6:
             yield self._caption(self.pick("الشكل", "شكل", "المصدر"))
 
+    def labels(self) -> Iterator[str]:
+        """Those of a chart or a family tree, which are short and stand anywhere."""
+        for _ in range(self.rng.integers(2, 8)):
+            some, side = self.rng.integers, self.pick("start", "end")
+            dates = f"{some(100, 999)} - {some(100, 999)}{self.pick('', 'م')}"
+            text = self.pick(str(some(99)), f"{some(99)}.{some(9)}", dates, self.phrase(1, 3))
+            place = f"text-align: {side}; margin-inline-{side}: {some(5, 45)}%"
+            yield block(
+                "text",
+                f'<span style="display: block; {place}">{self.number(text)}</span>',
+                "caption",
+            )
+
     def _caption(self, name: str) -> str:
         text = f"{name} {self.pick('رقم ', '')}({self.number(self.rng.integers(1, 20))}): "
         return block("text", text + self.phrase(2, 9), "caption")
@@ -151,7 +164,18 @@ class Writer:
         self.annotated = annotated
 
     def page_number(self) -> str:
-        forms = "{}", "{}", "{}", "- {} -", "({})", "﴿ {} ﴾", "صفحة {}", "Page {}", "صفحة {} من 40"
+        forms = (
+            "{}",
+            "{}",
+            "{}",
+            "- {} -",
+            "-{}-",
+            "({})",
+            "﴿ {} ﴾",
+            "صفحة {}",
+            "Page {}",
+            "صفحة {} من 40",
+        )
         return self.number(
             self.pick(*forms).format(self.rng.integers(1, self.rng.choice((10, 500))))
         )
@@ -161,7 +185,7 @@ class Writer:
             return f"www.{escape(self._corpus.latin_word(self.rng))}.com"
         return self.pick(
             "", "", "", f"{self.pick(*DIVISIONS)} {self.pick(*RANKS)}: "
-        ) + self.phrase(1, 7)
+        ) + self.phrase(1, 9)
 
 
 def block(role: str, html: str, classes: str = "") -> str:

@@ -1,4 +1,4 @@
-"""What a detector takes for a line, and is no writing. All are white on black."""
+"""What may be taken for a line, and is no writing. All are white on black."""
 
 import cv2
 import numpy as np

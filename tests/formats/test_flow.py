@@ -13,10 +13,10 @@ from markdown_it import MarkdownIt
 
 from arabprep import Cell, Line, Page, Region, Warp, Word
 from arabprep.formats.documents.markdown import to_markdown
+from arabprep.formats.documents.waiting import page_flow
 from arabprep.formats.documents.word import write_word
 from arabprep.structure.blocks import Block
 from arabprep.structure.book import joined
-from arabprep.structure.flow import page_flow
 
 FULL = "كلمة أولى ثم كلمة ثانية"
 
@@ -106,7 +106,7 @@ def test_recognised_text_stays_text_in_markdown(kind, parts):
         )
         tree = html.fromstring(rendered)
         assert tree.text_content().strip() == text
-        assert {each.tag for each in tree.iter()} <= {"p", "h3", "ul", "li", "blockquote"}
+        assert {each.tag for each in tree.iter()} <= {"p", "h1", "ul", "li", "blockquote"}
 
 
 def test_word_has_styles_directions_footnotes_tables_and_pictures():
@@ -127,7 +127,7 @@ def test_word_has_styles_directions_footnotes_tables_and_pictures():
         ("Ibn Sina", False),
     ]
     assert 'w:bidi="fa-IR"' in long._p.xml
-    assert '<w:footnoteReference w:id="1"/>' in long._p.xml
+    assert '<w:footnoteReference w:customMarkFollows="1" w:id="1"/>' in long._p.xml
     assert "انظر الشفاء" in zipfile.ZipFile(file).read("word/footnotes.xml").decode()
     verse, table = document.tables
     assert [cell.text for cell in verse.rows[0].cells] == ["قفا نبك هنا", "بسقط اللوى هناك"]

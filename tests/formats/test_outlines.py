@@ -10,9 +10,9 @@ from lxml import etree
 from PIL import Image
 
 import arabprep
+from arabprep.engines.word_outlines import around_ink
 from arabprep.formats.documents.outlines import clipped, holding, simple
 from arabprep.formats.documents.placement import Placement
-from arabprep.reading.word_outlines import around_ink
 from synth.render import render_line
 
 SIZE = (60, 40)

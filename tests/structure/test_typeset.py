@@ -11,10 +11,10 @@ from hosts import arabprep_command, cer
 from PIL import Image
 
 from arabprep import EngineSettings, Options, load_engine, process, recognise
+from arabprep.engines.engine import read_text
 from arabprep.formats.documents.markdown import to_markdown
-from arabprep.reading.engine import read_text
+from arabprep.formats.documents.waiting import page_flow
 from arabprep.structure.book import joined
-from arabprep.structure.flow import page_flow
 from synth import text
 from synth.documents.render import open_press, render_document
 from synth.lines.corpus import Corpus

@@ -21,8 +21,7 @@ export function arranging(root, id, viewer, page) {
   select.options[0].hidden = true;
 
   // The line that is `current`, or all of its region, or all from it to the page's end.
-  function chosen() {
-    const { line } = page.current();
+  function chosen(line) {
     const scope = $("#scope").value, at = lines().findIndex((each) => each.id === line.id);
     if (scope === "region" && line.region !== undefined) return lines().filter((each) => each.region === line.region);
     return scope === "rest" ? lines().slice(at) : [lines()[at]];
@@ -30,12 +29,12 @@ export function arranging(root, id, viewer, page) {
 
   // The caret stays on its line, or on that which takes its place.
   async function send(ending, json, method = "POST") {
-    const before = page.current()?.line.id, at = ids(lines()).indexOf(before);
     await allSaved(id);
     await call(page.path() + ending, { method, json });
+    const at = ids(lines()).indexOf(page.current()?.line.id);
     await page.refresh();
-    const now = ids(lines()).indexOf(before);
-    if (before) page.go(now >= 0 ? now : Math.min(at, lines().length - 1));
+    const now = ids(lines()).indexOf(page.current()?.line.id);
+    if (at >= 0 && !viewer.isBusy()) page.go(now >= 0 ? now : Math.min(at, lines().length - 1));
   }
 
   function putAfter(moved, place) {
@@ -46,8 +45,8 @@ export function arranging(root, id, viewer, page) {
   }
 
   // A region passes the whole of the next one.
-  function move(way) {
-    const moved = chosen(), all = lines(), [first, last] = [moved[0], moved.at(-1)].map((each) => all.indexOf(each));
+  function move(line, way) {
+    const moved = chosen(line), all = lines(), [first, last] = [moved[0], moved.at(-1)].map((each) => all.indexOf(each));
     const beside = all[way < 0 ? first - 1 : last + 1];
     if (!beside) return undefined;
     const passed = $("#scope").value === "region" ? all.filter((each) => each.region === beside.region) : [beside];
@@ -62,9 +61,9 @@ export function arranging(root, id, viewer, page) {
     return before.toString().split(/\s+/).filter(Boolean).length;
   }
 
-  function setRole(key, starts = null) {
+  function setRole(line, key, starts = null) {
     const [, role, level = 0] = key.match(/^(.+?)(?:-(\d)|-any)?$/);
-    return send("/role", { lines: ids(chosen()), role, level: Number(level), starts });
+    return send("/role", { lines: ids(chosen(line)), role, level: Number(level), starts });
   }
 
   async function undo() {
@@ -80,13 +79,16 @@ export function arranging(root, id, viewer, page) {
     queue = done.catch(() => {});
     return done;
   };
-  const onLine = (act) => inTurn(() => (page.current() ? act(page.current()) : tell(say("pickLine"))));
+  const onLine = (act) => () => {
+    const row = page.current();
+    return row ? inTurn(() => ids(lines()).includes(row.line.id) && act(row))() : tell(say("pickLine"));
+  };
   const actions = {
-    moveUp: onLine(() => move(-1)),
-    moveDown: onLine(() => move(1)),
+    moveUp: onLine(({ line }) => move(line, -1)),
+    moveDown: onLine(({ line }) => move(line, 1)),
     putAfter: () => {
       if (!page.current()) return tell(say("pickLine"));
-      const moved = chosen();
+      const moved = chosen(page.current().line);
       return viewer.pick(say("putAfterHint"), (index) => inTurn(() => putAfter(moved, index + 1))());
     },
     joinNext: onLine(({ line }) => {
@@ -110,9 +112,9 @@ export function arranging(root, id, viewer, page) {
   };
   select.onchange = () => {
     const key = select.value;
-    return onLine(() => setRole(key))();
+    return onLine(({ line }) => setRole(line, key))();
   };
-  $("#starts").onchange = ({ target: { checked } }) => onLine(({ line }) => setRole(roleKey(line), checked))();
+  $("#starts").onchange = ({ target: { checked } }) => onLine(({ line }) => setRole(line, roleKey(line), checked))();
   $("#arranging").ontoggle = ({ target }) => viewer.showOrder(target.open);
 
   function show() {

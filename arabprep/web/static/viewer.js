@@ -156,6 +156,7 @@ export function newViewer(root, { onPoint, onPick, onDraw, onUnread }) {
       ordered = on;
       if (view) draw();
     },
+    isBusy: () => Boolean(task),
     pick: (hint, done) => begin({ done }, hint),
     // On the photo, the points are the corners of a sheet.
     drag(name, given, hint, done) {

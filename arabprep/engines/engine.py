@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
+from arabprep.engines.fallback import with_missed_writing
+from arabprep.engines.word_outlines import around_ink
 from arabprep.options import Options
 from arabprep.page import LINES_STEP, Line, Page, Step, SubWord, Word
-from arabprep.reading.fallback import with_missed_writing
-from arabprep.reading.word_outlines import around_ink
 from arabprep.structure.assembly import is_as_found, order_of, with_structure
 
 BUILTIN = "builtin"

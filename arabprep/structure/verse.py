@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arabprep.regions.blocks import Box, Fragment, Row, fragments_of, typical
+from arabprep.structure.boxes import Box, Fragment, Row, fragments_of, typical
 
 MIN_HEMISTICH = 3.0  # pitches
 MAX_HEMISTICH = 27.0  # times the height of an alif: the longest metres have about 35 letters

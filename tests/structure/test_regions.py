@@ -11,8 +11,8 @@ from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Line
-from arabprep.regions.grouping import Sorted, find_regions
 from arabprep.structure.assembly import structured
+from arabprep.structure.grouping import Sorted, find_regions
 
 PITCH = 20
 WIDTH, HEIGHT = 44, 44  # pitches

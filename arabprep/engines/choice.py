@@ -7,11 +7,11 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 from arabprep.arrays import Pixels
+from arabprep.engines.engine import BUILTIN, Engine, Reading
 from arabprep.errors import HINT, MissingDependencyError
 from arabprep.options import EngineSettings
 from arabprep.page import Page
 from arabprep.reader.network import is_reader_file
-from arabprep.reading.engine import BUILTIN, Engine, Reading
 
 ENTRY_POINT_GROUP = "arabprep.engines"
 NO_MODEL = Path("none")

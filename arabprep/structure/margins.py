@@ -5,8 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from arabprep.regions.blocks import MAX_HANG, Block, Box, Fragment, fragments_of, into_rows, typical
-from arabprep.regions.proximity import Gaps, clusters
+from arabprep.structure.boxes import (
+    MAX_HANG,
+    Block,
+    Box,
+    Fragment,
+    fragments_of,
+    into_rows,
+    typical,
+)
+from arabprep.structure.proximity import Gaps, clusters
 
 LEVEL_ANGLE = 15.0  # degrees
 MIN_BODY_LINES = 4

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Mask
 from arabprep.ink.rules import Rules
 from arabprep.ink.voronoi import area_cells, neighbours
-from arabprep.regions.blocks import Fragment
+from arabprep.structure.boxes import Fragment
 
 CELLS_PER_PITCH = 6
 

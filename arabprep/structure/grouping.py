@@ -12,16 +12,16 @@ from arabprep.ink.components import Ink
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
-from arabprep.regions.blocks import Block, Box, Fragment, Row, lines_of
-from arabprep.regions.fragments import measure_lines
-from arabprep.regions.margins import group_notes, split_glosses, split_margins, split_slanted
-from arabprep.regions.outer_rows import split_outer_row
-from arabprep.regions.phrases import join_phrases
-from arabprep.regions.proximity import find_neighbours
-from arabprep.regions.reading_order import Flow, arrange
-from arabprep.regions.rows import join_row
-from arabprep.regions.tables import gather_unruled_tables, split_ruled_tables
+from arabprep.structure.boxes import Block, Box, Fragment, Row, lines_of
+from arabprep.structure.fragments import measure_lines
 from arabprep.structure.looks import measure_looks
+from arabprep.structure.margins import group_notes, split_glosses, split_margins, split_slanted
+from arabprep.structure.outer_rows import split_outer_row
+from arabprep.structure.phrases import join_phrases
+from arabprep.structure.proximity import find_neighbours
+from arabprep.structure.reading_order import Flow, arrange
+from arabprep.structure.rows import join_row
+from arabprep.structure.tables import gather_unruled_tables, split_ruled_tables
 
 CENTRE_INSET = 0.35  # of the page's shorter side
 

@@ -10,7 +10,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Line
 from arabprep.raster import look_up, weighted_quantile
-from arabprep.regions.blocks import Box, Fragment
+from arabprep.structure.boxes import Box, Fragment
 
 STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text

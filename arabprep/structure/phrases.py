@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.regions.blocks import Box, Fragment, into_rows
+from arabprep.structure.boxes import Box, Fragment, into_rows
 
 WORD_SPACE = 1.2  # times the height of the letters, at most
 ALIGNED = 0.2  # pitches between the starts of the lines of a column

@@ -93,7 +93,7 @@ def test_light_writing_on_a_dark_band_is_turned_over(colour):
     wanted[345:395, 130:530] = text_page()[42:92, 130:530]
     page = wanted.copy()
     page[band] = 255 - 0.8 * page[band]
-    turned = enhanced(np.dstack([page, page, page | 1]) if colour else page)
+    turned = enhanced(np.dstack([page, page, page.clip(70)]) if colour else page)
     turned = turned[..., 1] if colour else turned
     inner = np.s_[346:394, 110:550]
     assert np.abs(turned[inner].astype(int) - wanted[inner]).mean() < 8

@@ -8,13 +8,13 @@ from itertools import groupby
 import cv2
 import numpy as np
 
+from arabprep.engines.engine import Reading
 from arabprep.geometry.strip import Strip
 from arabprep.page import Word, mean_confidence
 from arabprep.reader.alphabet import is_mark
 from arabprep.reader.direction import logical_order
 from arabprep.reader.line import Glyph
 from arabprep.reader.spelling import Spelling
-from arabprep.reading.engine import Reading
 
 FEWEST_LEADER_DOTS = 5
 OPENING, CLOSING = set("([«﴿"), set(")]»﴾")

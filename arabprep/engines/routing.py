@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from arabprep.engines.engine import Reading
+from arabprep.engines.joining import Phrase, join
+from arabprep.engines.runs import Run, split_runs
 from arabprep.errors import HINT
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
@@ -15,9 +18,6 @@ from arabprep.reader.network import open_reader
 from arabprep.reader.spelling import Spelling
 from arabprep.reader.verses import with_verse_numbers_read_again
 from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
-from arabprep.reading.engine import Reading
-from arabprep.reading.joining import Phrase, join
-from arabprep.reading.runs import Run, split_runs
 
 SURE = 0.55
 LATIN_HINT = (

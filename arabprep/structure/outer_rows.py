@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows
+from arabprep.structure.boxes import Block, Box, Fragment, Row, fragments_of, into_rows
 
 SET_OFF = 1.2  # times the spacing of the body's lines
 LONG_RULE, MAX_FILL = 0.6, 0.75  # of the body's width

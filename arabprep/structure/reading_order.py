@@ -7,9 +7,9 @@ from typing import get_args
 import numpy as np
 
 from arabprep.options import Columns, Script
-from arabprep.regions.blocks import Block, Box, Fragment, Row, fragments_of, into_rows, typical
-from arabprep.regions.margins import is_margin
-from arabprep.regions.verse import is_verse
+from arabprep.structure.boxes import Block, Box, Fragment, Row, fragments_of, into_rows, typical
+from arabprep.structure.margins import is_margin
+from arabprep.structure.verse import is_verse
 
 Item = Fragment | Block
 Flow = list[Row | Block]

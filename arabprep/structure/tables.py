@@ -10,8 +10,8 @@ from itertools import compress, pairwise, product
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.regions.blocks import Block, Box, Fragment, Row, Slot, fragments_of, into_rows
-from arabprep.regions.verse import is_verse
+from arabprep.structure.boxes import Block, Box, Fragment, Row, Slot, fragments_of, into_rows
+from arabprep.structure.verse import is_verse
 
 # Lengths are in pitches.
 TOUCH = 0.4  # between rules of one grid
@@ -49,6 +49,7 @@ def _grids(
     across, down = np.array(horizontal)[:, None], np.array(vertical)[None]
     apart = np.maximum(across[..., :2] - down[..., 2:], down[..., :2] - across[..., 2:])
     touching = (apart < TOUCH * pitch).all(axis=2)
+    touching[:, _is_frame(across[:, 0], down[0], touching, pitch)] = False
     grids = []
     while touching.any():
         rows = np.arange(len(horizontal)) == touching.any(axis=1).argmax()
@@ -58,6 +59,15 @@ def _grids(
         grids.append((list(compress(horizontal, rows)), list(compress(vertical, columns))))
         touching[rows] = False
     return sorted(grids, key=lambda grid: Box.around(grid[0] + grid[1]).height)
+
+
+def _is_frame(across: Array, down: Array, touching: Array, pitch: float) -> Array:
+    """Which upright rules pass close by a table's own side, as a page's frame does."""
+    ends = [np.abs(across[:, None, 1] - down[:, end]) < TOUCH * pitch for end in (1, 3)]
+    closed = (ends[0] & touching).any(axis=0) & (ends[1] & touching).any(axis=0)
+    shared = np.minimum.outer(down[:, 3], down[:, 3]) - np.maximum.outer(down[:, 1], down[:, 1])
+    twins = (np.abs(np.subtract.outer(down[:, 0], down[:, 0])) < MIN_CELL * pitch) & (shared > 0)
+    return ~closed & twins[:, closed].any(axis=1)
 
 
 def _ruled_table(

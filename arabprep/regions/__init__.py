@@ -1,1 +1,0 @@
-"""Blocks of lines: their types, tables, verse and reading order."""
