@@ -57,8 +57,8 @@ __all__ = [
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
-    "reading.engine": ("Engine", "Reading", "recognise"),
-    "reading.choice": ("load_engine",),
+    "engines.engine": ("Engine", "Reading", "recognise"),
+    "engines.choice": ("load_engine",),
     "formats.documents.alto": ("to_alto",),
     "formats.documents.hocr": ("to_hocr",),
     "formats.images.loading": ("count_pages", "load_pixels"),

@@ -1,6 +1,6 @@
 """Measure every figure of docs/benchmarks.md again. That takes some hours.
 
-python -m benchmarks all SHARED OUT [PART...] [--parisaocr MODEL]
+python -m benchmarks all SHARED OUT [PART...] [--parisaocr MODEL] [--faces FOLDER]
 
 Each part prints to OUT/PART.txt, and one that is there already is skipped. The peers' part needs
 their environment, which `make bench` sets up.
@@ -16,7 +16,7 @@ from tempfile import mkdtemp
 # A command's words are split before its {names} are filled in, and a * is expanded.
 BENCH = "{python} -m benchmarks"
 SCORED = BENCH + " accuracy {shared} {out}"
-TEXTS = "scans print layout journals lithographs nastaliq vowelled letters manuscripts"
+TEXTS = "scans print layout periodical journals lithographs nastaliq vowelled letters manuscripts"
 SPOTTED = {"journals": "ara", "lithographs": "fas", "manuscripts": "ara", "letters": "ara"}
 TIMED = "--only arabprep-builtin --only arabprep-segment --only arabprep-ocr"
 PARTS = {
@@ -42,6 +42,16 @@ PARTS = {
     "teaching": [
         BENCH + " teaching {corpus}/lithographs:fas {corpus}/nastaliq:urd {corpus}/letters"
         " --lines 12 25 50 --print {corpus}/print/*-flat.png"
+    ],
+    "edition": [
+        BENCH + " edition {shared}/training/text {corpus}/letters {corpus}/lithographs:fas"
+        " {corpus}/nastaliq:urd"
+    ],
+    "numbers": [BENCH + " numbers {faces}/*.ttf"],
+    "structure": [
+        "{python} -m arabprep ocr {corpus}/structure -l ara+eng --engine builtin"
+        " --format md -o {out}",
+        "{python} {shared}/score.py structure {corpus}/structure {out}",
     ],
     "spotting": [
         command
@@ -106,6 +116,7 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--parisaocr", type=Path, help="the model in the parisaocr wheel")
+    parser.add_argument("--faces", type=Path, help="a folder of fonts that were not trained on")
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")

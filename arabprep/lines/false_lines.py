@@ -7,15 +7,21 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
-from arabprep.lines.verdicts import GLANCES, LONG, Verdicts, is_readable, judge_strips
+from arabprep.lines.verdicts import (
+    GLANCES,
+    LONG,
+    PLAINLY_WRITTEN,
+    SURE,
+    Verdicts,
+    is_readable,
+    judge_strips,
+)
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
-SURE = 0.68  # the network's chance of a baseline
 GHOSTLY = 0.6  # of the depth of the page's own ink
 CLEAR_PAGE, SPOILT = 0.6, 0.2  # its share of clear letters; what a smudged line has of that
 MIRRORED = 1.5  # log-odds
-PLAINLY_WRITTEN = 0.1  # the chance, at a glance, that a line is none
 
 
 def find_false_lines(
@@ -36,8 +42,9 @@ def find_false_lines(
         long & (verdicts.unwritten < PLAINLY_WRITTEN) & verdicts.legible & (chances > SURE)
     )
     for n in np.flatnonzero(unread).tolist():
-        unread[n] = not is_readable(strips[n], vouched=chances[n] > SURE)
-    usual, clear = (weighted_quantile(each, lengths, 0.6) for each in (heights, verdicts.clear))
+        unread[n] = not is_readable(strips[n], chances[n])
+    weights = lengths * ~faint
+    usual, clear = (weighted_quantile(each, weights, 0.6) for each in (heights, verdicts.clear))
     suspect = (
         (lengths > 2 * LONG * heights)
         & (heights > 0.75 * usual)
@@ -45,7 +52,7 @@ def find_false_lines(
     )
     suspect &= ~ghosts & (clear > CLEAR_PAGE) & (verdicts.hand < 0 or suspect.sum() > 1)
     for n in np.flatnonzero(suspect).tolist():
-        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
+        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < 2 * SPOILT * clear
     return ghosts, unread
 
 

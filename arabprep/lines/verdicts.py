@@ -26,6 +26,8 @@ LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add u
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 READ, WORD = 0.8, 3  # a character's chance; so many outweigh any doubt
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
+PLAINLY_WRITTEN = 0.1  # the chance that a line is none
+LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
 LONG = 3.0  # heights
 SCRIPT_MARGIN, GLANCED = 2.0, 12  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
@@ -88,18 +90,18 @@ def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) ->
     return Verdicts(*rows.T)
 
 
-def is_readable(strip: Strip, *, vouched: bool) -> bool:
-    """Whether the reader makes out a word. A line that is `vouched` for need only look written."""
+def is_readable(strip: Strip, chance: float) -> bool:
+    """Whether the reader makes out enough of a line. The likelier it is one, the less will do."""
     network = open_reader()
     sight = network.look(line_image(strip.image, strip.baseline, strip.height)[0])
-    clear = sum(network.symbols[each.number].isalnum() for each in best_path(sight.chances, READ))
+    named = [network.symbols[each.number] for each in best_path(sight.chances, READ)]
+    clear = sum(each.isalnum() or each == "/" for each in named)
     unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])
-    if vouched:
-        return bool(clear or unwritten < 0.5)
-    return bool(
-        clear >= WORD
-        or (strip.image.shape[1] > 2 * LONG * strip.height and upright > PLAINLY_UPRIGHT)
-    )
+    if chance > SURE:
+        return bool(clear or unwritten < PLAINLY_WRITTEN)
+    long = strip.image.shape[1] > 2 * LONG * strip.height
+    plain = chance > LIKELY and unwritten < PLAINLY_WRITTEN / 10
+    return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:

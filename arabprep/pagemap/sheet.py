@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels, Size
+from arabprep.arrays import Array, Mask, Pixels, Size
 from arabprep.pagemap.network import run
 from arabprep.pagemap.planes import FINE, SHEET, WHOLE
 from arabprep.raster import box, rescale, size_of
@@ -12,6 +12,7 @@ PIXELS = 160_000  # of the copy on which it is outlined
 LEAST_GROUND = 0.02  # of the image
 SECOND_SHEET = 0.3  # of the main one's area
 LEEWAY = 7  # pixels of that copy, within which the network's outline moves to an edge
+DOUBT = 0.12  # a chance that is further from 0 and from 1 leaves it to the edges too
 FAINTEST_EDGE = 5  # levels of a colour, along half of the outline
 AROUND = 0.03  # of the image's sides
 
@@ -22,7 +23,7 @@ def find_sheet(image: Pixels) -> Mask | None:
     if min(small.shape[:2]) < WHOLE / 4:
         return None
     _, coarse = run(cv2.resize(small, (WHOLE, WHOLE), interpolation=cv2.INTER_AREA))
-    seen = (cv2.resize(coarse[SHEET - FINE], size_of(small)) > 0.5).view(np.uint8)
+    seen = ((chance := cv2.resize(coarse[SHEET - FINE], size_of(small))) > 0.5).view(np.uint8)
     outlines, _ = cv2.findContours(seen, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     largest = max(map(cv2.contourArea, outlines), default=0)
     large = [each for each in outlines if cv2.contourArea(each) > SECOND_SHEET * largest]
@@ -32,7 +33,7 @@ def find_sheet(image: Pixels) -> Mask | None:
     # What has run out over a stretch of the edge, into something as pale, is cut off.
     breadth = 0.5 * cv2.distanceTransform(np.pad(sheet, 1), cv2.DIST_C, 3).max()
     core = cv2.morphologyEx(sheet, cv2.MORPH_OPEN, box(breadth))
-    return _on_edges(sheet & cv2.dilate(core, box(0.4 * breadth)), small)
+    return _on_edges(sheet & cv2.dilate(core, box(0.4 * breadth)), chance, small)
 
 
 def window_around(sheet: Mask, size: Size) -> tuple[slice, slice]:
@@ -43,11 +44,13 @@ def window_around(sheet: Mask, size: Size) -> tuple[slice, slice]:
     return np.s_[top:bottom, left:right]
 
 
-def _on_edges(sheet: Mask, small: Pixels) -> Mask | None:
+def _on_edges(sheet: Mask, chance: Array, small: Pixels) -> Mask | None:
     """A watershed puts the outline on the sharpest edge nearby, but on no stroke of a pen."""
     rgb = small if small.ndim == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB)
     colours = cv2.medianBlur(cv2.morphologyEx(rgb, cv2.MORPH_CLOSE, box(3)), 3)
-    inside, outside = cv2.erode(sheet, box(2 * LEEWAY)), 1 - cv2.dilate(sheet, box(LEEWAY))
+    doubtful = cv2.dilate(sheet, box(6 * LEEWAY)) & (chance > DOUBT) & (chance < 1 - DOUBT)
+    inside = cv2.erode(sheet & (chance > 1 - DOUBT), box(2 * LEEWAY))
+    outside = 1 - cv2.dilate(sheet | doubtful, box(LEEWAY))
     markers = np.pad((inside + 2 * outside).astype(np.int32), 1)
     cv2.watershed(np.pad(colours, ((1, 1), (1, 1), (0, 0)), mode="edge"), markers)
     found = (markers[1:-1, 1:-1] == 1).view(np.uint8)

@@ -30,7 +30,7 @@ STEP, SHORT = 0.5, 3.0
 ABOVE, BELOW = 0.7, 0.25  # a line's body
 WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
 UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
-DRAWN = 0.3  # the chance of a rule
+DRAWN, WALL = 0.3, 7.0  # the chance of a rule, along so many heights
 ENDED = 0.35  # the chance of an end, at which two pieces stay apart
 
 
@@ -113,15 +113,18 @@ def find_traces(maps: Maps) -> list[Trace]:
 
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
     """No line crosses a column's rule, and each goes on over dots that may be a number's zeros."""
-    upright = cv2.morphologyEx((maps[RULE] > DRAWN).view(np.uint8), cv2.MORPH_OPEN, box(1, 7))
-    walls = cv2.morphologyEx(cv2.dilate(upright, box(1, 7)), cv2.MORPH_OPEN, box(1, 4 * HEIGHT))
-    chance, ends = maps[BASELINE], maps[END]
+    chance, ends, reach = maps[BASELINE], maps[END], (1, int(WALL * HEIGHT / 2))
+    either = cv2.dilate(np.maximum(maps[RULE], ends), box(2, 1))  # a worn rule is seen in pieces
+    walls = (cv2.blur(either, reach) > DRAWN) & (cv2.blur(maps[RULE], reach) > DRAWN / 6)
+    walls &= (cv2.dilate(either, box(1, 3)) > DRAWN / 3) & (
+        cv2.blur(maps[RULE], reach[::-1]) < DRAWN
+    )
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
         dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]
         chance = np.maximum(chance, dots * np.float32(0.9 * SEEN))
         ends = ends * (1 - cv2.dilate(dots, box(7, 5)))
-    return chance, np.maximum(ends, 2 * walls)
+    return chance, np.maximum(ends, np.float32(2) * walls)
 
 
 def _trace(

@@ -27,7 +27,8 @@ def age(page: Setter, back: Pixels | None) -> None:
         (0.05 + 0.25 * old, _soil),
         (0.12, _stamp),
         (0.03, _watermark),
-        (0.12 + 0.2 * old, _hole),
+        (0.17 + 0.2 * old, _hole),
+        (0.03 + 0.15 * old, _smear),
         (0.25, _speckle),
         (0.04 + 0.15 * old, _splash),
         (0.08, _spill),
@@ -109,7 +110,7 @@ def _watermark(page: Setter) -> None:
 
 def _hole(page: Setter) -> None:
     """Worm holes and blots."""
-    rng, tone = page.rng, float(page.rng.choice((0, 10, 40, 90, 255)))
+    rng, tone = page.rng, float(page.rng.choice((0, 0, 10, 40, 90, 255)))
     step = rng.uniform(2, 5)
     for _ in range(rng.integers(1, 25)):
         turns = np.cumsum(rng.normal(0, 0.8, rng.integers(2, 9))) + rng.uniform(0, 7)
@@ -117,6 +118,16 @@ def _hole(page: Setter) -> None:
         path = [(path + _somewhere(page, 0, 0)[:2]).astype(np.int32)]
         cv2.polylines(page.canvas.image, path, False, tone, width := rng.integers(2, 13), 16)
         cv2.polylines(page.canvas.areas, path, False, UNDECIDED, 2 * width)  # draws views to it
+
+
+def _smear(page: Setter) -> None:
+    """Ink that a sleeve or a finger has drawn along."""
+    for _ in range(page.rng.integers(1, 6)):
+        sides = page.pen.height * page.rng.uniform((0.6, 0.25), (4, 0.8))
+        like = np.empty(sides[::-1].astype(int) + 4)
+        blot = np.outer(*map(np.hanning, like.shape)) * (3 + clouds(page.rng, like, 4)) * 130
+        at = _somewhere(page, *sides)
+        page.canvas.stamp(blot.clip(0, 255).astype(np.uint8), *at[:2], page.rng.uniform(0.3, 0.9))
 
 
 def _splash(page: Setter) -> None:

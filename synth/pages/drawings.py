@@ -102,6 +102,19 @@ def emblem(rng: Generator, motifs: list[Pixels], width: int, height: int) -> Pix
     return ~cv2.max(ink, np.ascontiguousarray(ink[:, ::-1]))
 
 
+def sprigs(rng: Generator, motifs: list[Pixels], width: int, height: int) -> Pixels:
+    """Stems with leaves and buds, which stand on the foot of the image."""
+    ink, reach = np.zeros((height, width), np.uint8), rng.uniform(4, 12)
+    for x in rng.uniform(0, width, rng.integers(2, 7)):
+        top = height * rng.uniform(0, 0.85)
+        cv2.line(ink, (int(x), height), (int(x), int(top)), 255, int(rng.integers(1, 3)), 16)
+        for y in rng.uniform(top, height, int((height - top) / reach) + 1):
+            side, size = rng.choice((-1, 1)), reach * rng.uniform(0.6, 1.6)
+            leaf = (x + side * size / 2, y), (size, size * rng.uniform(0.2, 0.6)), -side * 50.0
+            cv2.ellipse(ink, leaf, 255, -1, cv2.LINE_AA)
+    return ~ink
+
+
 def cut_motif(rng: Generator, faces: Faces) -> Pixels:
     """A printer's flower, white on black: a face's own, or curves that are mirrored."""
     ink = np.zeros((MOTIF, MOTIF), np.uint8)

@@ -76,9 +76,10 @@ class Press:
             page.frame(box)
         if glossed:
             self._glosses(page, box)
-        if rng.random() < 0.1:  # an illuminated headpiece
+        if rng.random() < 0.2:  # an illuminated headpiece
             rows = int(box.height * rng.uniform(0.1, 0.3))
-            piece = drawings.emblem(rng, self.motifs, int(box.width / 3), rows)
+            draw = drawings.emblem if rng.random() < 0.4 else drawings.sprigs
+            piece = draw(rng, self.motifs, int(box.width / 3), rows)
             canvas.paste(np.tile(piece, 3) // rng.integers(1, 3, dtype="u1"), *box[:2], ORNAMENT)
             box = box._replace(top=box.top + rows + 0.3 * height)
         if rng.random() < 0.12:
@@ -235,7 +236,7 @@ def _columns(page: Setter, box: Box, count: int) -> list[Box]:
     """Parted by paper, or more closely by a rule."""
     rng, ruled, worn = page.rng, page.rng.random() < 0.6, page.rng.random() < 0.6
     gutter = page.pen.height * (
-        0.27 + rng.random() ** 2 if ruled else 0.6 + 1.8 * rng.random() ** 2.5
+        0.22 + rng.random() ** 2.5 if ruled else 0.6 + 1.8 * rng.random() ** 2.5
     )
     width = (box.width + gutter) / count
     lefts = box.left + width * np.arange(count)
@@ -250,7 +251,7 @@ def _furniture(page: Setter, box: Box) -> None:
     """The page's number, a running head and a catchword, where the margins have room."""
     rng, canvas, height = page.rng, page.canvas, page.pen.height
     number = page.using(rng.uniform(0.75, 1.1), "cells").pen
-    if rng.random() < 0.4:
+    if rng.random() < 0.5:
         number = replace(number, fount=number.fount.narrowest())
     for y, room in (box.top / 2, box.top), ((box.bottom + canvas.box.bottom) / 2 + 0.3 * height, 0):
         if (room or canvas.box.bottom - box.bottom) < 2.2 * height:

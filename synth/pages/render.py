@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
-from arabprep.arrays import Pixels
+from arabprep.arrays import Array, Pixels
 from arabprep.pagemap.planes import HEIGHT
 from synth.lines.render import Renderer
 from synth.pages import grounds
@@ -19,7 +19,7 @@ from synth.pages.genres import GENRES, Press
 from synth.pages.truth import Outline, Truth, truth_of
 
 MOTIFS, GROUNDS = 600, 150
-WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.22, 0.25, 0.15, 0.03  # shares of the views
+WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.22, 0.25, 0.19, 0.03  # shares of the views
 MOUNTED = 0.2  # of the whole views: a library's photo of a leaf
 SMALL, LARGE = 0.13, 0.08  # those in which the writing is far from its best size
 
@@ -84,8 +84,8 @@ class PageRenderer:
             chosen = rng.choice(len(odd), p=odd / odd.sum())
             centre, own = outline.pieces[chosen, 0], outline.heights[chosen]
             own = own if rng.random() < 0.6 else page.height
-        elif rng.random() < 0.2 and len(outline.rules):
-            centre = outline.rules[rng.integers(len(outline.rules)), 0]
+        elif rng.random() < 0.35 and len(walls := _upright(outline.rules)):
+            centre = walls[rng.integers(len(walls)), 0]
         elif rng.random() < 0.6 and len(drawn := np.argwhere(page.areas[::16, ::16] > PAPER)):
             centre = 16 * drawn[rng.integers(len(drawn)), ::-1].astype(float)
         height = HEIGHT * np.exp(rng.normal(0, 0.2))
@@ -156,7 +156,7 @@ class PageRenderer:
         rng = self.rng
         if rng.random() < TURNED:
             quarters = np.pi / 2 * rng.integers(1, 4) + rng.normal(0, 0.1)
-            return quarters if rng.random() < 0.6 else rng.uniform(-np.pi, np.pi)
+            return quarters if rng.random() < 0.45 else rng.uniform(-np.pi, np.pi)
         return rng.normal(0, rng.choice((0.02, 0.08, 0.2))) * (bent or rng.random() < 0.3)
 
     def _paper(self, page: Page, camera: Camera, scale: float) -> tuple[Pixels, Pixels]:
@@ -211,3 +211,8 @@ class PageRenderer:
         if len(rim) and rng.random() < 0.2:
             grounds.add_thumb(rng, scene, rim[rng.integers(len(rim))][::-1].astype(float))
         return scene
+
+
+def _upright(pieces: Array) -> Array:
+    run, drop = np.abs(pieces[:, 1] - pieces[:, 0]).T
+    return pieces[drop > run]

@@ -82,7 +82,7 @@ def truth_of(
     on_sheet = (areas != OFF_SHEET).astype(np.float32)
     counts = np.full(owner.shape, not whole, np.float32)
     untraced, short = (np.r_[False, each][owner].view(np.uint8) for each in (~traced, traits[:, 1]))
-    lines = counts * (1 - cv2.dilate(untraced, None)) * (1 + 2 * cv2.dilate(short, None))
+    lines = counts * (1 - cv2.dilate(untraced, None)) * (1 + 3 * cv2.dilate(short, None))
     lines *= 1 + 2 * cv2.dilate(fine[planes.END], np.ones((3, 5)))  # a gutter is a few pixels
     large_enough = not len(heights) or np.median(heights) > TRACED[0]
     fine_weights = np.stack([lines, lines, counts * large_enough, counts * large_enough])
