@@ -121,7 +121,7 @@ def _report(network: RoleLayers, pages: Sequence[tuple[Tensor, Tensor]]) -> str:
     features, exists, labels = _batch(pages)
     logits, labels = network(features, exists)[known := labels[..., 0] != UNKNOWN], labels[known]
     found, wanted = logits[:, :-1].argmax(1), labels[:, 0]
-    pairs = {name: (found == n, wanted == n) for n, name in enumerate(ROLES)}
+    pairs = {str(name): (found == n, wanted == n) for n, name in enumerate(ROLES)}
     pairs["starts"] = logits[:, -1] > 0, labels[:, 1] > 0
     return ", ".join(
         f"{k} {2 * (a & b).sum() / (a.sum() + b.sum()):.2f}" for k, (a, b) in pairs.items()

@@ -44,15 +44,15 @@ def find_false_lines(
     for n in np.flatnonzero(unread).tolist():
         unread[n] = not is_readable(strips[n], chances[n])
     weights = lengths * ~faint
-    usual, clear = (weighted_quantile(each, weights, 0.6) for each in (heights, verdicts.clear))
-    suspect = (
-        (lengths > 2 * LONG * heights)
-        & (heights > 0.75 * usual)
-        & (verdicts.clear < SPOILT * clear)
+    usual, measure, clear = (
+        weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)
     )
+    # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
+    sized = (heights > 0.75 * usual) | (faint & (lengths > 0.8 * measure))
+    suspect = (lengths > 2 * LONG * heights) & sized & (verdicts.clear < SPOILT * clear)
     suspect &= ~ghosts & (clear > CLEAR_PAGE) & (verdicts.hand < 0 or suspect.sum() > 1)
     for n in np.flatnonzero(suspect).tolist():
-        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < 2 * SPOILT * clear
+        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
     return ghosts, unread
 
 

@@ -12,7 +12,7 @@ class Language:
     """One of Arabic script.
 
     Attributes:
-        letters: Its own among the `RARE_LETTERS`.
+        letters: The shapes that it uses far more than most languages do, as its `RARE_LETTERS`.
         merged: Shapes that it does not tell apart: the chance of the first goes to the second.
         written: Its characters for shapes.
         spelt: Patterns of shapes, and its characters for them.
@@ -42,7 +42,9 @@ def _without(merged: dict[str, str], shapes: str) -> dict[str, str]:
 
 LANGUAGES = {
     "ara": Language(tag="ar-SA", merged=_ARABIC | _MASHRIQI),
-    "fas": Language(tag="fa-IR", merged=_PERSIAN, written=_FARSI_FORMS, persian_digits=True),
+    "fas": Language(
+        tag="fa-IR", letters=NON_JOINER, merged=_PERSIAN, written=_FARSI_FORMS, persian_digits=True
+    ),
     "urd": Language(
         tag="ur-PK",
         merged={**_MASHRIQI, "ه": "ہ", "ى": "ي", "ک": "ك", "ڻ": "ٹ", NON_JOINER: " "},
@@ -50,7 +52,11 @@ LANGUAGES = {
         persian_digits=True,
     ),
     "ckb": Language(
-        tag="ku-Arab-IQ", letters="ڕڵۆێ", merged=_PERSIAN, written=_FARSI_FORMS, spelt=(_AE,)
+        tag="ku-Arab-IQ",
+        letters="ڕڵۆێڤ" + NON_JOINER,
+        merged=_PERSIAN,
+        written=_FARSI_FORMS,
+        spelt=(_AE,),
     ),
     "pus": Language(
         tag="ps-AF",
@@ -62,7 +68,7 @@ LANGUAGES = {
     ),
     "uig": Language(
         tag="ug-CN",
-        letters="ۇۈۋڭۆې" + TOOTH,
+        letters="ۇۈۋڭۆې" + TOOTH + NON_JOINER,
         merged={**_without(_ARABIC, "ھ" + NON_JOINER), **_MASHRIQI, "ٻ": "ې", "ݣ": "ڭ"},
         written={TOOTH: "ى"},
         spelt=(_AE, ("ه", "ھ")),
@@ -83,7 +89,7 @@ LANGUAGES = {
     ),
     "jawi": Language(
         tag="ms-Arab",
-        letters="ڠݢڽۏ",
+        letters="ڠݢڽۏڤ",
         merged={**_ARABIC, **_MASHRIQI, "پ": "ڽ"},
         written={"ك": "ک"},
         has_model=False,

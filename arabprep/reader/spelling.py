@@ -21,6 +21,7 @@ from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.languages import LANGUAGES
 
 TINY = 1e-20
+FAVOUR = 6  # times likelier than the network thinks, which has seen few lines of any one language
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Spelling:
             letters / letters.sum(axis=1)[:, None] * chances[:, foreign].sum(axis=1)[:, None]
         )
         chances[:, foreign] = 0
+        if favoured := _favoured(symbols, self.lang):
+            chances[:, favoured] *= FAVOUR
+            chances /= chances.sum(axis=1, keepdims=True)
         return chances
 
     @property
@@ -93,10 +97,15 @@ def _merged(symbols: tuple[str, ...], lang: str, kept: frozenset[str]) -> list[t
 
 
 @cache
+def _favoured(symbols: tuple[str, ...], lang: str) -> list[int]:
+    return [n for n, each in enumerate(symbols) if each and each in LANGUAGES[lang].letters]
+
+
+@cache
 def _letters(symbols: tuple[str, ...], lang: str, kept: frozenset[str]) -> tuple[Array, Array]:
     """The classes of the language's letters, and those of the other languages' letters."""
     language = LANGUAGES[lang]
-    own = set(LETTERS + language.letters) - set(language.merged) | kept & set(
+    own = set(LETTERS + language.letters) - {*language.merged, NON_JOINER} | kept & set(
         LETTERS + RARE_LETTERS
     )
     foreign = set(RARE_LETTERS) - own

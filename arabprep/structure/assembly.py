@@ -79,7 +79,7 @@ def _roles(rows: Rows) -> Iterator[Role]:
     inner = np.ones(len(order), bool)
     for way in down, down[::-1]:
         inner[list(takewhile(lambda n: logits[n].argmax() in _OUTER, way))] = False
-    logits[np.ix_(inner, _OUTER)] = -np.inf
+    logits[np.ix_(inner, np.array(_OUTER))] = -np.inf
     ended: set[int] = set()
     for n in np.flatnonzero(inner)[::-1]:
         if order[n].column in ended:

@@ -48,7 +48,9 @@ def arranged(sheet: Sheet, entries: Sequence[Entry]) -> Sheet:
         pictures += [] if region.lines else [(count, region)]
         count += len(region.lines)
     runs = [list(run) for _, run in groupby(entries, lambda entry: entry.holder)]
-    longest = {run[0].holder: run for run in sorted(runs, key=len) if run[0].holder}
+    longest: dict[Region | None, list[Entry]] = {
+        run[0].holder: run for run in sorted(runs, key=len) if run[0].holder
+    }
     parts, count = list[Line | Region](), 0
     for run in runs:
         whole = longest.get(run[0].holder) is run  # a line that has left its table is text

@@ -106,7 +106,7 @@ def style_sheet(rng: Generator, genre: str, width: int, height: int) -> str:
             f" .h{level} span {{ border: {dress}; text-decoration: {'underline' if lined else 'none'} }}"
         )
         if old and centred and rng.random() < 0.4:
-            before, after = str(pick("﴿﴾", "❊❊", "()", "❦❦"))
+            before, after = list(str(pick("﴿﴾", "❊❊", "()", "❦❦")))
             rules.append(f".h{level}::before {{ content: '{before} ' }}")
             rules.append(f".h{level}::after {{ content: ' {after}' }}")
     return "\n".join(rules)

@@ -24,7 +24,7 @@ class Writer:
         self.arabic = text != "eng"
         eastern = self.arabic and rng.random() < 0.55
         self._digits = str.maketrans(WESTERN, EASTERN if eastern else WESTERN)
-        self._first_note = int(rng.choice((1, 1, rng.integers(2, 150))))
+        self._first_note = int(rng.choice((1, 1, int(rng.integers(2, 150)))))
         self._note_form = self.pick("({})", "({})", "({})", "{}", "{}", "[{}]", "{}-")
         self.punctuated, self.annotated = True, False
 
@@ -96,7 +96,7 @@ class Writer:
 
     def items(self, depth: int = 0) -> Iterator[str]:
         rng, form, bullet = self.rng, self.pick(*NUMBERINGS), self.pick(*BULLETS)
-        kind, first = rng.random(), int(rng.choice((1, 1, 1, rng.integers(2, 12))))
+        kind, first = rng.random(), int(rng.choice((1, 1, 1, int(rng.integers(2, 12)))))
         longest, end = rng.choice((3, 6, 12, 30, 45)), self.pick(".", ".", "", "", "؟", "،")
         labelled, blank = rng.random(2) < (0.3, 0.07)
         for n in range(rng.integers(1, 7)):

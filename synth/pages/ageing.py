@@ -115,9 +115,9 @@ def _hole(page: Setter) -> None:
     for _ in range(rng.integers(1, 25)):
         turns = np.cumsum(rng.normal(0, 0.8, rng.integers(2, 9))) + rng.uniform(0, 7)
         path = np.cumsum(step * np.c_[np.cos(turns), np.sin(turns)], axis=0)
-        path = [(path + _somewhere(page, 0, 0)[:2]).astype(np.int32)]
-        cv2.polylines(page.canvas.image, path, False, tone, width := rng.integers(2, 13), 16)
-        cv2.polylines(page.canvas.areas, path, False, UNDECIDED, 2 * width)  # draws views to it
+        drawn = [(path + _somewhere(page, 0, 0)[:2]).astype(np.int32)]
+        cv2.polylines(page.canvas.image, drawn, False, tone, width := rng.integers(2, 13), 16)
+        cv2.polylines(page.canvas.areas, drawn, False, UNDECIDED, 2 * width)  # draws views to it
 
 
 def _smear(page: Setter) -> None:

@@ -71,7 +71,9 @@ class Setter:
     def heading(self, box: Box, largest: float = 2.6) -> float:
         rng, times = self.rng, float(np.exp(self.rng.uniform(0, np.log(largest))))
         times = min(times, box.width / self.pen.height / 3, box.height / self.pen.height / 1.3)
-        kinds = ("hand", "nastaliq") if self.pen.fount.by_hand else ("print",) * 4 + ("hand",)
+        kinds: tuple[str, ...] = (
+            ("hand", "nastaliq") if self.pen.fount.by_hand else ("print",) * 4 + ("hand",)
+        )
         kinds += ("nastaliq", "calligraphy", "hand") if times > 2 else ()
         setter = self.using(max(times, 0.8), *(kinds if rng.random() < 0.7 else ()))
         height = setter.pen.height

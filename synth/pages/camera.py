@@ -71,7 +71,9 @@ def lit(rng: Generator, image: Pixels) -> Pixels:
     """Under uneven light, perhaps with the sharp shadow of a hand or a phone."""
     like = np.empty((SIDE // 4, SIDE // 4))
     light = 1 + rng.uniform(0, 0.15) * clouds(rng, like, rng.integers(25, 70))
-    light *= np.rot90(np.linspace(1 - 0.5 * rng.random() ** 2, 1, len(like))[None], rng.integers(4))
+    light *= np.rot90(
+        np.linspace(1 - 0.5 * rng.random() ** 2, 1, len(like))[None], int(rng.integers(4))
+    )
     if rng.random() < 0.45:
         edge = (clouds(rng, like, 45) - rng.uniform(0, 0.8)) * np.exp(rng.uniform(-0.3, 3))
         light *= 1 - rng.uniform(0.15, 0.6) * edge.clip(0, 1)

@@ -130,7 +130,7 @@ def test_corners_crop_the_page_and_are_undone(server):
 
 def test_unread_writing_is_shown_and_can_be_typed(browser, server):
     image = render_page(12, font=FONT, width=800).image.copy()
-    image[330:520] = cv2.GaussianBlur(image[330:520], (0, 0), 5)
+    image[330:520] = cv2.GaussianBlur(image[330:520], (0, 0), 7)
     page = Opened(server, image)
     count, patches = len(page.each("id")), len(page.view()["unread"])
     with visit(browser, server) as tab:
