@@ -86,4 +86,4 @@ class BuiltinEngine:
         model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
         glyphs = read_glyphs(view, network.symbols, spelling, model)
         glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
-        return with_zeros_restored(glyphs, strip.image, strip.height)
+        return with_zeros_restored(glyphs, strip.image)

@@ -39,7 +39,7 @@ def main() -> None:
     given, rng = parser.parse_args(), np.random.default_rng(0)
     right, total = Counter[str](), Counter[str]()
     for path, size, style in product(given.fonts, given.sizes, STYLES):
-        if set(map(ord, STYLES[style][1])) <= set(TTFont(path).getBestCmap()):
+        if set(map(ord, STYLES[style][1] + "/%:")) <= set(TTFont(path).getBestCmap()):
             for kind, _, wrong in read_numbers(rng, ImageFont.truetype(path, size), style):
                 total.update(groups := ("all", style, kind, path.stem))
                 right.update(() if wrong else groups)

@@ -25,7 +25,7 @@ def visit(browser, server, screen="desk", locale="en"):
     tab.goto(server.url)
     yield tab
     tab.context.close()
-    assert errors == []
+    assert errors == [], errors
     assert all(url.startswith(server.url) for url in requested)
 
 

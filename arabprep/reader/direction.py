@@ -85,5 +85,7 @@ def _class(text: str) -> str:
         return " "
     if text == "\u06dd":  # it stands before its number
         return "A"
+    if text in ("۴", "۵", "۶"):  # the other digits of its number have the Arabic shapes
+        return "N"
     found = [_CLASSES.get(unicodedata.bidirectional(each), "o") for each in text]
     return next((each for each in found if each in "AL"), found[0] if found else "o")

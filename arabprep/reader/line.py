@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
-from arabprep.reader.alphabet import BLANK, is_mark
+from arabprep.reader.alphabet import BLANK, NON_JOINER, is_mark
 from arabprep.reader.decoding import WIDTH, Symbol, beam_search, best_path, with_marks_settled
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
@@ -102,7 +102,18 @@ def read_glyphs(
     if model:  # a letter that had no rival in the beam may still be unclear
         sure = [(each.chance or 0) * own**SEEN for each, own in zip(found, sure, strict=True)]
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
-    return _with_wide_gaps(_without_thin_spaces(list(starmap(Glyph, each)), view), view)
+    glyphs = _without_stray_non_joiners(list(starmap(Glyph, each)))
+    return _with_wide_gaps(_without_thin_spaces(glyphs, view), view)
+
+
+def _without_stray_non_joiners(glyphs: list[Glyph]) -> list[Glyph]:
+    """One stands only after a letter. Within a number, it would part the digits."""
+    before = ["", *(each.text for each in glyphs)]
+    return [
+        g
+        for g, b in zip(glyphs, before, strict=False)
+        if g.text != NON_JOINER or b.isalpha() or is_mark(b)
+    ]
 
 
 def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:

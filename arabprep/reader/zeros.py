@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -13,30 +13,37 @@ from arabprep.reader.alphabet import EASTERN, PERSIAN
 from arabprep.reader.line import Glyph
 
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
-NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.,/ ]+")
+NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.,/ •-]+")
+LONE_ZERO = re.compile(r"(?<=[ء-ي] )٠(?= [ء-ي]|$)")
 RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outweigh a language
 RINGED = re.compile(
     f"(?<![A-Za-z])(?:[{EASTERN}{PERSIAN}{RINGS}]|(?<=[oO]) (?=[{RINGS}]))+(?![A-Za-z])"
 )
+LIKE_ZERO = "٠.•-"
 TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
-WIDEST_STEP = 0.7  # heights of the line
+PROSE = 5  # words
+WIDEST_STEP = 1.1  # heights of the digits
 
 
-def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels, height: float) -> list[Glyph]:
+def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
     """The glyphs of the line `grey`. A zero stands halfway up the digits beside it."""
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
+    # Old type has a stop that is just like a zero, but a zero seldom stands alone among words.
+    for stop in (
+        () if TALL_DIGITS & set(text) or len(text.split()) < PROSE else LONE_ZERO.finditer(text)
+    ):
+        found[stop.start()] = replace(found[stop.start()], text=".")
     for number in reversed(list(NUMBER.finditer(text))):
-        if TALL_DIGITS & set(number[0]) and 0 < number[0].count(".") <= MOST_ZEROS:
+        stops = number[0].count(".")
+        if TALL_DIGITS & set(number[0]) and set(number[0]) & set(LIKE_ZERO) and stops <= MOST_ZEROS:
             boxes = components((grey < 150).view(np.uint8))[1][1:, :4]
-            found[slice(*number.span())] = _restored(
-                glyphs[slice(*number.span())], boxes, WIDEST_STEP * height
-            )
+            found[slice(*number.span())] = _restored(glyphs[slice(*number.span())], boxes)
     return found
 
 
-def _restored(number: Sequence[Glyph], boxes: Array, widest: float) -> list[Glyph]:
-    (x, y), (_, top, _, height) = (boxes[:, :2] + boxes[:, 2:] / 2).T, boxes.T
+def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
+    (x, y), (_, top, width, height) = (boxes[:, :2] + boxes[:, 2:] / 2).T, boxes.T
     digits = [each for each in number if each.text in TALL_DIGITS]
     if not len(boxes):
         return list(number)
@@ -44,25 +51,41 @@ def _restored(number: Sequence[Glyph], boxes: Array, widest: float) -> list[Glyp
     size, zero = height[tallest], EASTERN[0] if digits[0].text in EASTERN else PERSIAN[0]
     rise = (top[tallest] + size - y) / size
     is_zero = (RAISED[0] < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
+    is_zero &= width < 1.6 * height
     signs = [each for each in number if each.text != " "]
     parts = [int(np.abs(x - each.x).argmin()) for each in signs]
     dots = {
         id(each): is_zero[part]
         for each, part in zip(signs, parts, strict=True)
-        if each.text in (".", zero)
+        if each.text in LIKE_ZERO
     }
     # The zeros of a number are set wide, and the reader sees spaces between them.
     joined = {
         id(before)
         for (before, right), (after, left) in pairwise(zip(signs, x[parts], strict=True))
         if (dots.get(id(before)) or dots.get(id(after)))
-        and np.diff(np.sort(x[(x >= left) & (x <= right)])).max(initial=0) < widest
+        and np.diff(np.sort(x[(x >= left) & (x <= right)])).max(initial=0) < WIDEST_STEP * size
     }
-    return [
-        replace(each, text=zero) if dots.get(id(each)) else each
+    kept = [
+        each
         for last, each in zip([None, *number], number, strict=False)
         if each.text != " " or id(last) not in joined
     ]
+    found = list[Glyph]()
+    for zeros, group in groupby(kept, lambda each: bool(dots.get(id(each)))):
+        run = list(group)
+        found += _counted(run, np.sort(x[is_zero])[::-1], zero) if zeros else run
+    return found
+
+
+def _counted(run: list[Glyph], dots: Array, zero: str) -> list[Glyph]:
+    """The network may lose count of like signs, so there is a zero for each of the `dots`."""
+    first, last = (int(np.abs(dots - run[end].x).argmin()) for end in (0, -1))
+    if len(run) < 3 or abs(last - first + 1 - len(run)) != 1:
+        return [replace(each, text=zero) for each in run]
+    edges = np.linspace(run[0].right, run[-1].left, last - first + 2).tolist()
+    sure = min(each.confidence for each in run)
+    return [Glyph(zero, (a + b) / 2, b, a, sure) for a, b in pairwise(edges)]
 
 
 def with_rings_as_zeros(lines: Sequence[list[Glyph]], *, persian: bool) -> list[list[Glyph]]:

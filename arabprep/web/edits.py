@@ -1,7 +1,7 @@
 """What a user has done to a page's lines, which must outlast reading the page again."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
@@ -11,7 +11,7 @@ from arabprep.arrays import Points
 from arabprep.formats.documents.placement import densify
 from arabprep.page import Line
 
-VERSION = 2  # the first had no `arranged`
+VERSION = 2  # the first had no `arranged` or `closed`
 FIRST = -1  # in place of the key of the line before
 
 
@@ -25,31 +25,40 @@ class Removed:
 
 @dataclass(frozen=True)
 class Edits:
-    """A page that has been `arranged` keeps all of its lines, with their order and their roles."""
+    """A page that has been `arranged` keeps all of its lines, with their order and their roles.
+
+    One that is `closed` gains none: an earlier release did not say which lines were deleted.
+    """
 
     drawn: frozenset[int] = frozenset()
     removed: tuple[Removed, ...] = ()
     arranged: bool = False
+    closed: bool = False
 
     @classmethod
-    def load(cls, saved: bytes | None) -> "Edits":
-        """A page from an earlier release has none saved."""
-        kept = json.loads(saved or '{"drawn": [], "removed": []}')
+    def load(cls, saved: bytes | None, keys: Sequence[int], next_key: int) -> "Edits":
+        """An earlier release saved none, but a few odd `keys` show that the page had some."""
+        if not saved:
+            edited = list(keys) != list(range(next_key)) and next_key < 1.5 * len(keys)
+            return cls(arranged=edited, closed=edited)
+        kept = json.loads(saved)
         removed = (
             Removed(np.array(polygon, float), follows) for polygon, follows in kept["removed"]
         )
-        return cls(frozenset(kept["drawn"]), tuple(removed), kept.get("arranged", False))
+        flags = (kept.get(name, False) for name in ("arranged", "closed"))
+        return cls(frozenset(kept["drawn"]), tuple(removed), *flags)
 
     def save(self) -> bytes:
         removed = [(np.round(each.polygon, 1).tolist(), each.follows) for each in self.removed]
         kept = {"drawn": sorted(self.drawn), "removed": removed, "arranged": self.arranged}
-        return json.dumps({"version": VERSION, **kept}).encode()
+        return json.dumps({"version": VERSION, **kept, "closed": self.closed}).encode()
 
     def with_removed(self, key: int, line: Line, follows: int) -> "Edits":
         others = (
             replace(each, follows=follows) if each.follows == key else each for each in self.removed
         )
-        return Edits(self.drawn - {key}, (*others, Removed(line.polygon, follows)), self.arranged)
+        removed = (*others, Removed(line.polygon, follows))
+        return replace(self, drawn=self.drawn - {key}, removed=removed)
 
     def carried(self, carry: Callable[[Points], Points]) -> "Edits":
         removed = (replace(each, polygon=carry(each.polygon)) for each in self.removed)

@@ -94,7 +94,7 @@ def _as_arranged(job: Job, old: Sheet, new: Sheet) -> Sheet:
         if key not in old.corrections and np.ptp(line.polygon, axis=0).min() < line.height / 4:
             sheet = sheet.without_line(key)
     sheet = _read_again(job, sheet)
-    for line in new.page.lines:
+    for line in () if sheet.edits.closed else new.page.lines:
         covered = sum(share_inside(line, each.polygon) for each in lines.values())
         if covered < 1 - SAME_LINE and not sheet.edits.under(line, 1 - SAME_LINE):
             sheet = sheet.with_line(line)

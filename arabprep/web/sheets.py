@@ -46,7 +46,8 @@ class Sheet:
         }
         page = replace(load_page(products["reading"], image), _clutter=clutter)
         keys = tuple(line["key"] for line in view["lines"])
-        return cls(page, keys, view["next_key"], corrections, Edits.load(products.get("edits")))
+        edits = Edits.load(products.get("edits"), keys, view["next_key"])
+        return cls(page, keys, view["next_key"], corrections, edits)
 
     @property
     def keyed(self) -> list[tuple[int, Line]]:

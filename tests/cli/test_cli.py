@@ -74,7 +74,9 @@ def test_help_does_not_load_numpy():
     assert "click" in result.stderr and "numpy" not in result.stderr
 
 
-@pytest.mark.parametrize("command", sorted(set(main.commands) - {"search", "learn", "account"}))
+@pytest.mark.parametrize(
+    "command", sorted(set(main.commands) - {"search", "learn", "align", "account"})
+)
 def test_every_option_of_the_pipeline_has_a_switch(command):
     switches = {parameter.name for parameter in main.commands[command].params}
     assert {field.name for field in fields(Options)} - switches <= {"level", "script"}

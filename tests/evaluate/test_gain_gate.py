@@ -31,8 +31,8 @@ def test_tesseract_keeps_its_gain(samples):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_tesseract_misses_the_gate_without_dewarping(samples):
-    done = gate_tesseract(samples, "--no-dewarp")
+def test_tesseract_misses_the_gate_in_the_wrong_language(samples):
+    done = gate_tesseract(samples, "--no-dewarp", "-l", "urd")
     assert done.returncode == 1
     assert "below --min-gain" in done.stderr and "above --max-cer" in done.stderr
 
@@ -60,6 +60,6 @@ def test_kraken_keeps_its_gain(gate_kraken):
     assert gate_kraken(Options()) == []
 
 
-def test_kraken_misses_the_gate_without_dewarping(gate_kraken):
-    too_little_gain, too_many_errors = gate_kraken(Options(dewarp=False))
+def test_kraken_misses_the_gate_without_dewarping_and_lines(gate_kraken):
+    too_little_gain, too_many_errors = gate_kraken(Options(dewarp=False, level="page"))
     assert "below --min-gain" in too_little_gain and "above --max-cer" in too_many_errors

@@ -9,7 +9,7 @@ from synth.numbers import STYLES
 
 
 @pytest.mark.parametrize("style", STYLES)
-@pytest.mark.parametrize("font", ["Noto Naskh Arabic", "DejaVu Sans"])
+@pytest.mark.parametrize("font", ["Amiri", "DejaVu Sans"])
 def test_numbers_in_prose_and_in_cells(font, style):
     found = list(read_numbers(np.random.default_rng(0), load_font(font, 32), style))
     assert len(found) == 16

@@ -29,7 +29,7 @@ def read(image, lang="ara", **settings):
 
 def test_network_and_language_models_fit_their_limit():
     files = [SHIPPED, *SHIPPED.parent.glob("*.npz")]
-    assert len(files) == 5
+    assert len(files) == 8
     assert sum(each.stat().st_size for each in files) <= 25_000_000
 
 
@@ -121,8 +121,8 @@ def test_any_language_in_latin_letters_may_stand_beside_ours(lang, script):
 
 
 def test_an_unknown_language_and_tesseracts_options_are_refused():
-    with pytest.raises(arabprep.MissingDependencyError, match=r"no language 'ckb'.*ara, fas, urd"):
-        load_engine("builtin", EngineSettings(lang="ara+ckb"))
+    with pytest.raises(arabprep.MissingDependencyError, match=r"no language 'rus'.*ara, fas, urd"):
+        load_engine("builtin", EngineSettings(lang="ara+rus"))
     with pytest.raises(arabprep.UsageError, match="--psm"):
         load_engine("builtin", EngineSettings(psm=6))
 

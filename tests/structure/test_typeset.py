@@ -116,6 +116,24 @@ def test_notes_are_tied_to_their_raised_numbers(typeset, engine, form):
     assert openings(rows) == ["", "[^68]:", "", "[^69]:"]
 
 
+def test_the_notes_of_each_column_wait_for_all_columns(typeset):
+    columns = "".join(
+        f"<div style='flex: 1; font-size: .8em'><p>{prose(n, 5)}</p>"
+        f"<hr><aside><p>({n + 1}) {prose(12 + n, 1)}</aside></div>"
+        for n in range(2)
+    )
+    page = process(typeset(f"<div style='display: flex; gap: 2em'>{columns}</div>"))
+    assert [each.kind for each in page.regions] == ["text", "text", "footnote", "footnote"]
+
+
+def test_the_text_under_a_masthead_and_its_rule_is_no_footnote(typeset):
+    masthead = f"<div style='font-size: 2.4em'>{words(0, 7)} {words(1, 7)}</div>"
+    masthead += "<hr style='width: 100%'>"
+    assert "footnote" not in {
+        each.kind for each in process(typeset(masthead + prose(3, 7))).regions
+    }
+
+
 def test_a_table_without_rules_has_wrapped_cells(typeset, engine):
     cells = [(words(n, 2), words(n + 6, (3, 8)[n % 2]), str(120 + 35 * n)) for n in range(5)]
     rows = "".join(f"<tr><td>{a}<td width=280>{b}<td>{c}" for a, b, c in cells)

@@ -226,8 +226,9 @@ def test_a_page_that_overruns_fails_alone(tmp_path, monkeypatch):
 
 def test_a_server_killed_with_twenty_pages_queued_finishes_them_all(tmp_path):
     page = bent_page(lines=3, width=600)
-    with running(tmp_path / "data") as server, server.client() as client:
-        documents = [send(client, encoded(page.image)).json()["id"] for _ in range(24)]
+    with running(tmp_path / "data", "-j", 1) as server, server.client() as client:
+        content = encoded(page.image)
+        documents = [send(client, content).json()["id"] for _ in range(32)]
         states = [each["state"] for each in client.get("documents").json()]
         server.process.kill()
     assert len(states) - states.count("done") >= 20

@@ -185,6 +185,7 @@ def test_points_are_dragged_and_moved_by_keys(browser, server):
         tab.mouse.up()
         tab.locator("#apply").click()
         expect(tab.locator("[data-action=undo]")).to_be_enabled()
+        expect(tab.locator("#lines [role=textbox]").first).to_be_focused()
         after = page.each("points")[0]
         assert after[0][0] > before[0][0] + 10
         assert after[-1][0] < before[-1][0] - 20
@@ -230,7 +231,7 @@ def test_a_poem_that_was_read_down_is_repaired_for_good(browser, tmp_path, scree
         if screen == "desk":
             page.client.post(f"{page.path}/teach").raise_for_status()
             while (lesson := page.client.get(page.path).json()["lesson"])["state"] != "done":
-                assert lesson["state"] != "failed"
+                assert lesson["state"] != "failed", lesson["error"]
                 sleep(0.5)
             page.client.patch(page.path, json={"model": lesson["id"]}).raise_for_status()
             page.view()

@@ -46,7 +46,7 @@ def test_a_data_folder_opens_with_its_corrections_and_models(stored):
         client.patch(f"{path}/pages/1", json={"colour": True}).raise_for_status()
         assert finished(client, document)["model"]
         now = [line["text"] for line in client.get(f"{path}/pages/1").json()["lines"]]
-        assert now[1:13] == [line["text"] for line in lines[:12]][::-1]
+        assert now[1:] == [line["text"] for line in lines[:12]][::-1]
 
 
 def test_its_model_still_reads_in_the_spelling_that_it_was_taught(stored):

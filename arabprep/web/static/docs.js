@@ -8,7 +8,7 @@ function fields(operation) {
   const given = (operation.parameters ?? []).map((each) => [each.name, each.in, each.schema]);
   const body = Object.entries(operation.requestBody?.content ?? {}).flatMap(([type, { schema }]) => {
     const { properties } = schema.$ref ? api.components.schemas[schema.$ref.split("/").pop()] : schema;
-    return Object.entries(properties).map(([name, own]) => [name, type, own]);
+    return Object.entries(properties ?? {}).map(([name, own]) => [name, type, own]);
   });
   return [...given, ...body].map(([name, place, schema]) =>
     element("li", {}, element("code", {}, name), ` (${place}) ${schema.description ?? schema.enum?.join(", ") ?? ""}`));

@@ -65,7 +65,7 @@ export function showDocument(main, signal, session, given, number = 1, line = 0)
   }
   $("#measure").onsubmit = (event) => {
     event.preventDefault();
-    const [json, output] = [{ text: $("textarea").value }, $("output")];
+    const [json, output] = [{ text: $("#measure textarea").value }, $("output")];
     whileBusy(event.submitter, async () => {
       output.value = say("measuring");
       const response = await call(`${path}/pages/${page.number}/accuracy`, { method: "POST", json }).finally(() => (output.value = ""));

@@ -117,6 +117,8 @@ export function newViewer(root, { onPoint, onPick, onDraw, onUnread }) {
       if (patches.includes(first.target)) onUnread(patches.indexOf(first.target));
     }
   };
+  // A tap scrolls to its line, and the click that follows would land on another.
+  svg.addEventListener("touchend", (event) => event.cancelable && event.preventDefault());
   svg.addEventListener("wheel", (event) => {
     if (!event.ctrlKey && zoom === 1) return;
     event.preventDefault();
