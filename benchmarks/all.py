@@ -47,7 +47,7 @@ PARTS = {
         BENCH + " edition {shared}/training/text {corpus}/letters {corpus}/lithographs:fas"
         " {corpus}/nastaliq:urd"
     ],
-    "numbers": [BENCH + " numbers {faces}/*.ttf"],
+    "numbers": [BENCH + " exact_numbers {faces}/*.ttf"],
     "structure": [
         "{python} -m arabprep ocr {corpus}/structure -l ara+eng --engine builtin"
         " --format md -o {out}",

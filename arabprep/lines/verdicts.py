@@ -28,7 +28,7 @@ READ, WORD = 0.8, 3  # a character's chance; so many outweigh any doubt
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
 PLAINLY_WRITTEN = 0.1  # the chance that a line is none
 LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
-LONG = 3.0  # heights
+BLOT, LONG = 0.38, 3.0  # heights
 SCRIPT_MARGIN, GLANCED = 2.0, 12  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
@@ -97,11 +97,20 @@ def is_readable(strip: Strip, chance: float) -> bool:
     named = [network.symbols[each.number] for each in best_path(sight.chances, READ)]
     clear = sum(each.isalnum() or each == "/" for each in named)
     unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])
+    short = strip.image.shape[1] < LONG / 2 * len(strip.image)
+    if short and _is_blot(strip):
+        return False
     if chance > SURE:
-        return bool(clear or unwritten < PLAINLY_WRITTEN)
+        return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
     long = strip.image.shape[1] > 2 * LONG * strip.height
     plain = chance > LIKELY and unwritten < PLAINLY_WRITTEN / 10
     return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
+
+
+def _is_blot(strip: Strip) -> bool:
+    """The reader takes any lone shape for some letter, but no pen is so broad."""
+    depth = cv2.distanceTransform((strip.image < 100).view(np.uint8), cv2.DIST_L2, 3)
+    return bool(2 * depth.max() > BLOT * strip.height)
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:

@@ -114,11 +114,10 @@ def find_traces(maps: Maps) -> list[Trace]:
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
     """No line crosses a column's rule, and each goes on over dots that may be a number's zeros."""
     chance, ends, reach = maps[BASELINE], maps[END], (1, int(WALL * HEIGHT / 2))
-    either = cv2.dilate(np.maximum(maps[RULE], ends), box(2, 1))  # a worn rule is seen in pieces
-    walls = (cv2.blur(either, reach) > DRAWN) & (cv2.blur(maps[RULE], reach) > DRAWN / 6)
-    walls &= (cv2.dilate(either, box(1, 3)) > DRAWN / 3) & (
-        cv2.blur(maps[RULE], reach[::-1]) < DRAWN
-    )
+    upright = cv2.morphologyEx(maps[RULE], cv2.MORPH_TOPHAT, box(HEIGHT, 1))
+    either = cv2.dilate(np.maximum(upright, ends), box(2, 1))  # a worn rule is seen in pieces
+    walls = (cv2.blur(either, reach) > DRAWN) & (cv2.blur(upright, reach) > DRAWN / 5)
+    walls &= cv2.morphologyEx(either, cv2.MORPH_CLOSE, box(1, 2 * HEIGHT)) > DRAWN / 3
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
         dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]

@@ -9,6 +9,7 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.page import Line, Looks, Page, Region, Role, Script
 from arabprep.structure.model import ROLES, judge_rows
+from arabprep.structure.poems import find_verses
 from arabprep.structure.roles import FURNITURE, regions_of
 from arabprep.structure.rows import join_row
 from arabprep.structure.wording import wording_of
@@ -37,16 +38,25 @@ def order_of(page: Page) -> list[int]:
 
 def with_structure(page: Page) -> Page:
     """A page that `is_as_found`, with its roles found again from its words too."""
-    middle = page.warp.spans[0][1]
+    middle, rhymes = page.warp.spans[0][1], page.options.columns == "auto"
     leaves = groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle)
-    regions = (each for _, own in leaves for each in structured(list(own), page.script))
+    regions = (
+        each for _, own in leaves for each in structured(list(own), page.script, rhymes=rhymes)
+    )
     return replace(page, regions=tuple(regions))
 
 
-def structured(regions: Sequence[Region], script: Script) -> tuple[Region, ...]:
+def structured(
+    regions: Sequence[Region], script: Script, *, rhymes: bool = False
+) -> tuple[Region, ...]:
     """Those of one leaf in reading order: head, body, footnotes, marginal notes and foot."""
     rows, fixed = rows_of(regions), [each for each in regions if each._place is not None]
     roles = dict(zip(rows, _roles(rows), strict=True)) if rows else {}
+    for n, (first, second) in enumerate(find_verses(rows) if rhymes else ()):
+        if first in roles and second in roles:
+            rows[first] = [replace(line, _looks=first) for line in rows[first] + rows[second]]
+            roles[first] = Role("verse", not n)
+            del roles[second]
     body = [looks.depth for looks, role in roles.items() if role.name not in FURNITURE]
     middle, entries = np.median(body) if body else np.inf, list[tuple[int, int, Line | Region]]()
     for looks, role in roles.items():
@@ -98,7 +108,11 @@ def _roles(rows: Rows) -> Iterator[Role]:
 
 def _lines(row: list[Line], role: Role) -> Iterator[Line]:
     """A verse is one line with its two halves, and an item one with its marker."""
-    for n, line in enumerate(join_row(row, wholly=True) if role.name in ("verse", "item") else row):
+    if role.name == "verse":
+        row = join_row(row, wholly=True)
+    elif role.name == "item" and np.ptp(row[0].baseline[:, 0]) < NUMBER * row[0].height:
+        row = [*join_row(row[:2], wholly=True), *row[2:]]
+    for n, line in enumerate(row):
         own = replace(role, starts=role.starts and not n)
         if role.name in FURNITURE:
             short = np.ptp(line.baseline[:, 0]) < NUMBER * line.height

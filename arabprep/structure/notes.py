@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -34,11 +35,16 @@ def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
         later = [each for each in same if each > max(places.values(), default=(-1,))]
         if same:
             places[n] = (later or same)[0]
-    # Such small numbers are often misread. If as many are left as notes, their order ties them.
-    if len(marks) == len(notes) and all(
-        places.get(n, m) == m for n, m in zip(notes, marks, strict=True)
-    ):
-        places = dict(zip(notes, marks, strict=True)) if places else {}
+    # Such small numbers are often misread, so what is left between two ties is tied in its order.
+    for is_tied, run in groupby(notes, places.__contains__) if places else ():
+        if not is_tied:
+            own = list(run)
+            low = max((mark for n, mark in places.items() if n < own[0]), default=(-1,))
+            high = min((mark for n, mark in places.items() if n > own[-1]), default=(len(blocks),))
+            if len(
+                free := [m for m in marks if low < m < high and m not in places.values()]
+            ) == len(own):
+                places.update(zip(own, free, strict=True))
     for n, (host, start, stop, _) in sorted(places.items(), key=lambda each: each[1]):
         note = start, stop, blocks[n].text, blocks[n].number
         blocks[host] = replace(blocks[host], notes=[*blocks[host].notes, note])

@@ -21,6 +21,7 @@ BAND = 0.6
 MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
+WRAPPED = 0.8  # of the step between rows
 MAX_ROW_STEP = 3.2
 MIN_COLUMN = 0.6  # anything narrower is a bullet or a fragment of a frame
 MAX_INKED = 0.8  # of its width; fuller rows are justified prose with a river through it
@@ -198,7 +199,10 @@ def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
             break
         rows.append(row)
         spans = wider
-    while rows and len(rows[-1].fragments) < 2:
+    # The last cell may be wrapped, in lines that are closer than the table's rows.
+    steps = [b.level - a.level for a, b in pairwise(rows) if len(b.fragments) > 1]
+    wrapped = WRAPPED * float(np.median(steps or [0]))
+    while rows and len(rows[-1].fragments) < 2 and rows[-1].level - rows[-2].level > wrapped:
         rows.pop()
     return rows
 

@@ -60,10 +60,15 @@ def plain(text: str) -> str:
     return re.sub(f"{MARK}|(?<=\\w)ـ+(?=\\w)", "", text).strip()
 
 
+def rhyme_of(text: str) -> str:
+    """Its last letter that is no long vowel."""
+    return re.sub("[^ء-ي]", "", text).rstrip("اوىي")[-1:]
+
+
 def wording_of(rows: Sequence[str]) -> Array:
     """(N, WORDINGS) for the texts of rows in their order; zeros for one that has not been read."""
     texts = list(map(plain, rows))
-    rhymes = ["", *(re.sub("[^ء-ي]", "", each).rstrip("اوىي")[-1:] for each in texts), ""]
+    rhymes = ["", *map(rhyme_of, texts), ""]
     numbers = [int(found[1]) if (found := NOTE_NUMBER.match(each)) else -9 for each in texts]
     features = np.zeros((len(texts), WORDINGS), np.float32)
     for n, text in enumerate(texts):

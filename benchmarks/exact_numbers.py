@@ -1,6 +1,6 @@
 """The share of rendered numbers that our reader gets exactly right.
 
-python -m benchmarks numbers FONT_FILE...
+python -m benchmarks exact_numbers FONT_FILE...
 
 Give faces that the reader was not trained on. One that lacks a style of digits is spared it.
 """

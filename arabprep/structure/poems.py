@@ -1,0 +1,25 @@
+"""Two columns that prove to rhyme, once they are read, are the halves of verses."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from arabprep.page import Line, Looks
+from arabprep.structure.wording import plain, rhyme_of
+
+FEWEST_VERSES, MOST_WORDS = 4, 9  # and in a half
+RHYMED = 0.65  # share of the rows that end as the next does; in prose, about a tenth
+IN_STEP = 0.7  # alifs
+
+
+def find_verses(rows: dict[Looks, list[Line]]) -> Iterator[tuple[Looks, Looks]]:
+    """The first and the second half of each."""
+    texts = {looks: plain(" ".join(ln.text or "" for ln in own)) for looks, own in rows.items()}
+    columns = [list(own) for _, own in groupby(rows, lambda looks: looks.column)]
+    for first, second in pairwise(columns):
+        pairs = [(a, b) for a in first for b in second if abs(a.depth - b.depth) < IN_STEP]
+        halves = [each for pair in pairs for each in pair]
+        if len(pairs) >= FEWEST_VERSES and len(set(halves)) == len(halves):
+            rhymes = [rhyme_of(texts[each]) for _, each in pairs]
+            rhymed = sum(bool(a) and a == b for a, b in pairwise(rhymes)) / (len(pairs) - 1)
+            words = sorted(len(texts[each].split()) for each in halves)[len(pairs)]
+            yield from pairs if rhymed >= RHYMED and 2 < words <= MOST_WORDS else ()
