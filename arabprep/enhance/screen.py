@@ -18,4 +18,7 @@ def without_screen(line: Pixels, height: float) -> Pixels:
         return line
     # A speck goes if it fills less than half of the window.
     side = int(np.ceil(np.sqrt(2 * np.median(specks[:, 4]) + 1))) | 1
-    return cv2.medianBlur(line, max(side, 3))
+    plain = cv2.medianBlur(line, max(side, 3))
+    if 5 * np.count_nonzero(plain < 150) > np.count_nonzero(line < 150):
+        return plain
+    return cv2.GaussianBlur(line, (0, 0), height / 30)  # the dots are the writing, of a matrix

@@ -58,9 +58,9 @@ def find_false_lines(
 
 def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:
     """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
-    faint = faint | ((odds - MIRRORED)[~faint] @ lengths[~faint] > 0)
+    faint = faint | ((odds - MIRRORED / 2)[~faint] @ lengths[~faint] > 0)
     # One line may look either way by chance, so all the faint ones vote too.
-    if (odds * faint) @ lengths <= MIRRORED * max(lengths[faint].sum(), 1.0):
+    if (odds * faint) @ lengths <= MIRRORED / 2 * max(lengths[faint].sum(), 1.0):
         return faint & (odds > 3 * MIRRORED)
     for n in np.flatnonzero(faint & (odds < -3 * MIRRORED)).tolist():
         whole = judge_strips([strips[n]], GLANCES[-1:])

@@ -98,7 +98,7 @@ def is_readable(strip: Strip, chance: float) -> bool:
     clear = sum(each.isalnum() or each == "/" for each in named)
     unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])
     short = strip.image.shape[1] < LONG / 2 * len(strip.image)
-    if short and _is_blot(strip):
+    if short and _thickness(strip) > (BLOT if clear else BLOT / 2):
         return False
     if chance > SURE:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
@@ -107,10 +107,10 @@ def is_readable(strip: Strip, chance: float) -> bool:
     return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
 
 
-def _is_blot(strip: Strip) -> bool:
-    """The reader takes any lone shape for some letter, but no pen is so broad."""
+def _thickness(strip: Strip) -> float:
+    """In heights. The reader takes any lone shape for some letter, but no pen makes a blot."""
     depth = cv2.distanceTransform((strip.image < 100).view(np.uint8), cv2.DIST_L2, 3)
-    return bool(2 * depth.max() > BLOT * strip.height)
+    return float(2 * depth.max() / strip.height)
 
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:

@@ -11,12 +11,13 @@ from arabprep.arrays import Array, Mask, Pixels, Points, Size
 from arabprep.geometry.flow import rotation
 from arabprep.geometry.mesh import Mesh
 from arabprep.networks import run_network
-from arabprep.pagemap.planes import FINE, HEIGHT, SIZE, planes
-from arabprep.raster import rescale, scale_points, size_of
+from arabprep.pagemap.planes import END, FINE, HEIGHT, RULE, SIZE, planes
+from arabprep.raster import box, rescale, scale_points, size_of
 
 NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 1
 STRIDE, OVERLAP = 32, 96  # pixels
 TILE_PIXELS = 700_000
+DRAWN, WALL = 0.3, 42  # the chance of a rule, along so many pixels of the maps
 MARGIN = 16  # pixels of paper around an image, whose lines may touch its edge
 
 
@@ -46,6 +47,14 @@ class Maps:
     def heights(self) -> Array:
         """Of the writing at each place, in pixels of the image."""
         return np.exp(self[SIZE]) * np.float32(HEIGHT * self.step / 2)
+
+    @cached_property
+    def walls(self) -> Mask:
+        """The upright rules. A worn one is seen in pieces, with the ends of lines along it."""
+        upright, reach = cv2.morphologyEx(self[RULE], cv2.MORPH_TOPHAT, box(HEIGHT, 1)), (1, WALL)
+        either = cv2.dilate(np.maximum(upright, self[END]), box(2, 1))
+        between = cv2.morphologyEx(cv2.dilate(upright, box(2, 1)), cv2.MORPH_CLOSE, box(*reach))
+        return ((cv2.blur(either, reach) > DRAWN) & (between > DRAWN / 2)).view(np.uint8)
 
     def to_image(self, points: Points) -> Points:
         return points @ self.turn + self.origin

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
-from arabprep.pagemap.network import Maps
+from arabprep.pagemap.network import WALL, Maps
 from arabprep.pagemap.planes import (
     BASELINE,
     COSINE,
@@ -17,7 +17,6 @@ from arabprep.pagemap.planes import (
     HEIGHT,
     LEADER,
     LIGHT,
-    RULE,
     SINE,
     SIZE,
 )
@@ -30,7 +29,7 @@ STEP, SHORT = 0.5, 3.0
 ABOVE, BELOW = 0.7, 0.25  # a line's body
 WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
 UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
-DRAWN, WALL = 0.3, 7.0  # the chance of a rule, along so many heights
+STEEP = 0.5  # radians: along such a line, the network takes any space for an end
 ENDED = 0.35  # the chance of an end, at which two pieces stay apart
 
 
@@ -112,18 +111,17 @@ def find_traces(maps: Maps) -> list[Trace]:
 
 
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
-    """No line crosses a column's rule, and each goes on over dots that may be a number's zeros."""
-    chance, ends, reach = maps[BASELINE], maps[END], (1, int(WALL * HEIGHT / 2))
-    upright = cv2.morphologyEx(maps[RULE], cv2.MORPH_TOPHAT, box(HEIGHT, 1))
-    either = cv2.dilate(np.maximum(upright, ends), box(2, 1))  # a worn rule is seen in pieces
-    walls = (cv2.blur(either, reach) > DRAWN) & (cv2.blur(upright, reach) > DRAWN / 5)
-    walls &= cv2.morphologyEx(either, cv2.MORPH_CLOSE, box(1, 2 * HEIGHT)) > DRAWN / 3
+    """No line crosses a rule or a gutter, but each goes on over dots that may be zeros."""
+    chance, ends = maps[BASELINE], maps[END]
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
         dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]
         chance = np.maximum(chance, dots * np.float32(0.9 * SEEN))
         ends = ends * (1 - cv2.dilate(dots, box(7, 5)))
-    return chance, np.maximum(ends, np.float32(2) * walls)
+    long = cv2.morphologyEx((chance > SEEN).view(np.uint8), cv2.MORPH_OPEN, box(2 * HEIGHT, 1))
+    gutters = (ends > ENDED / 8) & (cv2.blur(ends, (1, WALL)) > ENDED / 3)
+    gutters &= cv2.dilate(long, box(1, 3)) > 0
+    return chance, np.maximum(ends, np.float32(2) * (maps.walls | gutters))
 
 
 def _trace(
@@ -161,7 +159,8 @@ def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
     gaps = gaps[first, second]
     between = tails[first] + np.linspace(-0.1, 1.1, 9)[:, None] * (heads[second] - tails[first])
     fits = (first != second) & (np.abs(np.angle(courses[first] / courses[second])) < 0.5)
-    fits &= look_at(ends, between.real, between.imag).max(axis=0) < ENDED
+    steep = np.abs(np.angle(courses[first])) > STEEP
+    fits &= steep | (look_at(ends, between.real, between.imag).max(axis=0) < ENDED)
     chains = {n: [n] for n in range(len(traces))}
     for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
         before, after = chains[first[pair]], chains[second[pair]]

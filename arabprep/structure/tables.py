@@ -67,7 +67,7 @@ def _is_frame(across: Array, down: Array, touching: Array, pitch: float) -> Arra
     ends = [np.abs(across[:, None, 1] - down[:, end]) < TOUCH * pitch for end in (1, 3)]
     closed = (ends[0] & touching).any(axis=0) & (ends[1] & touching).any(axis=0)
     shared = np.minimum.outer(down[:, 3], down[:, 3]) - np.maximum.outer(down[:, 1], down[:, 1])
-    twins = (np.abs(np.subtract.outer(down[:, 0], down[:, 0])) < MIN_CELL * pitch) & (shared > 0)
+    twins = (np.abs(np.subtract.outer(down[:, 0], down[:, 0])) < OVERSHOOT * pitch) & (shared > 0)
     return ~closed & twins[:, closed].any(axis=1)
 
 
