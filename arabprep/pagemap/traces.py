@@ -29,7 +29,7 @@ STEP, SHORT = 0.5, 3.0
 ABOVE, BELOW = 0.7, 0.25  # a line's body
 WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
 UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
-STEEP = 0.5  # radians: along such a line, the network takes any space for an end
+STEEP = 0.5  # radians: along such a line the network is less exact, and takes a space for an end
 ENDED = 0.35  # the chance of an end, at which two pieces stay apart
 
 
@@ -154,13 +154,14 @@ def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
     heads, tails = (np.array([each.points[n] for each in traces]) @ (1, 1j) for n in (0, -1))
     courses, heights = tails - heads, np.array([each.height for each in traces])
     gaps = ((heads - tails[:, None]) * np.abs(courses) / courses / heights).astype(np.complex64)
-    near = (gaps.real > -0.5) & (gaps.real < WIDEST_GAP) & (np.abs(gaps.imag) < IN_LINE)
+    steep = np.abs(np.angle(courses)) > STEEP
+    in_line = np.abs(gaps.imag) < IN_LINE * np.where(steep, 1.4, 1)
+    near = (gaps.real > -0.5) & (gaps.real < WIDEST_GAP) & in_line
     first, second = np.nonzero(near)
     gaps = gaps[first, second]
     between = tails[first] + np.linspace(-0.1, 1.1, 9)[:, None] * (heads[second] - tails[first])
     fits = (first != second) & (np.abs(np.angle(courses[first] / courses[second])) < 0.5)
-    steep = np.abs(np.angle(courses[first])) > STEEP
-    fits &= steep | (look_at(ends, between.real, between.imag).max(axis=0) < ENDED)
+    fits &= steep[first] | (look_at(ends, between.real, between.imag).max(axis=0) < ENDED)
     chains = {n: [n] for n in range(len(traces))}
     for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
         before, after = chains[first[pair]], chains[second[pair]]

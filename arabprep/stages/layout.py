@@ -16,6 +16,7 @@ from arabprep.ink.rules import find_leaders, find_rules, find_ruling
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import find_false_lines
+from arabprep.lines.gutters import parted_at_gutters
 from arabprep.lines.kashidas import with_kashidas
 from arabprep.lines.unread import find_unread
 from arabprep.lines.verdicts import Verdicts, judge_strips
@@ -113,7 +114,7 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even = even_contrast(leaf.grey, cores := painted(leaf.traces, shape, 0.45, 0.1), pitch)
     ink, figures = Ink.of(even, pitch, options.binarize), find_figures(leaf.where, cores, pitch)
-    traces, kashidas = with_kashidas(leaf.traces, ink)
+    traces, kashidas = with_kashidas(parted_at_gutters(leaf.traces, ink.mask), ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     if cv2.hasNonZero(drawn := figures | cv2.subtract(leaf.where(ORNAMENT), written)):
         ink = Ink.measured(cv2.subtract(ink.mask, drawn), pitch)  # black is no broad pen

@@ -15,6 +15,7 @@ from arabprep.structure.boxes import Box, Fragment
 STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
+HAIR = 0.6  # strokes: what is thinner may be a piece of a column rule, and bounds no line
 LETTER = 0.27  # heights
 MAX_DIGITS = 5  # with brackets
 TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
@@ -57,7 +58,9 @@ def _measure(
         return Fragment(
             lines=(line,), box=box, level=level, angle=angle, rise=rise, stroke=ink.stroke
         )
-    corners = np.vstack([parts[:, :2], parts[:, :2] + parts[:, 2:4]]) - 0.5
+    breadths = parts[:, 4] / parts[:, 3]
+    solid = parts[breadths >= min(HAIR * ink.stroke, breadths.max())]
+    corners = np.vstack([solid[:, :2], solid[:, :2] + solid[:, 2:4]]) - 0.5
     corners = corners.clip(low, high)
     parts[:, 1] -= np.interp(parts[:, 0] + parts[:, 2] / 2, *line.baseline.T)
     if direction < 0:
