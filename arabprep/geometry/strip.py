@@ -71,7 +71,7 @@ def cut_strip(
 
 def _along(patch: Pixels, spine: Points, normals: Points, across: tuple[int, int]) -> Pixels:
     """The rows of the patch at each offset from the spine."""
-    if not normals[:, 0].any() and not np.ptp(spine[:, 1]):  # a plain crop
+    if (normals == (0, 1)).all() and not np.ptp(spine[:, 1]):  # a plain crop
         left, top = int(spine[0, 0]), int(spine[0, 1]) + across[0]
         window = (left, top, left + len(spine), top + across[1] - across[0])
         return ~np.asarray(Image.fromarray(~patch).crop(window))
@@ -102,7 +102,7 @@ def _spine(baseline: Points, height: float) -> tuple[Points, Points]:
 
 def _extent(polygon: Points, spine: Points, normals: Points) -> tuple[slice, tuple[int, int]]:
     """The part of the spine, and the offsets from it, that the polygon covers."""
-    if normals[:, 0].any():
+    if (normals != (0, 1)).any():
         stride = 4
         some = spine[::stride]
         nearest = ((some * some).sum(axis=1) - 2 * polygon @ some.T).argmin(axis=1) * stride

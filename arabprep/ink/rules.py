@@ -16,6 +16,7 @@ SHORTEST_WALL = 0.7  # of a cell one line high
 SURE_LENGTH, STRAIGHT_LENGTH = 7.0, 9.0
 THICKEST, BLURRED = 0.2, 0.2
 DOT = 0.35  # the tallest of a leader
+REACH, ALIKE = 16.0, 0.5  # along a leader; the log of the ratio of two dots' areas
 FAINT = 225  # of 255
 
 
@@ -56,7 +57,25 @@ def find_leaders(ink: Ink, seen: Mask) -> Mask:
     rows = cv2.connectedComponents(cv2.dilate(seen, box(0.4 * ink.pitch, 0.1 * ink.pitch)))[1]
     row = look_up(rows, ink.centres) * (ink.stats[:, 3] < DOT * ink.pitch)
     dots = np.bincount(row, np.maximum(ink.stats[:, 2] / (0.3 * ink.pitch), 1))
-    return ink.only((row > 0) & (dots[row] > MOST_ZEROS)).mask
+    sure = (row > 0) & (dots[row] > MOST_ZEROS)
+    if not sure.any():
+        return np.zeros_like(seen)
+    small = ink.only(ink.stats[:, 2:4].max(axis=1) < DOT / 2 * ink.pitch).mask
+    colon = [look_up(small, ink.centres - (0, up * ink.pitch)) for up in np.linspace(0.15, 0.4, 9)]
+    return ink.only((sure | _in_step(ink, sure)) & ~np.any(colon, axis=0)).mask
+
+
+def _in_step(ink: Ink, leaders: Array) -> Array:
+    """Rows of the very same dots at the level of the `leaders`, where words are written on them."""
+    areas, (x, y) = ink.stats[:, 4], ink.centres[leaders].T.round().astype(int)
+    level = np.zeros_like(ink.mask)
+    level[y, x] = 1
+    level = cv2.dilate(level, box(REACH * ink.pitch, 1))
+    alike = np.abs(np.log(areas.clip(1) / np.median(areas[leaders]))) < ALIKE
+    alike &= look_up(cv2.dilate(level, box(1, 3)), ink.centres) > 0
+    rows = cv2.connectedComponents(cv2.dilate(ink.only(alike).mask, box(0.4 * ink.pitch, 1)))[1]
+    row = look_up(rows, ink.centres) * alike
+    return (row > 0) & (np.bincount(row)[row] > 2)  # a decimal point stands alone
 
 
 def find_ruling(grey: Pixels, pitch: float) -> Mask:

@@ -15,12 +15,14 @@ from arabprep.lines.verdicts import (
     Verdicts,
     is_readable,
     judge_strips,
+    thickness,
 )
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY = 0.6  # of the depth of the page's own ink
 CLEAR_PAGE, SPOILT = 0.6, 0.2  # its share of clear letters; what a smudged line has of that
+PEN = 0.15  # heights: its breadth, where no line is plain enough to show it
 MIRRORED = 1.5  # log-odds
 
 
@@ -41,8 +43,9 @@ def find_false_lines(
     unread = ~ghosts & ~(
         long & (verdicts.unwritten < PLAINLY_WRITTEN) & verdicts.legible & (chances > SURE)
     )
+    pen = float(np.median([thickness(strips[n]) for n in np.flatnonzero(~unread)[:5]] or [PEN]))
     for n in np.flatnonzero(unread).tolist():
-        unread[n] = not is_readable(strips[n], chances[n])
+        unread[n] = not is_readable(strips[n], chances[n], pen)
     weights = lengths * ~faint
     usual, measure, clear = (
         weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)

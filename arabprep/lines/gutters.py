@@ -8,8 +8,8 @@ import numpy as np
 from arabprep.arrays import Mask, Points
 from arabprep.pagemap.traces import Trace
 
-NEARBY, ALIGNED, WIDEST = 10.0, 0.25, 1.5  # in heights of the writing
-SAME_SIZE, KEPT_BY = 1.3, 3  # a headline may have a space there; so many lines make a gutter
+NEARBY, ALIGNED, WIDEST = 24.0, 0.25, 1.5  # in heights of the writing
+SAME_SIZE, KEPT_BY = 1.3, 7  # a headline may have a space there, and a few lines by chance
 AS_BLANK = 0.7  # of the paper that those lines leave there
 
 

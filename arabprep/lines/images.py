@@ -12,6 +12,7 @@ from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strok
 from arabprep.words.stems import rising_stems
 
 LINES_FOR_PAGE_SLANT = 3
+STEEP = 0.5  # beyond any italic: on an upright page, the long strokes of some kafs
 
 _page_slants: WeakKeyDictionary[Page, float] = WeakKeyDictionary()
 
@@ -37,7 +38,9 @@ def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:
     if page.options.slant == "off":
         return strip
     slant = estimate_slant(line_strip)
-    strip = unslant(strip, _page_slant(page) if slant is None else slant)
+    if slant is None or (abs(slant) > STEEP and not _page_slant(page)):
+        slant = _page_slant(page)
+    strip = unslant(strip, slant)
     if page.options.slant == "line":
         return strip
     stems = rising_stems(strip)

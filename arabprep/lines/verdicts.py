@@ -29,6 +29,7 @@ PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowde
 PLAINLY_WRITTEN = 0.1  # the chance that a line is none
 LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
 BLOT, LONG = 0.38, 3.0  # heights
+BROADER = 1.2  # than the page's pen: too broad for a word that cannot be made out
 SCRIPT_MARGIN, GLANCED = 2.0, 12  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
@@ -90,7 +91,7 @@ def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) ->
     return Verdicts(*rows.T)
 
 
-def is_readable(strip: Strip, chance: float) -> bool:
+def is_readable(strip: Strip, chance: float, pen: float) -> bool:
     """Whether the reader makes out enough of a line. The likelier it is one, the less will do."""
     network = open_reader()
     sight = network.look(line_image(strip.image, strip.baseline, strip.height)[0])
@@ -98,7 +99,7 @@ def is_readable(strip: Strip, chance: float) -> bool:
     clear = sum(each.isalnum() or each == "/" for each in named)
     unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])
     short = strip.image.shape[1] < LONG / 2 * len(strip.image)
-    if short and _thickness(strip) > (BLOT if clear else BLOT / 2):
+    if short and thickness(strip) > (BLOT if clear else min(BLOT, BROADER * pen)):
         return False
     if chance > SURE:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
@@ -107,7 +108,7 @@ def is_readable(strip: Strip, chance: float) -> bool:
     return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
 
 
-def _thickness(strip: Strip) -> float:
+def thickness(strip: Strip) -> float:
     """In heights. The reader takes any lone shape for some letter, but no pen makes a blot."""
     depth = cv2.distanceTransform((strip.image < 100).view(np.uint8), cv2.DIST_L2, 3)
     return float(2 * depth.max() / strip.height)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
-from arabprep.pagemap.network import WALL, Maps
+from arabprep.pagemap.network import Maps
 from arabprep.pagemap.planes import (
     BASELINE,
     COSINE,
@@ -111,17 +111,14 @@ def find_traces(maps: Maps) -> list[Trace]:
 
 
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
-    """No line crosses a rule or a gutter, but each goes on over dots that may be zeros."""
+    """No line crosses a rule, but each goes on over dots that may be zeros."""
     chance, ends = maps[BASELINE], maps[END]
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
         dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]
         chance = np.maximum(chance, dots * np.float32(0.9 * SEEN))
         ends = ends * (1 - cv2.dilate(dots, box(7, 5)))
-    long = cv2.morphologyEx((chance > SEEN).view(np.uint8), cv2.MORPH_OPEN, box(2 * HEIGHT, 1))
-    gutters = (ends > ENDED / 8) & (cv2.blur(ends, (1, WALL)) > ENDED / 3)
-    gutters &= cv2.dilate(long, box(1, 3)) > 0
-    return chance, np.maximum(ends, np.float32(2) * (maps.walls | gutters))
+    return chance, np.maximum(ends, np.float32(2) * maps.walls)
 
 
 def _trace(

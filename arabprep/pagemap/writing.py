@@ -11,7 +11,7 @@ from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.pagemap.network import Maps, look
 from arabprep.pagemap.planes import BODY, COSINE, HEIGHT, SINE
 from arabprep.pagemap.sheet import find_sheet, window_around
-from arabprep.pagemap.traces import Trace, find_traces, moved, painted
+from arabprep.pagemap.traces import STEEP, Trace, find_traces, moved, painted
 from arabprep.raster import (
     box,
     components,
@@ -213,6 +213,9 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
     seen = moved(found, main.to_maps)
     for n in np.argsort(worth)[::-1].tolist():
         if look_up(taken, seen[n].band(0.15, -0.15)).mean() < 0.5:
-            cv2.fillPoly(taken, [np.rint(seen[n].band(0.62, 0.12)).astype(np.int32)], 1)
+            # At the end of a slanting line, a stroke that happens to be level passes for a word.
+            slants = not seen[n].is_short and abs(np.angle(seen[n].course)) > STEEP
+            band = seen[n].band(0.7, 0.3, 0.8) if slants else seen[n].band(0.62, 0.12)
+            cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
     return kept

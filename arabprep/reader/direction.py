@@ -20,7 +20,8 @@ _LATIN_TYPED = "L(?:[^AN]*(?:L|Et?))?"
 # From the left: a phone number, an account, a date or code in three parts, and a percentage.
 # Typesetters lay these out from the left, though the algorithm alone would not.
 _IDENTIFIER = re.compile(
-    r"(?<![EN])\+[EN]+(?:[ h]?[EN])+|L[LE]*(?: E{4}){2,}(?: E+)?|E+(?:hE+){2,}|E(?:c?E)*%(?!E)"
+    r"(?<![EN])\+[EN]+(?:[ h]?[EN])+|L[LE]*(?: E{4}){2,}(?: E+)?|E+(?:hE+){2,}"
+    r"|E(?:c?E)*%(?!E)|^N(?:c?N)*[%t]$"
 )
 
 
@@ -85,7 +86,7 @@ def _class(text: str) -> str:
         return " "
     if text == "\u06dd":  # it stands before its number
         return "A"
-    if text in ("۴", "۵", "۶"):  # the other digits of its number have the Arabic shapes
+    if text in ("۰", "۴", "۵", "۶"):  # the other digits of its number have the Arabic shapes
         return "N"
     found = [_CLASSES.get(unicodedata.bidirectional(each), "o") for each in text]
     return next((each for each in found if each in "AL"), found[0] if found else "o")

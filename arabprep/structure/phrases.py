@@ -45,8 +45,7 @@ def _at_gutter(first: Fragment, second: Fragment, places: Array, pitch: float) -
     rows = np.abs(levels - second.level) / pitch
     near = (rows > 0.5) & (rows < 2 * NEARBY) & (rises * SAME_SIZE > second.rise)
     starting = near & (rows < NEARBY) & (np.abs(starts - second.box.start) < ALIGNED * pitch)
-    ending = near & (np.abs(ends - first.box.end) < 2 * ALIGNED * pitch)
-    ending &= ends < second.box.start + ALIGNED * pitch
+    ending = near & (np.abs(ends - first.box.end) < 2 * ALIGNED * pitch) & (ends < second.box.start)
     return bool(starting.sum() > 1 and ending.any())
 
 

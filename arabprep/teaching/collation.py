@@ -16,6 +16,7 @@ SHORTEST, LONG = 8, 24  # letters of a line
 ALIKE, PLAINLY_ALIKE = 0.62, 0.82  # with a matched neighbour, and without one
 LENGTHS = 0.8  # the least that the shorter of a reading and its text may be of the longer
 REACH, ADJOINING = 9, 14  # letters within which a line's end is sought, and the next line starts
+VARIANT = 0.34  # the share of its letters that another word has in common with one by chance
 SIGN = re.compile(f"(?!{MARK})[^\\w\\s\u200c]")
 
 
@@ -86,3 +87,19 @@ def _as_on_the_page(text: str, reading: str) -> str:
     if 2 * len(re.findall(MARK, reading)) < len(re.findall(MARK, text)):
         text = re.sub(MARK, "", text)
     return " ".join(SIGN.sub(lambda sign: sign[0] * (sign[0] in reading), text).split())
+
+
+def without_variants(text: str, reading: str) -> str:
+    """The edition's text, but the reading where a word of it is plainly not the one on the page."""
+    places, same = np.zeros(len(text) + 1, int), np.zeros(len(text), bool)
+    for kind, start, stop, first, last in Levenshtein.opcodes(text, reading):
+        places[start : stop + 1] = np.linspace(first, last, stop - start + 1)
+        same[start:stop] = kind == "equal"
+
+    def word(found: re.Match[str]) -> str:
+        start, stop = found.span()
+        read = reading[places[start - 1] if start else 0 : places[stop]].strip()
+        differs = same[start:stop].sum() < VARIANT * max(stop - start, len(read))
+        return read if differs and stop - start > 2 else found[0]
+
+    return " ".join(re.sub(r"\S+", word, text).split())

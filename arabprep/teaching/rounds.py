@@ -9,7 +9,7 @@ from arabprep.builtin import BuiltinEngine
 from arabprep.options import EngineSettings
 from arabprep.reader.network import Network
 from arabprep.teaching import FEWEST_LINES
-from arabprep.teaching.collation import collate
+from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
 from arabprep.teaching.example import Example
 from arabprep.teaching.lesson import Lesson, teach
@@ -32,9 +32,9 @@ def lessons(
     readings, most = [[each.text for each in page] for page in pages], 0
     for round_ in range(1, MOST_ROUNDS + 1):
         matched = [
-            replace(example, text=match.text)
-            for page, matches in zip(pages, collate(edition, readings), strict=True)
-            for example, match in zip(page, matches, strict=True)
+            replace(example, text=without_variants(match.text, reading))
+            for page in zip(pages, readings, collate(edition, readings), strict=True)
+            for example, reading, match in zip(*page, strict=True)
             if match
         ]
         if not most and len(matched) < FEWEST_LINES:

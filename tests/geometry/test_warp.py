@@ -80,6 +80,13 @@ def test_a_strip_lays_a_line_of_any_direction_level(angle):
     assert strip.to_page(found[None])[0] == pytest.approx(mark, abs=1)
 
 
+def test_a_level_line_that_is_upside_down_is_turned():
+    image = np.random.default_rng(0).choice(np.uint8([0, 255]), (100, 300))
+    polygon = np.array([(20.0, 40), (280, 40), (280, 80), (20, 80)])
+    strip = cut_strip(image, np.array([(280.0, 50), (20, 50)]), polygon, 30)
+    np.testing.assert_array_equal(strip.image, image[40:81, 20:281][::-1, ::-1])
+
+
 @given(st.integers(0, 999))
 def test_the_cheapest_path_follows_a_valley(seed):
     rng = np.random.default_rng(seed)

@@ -9,7 +9,7 @@ from lxml import etree
 
 from arabprep import InputError
 from arabprep.teaching import edition
-from arabprep.teaching.collation import collate
+from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
 from arabprep.teaching.transcribed import transcribed_examples
 from synth import text
@@ -93,3 +93,8 @@ def test_learn_needs_the_pages_own_text(folder):
     assert "not that of these pages" in done.stderr and not model.exists()
     done = arabprep_command(*given, folder / "own.txt")
     assert "lines matched" in done.stderr and model.exists()
+
+
+def test_a_word_that_the_page_plainly_lacks_is_not_taught():
+    printed, read = "خرج الوراق من مدرسة قبل طلوع الشمس", "حرج الوراف من بيته قبل طلوع الشمش"
+    assert without_variants(printed, read) == "خرج الوراق من بيته قبل طلوع الشمس"

@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 from benchmarks.server import finished, running
 from synth import text
+from synth.effects import noise
 from synth.render import render_page
 from synth.settings import poem
 
@@ -129,9 +130,9 @@ def test_corners_crop_the_page_and_are_undone(server):
 
 
 def test_unread_writing_is_shown_and_can_be_typed(browser, server):
-    image = render_page(12, font=FONT, width=800).image.copy()
-    image[330:520] = cv2.GaussianBlur(image[330:520], (0, 0), 7)
-    page = Opened(server, image)
+    image = render_page(14, font="Noto Naskh Arabic").image.copy()
+    image[780:1060] = cv2.GaussianBlur(image[780:1060], (0, 0), 6)
+    page = Opened(server, noise(image))
     count, patches = len(page.each("id")), len(page.view()["unread"])
     with visit(browser, server) as tab:
         tab.goto(f"{server.url}#/document/{page.id}")
@@ -142,7 +143,7 @@ def test_unread_writing_is_shown_and_can_be_typed(browser, server):
         tab.keyboard.press("Control+A")
         tab.keyboard.type("زعفران")
         expect(tab.locator("#saved")).not_to_contain_text("not saved")
-    assert "زعفران" in page.each("text")[3:-2]
+    assert "زعفران" in page.each("text")[8:]
 
 
 def test_an_edition_is_offered_and_never_replaces_what_was_typed(browser, server):
