@@ -19,12 +19,13 @@ KEPT_HEIGHT = 64  # pixels of writing; more only costs memory
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """The fields of a `Strip`, and the text as it was typed."""
+    """The fields of a `Strip`, the text as it was typed, and any other that is `taught` instead."""
 
     image: Pixels
     baseline: float
     height: float
     text: str
+    taught: str = ""
 
     @classmethod
     def of(cls, page: Page, line: Line, text: str) -> "Example":
@@ -39,7 +40,8 @@ class Example:
 
     def samples(self) -> list[Sample]:
         """At the sizes of the reader's two looks, as far as they have room for the text."""
-        strip, shapes = (self.image, self.baseline, self.height), as_seen(as_shapes(self.text))
+        strip = self.image, self.baseline, self.height
+        shapes = as_seen(as_shapes(self.taught or self.text))
         first = line_image(*strip)[0]
         images = first, larger_image(*strip, first, shapes, True)[0]
         return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]

@@ -38,19 +38,25 @@ class Lesson:
 
 
 def teach(
-    start: Network, examples: Sequence[Example], lang: str, advance: Callable[[int, int], None]
+    start: Network,
+    examples: Sequence[Example],
+    lang: str,
+    advance: Callable[[int, int], None],
+    times: int = 1,
 ) -> Lesson:
-    """`advance` is told each step, and how many there are."""
+    """`advance` is told each step, and how many there are; `times` makes them more."""
     usable = [(each, samples) for each in examples if (samples := each.samples())]
     if len(usable) < FEWEST_LINES:
         cause = f"{len(usable)} lines have ink enough for their text, of {FEWEST_LINES} needed"
         raise InputError(cause, "Check that the texts belong to the images.")
     taught, held_back = _split(usable)
     text = "\n".join(each.text for each, _ in taught)
-    new = sorted(set(as_shapes(text)) - set(start.symbols))
+    new = sorted(
+        set(as_shapes(text + "".join(each.taught for each, _ in taught))) - set(start.symbols)
+    )
     network, symbols = from_onnx(start.path), (*start.symbols, *new)
     add_symbols(network, len(new))
-    fit(network, symbols, [samples for _, samples in taught], advance)
+    fit(network, symbols, [samples for _, samples in taught], advance, times)
     some = [samples[0].image for _, samples in taught[:: len(taught) // 20 + 1]]
     model = to_onnx(network, symbols, Habits.of(f"{start.habits.text}\n{text}"), some)
     with TemporaryDirectory() as folder:

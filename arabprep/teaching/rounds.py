@@ -17,6 +17,7 @@ from arabprep.teaching.matched import not_its_text
 from arabprep.teaching.typed import language_in
 
 MOST_ROUNDS, WORTH_A_ROUND = 3, 1.08  # times as many lines
+LONGER = 2  # than a lesson from typed lines, for which somebody waits
 
 
 def lessons(
@@ -32,7 +33,7 @@ def lessons(
     readings, most = [[each.text for each in page] for page in pages], 0
     for round_ in range(1, MOST_ROUNDS + 1):
         matched = [
-            replace(example, text=without_variants(match.text, reading))
+            replace(example, text=match.text, taught=without_variants(match.text, reading))
             for page in zip(pages, readings, collate(edition, readings), strict=True)
             for example, reading, match in zip(*page, strict=True)
             if match
@@ -42,7 +43,7 @@ def lessons(
         if len(matched) < WORTH_A_ROUND * most:
             return
         most, lang = len(matched), language_in(" ".join(each.text for each in matched))
-        yield (lesson := teach(start, matched, lang, begin(most)))
+        yield (lesson := teach(start, matched, lang, begin(most), LONGER))
         if round_ < MOST_ROUNDS:
             readings = _read(lesson.model, lang, pages)
 
