@@ -51,7 +51,7 @@ def find_false_lines(
         weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)
     )
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
-    sized = (heights > 0.75 * usual) | (faint & (lengths > 0.8 * measure))
+    sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
     suspect = (lengths > 2 * LONG * heights) & sized & (verdicts.clear < SPOILT * clear)
     suspect &= ~ghosts & (clear > CLEAR_PAGE) & (verdicts.hand < 0 or suspect.sum() > 1)
     for n in np.flatnonzero(suspect).tolist():

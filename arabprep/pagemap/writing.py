@@ -31,6 +31,7 @@ ALONG = np.radians(33)
 PITCH = 1.47  # heights
 SUBJECT = 0.33  # of the sheet's own writing: more of its like around it is part of the page
 LABEL = 30  # heights of writing; less than this beside a sheet is no page
+LIKELY = 0.8  # the chance of a baseline
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,7 +209,8 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
             unfit = abs(np.log(trace.height / (HEIGHT * main.step / 2)))
             if maps is main or (misfit < min(unfit - 0.15, 0.7) and trace.chance > 0.5):
                 found.append(trace)
-                worth.append(abs(trace.course) * trace.chance * np.exp(-((misfit / 0.7) ** 2)))
+                fit = np.exp(-((misfit / 0.7) ** 2)) * (0.3 if trace.is_short else 1)
+                worth.append(abs(trace.course) * trace.chance * fit)
     taken, kept = np.zeros(main.fine.shape[1:], np.uint8), []
     seen = moved(found, main.to_maps)
     for n in np.argsort(worth)[::-1].tolist():
@@ -218,4 +220,13 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
             band = seen[n].band(0.7, 0.3, 0.8) if slants else seen[n].band(0.62, 0.12)
             cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
-    return kept
+    return [each for each in kept if not _is_vowel_mark(each, kept)]
+
+
+def _is_vowel_mark(trace: Trace, others: Sequence[Trace]) -> bool:
+    """Under or over much larger writing, a mark or two pass for a doubtful word."""
+    if trace.chance > LIKELY or not trace.is_short:
+        return False
+    middle = trace.points.mean(axis=0).tolist()
+    bands = (each.band(1.0, 0.55) for each in others if each.height > 2 * trace.height)
+    return any(cv2.pointPolygonTest(band.astype(np.float32), middle, False) > 0 for band in bands)

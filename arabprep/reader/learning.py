@@ -47,10 +47,9 @@ def fit(
     symbols: Sequence[str],
     lines: Sequence[Sequence[Sample]],
     advance: Callable[[int, int], None],
-    times: int = 1,
 ) -> None:
     """Train in place, on `lines` that each come in some sizes. `advance` gets step and total."""
-    rng, steps = np.random.default_rng(0), steps_for([sizes[0] for sizes in lines] * times)
+    rng, steps = np.random.default_rng(0), steps_for([sizes[0] for sizes in lines])
     rehearsed = [[each] for each in rehearsal_lines()]
     head = list(network.symbols.parameters())
     body = [each for each in network.parameters() if all(each is not own for own in head)]

@@ -113,7 +113,8 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
 def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even = even_contrast(leaf.grey, cores := painted(leaf.traces, shape, 0.45, 0.1), pitch)
-    ink, figures = Ink.of(even, pitch, options.binarize), find_figures(leaf.where, cores, pitch)
+    ink = Ink.of(even, pitch, options.binarize)
+    figures = find_figures(leaf.where, cores, leaf.shade, pitch)
     traces, kashidas = with_kashidas(parted_at_gutters(leaf.traces, ink.mask), ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     if cv2.hasNonZero(drawn := figures | cv2.subtract(leaf.where(ORNAMENT), written)):

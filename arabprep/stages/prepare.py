@@ -112,7 +112,7 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     where = writing.maps.laid_over(
         partial(scale_points, factor=1 / scale), size_of(shade), 8 * pitch
     )
-    lighting, figures = _light(shade, sheet, pitch), find_figures(where, written, pitch)
+    lighting, figures = _light(shade, sheet, pitch), find_figures(where, written, shade, pitch)
     figures = figures if sheet is None else figures & sheet
     ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), written, pitch), pitch, method)
     if lighting and figures.any():

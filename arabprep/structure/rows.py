@@ -64,6 +64,7 @@ def _are_one_row(left: Line, right: Line) -> bool:
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
     alike = low > ALIKE * high and left.script == right.script
+    alike |= short < high and gap < high / 2  # the number of a note
     return bool(level and near and alike and gap > -min(high, short / 2))
 
 

@@ -38,13 +38,9 @@ class Lesson:
 
 
 def teach(
-    start: Network,
-    examples: Sequence[Example],
-    lang: str,
-    advance: Callable[[int, int], None],
-    times: int = 1,
+    start: Network, examples: Sequence[Example], lang: str, advance: Callable[[int, int], None]
 ) -> Lesson:
-    """`advance` is told each step, and how many there are; `times` makes them more."""
+    """`advance` is told each step, and how many there are."""
     usable = [(each, samples) for each in examples if (samples := each.samples())]
     if len(usable) < FEWEST_LINES:
         cause = f"{len(usable)} lines have ink enough for their text, of {FEWEST_LINES} needed"
@@ -56,7 +52,7 @@ def teach(
     )
     network, symbols = from_onnx(start.path), (*start.symbols, *new)
     add_symbols(network, len(new))
-    fit(network, symbols, [samples for _, samples in taught], advance, times)
+    fit(network, symbols, [samples for _, samples in taught], advance)
     some = [samples[0].image for _, samples in taught[:: len(taught) // 20 + 1]]
     model = to_onnx(network, symbols, Habits.of(f"{start.habits.text}\n{text}"), some)
     with TemporaryDirectory() as folder:

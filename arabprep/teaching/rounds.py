@@ -17,7 +17,6 @@ from arabprep.teaching.matched import not_its_text
 from arabprep.teaching.typed import language_in
 
 MOST_ROUNDS, WORTH_A_ROUND = 3, 1.08  # times as many lines
-LONGER = 2  # than a lesson from typed lines, for which somebody waits
 
 
 def lessons(
@@ -43,7 +42,7 @@ def lessons(
         if len(matched) < WORTH_A_ROUND * most:
             return
         most, lang = len(matched), language_in(" ".join(each.text for each in matched))
-        yield (lesson := teach(start, matched, lang, begin(most), LONGER))
+        yield (lesson := teach(start, matched, lang, begin(most)))
         if round_ < MOST_ROUNDS:
             readings = _read(lesson.model, lang, pages)
 

@@ -31,8 +31,8 @@ def test_tesseract_keeps_its_gain(samples):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_tesseract_misses_the_gate_in_the_wrong_language(samples):
-    done = gate_tesseract(samples, "--no-dewarp", "-l", "urd")
+def test_tesseract_misses_the_gate_in_the_wrong_script(samples):
+    done = gate_tesseract(samples, "--no-dewarp", "-l", "eng")
     assert done.returncode == 1
     assert "below --min-gain" in done.stderr and "above --max-cer" in done.stderr
 

@@ -53,4 +53,5 @@ def test_any_image_gives_a_page_whose_parts_lie_on_it(make, seed, options):
     for line in page.lines:
         points = np.vstack([line.baseline, line.polygon])
         assert (points >= 0).all() and (points < page.warp.size).all()
-        assert np.abs(page.warp.to_flat(page.warp.to_source(points)) - points).max() < 0.5
+        source = page.warp.to_source(points)  # both leaves of a spread may show such a point
+        assert np.abs(page.warp.to_source(page.warp.to_flat(source)) - source).max() < 0.5
