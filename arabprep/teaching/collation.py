@@ -92,7 +92,7 @@ def _as_on_the_page(text: str, reading: str) -> str:
 def without_variants(text: str, reading: str) -> str:
     """The edition's text, but the reading where a word of it is plainly not the one on the page."""
     places, same = np.zeros(len(text) + 1, int), np.zeros(len(text), bool)
-    for kind, start, stop, first, last in Levenshtein.opcodes(text, reading):
+    for kind, start, stop, first, last in Levenshtein.opcodes(text, reading).as_list():
         places[start : stop + 1] = np.linspace(first, last, stop - start + 1)
         same[start:stop] = kind == "equal"
 
