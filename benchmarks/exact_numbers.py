@@ -32,6 +32,14 @@ def read_numbers(
             yield kind, number, "" if f" {number} " in found else found
 
 
+def _has_style(path: Path, digits: str) -> bool:
+    """Some faces draw Western digits for all three styles."""
+    if not set(map(ord, digits + "/%:")) <= set(TTFont(path).getBestCmap()):
+        return False
+    zero, one = (ImageFont.truetype(path, 100).getmask(each).size[1] for each in digits[:2])
+    return digits.isascii() or zero < 0.8 * one
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fonts", type=Path, nargs="+")
@@ -39,7 +47,7 @@ def main() -> None:
     given, rng = parser.parse_args(), np.random.default_rng(0)
     right, total = Counter[str](), Counter[str]()
     for path, size, style in product(given.fonts, given.sizes, STYLES):
-        if set(map(ord, STYLES[style][1] + "/%:")) <= set(TTFont(path).getBestCmap()):
+        if _has_style(path, STYLES[style][1]):
             for kind, _, wrong in read_numbers(rng, ImageFont.truetype(path, size), style):
                 total.update(groups := ("all", style, kind, path.stem))
                 right.update(() if wrong else groups)

@@ -33,7 +33,7 @@ GENRES = {
     "prose": (0.015, 0.002, 0.07),
     "notes": (0.3, 0.1, 0.3),
     "latin": (0.12, 1.0, 0.25),
-    "figures": (1.0, 0.0, 0.25),
+    "figures": (0.7, 0.0, 0.2),
 }
 LISTED = {"ara": 0.1, "fas": 0.12, "urd": 0.18}  # shares of the words that come from a list
 SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATION[:-1]
@@ -62,7 +62,7 @@ class Author:
 
     def __init__(self, rng: Generator, corpus: Corpus, style: Style, speller: Speller) -> None:
         self.rng, self.corpus, self.style, self.speller = rng, corpus, style, speller
-        shares = (0.965, 0.027, 0.001, 0.007) if style.by_hand else (0.53, 0.28, 0.13, 0.06)
+        shares = (0.965, 0.027, 0.001, 0.007) if style.by_hand else (0.46, 0.3, 0.12, 0.12)
         if style.lang not in LISTED:  # its lines are few, and are wanted for their letters
             shares = 0.9, 0.1, 0, 0
         self.genre = style.genre or str(rng.choice(list(GENRES), p=shares))
@@ -77,6 +77,7 @@ class Author:
         if self.genre == "cell":
             while True:
                 number = self._digits(self.digits, self.rng.choice([1, 1, 2, 3]))
+                number = self._number() if self.rng.random() < 0.35 else number
                 yield Piece(f"({number})" if self.rng.random() < 0.08 else number, "number")
         while self.genre == "date":  # a form's blank for one
             yield Piece("/", "sign")
@@ -179,8 +180,11 @@ class Author:
     def _counted(self) -> list[Piece]:
         """A number; now and then with the letter for a page, a volume or an era, or in groups."""
         rng, number = self.rng, Piece(self._number(), "number")
-        if self.genre == "latin" or (kind := rng.random()) > 0.25:
+        if self.genre == "latin" or (kind := rng.random()) > 0.31:
             return [number]
+        if kind > 0.25:
+            first, last = (self._digits(self.digits, n) for n in rng.integers(1, 5, 2))
+            return [Piece(first, "number"), Piece("-", "sign"), Piece(last, "number")]
         if kind < 0.1:
             return [Piece(str(rng.choice(list("صصصجط"))), "word"), number]
         if kind < 0.2:
@@ -208,7 +212,9 @@ class Author:
             return ",".join(groups) + fraction * rng.integers(2)
         if kind < 0.33:
             return self._round_amount()
-        if kind < 0.72:
+        if kind < 0.38:
+            return f"{self._digits(style, rng.integers(1, 3))}:{self._digits(style, 2)}"
+        if kind < 0.68:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:
             return self._digits(style, rng.integers(6, 15))

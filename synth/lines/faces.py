@@ -28,7 +28,7 @@ KINDS: dict[str, dict[str, float]] = {
         "^Lateef-(Reg|Med|Semi|Bold)": 2,
         "^NotoNaskhArabic-": 3,
         "^Kacst(Book|Naskh|Office|Letter|Qurn|One)": 3,
-        "^nazli|^FreeFarsi(-Bold)?$|^FreeSerif(Bold)?$|markazi-text-arabic": 3,
+        "^nazli|^FreeFarsi(-Bold)?$|^FreeSerif(Bold)?$|(markazi-text|parastoo)-arabic": 3.5,
         "^PakType (Naskh Basic|Naqsh)$|^Nafees": 1,
         "^UKIJ(Basma|Nsq|Nsqb|Tuz|TuzBold)$|^ae_(Furat|AlArabiya|Arab|Nice|Rasheeq)": 2,
         "^AmiriTypewriter|^Thabit(-Bold)?$|^FreeMono$|^DejaVuSansMono$": 1.5,
@@ -40,6 +40,7 @@ KINDS: dict[str, dict[str, float]] = {
         "^NotoKufiArabic-(Regular|Bold|Black)$|^Lemonada|^titr|^homa": 1.5,
         "(almarai|cairo|tajawal|vazirmatn|messiri|plex-sans-arabic|readex-pro|changa|kufi|mada)"
         "-arabic-[3-8]00": 6,
+        "(alan-sans|beiruti|cascadia-code|fustat|kufam|lalezar|marhey|rakkas)-arabic-[3-7]00": 3,
         "^ae_(?!Haramain|Shado)|^Kacst(Art|Decorative|Digital|Poster|Screen|Title$)": 3,
     },
     "naskh": {
@@ -62,6 +63,7 @@ KINDS: dict[str, dict[str, float]] = {
         "^(LiberationSans|NimbusSans|URWGothic)|^NotoSans-(Regular|Bold)$|^DejaVuSans$": 4,
         "^(LiberationMono|NimbusMono)|^DejaVuSansMono$": 1,
         "^(Breip|dkg|Z003)": 0.4,
+        "-latin-[3-7]00-normal": 8,
     },
     "ligatures": {"^Amiri-(Regular|Bold)$|scheherazade-new-arabic|^NotoNaskhArabic-Regular": 1},
     "ornaments": {"^DejaVuSans$|^FreeSerif$|^NotoSansSymbols2": 1},

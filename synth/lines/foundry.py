@@ -1,4 +1,4 @@
-"""How the faces that we cannot train on differ from ours: in dots, hamzas and ligatures."""
+"""How the faces that we cannot train on differ from ours: in dots, hamzas, ligatures, digits."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from synth.lines.shapes import Shape
 
 KNOB = np.array([(3.4, 0), (3.4, 1), (1.9, 1.7), (1, 1.3), (0, -0.4), (1.5, 0)])
 WITH_HAMZA = "أإؤئ"
+SWAY = 0.3
 SOLID = 0.9  # of its hull, which a dot fills and a hamza does not
 
 
@@ -27,12 +28,31 @@ class Foundry:
             0, 2
         )
         self._dot = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(0.4, 0.62)
+        self._digit_width = np.exp(rng.normal(0, 0.12))
 
     def recut(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
         """With this fount's dots and hamzas."""
         if self._hamza is None:
             return glyphs
         return [self._recut(glyph, text[glyph.letter]) for glyph in glyphs]
+
+    def recut_number(self, glyphs: list[Glyph], width: float) -> tuple[list[Glyph], float]:
+        """Wider or narrower, and each digit with its waist and bowls a little out of place."""
+        wide = np.array([self._digit_width, 1], np.float32)
+        return [self._swayed(glyph, wide) for glyph in glyphs], width * self._digit_width
+
+    def _swayed(self, glyph: Glyph, wide: Points) -> Glyph:
+        waves, phase = self._rng.normal(0, 0.45, (2, 2)), self._rng.uniform(0, 7, 2)
+
+        def moved(parts: list[list[Points]]) -> list[list[Points]]:
+            return [
+                [(wide * (c + SWAY * np.sin(c @ waves + phase))).astype(np.float32) for c in part]
+                for part in parts
+            ]
+
+        return replace(
+            glyph, bodies=moved(glyph.bodies), dots=moved(glyph.dots), at=glyph.at * wide
+        )
 
     def with_knob(self, subword: Shape) -> Shape:
         """The commonest office faces shrink a meem after a lam to a knob at that letter's right."""

@@ -202,13 +202,16 @@ class Compositor:
             faces, size = [self.latin], self.latin_size
         elif piece.role == "number":
             size = self.digit_size
-            faces = faces if self.own_signs else faces[1:]
+            faces = [self.face, self.latin, self.spare] if self.own_signs else faces[1:]
         if piece.role == "raised":
             size, lift = rng.uniform(0.45, 0.8), rng.uniform(3, 7)
         lang = LANGUAGE_TAGS.get(self.style.lang, "ar")
         if self.stops_like_zeros and set(text) == {"."}:
             faces, text, lift = [self.spare], "٠" * len(text), rng.uniform(-3, 0)
-        shaped = next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
+        if piece.role == "number":
+            shaped = self._number(text, faces, lang)
+        else:
+            shaped = next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
         if shaped is None:
             return None
         if piece.role == "ligature":
@@ -224,6 +227,19 @@ class Compositor:
         if piece.role == "raised":
             return self._row(shaped, size, lift, rng.uniform(-0.5, 0.3))
         return self._row(shaped, size, lift, self.tracking * (piece.role != "ligature"))
+
+    def _number(self, text: str, faces: list[Face], lang: str) -> tuple[list[Glyph], float] | None:
+        """A face may have the digits and lack what parts them, so each run finds its own."""
+        glyphs, width = list[Glyph](), 0.0
+        for run in reversed(list(re.finditer(r"\d+|\D", text))):
+            if not (
+                shaped := next(filter(None, (f.shape(run[0], lang, "ltr") for f in faces)), None)
+            ):
+                return None
+            at = np.array([width, 0], np.float32)
+            glyphs += [replace(g, at=g.at + at, letter=g.letter + run.start()) for g in shaped[0]]
+            width += shaped[1]
+        return self.foundry.recut_number(glyphs, width)
 
     def _with_stops_for_zeros(
         self, shaped: tuple[list[Glyph], float], text: str
