@@ -211,7 +211,7 @@ class Compositor:
         if piece.role == "number":
             shaped = self._number(text, faces, lang)
         else:
-            shaped = next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
+            shaped = _first_shaped(faces, text, lang, direction)
         if shaped is None:
             return None
         if piece.role == "ligature":
@@ -232,9 +232,7 @@ class Compositor:
         """A face may have the digits and lack what parts them, so each run finds its own."""
         glyphs, width = list[Glyph](), 0.0
         for run in reversed(list(re.finditer(r"\d+|\D", text))):
-            if not (
-                shaped := next(filter(None, (f.shape(run[0], lang, "ltr") for f in faces)), None)
-            ):
+            if not (shaped := _first_shaped(faces, run[0], lang, "ltr")):
                 return None
             at = np.array([width, 0], np.float32)
             glyphs += [replace(g, at=g.at + at, letter=g.letter + run.start()) for g in shaped[0]]
@@ -297,6 +295,12 @@ class Compositor:
         shape = Shape([], [ring + np.array([radius, level])], 2 * radius + 1)
         shape.add(number, SAME, (radius, level) - (points.min(axis=0) + points.max(axis=0)) / 2)
         return [shape]
+
+
+def _first_shaped(
+    faces: list[Face], text: str, lang: str, direction: str
+) -> tuple[list[Glyph], float] | None:
+    return next(filter(None, (face.shape(text, lang, direction) for face in faces)), None)
 
 
 def _as_seen(piece: Piece, lang: str) -> str:
