@@ -14,6 +14,7 @@ from arabprep.errors import (
     UsageError,
 )
 from arabprep.options import EngineSettings, Options
+from arabprep.version import find_version
 
 if TYPE_CHECKING:
     from arabprep.engines.choice import load_engine
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
 
-__version__ = "0.1.0"
+__version__ = find_version()
 __all__ = [
     "ArabprepError",
     "Cell",

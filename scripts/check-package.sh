@@ -1,6 +1,6 @@
 #!/bin/sh
-# Install the wheel, the sdist and the git repository, each on its own, and run the main job
-# from outside the checkout. Then run the core's tests on the oldest libraries that we support.
+# Install the wheel, the sdist and the git repository, each over an earlier version, and run the main
+# job from outside the checkout. Then run the core's tests on the oldest libraries that we support.
 set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -10,12 +10,21 @@ cd "$work"
 
 git clone --quiet "$root" source
 python -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
+git clone --quiet "$root" earlier
+GIT_COMMITTER_DATE=2026-01-01T00:00:00Z git -C earlier -c user.name=test -c user.email=test@example.org \
+    commit --quiet --amend --allow-empty --no-edit
+python -m build --wheel --outdir old earlier >build.log 2>&1 || { cat build.log; exit 1; }
+version=$(cd source && python -c "import arabprep; print(arabprep.__version__)")
+[ "$(wc -c <"dist/arabprep-$version-py3-none-any.whl")" -lt 30000000 ]
 python -m venv venv
 PATH="$work/venv/bin:$PATH"
 
 for package in dist/*.whl dist/*.tar.gz "git+file://$root"; do
     echo "Checking $package"
-    pip install --quiet "$package"
+    pip install --quiet old/*.whl
+    arabprep --version | grep -q '[.]20260101000000$'
+    pip install --quiet --upgrade "$package"
+    arabprep --version | grep -q " $version\$"
     arabprep eval "$root/samples/curl.jpg" --psm 6 --min-gain 5 --report report.html >/dev/null
     arabprep segment "$root/samples/curl.jpg" -o out --level subword
     arabprep ocr "$root/samples/photo.jpg" -o out --format pdf --format txt

@@ -71,7 +71,7 @@ def _find_model(model: Path | None) -> Path:
     for path in chain([model.expanduser()], fetched):
         if path.is_file():
             return path
-    raise MissingDependencyError(f"there is no model {model}", MODEL_REMEDY)
+    raise MissingDependencyError(f"the model file {model} is missing", MODEL_REMEDY)
 
 
 @contextmanager

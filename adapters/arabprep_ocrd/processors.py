@@ -25,6 +25,8 @@ ATTRIBUTES = ("primaryScript", "readingDirection", "textLineOrder")
 
 
 class _Processor(Processor):
+    version = arabprep.__version__  # ocrd-tool.json has only the series
+
     def _process(self, sheet: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
         """Our page, the stated resolution, and the matrix from the PAGE's image to the one read."""
         # We binarise for ourselves, and an engine reads grey better.

@@ -54,7 +54,9 @@ class TesseractEngine:
             self._arguments += ["--tessdata-dir", str(model.parent)]
         else:
             raise MissingDependencyError(
-                f"{model} is not a Tesseract model",
+                f"{model} is not a Tesseract model"
+                if model.exists()
+                else f"the model file {model} is missing",
                 "Name an existing .traineddata file, or leave the model out and choose a language.",
             )
         self._languages = sort_languages(self._lang, folder)

@@ -17,6 +17,7 @@ from arabprep.errors import ArabprepError
 
 RECORD_NAME = "arabprep-run.jsonl"
 RECORD_VERSION = 1
+FIRST_RELEASE = "0.1.0"  # part of every request, so that those of its runs still match
 # Settings that version 1 began without. At these values they are no part of a request.
 ADDED_DEFAULTS: dict[str, object] = {
     "columns": "auto",
@@ -43,11 +44,11 @@ class Record:
         self._settings = {name: value for name, value in asdict(job).items() if name != "folder"}
         models = (job.settings.model, job.settings.handwriting_model) if job.settings else ()
         self._job_digest = _digest(
-            __version__, _as_first_written(self._settings), _states(filter(None, models))
+            FIRST_RELEASE, _as_first_written(self._settings), _states(filter(None, models))
         )
 
     def request(self, page: InputPage) -> str:
-        """Changes with the input file, the output name, the options, the model and our version."""
+        """Changes with the input file, the output name, the options and the model."""
         return _digest(self._job_digest, page.path, page.page, page.name, _states([page.path]))
 
     def joint_request(self, pages: Iterable[InputPage]) -> str:
@@ -62,6 +63,10 @@ class Record:
                 if entry["written"] == _written(self._folder, entry["outputs"]):
                     requests[entry["request"]] = entry["outputs"]
         return requests
+
+    def versions(self) -> dict[str, str]:
+        """The version that last did each request, whether or not its outputs are still there."""
+        return {str(e.get("request")): str(e.get("arabprep")) for e in _entries(self._folder)}
 
     def with_own_outputs(self, pages: Iterable[InputPage]) -> list[InputPage]:
         """The pages, each with the files that it may replace."""

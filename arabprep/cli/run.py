@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from arabprep import __version__
 from arabprep.batch.binding import bind, write_text
 from arabprep.batch.books import Book, clear_parts, find_books, with_page_outputs
 from arabprep.batch.dispatch import carry_out
@@ -62,6 +63,8 @@ def _write_pages(
         if page.name not in bound and (request := record.request(page)) not in finished
     }
     due = list(requests)
+    if len(due) < len(pages):
+        _tell_of_other_versions(record, pages, {page.name for page in due})
     statuses: Counter[int] = Counter()
     for page, outcome in reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
@@ -69,6 +72,17 @@ def _write_pages(
     status = _bind(job, open_, folder, record, runner)
     sum_up(statuses, len(pages), started, f"; see {folder / RECORD_NAME}")
     return max(status, *statuses, 0)
+
+
+def _tell_of_other_versions(record: Record, pages: list[InputPage], due: set[str]) -> None:
+    versions = record.versions()
+    kept = (versions.get(record.request(page)) for page in pages if page.name not in due)
+    if others := Counter(each for each in kept if each not in (None, __version__)):
+        count, names = others.total(), " or ".join(sorted(map(str, others)))
+        tell(
+            f"{count} finished page{'s were' if count > 1 else ' was'} read by arabprep {names}, "
+            f"and this is {__version__}. To read them again, leave out --resume."
+        )
 
 
 def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Runner) -> int:

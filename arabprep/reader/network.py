@@ -107,6 +107,8 @@ def is_reader_file(path: Path) -> bool:
 def not_a_model(path: Path) -> MissingDependencyError:
     """The error for a file that is missing, or is something else."""
     remedy = REINSTALL if path == SHIPPED else REMEDY
+    if not path.exists():
+        return MissingDependencyError(f"the model file {path} is missing", remedy)
     return MissingDependencyError(f"{path} is no model of arabprep's reader", remedy)
 
 

@@ -64,7 +64,7 @@ def workspace(tmp_path):
 def test_the_tool_description_is_valid_and_has_our_version():
     description = json.loads(files("arabprep_ocrd").joinpath("ocrd-tool.json").read_text())
     assert OcrdToolValidator.validate(description).is_valid
-    assert description["version"] == arabprep.__version__
+    assert description["version"].split(".")[:2] == arabprep.__version__.split(".")[:2]
 
 
 def test_dewarp_then_segment(workspace):

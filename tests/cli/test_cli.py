@@ -16,7 +16,7 @@ from lxml import etree
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
-from arabprep import Options
+from arabprep import Options, __version__
 from arabprep.cli import main
 from arabprep.cli.inspect import LAYERS
 from synth.forms import FORMS, encode
@@ -242,6 +242,25 @@ def test_resume_redoes_only_what_has_changed(scan, out):
     assert "pages: 4 skipped" in run(*command).output
     assert "pages: 4 done" in run(*command, "--no-enhance").output
     assert "pages: 4 done" in run(*command).output
+
+
+def test_resume_keeps_what_another_version_read_and_says_so_once(scan, out):
+    (scan.parent / "a.png").write_bytes(scan.read_bytes())
+    command = ("dewarp", scan.parent, "-o", out, "--no-dewarp", "--jobs", 1)
+    run(*command)
+    assert "read by" not in run(*command, "--resume").output
+    record = out / "arabprep-run.jsonl"
+    record.write_text(record.read_text().replace(f'"{__version__}"', '"0.1.0"'))
+    said = run(*command, "--resume").output
+    assert said.count("2 finished pages were read by arabprep 0.1.0") == 1
+    assert "leave out --resume" in said and "2 skipped" in said
+    assert "2 done" in run(*command).output
+    assert "read by" not in run(*command, "--resume").output
+
+
+@pytest.mark.parametrize("model", ["gone.onnx", "gone.traineddata", "gone"])
+def test_a_missing_model_is_called_missing(scan, model):
+    assert f"{model} is missing" in run("ocr", scan, "--model", model, status=3).output
 
 
 def test_each_layer_of_inspect_adds_to_the_picture(scan, out):
