@@ -5,7 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points, Size
 
-ENOUGH_PIXELS = 250_000  # for a histogram
+ENOUGH_PIXELS, FEWEST_ROWS = 20_000, 16  # for a histogram
 
 
 def size_of(image: Array) -> Size:
@@ -24,8 +24,6 @@ def rescale(image: Array, factor: float, factor_y: float | None = None) -> Array
     # Halving is far faster than a general area filter, and leaves little to alias.
     while min(fx, fy) < 0.62 and min(image.shape[:2]) > 2:
         hx, hy = (0.5 if f < 0.62 else 1.0 for f in (fx, fy))
-        if (below := image.shape[0] % 2) | (beside := image.shape[1] % 2):
-            image = cv2.copyMakeBorder(image, 0, below, 0, beside, cv2.BORDER_REPLICATE)
         image = cv2.resize(image, None, fx=hx, fy=hy, interpolation=cv2.INTER_AREA)
         fx, fy = fx / hx, fy / hy
     if fx == fy == 1:
@@ -103,8 +101,9 @@ def blob_boxes(mask: Mask) -> Array:
 
 def grey_percentiles(image: Pixels, shares: list[float], mask: Mask | None = None) -> Array:
     """The grey levels below which these shares (0 to 1) of the pixels lie."""
-    if image.size > ENOUGH_PIXELS and (mask is None or cv2.countNonZero(mask) > ENOUGH_PIXELS / 4):
-        image, mask = image[::3], None if mask is None else mask[::3]
+    pixels = image.size if mask is None else cv2.countNonZero(mask)
+    if (step := min(pixels // ENOUGH_PIXELS, len(image) // FEWEST_ROWS)) > 1:
+        image, mask = image[::step], None if mask is None else mask[::step]
     counts = cv2.calcHist([image], [0], mask, [256], [0, 256]).cumsum()
     return np.minimum(counts.searchsorted(np.array(shares) * counts[-1]), 255.0)
 

@@ -35,7 +35,11 @@ PARTS = {
         BENCH + " readers {corpus}/print --every 3",
     ],
     "sweep": [BENCH + " sweep {corpus}/photos"],
-    "doubt": [BENCH + " readers {corpus}/journals:ara+eng"],
+    "doubt": [
+        "{python} -m arabprep ocr {corpus}/journals -l ara+eng --engine builtin"
+        " --format page -o {out}",
+        "{python} {shared}/score.py doubt {corpus}/journals {out}",
+    ],
     "parisaocr": [
         BENCH + " readers {corpus}/lithographs:fas {corpus}/scans --every 3 --kraken {parisaocr}"
     ],

@@ -15,7 +15,7 @@ SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
 LEARNING = {"learn", "layers", "fitting", "saving", "learning"}  # only `learn` needs torch
 LAYERS = [
-    {"arrays", "children", "errors"},
+    {"arrays", "children", "errors", "version"},
     {"networks", "options", "raster"},
     {"enhance", "geometry", "reader"},
     {"page"},

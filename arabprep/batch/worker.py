@@ -4,6 +4,7 @@ It is a plain subprocess. Unlike `multiprocessing`, that works inside a Dask wor
 the caller's main module again, and lets us limit threads before any library starts them.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -34,9 +35,10 @@ THREAD_LIMITS = (
 )
 # Or glibc hands every freed image back to the kernel, and pays to have the next one zeroed.
 KEEP_FREED_MEMORY = {
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
+YOUNG_OBJECTS = 200_000  # the beam search makes so many that collecting took a tenth of its time
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 
 
@@ -137,9 +139,11 @@ def serve() -> None:
     inbox: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     with suppress(KeyboardInterrupt, BrokenPipeError):
+        gc.set_threshold(YOUNG_OBJECTS)
         while True:
             replies.write(pickle.dumps(_attempt(inbox.get())))
             replies.flush()
+            gc.collect(1)
     _kill_group(os.getpid())
 
 

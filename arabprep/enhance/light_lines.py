@@ -36,12 +36,10 @@ def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
         own = (labels == label).view(np.uint8)
         level = grey_percentiles(erased, [0.5], own)[0]
         off = cv2.absdiff(erased, (level,))
-        parts = cv2.connectedComponents((off < SAME_GROUND).view(np.uint8))[1]
-        touched = np.bincount(parts[own > 0], minlength=parts.max() + 1) > 0
-        touched[0] = False
-        panel = touched.take(parts)
         found |= own & (erased <= int((level + 254) / 2))
         flat = np.count_nonzero(own & (off <= SAME_GROUND // 3))  # no picture is
-        if flat > 0.3 * cv2.countNonZero(own) > 6 * np.count_nonzero(panel & others):
-            found |= panel
+        if flat > (share := 0.3 * cv2.countNonZero(own)):
+            parts = cv2.connectedComponents((off < SAME_GROUND).view(np.uint8))[1]
+            panel = np.isin(parts, np.setdiff1d(parts[own > 0], 0), kind="sort")
+            found |= panel & (share > 6 * np.count_nonzero(panel & others))
     return found

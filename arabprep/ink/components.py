@@ -43,9 +43,8 @@ class Ink:
     @cached_property
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
-        if not self._is_labelled:
-            return cv2.connectedComponents(self.mask, connectivity=8)[1]
-        (x, y, component), labels = self.pixels, np.zeros(self.mask.shape, np.int32)
+        x, y, component = self.pixels
+        labels = np.zeros(self.mask.shape, np.uint16 if len(self.stats) < 2**16 else np.int32)
         labels[y, x] = component
         return labels
 
@@ -57,7 +56,7 @@ class Ink:
     def pixels(self) -> tuple[Array, Array, Array]:
         """The x, the y and the component of every ink pixel; far fewer than the page has."""
         x, y = map(np.ascontiguousarray, set_pixels(self.mask))
-        return x, y, self.labels[y, x].astype(np.intp)
+        return x, y, cv2.connectedComponents(self.mask)[1][y, x].astype(np.intp)
 
     @cached_property
     def stats(self) -> Array:

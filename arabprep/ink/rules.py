@@ -119,7 +119,10 @@ def _middles(rules: Mask, across: int) -> Array:
 
 def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
     """What holds a straight `run`, give or take the `slack` of a tilt."""
-    return cv2.morphologyEx(cv2.dilate(mask, slack), cv2.MORPH_OPEN, run, borderValue=0)
+    if not cv2.hasNonZero(mask):
+        return np.zeros_like(mask)
+    middles = cv2.erode(cv2.dilate(mask, slack), run, borderValue=0)
+    return cv2.dilate(middles, run) if cv2.hasNonZero(middles) else middles
 
 
 def _corners(stats: Array) -> Array:

@@ -84,7 +84,7 @@ class _Heights:
 
 
 def _cores(ink: Ink, baselines: list[Baseline]) -> Array:
-    cores = np.zeros(ink.mask.shape, np.int32)
+    cores = np.zeros(ink.mask.shape, np.uint16 if len(baselines) < 2**16 else np.int32)
     for number, line in enumerate(baselines, 1):
         top, foot = np.array([[0, -CORE_ABOVE * line.pitch], [0, ink.stroke / 3]])
         band = np.vstack([line.points + top, line.points[::-1] + foot])
@@ -115,14 +115,14 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
     count = len(heights.table) + 1
     keys, pair = np.unique((upper * count + lower)[between], return_inverse=True)
     pairs = np.stack(np.divmod(keys, count), axis=1)
-    energy = blur(ink.mask.astype(np.float32), 0.3 * ink.stroke + 0.3)
+    energy = blur(255 * ink.mask, 0.3 * ink.stroke + 0.3)
     depth = np.linspace(0.05, 0.8, SEAM_ROWS, dtype=np.float32)
     usual = 0.35 * (depth - MARK_BELOW / (MARK_BELOW + MARK_ABOVE)) ** 2
     spans, costs = [], []
     for top, bottom in heights.table[pairs - 1]:
         spans.append(columns := np.flatnonzero(~np.isnan(top + bottom)))
         rows = top[columns, None] + (bottom - top)[columns, None] * depth
-        costs.append(look_at(energy, columns[:, None], rows) + usual)
+        costs.append(look_at(energy, columns[:, None], rows) / np.float32(255) + usual)
     seams = np.zeros((len(pairs), ink.mask.shape[1]))
     for seam, columns, path in zip(seams, spans, cheapest_paths(costs, 0.01), strict=True):
         seam[columns] = depth[path]

@@ -27,9 +27,10 @@ def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list
     seated = seat_baselines(traces, ink)
     owners, baselines = assign_ink(ink, seated), [each.points for each in seated]
     x, y, _ = ink.pixels
-    cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
+    narrow = np.uint16 if len(baselines) < 2**16 else np.int32
+    cells = cv2.resize(line_cells(ink, owners)[0].astype(narrow), None, fx=2, fy=2, interpolation=0)
     cells[y, x] = owners
-    order = np.argsort(owners.astype(np.uint16 if len(baselines) < 2**16 else int), kind="stable")
+    order = np.argsort(owners.astype(narrow), kind="stable")
     starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
     found = []
     for number, (baseline, trace) in enumerate(zip(baselines, traces, strict=True), 1):

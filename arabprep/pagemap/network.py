@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -69,7 +69,6 @@ class Maps:
         half = -(-size[0] // 2), -(-size[1] // 2)
         mesh = Mesh.sample(lambda at: self.to_maps(to_image(scale_points(at, 2))), half, step / 2)
 
-        @cache
         def where(name: int) -> Mask:
             if (chance := cv2.convertScaleAbs(self[name], alpha=255)).max() < 128:
                 return np.zeros(size[::-1], np.uint8)

@@ -12,7 +12,7 @@ from arabprep.arrays import Array
 from arabprep.reader.alphabet import BLANK
 from arabprep.reader.language_model import GAP, LanguageModel, code_of, following
 
-WIDTH, REACH = 12, math.exp(-6)  # of the beam: so many readings, down to this share of the best
+WIDTH, REACH = 12, math.exp(-5)  # of the beam: so many readings, down to this share of the best
 # The language model chooses only among what the network finds possible, so it cannot invent.
 POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 6
 WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
@@ -43,7 +43,8 @@ class Symbol:
 
 def best_path(chances: Array, least: float = 0) -> list[Symbol]:
     """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
-    best = np.where(chances.max(axis=1) > least, chances.argmax(axis=1), BLANK)
+    best = chances.argmax(axis=1)
+    best[chances[np.arange(len(best)), best] <= least] = BLANK
     starts = np.flatnonzero((best != BLANK) & (np.diff(best, prepend=BLANK) != 0))
     return [Symbol(*each) for each in zip(best[starts].tolist(), starts.tolist(), strict=True)]
 
@@ -133,9 +134,9 @@ def _choices(chances: Array, outside: Array) -> list[tuple[int, Choices]]:
     stands = np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, CERTAIN))
     possible[sure > stands] = False
     possible[np.arange(len(best)), best] = True
-    empty = (best == BLANK) & (possible.sum(axis=1) == 1)
+    empty = (best == BLANK) & ~possible[:, BLANK + 1 :].any(axis=1)
     possible[1:][empty[1:] & empty[:-1]] = False
-    columns, numbers = np.nonzero(possible)
+    columns, numbers = np.divmod(np.flatnonzero(possible), possible.shape[1])
     order = np.lexsort((-(own := chances[columns, numbers]), columns))
     found: dict[int, Choices] = {}
     for column, choice in zip(
@@ -152,6 +153,10 @@ def _pruned(grown: Beam, width: int) -> Beam:
 
     Of those that end alike, only the best can win.
     """
+    if len(grown) == 1:
+        for own in grown.values():
+            own[0], own[1] = own[0] / (mass := own[0] + own[1]), own[1] / mass
+        return grown
     ranked = sorted([(own[0] + own[1], text) for text, own in grown.items()], reverse=True)
     best, endings = ranked[0][0], set()
     kept: Beam = {}

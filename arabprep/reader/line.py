@@ -91,7 +91,7 @@ def read_glyphs(
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
     chances = with_marks_settled(spelling.merged(view.sight.chances, symbols), symbols)
-    width = WIDTH if view.sight.by_hand > 0 else 2 * WIDTH if view.hard else WIDTH // 2
+    width = WIDTH if view.sight.by_hand > 0 else 2 * WIDTH // 3 if view.hard else WIDTH // 3
     found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:
         return []

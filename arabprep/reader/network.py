@@ -114,5 +114,6 @@ def not_a_model(path: Path) -> MissingDependencyError:
 
 def _softened(logits: Array) -> Array:
     """From (C, T) logits, from the left, to (T, C) chances, from the right."""
-    chances = np.exp((logits - logits.max(axis=0)).T[::-1] / np.float32(TEMPERATURE))
-    return chances / chances.sum(axis=1, keepdims=True)
+    chances = np.exp((logits - logits.max(axis=0)) / np.float32(TEMPERATURE))
+    chances /= chances.sum(axis=0)
+    return np.ascontiguousarray(chances.T[::-1])

@@ -29,6 +29,7 @@ from arabprep.raster import box, rescale, scale_points, size_of, to_grey
 
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
+ENLARGED_PIXELS = 5.5e6  # no page is enlarged beyond this
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
 SURVEY_PITCH = 24.0  # pixels: enough for the course of the lines
@@ -123,7 +124,8 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
 
 def bounded_scale(wanted: float, size: Size) -> float:
     """The `wanted` scale for a copy of an image of this size, or the largest that is allowed."""
-    room = (MOST_PIXELS / (size[0] * size[1])) ** 0.5
+    pixels = size[0] * size[1]
+    room = (min(max(pixels, ENLARGED_PIXELS), MOST_PIXELS) / pixels) ** 0.5
     return min(wanted, MOST_ENLARGED, room, LONGEST_SIDE / max(size))
 
 

@@ -50,7 +50,11 @@ def find_regions(
     gaps = find_neighbours(fragments + slanted, rules, figures, pitch)
     fragments, blocks = split_ruled_tables(fragments, across, down, pitch)
     across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
-    blocks += [Block("figure", area) for area in _figure_boxes(figures, direction)]
+    areas = _figure_boxes(figures, direction)
+    pictures = {
+        Block("figure", _between_wrapped(area, fragments, pitch / 2)): area for area in areas
+    }
+    blocks += pictures
     fragments, glosses = split_glosses(fragments, slanted, gaps, pitch, _centre(figures, direction))
     fragments, head = split_outer_row(fragments, blocks, across, pitch, 1)
     fragments, foot = split_outer_row(fragments, blocks, across, pitch, -1)
@@ -72,7 +76,8 @@ def find_regions(
                 Region(kind="text", polygon=entry.box.corners(direction), lines=tuple(own))
             )
         else:
-            regions.append(replace(_region(entry, direction, script), _place=place))
+            whole = replace(entry, box=pictures.get(entry, entry.box))
+            regions.append(replace(_region(whole, direction, script), _place=place))
     return tuple(regions)
 
 
@@ -88,6 +93,17 @@ def _boxes(rules: Array, direction: int) -> list[Box]:
 def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
     outlines, _ = cv2.findContours(figures, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     return [Box.of(outline[:, 0], direction) for outline in outlines]
+
+
+def _between_wrapped(area: Box, fragments: Sequence[Fragment], gap: float) -> Box:
+    """Text that follows a cut-out's edge reaches into its box, which would close their gutter."""
+    beside = [each.box for each in fragments if area.top < each.box.y < area.bottom]
+    ends = [each.end for each in beside if each.start < area.start < each.end < area.x]
+    starts = [each.start for each in beside if area.x < each.start < area.end < each.end]
+    return area._replace(
+        start=max(ends) + gap if ends else area.start,
+        end=min(starts) - gap if starts else area.end,
+    )
 
 
 def _region(block: Block, direction: int, script: Script) -> Region:

@@ -34,7 +34,10 @@ def test_a_camera_maps_both_ways(seed, angle):
 def test_the_truth_lies_on_the_writing_and_has_its_size_and_direction(type_, angle):
     rng = np.random.default_rng(0)
     canvas = Canvas.blank(rng, 600, 600)
-    canvas.write(Pen(type_[0]["print"][0], 24), (300, 300), 200, "full", angle)
+    for n in range(-2, 3):  # the founts differ with the installed fonts, so one would be luck
+        start = 300 + 55 * n * np.array([-np.sin(angle), np.cos(angle)])
+        fount = type_[0]["print"][n % len(type_[0]["print"])]
+        canvas.write(Pen(fount, 24), tuple(start), 200, "full", angle)
     camera = aim(rng, np.array([300, 300]), np.full(2, 0.5), 0, bent=False)
     areas = np.full((SIDE, SIDE), PAPER)
     truth = truth_of(Outline.of(canvas), camera, areas, whole=False, negative=False)

@@ -42,7 +42,7 @@ def test_every_symbol_that_is_drawn_has_a_class(renderer, manner):
 @pytest.mark.parametrize("lie", LIES)
 def test_the_shipped_network_tells_how_a_line_lies(renderer, lie):
     rng = np.random.default_rng(1)
-    samples = [renderer.sample(rng, "book", lie) for _ in range(40)]
+    samples = [renderer.sample(rng, "book", lie) for _ in range(200)]
     long = [s for s in samples if lie == UNWRITTEN or sum(c.isalpha() for c in s.text) > 5]
     assert np.mean([open_reader().look(each.image).lies.argmax() == lie for each in long]) > 0.85
 

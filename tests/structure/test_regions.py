@@ -170,6 +170,18 @@ def test_a_note_at_an_angle_follows_the_body():
     assert len(page.regions()[-1].lines) == 2
 
 
+def test_text_that_wraps_around_a_cut_out_stays_in_its_column(page):
+    page.prose(3, 21, 5, 20)
+    for row in range(12):
+        page.line(3, 16, 25 + row)
+    page.prose(22, 41, 5, 8)
+    for start, top in (23, 14), (17, 26):
+        page.figures[top * PITCH : 37 * PITCH, slice(*page.span(start, 41))] = 1
+    assert page.order() == page.lines
+    (figure,) = (region for region in page.regions() if region.kind == "figure")
+    assert np.ptp(figure.polygon[:, 0]) == pytest.approx(24 * PITCH, abs=2)
+
+
 def test_a_figure_is_a_region(page):
     above, below = page.prose(5, 39, 6, 4), page.prose(5, 39, 22, 4)
     page.figures[11 * PITCH : 20 * PITCH, 10 * PITCH : 34 * PITCH] = 1
