@@ -1,9 +1,11 @@
 """Give each row its role, and make regions of the rows. Every format follows what is found here."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, takewhile
 
+import cv2
 import numpy as np
 
 from arabprep.arrays import Array
@@ -18,6 +20,7 @@ Rows = dict[Looks, list[Line]]
 
 NESTED = 0.9  # alifs by which an item is set in from the one that holds it
 NUMBER = 2.2  # heights: a line beside a running head that is shorter is the page's number
+FIGURES = re.compile(r"[\W\d]*\d[.,\s]+\d[\W\d]*")  # a lone whole number may head a chapter
 _OUTER = [ROLES.index(each) for each in FURNITURE]
 _NOTE = ROLES.index("footnote")
 
@@ -51,7 +54,7 @@ def structured(
 ) -> tuple[Region, ...]:
     """Those of one leaf in reading order: head, body, footnotes, marginal notes and foot."""
     rows, fixed = rows_of(regions), [each for each in regions if each._place is not None]
-    roles = dict(zip(rows, _roles(rows), strict=True)) if rows else {}
+    roles = dict(zip(rows, _roles(rows, _labels(rows, fixed)), strict=True)) if rows else {}
     for n, (first, second) in enumerate(find_verses(rows) if rhymes else ()):
         if first in roles and second in roles:
             rows[first] = [replace(line, _looks=first) for line in rows[first] + rows[second]]
@@ -82,8 +85,19 @@ def features_of(rows: Rows) -> Array:
     return np.hstack([[looks.features for looks in rows], wording_of(texts)])
 
 
-def _roles(rows: Rows) -> Iterator[Role]:
+def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
+    """Which rows label a diagram or a chart: those within a figure, and those of bare numbers."""
+    figures = [each.polygon.astype(np.float32) for each in fixed if each.kind == "figure"]
+    return [
+        any(cv2.pointPolygonTest(f, lines[0].baseline.mean(axis=0), False) > 0 for f in figures)
+        or bool(FIGURES.fullmatch(" ".join(line.text or "" for line in lines)))
+        for lines in rows.values()
+    ]
+
+
+def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
     (logits, starts), order = judge_rows(features_of(rows)), list(rows)
+    logits[labels, ROLES.index("heading")] = -np.inf
     # A row that is moved or left out must stand where such rows do, or a sentence would break.
     down = np.argsort([looks.depth for looks in order]).tolist()
     inner = np.ones(len(order), bool)

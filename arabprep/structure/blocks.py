@@ -28,6 +28,7 @@ class Block:
         runs_on: Whether it fills its last line, and so may go on in the next column or page.
         indented: Whether it plainly starts anew.
         notes: Where in `text` each footnote is referred to: start, stop, its text and its number.
+        ends_page: Whether a source page's text ends in it. Only a book that is being bound knows.
     """
 
     kind: Kind
@@ -43,6 +44,7 @@ class Block:
     runs_on: bool = False
     indented: bool = False
     notes: Sequence[Sequence] = ()
+    ends_page: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:

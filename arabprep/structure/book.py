@@ -90,12 +90,15 @@ def _settled(
     seen = set[str]()
     for blocks in pages:
         heads = [each for each in _short_edges(blocks) if plain(each.text) in returning]
+        last = next(
+            (each for each in blocks[::-1] if each.kind not in (*OUT_OF_FLOW, "page")), None
+        )
         for block in blocks:
             level = next(levels) if block.kind == "heading" else block.level
             if block.kind == "page":
                 yield from [replace(block, text=_mark(*next(numbers), block.rtl))] * marks
             elif not (block in heads and plain(block.text) in seen):
-                yield replace(block, level=level)
+                yield replace(block, level=level, ends_page=block is last)
         seen.update(plain(each.text) for each in heads)
 
 
@@ -126,4 +129,5 @@ def _run_on(blocks: Iterable[Block]) -> Iterator[Block]:
 def _continued(first: Block, second: Block) -> Block:
     shift = len(first.text) + 1
     notes = [*first.notes, *((a + shift, b + shift, *rest) for a, b, *rest in second.notes)]
-    return replace(first, text=f"{first.text} {second.text}", notes=notes, runs_on=second.runs_on)
+    text, ends_page = f"{first.text} {second.text}", first.ends_page or second.ends_page
+    return replace(first, text=text, notes=notes, runs_on=second.runs_on, ends_page=ends_page)

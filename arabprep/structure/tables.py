@@ -15,6 +15,7 @@ from arabprep.structure.verse import is_verse
 
 # Lengths are in pitches.
 TOUCH = 0.4  # between rules of one grid
+BREAK, IN_LINE = 0.9, 0.15  # between the pieces of one rule: along it, and across
 MIN_CELL = 0.55  # rules any closer are one double rule
 OVERSHOOT = 1.0  # of a rule beyond the last one that it crosses
 BAND = 0.6
@@ -33,7 +34,7 @@ def split_ruled_tables(
 ) -> tuple[list[Fragment], list[Block]]:
     """The fragments outside any grid of rules, and a table for each grid."""
     tables = []
-    for across, down in _grids(horizontal, vertical, pitch):
+    for across, down in _grids(_mended(horizontal, 0, pitch), _mended(vertical, 1, pitch), pitch):
         if table := _ruled_table(fragments, across, down, pitch):
             tables.append(table)
             inside = set(table.fragments)
@@ -41,11 +42,25 @@ def split_ruled_tables(
     return fragments, tables
 
 
+def _mended(rules: Sequence[Box], along: int, pitch: float) -> list[Box]:
+    """A hairline is found in pieces. They run `along` x if that is 0, and else along y."""
+    whole: list[Box] = []
+    for rule in sorted(rules, key=lambda each: each[along]) if len(rules) <= MAX_RULES else ():
+        for n, last in enumerate(whole):
+            aside = abs(rule.x - last.x if along else rule.y - last.y)
+            if aside < IN_LINE * pitch and rule[along] - last[along + 2] < BREAK * pitch:
+                whole[n] = Box.around([last, rule])
+                break
+        else:
+            whole.append(rule)
+    return whole
+
+
 def _grids(
     horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
 ) -> list[tuple[list[Box], list[Box]]]:
     """The sets of rules that touch each other, the smallest first: a frame may hold a table."""
-    if not horizontal or not vertical or max(len(horizontal), len(vertical)) > MAX_RULES:
+    if not horizontal or not vertical:
         return []
     across, down = np.array(horizontal)[:, None], np.array(vertical)[None]
     apart = np.maximum(across[..., :2] - down[..., 2:], down[..., :2] - across[..., 2:])

@@ -83,6 +83,21 @@ def test_notes_keep_their_printed_numbers():
     assert "footnoteRef/>" not in zipfile.ZipFile(file).read("word/footnotes.xml").decode()
 
 
+def test_markdown_has_the_notes_where_their_page_ends():
+    note = Block(kind="footnote", text="حاشية", number="1")
+    first = with_notes([(each, []) for each in (paragraph("قال(1)"), paragraph("ثم"), note)])
+    found = markdown(page("", *first), page("", paragraph("آخر")))
+    assert found.split("\n\n") == ["قال[^1]", "ثم", "[^1]: حاشية", "آخر\n"]
+
+
+def test_word_breaks_no_number_in_a_table_beside_prose():
+    texts = "كلمة " * 20, "1,370,565.8", "1,472,486.3", "10.2%"
+    table = Block(kind="table", rows=[(text, 0, n, 1, 1) for n, text in enumerate(texts)])
+    write_word([table], "ara", file := io.BytesIO())
+    prose, amount, _, share = (each.width.pt for each in docx.Document(file).tables[0].columns)
+    assert prose > amount > 11 * 9 > share > 5 * 9  # a digit of the widest faces, in points
+
+
 def test_a_page_begins_within_a_paragraph_and_a_misread_number_is_mended():
     pages = page("٤١", paragraph("أول", runs_on=True)), page("٧", paragraph("آخر")), page("٤٣")
     assert markdown(*pages) == "أول آخر\n"

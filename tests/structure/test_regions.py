@@ -182,6 +182,38 @@ def test_text_that_wraps_around_a_cut_out_stays_in_its_column(page):
     assert np.ptp(figure.polygon[:, 0]) == pytest.approx(24 * PITCH, abs=2)
 
 
+def test_a_grid_whose_rules_are_found_in_pieces_is_a_table(page):
+    for x in 4, 16, 28, 40:
+        page.down(x, 5, 14)
+    for y in 5, 8, 11, 14:
+        page.across(4, 17 + y / 2, y)
+        page.across(17.7 + y / 2, 40, y)
+    for y, x in product((6.3, 7.3, 9.3, 12.3), (5, 17, 29)):
+        page.line(x, x + 10, y)
+    assert len(page.table().cells) == 9
+
+
+def test_the_last_columns_of_a_table_that_is_wider_than_the_text_are_no_margin(page):
+    for row, column in product(range(4), range(8)):
+        page.line(3 + 4.5 * column, 5.5 + 4.5 * column, 5 + 1.3 * row)
+    page.prose(3, 28, 12, 24)
+    assert len(page.table().cells) == 32
+
+
+def test_a_label_within_a_figure_is_no_heading(page):
+    page.prose(4, 40, 5, 4)
+    label = page.line(18, 26, 16, size=1.8)
+    page.prose(4, 40, 23, 4)
+
+    def kind():
+        regions = structured(page.regions(), page.script)
+        return next(each.kind for each in regions if label in page.order([each]))
+
+    assert kind() == "title"
+    page.figures[11 * PITCH : 20 * PITCH, 10 * PITCH : 34 * PITCH] = 1
+    assert kind() != "title"
+
+
 def test_a_figure_is_a_region(page):
     above, below = page.prose(5, 39, 6, 4), page.prose(5, 39, 22, 4)
     page.figures[11 * PITCH : 20 * PITCH, 10 * PITCH : 34 * PITCH] = 1

@@ -12,15 +12,19 @@ ACTIVE = re.compile(r"[\\`*_\[\]<>|~&$#]|^[-+=:]|(?<=\d)[.)](?= |$)|(?<=\w):(?=/
 
 
 def to_markdown(blocks: Iterable[Block]) -> Iterator[str]:
-    """Piece by piece. Each footnote follows the paragraph or the list that refers to it."""
+    """Piece by piece. Footnotes follow the paragraph or the list in which their page ends."""
     used, due, items, gap = Counter[int](), list[str](), _Items(), ""
+    page_ended = False
     for block in blocks:
         if block.kind == "figure" and not block.link:
             continue
         if block.kind != "item" or not items.open:
-            yield from due
+            if page_ended:
+                yield from due
+                due, page_ended = [], False
             yield gap
-            due, items = [], _Items()
+            items = _Items()
+        page_ended |= block.ends_page
         labels = []
         for *_, text, number in block.notes:
             used[printed := int(number)] += 1  # many books count each page's notes from 1

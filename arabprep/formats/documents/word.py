@@ -31,9 +31,10 @@ STYLES = {
     "paragraph": "Body Text",
     "page": "Caption",
 }
+NOTE_MARK = "Footnote Reference"
 ARABIC_POINTS, A4 = 13, (Mm(210), Mm(297))
 DEEPEST_LIST = 3  # that the template has a style for
-NARROWEST, WIDEST = 4, 40  # characters, by which a table's columns share its width
+PADDING, WIDEST, MEASURE = 2, 40, 52  # characters: around a cell's text, in a cell, and in a line
 
 
 def write_word(blocks: Iterable[Block], lang: str, file: BinaryIO) -> None:
@@ -57,7 +58,9 @@ class _Writer:
         now = datetime.now(timezone.utc).replace(microsecond=0)
         self.document.core_properties.created = self.document.core_properties.modified = now
         section.page_width, section.page_height = A4
+        section.left_margin = section.right_margin = Mm(20)
         styles.add_style("Footnote Text", WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(9)
+        styles.add_style(NOTE_MARK, WD_STYLE_TYPE.CHARACTER).font.superscript = True
         _add(styles["Normal"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS)
         _add(styles["Footnote Text"].element.get_or_add_rPr(), "szCs", val=2 * ARABIC_POINTS - 6)
         margins = (section.left_margin or 0) + (section.right_margin or 0)
@@ -104,12 +107,9 @@ class _Writer:
     def _table(self, cells: Sequence, shape: tuple[int, int], rtl: bool, style: str | None) -> None:
         table = self.document.add_table(*shape, style)
         table.table_direction = rtl or None
-        grid, lengths = [row.cells for row in table.rows], [float(NARROWEST)] * shape[1]
-        for text, _, column, _, columns in cells:
-            for index in range(column, column + columns):
-                lengths[index] = max(lengths[index], min(len(text) / columns, WIDEST))
-        for index, (column, length) in enumerate(zip(table.columns, lengths, strict=True)):
-            column.width = int(self._width * length / sum(lengths))
+        grid = [row.cells for row in table.rows]
+        for index, share in enumerate(_column_shares(cells, shape[1])):
+            (column := table.columns[index]).width = int(self._width * share)
             for row in grid:
                 row[index].width = column.width
         for text, row, column, rows, columns in cells:
@@ -145,6 +145,19 @@ class _Writer:
                 _add(run.element.rPr, "lang", bidi=self._language)
 
 
+def _column_shares(cells: Sequence, count: int) -> list[float]:
+    """Room for each column's longest word, so that no number is broken; the rest goes to prose."""
+    least, wanted = [0.0] * count, [0.0] * count
+    for text, _, column, _, columns in cells:
+        word = max(map(len, text.split()), default=0)
+        for index in range(column, column + columns):
+            least[index] = max(least[index], min(word / columns, WIDEST) + PADDING)
+            wanted[index] = max(wanted[index], min(len(text) / columns, WIDEST) + PADDING)
+    given = min(max(MEASURE - sum(least), 0) / max(sum(wanted) - sum(least), 1), 1)
+    widths = [max(a + given * (b - a), PADDING) for a, b in zip(least, wanted, strict=True)]
+    return [each / sum(widths) for each in widths]
+
+
 def _directed(paragraph: Paragraph, rtl: bool) -> Paragraph:
     if rtl:
         _add(paragraph._p.get_or_add_pPr(), "bidi")
@@ -152,8 +165,8 @@ def _directed(paragraph: Paragraph, rtl: bool) -> Paragraph:
 
 
 def _raised(paragraph: Paragraph, rtl: bool) -> Run:
-    run = paragraph.add_run()
-    run.font.superscript, run.font.rtl = True, rtl or None
+    run = paragraph.add_run(style=NOTE_MARK)
+    run.font.rtl = rtl or None
     return run
 
 
