@@ -19,6 +19,7 @@ WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask,
 LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
 PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
 HINDSIGHT, MEMORY = 12, 6  # columns; symbols
+USUAL_COST, SURPRISE = 3.0, 0.06  # nats; the share of confidence that each one more takes
 CERTAIN = 0.93  # any class that is likelier than this stands
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 
@@ -114,6 +115,19 @@ def _weighed(
                 agreeing += (state[0] + state[1]) * own.startswith(text)
         weighed.append(Symbol(symbol.number, symbol.column, agreeing / all_ if all_ else 0.0))
     return weighed
+
+
+def plausibilities(
+    found: Sequence[Symbol], symbols: tuple[str, ...], model: LanguageModel
+) -> Array:
+    """From 0 to 1. The network may be sure of a letter that the language would not have there."""
+    roles, excess, context, letter = _roles(symbols)[0], np.zeros(len(found)), GAP, 0
+    for n, symbol in enumerate(found):
+        if (code := roles[symbol.number][0]) and not code == GAP == context & 63:
+            cost, context = model.step(context, code)
+            letter = letter if code == GAP else n  # a word that ends too soon is its own doubt
+            excess[letter] += max(cost - USUAL_COST, 0)
+    return np.exp(-SURPRISE * excess)
 
 
 def with_marks_settled(chances: Array, symbols: tuple[str, ...]) -> Array:

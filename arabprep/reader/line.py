@@ -9,7 +9,14 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import BLANK, NON_JOINER, is_mark
-from arabprep.reader.decoding import WIDTH, Symbol, beam_search, best_path, with_marks_settled
+from arabprep.reader.decoding import (
+    WIDTH,
+    Symbol,
+    beam_search,
+    best_path,
+    plausibilities,
+    with_marks_settled,
+)
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
@@ -100,7 +107,8 @@ def read_glyphs(
     edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
     sure = _confidences(chances, found)
     if model:  # a letter that had no rival in the beam may still be unclear
-        sure = [(each.chance or 0) * own**SEEN for each, own in zip(found, sure, strict=True)]
+        shares = plausibilities(found, symbols, model) * [each.chance or 0 for each in found]
+        sure = (shares * np.power(sure, SEEN)).tolist()
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
     glyphs = _without_stray_non_joiners(list(starmap(Glyph, each)))
     return _with_wide_gaps(_without_thin_spaces(glyphs, view), view)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from kraken.lib.bidi import get_display
 
 from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
-from arabprep.reader.decoding import beam_search, best_path
+from arabprep.reader.decoding import Symbol, beam_search, best_path, plausibilities
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
 from arabprep.reader.line import Glyph
@@ -128,3 +128,12 @@ def test_the_model_decides_a_doubtful_letter_but_no_clear_one():
 def test_digits_are_outside_the_model():
     assert decoded(*"ق", {"١": 0.7, "ا": 0.3}, "ل") == ["ق١ل"] * 2
     assert decoded("١", {"٧": 0.51, "٨": 0.49}) == ["١٧"] * 2
+
+
+def test_a_word_with_a_lost_dot_is_less_plausible_than_the_right_one():
+    def plausibility(text):
+        found = [Symbol(number, 0) for number in encode(text)]
+        return plausibilities(found, SYMBOLS, open_language_model("ara")).prod()
+
+    assert plausibility("في الجمهورية ") > 0.8 > plausibility("في الحمهورية ")
+    assert plausibility("في 1958 ") > 0.95
