@@ -20,6 +20,8 @@ LANDSCAPE = 1.1
 FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
 FEWEST_LINES = 4
 
+Channel = tuple[float, float, float]  # left, right and lean
+
 
 @dataclass(frozen=True)
 class Leaf:
@@ -57,7 +59,7 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
         low, high, on_left = places.min(), places.max(), places.mean(axis=1) < start
         share = ((start + stop) / 2 - low) / (high - low)
         rows = np.linspace(ends[..., 1].min(), ends[..., 1].max(), 40)
-        place, depth = _shadow(start, stop, lean, rows, mesh, shade, pitch)
+        place, depth = _shadow((start, stop, lean), rows, mesh, shade, pitch)
         if FULL_PAGE < share < 1 - FULL_PAGE:
             wide = _is_landscape(mesh, shade) and stop - start > OPEN_GUTTER * (high - low)
             lengths = np.ptp(places, axis=1) > 0.25 * (high - low)
@@ -82,8 +84,8 @@ def _may_be_rows(ends: Array, on_left: Array, pitch: float) -> bool:
     return bool(long < (HEMISTICH if even else HEMISTICH / 2))
 
 
-def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
-    """Left, right and lean of the straight channels that next to no line crosses, widest first."""
+def _channels(ends: Array, pitch: float) -> list[Channel]:
+    """The straight channels that next to no line crosses, widest first."""
     found = []
     for lean in LEANS:
         places = ends[..., 0] - lean * ends[..., 1]
@@ -98,7 +100,7 @@ def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
     half_height = np.ptp(ends[..., 1]) / 2
     found.sort(key=lambda channel: channel[0] - channel[1] + abs(channel[2]) * half_height)
     middle = ends[..., 1].mean()
-    distinct: list[tuple[float, float, float]] = []
+    distinct: list[Channel] = []
     for start, stop, lean in found:
         x = (start + stop) / 2 + lean * middle
         if not any(a - pitch < x - tilt * middle < b + pitch for a, b, tilt in distinct):
@@ -107,9 +109,10 @@ def _channels(ends: Array, pitch: float) -> list[tuple[float, float, float]]:
 
 
 def _shadow(
-    start: float, stop: float, lean: float, rows: Array, mesh: Mesh, shade: Pixels, pitch: float
+    channel: Channel, rows: Array, mesh: Mesh, shade: Pixels, pitch: float
 ) -> tuple[float, float]:
     """The darkest place in a channel, and how much darker it is than the paper on both sides."""
+    start, stop, lean = channel
     places = np.arange(start - 2 * pitch, stop + 2 * pitch, 2.0)
     grid = np.stack(np.broadcast_arrays(places + lean * rows[:, None], rows[:, None]), axis=-1)
     greys = look_up(shade, mesh.to_source(grid.reshape(-1, 2))).reshape(grid.shape[:2])

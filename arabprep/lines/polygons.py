@@ -36,7 +36,7 @@ def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list
     for number, (baseline, trace) in enumerate(zip(baselines, traces, strict=True), 1):
         own = order[starts[number - 1] : starts[number]]
         if len(own) > ink.stroke**2:
-            line = _line(x[own], y[own], baseline, cells, number, ink, method)
+            line = _line((x[own], y[own]), baseline, cells, number, ink, method)
             found.append(
                 replace(line, height=_steady_height(line, trace.height), confidence=trace.chance)
             )
@@ -44,8 +44,14 @@ def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list
 
 
 def _line(
-    x: Array, y: Array, guide: Points, cells: Array, number: int, ink: Ink, method: BaselineMethod
+    pixels: tuple[Array, Array],
+    guide: Points,
+    cells: Array,
+    number: int,
+    ink: Ink,
+    method: BaselineMethod,
 ) -> Line:
+    x, y = pixels
     margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
     along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
     levels = np.interp(along, *guide.T)

@@ -79,7 +79,7 @@ def _measure_page(
 
 def _tone(patch: Pixels) -> tuple[float, float]:
     """The darkness of the ink against the paper, and that of the paper."""
-    if not (levels := np.sort(patch[::2, ::2], axis=None)).size:
+    if not (levels := np.sort(patch[::2, ::2], axis=None, kind="stable")).size:
         return 0.0, 0.0
     dark, paper = levels[len(levels) // 40], levels[3 * len(levels) // 4]
     return 1 - dark / max(float(paper), 1), 1 - paper / 255

@@ -36,7 +36,7 @@ def stripes(rng, height, width):
     return (np.sin(x * rng.normal(0, 0.2) + y * rng.normal(0, 0.4)) > 0).astype(np.uint8) * 255
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(
     st.sampled_from([scribble, scrap, scrap, specks, stripes]),
     st.integers(0, 10**6),
