@@ -11,6 +11,7 @@ from arabprep.structure.boxes import Box, Fragment, into_rows
 WORD_SPACE = 1.2  # times the height of the letters, at most
 ALIGNED = 0.2  # pitches between the starts of the lines of a column
 NEARBY = 3.5  # pitches above and below
+RIVER = 10.0  # pitches between two whole lines, over which spaces may fall in line by chance
 SAME_SIZE = 1.6
 
 
@@ -46,7 +47,11 @@ def _at_gutter(first: Fragment, second: Fragment, places: Array, pitch: float) -
     near = (rows > 0.5) & (rows < 2 * NEARBY) & (rises * SAME_SIZE > second.rise)
     starting = near & (rows < NEARBY) & (np.abs(starts - second.box.start) < ALIGNED * pitch)
     ending = near & (np.abs(ends - first.box.end) < 2 * ALIGNED * pitch) & (ends < second.box.start)
-    return bool(starting.sum() > 1 and ending.any())
+    across = (starts < first.box.end - pitch) & (ends > second.box.start + pitch)
+    closed = (
+        rows[across & (way * (levels - second.level) > 0)].min(initial=np.inf) for way in (1, -1)
+    )
+    return bool(starting.sum() > 1 and ending.any() and sum(closed) > RIVER)
 
 
 def _join(first: Fragment, second: Fragment) -> Fragment:

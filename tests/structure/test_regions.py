@@ -109,6 +109,15 @@ def test_a_heading_broken_above_the_gutter_is_read_as_one(page):
     assert page.order(page.regions()[:1]) == page.lines[:2]
 
 
+def test_a_river_of_spaces_through_a_paragraph_is_no_gutter(page):
+    page.prose(3, 41, 5, 3)
+    for row in range(8, 12):
+        page.line(3, 17, row)
+        page.line(17.4, 41, row)
+    page.prose(3, 41, 12, 3)
+    assert page.order() == page.lines
+
+
 def test_columns_close_together_stay_apart(page):
     page.prose(3, 21.5, 7, 24)
     page.prose(22, 41, 7, 24)
