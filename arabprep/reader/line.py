@@ -17,6 +17,7 @@ from arabprep.reader.decoding import (
     plausibilities,
     with_marks_settled,
 )
+from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
@@ -98,6 +99,7 @@ def read_glyphs(
 ) -> list[Glyph]:
     """From the right, in the shapes that the language tells apart."""
     chances = with_marks_settled(spelling.merged(view.sight.chances, symbols), symbols)
+    chances = with_numbers_in_one_style(chances, symbols)
     width = WIDTH if view.sight.by_hand > 0 else 2 * WIDTH // 3 if view.hard else WIDTH // 3
     found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:

@@ -11,6 +11,7 @@ from kraken.lib.bidi import get_display
 
 from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
 from arabprep.reader.decoding import Symbol, beam_search, best_path, plausibilities
+from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
 from arabprep.reader.line import Glyph
@@ -137,3 +138,13 @@ def test_a_word_with_a_lost_dot_is_less_plausible_than_the_right_one():
 
     assert plausibility("في الجمهورية ") > 0.8 > plausibility("في الحمهورية ")
     assert plausibility("في 1958 ") > 0.95
+
+
+def test_a_digit_of_the_other_style_becomes_its_look_alike_and_not_its_value():
+    columns = {"7": 1}, {"٦": 0.8, "1": 0.15, "6": 0.05}, {"4": 1}, {" ": 1}, {"٦": 0.8, "1": 0.2}
+    chances = np.zeros((len(columns), len(SYMBOLS)))
+    for row, column in zip(chances, columns, strict=True):
+        row[[SYMBOLS.index(each) for each in column]] = list(column.values())
+    settled = with_numbers_in_one_style(chances, SYMBOLS)
+    assert "".join(SYMBOLS[each.number] for each in best_path(settled)) == "714 ٦"
+    assert settled.sum(axis=1) == pytest.approx(1)

@@ -1,0 +1,37 @@
+"""A number is in one style. A flagged 1 looks like ٦ and a 0 like ٥, but not beside 4 and 7."""
+
+from functools import cache
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.reader.alphabet import DIGITS, WESTERN
+
+SEPARATORS = ("", ".", ",", "/", ":")  # with the blank
+RIVAL = 0.05  # the chance below which a style has no say in a line
+TINY = 1e-20
+
+
+def with_numbers_in_one_style(chances: Array, symbols: tuple[str, ...]) -> Array:
+    """In each number, the chance of the lesser style goes to the likeliest digits of the other."""
+    styles, within = _classes(symbols)
+    masses = [chances[:, style].sum(axis=1) for style in styles]
+    if min(each.max() for each in masses) < RIVAL:
+        return chances
+    inside = within[chances.argmax(axis=1)]
+    number, settled = np.cumsum(~inside), chances.copy()
+    lead = np.bincount(number, (masses[0] - masses[1]) * inside)[number]
+    for own, other, wins in (*styles, lead > 0), (*styles[::-1], lead < 0):
+        kept, lost = (np.ix_(wins & inside, each) for each in (own, other))
+        shares = chances[kept] + TINY
+        settled[kept] += shares / shares.sum(axis=1)[:, None] * chances[lost].sum(axis=1)[:, None]
+        settled[lost] = 0
+    return settled
+
+
+@cache
+def _classes(symbols: tuple[str, ...]) -> tuple[tuple[Array, Array], Array]:
+    """Those of the Western digits and of the others; and whether each may stand in a number."""
+    western, digit = (np.isin(symbols, list(each)) for each in (WESTERN, DIGITS))
+    styles = np.flatnonzero(western), np.flatnonzero(digit & ~western)
+    return styles, digit | np.isin(symbols, SEPARATORS)
