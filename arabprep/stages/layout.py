@@ -28,7 +28,7 @@ from arabprep.pagemap.traces import Trace, painted
 from arabprep.raster import box
 from arabprep.structure.assembly import structured
 from arabprep.structure.grouping import Sorted, find_regions
-from arabprep.structure.rows import join_across_leaders
+from arabprep.structure.rows import join_across_leaders, join_raised_numbers
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
 Move = Callable[[Points], Points]
@@ -97,7 +97,7 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     verdicts, ghosts, illegible = _judged(found, ink.even, leaf)
     lines, script = _with_scripts(found, verdicts, ~(ghosts | illegible), options.script)
     category = categorise(lines, ink.letters, verdicts[~(ghosts | illegible)].hand)
-    rows = join_across_leaders(lines, ink.leaders)
+    rows = join_across_leaders(join_raised_numbers(lines), ink.leaders)
     regions = find_regions(rows, ink, script, options, by_hand=category == "handwritten")
     explained = [
         ln

@@ -97,9 +97,7 @@ def split_margins(
     before = [
         p for p in short if p in outside and p.box.x < body.x and not _is_marker(p, body, pitch)
     ]
-    # The number of a note may hang out just past the end of its line.
-    hung = {p for p in short if p.box.width < 0.6 * pitch and p.box.start < body.end + 0.2 * pitch}
-    after = [p for p in short if p in outside and p not in hung and p.box.x > body.x]
+    after = [p for p in short if p in outside and p.box.x > body.x]
     sides = [side for side in (before, after) if not _is_column_of_cells(side, inside, pitch)]
     notes = dict.fromkeys(fragment for side in sides for fragment in side)
     return [fragment for fragment in fragments if fragment not in notes], list(notes)

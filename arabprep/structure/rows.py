@@ -11,6 +11,7 @@ from arabprep.page import Line, mean_confidence
 
 RIVER = 2.0  # heights: a gap that is only a wide space
 ALIKE = 0.6  # the least ratio of lengths, and of heights
+RAISED, RAISED_SIZE = 0.8, 0.85  # heights of its line, which a note's number stays under
 SAME_ROW = 0.5  # of the writing's height
 
 
@@ -46,6 +47,23 @@ def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:
     return joined
 
 
+def join_raised_numbers(lines: list[Line]) -> list[Line]:
+    """The lines, each with the number of a note that stands raised just past one of its ends."""
+    ends = np.array([line.baseline[[0, -1]] for line in lines]).reshape(-1, 2, 2)
+    heights, joined = np.array([line.height for line in lines]), dict(enumerate(lines))
+    lengths = ends[:, 1, 0] - ends[:, 0, 0]
+    for n in np.flatnonzero((lengths > 0) & (lengths < 2 * heights)).tolist():
+        hosts = (
+            (lengths > 4 * heights) & (heights > lengths[n]) & (RAISED_SIZE * heights > heights[n])
+        )
+        for side, way in (0, 1), (1, -1):
+            gap, drop = (ends[:, side] - ends[n, 1 - side]).T / heights
+            fits = hosts & (np.abs(way * gap - 0.3) < 0.6) & (drop > 0.2) & (drop < RAISED)
+            if n in joined and fits.any() and (host := int(fits.argmax())) in joined:
+                joined[host] = _join(*(joined.pop(n), joined[host])[::way])
+    return list(joined.values())
+
+
 def _is_led(left: Line, right: Line, leaders: Mask) -> bool:
     (start, one), (stop, other) = left.baseline[-1], right.baseline[0]
     height = max(left.height, right.height)
@@ -64,7 +82,6 @@ def _are_one_row(left: Line, right: Line) -> bool:
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
     alike = low > ALIKE * high and left.script == right.script
-    alike |= short < high and gap < high / 2  # the number of a note
     return bool(level and near and alike and gap > -min(high, short / 2))
 
 
