@@ -53,10 +53,11 @@ def find_false_lines(
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
     sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
     suspect = (lengths > 2 * LONG * heights) & sized & (verdicts.clear < SPOILT * clear)
-    suspect &= ~ghosts & (clear > CLEAR_PAGE) & (verdicts.hand < 0 or suspect.sum() > 1)
+    suspect &= ~ghosts & (clear > CLEAR_PAGE)
     for n in np.flatnonzero(suspect).tolist():
-        unread[n] |= judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
-    return ghosts, unread
+        suspect[n] = judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
+    # In a hand, one unclear line is more likely a flourish.
+    return ghosts, unread | suspect & (verdicts.hand < 0 or suspect.sum() > 1)
 
 
 def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:

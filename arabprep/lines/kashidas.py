@@ -9,6 +9,7 @@ from arabprep.pagemap.traces import Trace, joined, painted
 from arabprep.raster import box, look_up
 
 SHORTEST, HEIGHTS = 2.4, (0.2, 1.3)  # pitches, of such a sub-word
+SAME_LINE = 0.6  # heights between two baselines
 
 
 def with_kashidas(traces: list[Trace], ink: Ink) -> tuple[list[Trace], Mask]:
@@ -23,7 +24,9 @@ def with_kashidas(traces: list[Trace], ink: Ink) -> tuple[list[Trace], Mask]:
             ink.labels, trace.points + np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, trace.height)
         )
         own = set(crossed[long[crossed] & (crossed > 0)].tolist())
-        if line := next((each for each in lines if each[0] & own), None):
+        if line := next(
+            (each for each in lines if each[0] & own and _goes_on(each[1][-1], trace)), None
+        ):
             line[0].update(own)
             line[1].append(trace)
         else:
@@ -32,3 +35,9 @@ def with_kashidas(traces: list[Trace], ink: Ink) -> tuple[list[Trace], Mask]:
     around = cv2.dilate(ink.only(drawn_out).mask, box(1, 0.3 * ink.pitch))
     traces = [joined(pieces) for _, pieces in lines]
     return traces, around & painted(traces, around.shape, 0.3, 0.1)
+
+
+def _goes_on(last: Trace, trace: Trace) -> bool:
+    """A stroke may also touch the line above."""
+    step = trace.points[0, 1] - np.interp(trace.points[0, 0], *last.points.T)
+    return bool(abs(step) < SAME_LINE * min(last.height, trace.height))
