@@ -19,6 +19,7 @@ from synth.documents.design import GENRES, style_sheet
 from synth.documents.writer import Writer, block
 from synth.lines.corpus import Corpus
 
+COLUMNS = 0.76, 0.11, 0.1, 0.03  # the shares of printed pages with one, two and so on
 BLOCKS = 16  # are written for each column, and as many are set as fit
 
 
@@ -57,9 +58,10 @@ def render_document(tab: Any, rng: Generator, corpus: Corpus) -> Document:
     writer.annotated = rng.random() < GENRES[genre].notes
     width = int(rng.uniform(650, 1000))
     height = int(width * (rng.uniform(0.2, 0.9) if genre == "cutting" else rng.uniform(1.3, 1.55)))
-    count = 1 + (genre in ("report", "book", "old") and rng.random() < 0.12)
+    count = int(rng.choice([1, 2, 3, 4], p=COLUMNS)) if genre in ("report", "book", "old") else 1
     given = {
-        "css": style_sheet(rng, genre, width, height) + "main { font-size: .8em }" * (count > 1),
+        "css": style_sheet(rng, genre, width, height)
+        + f"main {{ font-size: {count**-0.35:.2f}em }}",
         "columns": [list(_column(writer, genre)) for _ in range(count)],
         "frame": _frame(writer, genre, count),
         "dir": "rtl" if writer.arabic else "ltr",
