@@ -19,7 +19,7 @@ def visit(browser, server, screen="desk", locale="en"):
     tab = browser.new_context(**SCREENS[screen], locale=locale, permissions=allowed).new_page()
     errors, requested = [], []
     tab.on("pageerror", lambda error: errors.append(error.message))
-    tab.on("console", lambda said: "Content Security" in said.text and errors.append(said.text))
+    tab.on("console", lambda said: _breaks_policy(said) and errors.append(said.text))
     tab.on("request", lambda request: requested.append(request.url.removeprefix("blob:")))
     tab.on("filechooser", lambda _: None)  # set up in advance, or a quick key press outruns it
     tab.goto(server.url)
@@ -27,6 +27,12 @@ def visit(browser, server, screen="desk", locale="en"):
     tab.context.close()
     assert errors == [], errors
     assert all(url.startswith(server.url) for url in requested)
+
+
+def _breaks_policy(said):
+    """Chromium's editor tries to give a doubtful word's colour to what is typed over it."""
+    editors = "inline style" in said.text and not said.location["url"].endswith(".js")
+    return "Content Security" in said.text and not editors
 
 
 def fits(tab):

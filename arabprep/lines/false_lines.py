@@ -23,6 +23,7 @@ from arabprep.raster import grey_percentiles, weighted_quantile
 GHOSTLY = 0.6  # of the depth of the page's own ink
 CLEAR_PAGE, SPOILT = 0.6, 0.2  # its share of clear letters; what a smudged line has of that
 PEN = 0.15  # heights: its breadth, where no line is plain enough to show it
+FLAT = 0.25  # of the usual height: a broken rule, in which the reader would see zeros
 MIRRORED = 1.5  # log-odds
 
 
@@ -50,6 +51,7 @@ def find_false_lines(
     usual, measure, clear = (
         weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)
     )
+    unread |= ~ghosts & long & (heights < FLAT * usual) & (verdicts.unwritten > 0.5)
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
     sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
     suspect = (lengths > 2 * LONG * heights) & sized & (verdicts.clear < SPOILT * clear)

@@ -9,6 +9,7 @@ from arabprep.reader.alphabet import DIGITS, WESTERN
 
 SEPARATORS = ("", ".", ",", "/", ":")  # with the blank
 RIVAL = 0.05  # the chance below which a style has no say in a line
+RING = 0.95  # of its vote is lost: a ring may be either zero, or a five
 TINY = 1e-20
 
 
@@ -16,11 +17,12 @@ def with_numbers_in_one_style(chances: Array, symbols: tuple[str, ...]) -> Array
     """In each number, the chance of the lesser style goes to the likeliest digits of the other."""
     styles, within = _classes(symbols)
     masses = [chances[:, style].sum(axis=1) for style in styles]
-    if min(each.max() for each in masses) < RIVAL:
+    if min(each.max(initial=0) for each in masses) < RIVAL:
         return chances
     inside = within[chances.argmax(axis=1)]
     number, settled = np.cumsum(~inside), chances.copy()
-    lead = np.bincount(number, (masses[0] - masses[1]) * inside)[number]
+    rings = chances[:, symbols.index("0")] - chances[:, symbols.index("٥")]
+    lead = np.bincount(number, (masses[0] - masses[1] - RING * rings) * inside)[number]
     for own, other, wins in (*styles, lead > 0), (*styles[::-1], lead < 0):
         kept, lost = (np.ix_(wins & inside, each) for each in (own, other))
         shares = chances[kept] + TINY

@@ -31,6 +31,7 @@ from arabprep.structure.grouping import Sorted, find_regions
 from arabprep.structure.rows import join_across_leaders, join_raised_numbers
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
+RULE_HEIGHT = 0.17  # pitches: what is flatter was no writing
 Move = Callable[[Points], Points]
 
 
@@ -102,7 +103,7 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     explained = [
         ln
         for ln, lost in zip(found, illegible, strict=True)
-        if not (lost and (ln.confidence or 0) > LIKELY)
+        if not (lost and (ln.confidence or 0) > LIKELY and ln.height > RULE_HEIGHT * leaf.pitch)
     ]
     unread = find_unread(leaf.where(BODY) > ink.figures, leaf.grey, explained, leaf.pitch)
     dropped = tuple(found[n] for n in np.flatnonzero(ghosts | illegible))

@@ -122,3 +122,8 @@ def test_a_users_list_of_characters_is_kept_to():
     settings = EngineSettings(config=("tessedit_char_blacklist=،0123456789",))
     page = recognise(process(typeset(NUMBERS, *FONTS[0])), load_engine("tesseract", settings))
     assert not set(page.text) & set("،0123456789")
+
+
+def test_ring_zeros_in_groups_stay_with_their_number(shared):
+    text = read(shared / "cases/ring_zeros.png", "fas").text
+    assert {"۲۵۰,۰۰۰,۰۰۰", "۵۰۰۰", "۶۰,۰۰۰,۰۰۰,۰۰۰"} <= set(text.split())

@@ -84,3 +84,9 @@ def test_a_real_divider_is_no_sentence_and_grass_is_no_line(shared):
     page = process(shared / "corpus/unlabelled/oclc_792756327-v_1-i_1-p_024.jpg")
     middles = [page.warp.to_source(line.baseline).mean(axis=0) for line in page.lines]
     assert not [y for _, y in middles / np.array(page.warp.source_size) if 0.545 < y < 0.575]
+
+
+def test_a_broken_rule_over_the_notes_is_no_number_and_no_lost_writing(shared):
+    page = process(shared / "corpus/scans/buldan439.jpg")
+    assert min(line.height for line in page.lines) > 0.4 * page.lines[0].height
+    assert not page.warnings

@@ -114,7 +114,7 @@ def test_notes_are_tied_to_their_raised_numbers(typeset, engine, form):
     body = "".join(f"<p>{words(n, 5)}{mark} {prose(3 + 3 * n)}</p>" for n, mark in enumerate(marks))
     notes = "".join(f"<p>{form.format(68 + n)} {words(12 + n, 7)}.</p>" for n in range(2))
     rows = rows_of(typeset(f"{body}<hr><aside>{notes}</aside>"), engine)
-    assert openings(rows) == ["", "[^68]:", "", "[^69]:"]
+    assert openings(rows) == ["", "", "[^68]:", "[^69]:"]
 
 
 def test_the_notes_of_each_column_wait_for_all_columns(typeset, engine):
