@@ -42,9 +42,8 @@ def main() -> None:
         folder, chosen = Path(name), enumerate(islice(cycle(arguments.pages), arguments.count))
         pages = [Path(shutil.copy(page, folder / f"{n}{page.suffix}")) for n, page in chosen]
         started = time.perf_counter()
-        subprocess.run(
-            ["arabprep", "ocr", *pages, "-o", folder / "out"], capture_output=True, check=True
-        )
+        command = ["arabprep", "ocr", "--engine", "builtin"]  # which the server reads with
+        subprocess.run([*command, *pages, "-o", folder / "out"], capture_output=True, check=True)
         alone = time.perf_counter() - started
         with running(folder / "data") as server, ThreadPoolExecutor(arguments.clients) as clients:
             started, waits = time.perf_counter(), []
