@@ -38,7 +38,7 @@ KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
-YOUNG_OBJECTS = 200_000  # the beam search makes so many that collecting took a tenth of its time
+YOUNG_OBJECTS = 200_000  # between collections, as the beam search makes a great many
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 
 
