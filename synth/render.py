@@ -121,7 +121,7 @@ def render_line(text: str, *, font: str = "Amiri", size: int = 40, margin: int =
     return Rendering(np.array(canvas), (line,))
 
 
-def render_page(
+def render_page(  # noqa: PLR0913  (all but the first by name)
     lines: Sequence[str] | int = 16,
     *,
     seed: int = 0,

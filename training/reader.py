@@ -10,6 +10,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import torch
+from numpy.random import Generator
 
 from arabprep.reader.alphabet import SYMBOLS
 from arabprep.reader.fitting import as_batch, reading_loss
@@ -47,10 +48,14 @@ class Groups(torch.utils.data.IterableDataset):
                 (queue := waiting[width]).append(sample)
                 if len(queue) > KEPT:
                     chosen = (queue.pop(rng.integers(len(queue))) for _ in range(COLUMNS // width))
-                    yield [
-                        varied(rng, each, width, 0.15 + 0.5 * bool(each.by_hand), rng.random())
-                        for each in chosen
-                    ]
+                    yield [_varied(rng, each, width) for each in chosen]
+
+
+def _varied(rng: Generator, sample: Sample, width: int) -> Sample:
+    """A hand is hard enough when it is clean. Worn as much as type, it teaches not to heed dots."""
+    if sample.by_hand:
+        return varied(rng, sample, width, 0.55, rng.random() ** 2)
+    return varied(rng, sample, width, 0.15, rng.random())
 
 
 class Trainer(Loop):

@@ -216,8 +216,8 @@ class Author:
             return f"{self._digits(style, rng.integers(1, 3))}:{self._digits(style, 2)}"
         if kind < 0.68:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
-        if kind < 0.78:
-            return self._digits(style, rng.integers(6, 15))
+        if kind < 0.78:  # a telephone's number starts with a zero
+            return style[0] * (rng.random() < 0.4) + self._digits(style, rng.integers(6, 14))
         parts = [self._digits(style, rng.integers(1, 5)) for _ in range(rng.integers(2, 4))]
         return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،--:/" + point))).join(
             parts

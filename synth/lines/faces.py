@@ -17,6 +17,7 @@ from numpy.random import Generator
 from arabprep.arrays import Array, Points
 from arabprep.errors import MissingDependencyError
 from arabprep.reader.alphabet import RARE_LETTERS
+from synth.lines import graphite
 from synth.lines.shapes import ALIF
 
 SYSTEM = Path("/usr/share/fonts")
@@ -29,6 +30,7 @@ KINDS: dict[str, dict[str, float]] = {
         "^NotoNaskhArabic-": 3,
         "^Kacst(Book|Naskh|Office|Letter|Qurn|One)": 3,
         "^nazli|^FreeFarsi(-Bold)?$|^FreeSerif(Bold)?$|(markazi-text|parastoo)-arabic": 3.5,
+        "alyamama-arabic-[3-7]00": 1,
         "^PakType (Naskh Basic|Naqsh)$|^Nafees": 1,
         "^UKIJ(Basma|Nsq|Nsqb|Tuz|TuzBold)$|^ae_(Furat|AlArabiya|Arab|Nice|Rasheeq)": 2,
         "^AmiriTypewriter|^Thabit(-Bold)?$|^FreeMono$|^DejaVuSansMono$": 1.5,
@@ -41,6 +43,8 @@ KINDS: dict[str, dict[str, float]] = {
         "(almarai|cairo|tajawal|vazirmatn|messiri|plex-sans-arabic|readex-pro|changa|kufi|mada)"
         "-arabic-[3-8]00": 6,
         "(alan-sans|beiruti|cascadia-code|fustat|kufam|lalezar|marhey|rakkas)-arabic-[3-7]00": 3,
+        "(estedad|playpen-sans-arabic)-arabic-[3-7]00": 1.5,
+        "^(Samim|Shabnam|Sahel|Gandom|Tanha|Nahid)(-Bold|-Light)?$": 2,
         "^ae_(?!Haramain|Shado)|^Kacst(Art|Decorative|Digital|Poster|Screen|Title$)": 3,
     },
     "naskh": {
@@ -49,13 +53,14 @@ KINDS: dict[str, dict[str, float]] = {
         "^PakType (Naskh Basic|Tehreer)$|^Nafees": 2,
         "KacstQurn|^KacstNaskh|^NotoNaskhArabic-(Regular|Bold)": 2,
         "Tholoth|^UKIJ(Sls|Nsq|Qol|Kesme)|katibeh-arabic|mirza-arabic": 3,
-        "^Alkalami": 0.5,
+        "^Alkalami|ruwudu-arabic": 0.7,
+        "playpen-sans-arabic-arabic-[2-5]00": 1,
     },
-    "nastaliq": {"^NotoNastaliq": 3, "^Gulzar": 4, "^IranNastaliq": 2.5},
+    "nastaliq": {"^NotoNastaliq": 3, "^Gulzar": 4, "^IranNastaliq": 2.5, "^Awami": 3},
     "ruqaa": {
         "^ArefRuqaa": 7,
         "^UKIJ(Ru|Di|DiT|Je)$|^KacstFarsi|^KacstPen": 2,
-        "^IranNastaliq|^Gulzar": 1.5,
+        "^IranNastaliq|^Gulzar|^Awami": 1.5,
     },
     "latin": {
         "^(LiberationSerif|NimbusRoman|C059|P052|URWBookman|OldStandard|FreeSerif)": 6,
@@ -70,7 +75,7 @@ KINDS: dict[str, dict[str, float]] = {
 }
 # Faces that draw something else at these code points.
 MISDRAWN = {
-    "^(nazli|titr|homa|UKIJ|Nafees|IranNastaliq)": "[٠-٩]",
+    "^(nazli|titr|homa|UKIJ|Nafees|IranNastaliq|Samim|Shabnam|Gandom|Tanha|Nahid|playp)": "[٠-٩]",
     "^(Kacst|mry|ae_|IranNastaliq|Nafees|FreeFarsi)": "[!-~«»]",
     "^(FreeFarsi|Thabit|UKIJ|Kacst|mry|ae_|Lemonada|IranNastaliq)": "[ٹڈڑںھہےۂۓۃ]",
     "^(Kacst|mry|ae_|nazli|titr|homa|FreeFarsi|Thabit|IranNas|Nafees)": rf"[{RARE_LETTERS}ە]|ى\w",
@@ -123,6 +128,8 @@ class Face:
         """The glyphs from the right, and their width. None if the face lacks a character."""
         if self._misdrawn.search(text):
             return None
+        if self.name.startswith("Awami") and direction == "rtl":
+            return self._by_graphite(text)
         buffer = hb.Buffer()
         buffer.add_codepoints([ord(each) for each in text])
         buffer.direction, buffer.language = direction, lang
@@ -138,6 +145,20 @@ class Face:
             bodies, dots = self._outlines(info.codepoint)
             glyphs.append(Glyph(bodies, dots, at, info.cluster, floats or not place.x_advance))
         return (glyphs, x * self._unit) if any(each.bodies for each in glyphs) else None
+
+    def _by_graphite(self, text: str) -> tuple[list[Glyph], float] | None:
+        slots, width = graphite.shape(self._path, text)
+        glyphs = [
+            Glyph(
+                *self._outlines(each.glyph),
+                np.array([each.x, each.y], np.float32) * np.float32(self._unit),
+                each.letter,
+                not self._font.get_glyph_h_advance(each.glyph),
+            )
+            for each in slots
+        ]
+        drawn = all(each.glyph for each in slots) and any(each.bodies for each in glyphs)
+        return (glyphs, width * self._unit) if drawn else None
 
     def _outline(self, glyph: int) -> tuple[list[list[Points]], list[list[Points]]]:
         """The glyph's bodies with their holes, and its dots."""

@@ -24,11 +24,12 @@ class Foundry:
         self.knobs, self.stacks, recuts = in_type * (rng.random(3) < (0.4, 0.3, 0.5))
         self._hamza = rng.uniform(0.55, 1.15, 2) if recuts else None
         self._lift = np.array([rng.normal(0, 0.4), rng.uniform(-0.9, 0.6)])
-        turns = np.linspace(0, 2 * np.pi, rng.choice([4, 4, 10]), endpoint=False) + rng.uniform(
+        turns = np.linspace(0, 2 * np.pi, rng.choice([4, 4, 10, 10]), endpoint=False) + rng.uniform(
             0, 2
         )
         self._dot = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(0.4, 0.62)
         self._digit_width = np.exp(rng.normal(0, 0.12))
+        self._zero_size, self._zero_level = rng.uniform(1.3, 2.4), rng.uniform(0.9, 3.5)
 
     def recut(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
         """With this fount's dots and hamzas."""
@@ -40,6 +41,15 @@ class Foundry:
         """Wider or narrower, and each digit with its waist and bowls a little out of place."""
         wide = np.array([self._digit_width, 1], np.float32)
         return [self._swayed(glyph, wide) for glyph in glyphs], width * self._digit_width
+
+    def with_own_zeros(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
+        """In some founts the zero is a plain dot, and may sit as low as a stop."""
+
+        def dot(glyph: Glyph) -> Glyph:
+            at = np.array([glyph.bodies[0][0][:, 0].mean(), self._zero_level])
+            return replace(glyph, bodies=[[(self._zero_size * self._dot + at).astype(np.float32)]])
+
+        return [dot(each) if text[each.letter] in "٠۰" and each.bodies else each for each in glyphs]
 
     def _swayed(self, glyph: Glyph, wide: Points) -> Glyph:
         waves, phase = self._rng.normal(0, 0.45, (2, 2)), self._rng.uniform(0, 7, 2)

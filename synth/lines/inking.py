@@ -13,6 +13,7 @@ ZOOM = 4.0  # pixels to the unit
 SUBPIXEL = 3  # bits
 TINY = 6, 14  # pixels of height
 BORDER = 6
+LIFTING = 3  # points at a stroke's end, where the pen leaves the paper
 
 
 def inked(rng: Generator, line: SetLine, style: Style) -> tuple[Pixels, float, Array]:
@@ -26,12 +27,17 @@ def inked(rng: Generator, line: SetLine, style: Style) -> tuple[Pixels, float, A
     placed = iter(np.split(fixed, np.cumsum([len(each) for each in paths])))
     by_pen, spans = style.by_pen, []
     thickness = int(rng.integers(1, 4 if by_pen else 3))
+    lightest = int(rng.integers(170, 256)) if by_pen else 255
     for _, shape in line.pieces:
         fills = [[next(placed) for _ in fill] for fill in shape.fills]
         strokes = [next(placed) for _ in shape.strokes]
         for fill in fills:
             cv2.fillPoly(ink, fill, 255, shift=SUBPIXEL)
-        cv2.polylines(ink, strokes, False, 255, thickness, shift=SUBPIXEL)
+        for lifted, level in (0, lightest), (LIFTING, 255):
+            parts = [
+                each if len(each) < 3 * LIFTING else each[: len(each) - lifted] for each in strokes
+            ]
+            cv2.polylines(ink, parts, False, level, thickness, shift=SUBPIXEL)
         xs = np.concatenate([each[:, 0] for each in (*(fill[0] for fill in fills), *strokes)])
         spans.append((xs.min() / 2**SUBPIXEL, xs.max() / 2**SUBPIXEL))
     return _weighted(rng, ink, style), -corner[1], np.array(spans)
@@ -68,7 +74,7 @@ def _weighted(rng: Generator, ink: Pixels, style: Style) -> Pixels:
     elif rng.random() < (
         0.45 if style.manner in ("calligraphy", "nastaliq") else 0.25 * style.freedom
     ):
-        ink = cv2.dilate(ink, _nib(rng, rng.uniform(0.8, 1.7), round_too=False))
+        ink = cv2.dilate(ink, _nib(rng, rng.uniform(0.8, 1.7), round_too=rng.random() < 0.35))
     if not style.freedom and rng.random() < 0.45:  # as a screen or a laser printer gives it
         return cv2.convertScaleAbs(cv2.GaussianBlur(ink, (0, 0), 0.9), alpha=1.25, beta=0)
     soft = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.6, 1.5)).astype(np.float32)
@@ -92,7 +98,7 @@ def _bent(rng: Generator, points: Points, style: Style) -> Points:
     squat = 0.2 * (style.manner == "calligraphy")
     y = y + np.maximum(y - 4, 0) * np.clip(rng.normal(-squat, 0.05 + 0.2 * freedom), -0.45, 0.45)
     y = y + np.minimum(y + 1, 0) * np.clip(rng.normal(0, 0.05 + 0.18 * freedom), -0.45, 0.45)
-    moved = np.c_[x + y * rng.normal(-0.06 * freedom, 0.03 + 0.16 * freedom), y]
+    moved = np.c_[x + y * rng.normal(-0.08 * freedom, 0.03 + 0.16 * freedom), y]
     for length, reach in ((60, 0.6), (15, 0.4), (15, 0.35), (6, 0.16), (6, 0.16)):
         waves = rng.normal(0, 2 * np.pi / length, (2, 2))
         moved += (0.1 + freedom) * reach * np.sin(points @ waves + rng.uniform(0, 7, 2))

@@ -14,7 +14,7 @@ from synth.lines.content import BULLETS, Author, Piece
 from synth.lines.corpus import Corpus
 from synth.lines.faces import Face, Faces, Glyph
 from synth.lines.foundry import Foundry
-from synth.lines.pen import Scribe, ornament
+from synth.lines.pen import Scribe, name_stroke, ornament
 from synth.lines.shapes import Shape
 from synth.lines.spelling import Speller
 from synth.lines.styles import Style
@@ -50,11 +50,11 @@ class Compositor:
         self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
         self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
         self.stops_like_zeros = style.manner in ("metal", "book") and rng.random() < 0.4
-        self.zero_level = rng.uniform(1.2, 3.5)
+        self.own_zero = self.stops_like_zeros or (style.manner == "modern" and rng.random() < 0.3)
         loose = style.freedom * style.by_hand
         self.dashes = rng.random() < 0.45 * loose
-        self.huddles = rng.random() < 0.3 * loose + 0.15 * (style.manner == "metal")
-        self.forgets = loose * rng.choice((0.0, 0.04, 0.3), p=(0.58, 0.35, 0.07))
+        self.huddles = rng.random() < 0.45 * loose + 0.15 * (style.manner == "metal")
+        self.forgets = loose * rng.choice((0.0, 0.04, 0.3), p=(0.68, 0.25, 0.07))
         self.thin_space = rng.uniform(0, 1.6) * (rng.random() < 0.3)  # which is not typed
         self.mark_size = rng.uniform(0.9, 1.6 if style.manner == "calligraphy" else 1.15)
         self.dot_size = np.exp(rng.normal(0, 0.04 + 0.15 * loose))
@@ -105,6 +105,8 @@ class Compositor:
                 over = np.array([x + rng.uniform(0, part.width), rng.uniform(6, 12)])
                 whole.strokes += [each + over for each in ornament(rng)]
             x += max(part.width * (1 + wide) + (style.gap + gap if word else 0.3), 1.2)
+        if word and style.lang == "urd" and style.by_hand and rng.random() < 0.04:
+            whole.strokes += name_stroke(rng, np.vstack(whole.paths))
         return whole, x
 
     def _parts(self, piece: Piece) -> list[Shape] | None:
@@ -176,7 +178,7 @@ class Compositor:
             if is_dot and self.dashes and len(dots) == 2:
                 dots = [[cv2.convexHull(np.vstack([dot[0] for dot in dots]))[:, 0]]]
             elif is_dot and self.huddles and len(dots) > 1:
-                dots = _huddled(dots, rng.uniform(0.5, 0.9), rng.uniform(0, 1.6))
+                dots = _huddled(dots, rng.uniform(0.55, 1), min(rng.uniform(0, 2.2), 1.6))
             size, middle = self.dot_size if is_dot else self.mark_size, dots[0][0].mean(axis=0)
             at = at + middle * (1 - size) + rng.normal(0, (0.7 * freedom, 0.4 * freedom))
             shape.fills += [[each * size + at for each in dot] for dot in dots]
@@ -220,8 +222,8 @@ class Compositor:
             size *= rng.uniform(1, 1.6)
         if text == "." and rng.random() < 0.15:
             lift = rng.uniform(0, 1.5)
-        if piece.role == "number" and self.stops_like_zeros:
-            shaped = self._with_stops_for_zeros(shaped, text)
+        if piece.role == "number" and self.own_zero:
+            shaped = self.foundry.with_own_zeros(shaped[0], text), shaped[1]
         if self.cell and piece.role == "number" and text.isdigit():
             return self._tabular(shaped[0], size)
         if piece.role == "raised":
@@ -238,19 +240,6 @@ class Compositor:
             glyphs += [replace(g, at=g.at + at, letter=g.letter + run.start()) for g in shaped[0]]
             width += shaped[1]
         return self.foundry.recut_number(glyphs, width)
-
-    def _with_stops_for_zeros(
-        self, shaped: tuple[list[Glyph], float], text: str
-    ) -> tuple[list[Glyph], float]:
-        """In some founts the zero is a round dot, and sits low."""
-        turn = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-        disc, level = np.c_[np.cos(turn), np.sin(turn)] * self.rng.uniform(0.6, 1), self.zero_level
-        glyphs = list(shaped[0])
-        for n, glyph in enumerate(glyphs):
-            if text[glyph.letter] == "٠" and glyph.bodies:
-                dot = disc + np.array([glyph.bodies[0][0][:, 0].mean(), level])
-                glyphs[n] = replace(glyph, bodies=[[dot.astype(np.float32)]])
-        return glyphs, shaped[1]
 
     def _row(
         self, shaped: tuple[list[Glyph], float], size: float, lift: float, tracking: float

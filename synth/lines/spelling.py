@@ -56,6 +56,7 @@ class Speller:
                 ("ك$", "ک", 0.5 * (style.faces == "nastaliq")),
                 ("ں", "ن", 0.8 * old),
                 ("ھ", "ہ", 0.6 * old),
+                ("^ا(?=[سن](ک[اےیو])?$)", "او", 0.6 * old * (style.lang == "urd")),
                 ("\u200c", "", 0.5 * old),
             )
             if rng.random() < chance

@@ -7,14 +7,14 @@ from numpy.random import Generator
 _PRINTED = {"ckb": 0.08, "pus": 0.06, "uig": 0.07, "snd": 0.08, "jawi": 0.02, "ary": 0.025}
 # name: its share of the lines, its kind of face, how loose it is, and its shares beside Arabic
 MANNERS: dict[str, tuple[float, str, tuple[float, float], dict[str, float]]] = {
-    "book": (0.17, "book", (0, 0), {"fas": 0.1, "urd": 0.04, **_PRINTED}),
-    "metal": (0.1, "book", (0.05, 0.25), {"fas": 0.1, "ota": 0.03, "pus": 0.02}),
+    "book": (0.155, "book", (0, 0), {"fas": 0.1, "urd": 0.04, **_PRINTED}),
+    "metal": (0.095, "book", (0.05, 0.25), {"fas": 0.1, "ota": 0.03, "pus": 0.02}),
     "modern": (0.13, "modern", (0, 0), {"fas": 0.14, "urd": 0.04, **_PRINTED}),
-    "naskh": (0.15, "naskh", (0.3, 1), {"fas": 0.28, "pus": 0.14, "ota": 0.02, "jawi": 0.01}),
+    "naskh": (0.13, "naskh", (0.3, 1), {"fas": 0.28, "pus": 0.14, "ota": 0.02, "jawi": 0.01}),
     "calligraphy": (0.06, "naskh", (0.15, 0.6), {}),
-    "nastaliq": (0.15, "nastaliq", (0.25, 1), {"fas": 0.25, "urd": 0.65}),
-    "ruqaa": (0.11, "ruqaa", (0.4, 1), {"fas": 0.05}),
-    "pen": (0.13, "book", (0.3, 1), {"fas": 0.12, "pus": 0.07}),
+    "nastaliq": (0.16, "nastaliq", (0.25, 1), {"fas": 0.25, "urd": 0.65}),
+    "ruqaa": (0.08, "ruqaa", (0.4, 1), {"fas": 0.05}),
+    "pen": (0.19, "book", (0.3, 1), {"fas": 0.12, "pus": 0.07}),
 }
 
 
@@ -63,14 +63,14 @@ def draw_style(rng: Generator, manner: str | None = None) -> Style:
         tilt = rng.normal(-0.07, 0.08)  # lithographers wrote flatter than our fonts
         freedom *= rng.random() < 0.78  # the rest is typeset
     elif freedom:
-        gap = freedom * rng.uniform(-1.3, 1.1) + 1.4 * by_pen
+        gap = freedom * rng.uniform(-1.3, 1.1) + 1.9 * by_pen
         space = rng.uniform(1.5, 7) if rng.random() > 0.55 * freedom else rng.uniform(0, 1)
         tilt = freedom * (rng.uniform(0.05, 0.3) if rng.random() < 0.4 else 0.02)
     if manner == "ruqaa":
         gap, space, vowels = rng.uniform(-0.6, 2), rng.uniform(1.5, 8), vowels * 0.15
         tilt *= 0.4
     elif manner == "calligraphy":
-        by_pen = rng.random() < 0.25
+        by_pen = rng.random() < 0.35
         gap, space, vowels = rng.uniform(-1.4, 0.3) + 1.6 * by_pen, rng.uniform(0, 3), 1.0
         tilt *= 0.3
     return Style(
