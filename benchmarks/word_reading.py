@@ -70,7 +70,7 @@ def train(network: ReaderLayers, head: PaperHead, samples: Sequence[Sample], ste
         batch = _batch(rng, samples)
         lines, texts = [each.image for each in batch], [fold(each.text) for each in batch]
         with half_precision():
-            features = network.features(as_batch(lines))[0]
+            features = network(as_batch(lines))[-1]
             logits = network.symbols(features)[:, :, 0]
         present, counts = head(features.float(), lines)
         wanted = [torch.tensor(np.array([f(spelling(t)) for t in texts])) for f in (phoc, phos)]
@@ -96,7 +96,7 @@ def paper_readings(
 ) -> Iterator[tuple[str, str]]:
     if lines := word_images(image):
         with torch.no_grad():
-            present, counts = head(network.features(as_batch(lines))[0], lines)
+            present, counts = head(network(as_batch(lines))[-1], lines)
         by_phoc = known[0] @ unit(present.sigmoid().mean(0).numpy())
         yield "PHOC", words[by_phoc.argmax()]
         yield "PHOSC", words[(by_phoc + known[1] @ unit(counts.relu().mean(0).numpy())).argmax()]

@@ -22,6 +22,7 @@ HINDSIGHT, MEMORY = 12, 6  # columns; symbols
 USUAL_COST, SURPRISE = 3.0, 0.06  # nats; the share of confidence that each one more takes
 CERTAIN = 0.93  # any class that is likelier than this stands
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
+TINY = 1e-20
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it
 Beam = dict[str, list]
@@ -128,6 +129,13 @@ def plausibilities(
             letter = letter if code == GAP else n  # a word that ends too soon is its own doubt
             excess[letter] += max(cost - USUAL_COST, 0)
     return np.exp(-SURPRISE * excess)
+
+
+def share_out(chances: Array, given: tuple, taking: tuple) -> None:
+    """In place: a column's chance at the index `given` goes to those `taking`, in proportion."""
+    shares = chances[taking] + TINY
+    chances[taking] += shares / shares.sum(axis=1)[:, None] * chances[given].sum(axis=1)[:, None]
+    chances[given] = 0
 
 
 def with_marks_settled(chances: Array, symbols: tuple[str, ...]) -> Array:

@@ -6,11 +6,11 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.reader.alphabet import DIGITS, WESTERN
+from arabprep.reader.decoding import share_out
 
 SEPARATORS = ("", ".", ",", "/", ":")  # with the blank
 RIVAL = 0.05  # the chance below which a style has no say in a line
 RING = 0.95  # of its vote is lost: a ring may be either zero, or a five
-TINY = 1e-20
 
 
 def with_numbers_in_one_style(chances: Array, symbols: tuple[str, ...]) -> Array:
@@ -24,10 +24,7 @@ def with_numbers_in_one_style(chances: Array, symbols: tuple[str, ...]) -> Array
     rings = chances[:, symbols.index("0")] - chances[:, symbols.index("٥")]
     lead = np.bincount(number, (masses[0] - masses[1] - RING * rings) * inside)[number]
     for own, other, wins in (*styles, lead > 0), (*styles[::-1], lead < 0):
-        kept, lost = (np.ix_(wins & inside, each) for each in (own, other))
-        shares = chances[kept] + TINY
-        settled[kept] += shares / shares.sum(axis=1)[:, None] * chances[lost].sum(axis=1)[:, None]
-        settled[lost] = 0
+        share_out(settled, np.ix_(wins & inside, other), np.ix_(wins & inside, own))
     return settled
 
 

@@ -35,7 +35,7 @@ def reading_loss(
 ) -> Tensor:
     """Of the symbols, and of the kinds and traits as far as the samples know them."""
     with half_precision():
-        logits, kinds, traits = (each.float() for each in network(images))
+        logits, kinds, traits = (each.float() for each in network(images)[:3])
     loss = symbol_loss(logits, samples, symbols)
     wanted = np.full((len(samples), kinds.shape[2]), UNKNOWN)
     for row, sample in zip(wanted, samples, strict=True):

@@ -6,7 +6,7 @@ those. training/language_model.py counts it.
 
 import math
 import unicodedata
-from bisect import bisect_left
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from functools import lru_cache
 from itertools import pairwise
@@ -20,6 +20,7 @@ from arabprep.reader.alphabet import as_shapes
 
 CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
+BLOCK = 128  # keys
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
 OWN_SHARE, DOUBT = 0.5, 2.0  # of a taught text; and how readily its counts back off
@@ -65,6 +66,7 @@ class LanguageModel:
         except Exception as error:  # of the file, the archive or its compression
             raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
         self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
+        self._signposts = keys[::BLOCK].tolist()  # few enough to stay in the processor's cache
         self.step = lru_cache(maxsize=100_000)(self._step)
         self._back_off = lru_cache(maxsize=20_000)(self._cost_of_backing_off)
 
@@ -91,8 +93,9 @@ class LanguageModel:
         return total
 
     def _find(self, key: int) -> int:
-        at = bisect_left(self._keys, key)
-        return at if at < len(self._keys) and self._keys[at] == key else -1
+        stop = min(bisect_right(self._signposts, key) * BLOCK, len(self._keys))
+        at = bisect_right(self._keys, key, max(stop - BLOCK, 0), stop) - 1
+        return at if self._keys[at] == key else -1
 
 
 class TaughtLanguageModel(LanguageModel):

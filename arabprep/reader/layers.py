@@ -7,7 +7,7 @@ from arabprep.reader.traits import KINDS, LIES
 STEM, WIDE = 32, 256  # channels
 # Channels and stride (down, along) of the layers that see shapes.
 SHAPE_LAYERS = ((64, (2, 2)), (64, (1, 1)), (96, (2, 1)), (96, (1, 1)), (128, (2, 1)))
-FAR_DILATIONS = (1, 2, 1, 3)
+FAR_DILATIONS = (1, 2, 1, 3, 1, 2, 1)
 
 
 class Layer(nn.Sequential):
@@ -58,18 +58,17 @@ class ReaderLayers(nn.Module):
         self.kinds = nn.Conv2d(WIDE, len(KINDS), 1)
         self.traits = nn.Conv2d(WIDE, len(LIES) + 1, 1)
 
-    def features(self, lines: Tensor) -> tuple[Tensor, Tensor]:
-        """(N, WIDE, 1, W / STRIDE) of the columns, and (N, WIDE, 1, 1) of each line."""
-        near = self.shapes(lines)
-        far = self.halve(near)
+    def forward(self, lines: Tensor) -> tuple[Tensor, ...]:
+        """The logits of symbols, kinds and traits; and the features before and after context."""
+        shapes = self.shapes(lines)
+        far = self.halve(shapes)
         far = self.far(far + self.hand(far.mean(3, keepdim=True)))
         spread = nn.functional.interpolate(self.back(far), scale_factor=(1.0, 2.0))
-        return self.near(near + spread), far.mean(3, keepdim=True)
-
-    def forward(self, lines: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        columns, whole = self.features(lines)
+        columns = self.near(shapes + spread)
         return (
             self.symbols(columns)[:, :, 0],
             self.kinds(columns)[:, :, 0],
-            self.traits(whole)[:, :, 0, 0],
+            self.traits(far.mean(3, keepdim=True))[:, :, 0, 0],
+            shapes,
+            columns,
         )

@@ -1,13 +1,15 @@
 """Read one line: its symbols from the right, where each lies, and how sure each is."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, starmap
+from statistics import median
 
-import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Pixels
+from arabprep.reader.adapting import adapted
 from arabprep.reader.alphabet import BLANK, NON_JOINER, is_mark
 from arabprep.reader.decoding import (
     WIDTH,
@@ -19,7 +21,7 @@ from arabprep.reader.decoding import (
 )
 from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.language_model import LanguageModel
-from arabprep.reader.line_image import BASELINE, INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
 from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import Spelling
 
@@ -27,10 +29,13 @@ REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the netwo
 SEEN = 0.35  # the weight of the network's own confidence, beside the beam's
 THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
-ROOMY, MARK_ROOM, WIDEST = 12.5, 0.3, 1.7  # pixels for a letter; a mark's share; times
-TALLER = 1.15  # sweeping tails and stacked marks leave the letters themselves small
-ROOMY_IF_TYPE = 13.5  # type is hard to read where it is blurred, and so seems narrow
+ROOMY, MARK_ROOM, WIDEST = 12.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
+WORTH_A_LOOK, RECENT = 1.15, 5  # times wider or narrower; lines
+ROOMY_IF_TYPE = 13.0  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
+DRAFT_WIDTH = 6  # of the beam
+
+Writing = tuple[Pixels, float, float]  # a grey line, its baseline's row, and its height
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,8 @@ class View:
     scale: float
     sight: Sight
     height: float  # of the writing, in the grey image
-    hard: bool = False  # to read, so that this is a second look
+    hard: bool = False  # to read
+    wanted: float = 1.0  # the `widening` that would suit it
 
     @property
     def columns(self) -> Array:
@@ -64,44 +70,70 @@ class View:
 def view_line(
     network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
 ) -> View:
-    """Writing that is hard to read, such as Nastaliq, is looked at `again`, larger."""
-    image, scale = line_image(grey, baseline, height)
-    sight = network.look(image)
+    """Writing that is hard to read, such as Nastaliq, is looked at `again`, wider."""
+    return _view(network, (grey, baseline, height), 1.0, again=again)
+
+
+def view_lines(network: Network, lines: Iterable[Writing]) -> Iterator[View]:
+    """Those of a page. One that follows hard lines starts as wide as they, and saves a look."""
+    recent = deque([1.0], RECENT)
+    for line in lines:
+        yield (view := _view(network, line, median(recent), again=True))
+        recent.append(view.wanted)
+
+
+def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> View:
+    image, scale = line_image(*line, stretch)
+    view = View(image, scale, sight := network.look(image), line[2])
     if not again or not (named := best_path(sight.chances)):
-        return View(image, scale, sight, height)
+        return view
     if np.mean(_confidences(sight.chances, named)) >= PLAIN:
-        return View(image, scale, sight, height)
+        return view
     symbols = [network.symbols[each.number] for each in named]
-    image, scale = larger_image(grey, baseline, height, image, symbols, sight.by_hand > 0)
-    return View(image, scale, network.look(image), height, hard=True)
+    wanted = widening(image.shape[1] / stretch, symbols, by_hand=sight.by_hand > 0)
+    if max(wanted / stretch, stretch / wanted) > WORTH_A_LOOK:
+        image, scale = line_image(*line, wanted)
+        sight = network.look(image)
+    return View(image, scale, sight, line[2], hard=True, wanted=wanted)
 
 
-def larger_image(
-    grey: Pixels,
-    baseline: float,
-    height: float,
-    first: Pixels,
-    symbols: Iterable[str],
-    by_hand: bool,
-) -> tuple[Pixels, float]:
-    """The `line_image` of a second look, with room for the `symbols` that the `first` holds."""
+def widening(width: float, symbols: Iterable[str], *, by_hand: bool) -> float:
+    """The factor that gives room to these `symbols`, in a `line_image` of this `width`."""
     count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
-    wider = (ROOMY if by_hand else ROOMY_IF_TYPE) * count / (first.shape[1] - MARGIN)
-    image, scale = line_image(grey, baseline, height, np.clip(wider, 1, WIDEST))
-    if not by_hand:
-        return image, scale
-    taller = np.array([[1, 0, 0], [0, TALLER, (BASELINE - 3) * (1 - TALLER)]])
-    return cv2.warpAffine(image, taller, image.shape[::-1]), scale
+    return min(max((ROOMY if by_hand else ROOMY_IF_TYPE) * count / (width - MARGIN), 1), WIDEST)
 
 
 def read_glyphs(
-    view: View, symbols: tuple[str, ...], spelling: Spelling, model: LanguageModel | None
+    views: Sequence[View], symbols: tuple[str, ...], spelling: Spelling, model: LanguageModel | None
+) -> list[list[Glyph]]:
+    """Of some lines of a page, from the right, in the shapes that the language tells apart."""
+
+    def decoded(view: View, merged: Array, widest: int = WIDTH) -> tuple[Array, list[Symbol]]:
+        chances = with_numbers_in_one_style(with_marks_settled(merged, symbols), symbols)
+        width = widest if view.sight.by_hand > 0 else widest // (2 if view.hard else 3)
+        return chances, beam_search(chances, symbols, model, width) if model else best_path(chances)
+
+    merged = [spelling.merged(each.sight.chances, symbols) for each in views]
+    if model and _are_worth_adapting(views):
+        drafts = [decoded(*each, DRAFT_WIDTH)[1] for each in zip(views, merged, strict=True)]
+        merged = adapted(merged, [np.transpose(v.sight.layers, (2, 0, 1)) for v in views], drafts)
+    lines = map(decoded, views, merged)
+    return [_glyphs(view, *line, symbols, model) for view, line in zip(views, lines, strict=True)]
+
+
+def _are_worth_adapting(views: Sequence[View]) -> bool:
+    """Type gains little, for as much time."""
+    by_hand = sum(each.image.shape[1] * np.sign(each.sight.by_hand) for each in views) > 0
+    return by_hand and len(views) > 1 and bool(views[0].sight.layers)
+
+
+def _glyphs(
+    view: View,
+    chances: Array,
+    found: list[Symbol],
+    symbols: tuple[str, ...],
+    model: LanguageModel | None,
 ) -> list[Glyph]:
-    """From the right, in the shapes that the language tells apart."""
-    chances = with_marks_settled(spelling.merged(view.sight.chances, symbols), symbols)
-    chances = with_numbers_in_one_style(chances, symbols)
-    width = WIDTH if view.sight.by_hand > 0 else 2 * WIDTH // 3 if view.hard else WIDTH // 3
-    found = beam_search(chances, symbols, model, width) if model else best_path(chances)
     if not found:
         return []
     texts = [symbols[each.number] for each in found]

@@ -32,12 +32,14 @@ class Sight:
         kinds: (T, KINDS) chances.
         lies: (LIES,) logarithms of the chances, for the whole line.
         by_hand: The log-odds that it is no type.
+        layers: (channels, T) features of each of some layers. An older model file gives none.
     """
 
     chances: Array
     kinds: Array
     lies: Array
     by_hand: float
+    layers: tuple[Array, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,10 @@ class Network:
 
     def look(self, line: Pixels) -> Sight:
         """At a `line_image`."""
-        logits, kinds, traits = self._run(line)
+        logits, kinds, traits, *features = self._run(line)
         lies = traits[:-1] - np.logaddexp.reduce(traits[:-1])
-        return Sight(_softened(logits), _softened(kinds), lies, float(traits[-1]))
+        layers = tuple(each[:, 0, ::-1] for each in features)
+        return Sight(_softened(logits), _softened(kinds), lies, float(traits[-1]), layers)
 
     def chances(self, line: Pixels) -> Array:
         """`Sight.chances` alone."""

@@ -23,6 +23,7 @@ from arabprep.reader.rehearsal import rehearsal_lines
 OPSET = 17  # ONNX Runtime 1.13 and later
 HALVED = ".half"
 CALIBRATION_STRIDE = 20
+IDLE = 1e-3  # not 0: the exporter would make one of all such layers, which the quantiser fails on
 
 
 def to_onnx(
@@ -36,14 +37,19 @@ def to_onnx(
     inputs = [line[None, None] / np.float32(255) for line in (*usual, *lines)]
     plain = folded(network, ReaderLayers(network.symbols.out_channels, normalised=False))
     fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
-    return model_file(plain, inputs, ["symbols", "kinds", "traits"], {3: "width"}, fields)
+    outputs = ["symbols", "kinds", "traits", "shapes", "columns"]
+    return model_file(plain, inputs, outputs, {3: "width"}, fields)
 
 
 def from_onnx(path: Path) -> ReaderLayers:
-    """The network of a model file, to be trained further."""
+    """The network of a model file, to be trained further.
+
+    Layers that an older file lacks start near zero, and so pass their input on.
+    """
     weights = exact_weights(path)
     network = ReaderLayers(len(weights["symbols.bias"]), normalised=False)
-    network.load_state_dict(weights)
+    idle = {name: IDLE * each for name, each in network.far.state_dict(prefix="far.").items()}
+    network.load_state_dict(idle | weights)
     return network.to(memory_format=torch.channels_last)
 
 

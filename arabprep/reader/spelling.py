@@ -17,10 +17,10 @@ from arabprep.reader.alphabet import (
     RARE_LETTERS,
     WESTERN,
 )
+from arabprep.reader.decoding import share_out
 from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.languages import LANGUAGES
 
-TINY = 1e-20
 FAVOUR = 6  # times likelier than the network thinks, which has seen few lines of any one language
 
 
@@ -41,11 +41,7 @@ class Spelling:
             chances[:, target] += chances[:, source]
             chances[:, source] = 0
         own, foreign = _letters(symbols, self.lang, self.habits.shapes)
-        letters = chances[:, own] + TINY
-        chances[:, own] += (
-            letters / letters.sum(axis=1)[:, None] * chances[:, foreign].sum(axis=1)[:, None]
-        )
-        chances[:, foreign] = 0
+        share_out(chances, np.s_[:, foreign], np.s_[:, own])
         if favoured := _favoured(symbols, self.lang):
             chances[:, favoured] *= FAVOUR
             chances /= chances.sum(axis=1, keepdims=True)

@@ -22,6 +22,7 @@ RINGED = re.compile(
 LIKE_ZERO = "٠.•-"
 TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
+LEVEL = 0.06  # of them: dots that differ by less are at one level
 PROSE = 5  # words
 WIDEST_STEP = 1.1  # heights of the digits
 
@@ -50,10 +51,14 @@ def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
     tallest = max((int(np.abs(x - each.x).argmin()) for each in digits), key=height.__getitem__)
     size, zero = height[tallest], EASTERN[0] if digits[0].text in EASTERN else PERSIAN[0]
     rise = (top[tallest] + size - y) / size
-    is_zero = (RAISED[0] < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
-    is_zero &= width < 1.6 * height
     signs = [each for each in number if each.text != " "]
     parts = [int(np.abs(x - each.x).argmin()) for each in signs]
+    # Some faces set it low. No stop stands at a number's right end, so a zero there shows how.
+    lowest, end = np.array(RAISED[0]), signs.index(digits[0])
+    if low := [parts[n] for n in range(end) if signs[n].text == EASTERN[0]]:
+        lowest = np.where(x > digits[0].x, min(rise[low].min() - LEVEL, RAISED[0]), lowest)
+    is_zero = (lowest < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
+    is_zero &= width < 1.6 * height
     dots = {
         id(each): is_zero[part]
         for each, part in zip(signs, parts, strict=True)
@@ -64,6 +69,7 @@ def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
         id(before)
         for (before, right), (after, left) in pairwise(zip(signs, x[parts], strict=True))
         if (dots.get(id(before)) or dots.get(id(after)))
+        and all(dots.get(id(each), True) for each in (before, after))
         and np.diff(np.sort(x[(x >= left) & (x <= right)])).max(initial=0) < WIDEST_STEP * size
     }
     kept = [

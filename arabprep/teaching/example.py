@@ -10,7 +10,7 @@ from arabprep.page import Line, Page
 from arabprep.raster import rescale
 from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.direction import as_seen
-from arabprep.reader.line import larger_image
+from arabprep.reader.line import widening
 from arabprep.reader.line_image import STRIDE, line_image
 from arabprep.reader.samples import Sample
 
@@ -43,7 +43,7 @@ class Example:
         strip = self.image, self.baseline, self.height
         shapes = as_seen(as_shapes(self.taught or self.text))
         first = line_image(*strip)[0]
-        images = first, larger_image(*strip, first, shapes, True)[0]
+        images = first, line_image(*strip, widening(first.shape[1], shapes, by_hand=True))[0]
         return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]
 
 

@@ -1,0 +1,74 @@
+"""A page teaches its own hand: a shape in doubt is read as its like were in the other lines.
+
+The language model has put many of those right, each in another word. So the nearest neighbours
+among the network's features (Khandelwal et al. 2020) say what it mistakes here, and for what.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arabprep.arrays import Array
+from arabprep.reader.alphabet import BLANK
+from arabprep.reader.decoding import Symbol
+
+PAPER = 0.96  # a column whose blank is likelier holds no shape
+PLAIN = 0.995  # nothing overturns a class that is likelier
+SHARPNESS = 7.0  # how fast a neighbour's say falls with its cosine
+CORRECTION, PRIOR = 3.5, 0.3  # the power of what was read over what was seen; and what steadies it
+VOTE, OWN_VOTE = 0.35, 0.01  # the share of the nearest neighbours; a column's own say among them
+NAMED = 0.9  # the least share of a symbol in the column where it is likeliest
+
+
+def adapted(
+    chances: Sequence[Array], features: Sequence[Array], readings: Sequence[Sequence[Symbol]]
+) -> list[Array]:
+    """Each line's (T, symbols) chances, given its (T, layers, channels) features and a reading."""
+    inked = [each[:, BLANK] < PAPER for each in chances]
+    line = np.repeat(np.arange(len(inked)), [each.sum() for each in inked])
+    seen, read, shapes = (
+        np.concatenate([each[own] for each, own in zip(values, inked, strict=True)])
+        for values in (chances, list(map(_as_read, chances, readings)), features)
+    )
+    if not len(line):
+        return list(chances)
+    shapes = _directions(shapes)
+    rivals = np.flatnonzero(seen.max(axis=0) > 1 - PLAIN)
+    doubted = seen.max(axis=1) < PLAIN
+    both, found = np.hstack([read[:, rivals], seen[:, rivals]]), []
+    for number, (own, columns) in enumerate(zip(chances, inked, strict=True)):
+        unsure = (line == number) & doubted
+        weights = np.exp(SHARPNESS * (shapes[unsure] @ shapes.T - 1)) * (line != number)
+        found.append(own.copy())
+        at = np.ix_(np.flatnonzero(columns)[unsure[line == number]], rivals)
+        found[-1][at] = _corrected(own[at], weights, both)
+    return found
+
+
+def _corrected(chances: Array, weights: Array, neighbours: Array) -> Array:
+    """Each of the `neighbours` has what was read in it, and then what was seen."""
+    read, seen = np.hsplit(weights @ neighbours + PRIOR, 2)
+    corrected = chances * (read / seen) ** CORRECTION
+    corrected /= corrected.sum(axis=1, keepdims=True)
+    votes = weights**2 @ neighbours[:, : chances.shape[1]] + OWN_VOTE * corrected
+    return (1 - VOTE) * corrected + VOTE * votes / votes.sum(axis=1, keepdims=True)
+
+
+def _as_read(chances: Array, reading: Sequence[Symbol]) -> Array:
+    """The chances, if the reading is right. A symbol lies in its column, or the next, or both."""
+    read = np.zeros_like(chances)
+    if reading:
+        numbers, starts = np.array([(each.number, each.column) for each in reading]).T
+        columns = np.minimum([starts, starts + 1], len(chances) - 1)
+        own = chances[columns, numbers]
+        shares = own / (own + chances[columns, BLANK] + np.finfo(own.dtype).tiny)
+        read[columns, numbers] = np.maximum(shares, NAMED * (own == own.max(axis=0)))
+    read[:, BLANK] = (1 - read.sum(axis=1)).clip(0)
+    return read / read.sum(axis=1, keepdims=True)
+
+
+def _directions(features: Array) -> Array:
+    """From the page's mean. Their products are the mean of the layers' cosines."""
+    centred = features - features.mean(axis=0)
+    lengths = np.sqrt(features.shape[1] * np.einsum("nlc,nlc->nl", centred, centred)) + 1e-6
+    return (centred / lengths[..., None]).reshape(len(features), -1)
