@@ -5,7 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points, Size
 
-ENOUGH_PIXELS, FEWEST_ROWS = 20_000, 16  # for a histogram
+ENOUGH_PIXELS, FEWEST_ROWS = 10_000, 16  # for a histogram
 
 
 def size_of(image: Array) -> Size:
@@ -24,7 +24,7 @@ def rescale(image: Array, factor: float, factor_y: float | None = None) -> Array
     # Halving is far faster than a general area filter, and leaves little to alias.
     while min(fx, fy) < 0.62 and min(image.shape[:2]) > 2:
         hx, hy = (0.5 if f < 0.62 else 1.0 for f in (fx, fy))
-        image = cv2.resize(image, None, fx=hx, fy=hy, interpolation=cv2.INTER_AREA)
+        image = cv2.resize(image, None, fx=hx, fy=hy)  # at a half, the mean of each pair
         fx, fy = fx / hx, fy / hy
     if fx == fy == 1:
         return image
@@ -68,6 +68,11 @@ def set_pixels(mask: Mask) -> tuple[Array, Array]:
     found = cv2.findNonZero(mask)
     x, y = (np.empty((0, 2), np.int32) if found is None else found.reshape(-1, 2)).T
     return x, y
+
+
+def label_type(count: int) -> type[np.integer]:
+    """The narrowest for so many labels that OpenCV draws with."""
+    return np.uint16 if count < 2**16 else np.int32
 
 
 def components(mask: Mask) -> tuple[Array, Array]:

@@ -25,6 +25,7 @@ from rapidfuzz import fuzz
 
 from arabprep.batch.inputs import PAGE_SUFFIXES
 from arabprep.batch.worker import THREAD_LIMITS
+from arabprep.cli.switches import gathered
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import find_truth
@@ -163,17 +164,16 @@ def check_installed(names: Sequence[str], bench: Bench) -> None:
 )
 @click.option("--peers", type=Path, default=ROOT / ".venv-peers", help="The peers' environment.")
 @click.option("--json", "json_file", type=Path, help="Write each page's figures here.")
+@gathered("chosen", lambda only, skip: {REFERENCE, *(set(only or CONTENDERS) - set(skip))})
 def main(
     folders: tuple[Path, ...],
     lang: str,
-    only: tuple[str, ...],
-    skip: tuple[str, ...],
+    chosen: set[str],
     pages: tuple[str, ...],
     model: Path | None,
     peers: Path,
     json_file: Path | None,
 ) -> None:
-    chosen = {REFERENCE, *(set(only or CONTENDERS) - set(skip))}
     names = [name for name in CONTENDERS if name in chosen]
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

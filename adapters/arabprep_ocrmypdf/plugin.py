@@ -82,7 +82,7 @@ def get_ocr_engine(options: OcrOptions | None) -> Generator[None, Any, Any]:
 
 
 @hookimpl(wrapper=True)
-def rasterize_pdf_page(
+def rasterize_pdf_page(  # noqa: PLR0913  (OCRmyPDF's own signature)
     input_file: Path,
     output_file: Path,
     raster_device: str,

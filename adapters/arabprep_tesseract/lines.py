@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.strip import Strip
-from arabprep.raster import components
+from arabprep.raster import blob_boxes
 
 PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.02, 0.1, 0.05  # of the writing's height; more is read as text
 LEAST_ABOVE, LEAST_BELOW = 0.78, 0.42  # heights from the baseline
@@ -62,7 +62,7 @@ def frame_line(strip: Strip) -> LineImage:
 
 def _room_for_marks(strip: Strip, height: int) -> float:
     """From 0 to 1, how far vowel marks pad the line already, and so make its letters small."""
-    stats = components((strip.image < INK_LEVEL).view(np.uint8))[1][1:]
+    stats = blob_boxes((strip.image < INK_LEVEL).view(np.uint8))
     top, bottom = stats[:, 1], stats[:, 1] + stats[:, 3]
     seated = (top < strip.baseline) & (bottom > strip.baseline - 0.1 * strip.height)
     if len(stats) < 2.5 * seated.sum() or seated.sum() < 3:

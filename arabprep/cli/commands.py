@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -10,17 +10,17 @@ import click
 from click.core import ParameterSource
 
 from arabprep.batch.job import Format, Job
-from arabprep.batch.runners import Execution
-from arabprep.batch.selection import Selection
 from arabprep.cli.console import tell
 from arabprep.cli.run import run_job
 from arabprep.cli.switches import (
+    Batch,
     Decorator,
     choice,
     engine_switches,
     engine_was_named,
     execution_switches,
     formats_switch,
+    gathered,
     input_paths,
     is_learnt,
     step_switches,
@@ -28,6 +28,47 @@ from arabprep.cli.switches import (
 from arabprep.options import EngineSettings, Level, Options
 
 LEVELS = ("line", "word", "subword")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    """What is to be written. Each command has switches for some of it."""
+
+    output: Path | None
+    formats: tuple[Format, ...]
+    level: Level = "line"
+    coordinates: str = "source"
+    bare_names: bool = False
+    escriptorium: bool = False
+    binary: bool = False
+    crops: bool = False
+    tables: bool = False
+    book: str | None = None
+    pdf_text: Literal["keep", "replace"] = "keep"
+    page_marks: bool = False
+
+    def has(self, *formats: Format) -> bool:
+        """Whether any of these is among its own."""
+        return not set(formats).isdisjoint(self.formats)
+
+    def job(self, options: Options, depth: Level) -> Job:
+        """With pages that are segmented down to `depth`."""
+        return Job(
+            folder=self.output,
+            format=self.formats[0],
+            more_formats=self.formats[1:],
+            options=replace(options, level=depth),
+            level=self.level,
+            flat=self.coordinates == "flat",
+            bare_names=self.bare_names or self.escriptorium,
+            nested=not self.escriptorium,
+            binary=self.binary,
+            crops=self.crops,
+            tables=self.tables,
+            book=self.book,
+            pdf_text=self.pdf_text,
+            page_marks=self.page_marks,
+        )
 
 
 def _output(*, required: bool) -> Decorator:
@@ -64,32 +105,18 @@ _escriptorium = click.option(
 @step_switches
 @execution_switches
 @_resume
-def dewarp(
-    inputs: tuple[Path, ...],
-    selection: Selection,
-    output: Path,
-    formats: tuple[Format, ...],
-    binary: bool,
-    options: Options,
-    execution: Execution,
-    resume: bool,
-) -> None:
+@gathered("batch", Batch)
+@gathered("outputs", Outputs)
+def dewarp(batch: Batch, outputs: Outputs, options: Options) -> None:
     """Write each page flat, as DIR/NAME.png, for any engine.
 
     The two pages of a spread become NAME.1.png and NAME.2.png, in reading order.
     """
-    if any(path.resolve() == output for path in inputs):
+    if any(path.resolve() == outputs.output for path in batch.inputs):
         raise click.UsageError(
             "Flat pages would overwrite or join the inputs. Give -o another folder."
         )
-    job = Job(
-        folder=output,
-        format=formats[0],
-        more_formats=formats[1:],
-        options=replace(options, level="page"),
-        binary=binary,
-    )
-    run_job(job, inputs, selection, execution, resume=resume)
+    run_job(outputs.job(options, "page"), batch)
 
 
 @click.command()
@@ -104,33 +131,11 @@ def dewarp(
 @step_switches
 @execution_switches
 @_resume
-def segment(
-    inputs: tuple[Path, ...],
-    selection: Selection,
-    output: Path,
-    formats: tuple[Format, ...],
-    level: Level,
-    coordinates: str,
-    bare_names: bool,
-    escriptorium: bool,
-    crops: bool,
-    options: Options,
-    execution: Execution,
-    resume: bool,
-) -> None:
+@gathered("batch", Batch)
+@gathered("outputs", Outputs)
+def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
     """Write the regions and lines of each page, as DIR/NAME.xml."""
-    job = Job(
-        folder=output,
-        format=formats[0],
-        more_formats=formats[1:],
-        options=replace(options, level=level),
-        level=level,
-        flat=coordinates == "flat",
-        crops=crops,
-        bare_names=bare_names or escriptorium,
-        nested=not escriptorium,
-    )
-    run_job(job, inputs, selection, execution, resume=resume)
+    run_job(outputs.job(options, outputs.level), batch)
 
 
 @click.command()
@@ -162,66 +167,49 @@ def segment(
 @step_switches
 @execution_switches
 @_resume
+@gathered("batch", Batch)
+@gathered("outputs", Outputs)
 def ocr(
-    inputs: tuple[Path, ...],
-    selection: Selection,
-    output: Path | None,
-    formats: tuple[Format, ...],
-    level: Level,
-    coordinates: str,
-    bare_names: bool,
-    escriptorium: bool,
-    book: str | None,
-    pdf_text: Literal["keep", "replace"],
-    page_marks: bool,
-    tables: bool,
+    batch: Batch,
+    outputs: Outputs,
     raw: bool,
     engine: str,
     settings: EngineSettings,
     options: Options,
-    execution: Execution,
-    resume: bool,
 ) -> None:
     """Read each page, and print the text or write it as DIR/NAME.txt.
 
     A PDF, Markdown or Word file holds all the pages of its input. A PDF shows scans flat, unless
     you ask for --coordinates source, and keeps all else that your own PDF has.
     """
+    _check_together(outputs, raw=raw, resume=batch.resume)
     given = click.get_current_context().get_parameter_source("coordinates")
-    flat = coordinates == "flat"
-    if raw and (formats != ("txt",) or tables):
+    as_source = outputs.coordinates == "source" and given is not ParameterSource.DEFAULT
+    # The engine finds words itself, so our own are worth their time only for their sub-words.
+    deep = outputs.level == "subword" and outputs.has("page", "alto")
+    job = replace(
+        outputs.job(options, "subword" if deep else "line"),
+        engine=engine if raw else _at_hand(engine, settings),
+        settings=settings,
+        raw=raw,
+        pdf_shows_source=outputs.has("pdf") and as_source,
+    )
+    if outputs.book:
+        batch = replace(batch, selection=replace(batch.selection, member_names=True))
+    run_job(job, batch)
+
+
+def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
+    if raw and (outputs.formats != ("txt",) or outputs.tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
-    if output is None and (
-        tables or flat or resume or formats[1:] or book or {"pdf", "docx"} & set(formats)
-    ):
+    several = outputs.tables or outputs.coordinates == "flat" or outputs.formats[1:]
+    if outputs.output is None and (several or resume or outputs.book or outputs.has("pdf", "docx")):
         raise click.UsageError(
             "--tables, --coordinates flat, --resume, --book, PDF, Word and several formats "
             "need -o DIR."
         )
-    if book and not {"txt", "pdf", "md", "docx"} & set(formats):
+    if outputs.book and not outputs.has("txt", "pdf", "md", "docx"):
         raise click.UsageError("--book needs --format txt, pdf, md or docx. XML has one page.")
-    # The engine finds words itself, so our own are worth their time only for their sub-words.
-    depth: Level = "subword" if level == "subword" and {"page", "alto"} & set(formats) else "line"
-    job = Job(
-        folder=output,
-        format=formats[0],
-        more_formats=formats[1:],
-        options=replace(options, level=depth),
-        level=level,
-        flat=flat,
-        tables=tables,
-        engine=engine if raw else _at_hand(engine, settings),
-        settings=settings,
-        raw=raw,
-        book=book,
-        pdf_text=pdf_text,
-        page_marks=page_marks,
-        pdf_shows_source="pdf" in formats and not flat and given is not ParameterSource.DEFAULT,
-        bare_names=bare_names or escriptorium,
-        nested=not escriptorium,
-    )
-    selection = replace(selection, member_names=selection.member_names or bool(book))
-    run_job(job, inputs, selection, execution, resume=resume)
 
 
 def _at_hand(engine: str, settings: EngineSettings) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from arabprep.batch.inputs import describe_passed_over, find_pages
-from arabprep.batch.runners import Execution, Runner, open_runner
-from arabprep.batch.selection import Selection
+from arabprep.batch.runners import Runner, open_runner
 from arabprep.cli import switches
 from arabprep.cli.console import progress_bar, report_problems, tell
 from arabprep.errors import UsageError
@@ -26,6 +25,33 @@ if TYPE_CHECKING:
 
 FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scoring:
+    """What is measured, and against what."""
+
+    truth: Path | None
+    truth_encoding: str | None
+    profile: Profile
+    ablate: bool
+    also: str | None
+    sample_size: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """Where the figures go, and the limits that they are held to."""
+
+    json_file: Path | None
+    csv_file: Path | None
+    report: Path | None
+    min_gain: float | None
+    max_cer: float | None
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in (self.json_file, self.csv_file, self.report) if path]
 
 
 def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
@@ -63,25 +89,16 @@ def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> 
 @switches.engine_switches
 @switches.step_switches
 @switches.execution_switches
+@switches.gathered("batch", switches.Batch)
+@switches.gathered("scoring", Scoring)
+@switches.gathered("results", Results)
 def evaluate(
-    *,
-    inputs: tuple[Path, ...],
-    selection: Selection,
-    sample_size: int | None,
-    truth: Path | None,
-    truth_encoding: str | None,
-    profile: Profile,
-    ablate: bool,
-    also: str | None,
-    json_file: Path | None,
-    csv_file: Path | None,
-    report: Path | None,
-    min_gain: float | None,
-    max_cer: float | None,
+    batch: switches.Batch,
+    scoring: Scoring,
+    results: Results,
     engine: str,
     settings: EngineSettings,
     options: Options,
-    execution: Execution,
 ) -> None:
     """Measure OCR accuracy before and after arabprep.
 
@@ -93,6 +110,7 @@ def evaluate(
     from arabprep.evaluate.measure import Plan
     from arabprep.evaluate.terminal import print_evaluation
 
+    also, profile, gates = scoring.also, scoring.profile, (results.min_gain, results.max_cer)
     learnt = settings.model if switches.is_learnt(settings.model) and engine != "builtin" else None
     if learnt and also:  # the model is for our reader's column
         settings = replace(settings, model=None)
@@ -102,21 +120,23 @@ def evaluate(
         raise UsageError(f"--engine is {engine} already", "Leave out --also, or --engine.")
     own = EngineSettings(lang=settings.lang, model=learnt, language_model=settings.language_model)
     ours = own if also else None
-    plan = Plan(options=options, profile=profile, ablate=ablate, pictures=report is not None)
-    with open_runner(execution) as runner:
+    plan = Plan(
+        options=options, profile=profile, ablate=scoring.ablate, pictures=bool(results.report)
+    )
+    with open_runner(batch.execution) as runner:
         others: Counter[str] = Counter()
-        pages = find_pages(inputs, runner, selection=selection, passed_over=others)
-        cases = pair_with_truth(pages, truth, profile, truth_encoding)
-        _check_outputs([path for path in (json_file, csv_file, report) if path], cases)
-        cases = sample(cases, sample_size) if sample_size else cases
-        if ablate or min_gain is not None or max_cer is not None:
+        pages = find_pages(batch.inputs, runner, selection=batch.selection, passed_over=others)
+        cases = pair_with_truth(pages, scoring.truth, profile, scoring.truth_encoding)
+        _check_outputs(results.files, cases)
+        cases = sample(cases, scoring.sample_size) if scoring.sample_size else cases
+        if scoring.ablate or gates != (None, None):
             _require_truth(cases)
         run = _measure(cases, Measurer(engine, settings, plan, ours), runner)
-    _write(run, json_file, csv_file, report)
+    _write(run, results)
     print_evaluation(run)
     if others := Counter({kind: n for kind, n in others.items() if kind not in (".txt", ".xml")}):
         tell(describe_passed_over(others))
-    missed = missed_gates(run, min_gain, max_cer)
+    missed = missed_gates(run, *gates)
     for reason in missed:
         tell(f"error: {reason}")
     if missed or run.failures:
@@ -183,12 +203,14 @@ def _by_truth(cases: Sequence["Case"], results: dict[int, "PageResult"]) -> list
     return joined
 
 
-def _write(
-    run: "Evaluation", json_file: Path | None, csv_file: Path | None, report: Path | None
-) -> None:
+def _write(run: "Evaluation", results: Results) -> None:
     from arabprep.evaluate.export import to_csv, to_json
     from arabprep.evaluate.report import render_report
 
-    for path, render in ((json_file, to_json), (csv_file, to_csv), (report, render_report)):
+    for path, render in (
+        (results.json_file, to_json),
+        (results.csv_file, to_csv),
+        (results.report, render_report),
+    ):
         if path:
             write_atomic(path, render(run))

@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,19 +17,17 @@ from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
 from arabprep.batch.job import PAGE_BREAK, Job
 from arabprep.batch.keeping import alone_in
 from arabprep.batch.record import RECORD_NAME, Record, own_outputs
-from arabprep.batch.runners import Execution, Runner, in_order, open_runner
-from arabprep.batch.selection import Selection
+from arabprep.batch.runners import Runner, in_order, open_runner
 from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
+from arabprep.cli.switches import Batch
 from arabprep.errors import UsageError
 from arabprep.structure.blocks import unread_flow
 
 
-def run_job(
-    job: Job, inputs: Sequence[Path], selection: Selection, execution: Execution, *, resume: bool
-) -> None:
+def run_job(job: Job, batch: Batch) -> None:
     """Do every page, say how it went, and exit with the worst status."""
-    with open_runner(execution) as runner:
-        others: Counter[str] = Counter()
+    with open_runner(batch.execution) as runner:
+        inputs, selection, others = batch.inputs, batch.selection, Counter[str]()
         among_inputs = any(path.resolve() == job.folder for path in inputs)
         own = own_outputs(job.folder) if job.folder and among_inputs else ()
         pages = find_pages(
@@ -39,7 +36,7 @@ def run_job(
         if job.folder:
             check_outputs(job, job.folder, pages)
             with alone_in(job.folder, tell):
-                status = _write_pages(job, job.folder, pages, runner, resume=resume)
+                status = _write_pages(job, job.folder, pages, runner, resume=batch.resume)
         else:
             status = _print_pages(job, pages, runner)
     if others:

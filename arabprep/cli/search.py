@@ -4,7 +4,7 @@ import json
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,11 +12,10 @@ from typing import TYPE_CHECKING
 import click
 
 from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
-from arabprep.batch.runners import Execution, open_runner
-from arabprep.batch.selection import Selection
+from arabprep.batch.runners import open_runner
 from arabprep.batch.worker import Outcome
 from arabprep.cli.console import exit_status, printable, reported, sum_up, tell
-from arabprep.cli.switches import execution_switches, input_paths, step_switches
+from arabprep.cli.switches import Batch, execution_switches, gathered, input_paths, step_switches
 from arabprep.formats.atomic import check_writable, write_atomic
 from arabprep.options import Options
 
@@ -27,6 +26,16 @@ if TYPE_CHECKING:
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 MOST_HITS = 10_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """How hits are shown."""
+
+    top: int
+    as_json: bool
+    report: Path | None
+
 
 model_switch = click.option(
     "--model", "-m", type=FILE, help="A model from `arabprep learn`, in place of ours."
@@ -41,27 +50,20 @@ model_switch = click.option(
 @execution_switches
 @click.option("--resume", is_flag=True, help="Always so: pages that are in the index are skipped.")
 @click.option("--prune", is_flag=True, help="Take out the pages whose files are gone.")
-def index(
-    inputs: tuple[Path, ...],
-    selection: Selection,
-    output: Path,
-    model: Path | None,
-    options: Options,
-    execution: Execution,
-    resume: bool,
-    prune: bool,
-) -> None:
+@gathered("batch", Batch)
+def index(batch: Batch, output: Path, model: Path | None, options: Options, prune: bool) -> None:
     """Make pages searchable, handwritten ones too. A second run adds to the index."""
     from arabprep.search.index_file import open_index
     from arabprep.search.model import Model
 
+    inputs, selection = batch.inputs, batch.selection
     if not (inputs or prune):
         raise click.UsageError("Name the pages to index, or --prune.")
     started, others, statuses = time.monotonic(), Counter[str](), Counter[int]()
     wanted = Model.at(model)
     if model:
         wanted.check()
-    with open_runner(execution) as runner:
+    with open_runner(batch.execution) as runner:
         pages = (
             find_pages(inputs, runner, selection=selection, passed_over=others) if inputs else []
         )
@@ -135,21 +137,21 @@ def _describe(model: "Model", options: Options, page: InputPage) -> "Entry":
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each hit.")
 @click.option("--report", type=FILE, metavar="FILE.html", help="Show each hit in its line.")
 @model_switch
+@gathered("listing", Listing)
 def search(
     source: Path | None,
     words: tuple[str, ...],
     like: tuple[Path, ...],
     lexicon: Path | None,
-    top: int,
-    as_json: bool,
-    report: Path | None,
     model: Path | None,
+    listing: Listing,
 ) -> None:
     """Find words in an index, also inside longer ones. The best hits come first."""
+    report = listing.report
     if lexicon:
         if not like or words or report:
             raise click.UsageError("--lexicon needs --like, and takes no WORD and no --report.")
-        return _read_pictures(like, lexicon, source, model, top, as_json=as_json)
+        return _read_pictures(like, lexicon, source, model, listing)
     if source is None or not (words or like):
         raise click.UsageError("Name an INDEX, and a WORD or --like IMAGE.")
     from arabprep.search.index_file import open_index
@@ -161,7 +163,7 @@ def search(
         if like or model:  # typed words need none
             used = store.model(model)
             queries += [pictured(path, used) for path in dict.fromkeys(like)]
-        hits = store.search(queries, top)
+        hits = store.search(queries, listing.top)
         if any(isinstance(each, str) for each in queries) and (old := store.pages_without_tokens()):
             tell(
                 f"warning: {old} pages are indexed without their numbers and Latin words. "
@@ -173,7 +175,7 @@ def search(
         _write_report(report, names, hits, [source, *like])
     for hit in hits:
         place = {"image": str(hit.file.path), "page": hit.page, "box": hit.box}
-        _print({"query": hit.query, **place, "score": round(hit.score, 6)}, as_json=as_json)
+        _print({"query": hit.query, **place, "score": round(hit.score, 6)}, as_json=listing.as_json)
     for name in names:
         if not any(hit.query == name and hit.score >= WEAK for hit in hits):
             tell(f"no close match for {name}")
@@ -185,9 +187,7 @@ def _read_pictures(
     lexicon: Path,
     source: Path | None,
     model: Path | None,
-    top: int,
-    *,
-    as_json: bool,
+    listing: Listing,
 ) -> None:
     from arabprep.search.index_file import open_index
     from arabprep.search.lexicon import nearest_words, read_lexicon
@@ -199,8 +199,11 @@ def _read_pictures(
         with open_index(source) as store:
             used = store.model(model)
     for path in pictures:
-        for word, score in nearest_words(read_picture(path, used), words, top):
-            _print({"query": str(path), "word": word, "score": round(score, 6)}, as_json=as_json)
+        for word, score in nearest_words(read_picture(path, used), words, listing.top):
+            _print(
+                {"query": str(path), "word": word, "score": round(score, 6)},
+                as_json=listing.as_json,
+            )
 
 
 def _write_report(

@@ -3,6 +3,7 @@
 import socket
 import sys
 from contextlib import closing
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ from arabprep.cli.switches import (
     Decorator,
     engine_switches,
     engine_was_named,
+    gathered,
     is_learnt,
     jobs_switch,
     step_switches,
@@ -40,10 +42,29 @@ data_switch = click.option(
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """Where the server listens, for whom, and with how many workers."""
+
+    host: str
+    port: int
+    data: Path
+    accounts: bool
+    guests: bool
+    jobs: int | None
+    timeout: float
+
+
 def _limit(name: str, unit: str, text: str) -> Decorator:
     default, kind = getattr(Limits, name), click.IntRange(min=1)
     return click.option(
-        f"--max-{name}", type=kind, default=default, show_default=True, metavar=unit, help=text
+        f"--max-{name}",
+        name,
+        type=kind,
+        default=default,
+        show_default=True,
+        metavar=unit,
+        help=text,
     )
 
 
@@ -61,20 +82,13 @@ def _limit(name: str, unit: str, text: str) -> Decorator:
 @step_switches
 @jobs_switch
 @timeout_switch
+@gathered("site", Site)
+@gathered("limits", Limits)
 def serve(
-    host: str,
-    port: int,
-    data: Path,
-    accounts: bool,
-    guests: bool,
-    engine: str,
-    settings: EngineSettings,
-    options: Options,
-    jobs: int | None,
-    timeout: float,
-    **limits: int,
+    site: Site, limits: Limits, engine: str, settings: EngineSettings, options: Options
 ) -> None:
     """Start the web page and its HTTP API."""
+    host, data, guests = site.host, site.data, site.guests
     known = _accounts(data)
     import uvicorn
 
@@ -82,7 +96,7 @@ def serve(
     from arabprep.web.guard import is_loopback
     from arabprep.web.service import Service
 
-    accounts = accounts or guests or not is_loopback(host)
+    accounts = site.accounts or guests or not is_loopback(host)
     if accounts and not guests and not known.names():
         raise UsageError(
             f"serving on {host} needs accounts, and {data} has none",
@@ -94,13 +108,13 @@ def serve(
     wanted = Settings(
         data=data,
         job=Job(folder=None, format="txt", options=options, engine=engine, settings=settings),
-        limits=Limits(**{name.removeprefix("max_"): value for name, value in limits.items()}),
+        limits=limits,
         accounts=accounts,
         guests=guests,
-        jobs=jobs or usable_cores(),
-        timeout=timeout,
+        jobs=site.jobs or usable_cores(),
+        timeout=site.timeout,
     )
-    with _listen(host, port) as listener, closing(Service(wanted)) as service:
+    with _listen(host, site.port) as listener, closing(Service(wanted)) as service:
         shown = f"[{host}]" if ":" in host else host
         tell(f"serving on http://{shown}:{listener.getsockname()[1]}/ with the data in {data}")
         if not is_loopback(host):

@@ -1,8 +1,10 @@
 """Switches that several commands share. Each group reaches its command as one object."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import wraps
+from inspect import signature
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
@@ -36,16 +38,39 @@ STEP_HELP = {
 }
 
 
-def _bundle(target: str, build: Callable[..., Any], switches: dict[str, Decorator]) -> Decorator:
-    """Add `switches` to a command, and pass it `target=build(**their values)` in their place."""
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    """Which pages a command is to do, and where."""
+
+    inputs: tuple[Path, ...]
+    selection: Selection
+    execution: Execution
+    resume: bool = False
+
+
+def gathered(target: str, build: Callable[..., Any], names: Iterable[str] = ()) -> Decorator:
+    """Pass a command `target=build(**values)` in place of those of its values that have `names`.
+
+    Without any, they are the parameters of `build`.
+    """
+    wanted = list(names or signature(build).parameters)
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def gather(*arguments: Any, **values: Any) -> Any:
-            chosen = {name: values.pop(name) for name in switches}
+            chosen = {name: values.pop(name) for name in wanted if name in values}
             return command(*arguments, **values, **{target: build(**chosen)})
 
-        bundled: Command = gather
+        return gather
+
+    return decorate
+
+
+def _bundle(target: str, build: Callable[..., Any], switches: dict[str, Decorator]) -> Decorator:
+    """Add `switches` to a command, and pass it `target=build(**their values)` in their place."""
+
+    def decorate(command: Command) -> Command:
+        bundled = gathered(target, build, switches)(command)
         for switch in reversed(switches.values()):
             bundled = switch(bundled)
         return bundled
@@ -68,7 +93,6 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
 
 
 def _engine_settings(**values: Any) -> EngineSettings:
-
     given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
     if values["model"] and given and not is_learnt(values["model"]):
         tell(f"warning: --model {values['model'].name} is used, and --lang {values['lang']} is not")

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from arabprep.arrays import Array, Points
 from arabprep.engines.engine import Reading
 from arabprep.geometry.strip import Strip
 from arabprep.page import Word, mean_confidence
@@ -32,10 +34,19 @@ class Phrase:
         return " ".join(word.text or "" for word in self.words) + " "  # never a lone bracket
 
 
+class _Placed(NamedTuple):
+    """`text` is the glyph's in logical order, where a bracket may be mirrored."""
+
+    glyph: Glyph
+    text: str
+    box: Points
+
+
 def join(seen: Sequence[Glyph | Phrase], strip: Strip, spelling: Spelling, *, rtl: bool) -> Reading:
     """`seen` runs from the right. `rtl` is the direction of the page."""
     seen = _without_leaders(seen)
-    groups: list[list[tuple[Glyph, str] | Word]] = [[]]
+    groups: list[list[_Placed | Word]] = [[]]
+    boxes = _boxes(seen, strip)
     ordered = list(logical_order([each.text for each in seen], rtl=rtl))
     texts = ["", *(text for _, text in ordered), ""]
     for (index, text), before, after in zip(ordered, texts, texts[2:], strict=False):
@@ -47,8 +58,8 @@ def join(seen: Sequence[Glyph | Phrase], strip: Strip, spelling: Spelling, *, rt
         elif text == " ":
             groups.append([])
         else:
-            groups[-1].append((item, text))
-    words = tuple(filter(None, (_word(group, strip, spelling) for group in groups)))
+            groups[-1].append(_Placed(item, text, boxes[index]))
+    words = tuple(filter(None, (_word(group, spelling) for group in groups)))
     return Reading(" ".join(word.text or "" for word in words), mean_confidence(words), words)
 
 
@@ -61,13 +72,22 @@ def _without_leaders(seen: Sequence[Glyph | Phrase]) -> list[Glyph | Phrase]:
     return kept
 
 
-def _word(
-    parts: Sequence[tuple[Glyph, str] | Word], strip: Strip, spelling: Spelling
-) -> Word | None:
+def _boxes(seen: Sequence[Glyph | Phrase], strip: Strip) -> Array:
+    """(N, 4, 2) corners on the page, clockwise from the top left. A phrase's are not used."""
+    rows, columns = strip.image.shape
+    ends = [(g.left - 1, g.right + 1) if isinstance(g, Glyph) else (0, 0) for g in seen]
+    x = np.clip(ends, 0, columns - 1).reshape(-1, 2)[:, [0, 1, 1, 0]]
+    y = np.clip(
+        strip.baseline + strip.height * np.array([-ABOVE, -ABOVE, BELOW, BELOW]), 0, rows - 1
+    )
+    return strip.to_page(np.c_[x.ravel(), np.tile(y, len(x))]).reshape(-1, 4, 2)
+
+
+def _word(parts: Sequence[_Placed | Word], spelling: Spelling) -> Word | None:
     pieces: list[Word] = []
     for theirs, group in groupby(parts, lambda part: isinstance(part, Word)):
         own = list(group)
-        pieces += own if theirs else _of_glyphs(own, strip, spelling)  # type: ignore[arg-type]
+        pieces += own if theirs else _of_glyphs(own, spelling)  # type: ignore[arg-type]
     if len(pieces) < 2:
         return pieces[0] if pieces else None
     corners = np.vstack([each.polygon for each in pieces]).astype(np.float32)
@@ -78,15 +98,10 @@ def _word(
     )
 
 
-def _of_glyphs(glyphs: Sequence[tuple[Glyph, str]], strip: Strip, spelling: Spelling) -> list[Word]:
-    if not (text := spelling.written("".join(text for _, text in glyphs))):
+def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
+    if not (text := spelling.written("".join(each.text for each in glyphs))):
         return []
-    rows, columns = strip.image.shape
-    left = min(max(min(each.left for each, _ in glyphs) - 1, 0), columns - 1)
-    right = min(max(max(each.right for each, _ in glyphs) + 1, 0), columns - 1)
-    top, bottom = (
-        min(max(strip.baseline + strip.height * n, 0), rows - 1) for n in (-ABOVE, BELOW)
-    )
-    corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
-    sure = math.prod(each.confidence for each, _ in glyphs if not is_mark(each.text))
-    return [Word(polygon=strip.to_page(corners), text=text, confidence=sure)]
+    corners = min(glyphs, key=lambda each: each.glyph.left).box.copy()
+    corners[1:3] = max(glyphs, key=lambda each: each.glyph.right).box[1:3]
+    sure = math.prod(each.glyph.confidence for each in glyphs if not is_mark(each.glyph.text))
+    return [Word(polygon=corners, text=text, confidence=sure)]

@@ -62,7 +62,7 @@ def read_in_runs(
 
 
 def _glyphs(strip: Strip, view: View) -> list[Glyph]:
-    glyphs = read_glyphs(view, open_reader().symbols, Spelling("ara"), None)
+    [glyphs] = read_glyphs([view], open_reader().symbols, Spelling("ara"), None)
     glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, open_reader())
     return with_zeros_restored(glyphs, strip.image)
 

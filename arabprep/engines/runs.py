@@ -140,9 +140,11 @@ def _with_latin_whole(
 def _run(script: Script, parts: list[int], boxes: Array, labels: Array, strip: Strip) -> Run:
     """Its piece of the strip, without the ink of its neighbours."""
     left, right = max(int(boxes[parts, 0].min()) - 2, 0), int(boxes[parts, 2].max()) + 2
-    foreign = np.ones(labels.max() + 1, np.uint8)
+    foreign = np.ones(len(boxes) + 1, np.uint8)
     foreign[[0, *(part + 1 for part in parts)]] = 0
-    image = strip.image[:, left:right] | 255 * cv2.dilate(foreign.take(labels[:, left:right]), None)
+    image = strip.image[:, left:right]
+    if (foreign[1:] & (boxes[:, 0] < right) & (boxes[:, 2] > left)).any():
+        image = image | 255 * cv2.dilate(foreign.take(labels[:, left:right]), None)
 
     def to_page(points: Points) -> Points:
         return strip.to_page(points + np.array([left, 0]))

@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
-from arabprep.raster import component_stats, set_pixels
+from arabprep.raster import component_stats, label_type, set_pixels
 
 BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a mark
 USUAL_STROKE = 0.075  # pitches
@@ -44,7 +44,7 @@ class Ink:
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
         x, y, component = self.pixels
-        labels = np.zeros(self.mask.shape, np.uint16 if len(self.stats) < 2**16 else np.int32)
+        labels = np.zeros(self.mask.shape, label_type(len(self.stats)))
         labels[y, x] = component
         return labels
 

@@ -18,6 +18,7 @@ THICKEST, BLURRED = 0.2, 0.2
 DOT = 0.35  # the tallest of a leader
 REACH, ALIKE = 16.0, 0.5  # along a leader; the log of the ratio of two dots' areas
 FAINT = 225  # of 255
+SAMPLES = 16  # along a run
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +122,13 @@ def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
     """What holds a straight `run`, give or take the `slack` of a tilt."""
     if not cv2.hasNonZero(mask):
         return np.zeros_like(mask)
-    middles = cv2.erode(cv2.dilate(mask, slack), run, borderValue=0)
+    thick = cv2.dilate(mask, slack)
+    # Most pages have none, which a few of their columns or rows show far sooner.
+    down, along = (max(side // SAMPLES, 1) for side in run.shape)
+    few = np.ones((len(run) // down, run.shape[1] // along), np.uint8)
+    if not cv2.hasNonZero(cv2.erode(thick[::down, ::along], few, borderValue=0)):
+        return np.zeros_like(mask)
+    middles = cv2.erode(thick, run, borderValue=0)
     return cv2.dilate(middles, run) if cv2.hasNonZero(middles) else middles
 
 

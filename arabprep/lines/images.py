@@ -12,6 +12,7 @@ from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strok
 from arabprep.words.stems import rising_stems
 
 LINES_FOR_PAGE_SLANT = 3
+LONG = 9.0  # heights: on an upright page, a shorter line that leans is a number with some ٧ and ٨
 STEEP = 0.5  # beyond any italic: on an upright page, the long strokes of some kafs
 
 _page_slants: WeakKeyDictionary[Page, float] = WeakKeyDictionary()
@@ -38,7 +39,8 @@ def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:
     if page.options.slant == "off":
         return strip
     slant = estimate_slant(line_strip)
-    if slant is None or (abs(slant) > STEEP and not _page_slant(page)):
+    short = line_strip.image.shape[1] < LONG * line_strip.height
+    if slant is None or (slant and (short or abs(slant) > STEEP) and not _page_slant(page)):
         slant = _page_slant(page)
     strip = unslant(strip, slant)
     if page.options.slant == "line":

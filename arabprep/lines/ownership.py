@@ -8,7 +8,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.lines.baselines import Baseline
 from arabprep.lines.paths import cheapest_paths
-from arabprep.raster import blur, look_at
+from arabprep.raster import blur, label_type, look_at
 
 CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
 SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touch
@@ -84,7 +84,7 @@ class _Heights:
 
 
 def _cores(ink: Ink, baselines: list[Baseline]) -> Array:
-    cores = np.zeros(ink.mask.shape, np.uint16 if len(baselines) < 2**16 else np.int32)
+    cores = np.zeros(ink.mask.shape, label_type(len(baselines)))
     for number, line in enumerate(baselines, 1):
         top, foot = np.array([[0, -CORE_ABOVE * line.pitch], [0, ink.stroke / 3]])
         band = np.vstack([line.points + top, line.points[::-1] + foot])

@@ -14,7 +14,7 @@ from arabprep.lines.ownership import assign_ink, line_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 from arabprep.pagemap.traces import Trace
-from arabprep.raster import box
+from arabprep.raster import box, label_type
 
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
 FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
@@ -27,7 +27,7 @@ def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list
     seated = seat_baselines(traces, ink)
     owners, baselines = assign_ink(ink, seated), [each.points for each in seated]
     x, y, _ = ink.pixels
-    narrow = np.uint16 if len(baselines) < 2**16 else np.int32
+    narrow = label_type(len(baselines))
     cells = cv2.resize(line_cells(ink, owners)[0].astype(narrow), None, fx=2, fy=2, interpolation=0)
     cells[y, x] = owners
     order = np.argsort(owners.astype(narrow), kind="stable")
