@@ -13,7 +13,16 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.formats.atomic import write_atomic
 from arabprep.reader.alphabet import NON_JOINER, as_shapes
-from arabprep.reader.language_model import BITS, GAP, ORDER, UNIT, code_of, model_file
+from arabprep.reader.language_model import (
+    BITS,
+    GAP,
+    ORDER,
+    UNIT,
+    WORD_BITS,
+    code_of,
+    model_file,
+    word_bit,
+)
 from arabprep.reader.languages import LANGUAGES, MODELLED
 from synth.lines.corpus import TEXTS, Corpus, word_list
 
@@ -78,12 +87,21 @@ def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
     return np.concatenate(keys), np.concatenate(chances), np.concatenate(back_offs)
 
 
-def packed(keys: Array, chances: Array, back_offs: Array) -> bytes:
+def known_words(codes: Array) -> Array:
+    """As the bits that `LanguageModel.knows` looks up."""
+    bits = np.zeros(WORD_BITS, bool)
+    bits[list(map(word_bit, set(codes.astype("u1").tobytes().split(bytes([GAP])))))] = True
+    return np.packbits(bits, bitorder="little")
+
+
+def packed(keys: Array, chances: Array, back_offs: Array, words: Array) -> bytes:
     """The steps between the keys, byte by byte, compress far better than the keys."""
     steps = np.diff(keys, prepend=0).astype("<i8").view(np.uint8).reshape(-1, 8).T.copy()
     costs, passing = (np.rint(-UNIT * np.log(each)).clip(0, 255) for each in (chances, back_offs))
     file = io.BytesIO()
-    np.savez_compressed(file, steps=steps, costs=costs.astype("u1"), back_offs=passing.astype("u1"))
+    np.savez_compressed(
+        file, steps=steps, costs=costs.astype("u1"), back_offs=passing.astype("u1"), words=words
+    )
     return file.getvalue()
 
 
@@ -97,8 +115,8 @@ def main() -> None:
     corpus = Corpus(parser.parse_args().material / "text")
     for lang in MODELLED:
         fewest = FEWEST.get(lang, FEWEST_IN_LITTLE_TEXT)
-        counted = count(as_codes(training_text(corpus, lang)), fewest)
-        write_atomic(model_file(lang), content := packed(*counted))
+        counted = count(codes := as_codes(training_text(corpus, lang)), fewest)
+        write_atomic(model_file(lang), content := packed(*counted, known_words(codes)))
         print(f"{lang}: {len(counted[0]):,} n-grams in {len(content):,} bytes")
 
 

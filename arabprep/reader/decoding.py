@@ -19,7 +19,7 @@ WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask,
 LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
 PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
 HINDSIGHT, MEMORY = 12, 6  # columns; symbols
-USUAL_COST, SURPRISE = 3.0, 0.06  # nats; the share of confidence that each one more takes
+USUAL_COST, UNKNOWN = 3.0, 9.0  # in nats: of a letter, and of a word that the model has not met
 CERTAIN = 0.93  # any class that is likelier than this stands
 PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
 TINY = 1e-20
@@ -118,17 +118,19 @@ def _weighed(
     return weighed
 
 
-def plausibilities(
-    found: Sequence[Symbol], symbols: tuple[str, ...], model: LanguageModel
-) -> Array:
-    """From 0 to 1. The network may be sure of a letter that the language would not have there."""
-    roles, excess, context, letter = _roles(symbols)[0], np.zeros(len(found)), GAP, 0
-    for n, symbol in enumerate(found):
-        if (code := roles[symbol.number][0]) and not code == GAP == context & 63:
-            cost, context = model.step(context, code)
-            letter = letter if code == GAP else n  # a word that ends too soon is its own doubt
-            excess[letter] += max(cost - USUAL_COST, 0)
-    return np.exp(-SURPRISE * excess)
+def surprises(found: Sequence[Symbol], symbols: tuple[str, ...], model: LanguageModel) -> Array:
+    """For each symbol: the nats that its word costs beyond the usual. 0 outside a word."""
+    roles, excess = _roles(symbols)[0], np.zeros(len(found))
+    context, start = GAP, 0
+    for codes in bytes(roles[each.number][0] for each in found).split(bytes([GAP])):
+        if word := codes.replace(b"\0", b""):
+            total = 0.0 if model.knows(word) else UNKNOWN
+            for code in (*word, GAP):
+                cost, context = model.step(context, code)
+                total += max(cost - USUAL_COST, 0)
+            excess[start : start + len(codes)] = total
+        start += len(codes) + 1
+    return excess
 
 
 def share_out(chances: Array, given: tuple, taking: tuple) -> None:

@@ -1,4 +1,4 @@
-"""How likely a letter is after those before it: n-grams with back-off. It knows letters alone.
+"""How likely a letter is after those before it: n-grams with back-off. And which words it has met.
 
 It does not tell apart what old spelling mixes up, such as the seats of hamza, so the page decides
 those. training/language_model.py counts it.
@@ -6,6 +6,7 @@ those. training/language_model.py counts it.
 
 import math
 import unicodedata
+import zlib
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from functools import lru_cache
@@ -21,6 +22,7 @@ from arabprep.reader.alphabet import as_shapes
 CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
 BLOCK = 128  # keys
+WORD_BITS = 1 << 24  # a bit is set for each known word; under 2% of the others hit one
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
 OWN_SHARE, DOUBT = 0.5, 2.0  # of a taught text; and how readily its counts back off
@@ -50,6 +52,11 @@ def following(context: int, code: int) -> int:
     return (context << BITS | code) & (1 << BITS * (ORDER - 1)) - 1
 
 
+def word_bit(codes: bytes) -> int:
+    """Its place among the `WORD_BITS`."""
+    return zlib.crc32(codes) % WORD_BITS
+
+
 def model_file(lang: str) -> Path:
     """Where the model of a language is kept."""
     return Path(__file__).with_name(f"{lang}-v1.npz")
@@ -63,12 +70,18 @@ class LanguageModel:
             with np.load(path) as stored:
                 keys = np.cumsum(stored["steps"].T.copy().view("<i8"))
                 self._costs, self._back_offs = (stored[n].tobytes() for n in ("costs", "back_offs"))
+                self._words = stored["words"].tobytes()
         except Exception as error:  # of the file, the archive or its compression
             raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
         self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
         self._signposts = keys[::BLOCK].tolist()  # few enough to stay in the processor's cache
         self.step = lru_cache(maxsize=100_000)(self._step)
         self._back_off = lru_cache(maxsize=20_000)(self._cost_of_backing_off)
+
+    def knows(self, word: bytes) -> bool:
+        """Whether its text holds the word with these codes."""
+        byte, bit = divmod(word_bit(word), 8)
+        return bool(self._words[byte] >> bit & 1)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         """The cost in nats of this code, and as much of the context after it as matters.
@@ -104,11 +117,15 @@ class TaughtLanguageModel(LanguageModel):
     def __init__(self, shipped: LanguageModel, text: str) -> None:
         self._shipped, self.step = shipped, lru_cache(maxsize=100_000)(self._step)
         self._counts: dict[int, Counter[int]] = defaultdict(Counter)
-        context = GAP
-        for code in _coded(text):
+        context, codes = GAP, _coded(text)
+        self._taught = set(bytes(codes).split(bytes([GAP])))
+        for code in codes:
             for length in range(ORDER):
                 self._counts[context & (1 << BITS * length) - 1][code] += 1
             context = following(context, code)
+
+    def knows(self, word: bytes) -> bool:
+        return word in self._taught or self._shipped.knows(word)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         cost, after = self._shipped.step(context, code)[0], following(context, code)

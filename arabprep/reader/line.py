@@ -16,7 +16,7 @@ from arabprep.reader.decoding import (
     Symbol,
     beam_search,
     best_path,
-    plausibilities,
+    surprises,
     with_marks_settled,
 )
 from arabprep.reader.digits import with_numbers_in_one_style
@@ -27,6 +27,8 @@ from arabprep.reader.spelling import Spelling
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
 SEEN = 0.35  # the weight of the network's own confidence, beside the beam's
+SUREST, SURPRISE = 0.998, 0.18  # a symbol's confidence; how fast its doubt grows in an odd word
+STRICTNESS = 0.78  # so that about a tenth of the words of middling print are marked as doubtful
 THIN = 0.42  # heights
 WIDE_GAP = 2.2 * LETTER_WIDTH
 ROOMY, MARK_ROOM, WIDEST = 12.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
@@ -141,8 +143,10 @@ def _glyphs(
     edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
     sure = _confidences(chances, found)
     if model:  # a letter that had no rival in the beam may still be unclear
-        shares = plausibilities(found, symbols, model) * [each.chance or 0 for each in found]
-        sure = (shares * np.power(sure, SEEN)).tolist()
+        shares = SUREST * np.power(sure, SEEN) * [each.chance or 0 for each in found]
+        sure = (
+            shares ** (STRICTNESS * np.exp(SURPRISE * surprises(found, symbols, model)))
+        ).tolist()
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
     glyphs = _without_stray_non_joiners(list(starmap(Glyph, each)))
     return _with_wide_gaps(_without_thin_spaces(glyphs, view), view)

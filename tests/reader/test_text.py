@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from kraken.lib.bidi import get_display
 
 from arabprep.reader.alphabet import SYMBOLS, as_shapes, encode
-from arabprep.reader.decoding import Symbol, beam_search, best_path, plausibilities
+from arabprep.reader.decoding import UNKNOWN, Symbol, beam_search, best_path, surprises
 from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
@@ -131,13 +131,19 @@ def test_digits_are_outside_the_model():
     assert decoded("١", {"٧": 0.51, "٨": 0.49}) == ["١٧"] * 2
 
 
-def test_a_word_with_a_lost_dot_is_less_plausible_than_the_right_one():
-    def plausibility(text):
+def test_a_word_with_a_lost_dot_is_a_surprise_in_all_its_letters_and_in_no_others():
+    def surprise(text):
         found = [Symbol(number, 0) for number in encode(text)]
-        return plausibilities(found, SYMBOLS, open_language_model("ara")).prod()
+        return surprises(found, SYMBOLS, open_language_model("ara"))
 
-    assert plausibility("في الجمهورية ") > 0.8 > plausibility("في الحمهورية ")
-    assert plausibility("في 1958 ") > 0.95
+    assert surprise("في الجُمهورية").max() < UNKNOWN / 2
+    assert (surprise("في الحمهورية 1958") > UNKNOWN).tolist() == [0] * 3 + [1] * 9 + [0] * 5
+
+
+def test_a_taught_text_adds_its_words_to_those_that_are_known():
+    word = bytes(map(code_of, "الحمهورية"))
+    assert not open_language_model("ara").knows(word)
+    assert open_language_model("ara", "في الحمهورية").knows(word)
 
 
 def test_a_digit_of_the_other_style_becomes_its_look_alike_and_not_its_value():
