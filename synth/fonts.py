@@ -20,6 +20,7 @@ FONTS = {
     "Noto Kufi Arabic": ("NotoKufiArabic-Regular.ttf", "fonts-noto-core"),
     "Noto Kufi Arabic Bold": ("NotoKufiArabic-Bold.ttf", "fonts-noto-core"),
     "Noto Nastaliq Urdu": ("NotoNastaliqUrdu-Regular.ttf", "fonts-noto-core"),
+    "Awami Nastaliq": ("AwamiNastaliq-Regular.ttf", "fonts-sil-awami-nastaliq"),
     "Noto Serif": ("NotoSerif-Regular.ttf", "fonts-noto-core"),
     "DejaVu Sans": ("DejaVuSans.ttf", "fonts-dejavu-core"),
     "DejaVu Sans Bold": ("DejaVuSans-Bold.ttf", "fonts-dejavu-core"),

@@ -39,8 +39,10 @@ def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:
     if page.options.slant == "off":
         return strip
     slant = estimate_slant(line_strip)
-    short = line_strip.image.shape[1] < LONG * line_strip.height
-    if slant is None or (slant and (short or abs(slant) > STEEP) and not _page_slant(page)):
+    if slant and not _page_slant(page):
+        short = line_strip.image.shape[1] < LONG * line_strip.height
+        slant = None if short or abs(slant) > STEEP else estimate_slant(line_strip, wary=True)
+    if slant is None:
         slant = _page_slant(page)
     strip = unslant(strip, slant)
     if page.options.slant == "line":

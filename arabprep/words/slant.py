@@ -20,19 +20,21 @@ LEAST_CONTRAST = 40  # grey levels
 STEM = 0.2  # heights: a straight edge any shorter says nothing about slant
 LEAST_STEMS = 6.0  # the evidence that an estimate needs, as edges twice as long as `STEM`
 SHORTEST_LINE = 6.0  # heights: in a shorter one, a slash or a 7 would pass for a slant
+SLASHES = 6  # columns: the edges of two
 CLEAR_GAIN = 1.5  # how much better than any distinct slant the best must line the edges up
 DISTINCT = 0.24
 LEAST_SQUEEZE = 0.5  # the paper between two strokes keeps this share of its width
 
 
-def estimate_slant(strip: Strip) -> float | None:
+def estimate_slant(strip: Strip, *, wary: bool = False) -> float | None:
     """The slant of a line: 0 if it is upright or nearly so, None if it has too few stems to tell.
 
     The slant is the shear under which the sides of the strokes fall into the fewest columns.
+    If `wary`, the longest few have no say: they may be the slashes of a date.
     """
     if strip.image.shape[1] < SHORTEST_LINE * strip.height:
         return None
-    scores = _alignment(strip)
+    scores = _alignment(strip, wary=wary)
     best = int(scores.argmax())
     if scores[best] < LEAST_STEMS:
         return None
@@ -44,7 +46,7 @@ def estimate_slant(strip: Strip) -> float | None:
     return slant if scores[best] > CLEAR_GAIN * rival else None
 
 
-def _alignment(strip: Strip) -> Array:
+def _alignment(strip: Strip, *, wary: bool) -> Array:
     """For each of `SLANTS`, how much long straight edge stands at it."""
     scale = min(1.0, ANALYSIS_HEIGHT / max(strip.height, 1))
     # Descenders are curved and run down to the left, which would pass for a slant.
@@ -69,6 +71,8 @@ def _alignment(strip: Strip) -> Array:
     # An edge spreads over two columns, wherever it falls between them.
     pairs = (lengths + np.roll(lengths, 1)) / np.float32(STEM * strip.height * scale)
     excess = np.maximum(pairs - 1, 0).reshape(len(SLANTS), width)
+    if wary:
+        excess = np.sort(excess, axis=1)[:, :-SLASHES]
     return np.einsum("ij,ij->i", excess, excess)
 
 

@@ -1,21 +1,29 @@
 """The renderer and the training loop, on a scrap of text and the fonts that the tests have."""
 
 import lzma
+import os
+from dataclasses import astuple
+from pathlib import Path
 
 import numpy as np
 import pytest
 import torch
+from fontTools.ttLib import TTFont
 
 from arabprep.reader.alphabet import SYMBOLS, encode
-from arabprep.reader.line_image import ROWS
+from arabprep.reader.line_image import ROWS, line_image
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.samples import varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
 from synth import text
+from synth.fonts import find_font
+from synth.lines import graphite
 from synth.lines.corpus import TEXTS
+from synth.lines.pen import Scribe
 from synth.lines.render import Renderer
 from synth.lines.styles import MANNERS
+from synth.subwords import render_subwords
 from training.reader import Trainer
 
 
@@ -69,3 +77,39 @@ def test_a_model_that_is_trained_further_ends_halfway_back_to_its_start():
     trainer = Trainer(SHIPPED)
     trainer.average.symbols.bias.data += 2
     assert torch.allclose(trainer.result().symbols.bias, from_onnx(SHIPPED).symbols.bias + 1)
+
+
+def test_graphite_joins_the_letters_of_awami_and_sets_them_down_a_slope():
+    path = find_font("Awami Nastaliq")
+    slots, width = graphite.shape(path, "محمل")
+    assert {each.letter for each in slots} == {0, 1, 2, 3}
+    assert slots[0].y > slots[-1].y
+    assert 0 < slots[0].x < slots[-1].x <= width + 1
+    font = TTFont(path)
+    assert font.getGlyphName(slots[0].glyph) != font.getBestCmap()[ord("م")]
+
+
+def test_the_pen_writes_every_pair_of_letters_that_join():
+    scribe = Scribe(np.random.default_rng(0))
+    scribe.stacks = 1
+    for first in "بتجحسصطعفقكلمنهي":
+        for second in "ابجدرسصطعفقكلمنهوي":
+            for subword in first + second, "ب" + first + second:
+                assert np.isfinite(np.vstack(scribe.write(subword).strokes)).all()
+
+
+def test_the_file_in_8_bits_names_what_its_exact_weights_name(renderer):
+    rng, exact = np.random.default_rng(0), from_onnx(SHIPPED).eval()
+    for _ in range(5):
+        image = varied(rng, renderer.sample(rng, "book", UPRIGHT), 384, 0, 0).image
+        own = exact(torch.from_numpy(image[None, None] / np.float32(255)))[0][0].argmax(0).numpy()
+        assert np.mean(open_reader().look(image).chances.argmax(axis=1) == own[::-1]) > 0.95
+
+
+def test_a_shallower_model_of_a_release_is_trained_further_from_what_it_read(last_released):
+    path = Path(last_released.split(os.pathsep)[0], "arabprep/reader/reader-v1.onnx")
+    image = line_image(*astuple(render_subwords(text.ARABIC[1], "Amiri", 40).strip)[:3])[0]
+    own = from_onnx(path).eval()(torch.from_numpy(image[None, None] / np.float32(255)))[0]
+    named = open_reader(path).look(image).chances.argmax(axis=1)
+    assert np.count_nonzero(named) > 30
+    assert np.mean(own[0].argmax(0).numpy()[::-1] == named) > 0.97

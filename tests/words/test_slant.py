@@ -95,3 +95,11 @@ def test_degenerate_strips(shape, grey):
     assert not len(rising_stems(strip))
     assert len(unslant(strip, 0.3).image) == shape[0]
     assert len(unslant_strokes(strip, np.array([[0, 0.3]])).image) == shape[0]
+
+
+@pytest.mark.parametrize(("stems", "wary"), [(2, None), (6, pytest.approx(0.4, abs=0.05))])
+def test_the_two_slashes_of_a_date_are_no_slant_on_an_upright_page(stems, wary):
+    strip = comb([0.4] * stems)
+    strip = replace(strip, image=np.pad(strip.image, ((0, 0), (0, 400)), constant_values=255))
+    assert estimate_slant(strip) == pytest.approx(0.4, abs=0.05)
+    assert estimate_slant(strip, wary=True) == wary
