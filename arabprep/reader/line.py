@@ -36,6 +36,7 @@ WORTH_A_LOOK, RECENT = 1.15, 5  # times wider or narrower; lines
 ROOMY_IF_TYPE = 13.0  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 DRAFT_WIDTH = 6  # of the beam
+A_HAND = 2.0  # the logit; worn metal type comes near 0
 
 Writing = tuple[Pixels, float, float]  # a grey line, its baseline's row, and its height
 
@@ -125,8 +126,10 @@ def read_glyphs(
 
 def _are_worth_adapting(views: Sequence[View]) -> bool:
     """Type gains little, for as much time."""
-    by_hand = sum(each.image.shape[1] * np.sign(each.sight.by_hand) for each in views) > 0
-    return by_hand and len(views) > 1 and bool(views[0].sight.layers)
+    if len(views) < 2 or not views[0].sight.layers:
+        return False
+    widths = [each.image.shape[1] for each in views]
+    return bool(np.average([each.sight.by_hand for each in views], weights=widths) > A_HAND)
 
 
 def _glyphs(
