@@ -35,9 +35,17 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
 
     Where the page is `written` on, letters keep their ink.
     """
-    level = _runs(seen, box(1), box(1.2 * ink.pitch, 1))
-    upright = _runs(seen, box(1), box(1, SHORTEST_WALL * ink.pitch))
     near = cv2.dilate(seen, box(0.12 * ink.pitch))
+    rest = ink.without(mask := _long_runs(ink, near, written, tallest))
+    flat = (rest.stats[:, 2] > 5 * rest.stats[:, 3]) | (rest.share_in(written) < 0.3)
+    upright = _runs(seen, box(1), box(1, SHORTEST_WALL * ink.pitch))
+    mask |= rest.only((rest.share_in(near) > 0.7) & flat | (rest.share_in(upright) > 0.7)).mask
+    level = _runs(seen, box(1), box(1.2 * ink.pitch, 1))
+    return Rules(_middles(level, 1), _middles(upright, 0), mask)
+
+
+def _long_runs(ink: Ink, near: Mask, written: Mask, tallest: float) -> Mask:
+    """The ink of rules, but for the crumbs that are left beside them."""
     across = _runs(ink.mask & (near | 1 - written), box(1, 3), box(HORIZONTAL_RUN * ink.pitch, 1))
     down = _runs(ink.mask & near, box(3, 1), box(1, 1.1 * ink.pitch))
     down |= _runs(ink.mask, box(1), box(1, max(VERTICAL_RUN * ink.pitch, tallest)))
@@ -45,10 +53,7 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
     bridged = cv2.morphologyEx(
         cv2.subtract(ink.mask, across), cv2.MORPH_CLOSE, box(1, THICKEST * ink.pitch)
     )
-    rest = ink.without(mask := down | cv2.subtract(across, bridged))
-    flat = (rest.stats[:, 2] > 5 * rest.stats[:, 3]) | (rest.share_in(written) < 0.3)
-    crumbs = (rest.share_in(near) > 0.7) & flat | (rest.share_in(upright) > 0.7)
-    return Rules(_middles(level, 1), _middles(upright, 0), mask | rest.only(crumbs).mask)
+    return down | cv2.subtract(across, bridged)
 
 
 def find_leaders(ink: Ink, seen: Mask) -> Mask:

@@ -22,6 +22,7 @@ from arabprep.reader.alphabet import as_shapes
 CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
 BLOCK = 128  # keys
+REMEMBERED = 50_000  # steps, at 300 bytes each
 WORD_BITS = 1 << 24  # a bit is set for each known word; under 2% of the others hit one
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
@@ -75,7 +76,7 @@ class LanguageModel:
             raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
         self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
         self._signposts = keys[::BLOCK].tolist()  # few enough to stay in the processor's cache
-        self.step = lru_cache(maxsize=100_000)(self._step)
+        self.step = lru_cache(maxsize=REMEMBERED)(self._step)
         self._back_off = lru_cache(maxsize=20_000)(self._cost_of_backing_off)
 
     def knows(self, word: bytes) -> bool:
@@ -115,7 +116,7 @@ class TaughtLanguageModel(LanguageModel):
     """The n-grams of a user's own text (Witten and Bell 1991), mixed with a shipped model."""
 
     def __init__(self, shipped: LanguageModel, text: str) -> None:
-        self._shipped, self.step = shipped, lru_cache(maxsize=100_000)(self._step)
+        self._shipped, self.step = shipped, lru_cache(maxsize=REMEMBERED)(self._step)
         self._counts: dict[int, Counter[int]] = defaultdict(Counter)
         context, codes = GAP, _coded(text)
         self._taught = set(bytes(codes).split(bytes([GAP])))
