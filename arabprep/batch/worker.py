@@ -4,6 +4,7 @@ It is a plain subprocess. Unlike `multiprocessing`, that works inside a Dask wor
 the caller's main module again, and lets us limit threads before any library starts them.
 """
 
+import ctypes
 import gc
 import os
 import pickle
@@ -38,6 +39,7 @@ KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
+LONG_SECONDS = 1.5  # after such a call, it costs little to hand memory back
 YOUNG_OBJECTS = 200_000  # between collections, as the beam search makes a great many
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 
@@ -141,10 +143,23 @@ def serve() -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         gc.set_threshold(YOUNG_OBJECTS)
         while True:
-            replies.write(pickle.dumps(_attempt(inbox.get())))
-            replies.flush()
+            seconds = _answer(inbox.get(), replies)
             gc.collect(1)
+            if seconds > LONG_SECONDS:
+                _hand_back_memory()
     _kill_group(os.getpid())
+
+
+def _answer(request: bytes, replies: IO[bytes]) -> float:
+    replies.write(pickle.dumps(outcome := _attempt(request)))
+    replies.flush()
+    return outcome.seconds
+
+
+def _hand_back_memory() -> None:
+    """A large page leaves holes in glibc's heap, and the next one's peak would come on top."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:

@@ -113,14 +113,11 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
 
 def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
-    even = even_contrast(leaf.grey, cores := painted(leaf.traces, shape, 0.45, 0.1), pitch)
+    even, figures = _even_page_and_figures(leaf)
     ink = Ink.of(even, pitch, options.binarize)
-    figures = find_figures(leaf.where, cores, leaf.shade, pitch)
     traces, kashidas = with_kashidas(parted_at_gutters(leaf.traces, ink.mask), ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
-    if cv2.hasNonZero(drawn := figures | cv2.subtract(leaf.where(ORNAMENT), written)):
-        ink = Ink.measured(cv2.subtract(ink.mask, drawn), pitch)  # black is no broad pen
-        ink = ink.only(ink.share_in(cv2.dilate(drawn, box(0.3 * pitch)) > written) < 0.5)
+    ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)
     tallest = 1.5 * max((each.height for each in traces), default=0)
     rules = find_rules(ink, cv2.subtract(leaf.where(RULE), kashidas), written, tallest)
     ink = ink.without(rules.mask)
@@ -129,6 +126,19 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     even = cv2.max(even, clutter * 255)
     return _Inked(ink, rules, figures, leaf.shade, even, traces, leaders, clutter)
+
+
+def _even_page_and_figures(leaf: FlatLeaf) -> tuple[Pixels, Mask]:
+    cores = painted(leaf.traces, leaf.grey.shape, 0.45, 0.1)
+    figures = find_figures(leaf.where, cores, leaf.shade, leaf.pitch)
+    return even_contrast(leaf.grey, cores, leaf.pitch), figures
+
+
+def _without_art(ink: Ink, art: Mask, written: Mask) -> Ink:
+    if not cv2.hasNonZero(art):
+        return ink
+    ink = Ink.measured(cv2.subtract(ink.mask, art), ink.pitch)  # black is no broad pen
+    return ink.only(ink.share_in(cv2.dilate(art, box(0.3 * ink.pitch)) > written) < 0.5)
 
 
 def _judged(lines: list[Line], even: Pixels, leaf: FlatLeaf) -> tuple[Verdicts, Array, Array]:
