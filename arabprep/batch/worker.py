@@ -6,6 +6,7 @@ the caller's main module again, and lets us limit threads before any library sta
 
 import ctypes
 import gc
+import mmap
 import os
 import pickle
 import signal
@@ -39,7 +40,7 @@ KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
-LONG_SECONDS = 1.5  # after such a call, it costs little to hand memory back
+SWOLLEN = 220 << 20  # bytes that a worker holds between calls
 YOUNG_OBJECTS = 200_000  # between collections, as the beam search makes a great many
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 
@@ -143,23 +144,18 @@ def serve() -> None:
     with suppress(KeyboardInterrupt, BrokenPipeError):
         gc.set_threshold(YOUNG_OBJECTS)
         while True:
-            seconds = _answer(inbox.get(), replies)
+            replies.write(pickle.dumps(_attempt(inbox.get())))
+            replies.flush()
             gc.collect(1)
-            if seconds > LONG_SECONDS:
-                _hand_back_memory()
+            _hand_back_memory()
     _kill_group(os.getpid())
-
-
-def _answer(request: bytes, replies: IO[bytes]) -> float:
-    replies.write(pickle.dumps(outcome := _attempt(request)))
-    replies.flush()
-    return outcome.seconds
 
 
 def _hand_back_memory() -> None:
     """A large page leaves holes in glibc's heap, and the next one's peak would come on top."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    with suppress(OSError, AttributeError):  # on another system
+        if int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE > SWOLLEN:
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def _listen(requests: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
