@@ -34,6 +34,7 @@ PARTS = {
         BENCH + " peers {corpus}/newspapers --only arabprep-builtin",
         BENCH + " readers {corpus}/print --every 3",
     ],
+    "peaks": [BENCH + " peaks {corpus}/*"],
     "sweep": [BENCH + " sweep {corpus}/photos"],
     "doubt": [
         "{python} -m arabprep ocr {corpus}/journals -l ara+eng --engine builtin"
