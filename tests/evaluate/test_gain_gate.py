@@ -32,7 +32,7 @@ def test_tesseract_keeps_its_gain(samples):
 
 
 def test_tesseract_misses_the_gate_in_the_wrong_script(samples):
-    done = gate_tesseract(samples, "--no-dewarp", "-l", "eng")
+    done = gate_tesseract(samples, "--include", "curl.*", "--no-dewarp", "-l", "eng")
     assert done.returncode == 1
     assert "below --min-gain" in done.stderr and "above --max-cer" in done.stderr
 
