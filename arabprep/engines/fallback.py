@@ -21,9 +21,9 @@ def with_missed_writing(page: Page, text: str, words: Sequence[Word]) -> Page:
         if outlines:
             own = [word for word in own if not _is_covered(word, outlines)]
             sure = [word.confidence or 0 for word in own]
-            if not own or np.mean(sure) < LEAST_CONFIDENCE:
-                continue
             row = " ".join(word.text or "" for word in own)
+            if len(row) < 2 or np.mean(sure) < LEAST_CONFIDENCE:  # a rosette passes for a digit
+                continue
         line = _line(row, own, page)
         place = _place(line, regions) if outlines else len(regions)
         regions.insert(place, Region(kind="text", polygon=line.polygon, lines=(line,)))

@@ -25,9 +25,10 @@ from arabprep.options import Binariser
 from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.traces import Trace, moved, painted
 from arabprep.pagemap.writing import Writing
-from arabprep.raster import box, rescale, scale_points, size_of, to_grey
+from arabprep.raster import box, grey_percentiles, rescale, scale_points, size_of, to_grey
 
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
+FEW_LINES, VARIED = 0.05, 30  # the share of an image that they cover; grey levels
 MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 ENLARGED_PIXELS = 5.5e6  # no page is enlarged beyond this
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
@@ -95,10 +96,9 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
         moved(writing.traces, partial(scale_points, factor=scale)),
         writing.pitch * scale,
     )
-    lengths = [abs(each.course) for each in traces]
-    negative = bool(np.average([each.light for each in traces], weights=lengths) > NEGATIVE)
     shade = rescale(to_grey(image), scale)
     written = painted(traces, shade.shape, 0.45, 0.1)
+    negative = _is_negative(traces, shade, written)
     unstamped = None if negative else grey_without_stamps(image, written, writing.pitch)
     shade = ~shade if negative else shade if unstamped is None else rescale(unstamped, scale)
     if (sheet := writing.sheet) is not None:
@@ -120,6 +120,15 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
         lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
     seen = writing, traces, where, shade, sheet, lighting, negative
     return WorkingCopy(scale, *seen, ink, figures, unstamped, light_lines)
+
+
+def _is_negative(traces: list[Trace], shade: Pixels, written: Mask) -> bool:
+    """A few light lines on a varied ground are a picture's subtitles, and are turned alone."""
+    lengths = [abs(each.course) for each in traces]
+    if np.average([each.light for each in traces], weights=lengths) <= NEGATIVE:
+        return False
+    low, high = grey_percentiles(shade, [0.2, 0.8])
+    return bool(written.mean() > FEW_LINES or high - low < VARIED)
 
 
 def bounded_scale(wanted: float, size: Size) -> float:

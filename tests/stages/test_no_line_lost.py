@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw
 
-from arabprep import EngineSettings, Options, load_engine, load_pixels, process, recognise
+from arabprep import EngineSettings, Options, Word, load_engine, load_pixels, process, recognise
+from arabprep.engines.fallback import with_missed_writing
 from arabprep.lines import false_lines
 from arabprep.lines.images import cut_line
 from arabprep.pagemap import network, writing
@@ -109,7 +110,17 @@ def test_outlined_writing_on_a_picture(seed):
         write(
             canvas, (950, y), row, 48, "white", SANS + " Bold", stroke_width=3, stroke_fill="black"
         )
-    assert cer(read(np.array(canvas)).text, " ".join(PHRASES[2:4])) < 4
+    assert cer((page := read(np.array(canvas))).text, " ".join(PHRASES[2:4])) < 4
+    for line in page.lines:  # Tesseract reads what is left of the picture as letters
+        assert np.mean(abs(cut_line(page, line).image - 190.0) < 45) < 0.05
+
+
+def test_a_lone_sign_that_the_engine_finds_beside_our_lines_is_noise():
+    page = process(render_page(3).image)
+    corners = np.array([(5.0, 5), (25, 5), (25, 25), (5, 25)])
+    words = [Word(polygon=corners, text=each, confidence=0.9) for each in ("5", "باب")]
+    found = with_missed_writing(page, "5\nباب", words)
+    assert [line.text for line in found.lines if line.text] == ["باب"]
 
 
 def test_bold_black_writing_is_not_taken_for_light_writing():
