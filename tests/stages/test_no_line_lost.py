@@ -110,7 +110,8 @@ def test_outlined_writing_on_a_picture(seed):
         write(
             canvas, (950, y), row, 48, "white", SANS + " Bold", stroke_width=3, stroke_fill="black"
         )
-    assert cer((page := read(np.array(canvas))).text, " ".join(PHRASES[2:4])) < 4
+    page = read(np.array(canvas))
+    assert cer(page.text, " ".join(PHRASES[2:4])) < 4
     for line in page.lines:  # Tesseract reads what is left of the picture as letters
         assert np.mean(abs(cut_line(page, line).image - 190.0) < 45) < 0.05
 
