@@ -14,6 +14,7 @@ import torch
 from torch import Tensor, nn
 
 from arabprep.formats.atomic import write_atomic
+from training.muon import Muon
 
 WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps
 FURTHER = 0.16  # of the rate, for a model that has been trained
@@ -27,14 +28,11 @@ class Loop(ABC):
     def __init__(self, network: nn.Module, inner: Sequence[nn.Conv2d], rate: float) -> None:
         self.network, self._rate = network.to(memory_format=torch.channels_last), rate
         self.average, self.step = copy.deepcopy(self.network), 0
-        # Muon (Jordan et al. 2024) learns in about half the steps of Adam, but takes matrices only.
         self._kernels = [layer.weight for layer in inner]
         self._matrices = [_as_matrix(each.data) for each in self._kernels]
         others = [p for p in self.network.parameters() if all(p is not k for k in self._kernels)]
         self._optimisers = [
-            torch.optim.Muon(
-                self._matrices, rate, weight_decay=0.04, ns_steps=4, adjust_lr_fn="match_rms_adamw"
-            ),
+            Muon(self._matrices, rate),
             torch.optim.AdamW(others, rate, weight_decay=0, fused=True),
         ]
 

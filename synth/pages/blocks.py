@@ -212,9 +212,15 @@ class Setter:
         gap = max(round(height * rng.uniform(0.06, 0.4)), 1)
         return np.pad(np.full((side, long), rng.integers(150, 256), np.uint8), ((0, 0), (0, gap)))
 
-    def table(self, box: Box) -> float:
+    def accounts(self, box: Box) -> float:
+        """A table of long numbers, whose digits show neither a baseline nor a way up."""
+        return self.table(box, sums=True)
+
+    def table(self, box: Box, *, sums: bool = False) -> float:
         rng, height = self.rng, self.pen.height
-        columns = int(rng.integers(2, int(np.clip(box.width / height / 3.5, 3, 10))))
+        columns = int(
+            rng.integers(2, int(np.clip(box.width / height / (6 if sums else 3.5), 3, 10)))
+        )
         shares = np.cumsum(rng.uniform(0.35, 1.5, columns))
         xs = np.rint(box.left + np.r_[0, shares] / shares[-1] * box.width)
         step = height * rng.uniform(1.2, 3.2)
@@ -233,12 +239,16 @@ class Setter:
         room, full = height * (rng.uniform(0.15, 0.6) if walls else 0.8), rng.random() < 0.55
         for left, right in zip(xs[:-1] + room, xs[1:] - room, strict=True):
             own = (self, self, numbers, numbers, hand)[rng.integers(5)]
-            share = 0.95 if full else rng.choice((0, 0, 0.15, 1))
+            own = self.using(1, "sums") if sums and rng.random() < 0.75 else own
+            longest = 3 if own is numbers else 7 if sums else 14
+            share = 0.95 if full or sums else rng.choice((0, 0, 0.15, 1))
             fit = str(rng.choice(["right", "right", "centre", "centre", "left"]))
             for row, y in enumerate(ys[:-1] + step / 2 + (RISE - 0.5) * height):
                 if right - left > height and (not row or rng.random() < share):
-                    most = min(right - left, height * (3 if own is numbers and row else 14))
-                    length = max(most * rng.uniform(0.2, 1), min(most, 1.6 * height))
+                    most = min(right - left, height * (longest if row else 14))
+                    length = max(
+                        most * rng.uniform(0.5 if sums else 0.2, 1), min(most, 1.6 * height)
+                    )
                     x = right - (right - left - length) * _LEFTWARDS.get(fit, 0)
                     self.canvas.write((own if row else head).pen, (x, y), length, fit)
         thickness, tone = int(rng.choice((1, 1, 1, 2))), self._tone()

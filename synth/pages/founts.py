@@ -21,6 +21,7 @@ KINDS = {
     "figures": (0.04, ("book", "metal", "modern", "ruqaa"), "figures"),
     "cells": (0.04, ("book", "metal", "modern"), "cell"),
     "amounts": (0.04, ("book", "metal", "modern"), "amounts"),
+    "sums": (0.12, ("book", "modern", "modern"), "sums"),
     "dates": (0.01, ("book", "modern"), "date"),
     "hand": (0.3, ("naskh", "naskh", "ruqaa", "ruqaa", "pen", "pen", "calligraphy"), "prose"),
     "calligraphy": (0.05, ("calligraphy",), "prose"),
@@ -95,7 +96,7 @@ def cast_fount(renderer: Renderer, rng: Generator, kind: str) -> Fount:
     lettered = np.array([each in (ARABIC, LATIN) for each, _ in line.pieces[::-1]])
     tall = np.array([ink[:, left:right].any(axis=1).sum() for left, right in words])
     solid = tall > 0.5 * ALIF * ZOOM * SHRUNK
-    solid &= lettered | (genre in ("figures", "cell", "amounts", "date"))
+    solid &= lettered | (genre in ("figures", "cell", "amounts", "sums", "date"))
     if not solid.any():
         return cast_fount(renderer, rng, kind)
     return Fount(

@@ -55,6 +55,7 @@ class Press:
             "items": 1.3,
             "blanks": 0.4,
             "table": 0.5,
+            "accounts": 0.4,
             "figure": 1.1,
             "space": 0.5,
             "digits": 0.4,
@@ -146,6 +147,7 @@ class Press:
         page.flow(
             box,
             **shares,
+            accounts=3,
             items=1.5,
             space=1,
             sparse=2,
@@ -162,7 +164,7 @@ class Press:
         page = self.setter(rng.uniform(12, 30), rng.uniform(10, 48), "print", "notes", "latin")
         page.pen = replace(page.pen, dotted=rng.random() < 0.35, depth=rng.uniform(0.45, 1))
         shares = {"table": 3, "scattered": 2, "heading": 2, "paragraph": 1, "blanks": 1}
-        page.flow(_text_block(page, 0.1), **shares, divider=1, figure=0.4, space=0.7)
+        page.flow(_text_block(page, 0.1), **shares, accounts=2, divider=1, figure=0.4, space=0.7)
         return page
 
     def slide(self) -> Setter:
