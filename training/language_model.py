@@ -41,11 +41,19 @@ def training_text(corpus: Corpus, lang: str) -> str:
     if lang not in ("ara", "ckb"):
         parts.append(" ".join(np.random.default_rng(0).permutation(word_list(lang))))
     if lang == "urd":
-        parts.append(corpus.text("fas")[:150_000])
+        parts += [corpus.text("fas")[:150_000], older_urdu(corpus.text("urd-modern")[:400_000])]
     if lang == "pus":  # the older spelling
         parts.append(re.sub(r"[یې]\b", "ے", parts[0][:100_000]))
     text = as_shapes(" ".join(parts), lang)
     return text.replace(NON_JOINER, LANGUAGES[lang].merged.get(NON_JOINER, NON_JOINER))
+
+
+def older_urdu(text: str) -> str:
+    """As it was written until the 1930s: with a waw for a short u, and small words joined on."""
+    text = re.sub(r"\bا(?=(س|ن|نہیں|نہوں|نھیں|نھوں|سے|سی|دھر|ٹھ\w*|تر\w*|ڑ\w*)\b)", "او", text)
+    text = re.sub(r"(?<=\bاو[سن]) (?=(ک[اویے]|سے|نے|پر|میں|وقت|طرح|قدر)\b)", "", text)
+    text = re.sub(r"(?<=و)ں (?=(ک[اویے]|سے|پر|میں)\b)", "ن", text)
+    return re.sub(r"(?<=ک[یے]) (?=(طرف|طرح|لئے|لیے|ساتھ|جات[ایے]|وجہ)\b)", "", text)
 
 
 def as_codes(text: str) -> Array:

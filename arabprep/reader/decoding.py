@@ -110,7 +110,10 @@ def _weighed(
     for symbol in found:
         before, text = text, text + chr(symbol.number) * (symbol.number not in marks)
         agreeing = all_ = 0.0
-        for own, state in beams[bisect_right(columns, symbol.column + HINDSIGHT) - 1].items():
+        if len(beam := beams[bisect_right(columns, symbol.column + HINDSIGHT) - 1]) == 1:
+            weighed.append(Symbol(symbol.number, symbol.column, 1.0))
+            continue
+        for own, state in beam.items():
             if (own := own.translate(marks) if has_marks else own).startswith(before):
                 all_ += state[0] + state[1]
                 agreeing += (state[0] + state[1]) * own.startswith(text)

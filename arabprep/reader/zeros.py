@@ -14,7 +14,8 @@ from arabprep.reader.line import Glyph
 
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
 NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.,/ •-]+")
-LONE_ZERO = re.compile(r"(?<=[ء-ي] )٠(?= [ء-ي]|$)")
+LONE_ZERO = re.compile(r"(?<![\d/٪%-])(?<!\d[.,:])٠(?![\d/٪%]|[.,:]\d)")
+STRAY_ZERO = re.compile(r"(?:(?<=\d{3} )|(?<=[٪%]))٠(?![^ ])")
 RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outweigh a language
 RINGED = re.compile(
     f"(?<![A-Za-z])(?:[{EASTERN}{PERSIAN}{RINGS}]|(?<=[oO]) (?=[{RINGS}]))+(?![A-Za-z])"
@@ -24,23 +25,34 @@ TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
 LEVEL = 0.06  # of them: dots that differ by less are at one level
 PROSE = 5  # words
+TELEPHONE = 8  # digits after its zero
 WIDEST_STEP = 1.1  # heights of the digits
 
 
 def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
     """The glyphs of the line `grey`. A zero stands halfway up the digits beside it."""
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
-    # Old type has a stop that is just like a zero, but a zero seldom stands alone among words.
-    for stop in (
-        () if TALL_DIGITS & set(text) or len(text.split()) < PROSE else LONE_ZERO.finditer(text)
-    ):
-        found[stop.start()] = replace(found[stop.start()], text=".")
     for number in reversed(list(NUMBER.finditer(text))):
         stops = number[0].count(".")
         if TALL_DIGITS & set(number[0]) and set(number[0]) & set(LIKE_ZERO) and stops <= MOST_ZEROS:
             boxes = components((grey < 150).view(np.uint8))[1][1:, :4]
-            found[slice(*number.span())] = _restored(glyphs[slice(*number.span())], boxes)
-    return found
+            own = _restored(glyphs[slice(*number.span())], boxes)
+            # A stop clings to the word before it, and a number does not.
+            if number[0][0] == "." != own[0].text and text[: number.start()][-1:].isalpha():
+                own.insert(0, Glyph(" ", own[0].right, own[0].right, own[0].right, 1.0))
+            found[slice(*number.span())] = own
+    return _with_stops(found)
+
+
+def _with_stops(glyphs: list[Glyph]) -> list[Glyph]:
+    """Old type has a stop that is just like a zero, but in prose a zero seldom stands alone."""
+    text = "".join(each.text[0] for each in glyphs)
+    if "٠" not in text or len(re.findall(r"[^\W\d]+", text)) < PROSE:
+        return glyphs
+    stops = {
+        m.start() for m in (STRAY_ZERO if TALL_DIGITS & set(text) else LONE_ZERO).finditer(text)
+    }
+    return [replace(each, text=".") if n in stops else each for n, each in enumerate(glyphs)]
 
 
 def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
@@ -57,6 +69,11 @@ def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
     lowest, end = np.array(RAISED[0]), signs.index(digits[0])
     if low := [parts[n] for n in range(end) if signs[n].text == EASTERN[0]]:
         lowest = np.where(x > digits[0].x, min(rise[low].min() - LEVEL, RAISED[0]), lowest)
+    # At its left end it is a stop, but for a telephone's number with such zeros within it.
+    if re.fullmatch(rf"\d{{{TELEPHONE},}}[.]", "".join(each.text for each in signs)):
+        inner = [part for each, part in zip(signs, parts, strict=True) if each.text == EASTERN[0]]
+        if inner and signs[0].text + signs[1].text != 2 * EASTERN[0]:
+            lowest = np.minimum(lowest, rise[inner].min() - LEVEL)
     is_zero = (lowest < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
     is_zero &= width < 1.6 * height
     dots = {

@@ -1,0 +1,55 @@
+"""Zeros and stops, which old type and some new faces draw alike."""
+
+import cv2
+import numpy as np
+import pytest
+
+from arabprep.reader.line import Glyph
+from arabprep.reader.zeros import with_zeros_restored
+
+STEP, TALL = 16, 30  # pixels
+
+
+def restored(seen, raised=""):
+    """`seen` runs from the right. Its dots lie on the baseline, but for the `raised` kinds."""
+    grey, glyphs = np.full((TALL + 20, STEP * (len(seen) + 2)), 255, np.uint8), []
+    for n, each in enumerate(seen):
+        x = STEP * (len(seen) - n)
+        glyphs.append(Glyph(each, x, x - 4, x + 4, 1))
+        if each in "٠.":
+            cv2.circle(grey, (x, 25 if each in raised else TALL + 7), 3, 0, -1)
+        elif each != " ":
+            cv2.rectangle(grey, (x - 3, 10), (x + 3, 10 + TALL), 0, -1)
+    return "".join(each.text for each in with_zeros_restored(glyphs, grey))
+
+
+PROSE = "هذا ما جاء في الكتاب"
+
+
+@pytest.mark.parametrize("end", ["٠", " ٠", "٠ ثم", " ٠ثم", " ٩٥٩١ ٠", " ٩٥٩١ ٠ ٣٦٣ ص", " ٥٤٪٠"])
+def test_a_zero_that_stands_alone_in_prose_is_a_stop(end):
+    assert restored(PROSE + end) == PROSE + end.replace("٠", ".")
+
+
+@pytest.mark.parametrize(
+    "seen",
+    [f"{PROSE} ٠٥٩١", f"{PROSE} ٣ - ٠", f"{PROSE} ٠٪", f"{PROSE} ٥,٠", "الرصيد ٠", "٣٢١ ٠ ٥٤"],
+)
+def test_a_zero_stays_in_a_number_a_score_or_a_table(seen):
+    assert restored(seen) == seen
+
+
+def test_stops_that_are_zeros_leave_the_word_before_them():
+    assert restored("روز...٩ گويد", raised=".") == "روز ٠٠٠٩ گويد"
+    assert restored("روز. ٩ گويد") == "روز. ٩ گويد"
+
+
+def test_a_telephone_number_keeps_its_zero_in_a_face_that_sets_zeros_low():
+    assert restored("رقم ٣٨١٢٢٥٠٥٩. هو") == "رقم ٣٨١٢٢٥٠٥٩٠ هو"
+
+
+@pytest.mark.parametrize(
+    ("seen", "raised"), [("رقم ٣٨١٢٢٥٠٥٩.", "٠"), ("سنة ٥٠٩١.", ""), ("ثمن ٠٠٠٠٠٠٥٢١.", "")]
+)
+def test_a_stop_after_a_number_stays(seen, raised):
+    assert restored(seen, raised) == seen
