@@ -17,7 +17,6 @@ from arabprep.formats.atomic import write_atomic
 from training.muon import Muon
 
 WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps
-FURTHER = 0.16  # of the rate, for a model that has been trained
 AVERAGING = 0.997
 SAVE_STEPS = 250
 
@@ -28,6 +27,7 @@ class Loop(ABC):
     def __init__(self, network: nn.Module, inner: Sequence[nn.Conv2d], rate: float) -> None:
         self.network, self._rate = network.to(memory_format=torch.channels_last), rate
         self.average, self.step = copy.deepcopy(self.network), 0
+        self.start: nn.Module | None = None  # a trained model, to which the result goes back
         self._kernels = [layer.weight for layer in inner]
         self._matrices = [_as_matrix(each.data) for each in self._kernels]
         others = [p for p in self.network.parameters() if all(p is not k for k in self._kernels)]
@@ -43,6 +43,14 @@ class Loop(ABC):
     @abstractmethod
     def model_file(self) -> bytes:
         """What has been learnt so far, as it is shipped."""
+
+    def result(self) -> nn.Module:
+        """Halfway back to its start, a model does better than at either (Wortsman et al. 2022)."""
+        result = copy.deepcopy(self.average)
+        if self.start is not None:
+            for own, first in zip(result.parameters(), self.start.parameters(), strict=True):
+                own.data.lerp_(first.data, 0.5)
+        return result
 
     def learn(self, batch: Any, steps: int) -> float:
         """One step of so many in all."""

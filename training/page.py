@@ -3,6 +3,7 @@
 python -m training.page MATERIAL CHECKPOINT arabprep/pagemap/page-v1.onnx --fonts node_modules
 """
 
+import copy
 import pickle
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -64,6 +65,7 @@ class Trainer(Loop):
         super().__init__(
             network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
         )
+        self.start = copy.deepcopy(network) if start else None
         self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
 
     def backward(self, batch: Sequence[Tensor]) -> float:
@@ -75,7 +77,7 @@ class Trainer(Loop):
         return loss.item()
 
     def model_file(self) -> bytes:
-        plain = folded(self.average, PageLayers(normalised=False))
+        plain = folded(self.result(), PageLayers(normalised=False))
         inputs = [each[None].contiguous().numpy() for batch in self._seen for each in batch]
         return model_file(plain, inputs, ["maps"], {2: "rows", 3: "columns"}, {"version": VERSION})
 

@@ -21,12 +21,12 @@ from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from synth.lines.render import Renderer
 from training.adversarial import nudged
-from training.loop import FURTHER, Loop, arguments
+from training.loop import Loop, arguments
 
 COLUMNS, GROUPS = 4800, 2  # pixels in a group of lines of one width, and groups in a step
 WIDTHS = np.array([64, 128, 192, 256, 320, 384, 448, 544, 704])
 USES, KEPT = 3, 400  # of each rendered line; and lines of each width that wait to be used again
-RATE = 2.5e-3
+RATE, FURTHER = 2.5e-3, 0.16  # and its share for a model that has been trained
 ATTACKED, EPSILON = 20, 0.03  # one group in so many is learnt again after an attack
 
 
@@ -69,7 +69,8 @@ class Trainer(Loop):
         super().__init__(
             network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
         )
-        self._start = copy.deepcopy(network) if start and known == len(SYMBOLS) else None
+        if start and known == len(SYMBOLS):  # new classes would be lost on the way back
+            self.start = copy.deepcopy(network)
 
     def backward(self, batch: Sequence[list[Sample]]) -> float:
         losses = [
@@ -86,17 +87,6 @@ class Trainer(Loop):
                 self.network, nudged(images, images.grad, EPSILON), group, SYMBOLS
             ).backward()
         return loss.item()
-
-    def result(self) -> ReaderLayers:
-        """Halfway back to its start, a model reads better than at either (Wortsman et al. 2022).
-
-        One that has learnt new classes would lose them there, so it stays where it is.
-        """
-        result = copy.deepcopy(self.average)
-        if self._start is not None:
-            for own, first in zip(result.parameters(), self._start.parameters(), strict=True):
-                own.data.lerp_(first.data, 0.5)
-        return result
 
     def model_file(self) -> bytes:
         return to_onnx(self.result(), SYMBOLS)

@@ -69,7 +69,8 @@ class LanguageModel:
     def __init__(self, path: Path) -> None:
         try:
             with np.load(path) as stored:
-                keys = np.cumsum(stored["steps"].T.copy().view("<i8"))
+                keys = stored["steps"].T.copy().view("<i8").ravel()
+                np.cumsum(keys, out=keys)
                 self._costs, self._back_offs = (stored[n].tobytes() for n in ("costs", "back_offs"))
                 self._words = stored["words"].tobytes()
         except Exception as error:  # of the file, the archive or its compression

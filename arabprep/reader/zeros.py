@@ -25,7 +25,8 @@ TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
 LEVEL = 0.06  # of them: dots that differ by less are at one level
 PROSE = 5  # words
-TELEPHONE = 8  # digits after its zero
+AFLOAT = 0.07  # heights of the digits, under a zero
+TELEPHONE = 8  # digits: a longer number may start with a zero
 WIDEST_STEP = 1.1  # heights of the digits
 
 
@@ -60,7 +61,8 @@ def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
     digits = [each for each in number if each.text in TALL_DIGITS]
     if not len(boxes):
         return list(number)
-    tallest = max((int(np.abs(x - each.x).argmin()) for each in digits), key=height.__getitem__)
+    bodies = [int(np.abs(x - each.x).argmin()) for each in digits]
+    tallest = max(bodies, key=height.__getitem__)
     size, zero = height[tallest], EASTERN[0] if digits[0].text in EASTERN else PERSIAN[0]
     rise = (top[tallest] + size - y) / size
     signs = [each for each in number if each.text != " "]
@@ -69,12 +71,10 @@ def _restored(number: Sequence[Glyph], boxes: Array) -> list[Glyph]:
     lowest, end = np.array(RAISED[0]), signs.index(digits[0])
     if low := [parts[n] for n in range(end) if signs[n].text == EASTERN[0]]:
         lowest = np.where(x > digits[0].x, min(rise[low].min() - LEVEL, RAISED[0]), lowest)
-    # At its left end it is a stop, but for a telephone's number with such zeros within it.
-    if re.fullmatch(rf"\d{{{TELEPHONE},}}[.]", "".join(each.text for each in signs)):
-        inner = [part for each, part in zip(signs, parts, strict=True) if each.text == EASTERN[0]]
-        if inner and signs[0].text + signs[1].text != 2 * EASTERN[0]:
-            lowest = np.minimum(lowest, rise[inner].min() - LEVEL)
-    is_zero = (lowest < rise) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
+    # Others lift it only just off the line. Old type lifts its stops, so more must speak for it.
+    floats = (top + height)[bodies].min() - top - height > AFLOAT * size
+    floats &= (len(signs) > TELEPHONE) | (len(signs) > 3) & (x > digits[-1].x)
+    is_zero = ((lowest < rise) | floats) & (rise < RAISED[1]) & (height < LARGEST_DOT * size)
     is_zero &= width < 1.6 * height
     dots = {
         id(each): is_zero[part]

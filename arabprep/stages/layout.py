@@ -13,6 +13,7 @@ from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import find_leaders, find_rules, find_ruling
+from arabprep.lines.amounts import with_zeros
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import find_false_lines
@@ -115,7 +116,8 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even, figures = _even_page_and_figures(leaf)
     ink = Ink.of(even, pitch, options.binarize)
-    traces, kashidas = with_kashidas(parted_at_gutters(leaf.traces, ink.mask), ink)
+    traces = with_zeros(parted_at_gutters(leaf.traces, ink.mask), ink)
+    traces, kashidas = with_kashidas(traces, ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)
     tallest = 1.5 * max((each.height for each in traces), default=0)

@@ -99,7 +99,7 @@ def _side_notes(first: list[Item], second: list[Item]) -> list[Item] | None:
         notes, text = (
             [item for item in each if isinstance(item, Fragment)] for each in (side, other)
         )
-        if len(notes) == len(side) and is_margin(notes, text):
+        if notes and text and len(notes) == len(side) and is_margin(notes, text):
             return side
     return None
 

@@ -10,14 +10,14 @@ from arabprep.reader.zeros import with_zeros_restored
 STEP, TALL = 16, 30  # pixels
 
 
-def restored(seen, raised=""):
+def restored(seen, raised="", level=25):
     """`seen` runs from the right. Its dots lie on the baseline, but for the `raised` kinds."""
     grey, glyphs = np.full((TALL + 20, STEP * (len(seen) + 2)), 255, np.uint8), []
     for n, each in enumerate(seen):
         x = STEP * (len(seen) - n)
         glyphs.append(Glyph(each, x, x - 4, x + 4, 1))
         if each in "٠.":
-            cv2.circle(grey, (x, 25 if each in raised else TALL + 7), 3, 0, -1)
+            cv2.circle(grey, (x, level if each in raised else TALL + 7), 3, 0, -1)
         elif each != " ":
             cv2.rectangle(grey, (x - 3, 10), (x + 3, 10 + TALL), 0, -1)
     return "".join(each.text for each in with_zeros_restored(glyphs, grey))
@@ -44,8 +44,12 @@ def test_stops_that_are_zeros_leave_the_word_before_them():
     assert restored("روز. ٩ گويد") == "روز. ٩ گويد"
 
 
-def test_a_telephone_number_keeps_its_zero_in_a_face_that_sets_zeros_low():
-    assert restored("رقم ٣٨١٢٢٥٠٥٩. هو") == "رقم ٣٨١٢٢٥٠٥٩٠ هو"
+@pytest.mark.parametrize(
+    ("seen", "meant"),
+    [("رقم ٣٨١٢٢٥٧٥٩.", "رقم ٣٨١٢٢٥٧٥٩٠"), ("ثمن .....٥٢", "ثمن ٠٠٠٠٠٥٢"), ("سنة ٥٧٩١.",) * 2],
+)
+def test_a_dot_just_off_the_line_is_a_zero_where_a_number_may_have_one(seen, meant):
+    assert restored(seen, ".", level=TALL + 3) == meant
 
 
 @pytest.mark.parametrize(
