@@ -86,7 +86,7 @@ class BuiltinEngine:
 
     def _glyphs(self, strips: Sequence[Strip]) -> Iterator[list[Glyph]]:
         network, spelling = self._network, self._spelling
-        views = list(view_lines(network, ((s.image, s.baseline, s.height) for s in strips)))
+        views = list(view_lines(network, [(s.image, s.baseline, s.height) for s in strips]))
         model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
         lines = read_glyphs(views, network.symbols, spelling, model)
         for glyphs, strip in zip(lines, strips, strict=True):

@@ -28,4 +28,5 @@ def with_zeros(traces: list[Trace], ink: Ink) -> list[Trace]:
 def _is_dotted(trace: Trace, ink: Ink) -> bool:
     band = trace.band()
     within = ((band.min(axis=0) < ink.centres) & (ink.centres < band.max(axis=0))).all(axis=1)
-    return bool(within.sum() > 1 and ink.stats[within, 2:4].max() < DOT * trace.height)
+    sizes = ink.stats[within, 2:4].max(axis=1)
+    return bool(len(sizes) > 1 and sizes.max() < DOT * min(trace.height, ink.pitch))

@@ -21,7 +21,7 @@ from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
 GHOSTLY = 0.6  # of the depth of the page's own ink
-CLEAR_PAGE, SPOILT = 0.6, 0.2  # its share of clear letters; what a smudged line has of that
+CLEAR_PAGE, SPOILT = 0.5, 0.2  # its share of clear letters; what a smudged line has of that
 PEN = 0.15  # heights: its breadth, where no line is plain enough to show it
 FLAT = 0.25  # of the usual height: a broken rule, in which the reader would see zeros
 MIRRORED = 1.5  # log-odds

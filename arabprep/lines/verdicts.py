@@ -12,6 +12,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
 from arabprep.page import Script
+from arabprep.reader.alphabet import SPACE
 from arabprep.reader.decoding import best_path
 from arabprep.reader.line_image import LETTER_WIDTH, STRIDE, line_image, writing_extent
 from arabprep.reader.network import Sight, open_reader
@@ -25,6 +26,7 @@ TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a pa
 LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
 READ, WORD = 0.8, 3  # a character's chance; so many outweigh any doubt
+CERTAIN = 0.97
 PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
 PLAINLY_WRITTEN = 0.1  # the chance that a line is none
 LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
@@ -104,7 +106,9 @@ def is_readable(strip: Strip, chance: float, pen: float) -> bool:
     if chance > SURE:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
     long = strip.image.shape[1] > 2 * LONG * strip.height
-    plain = chance > LIKELY and unwritten < PLAINLY_WRITTEN / 10
+    certain = [network.symbols[each.number] for each in best_path(sight.chances, CERTAIN)]
+    is_number = certain == named and "".join(named).isdigit()  # the page network doubts a lone one
+    plain = (chance > LIKELY or is_number) and unwritten < PLAINLY_WRITTEN / 10
     return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
 
 
@@ -128,7 +132,9 @@ def _verdict(sight: Sight) -> tuple[float, ...]:
     weight = min(1, (counts[ARABIC] + counts[LATIN]) / FULL_EVIDENCE) * (1 - unwritten)
     odds = lies[TURNED] - lies[UPRIGHT], lies[MIRRORED] - max(lies[UPRIGHT], lies[TURNED])
     turned, mirrored, by_hand = weight * np.clip([*odds, sight.by_hand], -SUREST, SUREST)
-    clear = len(best_path(sight.chances, READ)) / (counts[[ARABIC, LATIN, SIGN]].sum() + 1)
+    # The spaces of a smudged line are as plain as any.
+    named = sum(each.number != SPACE for each in best_path(sight.chances, READ))
+    clear = named / (counts[[ARABIC, LATIN, SIGN]].sum() + 1)
     return *counts[[ARABIC, LATIN, SIGN]], turned, mirrored, unwritten, by_hand, clear
 
 

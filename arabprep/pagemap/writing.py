@@ -220,7 +220,17 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
             band = seen[n].band(0.7, 0.3, 0.8) if slants else seen[n].band(0.62, 0.12)
             cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
-    return [each for each in kept if not _is_vowel_mark(each, kept)]
+    return [each for each in kept if not (_is_vowel_mark(each, kept) or _is_block(each, kept))]
+
+
+def _is_block(trace: Trace, others: Sequence[Trace]) -> bool:
+    """From afar, a few short lines one under the other pass for a word of a masthead."""
+    if not trace.is_short:
+        return False
+    small = [t for t in others if 3 * t.height < trace.height and t.chance > LIKELY]
+    band = trace.band().astype(np.float32)
+    held = (t for t in small if cv2.pointPolygonTest(band, t.points.mean(axis=0), False) > 0)
+    return sum(abs(each.course) for each in held) > 1.5 * abs(trace.course)
 
 
 def _is_vowel_mark(trace: Trace, others: Sequence[Trace]) -> bool:

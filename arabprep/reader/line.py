@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, starmap
 from statistics import median
 
@@ -36,6 +36,8 @@ WORTH_A_LOOK, RECENT = 1.15, 5  # times wider or narrower; lines
 ROOMY_IF_TYPE = 13.0  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 DRAFT_WIDTH = 6  # of the beam
+LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
+STEADYING, TYPE_HEIGHT = 0.8, 0.92  # the page's share in a line's height; type reads best enlarged
 A_HAND = 2.0  # the logit; worn metal type comes near 0
 
 Writing = tuple[Pixels, float, float]  # a grey line, its baseline's row, and its height
@@ -77,12 +79,25 @@ def view_line(
     return _view(network, (grey, baseline, height), 1.0, again=again)
 
 
-def view_lines(network: Network, lines: Iterable[Writing]) -> Iterator[View]:
+def view_lines(network: Network, lines: Sequence[Writing]) -> Iterator[View]:
     """Those of a page. One that follows hard lines starts as wide as they, and saves a look."""
-    recent = deque([1.0], RECENT)
-    for line in lines:
-        yield (view := _view(network, line, median(recent), again=True))
+    recent, hands = deque([1.0], RECENT), deque([A_HAND], RECENT)
+    for (grey, baseline, own), steady in zip(lines, steady_heights(lines), strict=True):
+        height = steady if median(hands) < 0 else own
+        view = _view(network, (grey, baseline, height), median(recent), again=True)
+        yield replace(view, height=own)
         recent.append(view.wanted)
+        hands.append(view.sight.by_hand)
+
+
+def steady_heights(lines: Sequence[Writing]) -> list[float]:
+    """For type, which has one size whether or not a line happens to have tall letters and tails."""
+    long = [height for grey, _, height in lines if grey.shape[1] > LONG * height]
+    usual = median(long) if long else np.inf
+    return [
+        TYPE_HEIGHT * own * ((usual / own) ** STEADYING if 1 / ALIKE < own / usual < ALIKE else 1)
+        for _, _, own in lines
+    ]
 
 
 def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> View:

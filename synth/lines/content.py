@@ -77,7 +77,7 @@ class Author:
         if self.genre == "cell":
             while True:
                 number = self._digits(self.digits, self.rng.choice([1, 1, 2, 3]))
-                number = self._number() if self.rng.random() < 0.55 else number
+                number = self._number() if self.rng.random() < 0.35 else number
                 yield Piece(f"({number})" if self.rng.random() < 0.08 else number, "number")
         while self.genre == "sums":
             if len(number := self._number()) > 3:
@@ -215,10 +215,9 @@ class Author:
             return ",".join(groups) + fraction * rng.integers(2)
         if kind < 0.33:
             return self._round_amount()
-        if kind < 0.41:
-            minutes = "".join(style[n] for n in divmod(rng.choice((0, 5, 30, *range(60))), 10))
-            return f"{self._digits(style, rng.integers(1, 3))}:{minutes}"
-        if kind < 0.66:
+        if kind < 0.38:
+            return f"{self._digits(style, rng.integers(1, 3))}:{self._digits(style, 2)}"
+        if kind < 0.68:
             return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
         if kind < 0.78:  # a telephone's number starts with a zero
             return style[0] * (rng.random() < 0.4) + self._digits(style, rng.integers(6, 14))

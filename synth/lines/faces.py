@@ -18,7 +18,7 @@ from arabprep.arrays import Array, Points
 from arabprep.errors import MissingDependencyError
 from arabprep.reader.alphabet import RARE_LETTERS
 from synth.lines import graphite
-from synth.lines.shapes import ALIF, DOT
+from synth.lines.shapes import ALIF
 
 SYSTEM = Path("/usr/share/fonts")
 # For each kind, the names of its files and the weight that those which match share.
@@ -34,12 +34,6 @@ KINDS: dict[str, dict[str, float]] = {
         "^PakType (Naskh Basic|Naqsh)$|^Nafees": 1,
         "^UKIJ(Basma|Nsq|Nsqb|Tuz|TuzBold)$|^ae_(Furat|AlArabiya|Arab|Nice|Rasheeq)": 2,
         "^AmiriTypewriter|^Thabit(-Bold)?$|^FreeMono$|^DejaVuSansMono$": 1.5,
-    },
-    "metal": {
-        "^Amiri-(Regular|Bold)$": 9,
-        "^Scheherazade|scheherazade-new-arabic|^Lateef-(Reg|Med|Semi|Bold)": 4.5,
-        "^NotoNaskhArabic-|^Kacst(Book|Naskh|Office|Letter|Qurn)": 3.5,
-        "^nazli|^FreeSerif(Bold)?$|^PakType (Naskh Basic|Naqsh)$|^Nafees|^UKIJ(Basma|Nsq|Nsqb)$": 3,
     },
     "modern": {
         "^NotoSansArabic-(Regular|Bold|Medium|Light|Condensed|CondensedBold)$": 3,
@@ -87,6 +81,7 @@ MISDRAWN = {
     "^(Kacst|mry|ae_|nazli|titr|homa|FreeFarsi|Thabit|IranNas|Nafees)": rf"[{RARE_LETTERS}ە]|ى\w",
     "^UKIJ": f"(?![ۇۈۋڭۆې])[{RARE_LETTERS}]",
 }
+DOT = 3.2  # none is larger
 
 
 @dataclass(frozen=True, eq=False)

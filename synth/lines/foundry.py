@@ -13,7 +13,6 @@ from synth.lines.shapes import Shape
 KNOB = np.array([(3.4, 0), (3.4, 1), (1.9, 1.7), (1, 1.3), (0, -0.4), (1.5, 0)])
 WITH_HAMZA = "أإؤئ"
 SWAY = 0.3
-STROKE, RING = 1.1, 6.0  # the top of a joining stroke, and the highest of a meem
 SOLID = 0.9  # of its hull, which a dot fills and a hamza does not
 
 
@@ -29,14 +28,11 @@ class Foundry:
             0, 2
         )
         self._dot = np.c_[np.cos(turns), np.sin(turns)] * rng.uniform(0.4, 0.62)
-        self._digit_width = np.exp(rng.normal(0.02, 0.15))
-        self.meem = rng.uniform(0.45, 0.85) if in_type and rng.random() < 0.3 else 1.0
+        self._digit_width = np.exp(rng.normal(0, 0.12))
         self._zero_size, self._zero_level = rng.uniform(1.3, 2.4), rng.uniform(0.9, 3.5)
 
     def recut(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
-        """With this fount's dots, hamzas and meems."""
-        if self.meem < 1:
-            glyphs = [self._as_notch(g) if text[g.letter] == "م" else g for g in glyphs]
+        """With this fount's dots and hamzas."""
         if self._hamza is None:
             return glyphs
         return [self._recut(glyph, text[glyph.letter]) for glyph in glyphs]
@@ -74,14 +70,6 @@ class Foundry:
         shape = Shape([[knob]], [], subword.width + (room := 0.55 * knob[0, 0]))
         shape.add(subword, np.eye(2), np.array([room, 0]))
         return shape
-
-    def _as_notch(self, meem: Glyph) -> Glyph:
-        """Old type leaves of a meem's ring a closed swelling of the stroke. A tail stays."""
-        if len(meem.bodies) != 1 or meem.bodies[0][0][:, 1].max() > RING:
-            return meem
-        x, y = meem.bodies[0][0].T
-        y = y - (1 - self.meem) * (y - STROKE).clip(0)
-        return replace(meem, bodies=[[np.c_[x, y].astype(np.float32)]])
 
     def _recut(self, glyph: Glyph, letter: str) -> Glyph:
         parts = sorted(glyph.bodies + glyph.dots, key=lambda part: cv2.contourArea(part[0]))

@@ -22,7 +22,7 @@ from synth.lines.unwritten import cluttered, unwritten
 LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
 SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.32, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
-LONE_NUMBERS = 0.35  # of the short lines: a page's number, or a table's cell
+LONE_NUMBERS = 0.25  # of the short lines: a page's number, or a table's cell
 
 
 class Renderer:

@@ -60,7 +60,6 @@ class Compositor:
         self.dot_size = np.exp(rng.normal(0, 0.04 + 0.15 * loose))
         self.foundry = Foundry(rng, in_type=not style.by_hand and style.faces != "nastaliq")
         self.cracks = rng.uniform(0, 0.5) * (style.manner == "metal")
-        self.haste = rng.uniform(0.55, 0.95) if rng.random() < 0.7 * loose else 1.0
         self.ornaments = loose * rng.uniform(0, 0.06) * (rng.random() < 0.25)
 
     def set(self, letters: int) -> SetLine:
@@ -142,24 +141,12 @@ class Compositor:
         for glyphs in groups.values():
             left = max((float(g.at[0]) for g in glyphs if not g.is_mark), default=right)
             parts.append(self._subword(glyphs, right, left - right))
-            self._narrow(parts[-1], glyphs, right, drawn)
             right, start = left, min(each.letter for each in glyphs)
             if drawn is not word and drawn[start : start + 2] != plain[start : start + 2]:
                 parts[-1] = self.foundry.with_knob(parts[-1])
             elif self.foundry.stacks and STACKED.match(drawn, start):
                 parts[-1] = self._stacked(SUBWORD.findall(drawn[start:])[0]) or parts[-1]
         return parts
-
-    def _narrow(self, subword: Shape, glyphs: list[Glyph], right: float, text: str) -> None:
-        """A hand hurries up to the last letter. Old type has little room for an inner meem."""
-        letters = [each for each in glyphs if not each.is_mark]
-        edges = [0.0, *(float(each.at[0]) - right for each in letters)]
-        if self.haste < 1 and len(letters) > 1 and edges[-2] > 0:
-            slope = 0.4 * (1 - self.haste) * (self.style.faces == "nastaliq")
-            subword.narrow(0, edges[-2], self.haste, slope)
-        for n in reversed(range(1, len(letters) - 1) if self.foundry.meem < 1 else ()):
-            if text[letters[n].letter] == "م" and edges[n] < edges[n + 1]:
-                subword.narrow(edges[n], edges[n + 1], self.foundry.meem)
 
     def _stacked(self, subword: str) -> Shape | None:
         """Its first letter on the head of the second, as the ligatures of metal type have it."""

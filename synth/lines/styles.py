@@ -7,14 +7,14 @@ from numpy.random import Generator
 _PRINTED = {"ckb": 0.08, "pus": 0.06, "uig": 0.07, "snd": 0.08, "jawi": 0.02, "ary": 0.025}
 # name: its share of the lines, its kind of face, how loose it is, and its shares beside Arabic
 MANNERS: dict[str, tuple[float, str, tuple[float, float], dict[str, float]]] = {
-    "book": (0.14, "book", (0, 0), {"fas": 0.1, "urd": 0.04, **_PRINTED}),
-    "metal": (0.12, "metal", (0.05, 0.25), {"fas": 0.1, "ota": 0.03, "pus": 0.02}),
+    "book": (0.155, "book", (0, 0), {"fas": 0.1, "urd": 0.04, **_PRINTED}),
+    "metal": (0.095, "book", (0.05, 0.25), {"fas": 0.1, "ota": 0.03, "pus": 0.02}),
     "modern": (0.13, "modern", (0, 0), {"fas": 0.14, "urd": 0.04, **_PRINTED}),
     "naskh": (0.13, "naskh", (0.3, 1), {"fas": 0.28, "pus": 0.14, "ota": 0.02, "jawi": 0.01}),
     "calligraphy": (0.06, "naskh", (0.15, 0.6), {}),
     "nastaliq": (0.16, "nastaliq", (0.25, 1), {"fas": 0.25, "urd": 0.65}),
     "ruqaa": (0.08, "ruqaa", (0.4, 1), {"fas": 0.05}),
-    "pen": (0.18, "book", (0.3, 1), {"fas": 0.12, "pus": 0.07}),
+    "pen": (0.19, "book", (0.3, 1), {"fas": 0.12, "pus": 0.07}),
 }
 
 

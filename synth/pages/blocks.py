@@ -239,7 +239,8 @@ class Setter:
         room, full = height * (rng.uniform(0.15, 0.6) if walls else 0.8), rng.random() < 0.55
         for left, right in zip(xs[:-1] + room, xs[1:] - room, strict=True):
             own = (self, self, numbers, numbers, hand)[rng.integers(5)]
-            own = self.using(1, "sums") if sums and rng.random() < 0.75 else own
+            if sums:  # beside the long numbers, lone digits must not be forgotten
+                own = self.using(1, "sums") if rng.random() < 0.6 else numbers
             longest = 3 if own is numbers else 7 if sums else 14
             share = 0.95 if full or sums else rng.choice((0, 0, 0.15, 1))
             fit = str(rng.choice(["right", "right", "centre", "centre", "left"]))

@@ -53,12 +53,12 @@ class Press:
         shares = {"paragraph": 10, "heading": 2, "verse": 1, "aside": 1.5, "divider": 1.7}
         rare = {
             "items": 1.3,
-            "blanks": 0.4,
+            "blanks": 0.8,
             "table": 0.5,
             "accounts": 0.4,
             "figure": 1.1,
             "space": 0.5,
-            "digits": 0.4,
+            "digits": 0.7,
         }
         for column in _columns(page, box, 1 + (width > 30 and rng.random() < 0.35)):
             page.flow(column, **shares, **rare)
@@ -143,7 +143,7 @@ class Press:
         if rng.random() < 0.25:
             page.frame(box)
         box = box._replace(top=page.scattered(box))
-        shares = {"table": 4, "blanks": 4, "heading": 2, "scattered": 2, "paragraph": 1.5}
+        shares = {"table": 4, "blanks": 5.5, "heading": 2, "scattered": 2, "paragraph": 1.5}
         page.flow(
             box,
             **shares,
@@ -151,7 +151,7 @@ class Press:
             items=1.5,
             space=1,
             sparse=2,
-            digits=0.6,
+            digits=1.2,
             aside=1.2,
             divider=0.4,
             panel=0.3,

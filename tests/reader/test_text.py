@@ -14,7 +14,7 @@ from arabprep.reader.decoding import UNKNOWN, Symbol, beam_search, best_path, su
 from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
-from arabprep.reader.line import Glyph
+from arabprep.reader.line import Glyph, steady_heights
 from arabprep.reader.spelling import Spelling
 from arabprep.reader.zeros import with_rings_as_zeros
 from synth.text import ARABIC
@@ -154,3 +154,10 @@ def test_a_digit_of_the_other_style_becomes_its_look_alike_and_not_its_value():
     settled = with_numbers_in_one_style(chances, SYMBOLS)
     assert "".join(SYMBOLS[each.number] for each in best_path(settled)) == "714 ٦"
     assert settled.sum(axis=1) == pytest.approx(1)
+
+
+def test_lines_of_one_type_get_one_height_and_a_heading_keeps_its_own():
+    heights = [30, 24, 30, 36, 30, 60]
+    steady = steady_heights([(np.zeros((50, 900), np.uint8), 35, each) for each in heights])
+    assert max(steady[:5]) / min(steady[:5]) < 1.1
+    assert steady[5] == pytest.approx(2 * steady[0])

@@ -22,7 +22,6 @@ from synth.lines import graphite
 from synth.lines.corpus import TEXTS
 from synth.lines.pen import Scribe
 from synth.lines.render import Renderer
-from synth.lines.shapes import Shape
 from synth.lines.styles import MANNERS
 from synth.subwords import render_subwords
 from training.language_model import older_urdu
@@ -127,16 +126,6 @@ def test_muon_steps_as_far_along_every_direction_of_the_gradient(shape):
     lengths = left.T @ step @ right.T
     assert lengths.diag().min() > 0.6
     assert torch.allclose(lengths, lengths.diag().clamp(max=1.3).diag(), atol=0.1)
-
-
-def test_a_narrowed_stretch_moves_dots_and_leaves_their_shape():
-    square = np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)])
-    shape = Shape([[square * (12, 1)], [square * 2 + (3, 4)]], [], 12)
-    shape.narrow(0, 8, 0.5)
-    (body,), (dot,) = shape.fills
-    assert shape.width == 8
-    assert np.allclose(body, square * (8, 1))
-    assert np.allclose(dot, square * 2 + (1, 4))
 
 
 def test_older_urdu_writes_its_waws_and_joins_its_small_words():
