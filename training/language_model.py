@@ -41,7 +41,7 @@ def training_text(corpus: Corpus, lang: str) -> str:
     if lang not in ("ara", "ckb"):
         parts.append(" ".join(np.random.default_rng(0).permutation(word_list(lang))))
     if lang == "urd":
-        parts += [corpus.text("fas")[:150_000], older_urdu(corpus.text("urd-modern")[:400_000])]
+        parts += [corpus.text("fas")[:150_000], older_urdu(corpus.text("urd-modern")[:300_000])]
     if lang == "pus":  # the older spelling
         parts.append(re.sub(r"[یې]\b", "ے", parts[0][:100_000]))
     text = as_shapes(" ".join(parts), lang)

@@ -37,7 +37,8 @@ ROOMY_IF_TYPE = 13.0  # type is hard to read where it is blurred, and so seems n
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 DRAFT_WIDTH = 6  # of the beam
 LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
-STEADYING, TYPE_HEIGHT = 0.8, 0.92  # the page's share in a line's height; type reads best enlarged
+STEADYING = 0.8  # the page's share in the height of a line that seems taller
+HEAD = 500  # pixels of line: a page's number and head pass for type in any hand
 A_HAND = 2.0  # the logit; worn metal type comes near 0
 
 Writing = tuple[Pixels, float, float]  # a grey line, its baseline's row, and its height
@@ -81,21 +82,21 @@ def view_line(
 
 def view_lines(network: Network, lines: Sequence[Writing]) -> Iterator[View]:
     """Those of a page. One that follows hard lines starts as wide as they, and saves a look."""
-    recent, hands = deque([1.0], RECENT), deque([A_HAND], RECENT)
+    recent, by_hand = deque([1.0], RECENT), A_HAND * HEAD
     for (grey, baseline, own), steady in zip(lines, steady_heights(lines), strict=True):
-        height = steady if median(hands) < 0 else own
+        height = steady if by_hand < 0 else own
         view = _view(network, (grey, baseline, height), median(recent), again=True)
         yield replace(view, height=own)
         recent.append(view.wanted)
-        hands.append(view.sight.by_hand)
+        by_hand += view.sight.by_hand * view.image.shape[1]
 
 
 def steady_heights(lines: Sequence[Writing]) -> list[float]:
-    """For type, which has one size whether or not a line happens to have tall letters and tails."""
+    """For type, which has one size, though blots and many tails make some lines seem taller."""
     long = [height for grey, _, height in lines if grey.shape[1] > LONG * height]
     usual = median(long) if long else np.inf
     return [
-        TYPE_HEIGHT * own * ((usual / own) ** STEADYING if 1 / ALIKE < own / usual < ALIKE else 1)
+        own * (usual / own) ** STEADYING if usual < own < ALIKE * usual else own
         for _, _, own in lines
     ]
 

@@ -157,7 +157,7 @@ def test_a_digit_of_the_other_style_becomes_its_look_alike_and_not_its_value():
 
 
 def test_lines_of_one_type_get_one_height_and_a_heading_keeps_its_own():
-    heights = [30, 24, 30, 36, 30, 60]
+    heights = [30, 30, 30, 36, 30, 60]
     steady = steady_heights([(np.zeros((50, 900), np.uint8), 35, each) for each in heights])
-    assert max(steady[:5]) / min(steady[:5]) < 1.1
+    assert max(steady[:5]) / min(steady[:5]) < 1.05
     assert steady[5] == pytest.approx(2 * steady[0])
