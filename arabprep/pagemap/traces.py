@@ -28,6 +28,7 @@ CREST = 0.6  # of the chance nearby: where two baselines have run together, a di
 STEP, SHORT = 0.5, 3.0
 ABOVE, BELOW = 0.7, 0.25  # a line's body
 WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
+SIGN, CLINGING, SAME_SIZE = 1.2, 0.3, 0.2  # the last is a logarithm
 UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
 STEEP = 0.5  # radians: along such a line the network is less exact, and takes a space for an end
 ENDED = 0.35  # the chance of an end, at which two pieces stay apart
@@ -158,7 +159,12 @@ def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
     gaps = gaps[first, second]
     between = tails[first] + np.linspace(-0.1, 1.1, 9)[:, None] * (heads[second] - tails[first])
     fits = (first != second) & (np.abs(np.angle(courses[first] / courses[second])) < 0.5)
-    fits &= steep[first] | (look_at(ends, between.real, between.imag).max(axis=0) < ENDED)
+    # Only a rule parts a line from a lone sign of its size that is nearer than a word would be.
+    signs = np.abs(courses) < SIGN * heights
+    clings = (signs[first] != signs[second]) & (gaps.real < CLINGING)
+    clings &= np.abs(np.log(heights[first] / heights[second])) < SAME_SIZE
+    ended = look_at(ends, between.real, between.imag).max(axis=0)
+    fits &= steep[first] | (ended < np.where(clings, 1, ENDED))
     chains = {n: [n] for n in range(len(traces))}
     for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
         before, after = chains[first[pair]], chains[second[pair]]
