@@ -27,7 +27,7 @@ from training.loop import Loop, arguments
 from training.page_layers import PageLayers
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
-FURTHER = 0.1  # of the rate, for a model that has been trained
+FURTHER = 0.3  # of the rate, for a model that has been trained
 CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones

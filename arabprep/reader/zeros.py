@@ -20,6 +20,8 @@ RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outwe
 RINGED = re.compile(
     f"(?<![A-Za-z])(?:[{EASTERN}{PERSIAN}{RINGS}]|(?<=[oO]) (?=[{RINGS}]))+(?![A-Za-z])"
 )
+# The zero of a geometric face is an O. Fewer digits may be a code or a formula.
+ROUND_ZEROS = re.compile(r"(?<![A-Za-z0-9])(?=(?:[oO]*[0-9]){3})[0-9oO]+(?![A-Za-z0-9])")
 LIKE_ZERO = "٠.•-"
 TALL_DIGITS = set(EASTERN[1:] + PERSIAN[1:])
 RAISED, LARGEST_DOT = (0.27, 0.7), 0.5  # heights of the digits
@@ -33,6 +35,9 @@ WIDEST_STEP = 1.1  # heights of the digits
 def with_zeros_restored(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
     """The glyphs of the line `grey`. A zero stands halfway up the digits beside it."""
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
+    for number in ROUND_ZEROS.finditer(text):
+        for n in range(*number.span()):
+            found[n] = replace(found[n], text="0") if text[n] in "oO" else found[n]
     for number in reversed(list(NUMBER.finditer(text))):
         stops = number[0].count(".")
         if TALL_DIGITS & set(number[0]) and set(number[0]) & set(LIKE_ZERO) and stops <= MOST_ZEROS:

@@ -18,6 +18,7 @@ from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import find_false_lines
 from arabprep.lines.gutters import parted_at_gutters
+from arabprep.lines.hanging import with_numbers_seated
 from arabprep.lines.kashidas import with_kashidas
 from arabprep.lines.unread import find_unread
 from arabprep.lines.verdicts import Verdicts, judge_strips
@@ -116,7 +117,7 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even, figures = _even_page_and_figures(leaf)
     ink = Ink.of(even, pitch, options.binarize)
-    traces = with_zeros(parted_at_gutters(leaf.traces, ink.mask), ink)
+    traces = with_zeros(with_numbers_seated(parted_at_gutters(leaf.traces, ink.mask), ink), ink)
     traces, kashidas = with_kashidas(traces, ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)

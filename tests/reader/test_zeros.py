@@ -57,3 +57,10 @@ def test_a_dot_just_off_the_line_is_a_zero_where_a_number_may_have_one(seen, mea
 )
 def test_a_stop_after_a_number_stays(seen, raised):
     assert restored(seen, raised) == seen
+
+
+@pytest.mark.parametrize(
+    ("seen", "meant"), [("سنة o039", "سنة 0039"), ("2OC 2O", "2OC 2O"), ("A17O42", "A17O42")]
+)
+def test_an_o_within_a_western_number_is_a_zero(seen, meant):
+    assert restored(seen) == meant
