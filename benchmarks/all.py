@@ -99,7 +99,11 @@ PARTS = {
     "digits": [BENCH + " digits {corpus}/glyphs/digits.npz"],
     "words": [BENCH + " word_reading {corpus}/glyphs/words.npz"],
     "server": [BENCH + " service {corpus}/print/*g"],
-    "batches": [BENCH + " scaling --command segment", BENCH + " book {corpus}/small/form007*.jpg"],
+    "batches": [
+        BENCH + " scaling --command segment",
+        BENCH + " scaling {corpus}/print --command builtin --part pages",
+        BENCH + " book {corpus}/small/form007*.jpg",
+    ],
 }
 
 

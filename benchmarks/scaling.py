@@ -19,6 +19,8 @@ import click
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 PARTS = ("pages", "jobs", "size")
+COMMANDS = {name: [name] for name in ("dewarp", "segment", "ocr")}
+COMMANDS["builtin"] = ["ocr", "--engine", "builtin"]
 MEGAPIXELS = (9, 60)
 SAMPLING_SECONDS = 0.02
 
@@ -35,7 +37,8 @@ def measure(command: str, folder: Path, jobs: int) -> Cost:
     """Run the command line over `folder`, and watch the parent and its workers from outside."""
     parent_megabytes = 0.0
     with tempfile.TemporaryDirectory() as output:
-        call = [sys.executable, "-m", "arabprep", command, str(folder), "-o", output, f"-j{jobs}"]
+        words = [*COMMANDS[command], str(folder), "-o", output, f"-j{jobs}"]
+        call = [sys.executable, "-m", "arabprep", *words]
         started = time.monotonic()
         process = subprocess.Popen(call, stderr=subprocess.DEVNULL)
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
@@ -103,7 +106,7 @@ def with_size(command: str, image: Path, scratch: Path) -> None:
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, path_type=Path), default=SAMPLES)
-@click.option("--command", type=click.Choice(["dewarp", "segment", "ocr"]), default="dewarp")
+@click.option("--command", type=click.Choice(list(COMMANDS)), default="dewarp")
 @click.option("--pages", type=(int, int), default=(50, 500), help="A small batch and a large one.")
 @click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, default=PARTS)
 def main(folder: Path, command: str, pages: tuple[int, int], parts: tuple[str, ...]) -> None:
