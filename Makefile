@@ -26,7 +26,7 @@ serve: $(VENV)/.web
 
 test: $(VENV)/.all
 	$(COMPILE)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.all
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import compileall
+import gc
 import os
 import shutil
 import subprocess
@@ -11,11 +12,20 @@ from arabprep.batch.worker import KEEP_FREED_MEMORY, THREAD_LIMITS
 
 # The tests run side by side, so each gets one thread, as a batch's workers do.
 os.environ |= KEEP_FREED_MEMORY | dict.fromkeys(THREAD_LIMITS, "1")
+# Most of them start programs, which spend less time on page faults with large pages.
+os.environ["GLIBC_TUNABLES"] = "glibc.malloc.hugetlb=1"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+SLOW_FOLDERS = {"web", "teaching", "adapters", "evaluate", "cli", "batch"}
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no core waits for one of them at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+    gc.freeze()  # or each collection would walk through all of PyTorch and Kraken
 
 
 @pytest.fixture(scope="session")
