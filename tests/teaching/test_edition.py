@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from hosts import arabprep_command, cer, encoded, kufi_page
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
 from arabprep import InputError
+from arabprep.cli import main
 from arabprep.teaching import edition
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
@@ -87,11 +89,14 @@ def test_align_writes_lines_that_are_no_persons(folder):
     assert len(transcribed_examples(folder / "out/page.xml", all_lines=True).examples) == len(lines)
 
 
-def test_learn_needs_the_pages_own_text(folder):
+def test_learn_needs_the_pages_own_text(folder, monkeypatch):
     given = "learn", folder / "page.png", "-o", (model := folder / "hand.onnx"), "--text"
     done = arabprep_command(*given, folder / "other.txt", status=1)
     assert "not that of these pages" in done.stderr and not model.exists()
-    done = arabprep_command(*given, folder / "own.txt")
+    # What a whole lesson gains is tested in test_learn.py.
+    monkeypatch.setattr("arabprep.reader.learning.STEPS", (6, 6))
+    done = CliRunner().invoke(main, list(map(str, (*given, folder / "own.txt"))))
+    assert done.exit_code == 0, done.output
     assert "lines matched" in done.stderr and model.exists()
 
 
