@@ -16,7 +16,7 @@ from arabprep.ink.rules import find_leaders, find_rules, find_ruling
 from arabprep.lines.amounts import with_zeros
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
-from arabprep.lines.false_lines import find_false_lines
+from arabprep.lines.false_lines import FLAT, find_false_lines
 from arabprep.lines.gutters import parted_at_gutters
 from arabprep.lines.hanging import with_numbers_seated
 from arabprep.lines.kashidas import with_kashidas
@@ -27,13 +27,14 @@ from arabprep.page import Category, Line, Region, Script
 from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import BODY, LEADER, ORNAMENT, RULE
 from arabprep.pagemap.traces import Trace, painted
+from arabprep.pagemap.writing import PITCH
 from arabprep.raster import box
 from arabprep.structure.assembly import structured
 from arabprep.structure.grouping import Sorted, find_regions
 from arabprep.structure.rows import join_across_leaders, join_raised_numbers
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
-RULE_HEIGHT = 0.17  # pitches: what is flatter was no writing
+RULE_HEIGHT = FLAT / PITCH  # pitches: what is flatter was no writing
 Move = Callable[[Points], Points]
 
 
