@@ -11,10 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import pypdfium2
+from click.testing import CliRunner
 from lxml import etree
 from PIL import Image, ImageDraw
 from rapidfuzz.distance import Levenshtein
 
+from arabprep.cli import main
 from arabprep.evaluate.profiles import normalise
 from synth.fonts import load_font
 from synth.render import render_page
@@ -92,6 +94,13 @@ def arabprep_command(*arguments, status=0, **settings):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def run(*arguments, status=0):
+    """As `arabprep_command`, but in this process."""
+    result = CliRunner().invoke(main, [str(argument) for argument in arguments])
+    assert result.exit_code == status, result.output
+    return result
 
 
 def first_on_path(folder):

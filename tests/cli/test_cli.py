@@ -11,7 +11,7 @@ from dataclasses import fields
 import cv2
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from hosts import run
 from lxml import etree
 from PIL import Image
 from rapidfuzz.distance import Levenshtein
@@ -25,12 +25,6 @@ from synth.warps import warp
 
 PAGE = render_page(6, width=800, margin=70)
 CURLED = warp(PAGE.image, "curl")
-
-
-def run(*arguments, status=0):
-    result = CliRunner().invoke(main, [str(argument) for argument in arguments])
-    assert result.exit_code == status, result.output
-    return result
 
 
 def files_in(folder):

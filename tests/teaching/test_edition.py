@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
-from hosts import arabprep_command, cer, encoded, kufi_page
+from hosts import arabprep_command, cer, encoded, kufi_page, run
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
 from arabprep import InputError
-from arabprep.cli import main
 from arabprep.teaching import edition
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
@@ -95,8 +93,7 @@ def test_learn_needs_the_pages_own_text(folder, monkeypatch):
     assert "not that of these pages" in done.stderr and not model.exists()
     # What a whole lesson gains is tested in test_learn.py.
     monkeypatch.setattr("arabprep.reader.learning.STEPS", (6, 6))
-    done = CliRunner().invoke(main, list(map(str, (*given, folder / "own.txt"))))
-    assert done.exit_code == 0, done.output
+    done = run(*given, folder / "own.txt")
     assert "lines matched" in done.stderr and model.exists()
 
 
