@@ -3,6 +3,7 @@
 The names in `__all__` are the public surface. Every module below is internal, and may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,10 @@ if TYPE_CHECKING:
     from arabprep.geometry.warp import Warp
     from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
     from arabprep.pipeline import process
+
+# ONNX Runtime reports to its maker unless this is set when it is imported. Every command, plugin
+# and worker imports this package first, and the programs that they start inherit the setting.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __version__ = find_version()
 __all__ = [

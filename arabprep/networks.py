@@ -25,7 +25,7 @@ def load_network(path: Path, remedy: str) -> Any:
         import onnxruntime
     except ImportError as error:
         raise MissingDependencyError(f"ONNX Runtime cannot be loaded: {error}", REINSTALL) from None
-    onnxruntime.disable_telemetry_events()
+    onnxruntime.disable_telemetry_events()  # for Windows, which ignores ORT_DISABLE_TELEMETRY
     options = onnxruntime.SessionOptions()
     options.log_severity_level = 3  # or it would warn of the weights that are kept for learning
     options.intra_op_num_threads = options.inter_op_num_threads = 1
