@@ -11,7 +11,7 @@ COMPILE := $(BIN)/python -m compileall -q arabprep adapters
 
 RUN_PACKAGES := python3-venv tesseract-ocr tesseract-ocr-ara
 TEST_PACKAGES := $(RUN_PACKAGES) git tesseract-ocr-eng tesseract-ocr-fas tesseract-ocr-urd \
-	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps qpdf \
+	ghostscript poppler-utils libmagic1 libfribidi0 libvips42 chromium procps qpdf strace \
 	fonts-hosny-amiri fonts-sil-scheherazade fonts-noto-core fonts-dejavu-core \
 	fonts-sil-awami-nastaliq libgraphite2-3 wamerican wfrench wngerman
 

@@ -2,12 +2,12 @@
 
 import cv2
 import numpy as np
-import onnxruntime
 import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arabprep.networks import load_network
 from arabprep.pagemap.planes import BASELINE, BODY, FINE, SIZE, planes
 from synth.lines.render import Renderer
 from synth.pages.camera import SIDE, aim
@@ -66,6 +66,6 @@ def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(type_, tm
         each.learn(batch, 1000)
     assert torch.equal(trainer.network.maps.weight, resumed.network.maps.weight)
     seen = planes(views[0].image).transpose(2, 0, 1)[None].copy()
-    (saved,) = onnxruntime.InferenceSession(trainer.model_file()).run(None, {"x": seen})
+    (saved,) = load_network(trainer.model_file(), "").run(None, {"x": seen})
     own = trainer.average.eval()(torch.from_numpy(seen)).detach().numpy()
     assert np.abs(saved - own).mean() < 0.05 * own.std()
