@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def find_version() -> str:
-    """That of an archive, an sdist, a clone or an installed wheel."""
+    """That of an archive, an sdist, a clone, a bare copy or an installed wheel."""
     if ARCHIVED.isdigit():
         return _at(ARCHIVED)
     if (ROOT / "adapters" / "arabprep_tesseract").is_dir():  # a source tree, and not another's
@@ -23,12 +23,19 @@ def find_version() -> str:
             command = ["git", "--git-dir", str(ROOT / ".git"), "log", "-1", "--format=%ct"]
             done = subprocess.run([*command, "--no-show-signature"], capture_output=True, text=True)
             return _at(done.stdout)
+        return _of_files()
     from importlib import metadata  # slow to load
 
     try:
         return metadata.version("arabprep")
     except metadata.PackageNotFoundError:
-        return f"{SERIES}.0"
+        return _of_files()
+
+
+def _of_files() -> str:
+    """A bare copy names no commit, but is no later than its newest source file."""
+    newest = max(each.stat().st_mtime for each in Path(__file__).parent.rglob("*.py"))
+    return f"{_at(str(int(newest)))}+nogit"
 
 
 def _at(seconds: str) -> str:

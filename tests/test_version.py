@@ -42,3 +42,12 @@ def test_a_later_commit_is_a_higher_version_in_a_clone_an_archive_and_an_sdist(t
     assert version_in(tmp_path / "archive") == version_in(tree)
     (tree / "PKG-INFO").write_text("Metadata-Version: 2.4\nName: arabprep\nVersion: 0.2.7\n")
     assert version_in(tree) == Version("0.2.7")
+
+
+def test_a_copy_without_its_history_is_as_late_as_its_files(tmp_path):
+    for folder in "arabprep", "adapters/arabprep_tesseract":
+        (tmp_path / folder).mkdir(parents=True)
+    source = Path(version.__file__).read_text().replace(version.ARCHIVED, "$Format:" + "%ct$")
+    (tmp_path / "arabprep/version.py").write_text(source)
+    os.utime(tmp_path / "arabprep/version.py", (1_800_000_000,) * 2)
+    assert version_in(tmp_path) == Version("0.2.20270115080000+nogit")
