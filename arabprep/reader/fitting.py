@@ -27,7 +27,9 @@ def as_batch(lines: Sequence[Pixels]) -> Tensor:
 
 def half_precision() -> torch.autocast:
     """Faster on the processors that have bfloat16, and far slower on the others."""
-    return torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported())
+    # Only a private function tells, which torch 2.4 lacks.
+    supported = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
+    return torch.autocast("cpu", torch.bfloat16, enabled=bool(supported and supported()))
 
 
 def reading_loss(

@@ -11,6 +11,7 @@ import torch
 from fontTools.ttLib import TTFont
 
 from arabprep.reader.alphabet import SYMBOLS, encode
+from arabprep.reader.fitting import half_precision
 from arabprep.reader.line_image import ROWS, line_image
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.samples import varied
@@ -130,3 +131,9 @@ def test_muon_steps_as_far_along_every_direction_of_the_gradient(shape):
 
 def test_older_urdu_writes_its_waws_and_joins_its_small_words():
     assert older_urdu("اس کو ان لوگوں کی طرف اسلام") == "اوسکو اون لوگونکیطرف اسلام"
+
+
+def test_a_torch_that_cannot_tell_of_bfloat16_learns_in_full_precision(monkeypatch):
+    monkeypatch.delattr(torch.cpu, "_is_avx512_bf16_supported", raising=False)  # as in 2.4
+    with half_precision():
+        assert (torch.ones(2, 2) @ torch.ones(2, 2)).dtype == torch.float32
