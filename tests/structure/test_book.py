@@ -6,9 +6,11 @@ import zipfile
 
 import docx
 import pikepdf
+import pytest
+from docx.oxml.ns import qn
 from hypothesis import given
 from hypothesis import strategies as st
-from lxml import html
+from lxml import etree, html
 from markdown_it import MarkdownIt
 
 from arabprep.formats.documents.markdown import to_markdown
@@ -81,6 +83,31 @@ def test_notes_keep_their_printed_numbers():
     )
     assert [run.text for run in runs] == ["٦٨", "٦٩"]
     assert "footnoteRef/>" not in zipfile.ZipFile(file).read("word/footnotes.xml").decode()
+
+
+def test_words_settings_list_the_separators_of_its_footnotes():
+    write_word([paragraph("قال(1)", notes=[(3, 6, "حاشية", "1")])], "ara", file := io.BytesIO())
+    notes = etree.fromstring(zipfile.ZipFile(file).read("word/footnotes.xml"))
+    separators = notes.xpath("*[@w:type]/@w:id", namespaces=notes.nsmap)
+    (listed,) = docx.Document(file).settings.element.xpath("w:footnotePr")
+    assert [each.get(qn("w:id")) for each in listed] == separators == ["-1", "0"]
+    assert listed.getnext().tag == qn("w:compat")
+
+
+@pytest.mark.parametrize(
+    ("text", "rtl", "against"),
+    [
+        ("انظر Kitab (2nd ed.) هنا", True, ["Kitab (2nd ed.)"]),
+        ("انظر (Kitab) و[al-Jāḥiẓ] Ṣaḥīḥ.", True, ["Kitab", "[al-Jāḥiẓ] Ṣaḥīḥ"]),
+        ("انظر Kitab (vol ثان) 2nd", True, ["Kitab ", "vol", "2nd"]),
+        ("see كتاب (ط ثانية.) here", False, ["كتاب (ط ثانية.)"]),
+    ],
+)
+def test_in_word_both_brackets_of_a_pair_run_the_same_way(text, rtl, against):
+    write_word([paragraph(text, rtl=rtl)], "ara", file := io.BytesIO())
+    runs = docx.Document(file).paragraphs[0].runs
+    assert "".join(run.text for run in runs) == text
+    assert [run.text for run in runs if bool(run.font.rtl) != rtl] == against
 
 
 def test_markdown_has_the_notes_where_their_page_ends():

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timezone
 from typing import Any, BinaryIO
@@ -19,12 +18,11 @@ from docx.shared import Mm, Pt
 from docx.text.paragraph import Paragraph
 from docx.text.run import Run
 
+from arabprep.formats.documents.direction_runs import direction_runs
 from arabprep.formats.documents.markup import CREATOR, legal
 from arabprep.reader.languages import LANGUAGES
 from arabprep.structure.blocks import Block
 
-LATIN_RUN = re.compile("([A-Za-zÀ-ɏ](?:[^\u0600-\u06ff]*[A-Za-zÀ-ɏ0-9])?)")
-ARABIC_RUN = re.compile("([\u0600-\u06ff](?:[^A-Za-z]*[\u0600-\u06ff])?)")
 STYLES = {
     "aside": "Quote",
     "footnote": "Footnote Text",
@@ -123,7 +121,11 @@ class _Writer:
         """Its id. python-docx has no footnotes, so their part is made here."""
         if self._notes is None:
             self._notes, part = parse_xml(f"<w:footnotes {nsdecls('w')}/>"), self.document.part
+            # Word finds the separators by this list, which the schema puts before `compat`.
+            listed = OxmlElement("w:footnotePr")
+            self.document.settings.element.insert_element_before(listed, "w:endnotePr", "w:compat")
             for number, kind in enumerate(("separator", "continuationSeparator"), -1):
+                _add(listed, "footnote", id=number)
                 _add(
                     _add(_add(_add(self._notes, "footnote", type=kind, id=number), "p"), "r"), kind
                 )
@@ -139,8 +141,9 @@ class _Writer:
 
     def _write(self, paragraph: Paragraph, text: str, rtl: bool) -> None:
         """Word takes the direction of each run from its mark, and not from its letters."""
-        for index, part in enumerate((LATIN_RUN if rtl else ARABIC_RUN).split(legal(text))):
-            if part and (run := paragraph.add_run(part)) and rtl != bool(index % 2):
+        for part, leftwards in direction_runs(legal(text), rtl=rtl):
+            run = paragraph.add_run(part)
+            if leftwards:
                 run.font.rtl = True
                 _add(run.element.rPr, "lang", bidi=self._language)
 
