@@ -9,15 +9,14 @@ import numpy as np
 from rapidfuzz import fuzz
 from rapidfuzz.distance import Indel, Levenshtein
 
-from arabprep.reader.alphabet import MARK
 from arabprep.teaching.edition import Edition, letters_of
+from arabprep.teaching.support import supported
 
 SHORTEST, LONG = 8, 24  # letters of a line
 ALIKE, PLAINLY_ALIKE = 0.62, 0.82  # with a matched neighbour, and without one
 LENGTHS = 0.8  # the least that the shorter of a reading and its text may be of the longer
 REACH, ADJOINING = 9, 14  # letters within which a line's end is sought, and the next line starts
 VARIANT = 0.34  # the share of its letters that another word has in common with one by chance
-SIGN = re.compile(f"(?!{MARK})[^\\w\\s\u200c]")
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ def collate(edition: Edition, pages: Sequence[Sequence[str]]) -> list[list[Match
     letters = [[letters_of(line) for line in page] for page in pages]
     passages = edition.passages([b"".join(page) for page in letters])
     return [
-        _borne_out([_best(edition, *line, own) for line in zip(page, lines, strict=True)])
+        _borne_out(edition, [_best(edition, *line, own) for line in zip(page, lines, strict=True)])
         for page, lines, own in zip(pages, letters, passages, strict=True)
     ]
 
@@ -52,41 +51,48 @@ def _best(
             found.score > best
         ):
             best, start, stop = found.score, first + found.dest_start, first + found.dest_end
-    ends = product(*(edition.word_starts(n - REACH, n + REACH).tolist() for n in (start, stop)))
-    spans = [(first, last) for first, last in ends if last > first and stop]
-    if not spans:
+    if not stop:
         return None
-    start, stop = min(spans, key=lambda s: _cost(letters, edition.letters[slice(*s)]))
-    likeness = Indel.normalized_similarity(letters, edition.letters[start:stop])
-    shorter, longer = sorted((len(letters), stop - start))
+    # Words that the editor has supplied in brackets may be on the page or not.
+    near = max(start - REACH, 0), min(stop + REACH, len(edition.letters))
+    supplied = near[1] - near[0] - len(edition.attested(*near))
+    reach = REACH + min(max(supplied, 0), LONG)
+    ends = product(*(edition.word_starts(n - reach, n + reach).tolist() for n in (start, stop)))
+    spans = [(first, last) for first, last in ends if last > first]
+    texts = [(edition.letters[slice(*span)], span) for span in spans]
+    texts += [(edition.attested(*span), span) for span in spans if supplied > 0]
+    if not texts:
+        return None
+    text, (start, stop) = min(texts, key=lambda each: _cost(letters, each[0]))
+    likeness = Indel.normalized_similarity(letters, text)
+    shorter, longer = sorted((len(letters), len(text)))
     if likeness < ALIKE or shorter < LENGTHS * longer:
         return None
-    return Match(_as_on_the_page(edition.words(start, stop), reading), likeness, start, stop)
+    return Match(supported(edition.words(start, stop), reading), likeness, start, stop)
 
 
 def _cost(letters: bytes, text: bytes) -> int:
     return Levenshtein.distance(letters, text) + Indel.distance(letters, text)
 
 
-def _borne_out(matches: list[Match | None]) -> list[Match | None]:
+def _borne_out(edition: Edition, matches: list[Match | None]) -> list[Match | None]:
     """Some stretch of any passage is a little like a line, but not the one beside another's."""
-    spans = np.array([(each.start, each.stop) for each in matches if each]).reshape(-1, 2)
+    spans = [(each.start, each.stop) for each in matches if each]
 
     def holds(match: Match) -> bool:
-        gaps = np.r_[spans[:, 0] - match.stop, match.start - spans[:, 1]]
-        alone = match.likeness > PLAINLY_ALIKE and match.stop - match.start >= LONG
-        return alone or bool(
-            ((gaps >= -REACH) & (gaps <= ADJOINING) & (-gaps < match.stop - match.start)).any()
+        own = edition.letters[match.start : match.stop]
+        if match.likeness > PLAINLY_ALIKE and len(own) >= LONG:
+            return True
+        # Its letters are sought anew, as it may have been found in another copy of the passage.
+        overlap, far = min(REACH, len(own) - 1), ADJOINING + len(own)
+        return any(
+            own in edition.letters[max(stop - overlap, 0) : stop + far]
+            or own in edition.letters[max(start - far, 0) : start + overlap]
+            for start, stop in spans
+            if (start, stop) != (match.start, match.stop)
         )
 
     return [each if each and holds(each) else None for each in matches]
-
-
-def _as_on_the_page(text: str, reading: str) -> str:
-    """An editor adds vowel marks and punctuation, which must not be taught where there are none."""
-    if 2 * len(re.findall(MARK, reading)) < len(re.findall(MARK, text)):
-        text = re.sub(MARK, "", text)
-    return " ".join(SIGN.sub(lambda sign: sign[0] * (sign[0] in reading), text).split())
 
 
 def without_variants(text: str, reading: str) -> str:

@@ -13,25 +13,28 @@ from arabprep.arrays import Array
 from arabprep.errors import InputError
 from arabprep.evaluate.decoding import check_usable, decode
 from arabprep.search.alphabet import LETTERS, fold
+from arabprep.teaching.markup import without_markup
+from arabprep.teaching.support import IN_WORD, REFERENCE, SUPPLIED
 from arabprep.teaching.typed import FORMS, as_typed
 
 LARGEST = 50 << 20  # bytes of each file
 SEED, BITS = 6, 6  # letters that a page and its passage must share exactly, here and there
-COMMONEST = 60  # places; a seed with more says nothing
+COMMONEST = 60  # places; of a seed with more, only the first count
 DRIFT = 48  # letters that a passage may gain or lose, within one vote
 FEWEST_VOTES, MOST_PASSAGES = 3, 8
 BLOCK, SIEVE = 1 << 21, (1 << 24) - 3  # characters that are worked on at once; a prime
-# OpenITI's mARkdown: its header, page and milestone marks, and tags.
-MARKUP = re.compile(
-    r"^#(?:#####OpenITI|META)#.*|PageV\d+P\d+[AB]?|\bms[A-Z]?\d+|@\w+@?|[#~|$%]+", re.M
-)
+LONGEST_GAP = 200  # characters between two words, which a line may begin or end with
+WORD_PART = re.compile(f"{IN_WORD.pattern}*")
 
 
 class Edition:
-    """`letters` are those of the `text` that a search tells apart, one byte for each."""
+    """`letters` are those of the `text` that a search tells apart, one byte for each.
+
+    Those of references are not among them, since few pages have the editor's.
+    """
 
     def __init__(self, text: str) -> None:
-        self.text = text
+        self.text, text = text, _without_references(text)
         codes, places = [np.zeros(0, np.uint8)], [np.zeros(0, np.int32)]
         for start in range(0, len(text), BLOCK):
             own = _codes(text[start : start + BLOCK])
@@ -41,26 +44,32 @@ class Edition:
 
     @classmethod
     def read(cls, paths: Sequence[Path]) -> "Edition":
-        """Plain text in any usual encoding, or mARkdown."""
+        """Plain text in any usual encoding, HTML, TEI or mARkdown."""
         return cls("\n".join(map(_text_of, paths)))
 
     def word_starts(self, start: int, stop: int) -> Array:
-        """The letters in this range before which there is a space, or the text starts or ends."""
+        """The letters in this range that start a word, and the end of the text."""
         start, stop = max(start, 0), min(stop, len(self.letters))
         places = self._places[max(start - 1, 0) : stop + 1].tolist()
         inner = (
             n
             for n, (last, own) in enumerate(pairwise(places), max(start, 1))
-            if any(map(str.isspace, self.text[last:own]))
+            if not WORD_PART.fullmatch(self.text, last, own)
         )
         return np.array([*[0] * (start == 0), *inner, *[stop] * (stop == len(self.letters))], int)
 
     def words(self, start: int, stop: int) -> str:
-        """The whole words whose letters are these."""
+        """The whole words whose letters are these, with the signs and numbers on either side."""
         first, last = int(self._places[start]), int(self._places[stop - 1])
-        before, after = self.text[max(first - 9, 0) : first][::-1], self.text[last : last + 9]
-        lead, trail = (len(re.split(r"\s", each)[0]) for each in (before, after))
+        left = int(self._places[start - 1]) + 1 if start else 0
+        right = int(self._places[stop]) if stop < len(self._places) else len(self.text)
+        before, after = self.text[left:first][::-1], self.text[last:right]
+        lead, trail = _own_part(before, bool(start)), _own_part(after, right < len(self.text))
         return as_typed(self.text[first - lead : last + trail])
+
+    def attested(self, start: int, stop: int) -> bytes:
+        """These letters, without those that stand in an editor's brackets."""
+        return letters_of(SUPPLIED.sub(" ", self.words(start, stop)))
 
     def passages(self, pages: Sequence[bytes]) -> list[list[tuple[int, int]]]:
         """For the `letters_of` each page, the ranges of ours that may hold it."""
@@ -76,7 +85,7 @@ class Edition:
         return passages
 
     def _find(self, wanted: Array) -> tuple[Array, Array]:
-        """Each place of each seed that is rare enough, sorted by the seed."""
+        """The first places of each seed, sorted by the seed. A text may hold a page many times."""
         wanted, letters = np.unique(wanted), np.frombuffer(self.letters, np.uint8)
         sieve, counts = np.zeros(SIEVE, bool), np.zeros(len(wanted), int)
         hits = [np.zeros((2, 0), np.int64)]
@@ -90,14 +99,31 @@ class Edition:
             counts += np.bincount(which[same], minlength=len(wanted))
             hits.append(np.stack([which[same], places[same] + start]))
         which, places = np.hstack(hits)
-        rare = np.flatnonzero(counts[which] <= COMMONEST)
-        rare = rare[np.argsort(which[rare], kind="stable")]
-        return wanted[which[rare]], places[rare]
+        order = np.argsort(which, kind="stable")
+        first = order[
+            np.arange(len(order)) - (np.cumsum(counts) - counts)[which[order]] < COMMONEST
+        ]
+        return wanted[which[first]], places[first]
 
 
 def letters_of(text: str) -> bytes:
     """As in `Edition.letters`."""
-    return _codes(text).tobytes().replace(b"\0", b"")
+    return _codes(_without_references(text)).tobytes().replace(b"\0", b"")
+
+
+def _without_references(text: str) -> str:
+    return REFERENCE.sub(lambda found: " " * len(found[0]), text)
+
+
+def _own_part(gap: str, closed: bool) -> int:
+    """How much of the `gap` beyond a word may be on its line. Another word may have `closed` it."""
+
+    def word_in(text: str) -> int:
+        return len(text) - len(WORD_PART.sub("", text, 1))
+
+    if len(gap) > LONGEST_GAP:
+        return word_in(gap[:LONGEST_GAP])
+    return len(gap) - closed * word_in(gap[::-1])
 
 
 def _text_of(path: Path) -> str:
@@ -108,9 +134,7 @@ def _text_of(path: Path) -> str:
         text = decode(path.read_bytes(), path)[0]
     except InputError as error:
         raise InputError(error.cause, "Save it as plain text in UTF-8.") from error
-    check_usable(text[:BLOCK], path)
-    if "#OpenITI#" in text[:100] or "PageV" in text:
-        text = MARKUP.sub(" ", text)
+    check_usable((text := without_markup(text))[:BLOCK], path)
     return unicodedata.normalize("NFKC", text) if len(FORMS.findall(text[:BLOCK])) > 20 else text
 
 

@@ -1,5 +1,7 @@
 """Lines are found in an edition that holds much else, and a hand is learnt from them."""
 
+import re
+
 import numpy as np
 import pytest
 from hosts import arabprep_command, cer, encoded, kufi_page, run
@@ -11,6 +13,7 @@ from arabprep import InputError
 from arabprep.teaching import edition
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
+from arabprep.teaching.support import supported
 from arabprep.teaching.transcribed import transcribed_examples
 from synth import text
 
@@ -56,6 +59,73 @@ def test_markdown_and_an_editors_marks_are_not_taught(tmp_path, encoding):
     (tmp_path / "a").write_bytes(f"######OpenITI#\n#META# كتاب\n### | {marked}".encode(encoding))
     (matches,) = collate(Edition.read([tmp_path / "a"]), [ROWS])
     assert [each.text for each in matches] == ROWS
+
+
+def offered(folder, content, readings=ROWS):
+    (folder / "a").write_text(content, "utf-8")
+    return [each and each.text for each in collate(Edition.read([folder / "a"]), [readings])[0]]
+
+
+DEBRIS = [
+    *":،.؛-",
+    *(" [ص: ٢٣] ", "(١) ", " (¬٢) ", " [١٢/ب] ", " /٣٤ظ/ ", " [البقرة: 25] ", "١٢ ", " ـ ", " * "),
+    *(" Milestone300 ", " $BIO_MAN$ ", " @QB@ ", " YD123 ", "&nbsp;", " [رحمه الله] ", " ﷺ "),
+]
+BARE = [" ".join(re.findall("[ء-ي]+", row)) for row in ROWS]
+
+
+@given(st.lists(st.tuples(st.integers(0, 62), st.sampled_from(DEBRIS)), max_size=6))
+def test_an_editors_debris_is_not_offered_and_fuses_no_words(tmp_path_factory, debris):
+    between = {place - place % 9: each for place, each in debris}
+    words = " ".join(BARE).split()
+    content = "".join(word + between.get(n, " ") for n, word in enumerate(words))
+    assert offered(tmp_path_factory.mktemp("a"), content, BARE) == BARE
+
+
+def test_a_stop_parts_two_lines(tmp_path):
+    assert offered(tmp_path, "،".join(BARE), BARE) == BARE
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        "<!DOCTYPE html><html><head><title>كتاب</title><style>p</style></head><body>{}</body>",
+        '<?xml version="1.0"?><TEI><teiHeader>كتاب</teiHeader><head>{}</head></TEI>',
+        "{}",
+    ],
+    ids=["html", "tei", "fragment"],
+)
+def test_tags_are_not_offered(tmp_path, frame):
+    rows = [f'<b>{r[0]}</b><span class="c5" title="باب">{r[1:]}</span><!-- هنا -->' for r in BARE]
+    content = "<br/>".join(row.replace(" ا", "&nbsp;&#1575;") for row in rows)
+    assert offered(tmp_path, frame.replace("{}", content), BARE) == BARE
+
+
+@pytest.mark.parametrize(
+    ("edited", "read", "wanted"),
+    [
+        (
+            "قال: خرج(١) الوراق، من بيته.",
+            "قال: حرج(٧) الوراق، من بيته.",
+            "قال: خرج(١) الوراق، من بيته.",
+        ),
+        ("قال، خرج الوراق، من بيته", "قال خرج الوراق، من بيته", "قال خرج الوراق، من بيته"),
+        ("خرج سنة 320 [ص: 4] من بيته", "خرج سنة ٣٢٠ من بيته", "خرج سنة ٣٢٠ من بيته"),
+        ("١٢ خرج الوراق [النور: ٣]", "١٢ خرج الوراق [النور: ٣]", "١٢ خرج الوراق [النور: ٣]"),
+        ("و[قال] خرج ال[ور]اق(من)بيته", "وقال خرج الوراق من بيته", "وقال خرج الوراق من بيته"),
+        ("خرج الوراق مسرعا من بيته", "خرج الوراق من بيته", "خرج الوراق من بيته"),
+        ("خرج Ibn Sina من بيته ms1", "خرج Ibn Slna من بيته", "خرج Ibn Sina من بيته"),
+    ],
+)
+def test_what_the_page_shows_stays(edited, read, wanted):
+    assert supported(edited, read) == wanted
+
+
+@pytest.mark.parametrize("between", ["", filler(3, 40)], ids=["adjoining", "apart"])
+def test_a_passage_that_the_text_holds_a_hundred_times_is_found(between):
+    rng, whole = np.random.default_rng(0), Edition(f"{' '.join(BARE)} {between} " * 100)
+    (matches,) = collate(whole, [[misread(row, rng) for row in BARE]])
+    assert [each and each.text for each in matches] == BARE
 
 
 def test_a_text_past_the_limit_is_refused(tmp_path):
