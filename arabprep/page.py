@@ -43,6 +43,7 @@ class Looks:
         place: Where it comes in the order of the columns, among rows, tables and figures.
         column: The number of the run of rows that it is read down with.
         depth: Its distance from the top of the page, and `inset` from its column's start, in alifs.
+        in_body: Whether it is as large as the text, and neither ruled off nor set off from it.
     """
 
     features: Array
@@ -51,6 +52,7 @@ class Looks:
     depth: float
     inset: float
     fills: bool
+    in_body: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

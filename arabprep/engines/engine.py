@@ -9,6 +9,7 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.engines.fallback import with_missed_writing
+from arabprep.engines.minus_signs import with_minus_signs
 from arabprep.engines.word_outlines import around_ink
 from arabprep.options import Options
 from arabprep.page import LINES_STEP, Line, Page, Step, SubWord, Word
@@ -85,7 +86,7 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
         [*page.warnings, *(each for read in readings for each in read.warnings)]
     )
     reader = Step(READ_STEP, True, getattr(engine, "name", type(engine).__name__))
-    page = replace(page, warnings=tuple(warnings), steps=(*page.steps, reader))
+    page = with_minus_signs(replace(page, warnings=tuple(warnings), steps=(*page.steps, reader)))
     if ours:
         again = with_structure(page)
         page = again if rearrange or order_of(again) == order_of(page) else page

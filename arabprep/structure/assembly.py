@@ -14,7 +14,7 @@ from arabprep.structure.model import ROLES, judge_rows
 from arabprep.structure.poems import find_verses
 from arabprep.structure.roles import FURNITURE, regions_of
 from arabprep.structure.rows import join_row
-from arabprep.structure.wording import wording_of
+from arabprep.structure.wording import DIVISION, plain, wording_of
 
 Rows = dict[Looks, list[Line]]
 
@@ -95,9 +95,17 @@ def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
     ]
 
 
+def _is_body_text(looks: Looks, lines: list[Line]) -> bool:
+    """The model takes many a short heading at the top of a page for a running head."""
+    text = plain(lines[0].text or "")
+    numbered = any(map(str.isdigit, text)) and not DIVISION.match(text)
+    return looks.in_body and len(lines) == 1 and any(map(str.isalpha, text)) and not numbered
+
+
 def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
     (logits, starts), order = judge_rows(features_of(rows)), list(rows)
     logits[labels, ROLES.index("heading")] = -np.inf
+    logits[np.ix_([_is_body_text(*each) for each in rows.items()], _OUTER)] = -np.inf
     # A row that is moved or left out must stand where such rows do, or a sentence would break.
     down = np.argsort([looks.depth for looks in order]).tolist()
     inner = np.ones(len(order), bool)

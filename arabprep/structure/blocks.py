@@ -11,7 +11,9 @@ Kind = Literal[
     "heading", "paragraph", "item", "table", "verse", "footnote", "aside", "figure", "page"
 ]
 
-VERSION = 2  # the first had no pages, markers, levels or links, and no numbers in its `notes`
+# The first had no pages, markers, levels or links, and no numbers in its `notes`; and the second
+# had no `head_level`.
+VERSION = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,7 @@ class Block:
         indented: Whether it plainly starts anew.
         notes: Where in `text` each footnote is referred to: start, stop, its text and its number.
         ends_page: Whether a source page's text ends in it. Only a book that is being bound knows.
+        head_level: How far down its page it is, from 0 to 1, if it stands as a running head does.
     """
 
     kind: Kind
@@ -45,6 +48,7 @@ class Block:
     indented: bool = False
     notes: Sequence[Sequence] = ()
     ends_page: bool = False
+    head_level: float | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -59,7 +63,7 @@ def saved(blocks: Iterable[Block]) -> str:
 
 def loaded(page: str) -> list[Block]:
     stored = json.loads(page)
-    if stored.get("version") not in (1, VERSION):
+    if stored.get("version") not in range(1, VERSION + 1):
         raise InputError("a waiting page is from a later release", "Run again without --resume.")
     blocks = stored["blocks"]
     if stored["version"] == 1:

@@ -3,31 +3,32 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 from statistics import median
 from tempfile import TemporaryFile
 
 from arabprep.reader.alphabet import EASTERN, PERSIAN, WESTERN
 from arabprep.structure.blocks import Block, loaded
+from arabprep.structure.running_heads import repeated_heads
 from arabprep.structure.wording import DIVISION, DIVISIONS, DOTTED, plain
 
 OUT_OF_FLOW = ("footnote", "aside", "figure")
 SAME_SIZE, DEEPEST = 1.14, 6  # times; levels
 NEIGHBOURS = 3  # pages on each side that vouch for a page's number
-SHORT_ROW, RETURNS = 12, 3  # words; pages that start or end with the same ones
 
 
 def joined(pages: Iterable[str], *, marks: bool = False) -> Iterator[Block]:
     """The blocks of all the pages, with `marks` where each page begins. They wait in a file."""
-    outline, edges = list[Block](), Counter[str]()
+    outline, heads, leaf = list[Block](), list[tuple[int, Block]](), 0
     with TemporaryFile("w+", encoding="ascii") as file:
         for page in pages:
-            blocks = loaded(page)
-            outline += [each for each in blocks if each.kind in ("heading", "page")]
-            edges.update({plain(each.text) for each in _short_edges(blocks)})
+            for block in loaded(page):
+                leaf += block.kind == "page"
+                outline += [block] * (block.kind in ("heading", "page"))
+                heads += [(leaf, block)] * (block.head_level is not None)
             print(page, file=file)
         file.seek(0)
-        returning = {text for text, count in edges.items() if count >= RETURNS}
-        yield from _run_on(_settled(map(loaded, file), outline, returning, marks))
+        yield from _run_on(_settled(map(loaded, file), outline, repeated_heads(heads), marks))
 
 
 def levels_of(headings: Sequence[Block]) -> list[int]:
@@ -57,8 +58,8 @@ def printed_numbers(read: Sequence[str]) -> list[str]:
     for n, own in enumerate(read):
         near = range(max(n - NEIGHBOURS, 0), min(n + NEIGHBOURS + 1, len(read)))
         votes = Counter(offset for k in near if (offset := offsets[k]) is not None)
-        offset, count = votes.most_common(1)[0] if votes else (0, 0)
-        if count > 1 and votes[offsets[n] or 0] * bool(own) < 2 and n + offset > 0:
+        offset, agreed = votes.most_common(1)[0] if votes else (0, 0)
+        if agreed > 1 and votes[offsets[n] or 0] * bool(own) < 2 and n + offset > 0:
             like = next(read[k][-1] for k in near if offsets[k] == offset)
             style = next((each for each in (EASTERN, PERSIAN) if like in each), WESTERN)
             own = "".join(style[int(digit)] for digit in str(n + offset))
@@ -74,32 +75,23 @@ def _rank(text: str) -> int | None:
     return len(DIVISIONS) + sum(not each.isdigit() for each in number[0]) + 1 if number else None
 
 
-def _short_edges(blocks: Sequence[Block]) -> list[Block]:
-    """The first and the last of a page's text, if they could be a running head."""
-    text = [each for each in blocks if each.kind not in (*OUT_OF_FLOW, "page")]
-    unsure = (e for e in text[:1] + text[-1:] if e.kind in ("paragraph", "heading") and not e.level)
-    return [each for each in unsure if len(text) > 1 and 0 < len(each.text.split()) <= SHORT_ROW]
-
-
 def _settled(
-    pages: Iterable[list[Block]], outline: list[Block], returning: set[str], marks: bool
+    pages: Iterable[list[Block]], outline: list[Block], repeated: set[int], marks: bool
 ) -> Iterator[Block]:
     """With levels and page numbers. A running head that was taken for text stays once."""
     levels = iter(levels_of([each for each in outline if each.kind == "heading"]))
     numbers = enumerate(printed_numbers([e.number for e in outline if e.kind == "page"]), 1)
-    seen = set[str]()
+    heads = count()
     for blocks in pages:
-        heads = [each for each in _short_edges(blocks) if plain(each.text) in returning]
-        last = next(
-            (each for each in blocks[::-1] if each.kind not in (*OUT_OF_FLOW, "page")), None
-        )
+        kept = []
         for block in blocks:
             level = next(levels) if block.kind == "heading" else block.level
             if block.kind == "page":
-                yield from [replace(block, text=_mark(*next(numbers), block.rtl))] * marks
-            elif not (block in heads and plain(block.text) in seen):
-                yield replace(block, level=level, ends_page=block is last)
-        seen.update(plain(each.text) for each in heads)
+                kept += [replace(block, text=_mark(*next(numbers), block.rtl))] * marks
+            elif block.head_level is None or next(heads) not in repeated or block.notes:
+                kept.append(replace(block, level=level))
+        last = next((each for each in kept[::-1] if each.kind not in (*OUT_OF_FLOW, "page")), None)
+        yield from (replace(each, ends_page=each is last) for each in kept)
 
 
 def _mark(position: int, printed: str, rtl: bool) -> str:

@@ -11,9 +11,11 @@ from arabprep.page import Line, Page, Region
 from arabprep.structure.blocks import Block
 from arabprep.structure.notes import with_notes
 from arabprep.structure.roles import FURNITURE, caesura, role_of, with_roles
+from arabprep.structure.running_heads import head_level
 from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED
 
 INDENT = 0.7  # heights of the writing
+MINUS = re.compile(r"(?<!\w)[-–][.٫]?\d")
 PAGE_NUMBER = re.compile(r"^\W*(?:(?:صفح[ةه]|ص|[Pp]age)\W*)?(\d{1,4})\b|\b(\d{1,4})\W*$")
 
 
@@ -27,6 +29,9 @@ def page_blocks(page: Page) -> list[Block]:
         for n, ((_, above), (block, lines)) in enumerate(pairwise(own.copy()), 1):
             if above and lines and _starts_below(lines[0], above[-1]):
                 own[n] = replace(block, indented=True), lines
+        for n, (block, lines) in enumerate(own):
+            level = head_level(block, lines, regions, page.warp.size[1])
+            own[n] = replace(block, head_level=level), lines
         blocks += [Block(kind="page", number=_page_number(regions), rtl=rtl), *with_notes(own)]
     return blocks or [Block(kind="page", rtl=rtl)]
 
@@ -92,8 +97,13 @@ def _block(lines: list[Line], usual: float, rtl: bool) -> Block:
 
 
 def _marked(block: Block, *markers: re.Pattern[str]) -> Block:
+    """The block with its marker set apart from its text. A number's minus is no marker."""
+    minus = MINUS.search(block.text)
     for marker in markers:
-        if (found := marker.match(block.text)) and found.end() < len(block.text):
+        found = marker.match(block.text)
+        if found and minus and minus.start() < found.end():
+            found = marker.match(block.text, 0, minus.start())
+        if found and found.end() < len(block.text):
             printed = "" if marker is BULLET else found[0].strip()
             number = "".join(found.groups())
             return replace(block, text=block.text[found.end() :], number=number, marker=printed)

@@ -9,10 +9,13 @@ from arabprep.arrays import Array, Mask, Pixels
 from arabprep.ink.skeleton import stroke_width
 from arabprep.page import Looks
 from arabprep.structure.boxes import Block, Box, Row, fragments_of, typical
+from arabprep.structure.outer_rows import LONG_RULE
+from arabprep.structure.running_heads import SET_OFF
 
 LEADING_PARTS = 3  # components, which may be a bullet or a number
 FULL = 2.5  # a row that ends nearer to its column's end has no room for another word
 FAR = 1e4
+SMALLER = 0.92  # alifs
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +60,18 @@ def measure_looks(
             depth, wide = row.level / page.alif, row.box.width > 6 * FULL * page.alif
             fills = bool(wide and room < FULL * page.alif)
             own = np.array(features, np.float32).clip(-4, 4)
-            found[row] = Looks(own, place, number, depth, float(inset / page.alif), fills)
+            inset, in_body = float(inset / page.alif), _is_in_body(row, rows, page)
+            found[row] = Looks(own, place, number, depth, inset, fills, in_body)
     return found
+
+
+def _is_in_body(row: Row, rows: Sequence[Row], page: _Page) -> bool:
+    offsets = [each.level - row.level for each in rows if each is not row]
+    step = min(offsets, key=abs, default=np.inf)
+    rules = page.rules[page.rules[:, 2] - page.rules[:, 0] > LONG_RULE * page.body.width]
+    ruled = (np.abs(rules[:, 1] - row.level - step / 2) < abs(step) / 2).any()
+    near = page.alif < abs(step) < SET_OFF * page.spacing
+    return bool(near and not ruled and row.main.rise > SMALLER * page.alif)
 
 
 def _measure_page(

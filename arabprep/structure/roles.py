@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.page import Line, Region, RegionKind, Role, RoleName, Script
+from arabprep.page import Line, Page, Region, RegionKind, Role, RoleName, Script
 from arabprep.structure.wording import BULLET, NOTE_NUMBER, NUMBERED
 
 FURNITURE: tuple[RoleName, ...] = "header", "page-number"
@@ -74,8 +74,16 @@ def role_of(line: Line) -> Role:
     return line._role or Role()
 
 
-def type_of(region: Region) -> str:
-    """What XML calls it: its kind, but that a poem is no mere text."""
+def types_of(page: Page) -> list[str]:
+    """What XML calls each region: its kind, but for `verse`, and `footer` for a running foot."""
+    body = [each.polygon[:, 1].mean() for each in page.regions if each.kind not in FURNITURE]
+    middle = np.median(body) if body else page.warp.size[1] / 2
+    return [_type_of(each, each.polygon[:, 1].mean() > middle) for each in page.regions]
+
+
+def _type_of(region: Region, below: bool) -> str:
+    if region.kind == "header" and below:
+        return "footer"
     return "verse" if region.lines and role_of(region.lines[0]).name == "verse" else region.kind
 
 

@@ -137,13 +137,21 @@ def test_a_page_begins_within_a_paragraph_and_a_misread_number_is_mended():
 
 
 def test_a_head_that_returns_on_every_page_lands_in_no_sentence():
-    pages = [page("", paragraph("اسم الكتاب"), paragraph(word, runs_on=True)) for word in "أبج"]
+    head = paragraph("اسم الكتاب", head_level=0.05)
+    pages = [page("", head, paragraph(word, runs_on=True)) for word in "أبج"]
     assert markdown(*pages) == "اسم الكتاب\n\nأ ب ج\n"
 
 
 def test_a_waiting_page_of_version_1_is_bound():
     blocks = [{"kind": "item", "text": "قال (٣)", "number": "٢", "notes": [[3, 7, "حاشية"]]}]
     assert markdown(json.dumps({"version": 1, "blocks": blocks})) == "2. قال[^3]\n\n[^3]: حاشية\n"
+
+
+def test_waiting_pages_of_version_2_are_bound_whole():
+    blocks = [{"kind": "page"}, *({"kind": "paragraph", "text": each} for each in ("باب", "قال"))]
+    assert (
+        markdown(*[json.dumps({"version": 2, "blocks": blocks})] * 3).split() == ["باب", "قال"] * 3
+    )
 
 
 def test_a_pdf_gets_bookmarks_and_labels_only_if_it_has_none(tmp_path):

@@ -7,7 +7,7 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
-from arabprep.structure.roles import type_of
+from arabprep.structure.roles import types_of
 
 NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
 SCHEMA = "http://www.loc.gov/standards/alto/v4/alto-4-4.xsd"
@@ -23,9 +23,8 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     root = markup.start(NAMESPACE, "alto", SCHEMA)
     root.set("SCHEMAVERSION", "4.4")
     _add_description(root, image_name)
-    if kinds := sorted({type_of(region) for region in page.regions}) + ["unread"] * bool(
-        page._unread
-    ):
+    labels = types_of(page)
+    if kinds := sorted(set(labels)) + ["unread"] * bool(page._unread):
         tags = add(root, "Tags")
         for kind in kinds:
             add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
@@ -37,7 +36,7 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     sheet = add(add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=1, **size)
     space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
     for number, region in enumerate(placement.regions(level), 1):
-        _add_region(space, region, f"r{number}")
+        _add_region(space, region, f"r{number}", f"type-{labels[number - 1]}")
     for number, outline in enumerate(placement.unread(), 1):
         _add_shape(space, "TextBlock", f"u{number}", outline, TAGREFS="type-unread")
     return markup.finish(root)
@@ -60,8 +59,7 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
     return element
 
 
-def _add_region(space: Element, region: Region, name: str) -> None:
-    tag = f"type-{type_of(region)}"
+def _add_region(space: Element, region: Region, name: str, tag: str) -> None:
     if region.kind == "figure" and not region.lines:
         _add_shape(space, "Illustration", name, region.polygon, TAGREFS=tag)
         return

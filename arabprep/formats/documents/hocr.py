@@ -10,7 +10,7 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds, densify
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
-from arabprep.structure.roles import type_of
+from arabprep.structure.roles import types_of
 
 NAMESPACE = "http://www.w3.org/1999/xhtml"
 CAPABILITIES = (
@@ -34,8 +34,9 @@ def to_hocr(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     quoted = image_name.replace('"', '\\"')
     title = f'image "{quoted}"; bbox 0 0 {placement.size[0]} {placement.size[1]}; ppageno 0'
     sheet = add(add(root, "body"), "div", class_="ocr_page", id="page_1", title=title)
-    for number, region in enumerate(placement.regions(level), 1):
-        _add_region(sheet, region, f"r{number}")
+    typed = zip(placement.regions(level), types_of(page), strict=True)
+    for number, (region, label) in enumerate(typed, 1):
+        _add_region(sheet, region, f"r{number}", label)
     for element in sheet.iter():
         if not len(element) and element.text is None:
             element.text = ""  # HTML would read <div/> as a tag that never closes
@@ -50,8 +51,8 @@ def _outline(polygon: Points) -> str:
     return f"{_box(polygon)}; poly {' '.join(map(str, polygon.ravel().tolist()))}"
 
 
-def _add_region(sheet: Element, region: Region, name: str) -> None:
-    title = f"{_outline(region.polygon)}; x_type {type_of(region)}"
+def _add_region(sheet: Element, region: Region, name: str, label: str) -> None:
+    title = f"{_outline(region.polygon)}; x_type {label}"
     kind = "ocr_photo" if region.kind == "figure" and not region.lines else "ocr_carea"
     area = add(sheet, "div", class_=kind, id=name, title=title)
     if region.lines:

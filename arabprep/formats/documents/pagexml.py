@@ -17,7 +17,7 @@ from arabprep.formats.documents.markup import (
 from arabprep.formats.documents.placement import Placement
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region, Script
-from arabprep.structure.roles import role_of, type_of
+from arabprep.structure.roles import role_of, types_of
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 TEXT_TYPES = {"title": "heading", "text": "paragraph", "list": "other"}  # the rest keep their names
@@ -63,9 +63,10 @@ def to_page_xml(
         sheet.set("custom", f"category {{type:{page.category};}}")
     if page.regions:
         order = add(add(sheet, "ReadingOrder"), "OrderedGroup", id="order")
-        for index, region in enumerate(placement.regions(level)):
+        typed = zip(placement.regions(level), types_of(page), strict=True)
+        for index, (region, label) in enumerate(typed):
             add(order, "RegionRefIndexed", index=index, regionRef=f"r{index + 1}")
-            _add_region(sheet, region, f"r{index + 1}")
+            _add_region(sheet, region, f"r{index + 1}", label)
     for number, outline in enumerate(placement.unread(), 1):
         custom = "structure {type:unread;}"
         _add_shape(sheet, "TextRegion", f"u{number}", outline, type="other", custom=custom)
@@ -92,17 +93,15 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
     return element
 
 
-def _add_region(sheet: Element, region: Region, name: str) -> None:
-    custom = (
-        f"structure {{type:{type_of(region)};}}"  # where Kraken and Transkribus look for the type
-    )
+def _add_region(sheet: Element, region: Region, name: str, label: str) -> None:
+    custom = f"structure {{type:{label};}}"  # where Kraken and Transkribus look for the type
     if region.kind == "table":
         _add_table(_add_shape(sheet, "TableRegion", name, region.polygon, custom=custom), region)
     elif region.kind == "figure":
         figure = _add_shape(sheet, "ImageRegion", name, region.polygon, custom=custom)
         _add_loose_lines(figure, region, region.lines)
     else:
-        kind = TEXT_TYPES.get(region.kind, region.kind)
+        kind = TEXT_TYPES.get(region.kind, label)
         if region.kind == "title" and region.lines and (level := role_of(region.lines[0]).level):
             custom = f"structure {{type:title; level:{level};}}"
         block = _add_shape(sheet, "TextRegion", name, region.polygon, type=kind, custom=custom)

@@ -8,7 +8,7 @@ import unicodedata
 from arabprep.page import Region
 
 FORMULA_STARTS = ("=", "+", "-", "@")
-SIGNED_NUMBER = re.compile(r"[+-][0-9]+(\.[0-9]+)?%?")
+SIGNED_NUMBER = re.compile(r"[+-]([0-9]+|[0-9]{1,3}(,[0-9]{3})+)(\.[0-9]+)?%?")
 
 
 def to_csv(table: Region) -> bytes:
