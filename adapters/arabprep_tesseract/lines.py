@@ -16,7 +16,7 @@ WIDENING = 1.05  # gives narrow letters a step more of the recogniser
 MARKED_WIDENING = 0.2
 PLAIN, VOWELLED = 1.2, 1.35  # the height of all the ink over that of the letters
 SOFTENING = 0.5  # pixels; Debian's models read a soft edge better than a sharp one
-LONGEST = 16_000  # pixels: Tesseract refuses an image over 32,767
+LONGEST = 26_000  # pixels, before widening: Tesseract refuses an image over 32,767
 INK_LEVEL = 190
 
 

@@ -12,7 +12,7 @@ STRIDE = 4  # pixels for each column of the network's output
 WIDTH_STEP = 2 * STRIDE
 MARGIN = 8
 HEADROOM = 3  # rows kept free above and below, for the tallest letters
-LONGEST = 6000
+LONGEST = 60_000  # pixels, or 5,000 letters; more are squeezed
 INK_LEVEL = 100
 STROKES_PER_LETTER = 0.49  # upright strokes, in heights of the writing
 USUAL_LETTER = 0.3  # its width, in heights; a short line is taken to be near it
@@ -37,9 +37,11 @@ def line_image(
     ink = _resized(ink, len(ink[0]), round(len(ink) * tall))
     wide = min(stretch * LETTER_WIDTH / _letter_width(ink, height), LONGEST / ink.shape[1])
     small = _resized(ink, round(ink.shape[1] * wide), len(ink))
-    move = np.array([[1, 0, MARGIN], [0, 1, _drop(small, baseline * tall)]], float)
     columns = -(-(small.shape[1] + 2 * MARGIN) // WIDTH_STEP) * WIDTH_STEP
-    return cv2.warpAffine(small, move, (columns, ROWS)), small.shape[1] / ink.shape[1]
+    line, drop = np.zeros((ROWS, columns), np.uint8), _drop(small, baseline * tall)
+    shown = small[max(-drop, 0) : max(ROWS - drop, 0)]
+    line[max(drop, 0) :][: len(shown), MARGIN : MARGIN + small.shape[1]] = shown
+    return line, small.shape[1] / ink.shape[1]
 
 
 def _drop(ink: Pixels, baseline: float) -> int:

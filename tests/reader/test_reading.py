@@ -12,12 +12,14 @@ import numpy as np
 import onnx
 import pytest
 from hosts import arabprep_command, bent_page, cer, command, typeset
+from PIL import Image, ImageDraw
 
 import arabprep
 from arabprep import EngineSettings, load_engine, process, recognise
 from arabprep.reader.network import SHIPPED
 from synth import text
 from synth.effects import noise
+from synth.fonts import load_font
 from synth.render import render_page
 
 NASKH = "Noto Naskh Arabic"
@@ -49,6 +51,14 @@ def test_each_language_in_its_own_characters(lang, sentences, font, most):
     assert cer(found, drawn.text) < most
     assert unicodedata.is_normalized("NFC", found)
     assert not set(found) & set({"ara": "یکہ", "fas": "يكہ", "urd": "يكه", "eng": "ا"}[lang])
+
+
+def test_a_line_of_a_thousand_letters_is_read_as_well_as_a_short_one():
+    row, font = " ".join(" ".join(text.ARABIC).split()[:220]), load_font("Noto Naskh Arabic", 28)
+    strip = Image.new("L", (int(font.getlength(row)) + 60, 90), "white")
+    ImageDraw.Draw(strip).text((30, 55), row, 0, font, "ls")
+    assert len(row) > 1000
+    assert cer(read(np.array(strip)).text, row) < 1
 
 
 def test_vowel_marks_are_read():
