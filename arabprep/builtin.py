@@ -54,7 +54,8 @@ class BuiltinEngine:
     def read_image(self, image: Pixels) -> Reading:
         """Read the lines of the image as it is: neither flattened nor evenly lit."""
         page = process(image, Options(dewarp=False, enhance=False, slant="off", script=self.script))
-        readings = [each for each in self.read_lines(page) if each.text]
+        pairs = zip(page.lines, self.read_lines(page), strict=True)
+        readings = [read for line, read in pairs if read.text and not line._foreign]
         words = tuple(
             replace(word, polygon=page.warp.to_source(word.polygon))
             for each in readings

@@ -89,6 +89,7 @@ class Line:
     text: str | None = None
     confidence: float | None = None
     _checked: bool = field(default=False, repr=False)  # by a person
+    _foreign: bool = field(default=False, repr=False)  # neither Arabic nor Latin writing
     _role: Role | None = field(default=None, repr=False)
     _looks: Looks | None = field(default=None, repr=False)
 

@@ -1,5 +1,6 @@
 """The contract between arabprep and an OCR engine."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -72,7 +73,8 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     if choose := getattr(engine, "reader_of", None):
         engine, notices = choose(page)
         page = replace(page, warnings=(*page.warnings, *notices))
-    readings = engine.read_lines(page) if page.lines else ()
+    pairs = zip(page.lines, engine.read_lines(page) if page.lines else (), strict=True)
+    readings = [Reading("") if _is_made_up(read, line) else read for line, read in pairs]
     page = page.with_lines(
         replace(
             line,
@@ -91,10 +93,20 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
         again = with_structure(page)
         page = again if rearrange or order_of(again) == order_of(page) else page
     incomplete = any(step.name == LINES_STEP and not step.applied for step in page.steps)
-    if incomplete and getattr(engine, "has_layout", True):
+    # On a page in another script, the engine would only make up more.
+    foreign = 2 * sum(line._foreign and not line.text for line in page.lines) > len(page.lines)
+    if incomplete and not foreign and getattr(engine, "has_layout", True):
         alone = engine.read_image(page.image)
         return with_missed_writing(page, alone.text, alone.words)
     return page
+
+
+def _is_made_up(reading: Reading, line: Line) -> bool:
+    """Whether it gives Arabic or Latin text for a line that is neither. A Hebrew model does not."""
+    if not line._foreign:
+        return False
+    names = [unicodedata.name(each, "") for each in reading.text if each.isalpha()]
+    return 2 * sum(name.startswith(("ARABIC", "LATIN")) for name in names) >= len(names)
 
 
 def _words(page: Page, line: Line, reading: Reading) -> tuple[Word, ...]:

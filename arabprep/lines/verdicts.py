@@ -16,6 +16,7 @@ from arabprep.reader.alphabet import SPACE
 from arabprep.reader.decoding import best_path
 from arabprep.reader.line_image import LETTER_WIDTH, STRIDE, line_image, writing_extent
 from arabprep.reader.network import Sight, open_reader
+from arabprep.reader.script_model import foreign_odds
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
 
 GLANCES = 4.0, 16.0  # heights of the line
@@ -47,6 +48,7 @@ class Verdicts:
         unwritten: The chance that it is an ornament, a blot or a part of a drawing.
         by_hand: The log-odds that it is no type.
         clear: The share of those characters that it is sure of.
+        foreign: The log-odds that it is in some other script, or is music.
     """
 
     arabic: Array
@@ -57,6 +59,7 @@ class Verdicts:
     unwritten: Array
     by_hand: Array
     clear: Array
+    foreign: Array
 
     def __getitem__(self, lines: Array | slice) -> "Verdicts":
         return Verdicts(*(each[lines] for each in vars(self).values()))
@@ -80,11 +83,12 @@ class Verdicts:
 
 def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) -> Verdicts:
     """Only the ink is read, not `baseline` or `height`."""
-    rows = np.tile([0.0, 0, 0, 0, 0, 1, 0, 0], (len(strips), 1))
+    rows = np.tile([0.0, 0, 0, 0, 0, 1, 0, 0, 0], (len(strips), 1))
     for row, strip in zip(rows, strips, strict=True):
         for glance in glances:
-            if (line := _middle(strip.image, glance)) is not None:
-                row[:] = _verdict(open_reader().look(line))
+            if (line := middle_image(strip.image, glance)) is not None:
+                sight = open_reader().look(line)
+                row[:] = *_verdict(sight), foreign_odds(line, sight)
             _, latin, _, _, mirrored, *_ = row
             # Latin letters may be one word of an Arabic line, and a few may look alike mirrored.
             plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
@@ -138,7 +142,7 @@ def _verdict(sight: Sight) -> tuple[float, ...]:
     return *counts[[ARABIC, LATIN, SIGN]], turned, mirrored, unwritten, by_hand, clear
 
 
-def _middle(grey: Pixels, glance: float) -> Pixels | None:
+def middle_image(grey: Pixels, glance: float) -> Pixels | None:
     """The `line_image` of the middle of the line, with wide gaps closed; None if blank."""
     level, mask = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     if not mask.any() or int(grey.max()) - level < LEAST_CONTRAST / 2:

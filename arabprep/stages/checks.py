@@ -1,5 +1,6 @@
 """Never silently wrong: say so when a page's writing has not all ended in lines."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -15,6 +16,7 @@ SHOW_THROUGH = (
 )
 TOO_SMALL = "the writing is too small to be read well; a larger scan or photo would help"
 UNREAD = "writing that could not be read is left out {}; `arabprep inspect` shows it"
+FOREIGN = "{} not Arabic or Latin writing; no Arabic or Latin text is given there"
 PLACES = ("top", "middle", "bottom"), (" left", "", " right")
 LEAST_HEIGHT = 7.0  # pixels of the source
 THUMBNAIL_PIXELS = 500_000
@@ -29,17 +31,30 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
     """
     if mirrored and not page.lines:
         page = replace(page, warnings=(*page.warnings, SHOW_THROUGH))
+    page = replace(page, warnings=(*page.warnings, *_of_foreign_lines(page)))
     if not (page.lines or blank or mirrored):
         problem = "found no lines of text, though the page is not blank"
     elif page._unread and page.lines:
-        places = dict.fromkeys(_place(each, page) for each in page._unread)
-        problem = UNREAD.format("at the " + " and at the ".join(places))
+        problem = UNREAD.format(_places(page._unread, page))
     else:
         said = ["the page is blank"] * (not page.lines)
         detail = "; ".join(said + [f"dropped: {len(page._dropped)}"] * bool(page._dropped))
         return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
     steps = (*page.steps, Step(LINES_STEP, False, problem))
     return replace(page, steps=steps, warnings=(*page.warnings, problem))
+
+
+def _of_foreign_lines(page: Page) -> list[str]:
+    if not (outlines := [line.polygon for line in page.lines if line._foreign]):
+        return []
+    if len(outlines) == len(page.lines):
+        return [FOREIGN.format("the page is")]
+    lines = f"{len(outlines)} lines {{}} are" if outlines[1:] else "a line {} is"
+    return [FOREIGN.format(lines.format(_places(outlines, page)))]
+
+
+def _places(outlines: Sequence[Points], page: Page) -> str:
+    return "at the " + " and at the ".join(dict.fromkeys(_place(each, page) for each in outlines))
 
 
 def _place(outline: Points, page: Page) -> str:

@@ -17,6 +17,7 @@ from arabprep.lines.amounts import with_zeros
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import FLAT, find_false_lines
+from arabprep.lines.foreign import find_foreign
 from arabprep.lines.gutters import parted_at_gutters
 from arabprep.lines.hanging import with_numbers_seated
 from arabprep.lines.kashidas import with_kashidas
@@ -98,7 +99,8 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     """The layout of one page."""
     ink = _sorted_ink(leaf, options)
     found = find_lines(ink.letters, ink.traces, options.baselines)
-    verdicts, ghosts, illegible = _judged(found, ink.even, leaf)
+    verdicts, ghosts, illegible, foreign = _judged(found, ink.even, leaf)
+    found = [replace(ln, _foreign=own) for ln, own in zip(found, foreign.tolist(), strict=True)]
     lines, script = _with_scripts(found, verdicts, ~(ghosts | illegible), options.script)
     category = categorise(lines, ink.letters, verdicts[~(ghosts | illegible)].hand)
     rows = join_across_leaders(join_raised_numbers(lines), ink.leaders)
@@ -145,15 +147,19 @@ def _without_art(ink: Ink, art: Mask, written: Mask) -> Ink:
     return ink.only(ink.share_in(cv2.dilate(art, box(0.3 * ink.pitch)) > written) < 0.5)
 
 
-def _judged(lines: list[Line], even: Pixels, leaf: FlatLeaf) -> tuple[Verdicts, Array, Array]:
-    """The reader's verdicts, which lines show through, and which it cannot read."""
+def _judged(
+    lines: list[Line], even: Pixels, leaf: FlatLeaf
+) -> tuple[Verdicts, Array, Array, Array]:
+    """The reader's verdicts, and which lines show through, cannot be read, or are foreign."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     strips = [shorten(replace(s, image=without_screen(s.image, s.height))) for s in strips]
     verdicts = judge_strips(strips)
     if not lines:
-        return verdicts, np.zeros(0, bool), np.zeros(0, bool)
+        return verdicts, np.zeros(0, bool), np.zeros(0, bool), np.zeros(0, bool)
     chances = np.array([line.confidence for line in lines])
-    return verdicts, *find_false_lines(lines, strips, verdicts, chances, leaf.shade)
+    ghosts, illegible = find_false_lines(lines, strips, verdicts, chances, leaf.shade)
+    foreign = find_foreign(strips, verdicts.foreign, ghosts, illegible)
+    return verdicts, ghosts & ~foreign, illegible & ~foreign, foreign
 
 
 def _with_scripts(

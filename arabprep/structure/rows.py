@@ -81,7 +81,7 @@ def _are_one_row(left: Line, right: Line) -> bool:
     gap, step = right.baseline[0] - left.baseline[-1]
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
-    alike = low > ALIKE * high and left.script == right.script
+    alike = low > ALIKE * high and (left.script, left._foreign) == (right.script, right._foreign)
     return bool(level and near and alike and gap > -min(high, short / 2))
 
 

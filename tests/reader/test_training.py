@@ -10,6 +10,7 @@ import pytest
 import torch
 from fontTools.ttLib import TTFont
 
+from arabprep.reader import script_model
 from arabprep.reader.alphabet import SYMBOLS, encode
 from arabprep.reader.fitting import half_precision
 from arabprep.reader.line_image import ROWS, line_image
@@ -20,11 +21,13 @@ from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
 from synth import text
 from synth.fonts import find_font
 from synth.lines import graphite
+from synth.lines import scripts as other_scripts
 from synth.lines.corpus import TEXTS
 from synth.lines.pen import Scribe
 from synth.lines.render import Renderer
 from synth.lines.styles import MANNERS
 from synth.subwords import render_subwords
+from training import scripts as script_training
 from training.language_model import older_urdu
 from training.muon import orthogonalised
 from training.reader import Trainer
@@ -137,3 +140,18 @@ def test_a_torch_that_cannot_tell_of_bfloat16_learns_in_full_precision(monkeypat
     monkeypatch.delattr(torch.cpu, "_is_avx512_bf16_supported", raising=False)  # as in 2.4
     with half_precision():
         assert (torch.ones(2, 2) @ torch.ones(2, 2)).dtype == torch.float32
+
+
+def test_the_script_model_is_fitted_to_rendered_lines(renderer, monkeypatch):
+    few = {name: other_scripts.SCRIPTS[name] for name in ("hebrew", "syriac")}
+    monkeypatch.setattr(other_scripts, "SCRIPTS", few)
+    monkeypatch.setattr(script_training, "KINDS", {"foreign": 0.4, "music": 0.1, "plain": 0.5})
+    rng, fonts = np.random.default_rng(0), other_scripts.Scripts()
+    drawn = [script_training.draw_line(rng, renderer, fonts) for _ in range(160)]
+    seen = [(line, open_reader().look(line)) for line, _ in drawn]
+    columns = [rng.choice(script_model.column_features(*each), 24) for each in seen]
+    labels = np.array([foreign for _, foreign in drawn])
+    weights = script_training.fit(np.stack(columns[:120]), labels[:120])
+    monkeypatch.setattr(script_model, "_weights", lambda: weights)
+    odds = np.array([script_model.foreign_odds(*each) for each in seen[120:]])
+    assert np.mean((odds > 0) == labels[120:]) > 0.8
