@@ -32,6 +32,10 @@ class Signposts:
         if NOTE in page.obj:
             del page.obj[NOTE]
 
+    def add(self, blocks: Sequence[Block]) -> None:
+        """The blocks of the next page, where it carries no note."""
+        self._pages.append(_signs_among(blocks))
+
     def marks(self) -> Sequence[Bookmark]:
         found = [(n, b) for n, own in enumerate(self._pages) for b in own if b.kind == "heading"]
         levels = levels_of([heading for _, heading in found])
@@ -54,21 +58,29 @@ class Signposts:
         if "/PageLabels" not in pdf.Root and (labels := self.labels()):
             named = (pikepdf.Dictionary(P=each) for each in labels)
             pdf.Root.PageLabels = {"/Nums": [each for pair in enumerate(named) for each in pair]}
-        if "/First" not in pdf.Root.get("/Outlines", {}) and (marks := self.marks()):
-            with pdf.open_outline() as outline:
-                above = [(-1, outline.root)]
-                for level, title, page in marks:
-                    above = [each for each in above if each[0] < level]
-                    above[-1][1].append(item := pikepdf.OutlineItem(title, page))
-                    above.append((level, item.children))
+        if "/First" not in pdf.Root.get("/Outlines", {}):
+            add_bookmarks(pdf, self.marks())
+
+
+def add_bookmarks(pdf: pikepdf.Pdf, marks: Sequence[Bookmark]) -> None:
+    """After those that the PDF has."""
+    if not marks:
+        return
+    with pdf.open_outline() as outline:
+        above = [(-1, outline.root)]
+        for level, title, page in marks:
+            above = [each for each in above if each[0] < level]
+            above[-1][1].append(item := pikepdf.OutlineItem(title, page))
+            above.append((level, item.children))
+
+
+def _signs_among(blocks: Sequence[Block]) -> list[Block]:
+    return [b for b in blocks if b.kind == "heading" or (b.kind == "page" and b.number)]
 
 
 def with_signposts(content: bytes, blocks: Sequence[Block], alone: Signposts | None) -> bytes:
     """A PDF of one page with the note of these blocks; if it stands `alone`, they are put up."""
-    signs = [
-        each for each in blocks if each.kind == "heading" or (each.kind == "page" and each.number)
-    ]
-    if not signs:
+    if not (signs := _signs_among(blocks)):
         return content
     with pikepdf.open(io.BytesIO(content)) as pdf:
         pdf.pages[0].obj[NOTE] = saved(signs)
