@@ -66,6 +66,12 @@ def last_released(tmp_path_factory):
     return unpacked("1ce2028", tmp_path_factory.mktemp("released"))
 
 
+@pytest.fixture(scope="session")
+def editor_released(tmp_path_factory):
+    """The same for 9134da4, the first with a layout editor."""
+    return unpacked("9134da4", tmp_path_factory.mktemp("released"))
+
+
 def unpacked(release, folder):
     command = ["git", "archive", release, "arabprep", "adapters"]
     if (archive := subprocess.run(command, capture_output=True, cwd=ROOT)).returncode:

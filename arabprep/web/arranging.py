@@ -8,6 +8,7 @@ from arabprep.errors import InputError
 from arabprep.page import Cell, Line, Region, Role, RoleName
 from arabprep.structure.roles import regions_of, role_of, with_roles
 from arabprep.structure.wording import BULLET, LETTERED, NOTE_NUMBER, NUMBERED
+from arabprep.web.regions import cell_at, holder_at
 from arabprep.web.sheets import Sheet
 
 MARKERS = {"item": (BULLET, NUMBERED, LETTERED), "footnote": (NOTE_NUMBER,)}
@@ -74,7 +75,7 @@ def in_order(sheet: Sheet, keys: Sequence[int]) -> Sheet:
     if sorted(keys) != sorted(sheet.keys):
         raise InputError("`order` must hold the id of each of the page's lines once", "Reload it.")
     entries = {each.key: each for each in entries_of(sheet)}
-    return arranged(sheet, [entries[key] for key in keys])
+    return arranged(sheet, _in_tables([entries[key] for key in keys]))
 
 
 def with_role(
@@ -94,7 +95,33 @@ def with_role(
         elif n and entries[n - 1].key in keys and role_of(entry.line).name != name:
             role = replace(role_of(entry.line), starts=True)
             entries[n] = replace(entry, line=replace(entry.line, _role=role))
-    return arranged(sheet, entries)
+    return arranged(sheet, _out_of_tables(entries))
+
+
+def _in_tables(entries: list[Entry]) -> list[Entry]:
+    """Text that is put beside a table that it lies in, or in the midst of any, joins that."""
+    for n in [*range(len(entries)), *reversed(range(len(entries)))]:
+        entry, beside = entries[n], entries[max(n - 1, 0) : n + 2]
+        if entry.holder or role_of(entry.line).name != "text":
+            continue
+        if table := holder_at((e.holder for e in beside if e.holder and e.cell), entry.line):
+            entries[n] = replace(entry, holder=table, cell=cell_at(table, entry.line))
+    for table in {each.holder for each in entries if each.cell}:
+        runs = [[*run] for own, run in groupby(entries, lambda e: e.holder) if own is table]
+        if long := [run for run in runs if len(run) > 1]:  # a line by itself has left it
+            for n in range(entries.index(long[0][0]), entries.index(long[-1][-1])):
+                if not entries[n].holder:
+                    entries[n] = replace(entries[n], holder=table, cell=entries[n - 1].cell)
+    return entries
+
+
+def _out_of_tables(entries: list[Entry]) -> list[Entry]:
+    """A line that has left the midst of a table comes after it, which so stays in one piece."""
+    for table in {each.holder for each in entries if each.cell}:
+        own = [n for n, each in enumerate(entries) if each.holder is table]
+        span = slice(own[0], own[-1] + 1)
+        entries[span] = sorted(entries[span], key=lambda each: each.holder is not table)
+    return entries
 
 
 def _refilled(run: Sequence[Entry]) -> Region:

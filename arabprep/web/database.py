@@ -10,7 +10,7 @@ from queue import Empty, LifoQueue
 from arabprep.errors import ArabprepError
 
 NAME = "arabprep.sqlite"
-APPLICATION_ID, VERSION = 0x41505742, 2  # "APWB"
+APPLICATION_ID, VERSION = 0x41505742, 3  # "APWB"
 LOCAL, GUEST = 0, -1  # the owners that have no account
 WAIT_SECONDS = 60
 FIRST_SCHEMA = f"""
@@ -43,7 +43,7 @@ PRAGMA user_version = 1;
 COMMIT;
 """
 # A correction's `line` is now its line's key, which for a page of version 1 is its index.
-UPGRADE = f"""
+UPGRADE = """
 CREATE TABLE models (
     id TEXT PRIMARY KEY, owner INTEGER NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
     document TEXT REFERENCES documents ON DELETE SET NULL,
@@ -63,7 +63,7 @@ ALTER TABLE pages ADD whole INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE pages ADD edition INTEGER NOT NULL DEFAULT 0;
 UPDATE pages SET upload = document, sheet = number, whole = state != 'done',
     (file, lang, crop) = (SELECT name, lang, crop FROM documents WHERE documents.id = document);
-PRAGMA user_version = {VERSION}
+PRAGMA user_version = 2
 """
 
 
@@ -113,7 +113,10 @@ def prepare(data: Path) -> None:
             if (kind, version) == (APPLICATION_ID, 1):
                 for statement in UPGRADE.split(";"):
                     connection.execute(statement)
-                version = VERSION
+                version = 2
+            # The tables are the same, but a server of version 2 would misread our pages' edits.
+            if (kind, version) == (APPLICATION_ID, 2):
+                connection.execute(f"PRAGMA user_version = {(version := VERSION)}")
             connection.commit()
     except (OSError, sqlite3.Error) as error:
         remedy = "Check its permissions, restore it, or give --data another folder."

@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from arabprep.batch.job import Job
-from arabprep.batch.products import engine_of
 from arabprep.engines.drawn import line_within
-from arabprep.engines.engine import read_text
 from arabprep.errors import InputError
-from arabprep.page import Line, Region
 from arabprep.web import arranging, reshaping
-from arabprep.web.engines import job_for
+from arabprep.web.engines import job_for, read_lines
 from arabprep.web.history import Edited
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage
@@ -39,7 +36,7 @@ def edit_page(job: Job, name: str, given: Sequence[Any], stored: StoredPage) -> 
     after, known = edit(before, *given), {id(line.polygon) for line in before.page.lines}
     checked = {key for key, each in after.corrections.items() if each.checked}
     due = [ln for key, ln in after.keyed if id(ln.polygon) not in known and key not in checked]
-    read = dict(zip(due, _read(job_for(job, stored), after, due), strict=True))
+    read = dict(zip(due, read_lines(job_for(job, stored), after.page, due), strict=True))
     page = after.page.with_lines(read.get(line, line) for line in after.page.lines)
     return _edited(before, replace(after, page=page))
 
@@ -55,16 +52,8 @@ def add_line(job: Job, box: Sequence[float], stored: StoredPage) -> Edited:
     found = [line for way in ways if (line := line_within(sheet.page.image, corners, way))]
     if not found:
         raise InputError("there is no writing in that box", "Draw it around one line.")
-    line = max(_read(job, sheet, found), key=lambda each: each.confidence or 0)
+    line = max(read_lines(job, sheet.page, found), key=lambda each: each.confidence or 0)
     return _edited(sheet, sheet.with_drawn(line))
-
-
-def _read(job: Job, sheet: Sheet, lines: Sequence[Line]) -> tuple[Line, ...]:
-    if not lines:
-        return ()
-    region = Region(kind="text", polygon=lines[0].polygon, lines=tuple(lines))
-    page = replace(sheet.page, regions=(region,), options=job.options)
-    return read_text(page, engine_of(job), words=False).lines
 
 
 def _edited(before: Sheet, after: Sheet) -> Edited:

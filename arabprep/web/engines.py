@@ -1,14 +1,17 @@
-"""Which engine reads a page of the server's."""
+"""Which engine reads a page of the server's, and its lines."""
 
+import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from arabprep.batch.job import Job
 from arabprep.batch.products import engine_of
-from arabprep.engines.engine import BUILTIN
+from arabprep.engines.engine import BUILTIN, read_text
 from arabprep.errors import MissingDependencyError
 from arabprep.options import EngineSettings
+from arabprep.page import Line, Page, Region
 from arabprep.reader.languages import language_of
 from arabprep.web.settings import OURS_FIRST
 from arabprep.web.stored import StoredPage
@@ -22,6 +25,18 @@ def job_for(job: Job, stored: StoredPage) -> Job:
         orient=job.options.orient and stored.rotation is None,
     )
     return replace(in_language(job, stored.lang, stored.model), options=options)
+
+
+def read_lines(job: Job, page: Page, lines: Sequence[Line]) -> tuple[Line, ...]:
+    """These lines of the page's image, with their text. The engine's warnings are raised."""
+    if not lines:
+        return ()
+    region = Region(kind="text", polygon=lines[0].polygon, lines=tuple(lines))
+    page = replace(page, regions=(region,), options=job.options, steps=(), warnings=())
+    page = read_text(page, engine_of(job), words=False, rearrange=False)
+    for warning in page.warnings:
+        warnings.warn(warning, stacklevel=1)
+    return page.lines
 
 
 def in_language(job: Job, lang: str, model: Path | None = None) -> Job:

@@ -3,28 +3,20 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import BinaryIO
 
-from PIL import Image
-
-from arabprep.batch.binding import bookmarks_of, unread_as_pdf, write_text
-from arabprep.batch.inputs import InputPage
+from arabprep.batch.binding import write_text
 from arabprep.batch.job import Format, Job
-from arabprep.engines.word_outlines import around_ink
 from arabprep.formats.documents.alto import to_alto
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.documents.waiting import page_flow
 from arabprep.formats.images.loading import load_scan
-from arabprep.formats.images.signatures import sniff
 from arabprep.formats.png import encode_png
 from arabprep.options import EngineSettings
-from arabprep.page import Page
 from arabprep.structure.blocks import unread_flow
-from arabprep.structure.flow import page_blocks
+from arabprep.web.cropping import in_source
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage, Wanted, edition_path
 
@@ -73,7 +65,7 @@ def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
             _bind(kind, wanted, file := io.BytesIO())
             archive.writestr(f"{folder}{wanted.stem}.{kind}", file.getvalue())
         for stored in (page for page in wanted.pages if page.number in wanted.read):
-            stem, page = stored.stem(wanted.total), _with_outlines(stored)
+            stem, page = stored.stem(wanted.total), in_source(Sheet.load(stored).outlined())
             archive.writestr(f"{folder}pages/{stem}.png", _source(stored))
             archive.writestr(f"{folder}pages/{stem}.xml", to_page_xml(page, f"{stem}.png"))
             archive.writestr(f"{folder}pages/{stem}.alto.xml", to_alto(page, f"{stem}.png"))
@@ -82,14 +74,16 @@ def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
 
 def _bind(kind: Format, wanted: Wanted, file: BinaryIO) -> None:
     if kind == "pdf":
-        return _write_pdf(wanted, file)
+        from arabprep.web.pdf_export import write_pdf  # slow to import
+
+        return write_pdf(wanted, file)
 
     def text(stored: StoredPage) -> str:
         if stored.number not in wanted.read:
             return "" if kind == "txt" else unread_flow(f"page {stored.number}")
         if kind == "txt":
             return Sheet.load(stored, pixels=False).corrected().text
-        return page_flow(_with_outlines(stored), pictures=kind == "docx")
+        return page_flow(Sheet.load(stored).outlined().uncut().corrected(), pictures=kind == "docx")
 
     settings = EngineSettings(lang=wanted.pages[0].lang)
     job = Job(folder=None, format=kind, settings=settings, page_marks=wanted.page_marks)
@@ -106,7 +100,7 @@ def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, byt
     fits = total == 1 and load_scan(stored.upload, stored.sheet - 1).as_stored
     image = f"{stem}.source.png" if total == 1 else f"{stem}.png"
     if kind in WRITERS:
-        page = _with_outlines(stored)
+        page = in_source(Sheet.load(stored).outlined())
         yield stem + SUFFIXES[kind], WRITERS[kind](page, stored.file if fits else image)
     if kind == "image" or not fits:
         yield image, _source(stored)
@@ -115,62 +109,3 @@ def _files(stored: StoredPage, kind: str, total: int) -> Iterator[tuple[str, byt
 def _source(stored: StoredPage) -> bytes:
     scan = load_scan(stored.upload, stored.sheet - 1)
     return encode_png(scan.pixels, scan.dpi, aspect=scan.aspect)
-
-
-def _write_pdf(wanted: Wanted, file: BinaryIO) -> None:
-    """An uploaded PDF is changed, as `ocr` changes it. Anything else becomes a new one."""
-    from arabprep.formats.pdf.editing import write_changed
-    from arabprep.formats.pdf.joining import write_joined
-    from arabprep.formats.pdf.signposts import Signposts
-
-    pages, upload = wanted.pages, wanted.pages[0].upload
-    sheets = [each.sheet - 1 for each in pages]
-    whole = all(each.upload == upload for each in pages) and sheets == sorted(set(sheets))
-    if not (whole and sniff(upload) == "pdf"):
-        marks = bookmarks_of([InputPage(each.upload, each.file, each.sheet - 1) for each in pages])
-        parts = (_pdf(each, each.number in wanted.read) for each in pages)
-        return write_joined(parts, file, Signposts(wanted.page_marks, given_marks=list(marks)))
-    with TemporaryFile(dir=upload.parent) as changes:
-        write_joined((_change(each, each.number in wanted.read) for each in pages), changes)
-        return write_changed(upload, changes, sheets, file, Signposts(wanted.page_marks))
-
-
-def _change(stored: StoredPage, is_read: bool) -> bytes:
-    """A page keeps a text of its own, unless the user has corrected ours."""
-    from arabprep.batch.pdf_pages import change_for
-    from arabprep.formats.pdf.editing import unchanged
-    from arabprep.formats.pdf.rendering import page_contents
-
-    if not is_read:
-        return unchanged()
-    contents = page_contents(stored.upload, stored.sheet - 1)
-    if contents.has_text and not Sheet.load(stored, pixels=False).corrections:
-        return unchanged()
-    page, scan = _with_outlines(stored), load_scan(stored.upload, stored.sheet - 1)
-    return _signed(change_for(page, scan, contents, flat=not page.warp.is_identity), page)
-
-
-def _pdf(stored: StoredPage, is_read: bool) -> bytes:
-    from arabprep.formats.pdf.searchable import pdf_page
-    from arabprep.formats.pdf.text_layer import text_layer
-
-    if not is_read:
-        return unread_as_pdf(InputPage(stored.upload, stored.file, stored.sheet - 1))
-    page = _with_outlines(stored)
-    with Image.open(io.BytesIO(stored.product("flat"))) as flat:
-        dpi = flat.info["dpi"]
-    return _signed(pdf_page(page.image, page.warp.size, dpi, text_layer(page, flat=True)), page)
-
-
-def _signed(content: bytes, page: Page) -> bytes:
-    from arabprep.formats.pdf.signposts import with_signposts
-
-    return with_signposts(content, page_blocks(page), None)
-
-
-def _with_outlines(stored: StoredPage) -> Page:
-    """Only a download needs the words' exact outlines, so the queue does not wait for them."""
-    sheet = Sheet.load(stored)
-    page = sheet.page
-    lines = (replace(line, words=around_ink(line.words, line, page.image)) for line in page.lines)
-    return replace(sheet, page=page.with_lines(lines)).corrected()

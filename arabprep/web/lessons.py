@@ -11,6 +11,7 @@ from arabprep.teaching.lesson import teach
 from arabprep.teaching.typed import as_typed, language_in
 from arabprep.web.models import Course
 from arabprep.web.sheets import Sheet
+from arabprep.web.slivers import is_sliver
 
 REPORT_STEPS = 10
 
@@ -21,7 +22,10 @@ def give_lesson(job: Job, course: Course) -> tuple[bytes, dict[str, float]]:
     for stored in course.pages:
         sheet = Sheet.load(stored)
         page = replace(sheet.corrected(), options=job.options)
-        checked = (line for line in page.lines if line._checked and line.text)
+        # The text of a line that the crop cuts is not that of its image.
+        keyed = zip(sheet.keys, page.lines, strict=True)
+        whole = (line for k, line in keyed if k not in sheet.edits.whole and not is_sliver(line))
+        checked = (line for line in whole if line._checked and line.text)
         examples += [Example.of(page, line, as_typed(line.text or "")) for line in checked]
 
     def advance(step: int, steps: int) -> None:

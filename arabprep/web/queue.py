@@ -2,16 +2,18 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from arabprep.web import history
 from arabprep.web.database import GUEST, connect
 from arabprep.web.room import check_room
 from arabprep.web.settings import Limits, RefusalError
-from arabprep.web.stored import StoredPage, corrections_of, product_of, select_pages
+from arabprep.web.stored import StoredPage, product_of, select_pages
 
 NOT_AGAIN = "the page could not be read again, and is as it was"
+CORRECTED = "A line was corrected meanwhile. Try again."
 
 
 class Queue:
@@ -43,31 +45,34 @@ class Queue:
     def finish(
         self,
         page: StoredPage,
-        products: Mapping[str, bytes],
+        edited: history.Edited | None,
         warnings: Iterable[str],
         error: str | None,
     ) -> None:
         """A page that has changed meanwhile is read once more. A failure leaves what was there."""
         with connect(self._data, writing=True) as db:
-            if not _is_current(db, page) or (products and _loses_corrections(db, page, products)):
+            if not _is_current(db, page) or (edited and history.is_outdated(db, page.id, edited)):
                 db.execute(
                     "UPDATE pages SET state = 'queued' WHERE id = ? AND state = 'running'",
                     (page.id,),
                 )
                 return
-            if "flat" in products:  # the lines of earlier steps lie on another image
-                crops = [each for each in history.steps_of(db, page.id) if "crop" in each]
-                products = {**products, **history.as_product(crops)}
-            try:
-                self._keep(db, page, products, checking=not error)
-            except RefusalError as refusal:
-                error = refusal.reason
-            said = list(warnings)
-            if not page.whole:  # those about its lines still hold
+            if edited:
+                products = {**edited.products, **_as_product(history.settings_of(page))}
+                products |= history.record(db, page, edited) if page.whole else {}
+                try:
+                    self._keep(db, page, products, checking=True)
+                    history.exchange(db, page.id, edited)
+                except RefusalError as refusal:
+                    error = refusal.reason
+            said, stays = list(warnings), bool(error and product_of(db, page.id, "view"))
+            if stays or not page.whole:  # those about its lines still hold
                 old = db.execute("SELECT warnings FROM pages WHERE id = ?", (page.id,)).fetchone()
                 said += [w for w in json.loads(old[0]) if not w.startswith(("hint", NOT_AGAIN))]
-            if error and product_of(db, page.id, "view"):
+            if stays:
                 said, error = [*said, f"{NOT_AGAIN}: {error}"], None
+                _set_frame(db, page, history.settings_used(db, page.id).get("frame", {}))
+            said = list(dict.fromkeys(said))
             db.execute(
                 "UPDATE pages SET state = ?, error = ?, warnings = ?, whole = ? WHERE id = ?",
                 ("failed" if error else "done", error, json.dumps(said), bool(error), page.id),
@@ -82,43 +87,89 @@ class Queue:
 
     def finish_editing(self, page: StoredPage, edited: history.Edited) -> None:
         with connect(self._data, writing=True) as db:
-            _check_current(db, page)
-            self._keep(db, page, history.record(db, page.id, edited), checking=bool(edited.made))
+            _check_current(db, page, edited)
+            products = {**edited.products, **history.record(db, page, edited)}
+            self._keep(db, page, products, checking=bool(edited.made))
+            history.exchange(db, page.id, edited)
 
-    def crop(self, owner: int, page: StoredPage, corners: Sequence[float] | None) -> None:
-        """Read the page again within these corners, or within none."""
+    def change(self, owner: int, page: StoredPage, changes: Mapping[str, Any]) -> None:
+        """Read the page again, with another `lang`, `colour`, `rotation` or `crop` if given."""
         with connect(self._data, writing=True) as db:
             check_room(db, self._limits, owner, 0, 1)
-            steps = [*history.steps_of(db, page.id), {"crop": page.crop}]
-            self._keep(db, page, history.as_product(steps))
-            _set_crop(db, page, corners)
+            frame = {name: value for name, value in changes.items() if name != "lang"}
+            if frame and not page.whole and not history.settings_used(db, page.id):
+                self._keep(db, page, _as_product(history.settings_of(page)))
+            if "lang" in changes:
+                db.execute("UPDATE pages SET lang = ? WHERE id = ?", (changes["lang"], page.id))
+            _set_frame(db, page, frame)
+            read_again(db, [page.id], whole=bool(frame))
 
-    def undo(self, page: StoredPage, *, force: bool) -> None:
-        """With `force`, even if that removes a line that has been typed in since."""
+    def begin_undoing(self, page: StoredPage, *, force: bool) -> bool:
+        """Take back the last step, unless a worker has to. Returns whether one has.
+
+        With `force`, even if that removes a line that has been typed in since.
+        """
         with connect(self._data, writing=True) as db:
             _check_current(db, page)
-            if not (steps := history.steps_of(db, page.id)):
+            used, steps = history.settings_used(db, page.id), history.steps_of(db, page.id)
+            if history.is_pending(db, page.id):
+                _set_frame(db, page, used["frame"])
+                state = (
+                    "done" if used["reader"] == history.settings_of(page)["reader"] else "queued"
+                )
+                db.execute(
+                    "UPDATE pages SET state = ?, whole = 0, edition = edition + 1 WHERE id = ?",
+                    (state, page.id),
+                )
+                return False
+            if not steps:
                 raise RefusalError(409, "no-step", "There is nothing to undo on this page.")
-            if "crop" in (step := steps.pop()):
-                _set_crop(db, page, step["crop"])
-            else:
-                self._keep(db, page, history.take_back(db, page.id, step, force=force))
-            self._keep(db, page, history.as_product(steps))
+            if "crop" in (step := steps.pop()):  # an earlier release kept no more of it
+                products = history.with_steps(db, page.id, steps)
+                self._keep(db, page, products | {history.SETTINGS: None})
+                _set_frame(db, page, step)
+                read_again(db, [page.id], whole=True)
+                return False
+            if not force and history.loses_typing(db, page.id, step):
+                reason = "That would remove a line in which you have typed since."
+                raise RefusalError(409, "typed", reason)
+            return True
+
+    def finish_undoing(self, page: StoredPage, edited: history.Edited, *, force: bool) -> None:
+        with connect(self._data, writing=True) as db:
+            _check_current(db, page, edited)
+            *steps, step = history.steps_of(db, page.id)
+            if not force and history.loses_typing(db, page.id, step):
+                raise RefusalError(409, "changed", CORRECTED)
+            products = {**edited.products, **history.with_steps(db, page.id, steps)}
+            if "frame" in step:
+                _set_frame(db, page, step["frame"])
+                db.execute(
+                    "UPDATE pages SET warnings = ? WHERE id = ?", (step["warnings"], page.id)
+                )
+                used = history.settings_used(db, page.id)
+                products |= _as_product(used | {"frame": step["frame"]})
+            self._keep(db, page, products)
+            history.exchange(db, page.id, edited)
 
     def _keep(
         self,
         db: sqlite3.Connection,
         page: StoredPage,
-        products: Mapping[str, bytes],
+        products: Mapping[str, bytes | None],
         *,
         checking: bool = False,
     ) -> None:
+        """None removes a product."""
+        kept = {kind: content for kind, content in products.items() if content is not None}
         sizes = db.execute("SELECT kind, length(content) FROM products WHERE page = ?", (page.id,))
-        more = sum(map(len, products.values())) - sum(n for kind, n in sizes if kind in products)
+        more = sum(map(len, kept.values())) - sum(n for kind, n in sizes if kind in products)
         if checking and more > 0:
             owner = db.execute("SELECT owner FROM documents WHERE id = ?", (page.document,))
             check_room(db, self._limits, owner.fetchone()[0], more, 0)
-        rows = ((page.id, kind, content) for kind, content in products.items())
+        gone = ((page.id, kind) for kind in products.keys() - kept.keys())
+        db.executemany("DELETE FROM products WHERE page = ? AND kind = ?", gone)
+        rows = ((page.id, kind, content) for kind, content in kept.items())
         db.executemany("INSERT OR REPLACE INTO products VALUES (?, ?, ?)", rows)
         db.execute("UPDATE documents SET bytes = bytes + ? WHERE id = ?", (more, page.document))
         if "view" in products:
@@ -141,24 +192,25 @@ def read_again(db: sqlite3.Connection, pages: Iterable[int], *, whole: bool = Fa
     )
 
 
-def _set_crop(db: sqlite3.Connection, page: StoredPage, crop: Sequence[float] | None) -> None:
-    db.execute("UPDATE pages SET crop = ? WHERE id = ?", (crop and json.dumps(crop), page.id))
-    read_again(db, [page.id], whole=True)
+def _as_product(settings: Mapping[str, Any]) -> history.Products:
+    return {history.SETTINGS: json.dumps(settings).encode()}
 
 
-def _check_current(db: sqlite3.Connection, page: StoredPage) -> None:
+def _set_frame(db: sqlite3.Connection, page: StoredPage, frame: Mapping[str, Any]) -> None:
+    for name in {"crop", "rotation", "colour"} & frame.keys():
+        value = frame[name] and json.dumps(frame[name]) if name == "crop" else frame[name]
+        db.execute(f"UPDATE pages SET {name} = ? WHERE id = ?", (value, page.id))
+
+
+def _check_current(
+    db: sqlite3.Connection, page: StoredPage, edited: history.Edited | None = None
+) -> None:
     if not _is_current(db, page):
         raise RefusalError(409, "changed", "The page has changed meanwhile. Try again.")
+    if edited and history.is_outdated(db, page.id, edited):
+        raise RefusalError(409, "changed", CORRECTED)
 
 
 def _is_current(db: sqlite3.Connection, page: StoredPage) -> bool:
     found = db.execute("SELECT 1 FROM pages WHERE id = ? AND edition = ?", (page.id, page.edition))
     return found.fetchone() is not None
-
-
-def _loses_corrections(
-    db: sqlite3.Connection, page: StoredPage, products: Mapping[str, bytes]
-) -> bool:
-    """A line may have been corrected after the worker found that it could go."""
-    keys = {line["key"] for line in json.loads(products["view"])["lines"]}
-    return not keys.issuperset(corrections_of(db, page.id))

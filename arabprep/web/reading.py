@@ -10,119 +10,60 @@ import numpy as np
 from arabprep.arrays import Array, Pixels, Points
 from arabprep.batch.job import Job
 from arabprep.batch.products import analyse, engine_of
-from arabprep.engines.engine import read_text
 from arabprep.errors import UsageError
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images.loading import Scan, load_scan
+from arabprep.formats.images.signatures import sniff
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import moved
-from arabprep.page import Line
 from arabprep.raster import rescale, size_of
-from arabprep.web.edits import carried, share_inside
-from arabprep.web.engines import job_for, to_compare_with
+from arabprep.web.carrying import carried_over, read_again
+from arabprep.web.engines import job_for, read_lines, to_compare_with
+from arabprep.web.history import Edited
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage
 
 PREVIEW, THUMBNAIL, JPEG_QUALITY = 1600, 320, 80  # pixels of the longer side
-SAME_LINE = 0.8  # of each baseline lies in the other's outline
+GARBLED = "the PDF's own text of this page is garbled; a download can put ours in its place"
 
 
-def read_page(job: Job, stored: StoredPage) -> dict[str, bytes]:
+def read_page(job: Job, stored: StoredPage) -> Edited:
     """The page's products. Their coordinates refer to the whole upload, whatever its crop."""
     job = job_for(job, stored)
+    read = partial(read_lines, job)
     if not stored.whole:
-        return _read_again(job, Sheet.load(stored)).products()
+        sheet = Sheet.load(stored)
+        return Edited(read_again(sheet, sheet.keys, read).products())
     whole = load_scan(stored.upload, stored.sheet - 1)
     scan, back = _as_asked(whole, stored)
     page = analyse(job, scan)
     warp = moved(page.warp, partial(_projected, back), size_of(whole.pixels))
-    sheet = Sheet.fresh(page := replace(page, warp=warp))
+    old = sheet = Sheet.fresh(page := replace(page, warp=warp))
     if stored.is_read():
-        old = Sheet.load(stored, pixels=False)
-        sheet = _as_arranged(job, old, sheet) if old.edits.arranged else _with_edits_of(old, sheet)
+        sheet = carried_over(old := Sheet.load(stored, pixels=False), page, read)
+    if _has_garbled_text(stored):
+        warnings.warn(GARBLED, stacklevel=1)
     photo = _shrunk(whole.pixels, PREVIEW)
-    return {
+    products = {
         **sheet.products(),
         "flat": encode_png(page.image, flat_dpi(scan.dpi, page.warp)),
         "clutter": b"" if page._clutter is None else encode_png(page._clutter),
         "photo": _jpeg(photo),
         "thumbnail": _jpeg(_shrunk(page.image if stored.rotation else photo, THUMBNAIL)),
     }
+    cut = (old.edits.whole.keys() | sheet.edits.whole.keys()) & set(old.keys)
+    return Edited.between(old.corrections, sheet.corrections, products, also=cut)
 
 
-def _read_again(job: Job, sheet: Sheet) -> Sheet:
-    """The lines that nobody has touched."""
-    page = read_text(replace(sheet.page, options=job.options), engine_of(job), words=False)
-    for warning in page.warnings:
-        warnings.warn(warning, stacklevel=1)
-    pairs = zip(sheet.keyed, page.lines, strict=True)
-    lines = (old if key in sheet.corrections else new for (key, old), new in pairs)
-    return replace(sheet, page=sheet.page.with_lines(lines))
+def _has_garbled_text(stored: StoredPage) -> bool:
+    if sniff(stored.upload) != "pdf":
+        return False
+    from arabprep.formats.pdf.earlier_text import is_poor  # slow to import
+    from arabprep.formats.pdf.rendering import page_contents
 
-
-def _carry(old: Sheet, new: Sheet, points: Points) -> Points:
-    warp = new.page.warp
-    return warp.to_flat(old.page.warp.to_source(points)).clip(0, np.array(warp.size) - 1)
-
-
-def _moved_lines(old: Sheet, new: Sheet) -> dict[int, Line]:
-    """The `old` lines on the `new` flat page, which may be of another scale."""
-    middle = np.array(old.page.warp.size) / 2 + np.array([(0, 0), (0, 10)])
-    times = (
-        float(np.hypot(*np.diff(new.page.warp.to_flat(old.page.warp.to_source(middle)), axis=0)[0]))
-        / 10
-    )
-    lines = (carried(line, partial(_carry, old, new)) for line in old.page.lines)
-    return {k: replace(ln, height=ln.height * times) for k, ln in zip(old.keys, lines, strict=True)}
-
-
-def _as_arranged(job: Job, old: Sheet, new: Sheet) -> Sheet:
-    """The old lines stay, unless they are cropped off untouched. New ones come only beside them."""
-    carry, lines = partial(_carry, old, new), _moved_lines(old, new)
-    regions = (
-        replace(
-            region,
-            polygon=carry(region.polygon),
-            cells=tuple(replace(cell, polygon=carry(cell.polygon)) for cell in region.cells),
-        )
-        for region in old.page.regions
-    )
-    page = replace(new.page, regions=tuple(regions), warnings=(), steps=(), script=old.page.script)
-    sheet = replace(old, page=page.with_lines(lines.values()), edits=old.edits.carried(carry))
-    for key, line in lines.items():
-        if key not in old.corrections and np.ptp(line.polygon, axis=0).min() < line.height / 4:
-            sheet = sheet.without_line(key)
-    sheet = _read_again(job, sheet)
-    for line in () if sheet.edits.closed else new.page.lines:
-        covered = sum(share_inside(line, each.polygon) for each in lines.values())
-        if covered < 1 - SAME_LINE and not sheet.edits.under(line, 1 - SAME_LINE):
-            sheet = sheet.with_line(line)
-    return sheet
-
-
-def _with_edits_of(old: Sheet, new: Sheet) -> Sheet:
-    """A line that is found again keeps its key. A corrected or drawn one that is not stays."""
-    moved_lines, edits = _moved_lines(old, new), old.edits.carried(partial(_carry, old, new))
-    keys: list[int] = []
-    for fresh, line in enumerate(new.page.lines, old.next_key):
-        same = (k for k, other in moved_lines.items() if k not in keys and _are_one(line, other))
-        keys.append(next(same, fresh))
-    sheet = replace(new, keys=tuple(keys), next_key=old.next_key + len(keys), edits=edits)
-    for key, line in sheet.keyed:
-        if key not in moved_lines and edits.under(line, SAME_LINE):
-            sheet = sheet.without_line(key)
-    own = old.corrections.keys() | edits.drawn
-    for key in sorted(own - set(keys)):
-        for part, line in sheet.keyed:
-            if part not in own and share_inside(line, moved_lines[key].polygon) >= SAME_LINE:
-                sheet = sheet.without_line(part)
-        sheet = sheet.with_line(moved_lines[key], key)
-    return sheet
-
-
-def _are_one(line: Line, other: Line) -> bool:
-    return min(share_inside(line, other.polygon), share_inside(other, line.polygon)) >= SAME_LINE
+    contents = page_contents(stored.upload, stored.sheet - 1)
+    return contents.has_text and is_poor(contents.text)
 
 
 def rotation_of(stored: StoredPage) -> int:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Points
@@ -20,7 +19,7 @@ from arabprep.structure.roles import caesura, forwards, role_of
 from arabprep.structure.rows import join_row
 from arabprep.web.arranging import Entry, arranged, chosen, entries_of
 from arabprep.web.corrections import corrected
-from arabprep.web.edits import carried
+from arabprep.web.shapes import carried, part_beyond
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import Correction
 
@@ -31,7 +30,7 @@ IN_COLUMNS = "text", "verse", "heading", "item"
 def joined(sheet: Sheet, keys: Sequence[int]) -> Sheet:
     """With one line for these, which lie side by side. It stands where the first one stood."""
     entries = entries_of(sheet)
-    first, *others = own = chosen(entries, keys)
+    first, *others = own = _on_image(sheet, entries, keys)
     turn, way = _level(first.line), forwards(first.line)
     own = sorted(own, key=lambda each: float(each.line.baseline.mean(axis=0) @ way))
     level = [carried(each.line, lambda points: points @ turn.T) for each in own]
@@ -45,13 +44,14 @@ def joined(sheet: Sheet, keys: Sequence[int]) -> Sheet:
     if any(each.key in sheet.corrections for each in own):
         text = " ".join(each.text for each in typed if each.text)
         sheet = _typed(sheet, whole.key, Correction(text, all(each.checked for each in typed)))
+    sheet = _succeeded(sheet, keys, whole.key)
     return arranged(sheet, [whole if e is first else e for e in entries if e not in others])
 
 
 def split(sheet: Sheet, key: int, words: int) -> Sheet:
     """With two lines for one, of which the first has so many of its `words`."""
     entries, typed = entries_of(sheet), sheet.corrections.get(key)
-    (entry,) = chosen(entries, [key])
+    (entry,) = _on_image(sheet, entries, [key])
     line = entry.line
     shown = corrected(line, *(typed or (line.text or "", False)))
     if not 0 < words < len(shown.words):
@@ -59,19 +59,23 @@ def split(sheet: Sheet, key: int, words: int) -> Sheet:
     way, parts = forwards(line), []
     last, first = (word.polygon @ way for word in shown.words[words - 1 : words + 1])
     for n, (side, own) in enumerate([(-1, shown.words[:words]), (1, shown.words[words:])]):
-        part = _beyond(line, side * way, side * (last.max() + first.min()) / 2)
+        if not (part := part_beyond(line, side * way, side * (last.max() + first.min()) / 2)):
+            raise InputError(
+                "one part of that line would be empty", "Split it between other words."
+            )
         role = replace(role_of(line), starts=role_of(line).starts and not n)
         parts.append(replace(entry, key=sheet.next_key + n, line=replace(part, _role=role)))
         if typed:
             text = " ".join(word.text or "" for word in own)
             sheet = _typed(sheet, parts[-1].key, Correction(text, typed.checked))
+    sheet = _succeeded(sheet, [key], parts[-1].key)
     return arranged(sheet, [e for each in entries for e in (parts if each is entry else [each])])
 
 
 def with_baseline(sheet: Sheet, key: int, points: Points) -> Sheet:
     """With a line whose outline follows these points of the flat page."""
     entries, size = entries_of(sheet), np.array(sheet.page.warp.size) - 1
-    (entry,) = chosen(entries, [key])
+    (entry,) = _on_image(sheet, entries, [key])
     points, height = points.clip(0, size), entry.line.height
     chord = points[-1] - points[0]
     if np.hypot(*chord) < height / 2 or (np.diff(points @ chord) <= 0).any():
@@ -79,6 +83,7 @@ def with_baseline(sheet: Sheet, key: int, points: Points) -> Sheet:
     baseline, up = densify(points, height), chord[::-1] * (1, -1) * height / np.hypot(*chord)
     polygon = np.vstack([points + ABOVE * up, points[::-1] - BELOW * up]).clip(0, size)
     moved = replace(entry, line=replace(entry.line, baseline=baseline, polygon=polygon))
+    sheet = _succeeded(sheet, [key], key)
     return arranged(sheet, [moved if each is entry else each for each in entries])
 
 
@@ -91,10 +96,12 @@ def in_columns(sheet: Sheet, columns: Columns) -> Sheet:
             and words
             and (is_plain or role_of(line).name == "verse")
             and line.words[1:]
+            and key not in sheet.edits.outside
         ):
             sheet = split(sheet, key, words)
     entries = entries_of(sheet)
-    body = {e.line: e for e in entries if not e.holder and role_of(e.line).name in IN_COLUMNS}
+    free = (e for e in entries if not e.holder and e.key not in sheet.edits.outside)
+    body = {e.line: e for e in free if role_of(e.line).name in IN_COLUMNS}
     if not body:
         return sheet
     pitch, script = PITCH * float(np.median([line.height for line in body])), sheet.page.script
@@ -115,6 +122,20 @@ def in_columns(sheet: Sheet, columns: Columns) -> Sheet:
     return sheet
 
 
+def _on_image(sheet: Sheet, entries: Sequence[Entry], keys: Sequence[int]) -> list[Entry]:
+    if sheet.edits.outside & set(keys):
+        raise InputError("that line lies outside the sheet's corners", "Move them out first.")
+    return chosen(entries, keys)
+
+
+def _succeeded(sheet: Sheet, keys: Sequence[int], last: int) -> Sheet:
+    """The sheet whose edits know that these lines have new shapes, which end with the `last`."""
+    edits = sheet.edits.without_cut(*keys)
+    for key in keys:
+        edits = edits.with_successor(key, last)
+    return replace(sheet, edits=edits)
+
+
 def _as_text(entry: Entry) -> Entry:
     return replace(entry, line=replace(entry.line, _role=Role(starts=False)))
 
@@ -133,25 +154,3 @@ def _typed(sheet: Sheet, key: int, correction: Correction) -> Sheet:
 def _level(line: Line) -> Array:
     run, drop = line.baseline[-1] - line.baseline[0]
     return rotation(float(np.arctan2(drop, run)))
-
-
-def _beyond(line: Line, way: Array, limit: float) -> Line:
-    """The part of a line that lies further this `way` than the `limit`, without its blank end."""
-    words = tuple(each for each in line.words if each.polygon.mean(axis=0) @ way > limit)
-    inked = min((word.polygon @ way).min() for word in words) if words else limit
-    limit = max(limit, inked - line.height / 4)
-    baseline, outline = (
-        points[points @ way >= limit]
-        for points in (
-            densify(line.baseline, 1),
-            densify(line.polygon[[*range(len(line.polygon)), 0]], 1),
-        )
-    )
-    if len(baseline) < 3 or len(outline) < 4:
-        raise InputError("one part of that line would be empty", "Split it between other words.")
-    polygon = cv2.approxPolyDP(outline.astype(np.float32), 0.7, True)[:, 0].astype(float)
-    baseline = baseline[
-        np.linspace(0, len(baseline) - 1, int(len(baseline) / line.height) + 2, dtype=int)
-    ]
-    text = " ".join(word.text or "" for word in words)
-    return replace(line, baseline=baseline, polygon=polygon, words=words, text=text)

@@ -36,15 +36,20 @@ def save_page(page: Page) -> bytes:
         "category": page.category,
         "unread": page._unread,
     }
-    return zlib.compress(json.dumps(kept, default=_plain, separators=(",", ":")).encode(), 1)
+    return zlib.compress(to_json(kept), 1)
 
 
 def load_page(saved: bytes, image: Pixels = NO_PIXELS) -> Page:
-    kept = _built(json.loads(zlib.decompress(saved)))
+    kept = from_json(json.loads(zlib.decompress(saved)))
     warp = Warp(kept["meshes"], kept["size"])
     unread = tuple(np.array(each, float) for each in kept.get("unread", ()))
     found = {k: kept[k] for k in ("regions", "script", "category")}
     return Page(image=image, warp=warp, _unread=unread, **found)
+
+
+def to_json(values: dict[str, Any]) -> bytes:
+    """Values that may hold arrays and the parts of a page."""
+    return json.dumps(values, default=_plain, separators=(",", ":")).encode()
 
 
 def _plain(value: Any) -> Any:
@@ -57,10 +62,12 @@ def _plain(value: Any) -> Any:
     return np.round(value.astype(float), 2).tolist() if value.dtype.kind == "f" else value.tolist()
 
 
-def _built(values: dict[str, Any]) -> dict[str, Any]:
+def from_json(values: dict[str, Any]) -> dict[str, Any]:
+    """Parsed JSON, with the parts of a page built again under the names of their `PARTS`."""
+
     def build(key: str, value: Any) -> Any:
         if key in PARTS:
-            return tuple(PARTS[key](**_built(each)) for each in value)
+            return tuple(PARTS[key](**from_json(each)) for each in value)
         if key == "_role":
             return value and Role(**value)
         if isinstance(value, list):

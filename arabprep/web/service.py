@@ -99,6 +99,12 @@ class Service:
         self, function: Callable[[Any], Any], item: Any, upload: tuple[Path, str] | None = None
     ) -> Any:
         """A helper's answer. In its errors, the path of the `upload` becomes its name."""
+        return self.ask_with_warnings(function, item, upload)[0]
+
+    def ask_with_warnings(
+        self, function: Callable[[Any], Any], item: Any, upload: tuple[Path, str] | None = None
+    ) -> tuple[Any, list[str]]:
+        """A helper's answer, and the warnings that came with it."""
         if not self._waiting.acquire(blocking=False):
             raise RefusalError(503, "busy", "The server is busy. Try again shortly.", wait=2)
         try:
@@ -109,13 +115,20 @@ class Service:
             users = isinstance(outcome.error, InputError | UsageError)
             reason = self._told(str(outcome.error), upload)
             raise RefusalError(422 if users else 500, "unusable" if users else "failed", reason)
-        return outcome.value
+        return outcome.value, [self._told(each, upload) for each in outcome.warnings]
 
     def edit(self, page: StoredPage, name: str, *given: object) -> None:
         """Carry out one of the edits that editing.py names."""
         page.product("view")  # it has to be read
         edited = self.ask(task("editing", "edit_page", self.settings.job, name, given), page)
         self.queue.finish_editing(page, edited)
+
+    def undo(self, page: StoredPage, *, force: bool) -> None:
+        """With `force`, even if that removes a line that has been typed in since."""
+        if self.queue.begin_undoing(page, force=force):
+            edited = self.ask(task("undoing", "undo", self.settings.job), page)
+            self.queue.finish_undoing(page, edited, force=force)
+        self.wake()
 
     def catch_up(self, owner: int) -> int:
         """Make the owner's newest pages searchable now. Returns how many are still not."""
@@ -183,7 +196,7 @@ class Service:
         error = self._told(str(outcome.error), upload) if outcome.error else None
         while not self._stopping.is_set():
             try:
-                return self.queue.finish(page, outcome.value or {}, warnings, error)
+                return self.queue.finish(page, outcome.value, warnings, error)
             except sqlite3.OperationalError as problem:  # such as a full disk, which may pass
                 log.error("a page cannot be stored: %s", problem)
                 self._stopping.wait(SWEEP_SECONDS)

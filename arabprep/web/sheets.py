@@ -1,19 +1,23 @@
 """A stored page as the workers hold it: with its pixels, and a key for each line."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
+from arabprep.engines.word_outlines import around_ink
+from arabprep.formats.documents.outlines import simple
 from arabprep.formats.documents.placement import Placement, densify
 from arabprep.page import DOUBTFUL, Line, Page, Region
 from arabprep.structure.roles import role_of, with_roles
+from arabprep.web import regions
 from arabprep.web.corrections import corrected
-from arabprep.web.edits import FIRST, Edits
+from arabprep.web.edits import FIRST, Edits, Removed
 from arabprep.web.saved import NO_PIXELS, load_page, save_page
+from arabprep.web.shapes import carried, mapped
 from arabprep.web.stored import Correction, StoredPage
 
 MOST_HANDLES = 6
@@ -31,27 +35,49 @@ class Sheet:
     edits: Edits = field(default_factory=Edits)
 
     @classmethod
-    def fresh(cls, page: Page) -> "Sheet":
-        return cls(page, tuple(range(len(page.lines))), len(page.lines), {})
+    def fresh(cls, page: Page, first_key: int = 0) -> "Sheet":
+        next_key = first_key + len(page.lines)
+        return cls(page, tuple(range(first_key, next_key)), next_key, {})
 
     @classmethod
     def load(cls, stored: StoredPage, *, pixels: bool = True) -> "Sheet":
-        view, products = stored.snapshot("reading", "edits", *["flat", "clutter"] * pixels)
-        image = _decoded(products["flat"]) if pixels else NO_PIXELS
+        return cls.of(*stored.snapshot("reading", "edits", *["flat", "clutter"] * pixels))
+
+    @classmethod
+    def of(cls, products: Mapping[str, bytes], corrections: dict[int, Correction]) -> "Sheet":
+        """From a page's products. It has pixels only if they hold its flat image."""
+        view = json.loads(products["view"])
+        image = _decoded(products["flat"]) if "flat" in products else NO_PIXELS
         clutter = _decoded(products["clutter"]) if products.get("clutter") else None
-        corrections = {
-            line["key"]: Correction(line["text"], line["checked"])
-            for line in view["lines"]
-            if line.get("corrected")
-        }
         page = replace(load_page(products["reading"], image), _clutter=clutter)
-        keys = tuple(line["key"] for line in view["lines"])
-        edits = Edits.load(products.get("edits"), keys, view["next_key"])
-        return cls(page, keys, view["next_key"], corrections, edits)
+        keys = tuple(line.get("key", index) for index, line in enumerate(view["lines"]))
+        next_key = view.get("next_key", len(keys))
+        edits = Edits.load(products.get("edits"), keys, next_key, page.warp)
+        return cls(page, keys, next_key, corrections, edits)
 
     @property
     def keyed(self) -> list[tuple[int, Line]]:
         return list(zip(self.keys, self.page.lines, strict=True))
+
+    def line(self, key: int) -> Line:
+        return self.page.lines[self.keys.index(key)]
+
+    def as_read(self, key: int) -> Line:
+        """The line as far as its text goes: whole, if it has not been read since it was cut."""
+        line, whole = self.line(key), self.edits.whole.get(key)
+        if whole is None or whole.text != line.text:
+            return line
+        return replace(mapped(whole, self.page.warp.to_flat), _role=line._role)
+
+    def uncut(self) -> "Sheet":
+        """With each line `as_read`, though it reach beyond the image."""
+        return replace(self, page=self.page.with_lines(map(self.as_read, self.keys)))
+
+    def outlined(self) -> "Sheet":
+        """With the words' exact outlines, which only a download needs."""
+        image = self.page.image
+        lines = (replace(ln, words=around_ink(ln.words, ln, image)) for ln in self.page.lines)
+        return replace(self, page=self.page.with_lines(lines))
 
     def corrected(self) -> Page:
         return self.page.with_lines(
@@ -59,53 +85,66 @@ class Sheet:
             for key, line in self.keyed
         )
 
-    def with_line(self, line: Line, key: int | None = None) -> "Sheet":
-        """With one more: where the deleted lines under it were, or else by the nearest line."""
-        key, page = self.next_key if key is None else key, self.page
-        regions, own = list(page.regions), Region(kind="text", polygon=line.polygon, lines=(line,))
-        places = [(r, n) for r, region in enumerate(regions) for n in range(len(region.lines))]
-        if places:
-            gaps = [_gap(line, other) for other in page.lines]
-            nearest = int(np.argmin(gaps))
-            after = int(_follows(line, page.lines[nearest], rtl=page.script == "arabic"))
-            if (gone := self.edits.under(line, OVER)) and gone.follows in (FIRST, *self.keys):
-                after = int(gone.follows != FIRST)
-                nearest = self.keys.index(gone.follows) if after else 0
-            r, n = places[nearest]
-            at_an_end = n + after in (0, len(regions[r].lines))
-            if regions[r].cells or (gaps[nearest] > 3 * line.height and at_an_end):
-                regions.insert(r + after, own)
-            else:
-                if beside := regions[r].lines[n]._role:
-                    line = replace(line, _role=replace(beside, starts=False), _looks=None)
-                lines = (*regions[r].lines[: n + after], line, *regions[r].lines[n + after :])
-                regions[r] = replace(regions[r], lines=lines)
-        page = replace(page, regions=tuple(regions) if places else (*regions, own))
-        keys = {old: its for its, old in self.keyed} | {line: key}
-        ordered = tuple(keys[each] for each in page.lines)
-        return replace(self, page=page, keys=ordered, next_key=max(self.next_key, key + 1))
+    def deleted_under(self, line: Line, least: float) -> Removed | None:
+        """The deleted line that holds most of this one, if they all hold the `least` share."""
+        if not self.edits.removed:
+            return None
+        return self.edits.under(carried(line, self.page.warp.to_source), least)
+
+    def with_line(self, line: Line, key: int, place: int | None = None) -> "Sheet":
+        """With one more: in this `place`, where deleted ones were, or else by the nearest line."""
+        gone = self.deleted_under(line, OVER) if place is None else None
+        if gone and gone.follows in (FIRST, *self.keys):
+            place = (FIRST, *self.keys).index(gone.follows)
+        return self._with_page(regions.with_line(self.page, line, place), [key])
+
+    def with_region(self, region: Region, keys: Sequence[int]) -> "Sheet":
+        """With a table or a picture, before the first region that lies below its top."""
+        top, others = region.polygon[:, 1].min(), self.page.regions
+        at = next((n for n, r in enumerate(others) if r.polygon[:, 1].min() > top), len(others))
+        page = replace(self.page, regions=(*others[:at], region, *others[at:]))
+        return self._with_page(page, keys)
+
+    def with_only(self, key: int, line: Line) -> "Sheet":
+        """With this line, and nothing else."""
+        region = Region(kind="text", polygon=line.polygon, lines=(line,))
+        return replace(self, page=replace(self.page, regions=(region,)), keys=(key,))
 
     def with_drawn(self, line: Line) -> "Sheet":
         """With a line of the user's own, which gets the `next_key`."""
         edits = replace(self.edits, drawn=self.edits.drawn | {self.next_key})
-        return replace(self.with_line(line), edits=edits)
+        return replace(self.with_line(line, self.next_key), edits=edits)
 
     def with_deleted(self, key: int) -> "Sheet":
         """Without a line, for good."""
-        at = self.keys.index(key)
-        edits = self.edits.with_removed(key, self.page.lines[at], (FIRST, *self.keys)[at])
-        return replace(self.without_line(key), edits=edits)
+        whole, follows = self.edits.whole.get(key), (FIRST, *self.keys)[self.keys.index(key)]
+        polygon = whole.polygon if whole else self.page.warp.to_source(self.line(key).polygon)
+        return replace(self.without_line(key), edits=self.edits.with_removed(key, polygon, follows))
 
     def without_line(self, key: int) -> "Sheet":
-        gone = self.page.lines[self.keys.index(key)]
-        kept = (_without(each, gone) for each in self.page.regions)
-        regions = tuple(each for each in kept if each.lines or each.kind == "figure")
-        keys = tuple(each for each in self.keys if each != key)
-        return replace(self, page=replace(self.page, regions=regions), keys=keys)
+        return self.with_replaced(key, [])
+
+    def with_replaced(self, key: int, new: Sequence[tuple[int, Line]]) -> "Sheet":
+        """With these lines, under their keys, in the place of one."""
+        at, added = self.keys.index(key), [each for each, _ in new]
+        return replace(
+            self,
+            page=regions.with_replaced(self.page, self.line(key), [line for _, line in new]),
+            keys=(*self.keys[:at], *added, *self.keys[at + 1 :]),
+            next_key=max([self.next_key, *(each + 1 for each in added)]),
+        )
+
+    def _with_page(self, page: Page, added: Sequence[int]) -> "Sheet":
+        """The lines that this page has more get the `added` keys, in order."""
+        known, supply = {line: key for key, line in self.keyed}, iter(added)
+        keys = tuple(known[line] if line in known else next(supply) for line in page.lines)
+        next_key = max([self.next_key, *(each + 1 for each in added)])
+        return replace(self, page=page, keys=keys, next_key=next_key)
 
     def products(self) -> dict[str, bytes]:
         """The page, and what the web page shows: each line's words and its outlines."""
-        page = self._without_typed_patches()
+        reading = save_page(self._without_typed_patches())
+        page = load_page(reading)  # as it is rounded, or an outline would flicker at the next edit
         typed = [(n, ln) for n, own in enumerate(page.regions) for ln in with_roles(own)]
         frame = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (np.array(page.warp.size) - 1)
         places = {"photo": Placement(page), "flat": Placement(page, flat=True)}
@@ -125,7 +164,9 @@ class Sheet:
                 "region": region,
                 **{k: getattr(role_of(line), k) for k in ("level", "starts")},
                 "role": role_of(line).name,
+                "table": bool(page.regions[region].cells),
                 **{name: place.polygon(line.polygon).tolist() for name, place in places.items()},
+                **self._cut(key),
             }
             for key, (region, line) in zip(self.keys, typed, strict=True)
         ]
@@ -142,10 +183,17 @@ class Sheet:
             "category": page.category,
         }
         return {
-            "reading": save_page(page),
+            "reading": reading,
             "view": json.dumps(view).encode(),
             "edits": self.edits.save(),
         }
+
+    def _cut(self, key: int) -> dict[str, object]:
+        """What the view says of a line that the crop cuts."""
+        if not (whole := self.edits.whole.get(key)):
+            return {}
+        photo = simple(whole.polygon, self.page.warp.source_size).tolist()
+        return {"cut": "wholly" if key in self.edits.outside else "partly", "photo": photo}
 
     def _without_typed_patches(self) -> Page:
         """Writing is no longer unread once a person has drawn a line around it."""
@@ -168,27 +216,3 @@ def _handles(line: Line) -> list[list[int]]:
 def _decoded(png: bytes) -> Pixels:
     image = cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
     return image if image.ndim == 2 else cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
-
-
-def _gap(line: Line, other: Line) -> float:
-    """Across a gutter, lines are further apart than they look."""
-    own, theirs = line.baseline, other.baseline
-    beside = max(own[:, 0].min() - theirs[:, 0].max(), theirs[:, 0].min() - own[:, 0].max(), 0)
-    return float(3 * beside + abs(own[:, 1].mean() - theirs[:, 1].mean()))
-
-
-def _follows(line: Line, other: Line, *, rtl: bool) -> bool:
-    across, down = line.baseline.mean(axis=0) - other.baseline.mean(axis=0)
-    return bool(down > 0 if abs(down) > other.height / 2 else (across < 0) == rtl)
-
-
-def _without(region: Region, gone: Line) -> Region:
-    if gone not in region.lines:
-        return region
-    at = region.lines.index(gone)
-
-    def shifted(indices: Sequence[int]) -> tuple[int, ...]:
-        return tuple(n - (n > at) for n in indices if n != at)
-
-    cells = tuple(replace(cell, line_indices=shifted(cell.line_indices)) for cell in region.cells)
-    return replace(region, lines=region.lines[:at] + region.lines[at + 1 :], cells=cells)

@@ -18,6 +18,7 @@ from arabprep.search.matching import WEAK, Match, find_matches
 from arabprep.search.model import Model
 from arabprep.search.queries import Query, typed_or_tokens
 from arabprep.search.tokens import tokens_in
+from arabprep.web.cropping import in_source
 from arabprep.web.database import connect
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage
@@ -60,6 +61,7 @@ def search(
         box = entry(page.id).place(found.start, found.stop)[0] if found else None
         where = {"id": page.document, "image": page.name, "page": page.number}
         shown = _shown(text, sheet(page.id), key[1], box)
+        where |= {"page_id": page.id, "line_id": f"{page.id}-{sheet(page.id).keys[key[1]]}"}
         hits.append({"query": text, **where, **shown, "score": round(scores[key], 4)})
     return hits, len(ranked)
 
@@ -79,7 +81,7 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 def _shown(query: str, sheet: Sheet, number: int, box: Sequence[int] | None) -> dict[str, Any]:
     """A hit's line in the upload. Its `angle`, clockwise in degrees, is how it lies there."""
-    line, place = (page := sheet.corrected()).lines[number], Placement(page)
+    line, place = (page := in_source(sheet)).lines[number], Placement(page)
     outline, parts = (
         place.polygon(line.polygon),
         list(map(_pattern, fold(query, signs=True).split())),

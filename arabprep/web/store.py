@@ -1,7 +1,6 @@
 """Documents and their pages. Every question about a document names its owner."""
 
 import json
-import secrets
 import sqlite3
 import time
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +12,15 @@ from arabprep.web.database import GUEST, clear_log, connect
 from arabprep.web.queue import next_turn, read_again
 from arabprep.web.room import check_room
 from arabprep.web.settings import Limits, RefusalError
-from arabprep.web.stored import MODELS, UPLOADS, Crop, StoredPage, edition_path, select_pages
+from arabprep.web.stored import (
+    MODELS,
+    UPLOADS,
+    Crop,
+    StoredPage,
+    edition_path,
+    scratch_file,
+    select_pages,
+)
 
 GUEST_SECONDS = 3600
 MOST_PAGES = 10_000  # of one document
@@ -47,7 +54,7 @@ class Store:
 
     def scratch_file(self) -> Path:
         """A name for a file on its way in or out. An upload's stem becomes its document's id."""
-        return self._data / UPLOADS / f"{secrets.token_hex(16)}.partial"
+        return scratch_file(self._data)
 
     def check_room(self, owner: int, size: int) -> None:
         with connect(self._data) as db:
@@ -107,13 +114,14 @@ class Store:
         return found
 
     def page_by_id(self, owner: int, document: str, page: int) -> StoredPage:
+        """The page of this id, wherever it has moved."""
         with connect(self._data) as db:
             owned(db, owner, document)
             for found in select_pages(
                 self._data, db, "document = ? AND pages.id = ?", document, page
             ):
                 return found
-        raise RefusalError(409, "gone", "The line's page has been deleted.")
+        raise RefusalError(409, "gone", "That page has been deleted.")
 
     def searchable(self, owner: int, *, spotted: bool) -> list[StoredPage]:
         """An owner's finished pages that are in the search, or that are not yet."""
@@ -144,14 +152,6 @@ class Store:
             if "model" in changes:
                 use_model(db, document, owned_model(db, owner, changes["model"]))
 
-    def change_page(self, owner: int, page: StoredPage, changes: Mapping[str, Any]) -> None:
-        """Read it again, with another `lang`, `colour` or `rotation` if these are given."""
-        with connect(self._data, writing=True) as db:
-            check_room(db, self._limits, owner, 0, 1)
-            for name in {"lang", "colour", "rotation"} & changes.keys():
-                db.execute(f"UPDATE pages SET {name} = ? WHERE id = ?", (changes[name], page.id))
-            read_again(db, [page.id], whole=bool({"colour", "rotation"} & changes.keys()))
-
     def set_edition(self, owner: int, document: str, received: Path | None) -> None:
         """Keep this file as the document's edition, or keep none."""
         with connect(self._data, writing=True) as db:
@@ -170,6 +170,8 @@ class Store:
         """Its upload goes with the last page that needs it."""
         with connect(self._data, writing=True) as db:
             ids = _page_ids(db, owned(db, owner, page.document))
+            if page.id not in ids:
+                raise RefusalError(409, "gone", "That page has been deleted.")
             if not (others := [each for each in ids if each != page.id]):
                 raise RefusalError(409, "last-page", "It is the only page. Delete the document.")
             wanted = "SELECT total(length(content)) FROM products WHERE page = ?"

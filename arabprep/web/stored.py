@@ -1,13 +1,15 @@
 """A page in the database: enough for a worker to find its upload, its products and its lines."""
 
 import json
-import re
+import secrets
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from arabprep.formats.images.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES
 from arabprep.web.database import connect
 from arabprep.web.settings import RefusalError
 
@@ -61,7 +63,7 @@ class StoredPage:
 
     def stem(self, total: int) -> str:
         """Of one of `total` pages, as the commands name it, so that `eval` finds its truth."""
-        stem = re.sub(r"\.[A-Za-z\d]{1,5}$", "", self.name).lstrip(".") or "page"
+        stem = stem_of(self.name)
         return stem if total == 1 else f"{stem}-{self.number:04}"
 
     def product(self, kind: str) -> bytes:
@@ -85,11 +87,11 @@ class StoredPage:
                 line |= {**own._asdict(), "doubtful": doubtful, "corrected": True}
         return view
 
-    def snapshot(self, *kinds: str) -> tuple[View, dict[str, bytes]]:
-        """The `view` and those of these products that there are, all of one moment."""
+    def snapshot(self, *kinds: str) -> tuple[dict[str, bytes], dict[int, Correction]]:
+        """The `view` and those of these products that there are, and the corrections, at once."""
         with connect(self.data) as db:
-            found = {kind: product_of(db, self.id, kind) for kind in kinds}
-            return self.view_in(db), {kind: own for kind, own in found.items() if own is not None}
+            found = {kind: own for kind in kinds if (own := product_of(db, self.id, kind))}
+            return found | {"view": self._product(db, "view")}, corrections_of(db, self.id)
 
     def is_read(self) -> bool:
         with connect(self.data) as db:
@@ -109,10 +111,34 @@ class Wanted:
     read: frozenset[int]
     total: int
     page_marks: bool = False
+    pdf_text: Literal["keep", "replace"] = "keep"
 
     @property
     def stem(self) -> str:
         return self.pages[0].stem(self.total if len(self.pages) == 1 else 1)
+
+
+def stem_of(name: str) -> str:
+    """A document's name without the suffix of its file. What follows any other dot stays."""
+    stem, dot, suffix = name.rpartition(".")
+    is_suffix = f"{dot}{suffix}".lower() in PAGE_SUFFIXES | ARCHIVE_SUFFIXES
+    return (stem if is_suffix else name).lstrip(".") or "page"
+
+
+def scratch_file(data: Path) -> Path:
+    """A name for a file on its way in or out, which the next start clears away."""
+    return data / UPLOADS / f"{secrets.token_hex(16)}.partial"
+
+
+@contextmanager
+def scratch_files(data: Path, count: int) -> Iterator[list[Path]]:
+    """So many such names. Their files are removed at the end."""
+    paths = [scratch_file(data) for _ in range(count)]
+    try:
+        yield paths
+    finally:
+        for path in paths:
+            path.unlink(missing_ok=True)
 
 
 def edition_path(data: Path, document: str) -> Path:

@@ -249,5 +249,5 @@ def test_a_folder_serves_one_server_and_a_newer_database_none(server, tmp_path):
         "--port" in arabprep_command("serve", "--port", port, "--data", tmp_path, status=1).stderr
     )
     with closing(sqlite3.connect(tmp_path / "arabprep.sqlite")) as db:
-        db.execute("PRAGMA user_version = 3")
-    assert "version 3" in arabprep_command("serve", "--data", tmp_path, status=1).stderr
+        db.execute("PRAGMA user_version = 4")
+    assert "version 4" in arabprep_command("serve", "--data", tmp_path, status=1).stderr

@@ -8,11 +8,12 @@ import docx
 import numpy as np
 import pytest
 from browsing import fits, visit
-from hosts import cer, encoded, send
+from hosts import cer
 from lxml import etree
 from playwright.sync_api import expect
+from serving import Opened
 
-from benchmarks.server import finished, running
+from benchmarks.server import running
 from synth import text
 from synth.effects import noise
 from synth.render import render_page
@@ -22,39 +23,9 @@ FONT = "Noto Naskh Arabic"
 PROSE, POEM = render_page(7, font=FONT, width=800), poem(font=FONT, size=30, gap=3)
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("editor") / "data", "-j", 1) as server:
-        yield server
-
-
-class Opened:
-    """The first page of a new document."""
-
-    def __init__(self, server, image):
-        self.client = server.client()
-        self.id = finished(self.client, send(self.client, encoded(image)).json()["id"])["id"]
-        self.path = f"documents/{self.id}"
-
-    def view(self):
-        finished(self.client, self.id)
-        return self.client.get(f"{self.path}/pages/1").json()
-
-    def each(self, name):
-        return [line[name] for line in self.view()["lines"]]
-
-    def edit(self, route, **given):
-        return self.client.post(f"{self.path}/pages/1/{route}", json=given)
-
-    def change(self, **given):
-        return self.client.patch(f"{self.path}/pages/1", json=given)
-
-    def type(self, line, text):
-        self.client.put(f"{self.path}/lines/{line}", json={"text": text}).raise_for_status()
-
-    def get(self, kind):
-        finished(self.client, self.id)
-        return self.client.get(f"{self.path}/{kind}").raise_for_status()
+@pytest.fixture
+def server(plain_server):
+    return plain_server
 
 
 def test_an_order_holds_in_downloads_and_through_a_turn_and_can_be_undone(server):
@@ -168,7 +139,7 @@ def test_an_edition_is_offered_and_never_replaces_what_was_typed(browser, server
         expect(tab.locator("#lines .unsaved")).to_have_count(0)
     assert page.each("text")[:2] == [rows[0], typed]
     page.client.delete(page.path).raise_for_status()
-    assert not list(server.data.rglob("*.edition"))
+    assert not list(server.data.rglob(f"{page.id}.edition"))
 
 
 def test_points_are_dragged_and_moved_by_keys(browser, server):

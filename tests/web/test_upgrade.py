@@ -5,6 +5,7 @@ from time import sleep
 import pytest
 from hosts import arabprep_command, cer, encoded, good_hits, in_own_spelling, kufi_page, send
 from PIL import Image
+from serving import Opened
 
 from benchmarks.server import finished, running
 
@@ -47,6 +48,19 @@ def test_a_data_folder_opens_with_its_corrections_and_models(stored):
         assert finished(client, document)["model"]
         now = [line["text"] for line in client.get(f"{path}/pages/1").json()["lines"]]
         assert now[1:] == [line["text"] for line in lines[:12]][::-1]
+
+
+def test_undo_keeps_what_a_model_has_read_since_the_edit(stored):
+    folder, document, _ = stored
+    with running(folder / "data", "-j", 1) as server:
+        page = Opened(server, kufi_page(5).image)
+        ids, untaught = page.each("id"), page.each("text")
+        page.change(order=ids[::-1]).raise_for_status()
+        model = finished(page.client, document)["model"]
+        page.client.patch(page.path, json={"model": model}).raise_for_status()
+        assert (taught := page.each("text")[::-1]) != untaught
+        page.edit("undo").raise_for_status()
+        assert (page.each("id"), page.each("text")) == (ids, taught)
 
 
 def test_its_model_still_reads_in_the_spelling_that_it_was_taught(stored):

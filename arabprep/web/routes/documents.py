@@ -4,20 +4,18 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field, FiniteFloat
 
 from arabprep.web.database import connect
-from arabprep.web.history import steps_of
+from arabprep.web.history import MOST_STEPS, is_pending, steps_of
+from arabprep.web.routes.addresses import MOST, Addressed, Id, keys_on
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.routes.uploads import plain_name, usable_language
 from arabprep.web.service import task
 from arabprep.web.settings import RefusalError
 from arabprep.web.stored import StoredPage
 
-MOST = 10**6
-Number = Annotated[int, Path(ge=1, le=MOST, description="Counts from 1.")]
-Id = Annotated[str, Field(pattern="^[0-9]{1,15}-[0-9]{1,9}$", description="A line's `id`.")]
 Point = tuple[FiniteFloat, FiniteFloat]
 LEAST_TURN = 1e-3  # at each corner of a sheet: twice a triangle's share of the image
 
@@ -81,61 +79,55 @@ def delete(id: str, owner: Owner, service: Running) -> None:
 
 
 @router.get("/documents/{id}/pages/{number}")
-def page_lines(id: str, number: Number, owner: Owner, service: Running) -> dict[str, Any]:
+def page_lines(page: Addressed) -> dict[str, Any]:
     """Each line's text, its doubtful words, and its outline on the photo and on the flat page."""
-    return shown(service.store.pages(owner, id, number)[0])
+    return shown(page)
 
 
 @router.patch("/documents/{id}/pages/{number}", status_code=202)
 def change_page(
-    id: str, number: Number, given: PageChanges, owner: Owner, service: Running
+    page: Addressed, given: PageChanges, owner: Owner, service: Running
 ) -> dict[str, Any]:
     """Orders its lines. Or reads it again: turned, cropped, in another language or colour."""
-    (page,) = service.store.pages(owner, id, number)
-    changes = given.model_dump(exclude_none=True, include={"turn", "lang", "colour"})
+    changes = given.model_dump(exclude_none=True, include={"colour"})
+    if given.lang is not None:
+        changes["lang"] = usable_language(given.lang, service)
+    if "corners" in given.model_fields_set:
+        changes["crop"] = given.corners and _clockwise(given.corners)
     if given.order is not None:
         service.edit(page, "order", keys_on(page, given.order))
     if given.columns:
-        service.edit(service.store.page_by_id(owner, id, page.id), "columns", given.columns)
-    if given.lang is not None:
-        changes["lang"] = usable_language(given.lang, service)
+        page = service.store.page_by_id(owner, page.document, page.id)
+        service.edit(page, "columns", given.columns)
     if given.turn:
         changes["rotation"] = (
             service.ask(task("reading", "rotation_of"), page) + given.turn // 90
         ) % 4
-    if "corners" in given.model_fields_set:
-        service.queue.crop(owner, page, given.corners and _clockwise(given.corners))
     if changes or (given.order is None and not given.columns):
-        service.store.change_page(owner, page, changes)
+        service.queue.change(owner, page, changes)
     service.wake()
-    return document(id, owner, service)
+    return document(page.document, owner, service)
 
 
 @router.delete("/documents/{id}/pages/{number}", status_code=204)
-def delete_page(id: str, number: Number, owner: Owner, service: Running) -> None:
+def delete_page(page: Addressed, owner: Owner, service: Running) -> None:
     """Removes one page of several."""
-    service.store.delete_page(owner, service.store.pages(owner, id, number)[0])
+    service.store.delete_page(owner, page)
 
 
 @router.get("/documents/{id}/pages/{number}/{picture}", response_class=Response)
 def page_picture(
-    id: str,
-    number: Number,
+    page: Addressed,
     picture: Literal["photo", "flat", "thumbnail"],
-    owner: Owner,
-    service: Running,
 ) -> Response:
     """The flat page as PNG, or a smaller JPEG of the upload."""
-    content = service.store.pages(owner, id, number)[0].product(picture)
+    content = page.product(picture)
     return Response(content, media_type="image/png" if picture == "flat" else "image/jpeg")
 
 
 @router.post("/documents/{id}/pages/{number}/accuracy")
-def accuracy(
-    id: str, number: Number, given: Truth, owner: Owner, service: Running
-) -> dict[str, float]:
+def accuracy(page: Addressed, given: Truth, service: Running) -> dict[str, float]:
     """The percent of characters right: `before` by the engine alone, and `after` by arabprep."""
-    (page,) = service.store.pages(owner, id, number)
     page.product("view")  # it has to be read
     measure = task("reading", "accuracy", service.settings.job, given.text)
     return service.ask(measure, page, (page.upload, page.file))
@@ -161,14 +153,8 @@ def search(
 def shown(page: StoredPage) -> dict[str, Any]:
     """Its view, with the number of edits that can be undone."""
     with connect(page.data) as db:
-        return {**page.view_in(db), "undo": len(steps_of(db, page.id))}
-
-
-def keys_on(page: StoredPage, lines: Sequence[str]) -> list[int]:
-    pairs = [tuple(map(int, each.split("-"))) for each in lines]
-    if any(own != page.id for own, _ in pairs):
-        raise RefusalError(409, "gone", f"One of the lines is not on page {page.number}.")
-    return [key for _, key in pairs]
+        steps = len(steps_of(db, page.id)) + is_pending(db, page.id)
+        return {**page.view_in(db), "undo": min(steps, MOST_STEPS)}
 
 
 def _clockwise(corners: Sequence[Point]) -> list[float]:

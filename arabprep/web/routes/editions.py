@@ -6,7 +6,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request
 from starlette.concurrency import run_in_threadpool
 
-from arabprep.web.routes.documents import Number
+from arabprep.web.routes.addresses import Addressed
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.service import Service, task
 from arabprep.web.settings import RefusalError
@@ -41,10 +41,9 @@ def delete(id: str, owner: Owner, service: Running) -> None:
 
 
 @router.get("/pages/{number}/matches")
-def matches(id: str, number: Number, owner: Owner, service: Running) -> dict[str, str]:
+def matches(page: Addressed, service: Running) -> dict[str, str]:
     """The edition's text for the `id` of each line that matches. It changes no line."""
-    (page,) = service.store.pages(owner, id, number)
-    if not (path := edition_path(page.data, id)).exists() or not page.is_read():
+    if not (path := edition_path(page.data, page.document)).exists() or not page.is_read():
         return {}
     found = service.ask(task("matching", "match_lines", path), [page], (path, "the edition"))
     return {line: text for line, text in found.items() if text}

@@ -6,8 +6,9 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from arabprep.page import RoleName
-from arabprep.web.routes.documents import MOST, Id, Number, Point, keys_on, shown
-from arabprep.web.routes.session import Owner, Running
+from arabprep.web.routes.addresses import MOST, Addressed, Id, keys_on
+from arabprep.web.routes.documents import Point, shown
+from arabprep.web.routes.session import Running
 
 router = APIRouter(prefix="/api/documents/{id}/pages/{number}")
 
@@ -38,53 +39,39 @@ class Retyping(BaseModel, extra="forbid"):
 
 
 @router.post("/join")
-def join(id: str, number: Number, given: Joining, owner: Owner, service: Running) -> dict[str, Any]:
+def join(page: Addressed, given: Joining, service: Running) -> dict[str, Any]:
     """Makes one line of the parts of a row. It is read again, unless all were checked."""
-    (page,) = service.store.pages(owner, id, number)
     service.edit(page, "join", keys_on(page, given.lines))
     return shown(page)
 
 
 @router.post("/split")
-def split(
-    id: str, number: Number, given: Splitting, owner: Owner, service: Running
-) -> dict[str, Any]:
+def split(page: Addressed, given: Splitting, service: Running) -> dict[str, Any]:
     """Makes two lines of one. They are read again, unless it was checked."""
-    (page,) = service.store.pages(owner, id, number)
     service.edit(page, "split", *keys_on(page, [given.line]), given.words)
     return shown(page)
 
 
 @router.post("/baseline")
-def redraw(
-    id: str, number: Number, given: Baseline, owner: Owner, service: Running
-) -> dict[str, Any]:
+def redraw(page: Addressed, given: Baseline, service: Running) -> dict[str, Any]:
     """Moves a line's baseline, and its outline with it. It is read again, unless it is checked."""
-    (page,) = service.store.pages(owner, id, number)
     service.edit(page, "baseline", *keys_on(page, [given.line]), given.points)
     return shown(page)
 
 
 @router.post("/role")
-def retype(
-    id: str, number: Number, given: Retyping, owner: Owner, service: Running
-) -> dict[str, Any]:
+def retype(page: Addressed, given: Retyping, service: Running) -> dict[str, Any]:
     """Says what these lines are. A `header` is a running head or foot."""
-    (page,) = service.store.pages(owner, id, number)
     service.edit(page, "role", keys_on(page, given.lines), given.role, given.level, given.starts)
     return shown(page)
 
 
 @router.post("/undo")
 def undo(
-    id: str,
-    number: Number,
-    owner: Owner,
+    page: Addressed,
     service: Running,
     force: Annotated[bool, Query(description="Even a line that was typed in since goes.")] = False,
 ) -> dict[str, Any]:
-    """Takes back the page's last edit, other than typing."""
-    (page,) = service.store.pages(owner, id, number)
-    service.queue.undo(page, force=force)
-    service.wake()
+    """Takes back the page's last edit, crop or turn. What you have typed stays."""
+    service.undo(page, force=force)
     return shown(page)

@@ -7,13 +7,13 @@ from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field, FiniteFloat
 
 from arabprep.web.database import connect
-from arabprep.web.routes.documents import Number
+from arabprep.web.routes.addresses import MOST, Addressed
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.service import task
 from arabprep.web.settings import RefusalError
 from arabprep.web.stored import StoredPage
 
-LONGEST = 2000
+LONGEST, TATWEEL = 2000, "\u0640"
 LineId = Annotated[str, Path(pattern="^[0-9]{1,15}-[0-9]{1,9}$", description="The line's `id`.")]
 
 router = APIRouter(prefix="/api/documents/{id}")
@@ -33,10 +33,11 @@ class Drawn(BaseModel):
 
 @router.put("/pages/{number}/lines/{line}")
 def correct(
-    id: str, number: Number, line: Number, given: Correction, owner: Owner, service: Running
+    page: Addressed,
+    line: Annotated[int, Path(ge=1, le=MOST, description="Counts from 1.")],
+    given: Correction,
 ) -> dict[str, str]:
     """Replaces the text of a line, in every result and in the search."""
-    (page,) = service.store.pages(owner, id, number)
     if line > len(lines := page.view()["lines"]):
         raise RefusalError(404, "missing", f"The page has no line {line}.")
     return {"text": _correct(page, lines[line - 1]["key"], given)["text"]}
@@ -59,9 +60,8 @@ def remove(id: str, line: LineId, owner: Owner, service: Running) -> None:
 
 
 @router.post("/pages/{number}/lines", status_code=201)
-def add(id: str, number: Number, given: Drawn, owner: Owner, service: Running) -> dict[str, Any]:
+def add(page: Addressed, given: Drawn, service: Running) -> dict[str, Any]:
     """Reads a line that was missed, and answers with it."""
-    (page,) = service.store.pages(owner, id, number)
     page.product("view")  # it has to be read
     edited = service.ask(task("editing", "add_line", service.settings.job, given.box), page)
     service.queue.finish_editing(page, edited)
@@ -70,16 +70,26 @@ def add(id: str, number: Number, given: Drawn, owner: Owner, service: Running) -
 
 @router.get("/lines")
 def find(
-    id: str, q: Annotated[str, Query(min_length=1, max_length=500)], owner: Owner, service: Running
+    id: str,
+    owner: Owner,
+    service: Running,
+    q: Annotated[str | None, Query(min_length=1, max_length=500)] = None,
+    marks: Annotated[bool, Query(description="False overlooks vowel marks and tatweel.")] = True,
 ) -> list[dict[str, Any]]:
-    """The lines whose text holds exactly these characters."""
+    """The lines whose text holds exactly these characters; without `q`, all lines."""
+    plain = str if marks else _without_marks
     return [
         {"page": page.number, "line": number, **{k: line[k] for k in ("id", "text", "checked")}}
+        | {"corrected": line.get("corrected", False)}
         for page in service.store.pages(owner, id)
         if page.is_read()
         for number, line in enumerate(page.view()["lines"], 1)
-        if q in line["text"]
+        if plain(q or "") in plain(line["text"])
     ]
+
+
+def _without_marks(text: str) -> str:
+    return "".join(c for c in text if c != TATWEEL and unicodedata.category(c) != "Mn")
 
 
 def _correct(page: StoredPage, key: int, given: Correction) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The routes that teach a model, and that list, hand out and remove models."""
 
-from pathlib import PurePosixPath
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -10,6 +9,7 @@ from arabprep.web.database import GUEST
 from arabprep.web.routes.downloads import attachment
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.settings import RefusalError
+from arabprep.web.stored import stem_of
 
 router = APIRouter(prefix="/api")
 
@@ -46,7 +46,7 @@ def model_file(model: str, owner: Owner, service: Running) -> Response:
         service.models.file(owner, model).read_bytes(),
         service.models.one(owner, model)["name"],
     )
-    return Response(content, **attachment(f"{PurePosixPath(name).stem}.onnx"))
+    return Response(content, **attachment(f"{stem_of(name)}.onnx"))
 
 
 @router.delete("/models/{model}", status_code=204)
