@@ -1,7 +1,8 @@
 // Mending a page's layout: the order of its lines, their shapes and roles, and the sheet's corners.
 
-import { call, element, tell } from "./common.js";
+import { call, element, onChoice } from "./common.js";
 import { allSaved } from "./drafts.js";
+import { complain, dismiss, tell } from "./messages.js";
 import { say } from "./strings.js";
 
 const ROLES = ["text", "heading-1", "heading-2", "heading-3", "item-1", "item-2", "verse", "footnote", "aside", "header", "page-number"];
@@ -29,8 +30,10 @@ export function arranging(root, id, viewer, page) {
 
   // The caret stays on its line, or on that which takes its place.
   async function send(ending, json, method = "POST") {
+    const path = page.path();
     await allSaved(id);
-    await call(page.path() + ending, { method, json });
+    await call(path + ending, { method, json });
+    dismiss("problem");
     const at = ids(lines()).indexOf(page.current()?.line.id);
     await page.refresh();
     const now = ids(lines()).indexOf(page.current()?.line.id);
@@ -44,12 +47,13 @@ export function arranging(root, id, viewer, page) {
     return wanted.join() === order.join() ? undefined : send("", { order: wanted }, "PATCH");
   }
 
-  // A region passes the whole of the next one.
+  // A region passes the whole of the next one, and any line passes the whole of a table that it is not in.
   function move(line, way) {
     const moved = chosen(line), all = lines(), [first, last] = [moved[0], moved.at(-1)].map((each) => all.indexOf(each));
     const beside = all[way < 0 ? first - 1 : last + 1];
     if (!beside) return undefined;
-    const passed = $("#scope").value === "region" ? all.filter((each) => each.region === beside.region) : [beside];
+    const whole = $("#scope").value === "region" || (beside.table && beside.region !== moved.at(way < 0 ? 0 : -1).region);
+    const passed = whole ? all.filter((each) => each.region === beside.region) : [beside];
     return putAfter(moved, way < 0 ? all.indexOf(passed[0]) : all.indexOf(passed.at(-1)) + 1);
   }
 
@@ -74,14 +78,20 @@ export function arranging(root, id, viewer, page) {
   }
 
   // Edits wait for one another, as each starts from the page that the last one left.
+  // After one that fails, the controls show what the server has.
   const inTurn = (act) => () => {
-    const done = queue.then(act);
-    queue = done.catch(() => {});
-    return done;
+    const path = page.path();
+    return (queue = queue.then(() => (path === page.path() ? act() : tell(say("notDone")))).catch((error) => {
+      complain(error);
+      show();
+      return error.offline || page.refresh().catch(() => {});
+    }));
   };
   const onLine = (act) => () => {
     const row = page.current();
-    return row ? inTurn(() => ids(lines()).includes(row.line.id) && act(row))() : tell(say("pickLine"));
+    if (row) return inTurn(() => (ids(lines()).includes(row.line.id) ? act(row) : Promise.reject(new Error(say("notDone")))))();
+    show();
+    return tell(say("pickLine"));
   };
   const actions = {
     moveUp: onLine(({ line }) => move(line, -1)),
@@ -110,15 +120,12 @@ export function arranging(root, id, viewer, page) {
     down: inTurn(() => send("", { columns: "down" }, "PATCH")),
     undo: inTurn(undo),
   };
-  select.onchange = () => {
-    const key = select.value;
-    return onLine(({ line }) => setRole(line, key))();
-  };
+  onChoice(select, (key) => onLine(({ line }) => setRole(line, key))());
   $("#starts").onchange = ({ target: { checked } }) => onLine(({ line }) => setRole(line, roleKey(line), checked))();
   $("#arranging").ontoggle = ({ target }) => viewer.showOrder(target.open);
 
   function show() {
-    const { line } = page.current() ?? {}, { undo: steps, unread = [] } = page.view();
+    const { line } = page.current() ?? {}, { undo: steps, unread = [] } = page.view() ?? {};
     select.value = line ? roleKey(line) : "text";
     $("#starts").checked = line?.starts ?? false;
     $("[data-action=undo]").disabled = !steps;

@@ -1,6 +1,6 @@
 // Changing a document: its name, its model, its pages and their order, and how a page is read.
 
-import { call } from "./common.js";
+import { call, get, onChoice } from "./common.js";
 import { allSaved } from "./drafts.js";
 import { say, sayLanguages } from "./strings.js";
 import { fillChoice, finishedModels } from "./teach.js";
@@ -10,39 +10,47 @@ import { inOrder, upload } from "./upload.js";
 export function showBook(root, signal, session, refresh) {
   const $ = (selector) => root.querySelector(selector);
   let doc, page, drawn, models;
-  const patch = (ending, json) => call(`documents/${doc.id}${ending}`, { method: "PATCH", json }).finally(refresh);
-  const changePage = (json) => allSaved(doc.id).then(() => patch(`/pages/${page.number}`, json));
+  const patch = (ending, json) => call(`documents/${doc.id}${ending}`, { method: "PATCH", json });
+  // Whatever comes of it, the fields then show what the server has.
+  const showing = (work) => work.finally(() => {
+    drawn = null;
+    refresh();
+  });
+  const changePage = (json, { id } = page) => showing(allSaved(doc.id).then(() => patch(`/pages/id-${id}`, json)));
 
   $("#rename").onclick = () => {
     const name = prompt(say("name"), doc.name);
-    if (name?.trim()) patch("", { name });
+    if (name?.trim()) showing(patch("", { name }));
   };
   $("#turn-left").onclick = () => changePage({ turn: 270 });
   $("#turn-right").onclick = () => changePage({ turn: 90 });
-  $("#page-lang").onchange = ({ target }) => changePage({ lang: target.value });
+  onChoice($("#page-lang"), (lang) => changePage({ lang }));
   $("#page-colour").onchange = ({ target }) => changePage({ colour: target.checked });
-  $("#doc-model").onchange = ({ target }) => allSaved(doc.id).then(() => patch("", { model: target.value || null }));
+  onChoice($("#doc-model"), (model) => showing(allSaved(doc.id).then(() => patch("", { model: model || null }))));
+  // From the order as it is now, which another window may have changed.
   $("#move").onsubmit = (event) => {
     event.preventDefault();
-    const order = doc.page_states.map((each) => each.id).filter((id) => id !== page.id);
-    order.splice($("#position").valueAsNumber - 1, 0, page.id);
-    patch("", { order });
+    const [{ id }, position] = [page, $("#position").valueAsNumber];
+    showing(get(`documents/${doc.id}`).then(({ page_states: pages }) => {
+      const order = pages.map((each) => each.id).filter((each) => each !== id);
+      order.splice(position - 1, 0, id);
+      return patch("", { order });
+    }));
   };
-  $("#delete-page").onclick = async () => {
-    if (confirm(say("confirmPage", page))) await call(`documents/${doc.id}/pages/${page.number}`, { method: "DELETE" }).then(refresh);
+  $("#delete-page").onclick = () => {
+    if (confirm(say("confirmPage", page))) showing(call(`documents/${doc.id}/pages/id-${page.id}`, { method: "DELETE" }));
   };
   $("#add-pages").hidden = session.guest;
   $("#add-pages").onclick = () => $("#more-files").click();
-  $("#more-files").onchange = async ({ target }) => {
-    const files = inOrder(target.files);
+  $("#more-files").onchange = ({ target }) => {
+    upload(inOrder(target.files).map((file) => ({ file, fields: {} })), session.limits, { into: doc.id });
     target.value = "";
-    for (const file of files) await upload(file, {}, session.limits, doc.id).then(refresh);
   };
 
   // The fields are filled only when something has changed, or a choice would jump back.
   return async (...given) => {
     [doc, page] = given;
-    const state = JSON.stringify([doc.model, doc.pages, doc.lesson?.state, page.number, page.lang, page.colour]);
+    const state = JSON.stringify([doc.model, doc.pages, doc.lesson?.state, page.id, page.number, page.lang, page.colour]);
     if (state === drawn) return;
     models = await finishedModels(signal);
     drawn = state;

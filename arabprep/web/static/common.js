@@ -3,15 +3,18 @@
 import { say, sayRefusal } from "./strings.js";
 
 const SVG = "http://www.w3.org/2000/svg";
-const MESSAGE_SECONDS = 3;
+const NO_SERVER = [502, 503, 504]; // what a proxy answers in its place
 
 export async function call(path, { json, ...options } = {}) {
   if (json) Object.assign(options, { body: JSON.stringify(json), headers: { "Content-Type": "application/json" } });
+  const offline = () => Object.assign(new Error(say("offline")), { offline: true });
   const response = await fetch(`/api/${path}`, options).catch((error) => {
-    throw error.name === "AbortError" ? error : Object.assign(new Error(say("offline")), { offline: true });
+    throw error.name === "AbortError" ? error : offline();
   });
+  const { code, detail, text } = response.ok ? {} : await response.json().catch(() => ({ detail: response.statusText }));
+  if (!code && NO_SERVER.includes(response.status)) throw offline();
+  dispatchEvent(new Event("server-up"));
   if (response.ok) return response;
-  const { code, detail, text } = await response.json().catch(() => ({ detail: response.statusText }));
   if (code === "sign-in") dispatchEvent(new Event("signed-out"));
   throw Object.assign(new Error(sayRefusal(code, detail)), { code, text });
 }
@@ -29,7 +32,7 @@ export function watch(step, signal) {
     try {
       while (due && !signal.aborted) {
         due = false;
-        const again = await step(signal).catch((error) => error.offline || Promise.reject(error));
+        const again = await step(signal).catch((error) => (error.offline ? dispatchEvent(new Event("server-down")) : Promise.reject(error)));
         if (again && !due) await new Promise((done) => setTimeout((wake = done), 1000));
         due ||= again;
       }
@@ -43,6 +46,32 @@ export async function whileBusy(button, work) {
   if (button.ariaBusy === "true") return;
   button.ariaBusy = "true";
   await work().finally(() => (button.ariaBusy = "false"));
+}
+
+// Arrow keys and typed letters only browse a closed list. Enter or leaving it applies, and Escape does not.
+export function onChoice(select, apply) {
+  let before = null, byKey = false;
+  const commit = () => {
+    const changed = before !== null && before !== select.value;
+    before = null;
+    return changed ? apply(select.value) : undefined;
+  };
+  select.onkeydown = (event) => {
+    if (event.key === "Enter" && before !== null && before !== select.value) {
+      event.preventDefault();
+      return void commit();
+    }
+    if (event.key === "Escape" && before !== null) [select.value, before] = [before, null];
+    else before ??= select.value;
+    byKey = true;
+    setTimeout(() => (byKey = false));
+  };
+  select.onchange = () => {
+    if (byKey) return undefined;
+    before = null;
+    return apply(select.value);
+  };
+  select.onblur = commit;
 }
 
 export async function download(response) {
@@ -78,18 +107,3 @@ export function shape(tag, attributes, ...children) {
 }
 
 export const picture = (href, [width, height]) => shape("image", { href, width, height, preserveAspectRatio: "none" });
-
-// With no `seconds`, it stays.
-export function tell(text, { seconds = MESSAGE_SECONDS } = {}) {
-  const message = element("p", {}, text);
-  document.querySelector("#messages").append(message);
-  if (seconds) setTimeout(() => message.remove(), 1000 * seconds);
-  return message;
-}
-
-export function complain(error) {
-  if (error.name === "AbortError") return;
-  const message = tell(error.message, { seconds: 0 });
-  message.className = "problem";
-  message.append(element("button", { className: "quiet", onclick: () => message.remove() }, say("close")));
-}

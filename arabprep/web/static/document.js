@@ -1,53 +1,74 @@
-// One document: its progress, its pages and its downloads.
+// One document: its progress, its pages and its panels.
 
 import { showBook } from "./book.js";
-import { call, download, element, fromTemplate, get, tell, watch, whileBusy } from "./common.js";
-import { allSaved, drafts, news } from "./drafts.js";
+import { call, element, fromTemplate, get, watch, whileBusy } from "./common.js";
+import { showDownloads } from "./downloads.js";
+import { drafts, news } from "./drafts.js";
 import { showEdition } from "./edition.js";
 import { proofread } from "./lines.js";
+import { showFailure, tell } from "./messages.js";
 import { showReplacing } from "./replace.js";
 import { say, sayRefusal, sayState, sayWarning } from "./strings.js";
 import { isTeaching, showTeaching } from "./teach.js";
+import { uploads } from "./upload.js";
 
-export function showDocument(main, signal, session, given, number = 1, line = 0) {
+// A page is given by its number or as "id-" and its id, and a line by its number or its id.
+// Returns a function that goes to another page and line.
+export function showDocument(main, signal, session, given, ...place) {
   main.replaceChildren(fromTemplate("document"));
   const $ = (selector) => main.querySelector(selector);
   const id = encodeURIComponent(given);
   const path = `documents/${id}`;
-  let doc, page, shown;
+  let doc, page, shown, shownPage, asked;
 
-  // While the rest is being read, a download is of this page alone.
-  async function result(kind) {
-    await allSaved(id);
-    return call(`${path}/${kind}?image=true&page_marks=${$("#page-marks").checked}${doc.progress === 1 || kind === "all" ? "" : `&page=${page.number}`}`);
+  function goTo(address = "1", line = "") {
+    asked = { address, line };
+    refresh();
   }
 
   function turn(by) {
-    if (doc.page_states[page.number - 1 + by]) location.hash = `#/document/${id}/${page.number + by}/1`;
+    const next = doc.page_states[page.number - 1 + by];
+    if (next) location.hash = `#/document/${id}/id-${next.id}/1`;
   }
 
   // The page that is open stays open when it moves.
+  function pageToShow() {
+    const address = asked?.address ?? `id-${page.id}`, pages = doc.page_states;
+    if (!address.startsWith("id-")) return pages[Math.min(address, doc.pages) - 1] ?? pages[0];
+    const same = pages.find((each) => `id-${each.id}` === address);
+    if (!same) tell(say("pageGone"), { seconds: 10 });
+    return same ?? pages[Math.min(page?.number ?? 1, doc.pages) - 1];
+  }
+
   async function look(watching) {
     doc = await get(path, watching);
-    const same = doc.page_states.find((each) => each.id === page?.id);
-    if (page && !same) return void dispatchEvent(new Event("hashchange"));
-    page = same ?? doc.page_states[Math.min(number, doc.pages) - 1] ?? doc.page_states[0];
-    if (page.number !== Number(number)) history.replaceState(null, "", `#/document/${id}/${(number = page.number)}`);
+    page = pageToShow();
+    const wanted = asked;
+    if (location.hash.startsWith(`#/document/${id}`)) history.replaceState(null, "", `#/document/${id}/id-${page.id}`);
+    if (shownPage !== page.id) [$("#page").hidden, $("output").value, shown, shownPage] = [true, "", undefined, page.id];
     showState(main, doc, page);
     showLesson(doc);
     showEditionOf(doc);
+    showDownloadsOf(doc, page);
     await showSettings(doc, page);
     // A page that waits to be read again can be corrected meanwhile.
     const state = `${page.state === "done" ? page.edition : "waits"}/${page.number}`;
-    if (state !== shown && page.state !== "failed" && (page.state === "done" || page.read)) {
-      await refreshLines(page.number, { pictures: true, line: Number(line), edition: doc.has_edition });
-      [shown, line] = [state, 0];
+    if (page.read && (state !== shown || wanted)) {
+      await refreshLines(page, { pictures: state !== shown, line: wanted?.line, edition: doc.has_edition });
+      shown = state;
     }
-    $("#actions").hidden = !(shown || doc.state === "done");
+    if (asked === wanted && (page.read || !wanted?.line)) asked = null;
     return doc.progress < 1 || isTeaching(doc);
   }
 
-  const refresh = watch(look, signal);
+  // A page that is deleted while it is fetched is missed at the next look.
+  const refresh = watch((watching) => look(watching).catch(async (error) => {
+    if (error.code === "gone") return true;
+    if (error.code === "missing" && ((await get("session")).name ?? null) !== session.name) return !dispatchEvent(new Event("signed-out"));
+    if (error.code !== "missing" && (doc || error.code === "sign-in")) throw error;
+    if (!signal.aborted) showFailure(main, error);
+    return false;
+  }), signal);
   const refreshLines = proofread($("#page"), signal, id, { turn, changed: refresh });
   const showEditionOf = showEdition($("#edition"), id, () => {
     shown = undefined;
@@ -55,28 +76,28 @@ export function showDocument(main, signal, session, given, number = 1, line = 0)
   });
   const showLesson = showTeaching($("#teaching"), id, session, refresh);
   const showSettings = showBook(main, signal, session, refresh);
+  const showDownloadsOf = showDownloads($("#actions"), id);
   showReplacing($("#replacing"), signal, id);
   news.addEventListener("change", () => ($("#saved").textContent = say(drafts.size ? "unsaved" : "saved", { count: drafts.size })), { signal });
   news.addEventListener("line", () => drafts.size || refresh(), { signal });
+  uploads.addEventListener("change", refresh, { signal });
 
-  $("#copy").onclick = async () => copy(await (await result("txt")).text());
-  for (const button of main.querySelectorAll("[data-kind]")) {
-    button.onclick = () => whileBusy(button, async () => download(await result(button.dataset.kind)));
-  }
   $("#measure").onsubmit = (event) => {
     event.preventDefault();
     const [json, output] = [{ text: $("#measure textarea").value }, $("output")];
     whileBusy(event.submitter, async () => {
       output.value = say("measuring");
-      const response = await call(`${path}/pages/${page.number}/accuracy`, { method: "POST", json }).finally(() => (output.value = ""));
+      const response = await call(`${path}/pages/id-${page.id}/accuracy`, { method: "POST", json }).finally(() => (output.value = ""));
       output.value = say("measured", await response.json());
     });
   };
-  refresh();
+  goTo(...place);
+  return goTo;
 }
 
 function showState(main, doc, current) {
   const $ = (selector) => main.querySelector(selector);
+  $(".panels").hidden = false;
   $("h1 bdi").textContent = doc.name;
   $("#state").textContent = sayState(doc);
   $("#progress").hidden = doc.progress === 1;
@@ -87,25 +108,11 @@ function showState(main, doc, current) {
   const bar = $("#pages");
   bar.hidden = doc.pages === 1;
   for (const page of doc.page_states) {
-    const href = `#/document/${doc.id}/${page.number}`;
-    const link = bar.children[page.number - 1] ?? bar.appendChild(element("a", { href }, page.number));
+    const link = bar.children[page.number - 1] ?? bar.appendChild(element("a", {}, page.number));
+    link.href = `#/document/${doc.id}/id-${page.id}`;
     link.className = page.state;
     link.title = link.ariaLabel = `${say(`pageState_${page.state}`, page)} · \u2068${page.file}\u2069`;
     link.ariaCurrent = page === current ? "page" : null;
   }
   while (bar.children.length > doc.pages) bar.lastElementChild.remove();
-}
-
-// The clipboard's own API needs HTTPS or localhost, which a server on a home network lacks.
-async function copy(text) {
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    const field = document.body.appendChild(element("textarea", { value: text }));
-    field.select();
-    const copied = document.execCommand("copy");
-    field.remove();
-    if (!copied) throw new Error(say("notCopied"));
-  }
-  tell(say("copied"));
 }

@@ -12,6 +12,7 @@ export const drafts = new Set();
 // "change" whenever the drafts do, and "line" with a line as the server has it.
 export const news = new EventTarget();
 export let failing = false;
+const aside = new Map(); // by account: the drafts of those who have signed out
 let account, timer, sending = Promise.resolve(), unkept = false;
 
 export const draftOf = (line) => [...drafts].findLast((draft) => draft.line === line);
@@ -19,15 +20,27 @@ export const draftOf = (line) => [...drafts].findLast((draft) => draft.line === 
 // Takes over what earlier visits of this person left. A tab that is still open keeps its own copy.
 export function adopt(session) {
   if (account === (session.name ?? "")) return;
+  setAside();
   account = session.name ?? "";
-  drafts.clear();
+  for (const draft of unkept ? (aside.get(account) ?? []) : []) keep(draft);
+  aside.delete(account);
   for (const key of Object.keys(localStorage).filter((each) => each.startsWith(PREFIX)).sort()) {
     const draft = JSON.parse(localStorage.getItem(key));
-    if (draft.account !== account) continue;
+    if (draft.account !== account || [...drafts].some((each) => each.key === key)) continue;
     keep({ ...draft, key: newKey(), problem: null });
     if (!unkept) localStorage.removeItem(key);
   }
   soon(0);
+}
+
+// Takes the drafts off the screen until their person is back. Returns their number.
+export function setAside() {
+  const count = drafts.size;
+  if (count) aside.set(account, [...drafts]);
+  drafts.clear();
+  account = undefined;
+  news.dispatchEvent(new Event("change"));
+  return count;
 }
 
 // `text` is null to revert the line. `place` has its document and the numbers of its page and line.
@@ -58,7 +71,7 @@ export async function allSaved(id) {
 const newKey = () => `${PREFIX}${Date.now()}/${Math.random()}`;
 
 function keep(draft) {
-  drafts.add(draft);
+  if (draft.account === account) drafts.add(draft); // an answer may come after a sign-out
   try {
     localStorage.setItem(draft.key, JSON.stringify(draft));
   } catch {
@@ -99,7 +112,7 @@ async function send(draft) {
     if (!waits) discard(draft);
   } catch (error) {
     // Where guests are let in, an ended sign-in makes one's own documents look missing.
-    if (error.code === "missing" && ((await get("session")).name ?? "") !== account) {
+    if (error.code === "missing" && ((await get("session")).name ?? "") !== draft.account) {
       dispatchEvent(new Event("signed-out"));
       throw error;
     }
@@ -110,4 +123,4 @@ async function send(draft) {
 }
 
 addEventListener("online", () => soon(0));
-addEventListener("beforeunload", (event) => void (unkept && drafts.size && event.preventDefault()));
+addEventListener("beforeunload", (event) => void (unkept && drafts.size + aside.size && event.preventDefault()));

@@ -2,10 +2,12 @@
 
 import { call, download, fromTemplate, get, watch, whileBusy } from "./common.js";
 import { askCrop } from "./crop.js";
+import { tellWarnings } from "./downloads.js";
 import { allSaved } from "./drafts.js";
+import { tell } from "./messages.js";
 import { say, sayLanguages, sayState } from "./strings.js";
 import { fillChoice, finishedModels, modelItem } from "./teach.js";
-import { inOrder, upload } from "./upload.js";
+import { inOrder, upload, uploads } from "./upload.js";
 
 const SHOWN = 48;
 
@@ -19,20 +21,19 @@ export function showHome(main, signal, session) {
   $("#limits").textContent = say(session.guest ? "guestLimits" : "limits", session.limits);
   $("#history").hidden = $("#as-book").parentNode.hidden = session.guest;
   $("#files").multiple = !session.guest;
-  const refresh = session.guest ? () => {} : history($("#history"), signal);
+  if (!session.guest) uploads.addEventListener("change", history($("#history"), signal), { signal });
 
+  // The choices are read at once, as this view may be gone before the last file is sent.
   async function send(files) {
-    files = inOrder(files).slice(0, session.guest ? 1 : undefined);
-    const asBook = $("#as-book").checked;
-    let id;
-    for (const file of files) {
-      const crop = $("#crop-first").checked ? await askCrop(file) : "";
-      if (crop === null) continue;
-      const fields = { lang: lang.value, colour: $("#colour").checked, model: $("#model").value, crop };
-      id = (await upload(file, fields, session.limits, asBook && id)) ?? id;
-      refresh();
+    const [asBook, cropFirst, items] = [$("#as-book").checked, $("#crop-first").checked, []];
+    const fields = { lang: lang.value, colour: $("#colour").checked, model: $("#model").value };
+    if (session.guest && files.length > 1) tell(say("oneFile"), { seconds: 10 });
+    for (const file of inOrder(files).slice(0, session.guest ? 1 : undefined)) {
+      const crop = cropFirst ? await askCrop(file) : "";
+      if (crop !== null) items.push({ file, fields: { ...fields, crop } });
     }
-    if (id && (asBook || files.length === 1) && !signal.aborted) location.hash = `#/document/${id}`;
+    const id = await upload(items, session.limits, { asBook });
+    if (id && (asBook || session.guest || files.length === 1) && !signal.aborted) location.hash = `#/document/${id}`;
   }
 
   async function showModels() {
@@ -43,7 +44,11 @@ export function showHome(main, signal, session) {
   }
 
   showModels();
-  $("#export").onclick = () => whileBusy($("#export"), async () => download(await allSaved().then(() => call("export"))));
+  $("#export").onclick = () => whileBusy($("#export"), async () => {
+    const response = await allSaved().then(() => call("export"));
+    await download(response);
+    tellWarnings(response);
+  });
   for (const box of [$("#as-book"), $("#colour")]) {
     box.checked = JSON.parse(localStorage.getItem(box.id) ?? box.checked);
     box.onchange = () => localStorage.setItem(box.id, box.checked);
@@ -97,7 +102,6 @@ function newCard(doc, refresh) {
   const card = fromTemplate("card").firstElementChild;
   const button = card.querySelector("button");
   card.querySelector("a").href = `#/document/${doc.id}`;
-  card.querySelector(".name").textContent = doc.name;
   button.setAttribute("aria-label", `${say("delete")} ${doc.name}`);
   button.onclick = async () => {
     if (!confirm(say("confirmDelete", doc))) return;
@@ -110,6 +114,7 @@ function newCard(doc, refresh) {
 
 function update(card, doc) {
   const image = card.querySelector("img");
+  card.querySelector(".name").textContent = doc.name;
   card.querySelector(".note").textContent = sayState(doc);
   Object.assign(card.querySelector("progress"), { value: doc.progress, hidden: doc.progress === 1 });
   if (doc.first_read && image.hidden) {

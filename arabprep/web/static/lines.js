@@ -1,8 +1,9 @@
 // Proofreading a page: its picture, its lines, and the keys and buttons that go through them.
 
 import { arranging } from "./arranging.js";
-import { call, element, get, tell } from "./common.js";
-import { discard, draftOf, news } from "./drafts.js";
+import { call, get } from "./common.js";
+import { allSaved, discard, draftOf, news } from "./drafts.js";
+import { tell } from "./messages.js";
 import { Row } from "./row.js";
 import { say } from "./strings.js";
 import { newViewer } from "./viewer.js";
@@ -12,12 +13,17 @@ import { newViewer } from "./viewer.js";
 export function proofread(root, signal, id, { turn, changed }) {
   const $ = (selector) => root.querySelector(selector);
   const list = $("#lines");
-  let rows = [], current = -1, page, view, flat, room, hasEdition;
-  const path = () => `documents/${id}/pages/${page}`;
+  let rows = [], current = -1, page, view, flat, room, hasEdition, asked = 0, answered = 0;
+  const path = () => `documents/${id}/pages/id-${page.id}`;
   const viewer = newViewer(root, { onPoint: light, onPick: go, onDraw: addLine, onUnread: typeUnread });
   const [arrangements, showArranging] = arranging(root, id, viewer, {
-    path, go, typeUnread, view: () => view, current: () => rows[current], refresh: () => refresh().finally(changed),
+    path, go, typeUnread, view: () => view, current: () => rows[current], refresh: edited,
   });
+
+  // After an edit, the document's counts have changed too. The caret does not wait for them.
+  function edited() {
+    return refresh().finally(() => void changed());
+  }
 
   function light(index, options) {
     rows.forEach((row, own) => row.field.classList.toggle("lit", own === index));
@@ -35,19 +41,22 @@ export function proofread(root, signal, id, { turn, changed }) {
   }
 
   // Rows are kept from one look to the next, so that the caret stays where it is.
-  async function refresh(number = page, { pictures = false, line, edition = hasEdition } = {}) {
-    [page, hasEdition] = [number, edition];
-    if (pictures) {
-      const blob = await (await call(`${path()}/flat`, { signal })).blob();
+  async function refresh(wanted = page, { pictures = false, line, edition = hasEdition } = {}) {
+    if (view && wanted.id !== page.id) viewer.reset();
+    [page, hasEdition] = [wanted, edition];
+    const own = path(), blob = pictures && (await (await call(`${own}/flat`, { signal })).blob());
+    const request = ++asked, fetched = await get(own, signal);
+    if (own !== path()) return;
+    if (request > answered) [view, answered] = [fetched, request]; // a slow answer may be from before an edit
+    if (blob) {
       URL.revokeObjectURL(flat);
       flat = URL.createObjectURL(blob);
     }
-    view = await get(path(), signal);
     const [before, active] = [new Map(rows.map((row) => [row.line.id, row])), rows[current]];
     rows = view.lines.map((own) => before.get(own.id) ?? newRow());
     for (const row of before.values()) if (!rows.includes(row)) row.node.remove();
     rows.forEach((row, index) => {
-      row.show(view.lines[index], { id, page, line: index + 1 });
+      row.show(view.lines[index], { id, page: page.number, line: index + 1 });
       if (list.children[index] !== row.node) list.insertBefore(row.node, list.children[index]);
     });
     root.hidden = false;
@@ -57,13 +66,13 @@ export function proofread(root, signal, id, { turn, changed }) {
     showImages();
     light(current);
     showArranging();
-    if (line) go(line - 1);
+    if (line) go(line.includes("-") ? rows.findIndex((row) => row.line.id === line) : line - 1);
     offer();
   }
 
   async function offer() {
-    const asked = view, matches = hasEdition ? await get(`${path()}/matches`, signal) : {};
-    if (asked === view) for (const row of rows) row.offer(matches[row.line.id]);
+    const shown = view, matches = hasEdition ? await get(`${path()}/matches`, signal) : {};
+    if (shown === view) for (const row of rows) row.offer(matches[row.line.id]);
   }
 
   function newRow() {
@@ -79,7 +88,7 @@ export function proofread(root, signal, id, { turn, changed }) {
 
   async function addLine(box) {
     const line = await (await call(`${path()}/lines`, { method: "POST", json: { box } })).json();
-    await refresh();
+    await edited();
     go(rows.findIndex((row) => row.line.id === line.id));
   }
 
@@ -103,15 +112,16 @@ export function proofread(root, signal, id, { turn, changed }) {
     const { text, checked, corrected } = row.wanted;
     if (!corrected) return;
     row.set(null, false);
-    const undo = element("button", { className: "quiet", onclick: () => row.set(text, checked) }, say("undo"));
-    tell(say("reverted"), { seconds: 10 }).append(undo);
+    const message = tell(say("reverted"), { kind: "reverted", seconds: 0, actions: { undo: () => row.set(text, checked) } });
+    row.field.addEventListener("input", () => message.remove(), { once: true }); // Undo would drop the new text
   }
 
   async function remove(row) {
     if (!confirm(say("confirmLine", { name: row.wanted.text }))) return;
+    await allSaved(id).catch(() => {}); // so that Undo brings back what was typed last
     await call(`documents/${id}/lines/${row.line.id}`, { method: "DELETE" });
     for (let draft; (draft = draftOf(row.line.id)); ) discard(draft);
-    await refresh();
+    await edited();
   }
 
   const onRow = (act) => () => (rows[current] ? act(rows[current]) : tell(say("pickLine")));
@@ -157,12 +167,16 @@ export function proofread(root, signal, id, { turn, changed }) {
 
   const resized = new ResizeObserver(() => view && list.clientWidth !== room && requestAnimationFrame(showImages));
   resized.observe(list);
+  // A line that is gone to must not lie under the bars, whose height varies.
+  const bars = new ResizeObserver(() => list.style.setProperty("--bars", `${$(".bars").offsetHeight}px`));
+  bars.observe($(".bars"));
   signal.addEventListener("abort", () => {
     resized.disconnect();
+    bars.disconnect();
     URL.revokeObjectURL(flat);
   });
   news.addEventListener("change", () => rows.forEach((row) => row.draw()), { signal });
   news.addEventListener("line", ({ detail }) => rows.find((row) => row.line.id === detail.id)?.show(detail), { signal });
-  news.addEventListener("stale", () => view && refresh(), { signal });
+  news.addEventListener("stale", () => view && !root.hidden && edited(), { signal });
   return refresh;
 }

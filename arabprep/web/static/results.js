@@ -25,9 +25,9 @@ export async function showResults(main, signal, query) {
 
 function item(hit, room) {
   const [x, y, width, height] = hit.box;
-  const href = `/api/documents/${hit.id}/pages/${hit.page}/photo`;
+  const href = `/api/documents/${hit.id}/pages/id-${hit.page_id}/photo`;
   const place = ` · ${say("place", hit)} · ${Math.round(100 * hit.score)}%`;
-  const link = element("a", { href: `#/document/${hit.id}/${hit.page}/${hit.line}` },
+  const link = element("a", { href: `#/document/${hit.id}/id-${hit.page_id}/${hit.line_id}` },
     element("span", { className: "note" }, element("bdi", {}, hit.image), place),
     cutting({ ...hit, href, marks: [shape("rect", { x, y, width, height })] }, room),
     element("span", { className: "reading", dir: "auto" }, hit.text));

@@ -3,6 +3,7 @@
 import { roleKey } from "./arranging.js";
 import { element } from "./common.js";
 import { cutting } from "./cutting.js";
+import { withDifferences } from "./differences.js";
 import { change, draftOf } from "./drafts.js";
 import { say } from "./strings.js";
 
@@ -11,6 +12,7 @@ export class Row {
     this.field = element("div", { contentEditable: "plaintext-only", spellcheck: false, role: "textbox" });
     this.box = element("input", { type: "checkbox", tabIndex: -1, ariaLabel: say("checked"), title: say("checked") });
     this.image = element("div", { onclick: () => this.field.focus() });
+    this.cut = element("p", { className: "note cut" });
     this.badge = element("span", { className: "role" });
     this.match = element("button", { className: "match", tabIndex: -1, hidden: true, title: say("takeOffer"), onclick: () => this.takeOffer() });
     this.node = element("li", {}, this.image, element("label", {}, this.box), this.field, this.match, this.badge);
@@ -41,12 +43,14 @@ export class Row {
 
   showImage(href, size, room) {
     const { flat: outline, height, script, baseline: [[x, y], [toX, toY]] = [[0, 0], [1, 0]] } = this.line;
+    this.cut.textContent = this.line.cut ? say(`cut_${this.line.cut}`) : "";
+    if (this.line.cut === "wholly") return void this.image.replaceChildren(this.cut);
     const angle = (Math.atan2(toY - y, toX - x) * 180) / Math.PI;
-    this.image.replaceChildren(cutting({ href, size, outline, angle, height, rtl: script === "arabic" }, room));
+    this.image.replaceChildren(cutting({ href, size, outline, angle, height, rtl: script === "arabic" }, room), this.cut);
   }
 
   offer(text) {
-    this.match.textContent = text ?? "";
+    this.match.replaceChildren(...withDifferences(text ?? "", text ? this.line.reading : ""));
     this.draw();
   }
 

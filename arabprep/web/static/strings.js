@@ -11,6 +11,15 @@ const STRINGS = {
   limits: ["Up to {upload} MB and {pages} pages in a file.", "الحد الأقصى للملف: {upload} ميغابايت و{pages} صفحة."],
   guestLimits: ["As a guest: one page, up to {upload} MB. It is deleted after an hour.", "للزائر صفحة واحدة لا تتجاوز {upload} ميغابايت، وتُحذف بعد ساعة."],
   uploading: ["Sending {name}…", "جارٍ إرسال {name}…"],
+  uploadingMore: ["Sending {name}… Files after it: {count}", "جارٍ إرسال {name}… الملفات بعده: {count}"],
+  notSent: ["The sending was stopped.", "أُوقف الإرسال."],
+  refusedFiles: ["Files that did not arrive: {count}", "ملفات لم تصل: {count}"],
+  oneFile: ["A guest has one page at a time, so only the first file is sent.", "للزائر صفحة واحدة في كل مرة، فلا يُرسل إلا الملف الأول."],
+  loading: ["Loading…", "جارٍ التحميل…"],
+  noDocument: ["There is no such document.", "لا يوجد هذا المستند."],
+  noDocumentHint: ["It has been deleted, or it is another account's.", "لعله حُذف، أو أنه لحساب آخر."],
+  pageGone: ["That page has been deleted.", "حُذفت تلك الصفحة."],
+  retry: ["Try again", "أعد المحاولة"],
   history: ["Your documents", "مستنداتك"],
   noDocuments: ["Nothing here yet.", "لا مستندات بعد."],
   older: ["Show older ones", "اعرض الأقدم"],
@@ -31,6 +40,11 @@ const STRINGS = {
   copy: ["Copy the text", "انسخ النص"],
   copied: ["Copied.", "تم النسخ."],
   notCopied: ["The browser does not allow copying. Download the text instead.", "لا يسمح المتصفح بالنسخ. نزّل النص بدلًا من ذلك."],
+  readyToCopy: ["The text is ready.", "النص جاهز."],
+  downloadWaits: ["It comes when all pages are read: {done} of {pages}.", "يأتيك متى قُرئت الصفحات كلها: {done} من {pages}."],
+  thisPage: ["This page only", "هذه الصفحة وحدها"],
+  ownText: ["Put our text in place of a PDF's own", "ضع نصّنا مكان النص الأصلي في PDF"],
+  withOurText: ["Download with our text", "نزّله بنصّنا"],
   download: ["Copy and download", "نسخ وتنزيل"],
   txt: ["Text", "النص"],
   pdf: ["Searchable PDF", "PDF قابل للبحث"],
@@ -52,6 +66,9 @@ const STRINGS = {
   revert: ["Revert", "استرجاع"],
   reverted: ["Back to the text as it was read.", "عاد النص كما قُرئ."],
   undo: ["Undo", "تراجع"],
+  notDone: ["That edit was not made, as its line or page is no longer shown.", "لم يُنفَّذ هذا التعديل، فلم يعد سطره أو صفحته معروضًا."],
+  cut_partly: ["The sheet's corners cut this line.", "زوايا الورقة تقطع هذا السطر."],
+  cut_wholly: ["This line lies outside the sheet's corners. It stays for what you typed.", "هذا السطر خارج زوايا الورقة، وقد بقي لأجل ما كتبته فيه."],
   deleteLine: ["Delete line", "حذف السطر"],
   confirmLine: ["Delete this line? {name}", "هل تريد حذف هذا السطر؟ {name}"],
   addLine: ["Add a line", "أضف سطرًا"],
@@ -128,6 +145,9 @@ const STRINGS = {
   linesFound: ["Lines found: {count}", "الأسطر التي وُجدت: {count}"],
   manyLinesFound: ["Lines found: {count}. The first {shown} are shown.", "الأسطر التي وُجدت: {count}، والمعروض أول {shown} منها."],
   replaced: ["Lines changed: {count}", "الأسطر التي تغيّرت: {count}"],
+  undoReplace: ["Undo the replacement", "تراجع عن الاستبدال"],
+  restored: ["Lines restored: {count}", "الأسطر التي أُعيدت: {count}"],
+  partlyRestored: ["Lines restored: {count}. Left, as they have changed since: {left}", "الأسطر التي أُعيدت: {count}. وتُرك ما تغيّر بعد ذلك: {left}"],
   place: ["Page {page}, line {line}", "الصفحة {page}، السطر {line}"],
   teach: ["Teach", "علِّم القارئ"],
   stopTeaching: ["Stop teaching", "أوقف التعليم"],
@@ -176,6 +196,10 @@ const STRINGS = {
   pending: ["Pages not searched yet: {count}. Try again shortly.", "صفحات لم يشملها البحث بعد: {count}. أعد المحاولة بعد قليل."],
   signIn: ["Sign in", "تسجيل الدخول"],
   signOut: ["Sign out", "تسجيل الخروج"],
+  signedIn: ["Signed in as {name}", "الحساب: {name}"],
+  confirmSignOut: ["Lines not saved: {count}. This browser keeps them until you sign in again. Sign out?", "أسطر لم تُحفظ: {count}. يحتفظ بها هذا المتصفح حتى تسجّل الدخول ثانية. هل تريد الخروج؟"],
+  confirmStopUploads: ["Files not sent yet: {count}. Sign out without them?", "ملفات لم تُرسل بعد: {count}. هل تريد الخروج دون إرسالها؟"],
+  keptAside: ["Lines not saved: {count}. They are sent when the person who typed them signs in.", "أسطر لم تُحفظ: {count}. تُرسل متى سجّل كاتبها الدخول."],
   name: ["Name", "الاسم"],
   password: ["Password", "كلمة المرور"],
   cropHint: ["Drag over the part to read", "اسحب فوق الجزء الذي تريد قراءته"],
@@ -188,6 +212,7 @@ const STRINGS = {
   close: ["Close", "إغلاق"],
   api: ["API for programs", "الواجهة البرمجية"],
   offline: ["The server does not answer.", "الخادم لا يستجيب."],
+  stillTrying: ["The server does not answer. This page goes on trying.", "الخادم لا يستجيب، وهذه الصفحة تعيد المحاولة."],
   tooLarge: ["The file is over the limit of {upload} MB.", "حجم الملف يتجاوز الحد، وهو {upload} ميغابايت."],
 };
 
@@ -210,7 +235,8 @@ const REFUSALS = {
   request: "الطلب غير صحيح، أو أطول من المسموح.",
   language: "هذه اللغة غير مثبّتة على الخادم.",
   changed: "تغيّر المستند في هذه الأثناء. أعد المحاولة.",
-  gone: "لم يعد هذا السطر موجودًا.",
+  gone: "حُذف هذا السطر أو صفحته.",
+  typed: "هذا يحذف سطرًا كتبت فيه بعد ذلك.",
   "last-page": "هذه هي الصفحة الوحيدة. احذف المستند كله.",
   "no-model": "لا يوجد هذا النموذج.",
   "few-lines": "الأسطر المدقَّقة قليلة. دقّق أسطرًا أخرى.",
@@ -234,6 +260,8 @@ const CAUSES = [
   [/no writing in that box/, "لا كتابة في هذا الإطار. ارسمه حول سطر واحد."],
   [/side by side/, "السطران ليسا متجاورين. صِل أجزاء الصف الواحد فقط."],
   [/is split between|would be empty/, "يُقسم السطر بين كلمتين من كلماته."],
+  [/outside the sheet/, "هذا السطر خارج زوايا الورقة. وسّعها أولًا."],
+  [/changed meanwhile/, REFUSALS.changed],
   [/that baseline/, "خط الأساس قصير جدًا أو يرتدّ على نفسه. باعد بين نقاطه."],
   [/no longer on its page|must hold the id/, "تغيّرت الصفحة. أعد تحميلها."],
   [/plain text in UTF-8/, "تعذّرت قراءة الملف. احفظه نصًّا عاديًّا بترميز UTF-8."],
@@ -241,6 +269,7 @@ const CAUSES = [
   [/cannot store/, "تعذّر الحفظ على الخادم. قد يكون قرصه ممتلئًا."],
 ];
 const WARNINGS = [
+  [/own text of this page is garbled/, "The PDF's own text of this page is garbled. Under “Copy and download”, ours can be put in its place.", "النص الأصلي لهذه الصفحة في ملف PDF مشوَّه. يمكنك وضع نصّنا مكانه من «نسخ وتنزيل»."],
   [/could not be read again/, null, "تعذّرت إعادة قراءة الصفحة، فبقيت كما كانت."],
   [/own reader, as Tesseract/, "The page looks handwritten, so arabprep's own reader has read it.", "تبدو الصفحة مكتوبة بخط اليد، فقرأها قارئنا."],
   [/no language model/, null, "لا نموذج لغويًّا لهذه اللغة، فقُرئت من أشكال حروفها وحدها."],
@@ -252,6 +281,17 @@ const WARNINGS = [
   [/mirrored/, null, "كل ما في الصفحة معكوس، فعددناه ظاهرًا من وجهها الآخر. إن كانت الصورة نفسها معكوسة فاقلبها."],
   [/found no lines/, null, "لم نجد أسطرًا، مع أن الصفحة ليست فارغة."],
   [/in no line/, null, "لم يدخل بعض المكتوب في أي سطر، فراجع النص."],
+];
+// What comes with a download.
+const NOTICES = [
+  [/own text is garbled/, "Some of the PDF's own text is garbled, and is still in it.", "بعض النص الأصلي في ملف PDF مشوَّه، ولا يزال فيه."],
+  [/text already keep/, "Pages that have text already keep it in the PDF.", "الصفحات التي فيها نص أصلي تحتفظ به في ملف PDF."],
+  [/lacks your corrections/, "Pages whose own text lacks your corrections have ours in its place.", "وضعنا نصّنا في الصفحات التي يخلو نصها الأصلي من تصحيحاتك."],
+  [/have not been read/, null, "بعض الصفحات لم يُقرأ، فليس له نص في هذا الملف."],
+  [/signature/, "The PDF's signature holds only for the original. Keep that.", "توقيع ملف PDF لا يصحّ إلا للأصل، فاحتفظ به."],
+  [/forbids copying/, "The PDF forbids copying, so viewers will not copy its new text.", "ملف PDF يمنع النسخ، فلن يُنسخ نصه الجديد."],
+  [/no longer says/, "The PDF no longer says that it is tagged, PDF/UA or PDF/A, where our text would make that untrue.", "لم يعد ملف PDF يعلن مطابقته لمعيار لا يوافقه نصّنا."],
+  [/protected PDF/, null, "بين الصفحات ملف PDF محميّ، والكتاب غير محميّ."],
 ];
 const LANGUAGES = { ara: "ar", eng: "en", fra: "fr", fas: "fa", urd: "ur", pus: "ps", snd: "sd", uig: "ug", ckb: "ckb" };
 // Browsers have no names for these.
@@ -283,6 +323,11 @@ export function sayRefusal(code, detail) {
 export function sayWarning(text) {
   const [, english, arabic] = WARNINGS.find(([phrase]) => phrase.test(text)) ?? [];
   return language === "ar" ? (arabic ?? "قد لا يكون نص هذه الصفحة تامًّا، فراجعه.") : (english ?? text);
+}
+
+export function sayNotice(text) {
+  const [, english, arabic] = NOTICES.find(([phrase]) => phrase.test(text)) ?? [];
+  return (language === "ar" ? arabic : english) ?? text[0].toUpperCase() + text.slice(1);
 }
 
 export function sayLanguages(codes) {

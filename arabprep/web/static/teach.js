@@ -10,7 +10,6 @@ export const isTeaching = (doc) => ["queued", "running"].includes(doc.lesson?.st
 export function showTeaching(section, id, session, refresh) {
   const $ = (selector) => section.querySelector(selector);
   let doc;
-  section.hidden = session.guest;
   $("#teach").onclick = () => whileBusy($("#teach"), async () => {
     if (isTeaching(doc)) await call(`models/${doc.lesson.id}`, { method: "DELETE" });
     else await allSaved(id).then(() => call(`documents/${id}/teach`, { method: "POST" }));
@@ -20,6 +19,7 @@ export function showTeaching(section, id, session, refresh) {
 
   return (given) => {
     const { lesson, checked } = (doc = given);
+    section.hidden = session.guest;
     $("#teach").textContent = say(isTeaching(doc) ? "stopTeaching" : "teach");
     $("#teach").disabled = !isTeaching(doc) && (!session.can_teach || checked < session.fewest_lines);
     $("#checked-count").textContent = session.can_teach

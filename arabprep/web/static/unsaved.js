@@ -26,7 +26,7 @@ function question(draft) {
   };
   const conflict = draft.problem === "conflict";
   return element("div", {},
-    element("a", { href: `#/document/${id}/${page}/${line}` }, say(`draft_${draft.problem}`, { page, line })),
+    element("a", { href: draft.problem === "gone" ? `#/document/${id}/${page}` : `#/document/${id}/id-${draft.line.split("-")[0]}/${draft.line}` }, say(`draft_${draft.problem}`, { page, line })),
     quote("yours", draft.text),
     ...(conflict ? [quote("theirs", draft.theirs), button("keepMine", () => insist(draft)), " "] : []),
     button(conflict ? "takeTheirs" : "discard", giveUp));

@@ -158,6 +158,12 @@ export function newViewer(root, { onPoint, onPick, onDraw, onUnread }) {
       ordered = on;
       if (view) draw();
     },
+    // For another page.
+    reset() {
+      [zoom, centre, lit] = [1, [0.5, 0.5], -1];
+      begin(null);
+      setDrawing(false);
+    },
     isBusy: () => Boolean(task),
     pick: (hint, done) => begin({ done }, hint),
     // On the photo, the points are the corners of a sheet.
