@@ -28,6 +28,7 @@ LAYERS = [
     {"engines"},
     {"stages"},
     {"pipeline"},
+    {"segmented"},
     {"batch", "builtin"},
     {"evaluate"},
     {"search"},

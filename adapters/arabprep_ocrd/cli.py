@@ -1,4 +1,4 @@
-"""The two commands. They are installed without the extra too, and then say what is missing."""
+"""The commands. They are installed without the extra too, and then say what is missing."""
 
 import sys
 from typing import Any
@@ -16,6 +16,11 @@ def dewarp() -> None:
 def segment() -> None:
     """ocrd-arabprep-segment."""
     _run("Segment")
+
+
+def recognize() -> None:
+    """ocrd-arabprep-recognize."""
+    _run("Recognize")
 
 
 def _run(processor: str) -> None:

@@ -1,19 +1,25 @@
-"""What the two processors do with each page of a workspace."""
+"""What the processors do with each page of a workspace."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from lxml import etree
 from ocrd import OcrdPageResult, OcrdPageResultImage, Processor
-from ocrd_models.ocrd_page import PageType, parseString
+from ocrd_models.ocrd_page import PageType, parseString, to_xml
 from ocrd_utils import points_from_polygon, polygon_from_points, transform_coordinates
 from PIL import Image
 
 import arabprep
+from arabprep.formats.documents.markup import Element
 from arabprep.formats.documents.outlines import holding
-from arabprep.formats.images.loading import as_scan
+from arabprep.formats.images.loading import Scan, as_scan
 from arabprep.formats.png import flat_dpi
 from arabprep.geometry.warp import Warp, moved
+from arabprep.reader.network import is_reader_file
+from arabprep.segmented import read_given_lines
+from arabprep_ocrd.carrying import carry
 
 # All that has coordinates, and all that `ocrd-arabprep-segment` writes.
 REGION_KINDS = (
@@ -27,20 +33,26 @@ ATTRIBUTES = ("primaryScript", "readingDirection", "textLineOrder")
 class _Processor(Processor):
     version = arabprep.__version__  # ocrd-tool.json has only the series
 
-    def _process(self, sheet: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
-        """Our page, the stated resolution, and the matrix from the PAGE's image to the one read."""
+    def _scan(self, sheet: PageType, page_id: str | None) -> tuple[Scan, Any]:
+        """The image to be read, and OCR-D's account of it, with its `transform` from the PAGE's."""
         # We binarise for ourselves, and an engine reads grey better.
         image, place, _ = self.workspace.image_from_page(
             sheet, page_id, feature_filter="binarized", fill="white"
         )
         image = image.copy()
         image.info.pop("exif", None)  # OCR-D's coordinates count the stored pixels
-        page = arabprep.process(as_scan(image), arabprep.Options(**self.parameter, **fixed))
-        for warning in page.warnings:
-            self.logger.warning("page %s: %s", page_id, warning)
-        if sheet.get_AllRegions():
-            self.logger.warning("page %s: its regions are not carried into the output", page_id)
+        return as_scan(image), place
+
+    def _process(self, sheet: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
+        """Our page, the stated resolution, and the matrix from the PAGE's image to the one read."""
+        scan, place = self._scan(sheet, page_id)
+        page = arabprep.process(scan, arabprep.Options(**self.parameter, **fixed))
+        self._warn(page_id, *page.warnings)
         return page, place.get("DPI"), place["transform"]
+
+    def _warn(self, page_id: str | None, *warnings: str) -> None:
+        for warning in warnings:
+            self.logger.warning("page %s: %s", page_id, warning)
 
 
 class Dewarp(_Processor):
@@ -53,14 +65,17 @@ class Dewarp(_Processor):
     executable = "ocrd-arabprep-dewarp"
 
     def process_page_pcgts(self, *inputs: Any, page_id: str | None = None) -> OcrdPageResult:
-        """Replace the page's image with the flat page."""
-        old = inputs[0].get_Page()
-        page, dpi, _ = self._process(old, page_id, level="page")
-        flat, sheet = Image.fromarray(page.image), PageType(type_=old.get_type())
+        """Replace the page's image with the flat page, and move its regions there."""
+        page, dpi, matrix = self._process(inputs[0].get_Page(), page_id, level="page")
+        flat, root = Image.fromarray(page.image), _as_tree(inputs[0])
         flat.info["dpi"] = (flat_dpi(dpi, page.warp),) * 2
-        for name in ("primaryLanguage", "secondaryLanguage", *ATTRIBUTES):
-            setattr(sheet, name, getattr(old, name))
-        inputs[0].set_Page(sheet)
+        if outside := carry(
+            root.find("{*}Page"),
+            lambda points: page.warp.to_flat(transform_coordinates(points, matrix)),
+            page.warp.size,
+        ):
+            self._warn(page_id, f"lines outside the flat page are kept at its edge: {outside}")
+        inputs[0].set_Page(sheet := _sheet_of(root))
         result = OcrdPageResult(inputs[0])
         result.images.append(OcrdPageResultImage(flat, "IMG-DEWARPED", sheet))
         return result
@@ -78,6 +93,8 @@ class Segment(_Processor):
         """Replace the page's regions with ours."""
         sheet = inputs[0].get_Page()
         page, _, matrix = self._process(sheet, page_id)
+        if sheet.get_AllRegions():
+            self._warn(page_id, "its regions are replaced")
         size, back = (sheet.imageWidth, sheet.imageHeight), np.linalg.inv(matrix)
         warp = moved(page.warp, lambda points: transform_coordinates(points, back), size)
         xml = arabprep.to_page_xml(replace(page, warp=warp), sheet.imageFilename)
@@ -97,6 +114,39 @@ class Segment(_Processor):
             inner = [_outline(region) for region in written]
             border.Coords.points = points_from_polygon(holding(_outline(border), inner, size))
         return OcrdPageResult(inputs[0])
+
+
+class Recognize(_Processor):
+    """Read the lines that a page has, each on the flat page.
+
+    Only their text changes, and not that which is marked as checked.
+    """
+
+    executable = "ocrd-arabprep-recognize"
+
+    def setup(self) -> None:
+        """Load the engine."""
+        name, lang, file = (self.parameter[each] for each in ("engine", "lang", "model"))
+        model = Path(file) if file else None
+        name = "builtin" if model and is_reader_file(model) else name
+        self._engine = arabprep.load_engine(name, arabprep.EngineSettings(lang=lang, model=model))
+
+    def process_page_pcgts(self, *inputs: Any, page_id: str | None = None) -> OcrdPageResult:
+        """Give the page's lines new text."""
+        scan, place = self._scan(inputs[0].get_Page(), page_id)
+        root, options = _as_tree(inputs[0]), arabprep.Options()
+        page = read_given_lines(root, scan, place["transform"], self._engine, options)
+        self._warn(page_id, *page.warnings)
+        inputs[0].set_Page(_sheet_of(root))
+        return OcrdPageResult(inputs[0])
+
+
+def _as_tree(document: Any) -> Element:
+    return etree.fromstring(to_xml(document).encode())
+
+
+def _sheet_of(root: Element) -> PageType:
+    return parseString(etree.tostring(root), silence=True).get_Page()
 
 
 def _orientation(warp: Warp, polygon: np.ndarray) -> float:

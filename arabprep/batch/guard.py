@@ -38,6 +38,8 @@ def _endings(job: Job) -> list[str]:
     endings.append(r"\.table\d+\.csv")
     if set(job.formats) - {"txt", "pdf", "md", "docx"}:
         endings.append(r"\.flat\.png" if job.flat else r"\.source\.png")
+    if job.same_document:
+        endings.append(r"\.xml")
     if job.crops:
         endings.append(r"\.crops/r\d+l\d+(w\d+)?\.png")
     return endings

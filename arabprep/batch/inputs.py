@@ -13,6 +13,7 @@ from pathlib import Path
 from arabprep.batch.runners import Runner
 from arabprep.batch.selection import Selection
 from arabprep.errors import ArabprepError, InputError, NoPagesError, UsageError
+from arabprep.formats.images.beside import is_page_or_alto
 from arabprep.formats.images.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES, is_hidden, natural_key
 from arabprep.formats.images.signatures import holds_pages, read_header, sniff
 
@@ -79,7 +80,7 @@ def find_pages(
     inputs, selection = list(inputs), selection or Selection()
     others = Counter[str]() if passed_over is None else passed_over
     named = {given.parent.resolve() / given.name for given in inputs}
-    found = _find_files(inputs, exclude.resolve() if exclude else None, others)
+    found = _find_files(inputs, exclude.resolve() if exclude else None, others, selection)
     files = _with_distinct_names([f for f in found if f.path in named or f.path not in own])
     files = [file for file in files if selection.takes(file.path)]
     containers = [file for file in files if _may_have_pages(file)]
@@ -125,13 +126,15 @@ def name_key(name: str) -> str:
 
 
 def _find_files(
-    inputs: Sequence[Path], output: Path | None, others: Counter[str]
+    inputs: Sequence[Path], output: Path | None, others: Counter[str], selection: Selection
 ) -> list[InputPage]:
     files: dict[Path, InputPage] = {}
+    xml = selection.asks_for_xml
     for given in inputs:
         path = given.resolve() if given.is_dir() else given.parent.resolve() / given.name
         if path.is_dir():
-            found: Iterable[InputPage] = _walk(path, "", {output} if output else set(), others)
+            visited = {output} if output else set()
+            found: Iterable[InputPage] = _walk(path, "", visited, others, xml=xml)
             if path == output:
                 found = (file for file in found if not OWN_IMAGE.search(file.name))
         else:
@@ -139,15 +142,17 @@ def _find_files(
         for file in found:
             files.setdefault(file.path, file)
     if not files:
+        for_xml = " `ocr` reads PAGE and ALTO with --include '*.xml'." * (".xml" in others)
         raise UsageError(
             f"found no images or PDFs in {', '.join(map(str, inputs))}",
-            f"It {describe_passed_over(others)}." if others else "Check the path.",
+            f"It {describe_passed_over(others)}.{for_xml}" if others else "Check the path.",
         )
-    return list(files.values())
+    # An image that is not wanted must not take the name of the XML beside it.
+    return [file for file in files.values() if not xml or selection.takes(file.path)]
 
 
 def _walk(
-    folder: Path, prefix: str, visited: set[Path], others: Counter[str]
+    folder: Path, prefix: str, visited: set[Path], others: Counter[str], *, xml: bool
 ) -> Iterator[InputPage]:
     visited.add(folder.resolve())  # links may form a loop
     try:
@@ -162,14 +167,16 @@ def _walk(
             continue
         if path.is_dir():
             if path.resolve() not in visited:
-                yield from _walk(path, f"{prefix}{entry.name}/", visited, others)
-        elif path.suffix.lower() in PAGE_SUFFIXES | ARCHIVE_SUFFIXES or _is_page(path):
+                yield from _walk(path, f"{prefix}{entry.name}/", visited, others, xml=xml)
+        elif _is_page(path) or (xml and is_page_or_alto(path)):
             yield InputPage(path, prefix + path.stem)
         else:
             others[path.suffix.lower()] += 1
 
 
 def _is_page(path: Path) -> bool:
+    if path.suffix.lower() in PAGE_SUFFIXES | ARCHIVE_SUFFIXES:
+        return True
     with suppress(OSError):
         return path.is_file() and holds_pages(read_header(path))
     return False

@@ -58,6 +58,7 @@ class Job:
         book: The name of the files that hold all the pages, if any do.
         pdf_text: What becomes of the text that a page of a PDF has already.
         page_marks: Markdown and Word show where each page begins, and a PDF gets page labels.
+        same_document: A PAGE or ALTO input is written as what it is, whatever `format` says.
     """
 
     folder: Path | None
@@ -78,6 +79,7 @@ class Job:
     book: str | None = None
     pdf_text: Literal["keep", "replace"] = "keep"
     page_marks: bool = False
+    same_document: bool = False
 
     @property
     def formats(self) -> tuple[Format, ...]:

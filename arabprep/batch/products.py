@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from dataclasses import asdict, replace
 from datetime import datetime, timezone
 from functools import lru_cache
@@ -20,10 +20,12 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
 from arabprep.engines.choice import load_engine
-from arabprep.engines.engine import READ_STEP, Engine, options_for, read_text
+from arabprep.engines.engine import Engine, options_for, read_text, reader_of
+from arabprep.errors import InputError
 from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
 from arabprep.formats.documents.waiting import figures_of, page_flow
+from arabprep.formats.images.beside import is_xml
 from arabprep.formats.images.loading import Scan, explaining, load_scan
 from arabprep.formats.images.signatures import sniff
 from arabprep.formats.pictures import encode_page
@@ -52,14 +54,20 @@ def analyse(job: Job, scan: Scan) -> Page:
     page = process(scan, options_for(engine, job.options) if engine else job.options)
     if engine:
         page = read_text(page, engine, words=job.formats != ("txt",))
+    _warn_of(page)
+    return page
+
+
+def _warn_of(page: Page) -> None:
     for warning in page.warnings:
         warnings.warn(warning, stacklevel=1)
-    return page
 
 
 def produce(job: Job, source: InputPage) -> Done:
     """Process `source` and write what `job` asks for."""
     engine = engine_of(job) if job.engine else None
+    if is_xml(source.path):
+        return _produce_from_xml(job, source)
     contents = _pdf_contents(job, source)
     if contents and job.formats == ("pdf",) and not job.tables:
         from arabprep.batch.pdf_pages import LEFT, is_left, left_page
@@ -76,7 +84,29 @@ def produce(job: Job, source: InputPage) -> Done:
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
         return replace(done, confidence=reading.confidence, read_by=job.engine)
     page = analyse(job, scan)
-    done = _deliver(job, source, _files(job, source, scan, page, contents))
+    return _described(_deliver(job, source, _files(job, source, scan, page, contents)), page)
+
+
+def _produce_from_xml(job: Job, source: InputPage) -> Done:
+    """In its own format it stays the same document. Any other is written as for its image."""
+    from arabprep.batch.xml_pages import read_document
+
+    if not job.engine or job.raw:
+        cause = f"{source.path} is XML, which only `ocr` reads, and not with --raw"
+        raise InputError(cause, "Name its image instead.")
+    read = read_document(source.path, engine_of(job), job.options)
+    if job.same_document:
+        job = replace(job, format=read.format)
+    if job.flat and read.format in job.formats:
+        cause = f"{source.path} keeps its own coordinates"
+        raise InputError(cause, "Leave out --coordinates flat.")
+    _warn_of(read.page)
+    image = replace(source, path=read.image)
+    files = _files(job, image, read.scan, read.page, None, {read.format: read.content})
+    return _described(_deliver(job, source, files), read.page)
+
+
+def _described(done: Done, page: Page) -> Done:
     return replace(
         done,
         steps=tuple(asdict(step) for step in page.steps),
@@ -84,7 +114,7 @@ def produce(job: Job, source: InputPage) -> Done:
         confidence=page.confidence,
         dropped_lines=len(page._dropped),
         unread=tuple(each.tolist() for each in Placement(page).unread()),
-        read_by=next((step.detail for step in page.steps if step.name == READ_STEP), None),
+        read_by=reader_of(page),
     )
 
 
@@ -113,9 +143,17 @@ def _deliver(job: Job, source: InputPage, files: Files) -> Done:
 
 
 def _files(
-    job: Job, source: InputPage, scan: Scan, page: Page, contents: "Contents | None"
+    job: Job,
+    source: InputPage,
+    scan: Scan,
+    page: Page,
+    contents: "Contents | None",
+    ready: Mapping[Format, bytes] | None = None,
 ) -> Files:
-    """The main file comes last, so that whoever sees it can count on the others."""
+    """The main file comes last, so that whoever sees it can count on the others.
+
+    Those that are `ready` are taken as they are.
+    """
     if job.crops:
         yield from _crops(page, words=job.level != "line")
     if job.tables:
@@ -123,7 +161,9 @@ def _files(
         yield from ((f".table{n}.csv", to_csv(table)) for n, table in enumerate(tables, 1))
     described = ""
     for format in reversed(job.formats):
-        if format in PICTURES:
+        if ready and format in ready:
+            yield job.ending(format), ready[format]
+        elif format in PICTURES:
             yield from _leaves(job, format, page, flat_dpi(scan.dpi, page.warp))
         elif format == "txt":
             yield ".txt", page.text

@@ -14,6 +14,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Done, Job
 from arabprep.batch.worker import Outcome
 from arabprep.errors import ArabprepError
+from arabprep.formats.images.beside import is_xml
 
 RECORD_NAME = "arabprep-run.jsonl"
 RECORD_VERSION = 1
@@ -32,6 +33,7 @@ ADDED_DEFAULTS: dict[str, object] = {
     "nested": True,
     "book": None,
     "pdf_text": "keep",
+    "same_document": False,
 }
 
 
@@ -49,7 +51,7 @@ class Record:
 
     def request(self, page: InputPage) -> str:
         """Changes with the input file, the output name, the options and the model."""
-        return _digest(self._job_digest, page.path, page.page, page.name, _states([page.path]))
+        return _digest(self._job_digest, page.path, page.page, page.name, _states(_files(page)))
 
     def joint_request(self, pages: Iterable[InputPage]) -> str:
         """That of a file which is made of all these pages."""
@@ -128,6 +130,16 @@ class Record:
 def own_outputs(folder: Path) -> set[Path]:
     """The files that runs into `folder` have written, and that nobody has changed since."""
     return {folder / name for _, name, _ in _untouched(folder)}
+
+
+def _files(page: InputPage) -> Iterator[Path]:
+    """Its own, and the image that it describes if it is XML."""
+    yield page.path
+    if is_xml(page.path):
+        from arabprep.formats.documents.layout_file import image_of, read_layout
+
+        with suppress(ArabprepError):  # reported when the page is read
+            yield image_of(read_layout(page.path), page.path)
 
 
 def _source(page: InputPage) -> tuple[str, int]:

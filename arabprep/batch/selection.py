@@ -20,6 +20,11 @@ class Selection:
     exclude: tuple[str, ...] = ()
     member_names: bool = False  # whether the pages of a ZIP are called as they are there
 
+    @property
+    def asks_for_xml(self) -> bool:
+        """Whether a folder's PAGE and ALTO files are wanted, which are otherwise passed over."""
+        return any(pattern.casefold().endswith(".xml") for pattern in self.include)
+
     def has_page(self, number: int) -> bool:
         """Whether a page of this number is wanted."""
         return not self.pages or any(number in each for each in self.pages)

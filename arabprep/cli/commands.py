@@ -25,6 +25,7 @@ from arabprep.cli.switches import (
     is_learnt,
     step_switches,
 )
+from arabprep.formats.images.beside import is_xml
 from arabprep.options import EngineSettings, Level, Options
 
 LEVELS = ("line", "word", "subword")
@@ -179,12 +180,14 @@ def ocr(
 ) -> None:
     """Read each page, and print the text or write it as DIR/NAME.txt.
 
+    A PAGE or ALTO file is read by its own lines, and written again with the new text.
+
     A PDF, Markdown or Word file holds all the pages of its input. A PDF shows scans flat, unless
     you ask for --coordinates source, and keeps all else that your own PDF has.
     """
     _check_together(outputs, raw=raw, resume=batch.resume)
-    given = click.get_current_context().get_parameter_source("coordinates")
-    as_source = outputs.coordinates == "source" and given is not ParameterSource.DEFAULT
+    as_source = outputs.coordinates == "source" and _was_given("coordinates")
+    has_xml = batch.selection.asks_for_xml or any(map(is_xml, batch.inputs))
     # The engine finds words itself, so our own are worth their time only for their sub-words.
     deep = outputs.level == "subword" and outputs.has("page", "alto")
     job = replace(
@@ -193,10 +196,15 @@ def ocr(
         settings=settings,
         raw=raw,
         pdf_shows_source=outputs.has("pdf") and as_source,
+        same_document=has_xml and not (_was_given("formats") or outputs.book),
     )
     if outputs.book:
         batch = replace(batch, selection=replace(batch.selection, member_names=True))
     run_job(job, batch)
+
+
+def _was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT
 
 
 def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:

@@ -110,7 +110,7 @@ def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Run
 
 
 def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
-    if job.format not in ("txt", "md") and len(pages) > 1:
+    if (job.same_document or job.format not in ("txt", "md")) and len(pages) > 1:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
     results = in_order(runner.map(partial(carry_out, job), pages))

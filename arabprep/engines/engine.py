@@ -101,6 +101,11 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     return page
 
 
+def reader_of(page: Page) -> str | None:
+    """The name of the engine that read the page, if any has."""
+    return next((step.detail for step in reversed(page.steps) if step.name == READ_STEP), None)
+
+
 def _is_made_up(reading: Reading, line: Line) -> bool:
     """Whether it gives Arabic or Latin text for a line that is neither. A Hebrew model does not."""
     if not line._foreign:

@@ -7,7 +7,7 @@ from pathlib import Path
 from arabprep.errors import InputError
 from arabprep.evaluate.decoding import AS_PLAIN_TEXT, LEGACY, check_usable, decode
 from arabprep.evaluate.profiles import Profile, normalise
-from arabprep.evaluate.transcripts import declared_encoding, read_transcript
+from arabprep.formats.documents.transcripts import declared_encoding, read_transcript
 
 # In order of preference. Transkribus exports to the last two.
 PLACES = (

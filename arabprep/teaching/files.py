@@ -1,15 +1,14 @@
 """Find transcriptions, and the image of each."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
-from arabprep.errors import InputError, UsageError
-from arabprep.formats.images.names import PAGE_SUFFIXES, is_hidden, natural_key
+from arabprep.errors import UsageError
+from arabprep.formats.images.beside import stem_of
+from arabprep.formats.images.names import is_hidden, natural_key
 
 ENDING = ".gt.txt"
 MOST_XML, MOST_FILES = 1000, 30_000
-XML_KINDS = (".page", ".alto", ".gt")
-IMAGE_KINDS = ("", ".bin", ".nrm", ".raw")  # of lines, as ocropy names them
 
 
 def find_transcriptions(inputs: Sequence[Path]) -> list[Path]:
@@ -29,31 +28,6 @@ def find_transcriptions(inputs: Sequence[Path]) -> list[Path]:
 
 def is_plain(path: Path) -> bool:
     return path.name.lower().endswith(ENDING)
-
-
-def stem_of(path: Path) -> str:
-    """The name of a transcription's image, without its suffix."""
-    stem = Path(path.stem)
-    return stem.stem if stem.suffix.lower() in XML_KINDS else stem.name
-
-
-def image_beside(path: Path, stem: str, named: str = "") -> Path:
-    """The one that is `named`, or else one of this stem, beside the transcription."""
-    # Transkribus keeps the XML one folder down.
-    folders = (path.parent,) if is_plain(path) else (path.parent, path.parent.parent)
-    suffixes = [form(each) for each in sorted(PAGE_SUFFIXES) for form in (str.lower, str.upper)]
-    stems = (*(stem + kind for kind in IMAGE_KINDS), path.stem)
-    names = [
-        named,
-        PureWindowsPath(named).name,
-        *(s + suffix for s in stems for suffix in suffixes),
-    ]
-    for image in (folder / name for folder in folders for name in names):
-        if image.is_file():
-            return image
-    raise InputError(
-        f"the image of {path} ({named or stem}) is missing", "Put it beside that file."
-    )
 
 
 def _beside(given: Path) -> Iterator[Path]:

@@ -13,6 +13,7 @@ from arabprep.errors import InputError
 from arabprep.evaluate.decoding import check_usable
 from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import read_truth
+from arabprep.formats.images.beside import image_beside
 from arabprep.formats.images.loading import load_pixels
 from arabprep.geometry.warp import Warp
 from arabprep.options import EngineSettings
@@ -21,7 +22,7 @@ from arabprep.pipeline import process
 from arabprep.raster import grey_percentiles, size_of, to_grey
 from arabprep.teaching.aligned import aligned
 from arabprep.teaching.example import Example, Found
-from arabprep.teaching.files import ENDING, image_beside
+from arabprep.teaching.files import ENDING
 from arabprep.teaching.typed import as_typed, language_in
 
 LARGEST = 1 << 20  # bytes of text

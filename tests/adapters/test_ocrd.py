@@ -1,12 +1,13 @@
-"""Both processors on a real METS workspace, and OCR-D's validator on our PAGE."""
+"""The processors on a real METS workspace, and OCR-D's validator on our PAGE."""
 
 import json
 import subprocess
+import sys
 from importlib.resources import files
 
 import numpy as np
 import pytest
-from hosts import bent_page, command
+from hosts import bent_page, cer, command
 from lxml import etree
 from ocrd_models.ocrd_page import parseString
 from ocrd_validators import OcrdToolValidator, PageValidator
@@ -76,6 +77,22 @@ def test_dewarp_then_segment(workspace):
     assert len(list(tree.iter("{*}MetadataItem"))) == 2
     skipped = ("--skip", "pixel_density", "--page-coordinate-consistency", "both")
     run(workspace, "ocrd", "workspace", "validate", *skipped)
+
+
+def test_dewarp_keeps_the_lines_and_recognize_reads_them(workspace):
+    run(workspace, "ocrd-arabprep-segment", "-I", "IMG", "-O", "SEG", "-P", "level", "word")
+    run(workspace, "ocrd-arabprep-dewarp", "-I", "SEG", "-O", "FLAT")
+    before, _ = assert_lines_on_ink(workspace, "SEG")
+    after, baselines = assert_lines_on_ink(workspace, "FLAT")
+    assert max(np.ptp(baseline[:, 1]) for baseline in baselines) < 8
+    assert after.xpath("//@id") == before.xpath("//@id")
+    call = ["-c", "from arabprep_ocrd.cli import recognize; recognize()", "-I", "SEG", "-O", "OCR"]
+    subprocess.run([sys.executable, *call, "-P", "engine", "builtin"], cwd=workspace, check=True)
+    read, _ = assert_lines_on_ink(workspace, "OCR")
+    assert read.xpath("//@id | //@points") == before.xpath("//@id | //@points")
+    for holder in "TextLine", "Word":
+        texts = read.iterfind(f".//{{*}}{holder}/{{*}}TextEquiv/{{*}}Unicode")
+        assert cer(" ".join(each.text or "" for each in texts), bent_page().text) < 5
 
 
 def test_segment_keeps_to_a_border_and_describes_the_whole_image(workspace):

@@ -1,1 +1,1 @@
-"""Pages out, as XML, CSV, Markdown and Word."""
+"""Pages out, as XML, CSV, Markdown and Word; and a user's PAGE or ALTO in."""

@@ -27,7 +27,7 @@ def start(namespace: str, tag: str, schema: str | None = None) -> Element:
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
     """Append a child in the parent's namespace. Attributes that are None are left out."""
-    child = etree.SubElement(parent, parent.tag[: parent.tag.index("}") + 1] + tag)
+    child = etree.SubElement(parent, parent.tag[: parent.tag.find("}") + 1] + tag)
     child.text = None if text is None else legal(text)
     for name, value in attributes.items():
         if value is not None:

@@ -43,6 +43,22 @@ def lines_with_text(root: Element) -> Iterator[tuple[Element, str]]:
         yield line, _page_text(line) if _name(root) == "PcGts" else _alto_text(line, spaced=spaced)
 
 
+def lines_in_order(root: Element) -> list[tuple[Element, str]]:
+    """The same in reading order."""
+    texts = dict(lines_with_text(root))
+    if _name(root) == "alto":
+        return [(line, texts[line]) for line in _alto_lines(root)]
+    blocks = (sorted(each.iterfind("{*}TextLine"), key=_index) for each in _page_regions(root))
+    lines = dict.fromkeys([*(line for block in blocks for line in block), *texts])
+    return [(line, texts[line]) for line in lines]
+
+
+def main_text(element: Element) -> Element | None:
+    """The `TextEquiv` of a PAGE element that comes first by its index."""
+    readings = element.iterfind("{*}TextEquiv")
+    return min(readings, key=lambda each: _index(each) % UNNUMBERED, default=None)
+
+
 def read_transcript(xml: str, path: Path) -> str:
     """One row for each line; "" for XML of another kind, such as a scanner's metadata."""
     root = parse(xml, path)
@@ -119,9 +135,7 @@ def _page_order(group: Element) -> Iterator[str]:
 def _page_text(element: Element) -> str:
     """A region's lines come before its own text, and a line's own text before its words."""
     kind = _name(element).replace("TableCell", "TextRegion")
-    best = min(
-        element.iterfind("{*}TextEquiv"), key=lambda each: _index(each) % UNNUMBERED, default=None
-    )
+    best = main_text(element)
     own = "" if best is None else best.findtext("{*}Unicode", "").strip()
     if kind not in PAGE_PARTS:
         return own

@@ -1,0 +1,146 @@
+"""A user's PAGE or ALTO file of any version: its image, its lines, and which text is checked."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from lxml import etree
+
+from arabprep.arrays import Points, Size
+from arabprep.errors import InputError
+from arabprep.formats.documents.transcripts import Element, lines_in_order, main_text
+from arabprep.formats.images.beside import image_beside, stem_of
+
+LARGEST = 50 << 20  # bytes of XML
+PAGE_SIZE = ("imageWidth", "imageHeight")
+ALTO_BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
+STRETCH = 0.02  # by which an image's proportions may differ from those that are stated
+TRUE = ("true", "1")
+FINISHED = ("DONE", "FINAL", "GT")  # the states of a page in Transkribus
+OUR_NAMES = ("arabprep", "ocrd-arabprep")
+EXPORT = "Export one PAGE or ALTO file for each page."
+
+
+@dataclass(frozen=True, eq=False)
+class GivenLine:
+    """A line as it is drawn and typed. Its points are the file's; either set may be empty."""
+
+    element: Element
+    polygon: Points
+    baseline: Points
+    text: str
+    checked: bool
+
+
+def read_layout(path: Path) -> Element:
+    """The root element, with the file's comments and spacing."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, strip_cdata=False)
+    try:
+        if path.stat().st_size > LARGEST:
+            raise InputError(f"{path} is larger than {LARGEST >> 20} MB", EXPORT)
+        root = etree.fromstring(path.read_bytes().lstrip(b" \t\r\n"), parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"{path} is not well-formed XML ({error.msg})", EXPORT) from error
+    except OSError as error:
+        cause = f"{path} cannot be opened: {error.strerror}"
+        raise InputError(cause, "Check the path and its permissions.") from error
+    if etree.QName(root).localname not in ("PcGts", "alto"):
+        raise InputError(f"{path} is XML, but neither PAGE nor ALTO", EXPORT)
+    if (count := len(root.findall(".//{*}Page"))) != 1:
+        raise InputError(f"{path} describes {count} pages", EXPORT)
+    return root
+
+
+def format_of(root: Element) -> Literal["page", "alto"]:
+    """As `--format` calls it."""
+    return "alto" if etree.QName(root).localname == "alto" else "page"
+
+
+def image_of(root: Element, path: Path) -> Path:
+    """The image that the file at `path` describes."""
+    named = root.xpath("string(//@imageFilename | //*[local-name()='fileName'])").strip()
+    return image_beside(path, stem_of(path), named)
+
+
+def scale_to(root: Element, size: Size, path: Path) -> Points:
+    """The pixels of an image of this size for each of the file's units, across and down."""
+    sheet = root.find(".//{*}Page")
+    names = () if sheet is None else PAGE_SIZE + ALTO_BOX[2:]
+    stated = points_of(" ".join(sheet.get(name, "") for name in names))
+    if not (len(stated) and (stated > 0).all()):
+        if (unit := root.findtext(".//{*}MeasurementUnit", "pixel").strip()) != "pixel":
+            cause = f"{path} measures in {unit}, and does not give its page's size"
+            raise InputError(cause, "Export it in pixels.")
+        return np.ones(2)
+    scale = np.divide(size, stated[0])
+    if abs(scale[0] / scale[1] - 1) > STRETCH:
+        raise InputError(
+            f"{path} describes an image of another shape", "Put its own image beside it."
+        )
+    return scale
+
+
+def given_lines(root: Element) -> list[GivenLine]:
+    """In reading order."""
+    states = root.xpath("*/*[local-name()='TranskribusMetadata']/@status")
+    finished, ours = any(state in FINISHED for state in states), is_ours(root)
+    return [
+        GivenLine(
+            line,
+            outline_of(line),
+            baseline_of(line),
+            text,
+            bool(text) and (finished or _is_marked(line) or (ours and is_unrated(line))),
+        )
+        for line, text in lines_in_order(root)
+    ]
+
+
+def is_ours(root: Element) -> bool:
+    """Whether arabprep wrote it, or was the last to write its text."""
+    makers = root.xpath(
+        "//*[local-name()='softwareName']/text()"
+        " | //*[local-name()='MetadataItem'][@name='recognition/text-recognition']/@value"
+    )
+    creator = root.findtext("{*}Metadata/{*}Creator", "")
+    notes = root.findtext("{*}Metadata/{*}Comments", "").splitlines()
+    return any(each.startswith(OUR_NAMES) for each in [creator, *makers[-1:], *notes[-1:]])
+
+
+def is_unrated(line: Element) -> bool:
+    """An engine gives a confidence, and a person none."""
+    return not line.xpath("*/@conf | */@WC")
+
+
+def _is_marked(line: Element) -> bool:
+    """ALTO has a correction status. In PAGE, ground truth is the first of numbered readings."""
+    if any(each.get("CS") in TRUE for each in (line, line.getparent())):
+        return True
+    if strings := line.findall("{*}String"):
+        return all(each.get("CS") in TRUE for each in strings)
+    first = main_text(line)
+    return first is not None and first.get("index") == "0" and first.get("conf") is None
+
+
+def outline_of(element: Element) -> Points:
+    """Its polygon, or else its box."""
+    own = "*[local-name()='Coords']/@points | *[local-name()='Shape']/*/@POINTS"
+    corners = (f"{p.get('x')} {p.get('y')}" for p in element.iterfind("{*}Coords/{*}Point"))
+    outline = points_of(element.xpath(f"string({own})") or " ".join(corners))
+    box = points_of(" ".join(element.get(name, "") for name in ALTO_BOX))
+    if len(outline) < 3 and len(box) == 2:
+        return box[0] + box[1] * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+    return outline
+
+
+def baseline_of(element: Element) -> Points:
+    """That of a line. Before ALTO 4.2 it was a single number, which gives no points."""
+    return points_of(element.xpath("string(@BASELINE | *[local-name()='Baseline']/@points)"))
+
+
+def points_of(text: str) -> Points:
+    """(N, 2), whatever stands between the numbers."""
+    numbers = np.array(re.findall(r"-?\d{1,9}(?:\.\d+)?", text), float)
+    return numbers[: len(numbers) // 2 * 2].reshape(-1, 2)
