@@ -49,6 +49,7 @@ class BuiltinEngine:
         self._spelling = Spelling(lang, self._network.habits)
         self._weighs = settings.language_model and LANGUAGES[lang].has_model
         self._hints = (NO_MODEL.format(lang),) * (settings.language_model and not self._weighs)
+        self.lang = "+".join([lang, *filter(is_latin, settings.lang.split("+"))])
         self.script: Script = "latin" if is_latin(settings.lang.split("+")[0]) else "arabic"
 
     def read_image(self, image: Pixels) -> Reading:

@@ -70,7 +70,8 @@ class EngineSettings:
     """The user's own settings for an engine.
 
     Attributes:
-        lang: Languages as Tesseract names them, such as "ara" or "ara+eng".
+        lang: Languages as Tesseract names them, such as "ara" or "ara+eng". "auto" stands
+            for the one of Arabic script that each page is in.
         model: Kraken's recognition model, a Tesseract .traineddata file, or one from `learn`.
         handwriting_model: A model of Kraken's or from `learn` that reads the handwritten pages in
             the engine's place. Without one, our reader takes them from Tesseract; "none" leaves

@@ -16,6 +16,7 @@ RegionKind = Literal[
 RoleName = Literal["text", "heading", "item", "verse", "footnote", "header", "page-number", "aside"]
 
 DOUBTFUL = 0.6  # a word's confidence, below which it is marked for a proofreader
+READ_STEP = "read"  # its detail names who read the page
 LINES_STEP = "lines"  # not applied if the lines do not hold all of the writing
 
 
@@ -133,6 +134,7 @@ class Page:
 
     The two pages of a spread lie side by side in `image`; `leaves` cuts them apart.
     `category` is None until there are lines. `warnings` say why the result may be incomplete.
+    `language` is the one that it was read in, as `--lang` names it.
     """
 
     image: Pixels
@@ -143,6 +145,7 @@ class Page:
     script: Script = "arabic"
     category: Category | None = None
     warnings: tuple[str, ...] = ()
+    language: str | None = None
     # What line images leave out, such as rules and leaders, at any scale.
     _clutter: Mask | None = field(default=None, repr=False)
     # What looked like lines, and shows through or cannot be read.
@@ -164,6 +167,11 @@ class Page:
     def confidence(self) -> float | None:
         """The mean confidence of the recognised characters, from 0 to 1; None if there is none."""
         return mean_confidence(self.lines)
+
+    @property
+    def read_by(self) -> str | None:
+        """The name of the engine that read it, if any has."""
+        return next((step.detail for step in reversed(self.steps) if step.name == READ_STEP), None)
 
     @property
     def leaves(self) -> tuple[Pixels, ...]:

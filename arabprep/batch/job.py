@@ -39,6 +39,7 @@ class Done:
     dropped_lines: int = 0
     unread: tuple[list[list[int]], ...] = ()
     read_by: str | None = None
+    language: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

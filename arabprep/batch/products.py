@@ -20,7 +20,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import PICTURES, Done, Format, Job
 from arabprep.batch.keeping import write_output
 from arabprep.engines.choice import load_engine
-from arabprep.engines.engine import Engine, options_for, read_text, reader_of
+from arabprep.engines.engine import Engine, options_for, read_text
 from arabprep.errors import InputError
 from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
@@ -114,7 +114,8 @@ def _described(done: Done, page: Page) -> Done:
         confidence=page.confidence,
         dropped_lines=len(page._dropped),
         unread=tuple(each.tolist() for each in Placement(page).unread()),
-        read_by=reader_of(page),
+        read_by=page.read_by,
+        language=page.language,
     )
 
 
@@ -250,7 +251,7 @@ def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name:
             created=created,
         )
     writer = alto.to_alto if format == "alto" else hocr.to_hocr
-    return writer(page, image_name, flat=job.flat, level=job.level)
+    return writer(page, image_name, flat=job.flat, level=job.level, number=(source.page or 0) + 1)
 
 
 def relative(path: Path, folder: Path) -> str:

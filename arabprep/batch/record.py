@@ -103,6 +103,7 @@ class Record:
             "dropped_lines": done.dropped_lines,
             "unread": done.unread,
             "read_by": done.read_by,
+            "language": done.language,
             "warnings": outcome.warnings,
             "seconds": round(outcome.seconds, 3),
             "arabprep": __version__,

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from arabprep.batch.job import Format
-from arabprep.engines.engine import Engine, reader_of
+from arabprep.engines.engine import Engine
 from arabprep.formats.documents.layout_file import format_of, image_of, read_layout, scale_to
+from arabprep.formats.documents.markup import reading_details
 from arabprep.formats.documents.rewriting import note_reading, rewritten
 from arabprep.formats.images.loading import Scan, load_scan
 from arabprep.options import Options
@@ -36,5 +37,5 @@ def read_document(path: Path, engine: Engine, options: Options) -> ReadDocument:
     page = read_given_lines(root, scan, matrix, engine, options)
     # Dated by its input, so that a run can be repeated byte for byte.
     moment = datetime.fromtimestamp(path.stat().st_mtime, timezone.utc)
-    note_reading(root, {"engine": reader_of(page) or ""}, moment)
+    note_reading(root, reading_details(page), moment)
     return ReadDocument(format_of(root), rewritten(root), image, scan, page)

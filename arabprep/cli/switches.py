@@ -126,7 +126,7 @@ def engine_switches(command: Command) -> Command:
     """Gives the command `engine`, a name, and `settings`, an `EngineSettings`."""
     switches: dict[str, Decorator] = {
         "lang": click.option(
-            "--lang", "-l", default="ara", show_default=True, help="Such as fas or ara+eng."
+            "--lang", "-l", default="ara", show_default=True, help="Such as fas, ara+eng or auto."
         ),
         "model": click.option(
             "--model",

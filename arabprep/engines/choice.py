@@ -1,6 +1,6 @@
-"""Load an engine by its name, with another for the pages that are handwritten."""
+"""Load an engine by its name, with others for handwriting and for each language."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import entry_points
@@ -8,9 +8,11 @@ from pathlib import Path
 
 from arabprep.arrays import Pixels
 from arabprep.engines.engine import BUILTIN, Engine, Reading
-from arabprep.errors import HINT, MissingDependencyError
+from arabprep.errors import HINT, MissingDependencyError, UsageError
+from arabprep.lines.language import rank_languages
 from arabprep.options import EngineSettings
 from arabprep.page import Page
+from arabprep.reader.languages import AUTO, MODELLED
 from arabprep.reader.network import is_reader_file
 
 ENTRY_POINT_GROUP = "arabprep.engines"
@@ -34,7 +36,17 @@ def bare_engine(name: str, settings: EngineSettings) -> Engine:
             f"no engine named {name!r} is installed",
             f"Choose from: {', '.join(sorted(installed.names))}.",
         )
-    return installed[name].load()(settings)
+    build = installed[name].load()
+    if AUTO not in settings.lang.split("+"):
+        return build(settings)
+    if settings.model and name != BUILTIN:  # which overrides the language
+        return build(_in_language(settings, MODELLED[0]))
+    return _ByLanguage(build, settings)
+
+
+def _in_language(settings: EngineSettings, lang: str) -> EngineSettings:
+    names = (lang if each == AUTO else each for each in settings.lang.split("+"))
+    return replace(settings, lang="+".join(dict.fromkeys(names)))
 
 
 def with_handwriting(engine: Engine, settings: EngineSettings) -> Engine:
@@ -52,6 +64,44 @@ def with_handwriting(engine: Engine, settings: EngineSettings) -> Engine:
     return engine
 
 
+class _ByLanguage:
+    """An engine for each language that is installed, loaded when a page is in it."""
+
+    def __init__(self, build: Callable[[EngineSettings], Engine], settings: EngineSettings) -> None:
+        self._build, self._settings = build, settings
+        self._engines: dict[str, Engine | None] = {}
+        # If there is none, the first one's error says what to install.
+        self._first = self._of(MODELLED) or build(_in_language(settings, MODELLED[0]))
+        self.name = getattr(self._first, "name", type(self._first).__name__)
+        self.script = getattr(self._first, "script", None)
+
+    def reader_of(self, page: Page, languages: Iterable[str]) -> tuple[Engine, tuple[str, ...]]:
+        return self._of(languages) or self._first, ()
+
+    def for_language(self, lang: str | None) -> Engine:
+        return self._of([lang] if lang in MODELLED else []) or self._first
+
+    def read_image(self, image: Pixels) -> Reading:
+        raise UsageError(
+            f"-l {AUTO} needs arabprep's lines, and here the engine is to find its own",
+            "Name a language.",
+        )
+
+    def read_lines(self, page: Page) -> Sequence[Reading]:
+        return self.reader_of(page, rank_languages(page))[0].read_lines(page)
+
+    def _of(self, languages: Iterable[str]) -> Engine | None:
+        """That of the first which is installed."""
+        for lang in languages:
+            if lang not in self._engines:
+                self._engines[lang] = None
+                with suppress(MissingDependencyError):
+                    self._engines[lang] = self._build(_in_language(self._settings, lang))
+            if engine := self._engines[lang]:
+                return engine
+        return None
+
+
 class _ByCategory:
     """One engine for print, and another for handwriting, of which the `notices` tell."""
 
@@ -59,7 +109,7 @@ class _ByCategory:
         self._for_print, self._for_hands, self._notices = for_print, for_hands, notices
         self.script = getattr(for_print, "script", None)
 
-    def reader_of(self, page: Page) -> tuple[Engine, tuple[str, ...]]:
+    def reader_of(self, page: Page, _: Iterable[str] = ()) -> tuple[Engine, tuple[str, ...]]:
         by_hand = page.category == "handwritten"
         return (self._for_hands, self._notices) if by_hand else (self._for_print, ())
 

@@ -10,14 +10,15 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.engines.fallback import with_missed_writing
+from arabprep.engines.language import with_language
 from arabprep.engines.minus_signs import with_minus_signs
 from arabprep.engines.word_outlines import around_ink
+from arabprep.lines.language import rank_languages
 from arabprep.options import Options
-from arabprep.page import LINES_STEP, Line, Page, Step, SubWord, Word
+from arabprep.page import LINES_STEP, READ_STEP, Line, Page, Step, SubWord, Word
 from arabprep.structure.assembly import is_as_found, order_of, with_structure
 
 BUILTIN = "builtin"
-READ_STEP = "read"  # its detail names who read the page
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Engine(Protocol):
 
     What is not installed raises `MissingDependencyError` at once. A crash or a timeout raises
     `EngineError`, and is never returned as empty text. An engine may also have a `script`, that
-    of its first language, and a `name` for the record.
+    of its first language, a `name` for the record, and the `lang` that it reads in.
     """
 
     def read_image(self, image: Pixels) -> Reading:
@@ -70,9 +71,11 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     What has been read may show a line to be a footnote, and so `rearrange` the lines.
     """
     ours = is_as_found(page)
-    if choose := getattr(engine, "reader_of", None):
-        engine, notices = choose(page)
+    languages = rank_languages(page)
+    while choose := getattr(engine, "reader_of", None):
+        engine, notices = choose(page, languages)
         page = replace(page, warnings=(*page.warnings, *notices))
+    page = with_language(page, getattr(engine, "lang", ""), languages)
     pairs = zip(page.lines, engine.read_lines(page) if page.lines else (), strict=True)
     readings = [Reading("") if _is_made_up(read, line) else read for line, read in pairs]
     page = page.with_lines(
@@ -101,9 +104,10 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     return page
 
 
-def reader_of(page: Page) -> str | None:
-    """The name of the engine that read the page, if any has."""
-    return next((step.detail for step in reversed(page.steps) if step.name == READ_STEP), None)
+def in_language_of(page: Page, engine: Engine) -> Engine:
+    """The engine, or the one that it chooses for the language that `page` was read in."""
+    choose = getattr(engine, "for_language", None)
+    return choose(page.language) if choose else engine
 
 
 def _is_made_up(reading: Reading, line: Line) -> bool:

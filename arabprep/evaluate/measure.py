@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from arabprep.arrays import Pixels
-from arabprep.engines.engine import Engine, Reading, options_for, recognise
+from arabprep.engines.engine import Engine, Reading, in_language_of, options_for, recognise
 from arabprep.evaluate.compare import count_errors, line_diff
 from arabprep.evaluate.pictures import draw_pictures
 from arabprep.evaluate.profiles import Profile, normalise
@@ -58,6 +58,7 @@ def measure_page(
     scan = as_scan(image)
     found = process(scan, plan.options)
     page, reading = _read(found, engine)
+    engine = in_language_of(page, engine)
     rungs = _ablate(scan, engine, plan, reading) if plan.ablate and truth.text else {}
     if truth.whole:  # scored once all of the file's pages are read
         truth = Truth()

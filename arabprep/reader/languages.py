@@ -12,6 +12,8 @@ class Language:
     """One of Arabic script.
 
     Attributes:
+        name: As PAGE lists it.
+        tag: That of BCP 47, with the region that Word's spelling needs.
         letters: The shapes that it uses far more than most languages do, as its `RARE_LETTERS`.
         merged: Shapes that it does not tell apart: the chance of the first goes to the second.
         written: Its characters for shapes.
@@ -19,6 +21,7 @@ class Language:
         has_model: Whether we ship a language model of it.
     """
 
+    name: str
     tag: str
     letters: str = ""
     merged: dict[str, str]
@@ -41,17 +44,24 @@ def _without(merged: dict[str, str], shapes: str) -> dict[str, str]:
 
 
 LANGUAGES = {
-    "ara": Language(tag="ar-SA", merged=_ARABIC | _MASHRIQI),
+    "ara": Language(name="Arabic", tag="ar-SA", merged=_ARABIC | _MASHRIQI),
     "fas": Language(
-        tag="fa-IR", letters=NON_JOINER, merged=_PERSIAN, written=_FARSI_FORMS, persian_digits=True
+        name="Persian",
+        tag="fa-IR",
+        letters=NON_JOINER,
+        merged=_PERSIAN,
+        written=_FARSI_FORMS,
+        persian_digits=True,
     ),
     "urd": Language(
+        name="Urdu",
         tag="ur-PK",
         merged={**_MASHRIQI, "ه": "ہ", "ى": "ي", "ک": "ك", "ڻ": "ٹ", NON_JOINER: " "},
         written={**_FARSI_FORMS, "ة": "ۃ"},
         persian_digits=True,
     ),
     "ckb": Language(
+        name="Kurdish",
         tag="ku-Arab-IQ",
         letters="ڕڵۆێڤ" + NON_JOINER,
         merged=_PERSIAN,
@@ -59,6 +69,7 @@ LANGUAGES = {
         spelt=(_AE,),
     ),
     "pus": Language(
+        name="Pashto",
         tag="ps-AF",
         letters="ټځڅډړږښګڼۍې",
         merged={**_without(_ARABIC, "ے"), **_MASHRIQI, "ٻ": "ې"},
@@ -67,6 +78,7 @@ LANGUAGES = {
         persian_digits=True,
     ),
     "uig": Language(
+        name="Uighur",
         tag="ug-CN",
         letters="ۇۈۋڭۆې" + TOOTH + NON_JOINER,
         merged={**_without(_ARABIC, "ھ" + NON_JOINER), **_MASHRIQI, "ٻ": "ې", "ݣ": "ڭ"},
@@ -74,6 +86,7 @@ LANGUAGES = {
         spelt=(_AE, ("ه", "ھ")),
     ),
     "ota": Language(
+        name="Turkish",
         tag="ota",
         letters="ڭ",
         merged={**_PERSIAN, "ݣ": "ڭ"},
@@ -81,6 +94,7 @@ LANGUAGES = {
         has_model=False,
     ),
     "snd": Language(
+        name="Sindhi",
         tag="sd-Arab-PK",
         letters="ٻڀٿٽٺڄڃڇڌڏڊڍڙڦڪڳڱڻ۽۾",
         merged={**_without(_ARABIC, "ھ"), **_MASHRIQI, "ې": "ٻ", "ٹ": "ڻ"},
@@ -88,13 +102,16 @@ LANGUAGES = {
         has_model=False,
     ),
     "jawi": Language(
+        name="Malay",
         tag="ms-Arab",
         letters="ڠݢڽۏڤ",
         merged={**_ARABIC, **_MASHRIQI, "پ": "ڽ"},
         written={"ك": "ک"},
         has_model=False,
     ),
-    "ary": Language(tag="ar-MA", letters="ڢڧڨݣڥ", merged={**_ARABIC, "ڭ": "ݣ"}, has_model=False),
+    "ary": Language(
+        name="Arabic", tag="ar-MA", letters="ڢڧڨݣڥ", merged={**_ARABIC, "ڭ": "ݣ"}, has_model=False
+    ),
 }
 MODELLED = tuple(name for name, language in LANGUAGES.items() if language.has_model)
 # Those in Latin letters, by Tesseract's names. They are all read alike.
@@ -103,6 +120,23 @@ LATIN_LANGUAGES = re.compile(
     "|glg|hat|hrv|hun|ind|isl|ita|ita_old|jav|kmr|lat|lav|lit|ltz|mlt|mri|msa|nld|nor|oci|pol|por"
     "|que|ron|slk|slv|spa|spa_old|sqi|srp_latn|sun|swa|swe|ton|tur|uzb|vie|yor|(script/)?Latin"
 )
+
+
+# The name and the tag of the commonest of them.
+LATIN_NAMES = {
+    "deu": ("German", "de"), "eng": ("English", "en"), "fra": ("French", "fr"),
+    "ind": ("Indonesian", "id"), "ita": ("Italian", "it"), "lat": ("Latin", "la"),
+    "msa": ("Malay", "ms"), "nld": ("Dutch", "nl"), "por": ("Portuguese", "pt"),
+    "spa": ("Spanish", "es"), "tur": ("Turkish", "tr"),
+}  # fmt: skip
+AUTO = "auto"  # in place of a language, to have it chosen for each page
+
+
+def name_and_tag(lang: str | None) -> tuple[str | None, str | None]:
+    """What PAGE calls a language, and its tag without a region; each None if we know none."""
+    if lang in LANGUAGES:
+        return LANGUAGES[lang].name, re.sub("-[A-Z]{2}$", "", LANGUAGES[lang].tag)
+    return LATIN_NAMES.get(lang or "", (None, None))
 
 
 def is_latin(name: str) -> bool:

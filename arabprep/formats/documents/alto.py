@@ -7,6 +7,7 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
+from arabprep.reader.languages import name_and_tag
 from arabprep.structure.roles import types_of
 
 NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
@@ -14,15 +15,17 @@ SCHEMA = "http://www.loc.gov/standards/alto/v4/alto-4-4.xsd"
 UNREAD = "\ufffd"  # a Glyph has to hold exactly one character, and a sub-word has no text
 
 
-def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "subword") -> bytes:
+def to_alto(
+    page: Page, image_name: str, *, flat: bool = False, level: Level = "subword", number: int = 1
+) -> bytes:
     """All that `page` holds, down to `level`, as a description of the image `image_name`.
 
-    That is the user's image, or `page.image` if `flat` is set.
+    That is the user's image, or `page.image` if `flat` is set. `number` is its place in its file.
     """
     placement = Placement(page, flat)
     root = markup.start(NAMESPACE, "alto", SCHEMA)
     root.set("SCHEMAVERSION", "4.4")
-    _add_description(root, image_name)
+    _add_description(root, image_name, markup.reading_details(page))
     labels = types_of(page)
     if kinds := sorted(set(labels)) + ["unread"] * bool(page._unread):
         tags = add(root, "Tags")
@@ -30,23 +33,37 @@ def to_alto(page: Page, image_name: str, *, flat: bool = False, level: Level = "
             add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
     if page.regions:
         order = add(add(root, "ReadingOrder"), "OrderedGroup", ID="order")
-        for number in range(1, len(page.regions) + 1):
-            add(order, "ElementRef", ID=f"order{number}", REF=f"r{number}")
+        for n in range(1, len(page.regions) + 1):
+            add(order, "ElementRef", ID=f"order{n}", REF=f"r{n}")
     size = {"WIDTH": placement.size[0], "HEIGHT": placement.size[1]}
-    sheet = add(add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=1, **size)
+    sheet = add(
+        add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=number, **size, **_of_reading(page)
+    )
     space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
-    for number, region in enumerate(placement.regions(level), 1):
-        _add_region(space, region, f"r{number}", f"type-{labels[number - 1]}")
-    for number, outline in enumerate(placement.unread(), 1):
-        _add_shape(space, "TextBlock", f"u{number}", outline, TAGREFS="type-unread")
+    for n, region in enumerate(placement.regions(level), 1):
+        _add_region(space, region, f"r{n}", f"type-{labels[n - 1]}")
+    for n, outline in enumerate(placement.unread(), 1):
+        _add_shape(space, "TextBlock", f"u{n}", outline, TAGREFS="type-unread")
     return markup.finish(root)
 
 
-def _add_description(root: Element, image_name: str) -> None:
+def _of_reading(page: Page) -> dict[str, str | None]:
+    printed = [ln.text for r in page.regions if r.kind == "page-number" for ln in r.lines]
+    return {
+        "PRINTED_IMG_NR": " ".join(filter(None, printed)) or None,
+        "PC": markup.confidence(page.confidence),
+        "LANG": name_and_tag(page.language)[1],
+    }
+
+
+def _add_description(root: Element, image_name: str, details: dict[str, str]) -> None:
     description = add(root, "Description")
     add(description, "MeasurementUnit", "pixel")
     add(add(description, "sourceImageInformation"), "fileName", image_name)
-    software = add(add(description, "Processing", ID="processing"), "processingSoftware")
+    step = add(description, "Processing", ID="processing")
+    if details:
+        add(step, "processingStepSettings", markup.as_settings(details))
+    software = add(step, "processingSoftware")
     add(software, "softwareName", "arabprep")
     add(software, "softwareVersion", __version__)
 

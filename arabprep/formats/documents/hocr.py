@@ -10,19 +10,24 @@ from arabprep.formats.documents.markup import DIRECTION, Element, add
 from arabprep.formats.documents.placement import Placement, bounds, densify
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region
+from arabprep.reader.languages import name_and_tag
 from arabprep.structure.roles import types_of
 
 NAMESPACE = "http://www.w3.org/1999/xhtml"
 CAPABILITIES = (
-    "ocr_page ocr_carea ocr_photo ocr_par ocr_line ocrx_word ocrp_dir ocrp_poly ocrp_wconf"
+    "ocr_page ocr_carea ocr_photo ocr_par ocr_line ocrx_word "
+    "ocrp_dir ocrp_lang ocrp_poly ocrp_wconf"
 )
 BASELINE_SAMPLES = 32
 
 
-def to_hocr(page: Page, image_name: str, *, flat: bool = False, level: Level = "word") -> bytes:
+def to_hocr(
+    page: Page, image_name: str, *, flat: bool = False, level: Level = "word", number: int = 1
+) -> bytes:
     """The lines and words of `page`, as a description of the image `image_name`.
 
     That is the user's image, or `page.image` if `flat` is set. hOCR has no sub-words.
+    `number` is its place in its file, from 1.
     """
     placement = Placement(page, flat)
     root = markup.start(NAMESPACE, "html")
@@ -31,12 +36,16 @@ def to_hocr(page: Page, image_name: str, *, flat: bool = False, level: Level = "
     add(head, "title", image_name)
     add(head, "meta", name="ocr-system", content=markup.CREATOR)
     add(head, "meta", name="ocr-capabilities", content=CAPABILITIES)
+    for name, value in markup.reading_details(page).items():
+        add(head, "meta", name=f"arabprep-{name}", content=value)
     quoted = image_name.replace('"', '\\"')
-    title = f'image "{quoted}"; bbox 0 0 {placement.size[0]} {placement.size[1]}; ppageno 0'
-    sheet = add(add(root, "body"), "div", class_="ocr_page", id="page_1", title=title)
+    width, height = placement.size
+    title = f'image "{quoted}"; bbox 0 0 {width} {height}; ppageno {number - 1}'
+    body, lang = add(root, "body"), name_and_tag(page.language)[1]
+    sheet = add(body, "div", class_="ocr_page", id=f"page_{number}", lang=lang, title=title)
     typed = zip(placement.regions(level), types_of(page), strict=True)
-    for number, (region, label) in enumerate(typed, 1):
-        _add_region(sheet, region, f"r{number}", label)
+    for n, (region, label) in enumerate(typed, 1):
+        _add_region(sheet, region, f"r{n}", label)
     for element in sheet.iter():
         if not len(element) and element.text is None:
             element.text = ""  # HTML would read <div/> as a tag that never closes

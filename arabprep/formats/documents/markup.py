@@ -1,13 +1,14 @@
 """What the three XML writers share."""
 
 import re
+from collections.abc import Mapping
 from typing import TypeAlias
 
 from lxml import etree
 
 from arabprep import __version__
 from arabprep.arrays import Points
-from arabprep.page import Line, Word
+from arabprep.page import Line, Page, Word
 
 CREATOR = f"arabprep {__version__}"
 DIRECTION = {"arabic": "rtl", "latin": "ltr"}
@@ -50,6 +51,17 @@ def point_list(points: Points) -> str:
 def confidence(value: float | None) -> str | None:
     """A confidence as the schemas take it, from 0 to 1."""
     return None if value is None else f"{min(max(value, 0), 1):.3f}"
+
+
+def reading_details(page: Page) -> dict[str, str]:
+    """How the page was read, for a document's metadata; empty if it was not."""
+    details = {"engine": page.read_by, "language": page.language}
+    return {name: str(value) for name, value in details.items() if value is not None}
+
+
+def as_settings(details: Mapping[str, str]) -> str:
+    """In one line."""
+    return "; ".join(f"{name}={value}" for name, value in details.items())
 
 
 def text_carriers(line: Line) -> tuple[Word, ...]:

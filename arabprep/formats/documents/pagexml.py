@@ -1,6 +1,6 @@
 """PAGE 2019."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timezone
 
@@ -12,11 +12,13 @@ from arabprep.formats.documents.markup import (
     confidence,
     finish,
     point_list,
+    reading_details,
     start,
 )
 from arabprep.formats.documents.placement import Placement
 from arabprep.options import Level
 from arabprep.page import Line, Page, Region, Script
+from arabprep.reader.languages import name_and_tag
 from arabprep.structure.roles import role_of, types_of
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
@@ -50,12 +52,15 @@ def to_page_xml(
     metadata = add(root, "Metadata")
     for tag, text in (("Creator", CREATOR), ("Created", moment), ("LastChange", moment)):
         add(metadata, tag, text)
+    if details := reading_details(page):
+        add_reading(metadata, details)
     sheet = add(
         root,
         "Page",
         imageFilename=image_name,
         imageWidth=placement.size[0],
         imageHeight=placement.size[1],
+        primaryLanguage=name_and_tag(page.language)[0],
         textLineOrder="top-to-bottom",
         **WRITING[page.script],
     )
@@ -74,6 +79,14 @@ def to_page_xml(
         for block in sheet.iter(f"{{{NAMESPACE}}}TextRegion"):
             block.set("production", PRODUCTION[page.category])
     return finish(root)
+
+
+def add_reading(metadata: Element, details: Mapping[str, str]) -> None:
+    """Say how the text was read, as OCR-D's processors do."""
+    step = {"type": "processingStep", "name": "recognition/text-recognition", "value": CREATOR}
+    labels = add(add(metadata, "MetadataItem", **step), "Labels", externalId="parameters")
+    for name, value in details.items():
+        add(labels, "Label", type=name, value=value)
 
 
 def unnested(page: Page) -> Page:

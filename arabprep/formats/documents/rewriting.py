@@ -12,7 +12,8 @@ from arabprep import __version__
 from arabprep.arrays import Points
 from arabprep.formats.documents.alto import UNREAD
 from arabprep.formats.documents.layout_file import ALTO_BOX, TRUE, format_of, outline_of
-from arabprep.formats.documents.markup import CREATOR, Element, add, confidence, legal
+from arabprep.formats.documents.markup import CREATOR, Element, add, as_settings, confidence, legal
+from arabprep.formats.documents.pagexml import add_reading
 from arabprep.formats.documents.transcripts import lines_in_order, main_text
 from arabprep.page import Line, Word, mean_confidence
 
@@ -39,7 +40,7 @@ def put_text(root: Element, readings: Mapping[Element, Line], to_file: Move) -> 
 def note_reading(root: Element, details: Mapping[str, str], moment: datetime) -> None:
     """Say in the metadata that arabprep wrote the text, and how."""
     stamp = moment.isoformat(timespec="seconds")
-    settings = "; ".join(f"{name}={value}" for name, value in details.items())
+    settings = as_settings(details)
     if format_of(root) == "alto":
         return _note_in_alto(root, settings, stamp)
     if (metadata := root.find("{*}Metadata")) is None:
@@ -47,11 +48,7 @@ def note_reading(root: Element, details: Mapping[str, str], moment: datetime) ->
     if (changed := metadata.find("{*}LastChange")) is not None:
         changed.text = stamp
     if not any(f"/{year}-" in root.tag for year in NO_METADATA_ITEMS):
-        step = {"type": "processingStep", "name": "recognition/text-recognition", "value": CREATOR}
-        labels = add(_child(metadata, "MetadataItem", **step), "Labels", externalId="parameters")
-        for name, value in details.items():
-            add(labels, "Label", type=name, value=value)
-        return None
+        return add_reading(metadata, details)
     if (notes := metadata.find("{*}Comments")) is None:
         notes = _child(metadata, "Comments", ("UserDefined", "TranskribusMetadata"))
     notes.text = legal("\n".join(filter(None, [notes.text, f"{CREATOR}: {settings}"])))
