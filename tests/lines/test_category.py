@@ -100,6 +100,9 @@ def test_a_mixed_archive_runs_in_one_pass(tmp_path):
         ("print/muqtabas10-flat.png", "early-printed"),
         ("scans/buldan122.jpg", "printed"),
         ("manuscripts/sbb_glaser_96-page_5.jpg", "handwritten"),
+        ("manuscripts/leipzig_vollers_393-page_2.jpg", "handwritten"),
+        ("letters/YS_1D_073.jpg", "handwritten"),
+        ("lithographs/Kitab_Huliyya_000052.jpg", "printed"),
     ],
 )
 def test_real_pages(shared, name, category):
