@@ -20,8 +20,11 @@ from arabprep.version import find_version
 if TYPE_CHECKING:
     from arabprep.engines.choice import load_engine
     from arabprep.engines.engine import Engine, Reading, recognise
+    from arabprep.evaluate.compare import Errors, measure_errors
+    from arabprep.formats.books import to_docx, to_markdown, to_pdf
     from arabprep.formats.documents.alto import to_alto
     from arabprep.formats.documents.hocr import to_hocr
+    from arabprep.formats.documents.json_page import to_json
     from arabprep.formats.documents.pagexml import to_page_xml
     from arabprep.formats.images.loading import count_pages, load_pixels
     from arabprep.geometry.warp import Warp
@@ -39,6 +42,7 @@ __all__ = [
     "Engine",
     "EngineError",
     "EngineSettings",
+    "Errors",
     "InputError",
     "Line",
     "MissingDependencyError",
@@ -54,17 +58,25 @@ __all__ = [
     "count_pages",
     "load_engine",
     "load_pixels",
+    "measure_errors",
     "process",
     "recognise",
     "to_alto",
+    "to_docx",
     "to_hocr",
+    "to_json",
+    "to_markdown",
     "to_page_xml",
+    "to_pdf",
 ]
 
 # Loaded on first use, so that `--help` here and in our hosts does not wait for NumPy.
 _LAZY = {
     "engines.engine": ("Engine", "Reading", "recognise"),
     "engines.choice": ("load_engine",),
+    "evaluate.compare": ("Errors", "measure_errors"),
+    "formats.books": ("to_docx", "to_markdown", "to_pdf"),
+    "formats.documents.json_page": ("to_json",),
     "formats.documents.alto": ("to_alto",),
     "formats.documents.hocr": ("to_hocr",),
     "formats.images.loading": ("count_pages", "load_pixels"),

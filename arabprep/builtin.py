@@ -50,6 +50,8 @@ class BuiltinEngine:
         self._weighs = settings.language_model and LANGUAGES[lang].has_model
         self._hints = (NO_MODEL.format(lang),) * (settings.language_model and not self._weighs)
         self.lang = "+".join([lang, *filter(is_latin, settings.lang.split("+"))])
+        own = "builtin" if self._weighs else "builtin without a language model"
+        self.calibration = None if settings.model else own
         self.script: Script = "latin" if is_latin(settings.lang.split("+")[0]) else "arabic"
 
     def read_image(self, image: Pixels) -> Reading:

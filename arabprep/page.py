@@ -1,13 +1,17 @@
 """What arabprep knows about a page. Every coordinate is a pixel of the flat `Page.image`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+import cv2
+import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
 from arabprep.options import Script as Script
+from arabprep.raster import rescale
 
 Category = Literal["printed", "early-printed", "handwritten"]
 RegionKind = Literal[
@@ -16,6 +20,8 @@ RegionKind = Literal[
 RoleName = Literal["text", "heading", "item", "verse", "footnote", "header", "page-number", "aside"]
 
 DOUBTFUL = 0.6  # a word's confidence, below which it is marked for a proofreader
+DICT_VERSION = 1  # of `Page.to_dict` and of JSON
+NOTEBOOK_SIDE = 900  # pixels
 READ_STEP = "read"  # its detail names who read the page
 LINES_STEP = "lines"  # not applied if the lines do not hold all of the writing
 
@@ -94,6 +100,9 @@ class Line:
     _role: Role | None = field(default=None, repr=False)
     _looks: Looks | None = field(default=None, repr=False)
 
+    def __repr__(self) -> str:
+        return f"<Line {self.script} words={len(self.words)} text={self.text!r}>"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cell:
@@ -118,6 +127,9 @@ class Region:
     script: Script = "arabic"
     _place: int | None = field(default=None, repr=False)  # as in `Looks`, if its lines have none
 
+    def __repr__(self) -> str:
+        return f"<Region {self.kind} lines={len(self.lines)} cells={len(self.cells)}>"
+
 
 @dataclass(frozen=True)
 class Step:
@@ -134,7 +146,8 @@ class Page:
 
     The two pages of a spread lie side by side in `image`; `leaves` cuts them apart.
     `category` is None until there are lines. `warnings` say why the result may be incomplete.
-    `language` is the one that it was read in, as `--lang` names it.
+    `language` is the one that it was read in, as `--lang` names it. `estimated_cer` is the
+    likely share of wrong characters in percent, for the engines whose confidence is calibrated.
     """
 
     image: Pixels
@@ -146,6 +159,7 @@ class Page:
     category: Category | None = None
     warnings: tuple[str, ...] = ()
     language: str | None = None
+    estimated_cer: float | None = None
     # What line images leave out, such as rules and leaders, at any scale.
     _clutter: Mask | None = field(default=None, repr=False)
     # What looked like lines, and shows through or cannot be read.
@@ -179,6 +193,46 @@ class Page:
         images = tuple(self.image[:, left:right] for left, right in self.warp.spans)
         return images[::-1] if self.script == "arabic" else images
 
+    def to_dict(self) -> dict[str, Any]:
+        """All but its pixels and its warp, in plain values, as `--format json` has them."""
+        width, height = self.warp.size
+        return {
+            "version": DICT_VERSION,
+            "language": self.language,
+            "estimated_cer": self.estimated_cer,
+            "confidence": _rounded(self.confidence),
+            "engine": self.read_by,
+            "category": self.category,
+            "script": self.script,
+            "warnings": list(self.warnings),
+            "image": {"width": width, "height": height, "flat": True},
+            "text": self.text,
+            "regions": [_plain_region(region) for region in self.regions],
+            "unread": [_plain_points(outline) for outline in self._unread],
+            "dropped_lines": len(self._dropped),
+            "steps": [asdict(step) for step in self.steps],
+        }
+
+    def __repr__(self) -> str:
+        width, height = self.warp.size
+        counts = f"regions={len(self.regions)} lines={len(self.lines)}"
+        known = {"category": self.category, "language": self.language, "read_by": self.read_by}
+        facts = "".join(f" {name}={value!r}" for name, value in known.items() if value)
+        return f"<Page {width}x{height} {counts}{facts} warnings={len(self.warnings)}>"
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows: the flat page with its regions and baselines."""
+        scale = min(1.0, NOTEBOOK_SIDE / max(self.warp.size))
+        small = rescale(self.image, scale)
+        picture = cv2.cvtColor(small, cv2.COLOR_GRAY2BGR if small.ndim == 2 else cv2.COLOR_RGB2BGR)
+        for shapes, closed, colour in (
+            ([region.polygon for region in self.regions], True, (162, 106, 11)),
+            ([line.baseline for line in self.lines], False, (30, 38, 179)),
+        ):
+            drawn = [np.rint(each * scale).astype(np.int32) for each in shapes]
+            cv2.polylines(picture, drawn, closed, colour, 1, cv2.LINE_AA)
+        return cv2.imencode(".png", picture)[1].tobytes()
+
     def with_lines(self, lines: Iterable[Line]) -> "Page":
         """A copy whose lines are replaced, one for one, in reading order."""
         supply = iter(lines)
@@ -194,3 +248,53 @@ def mean_confidence(parts: Iterable[Line | Word]) -> float | None:
     rated = [(p.confidence, len(p.text)) for p in parts if p.text and p.confidence is not None]
     characters = sum(length for _, length in rated)
     return sum(value * length for value, length in rated) / characters if rated else None
+
+
+def _plain_region(region: Region) -> dict[str, Any]:
+    return {
+        "kind": region.kind,
+        "script": region.script,
+        "polygon": _plain_points(region.polygon),
+        "lines": [_plain_line(line) for line in region.lines],
+        "cells": [
+            {
+                "row": int(cell.row),
+                "column": int(cell.column),
+                "row_span": int(cell.row_span),
+                "column_span": int(cell.column_span),
+                "polygon": _plain_points(cell.polygon),
+                "line_indices": [int(index) for index in cell.line_indices],
+            }
+            for cell in region.cells
+        ],
+    }
+
+
+def _plain_line(line: Line) -> dict[str, Any]:
+    role = line._role
+    return {
+        "text": line.text,
+        "confidence": _rounded(line.confidence),
+        "role": role and {"name": role.name, "starts": bool(role.starts), "level": int(role.level)},
+        "script": "other" if line._foreign else line.script,
+        "checked": line._checked,
+        "baseline": _plain_points(line.baseline),
+        "polygon": _plain_points(line.polygon),
+        "words": [
+            {
+                "text": word.text,
+                "confidence": _rounded(word.confidence),
+                "polygon": _plain_points(word.polygon),
+                "subwords": [_plain_points(subword.polygon) for subword in word.subwords],
+            }
+            for word in line.words
+        ],
+    }
+
+
+def _plain_points(points: Points) -> list[list[int]]:
+    return np.rint(points).astype(int).tolist()
+
+
+def _rounded(confidence: float | None) -> float | None:
+    return None if confidence is None else round(float(confidence), 3)

@@ -54,6 +54,9 @@ def read_given_lines(
     if lost := sum(not (line or own.checked) for own, line in pairs):
         said.append(UNCHANGED.format(lost))
     page = page.with_lines(_as_typed(line, own.text) if own.checked else line for own, line in read)
+    if page.estimated_cer and page.text:  # checked text is taken to be right
+        share = sum(len(ln.text) + 1 for ln in page.lines if ln.text and not ln._checked)
+        page = replace(page, estimated_cer=round(page.estimated_cer * share / len(page.text), 1))
     return replace(page, warnings=(*page.warnings, *said))
 
 

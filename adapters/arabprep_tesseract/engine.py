@@ -60,6 +60,7 @@ class TesseractEngine:
                 "Name an existing .traineddata file, or leave the model out and choose a language.",
             )
         self._languages = sort_languages(self._lang, folder)
+        self.calibration = None if settings.model else self.name
         self.lang, self.script = self._lang, self._languages.first
 
     def read_image(self, image: Pixels) -> Reading:

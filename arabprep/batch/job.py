@@ -6,7 +6,7 @@ from typing import Literal
 
 from arabprep.options import EngineSettings, Level, Options
 
-Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf", "md", "docx"]
+Format = Literal["png", "tiff", "jpeg", "txt", "page", "alto", "hocr", "pdf", "md", "docx", "json"]
 PAGE_BREAK = "\f"  # between pages of text, as Tesseract and pdftotext have it
 PICTURES = ("png", "tiff", "jpeg")
 ENDINGS = {
@@ -18,6 +18,7 @@ ENDINGS = {
     "pdf": ".pdf",
     "md": ".md",
     "docx": ".docx",
+    "json": ".json",
 }
 
 
@@ -40,6 +41,8 @@ class Done:
     unread: tuple[list[list[int]], ...] = ()
     read_by: str | None = None
     language: str | None = None
+    estimated_cer: float | None = None
+    characters: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

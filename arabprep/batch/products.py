@@ -116,6 +116,8 @@ def _described(done: Done, page: Page) -> Done:
         unread=tuple(each.tolist() for each in Placement(page).unread()),
         read_by=page.read_by,
         language=page.language,
+        estimated_cer=page.estimated_cer,
+        characters=len(page.text),
     )
 
 
@@ -237,6 +239,7 @@ def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name:
     from arabprep.formats.documents import (
         alto,
         hocr,
+        json_page,
         pagexml,
     )  # lxml would slow the start of `dewarp`
 
@@ -250,7 +253,7 @@ def _markup(job: Job, format: Format, source: InputPage, page: Page, image_name:
             level=job.level,
             created=created,
         )
-    writer = alto.to_alto if format == "alto" else hocr.to_hocr
+    writer = {"alto": alto.to_alto, "hocr": hocr.to_hocr, "json": json_page.to_json}[format]
     return writer(page, image_name, flat=job.flat, level=job.level, number=(source.page or 0) + 1)
 
 

@@ -100,6 +100,8 @@ class Record:
             "steps": done.steps,
             "category": done.category,
             "confidence": done.confidence,
+            "estimated_cer": done.estimated_cer,
+            "characters": done.characters,
             "dropped_lines": done.dropped_lines,
             "unread": done.unread,
             "read_by": done.read_by,

@@ -12,6 +12,7 @@ from arabprep.cli.console import tell
 from arabprep.cli.evaluate import evaluate
 from arabprep.cli.inspect import inspect
 from arabprep.cli.learn import learn
+from arabprep.cli.review import review
 from arabprep.cli.search import index, search
 from arabprep.cli.serve import account, serve
 
@@ -42,7 +43,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[dewarp, segment, ocr, evaluate, inspect, index, search, learn, align, serve, account],
+    commands=[
+        dewarp,
+        segment,
+        ocr,
+        review,
+        evaluate,
+        inspect,
+        index,
+        search,
+        learn,
+        align,
+        serve,
+        account,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="arabprep")

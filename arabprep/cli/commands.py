@@ -143,8 +143,8 @@ def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
 @input_paths
 @_output(required=False)
 @formats_switch(
-    ("txt", "page", "alto", "hocr", "pdf", "md", "docx"),
-    "Text, PAGE 2019, ALTO 4, hOCR, PDF, Markdown or Word.",
+    ("txt", "page", "alto", "hocr", "pdf", "md", "docx", "json"),
+    "Text, PAGE 2019, ALTO 4, hOCR, PDF, Markdown, Word or JSON.",
 )
 @click.option(
     "--book",
@@ -158,7 +158,7 @@ def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
     is_flag=True,
     help="Show where each page begins in Markdown and Word, and label a PDF's pages.",
 )
-@choice("--level", LEVELS, "How far down the XML goes.", default="word")
+@choice("--level", LEVELS, "How far down XML and JSON go.", default="word")
 @_coordinates
 @_bare_names
 @_escriptorium
@@ -189,7 +189,7 @@ def ocr(
     as_source = outputs.coordinates == "source" and _was_given("coordinates")
     has_xml = batch.selection.asks_for_xml or any(map(is_xml, batch.inputs))
     # The engine finds words itself, so our own are worth their time only for their sub-words.
-    deep = outputs.level == "subword" and outputs.has("page", "alto")
+    deep = outputs.level == "subword" and outputs.has("page", "alto", "json")
     job = replace(
         outputs.job(options, "subword" if deep else "line"),
         engine=engine if raw else _at_hand(engine, settings),
@@ -217,7 +217,7 @@ def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
             "need -o DIR."
         )
     if outputs.book and not outputs.has("txt", "pdf", "md", "docx"):
-        raise click.UsageError("--book needs --format txt, pdf, md or docx. XML has one page.")
+        raise click.UsageError("--book needs --format txt, pdf, md or docx. Others hold one page.")
 
 
 def _at_hand(engine: str, settings: EngineSettings) -> str:

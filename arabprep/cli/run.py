@@ -1,7 +1,9 @@
 """A job over all of its inputs: what `dewarp`, `segment` and `ocr` have in common."""
 
+import shlex
 import time
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +19,9 @@ from arabprep.batch.inputs import InputPage, describe_passed_over, find_pages
 from arabprep.batch.job import PAGE_BREAK, Job
 from arabprep.batch.keeping import alone_in
 from arabprep.batch.record import RECORD_NAME, Record, own_outputs
+from arabprep.batch.review import Tally
 from arabprep.batch.runners import Runner, in_order, open_runner
+from arabprep.batch.worker import Outcome
 from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
 from arabprep.cli.switches import Batch
 from arabprep.errors import UsageError
@@ -62,13 +66,21 @@ def _write_pages(
     due = list(requests)
     if len(due) < len(pages):
         _tell_of_other_versions(record, pages, {page.name for page in due})
-    statuses: Counter[int] = Counter()
+    statuses, tally = Counter[int](), Tally()
     for page, outcome in reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
         statuses[exit_status(outcome)] += 1
+        _count(tally, page, outcome)
     status = _bind(job, open_, folder, record, runner)
     sum_up(statuses, len(pages), started, f"; see {folder / RECORD_NAME}")
+    if tally.pages:
+        tell(f"{tally}; see `arabprep review {shlex.quote(str(folder))}`")
     return max(status, *statuses, 0)
+
+
+def _count(tally: Tally, page: InputPage, outcome: Outcome) -> None:
+    if outcome.value:
+        tally.add(str(page), outcome.value.estimated_cer, outcome.value.characters)
 
 
 def _tell_of_other_versions(record: Record, pages: list[InputPage], due: set[str]) -> None:
@@ -109,11 +121,23 @@ def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Run
     return status
 
 
+def _with_summary(
+    pages: list[InputPage], results: Iterator[tuple[int, Outcome]]
+) -> Iterator[tuple[int, Outcome]]:
+    """Printed text has no summary, unless some of it is poor."""
+    tally = Tally()
+    for index, outcome in results:
+        _count(tally, pages[index], outcome)
+        yield index, outcome
+    if tally.poor:
+        tell(str(tally))
+
+
 def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
-    if (job.same_document or job.format not in ("txt", "md")) and len(pages) > 1:
+    if (job.same_document or job.format not in ("txt", "md", "json")) and len(pages) > 1:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
-    results = in_order(runner.map(partial(carry_out, job), pages))
+    results = _with_summary(pages, in_order(runner.map(partial(carry_out, job), pages)))
     if job.format == "md":
         outcomes = [outcome for _, outcome in reported(pages, results)]
         flows = (
@@ -123,7 +147,8 @@ def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
         write_text(job, "md", flows, click.get_binary_stream("stdout"))
         return max(map(exit_status, outcomes))
     for index, (_, outcome) in enumerate(reported(pages, results)):
-        text = (PAGE_BREAK if index else "") + (outcome.value.text if outcome.value else "")
+        parted = index and job.format != "json"  # which has a line for each page
+        text = (PAGE_BREAK if parted else "") + (outcome.value.text if outcome.value else "")
         click.echo(text.encode("utf-8", "replace"), nl=False)  # UTF-8 whatever the locale
         status = max(status, exit_status(outcome))
     return status

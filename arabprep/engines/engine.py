@@ -2,13 +2,14 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
+from arabprep.engines.calibration import estimate_cer
 from arabprep.engines.fallback import with_missed_writing
 from arabprep.engines.language import with_language
 from arabprep.engines.minus_signs import with_minus_signs
@@ -32,6 +33,7 @@ class Reading:
     confidence: float | None = None
     words: tuple[Word, ...] = ()
     warnings: tuple[str, ...] = ()
+    _agreement: float | None = field(default=None, repr=False)  # with our own reader
 
 
 class Engine(Protocol):
@@ -100,8 +102,16 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     foreign = 2 * sum(line._foreign and not line.text for line in page.lines) > len(page.lines)
     if incomplete and not foreign and getattr(engine, "has_layout", True):
         alone = engine.read_image(page.image)
-        return with_missed_writing(page, alone.text, alone.words)
-    return page
+        page = with_missed_writing(page, alone.text, alone.words)
+    curve = getattr(engine, "calibration", None)
+    return replace(page, estimated_cer=estimate_cer(rating_of(readings), curve))
+
+
+def rating_of(readings: Sequence[Reading]) -> float | None:
+    """The mean over their characters of the agreement, or else of the confidence."""
+    own = ((r.confidence if r._agreement is None else r._agreement, len(r.text)) for r in readings)
+    rated = [(rating, length) for rating, length in own if length and rating is not None]
+    return sum(a * n for a, n in rated) / sum(n for _, n in rated) if rated else None
 
 
 def in_language_of(page: Page, engine: Engine) -> Engine:

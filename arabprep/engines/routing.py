@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from arabprep.engines.calibration import agreement
 from arabprep.engines.engine import Reading
 from arabprep.engines.joining import Phrase, join
 from arabprep.engines.runs import Run, split_runs
@@ -45,7 +46,7 @@ def read_in_runs(
     ]
     wanted = [(r.strip, r.script) for items, _ in plans for r in items if isinstance(r, Run)]
     supply, readings = iter(read(wanted) if wanted else ()), []
-    for strip, (items, has_latin) in zip(strips, plans, strict=True):
+    for strip, own, (items, has_latin) in zip(strips, glyphs, plans, strict=True):
         parts = [next(supply) if isinstance(item, Run) else item for item in items]
         theirs = [part for part in parts if isinstance(part, Reading)]
         if len(theirs) == len(parts) == 1:
@@ -57,7 +58,8 @@ def read_in_runs(
         said = [warning for part in theirs for warning in part.warnings]
         if has_latin and not latin:
             said.append(LATIN_HINT)
-        readings.append(replace(reading, warnings=tuple(dict.fromkeys(said))))
+        alike = agreement(reading.text, (glyph.text for glyph in own))
+        readings.append(replace(reading, warnings=tuple(dict.fromkeys(said)), _agreement=alike))
     return readings
 
 

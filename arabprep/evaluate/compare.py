@@ -7,6 +7,9 @@ from itertools import zip_longest
 
 from rapidfuzz.distance import Levenshtein
 
+from arabprep.errors import UsageError
+from arabprep.evaluate.profiles import DESCRIPTIONS, Profile, normalise
+
 MAX_CONFUSION = 3  # characters; a longer run of errors is a lost word or line
 
 
@@ -39,6 +42,21 @@ def count_errors(truth: str, found: str) -> Errors:
         word_edits=Levenshtein.distance(words, found.split()),
         words=len(words),
     )
+
+
+def measure_errors(truth: str, found: str, profile: Profile = "lenient") -> Errors:
+    """Score a reading as `arabprep eval` does: `cer` and `wer` are its error rates in percent.
+
+    The "lenient" profile folds vowel marks, hamza seats and digit styles; "strict" counts them.
+
+    Raises:
+        UsageError: The truth is empty, or the profile is unknown.
+    """
+    if profile not in DESCRIPTIONS:
+        raise UsageError(f"profile cannot be {profile!r}", f"Use {', '.join(DESCRIPTIONS)}.")
+    if not (wanted := normalise(truth, profile)):
+        raise UsageError("the truth is empty", "Pass the truth first, and then what was read.")
+    return count_errors(wanted, normalise(found, profile))
 
 
 def line_diff(truth: str, rows: Sequence[str]) -> list[list[tuple[str, str]]]:

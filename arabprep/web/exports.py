@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,7 +20,7 @@ from arabprep.web.cropping import in_source
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage, Wanted, edition_path
 
-WRITERS = {"page": to_page_xml, "alto": to_alto, "hocr": to_hocr}
+WRITERS: dict[str, Callable[..., bytes]] = {"page": to_page_xml, "alto": to_alto, "hocr": to_hocr}
 SUFFIXES = {"page": ".xml", "alto": ".xml", "hocr": ".hocr", "png": ".flat.png"}
 BOUND: dict[str, Format] = {"txt": "txt", "md": "md", "docx": "docx", "pdf": "pdf"}
 

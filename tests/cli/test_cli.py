@@ -69,7 +69,7 @@ def test_help_does_not_load_numpy():
 
 
 @pytest.mark.parametrize(
-    "command", sorted(set(main.commands) - {"search", "learn", "align", "account"})
+    "command", sorted(set(main.commands) - {"review", "search", "learn", "align", "account"})
 )
 def test_every_option_of_the_pipeline_has_a_switch(command):
     switches = {parameter.name for parameter in main.commands[command].params}

@@ -57,8 +57,7 @@ def alto_box(box):
 def all_but_text(path):
     """Each node with its attributes and spacing."""
     tree = etree.parse(path)
-    for each in list(tree.iter("{*}TextEquiv", "{*}MetadataItem", "{*}Processing")):
-        etree.strip_elements(each.getparent(), each.tag, with_tail=False)
+    etree.strip_elements(tree, "{*}TextEquiv", "{*}MetadataItem", "{*}Processing", with_tail=False)
     for each in tree.iter("{*}LastChange"):
         each.text = ""
     etree.strip_attributes(tree, "CONTENT", "WC")

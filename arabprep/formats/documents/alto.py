@@ -51,6 +51,7 @@ def _of_reading(page: Page) -> dict[str, str | None]:
     printed = [ln.text for r in page.regions if r.kind == "page-number" for ln in r.lines]
     return {
         "PRINTED_IMG_NR": " ".join(filter(None, printed)) or None,
+        "ACCURACY": None if page.estimated_cer is None else f"{100 - page.estimated_cer:.1f}",
         "PC": markup.confidence(page.confidence),
         "LANG": name_and_tag(page.language)[1],
     }

@@ -55,7 +55,11 @@ def confidence(value: float | None) -> str | None:
 
 def reading_details(page: Page) -> dict[str, str]:
     """How the page was read, for a document's metadata; empty if it was not."""
-    details = {"engine": page.read_by, "language": page.language}
+    details = {
+        "engine": page.read_by,
+        "language": page.language,
+        "estimated_cer": page.estimated_cer,
+    }
     return {name: str(value) for name, value in details.items() if value is not None}
 
 
