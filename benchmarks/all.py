@@ -19,6 +19,8 @@ SCORED = BENCH + " accuracy {shared} {out}"
 TEXTS = "scans print layout periodical journals lithographs nastaliq vowelled letters manuscripts"
 SPOTTED = {"journals": "ara", "lithographs": "fas", "manuscripts": "ara", "letters": "ara"}
 TIMED = "--only arabprep-builtin --only arabprep-segment --only arabprep-ocr"
+WHOLE = "scans print layout periodical journals lithographs:fas nastaliq:urd vowelled letters"
+WHOLE += " manuscripts"
 PARTS = {
     "reader": [
         f"{SCORED}/builtin {TEXTS} damaged photos small newspapers -- --engine builtin",
@@ -41,6 +43,12 @@ PARTS = {
         " --format page -o {out}",
         "{python} {shared}/score.py doubt {corpus}/journals {out}",
     ],
+    "estimates": [
+        f"{BENCH} estimates --engine {engine} "
+        + " ".join(f"{{corpus}}/{each}" for each in WHOLE.split())
+        for engine in ("builtin", "tesseract")
+    ],
+    "given": [BENCH + " given_lines {corpus}/lithographs:fas {corpus}/letters"],
     "parisaocr": [
         BENCH + " readers {corpus}/lithographs:fas {corpus}/scans --every 3 --kraken {parisaocr}"
     ],
