@@ -19,7 +19,8 @@ ALTO_BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 STRETCH = 0.02  # by which an image's proportions may differ from those that are stated
 TRUE = ("true", "1")
 FINISHED = ("DONE", "FINAL", "GT")  # the states of a page in Transkribus
-OUR_NAMES = ("arabprep", "ocrd-arabprep")
+OCRD_PROCESSOR = "ocrd-arabprep-recognize"
+GIVEN = "given_lines"  # a label in the metadata of another tool's file that has got our text
 EXPORT = "Export one PAGE or ALTO file for each page."
 
 
@@ -100,13 +101,18 @@ def given_lines(root: Element) -> list[GivenLine]:
 
 def is_ours(root: Element) -> bool:
     """Whether arabprep wrote it, or was the last to write its text."""
-    makers = root.xpath(
-        "//*[local-name()='softwareName']/text()"
-        " | //*[local-name()='MetadataItem'][@name='recognition/text-recognition']/@value"
-    )
-    creator = root.findtext("{*}Metadata/{*}Creator", "")
-    notes = root.findtext("{*}Metadata/{*}Comments", "").splitlines()
-    return any(each.startswith(OUR_NAMES) for each in [creator, *makers[-1:], *notes[-1:]])
+    steps = root.findall("{*}Metadata/{*}MetadataItem[@name='recognition/text-recognition']")
+    if steps and (
+        steps[-1].get("value") == OCRD_PROCESSOR
+        or steps[-1].find(f"{{*}}Labels/{{*}}Label[@type='{GIVEN}']") is not None
+    ):
+        return True
+    makers = [
+        root.findtext("{*}Metadata/{*}Creator", ""),
+        *root.findtext("{*}Metadata/{*}Comments", "").splitlines()[-1:],
+        *[each.text or "" for each in root.iter("{*}softwareName")][-1:],
+    ]
+    return any(each.startswith("arabprep") for each in makers)
 
 
 def is_unrated(line: Element) -> bool:

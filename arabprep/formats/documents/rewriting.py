@@ -11,7 +11,7 @@ from lxml import etree
 from arabprep import __version__
 from arabprep.arrays import Points
 from arabprep.formats.documents.alto import UNREAD
-from arabprep.formats.documents.layout_file import ALTO_BOX, TRUE, format_of, outline_of
+from arabprep.formats.documents.layout_file import ALTO_BOX, GIVEN, TRUE, format_of, outline_of
 from arabprep.formats.documents.markup import CREATOR, Element, add, as_settings, confidence, legal
 from arabprep.formats.documents.pagexml import add_reading
 from arabprep.formats.documents.transcripts import lines_in_order, main_text
@@ -48,7 +48,7 @@ def note_reading(root: Element, details: Mapping[str, str], moment: datetime) ->
     if (changed := metadata.find("{*}LastChange")) is not None:
         changed.text = stamp
     if not any(f"/{year}-" in root.tag for year in NO_METADATA_ITEMS):
-        return add_reading(metadata, details)
+        return add_reading(metadata, {**details, GIVEN: "true"})
     if (notes := metadata.find("{*}Comments")) is None:
         notes = _child(metadata, "Comments", ("UserDefined", "TranskribusMetadata"))
     notes.text = legal("\n".join(filter(None, [notes.text, f"{CREATOR}: {settings}"])))
