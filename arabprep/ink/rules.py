@@ -13,6 +13,7 @@ from arabprep.reader.zeros import MOST_ZEROS
 # Lengths are in pitches.
 HORIZONTAL_RUN, VERTICAL_RUN = 2.4, 1.7
 SHORTEST_WALL = 0.7  # of a cell one line high
+WIDEST_BREAK = 4.0  # in an upright rule
 SURE_LENGTH, STRAIGHT_LENGTH = 7.0, 9.0
 THICKEST, BLURRED = 0.2, 0.2
 DOT = 0.35  # the tallest of a leader
@@ -40,6 +41,9 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
     flat = (rest.stats[:, 2] > 5 * rest.stats[:, 3]) | (rest.share_in(written) < 0.3)
     upright = _runs(seen, box(1), box(1, SHORTEST_WALL * ink.pitch))
     mask |= rest.only((rest.share_in(near) > 0.7) & flat | (rest.share_in(upright) > 0.7)).mask
+    if cv2.hasNonZero(upright):  # the network loses sight of a rule where it breaks into dashes
+        unbroken = cv2.morphologyEx(upright, cv2.MORPH_CLOSE, box(1, WIDEST_BREAK * ink.pitch))
+        mask |= rest.only((rest.share_in(unbroken) > 0.7) & (rest.share_in(written) < 0.3)).mask
     level = _runs(seen, box(1), box(1.2 * ink.pitch, 1))
     return Rules(_middles(level, 1), _middles(upright, 0), mask)
 

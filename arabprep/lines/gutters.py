@@ -10,7 +10,7 @@ from arabprep.pagemap.traces import Trace
 
 NEARBY, ALIGNED, WIDEST = 24.0, 0.25, 1.5  # in heights of the writing
 SAME_SIZE, KEPT_BY = 1.3, 7  # a headline may have a space there, and a few lines by chance
-AS_BLANK = 0.7  # of the paper that those lines leave there
+AS_BLANK = 0.7  # of the paper that the tighter of those lines leave there
 
 
 def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
@@ -31,7 +31,7 @@ def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
                 continue
             level, gutter = np.interp(start, x, y), letters[:, round(stop) : round(start) + 1]
             own, *others = (_paper(gutter, row, height) for row in (level, *column[:, 1]))
-            if own > AS_BLANK * np.median(others) > 0:
+            if own > AS_BLANK * np.quantile(others, 0.25) > 0:
                 before, after = trace.points[x < stop], trace.points[x > start]
                 parted.append(replace(trace, points=np.vstack([before, (stop, level)])))
                 trace = replace(trace, points=np.vstack([(start, level), after]))

@@ -191,9 +191,8 @@ def test_a_column_rule_that_fades_into_specks_still_parts_the_columns():
     gutter = np.full((900, 11), 255, np.uint8)
     gutter[300:, 5] = gutter[np.arange(900) % 30 < 4, 5] = 0
     page = read(np.pad(np.hstack([columns[1][0], gutter, columns[0][0]]), 70, constant_values=255))
-    # The gutter is no wider than a space, so the row furthest from the rule may still cross it.
-    assert max(np.ptp(line.baseline[:, 0]) for line in page.lines[1:]) < 450
-    assert cer(page.text, " ".join(own for _, own in columns)) < 7
+    assert max(np.ptp(line.baseline[:, 0]) for line in page.lines) < 450
+    assert cer(page.text, " ".join(own for _, own in columns)) < 4
 
 
 def test_a_picture_on_a_shaded_band_is_a_figure_and_the_band_is_read_before_the_columns():
@@ -237,15 +236,15 @@ def test_a_masthead_is_one_line_and_takes_none_from_beside_it():
     assert max(page.lines, key=lambda line: line.height).text == "الاقتصاد"
 
 
-def test_a_broken_frame_stays_out_of_the_lines_but_for_a_stray_dash():
+def test_a_line_holds_no_piece_of_a_broken_frame():
     column, truth = justified(0, 14, 800)
     image, rng = np.pad(column, 90, constant_values=255), np.random.default_rng(0)
     for x in 74, 905:
         image[70:-70, x : x + 2][np.repeat(rng.random(67) < 0.7, 10)] = 0
     page = read(image)
     assert cer(page.text, truth) < 1.5
-    inked = [np.flatnonzero((cut_line(page, line).image < 128).any(axis=0)) for line in page.lines]
-    assert sum(np.ptp(columns) > 808 for columns in inked) <= 1  # a dash may pass for a digit
+    for line in page.lines:
+        assert np.ptp(np.flatnonzero((cut_line(page, line).image < 128).any(axis=0))) < 808
 
 
 @pytest.mark.parametrize("arabic_on_the_right", [True, False])
