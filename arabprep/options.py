@@ -11,6 +11,7 @@ BaselineMethod = Literal["profile", "skeleton"]
 SlantMode = Literal["line", "stroke", "off"]
 Script = Literal["arabic", "latin"]
 Columns = Literal["auto", "across", "down"]
+ForEngine = Literal["tesseract", "kraken"]
 Level = Literal["page", "line", "word", "subword"]
 
 CHOICES: dict[str, tuple[str, ...]] = {
@@ -42,6 +43,8 @@ class Options:
         digits: Read digits and punctuation with our own reader, where it is sure.
         script: The script whose direction a page without letters has, such as a table of numbers.
         level: How far down to segment. "page" flattens only and finds no regions.
+        for_engine: Draw the page as this engine's own layout analysis reads it best. It goes with
+            `dewarp` and the level "page".
     """
 
     dewarp: bool = True
@@ -58,11 +61,21 @@ class Options:
     digits: bool = True
     script: Script = "arabic"
     level: Level = "line"
+    for_engine: ForEngine | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) not in allowed:
                 raise UsageError(f"{name} cannot be {value!r}", f"Use {', '.join(allowed)}.")
+        if self.for_engine not in (None, *(known := get_args(ForEngine))):
+            raise UsageError(
+                f"for_engine cannot be {self.for_engine!r}", f"Use {', '.join(known)}."
+            )
+        if self.for_engine and not (self.dewarp and self.level == "page"):
+            raise UsageError(
+                f"a page for {self.for_engine} is drawn anew, and has no lines",
+                'Leave out --no-dewarp. In Python, set level="page".',
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
 from arabprep.stages.orient import find_upright_writing
 from arabprep.stages.prepare import WorkingCopy, bounded_scale, prepare
+from arabprep.stages.redraw import redrawn
 from arabprep.stages.segment import FINE_PITCH, segment
 from arabprep.stages.survey import Survey, survey
 
@@ -57,6 +58,9 @@ def _finished(
     original: Pixels, square: Size, copy: WorkingCopy, found: Survey, options: Options
 ) -> Page:
     """`square` is the size of the `original` with square pixels, of which the `copy` was made."""
+    if options.for_engine:
+        lined = replace(options, for_engine=None, level="line")
+        return redrawn(_finished(original, square, copy, found, lined), original, copy, options)
     warp, steps = fit_warp(found, copy, square, options)
 
     image = original if options.colour else to_grey(original)

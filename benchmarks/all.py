@@ -80,6 +80,14 @@ PARTS = {
         BENCH + " harm {corpus}/scans {corpus}/print {corpus}/layout {corpus}/journals:ara+eng"
         " {corpus}/lithographs:fas {corpus}/nastaliq:urd"
     ],
+    "own-layout": [
+        BENCH
+        + " own_layout {out} {corpus}/scans {corpus}/periodical {corpus}/print {corpus}/photos"
+    ],
+    "kraken-layout": [
+        BENCH + " own_layout {out} {corpus}/scans --kraken {kraken}",
+        BENCH + " own_layout {out} {corpus}/print --kraken {kraken} --pages *-flat --pages *-curl",
+    ],
     "hosts": [BENCH + " hosts {corpus}/print/*-curl.png"],
     "steps": [
         "{python} -m arabprep eval {corpus}/print --psm 6 --ablate --json {out}/steps.json",

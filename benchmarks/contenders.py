@@ -92,8 +92,10 @@ def _read_lines(bench: Bench, out: Path) -> list[Command]:
 
 
 REFERENCE = "tesseract"
+KEEP_ROWS = "-c", "textord_noise_rejrows=0"  # or rows with many dots are dropped as noise
 CONTENDERS = {
     REFERENCE: Contender("itself", _tesseract()),
+    "tesseract-rejrows": Contender("itself", _tesseract(*KEEP_ROWS)),
     "tesseract-psm6": Contender("itself", _tesseract("--psm", "6")),
     "arabprep-ocr": Contender("itself", _arabprep("ocr")),
     "arabprep-builtin": Contender("itself", _arabprep("ocr", "--engine", "builtin")),

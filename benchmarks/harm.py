@@ -1,4 +1,4 @@
-"""Which pages read worse behind arabprep than with Tesseract alone, in its better page mode.
+"""Which pages read worse behind arabprep than with Tesseract alone, in its best setting.
 
 python -m benchmarks harm FOLDER[:LANG]...
 """
@@ -14,16 +14,18 @@ import arabprep
 from arabprep.engines.choice import bare_engine
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
+from benchmarks.contenders import KEEP_ROWS
 
-PAGE_MODES = (3, 6)
+# Page modes, without and with the variable that keeps rows with many dots.
+SETTINGS = [(mode, config) for config in ((), KEEP_ROWS[1:]) for mode in (3, 6)]
 WORSE = 1.0  # points of CER
 
 
 def error_rates(case: tuple[Path, str]) -> list[float]:
-    """The CER alone in each of `PAGE_MODES`, and behind arabprep."""
+    """The CER alone in each of `SETTINGS`, and behind arabprep."""
     path, lang = case
     pixels = arabprep.load_pixels(path)
-    settings = (arabprep.EngineSettings(lang=lang, psm=mode) for mode in PAGE_MODES)
+    settings = (arabprep.EngineSettings(lang=lang, psm=mode, config=own) for mode, own in SETTINGS)
     engines = [bare_engine("tesseract", each) for each in settings]
     texts = [engine.read_image(pixels).text for engine in engines]
     texts.append(arabprep.recognise(arabprep.process(pixels), engines[0]).text)
@@ -34,7 +36,8 @@ def error_rates(case: tuple[Path, str]) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sets", nargs="+", help="a folder with NAME.gt.txt, and a language")
-    print(f"{'':22}{'psm 3':>7}{'psm 6':>7}{'ours':>7}  more than {WORSE} worse")
+    columns = "".join(f"{name:>7}" for name in ("psm 3", "psm 6", "3, var", "6, var", "ours"))
+    print(f"{'':22}{columns}  more than {WORSE} worse")
     os.environ["OMP_THREAD_LIMIT"] = "1"  # or the Tesseracts' threads wait on one another
     with ProcessPoolExecutor() as pool:
         for each in parser.parse_args().sets:

@@ -72,14 +72,14 @@ def run_contender(name: str, bench: Bench, truths: Mapping[str, Truth], *, read:
             run_command(command)
         texts = {path.stem: path.read_text("utf-8") for path in out.glob("*.txt")}
     cer = {
-        page: _error_rate(truth, normalise(texts.get(page, ""), "lenient"))
+        page: error_rate(truth, normalise(texts.get(page, ""), "lenient"))
         for page, truth in truths.items()
         if truth and read
     }
     return Score(cer, sorted(cer.keys() - texts.keys()), sum(seconds), max(peaks))
 
 
-def _error_rate(truth: Truth, text: str) -> float:
+def error_rate(truth: Truth, text: str) -> float:
     """Of a whole text; or, for a list of titles, of the best match for each."""
     if isinstance(truth, str):
         return count_errors(truth, text).cer

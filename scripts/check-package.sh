@@ -43,6 +43,7 @@ assert DEMO_MODEL.is_file() and files("arabprep").joinpath("py.typed").is_file()
 assert files("arabprep.web").joinpath("static/index.html").is_file()
 assert files("arabprep.formats.documents").joinpath("page.schema.json").is_file()
 assert files("arabprep.batch").joinpath("templates/review.html.j2").is_file()
+assert files("arabprep_tesseract").joinpath("layout.config").is_file()
 assert files("arabprep_ocrd").joinpath("ocrd-tool.json").is_file()
 PYTHON
     # Without the extra, Kraken is reported as missing.

@@ -54,6 +54,12 @@ def bent_page(seed=1, lines=7, width=800):
     return BentPage(warped.image, page.text, centres)
 
 
+@cache
+def dotted_page():
+    """Large and close, as a scan at 400 DPI has it. Tesseract's noise filter drops some rows."""
+    return render_page(8, font="Scheherazade", size=100, width=1900, margin=120, leading=1.1)
+
+
 def assert_on_their_words(boxes, centres, within=10):
     """Most words are read, and each box of left, top, right, bottom is centred on its word."""
     found = [(np.reshape(box, (2, 2)), centres[text]) for text, box in boxes if text in centres]

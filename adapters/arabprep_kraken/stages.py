@@ -31,6 +31,7 @@ from arabprep_kraken.segmentation import to_segmentation
 DEWARPING = "Page dewarping (arabprep)"
 SEGMENTING = "Baseline and region segmentation (arabprep)"
 BINARISING, RECOGNISING = "Image binarization", "Text line recognition"  # in Kraken's words
+OWN_SEGMENTING = "Baseline and region segmentation"  # and its `segment -bl`
 MID_GREY = 128
 
 FILES, SEGMENTED = "arabprep.files", "arabprep.page"  # our keys in `ctx.meta`
@@ -50,7 +51,12 @@ def dewarp(options: Options, input: str | Path, output: str | Path) -> None:
     """Write the flat page, and make it the image that the rest of the chain works on."""
     meta = click.get_current_context().meta
     _say(output, f"Dewarping {meta['orig_file']}\t", nl=False)
-    scan, segmenting = load_scan(_image_path(meta, input), 0), _settings_after_dewarp(meta)
+    scan, segmenting = (
+        load_scan(_image_path(meta, input), 0),
+        _settings_after_dewarp(meta, SEGMENTING),
+    )
+    if _settings_after_dewarp(meta, OWN_SEGMENTING) is not None:
+        options = replace(options, level="page", for_engine="kraken")
     # One analysis serves both of our stages, and it knows the leaves of a spread.
     page = process(scan, replace(options, **(segmenting or {"level": "page"})))
     meta[SEGMENTED] = page if segmenting else None
@@ -98,10 +104,10 @@ def _image_path(meta: dict, input: str | Path) -> Path:
     return Path(get_input_parser(meta["input_format_type"])(input).imagename)
 
 
-def _settings_after_dewarp(meta: dict) -> dict | None:
-    """The settings of `arabseg`, if it comes straight after `dewarp`."""
+def _settings_after_dewarp(meta: dict, description: str) -> dict | None:
+    """The settings of the stage with this description, if it comes straight after `dewarp`."""
     for first, second in zip(meta["steps"], meta["steps"][1:], strict=False):
-        if (first.description, second.description) == (DEWARPING, SEGMENTING):
+        if (first.description, second.description) == (DEWARPING, description):
             return second.settings
     return None
 

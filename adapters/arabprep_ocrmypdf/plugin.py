@@ -18,6 +18,7 @@ from ocrmypdf.exceptions import BadArgsError, InputFileError
 
 from arabprep.errors import ArabprepError
 from arabprep_ocrmypdf.switches import dewarps, reads_our_lines
+from arabprep_tesseract.binary import LAYOUT_CONFIG
 
 PREVIEW_DEVICE = "jpeggray"  # the rough copy that --rotate-pages looks at
 
@@ -64,6 +65,9 @@ def check_options(options: OcrOptions) -> None:
     options.deskew = True
     if reads_our_lines(options):
         _warn_of_idle_options(options)
+    else:  # a worker process builds the second of these from the first
+        options.tesseract_config = [LAYOUT_CONFIG, *options.tesseract.config]
+        options.tesseract.config = options.tesseract_config
     if options.pdf_renderer == "auto" and reads_our_lines(options):
         options.pdf_renderer = "sandwich"  # the engine then writes the text layer itself
 

@@ -13,6 +13,9 @@ INSTALL = (
     "`winget install UB-Mannheim.TesseractOCR` (Windows), and put it on PATH."
 )
 WRAPPER = "arabprep-tesseract"
+# Stops the layout analysis from dropping a row with many dots as noise. As the first config file,
+# it yields to the user's own files and to -c.
+LAYOUT_CONFIG = str(Path(__file__).with_name("layout.config"))
 # The programs that we have called as Tesseract on the way here. Each of them led to the wrapper.
 CALLED = "ARABPREP_CALLED_AS_TESSERACT"
 

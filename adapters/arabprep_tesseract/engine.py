@@ -13,7 +13,7 @@ from arabprep.errors import MissingDependencyError, UsageError
 from arabprep.geometry.strip import Strip
 from arabprep.options import EngineSettings
 from arabprep.page import Page, Script, Word
-from arabprep_tesseract.binary import find_tesseract
+from arabprep_tesseract.binary import LAYOUT_CONFIG, find_tesseract
 from arabprep_tesseract.languages import sort_languages
 from arabprep_tesseract.lines import frame_line
 from arabprep_tesseract.program import Token, read_images, require_languages
@@ -65,8 +65,15 @@ class TesseractEngine:
 
     def read_image(self, image: Pixels) -> Reading:
         """Read a whole image in the user's page mode."""
+        return self._read_page(image)
+
+    def read_flat_page(self, image: Pixels) -> Reading:
+        """The same for a clean page, on which no row is to be dropped as noise."""
+        return self._read_page(image, LAYOUT_CONFIG)
+
+    def _read_page(self, image: Pixels, *defaults: str) -> Reading:
         mode = [] if self._settings.psm is None else ["--psm", str(self._settings.psm)]
-        (tokens,), complaints = self._read([image], self._lang, mode)
+        (tokens,), complaints = self._read([image], self._lang, mode, defaults)
         return replace(_reading(tokens, _corners), warnings=complaints)
 
     def read_lines(self, page: Page) -> Sequence[Reading]:
@@ -98,10 +105,11 @@ class TesseractEngine:
         return [readings[index] for index in range(len(lines))]
 
     def _read(
-        self, images: list[Pixels], lang: str, mode: list[str]
+        self, images: list[Pixels], lang: str, mode: list[str], defaults: Sequence[str] = ()
     ) -> tuple[list[list[Token]], tuple[str, ...]]:
         arguments, settings = ["-l", lang, *mode, *self._arguments], self._settings
-        return read_images(images, arguments, settings.config, self._config_files, settings.timeout)
+        files = [*defaults, *self._config_files]
+        return read_images(images, arguments, settings.config, files, settings.timeout)
 
 
 def _reading(tokens: list[Token], outline: Callable[[tuple[int, ...]], Points]) -> Reading:

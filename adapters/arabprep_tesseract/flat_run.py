@@ -4,18 +4,21 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from arabprep.errors import HINT, InputError, UsageError
 from arabprep.formats.atomic import write_atomic
+from arabprep.options import Options
 from arabprep_tesseract.arguments import STANDARD_OUTPUT, Call
-from arabprep_tesseract.binary import environment
+from arabprep_tesseract.binary import LAYOUT_CONFIG, environment
 from arabprep_tesseract.boxes import MOVERS
 from arabprep_tesseract.level_lines import is_for_ocrmypdf, with_level_lines
 from arabprep_tesseract.own_lines import engine_for, share_outputs, write_document
 from arabprep_tesseract.sheets import Sheet, Source, flatten, list_sources
 
 OUTPUT_STEM = "output"
+SPARSE_MODES = ("11", "12")
 PRINTED_SUFFIXES = (".hocr", ".xml", ".tsv", ".pdf", ".unlv", ".box", ".txt")  # in that order
 
 
@@ -32,8 +35,11 @@ def run_flat(
     ours, needs_tesseract = ([], True) if call.engine_layout else share_outputs(variables)
     engine = engine_for(call, variables) if ours else None
     shown = variables["tessedit_create_pdf"] == "1"
+    options = Options(level="line" if engine else "page", colour=shown)
+    if not (engine or shown or _needs_whole_page(call, variables)):
+        options = replace(options, for_engine="tesseract")
     sheets = [
-        flatten(source, scratch / f"page{index:06}", shown=shown, engine=engine)
+        flatten(source, scratch / f"page{index:06}", options, shown=shown, engine=engine)
         for index, source in enumerate(_wanted(sources, int(variables["tessedit_page_number"])))
     ]
     hinted = set()
@@ -58,9 +64,16 @@ def run_flat(
     return 0
 
 
+def _needs_whole_page(call: Call, variables: Mapping[str, str]) -> bool:
+    """Whether the call asks for writing that is in no line, or for the width of each gap."""
+    sparse = (call.psm or variables["tessedit_pageseg_mode"]) in SPARSE_MODES
+    return sparse or variables.get("preserve_interword_spaces") == "1"
+
+
 def _run_tesseract(program: str, call: Call, sheets: Sequence[Sheet], scratch: Path) -> int:
     every_page = ("-c", "tessedit_page_number=-1")  # the user's choice is made already
     flat_input, flat_base = _as_input(sheets, scratch), scratch / OUTPUT_STEM
+    call = replace(call, configs=[LAYOUT_CONFIG, *call.configs])
     command = [program, *call.redirected(str(flat_input), str(flat_base), *every_page)]
     done = subprocess.run(command, stderr=subprocess.PIPE, check=False, env=environment(program))
     sys.stderr.buffer.write(_with_own_names(done.stderr, sheets))

@@ -72,13 +72,19 @@ def list_sources(name: str, path: Path) -> list[Source]:
     return [Source(row, Path(row)) for row in map(os.fsdecode, path.read_bytes().splitlines())]
 
 
-def flatten(source: Source, stem: Path, *, shown: bool, engine: Engine | None = None) -> Sheet:
+def flatten(
+    source: Source,
+    stem: Path,
+    options: arabprep.Options,
+    *,
+    shown: bool,
+    engine: Engine | None = None,
+) -> Sheet:
     """Write the flat page, and read it if there is an `engine`.
 
-    One to be `shown` in a PDF keeps its colour and its kind of file.
+    One to be `shown` in a PDF keeps its kind of file.
     """
     scan = load_scan(source.path, source.page)
-    options = arabprep.Options(level="line" if engine else "page", colour=shown)
     page = arabprep.process(scan, options_for(engine, options) if engine else options)
     read = (
         replace(recognise(page, engine), image=page.image[:0].copy(), _clutter=None)

@@ -34,6 +34,7 @@ ADDED_DEFAULTS: dict[str, object] = {
     "book": None,
     "pdf_text": "keep",
     "same_document": False,
+    "for_engine": None,
 }
 
 

@@ -19,6 +19,7 @@ from arabprep.cli.switches import (
     engine_switches,
     engine_was_named,
     execution_switches,
+    for_switch,
     formats_switch,
     gathered,
     input_paths,
@@ -26,7 +27,7 @@ from arabprep.cli.switches import (
     step_switches,
 )
 from arabprep.formats.images.beside import is_xml
-from arabprep.options import EngineSettings, Level, Options
+from arabprep.options import EngineSettings, ForEngine, Level, Options
 
 LEVELS = ("line", "word", "subword")
 
@@ -103,12 +104,13 @@ _escriptorium = click.option(
 @_output(required=True)
 @formats_switch(("png", "tiff", "jpeg"), "The kind of file.")
 @click.option("--binary", is_flag=True, help="Write black and white, by the --binarize method.")
+@for_switch("Draw the page as this engine's own layout reads it best, and not for people.")
 @step_switches
 @execution_switches
 @_resume
 @gathered("batch", Batch)
 @gathered("outputs", Outputs)
-def dewarp(batch: Batch, outputs: Outputs, options: Options) -> None:
+def dewarp(batch: Batch, outputs: Outputs, options: Options, for_engine: ForEngine | None) -> None:
     """Write each page flat, as DIR/NAME.png, for any engine.
 
     The two pages of a spread become NAME.1.png and NAME.2.png, in reading order.
@@ -117,7 +119,7 @@ def dewarp(batch: Batch, outputs: Outputs, options: Options) -> None:
         raise click.UsageError(
             "Flat pages would overwrite or join the inputs. Give -o another folder."
         )
-    run_job(outputs.job(options, "page"), batch)
+    run_job(outputs.job(replace(options, level="page", for_engine=for_engine), "page"), batch)
 
 
 @click.command()

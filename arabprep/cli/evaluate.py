@@ -16,7 +16,7 @@ from arabprep.cli.console import progress_bar, report_problems, tell
 from arabprep.errors import UsageError
 from arabprep.evaluate.profiles import DESCRIPTIONS, Profile
 from arabprep.formats.atomic import check_writable, write_atomic
-from arabprep.options import EngineSettings, Options
+from arabprep.options import EngineSettings, ForEngine, Options
 
 if TYPE_CHECKING:
     from arabprep.evaluate.collection import Case, Measurer
@@ -36,6 +36,7 @@ class Scoring:
     profile: Profile
     ablate: bool
     also: str | None
+    for_engine: ForEngine | None
     sample_size: int | None
 
 
@@ -74,6 +75,7 @@ def _check_encoding(_: click.Context, __: click.Parameter, name: str | None) -> 
 @switches.choice("--profile", list(DESCRIPTIONS), "Lenient ignores vowel marks and the like.")
 @click.option("--ablate", is_flag=True, help="Show what each step adds.")
 @click.option("--also", type=click.Choice(["builtin"]), help="Add a column for our own reader.")
+@switches.for_switch("After is `dewarp --for` this engine, and then the engine alone.")
 @click.option(
     "--sample",
     "sample_size",
@@ -111,10 +113,14 @@ def evaluate(
     from arabprep.evaluate.terminal import print_evaluation
 
     also, profile, gates = scoring.also, scoring.profile, (results.min_gain, results.max_cer)
+    if scoring.for_engine:
+        _check_route(scoring, engine)
+        engine = scoring.for_engine
+        options = replace(options, level="page", for_engine=scoring.for_engine)
     learnt = settings.model if switches.is_learnt(settings.model) and engine != "builtin" else None
     if learnt and also:  # the model is for our reader's column
         settings = replace(settings, model=None)
-    elif learnt and not switches.engine_was_named():
+    elif learnt and not (switches.engine_was_named() or scoring.for_engine):
         engine = "builtin"
     if also == engine:
         raise UsageError(f"--engine is {engine} already", "Leave out --also, or --engine.")
@@ -141,6 +147,14 @@ def evaluate(
         tell(f"error: {reason}")
     if missed or run.failures:
         raise SystemExit(1)
+
+
+def _check_route(scoring: Scoring, engine: str) -> None:
+    cause = f"with --for, {scoring.for_engine} finds and reads the lines by itself"
+    if scoring.ablate or scoring.also:
+        raise UsageError(cause, "Leave out --ablate and --also.")
+    if switches.engine_was_named() and engine != scoring.for_engine:
+        raise UsageError(cause, f"Leave out --engine {engine}.")
 
 
 def _check_outputs(outputs: Sequence[Path], cases: Sequence["Case"]) -> None:

@@ -7,7 +7,7 @@ from functools import wraps
 from inspect import signature
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import click
 from click.core import ParameterSource
@@ -17,7 +17,7 @@ from arabprep.batch.runners import DEFAULT_TIMEOUT, Execution
 from arabprep.batch.selection import Selection, parse_pages
 from arabprep.cli.console import tell
 from arabprep.formats.images.limits import check_bytes
-from arabprep.options import CHOICES, EngineSettings, Options
+from arabprep.options import CHOICES, EngineSettings, ForEngine, Options
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -90,6 +90,11 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
     """An option with a fixed set of values. The first is the default unless another is given."""
     kind = click.Choice(values)
     return click.option(flag, type=kind, default=default or values[0], show_default=True, help=text)
+
+
+def for_switch(text: str) -> Decorator:
+    """Gives the command `for_engine`."""
+    return click.option("--for", "for_engine", type=click.Choice(get_args(ForEngine)), help=text)
 
 
 def _engine_settings(**values: Any) -> EngineSettings:

@@ -41,7 +41,8 @@ class Engine(Protocol):
 
     What is not installed raises `MissingDependencyError` at once. A crash or a timeout raises
     `EngineError`, and is never returned as empty text. An engine may also have a `script`, that
-    of its first language, a `name` for the record, and the `lang` that it reads in.
+    of its first language, a `name` for the record, and the `lang` that it reads in. Its
+    `read_flat_page`, if it has one, stands in for `read_image` on our flat page.
     """
 
     def read_image(self, image: Pixels) -> Reading:
@@ -101,7 +102,7 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     # On a page in another script, the engine would only make up more.
     foreign = 2 * sum(line._foreign and not line.text for line in page.lines) > len(page.lines)
     if incomplete and not foreign and getattr(engine, "has_layout", True):
-        alone = engine.read_image(page.image)
+        alone = getattr(engine, "read_flat_page", engine.read_image)(page.image)
         page = with_missed_writing(page, alone.text, alone.words)
     curve = getattr(engine, "calibration", None)
     return replace(page, estimated_cer=estimate_cer(rating_of(readings), curve))

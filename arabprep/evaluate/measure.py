@@ -5,7 +5,14 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from arabprep.arrays import Pixels
-from arabprep.engines.engine import Engine, Reading, in_language_of, options_for, recognise
+from arabprep.engines.engine import (
+    Engine,
+    Reading,
+    in_language_of,
+    options_for,
+    rating_of,
+    recognise,
+)
 from arabprep.evaluate.compare import count_errors, line_diff
 from arabprep.evaluate.pictures import draw_pictures
 from arabprep.evaluate.profiles import Profile, normalise
@@ -117,6 +124,9 @@ def _ablate(scan: Scan, engine: Engine, plan: Plan, after: Reading) -> dict[str,
 
 def _read(page: Page, engine: Engine) -> tuple[Page, Reading]:
     """Line by line, or by the engine's own layout analysis if the page is not segmented."""
+    if page.options.for_engine:  # `dewarp` writes a file for each leaf
+        leaves = [engine.read_image(leaf) for leaf in page.leaves]
+        return page, Reading("\n".join(leaf.text for leaf in leaves), rating_of(leaves))
     if page.options.level == "page":
         return page, engine.read_image(page.image)
     page = recognise(page, engine)

@@ -49,7 +49,10 @@ def sensible_dpi(stated: float | None, size: Size) -> float:
 def flat_dpi(stated: float | None, warp: Warp) -> int:
     """The resolution of the flat page, which the warp may have scaled."""
     centre = np.array([np.mean(warp.spans[0]), warp.size[1] / 2])
-    origin, *steps = warp.to_source(centre + np.array([(0, 0), (0.25, 0), (0, 0.25)]))
-    source_pixels = 4 * np.sqrt(abs(np.linalg.det(np.array(steps) - origin)))
+    # The median of a few places, since the warp of a page for Tesseract jumps between its lines.
+    places = centre + np.linspace(-0.05, 0.05, 15)[:, None] * centre
+    origin, *steps = (warp.to_source(places + step) for step in ((0, 0), (0.25, 0), (0, 0.25)))
+    areas = np.linalg.det(np.stack(steps, axis=1) - origin[:, None])
+    source_pixels = 4 * np.sqrt(np.median(abs(areas)))
     dpi = sensible_dpi(stated, warp.source_size) / max(source_pixels, 1e-6)
     return round(np.clip(dpi, *CREDIBLE_DPI))

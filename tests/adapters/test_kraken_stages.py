@@ -91,6 +91,8 @@ def test_dewarp_goes_in_front_of_krakens_own_segmenter(kraken):
     Image.fromarray(narrow.image).save("in.png")
     kraken("-a", "-i", "in.png", "out.xml", "dewarp", "segment", "-bl", *OCR)
     assert_fits_its_image("out.xml", lines=14)
+    inked_rows = (np.array(Image.open("out.page.png")) < 128).any(axis=1)
+    assert np.ptp(np.flatnonzero(inked_rows)) < len(inked_rows) / 2  # as `--for kraken` draws it
     words = set(etree.parse("out.xml").xpath("//*[local-name()='String']/@CONTENT"))
     assert len(words & set(narrow.centres)) > 0.6 * len(narrow.centres)
 

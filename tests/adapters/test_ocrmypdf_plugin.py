@@ -175,7 +175,10 @@ def test_the_other_renderer_gets_our_lines_too(scan, tmp_path, as_ocr_reads):
 
 
 def test_a_switch_gives_the_layout_back_to_tesseract(scan, tmp_path):
-    output = with_defaults(scan, tmp_path / "out.pdf", "--dewarp", "--engine-layout")
+    (tmp_path / "mine").write_text(f"tessedit_write_params_to_file {tmp_path / 'used'}\n")
+    flags = "--dewarp", "--engine-layout", "--tesseract-config", tmp_path / "mine"
+    output = with_defaults(scan, tmp_path / "out.pdf", *flags)
+    assert "textord_noise_rejrows\t0\t" in (tmp_path / "used").read_text("utf-8")
     with pikepdf.open(output) as pdf:
         assert "fpdf2" in str(pdf.docinfo.Creator)
 

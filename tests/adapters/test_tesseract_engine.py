@@ -5,12 +5,16 @@ import sys
 import cv2
 import numpy as np
 import pytest
+from hosts import dotted_page
 from rapidfuzz.distance import Levenshtein
 
 from arabprep import (
     EngineError,
     EngineSettings,
     MissingDependencyError,
+    Page,
+    Step,
+    Warp,
     load_engine,
     process,
     recognise,
@@ -157,3 +161,11 @@ def test_a_tesseract_cmd_that_is_missing_is_named(monkeypatch):
     monkeypatch.setattr(pytesseract.pytesseract, "tesseract_cmd", "/no/such/tesseract")
     with pytest.raises(MissingDependencyError, match="/no/such/tesseract"):
         load_engine("tesseract")
+
+
+def test_only_our_flat_page_is_read_with_the_noise_filter_off():
+    engine, image, truth = load_engine("tesseract"), dotted_page().image, dotted_page().text
+    lost = Step("lines", False, "found no lines")
+    page = Page(image=image, warp=Warp.identity(image.shape[::-1]), steps=(lost,))
+    alone, ours = engine.read_image(image).text, recognise(page, engine).text
+    assert len(alone) < 0.8 * len(truth) < len(ours)

@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2
 import pytesseract
 import pytest
-from hosts import arabprep_command, assert_on_their_words, bent_page, cer, command
+from hosts import arabprep_command, assert_on_their_words, bent_page, cer, command, dotted_page
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
@@ -132,6 +132,25 @@ def test_pdf_shows_the_flat_page_in_colour(outputs):
     assert (shown[ink, 2].astype(int) - shown[ink, 0]).mean() > 60
     inked_rows = ink.any(axis=1).astype(int)
     assert (np.diff(inked_rows) == 1).sum() >= 7  # a white row parts every two lines
+
+
+@pytest.mark.parametrize("own", [(), ("-c", "textord_noise_rejrows=1"), ("mine",)])
+def test_its_layout_keeps_rows_with_many_dots_unless_the_user_says(tmp_path, own):
+    (tmp_path / "mine").write_text("textord_noise_rejrows 1\n")
+    Image.fromarray(dotted_page().image).save(tmp_path / "in.png")
+    run("in.png", "out", "-l", "ara", "--psm", "3", *own, "txt", "pdf", cwd=tmp_path)
+    assert (cer((tmp_path / "out.txt").read_text("utf-8"), dotted_page().text) > 12) == bool(own)
+
+
+@pytest.mark.parametrize(
+    ("mode", "has_frame"), [("3", False), ("11", True), ("6 -c preserve_interword_spaces=1", True)]
+)
+def test_its_layout_gets_the_lines_alone_unless_it_looks_for_more(tmp_path, mode, has_frame):
+    framed = Image.fromarray(render_page(5, font="Noto Naskh Arabic", width=800, margin=60).image)
+    ImageOps.expand(ImageOps.expand(framed, 3, 0), 50, 255).save(tmp_path / "in.png")
+    run("in.png", "out", "-l", "ara", "--psm", *mode.split(), "get.images", cwd=tmp_path)
+    ink = np.array(Image.open(next(tmp_path.glob("*.tif"))).convert("L")) < 128
+    assert (ink.sum(axis=0).max() > 0.7 * len(ink)) == has_frame
 
 
 def test_standard_input_and_output(folder):

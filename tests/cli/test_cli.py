@@ -73,7 +73,9 @@ def test_help_does_not_load_numpy():
 )
 def test_every_option_of_the_pipeline_has_a_switch(command):
     switches = {parameter.name for parameter in main.commands[command].params}
-    assert {field.name for field in fields(Options)} - switches <= {"level", "script"}
+    missing = {field.name for field in fields(Options)} - switches - {"level", "script"}
+    # A page for an engine's own layout has no lines, which the other commands need.
+    assert missing == (set() if command in ("dewarp", "eval") else {"for_engine"})
     assert "jobs" in switches
 
 
