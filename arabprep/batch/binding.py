@@ -82,7 +82,7 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     from arabprep.formats.pdf.joining import write_joined
     from arabprep.formats.pdf.signposts import Signposts
 
-    signs = Signposts(labelled=job.page_marks)
+    signs = Signposts(labelled=job.page_marks, title=Path(book.whole.name).name)
     in_place = not job.book and sniff(book.whole.path) == "pdf"
 
     def part(page: InputPage) -> Path | bytes:

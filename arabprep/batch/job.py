@@ -63,6 +63,7 @@ class Job:
         pdf_text: What becomes of the text that a page of a PDF has already.
         page_marks: Markdown and Word show where each page begins, and a PDF gets page labels.
         same_document: A PAGE or ALTO input is written as what it is, whatever `format` says.
+        compress: A PDF's pages are of mixed raster content.
     """
 
     folder: Path | None
@@ -84,6 +85,7 @@ class Job:
     pdf_text: Literal["keep", "replace"] = "keep"
     page_marks: bool = False
     same_document: bool = False
+    compress: bool = False
 
     @property
     def formats(self) -> tuple[Format, ...]:

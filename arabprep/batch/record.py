@@ -35,6 +35,7 @@ ADDED_DEFAULTS: dict[str, object] = {
     "pdf_text": "keep",
     "same_document": False,
     "for_engine": None,
+    "compress": False,
 }
 
 

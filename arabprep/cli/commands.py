@@ -48,6 +48,7 @@ class Outputs:
     book: str | None = None
     pdf_text: Literal["keep", "replace"] = "keep"
     page_marks: bool = False
+    compress: bool = False
 
     def has(self, *formats: Format) -> bool:
         """Whether any of these is among its own."""
@@ -70,6 +71,7 @@ class Outputs:
             book=self.book,
             pdf_text=self.pdf_text,
             page_marks=self.page_marks,
+            compress=self.compress,
         )
 
 
@@ -154,6 +156,9 @@ def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
     callback=_check_name,
     help="All inputs in order, as one DIR/NAME.pdf, .txt, .md or .docx.",
 )
+@click.option(
+    "--compress", is_flag=True, help="A small PDF: sharp writing over a light background."
+)
 @choice("--pdf-text", ("keep", "replace"), "For the pages of a PDF that have text already.")
 @click.option(
     "--page-marks",
@@ -218,6 +223,8 @@ def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
             "--tables, --coordinates flat, --resume, --book, PDF, Word and several formats "
             "need -o DIR."
         )
+    if outputs.compress and not outputs.has("pdf"):
+        raise click.UsageError("--compress is for PDF. Add --format pdf.")
     if outputs.book and not outputs.has("txt", "pdf", "md", "docx"):
         raise click.UsageError("--book needs --format txt, pdf, md or docx. Others hold one page.")
 

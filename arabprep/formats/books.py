@@ -31,11 +31,12 @@ def to_docx(pages: Page | Iterable[Page], *, page_marks: bool = False) -> bytes:
 
 
 def to_pdf(pages: Page | Iterable[Page], *, dpi: float | None = None) -> bytes:
-    """A searchable PDF of the flat pages, with their headings as its outline.
+    """A searchable PDF/A of the flat pages, with their headings as its outline.
 
     `dpi` is that of the source images. Without it, their long side is taken to be ten inches.
     """
-    from arabprep.formats.pdf.joining import write_joined  # slow to import
+    from arabprep.formats.pdf.archival import with_language  # slow to import
+    from arabprep.formats.pdf.joining import write_joined
     from arabprep.formats.pdf.searchable import pdf_page
     from arabprep.formats.pdf.signposts import Signposts, with_signposts
     from arabprep.formats.pdf.text_layer import text_layer
@@ -43,7 +44,7 @@ def to_pdf(pages: Page | Iterable[Page], *, dpi: float | None = None) -> bytes:
     def one(page: Page) -> bytes:
         own = flat_dpi(dpi, page.warp)
         content = pdf_page(page.image, page.warp.size, (own, own), text_layer(page, flat=True))
-        return with_signposts(content, page_blocks(page), None)
+        return with_signposts(with_language(content, page), page_blocks(page), None)
 
     write_joined(map(one, _each(pages)), file := io.BytesIO(), Signposts(labelled=False))
     return file.getvalue()

@@ -17,6 +17,7 @@ from arabprep.arrays import Array
 from arabprep.formats.pdf.claims import complete_fonts, settle_claims, untag
 from arabprep.formats.pdf.earlier_text import remove_text
 from arabprep.formats.pdf.places import (
+    UNMOVED,
     Move,
     from_shown,
     move_annotation,
@@ -118,7 +119,7 @@ def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move |
     for key in OLD_PICTURE:
         if key in page.obj:
             del page.obj[key]
-    nodes = np.array(list(map(float, note.get("/Lattice", (0, 0, 1, 0, 0, 1, 1, 1)))))
+    nodes = np.array(list(map(float, note.get("/Lattice", UNMOVED.ravel()))))
     side = round((len(nodes) / 2) ** 0.5)
     move = movement(before, nodes.reshape(side, side, 2), from_shown(page))
     for annotation in page.obj.get("/Annots", ()):

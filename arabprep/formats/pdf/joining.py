@@ -3,6 +3,7 @@
 The libraries hold a whole document, or all of its sources, until it is saved.
 """
 
+import hashlib
 import io
 import warnings
 from collections.abc import Iterable
@@ -11,6 +12,8 @@ from typing import Any, BinaryIO
 
 import pikepdf
 
+from arabprep.formats.documents.markup import legal
+from arabprep.formats.pdf.archival import Description
 from arabprep.formats.pdf.bookmarks import outline_objects
 from arabprep.formats.pdf.signposts import Signposts
 
@@ -27,13 +30,17 @@ def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
 def write_joined(
     parts: Iterable[Path | bytes], file: BinaryIO, signs: Signposts | None = None
 ) -> None:
-    """The same, to a `file`. Without `signs` to gather them, the pages keep their notes."""
-    writer, pages, protected = _Writer(file), [], False
+    """The same, to a `file`. With `signs` it is a finished book, and PDF/A if its pages allow.
+
+    Without them to gather the notes of the pages, these are kept.
+    """
+    writer, pages, protected, description = _Writer(file), [], False, Description()
     for part in parts:
         with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
             if signs:
                 for page in pdf.pages:
                     signs.take(page)
+                description.take(pdf)
             pages += writer.copy_pages(pdf)
             protected |= pdf.is_encrypted
     if protected:
@@ -49,8 +56,10 @@ def write_joined(
         more += b"/Outlines %d 0 R" % (root := writer.count)
         for body in outline_objects(marks, root, pages):
             writer.append(body)
+    title = legal(signs.title or next((each.title for each in marks), "")) if signs else ""
+    more += description.entries(title, writer.append) if signs else b""
     writer.put(CATALOGUE, b"<</Type/Catalog/Pages %d 0 R%b>>" % (PAGES, more))
-    writer.finish()
+    writer.finish(title)
 
 
 class _Writer:
@@ -58,6 +67,7 @@ class _Writer:
         self._file, self._offsets = file, [0] * (PAGES + 1)
         self._numbers: dict[tuple[int, int], int] = {}
         self._due: list[Any] = []
+        self._digest = hashlib.sha256()
         file.write(HEADER)
 
     def copy_pages(self, pdf: pikepdf.Pdf) -> list[int]:
@@ -73,20 +83,27 @@ class _Writer:
         """The number that the next object gets."""
         return len(self._offsets)
 
-    def append(self, body: bytes) -> None:
+    def append(self, body: bytes) -> int:
+        """Write one more object, and return its number."""
         self._offsets.append(0)
         self.put(self.count - 1, body)
+        return self.count - 1
 
     def put(self, number: int, body: bytes) -> None:
         self._offsets[number] = self._file.tell()
+        self._digest.update(body)
         self._file.writelines([b"%d 0 obj\n" % number, body, b"\nendobj\n"])
 
-    def finish(self) -> None:
+    def finish(self, title: str) -> None:
+        """The file's identifier comes of its content, so the same pages give the same bytes."""
+        named = b"<</Title%b>>" % pikepdf.String(title).unparse()
+        more = b"/Info %d 0 R" % self.append(named) if title else b""
+        more += b"/ID[<%b><%b>]" % ((self._digest.hexdigest()[:32].encode(),) * 2)
         start, size = self._file.tell(), len(self._offsets)
         self._file.write(b"xref\n0 %d\n0000000000 65535 f \n" % size)
         self._file.writelines(b"%010d 00000 n \n" % offset for offset in self._offsets[1:])
-        trailer = b"trailer\n<</Size %d/Root %d 0 R>>\nstartxref\n%d\n%%%%EOF\n"
-        self._file.write(trailer % (size, CATALOGUE, start))
+        trailer = b"trailer\n<</Size %d/Root %d 0 R%b>>\nstartxref\n%d\n%%%%EOF\n"
+        self._file.write(trailer % (size, CATALOGUE, more, start))
 
     def _number(self, thing: Any) -> int:
         if thing.objgen not in self._numbers:

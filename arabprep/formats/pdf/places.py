@@ -13,6 +13,7 @@ from arabprep.geometry.warp import Warp
 Move: TypeAlias = Callable[[Points], Points]
 
 NODES = 17
+UNMOVED = np.array([[(0.0, 0), (1, 0)], [(0, 1), (1, 1)]])  # a lattice
 POINT_LISTS = ("/QuadPoints", "/Vertices", "/L", "/CL")
 ICONS = ("/Text", "/FileAttachment", "/Sound", "/Popup")  # they keep their size
 # Where each kind of destination has its x and its y.

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -14,8 +15,12 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from PIL import Image
 
 from arabprep.arrays import Pixels, Size
+from arabprep.enhance.layers import Layers, split_layers
+from arabprep.formats.documents.placement import Placement
 from arabprep.formats.images.loading import Scan
 from arabprep.formats.images.signatures import read_header
+from arabprep.formats.pdf.archival import FONT_NAME
+from arabprep.formats.pdf.mixed import mixed_page
 from arabprep.formats.pdf.rendering import PDFIUM_LOCK, POINTS_PER_INCH
 from arabprep.formats.pdf.text_layer import Glyphs, text_layer
 from arabprep.formats.png import flat_dpi, sensible_dpi
@@ -24,10 +29,12 @@ from arabprep.raster import size_of, to_grey
 
 JPEG_QUALITY, MID_GREY = 85, 128
 EM, ADVANCE, ASCENT, DESCENT = 1000, 500, 750, -250  # of every glyph
+FONT_DATE = 3_029_529_600  # seconds from 1904 to 2000: a run can be repeated byte for byte
+USUAL_ROWS = 50  # heights of the writing in the long side of a page
 
 
 def pdf_page(
-    picture: Pixels | bytes | None,
+    picture: Pixels | Layers | bytes | None,
     size: Size,
     dpi: tuple[float, float],
     text: Iterable[Glyphs] = (),
@@ -35,33 +42,65 @@ def pdf_page(
     """A PDF of one page of `size` pixels. Bytes are a JPEG file, which goes in as it is."""
     scale = POINTS_PER_INCH / np.array(dpi, float)
     width, height = (size * scale).tolist()
-    with PDFIUM_LOCK, closing(_with_picture(picture, width, height, dpi)) as document:
+    with PDFIUM_LOCK, closing(_with_picture(picture, size, width, height, dpi)) as document:
         sheet = document[0]
         _add_text(document, sheet, [each for each in text if each.text], scale, height)
         sheet.gen_content()
         return _saved(document)
 
 
-def page_as_pdf(page: Page, scan: Scan, *, flat: bool, path: Path | None = None) -> bytes:
+def page_as_pdf(
+    page: Page, scan: Scan, *, flat: bool, path: Path | None = None, compress: bool = False
+) -> bytes:
     """The flat page, or else the scan that was read from `path`, with the page's text."""
-    if not flat:
-        return scan_as_pdf(scan, text_layer(page, flat=False), path)
-    dpi = flat_dpi(scan.dpi, page.warp)
-    picture = page.image
-    if scan.bilevel or (scan.pixels.ndim == 2 and _is_bilevel(scan.pixels)):
-        picture = np.where(to_grey(picture) < MID_GREY, np.uint8(0), np.uint8(255))
-    return pdf_page(picture, page.warp.size, (dpi, dpi), text_layer(page, flat=True))
+    if flat:
+        dpi = flat_dpi(scan.dpi, page.warp)
+        return flat_as_pdf(page, (dpi, dpi), bilevel=is_black_and_white(scan), compress=compress)
+    text = text_layer(page, flat=False)
+    if not compress or is_black_and_white(scan):
+        return scan_as_pdf(scan, text, path)
+    layers = _layers(scan.pixels, Placement(page), scan.dpi)
+    return pdf_page(layers, size_of(scan.pixels), _resolution(scan), text)
+
+
+def flat_as_pdf(page: Page, dpi: tuple[float, float], *, bilevel: bool, compress: bool) -> bytes:
+    """The flat page with its text: in black and white, as mixed raster content, or as JPEG."""
+    picture: Pixels | Layers = page.image
+    if bilevel:
+        picture = np.where(to_grey(page.image) < MID_GREY, np.uint8(0), np.uint8(255))
+    elif compress:
+        picture = _layers(page.image, Placement(page, flat=True), None)
+    return pdf_page(picture, page.warp.size, dpi, text_layer(page, flat=True))
+
+
+def is_black_and_white(scan: Scan) -> bool:
+    """Whether it has no greys, or had none in its file."""
+    return scan.bilevel or (scan.pixels.ndim == 2 and _is_bilevel(scan.pixels))
+
+
+def _layers(image: Pixels, place: Placement, dpi: float | None) -> Layers:
+    """Those of the `image` that the page's shapes are placed on."""
+    page = place.page
+    height = np.median([line.height for line in page.lines] or [max(page.warp.size) / USUAL_ROWS])
+    if not place.flat:
+        height *= sensible_dpi(dpi, place.size) / flat_dpi(dpi, page.warp)
+    outlines = (place.polygon(each.polygon) for each in page.regions if each.kind == "figure")
+    figures = [cv2.boundingRect(each.astype(np.int32)) for each in outlines]
+    return split_layers(image, float(height), figures)
+
+
+def _resolution(scan: Scan) -> tuple[float, float]:
+    dpi = sensible_dpi(scan.dpi, size_of(scan.pixels))
+    return dpi * scan.aspect**0.5, dpi / scan.aspect**0.5
 
 
 def scan_as_pdf(scan: Scan, text: Iterable[Glyphs], path: Path | None = None) -> bytes:
     """The user's own image. A plain JPEG at `path` is not compressed a second time."""
-    size = size_of(scan.pixels)
-    dpi = sensible_dpi(scan.dpi, size)
     picture: Pixels | bytes = scan.pixels
     if path and scan.as_stored and read_header(path).startswith(b"\xff\xd8"):
         with suppress(OSError), Image.open(path) as image:
             picture = path.read_bytes() if image.mode in ("L", "RGB") else picture
-    return pdf_page(picture, size, (dpi * scan.aspect**0.5, dpi / scan.aspect**0.5), text)
+    return pdf_page(picture, size_of(scan.pixels), _resolution(scan), text)
 
 
 def _is_bilevel(grey: Pixels) -> bool:
@@ -69,8 +108,14 @@ def _is_bilevel(grey: Pixels) -> bool:
 
 
 def _with_picture(
-    picture: Pixels | bytes | None, width: float, height: float, dpi: tuple[float, float]
+    picture: Pixels | Layers | bytes | None,
+    size: Size,
+    width: float,
+    height: float,
+    dpi: tuple[float, float],
 ) -> pdfium.PdfDocument:
+    if isinstance(picture, Layers):
+        return pdfium.PdfDocument(mixed_page(picture, size, width, height))
     if isinstance(picture, np.ndarray):
         file = io.BytesIO()
         if picture.ndim == 2 and _is_bilevel(picture):
@@ -130,11 +175,11 @@ def _font_file(characters: set[str]) -> bytes:
     builder.setupGlyf(dict.fromkeys(names, glyph))
     builder.setupHorizontalMetrics(dict.fromkeys(names, (ADVANCE, 0)))
     builder.setupHorizontalHeader(ascent=ASCENT, descent=DESCENT)
-    builder.setupNameTable(
-        {"familyName": "Invisible", "styleName": "Regular", "psName": "Invisible"}
-    )
+    builder.setupNameTable({"familyName": FONT_NAME, "styleName": "Regular", "psName": FONT_NAME})
     builder.setupOS2()
     builder.setupPost(keepGlyphNames=False)
+    builder.updateHead(created=FONT_DATE, modified=FONT_DATE)
+    builder.font.recalcTimestamp = False
     builder.save(file)
     return file.getvalue()
 

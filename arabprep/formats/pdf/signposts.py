@@ -24,6 +24,7 @@ class Signposts:
     labelled: bool = False
     given_labels: Sequence[str] = ()
     given_marks: Sequence[Bookmark] = ()
+    title: str = ""  # of a new PDF, which otherwise takes its first heading
     _pages: list[list[Block]] = field(default_factory=list, init=False)
 
     def take(self, page: pikepdf.Page) -> None:
