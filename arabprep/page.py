@@ -166,6 +166,8 @@ class Page:
     _dropped: tuple[Line, ...] = field(default=(), repr=False)
     # The outlines of what is probably writing, and is in no line.
     _unread: tuple[Points, ...] = field(default=(), repr=False)
+    # The evenly lit source and the warp that drew `image` from it, while it may be drawn again.
+    _lit: tuple[Pixels, Warp] | None = field(default=None, repr=False)
 
     @property
     def lines(self) -> tuple[Line, ...]:

@@ -28,6 +28,11 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     Raises:
         InputError: The source cannot be read as an image.
     """
+    return replace(process_for_redrawing(source, options), _lit=None)
+
+
+def process_for_redrawing(source: ImageSource | Scan, options: Options | None = None) -> Page:
+    """As `process`, but the page keeps its evenly lit source, from which it can be drawn again."""
     options = options or Options()
     scan = as_scan(source)
     original, size = scan.pixels, size_of(scan.pixels)
@@ -78,7 +83,7 @@ def _finished(
         uneven = copy.needs_enhancing and not enhance
         even = whole.apply(copy.enhance(image)) if uneven else page.image
         page = segment(page, even, copy, times)
-    return replace(page, warp=whole)
+    return replace(page, warp=whole, _lit=(image, whole))
 
 
 def _enlargement(copy: WorkingCopy, warp: Warp) -> float:

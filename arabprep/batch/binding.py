@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate, compress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, BinaryIO
@@ -26,6 +27,9 @@ def bind(job: Job, book: Book) -> Done:
     # A few chosen pages must not replace a file that holds others.
     source = book.whole if len(book.pages) == book.whole.total else replace(book.whole, own=())
     names = []
+    if len(book.blank) == len(book.pages):
+        warnings.warn("every page is blank, so it is not written", stacklevel=1)
+        return Done()
     for format in job.bound_formats:
         with TemporaryFile(dir=job.folder) as file:
             if format == "pdf":
@@ -69,7 +73,7 @@ def unread_as_pdf(page: InputPage) -> bytes:
 def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
     from arabprep.structure.blocks import unread_flow
 
-    for page in book.pages:
+    for page in (each for each in book.pages if each.name not in book.blank):
         if page.name not in book.unread:
             yield (folder / part_name(page, format)).read_text("utf-8")
             continue
@@ -78,7 +82,7 @@ def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
 
 
 def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
-    from arabprep.formats.pdf.editing import unchanged, write_changed
+    from arabprep.formats.pdf.editing import count_of, unchanged, write_changed
     from arabprep.formats.pdf.joining import write_joined
     from arabprep.formats.pdf.signposts import Signposts
 
@@ -93,23 +97,39 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
         warnings.warn(f"{_called(page)} failed, and is left as it was in the PDF", stacklevel=1)
         return unchanged()
 
+    def count(page: InputPage) -> int:
+        """Of its pages in the PDF."""
+        if page.name in book.blank:
+            return 0
+        return count_of(part(page)) if page.frames[1:] and page.name not in book.unread else 1
+
+    counts = list(map(count, book.pages))
+    parts = map(part, compress(book.pages, counts))
+    shown = [page for page, own in zip(book.pages, counts, strict=True) for _ in range(own)]
     if not in_place:
-        named = any(page.member for page in book.pages)
-        labels = [Path(page.member or page.name).stem for page in book.pages] if named else ()
-        signs = replace(signs, given_labels=labels, given_marks=list(bookmarks_of(book.pages)))
-        return write_joined(map(part, book.pages), file, signs)
+        named = any(page.member for page in shown)
+        labels = [Path(page.member or page.name).stem for page in shown] if named else ()
+        marks = list(bookmarks_of(book.pages, counts))
+        return write_joined(parts, file, replace(signs, given_labels=labels, given_marks=marks))
+    blanks = [page.page or 0 for page in book.pages if page.name in book.blank]
     with TemporaryFile(dir=folder) as changes:
-        write_joined(map(part, book.pages), changes)
-        return write_changed(
-            book.whole.path, changes, [p.page or 0 for p in book.pages], file, signs
-        )
+        write_joined(parts, changes)
+        indices = [page.page or 0 for page in shown]
+        return write_changed(book.whole.path, changes, indices, file, signs, blanks)
 
 
-def bookmarks_of(pages: Sequence[InputPage]) -> Iterator["Bookmark"]:
-    """Those of the PDFs among these pages, as they lead within a book of them."""
+def bookmarks_of(pages: Sequence[InputPage], counts: Sequence[int] = ()) -> Iterator["Bookmark"]:
+    """Those of the PDFs among these pages, as they lead within a book of them.
+
+    Each page is as many pages of the book as the `counts` say, or else one.
+    """
     from arabprep.formats.pdf.bookmarks import read_bookmarks
 
-    places = {(page.path, page.page or 0): n for n, page in enumerate(pages)}
+    *starts, total = accumulate(counts or [1] * len(pages), initial=0)
+    places = {
+        (page.path, page.page or 0): min(start, total - 1)
+        for page, start in zip(pages, starts, strict=True)
+    }
     for path in dict.fromkeys(page.path for page in pages):
         for mark in read_bookmarks(path) if path.is_file() and sniff(path) == "pdf" else ():
             if (path, mark.page) in places:

@@ -17,12 +17,13 @@ WHOLE = -1  # in place of a page's index
 class Book:
     """The `pages` that are wanted of one file or for --book; `whole` stands for them in the record.
 
-    `unread` holds the names of those that failed.
+    `unread` holds the names of those that failed, and `blank` of those that are left out.
     """
 
     whole: InputPage
     pages: tuple[InputPage, ...]
     unread: frozenset[str] = frozenset()
+    blank: frozenset[str] = frozenset()
 
 
 def find_books(job: Job, pages: Sequence[InputPage]) -> list[Book]:

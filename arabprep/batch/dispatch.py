@@ -1,4 +1,4 @@
-"""The call that a worker gets. The parent can name it without loading NumPy."""
+"""The calls that a worker gets. The parent can name them without loading NumPy."""
 
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Done, Job
@@ -11,3 +11,12 @@ def carry_out(job: Job, source: InputPage) -> Done:
     from arabprep.batch.products import produce
 
     return produce(job, source)
+
+
+def measure(job: Job, source: InputPage) -> list[dict]:
+    """The measures of each leaf of one page, in plain values."""
+    if source.error:
+        raise source.error
+    from arabprep.batch.products import measured
+
+    return measured(job, source)

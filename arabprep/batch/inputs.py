@@ -16,6 +16,7 @@ from arabprep.errors import ArabprepError, InputError, NoPagesError, UsageError
 from arabprep.formats.images.beside import is_page_or_alto
 from arabprep.formats.images.names import ARCHIVE_SUFFIXES, PAGE_SUFFIXES, is_hidden, natural_key
 from arabprep.formats.images.signatures import holds_pages, read_header, sniff
+from arabprep.structure.type_area import Frame
 
 PIPED_PREFIX = "arabprep-stdin-"
 PAGE_DIGITS = 4
@@ -39,6 +40,7 @@ class InputPage:
         total: The number of pages in its file.
         member: Its own file in a ZIP.
         file_name: The ZIP's name, where `name` is that of the member.
+        frames: The place of each of its leaves among uniform pages.
     """
 
     path: Path
@@ -49,6 +51,7 @@ class InputPage:
     total: int = 1
     member: str = ""
     file_name: str = ""
+    frames: tuple[Frame, ...] = ()
 
     def __str__(self) -> str:
         name = "standard input" if self.is_piped else str(self.path)

@@ -30,6 +30,8 @@ class Done:
         outputs: The files written, below the output folder.
         text: What was read, if there is no folder to write it to.
         unread: The outlines of the writing that is in no line, in the user's image.
+        blanks: Whether each leaf is blank, in reading order.
+        left_out: How many of them are in no output.
     """
 
     outputs: tuple[str, ...] = ()
@@ -43,6 +45,8 @@ class Done:
     language: str | None = None
     estimated_cer: float | None = None
     characters: int = 0
+    blanks: tuple[bool, ...] = ()
+    left_out: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +68,8 @@ class Job:
         page_marks: Markdown and Word show where each page begins, and a PDF gets page labels.
         same_document: A PAGE or ALTO input is written as what it is, whatever `format` says.
         compress: A PDF's pages are of mixed raster content.
+        uniform: Each leaf is drawn in the frame that it has been given.
+        drop_blank: Blank pages are left out.
     """
 
     folder: Path | None
@@ -86,6 +92,8 @@ class Job:
     page_marks: bool = False
     same_document: bool = False
     compress: bool = False
+    uniform: bool = False
+    drop_blank: bool = False
 
     @property
     def formats(self) -> tuple[Format, ...]:

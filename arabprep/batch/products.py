@@ -1,9 +1,10 @@
 """A job carried out on one page: the files that it makes, and their names."""
 
 import io
+import json
 import os
 import warnings
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import datetime, timezone
 from functools import lru_cache
@@ -31,8 +32,12 @@ from arabprep.formats.images.signatures import sniff
 from arabprep.formats.pictures import encode_page
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.lines.images import cut_line, cut_word
-from arabprep.page import Page
-from arabprep.pipeline import process
+from arabprep.page import LINES_STEP, Page
+from arabprep.pipeline import process, process_for_redrawing
+from arabprep.stages.blank import blank_leaves, is_plainly_written
+from arabprep.stages.checks import without_warnings_of_lines
+from arabprep.stages.contents import measure_leaves
+from arabprep.stages.framing import framed
 
 if TYPE_CHECKING:
     from arabprep.formats.pdf.rendering import Contents
@@ -50,12 +55,43 @@ def engine_of(job: Job) -> Engine:
 
 def analyse(job: Job, scan: Scan) -> Page:
     """The page, read if the job has an engine. Its warnings are raised."""
-    engine = engine_of(job) if job.engine else None
-    page = process(scan, options_for(engine, job.options) if engine else job.options)
-    if engine:
-        page = read_text(page, engine, words=job.formats != ("txt",))
+    page = _processed(job, scan)
+    if job.engine:
+        page = read_text(page, engine_of(job), words=job.formats != ("txt",))
     _warn_of(page)
     return page
+
+
+def _processed(job: Job, scan: Scan) -> Page:
+    options = options_for(engine_of(job), job.options) if job.engine else job.options
+    if not job.uniform:
+        return process(scan, options)
+    if options.level != "page":
+        return process_for_redrawing(scan, options)
+    return without_warnings_of_lines(process_for_redrawing(scan, replace(options, level="line")))
+
+
+def _blanks(page: Page, scan: Scan) -> tuple[bool, ...]:
+    """Whether each leaf is blank. Only lines can tell show-through from faint writing."""
+    if all(step.name != LINES_STEP for step in page.steps):
+        if is_plainly_written(page, scan.pixels):
+            return (False,) * len(page.warp.spans)
+        lined = process(scan, replace(page.options, level="line"))
+        return blank_leaves(replace(lined, script=page.script), scan.pixels)
+    return blank_leaves(page, scan.pixels)
+
+
+def measured(job: Job, source: InputPage) -> list[dict]:
+    """Those of its leaves, as JSON holds them."""
+    if is_xml(source.path):
+        raise InputError(f"{source.path} keeps its own image", "Leave out --uniform.")
+    page = _processed(job, scan := _scan(source, _pdf_contents(job, source)))
+    leaves = measure_leaves(page, flat_dpi(scan.dpi, page.warp), _blanks(page, scan))
+    return json.loads(json.dumps(list(map(asdict, leaves))))
+
+
+def _scan(source: InputPage, contents: "Contents | None") -> Scan:
+    return load_scan(source.path, source.page, notes=contents is None or not contents.is_picture)
 
 
 def _warn_of(page: Page) -> None:
@@ -75,7 +111,7 @@ def produce(job: Job, source: InputPage) -> Done:
         if is_left(job, contents):  # then it need not be read
             done = _deliver(job, source, iter([(".pdf", left_page(job, source, contents))]))
             return replace(done, steps=(asdict(LEFT),))
-    scan = load_scan(source.path, source.page, notes=contents is None or not contents.is_picture)
+    scan = _scan(source, contents)
     if engine and job.raw:
         reading = engine.read_image(scan.pixels)
         for warning in reading.warnings:
@@ -84,7 +120,24 @@ def produce(job: Job, source: InputPage) -> Done:
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
         return replace(done, confidence=reading.confidence, read_by=job.engine)
     page = analyse(job, scan)
-    return _described(_deliver(job, source, _files(job, source, scan, page, contents)), page)
+    blanks = _blanks(page, scan)
+    may_drop = job.drop_blank and not (contents and contents.has_own_matter)
+    dropped = blanks if may_drop else (False,) * len(blanks)
+    if all(dropped):
+        return replace(_described(Done(), page), blanks=blanks, left_out=len(blanks))
+    if job.uniform:
+        page = _in_frames(page, source, blanks)
+    done = _deliver(job, source, _files(job, source, scan, page, contents, dropped))
+    parted = job.format in PICTURES or (job.uniform and "pdf" in job.formats)
+    return replace(_described(done, page), blanks=blanks, left_out=sum(dropped) * parted)
+
+
+def _in_frames(page: Page, source: InputPage, blanks: Sequence[bool]) -> Page:
+    if len(source.frames) != len(blanks):
+        raise InputError(f"{source.path} is not as it was measured", "Run again without --resume.")
+    new = framed(page, source.frames, blanks)
+    _warn_of(replace(new, warnings=new.warnings[len(page.warnings) :]))
+    return new
 
 
 def _produce_from_xml(job: Job, source: InputPage) -> Done:
@@ -102,7 +155,7 @@ def _produce_from_xml(job: Job, source: InputPage) -> Done:
         raise InputError(cause, "Leave out --coordinates flat.")
     _warn_of(read.page)
     image = replace(source, path=read.image)
-    files = _files(job, image, read.scan, read.page, None, {read.format: read.content})
+    files = _files(job, image, read.scan, read.page, None, (), {read.format: read.content})
     return _described(_deliver(job, source, files), read.page)
 
 
@@ -151,11 +204,13 @@ def _files(
     scan: Scan,
     page: Page,
     contents: "Contents | None",
+    dropped: Sequence[bool],
     ready: Mapping[Format, bytes] | None = None,
 ) -> Files:
     """The main file comes last, so that whoever sees it can count on the others.
 
-    Those that are `ready` are taken as they are.
+    Those that are `ready` are taken as they are. A leaf that is `dropped` is left out wherever it
+    would stand alone.
     """
     if job.crops:
         yield from _crops(page, words=job.level != "line")
@@ -167,13 +222,13 @@ def _files(
         if ready and format in ready:
             yield job.ending(format), ready[format]
         elif format in PICTURES:
-            yield from _leaves(job, format, page, flat_dpi(scan.dpi, page.warp))
+            yield from _leaves(job, format, page, _dpi(source, scan, page), dropped)
         elif format == "txt":
             yield ".txt", page.text
         elif format == "pdf":
             from arabprep.batch.pdf_pages import read_page  # slow to import
 
-            yield ".pdf", read_page(job, source, scan, page, contents)
+            yield ".pdf", read_page(job, source, scan, page, contents, dropped)
         elif format in ("md", "docx"):
             yield from _flowing(job, format, source, page)
         else:
@@ -196,9 +251,15 @@ def _flowing(job: Job, format: Format, source: InputPage, page: Page) -> Files:
         yield job.ending(format), file.getvalue()
 
 
-def _leaves(job: Job, format: Format, page: Page, dpi: float) -> Files:
+def _dpi(source: InputPage, scan: Scan, page: Page) -> int:
+    return source.frames[0].dpi if source.frames else flat_dpi(scan.dpi, page.warp)
+
+
+def _leaves(job: Job, format: Format, page: Page, dpi: float, dropped: Sequence[bool]) -> Files:
     leaves = page.leaves
     for number, leaf in enumerate(leaves, 1):
+        if dropped[number - 1]:
+            continue
         image = _black_on_white(leaf, page) if job.binary else leaf
         part = "" if len(leaves) == 1 else f".{number}"
         yield part + job.ending(format), encode_page(image, format, dpi, bilevel=job.binary)
@@ -226,7 +287,7 @@ def _described_image(
     if not job.folder:
         return "stdin" if source.is_piped else str(source.path)
     if job.flat:
-        yield ".flat.png", encode_png(page.image, flat_dpi(scan.dpi, page.warp))
+        yield ".flat.png", encode_png(page.image, _dpi(source, scan, page))
         return f"{Path(source.name).name}.flat.png"
     if scan.as_stored and not source.is_piped:
         return relative(source.path, (job.folder / source.name).parent.resolve())

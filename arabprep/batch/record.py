@@ -36,6 +36,8 @@ ADDED_DEFAULTS: dict[str, object] = {
     "same_document": False,
     "for_engine": None,
     "compress": False,
+    "uniform": False,
+    "drop_blank": False,
 }
 
 
@@ -52,8 +54,9 @@ class Record:
         )
 
     def request(self, page: InputPage) -> str:
-        """Changes with the input file, the output name, the options and the model."""
-        return _digest(self._job_digest, page.path, page.page, page.name, _states(_files(page)))
+        """Changes with the input file, the output name, the options, the model and the frames."""
+        own = page.path, page.page, page.name, _states(_files(page)), *map(asdict, page.frames)
+        return _digest(self._job_digest, *own)
 
     def joint_request(self, pages: Iterable[InputPage]) -> str:
         """That of a file which is made of all these pages."""
@@ -106,6 +109,8 @@ class Record:
             "characters": done.characters,
             "dropped_lines": done.dropped_lines,
             "unread": done.unread,
+            "blank": all(done.blanks) if done.blanks else None,
+            "blank_leaves": [n for n, each in enumerate(done.blanks, 1) if each],
             "read_by": done.read_by,
             "language": done.language,
             "warnings": outcome.warnings,
@@ -121,15 +126,20 @@ class Record:
         self._append(line.encode("utf-8", "backslashreplace"))
 
     def _append(self, data: bytes) -> None:
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with self._path.open("ab") as file:
-                file.write(data)
-        except OSError as error:
-            raise ArabprepError(
-                f"cannot write to {self._folder}: {error.strerror}",
-                "Check the folder's permissions and space.",
-            ) from error
+        append_to(self._path, data)
+
+
+def append_to(path: Path, data: bytes) -> None:
+    """Add to a file in the output folder, making both."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("ab") as file:
+            file.write(data)
+    except OSError as error:
+        raise ArabprepError(
+            f"cannot write to {path.parent}: {error.strerror}",
+            "Check the folder's permissions and space.",
+        ) from error
 
 
 def own_outputs(folder: Path) -> set[Path]:

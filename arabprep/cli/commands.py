@@ -49,6 +49,8 @@ class Outputs:
     pdf_text: Literal["keep", "replace"] = "keep"
     page_marks: bool = False
     compress: bool = False
+    uniform: bool = False
+    drop_blank: bool = False
 
     def has(self, *formats: Format) -> bool:
         """Whether any of these is among its own."""
@@ -72,6 +74,8 @@ class Outputs:
             pdf_text=self.pdf_text,
             page_marks=self.page_marks,
             compress=self.compress,
+            uniform=self.uniform,
+            drop_blank=self.drop_blank,
         )
 
 
@@ -90,6 +94,10 @@ def _check_name(_: click.Context, __: click.Parameter, name: str | None) -> str 
 _resume = click.option(
     "--resume", is_flag=True, help="Skip pages that are finished with the same input and options."
 )
+_uniform = click.option(
+    "--uniform", is_flag=True, help="One size, scale of writing and type area for all pages."
+)
+_drop_blank = click.option("--drop-blank", is_flag=True, help="Leave out blank pages.")
 _coordinates = choice(
     "--coordinates", ("source", "flat"), "Describe your image, or the flat page in NAME.flat.png."
 )
@@ -107,6 +115,8 @@ _escriptorium = click.option(
 @formats_switch(("png", "tiff", "jpeg"), "The kind of file.")
 @click.option("--binary", is_flag=True, help="Write black and white, by the --binarize method.")
 @for_switch("Draw the page as this engine's own layout reads it best, and not for people.")
+@_uniform
+@_drop_blank
 @step_switches
 @execution_switches
 @_resume
@@ -159,6 +169,8 @@ def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
 @click.option(
     "--compress", is_flag=True, help="A small PDF: sharp writing over a light background."
 )
+@_uniform
+@_drop_blank
 @choice("--pdf-text", ("keep", "replace"), "For the pages of a PDF that have text already.")
 @click.option(
     "--page-marks",
@@ -194,6 +206,8 @@ def ocr(
     """
     _check_together(outputs, raw=raw, resume=batch.resume)
     as_source = outputs.coordinates == "source" and _was_given("coordinates")
+    if outputs.uniform and outputs.has("pdf") and as_source:
+        raise click.UsageError("--uniform draws flat pages. Leave out --coordinates source.")
     has_xml = batch.selection.asks_for_xml or any(map(is_xml, batch.inputs))
     # The engine finds words itself, so our own are worth their time only for their sub-words.
     deep = outputs.level == "subword" and outputs.has("page", "alto", "json")
@@ -217,6 +231,12 @@ def _was_given(name: str) -> bool:
 def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
     if raw and (outputs.formats != ("txt",) or outputs.tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
+    if raw and (outputs.uniform or outputs.drop_blank):
+        raise click.UsageError(
+            "--raw takes each image as it is. Leave out --uniform and --drop-blank."
+        )
+    if outputs.uniform and outputs.output is None:
+        raise click.UsageError("--uniform needs -o DIR.")
     several = outputs.tables or outputs.coordinates == "flat" or outputs.formats[1:]
     if outputs.output is None and (several or resume or outputs.book or outputs.has("pdf", "docx")):
         raise click.UsageError(

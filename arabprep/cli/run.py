@@ -21,8 +21,9 @@ from arabprep.batch.keeping import alone_in
 from arabprep.batch.record import RECORD_NAME, Record, own_outputs
 from arabprep.batch.review import Tally
 from arabprep.batch.runners import Runner, in_order, open_runner
+from arabprep.batch.uniform import with_frames
 from arabprep.batch.worker import Outcome
-from arabprep.cli.console import exit_status, report_problems, reported, sum_up, tell
+from arabprep.cli.console import exit_status, progress_bar, report_problems, reported, sum_up, tell
 from arabprep.cli.switches import Batch
 from arabprep.errors import UsageError
 from arabprep.structure.blocks import unread_flow
@@ -54,6 +55,9 @@ def _write_pages(
     started = time.monotonic()
     record = Record(folder, job)
     record.begin()
+    if job.uniform:
+        with progress_bar("measuring", len(pages)) as advance:
+            pages = with_frames(job, pages, record, runner, advance, resume=resume)
     finished = record.finished() if resume else {}
     books = find_books(job, pages)
     open_ = [book for book in books if record.joint_request(book.pages) not in finished]
@@ -66,16 +70,23 @@ def _write_pages(
     due = list(requests)
     if len(due) < len(pages):
         _tell_of_other_versions(record, pages, {page.name for page in due})
-    statuses, tally = Counter[int](), Tally()
+    statuses, tally, left_out = Counter[int](), Tally(), 0
     for page, outcome in reported(due, runner.map(partial(carry_out, job), due)):
         record.add(page, requests[page], outcome)
         statuses[exit_status(outcome)] += 1
         _count(tally, page, outcome)
+        left_out += outcome.value.left_out if outcome.value else 0
     status = _bind(job, open_, folder, record, runner)
     sum_up(statuses, len(pages), started, f"; see {folder / RECORD_NAME}")
+    _tell_of_blanks(job, left_out)
     if tally.pages:
         tell(f"{tally}; see `arabprep review {shlex.quote(str(folder))}`")
     return max(status, *statuses, 0)
+
+
+def _tell_of_blanks(job: Job, left_out: int) -> None:
+    if job.drop_blank:
+        tell(f"blank pages left out: {left_out}")
 
 
 def _count(tally: Tally, page: InputPage, outcome: Outcome) -> None:
@@ -106,7 +117,12 @@ def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Run
         if (request := record.request(page)) in finished
     }
     books = [
-        Book(whole, book.pages, frozenset(p.name for p in book.pages if p.name not in outputs))
+        Book(
+            whole,
+            book.pages,
+            frozenset(p.name for p in book.pages if p.name not in outputs),
+            frozenset(p.name for p in book.pages if outputs.get(p.name) == []),
+        )
         for book, whole in zip(books, record.with_own_outputs(b.whole for b in books), strict=True)
     ]
     for index, outcome in runner.map(partial(bind, job), books):
@@ -133,20 +149,30 @@ def _with_summary(
         tell(str(tally))
 
 
+def _without_blanks(
+    job: Job, results: Iterator[tuple[InputPage, Outcome]]
+) -> Iterator[tuple[InputPage, Outcome]]:
+    left_out = 0
+    for page, outcome in results:
+        if outcome.value and outcome.value.left_out:
+            left_out += outcome.value.left_out
+        else:
+            yield page, outcome
+    _tell_of_blanks(job, left_out)
+
+
 def _print_pages(job: Job, pages: list[InputPage], runner: Runner) -> int:
     if (job.same_document or job.format not in ("txt", "md", "json")) and len(pages) > 1:
         raise UsageError(f"{len(pages)} XML documents cannot be printed as one", "Add -o DIR.")
     status = 0
     results = _with_summary(pages, in_order(runner.map(partial(carry_out, job), pages)))
+    kept = _without_blanks(job, reported(pages, results))
     if job.format == "md":
-        outcomes = [outcome for _, outcome in reported(pages, results)]
-        flows = (
-            o.value.text if o.value else unread_flow(p.name)
-            for p, o in zip(pages, outcomes, strict=True)
-        )
+        ended = list(kept)
+        flows = (o.value.text if o.value else unread_flow(p.name) for p, o in ended)
         write_text(job, "md", flows, click.get_binary_stream("stdout"))
-        return max(map(exit_status, outcomes))
-    for index, (_, outcome) in enumerate(reported(pages, results)):
+        return max((exit_status(outcome) for _, outcome in ended), default=0)
+    for index, (_, outcome) in enumerate(kept):
         parted = index and job.format != "json"  # which has a line for each page
         text = (PAGE_BREAK if parted else "") + (outcome.value.text if outcome.value else "")
         click.echo(text.encode("utf-8", "replace"), nl=False)  # UTF-8 whatever the locale

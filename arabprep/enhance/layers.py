@@ -1,4 +1,4 @@
-"""Mixed raster content (ITU-T T.44): a page as a sharp mask, its ink, its paper and its pictures."""
+"""Mixed raster content (ITU-T T.44): a page as a mask, its ink, its paper and its pictures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -44,6 +44,13 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
     return replace(page, steps=steps, warnings=(*page.warnings, problem))
 
 
+def without_warnings_of_lines(page: Page) -> Page:
+    """For a page whose lines serve only to place it, and are not read."""
+    said = {SHOW_THROUGH, TOO_SMALL, *_of_foreign_lines(page)}
+    said |= {step.detail for step in page.steps if step.name == LINES_STEP}
+    return replace(page, warnings=tuple(each for each in page.warnings if each not in said))
+
+
 def _of_foreign_lines(page: Page) -> list[str]:
     if not (outlines := [line.polygon for line in page.lines if line._foreign]):
         return []

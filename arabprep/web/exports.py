@@ -17,6 +17,7 @@ from arabprep.formats.png import encode_png
 from arabprep.options import EngineSettings
 from arabprep.structure.blocks import unread_flow
 from arabprep.web.cropping import in_source
+from arabprep.web.publishing import without_blanks
 from arabprep.web.sheets import Sheet
 from arabprep.web.stored import StoredPage, Wanted, edition_path
 
@@ -30,10 +31,12 @@ def export(kind: str, wanted: Wanted, with_image: bool, target: Path) -> str:
 
     `with_image` asks for the image beside one page's XML, unless that is the upload itself.
     """
+    stem = wanted.stem
+    wanted = wanted if kind == "all" else without_blanks(wanted)
     if kind in BOUND:
         with target.open("wb") as file:
             _bind(BOUND[kind], wanted, file)
-        return f"{wanted.stem}.{kind}"
+        return f"{stem}.{kind}"
     if kind == "all":
         add_everything(wanted, "", target)
         return f"{wanted.stem}.zip"
@@ -48,7 +51,7 @@ def export(kind: str, wanted: Wanted, with_image: bool, target: Path) -> str:
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in files:
             archive.writestr(name, content)
-    return f"{wanted.stem}.{kind}.zip"
+    return f"{stem}.{kind}.zip"
 
 
 def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
@@ -61,8 +64,9 @@ def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
             archive.write(edition, f"{folder}uploads/{wanted.stem}.edition.txt")
         if model := wanted.pages[0].model:
             archive.write(model, f"{folder}{wanted.stem}.onnx")
+        book = without_blanks(wanted)
         for kind in BOUND.values() if wanted.read else ():
-            _bind(kind, wanted, file := io.BytesIO())
+            _bind(kind, book, file := io.BytesIO())
             archive.writestr(f"{folder}{wanted.stem}.{kind}", file.getvalue())
         for stored in (page for page in wanted.pages if page.number in wanted.read):
             stem, page = stored.stem(wanted.total), in_source(Sheet.load(stored).outlined())

@@ -36,7 +36,7 @@ def read_page(job: Job, stored: StoredPage) -> Edited:
         sheet = Sheet.load(stored)
         return Edited(read_again(sheet, sheet.keys, read).products())
     whole = load_scan(stored.upload, stored.sheet - 1)
-    scan, back = _as_asked(whole, stored)
+    scan, back = as_asked(whole, stored)
     page = analyse(job, scan)
     warp = moved(page.warp, partial(_projected, back), size_of(whole.pixels))
     old = sheet = Sheet.fresh(page := replace(page, warp=warp))
@@ -79,7 +79,7 @@ def accuracy(job: Job, truth: str, stored: StoredPage) -> dict[str, float]:
     """The share of characters right, in percent, by the engine alone and by us, uncorrected."""
     if not (wanted := normalise(truth, "lenient")):
         raise UsageError("the true text is empty", "Paste the text of this page.")
-    scan, _ = _as_asked(load_scan(stored.upload, stored.sheet - 1), stored)
+    scan, _ = as_asked(load_scan(stored.upload, stored.sheet - 1), stored)
     texts = {
         "before": engine_of(to_compare_with(job, stored.lang)).read_image(scan.pixels).text,
         "after": Sheet.load(stored, pixels=False).page.text,
@@ -88,7 +88,7 @@ def accuracy(job: Job, truth: str, stored: StoredPage) -> dict[str, float]:
     return {key: round(max(100 - each.cer, 0), 1) for key, each in errors.items()}
 
 
-def _as_asked(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
+def as_asked(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
     """Cropped and turned; and the homography of its points, as rows, back to the upload."""
     pixels, back, aspect = scan.pixels, np.eye(3), scan.aspect
     if is_sheet := len(stored.crop or ()) == 8:

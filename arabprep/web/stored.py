@@ -105,13 +105,20 @@ class StoredPage:
 
 @dataclass(frozen=True)
 class Wanted:
-    """These `pages` of a document that has `total`. Those whose numbers are not `read` failed."""
+    """These `pages` of a document that has `total`. Those whose numbers are not `read` failed.
+
+    The `blank` ones have been taken out of them.
+    """
 
     pages: Sequence[StoredPage]
     read: frozenset[int]
     total: int
     page_marks: bool = False
     pdf_text: Literal["keep", "replace"] = "keep"
+    uniform: bool = False
+    drop_blank: bool = False
+    compress: bool = False
+    blank: Sequence[StoredPage] = ()
 
     @property
     def stem(self) -> str:

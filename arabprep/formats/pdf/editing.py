@@ -1,12 +1,14 @@
 """Change the user's own PDF: all that we do not touch stays.
 
 A worker writes a *change* for each page: a PDF of one page, with a note of how it is to be used.
+A spread that is cut in two has a page for each leaf.
 """
 
 import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -20,9 +22,11 @@ from arabprep.formats.pdf.places import (
     UNMOVED,
     Move,
     from_shown,
+    lies_within,
     move_annotation,
     move_destinations,
     movement,
+    redirect_destinations,
 )
 from arabprep.formats.pdf.rendering import saved_anew
 from arabprep.formats.pdf.signposts import Signposts
@@ -31,6 +35,7 @@ from arabprep.formats.pdf.signposts import Signposts
 Use = Literal["keep", "add", "replace", "flat"]
 
 NOTE, VERSION = "/Arabprep", 1
+SIZES = "/MediaBox", "/CropBox", "/Rotate", "/UserUnit"
 OLD_PICTURE = "/CropBox", "/TrimBox", "/BleedBox", "/ArtBox", "/Thumb", "/StructParents"
 
 
@@ -57,18 +62,31 @@ def write_changed(
     pages: Sequence[int],
     file: BinaryIO,
     signs: Signposts | None = None,
+    blanks: Sequence[int] = (),
 ) -> None:
-    """These `pages` of the source, each under its page of `changes`."""
+    """These `pages` of the source, each under its page of `changes`. A spread may be named twice.
+
+    What led to one of the `blanks`, which are not among them, leads to the next page.
+    """
     with _open(source) as pdf, pikepdf.open(changes) as ours:
+        if blanks:
+            following = {n: next((k for k in pages if k > n), pages[-1]) for n in blanks}
+            objects = [page.obj for page in pdf.pages]
+            redirect_destinations(
+                pdf, {objects[n].objgen: objects[k] for n, k in following.items()}
+            )
+        if list(pages) != list(range(len(pdf.pages))):
+            _keep_only(pdf, pages)
         moves: dict[tuple[int, int], Move] = {}
-        for index, change in zip(pages, ours.pages, strict=True):
-            if move := _apply(pdf, page := pdf.pages[index], change):
+        for n in range(1, len(pages)):
+            if pages[n] == pages[n - 1]:
+                pdf.pages.insert(n, _second_leaf(pdf, pdf.pages[n - 1], ours.pages[n]))
+        for page, change in zip(pdf.pages, ours.pages, strict=True):
+            if move := _apply(pdf, page, change):
                 moves[page.obj.objgen] = move
         if moves:
             move_destinations(pdf, moves)
             untag(pdf, moves)
-        if len(pages) < len(pdf.pages):
-            _keep_only(pdf, pages)
         if signs:
             for change in ours.pages:
                 signs.take(change)
@@ -82,8 +100,34 @@ def write_changed(
 
 def changed_page(source: Path, change: bytes, page: int) -> bytes:
     """One page of the source under its change, as a PDF."""
-    write_changed(source, io.BytesIO(change), [page], file := io.BytesIO())
+    write_changed(source, io.BytesIO(change), [page] * count_of(change), file := io.BytesIO())
     return file.getvalue()
+
+
+def count_of(part: Path | bytes) -> int:
+    """The number of pages in a PDF that we wrote."""
+    with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
+        return len(pdf.pages)
+
+
+def _second_leaf(pdf: pikepdf.Pdf, spread: pikepdf.Page, change: pikepdf.Page) -> pikepdf.Page:
+    """A page of the spread's size, which takes from it the notes that the `change` shows."""
+    sizes = {key: spread.obj[key] for key in SIZES if key in spread.obj}
+    leaf = pdf.make_indirect(pikepdf.Dictionary({"/Type": pikepdf.Name.Page, **sizes}))
+    notes, before = list(spread.obj.get("/Annots", ())), from_shown(spread)
+    if any(own := [lies_within(each, before, _lattice(change)) for each in notes]):
+        leaf.Annots = list(compress(notes, own))
+        spread.Annots = list(compress(notes, (not each for each in own)))
+        for note in compress(notes, own):
+            note.P = leaf
+    return pikepdf.Page(leaf)
+
+
+def _lattice(change: pikepdf.Page) -> Array:
+    note: Any = change.obj.get(NOTE, {})
+    nodes = np.array(list(map(float, note.get("/Lattice", UNMOVED.ravel()))))
+    side = round((len(nodes) / 2) ** 0.5)
+    return nodes.reshape(side, side, 2)
 
 
 @contextmanager
@@ -104,7 +148,6 @@ def _use(change: pikepdf.Page) -> str:
 
 def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
     """Our picture is measured in the page's own /UserUnit, so that stays."""
-    note: Any = change.obj.get(NOTE, {})
     if (use := _use(change)) == "keep":
         return None
     before, form = from_shown(page), pdf.copy_foreign(change.as_form_xobject())
@@ -119,9 +162,7 @@ def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move |
     for key in OLD_PICTURE:
         if key in page.obj:
             del page.obj[key]
-    nodes = np.array(list(map(float, note.get("/Lattice", UNMOVED.ravel()))))
-    side = round((len(nodes) / 2) ** 0.5)
-    move = movement(before, nodes.reshape(side, side, 2), from_shown(page))
+    move = movement(before, _lattice(change), from_shown(page))
     for annotation in page.obj.get("/Annots", ()):
         move_annotation(annotation, move)
     return move

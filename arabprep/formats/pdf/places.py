@@ -56,6 +56,21 @@ def movement(before: Array, lattice: Array, after: Array) -> Move:
     return move
 
 
+def lies_within(annotation: Any, before: Array, lattice: Array) -> bool:
+    """Whether its middle is on the new page, given the same as `movement`."""
+    if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
+        return False
+    across, down = movement(before, lattice, np.eye(3))(_points(annotation.Rect)).mean(axis=0)
+    return bool(0 < across < 1 and 0 < down < 1)
+
+
+def redirect_destinations(pdf: pikepdf.Pdf, pages: Mapping[tuple[int, int], Any]) -> None:
+    """Let what leads to the page of each of these objects' numbers lead to another."""
+    for place in [found for each in pdf.objects for found in _destinations(each, DEEPEST, 2)]:
+        if (other := pages.get(place[0].objgen)) is not None:
+            place[0] = other
+
+
 def move_annotation(annotation: Any, move: Move) -> None:
     """In place."""
     if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
@@ -87,14 +102,14 @@ def move_destinations(pdf: pikepdf.Pdf, moves: Mapping[tuple[int, int], Move]) -
                     place[slot] = round(new, 2)
 
 
-def _destinations(holder: Any, depth: int) -> Iterator[Any]:
-    first = holder[0] if isinstance(holder, pikepdf.Array) and len(holder) > 2 else None
+def _destinations(holder: Any, depth: int, shortest: int = 3) -> Iterator[Any]:
+    first = holder[0] if isinstance(holder, pikepdf.Array) and len(holder) >= shortest else None
     if isinstance(first, pikepdf.Dictionary) and isinstance(holder[1], pikepdf.Name):
         yield holder
     elif depth and isinstance(holder, pikepdf.Array | pikepdf.Dictionary):
         for each in holder if isinstance(holder, pikepdf.Array) else holder.values():
             if isinstance(each, pikepdf.Object) and not each.is_indirect:
-                yield from _destinations(each, depth - 1)
+                yield from _destinations(each, depth - 1, shortest)
 
 
 def _through(matrix: Array, points: Points) -> Points:

@@ -39,12 +39,14 @@ class Contents:
         text: Its own, whether that is drawn or invisible.
         is_picture: Whether it is a scan, with no more than a stamp of type and no form.
         is_bilevel: Whether all of its pictures are black and white.
+        has_own_matter: Whether it has any text, note or link, and so is never left out as blank.
     """
 
     text: str
     has_text: bool
     is_picture: bool
     is_bilevel: bool
+    has_own_matter: bool = False
 
 
 def page_contents(path: Path, page: int | None) -> Contents:
@@ -59,7 +61,9 @@ def page_contents(path: Path, page: int | None) -> Contents:
         has_text = len("".join(text.split())) > (STAMP if is_scan else 0)
         typeset = has_text and any(_is_visible_text(each) for each in items)
         bilevel = bool(pictures) and all(_bits(each) == 1 for each in pictures)
-        return Contents(text, has_text, is_scan and not typeset and not _has_fields(sheet), bilevel)
+        is_picture = is_scan and not typeset and not _has_fields(sheet)
+        matter = bool(text.strip() or raw.FPDFPage_GetAnnotCount(sheet))
+        return Contents(text, has_text, is_picture, bilevel, matter)
 
 
 def saved_anew(path: Path) -> bytes:

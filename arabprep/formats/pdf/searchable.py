@@ -50,12 +50,23 @@ def pdf_page(
 
 
 def page_as_pdf(
-    page: Page, scan: Scan, *, flat: bool, path: Path | None = None, compress: bool = False
+    page: Page,
+    scan: Scan,
+    *,
+    flat: bool,
+    path: Path | None = None,
+    compress: bool = False,
+    dpi: tuple[float, float] | None = None,
 ) -> bytes:
-    """The flat page, or else the scan that was read from `path`, with the page's text."""
+    """The flat page, or else the scan that was read from `path`, with the page's text.
+
+    The flat page's `dpi` is by default that which follows from the scan's.
+    """
     if flat:
-        dpi = flat_dpi(scan.dpi, page.warp)
-        return flat_as_pdf(page, (dpi, dpi), bilevel=is_black_and_white(scan), compress=compress)
+        own = flat_dpi(scan.dpi, page.warp)
+        return flat_as_pdf(
+            page, dpi or (own, own), bilevel=is_black_and_white(scan), compress=compress
+        )
     text = text_layer(page, flat=False)
     if not compress or is_black_and_white(scan):
         return scan_as_pdf(scan, text, path)

@@ -79,14 +79,21 @@ def _signs_among(blocks: Sequence[Block]) -> list[Block]:
     return [b for b in blocks if b.kind == "heading" or (b.kind == "page" and b.number)]
 
 
-def with_signposts(content: bytes, blocks: Sequence[Block], alone: Signposts | None) -> bytes:
-    """A PDF of one page with the note of these blocks; if it stands `alone`, they are put up."""
-    if not (signs := _signs_among(blocks)):
+def with_signposts(
+    content: bytes, blocks: Sequence[Block], alone: Signposts | None, *later: Sequence[Block]
+) -> bytes:
+    """A PDF with the note of these blocks on its first page, and of the `later` on the others.
+
+    If it stands `alone`, they are put up.
+    """
+    if not any(signs := list(map(_signs_among, (blocks, *later)))):
         return content
     with pikepdf.open(io.BytesIO(content)) as pdf:
-        pdf.pages[0].obj[NOTE] = saved(signs)
+        for page, own in zip(pdf.pages, signs, strict=True):
+            page.obj[NOTE] = saved(own)
+            if alone:
+                alone.take(page)
         if alone:
-            alone.take(pdf.pages[0])
             alone.put_up(pdf)
         pdf.save(file := io.BytesIO(), encryption=pdf.is_encrypted, fix_metadata_version=False)
     return file.getvalue()

@@ -50,6 +50,9 @@ def result(  # noqa: PLR0913  (one for each parameter of the route)
     pdf_text: Annotated[
         Literal["keep", "replace"], Query(description="For a PDF's pages that have text already.")
     ] = "keep",
+    uniform: Annotated[bool, Query(description="One size and type area for a PDF.")] = False,
+    drop_blank: Annotated[bool, Query(description="Leave out blank pages.")] = False,
+    compress: Annotated[bool, Query(description="A PDF of mixed raster content.")] = False,
 ) -> Response:
     """A result with your corrections; 409 until it is done. Several XML or PNG files are a ZIP.
 
@@ -65,9 +68,11 @@ def result(  # noqa: PLR0913  (one for each parameter of the route)
         raise RefusalError(409, "unfinished", "The document is still being read.", wait=1)
     if not (read := frozenset(each["number"] for each in states if each["state"] == "done")):
         raise RefusalError(409, "failed", states[0]["error"])
-    wanted = Wanted(pages, read, about["pages"], page_marks, pdf_text)
+    wanted = Wanted(
+        pages, read, about["pages"], page_marks, pdf_text, uniform, drop_blank, compress
+    )
     said = _unread(wanted)
-    if kind == "txt":
+    if kind == "txt" and not drop_blank:
         text = PAGE_BREAK.join(_text(each) if each.number in read else "" for each in pages)
         return Response(text, **attachment(f"{wanted.stem}.txt", said))
 

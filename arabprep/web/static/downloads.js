@@ -19,6 +19,7 @@ export function showDownloads(panel, id) {
 
   function result(kind) {
     const query = new URLSearchParams({ image: true, page_marks: $("#page-marks").checked });
+    for (const name of ["uniform", "drop-blank", "compress"]) if ($(`#${name}`).checked) query.set(name.replace("-", "_"), true);
     if ($("#own-text").checked) query.set("pdf_text", "replace");
     if ($("#this-page").checked) query.set("page", `id-${page.id}`);
     return whenRead(id, `documents/${id}/${kind}?${query}`);
@@ -44,7 +45,7 @@ export function showDownloads(panel, id) {
   return (doc, open) => {
     page = open;
     panel.hidden = !doc.page_states.some((each) => each.read);
-    $("#this-page").parentNode.hidden = doc.pages === 1;
+    for (const name of ["this-page", "drop-blank"]) $(`#${name}`).parentNode.hidden = doc.pages === 1;
     $("#own-text").parentNode.hidden = !doc.page_states.some((each) => /\.pdf$/i.test(each.file) || /own text/.test(each.warnings));
   };
 }
@@ -52,7 +53,7 @@ export function showDownloads(panel, id) {
 // `withOurs` downloads it again with our text in place of a PDF's own.
 export function tellWarnings(response, withOurs) {
   const warnings = JSON.parse(response.headers.get("X-Warnings") ?? "[]");
-  const actions = withOurs && warnings.some((each) => /garbled/.test(each)) ? { withOurText: withOurs } : {};
+  const actions = withOurs && warnings.some((each) => /garbled|drawn anew/.test(each)) ? { withOurText: withOurs } : {};
   if (warnings.length) tell(warnings.map(sayNotice).join("\n"), { kind: "warnings", seconds: 0, actions });
   else dismiss("warnings");
 }

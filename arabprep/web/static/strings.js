@@ -119,6 +119,9 @@ const STRINGS = {
   editionRemove: ["Remove the edition", "احذف النص المحقَّق"],
   matched: ["Lines found in it: {matched} of {lines}.", "الأسطر التي وُجدت فيه: {matched} من {lines}."],
   takeOffer: ["Accept the edition's text (Tab)", "اقبل النص المحقَّق (Tab)"],
+  uniform: ["PDF: one page size, with even margins", "PDF: مقاس واحد للصفحات وهوامش متساوية"],
+  dropBlank: ["Leave out blank pages", "احذف الصفحات الفارغة من الملف"],
+  compress: ["PDF: a small file", "PDF: ملف صغير الحجم"],
   pageMarks: ["Mark where each page begins", "بيّن بداية كل صفحة"],
   zoomIn: ["Zoom in", "تكبير"],
   zoomOut: ["Zoom out", "تصغير"],
@@ -288,6 +291,10 @@ const NOTICES = [
   [/text already keep/, "Pages that have text already keep it in the PDF.", "الصفحات التي فيها نص أصلي تحتفظ به في ملف PDF."],
   [/lacks your corrections/, "Pages whose own text lacks your corrections have ours in its place.", "وضعنا نصّنا في الصفحات التي يخلو نصها الأصلي من تصحيحاتك."],
   [/have not been read/, null, "بعض الصفحات لم يُقرأ، فليس له نص في هذا الملف."],
+  [/blank pages that are left out: (\d+)/, null, "الصفحات الفارغة المحذوفة من الملف: $1"],
+  [/page (\d+): it is far larger/, null, "الصفحة $1 أكبر كثيرًا من غيرها، فبقيت على مقاسها."],
+  [/are no scans/, null, "صفحات PDF غير الممسوحة ضوئيًّا تبقى على مقاسها."],
+  [/drawn anew/, "Scans that have text already are made uniform or small only with our text in its place.", "الصفحات التي فيها نص أصلي لا تُوحَّد ولا تُصغَّر إلا إذا وُضع نصّنا مكانه."],
   [/signature/, "The PDF's signature holds only for the original. Keep that.", "توقيع ملف PDF لا يصحّ إلا للأصل، فاحتفظ به."],
   [/forbids copying/, "The PDF forbids copying, so viewers will not copy its new text.", "ملف PDF يمنع النسخ، فلن يُنسخ نصه الجديد."],
   [/no longer says/, "The PDF no longer says that it is tagged, PDF/UA or PDF/A, where our text would make that untrue.", "لم يعد ملف PDF يعلن مطابقته لمعيار لا يوافقه نصّنا."],
@@ -326,8 +333,8 @@ export function sayWarning(text) {
 }
 
 export function sayNotice(text) {
-  const [, english, arabic] = NOTICES.find(([phrase]) => phrase.test(text)) ?? [];
-  return (language === "ar" ? arabic : english) ?? text[0].toUpperCase() + text.slice(1);
+  const [phrase, english, arabic] = NOTICES.find(([each]) => each.test(text)) ?? [];
+  return (language === "ar" ? arabic : english)?.replace("$1", phrase.exec(text)[1]) ?? text[0].toUpperCase() + text.slice(1);
 }
 
 export function sayLanguages(codes) {
