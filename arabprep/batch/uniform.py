@@ -48,7 +48,7 @@ def with_frames(
         else:
             found[due[index]] = replace(pages[due[index]], error=error)
         advance()
-    leaves = [known.get(request) or [None] for request in requests]
+    leaves: list[Sequence[Leaf | None]] = [known.get(request) or [None] for request in requests]
     frames = iter(lay_out([leaf for own in leaves for leaf in own]))
     return [
         replace(page, frames=tuple(filter(None, islice(frames, len(own)))))

@@ -102,7 +102,8 @@ def _outlines(
 ) -> list[Points]:
     """Those of the lines, cells and figures on this leaf, and `more`, in its own pixels."""
     left, right = page.warp.spans[index]
-    parts = (each.polygon for region in regions for each in (*region.lines, *region.cells))
+    parts = [line.polygon for region in regions for line in region.lines]
+    parts += [cell.polygon for region in regions for cell in region.cells]
     found = *parts, *(each.polygon for each in regions if each.kind == "figure"), *more
     return [each - (left, 0) for each in found if left <= each[:, 0].mean() < right]
 

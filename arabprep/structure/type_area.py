@@ -76,7 +76,7 @@ def lay_out(leaves: Sequence[Leaf | None]) -> list[Frame | None]:
         else Frame(scale=scale, shift=next(placed), size=size, dpi=dpi)
         for leaf, scale, out in zip(scaled, scales, large, strict=True)
     )
-    return [each and next(frames) for each in leaves]
+    return [next(frames) if each else None for each in leaves]
 
 
 def _scales(leaves: Sequence[Leaf]) -> list[float]:

@@ -27,6 +27,7 @@ from arabprep.formats.pdf.rendering import page_contents
 from arabprep.formats.pdf.searchable import flat_as_pdf
 from arabprep.formats.pdf.signposts import Signposts, with_signposts
 from arabprep.page import Page
+from arabprep.reader.languages import is_latin
 from arabprep.structure.blocks import Block
 from arabprep.structure.flow import page_blocks
 from arabprep.web.cropping import in_source
@@ -117,11 +118,17 @@ def _pictures(stored: StoredPage, wanted: Wanted, plans: Plans) -> list[Drawn]:
             failed = InputPage(stored.upload, stored.file, stored.sheet - 1)
             return [Drawn(unread_as_pdf(failed), flat=True)]
     draw = partial(flat_as_pdf, bilevel=False, compress=wanted.compress)
-    language = stored.lang.partition("+")[0]
+    # A stored page has only the list of languages that it was read with.
+    names = stored.lang.split("+")
     return [
-        Drawn(with_language(draw(page, dpi), replace(page, language=language)), blocks, True)
+        Drawn(with_language(draw(page, dpi), _in_language(page, names)), blocks, True)
         for page, dpi, blocks in _leaves(stored, Sheet.load(stored).outlined(), wanted, plans)
     ]
+
+
+def _in_language(page: Page, names: Sequence[str]) -> Page:
+    own = (name for name in names if is_latin(name) == (page.script == "latin"))
+    return replace(page, language=next(own, None))
 
 
 def _leaves(

@@ -65,6 +65,7 @@ def render_document(tab: Any, rng: Generator, corpus: Corpus) -> Document:
         "columns": [list(_column(writer, genre)) for _ in range(count)],
         "frame": _frame(writer, genre, count),
         "dir": "rtl" if writer.arabic else "ltr",
+        "short": bool(rng.random() < 0.5),
     }
     tab.set_viewport_size({"width": width, "height": height})
     blocks = tab.evaluate("given => typeset(given)", given)
@@ -79,12 +80,12 @@ def render_document(tab: Any, rng: Generator, corpus: Corpus) -> Document:
 def _column(writer: Writer, genre: str) -> Iterator[str]:
     rng, shares = writer.rng, GENRES[genre].shares
     names, chances = list(shares), np.array(list(shares.values())) / sum(shares.values())
-    if (start := rng.random()) < 0.5:
+    if (start := rng.random()) < (0.15 if genre == "manual" else 0.45):
         yield writer.paragraph(goes_on=True)
     elif start < 0.62 and genre != "hand":
         yield writer.heading(1)
     last = ""
-    for name in rng.choice(names, BLOCKS if rng.random() < 0.8 else rng.integers(1, 6), p=chances):
+    for name in rng.choice(names, BLOCKS if rng.random() < 0.7 else rng.integers(1, 6), p=chances):
         if name in ("poem", "items") and last != "heading" and rng.random() < 0.6:
             yield writer.lead()
         if name == "heading":
@@ -108,7 +109,7 @@ def _frame(writer: Writer, genre: str, columns: int) -> str:
         if rng.random() < chance:
             parts[name] += [writer.running_head() for _ in range(rng.choice((1, 1, 2)))]
     rows = {name: [("header", own)] * bool(own) for name, own in parts.items()}
-    if genre != "cutting" and rng.random() < (0.2 if genre == "hand" else 0.85):
+    if genre != "cutting" and rng.random() < (0.3 if genre in ("hand", "manual") else 0.85):
         name = "header" if rng.random() < (0.8 if genre == "old" else 0.25) else "footer"
         if parts[name] and rng.random() < 0.8:
             parts[name].insert(rng.choice((0, 2)), writer.page_number())

@@ -27,6 +27,8 @@ class Writer:
         self._first_note = int(rng.choice((1, 1, int(rng.integers(2, 150)))))
         self._note_form = self.pick("({})", "({})", "({})", "{}", "{}", "[{}]", "{}-")
         self.punctuated, self.annotated = True, False
+        self._section, self._sized_levels = int(rng.integers(6)), rng.random() < 0.65
+        self._nesting = rng.choice((0.03, 0.1, 0.4))  # the chance that an item holds a list
 
     def pick(self, *choices: str) -> str:
         return choices[self.rng.integers(len(choices))]
@@ -94,19 +96,30 @@ class Writer:
         end = self.pick("", "", "", ":", ":", ":", " :", "؟") if level > 1 else ""
         return block("heading", f"<span>{text}{end}</span>", f"h{level}")
 
+    def sections(self) -> Iterator[str]:
+        """A numbered section with its subsections, whose numbers tell their levels."""
+        self._section += 1
+        stop, rng = self.pick("", "", ".", "-"), self.rng
+        for n in range(rng.integers(1, 5)):
+            number = f"{self._section}.{n}" if n else f"{self._section}{stop}"
+            text = f"<span>{self.number(number)} {self.phrase(1, 6)}</span>"
+            yield block("heading", text, "h3" if n and self._sized_levels else "h2")
+            if n or rng.random() < 0.6:
+                yield block("text", self.sentence(8, 45))
+
     def items(self, depth: int = 0) -> Iterator[str]:
         rng, form, bullet = self.rng, self.pick(*NUMBERINGS), self.pick(*BULLETS)
         kind, first = rng.random(), int(rng.choice((1, 1, 1, int(rng.integers(2, 12)))))
         longest, end = rng.choice((3, 6, 12, 30, 45)), self.pick(".", ".", "", "", "؟", "،")
         labelled, blank = rng.random(2) < (0.3, 0.07)
-        for n in range(rng.integers(1, 7)):
+        for n in range(rng.integers(1, 5 if depth else 7)):
             count = ("أبجدهو" if self.arabic else "abcdef")[n] if kind < 0.1 else first + n
             marker = form.format(self.number(count)) if kind < 0.55 else bullet
             text = self.phrase(1, 3) + " " + "." * 50 if blank else self.sentence(1, longest, end)
             text = f"<b>{self.phrase(1, 4)}:</b> {text}" if labelled else text
             yield block("item", f"<i>{marker}</i> {text}", f"item depth{depth}")
-            if not depth and rng.random() < 0.08:
-                yield from self.items(1)
+            if depth < 2 and rng.random() < self._nesting / (1 + 2 * depth):
+                yield from self.items(depth + 1)
 
     def poem(self) -> Iterator[str]:
         rng, letter, length = self.rng, self.pick(*"بدرلمنةقع"), int(self.rng.integers(3, 6))
@@ -116,19 +129,41 @@ class Writer:
             yield block("verse", halves, "verse" + " continued" * bool(n))
 
     def table(self) -> Iterator[str]:
-        rng, columns = self.rng, self.rng.integers(2, 5)
+        """Its cells are text, for the model meets them wherever a table is missed."""
+        rng = self.rng
+        longest = rng.choice((0, 0, 1, 2, 3, 9), rng.integers(2, 7))  # words; 0 for numbers
+
+        def cell(row: int, most: int) -> str:
+            number = self.number(rng.integers(1, 10 ** rng.integers(1, 5)))
+            text = self.phrase(1, most if row else 2) if most or not row else number
+            return f'<td data-role="text">{text}</td>'
+
         if rng.random() < 0.4:
             yield self._caption("الجدول")
-        rows = (
-            "".join(f"<td>{self.phrase(1, 3)}</td>" for _ in range(columns))
-            for _ in range(rng.integers(2, 6))
-        )
+        rows = ("".join(cell(n, each) for each in longest) for n in range(rng.integers(2, 8)))
         yield f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
 
     def figure(self) -> Iterator[str]:
         yield f'<figure style="height: {self.rng.uniform(5, 14)}em"></figure>'
         if self.rng.random() < 0.6:
             yield self._caption(self.pick("الشكل", "شكل", "المصدر"))
+
+    def chart(self) -> Iterator[str]:
+        """Bars or a line, over two axes with their numbers."""
+        rng, ink = self.rng, self.pick("#222", "#4472c4", "#888")
+        tops = list(enumerate(rng.integers(15, 150, rng.integers(4, 9)).tolist(), 1))
+        step, shapes = 340 // len(tops), ['<path d="M40 5V170H395" fill="none" stroke="#444"/>']
+        if rng.random() < 0.5:
+            points = " ".join(f"{30 + n * step},{y}" for n, y in tops)
+            shapes.append(f'<polyline points="{points}" fill="none" stroke="{ink}"/>')
+        else:
+            shapes += (f'<path d="M{20 + n * step} {y}h22V170h-22" fill="{ink}"/>' for n, y in tops)
+        labels = [(15 + n * step, 188, 2010 + n) for n, _ in tops]
+        labels += [(10, 172 - 40 * n, 20 * n) for n in range(5)]
+        shapes += (f'<text x="{x}" y="{y}">{self.number(text)}</text>' for x, y, text in labels)
+        drawing = f'<svg viewBox="0 0 400 195" font-size="12">{"".join(shapes)}</svg>'
+        yield f'<div data-role="text" class="continued">{drawing}</div>'
+        yield self._caption(self.pick("الشكل", "شكل", "المصدر"))
 
     def labels(self) -> Iterator[str]:
         """Those of a chart or a family tree, which are short and stand anywhere."""
