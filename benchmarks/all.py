@@ -66,6 +66,11 @@ PARTS = {
         " --format md -o {out}",
         "{python} {shared}/score.py structure {corpus}/structure {out}",
     ],
+    "kinds": [f"{BENCH} kinds --engine {engine}" for engine in ("builtin", "tesseract")],
+    "compression": [
+        BENCH + " compression {corpus}/scans --uniform --reread builtin --reread tesseract",
+        BENCH + " compression {corpus}/manuscripts --colour --no-peers",
+    ],
     "spotting": [
         command
         for name, lang in SPOTTED.items()
@@ -118,7 +123,7 @@ PARTS = {
     "batches": [
         BENCH + " scaling --command segment",
         BENCH + " scaling {corpus}/print --command builtin --part pages",
-        BENCH + " book {corpus}/small/form007*.jpg",
+        BENCH + " book",
     ],
 }
 

@@ -54,6 +54,13 @@ class RoleLayers(nn.Module):
             hidden = hidden + self.layers[f"{number}"](self.drop(seen)).relu() * exists
         return self.layers["last"](self.drop(hidden))
 
+    def load(self, path: Path) -> None:
+        """The weights in a `file`."""
+        with np.load(path) as stored:
+            for name, layer in self.layers.items():
+                layer.weight.data = torch.from_numpy(stored[name].T.astype(np.float32, order="C"))
+                layer.bias.data = torch.from_numpy(stored[f"{name}_bias"].astype(np.float32))
+
     def file(self) -> bytes:
         weights = {name: layer.weight.T for name, layer in self.layers.items()}
         weights |= {f"{name}_bias": layer.bias for name, layer in self.layers.items()}
@@ -89,12 +96,16 @@ def _all_text(features: Array) -> tuple[Array, Array]:
     return np.eye(len(ROLES))[[0] * len(features)], np.ones(len(features), bool)
 
 
-def train(pages: Sequence[tuple[Tensor, Tensor]]) -> RoleLayers:
-    """On the features and the labels of each page."""
+def train(pages: Sequence[tuple[Tensor, Tensor]], start: Path | None = None) -> RoleLayers:
+    """On the features and the labels of each page. With a `start`, it ends halfway back to that."""
     network = RoleLayers(pages[0][0].shape[1])
+    if start:
+        network.load(start)
+    first = {name: each.clone() for name, each in network.state_dict().items()}
+    rate, rounds = (RATE / 2, ROUNDS // 2) if start else (RATE, ROUNDS)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.1)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, RATE, ROUNDS, pct_start=0.1)
-    for _ in range(ROUNDS):
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, rounds, pct_start=0.1)
+    for _ in range(rounds):
         features, exists, labels = _batch([pages[n] for n in torch.randint(len(pages), [BATCH])])
         looks, words = features[..., :-WORDINGS], features[..., -WORDINGS:]
         looks += NOISE * torch.randn_like(looks)
@@ -107,6 +118,9 @@ def train(pages: Sequence[tuple[Tensor, Tensor]]) -> RoleLayers:
         loss.backward()
         optimiser.step()
         schedule.step()
+    if start:
+        last = network.state_dict()
+        network.load_state_dict({name: (each + last[name]) / 2 for name, each in first.items()})
     return network.eval()
 
 
@@ -133,6 +147,7 @@ def main() -> None:
     for name in ("material", "folder", "weights"):
         parser.add_argument(name, type=Path)
     parser.add_argument("--pages", type=int, default=2000)
+    parser.add_argument("--start", type=Path, help="a copy of a model, to train further")
     given = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
@@ -140,7 +155,7 @@ def main() -> None:
         (torch.from_numpy(np.hstack([looks, wording_of(texts)])), torch.from_numpy(labels))
         for looks, texts, labels in gather(given.material, given.folder, given.pages)
     ]
-    network = train([page for n, page in enumerate(pages) if n % HELD_OUT])
+    network = train([page for n, page in enumerate(pages) if n % HELD_OUT], given.start)
     write_atomic(given.weights, network.file())
     print(f"F on rendered pages that were held out: {_report(network, pages[::HELD_OUT])}")
 

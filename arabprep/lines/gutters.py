@@ -10,6 +10,7 @@ from arabprep.pagemap.traces import Trace
 
 NEARBY, ALIGNED, WIDEST = 24.0, 0.25, 1.5  # in heights of the writing
 SAME_SIZE, KEPT_BY = 1.3, 7  # a headline may have a space there, and a few lines by chance
+CELLS, CELL_GAP = 3, 1.1  # that end in line; and heights of paper beside them
 AS_BLANK = 0.7  # of the paper that the tighter of those lines leave there
 
 
@@ -37,6 +38,37 @@ def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
                 trace = replace(trace, points=np.vstack([(start, level), after]))
         parted.append(trace)
     return parted
+
+
+def parted_at_cells(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
+    """The network also runs on over a wide gap, at whose edge the cells of other rows end."""
+    ends = np.array([each.points[[0, -1]] for each in traces]).reshape(-1, 2, 2)
+    parted = []
+    for trace in traces:
+        height, (x, y) = trace.height, trace.points.T
+        near = ends[np.abs(ends[:, 0, 1] - y[0]) < NEARBY * height, :, 0]
+        inside = (near > x[0] + height) & (near < x[-1] - height)
+        if np.ptp(y) < height / 2 and inside.sum() >= 2 * CELLS:
+            for stop, start in _wide_gaps(trace, letters):
+                flush = np.abs(near - (start, stop)) < 2 * ALIGNED * height
+                across = (near[:, 0] < stop - height / 2) & (near[:, 1] > start + height / 2)
+                if flush.sum(axis=0).max() >= max(CELLS, across.sum() - 1):
+                    points, level = trace.points, np.interp(start, x, y)
+                    before, after = points[points[:, 0] < stop], points[points[:, 0] > start]
+                    parted.append(replace(trace, points=np.vstack([before, (stop, level)])))
+                    trace = replace(trace, points=np.vstack([(start, level), after]))
+        parted.append(trace)
+    return parted
+
+
+def _wide_gaps(trace: Trace, letters: Mask) -> list[tuple[int, int]]:
+    """Where each starts and ends, from left to right."""
+    left, right, level = trace.points[0, 0], trace.points[-1, 0], trace.points[:, 1].mean()
+    top, first = max(0, round(level - 0.6 * trace.height)), max(0, int(left) + 1)
+    band = letters[top : max(0, round(level + 0.2 * trace.height)), first : max(0, int(right))]
+    inked = np.flatnonzero(band.any(axis=0)) + first
+    wide = np.flatnonzero(np.diff(inked) > CELL_GAP * trace.height)
+    return [(inked[n], inked[n + 1]) for n in wide]
 
 
 def _aligned(ends: Points, trace: Trace) -> list[Points]:

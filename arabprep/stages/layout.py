@@ -11,6 +11,7 @@ from arabprep.enhance.contrast import even_contrast
 from arabprep.enhance.screen import without_screen
 from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import cut_strip
+from arabprep.ink.charts import find_charts
 from arabprep.ink.components import Ink
 from arabprep.ink.rules import find_leaders, find_rules, find_ruling
 from arabprep.lines.amounts import with_zeros
@@ -18,7 +19,7 @@ from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import FLAT, find_false_lines
 from arabprep.lines.foreign import find_foreign
-from arabprep.lines.gutters import parted_at_gutters
+from arabprep.lines.gutters import parted_at_cells, parted_at_gutters
 from arabprep.lines.hanging import with_numbers_seated
 from arabprep.lines.kashidas import with_kashidas
 from arabprep.lines.unread import find_unread
@@ -120,7 +121,8 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
     even, figures = _even_page_and_figures(leaf)
     ink = Ink.of(even, pitch, options.binarize)
-    traces = with_zeros(with_numbers_seated(parted_at_gutters(leaf.traces, ink.mask), ink), ink)
+    traces = parted_at_cells(parted_at_gutters(leaf.traces, ink.mask), ink.mask)
+    traces = with_zeros(with_numbers_seated(traces, ink), ink)
     traces, kashidas = with_kashidas(traces, ink)
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)
@@ -137,6 +139,9 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
 def _even_page_and_figures(leaf: FlatLeaf) -> tuple[Pixels, Mask]:
     cores = painted(leaf.traces, leaf.grey.shape, 0.45, 0.1)
     figures = find_figures(leaf.where, cores, leaf.shade, leaf.pitch)
+    bodies = painted(leaf.traces, leaf.grey.shape, 0.9, 0.45)
+    if cv2.hasNonZero(charts := find_charts(leaf.grey, bodies, leaf.pitch)):
+        figures = figures | cv2.subtract(charts, cv2.dilate(cores, box(0.6 * leaf.pitch)))
     return even_contrast(leaf.grey, cores, leaf.pitch), figures
 
 

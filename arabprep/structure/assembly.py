@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, takewhile
+from itertools import chain, takewhile
 
 import cv2
 import numpy as np
@@ -12,13 +12,15 @@ from arabprep.arrays import Array
 from arabprep.page import Line, Looks, Page, Region, Role, Script
 from arabprep.structure.model import ROLES, judge_rows
 from arabprep.structure.poems import find_verses
-from arabprep.structure.roles import FURNITURE, regions_of
+from arabprep.structure.roles import FURNITURE, by_leaf, regions_of
 from arabprep.structure.rows import join_row
-from arabprep.structure.wording import DIVISION, plain, wording_of
+from arabprep.structure.wide_tables import joined_across
+from arabprep.structure.wording import BULLET, DIVISION, LETTERED, NOTE_NUMBER, plain, wording_of
 
 Rows = dict[Looks, list[Line]]
 
 NESTED = 0.9  # alifs by which an item is set in from the one that holds it
+HANG = 3.0  # alifs from a marker to its text, at most
 NUMBER = 2.2  # heights: a line beside a running head that is shorter is the page's number
 FIGURES = re.compile(r"[\W\d]*\d[.,\s]+\d[\W\d]*")  # a lone whole number may head a chapter
 _OUTER = [ROLES.index(each) for each in FURNITURE]
@@ -41,12 +43,11 @@ def order_of(page: Page) -> list[int]:
 
 def with_structure(page: Page) -> Page:
     """A page that `is_as_found`, with its roles found again from its words too."""
-    middle, rhymes = page.warp.spans[0][1], page.options.columns == "auto"
-    leaves = groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle)
-    regions = (
-        each for _, own in leaves for each in structured(list(own), page.script, rhymes=rhymes)
+    rhymes = page.options.columns == "auto"
+    leaves = [structured(own, page.script, rhymes=rhymes) for own in by_leaf(page)]
+    return replace(
+        page, regions=tuple(joined_across(*leaves) if len(leaves) == 2 else chain(*leaves))
     )
-    return replace(page, regions=tuple(regions))
 
 
 def structured(
@@ -119,13 +120,26 @@ def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
         elif logits[n].argmax() != _NOTE:
             ended.add(order[n].column)
     names, insets = [ROLES[n] for n in logits.argmax(axis=1)], list[float]()
+    items = [n for n, name in enumerate(names) if name == "item" and starts[n]]
+    marked = [order[n] for n in items if _has_marker(rows[order[n]])]
     for n, (looks, name) in enumerate(zip(order, names, strict=True)):
         anew = bool(starts[n]) or (n > 0 and names[n - 1] != name)
         if name != "item" or order[n - 1].column != looks.column:
             insets = []
         if name == "item" and anew:
-            insets = [*(each for each in insets if each < looks.inset - NESTED), looks.inset]
+            own = _inset(looks, marked)
+            insets = [*(each for each in insets if each < own - NESTED), own]
         yield Role(name, anew, len(insets), looks.fills)
+
+
+def _has_marker(row: list[Line]) -> bool:
+    return any(each.match(row[0].text or "") for each in (BULLET, NOTE_NUMBER, LETTERED))
+
+
+def _inset(item: Looks, marked: Sequence[Looks]) -> float:
+    """An item whose marker was missed starts where the markers before its text stand."""
+    near = (each.inset for each in marked if each.column == item.column)
+    return max((each for each in near if 0 <= item.inset - each < HANG), default=item.inset)
 
 
 def _lines(row: list[Line], role: Role) -> Iterator[Line]:

@@ -7,10 +7,11 @@ from itertools import count
 from statistics import median
 from tempfile import TemporaryFile
 
-from arabprep.reader.alphabet import EASTERN, PERSIAN, WESTERN
 from arabprep.structure.blocks import Block, loaded
+from arabprep.structure.counting import section_titles, written_like
+from arabprep.structure.long_tables import joined_down
 from arabprep.structure.running_heads import repeated_heads
-from arabprep.structure.wording import DIVISION, DIVISIONS, DOTTED, plain
+from arabprep.structure.wording import DIVISION, DIVISIONS, DOTTED, STOCK_HEADING, plain
 
 OUT_OF_FLOW = ("footnote", "aside", "figure")
 SAME_SIZE, DEEPEST = 1.14, 6  # times; levels
@@ -28,14 +29,18 @@ def joined(pages: Iterable[str], *, marks: bool = False) -> Iterator[Block]:
                 heads += [(leaf, block)] * (block.head_level is not None)
             print(page, file=file)
         file.seek(0)
-        yield from _run_on(_settled(map(loaded, file), outline, repeated_heads(heads), marks))
+        blocks = joined_down(_settled(map(loaded, file), outline, repeated_heads(heads)))
+        yield from _run_on(each for each in blocks if marks or each.kind != "page")
 
 
 def levels_of(headings: Sequence[Block]) -> list[int]:
     """Those that are numbered alike share a level, and the others go by their size."""
     groups: dict[int | None, list[int]] = {}
-    for n, heading in enumerate(headings):
-        groups.setdefault(_rank(plain(heading.text)), []).append(n)
+    texts = section_titles([plain(each.text) for each in headings])
+    for n, text in enumerate(texts):
+        groups.setdefault(_rank(text), []).append(n)
+    if _opens_with_title(headings, texts):
+        groups[0] = [groups[None].pop(0)]
     loose = sorted(groups.pop(None, []), key=lambda n: -headings[n].size)
     tiers = [groups[rank] for rank in sorted(groups, key=lambda rank: rank or 0)]
     sizes = [median(headings[n].size for n in tier) for tier in tiers]
@@ -51,6 +56,18 @@ def levels_of(headings: Sequence[Block]) -> list[int]:
     return [heading.level or found[n] for n, heading in enumerate(headings)]
 
 
+def _opens_with_title(headings: Sequence[Block], texts: Sequence[str]) -> bool:
+    """An unnumbered heading over section 1 is the title, unless it is plainly the smaller.
+
+    A few words show their size only roughly, above all if they have no tall letters.
+    """
+    if len(texts) < 2 or _rank(texts[0]) is not None or STOCK_HEADING.fullmatch(texts[0]):
+        return False
+    first = DOTTED.match(texts[1])
+    as_large = SAME_SIZE**2 * headings[0].size > headings[1].size
+    return bool(first and first[0].isdigit() and int(first[0]) == 1 and as_large)
+
+
 def printed_numbers(read: Sequence[str]) -> list[str]:
     """Those of the pages. Where one is missing or misread, the pages around it may agree on it."""
     offsets = [int(each) - n if each else None for n, each in enumerate(read)]
@@ -60,9 +77,7 @@ def printed_numbers(read: Sequence[str]) -> list[str]:
         votes = Counter(offset for k in near if (offset := offsets[k]) is not None)
         offset, agreed = votes.most_common(1)[0] if votes else (0, 0)
         if agreed > 1 and votes[offsets[n] or 0] * bool(own) < 2 and n + offset > 0:
-            like = next(read[k][-1] for k in near if offsets[k] == offset)
-            style = next((each for each in (EASTERN, PERSIAN) if like in each), WESTERN)
-            own = "".join(style[int(digit)] for digit in str(n + offset))
+            own = written_like(n + offset, next(read[k] for k in near if offsets[k] == offset))
         found.append(own)
     return found
 
@@ -76,20 +91,21 @@ def _rank(text: str) -> int | None:
 
 
 def _settled(
-    pages: Iterable[list[Block]], outline: list[Block], repeated: set[int], marks: bool
+    pages: Iterable[list[Block]], outline: list[Block], repeated: set[int]
 ) -> Iterator[Block]:
     """With levels and page numbers. A running head that was taken for text stays once."""
-    levels = iter(levels_of([each for each in outline if each.kind == "heading"]))
+    headings = [each for each in outline if each.kind == "heading"]
+    titles = zip(section_titles([each.text for each in headings]), levels_of(headings), strict=True)
     numbers = enumerate(printed_numbers([e.number for e in outline if e.kind == "page"]), 1)
     heads = count()
     for blocks in pages:
         kept = []
         for block in blocks:
-            level = next(levels) if block.kind == "heading" else block.level
+            text, level = next(titles) if block.kind == "heading" else (block.text, block.level)
             if block.kind == "page":
-                kept += [replace(block, text=_mark(*next(numbers), block.rtl))] * marks
+                kept.append(replace(block, text=_mark(*next(numbers), block.rtl)))
             elif block.head_level is None or next(heads) not in repeated or block.notes:
-                kept.append(replace(block, level=level))
+                kept.append(replace(block, text=text, level=level))
         last = next((each for each in kept[::-1] if each.kind not in (*OUT_OF_FLOW, "page")), None)
         yield from (replace(each, ends_page=each is last) for each in kept)
 

@@ -16,6 +16,7 @@ from arabprep.page import Line, RegionKind
 
 SAME_ROW = 0.4  # pitches between the baselines of fragments that are read across
 MAX_HANG = 2.6  # pitches from the start of a list's marker to its text
+DASH = 0.5  # pitches: it is as flat as joined letters are, but narrower
 MAX_SHARED = 0.5  # of the shorter fragment's width: any more, and one lies above the other
 
 
@@ -130,7 +131,7 @@ class Row:
         """Whether the first fragment is only the bullet or the number of the second."""
         first, second = self.fragments[0], self.fragments[:2][-1]
         close = 0 < second.box.start - first.box.start < MAX_HANG * pitch
-        return close and second.wordy and not first.wordy
+        return close and second.wordy and (not first.wordy or first.box.width < DASH * pitch)
 
 
 class Slot(NamedTuple):

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from arabprep.page import Line, Page, Region
 from arabprep.structure.blocks import Block
+from arabprep.structure.counting import counted_on
 from arabprep.structure.notes import with_notes
-from arabprep.structure.roles import FURNITURE, caesura, role_of, with_roles
+from arabprep.structure.roles import FURNITURE, by_leaf, caesura, role_of, with_roles
 from arabprep.structure.running_heads import head_level
-from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED
+from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED, STOP_AS_ZERO
 
 INDENT = 0.7  # heights of the writing
 MINUS = re.compile(r"(?<!\w)[-–][.٫]?\d")
@@ -22,9 +23,8 @@ PAGE_NUMBER = re.compile(r"^\W*(?:(?:صفح[ةه]|ص|[Pp]age)\W*)?(\d{1,4})\b|\b
 def page_blocks(page: Page) -> list[Block]:
     """Those of each leaf, after one that holds its printed number."""
     usual, blocks = float(np.median([line.height for line in page.lines] or [1])), list[Block]()
-    middle, rtl = page.warp.spans[0][1], page.script == "arabic"
-    for _, leaf in groupby(page.regions, lambda region: region.polygon[:, 0].mean() < middle):
-        regions = list(leaf)
+    rtl = page.script == "arabic"
+    for regions in by_leaf(page):
         own = [each for region in regions for each in _blocks(region, usual, page.warp.size[0])]
         for n, ((_, above), (block, lines)) in enumerate(pairwise(own.copy()), 1):
             if above and lines and _starts_below(lines[0], above[-1]):
@@ -32,6 +32,8 @@ def page_blocks(page: Page) -> list[Block]:
         for n, (block, lines) in enumerate(own):
             level = head_level(block, lines, regions, page.warp.size[1])
             own[n] = replace(block, head_level=level), lines
+        counted = counted_on([each for each, _ in own], [_text(lines) for _, lines in own])
+        own = [(each, lines) for each, (_, lines) in zip(counted, own, strict=True)]
         blocks += [Block(kind="page", number=_page_number(regions), rtl=rtl), *with_notes(own)]
     return blocks or [Block(kind="page", rtl=rtl)]
 
@@ -55,17 +57,7 @@ def _blocks(region: Region, usual: float, width: int) -> Iterator[tuple[Block, l
     if region.kind == "figure":
         yield Block(kind="figure", size=float(np.ptp(region.polygon[:, 0]) / width)), []
     if region.cells:
-        cells = [
-            (
-                _text([region.lines[n] for n in c.line_indices]),
-                c.row,
-                c.column,
-                c.row_span,
-                c.column_span,
-            )
-            for c in region.cells
-        ]
-        yield Block(kind="table", rows=cells, rtl=rtl), []
+        yield table_block(region), []
     placed = {index for cell in region.cells for index in cell.line_indices}
     for line in (each for n, each in enumerate(with_roles(region)) if n not in placed):
         if role_of(line).starts or not runs:
@@ -74,6 +66,14 @@ def _blocks(region: Region, usual: float, width: int) -> Iterator[tuple[Block, l
     for lines in runs:
         if region.kind not in FURNITURE and _text(lines):
             yield _block(lines, usual, rtl), lines
+
+
+def table_block(region: Region) -> Block:
+    """That of a region with cells."""
+    texts = (_text([region.lines[n] for n in cell.line_indices]) for cell in region.cells)
+    places = ((cell.row, cell.column, cell.row_span, cell.column_span) for cell in region.cells)
+    cells = [(text, *place) for text, place in zip(texts, places, strict=True)]
+    return Block(kind="table", rows=cells, rtl=region.script == "arabic")
 
 
 def _block(lines: list[Line], usual: float, rtl: bool) -> Block:
@@ -90,7 +90,8 @@ def _block(lines: list[Line], usual: float, rtl: bool) -> Block:
     runs_on = role_of(lines[-1]).fills and not ENDED.search(text)
     block = Block(kind="paragraph", text=text, rtl=rtl, runs_on=runs_on)
     if role.name == "item" and role.starts:
-        return _marked(replace(block, kind="item", level=role.level), NUMBERED, LETTERED, BULLET)
+        item = replace(block, kind="item", level=role.level, text=STOP_AS_ZERO.sub(r"\1.", text))
+        return _marked(item, NUMBERED, LETTERED, BULLET)
     starts = [(line.polygon[:, 0] * (-1 if rtl else 1)).min() for line in lines]
     inset = starts[0] - min(starts) > INDENT * lines[0].height
     return replace(block, indented=bool(role.starts and (inset or len(lines) == 1)))

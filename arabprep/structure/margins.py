@@ -7,6 +7,7 @@ import numpy as np
 
 from arabprep.structure.boxes import (
     MAX_HANG,
+    SAME_ROW,
     Block,
     Box,
     Fragment,
@@ -24,7 +25,7 @@ MIN_GLOSSES = 12  # lines at an angle
 GLOSSED_SHARE = 0.12  # of all writing, at an angle
 NOTE_SIZE = 0.92  # of the body's type
 IN_STEP = 0.2  # pitches between baselines
-CELLS = 4  # short lines in a row, which make what is beside them one more
+CELLS = 3  # lines in a row, which make what is beside them one more
 OVERHANG = 1.3  # pitches
 NOTE_GAP = 1.8  # pitches between the baselines of one note
 
@@ -91,8 +92,8 @@ def split_margins(
         for fragment in short
         if fragment.box.shared_width(body) < 0.25 * fragment.box.width
     }
-    cells = np.array([each.level for each in short if each not in outside])
-    outside -= {p for p in outside if (np.abs(cells - p.level) < IN_STEP * pitch).sum() >= CELLS}
+    cells = np.array([each.level for each in fragments if each not in outside])
+    outside -= {p for p in outside if (np.abs(cells - p.level) < SAME_ROW * pitch).sum() >= CELLS}
     inside = [fragment for fragment in fragments if fragment not in outside]
     before = [
         p for p in short if p in outside and p.box.x < body.x and not _is_marker(p, body, pitch)

@@ -30,7 +30,10 @@ def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
     notes = [n for n, each in enumerate(blocks) if each.kind == "footnote" and each.number]
     marks = [mark for n, entry in enumerate(entries) if notes for mark in _marks(n, *entry)]
     places: dict[int, _Mark] = {}
-    for n in notes:
+    right = sum(m.number == int(blocks[n].number) for n, m in zip(notes, marks, strict=False))
+    if len(marks) == len(notes) and 2 * right >= len(notes):
+        places = dict(zip(notes, marks, strict=True))
+    for n in () if places else notes:
         same = [m for m in marks if m.number == int(blocks[n].number) and m not in places.values()]
         later = [each for each in same if each > max(places.values(), default=(-1,))]
         if same:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -72,6 +73,16 @@ def forwards(line: Line) -> Array:
 
 def role_of(line: Line) -> Role:
     return line._role or Role()
+
+
+def by_leaf(page: Page) -> list[list[Region]]:
+    """Its regions, leaf by leaf. A table across a spread is on the leaf where it starts."""
+    middle = page.warp.spans[0][1]
+
+    def is_left(region: Region) -> bool:
+        return bool((region.cells[0] if region.cells else region).polygon[:, 0].mean() < middle)
+
+    return [list(own) for _, own in groupby(page.regions, is_left)]
 
 
 def types_of(page: Page) -> list[str]:

@@ -237,13 +237,15 @@ def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
     fragments = fragments_of(rows)
     spans = _columns([(fragment.box.start, fragment.box.end) for fragment in fragments], pitch)
     full = [row for row in rows if len(row.fragments) > max(1, len(spans) / 2)]
-    if len(full) < max(MIN_ROWS, 0.4 * len(rows)):
+    # Cells may wrap more deeply where more columns vouch for the table.
+    if len(full) < max(MIN_ROWS, 0.8 * len(rows) / min(len(spans), 4)):
         return None
     if sum(end - start > MIN_COLUMN * pitch for start, end in spans) < 2:
         return None
     listed = sum(row.has_hanging_marker(pitch) for row in full) > len(full) / 2
     # Hemistichs that are filled out with spaces break into more fragments, but in no regular way.
-    irregular = sum(len(row.fragments) == len(spans) for row in rows) < 0.7 * len(rows)
+    parts = [len(row.fragments) for row in rows if row.fragments[1:]]
+    irregular = parts.count(len(spans)) < 0.7 * len(parts)
     if (len(spans) == 2 and listed) or ((len(spans) == 2 or irregular) and is_verse(rows, pitch)):
         return None
     box = Box.around(row.box for row in rows)

@@ -13,11 +13,14 @@ BULLET = re.compile(f"[•▪■●◦○◆❖➢►✓←→*°{_DASH}]+\\s*")
 NUMBERED = re.compile(f"[(\\[]?\\s*(\\d{{1,3}})\\s*[)\\]./:{_DASH}]+(?!\\d)\\s*")
 LETTERED = re.compile(f"(?:\\(\\s*{_LETTER}\\s*\\)|{_LETTER}\\s*[)./{_DASH}]+)\\s*")
 NOTE_NUMBER = re.compile(f"[(\\[)]?\\s*(\\d{{1,3}})(?!\\d|[./]\\d)\\s*[()\\].{_DASH}]*\\s*")
-DOTTED = re.compile(r"\d{1,2}(?:[.\-/]\d{1,2})*(?!\d)")
+DOTTED = re.compile(r"\d{1,2}(?:[.,،٫\-/]\d{1,2})*(?!\d)")
+# In many faces the stop after an Eastern digit is a zero's twin, and it stands on the digit's left.
+STOP_AS_ZERO = re.compile("^[٠۰]([١-٩۱-۹]\\d?)(?= )")
 ORDINAL = re.compile("(?:[أا]ول|ثاني|ثالث|رابع|خامس|سادس|سابع|ثامن|تاسع|عاشر)ا\\b")
 # The parts of a book, the largest first.
 DIVISIONS = "كتاب|قسم|جزء|part", "باب", "فصل|chapter", "مبحث|section", "مطلب", "فرع|مسأل[ةه]"
 DIVISION = re.compile(f"(?:ال)?(?:{'|'.join(f'({each})' for each in DIVISIONS)})\\b", re.I)
+STOCK_HEADING = re.compile("(?:ال)?(?:مقدم[ةه]|خاتم[ةه]|تمهيد|ملخص|مراجع|مصادر|فهرس|درس)\\b")
 ENDED = re.compile(r"[.!?؟۔:][\s\"»)\]]*$")
 CUES = (
     BULLET,
@@ -32,7 +35,7 @@ CUES = (
             f"[{_DASH}]",
             r"[(\[]",
             r"\d+[.\-]\d+ ",
-            "(?:ال)?(?:مقدم[ةه]|خاتم[ةه]|تمهيد|ملخص|مراجع|مصادر|فهرس|درس)\\b",
+            STOCK_HEADING.pattern,
             "(?:ال)?(?:شكل|جدول|مصدر|صور[ةه])\\b",
             "[وف]|ثم ",
             "ال",
@@ -67,7 +70,7 @@ def rhyme_of(text: str) -> str:
 
 def wording_of(rows: Sequence[str]) -> Array:
     """(N, WORDINGS) for the texts of rows in their order; zeros for one that has not been read."""
-    texts = list(map(plain, rows))
+    texts = [STOP_AS_ZERO.sub(r"\1.", plain(each)) for each in rows]
     rhymes = ["", *map(rhyme_of, texts), ""]
     numbers = [int(found[1]) if (found := NOTE_NUMBER.match(each)) else -9 for each in texts]
     features = np.zeros((len(texts), WORDINGS), np.float32)
