@@ -31,7 +31,7 @@ def ours(images: list[Path], out: Path, name: str, flags: list[str]) -> tuple[Pa
 
 def ocrmypdf(images: list[Path], out: Path) -> tuple[Path, float]:
     source, target = out / "scans.pdf", out / "ocrmypdf.pdf"
-    bind = "img2pdf", "--imgsize", f"{DPI}dpi", "-o", source, *images
+    bind = "img2pdf", "--imgsize", f"{DPI}dpi", "-o", str(source), *map(str, images)
     subprocess.run([sys.executable, "-m", *bind], check=True)
     flags = "-l", "ara", "-j1", "--optimize", "3", str(source), str(target)
     return target, run_command([sys.executable, "-m", "ocrmypdf", *flags])[0]
@@ -45,7 +45,7 @@ def archive_pdf_tools(images: list[Path], out: Path) -> tuple[Path, float]:
     flags = "--from-imagestack", f"{stack}/*", "--hocr-file", str(out / "a.hocr"), "--dpi", DPI
     coding = "--mask-compression", "jbig2" if shutil.which("jbig2") else "ccitt"
     call = ["recode_pdf", *flags, *coding, "--bg-downsample", "3", "-o", str(out / "archive.pdf")]
-    return out / "archive.pdf", seconds + run_command(call)[0]
+    return out / "archive.pdf", seconds + run_command([*call])[0]
 
 
 def image_bytes(book: Path) -> list[int]:

@@ -76,7 +76,7 @@ def _blanks(page: Page, scan: Scan) -> tuple[bool, ...]:
     if all(step.name != LINES_STEP for step in page.steps):
         if is_plainly_written(page, scan.pixels):
             return (False,) * len(page.warp.spans)
-        lined = process(scan, replace(page.options, level="line"))
+        lined = process(scan, replace(page.options, level="line", for_engine=None))
         return blank_leaves(replace(lined, script=page.script), scan.pixels)
     return blank_leaves(page, scan.pixels)
 

@@ -131,6 +131,8 @@ def dewarp(batch: Batch, outputs: Outputs, options: Options, for_engine: ForEngi
         raise click.UsageError(
             "Flat pages would overwrite or join the inputs. Give -o another folder."
         )
+    if outputs.uniform and for_engine:
+        raise click.UsageError("--uniform is for people, and --for for an engine. Leave out one.")
     run_job(outputs.job(replace(options, level="page", for_engine=for_engine), "page"), batch)
 
 
