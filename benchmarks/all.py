@@ -21,6 +21,7 @@ SPOTTED = {"journals": "ara", "lithographs": "fas", "manuscripts": "ara", "lette
 TIMED = "--only arabprep-builtin --only arabprep-segment --only arabprep-ocr"
 WHOLE = "scans print layout periodical journals lithographs:fas nastaliq:urd vowelled letters"
 WHOLE += " manuscripts"
+KRAKEN_PAGES = "adab", "dhahabi", "muqtabas10", "muqtabas20"  # its segmenter is slow
 PARTS = {
     "reader": [
         f"{SCORED}/builtin {TEXTS} damaged photos small newspapers -- --engine builtin",
@@ -87,11 +88,14 @@ PARTS = {
     ],
     "own-layout": [
         BENCH
-        + " own_layout {out} {corpus}/scans {corpus}/periodical {corpus}/print {corpus}/photos"
+        + " own_layout {out} {corpus}/scans {corpus}/periodical {corpus}/print {corpus}/photos",
+        BENCH + " own_layout {out} {corpus}/layout {corpus}/journals --only dewarp-for",
     ],
     "kraken-layout": [
         BENCH + " own_layout {out} {corpus}/scans --kraken {kraken}",
-        BENCH + " own_layout {out} {corpus}/print --kraken {kraken} --pages *-flat --pages *-curl",
+        BENCH
+        + " own_layout {out} {corpus}/print --kraken {kraken}"
+        + "".join(f" --pages {page}-{kind}" for page in KRAKEN_PAGES for kind in ("flat", "curl")),
     ],
     "hosts": [BENCH + " hosts {corpus}/print/*-curl.png"],
     "steps": [
