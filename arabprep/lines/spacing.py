@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
-from arabprep.page import Line, Page
+from arabprep.page import Line, Page, Region
 from arabprep.raster import label_type, size_of, to_grey, weighted_quantile
 
 INK_LEVEL = 140
@@ -58,7 +58,7 @@ def spaced_pieces(page: Page, clean: Pixels, spread: float) -> list[Piece]:
     `clean` is the flat page, dark on white. A figure keeps the lines within it. Rules and leaders
     are in no piece.
     """
-    figures = [region for region in page.regions if region.kind == "figure"]
+    figures = _figures(page)
     lines = [line for region in page.regions if region.kind != "figure" for line in region.lines]
     outlines = [each.polygon for each in figures] + [each.polygon for each in lines]
     labels = np.zeros(clean.shape[:2], label_type(len(outlines) + 1))
@@ -82,6 +82,15 @@ def spaced_pieces(page: Page, clean: Pixels, spread: float) -> list[Piece]:
             for start, stop, aside in _stretches((mask & inked[window]).any(axis=0), line)
         )
     return pieces
+
+
+def _figures(page: Page) -> list[Region]:
+    """One that lies wholly beside the writing is left out: it may be the shadow of the gutter."""
+    x = np.concatenate([line.polygon[:, 0] for line in page.lines])
+    figures = (region for region in page.regions if region.kind == "figure")
+    return [
+        f for f in figures if f.polygon[:, 0].max() > x.min() and f.polygon[:, 0].min() < x.max()
+    ]
 
 
 def _window(outline: Points) -> tuple[Array, tuple[slice, slice]]:

@@ -13,6 +13,7 @@ from PIL import Image
 import arabprep
 from arabprep import pipeline
 from arabprep.formats.png import flat_dpi, sensible_dpi
+from arabprep.lines.spacing import spaced_pieces
 from arabprep.page import Region
 from synth.render import render_page
 
@@ -88,6 +89,16 @@ def test_what_is_in_no_line_stays_only_as_a_figure_or_as_writing(kept_as, monkey
     red = page.image[..., 0] > page.image[..., 1].astype(int) + 100
     assert (red.sum() > 1000) == bool(kept_as)
     assert ("whole page" in page.steps[-1].detail) == (kept_as == "unread")
+
+
+def test_a_figure_in_the_side_margin_is_no_piece():
+    page = arabprep.process(render_page(4, width=900, margin=200).image)
+    strip = np.array([(10, 100), (40, 100), (40, 500), (10, 500)], float)
+    counts = []
+    for outline in (strip, strip + np.array([400, 0])):
+        own = replace(page, regions=(*page.regions, Region(kind="figure", polygon=outline)))
+        counts.append(len(spaced_pieces(own, page.image, 1)))
+    assert counts[0] == len(spaced_pieces(page, page.image, 1)) == counts[1] - 1
 
 
 def test_each_page_of_a_spread_is_drawn_by_itself():
