@@ -1,0 +1,1 @@
+"""Renders photos and scans of whole sheets, for the sheet network."""
