@@ -160,6 +160,8 @@ class Page:
     warnings: tuple[str, ...] = ()
     language: str | None = None
     estimated_cer: float | None = None
+    # The grey page that lines are cut from, without its tints and bars; None if that is `image`.
+    _cleaned: Pixels | None = field(default=None, repr=False)
     # What line images leave out, such as rules and leaders, at any scale.
     _clutter: Mask | None = field(default=None, repr=False)
     # What looked like lines, and shows through or cannot be read.
@@ -243,6 +245,11 @@ class Page:
             for region in self.regions
         )
         return replace(self, regions=tuple(regions))
+
+
+def cleaned_image(page: Page) -> Pixels:
+    """The flat page for an engine, on which all writing is dark on white."""
+    return page.image if page._cleaned is None else page._cleaned
 
 
 def mean_confidence(parts: Iterable[Line | Word]) -> float | None:

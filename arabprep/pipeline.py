@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from arabprep.arrays import Pixels, Size
 from arabprep.formats.images.loading import ImageSource, Scan, as_scan
+from arabprep.geometry.camera import Camera
 from arabprep.geometry.warp import Warp, enlarged, moved
 from arabprep.options import Options
 from arabprep.page import Page, Step
-from arabprep.pagemap.sheet import window_around
+from arabprep.pagemap.sheet import find_sheet, window_around
 from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
 from arabprep.stages.dewarp import fit_warp
@@ -18,12 +19,15 @@ from arabprep.stages.segment import FINE_PITCH, segment
 from arabprep.stages.survey import Survey, survey
 
 SMALL_PITCH = 24.0  # pixels of the source
+CUT_OFF = (
+    "writing beside the sheet is left out; if it belongs to the page, crop the image to the page"
+)
 
 
 def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     """Flatten and segment one page, given as a path, an array or a Pillow image.
 
-    An image with no writing on it is returned as it is. `Page.steps` says what was done.
+    An image with no writing and no sheet is returned as it is. `Page.steps` says what was done.
 
     Raises:
         InputError: The source cannot be read as an image.
@@ -38,25 +42,27 @@ def process_for_redrawing(source: ImageSource | Scan, options: Options | None = 
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
 
-    writing = find_upright_writing(square, may_turn=options.orient, is_sheet=scan.is_sheet)
-    if not writing.traces:
+    sheet = find_sheet(square, bounded=not scan.is_sheet, alone=options.split)
+    writing = find_upright_writing(square, sheet, may_turn=options.orient)
+    camera = Camera.of(size_of(square), scan.focal)
+    if not (writing.traces or (len(writing.sheet.outline) and options.dewarp)):
         warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
     # The desk around a sheet is cropped off in the end, so no time need go on it.
-    if writing.sheet is not None and options.dewarp and square is original:
-        rows, columns = window = window_around(writing.sheet, size)
+    if writing.sheet.mask is not None and options.dewarp and square is original:
+        rows, columns = window = window_around(writing.sheet.mask, size)
         copy = prepare(
             part := original[window], writing.within(window, original.shape), options.binarize
         )
-        if (found := survey(copy, options)).leaves:
+        corner = columns.start, rows.start
+        if (found := survey(copy, replace(camera, centre=camera.centre - corner), options)).leaves:
             page = _finished(part, size_of(part), copy, found, options)
-            corner = columns.start, rows.start
             return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
     copy = prepare(square, writing, options.binarize)
-    return _finished(original, size_of(square), copy, survey(copy, options), options)
+    return _finished(original, size_of(square), copy, survey(copy, camera, options), options)
 
 
 def _finished(
@@ -66,11 +72,12 @@ def _finished(
     if options.for_engine:
         lined = replace(options, for_engine=None, level="line")
         return redrawn(_finished(original, square, copy, found, lined), original, copy, options)
-    warp, steps = fit_warp(found, copy, square, options)
+    warp, steps, warnings = fit_warp(found, copy, square, options)
 
-    image = original if options.colour else to_grey(original)
-    if enhance := options.enhance and copy.needs_enhancing:
-        image = copy.enhance(image)
+    image = source = original if options.colour else to_grey(original)
+    if options.enhance and copy.needs_enhancing:
+        image = copy.restore(source)
+    enhance = image is not source
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
@@ -79,9 +86,14 @@ def _finished(
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
     whole = warp.from_source(size_of(original))
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
-    if options.level != "page":
-        uneven = copy.needs_enhancing and not enhance
-        even = whole.apply(copy.enhance(image)) if uneven else page.image
+    page = replace(page, warnings=warnings + (CUT_OFF,) * copy.writing.sheet.cuts_writing)
+    if not copy.traces:
+        page = check_lines(page, blank=is_blank(to_grey(page.image)))
+    elif options.level != "page":
+        even = page.image
+        if copy.needs_enhancing and (copy.has_tones or not options.enhance):
+            even = whole.apply(copy.enhance(to_grey(source)))
+            page = replace(page, _cleaned=even if options.enhance else None)
         page = segment(page, even, copy, times)
     return replace(page, warp=whole, _lit=(image, whole))
 

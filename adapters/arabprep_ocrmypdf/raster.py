@@ -43,7 +43,7 @@ def flatten_raster(path: Path, options: arabprep.Options = OPTIONS) -> tuple[Pag
 def quarter_turns(preview: Path) -> int | None:
     """How often the writing is turned clockwise from upright; None if there is none to go by."""
     page = arabprep.process(preview, arabprep.Options(level="page", enhance=False, split=False))
-    if arabprep.Step("dewarp", False, "no writing") in page.steps:
+    if any(step.detail == "no writing" for step in page.steps):
         return None
     middle = np.divide(page.warp.size, 2)
     run, drop = np.diff(page.warp.to_source([middle * (0.5, 1), middle * (1.5, 1)]), axis=0)[0]

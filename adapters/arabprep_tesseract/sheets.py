@@ -87,7 +87,7 @@ def flatten(
     scan = load_scan(source.path, source.page)
     page = arabprep.process(scan, options_for(engine, options) if engine else options)
     read = (
-        replace(recognise(page, engine), image=page.image[:0].copy(), _clutter=None)
+        replace(recognise(page, engine), image=page.image[:0].copy(), _cleaned=None, _clutter=None)
         if engine
         else None
     )

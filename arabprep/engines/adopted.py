@@ -14,7 +14,7 @@ from arabprep.arrays import Points
 from arabprep.engines.drawn import line_within
 from arabprep.geometry.strip import cut_strip
 from arabprep.lines.verdicts import TURN_MARGIN, judge_strips
-from arabprep.page import Line, Page
+from arabprep.page import Line, Page, cleaned_image
 
 CORE, WITHIN = 0.15, 0.8  # heights above the baseline; the share of that row in the given polygon
 LONGER, SHORTER = 0.4, 1.2  # heights by which each end of ours may be so
@@ -54,9 +54,9 @@ def _same_line(polygon: Points, ours: Sequence[Line], cores: Sequence[object]) -
 
 def _drawn(page: Page, polygon: Points, baseline: Points) -> Line | None:
     """Tools do not agree on a baseline's direction, so the reader says which way is up."""
-    if not (line := line_within(page.image, polygon, baseline)):
+    if not (line := line_within(image := cleaned_image(page), polygon, baseline)):
         return None
-    verdicts = judge_strips([cut_strip(page.image, line.baseline, polygon, line.height)])
+    verdicts = judge_strips([cut_strip(image, line.baseline, polygon, line.height)])
     if verdicts.turned[0] > TURN_MARGIN:
         line = replace(line, baseline=line.baseline[::-1])
     return replace(line, script=verdicts.script(page.script))

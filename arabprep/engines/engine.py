@@ -16,7 +16,7 @@ from arabprep.engines.minus_signs import with_minus_signs
 from arabprep.engines.word_outlines import around_ink
 from arabprep.lines.language import rank_languages
 from arabprep.options import Options
-from arabprep.page import LINES_STEP, READ_STEP, Line, Page, Step, SubWord, Word
+from arabprep.page import LINES_STEP, READ_STEP, Line, Page, Step, SubWord, Word, cleaned_image
 from arabprep.structure.assembly import is_as_found, order_of, with_structure
 
 BUILTIN = "builtin"
@@ -102,7 +102,7 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
     # On a page in another script, the engine would only make up more.
     foreign = 2 * sum(line._foreign and not line.text for line in page.lines) > len(page.lines)
     if incomplete and not foreign and getattr(engine, "has_layout", True):
-        alone = getattr(engine, "read_flat_page", engine.read_image)(page.image)
+        alone = getattr(engine, "read_flat_page", engine.read_image)(cleaned_image(page))
         page = with_missed_writing(page, alone.text, alone.words)
     curve = getattr(engine, "calibration", None)
     return replace(page, estimated_cer=estimate_cer(rating_of(readings), curve))
@@ -131,7 +131,7 @@ def _is_made_up(reading: Reading, line: Line) -> bool:
 
 def _words(page: Page, line: Line, reading: Reading) -> tuple[Word, ...]:
     """The engine's words around their ink, each grown to hold the sub-words nearest to it."""
-    words = around_ink(reading.words, line, page.image)
+    words = around_ink(reading.words, line, cleaned_image(page))
     subwords = [subword for word in line.words for subword in word.subwords]
     if not words or not subwords:
         return words or line.words

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
-from arabprep.raster import box, grey_percentiles, size_of, to_grey
+from arabprep.raster import box, components, grey_percentiles, size_of, to_grey
 
 PEN = 0.3  # pitches
 LIGHTER = 45  # grey levels
@@ -30,16 +30,20 @@ def turn_light_lines(image: Pixels, area: Mask, pitch: float) -> Pixels:
 
 def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
     """The `area` of light writing with all of its plain ground, unless `others` write on that."""
-    count, labels = cv2.connectedComponents(area)
+    labels, stats = components(area)
     erased, found = cv2.morphologyEx(small, cv2.MORPH_OPEN, box(2 * PEN * pitch)), area * 0
-    for label in range(1, count):
-        own = (labels == label).view(np.uint8)
-        level = grey_percentiles(erased, [0.5], own)[0]
-        off = cv2.absdiff(erased, (level,))
-        found |= own & (erased <= int((level + 254) / 2))
-        flat = np.count_nonzero(own & (off <= SAME_GROUND // 3))  # no picture is
-        if flat > (share := 0.3 * cv2.countNonZero(own)):
-            parts = cv2.connectedComponents((off < SAME_GROUND).view(np.uint8))[1]
-            panel = np.isin(parts, np.setdiff1d(parts[own > 0], 0), kind="sort")
-            found |= panel & (share > 6 * np.count_nonzero(panel & others))
+    for label, (left, top, width, height, size) in enumerate(stats[1:].tolist(), 1):
+        window = np.s_[top : top + height, left : left + width]
+        own = (labels[window] == label).view(np.uint8)
+        level = grey_percentiles(erased[window], [0.5], own)[0]
+        found[window] |= own & (erased[window] <= int((level + 254) / 2))
+        flat = np.count_nonzero(own & (np.abs(erased[window] - level) <= SAME_GROUND // 3))
+        if flat > (share := 0.3 * size):  # no picture is
+            like = cv2.inRange(erased, level - SAME_GROUND + 1, level + SAME_GROUND - 1)
+            count, parts = cv2.connectedComponents(like)
+            touched = np.bincount(parts[window][own > 0], minlength=count) > 0
+            touched[0] = False
+            panel = touched.take(parts)
+            if share > 6 * np.count_nonzero(panel & others):
+                found |= panel
     return found

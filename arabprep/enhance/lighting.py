@@ -4,12 +4,13 @@ Background subtraction against stains and show-through follows Aboelkassem et al
 morphological closing before the median, which dense handwriting would otherwise darken.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask, Pixels
+from arabprep.arrays import Array, Mask, Pixels
+from arabprep.enhance.paper import divided_in_colour, filled_smoothly, own_tint
 from arabprep.raster import box, grey_percentiles, size_of
 
 PAPER_PITCH = 12.0  # the paper is estimated on a copy shrunk to this line pitch
@@ -18,31 +19,69 @@ BOLDEST_STROKE = 1.1  # pitches: solid black narrower than this is still ink
 CLEAN_PAPER = 248
 NOISE_MARGIN = 2.0  # times the paper's own spread, whitened
 GHOST_DEPTH = 0.08  # of the ink's depth: anything fainter is show-through
+OPAQUE = 0.8  # of the paper's level: darker paint hides the paper, and keeps its own colour
+KNEE = 0.9  # of the paper's level: up to here, a picture's tones stay in proportion
 
 
 @dataclass(frozen=True, eq=False)
 class Lighting:
-    """The bare paper, small; and the levels, after dividing by it, that become black and white."""
+    """How a page was lit.
+
+    Attributes:
+        paper: The grey of the bare paper, small.
+        bare: Where that was measured, at the same size.
+        black: The level, after dividing by the paper, that becomes black; and `white` likewise.
+        middle: The usual level of the paper, after dividing.
+        printed: Pictures and tints, whose contrast stays as it is; None if there are none.
+    """
 
     paper: Pixels
+    bare: Mask
     black: float
     white: float
+    middle: float
+    printed: Mask | None = None
+
+    def sparing(self, printed: Mask) -> "Lighting":
+        """The same, measured only outside these pictures and tints, and carried across them."""
+        printed = (cv2.resize(printed * 255, size_of(self.paper), interpolation=3) > 0).view("u1")
+        bare = cv2.subtract(self.bare, printed)
+        carried = cv2.copyTo(filled_smoothly(self.paper, bare), printed, self.paper.copy())
+        return replace(self, paper=carried, bare=bare, printed=printed)
+
+    def keeping(self, pale: Mask) -> "Lighting":
+        """The same, but that it whitens no more than the paper itself under this pale writing."""
+        share = cv2.blur(cv2.resize(pale * 255, size_of(self.paper), interpolation=3), (3, 3))
+        lift = cv2.multiply(self.paper, share, scale=(self.middle / self.white - 1) / 255)
+        return replace(self, paper=cv2.add(self.paper, lift))
 
     def even_out(self, image: Pixels) -> Pixels:
         """The grey or RGB image, at any scale, with white paper."""
-        paper = cv2.resize(self.paper, size_of(image))
         if image.ndim == 3:
-            paper = self._tinted(paper, image)
-        levels = (np.arange(256) - self.black) * 255 / (self.white - self.black)
-        even = cv2.divide(image, paper, dst=paper, scale=255)
-        return cv2.LUT(even, np.clip(levels, 0, 255).astype(np.uint8), dst=even)
+            even = divided_in_colour(image, self.paper, self.bare)
+        else:
+            even = cv2.divide(image, paper := cv2.resize(self.paper, size_of(image)), paper, 255)
+        if self.printed is None:
+            return cv2.LUT(even, _table((self.black, self.white), (0, 255)), dst=even)
+        share = cv2.resize(cv2.blur(self.printed * 255, (5, 5)), size_of(image))
+        share = cv2.merge([share] * 3) if image.ndim == 3 else share
+        table = self._gentle_table()
+        if image.ndim == 3:  # gold is as yellow as old paper, and would turn grey with it
+            tint = own_tint(image, self.paper, self.bare)
+            shown = np.interp(table, (OPAQUE * 255, 255), (1, 0))[:, None]
+            table = (table[:, None] * tint**shown).astype(np.uint8)[None]
+        pictures = cv2.multiply(cv2.LUT(even, table), share, scale=1 / 255)
+        cv2.LUT(even, _table((self.black, self.white), (0, 255)), dst=even)
+        cv2.multiply(even, cv2.bitwise_not(share, share), even, 1 / 255)
+        return cv2.add(even, pictures, even)
 
-    def _tinted(self, paper: Pixels, image: Pixels) -> Pixels:
-        """The grey paper in the page's prevailing colour, so that it divides out to white."""
-        colours = cv2.resize(image, size_of(self.paper), interpolation=cv2.INTER_NEAREST)
-        bright = colours[self.paper >= np.median(self.paper)].astype(np.float32) + 1
-        tint = np.median(bright / (bright @ [0.299, 0.587, 0.114])[:, None], axis=0)
-        return cv2.merge([cv2.convertScaleAbs(paper, alpha=float(gain)) for gain in tint])
+    def _gentle_table(self) -> Pixels:
+        white = (self.white + self.middle) / 2
+        return _table((0, KNEE * white, white), (0, 255 * KNEE * white / self.middle, 255))
+
+
+def _table(levels: tuple[float, ...], results: tuple[float, ...]) -> Array:
+    return np.interp(np.arange(256), levels, results).astype(np.uint8)
 
 
 def erase_writing(small: Pixels, pitch: float) -> Pixels:
@@ -74,7 +113,8 @@ def measure_lighting(grey: Pixels, paper: Pixels, page: Mask) -> Lighting:
     black = min(grey_percentiles(even, [0.1], ink)[0], 0.6 * middle)
     depth = middle - black
     margin = np.clip(NOISE_MARGIN * (upper - middle), GHOST_DEPTH * depth, 0.25 * depth)
-    return Lighting(paper, black, max(middle - margin, black + 1))
+    bare = cv2.resize(page, size_of(paper), interpolation=cv2.INTER_NEAREST)
+    return Lighting(paper, bare, black, max(middle - margin, black + 1), max(middle, black + 1))
 
 
 def is_clean(paper: Pixels) -> bool:

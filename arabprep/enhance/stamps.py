@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.raster import box, rescale, size_of, to_grey
+from arabprep.raster import box, components, rescale, size_of, to_grey
 
 SEARCH_PITCH = 24.0  # pixels, on the copy that is searched
 CHROMA = 38  # levels between the channels, on white paper
@@ -24,12 +24,15 @@ def grey_without_stamps(image: Pixels, written: Mask, pitch: float) -> Pixels | 
     written = cv2.resize(written, size_of(small)) > 0
     if not written.any():
         return None
-    paper = np.percentile(small[written][::7], 80, axis=0).clip(1)
-    red, green, blue = (cv2.convertScaleAbs(small[..., n], alpha=255 / paper[n]) for n in range(3))
+    paper = np.percentile(small.reshape(-1, 3)[np.flatnonzero(written)[::7]], 80, axis=0).clip(1)
+    channels = zip(cv2.split(small), paper, strict=True)
+    red, green, blue = (cv2.convertScaleAbs(each, alpha=255 / own) for each, own in channels)
     lightest, darkest = cv2.max(cv2.max(red, green), blue), cv2.min(cv2.min(red, green), blue)
     coloured = ((lightest - darkest > CHROMA) & (lightest > 90)).view(np.uint8)
+    if cv2.countNonZero(coloured) < SMALLEST * pitch * scale:
+        return None
     black = (lightest < 130) & (coloured == 0) & written
-    if black.sum() < BLACK_WRITING * ((darkest < 130) & written).sum():
+    if np.count_nonzero(black) < BLACK_WRITING * np.count_nonzero((darkest < 130) & written):
         return None
     if not (stamps := _stamps(coloured, black, darkest > 170, pitch * scale)):
         return None
@@ -50,9 +53,7 @@ def grey_without_stamps(image: Pixels, written: Mask, pitch: float) -> Pixels | 
 
 def _stamps(coloured: Mask, black: Array, bare: Array, pitch: float) -> list[list[int]]:
     """Boxes of the coloured line drawings that lie over black writing, on `bare` paper."""
-    _, _, stats, _ = cv2.connectedComponentsWithStats(
-        cv2.morphologyEx(coloured, cv2.MORPH_CLOSE, box(0.3 * pitch))
-    )
+    stats = components(cv2.morphologyEx(coloured, cv2.MORPH_CLOSE, box(0.3 * pitch)))[1]
     words, found = cv2.dilate(black.view(np.uint8), box(0.5 * pitch)), []
     sized = (stats[:, 2:4] > SMALLEST * pitch) & (stats[:, 2:4] < LARGEST * pitch)
     for left, top, width, height, _ in stats[1:][sized[1:].all(axis=1)].tolist():

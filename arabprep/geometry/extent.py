@@ -7,14 +7,14 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.mesh import Mesh
-from arabprep.geometry.model import Model
+from arabprep.geometry.model import Flattener
 
 INK_MARGIN = 0.6  # pitches of paper kept around the ink
 CELL = 0.45  # pitches between the nodes of the mesh
 MOST_CELLS = 300  # along a side
 
 
-def tabulate(model: Model, guides: Guides) -> Mesh:
+def tabulate(model: Flattener, guides: Guides) -> Mesh:
     """The mesh of a flat page that reaches to the paper's sides and holds all the ink."""
     ink = model.to_flat(np.vstack([guides.ink, *(line[[0, -1]] for line in guides.baselines)]))
     ink = ink if len(ink) else model.to_flat(guides.rim)

@@ -2,7 +2,35 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from arabprep.arrays import Array, Points
+from arabprep.geometry.camera import Camera
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SheetGuides:
+    """What a sheet's outline and the sheet network show, in pixels of the source.
+
+    Attributes:
+        points: (N, 2) points on the sheet, at which the network gives the next three.
+        places: Where they lie on the flat sheet, from -1 to 1 on each axis.
+        axes: (N, 2, 2) the directions in which the page runs to the right, and down.
+        depths: Their distance from the camera less its mean, in diagonals of the sheet.
+        edges: The sheet's top and bottom edge, from left to right, as far as they are plain.
+        sides: Its left and right edge or its gutter, downwards.
+        segments: (N, 2, 2) straight edges on the page, which may be level or upright.
+        camera: The one that took the photo.
+    """
+
+    points: Points
+    places: Points
+    axes: Array
+    depths: Array
+    edges: list[Points]
+    sides: list[Points]
+    segments: Array
+    camera: Camera
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -18,8 +46,8 @@ class Guides:
             of letters runs there along the line, and how much across it.
         rules: (N, 2, 2) ends of the long rules among the text that are dead straight.
         levels: Long rules, which run as baselines do.
-        edges: The sheet's top and bottom edge, those that are clear; they too run that way.
-        squared: Whether edges of the sheet are among the `uprights`.
+        plumbs: Long rules that run down the page.
+        sheet: None if the page has no outline, as on most scans.
         gutter: Points down the border with the facing page; none if there is no such page.
     """
 
@@ -33,10 +61,21 @@ class Guides:
     gutter: Points
     rules: Array
     levels: list[Points] = field(default_factory=list)
-    edges: list[Points] = field(default_factory=list)
-    squared: bool = False
+    plumbs: list[Points] = field(default_factory=list)
+    sheet: SheetGuides | None = None
 
     @property
     def rows(self) -> list[Points]:
         """All that is level on the flat page."""
-        return [*self.baselines, *self.levels, *self.edges]
+        return [*self.baselines, *self.levels, *(self.sheet.edges if self.sheet else ())]
+
+    @property
+    def posts(self) -> Array:
+        """(N, 2, 2) all that is upright on the flat page: the `uprights`, and the sheet's sides."""
+        sides = self.sheet.sides if self.sheet else ()
+        return np.concatenate([self.uprights, *(np.stack([e[:-8:4], e[8::4]], 1) for e in sides)])
+
+    @property
+    def squared(self) -> bool:
+        """Whether a side of the sheet is among the `posts`."""
+        return bool(self.sheet and self.sheet.sides)

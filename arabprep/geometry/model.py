@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -13,6 +14,17 @@ from arabprep.geometry.perspective import project
 from arabprep.geometry.squeeze import NO_SQUEEZE, Squeeze, fit_squeeze
 
 CAMERA_DISTANCE = 1.2  # diagonals of the page, until the letters say otherwise
+
+
+class Flattener(Protocol):
+    """A named map between the source and flat coordinates, whose origin is anywhere."""
+
+    @property
+    def name(self) -> str: ...
+
+    def to_source(self, flat: Points) -> Points: ...
+
+    def to_flat(self, source: Points) -> Points: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +51,7 @@ class Model:
 def curled_model(guides: Guides, view: Array) -> Model:
     """The model that undoes whatever bends are left in `view`."""
     lines = [project(view, line) for line in guides.rows]
-    model = Model("mesh", view, fit_curl(lines, project(view, guides.uprights), guides.pitch))
+    model = Model("mesh", view, fit_curl(lines, project(view, guides.posts), guides.pitch))
     if not len(guides.letters):
         return model
     flat = model.to_flat(guides.letters)

@@ -11,10 +11,14 @@ MOST_STRETCH = 2.6  # either way, where there is writing
 MOST_BOW = 0.08  # pitches, by which rules that are straight in the source may be bent
 LONGEST_SIDE = 32_766  # pixels, the most that OpenCV resamples
 MOST_GROWTH = 4.0  # of the source's area
+BOWED = "a straight rule would be bent"
 
 
-def broken_limit(mesh: Mesh, guides: Guides, size: Size) -> str:
-    """Which value breaks which limit, for a source of this size; empty if the mesh is safe."""
+def broken_limit(mesh: Mesh, guides: Guides, size: Size, gain: float = 0.0) -> str:
+    """Which value breaks which limit, for a source of this size; empty if the mesh is safe.
+
+    A mesh that straightens the lines by a `gain` of many pitches may bend rules by half as much.
+    """
     if (growth := np.prod(mesh.size) / np.prod(size)) > MOST_GROWTH:
         return f"the page would grow {growth:.1f} times, and the limit is {MOST_GROWTH}"
     if max(mesh.size) > LONGEST_SIDE:
@@ -22,18 +26,27 @@ def broken_limit(mesh: Mesh, guides: Guides, size: Size) -> str:
     along, down, area = mesh.stretches()
     if not (area > 0).all():
         return "the page would fold over itself"
-    written = mesh.to_flat(np.vstack([line[::4] for line in guides.baselines])) / mesh.step - 0.5
+    places = np.vstack([line[::4] for line in guides.baselines] or [guides.ink])
+    written = mesh.to_flat(places) / mesh.step - 0.5
     stretch = np.exp(
         np.percentile(np.abs(np.log([look_up(along, written), look_up(down, written)])), 99.5)
     )
     if stretch > MOST_STRETCH:
         return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
-    if (bow := _bow(mesh, guides.rules) / guides.pitch) > MOST_BOW:
-        return f"a straight rule would be bent by {bow:.2f} lines, and the limit is {MOST_BOW}"
+    if (bow := _bow(mesh, _telling_rules(guides)) / guides.pitch) > (
+        most := max(MOST_BOW, gain / 2)
+    ):
+        return f"{BOWED} by {bow:.2f} lines, and the limit is {most:.2f}"
     ink = mesh.to_flat(guides.ink)
     if ((ink < -1) | (ink > mesh.size)).any():
         return "some ink would be cut off"
     return ""
+
+
+def _telling_rules(guides: Guides) -> Array:
+    """On a photo, a piece of a bent rule may be straight by chance, but not most of its length."""
+    lengths = np.linalg.norm(guides.rules[:, 1] - guides.rules[:, 0], axis=1)
+    return guides.rules[lengths > np.ptp(guides.ink[:, 0]) / 2] if guides.sheet else guides.rules
 
 
 def _bow(mesh: Mesh, rules: Array) -> float:

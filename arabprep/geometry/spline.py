@@ -38,6 +38,12 @@ class Axis:
         first = position.astype(np.intp)
         return first, np.vander(position - first, 4) @ CUBIC
 
+    def basis(self, values: Array) -> Array:
+        """(N, count) every basis function at each value."""
+        (first, weights), basis = self.weights(values), np.zeros((len(values), self.count))
+        np.put_along_axis(basis, first[:, None] + np.arange(4), weights, axis=1)
+        return basis
+
     def roughness(self, order: int) -> Array:
         """The quadratic form of the differences of that order between coefficients."""
         differences = np.diff(np.eye(self.count), order, axis=0)
@@ -59,13 +65,30 @@ class Surface:
         rows = self.coefficients.take(indices).reshape(-1, 4, 4)
         return np.einsum("ni,ni->n", across, np.einsum("nij,nj->ni", rows, down))
 
-    def design(self, points: Points) -> Array:
+    def design(self, points: Points, dtype: type = float) -> Array:
         """The matrix that takes coefficients to values at `points`."""
         indices, across, down = self._terms(points)
-        design = np.zeros((len(points), self.x.count * self.y.count))
+        design: Array = np.zeros((len(points), self.x.count * self.y.count), dtype)
         products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
         np.put_along_axis(design, indices, products, axis=1)
         return design
+
+    def on_grid(self, xs: Array, ys: Array, slope_along: int | None = None) -> Array:
+        """The `design` for all pairs of these, x by x; or that of the slope along an axis."""
+        across, down = (
+            (axis.basis(at + 1e-4) - axis.basis(at - 1e-4)) / 2e-4
+            if n == slope_along
+            else axis.basis(at)
+            for n, (axis, at) in enumerate(((self.x, xs), (self.y, ys)))
+        )
+        return np.kron(across.astype(np.float32), down.astype(np.float32))
+
+    def nearest_to(self, other: "Surface") -> Array:
+        """The coefficients with which this is most like another over the same rectangle."""
+        xs, ys = (np.linspace(axis.low, axis.high, 2 * axis.count) for axis in (self.x, self.y))
+        values = other(np.dstack(np.meshgrid(xs, ys, indexing="ij")).reshape(-1, 2))
+        across, down = np.linalg.pinv(self.x.basis(xs)), np.linalg.pinv(self.y.basis(ys))
+        return (across @ values.reshape(len(xs), -1) @ down.T).ravel()
 
     def normal_equations(
         self, points: Points, targets: Array, weights: Array, counts: Array

@@ -1,5 +1,6 @@
 """The gutter between two facing pages, found where their lines are about level."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import cv2
@@ -19,6 +20,7 @@ HEMISTICH = 14.0  # pitches, at most
 LANDSCAPE = 1.1
 FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
 FEWEST_LINES = 4
+POSSIBLE, LIKELY = 0.1, 0.5  # probabilities of a gutter
 
 Channel = tuple[float, float, float]  # left, right and lean
 
@@ -51,8 +53,19 @@ class Gutters:
     detail: str = "one page"
 
 
-def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: float) -> Gutters:
-    """Part a spread, or drop a sliver of the facing page. `mesh` maps the lines into `shade`."""
+def find_gutters(
+    baselines: list[Points],
+    mesh: Mesh,
+    shade: Pixels,
+    pitch: float,
+    spine: Callable[[Points], Array],
+) -> Gutters:
+    """Part a spread, or drop a sliver of the facing page.
+
+    `mesh` maps the lines into `shade`, in which `spine` gives the probability of a gutter.
+    """
+    if len(baselines) < 2:
+        return Gutters()
     ends = np.array([line[[0, -1]] for line in baselines])
     for start, stop, lean in _channels(ends, pitch):
         places = ends[..., 0] - lean * ends[..., 1]
@@ -60,17 +73,21 @@ def find_gutters(baselines: list[Points], mesh: Mesh, shade: Pixels, pitch: floa
         share = ((start + stop) / 2 - low) / (high - low)
         rows = np.linspace(ends[..., 1].min(), ends[..., 1].max(), 40)
         place, depth = _shadow((start, stop, lean), rows, mesh, shade, pitch)
+        across = np.linspace(start, stop, 30)
+        seen = spine(mesh.to_source(_grid(across, lean, rows))).reshape(len(rows), -1)
         if FULL_PAGE < share < 1 - FULL_PAGE:
+            wider = _is_landscape(mesh, shade, 0.95)
             wide = _is_landscape(mesh, shade) and stop - start > OPEN_GUTTER * (high - low)
             lengths = np.ptp(places, axis=1) > 0.25 * (high - low)
             full = min((lengths & on_left).sum(), (lengths & ~on_left).sum()) >= FEWEST_LINES
             apart = wide and full and not _may_be_rows(ends, on_left, pitch)
-            if _is_landscape(mesh, shade, 0.95) and (depth > SHADOW or apart):
+            likely = np.median(seen.max(axis=1)) > (POSSIBLE if wider else LIKELY)
+            if (depth > SHADOW and likely) or (wider and apart):
                 return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
         elif min(share, 1 - share) < SLIVER:
             outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]
-            spine = depth > SHADOW and stop - start > TWO_MARGINS * pitch
-            if _runs_off(mesh.to_source(outer), shade, pitch, spine=spine):
+            bound = depth > SHADOW and stop - start > TWO_MARGINS * pitch
+            if _runs_off(mesh.to_source(outer), shade, pitch, spine=bound):
                 page = Leaf(place, lean=lean) if share < 0.5 else Leaf(right=place, lean=lean)
                 return Gutters([page], "a sliver of the facing page is left out")
     return Gutters()
@@ -108,14 +125,20 @@ def _channels(ends: Array, pitch: float) -> list[Channel]:
     return distinct[:4]
 
 
+def _grid(places: Array, lean: float, rows: Array) -> Points:
+    """The points at these leaning places, row by row."""
+    return np.dstack(np.broadcast_arrays(places + lean * rows[:, None], rows[:, None])).reshape(
+        -1, 2
+    )
+
+
 def _shadow(
     channel: Channel, rows: Array, mesh: Mesh, shade: Pixels, pitch: float
 ) -> tuple[float, float]:
     """The darkest place in a channel, and how much darker it is than the paper on both sides."""
     start, stop, lean = channel
     places = np.arange(start - 2 * pitch, stop + 2 * pitch, 2.0)
-    grid = np.stack(np.broadcast_arrays(places + lean * rows[:, None], rows[:, None]), axis=-1)
-    greys = look_up(shade, mesh.to_source(grid.reshape(-1, 2))).reshape(grid.shape[:2])
+    greys = look_up(shade, mesh.to_source(_grid(places, lean, rows))).reshape(len(rows), -1)
     inside = (places > start + 0.2 * pitch) & (places < stop - 0.2 * pitch)
     darkest = np.median(cv2.dilate(greys, box(THIN_RULE * pitch / 2, 1)), axis=0)
     paper = np.percentile(greys, 70, axis=0)
@@ -133,6 +156,8 @@ def _is_landscape(mesh: Mesh, shade: Pixels, ratio: float = LANDSCAPE) -> bool:
 
 def _runs_off(points: Points, shade: Pixels, pitch: float, *, spine: bool) -> bool:
     """Whether line ends are cut by the image's border. Beyond a `spine`, less will tell."""
+    if not len(points):
+        return False
     clearance = np.minimum(points, np.array(shade.shape[::-1]) - points).min(axis=1) / pitch
     if spine:  # a scanner leaves a white rim around its glass
         return bool((clearance < 1.2).mean() > 0.4)

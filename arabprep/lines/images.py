@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.enhance.screen import without_screen
 from arabprep.geometry.strip import Strip, cut_strip
-from arabprep.page import Line, Page, Word
+from arabprep.page import Line, Page, Word, cleaned_image
 from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strokes
 from arabprep.words.stems import rising_stems
 
@@ -26,12 +26,12 @@ def cut_line(page: Page, line: Line) -> Strip:
 
 def cut_word(page: Page, line: Line, word: Word) -> Strip:
     """One word of the line, straightened, masked, and stood upright like the whole line."""
-    strip = cut_strip(page.image, line.baseline, word.polygon, line.height, page._clutter)
+    strip = cut_strip(cleaned_image(page), line.baseline, word.polygon, line.height, page._clutter)
     return _upright(page, strip, line_strip=_cut(page, line))
 
 
 def _cut(page: Page, line: Line) -> Strip:
-    strip = cut_strip(page.image, line.baseline, line.polygon, line.height, page._clutter)
+    strip = cut_strip(cleaned_image(page), line.baseline, line.polygon, line.height, page._clutter)
     return replace(strip, image=without_screen(strip.image, strip.height))
 
 

@@ -61,11 +61,10 @@ class Trace:
 
     def band(self, above: float = ABOVE, below: float = BELOW, beyond: float = 0.0) -> Points:
         """The polygon that reaches so many heights from the baseline, and past its ends."""
-        along = self.height * np.array([self.course.real, self.course.imag]) / abs(self.course)
-        points = np.vstack([self.points[0] - beyond * along, self.points, self.points[-1]])
-        points[-1] += beyond * along
-        up = along[::-1] * (1, -1)
-        return np.vstack([points + above * up, points[::-1] - below * up])
+        along, own = self.height * self.course / abs(self.course), self.points @ (1, 1j)
+        points = np.concatenate([own[:1] - beyond * along, own, own[-1:] + beyond * along])
+        sides = points - 1j * above * along, points[::-1] + 1j * below * along
+        return np.concatenate(sides).view(float).reshape(-1, 2)
 
 
 def moved(traces: Sequence[Trace], move: Callable[[Points], Points]) -> list[Trace]:
@@ -77,10 +76,11 @@ def moved(traces: Sequence[Trace], move: Callable[[Points], Points]) -> list[Tra
     points = move(
         np.vstack([*(each.points for each in traces), middles + np.c_[ups.real, ups.imag]])
     )
-    *lines, tops = np.split(points, np.cumsum([len(each.points) for each in traces]))
+    stops = np.cumsum(counts := np.array([len(each.points) for each in traces]))
+    heights = np.hypot(*(points[stops[-1] :] - points[stops - counts + counts // 2]).T).tolist()
     return [
-        replace(each, points=line, height=float(np.hypot(*(top - line[len(line) // 2]))))
-        for each, line, top in zip(traces, lines, tops, strict=True)
+        Trace(points[stop - len(each.points) : stop], height, each.light, each.chance)
+        for each, stop, height in zip(traces, stops.tolist(), heights, strict=True)
     ]
 
 
@@ -142,7 +142,7 @@ def _trace(
     points = middle + (along + 1j * across * (last - first > 1.5 * height)) * direction
     peaks = np.zeros(count, np.float32)
     np.maximum.at(peaks, part, weights)
-    return Trace(np.c_[points.real, points.imag], float(height), light > 0.5, float(peaks.mean()))
+    return Trace(points.view(float).reshape(-1, 2), float(height), light > 0.5, float(peaks.mean()))
 
 
 def _linked(traces: list[Trace], ends: Array) -> list[Trace]:

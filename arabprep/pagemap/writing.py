@@ -1,5 +1,6 @@
 """All the writing of an image: a glance for its size and direction, and a look for each size."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -8,12 +9,12 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
+from arabprep.pagemap.beyond import with_writing_beyond
 from arabprep.pagemap.network import Maps, look
 from arabprep.pagemap.planes import BODY, COSINE, HEIGHT, SINE
-from arabprep.pagemap.sheet import find_sheet, window_around
+from arabprep.pagemap.sheet import Sheet, window_around
 from arabprep.pagemap.traces import STEEP, Trace, find_traces, moved, painted
 from arabprep.raster import (
-    box,
     components,
     look_up,
     scale_points,
@@ -29,23 +30,22 @@ MOST_LOOKS = 5
 LEVEL = np.radians(12)  # the network copes with this much on its own
 ALONG = np.radians(33)
 PITCH = 1.47  # heights
-SUBJECT = 0.33  # of the sheet's own writing: more of its like around it is part of the page
-LABEL = 30  # heights of writing; less than this beside a sheet is no page
+USUAL_LINES = 50  # pitches in the diagonal of a sheet, for one that has no writing
 LIKELY = 0.8  # the chance of a baseline
 
 
 @dataclass(frozen=True, eq=False)
 class Writing:
-    """The lines on the sheet, the maps of the main look, and the sheet on a small copy, if any."""
+    """The lines on the sheet, the maps of the main look, and the sheet itself."""
 
     traces: list[Trace]
     maps: Maps
-    sheet: Mask | None
+    sheet: Sheet
 
     @cached_property
     def angle(self) -> float:
         """The direction of most of the lines in radians, clockwise."""
-        return _main_angle(np.array([each.course for each in self.traces]))
+        return _main_angle(np.array([each.course for each in self.traces] or [1 + 0j]))
 
     @cached_property
     def main(self) -> list[Trace]:
@@ -55,30 +55,29 @@ class Writing:
     @cached_property
     def pitch(self) -> float:
         """The distance between the lines of the main text, were they set close."""
+        if not self.traces:
+            return float(np.hypot(*np.ptp(self.sheet.outline, axis=0))) / USUAL_LINES
         heights, lengths = np.array([(each.height, abs(each.course)) for each in self.traces]).T
         return PITCH * weighted_quantile(heights, lengths, 0.5)
 
     def within(self, window: tuple[slice, slice], shape: tuple[int, ...]) -> "Writing":
         """That of this part of an image of this shape."""
-        corner, sheet = np.array([window[1].start, window[0].start]), self.sheet
-        if sheet is not None:
-            scale = len(sheet) / shape[0]
-            sides = np.ceil([(each.stop - each.start) * scale for each in window[::-1]]).astype(int)
-            move, edge = np.c_[np.eye(2), -scale * corner], cv2.BORDER_REPLICATE
-            sheet = cv2.warpAffine(sheet, move, sides, borderMode=edge)
+        corner, sheet = (
+            np.array([window[1].start, window[0].start]),
+            self.sheet.within(window, shape[0]),
+        )
         maps = replace(self.maps, origin=self.maps.origin - corner)
         return Writing(moved(self.traces, lambda points: points - corner), maps, sheet)
 
 
-def find_writing(image: Pixels, course: float | None = None, *, is_sheet: bool = False) -> Writing:
+def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Writing:
     """That of a grey or RGB image of any size. Its direction in radians may be known."""
-    grey, sheet = to_grey(image), None if is_sheet else find_sheet(image)
+    grey = to_grey(image)
     looks = [look(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
-    if sheet is not None and _cuts_off_its_like(sheet, looks[0], len(grey)):
-        sheet = None
-    on_sheet = partial(_on_sheet, sheet, len(grey))
+    sheet = with_writing_beyond(sheet, len(grey), *_bodies(looks[0]), 2 * looks[0].step)
+    on_sheet = partial(_on_sheet, sheet.mask, len(grey))
     whole = np.s_[0 : len(grey), 0 : grey.shape[1]]
-    window = whole if sheet is None else window_around(sheet, size_of(grey))
+    window = whole if sheet.mask is None else window_around(sheet.mask, size_of(grey))
     for _ in range(MOST_LOOKS - 2):
         places, heights, courses = _bodies(main := looks[-1])
         if not (own := on_sheet(places)).any():  # too small to be seen from afar, if there at all
@@ -105,10 +104,10 @@ def find_writing(image: Pixels, course: float | None = None, *, is_sheet: bool =
         ]
     traces = [replace(t, light=_is_light(t, grey)) if t.light else t for t in traces]
     if 2 * sum(each.light for each in traces) > len(traces):  # a subtitle lies on no sheet
-        sheet = None
-    if sheet is not None:  # no outline cuts through a line
-        small = moved(traces, partial(scale_points, factor=len(sheet) / len(grey)))
-        sheet = sheet | painted(small, sheet.shape, 1.3, 0.9, 1.0)
+        sheet = sheet.unbounded()
+    if (mask := sheet.mask) is not None:  # no outline cuts through a line
+        small = moved(traces, partial(scale_points, factor=len(mask) / len(grey)))
+        sheet = replace(sheet, mask=mask | painted(small, mask.shape, 1.3, 0.9, 1.0))
     return Writing(traces, main, sheet)
 
 
@@ -132,17 +131,6 @@ def _bodies(maps: Maps) -> tuple[Points, Array, Array]:
     x, y = (2 * each for each in set_pixels((maps[BODY][::2, ::2] > 0.5).view(np.uint8)))
     courses = (maps[COSINE][y, x] + 1j * maps[SINE][y, x]) * complex(*maps.turn[0]) / maps.step
     return maps.to_image(np.c_[x, y]), maps.heights[y, x], courses
-
-
-def _cuts_off_its_like(sheet: Mask, maps: Maps, rows: int) -> bool:
-    """Whether the writing beyond the outline is as much the picture's subject as that within."""
-    places, heights, courses = _bodies(maps)
-    if not (own := _on_sheet(cv2.dilate(sheet, box(5)), rows, places)).any():
-        return len(places) > 0
-    alike = np.abs(np.log(heights / np.median(heights[own]))) < 0.3
-    parallel = np.abs(np.angle(courses / courses[own].sum())) < 0.1
-    lengths = (2 * maps.step / heights) ** 2
-    return bool(lengths[~own & alike & parallel].sum() > max(SUBJECT * lengths[own].sum(), LABEL))
 
 
 def _main_angle(courses: Array) -> float:
@@ -238,5 +226,7 @@ def _is_vowel_mark(trace: Trace, others: Sequence[Trace]) -> bool:
     if trace.chance > LIKELY or not trace.is_short:
         return False
     middle = trace.points.mean(axis=0).tolist()
-    bands = (each.band(1.0, 0.55) for each in others if each.height > 2 * trace.height)
+    larger = (each for each in others if each.height > 2 * trace.height)
+    near = (t for t in larger if math.dist(t.points[0], middle) < 2 * (abs(t.course) + t.height))
+    bands = (each.band(1.0, 0.55) for each in near)
     return any(cv2.pointPolygonTest(band.astype(np.float32), middle, False) > 0 for band in bands)

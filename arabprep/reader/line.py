@@ -104,8 +104,13 @@ def steady_heights(lines: Sequence[Writing]) -> list[float]:
 def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> View:
     image, scale = line_image(*line, stretch)
     view = View(image, scale, sight := network.look(image), line[2])
-    if not again or not (named := best_path(sight.chances)):
+    if not again:
         return view
+    if not (named := best_path(sight.chances)):
+        if line[0].shape[1] < LONG / 2 * line[2]:
+            return view
+        image, scale = line_image(*line, WIDEST)  # a crowded hand can pass for an ornament
+        return View(image, scale, network.look(image), line[2], hard=True)
     if np.mean(_confidences(sight.chances, named)) >= PLAIN:
         return view
     symbols = [network.symbols[each.number] for each in named]

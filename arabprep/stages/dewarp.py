@@ -8,13 +8,18 @@ from arabprep.page import Step
 from arabprep.stages.prepare import WorkingCopy
 from arabprep.stages.survey import Survey
 
+STILL_BENT = "the page is bent and could not be flattened, as {}; try a photo from straight above"
+
 
 def fit_warp(
     found: Survey, copy: WorkingCopy, size: Size, options: Options
-) -> tuple[Warp, list[Step]]:
-    """The warp of a source of this size; the identity if the page is best left as it is."""
+) -> tuple[Warp, list[Step], tuple[str, ...]]:
+    """The warp of a source of this size, its steps and its warnings.
+
+    The warp is the identity if the page is best left as it is.
+    """
     if not found.leaves:
-        return Warp.identity(size), found.steps
+        return Warp.identity(size), found.steps, ()
     perspective, mesh = (
         wanted and not found.rigid for wanted in (options.perspective, options.mesh)
     )
@@ -25,9 +30,10 @@ def fit_warp(
     steps = [*found.steps, *(_step(name, results, found, options) for name in MODELS[1:])]
     cropped = copy.sheet is not None
     steps.insert(0, Step("outline", cropped, "" if cropped else "no edge of a sheet was seen"))
+    warnings = tuple(STILL_BENT.format(each.failure) for each in results if each.failure)[:1]
     if not any(step.applied for step in steps):
-        return Warp.identity(size), steps
-    return Warp(tuple(result.mesh for result in results), size), steps
+        return Warp.identity(size), steps, warnings
+    return Warp(tuple(result.mesh for result in results), size), steps, warnings
 
 
 def _step(name: str, results: list[Flattening], found: Survey, options: Options) -> Step:

@@ -1,10 +1,12 @@
 """Gather what each physical page shows of its shape."""
 
+from functools import partial
+
 import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
-from arabprep.geometry.edges import find_edges
+from arabprep.geometry.camera import Camera
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
@@ -12,13 +14,15 @@ from arabprep.ink.rules import find_straight_rules, trace_level_rules
 from arabprep.raster import look_up, scale_points
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
+from arabprep.stages.sheet_evidence import sheet_guides
 
 SHORTEST_GUIDE = 1.5  # pitches
 AROUND_TEXT = 2.5  # pitches
-BORDER = 0.008  # of the image's length: a rim this near to its border is no edge of the sheet
 
 
-def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[Guides]:
+def gather_guides(
+    frame: Frame, leaves: list[Leaf], copy: WorkingCopy, camera: Camera
+) -> list[Guides]:
     """The guides of each leaf, in pixels of the source."""
     pitch, band = frame.ink.pitch, _writing_band(frame)
     stems = find_stems(frame.ink.mask, pitch, frame.ink.stroke)
@@ -27,6 +31,8 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
     letters, outlines = _outline_lengths(frame, band)
     ink, rim = frame.extent, _rim(copy, pitch)
     rules, levels = _rules_in_text(frame, copy), trace_level_rules(frame.rules, pitch)
+    outlined = len(copy.writing.sheet.outline) > 0
+    plumbs = trace_level_rules(cv2.transpose(frame.rules), pitch) if outlined else []
 
     def from_frame(points: Array) -> Array:
         places = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
@@ -38,24 +44,31 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
             points = points[leaf.holds(frame.mesh.to_flat(places))]
         return scale_points(points, 1 / copy.scale)
 
+    def holds(leaf: Leaf, source: Points) -> Array:
+        if leaf == Leaf():
+            return np.ones(len(source), bool)
+        return leaf.holds(frame.mesh.to_flat(scale_points(source, copy.scale)))
+
     def guides(leaf: Leaf) -> Guides:
-        lines, own_levels = (
+        lines, own_levels, own_plumbs = (
             [part for line in rows if len(part := line[leaf.holds(line)]) > 4 * SHORTEST_GUIDE + 1]
-            for rows in (frame.baselines, levels)
+            for rows in (frame.baselines, levels, [each[:, ::-1] for each in plumbs])
         )
         own_stems, own_posts = (each[leaf.holds(each[:, 0])] for each in (stems, posts))
-        edges, sides = _sheet_edges(from_copy(rim, leaf), frame, copy)
-        uprights = find_uprights(own_stems, own_posts, lines, pitch, squared=len(sides) > 0)
+        gutter = from_frame(leaf.gutter(frame.mesh.size[1]))
+        sheet = sheet_guides(copy, camera, partial(holds, leaf), gutter[10:-10], copy.writing.angle)
+        squared = bool(sheet and sheet.sides)
+        uprights = find_uprights(own_stems, own_posts, lines, pitch, squared=squared)
         return Guides(
             pitch=pitch / copy.scale,
             baselines=[from_frame(line) for line in lines],
             levels=[from_frame(line) for line in own_levels],
-            edges=edges,
-            uprights=np.concatenate([from_frame(uprights), sides]),
-            squared=len(sides) > 0,
+            plumbs=[from_frame(line) for line in own_plumbs],
+            uprights=from_frame(uprights),
+            sheet=sheet,
             letters=from_frame(letters[leaf.holds(letters)]),
             outlines=outlines[leaf.holds(letters)],
-            gutter=from_frame(leaf.gutter(frame.mesh.size[1])),
+            gutter=gutter,
             ink=from_copy(ink, leaf),
             rim=from_copy(rim, leaf),
             rules=from_copy(rules, leaf),
@@ -64,14 +77,27 @@ def gather_guides(frame: Frame, leaves: list[Leaf], copy: WorkingCopy) -> list[G
     return [guides(leaf) for leaf in leaves]
 
 
-def _sheet_edges(rim: Points, frame: Frame, copy: WorkingCopy) -> tuple[list[Points], Array]:
-    """The level edges as rows, and the upright ones as (N, 2, 2) lengths, in the source."""
-    size = np.array(copy.shade.shape[::-1]) / copy.scale
-    visible = np.minimum(rim, size - rim).min(axis=1) > BORDER * size.max()
-    along = (frame.mesh.nodes[:, -1] - frame.mesh.nodes[:, 0]).sum(axis=0)
-    edges = find_edges(rim, visible, float(np.arctan2(*along[::-1])))
-    sides = [np.stack([e[:-6:3], e[6::3]], axis=1) for e in edges[2:] if e is not None]
-    return [e for e in edges[:2] if e is not None], np.concatenate([np.empty((0, 2, 2)), *sides])
+def guides_without_lines(copy: WorkingCopy, camera: Camera) -> list[Guides]:
+    """Those of a sheet whose writing, if any, is no guide; none if no sheet is outlined."""
+    none, pairs = np.empty((0, 2)), np.empty((0, 2, 2))
+    sheet = sheet_guides(copy, camera, lambda points: np.ones(len(points), bool), none, None)
+    if sheet is None:
+        return []
+    ink = np.vstack([sheet.points, *(each.band() for each in copy.writing.traces)])
+    rim = scale_points(_rim(copy, copy.ink.pitch), 1 / copy.scale)
+    guides = Guides(
+        pitch=copy.writing.pitch,
+        baselines=[],
+        uprights=pairs,
+        sheet=sheet,
+        letters=none,
+        outlines=none,
+        gutter=none,
+        ink=ink,
+        rim=rim,
+        rules=pairs,
+    )
+    return [guides]
 
 
 def _writing_band(frame: Frame) -> Mask:

@@ -138,5 +138,6 @@ def _with_shapes(page: Page, move: Move, scale_of: Callable[[Line], float]) -> P
         regions=tuple(map(region, page.regions)),
         _dropped=tuple(map(line, page._dropped)),
         _unread=tuple(map(move, page._unread)),
+        _cleaned=None,
         _clutter=None,
     )

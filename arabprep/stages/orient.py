@@ -7,6 +7,7 @@ import numpy as np
 from arabprep.arrays import Pixels
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.lines.verdicts import GLANCES, is_upside_down, judge_strips
+from arabprep.pagemap.sheet import Sheet
 from arabprep.pagemap.traces import Trace
 from arabprep.pagemap.writing import Writing, find_writing
 
@@ -16,11 +17,11 @@ PLAINLY_TURNED = 1.5  # log-odds
 PLAINLY_UPRIGHT = -8  # log-odds from the glimpsed lines, past which the rest are not read
 
 
-def find_upright_writing(image: Pixels, *, may_turn: bool, is_sheet: bool = False) -> Writing:
+def find_upright_writing(image: Pixels, sheet: Sheet, *, may_turn: bool) -> Writing:
     """That of a grey or RGB image. In doubt, a page is not upside down."""
-    writing = find_writing(image, is_sheet=is_sheet)
+    writing = find_writing(image, sheet)
     if writing.traces and _is_upended(image, writing, may_turn):
-        writing = find_writing(image, writing.angle + np.pi, is_sheet=is_sheet)
+        writing = find_writing(image, sheet, writing.angle + np.pi)
     main = set(writing.main)
     return replace(
         writing, traces=[t if t in main else _stood_up(image, t) for t in writing.traces]

@@ -23,9 +23,11 @@ from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
 from arabprep.pagemap.figures import find_figures
+from arabprep.pagemap.planes import PICTURE
+from arabprep.pagemap.sheet import Sheet
 from arabprep.pagemap.traces import Trace, moved, painted
 from arabprep.pagemap.writing import Writing
-from arabprep.raster import box, grey_percentiles, rescale, scale_points, size_of, to_grey
+from arabprep.raster import box, grey_percentiles, look_up, rescale, scale_points, size_of, to_grey
 
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 FEW_LINES, VARIED = 0.05, 30  # the share of an image that they cover; grey levels
@@ -34,8 +36,10 @@ ENLARGED_PIXELS = 5.5e6  # no page is enlarged beyond this
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
 SURVEY_PITCH = 24.0  # pixels: enough for the course of the lines
+PALE = 235  # a grey level
 NEGATIVE = 0.7  # of the writing is light
 AROUND_LIGHT = 1.0, 0.55, 0.7  # heights above, below and past a light line, that are turned
+PRINTED_RIM = 0.012  # of the page's length
 MOST_ENLARGED = 4.0  # small writing is enlarged for the analysis, up to this
 
 
@@ -52,6 +56,8 @@ class WorkingCopy:
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
         negative: Whether the source is light on dark as a whole.
+        printed: Where a picture, a tint or a dark bar hides the paper.
+        pale: Where writing is so faint that `enhance` takes it for show-through, if any is.
         unstamped: The source in grey without its coloured stamps, if it has any.
         light_lines: Where other writing is lighter than its ground, if any is.
     """
@@ -66,6 +72,8 @@ class WorkingCopy:
     negative: bool
     ink: Ink
     figures: Mask
+    printed: Mask
+    pale: Mask | None
     unstamped: Pixels | None
     light_lines: Mask | None
 
@@ -75,18 +83,39 @@ class WorkingCopy:
         redrawn = self.unstamped is not None or self.light_lines is not None
         return bool(self.lighting or self.negative or redrawn)
 
+    @property
+    def has_tones(self) -> bool:
+        """Whether it has pictures, tints or pale writing, which only `restore` keeps."""
+        return not self.negative and (self.pale is not None or bool(cv2.hasNonZero(self.printed)))
+
+    def restore(self, source: Pixels) -> Pixels:
+        """The grey or RGB source as a flatbed would show it: white paper, and all else true."""
+        if not self.has_tones:
+            return self.enhance(source)
+        lighting = self._source_lighting()
+        lighting = lighting and lighting.sparing(self.printed)
+        if lighting and self.pale is not None:
+            lighting = lighting.keeping(self.pale)
+        if self.unstamped is not None and source.shape == self.unstamped.shape:
+            pictures = cv2.resize(self.printed, size_of(source), interpolation=cv2.INTER_NEAREST)
+            source = cv2.copyTo(source, pictures, self.unstamped.copy())
+        clean = lighting and self.sheet is None and is_clean(lighting.paper)
+        return source if clean else _enhance(source, lighting, self.sheet)
+
     def enhance(self, source: Pixels) -> Pixels:
-        """The grey or RGB source as dark on white, with even light and a white desk."""
+        """The grey or RGB source for an engine: all its writing dark on white, on any ground."""
         if self.unstamped is not None and source.shape == self.unstamped.shape:
             source = self.unstamped
         if self.negative:
             source = cv2.bitwise_not(source)
         if self.light_lines is not None:
             source = turn_light_lines(source, self.light_lines, self.writing.pitch)
-        lighting = self.lighting
-        if lighting and self.writing.pitch < BLURRED_PITCH:
-            lighting = replace(lighting, white=min(lighting.white + FAINT_DOTS, 255))
-        return _enhance(source, lighting, self.sheet)
+        return _enhance(source, self._source_lighting(), self.sheet)
+
+    def _source_lighting(self) -> Lighting | None:
+        if self.lighting and self.writing.pitch < BLURRED_PITCH:
+            return replace(self.lighting, white=min(self.lighting.white + FAINT_DOTS, 255))
+        return self.lighting
 
 
 def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
@@ -101,7 +130,7 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     negative = _is_negative(traces, shade, written)
     unstamped = None if negative else grey_without_stamps(image, written, writing.pitch)
     shade = ~shade if negative else shade if unstamped is None else rescale(unstamped, scale)
-    if (sheet := writing.sheet) is not None:
+    if (sheet := writing.sheet.mask) is not None:
         smooth = cv2.resize(cv2.blur(sheet * 255, (3, 3)), size_of(shade))
         sheet = cv2.erode((smooth > 128).view(np.uint8), box(2 * RIM * max(shade.shape)))
         shade = _without_desk(shade, sheet)
@@ -115,17 +144,30 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     )
     lighting, figures = _light(shade, sheet, pitch), find_figures(where, written, shade, pitch)
     figures = figures if sheet is None else figures & sheet
-    ink = Ink.of(even_contrast(_enhance(shade, lighting, sheet), written, pitch), pitch, method)
-    if lighting and figures.any():
-        lighting = replace(lighting, paper=_behind_figures(lighting.paper, figures))
+    even = _enhance(shade, lighting, sheet)
+    ink = Ink.of(even_contrast(even, written, pitch), pitch, method)
+    pale = _pale_writing(traces, even, pitch) if lighting else None
+    # On a bent sheet, a figure's upright box takes in the paper beside it.
+    pictures = figures & where(PICTURE) if len(writing.sheet.outline) else figures
+    printed = _printed(
+        writing.sheet, scale, pictures if light_lines is None else pictures | light_lines
+    )
     seen = writing, traces, where, shade, sheet, lighting, negative
-    return WorkingCopy(scale, *seen, ink, figures, unstamped, light_lines)
+    return WorkingCopy(scale, *seen, ink, figures, printed, pale, unstamped, light_lines)
+
+
+def _pale_writing(traces: list[Trace], even: Pixels, pitch: float) -> Mask | None:
+    """Where the page network saw lines of which little or nothing is left on the `even` page."""
+    darkest = cv2.erode(even, box(pitch / 2))
+    lines = (each for each in traces if not each.is_short)
+    pale = [each for each in lines if look_up(darkest, each.points).mean() > PALE]
+    return painted(pale, even.shape, 1.1, 0.5, 2.0) if pale else None
 
 
 def _is_negative(traces: list[Trace], shade: Pixels, written: Mask) -> bool:
     """A few light lines on a varied ground are a picture's subtitles, and are turned alone."""
     lengths = [abs(each.course) for each in traces]
-    if np.average([each.light for each in traces], weights=lengths) <= NEGATIVE:
+    if not traces or np.average([each.light for each in traces], weights=lengths) <= NEGATIVE:
         return False
     low, high = grey_percentiles(shade, [0.2, 0.8])
     return bool(written.mean() > FEW_LINES or high - low < VARIED)
@@ -164,8 +206,7 @@ def _without_desk(shade: Pixels, sheet: Mask) -> Pixels:
     return cv2.copyTo(shade, sheet, ground)
 
 
-def _behind_figures(paper: Pixels, figures: Mask) -> Pixels:
-    """A picture's own tones are not uneven light, so it gets the paper that lies around it."""
-    hidden = cv2.dilate(cv2.resize(figures, size_of(paper)), box(3))
-    around = paper[cv2.dilate(hidden, box(PAPER_PITCH)) > hidden]
-    return np.where(hidden, np.uint8(np.percentile(around, 75)), paper) if len(around) else paper
+def _printed(sheet: Sheet, scale: float, others: Mask) -> Mask:
+    """The pictures and tints that the sheet network sees, with these `others`, and a rim."""
+    seen = sheet.maps.moved(scale=scale).printed_over(size_of(others))
+    return cv2.dilate(seen | others, box(PRINTED_RIM * max(others.shape)))

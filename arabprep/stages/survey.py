@@ -5,13 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from arabprep.geometry.camera import Camera
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.options import Options
 from arabprep.page import Step
+from arabprep.pagemap.sheet_planes import GUTTER
 from arabprep.pagemap.traces import moved
 from arabprep.raster import scale_points
-from arabprep.stages.evidence import gather_guides
+from arabprep.stages.evidence import gather_guides, guides_without_lines
 from arabprep.stages.frame import Frame
 from arabprep.stages.orient import SIDEWAYS
 from arabprep.stages.prepare import WorkingCopy
@@ -37,15 +39,18 @@ class Survey:
     rigid: str = ""
 
 
-def survey(copy: WorkingCopy, options: Options) -> Survey:
+def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
     """Stand the page up, and part the pages of a spread."""
     angle, main = (
         copy.writing.angle,
         moved(copy.writing.main, partial(scale_points, factor=copy.scale)),
     )
     length, whole = (sum(abs(each.course) for each in traces) for traces in (main, copy.traces))
-    if reason := _reason_to_leave(angle, length / copy.ink.pitch, length / whole, options):
-        return Survey([Step("dewarp", False, reason)])
+    if not options.dewarp:
+        return Survey([Step("dewarp", False, "switched off")])
+    if reason := _why_no_guide(angle, length / copy.ink.pitch, length / (whole or 1), options):
+        leaves = guides_without_lines(copy, camera)
+        return Survey([Step("orient" if leaves else "dewarp", False, reason)], leaves)
     frame, steps = Frame.of(copy, main, angle), []
     turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
     if options.orient:
@@ -53,16 +58,18 @@ def survey(copy: WorkingCopy, options: Options) -> Survey:
         steps.append(Step("orient", turns > 0, detail))
     gutters = Gutters()
     if options.split:
-        gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, copy.ink.pitch)
+        seen = copy.writing.sheet.maps.moved(scale=copy.scale)
+        spine = partial(seen.mask_at, GUTTER)
+        gutters = find_gutters(frame.baselines, frame.mesh, copy.shade, copy.ink.pitch, spine)
         steps.append(Step("split", gutters != Gutters(), gutters.detail))
     rigid = MANY_DIRECTIONS if length < ONE_DIRECTION * whole else ""
-    return Survey(steps, gather_guides(frame, gutters.leaves, copy), turns, rigid)
+    return Survey(steps, gather_guides(frame, gutters.leaves, copy, camera), turns, rigid)
 
 
-def _reason_to_leave(angle: float, pitches: float, share: float, options: Options) -> str:
+def _why_no_guide(angle: float, pitches: float, share: float, options: Options) -> str:
     """So many `pitches` of writing, and this `share` of it all, run at `angle`."""
-    if not options.dewarp:
-        return "switched off"
+    if not pitches:
+        return "no writing"
     if share < MAIN_DIRECTION:
         return MANY_DIRECTIONS
     if abs(angle) > SIDEWAYS and not options.orient:

@@ -47,7 +47,9 @@ def read_page(settings: EngineSettings, source: InputPage) -> ReadPage:
     page = read_text(process(scan), BuiltinEngine(settings), words=False)
     page = page.with_lines(replace(line, words=()) for line in page.lines)
     own_file = scan.as_stored and not source.is_piped
-    return ReadPage(replace(page, image=page.image[:0].copy(), _clutter=None), own_file)
+    return ReadPage(
+        replace(page, image=page.image[:0].copy(), _cleaned=None, _clutter=None), own_file
+    )
 
 
 def write_matched(

@@ -27,7 +27,7 @@ from arabprep.formats.documents.transcripts import (
 )
 from arabprep.formats.images.loading import load_pixels
 from arabprep.options import Options
-from arabprep.page import Line, Page
+from arabprep.page import Line, Page, cleaned_image
 from arabprep.pipeline import process
 from arabprep.search.alphabet import fold
 from arabprep.teaching.example import Example, Found
@@ -72,4 +72,6 @@ def _line(page: Page, element: Element, scale: Points) -> Line | None:
     if len(outline := outline_of(element)) < 3:
         return None
     polygon = page.warp.to_flat(outline * scale).clip(0, np.array(page.warp.size) - 1)
-    return line_within(page.image, polygon, page.warp.to_flat(baseline_of(element) * scale))
+    return line_within(
+        cleaned_image(page), polygon, page.warp.to_flat(baseline_of(element) * scale)
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from arabprep.batch.job import Job
 from arabprep.engines.drawn import line_within
 from arabprep.errors import InputError
+from arabprep.page import cleaned_image
 from arabprep.web import arranging, reshaping
 from arabprep.web.engines import job_for, read_lines
 from arabprep.web.history import Edited
@@ -49,7 +50,7 @@ def add_line(job: Job, box: Sequence[float], stored: StoredPage) -> Edited:
     corners = corners.clip(0, np.array(sheet.page.warp.size) - 1)
     upwards = np.array([corners[2:].mean(axis=0), corners[:2].mean(axis=0)])
     ways = (upwards, upwards[::-1]) if size[1] > STANDING * size[0] else (None,)
-    found = [line for way in ways if (line := line_within(sheet.page.image, corners, way))]
+    found = [line for way in ways if (line := line_within(cleaned_image(sheet.page), corners, way))]
     if not found:
         raise InputError("there is no writing in that box", "Draw it around one line.")
     line = max(read_lines(job, sheet.page, found), key=lambda each: each.confidence or 0)

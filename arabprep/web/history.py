@@ -17,7 +17,7 @@ from arabprep.web.stored import Correction, StoredPage, corrections_of, product_
 
 # In the first version, a crop's step had only the `crop` before it, and a turn had no step.
 KIND, VERSION, MOST_STEPS = "history", 2, 20
-EDITED, IMAGES = ("reading", "view", "edits"), ("flat", "clutter", "thumbnail")
+EDITED, IMAGES = ("reading", "view", "edits"), ("flat", "cleaned", "clutter", "thumbnail")
 SETTINGS = "settings"  # the product that says what the others were made with
 Typed = Mapping[int, Correction | None]  # by the keys of lines
 Products = dict[str, bytes | None]  # None removes one

@@ -48,6 +48,7 @@ def read_page(job: Job, stored: StoredPage) -> Edited:
     products = {
         **sheet.products(),
         "flat": encode_png(page.image, flat_dpi(scan.dpi, page.warp)),
+        "cleaned": b"" if page._cleaned is None else encode_png(page._cleaned),
         "clutter": b"" if page._clutter is None else encode_png(page._clutter),
         "photo": _jpeg(photo),
         "thumbnail": _jpeg(_shrunk(page.image if stored.rotation else photo, THUMBNAIL)),

@@ -11,7 +11,7 @@ from arabprep.arrays import Pixels
 from arabprep.engines.word_outlines import around_ink
 from arabprep.formats.documents.outlines import simple
 from arabprep.formats.documents.placement import Placement, densify
-from arabprep.page import DOUBTFUL, Line, Page, Region
+from arabprep.page import DOUBTFUL, Line, Page, Region, cleaned_image
 from arabprep.structure.roles import role_of, with_roles
 from arabprep.web import regions
 from arabprep.web.corrections import corrected
@@ -41,15 +41,20 @@ class Sheet:
 
     @classmethod
     def load(cls, stored: StoredPage, *, pixels: bool = True) -> "Sheet":
-        return cls.of(*stored.snapshot("reading", "edits", *["flat", "clutter"] * pixels))
+        return cls.of(
+            *stored.snapshot("reading", "edits", *["flat", "cleaned", "clutter"] * pixels)
+        )
 
     @classmethod
     def of(cls, products: Mapping[str, bytes], corrections: dict[int, Correction]) -> "Sheet":
         """From a page's products. It has pixels only if they hold its flat image."""
         view = json.loads(products["view"])
         image = _decoded(products["flat"]) if "flat" in products else NO_PIXELS
-        clutter = _decoded(products["clutter"]) if products.get("clutter") else None
-        page = replace(load_page(products["reading"], image), _clutter=clutter)
+        cleaned, clutter = (
+            _decoded(png) if (png := products.get(name)) else None
+            for name in ("cleaned", "clutter")
+        )
+        page = replace(load_page(products["reading"], image), _cleaned=cleaned, _clutter=clutter)
         keys = tuple(line.get("key", index) for index, line in enumerate(view["lines"]))
         next_key = view.get("next_key", len(keys))
         edits = Edits.load(products.get("edits"), keys, next_key, page.warp)
@@ -75,7 +80,7 @@ class Sheet:
 
     def outlined(self) -> "Sheet":
         """With the words' exact outlines, which only a download needs."""
-        image = self.page.image
+        image = cleaned_image(self.page)
         lines = (replace(ln, words=around_ink(ln.words, ln, image)) for ln in self.page.lines)
         return replace(self, page=self.page.with_lines(lines))
 

@@ -44,8 +44,8 @@ def undo(job: Job, stored: StoredPage) -> Edited:
     typed |= {key: own for key, own in used.items() if own and (key in as_left or not moved)}
     before = replace(Sheet.of(products, typed), next_key=now.next_key)
     if not moved:
-        before = replace(before, page=replace(before.page, image=now.page.image))
-        before = replace(before, page=replace(before.page, _clutter=now.page._clutter))
+        images = {name: getattr(now.page, name) for name in ("image", "_cleaned", "_clutter")}
+        before = replace(before, page=replace(before.page, **images))
     sheet = _as_read_now(before, now, moved, read) if is_stale else before
     since = [key for key in now.keys if key in typed and key not in as_left]
     sheet = _with_typed_since(sheet, now, since, moved, read)

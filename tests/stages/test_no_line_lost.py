@@ -15,6 +15,7 @@ from arabprep.engines.fallback import with_missed_writing
 from arabprep.lines import false_lines
 from arabprep.lines.images import cut_line
 from arabprep.pagemap import network, writing
+from arabprep.pagemap.sheet import find_sheet
 from synth import text
 from synth.effects import noise
 from synth.fonts import load_font
@@ -291,7 +292,8 @@ def test_the_networks_tiles_are_bounded_and_cover_the_image_once(rows, columns):
 def test_a_sparse_form_on_a_speckled_desk_needs_few_looks(shared, monkeypatch):
     looks = []
     monkeypatch.setattr(writing, "look", lambda *given: looks.append(1) or network.look(*given))
-    writing.find_writing(load_pixels(shared / "corpus/photos/form00782.jpg"))
+    image = load_pixels(shared / "corpus/photos/form00782.jpg")
+    writing.find_writing(image, find_sheet(image))
     assert len(looks) <= 3
 
 

@@ -41,8 +41,7 @@ def test_a_sheet_on_any_ground_is_cropped_and_squared(kind, ground, seed):
     photo = cluttered_photo(sheet.image, ground, seed=seed)
     page = process(photo.image)
     corners = page.warp.to_flat(photo.to_source(corners_of(sheet.image)))
-    slack = 0.08 if (kind, ground) == ("form", "carpet") else 0.03  # a pale patch of it may stay
-    assert np.abs(corners - corners_of(page.image)).max() < slack * max(page.warp.size)
+    assert np.abs(corners - corners_of(page.image)).max() < 0.03 * max(page.warp.size)
     assert len(page.lines) == len(sheet.lines)
     assert not page.warnings
 
@@ -172,3 +171,8 @@ def test_a_real_photo_is_read_from_its_title_to_its_last_line(shared, engine):
 @pytest.mark.parametrize(("name", "lines"), [("moc_test_5", 28), ("moc_train_1", 27)])
 def test_close_handwriting_is_not_taken_for_one_band(shared, name, lines):
     assert abs(len(process(shared / f"corpus/handwriting/{name}.png").lines) - lines) <= 2
+
+
+def test_a_crowded_line_that_passes_for_an_ornament_is_read_wider(shared):
+    page = process(shared / "corpus/manuscripts/sbzb_schoemann_v_5-page_7.jpg")
+    assert len(recognise(page, load_engine("builtin")).text.splitlines()) == 6

@@ -34,6 +34,7 @@ MIRRORS_X, MIRRORS_Y, SWAPS_AXES = (2, 3, 6, 7), (3, 4, 7, 8), (5, 6, 7, 8)
 BAND_PIXELS = 1 << 16
 LARGEST_TONE = 1e30  # differences of tones still fit a float32
 SQUARE, OBLONG = 1.03, 2.5  # ratios of the two resolutions: beyond these, a tag is a mistake
+FILM_DIAGONAL, SENSOR_SHAPES = 43.27, (4 / 3, 3 / 2)  # millimetres; ratios of the sides
 DIRECT_MODES = ("L", "LA", "RGB", "RGBA", "I", "F", "I;16", "I;16L", "I;16B", "I;16N")
 
 
@@ -56,6 +57,7 @@ class Scan:
             Not so for a PDF, a file of several pages, or one that EXIF turns.
         bilevel: Whether it is black and white in its file, though drawn with grey edges.
         is_sheet: Whether a person has cropped it to the sheet, so that no other is sought.
+        focal: The lens's focal length in diagonals of the image, if EXIF gives it.
     """
 
     pixels: Pixels
@@ -64,6 +66,7 @@ class Scan:
     aspect: float = 1.0
     bilevel: bool = False
     is_sheet: bool = False
+    focal: float | None = None
 
 
 def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
@@ -84,7 +87,8 @@ def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
         with explaining("the image"):
             limits.check_size("the image", *source.size)
             source.load()
-            return _upright(_from_image(source), _stated_dpi(source), _orientation(source))
+            scan = _upright(_from_image(source), _stated_dpi(source), _orientation(source))
+            return replace(scan, focal=_focal(source))
     if isinstance(source, str | os.PathLike):
         return load_scan(Path(source), page)
     raise InputError(
@@ -257,7 +261,8 @@ def _load_image(path: Path) -> Scan:
     try:
         with _open(path) as image:
             limits.check_size(str(path), *image.size)
-            return _upright(_decode(image, path), _stated_dpi(image), _orientation(image))
+            scan = _upright(_decode(image, path), _stated_dpi(image), _orientation(image))
+            return replace(scan, focal=_focal(image))
     except _BadPngChunkError:
         limits.check_size(str(path), *struct.unpack(">II", read_header(path)[16:24]))
         return Scan(to_pixels(_read_png(path)), as_stored=True)
@@ -288,6 +293,18 @@ def _orientation(image: Image.Image) -> int:
         if (turn := image.getexif().get(ExifTags.Base.Orientation, 1)) in range(1, 9):
             return int(turn)
     return 1
+
+
+def _focal(image: Image.Image) -> float | None:
+    """The focal length in diagonals of the image, unless that was cropped since it was taken."""
+    with suppress(Exception), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        tags = image.getexif().get_ifd(ExifTags.IFD.Exif)
+        focal = float(tags[ExifTags.Base.FocalLengthIn35mmFilm]) / FILM_DIAGONAL
+        shape = max(image.size) / min(image.size)
+        if focal > 0 and any(abs(shape / each - 1) < 0.005 for each in SENSOR_SHAPES):
+            return focal
+    return None
 
 
 def _stated_dpi(image: Image.Image) -> tuple[float, float]:

@@ -1,0 +1,74 @@
+"""Runs of points that each keep one level on the flat page, whatever that level is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arabprep.arrays import Array, Points
+from arabprep.geometry.spline import Surface
+
+OUTLIER = 2.0  # deviations, at which a point has half its weight
+NUDGE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """All their `points`, the `counts` of each run, and each point's deviation and multiplicity."""
+
+    points: Points
+    counts: Array
+    deviations: Array
+    times: Array
+
+    @classmethod
+    def of(cls, runs: Sequence[Points] | Array, deviation: float) -> "Runs":
+        """Of points that are all measured equally well."""
+        points, counts = np.concatenate([np.empty((0, 2)), *runs]), np.fromiter(map(len, runs), int)
+        return cls(points, counts, np.full(len(points), deviation), np.ones(len(points)))
+
+    def __add__(self, other: "Runs") -> "Runs":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Runs(*(np.concatenate(pair) for pair in pairs))
+
+    @property
+    def _starts(self) -> Array:
+        return np.cumsum(self.counts) - self.counts
+
+    def thinned(self, spacing: float) -> "Runs":
+        """With neighbouring points averaged, so that they lie about this far apart."""
+        ends = self.points[self._starts + self.counts - 1] - self.points[self._starts]
+        counts = np.minimum((np.hypot(*ends.T) / spacing).astype(int) + 2, self.counts)
+        run = np.repeat(np.arange(len(counts)), self.counts)
+        within = (np.arange(len(run)) - self._starts[run]) * counts[run] // self.counts[run]
+        group = (np.cumsum(counts) - counts)[run] + within
+        times = np.bincount(group, self.times)
+        x, y, deviations = (
+            np.bincount(group, each * self.times) / times
+            for each in (*self.points.T, self.deviations)
+        )
+        return Runs(np.c_[x, y], counts, deviations, times)
+
+    def linearised(self, shift: Surface, axis: int, leeway: float) -> tuple[Array, Array]:
+        """The weighted misses under this `shift` along an axis, and their derivatives by it.
+
+        Those of more than `leeway` times the usual count less.
+        """
+        step = NUDGE * np.eye(2)[axis]
+        here, nudged = np.split(shift(np.vstack([self.points, self.points + step])), 2)
+        levels, slopes = self.points[:, axis] + here, (1 + (nudged - here) / NUDGE).clip(0.4)
+        best = (self.deviations * slopes) ** -2
+        weights = best * self.times
+        for _ in range(3):
+            misses = levels - self._means(levels, weights)
+            weights = best * self.times / (1 + best * (misses / (OUTLIER * leeway)) ** 2)
+        # Taken at each point's foot on its level, so that shrinking the page lessens no miss.
+        design = shift.design(self.points - np.outer(misses / slopes, np.eye(2)[axis]), np.float32)
+        single = weights.astype(np.float32)[:, None]
+        design -= self._means(design, single)
+        design *= np.sqrt(single)
+        return (levels - self._means(levels, weights)) * np.sqrt(weights), design
+
+    def _means(self, values: Array, weights: Array) -> Array:
+        sums = np.add.reduceat(values * weights, self._starts)
+        return np.repeat(sums / np.add.reduceat(weights, self._starts), self.counts, axis=0)
