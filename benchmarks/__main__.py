@@ -6,7 +6,16 @@ import sys
 from pathlib import Path
 
 # These serve the others, and measure nothing themselves.
-HELPERS = {"__main__", "contenders", "detector_ocr", "meter", "server", "uvdoc"}
+HELPERS = {
+    "__main__",
+    "contenders",
+    "detector_ocr",
+    "meter",
+    "peer_maps",
+    "server",
+    "sheets",
+    "uvdoc",
+}
 
 
 def main() -> None:

@@ -82,6 +82,7 @@ PARTS = {
     ],
     "modern": [BENCH + " modern {corpus}/modern" + more for more in ("", " --engine builtin")],
     "peers": [BENCH + " peers {corpus}/scans {corpus}/photos {corpus}/print --skip kraken-segment"],
+    "sheets": [BENCH + " peers {corpus}/sheets -l eng"],
     "harm": [
         BENCH + " harm {corpus}/scans {corpus}/print {corpus}/layout {corpus}/journals:ara+eng"
         " {corpus}/lithographs:fas {corpus}/nastaliq:urd"

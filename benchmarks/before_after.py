@@ -12,8 +12,11 @@ HEIGHT, GAP = 620, 24
 
 
 def main() -> None:
-    photo = load_pixels(ROOT / "samples" / "photo.jpg")
-    sides = [Image.fromarray(each) for each in (photo, process(photo, Options(level="page")).image)]
+    photo = load_pixels(ROOT / "samples" / "plate.jpg")
+    sides = [
+        Image.fromarray(each)
+        for each in (photo, process(photo, Options(level="page", colour=True)).image)
+    ]
     before, after = (
         np.array(side.convert("RGB").resize((side.width * HEIGHT // side.height, HEIGHT)))
         for side in sides

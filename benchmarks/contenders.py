@@ -16,6 +16,7 @@ class Bench:
     peers: Path
     model: Path
     lang: str = "ara"
+    colour: bool = False
 
 
 Stage = Callable[[Bench, Path], list[Command]]  # given a folder to write to
@@ -43,6 +44,7 @@ def _tesseract(*flags: str) -> Stage:
 def _arabprep(command: str, *more: str) -> Stage:
     def stage(bench: Bench, out: Path) -> list[Command]:
         flags = ["--jobs", "1", *["-l", bench.lang] * (command == "ocr"), *more]
+        flags += ["--colour"] * bench.colour
         return [[_own("arabprep"), command, *bench.images, "-o", out, *flags]]
 
     return stage

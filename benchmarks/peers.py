@@ -1,6 +1,7 @@
 """Run arabprep beside its peers on one core: python -m benchmarks peers FOLDER...
 
 Each FOLDER holds images with their ground truth, or with a NAME.json that lists their `titles`.
+If it has originals/, the flat images themselves are measured, as benchmarks/sheets.py says.
 If some names end in -flat, a page's condition is the last part of its name, as in book-curl.png.
 Time is the CPU time of the step alone, start-up included, as a ratio to that of
 `tesseract -l ara`. Memory is the peak of the step's largest process.
@@ -14,7 +15,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
 from statistics import fmean
@@ -31,6 +32,7 @@ from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import find_truth
 from arabprep.formats.atomic import write_atomic
 from arabprep_kraken import DEMO_MODEL
+from benchmarks import sheets
 from benchmarks.contenders import CONTENDERS, REFERENCE, Bench, Command
 
 FORMAT_VERSION = 1
@@ -110,10 +112,27 @@ def to_markdown(scores: Mapping[str, Score], pages: int) -> str:
         )
         cost = f"{score.cpu_seconds / reference.cpu_seconds:.2f}", f"{score.peak_mb:.0f}"
         rows.append([name, CONTENDERS[name].reader, *rates, *cost, str(len(score.without_output))])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
     pace = f"{reference.cpu_seconds / pages:.2f} s a page"
-    return f"Lenient CER, %, on {pages} pages. Time 1.00 is {pace}.\n\n{table}"
+    return f"Lenient CER, %, on {pages} pages. Time 1.00 is {pace}.\n\n{_table(rows)}"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
+
+
+def compare_sheets(bench: Bench, names: Sequence[str]) -> dict[str, dict[str, object]]:
+    """Print how true each flattener's images are, and what they cost. Tesseract's is the photo."""
+    check_installed(names, bench)
+    costs = {name: run_contender(name, bench, {}, read=False) for name in names}
+    figures = {name: sheets.measure_sheets(bench, name, run_command) for name in names}
+    rows = [[*sheets.HEADER, "time", "peak MB"], ["---"] * (len(sheets.HEADER) + 2)]
+    for name, cost in costs.items():
+        time = cost.cpu_seconds / costs[REFERENCE].cpu_seconds
+        cells = sheets.summary(list(figures[name].values()))
+        rows.append([name, *cells, f"{time:.2f}", f"{cost.peak_mb:.0f}"])
+    click.echo(_table(rows))
+    return {name: asdict(costs[name]) | {"sheets": figures[name]} for name in names}
 
 
 def find_cases(folder: Path, patterns: Sequence[str]) -> dict[Path, Truth]:
@@ -183,6 +202,10 @@ def main(
     for folder in folders:
         cases = find_cases(folder, pages)
         bench = Bench(list(cases), peers.absolute() / "bin", model or DEMO_MODEL, lang)
+        if sheets.has_originals(folder):
+            flatteners = [name for name in names if name in (REFERENCE, *sheets.FLATTENERS)]
+            everything[folder.name] = compare_sheets(replace(bench, colour=True), flatteners)
+            continue
         check_installed(names, bench)
         truths = {image.stem: truth for image, truth in cases.items()}
         scores = {

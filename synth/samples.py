@@ -4,11 +4,13 @@ from pathlib import Path
 
 import click
 from PIL import Image
+from skimage import data
 
 from arabprep.arrays import Pixels
 from synth.effects import noise, photograph
 from synth.render import render_page
 from synth.scenes import cluttered_photo
+from synth.sheets.photo import photo_of, with_plate
 from synth.warps import warp
 
 # name: (font, size in pixels, warps). A page's seed is its place here.
@@ -35,6 +37,11 @@ def write_samples(folder: Path) -> None:
         _write(folder, name, image, page.text)
     page = render_page(12, seed=len(SAMPLES), font="Noto Naskh Arabic", size=32, width=900)
     _write(folder, "carpet", cluttered_photo(page.image, "carpet").image, page.text)
+    page = render_page(9, seed=len(SAMPLES) + 1, font="Amiri", size=36)
+    plate = with_plate(page.image, data.chelsea(), margin=100)
+    _write(folder, "plate", photo_of(plate, "arch", (-0.35, 0.15, 0.08)).image, page.text)
+    page = render_page(16, seed=len(SAMPLES) + 2, font="Noto Naskh Arabic", size=34)
+    _write(folder, "steep", photo_of(page.image, "arch", (-0.8, 0, 0.5)).image, page.text)
 
 
 def _write(folder: Path, name: str, image: Pixels, text: str) -> None:

@@ -34,3 +34,13 @@ def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
     assert scores["arabprep-dewarp"]["cer"]["fold"] < 10 < scores["tesseract"]["cer"]["fold"]
     assert "| arabprep-dewarp |" in table
     assert scores["detector"]["cer"]["flat"] < 10  # a fair peer, where lines are straight
+
+
+def test_flat_images_are_measured_beside_the_untouched_photo(shared, tmp_path):
+    flags = ["--pages", "*05028*", "--only", "arabprep-dewarp", "--json", tmp_path / "r.json"]
+    command = [sys.executable, "-m", "benchmarks", "peers", shared / "corpus/sheets", *flags]
+    assert "| bend " in subprocess.check_output([*command, "-l", "eng"], cwd=ROOT, text=True)
+    scores = json.loads((tmp_path / "r.json").read_bytes())["scores"]
+    (photo,), (flat,) = (scores[n]["sheets"].values() for n in ("tesseract", "arabprep-dewarp"))
+    kept, bend, words = 0, 1, 4
+    assert flat[kept] > 0.99 and flat[bend] < photo[bend] / 3 and flat[words] > photo[words]

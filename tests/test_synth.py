@@ -53,4 +53,4 @@ def test_samples_come_with_their_truth(tmp_path, samples):
     assert images == sorted(path.name for path in samples.glob("*.jpg"))
     for image in images:
         truth = (tmp_path / image).with_suffix(".gt.txt").read_text("utf-8")
-        assert len(truth.splitlines()) == (12 if image == "carpet.jpg" else 16)
+        assert len(truth.splitlines()) == {"carpet.jpg": 12, "plate.jpg": 9}.get(image, 16)

@@ -1,6 +1,6 @@
 """The gain on samples/ must not fall, with either engine; and the gate can tell when it does.
 
-Reading line by line undoes mild warps by itself. It is the curl and the photo that need dewarping.
+Reading line by line undoes mild warps by itself. It is steep.jpg that needs dewarping most.
 """
 
 import subprocess
@@ -17,7 +17,7 @@ from arabprep.evaluate.truth import find_truth
 from arabprep.formats.images.loading import load_pixels
 from arabprep_kraken import DEMO_MODEL
 
-TESSERACT_GATE = ("--psm", "6", "--min-gain", "38", "--max-cer", "1.5")
+TESSERACT_GATE = ("--psm", "6", "--min-gain", "41", "--max-cer", "1.5")
 KRAKEN_GATE = {"min_gain": 20, "max_cer": 3}
 
 
@@ -31,8 +31,8 @@ def test_tesseract_keeps_its_gain(samples):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_tesseract_misses_the_gate_in_the_wrong_script(samples):
-    done = gate_tesseract(samples, "--include", "curl.*", "--no-dewarp", "-l", "eng")
+def test_tesseract_misses_the_gate_without_dewarping(samples):
+    done = gate_tesseract(samples, "--no-dewarp")
     assert done.returncode == 1
     assert "below --min-gain" in done.stderr and "above --max-cer" in done.stderr
 
