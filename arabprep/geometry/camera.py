@@ -6,7 +6,9 @@ import numpy as np
 
 from arabprep.arrays import Array, Points, Size
 
-USUAL_FOCAL = 0.75  # diagonals of the image: a phone's main lens has 0.6, and more once cropped
+# In diagonals of the image: a phone's main lens (28 mm) in its whole frame, and in a crop of it.
+PHONE_FOCAL, CROPPED_FOCAL = 0.65, 0.75
+FRAME = 4 / 3
 # Deviations: of the focal length's logarithm, and of the optical centre in focal lengths.
 UNKNOWN_FOCAL, STATED_FOCAL, OFF_CENTRE = 0.3, 0.03, 0.05
 SHEAR = 0.004  # radians: how exactly the page's two axes are measured
@@ -23,7 +25,8 @@ class Camera:
     @classmethod
     def of(cls, size: Size, focal: float | None = None) -> "Camera":
         """That of an image of this size, whose `focal` length in diagonals may be known."""
-        length = float(np.hypot(*size)) * (focal or USUAL_FOCAL)
+        usual = PHONE_FOCAL if abs(max(size) - FRAME * min(size)) < 2 else CROPPED_FOCAL
+        length = float(np.hypot(*size)) * (focal or usual)
         return cls((np.array(size) - 1) / 2, length, STATED_FOCAL if focal else UNKNOWN_FOCAL)
 
     def corrected(self, correction: Array) -> "Camera":

@@ -8,6 +8,7 @@ from arabprep.geometry.mesh import Mesh
 from arabprep.raster import look_up
 
 MOST_STRETCH = 2.6  # either way, where there is writing
+BETWEEN_SIDES = 1.6  # times that, where a side of the sheet bears it out, as in a steep view
 MOST_BOW = 0.08  # pitches, by which rules that are straight in the source may be bent
 LONGEST_SIDE = 32_766  # pixels, the most that OpenCV resamples
 MOST_GROWTH = 4.0  # of the source's area
@@ -31,8 +32,8 @@ def broken_limit(mesh: Mesh, guides: Guides, size: Size, gain: float = 0.0) -> s
     stretch = np.exp(
         np.percentile(np.abs(np.log([look_up(along, written), look_up(down, written)])), 99.5)
     )
-    if stretch > MOST_STRETCH:
-        return f"writing would be stretched {stretch:.1f} times, and the limit is {MOST_STRETCH}"
+    if stretch > (most := MOST_STRETCH * (BETWEEN_SIDES if guides.squared else 1)):
+        return f"writing would be stretched {stretch:.1f} times, and the limit is {most:.1f}"
     if (bow := _bow(mesh, _telling_rules(guides)) / guides.pitch) > (
         most := max(MOST_BOW, gain / 2)
     ):

@@ -160,7 +160,7 @@ def test_very_pale_writing_stays_on_the_page():
 
 
 def test_a_page_that_stays_bent_gets_a_warning(plate, monkeypatch):
-    monkeypatch.setattr(safety, "MOST_STRETCH", 1.01)
+    monkeypatch.setattr(safety, "MOST_STRETCH", 0.5)
     (warning,) = process(photo_of(plate).image, COLOUR).warnings
     assert "could not be flattened, as writing would be stretched" in warning
 
@@ -173,3 +173,10 @@ def test_gold_on_yellowed_paper_stays_gold():
     red, _, blue = np.median(page.image[150:370, 200:900], axis=(0, 1))
     assert red < 215 and blue / red == pytest.approx(72 / 140, abs=0.05)
     assert np.median(page.image[:, :80], axis=(0, 1)).min() > 253
+
+
+def test_a_long_receipt_from_a_steep_angle_is_square_to_its_sides():
+    page = render_page(24, font=FONT, width=620, margin=60).image
+    photo = photo_of(page, "flat", (-1.0, 0, 0))
+    found = process(photo.image, COLOUR)
+    assert errors(found, photo, page)[0] < 4 and not found.warnings
