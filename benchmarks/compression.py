@@ -44,7 +44,17 @@ def archive_pdf_tools(images: list[Path], out: Path) -> tuple[Path, float]:
     seconds, _ = run_command(["tesseract", str(out / "list"), str(out / "a"), "-l", "ara", "hocr"])
     flags = "--from-imagestack", f"{stack}/*", "--hocr-file", str(out / "a.hocr"), "--dpi", DPI
     coding = "--mask-compression", "jbig2" if shutil.which("jbig2") else "ccitt"
-    call = ["recode_pdf", *flags, *coding, "--bg-downsample", "3", "-o", str(out / "archive.pdf")]
+    call = [
+        "recode_pdf",
+        *flags,
+        *coding,
+        "-J",
+        "pillow",
+        "--bg-downsample",
+        "3",
+        "-o",
+        str(out / "archive.pdf"),
+    ]
     return out / "archive.pdf", seconds + run_command([*call])[0]
 
 
