@@ -33,7 +33,7 @@ def counted_on(blocks: Sequence[Block], read: Sequence[str]) -> list[Block]:
         sign = block.kind == "footnote" and not block.number and MISREAD.match(block.text)
         # Without any trace of a number, it must fill a gap.
         gap = after and after.number and (before.number if before else said == {1})
-        is_due = sign or block.number or (gap and block.kind == "item" and block.text == read[n])
+        is_due = sign or block.number or (gap and block.text == read[n])
         if is_due and len(said) == 1 and min(said) > 0:
             model = next(each for each in (before, after) if each and each.number)
             number, text = written_like(min(said), model.number), block.text
