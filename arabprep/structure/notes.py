@@ -14,6 +14,8 @@ from arabprep.structure.blocks import Block
 MARK = re.compile(
     r" ?(?:([(\[]) ?(\d{1,3}) ?[)\]]|(?<![\d/\-])(?<!\d[.,:])(\d{1,3})(?![\d/\-]|[.,:]\d))"
 )
+QUOTE, OPENS = re.compile(r"(?<=\w)['\"’”°](?![\w'\"])"), re.compile(r"(?<!\S)['\"‘“’”]")
+HOSTS = "heading", "paragraph", "item"
 RAISED = 0.12  # heights between the baseline and the foot of a raised number
 
 
@@ -29,6 +31,7 @@ def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
     blocks = [block for block, _ in entries]
     notes = [n for n, each in enumerate(blocks) if each.kind == "footnote" and each.number]
     marks = [mark for n, entry in enumerate(entries) if notes for mark in _marks(n, *entry)]
+    quotes = [mark for n, block in enumerate(blocks) if notes for mark in _stray_quotes(n, block)]
     places: dict[int, _Mark] = {}
     right = sum(m.number == int(blocks[n].number) for n, m in zip(notes, marks, strict=False))
     if len(marks) == len(notes) and 2 * right >= len(notes):
@@ -44,10 +47,11 @@ def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
             own = list(run)
             low = max((mark for n, mark in places.items() if n < own[0]), default=(-1,))
             high = min((mark for n, mark in places.items() if n > own[-1]), default=(len(blocks),))
-            if len(
-                free := [m for m in marks if low < m < high and m not in places.values()]
-            ) == len(own):
-                places.update(zip(own, free, strict=True))
+            for among in marks, sorted(marks + quotes):
+                free = [m for m in among if low < m < high and m not in places.values()]
+                if len(free) == len(own):
+                    places.update(zip(own, free, strict=True))
+                    break
     for n, (host, start, stop, _) in sorted(places.items(), key=lambda each: each[1]):
         note = start, stop, blocks[n].text, blocks[n].number
         blocks[host] = replace(blocks[host], notes=[*blocks[host].notes, note])
@@ -56,7 +60,7 @@ def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
 
 def _marks(number: int, block: Block, lines: Sequence[Line]) -> Iterator[_Mark]:
     """The numbers that are in brackets, raised, or set close against a word."""
-    if block.kind not in ("heading", "paragraph", "item"):
+    if block.kind not in HOSTS:
         return
     raised = {word.text for line in lines for word in line.words if _is_raised(word, line)}
     for found in MARK.finditer(block.text):
@@ -64,6 +68,12 @@ def _marks(number: int, block: Block, lines: Sequence[Line]) -> Iterator[_Mark]:
         alone = re.match(r"\S*", block.text[found.start() :].lstrip())
         if found[1] or attached or (alone and alone[0] in raised):
             yield _Mark(number, *found.span(), int(found[2] or found[3]))
+
+
+def _stray_quotes(number: int, block: Block) -> Iterator[_Mark]:
+    """A raised digit is often read as a quotation mark, which then closes nothing."""
+    if block.kind in HOSTS and not OPENS.search(block.text):
+        yield from (_Mark(number, *found.span(), -1) for found in QUOTE.finditer(block.text))
 
 
 def _is_raised(word: Word, line: Line) -> bool:

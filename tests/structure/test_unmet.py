@@ -11,6 +11,7 @@ from arabprep.formats.documents.placement import Placement
 from arabprep.structure.blocks import Block, saved
 from arabprep.structure.book import joined, levels_of
 from arabprep.structure.counting import counted_on, section_titles
+from arabprep.structure.notes import with_notes
 from synth import text
 from synth.fonts import load_font
 from synth.kinds import KINDS, page_of_kind, shape_of
@@ -64,6 +65,13 @@ def test_a_stop_that_was_read_as_a_zero_is_mended_only_in_its_turn():
 def test_a_lost_number_takes_its_turn(kind, read, numbers):
     blocks = [Block(kind=kind, number=number, marker=number, text=own) for number, own in read]
     assert [each.number for each in counted_on(blocks, [own for _, own in read])] == numbers
+
+
+@pytest.mark.parametrize(("body", "tied"), [("قال' ثم سكت2", 2), ("'قال' ثم سكت2", 1)])
+def test_a_raised_digit_that_was_read_as_a_quotation_mark_is_tied(body, tied):
+    notes = [Block(kind="footnote", number=each, text="حاشية") for each in "12"]
+    found = with_notes([(each, []) for each in (Block(kind="paragraph", text=body), *notes)])
+    assert len(found[0].notes) == tied
 
 
 def table(*rows):
