@@ -1,6 +1,6 @@
 """How many pages of headings, lists, notes and tables come out as Markdown of the right shape.
 
-python -m benchmarks kinds [KIND...] [--first 1000] [--seeds 50] [--engine builtin]
+python -m benchmarks kinds [KIND...] [--first 3000] [--seeds 50] [--engine builtin]
 """
 
 import argparse
@@ -13,7 +13,7 @@ from synth.kinds import KINDS, page_of_kind, shape_of
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kinds", nargs="*", metavar="KIND", help=", ".join(KINDS))
-    parser.add_argument("--first", type=int, default=1000, help="the first seed")
+    parser.add_argument("--first", type=int, default=3000, help="the first seed")
     parser.add_argument("--seeds", type=int, default=50)
     parser.add_argument("--engine", default="builtin")
     given = parser.parse_args()

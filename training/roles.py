@@ -31,6 +31,7 @@ from synth.lines.corpus import Corpus
 WIDTH, BATCH, RATE, ROUNDS = 96, 24, 3e-3, 3000
 UNREAD, NOISE, DROPOUT = 0.25, 0.2, 0.15  # share of the pages; of the looks; of the channels
 UNKNOWN = -100  # torch's label for what a loss passes over
+MOVED = 0.25  # of the way from a start: further on, it misses more footnotes by their looks
 HELD_OUT = 10  # one page in so many
 
 Measured = tuple[Array, list[str], Array]  # looks, texts, and (N, 2) the role and whether it starts
@@ -97,7 +98,7 @@ def _all_text(features: Array) -> tuple[Array, Array]:
 
 
 def train(pages: Sequence[tuple[Tensor, Tensor]], start: Path | None = None) -> RoleLayers:
-    """On the features and the labels of each page. With a `start`, it ends halfway back to that."""
+    """On the features and the labels of each page. With a `start`, it ends near to that."""
     network = RoleLayers(pages[0][0].shape[1])
     if start:
         network.load(start)
@@ -120,7 +121,7 @@ def train(pages: Sequence[tuple[Tensor, Tensor]], start: Path | None = None) -> 
         schedule.step()
     if start:
         last = network.state_dict()
-        network.load_state_dict({name: (each + last[name]) / 2 for name, each in first.items()})
+        network.load_state_dict({name: own.lerp(last[name], MOVED) for name, own in first.items()})
     return network.eval()
 
 

@@ -10,7 +10,7 @@ from arabprep.structure.wording import DOTTED, STOP_AS_ZERO
 
 # What a small digit is taken for: a bullet, or a letter that stands alone.
 MISREAD = re.compile(r"[(\[]?(?:[^\w\s(\[«\"]{1,2}|[اه])[)\]]? ")
-ZERO_AS_STOP = re.compile("([١-٩۱-۹])[٠۰]([١-٩۱-۹])(?= )")
+LOST_STOP = re.compile(r"(\d)[٠۰]?(\d)(?= )")
 
 
 def written_like(number: int, model: str) -> str:
@@ -55,10 +55,10 @@ def _neighbours(blocks: Sequence[Block], at: int) -> tuple[Block | None, Block |
 
 
 def section_titles(texts: Sequence[str]) -> list[str]:
-    """Those of a book's headings. ١٠٢ after ١.١ is ١.٢, whose stop looks like a zero."""
+    """Those of a book's headings. After ١.١, both ١٢ and ١٠٢ are ١.٢ with its stop misread."""
     found, last = [], [0]
     for text in (STOP_AS_ZERO.sub(r"\1.", each) for each in texts):
-        parts = ZERO_AS_STOP.match(text)
+        parts = LOST_STOP.match(text)
         if parts and list(map(int, parts.groups())) == [last[0], sum(last[1:2]) + 1]:
             text = f"{parts[1]}.{parts[2]}{text[parts.end() :]}"
         if number := DOTTED.match(text):

@@ -48,7 +48,7 @@ def test_a_title_stands_over_its_numbered_sections_and_a_preface_beside_them():
 
 
 def test_a_stop_that_was_read_as_a_zero_is_mended_only_in_its_turn():
-    read = ["٠١ أ", "١٠١ ب", "١٠٢ ج", "١٠٥ د"]
+    read = ["٠١ أ", "١٠١ ب", "١٢ ج", "١٠٥ د"]
     assert section_titles(read) == ["١. أ", "١.١ ب", "١.٢ ج", "١٠٥ د"]
 
 
