@@ -41,6 +41,13 @@ def group_marks(marks: Mask, height: float, block: Window | None = None) -> list
         near = ((low > start - NEAR * height) & (high < end + NEAR * height)).all(axis=1)
         streak &= ~(near | ((low < start) & (high > end)).all(axis=1))
     kept = ~at_rim & (~streak | (central > 0)) & (sides.max(axis=1) > SPECK * height)
+    if block:  # an edge may be in pieces, of which only one is long
+        upright = sides[:, 1] > 2 * sides[:, 0]
+        edges, x = ~kept & is_long & upright, (low[:, :1] + high[:, :1]) / 2
+        edges[0] = False
+        kept &= ~(
+            upright & (central == 0) & ((low[edges, 0] < x) & (x < high[edges, 0])).any(axis=1)
+        )
     kept |= central > COVERED * middle.size
     kept[0] = False
     return [tuple(each) for each in stats[kept, :4].tolist()]

@@ -19,6 +19,7 @@ MARK = 0.8  # of the paper's brightness
 LONG = 0.6  # of the longest lines
 # Heights of the writing.
 SHORTEST, PADDING, ASCENT, DESCENT = 4.0, 0.35, 0.7, 0.3
+SIDE, TALL = 0.15, 1.5  # of the leaf's width; times a figure's own
 OFF_CENTRE = 0.3  # of the block's width
 
 
@@ -104,8 +105,16 @@ def _outlines(
     left, right = page.warp.spans[index]
     parts = [line.polygon for region in regions for line in region.lines]
     parts += [cell.polygon for region in regions for cell in region.cells]
-    found = *parts, *(each.polygon for each in regions if each.kind == "figure"), *more
+    figures = (each.polygon for each in regions if each.kind == "figure")
+    found = *parts, *(each for each in figures if not _may_be_edge(each, left, right)), *more
     return [each - (left, 0) for each in found if left <= each[:, 0].mean() < right]
+
+
+def _may_be_edge(figure: Points, left: int, right: int) -> bool:
+    """A book's fore-edge passes for a tall picture at the side, which is judged as any mark is."""
+    width, height = np.ptp(figure, axis=0)
+    aside = min(figure[:, 0].mean() - left, right - figure[:, 0].mean()) < SIDE * (right - left)
+    return bool(aside and height > TALL * width)
 
 
 def _block(lines: Sequence[Line], others: Sequence[Points]) -> Extent | None:

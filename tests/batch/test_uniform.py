@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import time
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -13,6 +14,9 @@ import pytest
 from hosts import arabprep_command, cer, command, in_pdfium, share_of_ink_under_text
 from little_book import BLANK, FOLD_OUT, NAMES, NOTED, SHORT, TITLE, leaf, photos, spread
 from PIL import Image
+
+from arabprep import Options, Region, process
+from arabprep.stages.contents import kept_extents
 
 READ = "--engine", "builtin", "-j1"
 BOOK = "--book", "a", "--format", "pdf", "--uniform", "--compress", "--drop-blank", "--resume"
@@ -70,6 +74,18 @@ def test_a_marginal_note_is_whole(flat):
     scale = np.ptp(text[::2]) / np.ptp(ink_box(leaf())[::2])
     assert np.ptp(found[::2]) == pytest.approx(scale * (right - left), abs=6)
     assert 0 < found[0] < found[2] < page.shape[1]
+
+
+def test_a_fore_edge_goes_though_it_passes_for_a_figure_and_a_small_picture_stays():
+    page = process(leaf(), Options(dewarp=False))
+    image, boxes = page.image.copy(), [(20, 0, 50, 400), (560, 300, 600, 380)]
+    figures = []
+    for left, top, right, bottom in boxes:
+        image[top:bottom, left:right] = 90
+        corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
+        figures.append(Region(kind="figure", polygon=corners))
+    kept = np.array(kept_extents(replace(page, image=image, regions=(*page.regions, *figures)), 0))
+    assert kept[:, 0].min() > 90 and kept[:, 2].max() >= 600
 
 
 def test_blank_pages_are_marked_in_any_run_and_left_out_on_request(folder, flat, tmp_path):
