@@ -14,7 +14,7 @@ from arabprep.structure.blocks import Block
 MARK = re.compile(
     r" ?(?:([(\[]) ?(\d{1,3}) ?[)\]]|(?<![\d/\-])(?<!\d[.,:])(\d{1,3})(?![\d/\-]|[.,:]\d))"
 )
-QUOTE, OPENS = re.compile(r"(?<=\w)['\"’”°](?![\w'\"])"), re.compile(r"(?<!\S)['\"‘“’”]")
+QUOTE, OPENS = re.compile(r"(?<=\w)['\"’”°*](?![\w'\"])"), re.compile(r"(?<!\S)['\"‘“’”]")
 HOSTS = "heading", "paragraph", "item"
 RAISED = 0.12  # heights between the baseline and the foot of a raised number
 
@@ -71,7 +71,7 @@ def _marks(number: int, block: Block, lines: Sequence[Line]) -> Iterator[_Mark]:
 
 
 def _stray_quotes(number: int, block: Block) -> Iterator[_Mark]:
-    """A raised digit is often read as a quotation mark, which then closes nothing."""
+    """A raised digit is often read as a star, or as a quotation mark that closes nothing."""
     if block.kind in HOSTS and not OPENS.search(block.text):
         yield from (_Mark(number, *found.span(), -1) for found in QUOTE.finditer(block.text))
 
