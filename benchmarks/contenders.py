@@ -67,6 +67,9 @@ def _uvdoc(bench: Bench, out: Path) -> list[Command]:
 
 
 def _page_dewarp(bench: Bench, out: Path) -> list[Command]:
+    if bench.colour:  # on the sheets, one runaway fit would end its own command
+        script = Path(__file__).with_name("peer_maps.py")
+        return [[bench.peers / "python", script, "page-dewarp", out, *bench.images]]
     # Its default margins cut text off, and Tesseract reads grey better than its thresholding.
     flags = ("-x", "10", "-y", "10", "-nb", "1")
     return [[bench.peers / "page-dewarp", *flags, "-o", out, *bench.images]]

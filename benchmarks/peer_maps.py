@@ -37,11 +37,15 @@ def page_dewarp(out: Path, path: Path) -> None:
 
     dewarp.remap = remap
     sys.argv[1:] = ["-x", "10", "-y", "10", "-nb", "1", "-o", str(out), str(path)]
-    __main__.main()
+    try:
+        __main__.main()
+    except (MemoryError, cv2.error) as error:  # its fit can run away, to a page of 200 GB
+        print(f"{path.name}: {error}", file=sys.stderr)
     if (written := out / f"{path.stem}_thresh.png").exists():
         written.rename(out / f"{path.stem}.png")
 
 
 if __name__ == "__main__":
-    for name in sys.argv[3:]:
-        {"uvdoc": uvdoc, "page-dewarp": page_dewarp}[sys.argv[1]](Path(sys.argv[2]), Path(name))
+    peer, folder, *names = sys.argv[1:]
+    for name in names:
+        {"uvdoc": uvdoc, "page-dewarp": page_dewarp}[peer](Path(folder), Path(name))
