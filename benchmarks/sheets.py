@@ -62,12 +62,23 @@ def _figures(scorer: dict[str, Any], flatten: Flatten, path: Path) -> list[float
     labels = json.loads(path.with_suffix(".json").read_bytes())
     places, points = np.hsplit(np.array(labels["points"], float), 2)
     original, (flat, landed) = path.parent / labels["original"], flatten(path, points)
+    if flatten is not scorer["flattened"]:  # the others do not claim to find the top
+        flat, landed = _stood_upright(flat, landed, places)
     true = _true_words(original)
     found = (true & _words(flat)).total() / true.total()
     return [
         *map(float, scorer["sheet_score"](cv2.imread(str(original)), places, flat, landed)),
         found,
     ]
+
+
+def _stood_upright(image: Pixels, landed: Points, places: Points) -> tuple[Pixels, Points]:
+    """The image and its points, in the quarter turn in which they lie most like the `places`."""
+    found, own = (each[np.isfinite(landed[:, 0])] @ (1, 1j) for each in (landed, places))
+    angle = np.angle(np.vdot(own - own.mean(), found - found.mean())) if len(own) else 0
+    for _ in range(round(angle / (np.pi / 2)) % 4):
+        image, landed = np.rot90(image), np.c_[landed[:, 1], image.shape[1] - 1 - landed[:, 0]]
+    return np.ascontiguousarray(image), landed
 
 
 def _untouched(path: Path, points: Points) -> tuple[Pixels, Points]:

@@ -37,7 +37,14 @@ def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
 
 
 def test_flat_images_are_measured_beside_the_untouched_photo(shared, tmp_path):
-    flags = ["--pages", "*05028*", "--only", "arabprep-dewarp", "--json", tmp_path / "r.json"]
+    flags = [
+        "--pages",
+        "*05028-curled*",
+        "--only",
+        "arabprep-dewarp",
+        "--json",
+        tmp_path / "r.json",
+    ]
     command = [sys.executable, "-m", "benchmarks", "peers", shared / "corpus/sheets", *flags]
     assert "| bend " in subprocess.check_output([*command, "-l", "eng"], cwd=ROOT, text=True)
     scores = json.loads((tmp_path / "r.json").read_bytes())["scores"]

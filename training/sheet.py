@@ -156,7 +156,7 @@ def _field_loss(found: Tensor, truth: Tensor) -> Tensor:
 
 
 def main() -> None:
-    given = arguments(__doc__, steps=20_000).parse_args()
+    given = arguments(__doc__, steps=12_000).parse_args()
     torch.manual_seed(given.seed)
     cv2.setNumThreads(1)
     if not (kept := given.checkpoint.with_suffix(".type")).exists():

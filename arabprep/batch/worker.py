@@ -140,8 +140,8 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     end_children_with_this_process()
     inbox: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    with suppress(KeyboardInterrupt, BrokenPipeError):
+    with suppress(KeyboardInterrupt, BrokenPipeError):  # the pipe may be closed already
+        threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
         gc.set_threshold(YOUNG_OBJECTS)
         while True:
             replies.write(pickle.dumps(_attempt(inbox.get())))

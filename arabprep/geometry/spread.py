@@ -14,6 +14,7 @@ LEANS = np.linspace(-0.16, 0.16, 17)  # run over rise of a gutter
 NARROWEST = 0.7  # pitches between the two pages' text
 TWO_MARGINS = 1.5  # pitches: a note stands nearer to its text
 SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the paper beside it
+DEEP_SHADOW = 0.3  # in a landscape image, such a spine needs no other sign
 THIN_RULE = 0.17  # pitches: a dark line narrower than this is printed, and no shadow
 OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
 HEMISTICH = 14.0  # pitches, at most
@@ -82,7 +83,7 @@ def find_gutters(
             full = min((lengths & on_left).sum(), (lengths & ~on_left).sum()) >= FEWEST_LINES
             apart = wide and full and not _may_be_rows(ends, on_left, pitch)
             likely = np.median(seen.max(axis=1)) > (POSSIBLE if wider else LIKELY)
-            if (depth > SHADOW and likely) or (wider and apart):
+            if (depth > SHADOW and likely) or (wider and (apart or depth > DEEP_SHADOW)):
                 return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
         elif min(share, 1 - share) < SLIVER:
             outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]

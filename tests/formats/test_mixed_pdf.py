@@ -159,7 +159,7 @@ def test_a_book_with_a_page_that_we_cannot_vouch_for_makes_no_claim(content):
 @pytest.mark.parametrize("more", [(), ("--coordinates", "source")])
 def test_the_scans_in_a_users_pdf_are_compressed_and_all_else_stays(tmp_path, more):
     Image.fromarray(bent_page().image).save(source := tmp_path / "a.pdf", resolution=150)
-    with_notes(source, bent_page().text.split()[3])
+    with_notes(source, next(iter(bent_page().centres)))
     arabprep_command("ocr", source, "-o", out := tmp_path / "out", "--compress", *READ, *more)
     with pikepdf.open(source) as old, pikepdf.open(out / "a.pdf") as new:
         assert new.docinfo.Title == old.docinfo.Title

@@ -2,12 +2,12 @@
 
 import cv2
 import numpy as np
-import onnxruntime
 import pytest
 import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arabprep.networks import open_network
 from arabprep.pagemap.sheet_planes import ACROSS, DOWN, LEVEL, PAGE, sheet_planes
 from synth.lines.render import Renderer
 from synth.pages.genres import Press
@@ -64,12 +64,13 @@ def test_places_and_directions_agree_however_a_view_is_mirrored(renderer, kind):
         assert np.abs([x[inner], y[inner]]).max() < 1.02
 
 
-def test_training_lowers_the_loss_and_saves_what_it_has_learnt(renderer):
+def test_training_lowers_the_loss_and_saves_what_it_has_learnt(renderer, tmp_path):
     views = [renderer.view("photo") for _ in range(2)]
     batch, trainer = as_batch(views), Trainer()
     losses = [trainer.learn(batch, 1000) for _ in range(8)]
     assert losses[-1] < losses[0]
     seen = sheet_planes(views[0].image).transpose(2, 0, 1)[None].copy()
-    saved = onnxruntime.InferenceSession(trainer.model_file()).run(None, {"x": seen})[0]
+    (path := tmp_path / "sheet.onnx").write_bytes(trainer.model_file())
+    saved = open_network(path, "").run(None, {"x": seen})[0]
     own = trainer.average.eval()(torch.from_numpy(seen))[0].detach().numpy()
     assert np.abs(saved - own).mean() < 0.05 * own.std()

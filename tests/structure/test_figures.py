@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from arabprep import Options, process
+from arabprep.page import cleaned_image
+from arabprep.raster import to_grey
 from synth import pictures
 from synth.effects import noise, shadow, stain
 from synth.render import render_line, render_page
@@ -21,6 +23,10 @@ def figures_of(image):
     regions = process(image, AS_IT_IS).regions
     outlines = [each.polygon.astype(np.int32) for each in regions if each.kind == "figure"]
     return cv2.fillPoly(np.zeros_like(image), outlines, 1)
+
+
+def for_engines(image):
+    return cleaned_image(process(image, AS_IT_IS))
 
 
 def enhanced(image):
@@ -88,23 +94,22 @@ def test_an_even_page_has_no_figure_and_no_panel(shape, level):
 
 
 @pytest.mark.parametrize("colour", [False, True])
-def test_light_writing_on_a_dark_band_is_turned_over(colour):
+def test_light_writing_on_a_dark_band_is_turned_over_for_the_engine(colour):
     wanted, band = page_with_room(), np.s_[340:400, 100:560]
     wanted[345:395, 130:530] = text_page()[42:92, 130:530]
     page = wanted.copy()
     page[band] = 255 - 0.8 * page[band]
-    turned = enhanced(np.dstack([page, page, page.clip(70)]) if colour else page)
-    turned = turned[..., 1] if colour else turned
+    turned = for_engines(page := np.dstack([page, page, page.clip(70)]) if colour else page)
     inner = np.s_[346:394, 110:550]
     assert np.abs(turned[inner].astype(int) - wanted[inner]).mean() < 8
-    assert np.array_equal(turned[:330], page[:330])
+    assert np.array_equal(turned[:330], to_grey(page)[:330])
 
 
 def test_a_dark_band_is_turned_over_on_a_dark_desk_too():
     page = page_with_room()
     page[345:395, 130:530] = text_page()[42:92, 130:530]
     page[340:400, 100:560] = 255 - 0.8 * page[340:400, 100:560]
-    turned = enhanced(np.pad(page, 60, constant_values=40))[60:-60, 60:-60]
+    turned = for_engines(np.pad(page, 60, constant_values=40))[60:-60, 60:-60]
     assert np.median(turned[346:394, 110:550]) == 255
 
 
