@@ -58,7 +58,7 @@ echo "Checking the oldest supported libraries"
 pip install --quiet dist/*.whl pytest hypothesis -c "$root/scripts/oldest.txt"
 cp -r source/tests source/synth source/benchmarks source/samples .
 PYTHONPATH=.:tests pytest -q -k "not mixed_archive" \
-    --ignore tests/pagemap/test_page_training.py --ignore tests/structure/test_typeset.py \
+    --ignore-glob "tests/pagemap/test_*_training.py" --ignore tests/structure/test_typeset.py \
     tests/pagemap tests/enhance tests/geometry tests/ink tests/lines \
     tests/structure tests/stages tests/words tests/adapters/test_tesseract_engine.py \
     tests/formats/test_documents.py
