@@ -39,7 +39,7 @@ def test_a_contender_is_scored_beside_tesseract(samples, tmp_path):
 def test_flat_images_are_measured_beside_the_untouched_photo(shared, tmp_path):
     flags = [
         "--pages",
-        "*05028-curled*",
+        "*13564-curled*",
         "--only",
         "arabprep-dewarp",
         "--json",
