@@ -55,7 +55,7 @@ PYTHON
 done
 
 echo "Checking the oldest supported libraries"
-pip install --quiet dist/*.whl pytest hypothesis -c "$root/scripts/oldest.txt"
+pip install --quiet dist/*.whl pytest hypothesis scikit-image -c "$root/scripts/oldest.txt"
 cp -r source/tests source/synth source/benchmarks source/samples .
 PYTHONPATH=.:tests pytest -q -k "not mixed_archive" \
     --ignore-glob "tests/pagemap/test_*_training.py" --ignore tests/structure/test_typeset.py \
