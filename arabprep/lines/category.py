@@ -15,13 +15,14 @@ from arabprep.page import Category, Line
 from arabprep.raster import look_at
 
 FEWEST, ENOUGH, MOST = 20, 100, 400  # sub-words: to tell a hand, to tell early print, and in all
+FEW_LINES = 3  # on so few, a smudged photo of type may show no two sub-words alike
 IDENTICAL = 0.994  # closer than two impressions of metal type come
 CAST = 0.985  # two sub-words this alike, among few, are from one type
 FEWER_TWINS = 0.03  # for a tenth of the sub-words, of which fewer come twice
 ALIKE, ALIKE_SPREAD = 0.975, 0.015  # the correlation of the best-matched sub-words with their twins
 LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one row
 MACHINE_SET = 0.58  # of them
-PLAINLY_BY_HAND, SURELY_BY_HAND = 1.0, 2.0  # log-odds: a line or two of type can lean that way
+PLAINLY_BY_HAND, SURELY_BY_HAND = 1.0, 2.5  # log-odds: a line or two of type can lean that way
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
@@ -46,7 +47,8 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
         return "printed"
     feet = np.bincount((band > 0).argmax(axis=1)[band.any(axis=1)])
     on_a_row, twins = np.convolve(feet, [1, 1, 1]).max() / feet.sum(), _best_matches(subwords, ink)
-    if len(twins) < ENOUGH and twins.max() > CAST and by_hand < SURELY_BY_HAND:
+    may_be_type = twins.max() > CAST or len(level) <= FEW_LINES
+    if len(twins) < ENOUGH and may_be_type and by_hand < SURELY_BY_HAND:
         return "printed"
     alike = ALIKE - FEWER_TWINS * np.log10(MOST / len(twins))
     regular = (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD
