@@ -36,7 +36,7 @@ def blank_leaves(page: Page, source: Pixels) -> tuple[bool, ...]:
     They are judged on the user's image, as even light takes away stamps and pencil too.
     """
     found = tuple(
-        not _has_much_ink(source, mesh) and _is_blank(page, _close_look(source, mesh), span)
+        not _has_much_ink(source, mesh) and _is_blank(page, *_close_look(source, mesh), span)
         for mesh, span in zip(page.warp._meshes, page.warp.spans, strict=True)
     )
     return found[::-1] if page.script == "arabic" else found
@@ -49,15 +49,17 @@ def _has_much_ink(source: Pixels, mesh: Mesh) -> bool:
     return bool((inner > BLACK).mean() > WRITTEN)
 
 
-def _close_look(source: Pixels, mesh: Mesh) -> Pixels:
+def _close_look(source: Pixels, mesh: Mesh) -> tuple[Pixels, Mask]:
+    """The grey leaf, and where it lies well within the image, whose border is no mark."""
     scale = CLOSE_LOOK / max(mesh.size)
     shrink = min(1.0, scale / float(np.median(mesh.stretches()[1])))
     smaller = replace(mesh, nodes=scale_points(mesh.nodes, shrink))
-    grey = _darkest(_drawn(rescale(source, shrink), smaller, scale, cv2.INTER_LINEAR))
-    return cv2.GaussianBlur(grey, (0, 0), 0.7)
+    small = _darkest(rescale(source, shrink))
+    grey, beyond = (_drawn(each, smaller, scale, cv2.INTER_LINEAR) for each in (small, small & 0))
+    return cv2.GaussianBlur(grey, (0, 0), 0.7), cv2.dilate(beyond, box(7)) == 0
 
 
-def _is_blank(page: Page, grey: Pixels, span: tuple[int, int]) -> bool:
+def _is_blank(page: Page, grey: Pixels, within: Mask, span: tuple[int, int]) -> bool:
     def own(lines: Sequence[Line]) -> list[Line]:
         return [each for each in lines if span[0] <= each.polygon[:, 0].mean() < span[1]]
 
@@ -77,7 +79,7 @@ def _is_blank(page: Page, grey: Pixels, span: tuple[int, int]) -> bool:
     marks = _deep(depth, DEEP, ghosts) | _deep(_depth(grey, FINE), SHARP, ghosts)
     # A dark picture is too broad to be a mark, but has edges.
     marks |= cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, box(3)) > np.median(grey) * DEEP
-    return not group_marks(marks.view(np.uint8), TYPE_HEIGHT * max(grey.shape))
+    return not group_marks((marks & within).view(np.uint8), TYPE_HEIGHT * max(grey.shape))
 
 
 def _stands_out(depth: Array, line: Mask) -> bool:
