@@ -19,12 +19,12 @@ from arabprep.formats.atomic import write_atomic
 from arabprep.pagemap.network import VERSION
 from arabprep.pagemap.planes import FINE, SIZE, planes
 from arabprep.reader.fitting import half_precision
-from arabprep.reader.layers import Layer
 from arabprep.reader.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
 from synth.pages.render import PageRenderer, Type, View, cast_type
 from training.loop import Loop, arguments
 from training.page_layers import PageLayers
+from training.unet import hidden_convolutions
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
 FURTHER = 0.3  # of the rate, for a model that has been trained
@@ -61,10 +61,7 @@ class Trainer(Loop):
         network = PageLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-        layers = [each for each in network.modules() if isinstance(each, Layer)]
-        super().__init__(
-            network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
-        )
+        super().__init__(network, hidden_convolutions(network), RATE * (FURTHER if start else 1))
         self.start = copy.deepcopy(network) if start else None
         self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
 

@@ -1,9 +1,11 @@
 """The layers of the page network: a small U-Net (Ronneberger et al. 2015)."""
 
+from functools import partial
+
 from torch import Tensor, nn
 
 from arabprep.pagemap.planes import FINE, MAPS
-from arabprep.reader.layers import Layer
+from training.unet import encoder, square_layer
 
 CHANNELS = 16, 32, 64, 80, 96  # at strides 2 to 32
 
@@ -16,16 +18,8 @@ class PageLayers(nn.Module):
 
     def __init__(self, *, normalised: bool = True) -> None:
         super().__init__()
-
-        def layer(inputs: int, outputs: int, stride: int = 1, step: int = 1) -> Layer:
-            return Layer(inputs, outputs, 3, normalised, stride=stride, padding=step, dilation=step)
-
-        stem, *wide = CHANNELS
-        self.stem = Layer(4, stem, 4, normalised, stride=2, padding=1)
-        self.down = nn.ModuleList(
-            nn.Sequential(layer(inputs, outputs, 2), layer(outputs, outputs))
-            for inputs, outputs in zip(CHANNELS, wide, strict=False)
-        )
+        layer, wide = partial(square_layer, normalised=normalised), CHANNELS[1:]
+        self.stem, self.down = encoder(CHANNELS, normalised=normalised)
         self.down[-1].append(layer(wide[-1], wide[-1], step=2))
         self.narrow = nn.ModuleList(
             nn.Conv2d(inputs, outputs, 1) for inputs, outputs in zip(wide[1:], wide, strict=False)

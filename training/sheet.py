@@ -33,7 +33,6 @@ from arabprep.pagemap.sheet_planes import (
     sheet_planes,
 )
 from arabprep.reader.fitting import half_precision
-from arabprep.reader.layers import Layer
 from arabprep.reader.saving import HALVED, OPSET, exact_weights, folded
 from synth.lines.render import Renderer
 from synth.pages.genres import Press
@@ -41,6 +40,7 @@ from synth.pages.render import Type, cast_type
 from synth.sheets.render import SheetRenderer, SheetView
 from training.loop import Loop, arguments
 from training.sheet_layers import SheetLayers
+from training.unet import hidden_convolutions
 
 FOUNTS, BATCH, RATE, FURTHER = 500, 12, 3e-3, 0.3
 FRESH, KEPT_VIEWS = 3, 4000  # a view takes as long to render as to learn, so it is seen four times
@@ -95,10 +95,7 @@ class Trainer(Loop):
         network = SheetLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-        layers = [each for each in network.modules() if isinstance(each, Layer)]
-        super().__init__(
-            network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
-        )
+        super().__init__(network, hidden_convolutions(network), RATE * (FURTHER if start else 1))
 
     def backward(self, batch: Sequence[Tensor]) -> float:
         images, masks, fields = batch

@@ -1,11 +1,13 @@
 """The layers of the sheet network: a small U-Net whose deepest level sees the whole image."""
 
+from functools import partial
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from arabprep.pagemap.sheet_planes import FIELDS, MASKS, SIDE
-from arabprep.reader.layers import Layer
+from training.unet import encoder, square_layer
 
 CHANNELS = 16, 24, 48, 80, 96  # at strides 2 to 32
 DEEPEST = SIDE // 32
@@ -17,16 +19,8 @@ class SheetLayers(nn.Module):
 
     def __init__(self, *, normalised: bool = True) -> None:
         super().__init__()
-
-        def layer(inputs: int, outputs: int, stride: int = 1, step: int = 1) -> Layer:
-            return Layer(inputs, outputs, 3, normalised, stride=stride, padding=step, dilation=step)
-
-        stem, *wide = CHANNELS
-        self.stem = Layer(4, stem, 4, normalised, stride=2, padding=1)
-        self.down = nn.ModuleList(
-            nn.Sequential(layer(inputs, outputs, 2), layer(outputs, outputs))
-            for inputs, outputs in zip(CHANNELS, wide, strict=False)
-        )
+        layer, wide = partial(square_layer, normalised=normalised), CHANNELS[1:]
+        self.stem, self.down = encoder(CHANNELS, normalised=normalised)
         self.down[2].append(layer(wide[2], wide[2], step=2))
         self.position = nn.Parameter(torch.zeros(1, wide[-1], DEEPEST, DEEPEST))
         self.gather = nn.Conv2d(wide[-1], SUMMARY, 1)
