@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 
-from benchmarks.peers import ROOT, by_condition, run_command
+from benchmarks.speed.peers import ROOT, by_condition, run_command
 
 
 def test_peak_memory_is_the_commands_own_and_takes_in_its_children():

@@ -15,7 +15,7 @@ from PIL import Image
 
 import arabprep
 from arabprep.lines.verdicts import judge_strips
-from benchmarks.orientation import strips_of
+from benchmarks.accuracy.orientation import strips_of
 
 
 def run(folder, program, *arguments):

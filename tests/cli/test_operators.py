@@ -17,7 +17,7 @@ from PIL import Image
 
 from arabprep.batch.keeping import LOCK_NAME
 from arabprep.batch.record import own_outputs
-from benchmarks import standins
+from benchmarks.accuracy import standins
 from synth.forms import encode
 from synth.render import render_page
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from arabprep.lines.verdicts import is_upside_down, judge_strips
-from benchmarks.orientation import found_turn, strips_of, wrong_turns
+from benchmarks.accuracy.orientation import found_turn, strips_of, wrong_turns
 from synth import text
 from synth.render import render_line, render_page
 

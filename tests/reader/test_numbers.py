@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.exact_numbers import read_numbers
+from benchmarks.accuracy.exact_numbers import read_numbers
 from synth.fonts import load_font
 from synth.numbers import STYLES
 

@@ -4,8 +4,15 @@ import numpy as np
 import pytest
 
 import arabprep
-from benchmarks.modern import plain_text, table_shapes, word_f
-from benchmarks.regions import FIRST_HELD_OUT_SEED, Tally, _unturn, match, overlap, process_rendered
+from benchmarks.accuracy.modern import plain_text, table_shapes, word_f
+from benchmarks.accuracy.regions import (
+    FIRST_HELD_OUT_SEED,
+    Tally,
+    _unturn,
+    match,
+    overlap,
+    process_rendered,
+)
 from synth.layouts import HELD_OUT, TUNING, render_layout
 
 

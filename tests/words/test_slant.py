@@ -11,7 +11,7 @@ from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.words.slant import estimate_slant, unslant, unslant_strokes
 from arabprep.words.stems import rising_stems
-from benchmarks.slant import sheared
+from benchmarks.papers.slant import sheared
 from synth import text
 from synth.fonts import ARABIC_FONTS
 from synth.render import render_page

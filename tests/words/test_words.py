@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 from arabprep.geometry.strip import Strip
 from arabprep.words.split import split_words
-from benchmarks.subwords import hits
+from benchmarks.papers.subwords import hits
 from synth import text
 from synth.fonts import load_font
 from synth.render import render_line

@@ -1,7 +1,7 @@
 """Run arabprep beside its peers on one core: python -m benchmarks peers FOLDER...
 
 Each FOLDER holds images with their ground truth, or with a NAME.json that lists their `titles`.
-If it has originals/, the flat images themselves are measured, as benchmarks/sheets.py says.
+If it has originals/, the flat images themselves are measured, as accuracy/sheets.py says.
 If some names end in -flat, a page's condition is the last part of its name, as in book-curl.png.
 Time is the CPU time of the step alone, start-up included, as a ratio to that of
 `tesseract -l ara`. Memory is the peak of the step's largest process.
@@ -32,11 +32,11 @@ from arabprep.evaluate.profiles import normalise
 from arabprep.evaluate.truth import find_truth
 from arabprep.formats.atomic import write_atomic
 from arabprep_kraken import DEMO_MODEL
-from benchmarks import sheets
-from benchmarks.contenders import CONTENDERS, REFERENCE, Bench, Command
+from benchmarks.accuracy import sheets
+from benchmarks.speed.contenders import CONTENDERS, REFERENCE, Bench, Command
 
 FORMAT_VERSION = 1
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 METER = str(ROOT / "benchmarks/meter.py")
 LOG_TAIL = 600  # bytes shown of a command that fails
 

@@ -14,7 +14,7 @@ import arabprep
 from arabprep.engines.choice import bare_engine
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from benchmarks.contenders import KEEP_ROWS
+from benchmarks.speed.contenders import KEEP_ROWS
 
 # Page modes, without and with the variable that keeps rows with many dots.
 SETTINGS = [(mode, config) for config in ((), KEEP_ROWS[1:]) for mode in (3, 6)]

@@ -1,6 +1,6 @@
 """What anyone can write in an afternoon: PP-OCR's text detector, and Tesseract on its boxes.
 
-python -m benchmarks.detector_ocr OUT LANG IMAGE...
+python -m benchmarks.speed.detector_ocr OUT LANG IMAGE...
 """
 
 import subprocess

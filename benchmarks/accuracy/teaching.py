@@ -22,9 +22,9 @@ from arabprep.teaching.files import find_transcriptions, is_plain
 from arabprep.teaching.lesson import teach
 from arabprep.teaching.plain_text import plain_examples
 from arabprep.teaching.transcribed import transcribed_examples
-from benchmarks.peers import run_command
+from benchmarks.speed.peers import run_command
 
-PRINT = Path(__file__).parent.parent / "samples/curl.jpg"
+PRINT = Path(__file__).parents[2] / "samples/curl.jpg"
 
 
 def error_rate(pages: Sequence[tuple[Page, str]], lang: str, model: Path) -> float:

@@ -16,8 +16,8 @@ from pathlib import Path
 from statistics import fmean
 
 from arabprep.evaluate.profiles import normalise
-from benchmarks.contenders import KEEP_ROWS, Command
-from benchmarks.peers import ROOT, error_rate, find_cases, run_command
+from benchmarks.speed.contenders import KEEP_ROWS, UVDOC, Command
+from benchmarks.speed.peers import ROOT, error_rate, find_cases, run_command
 
 WORSE = 1.0  # points of CER
 
@@ -53,7 +53,7 @@ def routes(model: Path | None, peers: Path) -> dict[str, Route]:
             "kraken-dewarp": partial(kraken, model, ["dewarp"]),
         }
     dewarp: Command = [sys.executable, "-m", "arabprep", "dewarp", "--jobs", "1"]
-    uvdoc: Command = [peers / "bin/python", Path(__file__).with_name("uvdoc.py")]
+    uvdoc: Command = [peers / "bin/python", UVDOC]
     return {
         "tesseract": tesseract,
         "tesseract-rejrows": partial(tesseract, flags=KEEP_ROWS),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-METER = [sys.executable, "-S", str(Path(__file__).with_name("meter.py"))]
+METER = [sys.executable, "-S", str(Path(__file__).parents[1] / "meter.py")]
 READ = [sys.executable, "-m", "arabprep", "ocr", "--engine", "builtin", "-j1"]
 ENDINGS = (".jpg", ".pdf", ".png", ".tif")
 

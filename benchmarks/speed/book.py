@@ -16,7 +16,7 @@ from pathlib import Path
 import pikepdf
 from PIL import Image
 
-from benchmarks.scaling import repeat
+from benchmarks.speed.scaling import repeat
 from synth.render import render_page
 
 RECORD = "arabprep-run.jsonl"

@@ -20,7 +20,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
 from arabprep.arrays import Pixels, Points
-from benchmarks.contenders import Bench, Command
+from benchmarks.speed.contenders import PEER_MAPS, Bench, Command
 
 FLATTENERS = "arabprep-dewarp", "uvdoc", "page-dewarp"
 HEADER = "step", "lose content", "bend", "proportions, %", "likeness", "words found"
@@ -41,8 +41,7 @@ def measure_sheets(
     with TemporaryDirectory() as folder:
         flatten = scorer["flattened"] if name == "arabprep-dewarp" else _untouched
         if name in FLATTENERS[1:]:
-            script = Path(__file__).with_name("peer_maps.py")
-            run([bench.peers / "python", script, name, folder, *bench.images])
+            run([bench.peers / "python", PEER_MAPS, name, folder, *bench.images])
             flatten = partial(_as_left, Path(folder))
         return {path.stem: _figures(scorer, flatten, path) for path in bench.images}
 

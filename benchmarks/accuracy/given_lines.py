@@ -14,7 +14,7 @@ from lxml import etree
 import arabprep
 from arabprep.batch.xml_pages import read_document
 from arabprep.engines.engine import read_text
-from benchmarks.estimates import error_rate, pages_of
+from benchmarks.accuracy.estimates import error_rate, pages_of
 
 
 def without_text(image: Path, folder: Path) -> Path:

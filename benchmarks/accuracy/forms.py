@@ -18,7 +18,7 @@ from arabprep.formats.images.loading import load_pixels
 from arabprep.raster import to_grey
 from synth.forms import FORMS
 
-SAMPLE = Path(__file__).parent.parent / "samples" / "curl.jpg"
+SAMPLE = Path(__file__).parents[2] / "samples" / "curl.jpg"
 CLEAN = "png"
 
 

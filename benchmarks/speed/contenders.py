@@ -1,9 +1,13 @@
-"""The commands that `benchmarks.peers` times, and those that read what they leave."""
+"""The commands that `benchmarks.speed.peers` times, and those that read what they leave."""
 
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+# These run in the peers' environment, which does not have arabprep.
+UVDOC = Path(__file__).with_name("uvdoc.py")
+PEER_MAPS = Path(__file__).with_name("peer_maps.py")
 
 Command = list[str | Path]
 
@@ -63,13 +67,12 @@ def _detector(bench: Bench, out: Path) -> list[Command]:
 
 
 def _uvdoc(bench: Bench, out: Path) -> list[Command]:
-    return [[bench.peers / "python", Path(__file__).with_name("uvdoc.py"), out, *bench.images]]
+    return [[bench.peers / "python", UVDOC, out, *bench.images]]
 
 
 def _page_dewarp(bench: Bench, out: Path) -> list[Command]:
     if bench.colour:  # on the sheets, one runaway fit would end its own command
-        script = Path(__file__).with_name("peer_maps.py")
-        return [[bench.peers / "python", script, "page-dewarp", out, *bench.images]]
+        return [[bench.peers / "python", PEER_MAPS, "page-dewarp", out, *bench.images]]
     # Its default margins cut text off, and Tesseract reads grey better than its thresholding.
     flags = ("-x", "10", "-y", "10", "-nb", "1")
     return [[bench.peers / "page-dewarp", *flags, "-o", out, *bench.images]]

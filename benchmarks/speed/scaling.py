@@ -17,7 +17,7 @@ from pathlib import Path
 
 import click
 
-SAMPLES = Path(__file__).parent.parent / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 PARTS = ("pages", "jobs", "size")
 COMMANDS = {name: [name] for name in ("dewarp", "segment", "ocr")}
 COMMANDS["builtin"] = ["ocr", "--engine", "builtin"]

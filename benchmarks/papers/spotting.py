@@ -22,7 +22,7 @@ from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.phosc import phosc
 from arabprep.search.queries import typed
 from arabprep.search.slots import are_letters, letter_chances
-from benchmarks.peers import run_command
+from benchmarks.speed.peers import run_command
 
 TOP, MANY = 200, 1000
 

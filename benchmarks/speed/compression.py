@@ -18,7 +18,7 @@ import pikepdf
 
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
-from benchmarks.peers import run_command
+from benchmarks.speed.peers import run_command
 
 OCR = sys.executable, "-m", "arabprep", "ocr", "-j1"
 DPI = "300"  # the peers need one, and these images state none

@@ -1,0 +1,1 @@
+"""Time, memory and file size, alone and beside other tools."""
