@@ -14,6 +14,7 @@ import torch
 from torch import Tensor, nn
 
 from arabprep.formats.atomic import write_atomic
+from arabprep.reader.fitting import CPU
 from training.muon import Muon
 
 WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps
@@ -24,8 +25,15 @@ SAVE_STEPS = 250
 class Loop(ABC):
     """A network, its running average, and its optimisers. `inner` are its hidden convolutions."""
 
-    def __init__(self, network: nn.Module, inner: Sequence[nn.Conv2d], rate: float) -> None:
-        self.network, self._rate = network.to(memory_format=torch.channels_last), rate
+    def __init__(
+        self,
+        network: nn.Module,
+        inner: Sequence[nn.Conv2d],
+        rate: float,
+        device: torch.device = CPU,
+    ) -> None:
+        self.network = network.to(device, memory_format=torch.channels_last)
+        self.device, self._rate = device, rate
         self.average, self.step = copy.deepcopy(self.network), 0
         self.start: nn.Module | None = None  # a trained model, to which the result goes back
         self._kernels = [layer.weight for layer in inner]
@@ -45,11 +53,14 @@ class Loop(ABC):
         """What has been learnt so far, as it is shipped."""
 
     def result(self) -> nn.Module:
-        """Halfway back to its start, a model does better than at either (Wortsman et al. 2022)."""
-        result = copy.deepcopy(self.average)
+        """The running average, on the processor, and halfway back to `start` if there is one.
+
+        That does better than either (Wortsman et al. 2022).
+        """
+        result = copy.deepcopy(self.average).cpu()
         if self.start is not None:
             for own, first in zip(result.parameters(), self.start.parameters(), strict=True):
-                own.data.lerp_(first.data, 0.5)
+                own.data.lerp_(first.data.cpu(), 0.5)
         return result
 
     def learn(self, batch: Any, steps: int) -> float:
@@ -90,7 +101,7 @@ class Loop(ABC):
         write_atomic(checkpoint, file.getvalue())
 
     def resume(self, checkpoint: Path) -> None:
-        self.step, *states = torch.load(checkpoint)
+        self.step, *states = torch.load(checkpoint, self.device)
         for part, state in zip(
             [self.network, self.average, *self._optimisers], states, strict=True
         ):
@@ -107,7 +118,14 @@ def arguments(description: str | None, *, steps: int) -> argparse.ArgumentParser
     parser.add_argument("--start", type=Path, help="a model to train further")
     parser.add_argument("--steps", type=int, default=steps)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--device", type=_device, default=CPU, help="cpu, or cuda")
     return parser
+
+
+def _device(name: str) -> torch.device:
+    if name not in ("cpu", "cuda") or (name == "cuda" and not torch.cuda.is_available()):
+        raise argparse.ArgumentTypeError(f"torch finds no device {name!r}; use cpu")
+    return torch.device(name)
 
 
 def _as_matrix(kernel: Tensor) -> Tensor:

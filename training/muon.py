@@ -37,7 +37,7 @@ def orthogonalised(matrix: Tensor) -> Tensor:
         return orthogonalised(matrix.T).T
     linear, cubic, fifth = QUINTIC
     found = matrix / (matrix.norm() + 1e-7)
-    with half_precision():
+    with half_precision(matrix.device):
         for _ in range(ROUNDS):
             square = found @ found.T
             found = linear * found + (cubic * square + fifth * square @ square) @ found

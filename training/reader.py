@@ -3,116 +3,148 @@
 python -m training.reader MATERIAL CHECKPOINT arabprep/reader/reader-v1.onnx --fonts node_modules
 """
 
-import copy
+import os
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cv2
 import numpy as np
 import torch
-from numpy.random import Generator
 
 from arabprep.reader.alphabet import SYMBOLS
-from arabprep.reader.fitting import as_batch, reading_loss
+from arabprep.reader.fitting import CPU
 from arabprep.reader.layers import Layer, ReaderLayers
 from arabprep.reader.learning import RARE, add_symbols
-from arabprep.reader.samples import Sample, varied
+from arabprep.reader.samples import Sample
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from synth.lines.render import Renderer
 from training.adversarial import nudged
+from training.batch_augmentation import augmented
+from training.line_pool import LinePool, Lines, packed, width_for
 from training.loop import Loop, arguments
+from training.reader_loss import reading_loss
 
-COLUMNS, GROUPS = 4800, 2  # pixels in a group of lines of one width, and groups in a step
-WIDTHS = np.array([64, 128, 192, 256, 320, 384, 448, 544, 704])
-USES, KEPT = 3, 400  # of each rendered line; and lines of each width that wait to be used again
-RATE, FURTHER = 2.5e-3, 0.16  # and its share for a model that has been trained
-ATTACKED, EPSILON = 20, 0.03  # one group in so many is learnt again after an attack
+RATE, FURTHER = 2.5e-3, 0.1  # and its share for a model that has been trained
+ATTACKED, EPSILON = 20, 0.03  # one batch in so many is learnt again after an attack
+CHUNK = 8  # lines of one width, which a renderer hands over together
 
 
-class Groups(torch.utils.data.IterableDataset):
-    """An endless supply of lines, in groups of one width."""
+@dataclass(frozen=True)
+class Plan:
+    """How a device is fed. Sizes are in columns of pixels."""
+
+    batch: int
+    batches: int  # in a step, each of one width
+    uses: float  # of each rendered line
+    head_start: int  # what is rendered before the first step
+    pool: int  # for each width
+
+
+PLANS = {
+    "cpu": Plan(4800, 2, 3.5, 500_000, 1_000_000),
+    "cuda": Plan(250_000, 1, 9, 4_000_000, 40_000_000),  # a pool of 16 GB
+}
+
+
+class RenderedLines(torch.utils.data.IterableDataset):
+    """An endless supply of lines, in chunks of one width."""
 
     def __init__(self, material: Path, fonts: Sequence[Path], seed: Sequence[int]) -> None:
         self._material, self._fonts, self._seed = material, fonts, seed
 
-    def __iter__(self) -> Iterator[list[Sample]]:
+    def __iter__(self) -> Iterator[Lines]:
         cv2.setNumThreads(1)
-        rng, renderer = np.random.default_rng(self._seed), Renderer(self._material, self._fonts)
-        waiting: dict[int, list[Sample]] = {int(width): [] for width in WIDTHS}
+        worker = torch.utils.data.get_worker_info()
+        rng = np.random.default_rng([*self._seed, worker.id if worker else 0])
+        renderer, waiting = (
+            Renderer(self._material, self._fonts),
+            defaultdict[int, list[Sample]](list),
+        )
         while True:
-            sample = renderer.sample(rng)
-            for _ in range(USES):
-                wanted = sample.image.shape[1] * np.exp(rng.normal(-0.04, 0.08))
-                width = int(WIDTHS[min(np.searchsorted(WIDTHS, wanted), len(WIDTHS) - 1)])
-                (queue := waiting[width]).append(sample)
-                if len(queue) > KEPT:
-                    chosen = (queue.pop(rng.integers(len(queue))) for _ in range(COLUMNS // width))
-                    yield [_varied(rng, each, width) for each in chosen]
+            waiting[width := width_for(sample := renderer.sample(rng))].append(sample)
+            if len(waiting[width]) == CHUNK:
+                yield packed(rng, waiting.pop(width), width)
 
 
-def _varied(rng: Generator, sample: Sample, width: int) -> Sample:
-    """A hand is hard enough when it is clean. Worn as much as type, it teaches not to heed dots."""
-    if sample.by_hand:
-        return varied(rng, sample, width, 0.55, rng.random() ** 2)
-    return varied(rng, sample, width, 0.15, rng.random())
+def batches(
+    chunks: Iterator[Lines], plan: Plan, device: torch.device, rng: np.random.Generator
+) -> Iterator[list[Lines]]:
+    """The augmented batches of each step, from a pool that the `chunks` keep fresh."""
+    pool, wanted = LinePool(plan.pool, device), float(plan.head_start)
+    while True:
+        wanted += plan.batch * plan.batches / plan.uses
+        while pool.columns < wanted:
+            pool.add(next(chunks))
+        yield [augmented(pool.draw(rng, plan.batch)) for _ in range(plan.batches)]
 
 
 class Trainer(Loop):
-    """Of a new reader, or of one that goes on from the model file `start`."""
+    """Trains a new reader, or the model file `start`, perhaps as the pupil of a `teacher`."""
 
-    def __init__(self, start: Path | None = None) -> None:
-        network = from_onnx(start) if start else ReaderLayers(len(SYMBOLS))
-        known = network.symbols.out_channels
-        _add_classes(network)
-        layers = [each for each in network.modules() if isinstance(each, Layer)]
-        super().__init__(
-            network, [each[0] for each in layers[1:]], RATE * (FURTHER if start else 1)
-        )
-        if start and known == len(SYMBOLS):  # new classes would be lost on the way back
-            self.start = copy.deepcopy(network)
+    def __init__(
+        self,
+        start: Path | None = None,
+        teacher: Path | None = None,
+        widened: int = 1,
+        device: torch.device = CPU,
+    ) -> None:
+        network = _loaded(start) if start else ReaderLayers(len(SYMBOLS), widened=widened)
+        hidden = [each[0] for each in network.modules() if isinstance(each, Layer)][1:]
+        super().__init__(network, hidden, RATE * (FURTHER if start else 1), device)
+        self._teacher = _loaded(teacher).to(device).eval() if teacher else None
 
-    def backward(self, batch: Sequence[list[Sample]]) -> float:
+    def backward(self, batch: Sequence[Lines]) -> float:
         losses = [
-            self._backward(group, attack=(self.step * GROUPS + n) % ATTACKED == 0)
-            for n, group in enumerate(batch)
+            self._backward(lines, attack=(self.step * len(batch) + n) % ATTACKED == 0)
+            for n, lines in enumerate(batch)
         ]
         return float(np.mean(losses))
 
-    def _backward(self, group: list[Sample], *, attack: bool) -> float:
-        images = as_batch([each.image for each in group]).requires_grad_(attack)
-        (loss := reading_loss(self.network, images, group, SYMBOLS)).backward()
+    def _backward(self, lines: Lines, *, attack: bool) -> float:
+        images = lines.images.detach().requires_grad_(attack)
+        loss = reading_loss(self.network, replace(lines, images=images), self._teacher)
+        loss.backward()
         if attack:
-            reading_loss(
-                self.network, nudged(images, images.grad, EPSILON), group, SYMBOLS
-            ).backward()
+            attacked = replace(lines, images=nudged(images, images.grad, EPSILON))
+            reading_loss(self.network, attacked, self._teacher).backward()
         return loss.item()
 
     def model_file(self) -> bytes:
         return to_onnx(self.result(), SYMBOLS)
 
 
-def _add_classes(network: ReaderLayers) -> None:
-    """Those that the alphabet has gained. A new letter starts as a rarer twin of its kin."""
-    head = network.symbols
+def _loaded(path: Path) -> ReaderLayers:
+    """A model with the classes that the alphabet has gained, each a rarer twin of its kin."""
+    head = (network := from_onnx(path)).symbols
     add_symbols(network, len(SYMBOLS) - head.out_channels)
-    for number in range(head.out_channels, len(SYMBOLS)):
-        kin = SYMBOLS.index(fold(SYMBOLS[number]) or "•")
+    for number, symbol in enumerate(SYMBOLS[head.out_channels :], head.out_channels):
+        plain = unicodedata.normalize("NFD", symbol.replace("œ", "o"))[0]
+        kin = SYMBOLS.index(plain if plain.isascii() else fold(symbol) or "•")
         network.symbols.weight.data[number] = head.weight.data[kin]
         network.symbols.bias.data[number] = head.bias.data[kin] - RARE
+    return network
 
 
 def main() -> None:
-    given = arguments(__doc__, steps=24_000).parse_args()
+    parser = arguments(__doc__, steps=24_000)
+    parser.add_argument("--teacher", type=Path, help="a model to distil from")
+    parser.add_argument("--widened", type=int, default=1, help="times the channels, for a teacher")
+    given = parser.parse_args()
+    # One core trains, and on a GPU all the others render. A processor's core does both.
+    workers = 0 if given.device == CPU else max((os.cpu_count() or 1) - 2, 1)
+
+    def supply(step: int) -> Iterator[list[Lines]]:
+        torch.manual_seed(given.seed + step)
+        lines = RenderedLines(given.material, given.fonts, seed := (given.seed, step))
+        chunks = iter(torch.utils.data.DataLoader(lines, None, num_workers=workers))
+        return batches(chunks, PLANS[given.device.type], given.device, np.random.default_rng(seed))
+
     torch.manual_seed(given.seed)
-
-    def supply(step: int) -> Iterator[list[list[Sample]]]:
-        groups = Groups(given.material, given.fonts, (given.seed, step))
-        loader = iter(torch.utils.data.DataLoader(groups, None, num_workers=1, prefetch_factor=40))
-        while True:
-            yield [next(loader) for _ in range(GROUPS)]
-
-    Trainer(given.start).run(supply, given)
+    Trainer(given.start, given.teacher, given.widened, given.device).run(supply, given)
 
 
 if __name__ == "__main__":

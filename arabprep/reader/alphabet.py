@@ -11,7 +11,7 @@ LETTERS = "ءآأؤإئابةتثجحخدذرزسشصضطظعغفقكلمنهو�
 TOOTH = "ٮ"  # Uyghur's ى, which has no dots where it joins on
 # Of Sorani, Pashto, Uyghur and Ottoman, Sindhi, Jawi, and the Maghreb.
 RARE_LETTERS = "ڕڵۆێ" + "ټځڅډړږښګڼۍې" + "ۇۈۋڭ" + TOOTH + "ٻڀٿٽٺڄڃڇڌڏڊڍڙڦڪڳڱڻ۽۾" + "ڠݢڽۏ" + "ڢڧڨݣڥ"
-ARROWS = "←→"
+ARROWS, BOXES = "←→", "☐☒"
 VOWELS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0670"
 # Sukun, madda, hamza, the Indo-Pakistani long vowels, honorifics, and the Quran's pauses.
 OTHER_MARKS = "\u0652\u0653\u0654\u0656\u0657\u0610\u0611\u0612\u0613\u06d6\u06d7\u06d9\u06da"
@@ -21,6 +21,7 @@ DIGITS = WESTERN + EASTERN + "۴۵۶"  # the other Persian digits look Arabic
 # Brackets are named as they would be typed in a line that runs from right to left.
 PUNCTUATION = "،؛؟۔٪.:!-—/()[]{}«»﴿﴾<>,;?%=+×*\"'&@#$€°_•" + VERSE_END
 LATIN = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZàâäçèéêîïôöûüÉāīūḍḥṣṭẓšğ"
+RARE_LATIN = "ëùœÀÇÈ"
 SYMBOLS = (
     "",
     " ",
@@ -36,6 +37,8 @@ SYMBOLS = (
     *LATIN,
     *RARE_LETTERS,  # new classes come last, so that a trained network can be taught them
     *ARROWS,
+    *BOXES,
+    *RARE_LATIN,
 )
 
 MARK = "[\u0610-\u061a\u064b-\u065f\u0670\u06d6-\u06dc\u06df-\u06e4\u06e7\u06e8\u06ea-\u06ed]"

@@ -8,12 +8,10 @@ from torch import Tensor, nn
 
 from arabprep.arrays import Pixels
 from arabprep.reader.alphabet import BLANK, encode
-from arabprep.reader.line_image import STRIDE
 from arabprep.reader.samples import Sample
-from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
+from arabprep.reader.traits import UNWRITTEN, UPRIGHT
 
-KINDS_WEIGHT, TRAITS_WEIGHT = 0.3, 0.25
-UNKNOWN = -100  # torch's label for what a loss passes over
+CPU = torch.device("cpu")
 
 
 def as_batch(lines: Sequence[Pixels]) -> Tensor:
@@ -25,34 +23,13 @@ def as_batch(lines: Sequence[Pixels]) -> Tensor:
     return images.contiguous(memory_format=torch.channels_last)
 
 
-def half_precision() -> torch.autocast:
-    """Faster on the processors that have bfloat16, and far slower on the others."""
+def half_precision(device: torch.device = CPU) -> torch.autocast:
+    """A context that computes in bfloat16, except on processors that lack it and would crawl."""
+    if device.type == "cuda":
+        return torch.autocast("cuda", torch.bfloat16)
     # Only a private function tells, which torch 2.4 lacks.
     supported = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
     return torch.autocast("cpu", torch.bfloat16, enabled=bool(supported and supported()))
-
-
-def reading_loss(
-    network: nn.Module, images: Tensor, samples: Sequence[Sample], symbols: Sequence[str]
-) -> Tensor:
-    """Of the symbols, and of the kinds and traits as far as the samples know them."""
-    with half_precision():
-        logits, kinds, traits = (each.float() for each in network(images)[:3])
-    loss = symbol_loss(logits, samples, symbols)
-    wanted = np.full((len(samples), kinds.shape[2]), UNKNOWN)
-    for row, sample in zip(wanted, samples, strict=True):
-        if sample.kinds is not None:
-            own = sample.kinds[STRIDE // 2 :: STRIDE]
-            row[: len(own)] = own
-    if (wanted != UNKNOWN).any():
-        loss = loss + KINDS_WEIGHT * nn.functional.cross_entropy(kinds, torch.from_numpy(wanted))
-    lies = torch.tensor([each.lie for each in samples])
-    loss = loss + TRAITS_WEIGHT * nn.functional.cross_entropy(traits[:, : len(LIES)], lies)
-    if known := [n for n, each in enumerate(samples) if each.by_hand is not None]:
-        hands = torch.tensor([float(bool(samples[n].by_hand)) for n in known])
-        by_hand = nn.functional.binary_cross_entropy_with_logits(traits[known, -1], hands)
-        loss = loss + TRAITS_WEIGHT / 3 * by_hand
-    return loss
 
 
 def symbol_loss(logits: Tensor, samples: Sequence[Sample], symbols: Sequence[str]) -> Tensor:

@@ -32,31 +32,33 @@ class ReaderLayers(nn.Module):
 
     Context is gathered at half the rate of the columns, where it costs half. The mean of the whole
     line goes back to each column, and tells it the hand. A saved model has its batch
-    normalisation folded into the convolutions: `normalised=False`.
+    normalisation folded into the convolutions: `normalised=False`. A teacher may be `widened`
+    to so many times the channels.
     """
 
-    def __init__(self, classes: int, *, normalised: bool = True) -> None:
+    def __init__(self, classes: int, *, normalised: bool = True, widened: int = 1) -> None:
         super().__init__()
+        stem, wide = widened * STEM, widened * WIDE
 
         def along(channels: int, step: int = 1) -> Layer:
             shape = {"dilation": (1, step), "padding": (0, step)}
             return Layer(channels, channels, (1, 3), normalised, **shape)
 
-        layers, inputs = [Layer(1, STEM, 5, normalised, stride=2, padding=2)], STEM
+        layers, inputs = [Layer(1, stem, 5, normalised, stride=2, padding=2)], stem
         for outputs, stride in SHAPE_LAYERS:
-            layers.append(Layer(inputs, outputs, 3, normalised, stride=stride, padding=1))
-            inputs = outputs
-        self.shapes = nn.Sequential(*layers, Layer(inputs, WIDE, (3, 1), normalised))
+            layers.append(Layer(inputs, widened * outputs, 3, normalised, stride=stride, padding=1))
+            inputs = widened * outputs
+        self.shapes = nn.Sequential(*layers, Layer(inputs, wide, (3, 1), normalised))
         self.halve = nn.Sequential(
-            Layer(WIDE, WIDE, (1, 4), normalised, stride=(1, 2), padding=(0, 1)), along(WIDE)
+            Layer(wide, wide, (1, 4), normalised, stride=(1, 2), padding=(0, 1)), along(wide)
         )
-        self.hand = nn.Sequential(nn.Conv2d(WIDE, 64, 1), nn.ReLU(), nn.Conv2d(64, WIDE, 1))
-        self.far = nn.Sequential(*(along(WIDE, step) for step in FAR_DILATIONS))
-        self.back = Layer(WIDE, WIDE, 1, normalised)
-        self.near = nn.Sequential(along(WIDE), along(WIDE))
-        self.symbols = nn.Conv2d(WIDE, classes, 1)
-        self.kinds = nn.Conv2d(WIDE, len(KINDS), 1)
-        self.traits = nn.Conv2d(WIDE, len(LIES) + 1, 1)
+        self.hand = nn.Sequential(nn.Conv2d(wide, 64, 1), nn.ReLU(), nn.Conv2d(64, wide, 1))
+        self.far = nn.Sequential(*(along(wide, step) for step in FAR_DILATIONS))
+        self.back = Layer(wide, wide, 1, normalised)
+        self.near = nn.Sequential(along(wide), along(wide))
+        self.symbols = nn.Conv2d(wide, classes, 1)
+        self.kinds = nn.Conv2d(wide, len(KINDS), 1)
+        self.traits = nn.Conv2d(wide, len(LIES) + 1, 1)
 
     def forward(self, lines: Tensor) -> tuple[Tensor, ...]:
         """The logits of symbols, kinds and traits; and the features before and after context."""

@@ -15,7 +15,7 @@ from torch import nn
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.habits import NO_HABITS, Habits
-from arabprep.reader.layers import Layer, ReaderLayers
+from arabprep.reader.layers import WIDE, Layer, ReaderLayers
 from arabprep.reader.network import VERSION
 from arabprep.reader.quantising import quantised
 from arabprep.reader.rehearsal import rehearsal_lines
@@ -35,7 +35,7 @@ def to_onnx(
     """The model file, for lines like the rehearsed ones and these. It keeps exact weights too."""
     usual = [each.image for each in rehearsal_lines()[::CALIBRATION_STRIDE]]
     inputs = [line[None, None] / np.float32(255) for line in (*usual, *lines)]
-    plain = folded(network, ReaderLayers(network.symbols.out_channels, normalised=False))
+    plain = folded(network, _plain_layers(network.symbols.weight))
     fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
     outputs = ["symbols", "kinds", "traits", "shapes", "columns"]
     return model_file(plain, inputs, outputs, {3: "width"}, fields)
@@ -47,10 +47,15 @@ def from_onnx(path: Path) -> ReaderLayers:
     Layers that an older file lacks start near zero, and so pass their input on.
     """
     weights = exact_weights(path)
-    network = ReaderLayers(len(weights["symbols.bias"]), normalised=False)
+    network = _plain_layers(weights["symbols.weight"])
     idle = {name: IDLE * each for name, each in network.far.state_dict(prefix="far.").items()}
     network.load_state_dict(idle | weights)
     return network.to(memory_format=torch.channels_last)
+
+
+def _plain_layers(head: torch.Tensor) -> ReaderLayers:
+    """Layers without batch normalisation, of the size that ends in the kernel `head`."""
+    return ReaderLayers(len(head), normalised=False, widened=head.shape[1] // WIDE)
 
 
 def model_file(

@@ -31,6 +31,21 @@ def worn(rng: Generator, line: Pixels, strength: float) -> Pixels:
     return (255 * np.clip(ink, 0, 1)).astype(np.uint8)
 
 
+def with_artefacts(rng: Generator, line: Pixels, strength: float) -> Pixels:
+    """A white on black line with scraps of frames, specks, and the marks of printers and faxes."""
+    ink = line.astype(np.float32) / 255
+    for chance, harm in (
+        (0.16, _frame),
+        (0.35, _specks),
+        (0.05, _dot_matrix),
+        (0.12, _squared),
+        (0.25, _coarse),
+    ):
+        if rng.random() < chance * strength:
+            ink = harm(rng, ink)
+    return cv2.convertScaleAbs(ink, alpha=255 / max(ink.max(), 0.1))
+
+
 def clouds(rng: Generator, like: Array, size: int | np.integer) -> Array:
     """Smooth noise in the shape of an image, whose features are `size` pixels across."""
     coarse = rng.standard_normal([side // int(size) + 2 for side in like.shape], dtype=np.float32)

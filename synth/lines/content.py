@@ -1,14 +1,15 @@
 """What a line says, piece by piece from its right end to its left."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from typing import Literal
 
-from numpy import integer
 from numpy.random import Generator
 
 from arabprep.reader.alphabet import (
+    BOXES,
     EASTERN,
     LATIN,
     LETTERS,
@@ -16,17 +17,20 @@ from arabprep.reader.alphabet import (
     MARK,
     PERSIAN,
     PUNCTUATION,
+    RARE_LATIN,
     RARE_LETTERS,
     VERSE_END,
     WESTERN,
 )
 from synth.lines.corpus import TEXTS, Corpus
+from synth.lines.numerals import Numerals
 from synth.lines.spelling import Speller
 from synth.lines.styles import Style
 
 Role = Literal[
-    "word", "latin", "number", "sign", "raised", "verse", "ligature", "ornament", "bullet"
-]
+    "word", "latin", "number", "sign", "raised", "verse", "ligature", "ornament", "bullet",
+    "letter", "box", "comb",
+]  # fmt: skip
 
 # The chances that the next piece is a number, a Latin word, and a sign.
 GENRES = {
@@ -40,10 +44,11 @@ SIGNS = "،" * 12 + "." * 12 + ":" * 5 + "-" * 5 + "؛؟!/=*—" * 2 + PUNCTUATI
 COMMON_SIGNS = 38  # the first so many, which are all that a hand writes
 LATIN_SIGNS = "," * 10 + "." * 10 + ":;-'" * 2 + "?!&/"
 BRACKETS = 6 * ["()"] + 4 * ["«»"] + 2 * ["[]", '""'] + ["{}", "﴿﴾"]
-ORNAMENTS = (0x25A0, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2600, 0x2667)
+ORNAMENTS = (0x25AC, 0x25C8), (0x2722, 0x274B), (0x2756, 0x2767), (0x2614, 0x2667)
 # What marks an item of a list, by what it is read as.
-BULLETS = {"•": "●○■□▪◆◇◦❖➢➤✓✔►◄◀♦❑✦", "←": "←⇐⇦⬅", "→": "→⇒➔"}
+BULLETS = {"•": "●■▪◆◇◦❖➢➤✓✔►◄◀♦✦", "←": "←⇐⇦⬅", "→": "→⇒➔"}
 DOTTED_ALIKE = "بتثنيئ", "اأإآ", "وؤ", "جحخ", "دذ", "رز", "سش", "صض", "طظ", "عغ", "فق"
+ACCENTED = "àâçèéêëîïôùûœ"
 SHORT_LATIN = ["of", "the", "and", "in", "a", "de", "la", "et", "des", "to", "p", "pp", "vol", "al"]
 PIECES = re.compile(f"(?:[{LETTERS}{RARE_LETTERS}ەیۀۂۓۃ\u200c]{MARK}*)+|[{re.escape(PUNCTUATION)}]")
 
@@ -68,25 +73,24 @@ class Author:
         self.genre = style.genre or str(rng.choice(list(GENRES), p=shares))
         own = PERSIAN if style.lang in ("fas", "urd", "pus") else EASTERN
         western = 1 if self.genre == "latin" else 0.15 if style.by_hand else 0.35
-        self.digits = WESTERN if rng.random() < western else own
+        western *= (
+            0.4 if self.genre in ("clauses", "references") else 1.5 if self.genre == "comb" else 1
+        )
+        self.numerals = Numerals(rng, WESTERN if rng.random() < western else own)
         self.loose_signs = rng.random() < 0.5
         self.verses = style.vowels > 0.5 and rng.random() < (0.45 if style.by_hand else 0.7)
         self._words = self._running_text()
 
     def __iter__(self) -> Iterator[Piece]:
-        if self.genre == "cell":
-            while True:
-                number = self._digits(self.digits, self.rng.choice([1, 1, 2, 3]))
-                number = self._number() if self.rng.random() < 0.35 else number
-                yield Piece(f"({number})" if self.rng.random() < 0.08 else number, "number")
-        while self.genre == "sums":
-            if len(number := self._number()) > 3:
-                yield Piece(number, "number")
-        while self.genre == "date":  # a form's blank for one
-            yield Piece("/", "sign")
-        while self.genre == "amounts":
-            yield from next(self._words) * int(self.rng.random() < 0.6)
-            yield Piece(self._round_amount(), "number")
+        if self.genre in GENRES:
+            return self._mixed()
+        return chain.from_iterable(map(REPEATED[self.genre], repeat(self)))
+
+    def words(self, most: int) -> list[Piece]:
+        """Up to `most` words of the running text, and at least one."""
+        return [piece for _ in range(self.rng.integers(most) + 1) for piece in next(self._words)]
+
+    def _mixed(self) -> Iterator[Piece]:
         rng, (numbers, latin, signs) = self.rng, GENRES[self.genre]
         if self.genre == "figures" and rng.random() < 0.12:  # a form's blank for a date
             yield from [Piece("/", "sign")] * int(rng.integers(1, 3))
@@ -105,7 +109,7 @@ class Author:
                 pieces = next(self._words)
             yield from self._punctuated(pieces) if rng.random() < signs else pieces
             if self.verses and rng.random() < 0.2:
-                yield Piece(VERSE_END + self._digits(EASTERN, rng.integers(1, 4)), "verse")
+                yield Piece(VERSE_END + Numerals(rng, EASTERN).digits(rng.integers(1, 4)), "verse")
             elif not self.style.by_hand and self.genre in ("prose", "notes"):
                 yield from self._asides()
 
@@ -159,8 +163,8 @@ class Author:
     def _asides(self) -> Iterator[Piece]:
         rng = self.rng
         if (chance := rng.random()) < 0.05:
-            number = self._digits(self.digits, rng.choice([1, 2, 2, 3]))
-            text = f"({number})" if rng.random() < 0.65 else number
+            number = self.numerals.digits(rng.choice([1, 1, 2, 2, 3]))
+            text = f"({number})" if rng.random() < 0.5 else number
             yield Piece(text, "raised", rng.random() < 0.3)
         elif chance < 0.058:
             yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
@@ -168,77 +172,32 @@ class Author:
             yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
         elif chance < 0.083:  # a leader, to a page's number
             yield from [Piece(".", "sign")] * int(rng.integers(3, 7))
-            yield Piece(self._digits(self.digits, rng.integers(1, 4)), "number")
+            yield Piece(self.numerals.digits(rng.integers(1, 4)), "number")
         elif chance < 0.103:
             yield from self._item()
 
     def _item(self) -> list[Piece]:
         """The number of an item or of a note. Only its place tells ٥ from ه, and ١ from ا."""
         rng, loose = self.rng, self.loose_signs
-        number = self._digits(self.digits, rng.choice([1, 1, 1, 2]))
-        if (mark := str(rng.choice(list("---)).:")))) == ")" and rng.random() < 0.8:
+        number = self.numerals.digits(rng.choice([1, 1, 1, 2, 2, 3]))
+        if (mark := str(rng.choice(list("---))..:")))) == ")" and rng.random() < 0.8:
             return [Piece("(", "sign"), Piece(number, "number", False), Piece(")", "sign", False)]
         return [Piece(number, "number"), Piece(mark, "sign", loose or mark == "-")]
 
     def _counted(self) -> list[Piece]:
         """A number; now and then with the letter for a page, a volume or an era, or in groups."""
-        rng, number = self.rng, Piece(self._number(), "number")
+        rng, number = self.rng, Piece(self.numerals.any(), "number")
         if self.genre == "latin" or (kind := rng.random()) > 0.31:
             return [number]
         if kind > 0.25:
-            first, last = (self._digits(self.digits, n) for n in rng.integers(1, 5, 2))
+            first, last = (self.numerals.digits(n) for n in rng.integers(1, 5, 2))
             return [Piece(first, "number"), Piece("-", "sign"), Piece(last, "number")]
         if kind < 0.1:
             return [Piece(str(rng.choice(list("صصصجط"))), "word"), number]
         if kind < 0.2:
-            year = Piece(self.digits[1] + self._digits(self.digits, 3), "number")
+            year = Piece(self.numerals.year(), "number")
             return [year, Piece(str(rng.choice(list("ههھم"))), "word")]
-        return [Piece(self._digits(self.digits, n), "number") for n in (3, rng.integers(1, 4))]
-
-    def _number(self) -> str:
-        rng, style = self.rng, self.digits
-        # Beside digits whose zero is a dot, printers avoid the stop.
-        point = "." if style == WESTERN or rng.random() < 0.15 else ","
-        if (kind := rng.random()) < 0.15:
-            return style[1] + style[rng.choice([3, 4, 8, 9, 9])] + self._digits(style, 2)
-        if kind < 0.21:
-            number = self._digits(
-                style, rng.integers(1, 3)
-            ) + f"{point}{style[rng.integers(10)]}" * rng.integers(2)
-            sign = "%" if style == WESTERN or rng.random() < 0.3 else "٪"
-            return number + sign if rng.random() < 0.5 else sign + number
-        if kind < 0.25:
-            groups = [
-                self._digits(style, n) for n in (rng.integers(1, 4), 3, 3)[: rng.integers(2, 4)]
-            ]
-            fraction = point + self._digits(style, rng.integers(1, 3))
-            return ",".join(groups) + fraction * rng.integers(2)
-        if kind < 0.33:
-            return self._round_amount()
-        if kind < 0.38:
-            return f"{self._digits(style, rng.integers(1, 3))}:{self._digits(style, 2)}"
-        if kind < 0.68:
-            return self._digits(style, rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
-        if kind < 0.78:  # a telephone's number starts with a zero
-            return style[0] * (rng.random() < 0.4) + self._digits(style, rng.integers(6, 14))
-        parts = [self._digits(style, rng.integers(1, 5)) for _ in range(rng.integers(2, 4))]
-        return str(rng.choice(list("//..,,-:" if style == WESTERN else "///,،--:/" + point))).join(
-            parts
-        )
-
-    def _round_amount(self) -> str:
-        """Its zeros may look like a leader."""
-        rng, zero = self.rng, self.digits[0]
-        groups = f",{3 * zero}" * int(rng.integers(1, 4))
-        zeros = groups if rng.random() < 0.3 else zero * int(rng.integers(2, 10))
-        return self._digits(self.digits, rng.integers(1, 4)) + zeros
-
-    def _digits(self, style: str, count: int | integer) -> str:
-        digits = "".join(
-            self.rng.choice(list(style + style[0] * (1 if style == WESTERN else 2)), count)
-        )
-        leads = digits[0] == style[0] and self.rng.random() < 0.8
-        return style[self.rng.integers(1, 10)] + digits[1:] if leads else digits
+        return [Piece(self.numerals.digits(n), "number") for n in (3, rng.integers(1, 4))]
 
     def _latin(self) -> str:
         rng = self.rng
@@ -249,5 +208,101 @@ class Author:
         if kind < 0.31:
             return "".join(rng.choice(list(LATIN + WESTERN + ".-@/_'"), rng.integers(3, 9)))
         word = self.corpus.latin_word(rng)
+        if rng.random() < 0.15:
+            word = self.corpus.word_with_rare_letter(rng, "fra", ACCENTED) or word
         word = word.upper() if kind < 0.4 else word.capitalize() if kind < 0.62 else word.lower()
-        return "".join(each for each in word if each in LATIN + "'-") or "a"
+        return "".join(each for each in word if each in LATIN + RARE_LATIN + "'-") or "a"
+
+
+def _cell(author: Author) -> list[Piece]:
+    rng, numerals = author.rng, author.numerals
+    number = numerals.any() if rng.random() < 0.35 else numerals.digits(rng.choice([1, 1, 2, 3]))
+    return [Piece(f"({number})" if rng.random() < 0.08 else number, "number")]
+
+
+def _sum(author: Author) -> list[Piece]:
+    return [Piece(number, "number")] if len(number := author.numerals.any()) > 3 else []
+
+
+def _amount(author: Author) -> list[Piece]:
+    label = author.words(1) if author.rng.random() < 0.6 else []
+    return [*label, Piece(author.numerals.round_amount(), "number")]
+
+
+def _option(author: Author) -> list[Piece]:
+    """A tick box, mostly with its label after it."""
+    rng = author.rng
+    label = author.words(2) if rng.random() < 0.88 else _cell(author)
+    box = Piece(BOXES[int(rng.random() < 0.45)], "box")
+    return (
+        [box, *label] if (kind := rng.random()) < 0.75 else [*label, box] if kind < 0.95 else [box]
+    )
+
+
+def _comb(author: Author) -> list[Piece]:
+    """A number with one digit in each box, now and then after its label."""
+    rng = author.rng
+    number = author.numerals.written("".join(map(str, rng.integers(10, size=rng.integers(2, 13)))))
+    return [*author.words(2)[: 4 * (rng.random() < 0.3)], Piece(number, "comb")]
+
+
+def _clause(author: Author) -> list[Piece]:
+    """A clause's number and its first words. One in a few is a round number, to tell them apart."""
+    rng, numerals = author.rng, author.numerals
+    if (kind := rng.random()) < 0.62:
+        number = [Piece(numerals.clause(), "number")] + [Piece(".", "sign", False)] * (kind < 0.06)
+    elif kind < 0.8:
+        number = [Piece(numerals.written(rng.geometric(0.15)), "number"), Piece(".", "sign", False)]
+    else:
+        number = [
+            Piece(
+                numerals.written(
+                    rng.choice([10, 100]) * rng.integers(1, 60) + rng.integers(10) * rng.integers(2)
+                ),
+                "number",
+            )
+        ]
+    return [*number, *author.words(2)]
+
+
+def _reference(author: Author) -> list[Piece]:
+    """A part of a bibliography's entry, in which stops stand beside years and counts of pages."""
+    rng, numerals = author.rng, author.numerals
+    stop = Piece("." if rng.random() < 0.7 else "،", "sign", rng.random() < 0.6)
+    if (kind := rng.random()) < 0.3:
+        return [*author.words(2), stop]
+    if kind < 0.55:
+        return [*author.words(1), Piece(numerals.year(), "number"), stop]
+    count = numerals.written(
+        rng.integers(1, 100) * rng.choice([1, 1, 7, 10])
+        if rng.random() < 0.8
+        else 10 * rng.integers(1, 10)
+    )
+    if kind < 0.7:
+        return [Piece(count, "number"), Piece(str(rng.choice(list("صصصجم"))), "word"), stop]
+    if kind < 0.8:
+        return [Piece(count, "number"), stop, *author.words(1)]
+    if kind < 0.87:
+        return [Piece(count[:2], "number"), Piece("٪", "sign", stop.spaced), *author.words(1)]
+    fraction = numerals.written(f",{rng.integers(1000):03}"[: rng.choice([2, 3, 4, 4])])
+    return [Piece(count + fraction * (kind < 0.95), "number"), *author.words(1)]
+
+
+def _lone_letter(author: Author) -> list[Piece]:
+    """A letter of a primer. Each of the language's is as likely as any other."""
+    letters = author.corpus.letters(TEXTS[author.style.lang][0])
+    return [Piece(letters[author.rng.integers(len(letters))], "letter")]
+
+
+# The genres that repeat one kind of item.
+REPEATED: dict[str, Callable[[Author], list[Piece]]] = {
+    "cell": _cell,
+    "sums": _sum,
+    "date": lambda _: [Piece("/", "sign")],  # a form's blank for one
+    "amounts": _amount,
+    "options": _option,
+    "comb": _comb,
+    "clauses": _clause,
+    "references": _reference,
+    "letters": _lone_letter,
+}

@@ -11,7 +11,7 @@ from pathlib import Path
 from numpy.random import Generator
 
 from arabprep.errors import MissingDependencyError
-from arabprep.reader.alphabet import RARE_LETTERS
+from arabprep.reader.alphabet import LETTERS, RARE_LETTERS
 
 TESSDATA, DICTIONARIES = Path("/usr/share/tesseract-ocr"), Path("/usr/share/dict")
 ARABIC_WORD = "[ء-غف-يپچژکگیٹڈڑںھہےټځڅډړږښګڼۍېۇۈۋڭۆە\u200c]{2,12}"
@@ -37,6 +37,7 @@ class Corpus:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.text, self._by_rare_letter = cache(self._text), cache(self._grouped)
+        self.letters = cache(self._letters)
 
     def _text(self, name: str) -> str:
         try:
@@ -57,16 +58,22 @@ class Corpus:
         words = word_list(lang)
         return words[int(len(words) * rng.random() ** 1.5)]
 
-    def word_with_rare_letter(self, rng: Generator, name: str) -> str:
-        """Each of the text's `RARE_LETTERS` is as likely as any other."""
-        groups = self._by_rare_letter(name)
+    def word_with_rare_letter(self, rng: Generator, name: str, rare: str = RARE_LETTERS) -> str:
+        """A word of the text with one of the `rare` letters, each as likely as any other."""
+        groups = self._by_rare_letter(name, rare)
         words = groups[rng.integers(len(groups))] if groups else [""]
         return words[rng.integers(len(words))]
 
-    def _grouped(self, name: str) -> list[list[str]]:
+    def _grouped(self, name: str, rare: str) -> list[list[str]]:
         words = sorted(set(self.text(name).split()))
-        groups = ([word for word in words if letter in word] for letter in RARE_LETTERS)
+        groups = ([word for word in words if letter in word] for letter in rare)
         return [each for each in groups if len(each) > FEWEST_WORDS]
+
+    def _letters(self, name: str) -> list[str]:
+        """The Arabic-script letters that the text uses."""
+        start = self.text(name)[:200_000]
+        counts = {each: start.count(each) for each in LETTERS + RARE_LETTERS + "ی"}
+        return [each for each, count in counts.items() if count > len(start) / 20_000]
 
     def latin_word(self, rng: Generator) -> str:
         """English, French or German; from running text or from a list."""

@@ -22,6 +22,16 @@ from synth.lines.unwritten import cluttered, unwritten
 LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
 SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.32, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
+# Kinds of line that running text lacks: the share of each among upright lines, and its manners.
+TYPE = "book", "book", "modern", "modern", "metal"
+SPECIAL = {
+    "options": (0.045, (*TYPE, "nastaliq")),
+    "comb": (0.045, (*TYPE, "modern", "ruqaa")),
+    "clauses": (0.05, TYPE),
+    "references": (0.08, ("book", "metal", "metal")),
+    "letters": (0.04, (*TYPE, "naskh", "nastaliq", "nastaliq", "nastaliq")),
+    "": (0.74, ()),
+}
 LONE_NUMBERS = 0.25  # of the short lines: a page's number, or a table's cell
 
 
@@ -45,7 +55,11 @@ class Renderer:
             top, bottom = writing_extent(ink)
             image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
             return Sample(image, "", lie=lie)
-        if not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short):
+        special = str(rng.choice(list(SPECIAL), p=[share for share, _ in SPECIAL.values()]))
+        if not manner and lie == UPRIGHT and special:
+            letters = (letters + 1) // 2 if special in ("letters", "comb", "options") else letters
+            style, line = self.set(rng, str(rng.choice(SPECIAL[special][1])), letters, special)
+        elif not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short):
             style, line = self.set(rng, "book", letters, "latin")
         elif not manner and lie == UPRIGHT and rng.random() < LONE_NUMBERS * short:
             style, line = self.set(rng, str(rng.choice(["book", "metal", "modern"])), 1, "cell")

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Points
-from arabprep.reader.alphabet import MARK, VERSE_END, as_shapes
+from arabprep.reader.alphabet import BOXES, MARK, VERSE_END, as_shapes
 from arabprep.reader.traits import ARABIC, LATIN, PAPER, SIGN
 from synth.lines.content import BULLETS, Author, Piece
 from synth.lines.corpus import Corpus
 from synth.lines.faces import Face, Faces, Glyph
+from synth.lines.fields import TickBoxes, comb
 from synth.lines.foundry import Foundry
 from synth.lines.pen import Scribe, name_stroke, ornament
 from synth.lines.shapes import Shape
@@ -24,6 +25,7 @@ SUBWORD = re.compile(f"ء{MARK}*|[^{_ENDS}]*[{_ENDS.replace('ء', '')}]{MARK}*|[
 LANGUAGE_TAGS = {"fas": "fa", "urd": "ur", "ckb": "ku", "pus": "ps", "uig": "ug", "snd": "sd"}
 MIRRORED = str.maketrans("()", ")(")
 SAME = np.eye(2)
+KIND_OF_ROLE = {"word": ARABIC, "letter": ARABIC, "latin": LATIN, "ornament": PAPER}
 LAM_MEEM = re.compile(f"(?:^|(?<=[{_ENDS}]))لم(?=[ا-ي])")
 STACKED = re.compile("[لتنم][جحخ][ا-ي]")
 
@@ -49,8 +51,15 @@ class Compositor:
         self.latin_size, self.digit_size = rng.uniform(0.8, 1.2), rng.uniform(0.85, 1.2)
         self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
         self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
-        self.stops_like_zeros = style.manner in ("metal", "book") and rng.random() < 0.4
+        old = style.manner in ("metal", "book")
+        self.stops_like_zeros = old and rng.random() < {"references": 0.7, "clauses": 0}.get(
+            style.genre, 0.4
+        )
         self.own_zero = self.stops_like_zeros or (style.manner == "modern" and rng.random() < 0.3)
+        self.own_zero &= style.genre != "clauses"  # a face that sets them tells zeros from stops
+        # Metal type made a decimal separator of a reh, and a percent sign of two zeros.
+        self.makeshifts = {",": "ر", "٪": "٠/٠"} if old and rng.random() < 0.4 else {}
+        self.boxes, self.apart = TickBoxes(rng), rng.uniform(4, 15)
         loose = style.freedom * style.by_hand
         self.dashes = rng.random() < 0.45 * loose
         self.huddles = rng.random() < 0.45 * loose + 0.15 * (style.manner == "metal")
@@ -73,13 +82,21 @@ class Compositor:
             if piece.spaced and line.pieces:
                 wide = 0 if piece.role == "word" and line.pieces[-1][0] == ARABIC else 2.8
                 wide += 2.5 * (piece.role == "number" and line.text[-1:].isdigit())
+                wide = self.apart * rng.uniform(0.9, 1.1) if piece.role == "letter" else wide
+                if piece.role in ("box", "comb") or self.style.genre == "clauses":
+                    wide = max(
+                        wide,
+                        self.apart
+                        * rng.random()
+                        * (1.2 if piece.role != "word" or line.pieces[-1][0] == SIGN else 0),
+                    )
                 x += max(self.style.space * rng.uniform(0.7, 1.3), wide)
                 x += rng.uniform(5, 45) * (rng.random() < 0.025)
                 line.text += " "
             elif piece.role == "sign" and piece.text in ".:" and line.pieces:
                 x += self.thin_space
             shape, x = self._placed(parts, x, piece.role == "word")
-            kind = {"word": ARABIC, "latin": LATIN, "ornament": PAPER}.get(piece.role, SIGN)
+            kind = KIND_OF_ROLE.get(piece.role, SIGN)
             line.pieces.append((kind, shape))
             line.text = (line.text + _as_seen(piece, self.style.lang)).strip()
             if len(re.sub(f" |{MARK}", "", line.text)) >= letters:
@@ -110,8 +127,13 @@ class Compositor:
         return whole, x
 
     def _parts(self, piece: Piece) -> list[Shape] | None:
-        if piece.role == "word":
+        if piece.role in ("word", "letter"):
             return self._word(piece.text)
+        if piece.role == "box":
+            return [self.boxes.draw(ticked=piece.text == BOXES[1])]
+        if piece.role == "comb":
+            digits = [self._parts(Piece(each, "number")) for each in piece.text[::-1]]
+            return [comb(self.rng, [each[0] for each in digits if each])] if all(digits) else None
         if piece.role == "verse":
             return self._verse(piece.text)
         if self.style.by_hand and piece.role == "number" and self.rng.random() < 0.5:
@@ -210,7 +232,7 @@ class Compositor:
         lang = LANGUAGE_TAGS.get(self.style.lang, "ar")
         if self.stops_like_zeros and set(text) == {"."}:
             faces, text, lift = [self.spare], "٠" * len(text), rng.uniform(-3, 0)
-        if piece.role == "number":
+        if piece.role == "number" or (text == "٪" and self.makeshifts):
             shaped = self._number(text, faces, lang)
         else:
             shaped = _first_shaped(faces, text, lang, direction)
@@ -234,10 +256,14 @@ class Compositor:
         """A face may have the digits and lack what parts them, so each run finds its own."""
         glyphs, width = list[Glyph](), 0.0
         for run in reversed(list(re.finditer(r"\d+|\D", text))):
-            if not (shaped := _first_shaped(faces, run[0], lang, "ltr")):
+            drawn = run[0] if text.isascii() else self.makeshifts.get(run[0], run[0])
+            if not (shaped := _first_shaped(faces, drawn, lang, "ltr")):
                 return None
             at = np.array([width, 0], np.float32)
-            glyphs += [replace(g, at=g.at + at, letter=g.letter + run.start()) for g in shaped[0]]
+            glyphs += [
+                replace(g, at=g.at + at, letter=min(g.letter + run.start(), run.end() - 1))
+                for g in shaped[0]
+            ]
             width += shaped[1]
         return self.foundry.recut_number(glyphs, width)
 
@@ -297,7 +323,7 @@ def _as_seen(piece: Piece, lang: str) -> str:
     text = as_shapes(piece.text, lang) if piece.role != "ornament" else ""
     if piece.role == "verse":
         return VERSE_END + text[:0:-1]
-    if piece.role in ("word", "sign", "ligature", "bullet"):
+    if piece.role in ("word", "letter", "sign", "ligature", "bullet"):
         return text
     return text[::-1].translate(MIRRORED)
 
