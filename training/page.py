@@ -4,6 +4,7 @@ python -m training.page MATERIAL CHECKPOINT arabprep/pagemap/page-v1.onnx --font
 """
 
 import copy
+import json
 import pickle
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -11,14 +12,15 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import onnx
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from arabprep.formats.atomic import write_atomic
 from arabprep.pagemap.network import VERSION
-from arabprep.pagemap.planes import FINE, SIZE, planes
-from arabprep.reader.fitting import half_precision
+from arabprep.pagemap.planes import BOX, FINE, SIZE, planes
+from arabprep.reader.fitting import CPU, half_precision
 from arabprep.reader.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
 from synth.pages.render import PageRenderer, Type, View, cast_type
@@ -57,18 +59,23 @@ def as_batch(views: Sequence[View]) -> list[Tensor]:
 class Trainer(Loop):
     """Of a new network, or of one that goes on from the model file `start`."""
 
-    def __init__(self, start: Path | None = None) -> None:
+    def __init__(self, start: Path | None = None, device: torch.device = CPU) -> None:
         network = PageLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-        super().__init__(network, hidden_convolutions(network), RATE * (FURTHER if start else 1))
-        self.start = copy.deepcopy(network) if start else None
+            if not (has_boxes := _version(start) > 1):  # its map in that place showed the sheet
+                network.maps.weight.data[3 * FINE + BOX] = 0
+                network.maps.bias.data[3 * FINE + BOX] = -4
+        rate = RATE * (FURTHER if start else 1)
+        super().__init__(network, hidden_convolutions(network), rate, device)
+        # Halfway back to a start that lacks a map, it would be half unlearnt.
+        self.start = copy.deepcopy(network) if start and has_boxes else None
         self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
 
     def backward(self, batch: Sequence[Tensor]) -> float:
-        images, *truth = batch
-        self._seen.append(images.permute(0, 3, 1, 2).clone())
-        with half_precision():
+        self._seen.append(batch[0].permute(0, 3, 1, 2).clone())
+        images, *truth = (each.to(self.device) for each in batch)
+        with half_precision(self.device):
             maps = self.network(images.permute(0, 3, 1, 2))
         (loss := _loss(maps.float().contiguous(), *truth)).backward()
         return loss.item()
@@ -79,11 +86,17 @@ class Trainer(Loop):
         return model_file(plain, inputs, ["maps"], {2: "rows", 3: "columns"}, {"version": VERSION})
 
 
+def _version(model: Path) -> int:
+    fields = {each.key: each.value for each in onnx.load(model).metadata_props}
+    return json.loads(fields["version"])
+
+
 def _loss(
     maps: Tensor, fine: Tensor, fine_weights: Tensor, coarse: Tensor, weights: Tensor
 ) -> Tensor:
-    fine_weights = fine_weights * _by_map(FINE_SHARES) * (1 + fine * (_by_map(FINE_BOOSTS) - 1))
-    weights = weights * _by_map(COARSE_SHARES)
+    fine_weights = fine_weights * _by_map(FINE_SHARES, maps)
+    fine_weights *= 1 + fine * (_by_map(FINE_BOOSTS, maps) - 1)
+    weights = weights * _by_map(COARSE_SHARES, maps)
     drawn, told = maps.split([4 * FINE, coarse.shape[1]], 1)
     entropy, chances = functional.binary_cross_entropy_with_logits, SIZE - FINE
     loss = entropy(functional.pixel_shuffle(drawn, 2), fine, fine_weights, reduction="sum") / 4
@@ -94,24 +107,26 @@ def _loss(
     return (loss + (misses * weights[:, chances:]).sum()) / coarse[:, 0].numel()
 
 
-def _by_map(values: Sequence[float]) -> Tensor:
-    return torch.tensor(values)[:, None, None]
+def _by_map(values: Sequence[float], like: Tensor) -> Tensor:
+    return like.new_tensor(values)[:, None, None]
 
 
 def main() -> None:
-    given = arguments(__doc__, steps=19_000).parse_args()
+    parser = arguments(__doc__, steps=19_000)
+    parser.add_argument("--founts", type=int, default=FOUNTS, help="about how many to cast")
+    given = parser.parse_args()
     torch.manual_seed(given.seed)
     cv2.setNumThreads(1)  # a worker that is forked beside OpenCV's threads hangs
     if not (kept := given.checkpoint.with_suffix(".type")).exists():
         lines, rng = Renderer(given.material, given.fonts), np.random.default_rng(given.seed)
-        write_atomic(kept, pickle.dumps(cast_type(lines, rng, FOUNTS)))
+        write_atomic(kept, pickle.dumps(cast_type(lines, rng, given.founts)))
     type_: Type = pickle.loads(kept.read_bytes())
 
     def supply(step: int) -> Iterator[list[Tensor]]:
         batches = Batches(type_, (given.seed, step))
         return iter(torch.utils.data.DataLoader(batches, None, num_workers=1, prefetch_factor=4))
 
-    Trainer(given.start).run(supply, given)
+    Trainer(given.start, given.device).run(supply, given)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from arabprep.networks import run_network
 from arabprep.pagemap.planes import END, FINE, HEIGHT, RULE, SIZE, planes
 from arabprep.raster import box, rescale, scale_points, size_of
 
-NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 1
+NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 2
 STRIDE, OVERLAP = 32, 96  # pixels
 TILE_PIXELS = 700_000
 DRAWN, WALL = 0.3, 42  # the chance of a rule, along so many pixels of the maps

@@ -7,10 +7,10 @@ from arabprep.arrays import Array, Pixels
 from arabprep.raster import to_grey
 
 # The first four are drawn at half the image's size, and the rest at a quarter.
-BASELINE, END, RULE, LEADER, BODY, LIGHT, PICTURE, ORNAMENT, SHEET, SIZE, COSINE, SINE = range(12)
+# BOX is where a form has a tick box, or a comb: a row of boxes for one sign each.
+BASELINE, END, RULE, LEADER, BODY, LIGHT, PICTURE, ORNAMENT, BOX, SIZE, COSINE, SINE = range(12)
 FINE, MAPS = 4, 12
 HEIGHT = 12.0  # pixels: the height of writing that the network sees best. SIZE is a log of this
-WHOLE = 256  # pixels: each side of the look at a whole image, which alone tells the sheet
 SURROUNDINGS = 25  # pixels
 
 

@@ -13,6 +13,7 @@ from synth.pages.diagrams import draw_chart, draw_tree
 from synth.pages.founts import Fount, Stock
 
 RISE = 0.72  # of the writing's height lies above its baseline
+STOPPED = 0.25  # of the ragged lines end in a stop that stands apart
 
 
 @dataclass(eq=False)
@@ -59,7 +60,21 @@ class Setter:
             taken = self.canvas.write(pen, (right, y), length, fit)
             if fit in ("full", "right") and rng.random() < 0.03:
                 self._underline(right - taken * rng.uniform(0.3, 1), right, y)
+            elif fit == "right" and not pen.fount.by_hand and rng.random() < STOPPED:
+                self._stop(pen, right - taken, box.left)
         return box.top + max(count, 1) * step
+
+    def _stop(self, pen: Pen, end: float, margin: float) -> None:
+        """Close the last line with a full stop that stands apart from its `end`."""
+        rng, line = self.rng, self.canvas.baselines[-1]
+        side = max(round(pen.height * rng.uniform(0.12, 0.27)), 2)
+        if (x := end - side - pen.height * rng.uniform(0.2, 1.2)) > margin:
+            dot = cv2.circle(
+                np.zeros((17, 17), np.uint8), (8, 8), int(rng.integers(8, 11)), 255, -1
+            )
+            dot = cv2.resize(dot, (side, side), interpolation=cv2.INTER_AREA)
+            self.canvas.stamp(dot, x, line[0, 1] - side * rng.uniform(0.6, 1.4), pen.depth)
+            self.canvas.baselines[-1] = np.vstack([(x - 1, line[0, 1]), line])
 
     def _underline(self, left: float, right: float, y: float) -> None:
         y = round(y + self.pen.height * self.rng.uniform(0.1, 0.4))
@@ -222,6 +237,11 @@ class Setter:
             rng.integers(2, int(np.clip(box.width / height / (6 if sums else 3.5), 3, 10)))
         )
         shares = np.cumsum(rng.uniform(0.35, 1.5, columns))
+        if marks := not sums and rng.random() < 0.1:  # as narrow as a comb's, but in many rows
+            shares = np.arange(1.0, columns + 1)
+            box = box._replace(
+                right=min(box.left + columns * height * rng.uniform(2, 3), box.right)
+            )
         xs = np.rint(box.left + np.r_[0, shares] / shares[-1] * box.width)
         step = height * rng.uniform(1.2, 3.2)
         rows = max(min(int(rng.integers(2, 16)), int(box.height / step)), 1)
@@ -239,10 +259,12 @@ class Setter:
         room, full = height * (rng.uniform(0.15, 0.6) if walls else 0.8), rng.random() < 0.55
         for left, right in zip(xs[:-1] + room, xs[1:] - room, strict=True):
             own = (self, self, numbers, numbers, hand)[rng.integers(5)]
-            if sums:  # beside the long numbers, lone digits must not be forgotten
+            if marks:
+                own = numbers
+            elif sums:  # beside the long numbers, lone digits must not be forgotten
                 own = self.using(1, "sums") if rng.random() < 0.6 else numbers
             longest = 3 if own is numbers else 7 if sums else 14
-            share = 0.95 if full or sums else rng.choice((0, 0, 0.15, 1))
+            share = 0.95 if full or sums or marks else rng.choice((0, 0, 0.15, 1))
             fit = str(rng.choice(["right", "right", "centre", "centre", "left"]))
             for row, y in enumerate(ys[:-1] + step / 2 + (RISE - 0.5) * height):
                 if right - left > height and (not row or rng.random() < share):

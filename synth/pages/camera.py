@@ -7,10 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels, Points
-from arabprep.pagemap.planes import WHOLE
 from arabprep.reader.wear import clouds
 
-SIDE, CELL = WHOLE, 8  # pixels
+SIDE, CELL = 256, 8  # pixels
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from arabprep.arrays import Array, Pixels, Points
 from synth.pages.founts import Fount
 
-OFF_SHEET, PAPER, PICTURE, ORNAMENT, UNDECIDED = range(5)  # the values of `Canvas.areas`
+OFF_SHEET, PAPER, PICTURE, ORNAMENT, UNDECIDED, BOXED = range(6)  # the values of `Canvas.areas`
 STEP = 48.0  # pixels: lines and rules are cut into pieces that a warp leaves straight
 
 
@@ -106,6 +106,14 @@ class Canvas:
         self.baselines.append(baseline)
         self.pens.append((pen.height, pen.depth))
         return width
+
+    def join(self, first: int, pen: Pen) -> None:
+        """Make one level line in this pen of those from the `first` on, which stand in a row."""
+        if parts := self.baselines[first:]:
+            points = np.vstack(parts)
+            y, (left, right) = np.median(points[:, 1]), np.percentile(points[:, 0], (0, 100))
+            self.baselines[first:] = [_cut((left, y), (right, y))]
+            self.pens[first:] = [(pen.height, pen.depth)]
 
     def _words(self, pen: Pen, length: float, *, full: bool) -> Pixels:
         rng, fount, wanted = self.rng, pen.fount, length / pen.height

@@ -7,11 +7,16 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels
+from arabprep.reader.alphabet import EASTERN, PERSIAN, WESTERN
 from arabprep.reader.line_image import writing_extent
-from arabprep.reader.traits import ARABIC, LATIN
+from arabprep.reader.traits import ARABIC, LATIN, SIGN
+from synth.lines.fields import TickBoxes
 from synth.lines.inking import ZOOM, inked
+from synth.lines.pen import Scribe
 from synth.lines.render import Renderer
-from synth.lines.shapes import ALIF
+from synth.lines.setting import SetLine
+from synth.lines.shapes import ALIF, Shape
+from synth.lines.styles import Style, draw_style
 
 # kind: its share of the stock, its manners, and its genre
 KINDS = {
@@ -26,7 +31,12 @@ KINDS = {
     "hand": (0.3, ("naskh", "naskh", "ruqaa", "ruqaa", "pen", "pen", "calligraphy"), "prose"),
     "calligraphy": (0.05, ("calligraphy",), "prose"),
     "nastaliq": (0.13, ("nastaliq",), "prose"),
+    "digits": (0.07, ("book", "modern", "modern", "pen"), "digits"),
+    "boxes": (0.06, ("book", "modern"), "boxes"),
+    "letters": (0.05, ("book", "modern", "nastaliq", "nastaliq", "naskh"), "letters"),
+    "clauses": (0.02, ("book", "metal", "modern"), "clauses"),
 }
+LONE = "digits", "boxes", "letters", "clauses"  # the kinds whose words are set one at a time
 LETTERS = 110
 HEIGHTS = 1.3, 2.3  # alifs: digits and Nastaliq are set at about the pitch of other writing
 SHRUNK = 0.6
@@ -34,7 +44,10 @@ SHRUNK = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Fount:
-    """White on black. `words` are (N, 2) lefts and rights; `solid` ones can be a line alone."""
+    """White on black. `words` are (N, 2) lefts and rights; `solid` ones can be a line alone.
+
+    A phrase in a `lone` fount is one word.
+    """
 
     ink: Pixels
     baseline: float
@@ -42,9 +55,12 @@ class Fount:
     words: Array
     solid: Array
     by_hand: bool
+    lone: bool = False
 
     def phrase(self, rng: Generator, length: float, space: float = 0) -> Pixels:
         """Whole words, about `length` heights of them, with so many heights of `space` added."""
+        if self.lone:
+            return self.ink[:, slice(*self.words[rng.choice(self.solid)])]
         parts, left = list[Pixels](), length * self.height
         gap = np.zeros((len(self.ink), int((space + 0.25) * self.height)), np.uint8)
         while not parts or left > self.height:
@@ -88,7 +104,12 @@ def cast_stock(renderer: Renderer, rng: Generator, count: int) -> Stock:
 
 def cast_fount(renderer: Renderer, rng: Generator, kind: str) -> Fount:
     _, manners, genre = KINDS[kind]
-    style, line = renderer.set(rng, str(rng.choice(manners)), LETTERS, genre)
+    manner = str(rng.choice(manners))
+    if genre in ("digits", "boxes"):
+        style = draw_style(rng, manner)
+        line = _spaced(_boxes(rng) if genre == "boxes" else _digits(renderer, rng, style))
+    else:
+        style, line = renderer.set(rng, manner, LETTERS // (1 + 2 * (kind in LONE)), genre)
     ink, baseline, spans = inked(rng, line, style)
     height = np.clip(np.ptp(writing_extent(ink)), *np.multiply(HEIGHTS, ALIF * ZOOM))
     ink = cv2.resize(ink, None, fx=SHRUNK, fy=SHRUNK, interpolation=cv2.INTER_AREA)
@@ -97,8 +118,42 @@ def cast_fount(renderer: Renderer, rng: Generator, kind: str) -> Fount:
     tall = np.array([ink[:, left:right].any(axis=1).sum() for left, right in words])
     solid = tall > 0.5 * ALIF * ZOOM * SHRUNK
     solid &= lettered | (genre in ("figures", "cell", "amounts", "sums", "date"))
+    if kind in LONE:  # even a zero; but of a clause only its number
+        solid = ~lettered & (tall > 0.5 * ALIF * ZOOM * SHRUNK) if kind == "clauses" else tall > 0
     if not solid.any():
         return cast_fount(renderer, rng, kind)
     return Fount(
-        ink, baseline * SHRUNK, float(height * SHRUNK), words, np.flatnonzero(solid), style.by_hand
+        ink,
+        baseline * SHRUNK,
+        float(height * SHRUNK),
+        words,
+        np.flatnonzero(solid),
+        style.by_hand,
+        kind in LONE,
     )
+
+
+def _boxes(rng: Generator) -> list[Shape]:
+    boxes = TickBoxes(rng)
+    return [boxes.draw(ticked=n < 3) for n in range(8)]
+
+
+def _digits(renderer: Renderer, rng: Generator, style: Style) -> list[Shape]:
+    """The ten of one style, and its zero twice more, by a pen or in a face that has them."""
+    digits = str(rng.choice([WESTERN, WESTERN, EASTERN, EASTERN, PERSIAN]))
+    text, scribe = digits + 2 * digits[0], Scribe(rng)
+    if style.by_pen and all(written := [scribe.digit(each) for each in text]):
+        return list(filter(None, written))
+    face = renderer.faces.draw(rng, "latin" if digits == WESTERN else style.faces)
+    if not (shaped := face.shape(text, "ar", "ltr")):
+        return _digits(renderer, rng, style)
+    return [Shape(glyph.bodies + glyph.dots) for glyph in shaped[0] if glyph.bodies + glyph.dots]
+
+
+def _spaced(shapes: list[Shape]) -> SetLine:
+    """A line of these shapes, so far apart that each can be cut out alone."""
+    line = SetLine()
+    for number, shape in enumerate(shapes):
+        (placed := Shape()).add(shape, np.eye(2), np.array([3 * ALIF * number, 0]))
+        line.pieces.append((SIGN, placed))
+    return line

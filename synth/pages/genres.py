@@ -1,4 +1,4 @@
-"""Each kind of page: books, manuscripts, newspapers, forms, receipts, slides and chats."""
+"""Each kind of page: books, manuscripts, newspapers, forms, primers, receipts, slides and chats."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,6 +11,7 @@ from arabprep.arrays import Pixels
 from synth.pages import drawings
 from synth.pages.blocks import RISE, Setter
 from synth.pages.canvas import ORNAMENT, UNDECIDED, Box, Canvas, Pen
+from synth.pages.forms import FormSetter
 from synth.pages.founts import Stock
 
 HEIGHTS = 14, 20  # pixels, of the main writing
@@ -39,7 +40,7 @@ class Press:
         leading = tightest + 1.3 * rng.random() ** 1.8
         fit = "full" if rng.random() < 0.7 else str(rng.choice(["right"] * 4 + ["left", "centre"]))
         canvas = Canvas.blank(rng, width * size, height * size)
-        return Setter(canvas, self.stock, self.motifs, pen, leading, fit)
+        return FormSetter(canvas, self.stock, self.motifs, pen, leading, fit)
 
     def book(self) -> Setter:
         rng = self.rng
@@ -59,6 +60,7 @@ class Press:
             "figure": 1.1,
             "space": 0.5,
             "digits": 0.7,
+            "clauses": 0.4,
         }
         for column in _columns(page, box, 1 + (width > 30 and rng.random() < 0.35)):
             page.flow(column, **shares, **rare)
@@ -148,6 +150,8 @@ class Press:
             box,
             **shares,
             accounts=3,
+            combs=1.2,
+            options=1.2,
             items=1.5,
             space=1,
             sparse=2,
@@ -156,6 +160,19 @@ class Press:
             divider=0.4,
             panel=0.3,
         )
+        return page
+
+    def questionnaire(self) -> Setter:
+        """Or an application, a test, a primer's exercises."""
+        rng = self.rng
+        kinds = ("print",) * 7 + ("latin", "nastaliq")
+        page = self.setter(width := rng.uniform(26, 52), width * rng.uniform(0.8, 1.4), *kinds)
+        box = _text_block(page, 0.1)
+        if rng.random() < 0.15:
+            page.frame(box)
+        own = {"combs": 5, "options": 3.5, "ratings": 0.6, "letters": 1.6, "clauses": 0.8}
+        for column in _columns(page, box, 1 + (width > 42 and rng.random() < 0.3)):
+            page.flow(column, **own, heading=1, blanks=0.7, table=0.7, paragraph=0.5)
         return page
 
     def receipt(self) -> Setter:
@@ -216,14 +233,15 @@ class Press:
 
 
 GENRES: dict[Callable[[Press], Setter], float] = {
-    Press.book: 0.2,
-    Press.manuscript: 0.24,
-    Press.newspaper: 0.16,
-    Press.form: 0.22,
-    Press.receipt: 0.06,
-    Press.slide: 0.05,
-    Press.chat: 0.03,
-    Press.plate: 0.04,
+    Press.book: 0.18,
+    Press.manuscript: 0.22,
+    Press.newspaper: 0.14,
+    Press.form: 0.2,
+    Press.questionnaire: 0.12,
+    Press.receipt: 0.045,
+    Press.slide: 0.04,
+    Press.chat: 0.025,
+    Press.plate: 0.03,
 }
 
 

@@ -78,12 +78,6 @@ def add_thing(rng: Generator, image: Pixels) -> None:
         cv2.fillConvexPoly(image, cv2.boxPoints(shape).astype("i4"), colour(rng).tolist(), 16)
 
 
-def add_thumb(rng: Generator, image: Pixels, at: Array) -> None:
-    skin = np.array([205, 150, 120]) * rng.uniform(0.35, 1.1)
-    shape = tuple(at), (rng.uniform(25, 70), rng.uniform(12, 24)), rng.uniform(0, 180)
-    cv2.ellipse(image, shape, skin.tolist(), -1, cv2.LINE_AA)
-
-
 def add_mount(rng: Generator, stock: Stock, image: Pixels, sheet: Pixels) -> None:
     """The bands that a library leaves along the sides, with a caption. They hide the `sheet`."""
     for side in rng.permutation(4)[: rng.integers(1, 5)].tolist():
@@ -96,10 +90,3 @@ def add_mount(rng: Generator, stock: Stock, image: Pixels, sheet: Pixels) -> Non
             words = cv2.resize(words, (int(rng.integers(20, 180)), 7), interpolation=cv2.INTER_AREA)
             under = band[top : top + 7, 8 : 8 + words.shape[1]]
             under[:] = np.minimum(under, ~words[: len(under), :, None])
-
-
-def add_binding(rng: Generator, image: Pixels, sheet: Pixels) -> None:
-    """The boards of a book, which show around a `sheet`."""
-    shift = np.c_[np.eye(2), rng.normal(0, 4, 2)]
-    board = cv2.warpAffine(cv2.dilate(sheet, None, iterations=2), shift, sheet.shape)
-    image[board > 0] = np.array([110, 60, 40]) * rng.uniform(0.3, 1.4)

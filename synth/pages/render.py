@@ -19,8 +19,7 @@ from synth.pages.genres import GENRES, Press
 from synth.pages.truth import Outline, Truth, truth_of
 
 MOTIFS, GROUNDS = 600, 150
-WHOLE_VIEWS, FILLED, TURNED, NEGATIVES = 0.22, 0.25, 0.19, 0.03  # shares of the views
-MOUNTED = 0.2  # of the whole views: a library's photo of a leaf
+TURNED, NEGATIVES = 0.19, 0.03  # shares of the views
 SMALL, LARGE = 0.13, 0.08  # those in which the writing is far from its best size
 
 
@@ -37,7 +36,7 @@ class Page:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """A grey image, or a whole one in RGB."""
+    """A grey image, and the maps that the network should give for it."""
 
     image: Pixels
     truth: Truth
@@ -56,7 +55,7 @@ class PageRenderer:
     def __init__(self, rng: Generator, type_: Type) -> None:
         self.rng, self._press = rng, Press(rng, *type_)
         self._back: Pixels | None = None
-        self._grounds: dict[bool, list[Pixels]] = {False: [], True: []}
+        self._grounds: list[Pixels] = []
 
     def page(self) -> Page:
         genre = list(GENRES)[self.rng.choice(len(GENRES), p=list(GENRES.values()))]
@@ -74,9 +73,7 @@ class PageRenderer:
         return Page(images, canvas.areas, Outline.of(canvas), pen.height, pen.fount.by_hand)
 
     def view(self, page: Page) -> View:
-        return self._whole(page) if self.rng.random() < WHOLE_VIEWS else self._part(page)
-
-    def _part(self, page: Page) -> View:
+        """A square part of the page, at any size and angle, as a camera or a scanner gives it."""
         rng, outline = self.rng, page.outline
         centre, own = rng.uniform(0.1, 0.9, 2) * page.areas.shape[::-1], page.height
         if len(outline.pieces) and rng.random() < 0.5:  # most of a page is its main text
@@ -101,56 +98,11 @@ class PageRenderer:
         paper, areas = self._paper(page, camera, scales.min())
         image = self._toned(paper, page)
         if (off := areas == OFF_SHEET).any():
-            image = np.where(
-                off, self._ground(lettered=False)[..., 1] if rng.random() < 0.8 else 255, image
-            )
+            image = np.where(off, self._ground()[..., 1] if rng.random() < 0.8 else 255, image)
         if negative := rng.random() < NEGATIVES:
             image = ~image
         image = recorded(rng, lit(rng, image) if rng.random() < 0.5 else image, height)
-        return View(image, truth_of(outline, camera, areas, whole=False, negative=negative))
-
-    def _whole(self, page: Page) -> View:
-        """The image is squeezed into a square. A page that fills it is all sheet."""
-        rng, sides = self.rng, np.array(page.areas.shape[::-1])
-        filled, mounted = (kind := rng.random()) < FILLED, kind > 1 - MOUNTED
-        if filled:
-            shares, angle = (
-                rng.uniform(1.01, 1.15, 2),
-                np.pi / 2 * rng.choice((0, 0, 0, 0, 1, 2, 3)),
-            )
-            shares *= np.exp(rng.uniform(0, 1.6, 2)) if rng.random() < 0.3 else 1  # a cutting
-            centre = sides * (0.5 + rng.uniform(-0.5, 0.5, 2) * (1 - 1 / shares))
-        elif mounted:
-            shares, angle = rng.uniform(0.45, 0.9, 2), rng.normal(0, 0.015)
-            centre = sides * (0.5 + rng.uniform(-0.55, 0.55, 2) * (1 - shares) / shares * (1, 0.3))
-        else:
-            shares = (1.05 - 0.75 * rng.random() ** 1.8) * np.exp(
-                rng.normal(0, rng.choice((0.08, 0.25)), 2)
-            )
-            angle = self._angle(True) * (rng.random() < 0.8)
-            centre = sides * (0.5 + rng.normal(0, 0.03 + 0.22 * np.abs(1 - shares)) / shares)
-        scales = shares * SIDE / sides
-        camera = aim(
-            rng, centre, scales, angle, bent=not (filled or mounted) and rng.random() < 0.75
-        )
-        camera.waves[:, 4:] *= 0.3
-        paper, areas = self._paper(page, camera, scales.min())
-        tint = (1 + rng.normal(0, 0.04, 3)) * (1 + np.array([0.05, 0, -0.1]) * rng.uniform(-1, 2))
-        tint *= 1 + np.array([0.12, 0, -0.28]) * rng.random() * page.by_hand
-        image = cv2.transform(cv2.merge([self._toned(paper, page)] * 3), np.diag(tint))
-        if filled:
-            areas[areas == OFF_SHEET] = PAPER
-        else:
-            mask = (areas != OFF_SHEET).view(np.uint8) * np.uint8(255)
-            image = self._on_mount(image, mask) if mounted else self._on_ground(image, mask)
-            areas[mask == 0] = OFF_SHEET
-        if rng.random() < (0.3 if filled else 0.1 if mounted else 0.85):
-            image = lit(rng, image)
-        if rng.random() < (0.5 if filled else 0.15):
-            image = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
-        negative = filled and rng.random() < 3 * NEGATIVES
-        image = recorded(rng, ~image if negative else image, 0)
-        return View(image, truth_of(page.outline, camera, areas, whole=True, negative=negative))
+        return View(image, truth_of(outline, camera, areas, negative=negative))
 
     def _angle(self, bent: bool) -> float:
         rng = self.rng
@@ -177,40 +129,14 @@ class PageRenderer:
         black = white * (0.7 if page.by_hand else 0.6) * rng.random() ** 1.6
         return cv2.convertScaleAbs(paper, alpha=(white - black) / 255, beta=black)
 
-    def _ground(self, *, lettered: bool) -> Pixels:
+    def _ground(self) -> Pixels:
         """Grounds take a while, so each is used many times, turned and in other colours."""
-        rng, press, kept = self.rng, self._press, self._grounds[lettered]
+        rng, press, kept = self.rng, self._press, self._grounds
         if not kept or rng.random() < 0.2:
-            new = grounds.ground(rng, press.stock if lettered else None, press.motifs, SIDE)
+            new = grounds.ground(rng, None, press.motifs, SIDE)
             kept[:] = *kept[-GROUNDS:], new
         ground = np.rot90(kept[rng.integers(len(kept))], int(rng.integers(4)))
         return cv2.transform(np.ascontiguousarray(ground), np.diag(rng.uniform(0.85, 1.15, 3)))
-
-    def _on_mount(self, image: Pixels, mask: Pixels) -> Pixels:
-        rng, ground = self.rng, np.full_like(image, self.rng.choice((0, 25, 50, 60, 70, 245)))
-        if rng.random() < 0.5:
-            grounds.add_binding(rng, ground, mask)
-        scene = cv2.copyTo(image, mask, ground)
-        if rng.random() < 0.75:
-            grounds.add_mount(rng, self._press.stock, scene, mask)
-        return scene
-
-    def _on_ground(self, image: Pixels, mask: Pixels) -> Pixels:
-        rng, ground = self.rng, self._ground(lettered=True)
-        if rng.random() < 0.27 and mask.any():  # a desk nearly as pale as the paper
-            paper = np.percentile(image[::4, ::4][mask[::4, ::4] > 0], 70, axis=0)
-            ground[:] = (paper * rng.uniform(0.82, 0.97) * rng.normal(1, 0.015, 3)).clip(0, 255)
-            for _ in range(rng.integers(3)):
-                grounds.add_thing(rng, ground)
-        shift = np.c_[np.eye(2), rng.normal(0, 2, 2)]
-        shadow = cv2.blur(cv2.warpAffine(mask, shift, mask.shape), (int(rng.integers(2, 9)),) * 2)
-        ground -= cv2.multiply(ground, cv2.merge([shadow] * 3), scale=0.6 * rng.random() ** 2 / 255)
-        cover = cv2.GaussianBlur(mask, (3, 3), 0.5) / np.float32(255)
-        scene = cv2.blendLinear(image, ground, cover, 1 - cover)
-        rim = np.argwhere(cv2.morphologyEx(mask, cv2.MORPH_GRADIENT, None))
-        if len(rim) and rng.random() < 0.2:
-            grounds.add_thumb(rng, scene, rim[rng.integers(len(rim))][::-1].astype(float))
-        return scene
 
 
 def _upright(pieces: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels, Points
 from arabprep.pagemap import planes
 from synth.pages.camera import SIDE, Camera
-from synth.pages.canvas import OFF_SHEET, ORNAMENT, PICTURE, UNDECIDED, Canvas
+from synth.pages.canvas import BOXED, OFF_SHEET, ORNAMENT, PICTURE, UNDECIDED, Canvas
 
 # Lengths are in heights of the writing.
 ABOVE, BELOW, HALF_BAND = 0.68, 0.2, 0.11
@@ -56,10 +56,8 @@ class Truth:
     coarse_weights: Array
 
 
-def truth_of(
-    outline: Outline, camera: Camera, areas: Pixels, *, whole: bool, negative: bool
-) -> Truth:
-    """`areas` are those of the canvas, as the camera sees them. Only a `whole` view has a sheet."""
+def truth_of(outline: Outline, camera: Camera, areas: Pixels, *, negative: bool) -> Truth:
+    """`areas` are those of the canvas, as the camera sees them."""
     pieces, ups, traits = _seen_lines(outline, camera)
     heights, run = np.linalg.norm(ups, axis=1), pieces[:, 1] - pieces[:, 0]
     run /= np.linalg.norm(run, axis=1, keepdims=True) + 1e-9
@@ -80,7 +78,7 @@ def truth_of(
         ]
     )
     on_sheet = (areas != OFF_SHEET).astype(np.float32)
-    counts = np.full(owner.shape, not whole, np.float32)
+    counts = np.ones(owner.shape, np.float32)
     untraced, short = (np.r_[False, each][owner].view(np.uint8) for each in (~traced, traits[:, 1]))
     lines = counts * (1 - cv2.dilate(untraced, None)) * (1 + 3 * cv2.dilate(short, None))
     lines *= 1 + 2 * cv2.dilate(fine[planes.END], np.ones((3, 5)))  # a gutter is a few pixels
@@ -91,15 +89,23 @@ def truth_of(
     table = np.vstack([np.zeros(5), np.c_[np.ones(len(table)), table]]).astype(np.float32)
     body, *written = _halved(table[owner]).transpose(2, 0, 1)
     light, size, cosine, sine = written / np.maximum(body, 0.1)
-    picture, ornament, sheet = (
+    picture, ornament, boxed, sheet = (
         cv2.resize(each.astype(np.float32), body.shape, interpolation=cv2.INTER_AREA)
-        for each in (areas == PICTURE, areas == ORNAMENT, on_sheet)
+        for each in (areas == PICTURE, areas == ORNAMENT, areas == BOXED, on_sheet)
     )
     decided = sheet * (areas[2::4, 2::4] != UNDECIDED)
-    own = body * (not whole) * (1 + 2 * short[::2, ::2])
-    around = 0.2 * sheet if whole else np.ones_like(sheet)  # a cloth may have lettering
-    coarse = np.stack([body, light, picture, ornament, sheet, size, cosine, sine])
-    weights = [around, own, decided, decided, np.full_like(body, whole), own, own, own]
+    own = body * (1 + 2 * short[::2, ::2])
+    coarse = np.stack([body, light, picture, ornament, boxed, size, cosine, sine])
+    weights = [
+        np.ones_like(body),
+        own,
+        decided,
+        decided,
+        decided * (1 + boxed) * large_enough,
+        own,
+        own,
+        own,
+    ]
     return Truth(fine, fine_weights.astype(np.float32), coarse, np.stack(weights, dtype="f4"))
 
 

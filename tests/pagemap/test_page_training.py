@@ -40,7 +40,7 @@ def test_the_truth_lies_on_the_writing_and_has_its_size_and_direction(type_, ang
         canvas.write(Pen(fount, 24), tuple(start), 200, "full", angle)
     camera = aim(rng, np.array([300, 300]), np.full(2, 0.5), 0, bent=False)
     areas = np.full((SIDE, SIDE), PAPER)
-    truth = truth_of(Outline.of(canvas), camera, areas, whole=False, negative=False)
+    truth = truth_of(Outline.of(canvas), camera, areas, negative=False)
     ink = cv2.resize(~cv2.remap(canvas.image, camera.lookup(), None, 1), (SIDE // 2,) * 2)
     on_line, beside = truth.fine[BASELINE] > 0.5, np.roll(truth.fine[BASELINE], 4, axis=0) > 0.5
     assert ink[on_line].mean() > 2 * ink[beside].mean()
