@@ -30,10 +30,11 @@ from training.unet import hidden_convolutions
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
 FURTHER = 0.3  # of the rate, for a model that has been trained
+CATCHING_UP, HASTE = 500, 8  # steps; times the rate
 CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
-COARSE_SHARES = 1.0, 0.7, 0.7, 1.3, 2.0, 2.0, 0.7, 0.7
+COARSE_SHARES = 1.0, 0.7, 0.7, 1.3, 3.0, 2.0, 0.7, 0.7
 
 
 class Batches(torch.utils.data.IterableDataset):
@@ -63,14 +64,23 @@ class Trainer(Loop):
         network = PageLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-            if not (has_boxes := _version(start) > 1):  # its map in that place showed the sheet
-                network.maps.weight.data[3 * FINE + BOX] = 0
-                network.maps.bias.data[3 * FINE + BOX] = -4
+        self._lacks_boxes = bool(start and _version(start) < 2)
+        if self._lacks_boxes:  # its map in that place showed the sheet
+            network.maps.weight.data[3 * FINE + BOX] = 0
+            network.maps.bias.data[3 * FINE + BOX] = -4
         rate = RATE * (FURTHER if start else 1)
         super().__init__(network, hidden_convolutions(network), rate, device)
         # Halfway back to a start that lacks a map, it would be half unlearnt.
-        self.start = copy.deepcopy(network) if start and has_boxes else None
+        self.start = copy.deepcopy(network) if start and not self._lacks_boxes else None
         self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
+
+    def learn(self, batch: Sequence[Tensor], steps: int) -> float:
+        """One step. A new map's own weights take longer ones at first, to catch up."""
+        row = self.network.maps.weight.data[3 * FINE + BOX]
+        before, loss = row.clone(), super().learn(batch, steps)
+        if self._lacks_boxes and self.step < CATCHING_UP:
+            row.add_(row - before, alpha=HASTE - 1)
+        return loss
 
     def backward(self, batch: Sequence[Tensor]) -> float:
         self._seen.append(batch[0].permute(0, 3, 1, 2).clone())
