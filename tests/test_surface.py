@@ -3,6 +3,8 @@
 import ast
 import dataclasses
 import inspect
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -37,6 +39,16 @@ LAYERS = [
     {"cli"},
     {"__init__", "__main__"},
 ]
+WEB_LAYERS = [
+    {"__init__", "settings"},
+    {"guard", "storage"},
+    {"editing"},
+    {"workers"},
+    {"service"},
+    {"routes"},
+    {"app"},
+]
+ROOT = Path(arabprep.__file__).parent
 
 
 def describe(name, thing):
@@ -71,18 +83,44 @@ def test_the_public_surface_is_the_pinned_one():
     assert sorted(surface()) == SURFACE.read_text().splitlines()
 
 
+def imports(folder, part):
+    """Each file of a module or a package, sub-folders included, with each name that it imports."""
+    for path in [*folder.glob(f"{part}.py"), *folder.glob(f"{part}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, path
+                yield from ((path, [*node.module.split("."), each.name]) for each in node.names)
+
+
+def ranks(folder, layers):
+    rank = {name: index for index, layer in enumerate(layers) for name in layer}
+    assert {
+        path.relative_to(folder).with_suffix("").parts[0] for path in folder.rglob("*.py")
+    } == set(rank)
+    return rank
+
+
 @pytest.mark.parametrize("package", sorted(set().union(*LAYERS)))
 def test_imports_run_one_way_and_the_core_knows_no_engine(package):
-    root = Path(arabprep.__file__).parent
-    rank = {name: index for index, layer in enumerate(LAYERS) for name in layer}
-    assert {path.stem for path in root.glob("*.py")} <= set(rank)
-    for path in [*root.glob(f"{package}.py"), *root.glob(f"{package}/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            modules = [node.module] if isinstance(node, ast.ImportFrom) else []
-            modules += [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            for top, *below in (module.split(".") for module in modules):
-                assert top not in {"kraken", "pytesseract", "synth"}, path
-                assert top != "torch" or path.stem in LEARNING, path
-                assert not top.startswith("arabprep_"), path
-                if top == "arabprep" and below and below[0] != package:
-                    assert rank[below[0]] < rank[package], (path, below)
+    rank = ranks(ROOT, LAYERS)
+    for path, (top, *below) in imports(ROOT, package):
+        assert top not in {"kraken", "pytesseract", "synth"}, path
+        assert top != "torch" or path.stem in LEARNING, path
+        assert not top.startswith("arabprep_"), path
+        if top == "arabprep" and below and below[0] not in (package, "__version__"):
+            assert rank[below[0]] < rank[package], (path, below)
+
+
+@pytest.mark.parametrize("part", sorted(set().union(*WEB_LAYERS)))
+def test_imports_run_one_way_within_the_server(part):
+    rank = ranks(ROOT / "web", WEB_LAYERS)
+    for path, name in imports(ROOT / "web", part):
+        if name[:2] == ["arabprep", "web"] and name[2] != part:
+            assert rank[name[2]] < rank[part], (path, name)
+
+
+def test_the_commands_and_the_service_leave_numpy_to_the_workers():
+    code = "import sys, arabprep.cli, arabprep.web.service; assert 'numpy' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)

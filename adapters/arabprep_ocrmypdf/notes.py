@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pikepdf
 
-from arabprep.formats.pdf.places import from_shown, lattice_of, move_annotation, movement
+from arabprep.formats.pdf.annotations import from_shown, lattice_of, move_annotation, movement
 from arabprep.geometry.warp import Warp
 
 NO_NOTES = ("/Link", "/Widget")

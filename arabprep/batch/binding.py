@@ -84,7 +84,7 @@ def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
 def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     from arabprep.formats.pdf.editing import count_of, unchanged, write_changed
     from arabprep.formats.pdf.joining import write_joined
-    from arabprep.formats.pdf.signposts import Signposts
+    from arabprep.formats.pdf.outline import Signposts
 
     signs = Signposts(labelled=job.page_marks, title=Path(book.whole.name).name)
     in_place = not job.book and sniff(book.whole.path) == "pdf"

@@ -12,14 +12,14 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
 from arabprep.errors import HINT
 from arabprep.formats.images.loading import Scan
+from arabprep.formats.pdf.annotations import UNMOVED, lattice_of
 from arabprep.formats.pdf.archival import with_language
-from arabprep.formats.pdf.earlier_text import is_poor
 from arabprep.formats.pdf.editing import as_change, changed_page, unchanged
+from arabprep.formats.pdf.existing_text import is_poor
 from arabprep.formats.pdf.joining import join_pdfs, write_joined
-from arabprep.formats.pdf.places import UNMOVED, lattice_of
+from arabprep.formats.pdf.outline import Signposts, with_signposts
 from arabprep.formats.pdf.rendering import Contents
 from arabprep.formats.pdf.searchable import page_as_pdf, pdf_page
-from arabprep.formats.pdf.signposts import Signposts, with_signposts
 from arabprep.formats.pdf.text_layer import text_layer
 from arabprep.page import Page, Step
 from arabprep.raster import size_of

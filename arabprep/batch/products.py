@@ -23,9 +23,9 @@ from arabprep.batch.keeping import write_output
 from arabprep.engines.choice import load_engine
 from arabprep.engines.engine import Engine, options_for, read_text
 from arabprep.errors import InputError
+from arabprep.formats.documents.page_flow import figures_of, page_flow
 from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
-from arabprep.formats.documents.waiting import figures_of, page_flow
 from arabprep.formats.images.beside import is_xml
 from arabprep.formats.images.loading import Scan, explaining, load_scan
 from arabprep.formats.images.signatures import sniff

@@ -72,7 +72,7 @@ def align(
 def settings_for(edition: "Edition", model: Path | None) -> EngineSettings:
     """To read pages in the edition's language."""
     from arabprep.reader.network import SHIPPED, open_reader
-    from arabprep.teaching.typed import language_in
+    from arabprep.teaching.language import language_in
 
     step = len(edition.text) // 10 + 1
     sample = " ".join(edition.text[n : n + 300] for n in range(0, len(edition.text), step))

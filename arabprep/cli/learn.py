@@ -17,13 +17,13 @@ from arabprep.cli.search import FILE
 from arabprep.cli.switches import jobs_switch
 from arabprep.errors import InputError, MissingDependencyError, UsageError
 from arabprep.formats.atomic import check_writable, write_atomic
+from arabprep.formats.text.transcription_files import find_transcriptions, is_plain
 from arabprep.teaching import FEWEST_LINES, GET_TORCH, can_teach
-from arabprep.teaching.files import find_transcriptions, is_plain
 
 if TYPE_CHECKING:
     from arabprep.reader.network import Network
     from arabprep.teaching.example import Example, Found
-    from arabprep.teaching.lesson import Lesson
+    from arabprep.teaching.fine_tuning import Lesson
 
 MOST_PAGES = 300  # their lines are all held in memory
 
@@ -91,8 +91,8 @@ def learn(
 def _from_transcriptions(
     start: "Network", inputs: tuple[Path, ...], all_lines: bool, jobs: int | None
 ) -> "tuple[Lesson, int]":
-    from arabprep.teaching.lesson import teach
-    from arabprep.teaching.typed import language_in
+    from arabprep.teaching.fine_tuning import teach
+    from arabprep.teaching.language import language_in
 
     examples, status = _gather(inputs, partial(_examples, start.path.absolute(), all_lines), jobs)
     tell(f"learning from {len(examples)} lines")

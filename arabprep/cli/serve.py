@@ -28,7 +28,7 @@ from arabprep.options import EngineSettings, Options
 from arabprep.web.settings import OURS_FIRST, Limits, Settings
 
 if TYPE_CHECKING:
-    from arabprep.web.accounts import Accounts
+    from arabprep.web.storage.accounts import Accounts
 
 EXTRA = ("fastapi", "uvicorn", "python_multipart", "argon2")
 BACKLOG, CLOSING_SECONDS = 512, 5
@@ -145,8 +145,8 @@ def _accounts(data: Path) -> "Accounts":
         raise MissingDependencyError(
             "the server is not installed", 'Run: pip install "arabprep[web]"'
         )
-    from arabprep.web.accounts import Accounts
-    from arabprep.web.database import prepare
+    from arabprep.web.storage.accounts import Accounts
+    from arabprep.web.storage.database import prepare
 
     prepare(data)
     return Accounts(data)
@@ -204,8 +204,8 @@ def names(data: Path) -> None:
 def remove(name: str, data: Path) -> None:
     """Remove an account and its documents."""
     accounts = _accounts(data)
-    from arabprep.web.models import Models
-    from arabprep.web.store import Store
+    from arabprep.web.storage.documents import Store
+    from arabprep.web.storage.models import Models
 
     accounts.remove(owner := accounts.find(name))
     Store(data, Limits()).delete_all(owner)

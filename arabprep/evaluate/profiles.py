@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from arabprep.formats.text.characters import INVISIBLE
+
 Profile = Literal["lenient", "strict"]
 
 DESCRIPTIONS: dict[Profile, str] = {
@@ -11,10 +13,6 @@ DESCRIPTIONS: dict[Profile, str] = {
     "strict": "Unicode NFC; every letter, vowel mark and digit counts",
 }
 
-# Direction marks, the byte-order mark, the soft hyphen, zero-width spaces, and control codes.
-INVISIBLE = re.compile(
-    "[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff\u00ad\u200b\u2060\x00-\x08\x0e-\x1b\x7f]"
-)
 PRESENTATION_FORM = re.compile("[\ufb00-\ufdff\ufe70-\ufefc]")
 # Vowel and recitation marks, tatweel, and the joiners.
 OPTIONAL = re.compile(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arabprep.errors import InputError
-from arabprep.evaluate.decoding import AS_PLAIN_TEXT, LEGACY, check_usable, decode
 from arabprep.evaluate.profiles import Profile, normalise
-from arabprep.formats.documents.transcripts import declared_encoding, read_transcript
+from arabprep.formats.text.decoding import AS_PLAIN_TEXT, LEGACY, check_usable
+from arabprep.formats.text.transcriptions import read_truth
 
 # In order of preference. Transkribus exports to the last two.
 PLACES = (
@@ -76,20 +76,6 @@ def find_truth(
             note=f"no ground truth: {document.name} is not plain text. {AS_PLAIN_TEXT}",
         )
     return missing
-
-
-def read_truth(path: Path, encoding: str | None = None) -> tuple[str, str]:
-    """The text of a plain, PAGE or ALTO file, and the encoding that it was read in."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        cause = f"{path} cannot be opened: {error.strerror}"
-        raise InputError(cause, "Check its permissions.") from error
-    if path.suffix.lower() != ".xml":
-        return decode(data, path, encoding)
-    # Editors save XML in a new encoding and leave the old declaration, so the bytes decide.
-    text, used = decode(data, path, encoding or declared_encoding(data))
-    return read_transcript(text, path), used
 
 
 def _candidates(stems: Sequence[Path], places: Sequence[str]) -> Iterator[Path]:

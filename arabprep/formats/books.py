@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable, Iterator
 
 from arabprep.formats.documents import markdown
-from arabprep.formats.documents.waiting import page_flow
+from arabprep.formats.documents.page_flow import page_flow
 from arabprep.formats.png import flat_dpi
 from arabprep.page import Page
 from arabprep.structure.book import joined
@@ -37,8 +37,8 @@ def to_pdf(pages: Page | Iterable[Page], *, dpi: float | None = None) -> bytes:
     """
     from arabprep.formats.pdf.archival import with_language  # slow to import
     from arabprep.formats.pdf.joining import write_joined
+    from arabprep.formats.pdf.outline import Signposts, with_signposts
     from arabprep.formats.pdf.searchable import pdf_page
-    from arabprep.formats.pdf.signposts import Signposts, with_signposts
     from arabprep.formats.pdf.text_layer import text_layer
 
     def one(page: Page) -> bytes:

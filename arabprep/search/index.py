@@ -15,7 +15,7 @@ from arabprep.formats.states import file_digest, file_state
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.matching import find_matches
 from arabprep.search.model import Model
-from arabprep.search.places import as_near, located
+from arabprep.search.paths import as_near, located
 from arabprep.search.queries import Query
 from arabprep.search.tokens import find_tokens, tokens_in
 

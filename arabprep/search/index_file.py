@@ -11,7 +11,7 @@ from arabprep.errors import ArabprepError, InputError
 from arabprep.formats.states import file_digest, file_state
 from arabprep.search.index import Index
 from arabprep.search.model import Model
-from arabprep.search.places import as_near
+from arabprep.search.paths import as_near
 
 APPLICATION_ID, VERSION = 0x41504958, 2  # "APIX"
 WAIT_SECONDS = 60  # for another run's page to be written

@@ -9,7 +9,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.errors import InputError
-from arabprep.evaluate.decoding import decode
+from arabprep.formats.text.decoding import decode
 from arabprep.search.alphabet import FIRST_LETTER, LETTERS, encode, fold
 from arabprep.search.matching import likeness, spelling_costs
 from arabprep.search.phosc import phosc, unit

@@ -70,7 +70,7 @@ def read_picture(path: Path, model: Model) -> list[Array]:
 
 def read_word(grey: Pixels, model: Model) -> list[Array]:
     """A lone word does not show how large its hand is: its slots at each size, the surest first."""
-    from arabprep.search.cuttings import word_images
+    from arabprep.search.word_images import word_images
 
     return sorted((to_slots(model.chances(image))[0] for image in word_images(grey)), key=_doubt)
 

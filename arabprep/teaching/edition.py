@@ -1,7 +1,6 @@
 """An edition: a long text that holds the words of some pages somewhere, and much else."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
@@ -10,14 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.errors import InputError
-from arabprep.evaluate.decoding import check_usable, decode
+from arabprep.formats.text.characters import as_typed
+from arabprep.formats.text.editions import read_edition
 from arabprep.search.alphabet import LETTERS, fold
-from arabprep.teaching.markup import without_markup
 from arabprep.teaching.support import IN_WORD, REFERENCE, SUPPLIED
-from arabprep.teaching.typed import FORMS, as_typed
 
-LARGEST = 50 << 20  # bytes of each file
 SEED, BITS = 6, 6  # letters that a page and its passage must share exactly, here and there
 COMMONEST = 60  # places; of a seed with more, only the first count
 DRIFT = 48  # letters that a passage may gain or lose, within one vote
@@ -45,7 +41,7 @@ class Edition:
     @classmethod
     def read(cls, paths: Sequence[Path]) -> "Edition":
         """Plain text in any usual encoding, HTML, TEI or mARkdown."""
-        return cls("\n".join(map(_text_of, paths)))
+        return cls("\n".join(map(read_edition, paths)))
 
     def word_starts(self, start: int, stop: int) -> Array:
         """The letters in this range that start a word, and the end of the text."""
@@ -124,18 +120,6 @@ def _own_part(gap: str, closed: bool) -> int:
     if len(gap) > LONGEST_GAP:
         return word_in(gap[:LONGEST_GAP])
     return len(gap) - closed * word_in(gap[::-1])
-
-
-def _text_of(path: Path) -> str:
-    if path.stat().st_size > LARGEST:
-        cause = f"{path} is more than {LARGEST >> 20} MB of text"
-        raise InputError(cause, "Give only the volumes that hold these pages.")
-    try:
-        text = decode(path.read_bytes(), path)[0]
-    except InputError as error:
-        raise InputError(error.cause, "Save it as plain text in UTF-8.") from error
-    check_usable((text := without_markup(text))[:BLOCK], path)
-    return unicodedata.normalize("NFKC", text) if len(FORMS.findall(text[:BLOCK])) > 20 else text
 
 
 def _codes(text: str) -> Array:

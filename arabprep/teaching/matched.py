@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 from pathlib import Path
 
-from lxml import etree
-
 from arabprep.batch.inputs import InputPage
 from arabprep.batch.keeping import write_output
 from arabprep.batch.products import relative
 from arabprep.builtin import BuiltinEngine
 from arabprep.engines.engine import read_text
 from arabprep.errors import InputError
-from arabprep.formats.documents.markup import finish
-from arabprep.formats.documents.pagexml import to_page_xml, unnested
+from arabprep.formats.documents.pagexml import to_page_xml, unnested, with_text_comment
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.png import encode_png, sensible_dpi
 from arabprep.options import EngineSettings
@@ -75,10 +72,7 @@ def write_matched(
         )
     created = datetime.fromtimestamp(source.path.stat().st_mtime, timezone.utc)
     xml = to_page_xml(replace(page, regions=regions, _unread=()), image, created=created)
-    root = etree.fromstring(xml)
-    for each in root.iter("{*}TextEquiv"):
-        each.set("comments", MATCHED)
-    write_output(folder, f"{source.name}.xml", finish(root), source)
+    write_output(folder, f"{source.name}.xml", with_text_comment(xml, MATCHED), source)
 
 
 def _matched_part(region: Region) -> Region | None:

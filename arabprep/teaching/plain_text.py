@@ -10,11 +10,13 @@ from arabprep.arrays import Pixels
 from arabprep.builtin import BuiltinEngine
 from arabprep.engines.drawn import line_within
 from arabprep.errors import InputError
-from arabprep.evaluate.decoding import check_usable
 from arabprep.evaluate.profiles import normalise
-from arabprep.evaluate.truth import read_truth
 from arabprep.formats.images.beside import image_beside
 from arabprep.formats.images.loading import load_pixels
+from arabprep.formats.text.characters import as_typed
+from arabprep.formats.text.decoding import check_usable
+from arabprep.formats.text.transcription_files import ENDING
+from arabprep.formats.text.transcriptions import read_truth
 from arabprep.geometry.warp import Warp
 from arabprep.options import EngineSettings
 from arabprep.page import Page
@@ -22,8 +24,7 @@ from arabprep.pipeline import process
 from arabprep.raster import grey_percentiles, size_of, to_grey
 from arabprep.teaching.aligned import aligned
 from arabprep.teaching.example import Example, Found
-from arabprep.teaching.files import ENDING
-from arabprep.teaching.typed import as_typed, language_in
+from arabprep.teaching.language import language_in
 
 LARGEST = 1 << 20  # bytes of text
 LONGEST_LINE = 200  # characters

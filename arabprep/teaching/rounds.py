@@ -12,9 +12,9 @@ from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
 from arabprep.teaching.example import Example
-from arabprep.teaching.lesson import Lesson, teach
+from arabprep.teaching.fine_tuning import Lesson, teach
+from arabprep.teaching.language import language_in
 from arabprep.teaching.matched import not_its_text
-from arabprep.teaching.typed import language_in
 
 MOST_ROUNDS, WORTH_A_ROUND = 3, 1.08  # times as many lines
 

@@ -6,24 +6,23 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
 from arabprep.batch.keeping import LOCK_NAME
 from arabprep.batch.runners import LocalRunner
-from arabprep.batch.worker import Outcome, Worker
+from arabprep.batch.worker import Worker
 from arabprep.errors import ArabprepError, InputError, UsageError
-from arabprep.web import database
-from arabprep.web.accounts import Accounts
-from arabprep.web.models import Course, Models
-from arabprep.web.queue import Queue
 from arabprep.web.settings import RefusalError, Settings
-from arabprep.web.store import GUEST_SECONDS, Store
-from arabprep.web.stored import StoredPage
+from arabprep.web.storage import database
+from arabprep.web.storage.accounts import Accounts
+from arabprep.web.storage.documents import GUEST_SECONDS, Store
+from arabprep.web.storage.models import Course, Models
+from arabprep.web.storage.pages import StoredPage
+from arabprep.web.storage.queue import Queue
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import EditName, Result, task
 
 HELPERS, MOST_WAITING = 3, 32  # workers for requests, and the requests that may wait for them
 IDLE_SECONDS, SWEEP_SECONDS = 2, 60
@@ -59,7 +58,7 @@ class Service:
         self.queue = Queue(settings.data, settings.limits)
         self.models = Models(settings.data, settings.limits)
         self._news, self._new_lesson, self._stopping = (threading.Event() for _ in range(3))
-        self._teacher, self._spot = Worker(), task("spotting", "spot_page", settings.job)
+        self._teacher = Worker()
         self._waiting = threading.BoundedSemaphore(MOST_WAITING)
         with self._stack:
             try:
@@ -76,7 +75,8 @@ class Service:
                 self._stack.enter_context(closing(LocalRunner(count, settings.timeout)))
                 for count in (HELPERS, settings.jobs)
             )
-            found = self._helpers.call(task("engines", "usable_languages", settings.job), LANGUAGES)
+            check = task(tasks.usable_languages, settings.job, LANGUAGES)
+            found = self._helpers.call(tasks.run, check)
             if found.error:
                 raise found.error
             self.languages: list[str] = found.value
@@ -95,20 +95,18 @@ class Service:
         self._new_lesson.set()
         self._news.set()
 
-    def ask(
-        self, function: Callable[[Any], Any], item: Any, upload: tuple[Path, str] | None = None
-    ) -> Any:
+    def ask(self, call: Callable[[], Result], upload: tuple[Path, str] | None = None) -> Result:
         """A helper's answer. In its errors, the path of the `upload` becomes its name."""
-        return self.ask_with_warnings(function, item, upload)[0]
+        return self.ask_with_warnings(call, upload)[0]
 
     def ask_with_warnings(
-        self, function: Callable[[Any], Any], item: Any, upload: tuple[Path, str] | None = None
-    ) -> tuple[Any, list[str]]:
+        self, call: Callable[[], Result], upload: tuple[Path, str] | None = None
+    ) -> tuple[Result, list[str]]:
         """A helper's answer, and the warnings that came with it."""
         if not self._waiting.acquire(blocking=False):
             raise RefusalError(503, "busy", "The server is busy. Try again shortly.", wait=2)
         try:
-            outcome = self._helpers.call(function, item)
+            outcome = self._helpers.call(tasks.run, call)
         finally:
             self._waiting.release()
         if outcome.error:
@@ -117,16 +115,16 @@ class Service:
             raise RefusalError(422 if users else 500, "unusable" if users else "failed", reason)
         return outcome.value, [self._told(each, upload) for each in outcome.warnings]
 
-    def edit(self, page: StoredPage, name: str, *given: object) -> None:
+    def edit(self, page: StoredPage, name: EditName, *given: object) -> None:
         """Carry out one of the edits that editing.py names."""
         page.product("view")  # it has to be read
-        edited = self.ask(task("editing", "edit_page", self.settings.job, name, given), page)
+        edited = self.ask(task(tasks.edit_page, self.settings.job, name, given, page))
         self.queue.finish_editing(page, edited)
 
     def undo(self, page: StoredPage, *, force: bool) -> None:
         """With `force`, even if that removes a line that has been typed in since."""
         if self.queue.begin_undoing(page, force=force):
-            edited = self.ask(task("undoing", "undo", self.settings.job), page)
+            edited = self.ask(task(tasks.undo, self.settings.job, page))
             self.queue.finish_undoing(page, edited, force=force)
         self.wake()
 
@@ -134,8 +132,7 @@ class Service:
         """Make the owner's newest pages searchable now. Returns how many are still not."""
         due, until = self.store.searchable(owner, spotted=False), time.monotonic() + SEARCH_PATIENCE
         while due and time.monotonic() < until:
-            page = due.pop(0)
-            self._keep_spotting(page, self._helpers.call(self._spot, page))
+            self._spot(due.pop(0), self._helpers)
         return len(due) + self.store.waiting(owner)
 
     def _work(self, spots: bool) -> None:
@@ -155,7 +152,7 @@ class Service:
                     and time.monotonic() - idle_since > IDLE_SECONDS
                     and (page := self.queue.next_to_spot())
                 ):
-                    self._keep_spotting(page, self._readers.call(self._spot, page))
+                    self._spot(page, self._readers)
                 else:
                     self._news.wait(IDLE_SECONDS)
             except (sqlite3.Error, OSError) as error:
@@ -176,8 +173,8 @@ class Service:
                 self._stopping.wait(IDLE_SECONDS)
 
     def _give(self, course: Course) -> None:
-        lesson = task("lessons", "give_lesson", self.settings.job)
-        outcome = self._teacher.call(lesson, course, LESSON_SECONDS)
+        call = task(tasks.give_lesson, self.settings.job, course)
+        outcome = self._teacher.call(tasks.run, call, LESSON_SECONDS)
         self._teacher.stop()
         if self._stopping.is_set():
             return
@@ -190,7 +187,7 @@ class Service:
         self.wake()
 
     def _read(self, page: StoredPage) -> None:
-        outcome = self._readers.call(task("reading", "read_page", self.settings.job), page)
+        outcome = self._readers.call(tasks.run, task(tasks.read_page, self.settings.job, page))
         upload = page.upload, page.file
         warnings = [self._told(each, upload) for each in outcome.warnings]
         error = self._told(str(outcome.error), upload) if outcome.error else None
@@ -202,7 +199,8 @@ class Service:
                 self._stopping.wait(SWEEP_SECONDS)
         return None
 
-    def _keep_spotting(self, page: StoredPage, outcome: Outcome) -> None:
+    def _spot(self, page: StoredPage, workers: LocalRunner) -> None:
+        outcome = workers.call(tasks.run, task(tasks.spot_page, self.settings.job, page))
         if not self._stopping.is_set():
             if outcome.error:
                 log.error(
@@ -214,15 +212,3 @@ class Service:
         """Without the server's own paths."""
         message = message.replace(str(upload[0]), upload[1]) if upload else message
         return message.replace(str(self.settings.data), "")
-
-
-def task(module: str, function: str, *arguments: object) -> Callable[[Any], Any]:
-    """A function of this package by its name, so that only the workers load the pipeline."""
-    return partial(_call, module, function, *arguments)
-
-
-def _call(module: str, function: str, *arguments: object) -> Any:
-    try:
-        return getattr(import_module(f"arabprep.web.{module}"), function)(*arguments)
-    except RefusalError as error:  # its document was deleted meanwhile
-        raise InputError(error.reason) from None

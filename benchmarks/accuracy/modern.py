@@ -23,7 +23,7 @@ from arabprep.engines.engine import Engine, recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.documents.markdown import to_markdown
-from arabprep.formats.documents.waiting import page_flow
+from arabprep.formats.documents.page_flow import page_flow
 from arabprep.formats.images.loading import count_pages, load_pixels
 from arabprep.options import EngineSettings
 from arabprep.structure.book import joined

@@ -15,11 +15,11 @@ from tempfile import TemporaryDirectory
 import arabprep
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
+from arabprep.formats.text.transcription_files import find_transcriptions, is_plain
 from arabprep.page import Page
 from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.teaching.files import find_transcriptions, is_plain
-from arabprep.teaching.lesson import teach
+from arabprep.teaching.fine_tuning import teach
 from arabprep.teaching.plain_text import plain_examples
 from arabprep.teaching.transcribed import transcribed_examples
 from benchmarks.speed.peers import run_command

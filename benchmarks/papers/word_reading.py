@@ -25,12 +25,12 @@ from arabprep.reader.network import SHIPPED
 from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
-from arabprep.search.cuttings import word_images
 from arabprep.search.lexicon import cosines, nearest_words
 from arabprep.search.model import Model
 from arabprep.search.phosc import phoc, phos, phosc, spelling, unit
 from arabprep.search.queries import read_word
 from arabprep.search.slots import letter_chances
+from arabprep.search.word_images import word_images
 
 PYRAMID, HIDDEN, RATE = (1, 2, 4), 512, 6e-4
 

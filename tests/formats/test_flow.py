@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 
 from arabprep import Cell, Line, Page, Region, Warp, Word
 from arabprep.formats.documents.markdown import to_markdown
-from arabprep.formats.documents.waiting import page_flow
+from arabprep.formats.documents.page_flow import page_flow
 from arabprep.formats.documents.word import write_word
 from arabprep.structure.blocks import Block
 from arabprep.structure.book import joined

@@ -19,9 +19,9 @@ from skimage import data
 
 from arabprep.enhance.layers import Layers, split_layers
 from arabprep.formats.pdf.joining import write_joined
-from arabprep.formats.pdf.mixed import mixed_page
+from arabprep.formats.pdf.mixed_raster import mixed_page
+from arabprep.formats.pdf.outline import Signposts
 from arabprep.formats.pdf.searchable import pdf_page
-from arabprep.formats.pdf.signposts import Signposts
 from synth import text
 from synth.render import render_page
 

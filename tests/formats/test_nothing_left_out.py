@@ -20,9 +20,9 @@ from arabprep import Cell, Line, Page, Reading, Region, Warp, Word, recognise
 from arabprep.formats.documents.alto import to_alto
 from arabprep.formats.documents.hocr import to_hocr
 from arabprep.formats.documents.markdown import to_markdown
+from arabprep.formats.documents.page_flow import page_flow
 from arabprep.formats.documents.pagexml import to_page_xml
 from arabprep.formats.documents.tables import to_csv
-from arabprep.formats.documents.waiting import page_flow
 from arabprep.formats.documents.word import write_word
 from arabprep.structure.book import joined
 from synth.fonts import load_font

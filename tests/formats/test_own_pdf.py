@@ -21,7 +21,7 @@ from hosts import (
 from PIL import Image
 
 from arabprep import load_pixels
-from arabprep.formats.pdf.earlier_text import is_poor
+from arabprep.formats.pdf.existing_text import is_poor
 from synth import text
 from synth.render import render_page
 

@@ -9,7 +9,7 @@ from arabprep import EngineSettings, load_engine, process, recognise
 from arabprep.reader.alphabet import RARE_LETTERS, SYMBOLS, as_shapes, encode
 from arabprep.reader.languages import LANGUAGES
 from arabprep.reader.spelling import Spelling
-from arabprep.teaching.typed import language_in
+from arabprep.teaching.language import language_in
 
 TEXTS = {
     "ckb": ["ئەمڕۆ منداڵەکان لە باخچەکە یاری دەکەن", "کتێبێکی نوێم لە بازاڕی شارەکە کڕی"],

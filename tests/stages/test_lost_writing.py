@@ -9,7 +9,7 @@ from hosts import arabprep_command, assert_valid
 from lxml import etree
 
 from arabprep import process
-from arabprep.web.saved import load_page, save_page
+from arabprep.web.storage.page_json import load_page, save_page
 from synth.effects import noise, photograph
 from synth.render import render_page
 

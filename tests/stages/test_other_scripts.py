@@ -7,7 +7,7 @@ from hosts import cer
 from PIL import Image, ImageDraw
 
 from arabprep import EngineSettings, Options, Reading, load_engine, process, recognise
-from arabprep.web.saved import load_page, save_page
+from arabprep.web.storage.page_json import load_page, save_page
 from synth import text
 from synth.fonts import load_font
 

@@ -18,7 +18,7 @@ from arabprep.formats.documents.word import write_word
 from arabprep.formats.pdf.bookmarks import Bookmark, read_bookmarks
 from arabprep.formats.pdf.editing import unchanged, write_changed
 from arabprep.formats.pdf.joining import write_joined
-from arabprep.formats.pdf.signposts import Signposts, with_signposts
+from arabprep.formats.pdf.outline import Signposts, with_signposts
 from arabprep.structure.blocks import Block, saved
 from arabprep.structure.book import joined, levels_of, printed_numbers
 from arabprep.structure.notes import with_notes

@@ -13,7 +13,7 @@ from PIL import Image
 from arabprep import EngineSettings, Options, load_engine, process, recognise
 from arabprep.engines.engine import read_text
 from arabprep.formats.documents.markdown import to_markdown
-from arabprep.formats.documents.waiting import page_flow
+from arabprep.formats.documents.page_flow import page_flow
 from arabprep.structure.book import joined
 from synth import text
 from synth.documents.render import open_press, render_document

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from arabprep import InputError
+from arabprep.formats.text import editions
 from arabprep.teaching import edition
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
@@ -130,7 +131,7 @@ def test_a_passage_that_the_text_holds_a_hundred_times_is_found(between):
 
 def test_a_text_past_the_limit_is_refused(tmp_path):
     with (tmp_path / "a").open("wb") as file:
-        file.truncate(edition.LARGEST + 1)
+        file.truncate(editions.LARGEST + 1)
     with pytest.raises(InputError, match="more than 50 MB"):
         Edition.read([tmp_path / "a"])
 

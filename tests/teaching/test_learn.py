@@ -18,7 +18,7 @@ from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.habits import Habits
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import Spelling
-from arabprep.teaching import lesson
+from arabprep.teaching import fine_tuning
 from arabprep.teaching.aligned import aligned
 from arabprep.teaching.plain_text import plain_examples
 from arabprep.teaching.transcribed import transcribed_examples
@@ -109,7 +109,7 @@ def test_a_line_that_kraken_has_masked_in_black_reads_as_a_plain_one(tmp_path):
     (tmp_path / "a.png").write_bytes(encoded(np.pad(next(line_images(drawn)), 9)))
     (tmp_path / "a.gt.txt").write_text(drawn.text.splitlines()[0], "utf-8")
     examples = plain_examples(tmp_path / "a.gt.txt", SHIPPED).examples
-    assert lesson.characters_right(SHIPPED, "ara", examples) > 90
+    assert fine_tuning.characters_right(SHIPPED, "ara", examples) > 90
 
 
 def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, monkeypatch):
@@ -119,8 +119,8 @@ def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, mo
     monkeypatch.setattr("arabprep.reader.learning.steps_for", lambda _: 3)
     monkeypatch.setattr("arabprep.reader.learning.RATE", float("inf"))
     with pytest.raises(arabprep.ArabprepError, match="not numbers"):
-        examples = [lesson.Example.of(page, *pair) for pair in pairs]
-        lesson.teach(open_reader(), examples, "ara", lambda *_: None)
+        examples = [fine_tuning.Example.of(page, *pair) for pair in pairs]
+        fine_tuning.teach(open_reader(), examples, "ara", lambda *_: None)
     model = onnx.load(SHIPPED)
     for each in model.graph.initializer:
         if (values := numpy_helper.to_array(each)).dtype.kind == "f" and values.size > 1:

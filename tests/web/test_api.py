@@ -13,7 +13,7 @@ from hosts import arabprep_command, bent_page, cer, encoded, first_on_path, in_p
 from lxml import etree
 from PIL import Image
 
-from arabprep.evaluate.truth import read_truth
+from arabprep.formats.text.transcriptions import read_truth
 from arabprep.teaching.transcribed import transcribed_examples
 from benchmarks.server import finished, running
 

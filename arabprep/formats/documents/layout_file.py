@@ -12,6 +12,7 @@ from arabprep.arrays import Points, Size
 from arabprep.errors import InputError
 from arabprep.formats.documents.transcripts import Element, lines_in_order, main_text
 from arabprep.formats.images.beside import image_beside, stem_of
+from arabprep.formats.text.characters import as_typed
 
 LARGEST = 50 << 20  # bytes of XML
 PAGE_SIZE = ("imageWidth", "imageHeight")
@@ -113,6 +114,14 @@ def is_ours(root: Element) -> bool:
         *[each.text or "" for each in root.iter("{*}softwareName")][-1:],
     ]
     return any(each.startswith("arabprep") for each in makers)
+
+
+def is_proofread(line: Element, text: str) -> bool:
+    """An editor that keeps the confidence changes only one copy of a text."""
+    if line.get("CS") in TRUE or is_unrated(line):
+        return True
+    block = line.getparent().findtext("{*}TextEquiv/{*}Unicode")
+    return bool(block) and text not in map(as_typed, (block or "").splitlines())
 
 
 def is_unrated(line: Element) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timezone
 
+from lxml import etree
+
 from arabprep.arrays import Points
 from arabprep.formats.documents.markup import (
     CREATOR,
@@ -87,6 +89,14 @@ def add_reading(metadata: Element, details: Mapping[str, str]) -> None:
     labels = add(add(metadata, "MetadataItem", **step), "Labels", externalId="parameters")
     for name, value in details.items():
         add(labels, "Label", type=name, value=value)
+
+
+def with_text_comment(xml: bytes, comment: str) -> bytes:
+    """The PAGE document with this comment on each of its `TextEquiv` elements."""
+    root = etree.fromstring(xml)
+    for each in root.iter("{*}TextEquiv"):
+        each.set("comments", comment)
+    return finish(root)
 
 
 def unnested(page: Page) -> Page:

@@ -14,7 +14,7 @@ from PIL import ImageCms
 
 from arabprep.errors import HINT
 from arabprep.formats.documents.markup import legal
-from arabprep.formats.pdf.claims import ARCHIVAL, complete_fonts
+from arabprep.formats.pdf.conformance import ARCHIVAL, complete_fonts
 from arabprep.page import Page
 from arabprep.reader.languages import name_and_tag
 

@@ -16,9 +16,7 @@ import numpy as np
 import pikepdf
 
 from arabprep.arrays import Array
-from arabprep.formats.pdf.claims import complete_fonts, settle_claims, untag
-from arabprep.formats.pdf.earlier_text import remove_text
-from arabprep.formats.pdf.places import (
+from arabprep.formats.pdf.annotations import (
     UNMOVED,
     Move,
     from_shown,
@@ -28,8 +26,10 @@ from arabprep.formats.pdf.places import (
     movement,
     redirect_destinations,
 )
+from arabprep.formats.pdf.conformance import complete_fonts, settle_claims, untag
+from arabprep.formats.pdf.existing_text import remove_text
+from arabprep.formats.pdf.outline import Signposts
 from arabprep.formats.pdf.rendering import saved_anew
-from arabprep.formats.pdf.signposts import Signposts
 
 # Leave the page, lay our text over it, do that in place of its own text, or show our picture.
 Use = Literal["keep", "add", "replace", "flat"]

@@ -10,9 +10,9 @@ from typing import BinaryIO
 import numpy as np
 import pikepdf
 
+from arabprep.formats.pdf.annotations import from_shown
 from arabprep.formats.pdf.bookmarks import Bookmark, read_bookmarks
-from arabprep.formats.pdf.places import from_shown
-from arabprep.formats.pdf.signposts import Signposts, add_bookmarks
+from arabprep.formats.pdf.outline import Signposts, add_bookmarks
 
 UNPROTECTED = "a protected PDF is among its pages, and the book is not protected"
 

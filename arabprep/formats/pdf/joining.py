@@ -15,7 +15,7 @@ import pikepdf
 from arabprep.formats.documents.markup import legal
 from arabprep.formats.pdf.archival import Description
 from arabprep.formats.pdf.bookmarks import outline_objects
-from arabprep.formats.pdf.signposts import Signposts
+from arabprep.formats.pdf.outline import Signposts
 
 CATALOGUE, PAGES = 1, 2  # the numbers of these objects
 HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"

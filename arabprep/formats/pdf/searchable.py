@@ -20,7 +20,7 @@ from arabprep.formats.documents.placement import Placement
 from arabprep.formats.images.loading import Scan
 from arabprep.formats.images.signatures import read_header
 from arabprep.formats.pdf.archival import FONT_NAME
-from arabprep.formats.pdf.mixed import mixed_page
+from arabprep.formats.pdf.mixed_raster import mixed_page
 from arabprep.formats.pdf.rendering import PDFIUM_LOCK, POINTS_PER_INCH
 from arabprep.formats.pdf.text_layer import Glyphs, text_layer
 from arabprep.formats.png import flat_dpi, sensible_dpi

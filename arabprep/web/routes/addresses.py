@@ -9,7 +9,7 @@ from pydantic import Field, StringConstraints
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import StoredPage
+from arabprep.web.storage.pages import StoredPage
 
 MOST = 10**6
 BY_ID = "id-"

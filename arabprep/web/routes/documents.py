@@ -7,14 +7,15 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field, FiniteFloat
 
-from arabprep.web.database import connect
-from arabprep.web.history import MOST_STEPS, is_pending, steps_of
 from arabprep.web.routes.addresses import MOST, Addressed, Id, keys_on
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.routes.uploads import plain_name, usable_language
-from arabprep.web.service import task
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import StoredPage
+from arabprep.web.storage.database import connect
+from arabprep.web.storage.history import MOST_STEPS, is_pending, steps_of
+from arabprep.web.storage.pages import StoredPage
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import task
 
 Point = tuple[FiniteFloat, FiniteFloat]
 LEAST_TURN = 1e-3  # at each corner of a sheet: twice a triangle's share of the image
@@ -100,9 +101,7 @@ def change_page(
         page = service.store.page_by_id(owner, page.document, page.id)
         service.edit(page, "columns", given.columns)
     if given.turn:
-        changes["rotation"] = (
-            service.ask(task("reading", "rotation_of"), page) + given.turn // 90
-        ) % 4
+        changes["rotation"] = (service.ask(task(tasks.rotation_of, page)) + given.turn // 90) % 4
     if changes or (given.order is None and not given.columns):
         service.queue.change(owner, page, changes)
     service.wake()
@@ -129,8 +128,8 @@ def page_picture(
 def accuracy(page: Addressed, given: Truth, service: Running) -> dict[str, float]:
     """The percent of characters right: `before` by the engine alone, and `after` by arabprep."""
     page.product("view")  # it has to be read
-    measure = task("reading", "accuracy", service.settings.job, given.text)
-    return service.ask(measure, page, (page.upload, page.file))
+    measure = task(tasks.accuracy, service.settings.job, given.text, page)
+    return service.ask(measure, (page.upload, page.file))
 
 
 @router.get("/search")
@@ -145,7 +144,7 @@ def search(
     """`X-Total-Count` counts all the hits, and `X-Pages-Pending` the pages not searched yet."""
     response.headers["X-Pages-Pending"] = str(service.catch_up(owner))
     pages = service.store.searchable(owner, spotted=True)
-    hits, total = service.ask(task("spotting", "search", q, offset, top), pages)
+    hits, total = service.ask(task(tasks.search, q, offset, top, pages))
     response.headers["X-Total-Count"] = str(total)
     return hits
 

@@ -14,9 +14,11 @@ from starlette.types import Receive, Scope, Send
 from arabprep.batch.job import PAGE_BREAK
 from arabprep.web.routes.addresses import MOST, Address, page_at
 from arabprep.web.routes.session import Owner, Running
-from arabprep.web.service import Service, task
+from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import StoredPage, Wanted, stem_of
+from arabprep.web.storage.pages import StoredPage, Wanted, stem_of
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import task
 
 Kind = Literal["txt", "pdf", "page", "alto", "hocr", "png", "md", "docx", "image", "all"]
 MEDIA = {"xml": "application/xml", "hocr": "application/xhtml+xml", "png": "image/png"}
@@ -77,8 +79,8 @@ def result(  # noqa: PLR0913  (one for each parameter of the route)
         return Response(text, **attachment(f"{wanted.stem}.txt", said))
 
     def write(target: Path) -> tuple[str, list[str]]:
-        export = task("exports", "export", kind, wanted, image)
-        name, warnings = service.ask_with_warnings(export, target)
+        export = task(tasks.export, kind, wanted, image, target)
+        name, warnings = service.ask_with_warnings(export)
         return name, said + warnings
 
     return _written(service, write)
@@ -99,8 +101,8 @@ def everything(owner: Owner, service: Running) -> Response:
             pages = service.store.pages(owner, about["id"])
             wanted = Wanted(pages, frozenset(p.number for p in pages if p.is_read()), len(pages))
             folder = f"{number} {pages[0].stem(1)}/"
-            add = task("exports", "add_everything", wanted, folder)
-            warnings = service.ask_with_warnings(add, target)[1]
+            add = task(tasks.add_everything, wanted, folder, target)
+            warnings = service.ask_with_warnings(add)[1]
             said += [f"{about['name']}: {each}" for each in _unread(wanted) + warnings]
         return "arabprep.zip", said
 

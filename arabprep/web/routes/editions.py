@@ -8,9 +8,11 @@ from starlette.concurrency import run_in_threadpool
 
 from arabprep.web.routes.addresses import Addressed
 from arabprep.web.routes.session import Owner, Running
-from arabprep.web.service import Service, task
+from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import edition_path
+from arabprep.web.storage.pages import edition_path
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import task
 
 TRIED_PAGES = 100
 BODY = {"required": True, "content": {"text/plain": {"schema": {"type": "string"}}}}
@@ -45,7 +47,7 @@ def matches(page: Addressed, service: Running) -> dict[str, str]:
     """The edition's text for the `id` of each line that matches. It changes no line."""
     if not (path := edition_path(page.data, page.document)).exists() or not page.is_read():
         return {}
-    found = service.ask(task("matching", "match_lines", path), [page], (path, "the edition"))
+    found = service.ask(task(tasks.match_lines, path, [page]), (path, "the edition"))
     return {line: text for line, text in found.items() if text}
 
 
@@ -53,7 +55,7 @@ def _accept(path: Path, document: str, owner: int, service: Service) -> dict[str
     if not (pages := [each for each in service.store.pages(owner, document) if each.is_read()]):
         raise RefusalError(409, "unfinished", "The document is still being read.", wait=1)
     tried = pages[:: -(-len(pages) // TRIED_PAGES)]
-    found = service.ask(task("matching", "match_lines", path), tried, (path, "the edition"))
+    found = service.ask(task(tasks.match_lines, path, tried), (path, "the edition"))
     if not (matched := sum(map(bool, found.values()))):
         reason = "No line was found in that text, so it is not that of these pages."
         raise RefusalError(422, "other-text", reason)

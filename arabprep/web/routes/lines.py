@@ -6,12 +6,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field, FiniteFloat
 
-from arabprep.web.database import connect
 from arabprep.web.routes.addresses import MOST, Addressed
 from arabprep.web.routes.session import Owner, Running
-from arabprep.web.service import task
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import StoredPage
+from arabprep.web.storage.database import connect
+from arabprep.web.storage.pages import StoredPage
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import task
 
 LONGEST, TATWEEL = 2000, "\u0640"
 LineId = Annotated[str, Path(pattern="^[0-9]{1,15}-[0-9]{1,9}$", description="The line's `id`.")]
@@ -63,7 +64,7 @@ def remove(id: str, line: LineId, owner: Owner, service: Running) -> None:
 def add(page: Addressed, given: Drawn, service: Running) -> dict[str, Any]:
     """Reads a line that was missed, and answers with it."""
     page.product("view")  # it has to be read
-    edited = service.ask(task("editing", "add_line", service.settings.job, given.box), page)
+    edited = service.ask(task(tasks.add_line, service.settings.job, given.box, page))
     service.queue.finish_editing(page, edited)
     return _line(page.view(), *edited.made)
 

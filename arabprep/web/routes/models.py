@@ -5,11 +5,11 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from arabprep.teaching import GET_TORCH, can_teach
-from arabprep.web.database import GUEST
 from arabprep.web.routes.downloads import attachment
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.settings import RefusalError
-from arabprep.web.stored import stem_of
+from arabprep.web.storage.database import GUEST
+from arabprep.web.storage.pages import stem_of
 
 router = APIRouter(prefix="/api")
 

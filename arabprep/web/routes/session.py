@@ -8,10 +8,10 @@ from pydantic import BaseModel, Field
 
 from arabprep import __version__
 from arabprep.teaching import FEWEST_LINES, can_teach
-from arabprep.web.accounts import LONGEST, SESSION_SECONDS
-from arabprep.web.database import GUEST, LOCAL
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
+from arabprep.web.storage.accounts import LONGEST, SESSION_SECONDS
+from arabprep.web.storage.database import GUEST, LOCAL
 
 COOKIE = "arabprep"
 

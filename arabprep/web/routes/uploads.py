@@ -11,13 +11,15 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
 from arabprep.batch.inputs import pages_in
-from arabprep.web.database import GUEST
 from arabprep.web.guard import UPLOAD_PATH, too_large
 from arabprep.web.routes.session import Owner, Running
-from arabprep.web.service import Service, task
+from arabprep.web.service import Service
 from arabprep.web.settings import MB, RefusalError
-from arabprep.web.store import Upload
-from arabprep.web.stored import Crop
+from arabprep.web.storage.database import GUEST
+from arabprep.web.storage.documents import Upload
+from arabprep.web.storage.pages import Crop
+from arabprep.web.workers import tasks
+from arabprep.web.workers.tasks import task
 
 LONGEST_NAME = 120
 FIELDS = {
@@ -85,7 +87,7 @@ def _accept(form: FormData, owner: int, service: Service, into: dict[str, Any] |
             shutil.copyfileobj(file.file, copy)
             copy.flush()
             os.fsync(copy.fileno())
-        pages = service.ask(pages_in, path, (path, name))
+        pages = service.ask(task(pages_in, path), (path, name))
         if pages > (most := 1 if owner == GUEST else min(limits.pages, limits.queue)):
             raise RefusalError(
                 413, "pages", f"{name} has {pages} pages, and the limit is {most}. Split it."
@@ -116,7 +118,7 @@ def plain_name(name: str) -> str:
 def usable_language(lang: str, service: Service) -> str:
     if lang not in service.languages and not (
         re.fullmatch(r"[a-zA-Z_]{2,20}(\+[a-zA-Z_]{2,20}){0,3}", lang)
-        and lang in service.ask(task("engines", "usable_languages", service.settings.job), [lang])
+        and lang in service.ask(task(tasks.usable_languages, service.settings.job, [lang]))
     ):
         reason = f"The language {lang[:40]!r} is not installed. Try {', '.join(service.languages)}."
         raise RefusalError(422, "language", reason)

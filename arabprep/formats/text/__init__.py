@@ -1,0 +1,1 @@
+"""Readers of text files: transcriptions and editions, in whichever encoding."""

@@ -1,0 +1,1 @@
+"""A user's edits to a page's lines, as functions from one `EditablePage` to the next."""

@@ -1,0 +1,1 @@
+"""What the worker processes run. The server itself imports only `tasks` from here."""

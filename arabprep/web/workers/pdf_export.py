@@ -1,0 +1,164 @@
+"""A document as a searchable PDF. An uploaded PDF is changed, as `ocr` changes it."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO
+
+import numpy as np
+
+from arabprep.batch.binding import unread_as_pdf
+from arabprep.batch.inputs import InputPage
+from arabprep.batch.pdf_pages import OWN_SIZE, change_for
+from arabprep.errors import HINT
+from arabprep.formats.images.loading import load_scan
+from arabprep.formats.images.signatures import sniff
+from arabprep.formats.pdf.archival import with_language
+from arabprep.formats.pdf.editing import unchanged, write_changed
+from arabprep.formats.pdf.existing_text import is_poor
+from arabprep.formats.pdf.gathering import Part, write_gathered
+from arabprep.formats.pdf.joining import write_joined
+from arabprep.formats.pdf.outline import Signposts, with_signposts
+from arabprep.formats.pdf.rendering import page_contents
+from arabprep.formats.pdf.searchable import flat_as_pdf
+from arabprep.page import Page
+from arabprep.reader.languages import is_latin
+from arabprep.structure.blocks import Block
+from arabprep.structure.flow import page_blocks
+from arabprep.web.editing.cropping import in_source
+from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.storage.pages import StoredPage, Wanted, scratch_files
+from arabprep.web.workers.book_layout import Plan, flat_resolution, plans_of, shown_leaves
+
+KEPT = "pages that have text already keep it in the PDF"
+POOR = "some of the PDF's own text is garbled; pdf_text=replace puts ours in its place"
+REPLACED = "pages whose own text lacks your corrections have ours in its place"
+NOT_REDRAWN = "scans that have text already are drawn anew only with pdf_text=replace"
+Plans = Mapping[int, Plan]
+Draw = Callable[[StoredPage, Wanted, Plans], list["Drawn"]]
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A page of ours, or a change to one of a PDF. A `flat` one is turned and cropped already."""
+
+    content: bytes
+    blocks: Sequence[Block] = ()
+    flat: bool = False
+
+
+def write_pdf(wanted: Wanted, file: BinaryIO) -> None:
+    """The first PDF among the uploads takes in the other pages. With none, a new one is made."""
+    by_upload: dict[Path, list[StoredPage]] = {}
+    for page in sorted(wanted.pages, key=lambda page: page.number):
+        by_upload.setdefault(page.upload, []).append(page)
+    plans, signs = plans_of(wanted), Signposts(wanted.page_marks, title=wanted.stem)
+    if not (pdfs := [path for path in by_upload if sniff(path) == "pdf"]):
+        drawn = (each for page in wanted.pages for each in _pictures(page, wanted, plans))
+        return write_joined((with_signposts(d.content, d.blocks, None) for d in drawn), file, signs)
+    parts: dict[int, list[tuple[Part, Sequence[Block]]]] = {page.id: [] for page in wanted.pages}
+
+    def contents(pages: Iterable[StoredPage], draw: Draw, path: Path) -> Iterator[bytes]:
+        """Those of the file at `path`, whose `parts` are noted on the way."""
+        drawn = ((page, each) for page in pages for each in draw(page, wanted, plans))
+        for index, (page, own) in enumerate(drawn):
+            frame = () if own.flat else (page.rotation or 0, _box(page))
+            parts[page.id].append((Part(path, index, *frame), own.blocks))
+            yield own.content
+
+    with scratch_files(wanted.pages[0].data, len(pdfs) + 1) as (pictured, *changed):
+        for upload, path in zip(pdfs, changed, strict=True):
+            pages = sorted(by_upload[upload], key=lambda page: page.sheet)
+            blanks = [page.sheet - 1 for page in wanted.blank if page.upload == upload]
+            with TemporaryFile(dir=path.parent) as changes, path.open("wb") as target:
+                write_joined(contents(pages, _changes, path), changes)
+                indices = [page.sheet - 1 for page in pages for _ in parts[page.id]]
+                write_changed(upload, changes, indices, target, blanks=blanks)
+        with pictured.open("wb") as target:
+            others = (page for page in wanted.pages if page.upload not in pdfs)
+            write_joined(contents(others, _pictures, pictured), target)
+        ordered = [each for page in wanted.pages for each in parts[page.id]]
+        for _, blocks in ordered:
+            signs.add(blocks)
+        return write_gathered(changed[0], [part for part, _ in ordered], file, signs)
+
+
+def _changes(stored: StoredPage, wanted: Wanted, plans: Plans) -> list[Drawn]:
+    """A page keeps a text of its own, unless that lacks what the user has corrected."""
+    if stored.number not in wanted.read:
+        return [Drawn(unchanged())]
+    contents = page_contents(stored.upload, stored.sheet - 1)
+    if wanted.uniform and not contents.is_picture:
+        warnings.warn(OWN_SIZE.removeprefix(HINT), stacklevel=1)
+    if contents.has_text and wanted.pdf_text == "keep":
+        if _typed_words(Sheet.load(stored, pixels=False)) <= _words(contents.text):
+            warnings.warn(POOR if is_poor(contents.text) else KEPT, stacklevel=1)
+            if contents.is_picture and (wanted.uniform or wanted.compress):
+                warnings.warn(NOT_REDRAWN, stacklevel=1)
+            return [Drawn(unchanged())]
+        warnings.warn(REPLACED, stacklevel=1)
+    sheet, scan = Sheet.load(stored).outlined(), load_scan(stored.upload, stored.sheet - 1)
+    change = partial(change_for, scan=scan, contents=contents, compress=wanted.compress)
+    if contents.is_picture and (wanted.uniform or not sheet.page.warp.is_identity):
+        leaves = _leaves(stored, sheet, wanted, plans)
+        return [Drawn(change(page, flat=True, dpi=dpi), own, True) for page, dpi, own in leaves]
+    return [Drawn(change(in_source(sheet), flat=False), page_blocks(sheet.uncut().corrected()))]
+
+
+def _pictures(stored: StoredPage, wanted: Wanted, plans: Plans) -> list[Drawn]:
+    """The flat page with its text."""
+    if stored.number not in wanted.read:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the answer counts such pages, for every format
+            failed = InputPage(stored.upload, stored.file, stored.sheet - 1)
+            return [Drawn(unread_as_pdf(failed), flat=True)]
+    draw = partial(flat_as_pdf, bilevel=False, compress=wanted.compress)
+    # A stored page has only the list of languages that it was read with.
+    names = stored.lang.split("+")
+    return [
+        Drawn(with_language(draw(page, dpi), _in_language(page, names)), blocks, True)
+        for page, dpi, blocks in _leaves(stored, Sheet.load(stored).outlined(), wanted, plans)
+    ]
+
+
+def _in_language(page: Page, names: Sequence[str]) -> Page:
+    own = (name for name in names if is_latin(name) == (page.script == "latin"))
+    return replace(page, language=next(own, None))
+
+
+def _leaves(
+    stored: StoredPage, sheet: Sheet, wanted: Wanted, plans: Plans
+) -> list[tuple[Page, tuple[float, float], Sequence[Block]]]:
+    """The flat page, or among uniform ones each of its leaves, with its resolution and blocks."""
+    page = sheet.corrected()
+    if not wanted.uniform:
+        return [(page, flat_resolution(stored), page_blocks(sheet.uncut().corrected()))]
+    shown = shown_leaves(stored, page, plans[stored.id], drop_blank=wanted.drop_blank)
+    return [(leaf, dpi, page_blocks(leaf)) for leaf, dpi in shown]
+
+
+def _typed_words(sheet: Sheet) -> set[str]:
+    """Those that a person has put in. To check a line puts in none, unless they drew it."""
+    words = set[str]()
+    for key, typed in sheet.corrections.items():
+        read = "" if key in sheet.edits.drawn else sheet.line(key).text
+        words |= _words(typed.text) - _words(read or "")
+    return words
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[\w\u064b-\u065f\u0670]+", unicodedata.normalize("NFKC", text)))
+
+
+def _box(stored: StoredPage) -> list[float] | None:
+    """The left, top, right and bottom of its crop."""
+    if not stored.crop:
+        return None
+    points = np.reshape(stored.crop, (-1, 2))
+    points = points.cumsum(axis=0) if len(points) == 2 else points
+    return np.r_[points.min(axis=0), points.max(axis=0)].clip(0, 1).tolist()
