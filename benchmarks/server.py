@@ -30,7 +30,7 @@ class Server:
 
 @contextmanager
 def running(data: Path, *flags: object) -> Iterator[Server]:
-    """Raises if the server has printed a traceback by the end."""
+    """Start a server and yield it. Raises at the end if it has printed a traceback."""
     program, log = Path(sysconfig.get_path("scripts"), "arabprep"), data.with_suffix(".log")
     with log.open("wb") as file:
         command = [program, "serve", "--port", 0, "--data", data, *flags]
@@ -49,7 +49,7 @@ def running(data: Path, *flags: object) -> Iterator[Server]:
 
 
 def finished(client: httpx.Client, document: str, interval: float = 0.1) -> dict[str, Any]:
-    """The document's state once no page of it waits."""
+    """Wait until no page of the document is queued, and return the document's state."""
     until = time.monotonic() + PATIENCE
     while (state := client.get(f"documents/{document}").raise_for_status().json())["progress"] < 1:
         if time.monotonic() > until:

@@ -84,9 +84,9 @@ def _texts(folder: Path, book: Book, format: Format) -> Iterator[str]:
 def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
     from arabprep.formats.pdf.editing import count_of, unchanged, write_changed
     from arabprep.formats.pdf.joining import write_joined
-    from arabprep.formats.pdf.outline import Signposts
+    from arabprep.formats.pdf.outline import PdfOutline
 
-    signs = Signposts(labelled=job.page_marks, title=Path(book.whole.name).name)
+    outline = PdfOutline(labelled=job.page_marks, title=Path(book.whole.name).name)
     in_place = not job.book and sniff(book.whole.path) == "pdf"
 
     def part(page: InputPage) -> Path | bytes:
@@ -110,12 +110,12 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
         named = any(page.member for page in shown)
         labels = [Path(page.member or page.name).stem for page in shown] if named else ()
         marks = list(bookmarks_of(book.pages, counts))
-        return write_joined(parts, file, replace(signs, given_labels=labels, given_marks=marks))
+        return write_joined(parts, file, replace(outline, given_labels=labels, given_marks=marks))
     blanks = [page.page or 0 for page in book.pages if page.name in book.blank]
     with TemporaryFile(dir=folder) as changes:
         write_joined(parts, changes)
         indices = [page.page or 0 for page in shown]
-        return write_changed(book.whole.path, changes, indices, file, signs, blanks)
+        return write_changed(book.whole.path, changes, indices, file, outline, blanks)
 
 
 def bookmarks_of(pages: Sequence[InputPage], counts: Sequence[int] = ()) -> Iterator["Bookmark"]:

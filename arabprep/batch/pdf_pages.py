@@ -17,7 +17,7 @@ from arabprep.formats.pdf.archival import with_language
 from arabprep.formats.pdf.editing import as_change, changed_page, unchanged
 from arabprep.formats.pdf.existing_text import is_poor
 from arabprep.formats.pdf.joining import join_pdfs, write_joined
-from arabprep.formats.pdf.outline import Signposts, with_signposts
+from arabprep.formats.pdf.outline import PdfOutline, with_outline
 from arabprep.formats.pdf.rendering import Contents
 from arabprep.formats.pdf.searchable import page_as_pdf, pdf_page
 from arabprep.formats.pdf.text_layer import text_layer
@@ -70,21 +70,21 @@ def read_page(
         warnings.warn(OWN_SIZE, stacklevel=1)
     elif job.uniform:
         leaves = [leaf for leaf, out in zip(single_leaves(page), dropped, strict=True) if not out]
-    signs = Signposts(labelled=job.page_marks, title=Path(source.name).name)
+    outline = PdfOutline(labelled=job.page_marks, title=Path(source.name).name)
     first, *later = map(page_blocks, leaves)
     if contents is None:
         draw = partial(page_as_pdf, flat=flat, path=source.path, compress=job.compress, dpi=dpi)
         content = with_language(_joined([draw(each, scan) for each in leaves]), page)
-        content = with_signposts(content, first, None, *later)
+        content = with_outline(content, first, None, *later)
         if waits:
             return content
-        write_joined([content], file := io.BytesIO(), signs)
+        write_joined([content], file := io.BytesIO(), outline)
         return file.getvalue()
     flat &= job.uniform or any(step.applied and step.name in MOVING for step in page.steps)
     change = partial(change_for, flat=flat, compress=job.compress, dpi=dpi)
     content = _finished(job, source, _joined([change(each, scan, contents) for each in leaves]))
     content = with_language(content, page) if job.book else content
-    return with_signposts(content, first, None if waits else signs, *later)
+    return with_outline(content, first, None if waits else outline, *later)
 
 
 def _joined(parts: Sequence[bytes]) -> bytes:

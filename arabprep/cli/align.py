@@ -70,7 +70,7 @@ def align(
 
 
 def settings_for(edition: "Edition", model: Path | None) -> EngineSettings:
-    """To read pages in the edition's language."""
+    """The engine settings for reading pages in the edition's language."""
     from arabprep.reader.network import SHIPPED, open_reader
     from arabprep.teaching.language import language_in
 
@@ -88,7 +88,7 @@ def read_pages(
     jobs: int | None,
     most: int | None = None,
 ) -> tuple[list[tuple[InputPage, Any]], int]:
-    """What `read` gives for each page that does not fail, and the exit status."""
+    """Run `read` on each page. Returns the pages that worked with their results, and a status."""
     with open_runner(Execution(jobs=jobs)) as runner:
         pages = find_pages(
             inputs, runner, selection=selection, passed_over=(others := Counter[str]())

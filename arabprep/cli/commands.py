@@ -23,7 +23,7 @@ from arabprep.cli.switches import (
     formats_switch,
     gathered,
     input_paths,
-    is_learnt,
+    is_reader_model,
     step_switches,
 )
 from arabprep.formats.images.beside import is_xml
@@ -34,7 +34,7 @@ LEVELS = ("line", "word", "subword")
 
 @dataclass(frozen=True, kw_only=True)
 class Outputs:
-    """What is to be written. Each command has switches for some of it."""
+    """The options that say what is to be written. Each command offers some of them."""
 
     output: Path | None
     formats: tuple[Format, ...]
@@ -53,11 +53,11 @@ class Outputs:
     drop_blank: bool = False
 
     def has(self, *formats: Format) -> bool:
-        """Whether any of these is among its own."""
+        """Whether any of these formats is to be written."""
         return not set(formats).isdisjoint(self.formats)
 
     def job(self, options: Options, depth: Level) -> Job:
-        """With pages that are segmented down to `depth`."""
+        """The job that writes these outputs, from pages segmented down to `depth`."""
         return Job(
             folder=self.output,
             format=self.formats[0],
@@ -215,7 +215,7 @@ def ocr(
     deep = outputs.level == "subword" and outputs.has("page", "alto", "json")
     job = replace(
         outputs.job(options, "subword" if deep else "line"),
-        engine=engine if raw else _at_hand(engine, settings),
+        engine=engine if raw else _available_engine(engine, settings),
         settings=settings,
         raw=raw,
         pdf_shows_source=outputs.has("pdf") and as_source,
@@ -251,12 +251,12 @@ def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
         raise click.UsageError("--book needs --format txt, pdf, md or docx. Others hold one page.")
 
 
-def _at_hand(engine: str, settings: EngineSettings) -> str:
-    """Our own reader stands in for a Tesseract that is neither installed nor asked for."""
+def _available_engine(engine: str, settings: EngineSettings) -> str:
+    """The engine to use. Our reader replaces a Tesseract that is missing and not asked for."""
     context = click.get_current_context()
     if engine_was_named():
         return engine
-    if is_learnt(settings.model):
+    if is_reader_model(settings.model):
         return "builtin"
     asked = settings.model or settings.psm is not None or settings.config
     if asked or context.params.get("scheduler") or shutil.which("tesseract"):

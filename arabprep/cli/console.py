@@ -1,4 +1,4 @@
-"""Progress and problems, on standard error."""
+"""Show progress, warnings and errors on standard error."""
 
 import sys
 import time
@@ -42,17 +42,17 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def tell(message: str) -> None:
-    """Write one line."""
+    """Write one line to standard error."""
     print(printable(message), file=sys.stderr)
 
 
 def printable(text: str) -> str:
-    """Control characters in a file's name must not reach the terminal."""
+    """The text with its control characters escaped, so that they cannot reach the terminal."""
     return "".join(repr(c)[1:-1] if c < " " else c for c in click.format_filename(text))
 
 
 def report_problems(page: InputPage, outcome: Outcome) -> None:
-    """Name the page with each of its warnings, and with its error."""
+    """Print a page's warnings and its error. A hint is printed only once in a run."""
     for warning in outcome.warnings:
         if not warning.startswith(HINT):
             tell(f"warning: {page}: {warning}")
@@ -72,7 +72,10 @@ def report_problems(page: InputPage, outcome: Outcome) -> None:
 def reported(
     pages: Sequence[InputPage], results: Iterator[tuple[int, Outcome]]
 ) -> Iterator[tuple[InputPage, Outcome]]:
-    """Show progress and problems. What would fail every page, like a missing engine, ends it."""
+    """Yield each page with its outcome, while showing progress and problems.
+
+    An error that would fail every page, such as a missing engine, is raised.
+    """
     with progress_bar("pages", len(pages)) as advance:
         for index, outcome in results:
             error = outcome.error
@@ -84,7 +87,7 @@ def reported(
 
 
 def exit_status(outcome: Outcome) -> int:
-    """What the command ends with, if no other page did worse."""
+    """The exit status that this outcome calls for."""
     return outcome.error.exit_status if outcome.error else 0
 
 

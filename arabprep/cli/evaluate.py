@@ -1,4 +1,4 @@
-"""`arabprep eval`."""
+"""The command `arabprep eval`, which measures accuracy before and after."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 @dataclass(frozen=True, kw_only=True)
 class Scoring:
-    """What is measured, and against what."""
+    """The options that say what is measured, and against which ground truth."""
 
     truth: Path | None
     truth_encoding: str | None
@@ -42,7 +42,7 @@ class Scoring:
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
-    """Where the figures go, and the limits that they are held to."""
+    """The options that say where the figures are written, and which limits they must meet."""
 
     json_file: Path | None
     csv_file: Path | None
@@ -117,14 +117,16 @@ def evaluate(
         _check_route(scoring, engine)
         engine = scoring.for_engine
         options = replace(options, level="page", for_engine=scoring.for_engine)
-    learnt = settings.model if switches.is_learnt(settings.model) and engine != "builtin" else None
-    if learnt and also:  # the model is for our reader's column
+    tuned = (
+        settings.model if switches.is_reader_model(settings.model) and engine != "builtin" else None
+    )
+    if tuned and also:  # the model is for our reader's column
         settings = replace(settings, model=None)
-    elif learnt and not (switches.engine_was_named() or scoring.for_engine):
+    elif tuned and not (switches.engine_was_named() or scoring.for_engine):
         engine = "builtin"
     if also == engine:
         raise UsageError(f"--engine is {engine} already", "Leave out --also, or --engine.")
-    own = EngineSettings(lang=settings.lang, model=learnt, language_model=settings.language_model)
+    own = EngineSettings(lang=settings.lang, model=tuned, language_model=settings.language_model)
     ours = own if also else None
     plan = Plan(
         options=options, profile=profile, ablate=scoring.ablate, pictures=bool(results.report)
@@ -204,7 +206,7 @@ def _measure(cases: Sequence["Case"], measurer: "Measurer", runner: Runner) -> "
 
 
 def _by_truth(cases: Sequence["Case"], results: dict[int, "PageResult"]) -> list["PageResult"]:
-    """One for each page; but one for a whole file with one text, unless a page of it failed."""
+    """The results, with the pages of a file that has one truth merged, unless one failed."""
     from arabprep.evaluate.measure import as_one_document
 
     joined = []

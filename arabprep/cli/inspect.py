@@ -88,7 +88,7 @@ def inspect(
 
 @dataclass(frozen=True)
 class Drawing:
-    """Called with a page in a worker, it writes the page's picture into `folder`."""
+    """A task for a worker: called with a page, it writes that page's picture into `folder`."""
 
     folder: Path
     layers: tuple[str, ...]
@@ -124,7 +124,7 @@ def _inspect_folder(source: Path, drawing: Drawing, jobs: int | None) -> None:
 def _draw(
     path: Path, page: int | None, layers: tuple[str, ...], options: Options, suffix: str
 ) -> tuple[bytes, list[str]]:
-    """The picture's file, and in words what was done and found."""
+    """The encoded picture of a page, and lines of text that say what was done and found."""
     from arabprep.cli.legend import with_legend
     from arabprep.cli.picture import draw_findings, encode_picture
     from arabprep.formats.images.loading import load_scan

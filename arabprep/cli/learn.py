@@ -1,4 +1,4 @@
-"""The command that fits the reader to a hand."""
+"""The command `arabprep learn`, which fine-tunes the reader."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -18,12 +18,12 @@ from arabprep.cli.switches import jobs_switch
 from arabprep.errors import InputError, MissingDependencyError, UsageError
 from arabprep.formats.atomic import check_writable, write_atomic
 from arabprep.formats.text.transcription_files import find_transcriptions, is_plain
-from arabprep.teaching import FEWEST_LINES, GET_TORCH, can_teach
+from arabprep.teaching import FEWEST_LINES, GET_TORCH, can_fine_tune
 
 if TYPE_CHECKING:
     from arabprep.reader.network import Network
-    from arabprep.teaching.example import Example, Found
-    from arabprep.teaching.fine_tuning import Lesson
+    from arabprep.teaching.example import Example, FileExamples
+    from arabprep.teaching.fine_tuning import FineTuned
 
 MOST_PAGES = 300  # their lines are all held in memory
 
@@ -54,7 +54,7 @@ def learn(
     INPUT is a PAGE or ALTO file, or the NAME.gt.txt of a line or a page, with its image beside it;
     or a folder of them. With --text, INPUT is pages alone, and nothing need be typed.
     """
-    if not can_teach():
+    if not can_fine_tune():
         raise MissingDependencyError("learn needs torch", GET_TORCH)
     from arabprep.reader.network import SHIPPED, open_reader
 
@@ -68,19 +68,19 @@ def learn(
 
     use_threads(jobs)
     if texts:
-        lesson, status = _from_edition(start, inputs, texts, jobs)
+        tuned, status = _from_edition(start, inputs, texts, jobs)
     else:
-        lesson, status = _from_transcriptions(start, inputs, all_lines, jobs)
-    write_atomic(output, lesson.model)
-    if lesson.crowded:
-        tell(f"warning: lines with too little ink for their text: {lesson.crowded}")
-    if lesson.new_symbols:
-        tell(f"new characters: {' '.join(lesson.new_symbols)}")
+        tuned, status = _from_transcriptions(start, inputs, all_lines, jobs)
+    write_atomic(output, tuned.model)
+    if tuned.too_narrow:
+        tell(f"warning: lines with too little ink for their text: {tuned.too_narrow}")
+    if tuned.new_symbols:
+        tell(f"new characters: {' '.join(tuned.new_symbols)}")
     click.echo(
-        f"letters right on {lesson.held_back} lines that were held back: "
-        f"{lesson.before:.1f}% before, {lesson.after:.1f}% after"
+        f"letters right on {tuned.held_out_lines} lines that were held back: "
+        f"{tuned.before:.1f}% before, {tuned.after:.1f}% after"
     )
-    if lesson.after <= lesson.before:
+    if tuned.after <= tuned.before:
         tell(
             "warning: the model is no better than the one it came from. "
             "Check the transcriptions, or add more lines."
@@ -90,23 +90,23 @@ def learn(
 
 def _from_transcriptions(
     start: "Network", inputs: tuple[Path, ...], all_lines: bool, jobs: int | None
-) -> "tuple[Lesson, int]":
-    from arabprep.teaching.fine_tuning import teach
+) -> "tuple[FineTuned, int]":
+    from arabprep.teaching.fine_tuning import fine_tune
     from arabprep.teaching.language import language_in
 
     examples, status = _gather(inputs, partial(_examples, start.path.absolute(), all_lines), jobs)
     tell(f"learning from {len(examples)} lines")
     with _steps_bar() as advance:
         lang = language_in(" ".join(each.text for each in examples))
-        return teach(start, examples, lang, advance), status
+        return fine_tune(start, examples, lang, advance), status
 
 
 def _from_edition(
     start: "Network", inputs: tuple[Path, ...], texts: tuple[Path, ...], jobs: int | None
-) -> "tuple[Lesson, int]":
+) -> "tuple[FineTuned, int]":
     from arabprep.teaching.edition import Edition
     from arabprep.teaching.matched import read_examples
-    from arabprep.teaching.rounds import lessons
+    from arabprep.teaching.rounds import fine_tuning_rounds
 
     edition = Edition.read(texts)
     read = partial(read_examples, settings_for(edition, start.path))
@@ -119,11 +119,11 @@ def _from_edition(
             tell(f"{matched} of {sum(map(len, pages))} lines matched; learning from them")
             return bars.enter_context(_steps_bar())
 
-        return list(lessons(start, pages, edition, begin))[-1], status
+        return list(fine_tuning_rounds(start, pages, edition, begin))[-1], status
 
 
 def _gather(
-    inputs: tuple[Path, ...], read: "Callable[[InputPage], Found]", jobs: int | None
+    inputs: tuple[Path, ...], read: "Callable[[InputPage], FileExamples]", jobs: int | None
 ) -> "tuple[list[Example], int]":
     """The examples of all the files, and the exit status that their errors call for."""
     files = [InputPage(path, path.stem) for path in find_transcriptions(inputs)]
@@ -144,8 +144,8 @@ def _gather(
     return examples, status
 
 
-def _examples(model: Path, all_lines: bool, source: InputPage) -> "Found":
-    """Only the workers need the pipeline."""
+def _examples(model: Path, all_lines: bool, source: InputPage) -> "FileExamples":
+    """The training examples of one file. It imports late, as only workers need the pipeline."""
     from arabprep.teaching.plain_text import plain_examples
     from arabprep.teaching.transcribed import transcribed_examples
 
@@ -156,7 +156,7 @@ def _examples(model: Path, all_lines: bool, source: InputPage) -> "Found":
 
 @contextmanager
 def _steps_bar() -> Iterator[Callable[[int, int], None]]:
-    """The number of steps is known only at the first."""
+    """Yield a progress callback. Its bar opens at the first step, when the total is known."""
     with ExitStack() as stack:
         bars: list[Callable[[], None]] = []
 

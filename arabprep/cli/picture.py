@@ -41,7 +41,7 @@ class Panel:
         page = self.placement.page
         return find_ink(rescale(page.image, self.scale), page.options.binarize)
 
-    def trace(self, shape: Points, colour: Colour, width: int, *, closed: bool) -> Points:
+    def draw(self, shape: Points, colour: Colour, width: int, *, closed: bool) -> Points:
         """Draw an outline or an open line, and return where it lies on the canvas."""
         placed = self.placement.polygon(shape) if closed else self.placement.polyline(shape)
         points = np.rint(scale_points(placed, self.scale)).astype(np.int32)
@@ -49,12 +49,12 @@ class Panel:
         return points
 
     def outline(self, polygons: Iterable[Points], colours: Sequence[Colour], width: int) -> None:
-        """Neighbours take turns in `colours`, so that they can be told apart."""
+        """Draw polygons, cycling through `colours` so that neighbours can be told apart."""
         for polygon, colour in zip(polygons, cycle(colours), strict=False):
-            self.trace(polygon, colour, width, closed=True)
+            self.draw(polygon, colour, width, closed=True)
 
     def label(self, text: str, corner: Points, colour: Colour) -> None:
-        """White on `colour`, in the margin to the right of `corner`, and always on the canvas."""
+        """Draw white text on `colour` to the right of `corner`, kept within the canvas."""
         font, size, thickness, margin = cv2.FONT_HERSHEY_SIMPLEX, 0.8, 2, 6
         (width, height), _ = cv2.getTextSize(text, font, size, thickness)
         left = min(int(corner[0]) + margin, self.canvas.shape[1] - width - margin)
@@ -105,24 +105,24 @@ def _skeleton(panel: Panel, _: Page) -> None:
 
 
 def _mesh(panel: Panel, page: Page) -> None:
-    """The flat page's square grid, as it lies in the source."""
+    """Draw the flat page's square grid as it lies in the source."""
     if panel.placement.flat:
         return
     bottom = page.warp.size[1] - 1
     for left, right in page.warp.spans:
         for y in np.linspace(0, bottom, MESH_CELLS + 1):
-            panel.trace(np.array([(left, y), (right - 1, y)]), GREEN, 2, closed=False)
+            panel.draw(np.array([(left, y), (right - 1, y)]), GREEN, 2, closed=False)
         columns = max(1, min(round(MESH_CELLS * (right - left) / (bottom + 1)), 4 * MESH_CELLS))
         for x in np.linspace(left, right - 1, columns + 1):
-            panel.trace(np.array([(x, 0), (x, bottom)]), GREEN, 2, closed=False)
+            panel.draw(np.array([(x, 0), (x, bottom)]), GREEN, 2, closed=False)
 
 
 def _regions(panel: Panel, page: Page) -> None:
-    """Each with its number in the reading order and its type; a table with its cells."""
+    """Draw each region with its reading order and its type, and a table with its cells."""
     for number, region in enumerate(page.regions, 1):
         colour = REGION_COLOURS.get(region.kind, BROWN)
         panel.outline((cell.polygon for cell in region.cells), [colour], 1)
-        points = panel.trace(region.polygon, colour, 3, closed=True)
+        points = panel.draw(region.polygon, colour, 3, closed=True)
         script = "" if region.script == page.script else f" ({region.script})"
         panel.label(f"{number} {region.kind}{script}", points[(points @ (1, -1)).argmax()], colour)
 
@@ -133,7 +133,7 @@ def _lines(panel: Panel, page: Page) -> None:
 
 def _baselines(panel: Panel, page: Page) -> None:
     for line in page.lines:
-        panel.trace(line.baseline, RED, 2, closed=False)
+        panel.draw(line.baseline, RED, 2, closed=False)
 
 
 def _dropped(panel: Panel, page: Page) -> None:

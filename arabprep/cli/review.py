@@ -1,4 +1,4 @@
-"""`arabprep review`."""
+"""The command `arabprep review`, which lists a finished batch with its worst pages first."""
 
 import os
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A job over all of its inputs: what `dewarp`, `segment` and `ocr` have in common."""
+"""Run a job over all of its inputs, for `dewarp`, `segment` and `ocr`."""
 
 import shlex
 import time
@@ -30,7 +30,7 @@ from arabprep.structure.blocks import unread_flow
 
 
 def run_job(job: Job, batch: Batch) -> None:
-    """Do every page, say how it went, and exit with the worst status."""
+    """Process every page, print a summary, and exit with the worst status."""
     with open_runner(batch.execution) as runner:
         inputs, selection, others = batch.inputs, batch.selection, Counter[str]()
         among_inputs = any(path.resolve() == job.folder for path in inputs)
@@ -140,7 +140,7 @@ def _bind(job: Job, books: list[Book], folder: Path, record: Record, runner: Run
 def _with_summary(
     pages: list[InputPage], results: Iterator[tuple[int, Outcome]]
 ) -> Iterator[tuple[int, Outcome]]:
-    """Printed text has no summary, unless some of it is poor."""
+    """Pass the results through, and print a summary at the end if some page read poorly."""
     tally = Tally()
     for index, outcome in results:
         _count(tally, pages[index], outcome)

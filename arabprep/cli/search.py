@@ -22,7 +22,7 @@ from arabprep.options import Options
 if TYPE_CHECKING:
     from arabprep.search.entries import Entry
     from arabprep.search.index import Hit, Index
-    from arabprep.search.model import Model
+    from arabprep.search.model import SearchModel
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 MOST_HITS = 10_000
@@ -30,7 +30,7 @@ MOST_HITS = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class Listing:
-    """How hits are shown."""
+    """The options that say how hits are shown."""
 
     top: int
     as_json: bool
@@ -54,13 +54,13 @@ model_switch = click.option(
 def index(batch: Batch, output: Path, model: Path | None, options: Options, prune: bool) -> None:
     """Make pages searchable, handwritten ones too. A second run adds to the index."""
     from arabprep.search.index_file import open_index
-    from arabprep.search.model import Model
+    from arabprep.search.model import SearchModel
 
     inputs, selection = batch.inputs, batch.selection
     if not (inputs or prune):
         raise click.UsageError("Name the pages to index, or --prune.")
     started, others, statuses = time.monotonic(), Counter[str](), Counter[int]()
-    wanted = Model.at(model)
+    wanted = SearchModel.at(model)
     if model:
         wanted.check()
     with open_runner(batch.execution) as runner:
@@ -73,7 +73,7 @@ def index(batch: Batch, output: Path, model: Path | None, options: Options, prun
             if pages:
                 describe = partial(_describe, store.model(model or wanted.path), options)
                 statuses = _add(store, pages, options, partial(runner.map, describe))
-            _mind_missing(store, prune=prune)
+            _handle_missing(store, prune=prune)
     if pages:
         sum_up(statuses, len(pages), started)
     if others:
@@ -90,7 +90,7 @@ def _add(
     """Index the pages that are not in it yet, and count how each ended."""
     from arabprep.formats.states import file_state
 
-    store.recognise({page.path for page in pages})
+    store.match_files({page.path for page in pages})
     how = json.dumps({k: v for k, v in asdict(options).items() if v != getattr(Options, k)})
     keys = {p: (p.path, (p.page or 0) + 1, file_state(p.path), how) for p in pages}
     due, statuses = [page for page in pages if not store.has(*keys[page])], Counter[int]()
@@ -101,7 +101,7 @@ def _add(
     return statuses
 
 
-def _mind_missing(store: "Index", *, prune: bool) -> None:
+def _handle_missing(store: "Index", *, prune: bool) -> None:
     missing = [file for file in store.files() if not file.path.is_file()]
     if prune:
         store.remove(missing)
@@ -119,8 +119,8 @@ def _warn_of_missing(paths: Sequence[Path]) -> None:
         )
 
 
-def _describe(model: "Model", options: Options, page: InputPage) -> "Entry":
-    """Only the workers need the pipeline."""
+def _describe(model: "SearchModel", options: Options, page: InputPage) -> "Entry":
+    """The index entry of one page. It imports late, as only workers need the pipeline."""
     from arabprep.search.describe import describe_file
 
     return describe_file(model, options, page)
@@ -156,13 +156,13 @@ def search(
         raise click.UsageError("Name an INDEX, and a WORD or --like IMAGE.")
     from arabprep.search.index_file import open_index
     from arabprep.search.matching import WEAK
-    from arabprep.search.queries import pictured, typed_or_tokens
+    from arabprep.search.queries import parse_query, query_by_example
 
-    queries = [typed_or_tokens(word) for word in dict.fromkeys(words)]
+    queries = [parse_query(word) for word in dict.fromkeys(words)]
     with open_index(source) as store:
         if like or model:  # typed words need none
             used = store.model(model)
-            queries += [pictured(path, used) for path in dict.fromkeys(like)]
+            queries += [query_by_example(path, used) for path in dict.fromkeys(like)]
         hits = store.search(queries, listing.top)
         if any(isinstance(each, str) for each in queries) and (old := store.pages_without_tokens()):
             tell(
@@ -191,10 +191,10 @@ def _read_pictures(
 ) -> None:
     from arabprep.search.index_file import open_index
     from arabprep.search.lexicon import nearest_words, read_lexicon
-    from arabprep.search.model import Model
+    from arabprep.search.model import SearchModel
     from arabprep.search.queries import read_picture
 
-    words, used = read_lexicon(lexicon), Model.at(model)
+    words, used = read_lexicon(lexicon), SearchModel.at(model)
     if source:
         with open_index(source) as store:
             used = store.model(model)

@@ -18,7 +18,7 @@ from arabprep.cli.switches import (
     engine_switches,
     engine_was_named,
     gathered,
-    is_learnt,
+    is_reader_model,
     jobs_switch,
     step_switches,
     timeout_switch,
@@ -103,7 +103,9 @@ def serve(
             "Make one with `arabprep account add NAME`, with the same --data.",
         )
     theirs = settings.psm is not None or settings.config or settings.handwriting_model
-    if not engine_was_named() and (is_learnt(settings.model) or not (settings.model or theirs)):
+    if not engine_was_named() and (
+        is_reader_model(settings.model) or not (settings.model or theirs)
+    ):
         engine = "builtin" if settings.model else OURS_FIRST
     wanted = Settings(
         data=data,
@@ -153,7 +155,7 @@ def _accounts(data: Path) -> "Accounts":
 
 
 def _password() -> str:
-    """Never an argument, which others on the machine could see."""
+    """Read a password from a prompt or standard input. Other users could see an argument."""
     if sys.stdin.isatty():
         return click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
     return sys.stdin.readline().rstrip("\r\n")
@@ -204,9 +206,9 @@ def names(data: Path) -> None:
 def remove(name: str, data: Path) -> None:
     """Remove an account and its documents."""
     accounts = _accounts(data)
-    from arabprep.web.storage.documents import Store
+    from arabprep.web.storage.documents import Documents
     from arabprep.web.storage.models import Models
 
     accounts.remove(owner := accounts.find(name))
-    Store(data, Limits()).delete_all(owner)
+    Documents(data, Limits()).delete_all(owner)
     Models(data, Limits()).delete_all(owner)

@@ -1,4 +1,4 @@
-"""Switches that several commands share. Each group reaches its command as one object."""
+"""Command-line options that several commands share. Each group arrives as one object."""
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -49,9 +49,9 @@ class Batch:
 
 
 def gathered(target: str, build: Callable[..., Any], names: Iterable[str] = ()) -> Decorator:
-    """Pass a command `target=build(**values)` in place of those of its values that have `names`.
+    """A decorator that replaces a command's arguments `names` by `target=build(**those)`.
 
-    Without any, they are the parameters of `build`.
+    `names` defaults to the parameters of `build`.
     """
     wanted = list(names or signature(build).parameters)
 
@@ -93,19 +93,22 @@ def choice(flag: str, values: Sequence[str], text: str, *, default: str = "") ->
 
 
 def for_switch(text: str) -> Decorator:
-    """Gives the command `for_engine`."""
+    """The option --for, which the command gets as `for_engine`."""
     return click.option("--for", "for_engine", type=click.Choice(get_args(ForEngine)), help=text)
 
 
 def _engine_settings(**values: Any) -> EngineSettings:
     given = click.get_current_context().get_parameter_source("lang") is not ParameterSource.DEFAULT
-    if values["model"] and given and not is_learnt(values["model"]):
+    if values["model"] and given and not is_reader_model(values["model"]):
         tell(f"warning: --model {values['model'].name} is used, and --lang {values['lang']} is not")
     return EngineSettings(**values)
 
 
 def _locate_model(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    """A link keeps its name, which tells its format. A mere name is for the engine to look up."""
+    """Make an existing model's path absolute, without resolving a link, whose suffix counts.
+
+    Any other name is left for the engine to look up.
+    """
     return path.parent.resolve() / path.name if path and path.exists() else path
 
 
@@ -120,15 +123,15 @@ def engine_was_named() -> bool:
     return click.get_current_context().get_parameter_source("engine") is not ParameterSource.DEFAULT
 
 
-def is_learnt(model: Path | None) -> bool:
-    """Whether it is a model of our reader's, by its name or else by its content."""
+def is_reader_model(model: Path | None) -> bool:
+    """Whether the file is a model for our own reader, by its name or else by its content."""
     from arabprep.reader.network import is_reader_file
 
     return model is not None and is_reader_file(model)
 
 
 def engine_switches(command: Command) -> Command:
-    """Gives the command `engine`, a name, and `settings`, an `EngineSettings`."""
+    """Add the engine's options. The command gets `engine`, a name, and `settings`."""
     switches: dict[str, Decorator] = {
         "lang": click.option(
             "--lang", "-l", default="ara", show_default=True, help="Such as fas, ara+eng or auto."
@@ -176,7 +179,7 @@ def engine_switches(command: Command) -> Command:
 def _with_standard_input(
     context: click.Context, _: click.Parameter, paths: tuple[Path, ...]
 ) -> Any:
-    """Workers read files, so "-" is copied to one that lasts as long as the command."""
+    """Replace "-" by a temporary copy of standard input, since workers read only files."""
     if Path("-") not in paths:
         return paths
     folder = context.with_resource(TemporaryDirectory(prefix=PIPED_PREFIX))
@@ -192,7 +195,7 @@ def _selection(pages: str | None, **others: Any) -> Selection:
 
 
 def input_paths(command: Command, *, required: bool = True) -> Command:
-    """Gives the command `inputs`, a tuple of paths, and `selection`, a `Selection`."""
+    """Add the inputs and their filters. The command gets `inputs` and `selection`."""
     switches: dict[str, Decorator] = {
         "pages": click.option("--pages", metavar="RANGES", help="Only these, as in 1-20,25,30-."),
         "include": click.option(
@@ -217,7 +220,7 @@ def input_paths(command: Command, *, required: bool = True) -> Command:
 
 
 def formats_switch(values: Sequence[str], text: str) -> Decorator:
-    """Gives the command `formats`. The first of the `values` is the default."""
+    """The option --format, which the command gets as `formats`. The first is the default."""
     return click.option(
         "--format",
         "formats",

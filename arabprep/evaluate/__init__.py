@@ -1,1 +1,1 @@
-"""Accuracy before and after."""
+"""Measure OCR accuracy before and after arabprep, and report it."""

@@ -24,14 +24,14 @@ Case = tuple[InputPage, Truth]
 
 @cache  # a worker loads its model once
 def _shared_engine(name: str, settings: EngineSettings) -> Engine:
-    """Our reader takes no handwritten page unasked, or its gain would pass for the engine's."""
+    """Load the engine. Our reader takes over handwriting only if asked, to keep the test fair."""
     return (load_engine if settings.handwriting_model else bare_engine)(name, settings)
 
 
 def pair_with_truth(
     pages: Sequence[InputPage], folder: Path | None, profile: Profile, encoding: str | None
 ) -> list[Case]:
-    """Truth is in `folder`, or else beside each image."""
+    """Pair each page with its ground truth, which is in `folder` or else beside the image."""
     homes = Counter(name for name, _ in {(_own_name(page), page.path.parent) for page in pages})
     outputs_in = cache(own_outputs)
 
@@ -56,7 +56,7 @@ def pair_with_truth(
 
 
 def _sharing(cases: list[Case], truth: Truth) -> list[Case]:
-    """The pages of a file that has one text: cut at its form feeds, or else scored as a whole."""
+    """Give the pages of one file its single truth: split at form feeds, or else as a whole."""
     pages, total = [page for page, _ in cases], cases[0][0].total
     if not truth.text:
         return [(page, truth) for page in pages] if truth.error or truth.path else cases
@@ -71,7 +71,7 @@ def _sharing(cases: list[Case], truth: Truth) -> list[Case]:
 
 
 def sample(cases: Sequence[Case], count: int) -> list[Case]:
-    """So many, drawn the same way each time, and from those with truth first.
+    """A repeatable random sample of `count` cases. Those with ground truth are drawn first.
 
     A file that is scored as a whole is drawn as one.
     """

@@ -34,7 +34,7 @@ class Errors:
 
 
 def count_errors(truth: str, found: str) -> Errors:
-    """Compare a reading with a truth that is not empty."""
+    """Count the character and word edits between a reading and a truth that is not empty."""
     words = truth.split()
     return Errors(
         character_edits=Levenshtein.distance(truth, found),
@@ -60,7 +60,7 @@ def measure_errors(truth: str, found: str, profile: Profile = "lenient") -> Erro
 
 
 def line_diff(truth: str, rows: Sequence[str]) -> list[list[tuple[str, str]]]:
-    """For each row that was read, runs of the truth's words and of its own, equal where right.
+    """For each recognised row, its runs of words as (truth, read) pairs, equal where right.
 
     A lost word goes with the row before it. Whole words are compared because markup inside a word
     would break its joined letters.
@@ -80,7 +80,7 @@ def line_diff(truth: str, rows: Sequence[str]) -> list[list[tuple[str, str]]]:
 
 
 def confusions(truth: str, found: str) -> Counter[tuple[str, str]]:
-    """How often a few characters were read as others. A lost or added one pairs with ""."""
+    """Count each short (truth, read) substitution. A deletion or insertion pairs with ""."""
     counts: Counter[tuple[str, str]] = Counter()
     wanted_from = read_from = 0
     for match in Levenshtein.editops(truth, found).as_matching_blocks():

@@ -46,7 +46,7 @@ def to_json(run: Evaluation) -> str:
 
 
 def to_csv(run: Evaluation) -> bytes:
-    """One row for each page. The byte order mark tells Excel that it is UTF-8."""
+    """A CSV file with a row for each page. Its byte order mark tells Excel that it is UTF-8."""
     steps = [f"cer_with_{step}" for step in run.ablation]
     steps += ["cer_builtin", "wer_builtin", "confidence_builtin"] * bool(run.with_reader)
     rows = [_row(page) for page in run.pages]

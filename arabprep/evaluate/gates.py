@@ -1,10 +1,10 @@
-"""Limits that a pipeline can set on an evaluation."""
+"""Check an evaluation against --min-gain and --max-cer."""
 
 from arabprep.evaluate.summary import Evaluation
 
 
 def missed_gates(run: Evaluation, min_gain: float | None, max_cer: float | None) -> list[str]:
-    """Why the run misses its limits, if it does. With nothing scored, no limit is met."""
+    """A message for each limit that the run misses. With no page scored, none is met."""
     if min_gain is None and max_cer is None:
         return []
     if run.characters is None:

@@ -1,4 +1,4 @@
-"""Read one page before and after, and at each rung of the ablation."""
+"""Read and score one page: before arabprep, after it, and at each step of the ablation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -35,8 +35,8 @@ class Plan:
     pictures: bool = False
 
 
-def ladder(options: Options) -> dict[str, Options]:
-    """Each rung adds one step to the one before, and the last is `options` itself."""
+def ablation_options(options: Options) -> dict[str, Options]:
+    """The options for each step of the ablation. Each adds to the last, up to `options`."""
     return {
         "enhancement": replace(options, dewarp=False, level="page"),
         "perspective": replace(options, mesh=False, level="page"),
@@ -57,16 +57,16 @@ def measure_page(
     source: str,
     also: Engine | None = None,
 ) -> PageResult:
-    """The truth only scores the readings; neither the pipeline nor the engine sees it.
+    """Read the page with the engine alone and behind arabprep, and score both readings.
 
-    The engine `also` reads the same lines.
+    Neither the pipeline nor the engine sees the truth. The engine `also` reads the same lines.
     """
     plan = replace(plan, options=options_for(engine, plan.options))
     scan = as_scan(image)
     found = process(scan, plan.options)
     page, reading = _read(found, engine)
     engine = in_language_of(page, engine)
-    rungs = _ablate(scan, engine, plan, reading) if plan.ablate and truth.text else {}
+    by_step = _ablate(scan, engine, plan, reading) if plan.ablate and truth.text else {}
     if truth.whole:  # scored once all of the file's pages are read
         truth = Truth()
     after = _score(reading, truth, plan.profile)
@@ -81,9 +81,9 @@ def measure_page(
         steps=page.steps,
         warnings=page.warnings,
         ablation={
-            step: count_errors(truth.text, text) for step, text in rungs.items() if truth.text
+            step: count_errors(truth.text, text) for step, text in by_step.items() if truth.text
         },
-        ablation_texts={} if truth.text else rungs,
+        ablation_texts={} if truth.text else by_step,
         pictures=draw_pictures(scan.pixels, page, _wrong_lines(page, truth, plan))
         if plan.pictures
         else None,
@@ -93,15 +93,17 @@ def measure_page(
 def as_one_document(
     pages: Sequence[PageResult], truth: Truth, *, name: str, source: str
 ) -> PageResult:
-    """The results of a file's pages, in their order, scored together against its one text."""
+    """Merge the results of a file's pages, and score them together against its one truth."""
 
     def joined(attempts: Sequence[Attempt]) -> Attempt:
         text = " ".join(attempt.text for attempt in attempts if attempt.text)
-        sure = [attempt.confidence for attempt in attempts if attempt.confidence is not None]
+        confidences = [attempt.confidence for attempt in attempts if attempt.confidence is not None]
         rows = tuple(row for attempt in attempts for row in attempt.rows)
-        return Attempt(text, fmean(sure) if sure else None, count_errors(truth.text, text), rows)
+        return Attempt(
+            text, fmean(confidences) if confidences else None, count_errors(truth.text, text), rows
+        )
 
-    rungs = {
+    by_step = {
         step: count_errors(
             truth.text, " ".join(filter(None, (p.ablation_texts[step] for p in pages)))
         )
@@ -109,21 +111,21 @@ def as_one_document(
     }
     before, after = joined([page.before for page in pages]), joined([page.after for page in pages])
     also = pages[0].also and joined([page.also for page in pages if page.also])
-    whole = replace(pages[0], name=name, source=source, truth=truth, ablation=rungs)
+    whole = replace(pages[0], name=name, source=source, truth=truth, ablation=by_step)
     return replace(whole, before=before, after=after, also=also)
 
 
 def _ablate(scan: Scan, engine: Engine, plan: Plan, after: Reading) -> dict[str, str]:
-    """The normalised text at each rung."""
-    rungs = ladder(plan.options)
+    """The normalised text that is read at each step of the ablation."""
+    by_step = ablation_options(plan.options)
     texts = {plan.options: after.text}
-    for options in set(rungs.values()) - {plan.options}:
+    for options in set(by_step.values()) - {plan.options}:
         texts[options] = _read(process(scan, options), engine)[1].text
-    return {step: normalise(texts[options], plan.profile) for step, options in rungs.items()}
+    return {step: normalise(texts[options], plan.profile) for step, options in by_step.items()}
 
 
 def _read(page: Page, engine: Engine) -> tuple[Page, Reading]:
-    """Line by line, or by the engine's own layout analysis if the page is not segmented."""
+    """Read the page line by line, or with the engine's own layout if it is not segmented."""
     if page.options.for_engine:  # `dewarp` writes a file for each leaf
         leaves = [engine.read_image(leaf) for leaf in page.leaves]
         return page, Reading("\n".join(leaf.text for leaf in leaves), rating_of(leaves))
@@ -141,7 +143,7 @@ def _score(reading: Reading, truth: Truth, profile: Profile) -> Attempt:
 
 
 def _wrong_lines(page: Page, truth: Truth, plan: Plan) -> dict[int, Line]:
-    """The lines that differ from the truth, by their place in `Attempt.rows`."""
+    """The lines that differ from the truth, by their index in `Attempt.rows`."""
     read = [(line, row) for line in page.lines if (row := normalise(line.text or "", plan.profile))]
     if not truth.text or not read:
         return {}

@@ -40,7 +40,7 @@ def draw_pictures(source: Pixels, page: Page, lines: Mapping[int, Line]) -> Pict
 
 
 def _grid(page: Page) -> list[Points]:
-    """Level and upright lines over each leaf of the flat page."""
+    """The horizontal and vertical polylines of a grid over each leaf of the flat page."""
     bottom, lines = page.warp.size[1] - 1, []
     for left, right in page.warp.spans:
         for x, y in np.linspace((left, 0), (right - 1, bottom), MESH_CELLS + 1):

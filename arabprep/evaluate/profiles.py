@@ -1,4 +1,4 @@
-"""What counts as the same text. Both sides of a comparison pass through one named profile."""
+"""Text normalisation for scoring. Truth and reading both pass through one named profile."""
 
 import re
 import unicodedata

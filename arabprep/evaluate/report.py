@@ -25,7 +25,7 @@ PLOT_TICKS = 5
 
 @dataclass(frozen=True)
 class Plot:
-    """Both axes run from `low` to 100. A dot is a page's index, and its before and after."""
+    """The scatter plot. Both axes run from `low` to 100; a dot is (page index, before, after)."""
 
     measure: str
     low: int
@@ -36,12 +36,12 @@ class Plot:
         return range(self.low, 101, (100 - self.low) // PLOT_TICKS)
 
     def place(self, percent: float) -> float:
-        """From 0 to 100 along an axis. An accuracy below zero is drawn at zero."""
+        """The position along an axis, from 0 to 100. A negative accuracy is drawn at zero."""
         return round(100 * (max(percent, 0) - self.low) / (100 - self.low), 2)
 
 
 def render_report(run: Evaluation) -> str:
-    """Users' text reaches the page through Jinja's escaping or the DOM's textContent only."""
+    """The report's HTML. Users' text enters only through Jinja's escaping or textContent."""
     environment = Environment(
         loader=PackageLoader("arabprep.evaluate"),
         autoescape=True,
@@ -55,7 +55,7 @@ def render_report(run: Evaluation) -> str:
         run=run,
         version=__version__,
         format_version=FORMAT_VERSION,
-        verdict=tables.verdict(run),
+        conclusion=tables.conclusion(run),
         conditions=tables.conditions(run),
         overall_tables=tables.overall_tables(run),
         page_tables=tables.page_tables(run),
@@ -84,7 +84,7 @@ def _plot(run: Evaluation) -> Plot:
 
 
 def _commonest_confusions(pages: Sequence[PageResult]) -> list[tuple[str, str, int, int]]:
-    """The truth, what it was read as, and how often before and after; commonest after first."""
+    """Rows of (truth, read as, count before, count after), the commonest after first."""
     before: Counter[tuple[str, str]] = Counter()
     after: Counter[tuple[str, str]] = Counter()
     for page in pages:
@@ -95,7 +95,7 @@ def _commonest_confusions(pages: Sequence[PageResult]) -> list[tuple[str, str, i
 
 
 def _detail(page: PageResult, *, pictured: bool) -> dict[str, Any]:
-    """What the script shows of a page once it is chosen."""
+    """The data that the report's script shows when this page is chosen."""
     steps = [
         f"{step.name}: {'applied' if step.applied else 'not applied'}"
         + (f" ({step.detail})" if step.detail else "")
@@ -115,7 +115,7 @@ def _detail(page: PageResult, *, pictured: bool) -> dict[str, Any]:
 
 
 def _rows(truth: str, found: Attempt) -> list[list[str | tuple[str, str]]]:
-    """Each line as runs: plain text where it is right or there is no truth, or else a pair."""
+    """Each line as runs: a string where it is right or has no truth, or else (truth, read)."""
     return [
         [read if wanted == read else (wanted, read) for wanted, read in runs]
         for runs in line_diff(truth or found.text, found.rows or [found.text])

@@ -25,9 +25,10 @@ class Attempt:
 
 @dataclass(frozen=True, kw_only=True)
 class PageResult:
-    """The engine alone and behind arabprep. `ablation` has the errors after each step.
+    """A page's readings by the engine alone (`before`) and behind arabprep (`after`).
 
-    `also` is our own reader on the same lines, if it was asked for.
+    `ablation` has the errors after each step. `also` is our own reader on the same lines, if it was
+    asked for.
     """
 
     name: str
@@ -45,21 +46,21 @@ class PageResult:
 
     @property
     def gain(self) -> float | None:
-        """Points of character accuracy won; None without ground truth."""
+        """The gain in character accuracy, in points; None without ground truth."""
         if self.before.errors is None or self.after.errors is None:
             return None
         return self.before.errors.cer - self.after.errors.cer
 
     @property
     def confidence_gain(self) -> float | None:
-        """A stand-in for the gain, in points. A reading with no text has no confidence: 0."""
+        """The gain in confidence in points, a proxy for `gain`. No text counts as 0."""
         if self.before.confidence is None and self.after.confidence is None:
             return None
         return 100 * ((self.after.confidence or 0) - (self.before.confidence or 0))
 
     @property
     def straightness_gain(self) -> float | None:
-        """A stand-in for the gain, in points of straightness."""
+        """The gain in the baselines' straightness in points, a proxy for `gain`."""
         if self.straightening is None:
             return None
         return 100 * (

@@ -51,7 +51,7 @@ def measure_straightening(page: Page) -> Straightening | None:
 
 
 def _measure(baselines: Array, heights: Array) -> tuple[Straightness, Array]:
-    """For (lines, SAMPLES, 2) points: the page's figures, and each line's straightness."""
+    """The straightness of the page and of each line, from (lines, SAMPLES, 2) points."""
     levels = baselines[..., 1]
     errors = np.abs(levels - levels.mean(axis=1, keepdims=True))
     # The box holds the writing too. In the baseline's own box, every tilt would score 0.75.

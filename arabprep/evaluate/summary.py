@@ -33,7 +33,7 @@ class Change:
 def paired_change(
     pairs: Sequence[tuple[float, float]], weights: Sequence[int] | None = None
 ) -> Change | None:
-    """The mean of (before, after) pairs. Pages are resampled whole, so each keeps its pair."""
+    """The means of (before, after) pairs, with a paired bootstrap interval for the gain."""
     if not pairs:
         return None
     values = np.array(pairs)
@@ -50,7 +50,7 @@ def paired_change(
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation:
-    """A whole run. Accuracy is 100 minus the error rate, and a figure with no pages is None."""
+    """The results of a run. Accuracy is 100 minus the error rate; None if no page has one."""
 
     results: Sequence[PageResult]
     failures: Sequence[Failure] = ()
@@ -61,7 +61,7 @@ class Evaluation:
 
     @cached_property
     def pages(self) -> list[PageResult]:
-        """Worst first by gain, and then those without ground truth by their confidence."""
+        """The pages, lowest gain first; then those without truth, by gain in confidence."""
 
         def rank(page: PageResult) -> tuple[bool, float, str]:
             gain = page.confidence_gain if page.gain is None else page.gain
@@ -83,7 +83,7 @@ class Evaluation:
 
     @cached_property
     def with_reader(self) -> "Evaluation | None":
-        """From the engine behind arabprep to our own reader, if that has read too."""
+        """The comparison of the engine behind arabprep with our own reader, if that ran too."""
         pages = [
             replace(p, before=p.after, after=p.also, also=None) for p in self.results if p.also
         ]
@@ -116,13 +116,13 @@ class Evaluation:
     @cached_property
     def ablation(self) -> dict[str, Change]:
         """Character accuracy without and with each step, given the steps before it."""
-        rungs: dict[str, list[tuple[Errors, Errors]]] = {}
+        by_step: dict[str, list[tuple[Errors, Errors]]] = {}
         for page in self.pages:
             if page.before.errors:
                 pairs = pairwise([page.before.errors, *page.ablation.values()])
                 for step, pair in zip(page.ablation, pairs, strict=True):
-                    rungs.setdefault(step, []).append(pair)
-        return {step: c for step, pairs in rungs.items() if (c := _character_change(pairs))}
+                    by_step.setdefault(step, []).append(pair)
+        return {step: c for step, pairs in by_step.items() if (c := _character_change(pairs))}
 
     @property
     def _errors(self) -> list[tuple[Errors, Errors]]:

@@ -15,14 +15,14 @@ THREE_COLUMNS = ("Engine alone", "Behind arabprep", "Our reader", "Engine's gain
 
 @dataclass(frozen=True)
 class Table:
-    """The first column names a row and the others are figures."""
+    """A table of text. Its first column names each row, and the others hold figures."""
 
     title: str
     columns: tuple[str, ...]
     rows: list[tuple[str, ...]]
 
 
-def verdict(run: Evaluation) -> str:
+def conclusion(run: Evaluation) -> str:
     """The result in a sentence or two."""
     if not run.pages:
         return "No page could be measured."
@@ -42,7 +42,7 @@ def verdict(run: Evaluation) -> str:
 
 
 def conditions(run: Evaluation) -> list[str]:
-    """What was compared, and how."""
+    """Sentences that say which engine, options and profile were compared."""
     settings = run.settings
     engine = [run.engine, f"model {settings.model.name}" if settings.model else settings.lang]
     engine += [f"psm {settings.psm}"] if settings.psm is not None else []
@@ -59,7 +59,7 @@ def conditions(run: Evaluation) -> list[str]:
 
 
 def remarks(run: Evaluation) -> list[str]:
-    """Each page that has no ground truth, or whose truth needed a guess."""
+    """A note for each page that has no ground truth, or whose encoding was guessed."""
     return [f"{page.name}: {page.truth.note}" for page in run.pages if page.truth.note]
 
 
@@ -80,7 +80,7 @@ def overall_tables(run: Evaluation) -> list[Table]:
 
 
 def page_tables(run: Evaluation) -> list[Table]:
-    """Their rows, one table after the other, are in the order of `run.pages`."""
+    """The tables of scored and unscored pages. Their rows are in the order of `run.pages`."""
     tables = [
         Table(
             "Accuracy of each page, %, worst gain first",

@@ -1,4 +1,4 @@
-"""An evaluation on standard output."""
+"""Print an evaluation on standard output."""
 
 import sys
 
@@ -9,21 +9,21 @@ from rich.text import Text
 from arabprep.evaluate.summary import Evaluation
 from arabprep.evaluate.tables import (
     Table,
+    conclusion,
     conditions,
     overall_tables,
     page_tables,
     remarks,
-    verdict,
 )
 
 
 def print_evaluation(run: Evaluation) -> None:
-    """The overall figures come last, where a long list of pages leaves them in sight."""
+    """Print the pages and then the overall figures, which so stay in sight."""
     console = Console(markup=False, emoji=False, highlight=False)
     for each in (*page_tables(run), *overall_tables(run)):
         console.print(_draw(each))
     failures = (f"{failure.name}: failed, and is in no figure" for failure in run.failures)
-    for row in (*remarks(run), *failures, *conditions(run), verdict(run)):
+    for row in (*remarks(run), *failures, *conditions(run), conclusion(run)):
         console.print(_printable(row), soft_wrap=True)
 
 
@@ -39,7 +39,7 @@ def _draw(content: Table) -> table.Table:
 
 
 def _printable(text: str) -> Text:
-    """A file's name may hold control codes, or letters that the output's encoding lacks."""
+    """The text with control codes, and letters that the output cannot encode, escaped."""
     visible = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
     encoding = sys.stdout.encoding or "utf-8"
     return Text(visible.encode(encoding, "backslashreplace").decode(encoding))

@@ -1,4 +1,4 @@
-"""Find and read the ground truth of a page."""
+"""Find the ground truth of a page."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -27,9 +27,10 @@ DOCUMENTS = tuple(
 
 @dataclass(frozen=True)
 class Truth:
-    """Normalised text, or "" where there is none. `note` is what the user should know of it.
+    """A page's normalised ground truth, or "" if it has none, with a `note` for the user.
 
-    `pages` is the text cut at its form feeds. With `whole`, it is that of all a file's pages.
+    `pages` is the text split at its form feeds. If `whole` is set, the text covers all of a file's
+    pages.
     """
 
     text: str = ""
@@ -46,9 +47,9 @@ def find_truth(
     encoding: str | None = None,
     is_ours: Callable[[Path], bool] = lambda _: False,
 ) -> Truth:
-    """The first file with text that is named after one of `stems`, each a folder and a NAME.
+    """Read the first file with text that is named after one of `stems` (folder/NAME).
 
-    `is_ours` tells our own outputs, which are no truth.
+    Files for which `is_ours` is true are arabprep's own output, and are skipped.
     """
     names = ", ".join(place.format(stems[0].name) for place in PLACES)
     missing = Truth(note=f"no ground truth: looked for {names} in {stems[0].parent}")

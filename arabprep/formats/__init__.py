@@ -1,1 +1,1 @@
-"""Images and PDF in; images, PAGE, ALTO, hOCR and CSV out."""
+"""Readers and writers of files: images, PDF, text, PAGE, ALTO, hOCR, Markdown and Word."""

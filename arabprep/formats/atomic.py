@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Write files atomically, so that they appear whole or not at all."""
 
 import hashlib
 import io
@@ -40,7 +40,7 @@ def write_atomic(path: Path, content: bytes | str | BinaryIO) -> None:
 
 
 def check_writable(path: Path) -> None:
-    """Find out before long work that its result could not be written."""
+    """Raise if `path` cannot be written, so that this shows before any long work."""
     if path.exists() and not path.is_file():
         return
     try:

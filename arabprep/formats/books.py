@@ -12,7 +12,7 @@ from arabprep.structure.flow import page_blocks
 
 
 def to_markdown(pages: Page | Iterable[Page], *, page_marks: bool = False) -> str:
-    """Their text with its headings, lists, tables and notes. Figures are left out.
+    """The pages' text as Markdown, with headings, lists, tables and notes, but no figures.
 
     With `page_marks`, it shows where each page begins.
     """
@@ -21,7 +21,7 @@ def to_markdown(pages: Page | Iterable[Page], *, page_marks: bool = False) -> st
 
 
 def to_docx(pages: Page | Iterable[Page], *, page_marks: bool = False) -> bytes:
-    """The same as a Word file, with the figures. It is spelt in the first page's language."""
+    """The pages as a Word file, with figures. Its spelling language is the first page's."""
     from arabprep.formats.documents.word import write_word  # slow to import
 
     read = [(page_flow(page, pictures=True), page.language) for page in _each(pages)]
@@ -37,16 +37,16 @@ def to_pdf(pages: Page | Iterable[Page], *, dpi: float | None = None) -> bytes:
     """
     from arabprep.formats.pdf.archival import with_language  # slow to import
     from arabprep.formats.pdf.joining import write_joined
-    from arabprep.formats.pdf.outline import Signposts, with_signposts
+    from arabprep.formats.pdf.outline import PdfOutline, with_outline
     from arabprep.formats.pdf.searchable import pdf_page
     from arabprep.formats.pdf.text_layer import text_layer
 
     def one(page: Page) -> bytes:
         own = flat_dpi(dpi, page.warp)
         content = pdf_page(page.image, page.warp.size, (own, own), text_layer(page, flat=True))
-        return with_signposts(with_language(content, page), page_blocks(page), None)
+        return with_outline(with_language(content, page), page_blocks(page), None)
 
-    write_joined(map(one, _each(pages)), file := io.BytesIO(), Signposts(labelled=False))
+    write_joined(map(one, _each(pages)), file := io.BytesIO(), PdfOutline(labelled=False))
     return file.getvalue()
 
 

@@ -1,4 +1,4 @@
-"""A flat page in the kind of file that the user asks for."""
+"""Encode a flat page as PNG, TIFF or JPEG."""
 
 import io
 

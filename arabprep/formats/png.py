@@ -1,4 +1,4 @@
-"""Pages out: PNG with a believable resolution, encoded for speed."""
+"""Encode PNG quickly, and choose a plausible resolution for a page."""
 
 import struct
 import zlib
@@ -33,7 +33,7 @@ def encode_png(
 
 
 def with_chunk(png: bytes, chunk: bytes) -> bytes:
-    """The file with one more chunk, given as its type and its data, straight after the header."""
+    """The PNG file with one more chunk (its type and its data) straight after the header."""
     framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
     return png[:HEADER_END] + framed + png[HEADER_END:]
 

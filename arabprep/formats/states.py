@@ -1,11 +1,11 @@
-"""Whether a file is still the same."""
+"""Detect whether a file has changed, by its size and time or by its content."""
 
 import hashlib
 from pathlib import Path
 
 
 def file_state(path: Path) -> str:
-    """Size and time of change; empty if the file is gone."""
+    """The file's size and modification time as a string; empty if the file is gone."""
     try:
         return f"{path.stat().st_size} {path.stat().st_mtime_ns}"
     except OSError:
@@ -13,7 +13,7 @@ def file_state(path: Path) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """Of its content; empty if it cannot be read."""
+    """The SHA-256 of the file's content; empty if it cannot be read."""
     digest = hashlib.sha256()
     try:
         with path.open("rb") as file:

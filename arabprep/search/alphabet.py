@@ -1,4 +1,4 @@
-"""The letters that a search tells apart."""
+"""The reduced alphabet of the search, and the folding of text into it."""
 
 import unicodedata
 
@@ -36,9 +36,9 @@ SILENT = "ءـ"
 
 
 def fold(text: str, *, signs: bool = False) -> str:
-    """The text in `LETTERS`, without marks, and with one space for whatever else it holds.
+    """The text in `LETTERS` only: marks are dropped, and anything else becomes one space.
 
-    With `signs`, digits stay as Western ones, and Latin letters as small ones.
+    With `signs`, digits are kept as Western digits, and Latin letters in lower case.
     """
     kept = (
         _FOLD.get(each, each)

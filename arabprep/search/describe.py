@@ -17,7 +17,7 @@ from arabprep.page import Page
 from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE
 from arabprep.search.alphabet import BLANK, CLASSES, fold
 from arabprep.search.entries import Entry
-from arabprep.search.model import Model
+from arabprep.search.model import SearchModel
 from arabprep.search.slots import line_end, to_slots
 from arabprep.search.tokens import TOKEN, Token, pack_tokens
 
@@ -25,24 +25,24 @@ ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a hit's box
 REACH = 1.5 * LETTER_WIDTH  # of a letter, from the column where the network names it
 
 
-def describe_file(model: Model, options: Options, source: InputPage) -> Entry:
-    """What a worker does with each page."""
+def describe_file(model: SearchModel, options: Options, source: InputPage) -> Entry:
+    """Load and segment one page, and return its index entry. This runs in a worker."""
     if source.error:
         raise source.error
     job = Job(folder=None, format="page", options=options)
     return describe(analyse(job, load_scan(source.path, source.page)), model)
 
 
-def describe(page: Page, model: Model) -> Entry:
-    """The entry of a segmented page."""
+def describe(page: Page, model: SearchModel) -> Entry:
+    """The index entry of a segmented page."""
     costs, boxes, outlines = [np.empty((CLASSES, 0), np.uint8)], [np.empty((4, 0))], []
     limit = np.array(page.warp.source_size) - 1
     tokens = []
     for number, line in enumerate(page.lines):
         strip = shorten(cut_line(page, line))
-        image, scale, chances, named = model.look(strip)
-        own, starts = to_slots(chances)
-        spans = (_spans(chances, starts, image.max(axis=0) > INK_LEVEL) - MARGIN) / scale
+        image, scale, probabilities, named = model.forward_pass(strip)
+        own, starts = to_slots(probabilities)
+        spans = (_spans(probabilities, starts, image.max(axis=0) > INK_LEVEL) - MARGIN) / scale
         whole = [(0, strip.image.shape[1] - 1)]
         corners = _corners(page, strip, np.vstack([spans, whole]))
         inside = np.rint(corners[:-1]).clip(0, limit)
@@ -57,24 +57,24 @@ def describe(page: Page, model: Model) -> Entry:
 
 
 def _tokens(named: list[tuple[str, int, float]], width: int) -> Iterator[tuple[str, Array, float]]:
-    """From the left: the text, the left and right in the line image, and the least chance."""
+    """Yield a line's numbers and Latin words: text, x range and lowest probability."""
     named = named[::-1]
     text = "".join((fold(symbol, signs=True) or " ")[0] for symbol, _, _ in named)
     for token in TOKEN.finditer(text):
-        _, columns, chances = zip(*named[token.start() : token.end()], strict=True)
+        _, columns, probabilities = zip(*named[token.start() : token.end()], strict=True)
         middles = width - STRIDE * (np.array([columns[0], columns[-1]]) + 0.5)
-        yield token[0], middles + LETTER_WIDTH * np.array([-0.6, 0.6]), round(min(chances), 3)
+        yield token[0], middles + LETTER_WIDTH * np.array([-0.6, 0.6]), round(min(probabilities), 3)
 
 
-def _spans(chances: Array, starts: Array, inked: Array) -> Array:
-    """(N, 2) left and right of each slot in the line image.
+def _spans(probabilities: Array, starts: Array, inked: Array) -> Array:
+    """The (N, 2) left and right edges of each slot in the line image.
 
-    The network names a letter in one column. It reaches halfway to the next, or to the end of its
-    sub-word's ink.
+    The network emits a letter in one column. The letter is taken to reach halfway to the next, or
+    to the end of its sub-word's ink.
     """
-    stops = np.append(starts[1:], len(chances))
+    stops = np.append(starts[1:], len(probabilities))
     middles = len(inked) - STRIDE * (starts + stops) / 2
-    named = np.flatnonzero(chances[starts].argmax(axis=1) != BLANK)
+    named = np.flatnonzero(probabilities[starts].argmax(axis=1) != BLANK)
     spans = np.column_stack([middles, middles])
     at = middles[named]
     halfway = np.concatenate([[np.inf], (at[1:] + at[:-1]) / 2, [-np.inf]])[: len(at) + 1]
@@ -86,7 +86,7 @@ def _spans(chances: Array, starts: Array, inked: Array) -> Array:
 
 
 def _corners(page: Page, strip: Strip, spans: Array) -> Array:
-    """(N, 4, 2) in the user's image, clockwise from the top left."""
+    """The (N, 4, 2) corners of these spans in the user's image, clockwise from the top left."""
     rows = strip.baseline + strip.height * np.array([-ABOVE, -ABOVE, BELOW, BELOW])
     points = np.stack(np.broadcast_arrays(spans[:, [0, 1, 1, 0]], rows), axis=-1)
     return page.warp.to_source(strip.to_page(points.reshape(-1, 2))).reshape(-1, 4, 2)

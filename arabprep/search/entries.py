@@ -13,7 +13,7 @@ BOX, OUTLINE = np.dtype("<i2"), np.dtype("<f4")
 
 @dataclass(frozen=True)
 class Entry:
-    """Arrays, each compressed with zlib.
+    """A page's entry in the index: arrays, each compressed with zlib.
 
     Attributes:
         costs: (CLASSES, N) uint8, with a `line_end` after each line.
@@ -33,7 +33,7 @@ class Entry:
         return cls(*(*(zlib.compress(each.tobytes()) for each in arrays), tokens))
 
     def place(self, start: int, stop: int) -> tuple[tuple[int, int, int, int], Array]:
-        """The x, y, width and height of these slots together, and the corners of their line."""
+        """The x, y, width and height around these slots, and the corners of their line."""
         boxes = self._boxes()
         (left, top), (right, bottom) = boxes[:2, start:stop].min(1), boxes[2:, start:stop].max(1)
         box = int(left), int(top), int(right - left) + 1, int(bottom - top) + 1
@@ -55,5 +55,5 @@ def _line_at(boxes: Array, slot: int) -> int:
 
 
 def unpack_costs(packed: bytes) -> Array:
-    """The array of `Entry.costs`."""
+    """Decompress `Entry.costs` into its (CLASSES, N) array."""
     return np.frombuffer(zlib.decompress(packed), np.uint8).reshape(CLASSES, -1)

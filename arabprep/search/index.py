@@ -1,4 +1,4 @@
-"""An index: files, known by their content, and their pages. Each goes in whole or not at all."""
+"""The search index: files, identified by their content, and an entry for each of their pages."""
 
 import heapq
 import os
@@ -14,7 +14,7 @@ from arabprep.errors import UsageError
 from arabprep.formats.states import file_digest, file_state
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.matching import find_matches
-from arabprep.search.model import Model
+from arabprep.search.model import SearchModel
 from arabprep.search.paths import as_near, located
 from arabprep.search.queries import Query
 from arabprep.search.tokens import find_tokens, tokens_in
@@ -22,7 +22,7 @@ from arabprep.search.tokens import find_tokens, tokens_in
 
 @dataclass(frozen=True)
 class File:
-    """`key` is its path in the tables, and `path` where it is now."""
+    """An indexed file. `key` is its path in the tables, and `path` where it is now."""
 
     key: bytes
     path: Path
@@ -31,13 +31,13 @@ class File:
 
     @property
     def has_changed(self) -> bool:
-        """A copy has another time, and the same content."""
+        """Whether its content differs from what was indexed. A new time alone is no change."""
         return file_state(self.path) != self.state and file_digest(self.path) != self.digest
 
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    """`page` counts from 1. `box` is x, y, width and height there, and `line` four corners."""
+    """A search hit. `page` counts from 1, `box` is x, y, width, height, and `line` 4 corners."""
 
     query: str
     file: File
@@ -55,16 +55,17 @@ class Index:
         self._page = lru_cache(maxsize=64)(self._read_page)
         self._digests: dict[Path, str] = {}
 
-    def model(self, given: Path | None) -> Model:
-        """The model that made the index: at the `given` path, or where it was then.
+    def model(self, given: Path | None) -> SearchModel:
+        """The model that made the index, loaded from the `given` path or the recorded one.
 
-        All those that we have shipped count as one, since their costs mean the same.
+        Raises if it is another. All the models that we have shipped count as one, as their costs
+        mean the same.
         """
         identity, path, near = self._connection.execute("SELECT * FROM model").fetchone()
         recorded = located(near, path, self._folder) if path else None
         missing = given is None and recorded is not None and not recorded.is_file()
         if missing or not (
-            (model := Model.at(given or recorded)).identity == identity
+            (model := SearchModel.at(given or recorded)).identity == identity
             or (recorded is None and model.is_shipped)
         ):
             where = f"the model that was at {recorded}" if recorded else "a model that we ship"
@@ -80,10 +81,11 @@ class Index:
         )
         return [File(key, located(near, key, self._folder), s, d) for key, near, d, s in rows]
 
-    def recognise(self, paths: Collection[Path]) -> None:
-        """Give these files the pages that the index has of them, under any name; drop stale ones.
+    def match_files(self, paths: Collection[Path]) -> None:
+        """Match these files to indexed ones by content, and drop the pages of changed files.
 
-        Pages pass from a file that is gone, or from one of the same name that is left out.
+        A file inherits the pages of an identical one that is gone, or that has the same name and is
+        not among the `paths`.
         """
         known, twins = self.files(), defaultdict(list)
         at, owners = {file.path: file for file in known}, {}
@@ -130,7 +132,7 @@ class Index:
             )
 
     def has(self, path: Path, page: int, state: str, options: str) -> bool:
-        """Whether the page is in the index as it is now."""
+        """Whether the page is indexed with this file state and these options."""
         found = self._connection.execute(
             "SELECT 1 FROM pages WHERE path = ? AND page = ? AND state = ? AND options = ?",
             (os.fsencode(path), page, state, options),
@@ -138,7 +140,7 @@ class Index:
         return found.fetchone() is not None
 
     def add(self, path: Path, page: int, state: str, options: str, entry: Entry) -> None:
-        """Put in a page of a file that `recognise` has been shown."""
+        """Add a page. Its file must have been passed to `match_files` first."""
         with self._connection as connection:
             name = os.fsencode(path)
             connection.execute("DELETE FROM pages WHERE path = ? AND state != ?", (name, state))
@@ -163,12 +165,12 @@ class Index:
         self._connection.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", row)
 
     def pages_without_tokens(self) -> int:
-        """Those that version 1 indexed."""
+        """Count the pages that version 1 indexed, without their numbers and Latin words."""
         found = self._connection.execute("SELECT count(*) FROM pages WHERE tokens IS NULL")
         return found.fetchone()[0]
 
     def search(self, queries: Sequence[Query | str], top: int) -> list[Hit]:
-        """The `top` hits of each query in turn, from the best down. A string is of tokens."""
+        """The `top` hits of each query, best first. A string is a number or a Latin word."""
         self._connection.execute("BEGIN")  # one view, though a run may be adding pages
         spotted = [each for each in queries if isinstance(each, Query)]
         rows = (

@@ -10,7 +10,7 @@ from pathlib import Path
 from arabprep.errors import ArabprepError, InputError
 from arabprep.formats.states import file_digest, file_state
 from arabprep.search.index import Index
-from arabprep.search.model import Model
+from arabprep.search.model import SearchModel
 from arabprep.search.paths import as_near
 
 APPLICATION_ID, VERSION = 0x41504958, 2  # "APIX"
@@ -41,9 +41,9 @@ CREATE TEMP VIEW model AS SELECT *, path AS near FROM main.model;
 
 @contextmanager
 def open_index(
-    path: Path, new_with: Model | None = None, *, writing: bool = False
+    path: Path, new_with: SearchModel | None = None, *, writing: bool = False
 ) -> Iterator[Index]:
-    """The index at `path`. If there is none, `new_with` is the model to begin one for."""
+    """Open the index at `path`. If there is none, create one for the model `new_with`."""
     if not new_with and not path.is_file():
         raise InputError(
             f"there is no index {path}", f"Make it with `arabprep index PAGES -o {path}`."
@@ -69,7 +69,7 @@ def open_index(
         raise _damaged(path, error) from error
 
 
-def _begin(connection: sqlite3.Connection, model: Model) -> None:
+def _begin(connection: sqlite3.Connection, model: SearchModel) -> None:
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():  # another run's now?
@@ -80,7 +80,7 @@ def _begin(connection: sqlite3.Connection, model: Model) -> None:
 
 
 def _upgrade(connection: sqlite3.Connection, folder: Path) -> None:
-    """A file that has moved or changed since gets no digest."""
+    """Upgrade an index of version 1. A file that has moved or changed gets no digest."""
     files = []
     for name, state in connection.execute("SELECT DISTINCT path, state FROM pages").fetchall():
         path = Path(os.fsdecode(name))

@@ -11,10 +11,10 @@ from arabprep.arrays import Array
 from arabprep.errors import InputError
 from arabprep.formats.text.decoding import decode
 from arabprep.search.alphabet import FIRST_LETTER, LETTERS, encode, fold
-from arabprep.search.matching import likeness, spelling_costs
+from arabprep.search.matching import similarity, spelling_costs
 from arabprep.search.phosc import phosc, unit
-from arabprep.search.queries import LONGEST, Query, typed
-from arabprep.search.slots import GAP, are_letters, letter_chances
+from arabprep.search.queries import LONGEST, Query, query_by_string
+from arabprep.search.slots import GAP, are_letters, letter_probabilities
 
 LARGEST = 10 << 20  # bytes, which is some 700,000 words
 SHORTLIST, BATCH = 500, 5000
@@ -42,23 +42,23 @@ def read_lexicon(path: Path) -> list[str]:
 def nearest_words(
     readings: Sequence[Array], words: Sequence[str], top: int
 ) -> list[tuple[str, float]]:
-    """The words most like a picture, by their mean score over its readings, from the best down."""
-    order = np.argsort(-cosines(letter_chances(readings[0]), words), kind="stable")
-    queries = (typed(words[index]) for index in order[: max(SHORTLIST, top)])
+    """The `top` words most like a picture, with their mean scores over its `readings`."""
+    order = np.argsort(-cosines(letter_probabilities(readings[0]), words), kind="stable")
+    queries = (query_by_string(words[index]) for index in order[: max(SHORTLIST, top)])
     scored = [(each.name, fmean(_score(each, costs) for costs in readings)) for each in queries]
     return sorted(scored, key=lambda pair: -pair[1])[:top]
 
 
 def _score(query: Query, costs: Array) -> float:
-    """The word has to account for all of the slots."""
+    """The similarity of a word to a picture's slots, all of which it has to explain."""
     rest = np.append(np.cumsum(costs[GAP][::-1], dtype=int)[::-1], 0)
     cost = (spelling_costs(query.places, costs, anchored=True) + rest).min()
     # For the same slots, a longer word must not have its cost spread thinner.
-    return likeness(query, costs, cost * len(query.letters) / max(are_letters(costs).sum(), 1))
+    return similarity(query, costs, cost * len(query.letters) / max(are_letters(costs).sum(), 1))
 
 
 def cosines(letters: Array, words: Sequence[str], embed: Callable[[Array], Array] = phosc) -> Array:
-    """Of the vector of the `letters` that were seen, and that of each word."""
+    """The cosine between the embedding of the `letters` probabilities and that of each word."""
     spelt = [[c - FIRST_LETTER for c in encode(word) if c >= FIRST_LETTER] for word in words]
     found, certain = np.zeros(len(words)), np.eye(len(LETTERS), dtype=np.float32)
     if len(letters):

@@ -13,7 +13,7 @@ from arabprep.arrays import Array
 from arabprep.search.alphabet import SPACE
 from arabprep.search.phosc import phosc
 from arabprep.search.queries import Query
-from arabprep.search.slots import GAP, LINE_END, UNIT, letter_chances
+from arabprep.search.slots import GAP, LINE_END, UNIT, letter_probabilities
 
 MISSING = 7 * UNIT  # the cost of a letter that has no slot
 CHUNK = 200_000  # slots that are searched at once
@@ -23,8 +23,8 @@ NEVER = 1 << 29
 
 
 @dataclass(frozen=True)
-class Match:
-    """The slots from `start` to `stop` of a page. `score` runs from 0 to 1."""
+class SlotMatch:
+    """A match in the slots from `start` to `stop` of a page. `score` runs from 0 to 1."""
 
     page: int
     start: int
@@ -42,17 +42,17 @@ class _Candidate:
 
 def find_matches(
     pages: Iterable[tuple[int, Array]], queries: Sequence[Query], top: int, least: float = 0
-) -> list[list[Match]]:
-    """The best for each query, from one pass over the pages' costs, in constant memory.
+) -> list[list[SlotMatch]]:
+    """The `top` matches of each query, in one pass over the pages and in constant memory.
 
-    None has less than the `least` score.
+    Matches that score below `least` are left out.
     """
     kept: list[list[_Candidate]] = [[] for _ in queries]
     wanted = CANDIDATES * top + 20
-    dearest = min(MISSING, -UNIT * np.log(least)) if least else MISSING  # for each letter
+    highest = min(MISSING, -UNIT * np.log(least)) if least else MISSING  # for each letter
     for names, firsts, costs in _chunks(pages):
         for query, best in zip(queries, kept, strict=True):
-            limit = best[-1].cost if len(best) == wanted else int(dearest * len(query.letters))
+            limit = best[-1].cost if len(best) == wanted else int(highest * len(query.letters))
             best += _candidates(query, names, firsts, costs, limit, wanted)
             best.sort(key=lambda each: each.cost)
             del best[wanted:]
@@ -63,9 +63,9 @@ def find_matches(
 def spelling_costs(
     places: Sequence[Sequence[tuple[int, int]]], costs: Array, *, anchored: bool = False
 ) -> Array:
-    """The least cost of spelling the places so as to end before each slot, and after the last.
+    """For each of the N + 1 slot boundaries, the least cost of a match that ends there.
 
-    The spelling may start anywhere, unless it is `anchored` to the first slot.
+    The match may start anywhere, unless it is `anchored` to the first slot.
     """
     passed = np.concatenate([[0], np.cumsum(costs[GAP], dtype=np.int32)]).astype(np.int32)
     best = passed.copy() if anchored else np.zeros_like(passed)
@@ -79,15 +79,15 @@ def spelling_costs(
     return best
 
 
-def likeness(query: Query, costs: Array, cost: float) -> float:
-    """The mean chance of the query's letters in these slots; less, as the PHOSC vectors differ."""
-    letters = letter_chances(costs)
+def similarity(query: Query, costs: Array, cost: float) -> float:
+    """The mean probability of the query's letters in these slots, lowered by PHOSC distance."""
+    letters = letter_probabilities(costs)
     cosine = float(phosc(letters) @ query.vector) if len(letters) else 0.0
     return float(np.exp(min(cosine, 1) - 1 - cost / UNIT / len(query.letters)))
 
 
 def _chunks(pages: Iterable[tuple[int, Array]]) -> Iterator[tuple[list[int], Array, Array]]:
-    """Some pages' names, the first slot of each, and their costs side by side."""
+    """Yield batches of pages: their names, the first slot of each, and their joined costs."""
     names, parts, firsts = [], [], [0]
     for name, costs in pages:
         names.append(name)
@@ -116,14 +116,14 @@ def _candidates(
             yield _Candidate(int(ending[stop]), names[page], stop - int(firsts[page]), before)
 
 
-def _ranked(query: Query, candidates: list[_Candidate]) -> list[Match]:
-    """From the best down, without those that overlap a better one."""
+def _ranked(query: Query, candidates: list[_Candidate]) -> list[SlotMatch]:
+    """Score the candidates and sort them best first, dropping those that overlap a better one."""
     matches = []
     for each in candidates:
         backwards = spelling_costs(query.places[::-1], each.before[:, ::-1], anchored=True)
         length = int(backwards[1:].argmin()) + 1
-        score = likeness(query, each.before[:, -length:], backwards[length])
-        matches.append(Match(each.page, each.stop - length, each.stop, score))
+        score = similarity(query, each.before[:, -length:], backwards[length])
+        matches.append(SlotMatch(each.page, each.stop - length, each.stop, score))
     taken: set[tuple[int, int]] = set()
     apart = []
     for match in sorted(matches, key=lambda match: -match.score):

@@ -1,4 +1,4 @@
-"""A model file for the search, and what it sees in a line."""
+"""The reader's network as the search uses it, with its outputs folded to the search's letters."""
 
 import hashlib
 from dataclasses import dataclass
@@ -19,24 +19,27 @@ if TYPE_CHECKING:
     from arabprep.geometry.strip import Strip
 
 
-class Look(NamedTuple):
-    """A `line_image`, its scale, its `chances`, and each likeliest symbol, column and chance."""
+class LineOutputs(NamedTuple):
+    """The network's outputs for a line, with the input `image` and its `scale`.
+
+    `symbols` is the best path: each symbol with its column and its probability.
+    """
 
     image: Pixels
     scale: float
-    chances: Array
-    named: list[tuple[str, int, float]]
+    probabilities: Array
+    symbols: list[tuple[str, int, float]]
 
 
 @dataclass(frozen=True)
-class Model:
-    """`identity` is a digest of the file's content, so a copy is the same model."""
+class SearchModel:
+    """A model file. `identity` is a digest of its content, so a copy is the same model."""
 
     path: Path
     identity: str
 
     @classmethod
-    def at(cls, path: Path | None) -> "Model":
+    def at(cls, path: Path | None) -> "SearchModel":
         """The model in this file, or the one that we ship."""
         path = (path or SHIPPED).absolute()
         try:
@@ -49,36 +52,39 @@ class Model:
     @property
     def is_shipped(self) -> bool:
         """Whether it is the one that comes with this release."""
-        return self.path == SHIPPED.absolute() or self.identity == Model.at(None).identity
+        return self.path == SHIPPED.absolute() or self.identity == SearchModel.at(None).identity
 
     def check(self) -> None:
         """Raise unless the file can be run."""
         open_reader(self.path)
 
-    def chances(self, line: Pixels) -> Array:
-        """(columns, CLASSES) for a `line_image`, in reading order."""
+    def probabilities(self, line: Pixels) -> Array:
+        """The (columns, CLASSES) probabilities for a line image, in reading order."""
         network = open_reader(self.path)
         return network.chances(line) @ _folding(network.symbols)
 
-    def look(self, strip: "Strip") -> Look:
-        """At a line of a page: closer where it is hard, but for a model of version 1."""
+    def forward_pass(self, strip: "Strip") -> LineOutputs:
+        """Run the network on a line. From version 2, a hard line is run again enlarged."""
         from arabprep.reader.line import view_line  # a typed search need not load OpenCV
         from arabprep.reader.line_image import line_image
 
         network, line = open_reader(self.path), (strip.image, strip.baseline, strip.height)
         if network.version > 1:
             view = view_line(network, *line)
-            image, scale, chances = view.image, view.scale, view.sight.chances
+            image, scale, probabilities = view.image, view.scale, view.sight.chances
         else:
             image, scale = line_image(*line)
-            chances = network.chances(image)
-        named = [(network.symbols[s.number], s.column, s.peak(chances)) for s in best_path(chances)]
-        return Look(image, scale, chances @ _folding(network.symbols), named)
+            probabilities = network.chances(image)
+        symbols = [
+            (network.symbols[s.number], s.column, s.peak(probabilities))
+            for s in best_path(probabilities)
+        ]
+        return LineOutputs(image, scale, probabilities @ _folding(network.symbols), symbols)
 
 
 @cache
 def _folding(symbols: tuple[str, ...]) -> Array:
-    """(symbols, CLASSES): the letter that a search takes each symbol for."""
+    """The (symbols, CLASSES) matrix that maps the reader's symbols to the search's classes."""
 
     def folded(symbol: str) -> int:
         if not symbol or is_mark(symbol) or symbol in SILENT + "\u200c":

@@ -43,7 +43,7 @@ _FIRST, _SECOND = ([LETTERS.index(pair[place]) for pair in PAIRS.split()] for pl
 
 
 def phoc(letters: Array) -> Array:
-    """(..., D) from the (..., N, len(LETTERS)) chances of each letter in each place of a word."""
+    """The (..., D) PHOC vector of (..., N, len(LETTERS)) letter probabilities."""
     count = letters.shape[-2]
     single = _parts(count, 1, PHOC_LEVELS) @ letters
     pairs = _parts(count, 2, PAIR_LEVELS) @ (letters[..., :-1, _FIRST] * letters[..., 1:, _SECOND])
@@ -51,22 +51,22 @@ def phoc(letters: Array) -> Array:
 
 
 def phos(letters: Array) -> Array:
-    """The same for the counts of shapes."""
+    """The PHOS vector, of counts of primitive shapes, for the same input as `phoc`."""
     return _flat(_parts(letters.shape[-2], 1, PHOS_LEVELS) @ letters @ SHAPE_COUNTS)
 
 
 def phosc(letters: Array) -> Array:
-    """Both, with equal weight and a length of 1, so that a dot product is the cosine."""
+    """PHOC and PHOS joined with equal weight, at unit length, so a dot product is the cosine."""
     return np.concatenate([unit(phoc(letters)), unit(phos(letters))], axis=-1) / np.float32(2**0.5)
 
 
 def spelling(word: str) -> Array:
-    """The (N, len(LETTERS)) certain chances of a folded word."""
+    """The one-hot (N, len(LETTERS)) letter probabilities of a folded word."""
     return np.eye(len(LETTERS), dtype=np.float32)[[LETTERS.index(c) for c in word if c != " "]]
 
 
 def unit(vectors: Array) -> Array:
-    """Scaled to a length of 1."""
+    """The vectors scaled to a length of 1."""
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6)
 
 

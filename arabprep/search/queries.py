@@ -1,4 +1,4 @@
-"""What is searched for: typed words, or the picture of one."""
+"""Search queries: by string, from typed words, or by example, from the picture of a word."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,9 +9,9 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import InputError, UsageError
 from arabprep.search.alphabet import FIRST_LETTER, encode, fold
-from arabprep.search.model import Model
+from arabprep.search.model import SearchModel
 from arabprep.search.phosc import phosc, spelling
-from arabprep.search.slots import UNIT, are_letters, letter_chances, to_slots
+from arabprep.search.slots import UNIT, are_letters, letter_probabilities, to_slots
 from arabprep.search.tokens import tokens_in
 
 LONGEST = 60  # letters
@@ -20,7 +20,7 @@ READINGS = 3  # of each letter in a picture
 
 @dataclass(frozen=True, eq=False)
 class Query:
-    """`places` has, for each letter or space, the classes that may stand there and their costs."""
+    """A query. For each letter or space, `places` has the classes that match and their costs."""
 
     name: str
     letters: Array
@@ -31,8 +31,8 @@ class Query:
         return phosc(self.letters)
 
 
-def typed(text: str) -> Query:
-    """A word or a phrase, whatever its vowel marks and its forms of ya, kaf and hamza."""
+def query_by_string(text: str) -> Query:
+    """The query for a typed word or phrase. Vowel marks and letter variants are ignored."""
     letters = spelling(fold(text[: 20 * LONGEST]))
     if not len(letters):
         raise UsageError(f"{text[:40]!r} has no letters or digits", "Type a word or a number.")
@@ -41,23 +41,23 @@ def typed(text: str) -> Query:
     return Query(text, letters, tuple(((each, 0),) for each in encode(text)))
 
 
-def typed_or_tokens(text: str) -> Query | str:
-    """Without Arabic letters, numbers and Latin words stay as they are."""
-    return text if tokens_in(text) and not fold(text) else typed(text)
+def parse_query(text: str) -> Query | str:
+    """The query for a typed text, or the text itself if it has only numbers and Latin words."""
+    return text if tokens_in(text) and not fold(text) else query_by_string(text)
 
 
-def pictured(path: Path, model: Model) -> Query:
-    """The word in a picture."""
+def query_by_example(path: Path, model: SearchModel) -> Query:
+    """The query for the word in a picture."""
     costs = read_picture(path, model)[0]
     places = []
     for slot in costs[:, are_letters(costs)].T.astype(int):
         likely = FIRST_LETTER + np.argsort(slot[FIRST_LETTER:])[:READINGS]
         places.append(tuple((int(each), int(slot[each] - slot[likely[0]])) for each in likely))
-    return Query(str(path), letter_chances(costs), tuple(places))
+    return Query(str(path), letter_probabilities(costs), tuple(places))
 
 
-def read_picture(path: Path, model: Model) -> list[Array]:
-    """The `read_word` of a file."""
+def read_picture(path: Path, model: SearchModel) -> list[Array]:
+    """Load a picture and return `read_word` of it. Raises if it shows no word, or too many."""
     from arabprep.formats.images.loading import load_pixels
     from arabprep.raster import to_grey
 
@@ -68,13 +68,15 @@ def read_picture(path: Path, model: Model) -> list[Array]:
     return readings
 
 
-def read_word(grey: Pixels, model: Model) -> list[Array]:
-    """A lone word does not show how large its hand is: its slots at each size, the surest first."""
+def read_word(grey: Pixels, model: SearchModel) -> list[Array]:
+    """The slot costs of a word's picture at each likely size, the most confident first."""
     from arabprep.search.word_images import word_images
 
-    return sorted((to_slots(model.chances(image))[0] for image in word_images(grey)), key=_doubt)
+    return sorted(
+        (to_slots(model.probabilities(image))[0] for image in word_images(grey)), key=_mean_cost
+    )
 
 
-def _doubt(costs: Array) -> float:
+def _mean_cost(costs: Array) -> float:
     letters = are_letters(costs).sum()
     return (costs.min(axis=0).sum() + UNIT / 2) / letters if letters else np.inf

@@ -18,7 +18,7 @@ MARK_BGR, WEBP_QUALITY = (0, 90, 230), 60
 
 
 def render_report(queries: Sequence[str], hits: Sequence[Hit]) -> str:
-    """Each image is read once, and let go before the next."""
+    """The report's HTML. Only one page image is in memory at a time."""
     pictures: dict[Hit, str] = {}
     problems: dict[Hit, str] = {}
     in_order = sorted(hits, key=lambda hit: (hit.file.path, hit.page))

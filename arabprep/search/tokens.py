@@ -1,4 +1,4 @@
-"""Numbers and Latin words. They have no PHOSC vector, and are found as the reader read them."""
+"""Search for numbers and Latin words. They have no PHOSC vector, so their OCR text is used."""
 
 import json
 import re
@@ -13,7 +13,7 @@ TOKEN = re.compile("[0-9]+|[a-z]+")
 
 @dataclass(frozen=True)
 class Token:
-    """`box` is left, top, right and bottom in the user's image."""
+    """A number or Latin word. `box` is left, top, right and bottom in the user's image."""
 
     text: str
     line: int
@@ -26,12 +26,15 @@ def tokens_in(text: str) -> list[str]:
 
 
 def pack_tokens(tokens: Sequence[Token]) -> bytes:
-    """Those of a line run from the left."""
+    """The tokens as compressed JSON. Those of a line must be in order from the left."""
     return zlib.compress(json.dumps(list(map(astuple, tokens))).encode())
 
 
 def find_tokens(wanted: Sequence[str], packed: bytes) -> Iterator[Token]:
-    """Each run of them in a line, as one. A number must be whole; a word may be a part."""
+    """Yield each occurrence of the `wanted` tokens in a row, merged into one token.
+
+    A number must match whole; a word may be part of a longer one.
+    """
     tokens = [Token(*each) for each in json.loads(zlib.decompress(packed))]
     for start in range(len(tokens) - len(wanted) + 1):
         run = tokens[start : start + len(wanted)]

@@ -1,4 +1,4 @@
-"""Line images from writing that our own line finder has not measured."""
+"""Normalise the picture of a single word into inputs for the reader's network."""
 
 import cv2
 
@@ -14,7 +14,7 @@ TALLEST = 300  # pixels; more only costs time
 
 
 def word_images(grey: Pixels) -> list[Pixels]:
-    """The word on white at each likely size; none if the picture is blank."""
+    """The word as a line image at each of the `WORD_SIZES`; empty if the picture is blank."""
     grey = rescale(grey, min(1.0, TALLEST / len(grey)))
     if (paper := grey_percentiles(grey, [0.7])[0]) - int(grey.min()) < LEAST_CONTRAST:
         return []

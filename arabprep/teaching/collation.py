@@ -13,38 +13,41 @@ from arabprep.teaching.edition import Edition, letters_of
 from arabprep.teaching.support import supported
 
 SHORTEST, LONG = 8, 24  # letters of a line
-ALIKE, PLAINLY_ALIKE = 0.62, 0.82  # with a matched neighbour, and without one
+SIMILAR, VERY_SIMILAR = 0.62, 0.82  # with a matched neighbour, and without one
 LENGTHS = 0.8  # the least that the shorter of a reading and its text may be of the longer
 REACH, ADJOINING = 9, 14  # letters within which a line's end is sought, and the next line starts
 VARIANT = 0.34  # the share of its letters that another word has in common with one by chance
 
 
 @dataclass(frozen=True)
-class Match:
-    """A line's `text`, its `likeness` to the reading up to 1, and its letters in the edition."""
+class LineMatch:
+    """The edition's `text` for a line, and its `similarity` to the reading, from 0 to 1.
+
+    `start` and `stop` are its range in `Edition.letters`.
+    """
 
     text: str
-    likeness: float
+    similarity: float
     start: int
     stop: int
 
 
-def collate(edition: Edition, pages: Sequence[Sequence[str]]) -> list[list[Match | None]]:
-    """For the reading of each line of each page, its text; None where none fits well."""
+def collate(edition: Edition, pages: Sequence[Sequence[str]]) -> list[list[LineMatch | None]]:
+    """Match the recognised text of each line of each page; None where nothing fits well."""
     letters = [[letters_of(line) for line in page] for page in pages]
     passages = edition.passages([b"".join(page) for page in letters])
     return [
-        _borne_out(edition, [_best(edition, *line, own) for line in zip(page, lines, strict=True)])
+        _confirmed(edition, [_best(edition, *line, own) for line in zip(page, lines, strict=True)])
         for page, lines, own in zip(pages, letters, passages, strict=True)
     ]
 
 
 def _best(
     edition: Edition, reading: str, letters: bytes, passages: list[tuple[int, int]]
-) -> Match | None:
+) -> LineMatch | None:
     if len(letters) < SHORTEST:
         return None
-    best, start, stop = 100 * ALIKE - 8, 0, 0
+    best, start, stop = 100 * SIMILAR - 8, 0, 0
     for first, last in passages:
         passage = edition.letters[first:last]
         if (found := fuzz.partial_ratio_alignment(letters, passage, score_cutoff=best)) and (
@@ -64,24 +67,24 @@ def _best(
     if not texts:
         return None
     text, (start, stop) = min(texts, key=lambda each: _cost(letters, each[0]))
-    likeness = Indel.normalized_similarity(letters, text)
+    similarity = Indel.normalized_similarity(letters, text)
     shorter, longer = sorted((len(letters), len(text)))
-    if likeness < ALIKE or shorter < LENGTHS * longer:
+    if similarity < SIMILAR or shorter < LENGTHS * longer:
         return None
-    return Match(supported(edition.words(start, stop), reading), likeness, start, stop)
+    return LineMatch(supported(edition.words(start, stop), reading), similarity, start, stop)
 
 
 def _cost(letters: bytes, text: bytes) -> int:
     return Levenshtein.distance(letters, text) + Indel.distance(letters, text)
 
 
-def _borne_out(edition: Edition, matches: list[Match | None]) -> list[Match | None]:
-    """Some stretch of any passage is a little like a line, but not the one beside another's."""
+def _confirmed(edition: Edition, matches: list[LineMatch | None]) -> list[LineMatch | None]:
+    """Drop the weak matches, unless they adjoin the match of another line in the edition."""
     spans = [(each.start, each.stop) for each in matches if each]
 
-    def holds(match: Match) -> bool:
+    def holds(match: LineMatch) -> bool:
         own = edition.letters[match.start : match.stop]
-        if match.likeness > PLAINLY_ALIKE and len(own) >= LONG:
+        if match.similarity > VERY_SIMILAR and len(own) >= LONG:
             return True
         # Its letters are sought anew, as it may have been found in another copy of the passage.
         overlap, far = min(REACH, len(own) - 1), ADJOINING + len(own)
@@ -96,7 +99,7 @@ def _borne_out(edition: Edition, matches: list[Match | None]) -> list[Match | No
 
 
 def without_variants(text: str, reading: str) -> str:
-    """The edition's text, but the reading where a word of it is plainly not the one on the page."""
+    """The edition's text, with the recognised word wherever the page plainly has another."""
     places, same = np.zeros(len(text) + 1, int), np.zeros(len(text), bool)
     for kind, start, stop, first, last in Levenshtein.opcodes(text, reading).as_list():
         places[start : stop + 1] = np.linspace(first, last, stop - start + 1)

@@ -1,4 +1,4 @@
-"""An edition: a long text that holds the words of some pages somewhere, and much else."""
+"""Search an edition: a long text in which the text of some pages occurs somewhere."""
 
 import re
 from collections.abc import Sequence
@@ -24,9 +24,9 @@ WORD_PART = re.compile(f"{IN_WORD.pattern}*")
 
 
 class Edition:
-    """`letters` are those of the `text` that a search tells apart, one byte for each.
+    """An edition's `text`, and its folded `letters` with one byte for each, for searching.
 
-    Those of references are not among them, since few pages have the editor's.
+    The letters of the editor's references are left out, since the pages seldom have them.
     """
 
     def __init__(self, text: str) -> None:
@@ -40,11 +40,11 @@ class Edition:
 
     @classmethod
     def read(cls, paths: Sequence[Path]) -> "Edition":
-        """Plain text in any usual encoding, HTML, TEI or mARkdown."""
+        """Read and join these files of plain text, HTML, TEI or mARkdown."""
         return cls("\n".join(map(read_edition, paths)))
 
     def word_starts(self, start: int, stop: int) -> Array:
-        """The letters in this range that start a word, and the end of the text."""
+        """The positions in this range of `letters` where a word starts or the text ends."""
         start, stop = max(start, 0), min(stop, len(self.letters))
         places = self._places[max(start - 1, 0) : stop + 1].tolist()
         inner = (
@@ -55,7 +55,7 @@ class Edition:
         return np.array([*[0] * (start == 0), *inner, *[stop] * (stop == len(self.letters))], int)
 
     def words(self, start: int, stop: int) -> str:
-        """The whole words whose letters are these, with the signs and numbers on either side."""
+        """The text of this range of `letters`, with adjoining punctuation and numbers."""
         first, last = int(self._places[start]), int(self._places[stop - 1])
         left = int(self._places[start - 1]) + 1 if start else 0
         right = int(self._places[stop]) if stop < len(self._places) else len(self.text)
@@ -64,11 +64,11 @@ class Edition:
         return as_typed(self.text[first - lead : last + trail])
 
     def attested(self, start: int, stop: int) -> bytes:
-        """These letters, without those that stand in an editor's brackets."""
+        """This range of `letters`, without those that the editor supplied in brackets."""
         return letters_of(SUPPLIED.sub(" ", self.words(start, stop)))
 
     def passages(self, pages: Sequence[bytes]) -> list[list[tuple[int, int]]]:
-        """For the `letters_of` each page, the ranges of ours that may hold it."""
+        """For each page, given by `letters_of`, the ranges of `letters` that may hold it."""
         seeds = [_seeds(np.frombuffer(each, np.uint8)) for each in pages]
         found, places = self._find(np.concatenate([np.zeros(0, np.int64), *seeds]))
         passages = []
@@ -81,7 +81,7 @@ class Edition:
         return passages
 
     def _find(self, wanted: Array) -> tuple[Array, Array]:
-        """The first places of each seed, sorted by the seed. A text may hold a page many times."""
+        """The seeds (letter n-grams) that occur, sorted, and the first positions of each."""
         wanted, letters = np.unique(wanted), np.frombuffer(self.letters, np.uint8)
         sieve, counts = np.zeros(SIEVE, bool), np.zeros(len(wanted), int)
         hits = [np.zeros((2, 0), np.int64)]
@@ -103,7 +103,7 @@ class Edition:
 
 
 def letters_of(text: str) -> bytes:
-    """As in `Edition.letters`."""
+    """The text folded to one byte for each letter, as in `Edition.letters`."""
     return _codes(_without_references(text)).tobytes().replace(b"\0", b"")
 
 
@@ -112,7 +112,10 @@ def _without_references(text: str) -> str:
 
 
 def _own_part(gap: str, closed: bool) -> int:
-    """How much of the `gap` beyond a word may be on its line. Another word may have `closed` it."""
+    """How many characters of the `gap` after a word may be on that word's line.
+
+    If the gap is `closed` by another word, the characters of that word are not counted.
+    """
 
     def word_in(text: str) -> int:
         return len(text) - len(WORD_PART.sub("", text, 1))
@@ -143,7 +146,7 @@ def _seeds(letters: Array) -> Array:
 
 
 def _voted(places: Array, seeds: Array, weights: Array, length: int) -> list[tuple[int, int]]:
-    """Seeds that lie as far apart in the edition as on the page vote for one passage."""
+    """The likeliest passages. Seeds at the same offset from page to edition vote together."""
     bins, which = np.unique((places - seeds) // DRIFT, return_inverse=True)
     votes, found = np.bincount(which, weights), list[tuple[int, int]]()
     votes[:-1] += votes[1:] * (np.diff(bins) == 1)

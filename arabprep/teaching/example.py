@@ -1,4 +1,4 @@
-"""A line of the user's, with what it says."""
+"""A training example: a line image with its transcription."""
 
 from dataclasses import dataclass
 
@@ -19,17 +19,17 @@ KEPT_HEIGHT = 64  # pixels of writing; more only costs memory
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """The fields of a `Strip`, the text as it was typed, and any other that is `taught` instead."""
+    """The fields of a `Strip`, and its `text`. If `target` is set, that is trained on instead."""
 
     image: Pixels
     baseline: float
     height: float
     text: str
-    taught: str = ""
+    target: str = ""
 
     @classmethod
     def of(cls, page: Page, line: Line, text: str) -> "Example":
-        """Cut as the reader gets it."""
+        """Cut the line out of the page, in the same way as for recognition."""
         strip = shorten(cut_line(page, line))
         scale = min(1.0, KEPT_HEIGHT / strip.height)
         return cls(rescale(strip.image, scale), strip.baseline * scale, strip.height * scale, text)
@@ -39,17 +39,17 @@ class Example:
         return Strip(self.image, self.baseline, self.height, lambda points: points)
 
     def samples(self) -> list[Sample]:
-        """At the sizes of the reader's two looks, as far as they have room for the text."""
+        """Training samples at the reader's two input widths, if wide enough for the text."""
         strip = self.image, self.baseline, self.height
-        shapes = as_seen(as_shapes(self.taught or self.text))
+        shapes = as_seen(as_shapes(self.target or self.text))
         first = line_image(*strip)[0]
         images = first, line_image(*strip, widening(first.shape[1], shapes, by_hand=True))[0]
         return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]
 
 
 @dataclass(frozen=True)
-class Found:
-    """The examples of a file, and how many of its lines are our own reading, unchecked."""
+class FileExamples:
+    """The examples of one file, and how many lines were left out as our unchecked output."""
 
     examples: tuple[Example, ...] = ()
     unchecked: int = 0

@@ -1,4 +1,4 @@
-"""Pages that are read to be found in an edition, and their matched lines as PAGE XML."""
+"""Read pages in order to match them to an edition, and write the matched lines as PAGE XML."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from arabprep.options import EngineSettings
 from arabprep.page import Page, Region
 from arabprep.pipeline import process
 from arabprep.teaching import FEWEST_LINES
-from arabprep.teaching.collation import Match
+from arabprep.teaching.collation import LineMatch
 from arabprep.teaching.example import Example
 
 MATCHED = "matched to an edition by arabprep; nobody has checked it"
@@ -33,7 +33,7 @@ class ReadPage:
 
 
 def read_examples(settings: EngineSettings, source: InputPage) -> list[Example]:
-    """Each line of a page, with its reading for a text."""
+    """An example for each line of a page, with the recognised text as its text."""
     page = process(load_scan(source.path, source.page))
     page = read_text(page, BuiltinEngine(settings), words=False)
     return [Example.of(page, line, line.text or "") for line in page.lines]
@@ -50,11 +50,11 @@ def read_page(settings: EngineSettings, source: InputPage) -> ReadPage:
 
 
 def write_matched(
-    folder: Path, source: InputPage, read: ReadPage, matches: Sequence[Match | None]
+    folder: Path, source: InputPage, read: ReadPage, matches: Sequence[LineMatch | None]
 ) -> None:
-    """NAME.xml with the matched lines alone. Each has a confidence, as no person's line has."""
+    """Write NAME.xml with only the matched lines. A confidence marks each as unchecked."""
     page = read.page.with_lines(
-        replace(line, text=match.text, confidence=match.likeness)
+        replace(line, text=match.text, confidence=match.similarity)
         if match
         else replace(line, text=None)
         for line, match in zip(read.page.lines, matches, strict=True)
@@ -81,7 +81,7 @@ def _matched_part(region: Region) -> Region | None:
 
 
 def not_its_text(matched: int, lines: int) -> InputError:
-    """The error for too few matches."""
+    """The error to raise when too few lines were found in the edition."""
     return InputError(
         f"{matched} of {lines} lines were found in the text, so it is not that of these pages",
         f"Give --text an edition of this work, and pages with at least {FEWEST_LINES} lines of it.",

@@ -23,21 +23,21 @@ from arabprep.page import Page
 from arabprep.pipeline import process
 from arabprep.raster import grey_percentiles, size_of, to_grey
 from arabprep.teaching.aligned import aligned
-from arabprep.teaching.example import Example, Found
+from arabprep.teaching.example import Example, FileExamples
 from arabprep.teaching.language import language_in
 
 LARGEST = 1 << 20  # bytes of text
 LONGEST_LINE = 200  # characters
 
 
-def plain_examples(path: Path, model: Path) -> Found:
-    """The `model` reads a page first, so that its text can be shared out among its lines."""
+def plain_examples(path: Path, model: Path) -> FileExamples:
+    """The examples of a NAME.gt.txt. For a whole page, `model` reads it to align the text."""
     if path.stat().st_size > LARGEST:
         raise InputError(f"{path} is larger than 1 MB", "Keep one file for each line or page.")
     check_usable(normalise(raw := read_truth(path)[0], "lenient"), path)
     if not (rows := list(filter(None, map(as_typed, raw.splitlines())))):
         warnings.warn("it holds no text, and is passed over", stacklevel=1)
-        return Found()
+        return FileExamples()
     image = to_grey(load_pixels(image_beside(path, path.name[: -len(ENDING)])))
     # A letter is narrower than its line is high, so a page of one row of text shows by its shape.
     if len(rows) == 1 and len(rows[0]) <= min(LONGEST_LINE, 12 * image.shape[1] / len(image)):
@@ -52,21 +52,21 @@ def plain_examples(path: Path, model: Path) -> Found:
         warnings.warn(
             f"words that fit none of its lines, and are passed over: {lost}", stacklevel=1
         )
-    return Found(tuple(found))
+    return FileExamples(tuple(found))
 
 
-def _of_line(grey: Pixels, text: str) -> Found:
+def _of_line(grey: Pixels, text: str) -> FileExamples:
     grey, (width, height) = _without_mask(grey), size_of(grey)
     page = Page(image=grey, warp=Warp.identity((width, height)))
     corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (width - 1.0, height - 1.0)
     if (line := line_within(grey, corners)) is None:
         warnings.warn("its image shows no writing, and is passed over", stacklevel=1)
-        return Found()
-    return Found((Example.of(page, line, text),))
+        return FileExamples()
+    return FileExamples((Example.of(page, line, text),))
 
 
 def _without_mask(grey: Pixels) -> Pixels:
-    """Kraken fills what lies outside a line's polygon with black, which reaches the corners."""
+    """The line image with paper in place of the black that Kraken puts around its polygon."""
     _, labels = cv2.connectedComponents(np.pad(grey <= 2, 1, constant_values=True).view(np.uint8))
     outside = (labels == labels[0, 0])[1:-1, 1:-1]
     if outside[[0, 0, -1, -1], [0, -1, 0, -1]].sum() < 2 or outside.all():

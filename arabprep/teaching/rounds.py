@@ -1,4 +1,4 @@
-"""Teach from an edition: read, keep what matches, train, and go round again. Needs torch."""
+"""Fine-tune from an edition in rounds: read, keep what matches, train, repeat. Needs torch."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -12,27 +12,27 @@ from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.collation import collate, without_variants
 from arabprep.teaching.edition import Edition
 from arabprep.teaching.example import Example
-from arabprep.teaching.fine_tuning import Lesson, teach
+from arabprep.teaching.fine_tuning import FineTuned, fine_tune
 from arabprep.teaching.language import language_in
 from arabprep.teaching.matched import not_its_text
 
 MOST_ROUNDS, WORTH_A_ROUND = 3, 1.08  # times as many lines
 
 
-def lessons(
+def fine_tuning_rounds(
     start: Network,
     pages: Sequence[Sequence[Example]],
     edition: Edition,
     begin: Callable[[int], Callable[[int, int], None]],
-) -> Iterator[Lesson]:
-    """One for each round. The examples hold their reading so far.
+) -> Iterator[FineTuned]:
+    """Yield the model of each round. The examples in `pages` hold their recognised text.
 
-    `begin` is told how many lines have matched, and gives what is told of that round's steps.
+    `begin` is called with the number of matched lines, and returns that round's progress callback.
     """
     readings, most = [[each.text for each in page] for page in pages], 0
     for round_ in range(1, MOST_ROUNDS + 1):
         matched = [
-            replace(example, text=match.text, taught=without_variants(match.text, reading))
+            replace(example, text=match.text, target=without_variants(match.text, reading))
             for page in zip(pages, readings, collate(edition, readings), strict=True)
             for example, reading, match in zip(*page, strict=True)
             if match
@@ -42,9 +42,9 @@ def lessons(
         if len(matched) < WORTH_A_ROUND * most:
             return
         most, lang = len(matched), language_in(" ".join(each.text for each in matched))
-        yield (lesson := teach(start, matched, lang, begin(most)))
+        yield (tuned := fine_tune(start, matched, lang, begin(most)))
         if round_ < MOST_ROUNDS:
-            readings = _read(lesson.model, lang, pages)
+            readings = _read(tuned.model, lang, pages)
 
 
 def _read(model: bytes, lang: str, pages: Sequence[Sequence[Example]]) -> list[list[str]]:

@@ -1,6 +1,6 @@
-"""Keep of an edition's text only what the reading of the line supports.
+"""Remove from an edition's text what the recognised text shows is not on the page.
 
-An editor adds vowel marks, punctuation, references and whole words, none of which may be taught.
+An editor adds vowel marks, punctuation, references and whole words, which must not be trained on.
 """
 
 import re
@@ -25,18 +25,18 @@ WORD = re.compile(f"(?<!\\S){IN_WORD.pattern}+(?!\\S)")
 SIGN = re.compile(f"\\d+|[A-Za-z]+|(?!{IN_WORD.pattern})\\S")
 KASHIDA = re.compile(f"(?<![{LETTER}ـ])(?<!{MARK})ـ+(?![{LETTER}ـ])")  # typed for a dash
 BRACKETS = '[](){}<>«»"“”﴾﴿'
-SHORTEST_UNREAD = 3  # letters; the reader of a hard hand may pass over a shorter word
+SHORTEST_UNREAD = 3  # letters; in hard handwriting, the reader may skip a shorter word
 GAP = "\0"  # where something was left out, which may or may not have parted two words
 
 
 def supported(text: str, reading: str) -> str:
-    """The `text` without what the `reading` has no trace of, at that place."""
+    """The `text` without the marks, signs and words that the `reading` lacks at that place."""
     if 2 * len(re.findall(MARK, reading)) < len(re.findall(MARK, text)):
         text = re.sub(MARK, "", text)
     text, seen = KASHIDA.sub("-", text), _shapes(KASHIDA.sub("-", reading))
 
     def gain(before: str, part: str, after: str, distance: Callable = Indel.distance) -> int:
-        """How much nearer the part brings the text to the reading."""
+        """How much the `part` lowers the edit distance between the text and the reading."""
         without, whole = _shapes(before + after), _shapes(before + part + after)
         return distance(without, seen) - distance(whole, seen)
 
@@ -63,7 +63,7 @@ def supported(text: str, reading: str) -> str:
 
 
 def _replaced(text: str, pattern: re.Pattern[str], judge: Callable[[str, str, str], str]) -> str:
-    """`judge` gets the text so far, a match and the rest, and gives what stands for the match."""
+    """Replace each match by `judge(text before, match, text after)`, from left to right."""
     done, start = "", 0
     for found in pattern.finditer(text):
         done += text[start : found.start()]
@@ -72,7 +72,7 @@ def _replaced(text: str, pattern: re.Pattern[str], judge: Callable[[str, str, st
 
 
 def _with_gaps_settled(text: str, reading: str) -> str:
-    """A bracket may stand within a word, as in و[قال], or between two."""
+    """Turn each removed bracket into a space or nothing, whichever the reading has there."""
     seen = fold(reading)
 
     def gap(before: str, _: str, after: str) -> str:
@@ -83,13 +83,13 @@ def _with_gaps_settled(text: str, reading: str) -> str:
 
 
 def _tidied(text: str, reading: str) -> str:
-    """Without the space that a dropped sign leaves before a stop, unless the page has one."""
+    """The text with single spaces, and none before punctuation unless the reading has one."""
     text = " ".join(text.split())
     return re.sub(r" ([.،؛:؟!])", lambda found: found[0 if found[0] in reading else 1], text)
 
 
 def _in_digits_of(reading: str, text: str) -> str:
-    """A typist's Western digits for the page's Eastern ones, or the reverse."""
+    """The text with its digits in the reading's style, if that has only one style."""
     styles = [each for each in (WESTERN, EASTERN, PERSIAN) if set(each) & set(reading)]
     if len(styles) != 1:
         return text
@@ -98,7 +98,7 @@ def _in_digits_of(reading: str, text: str) -> str:
 
 
 def _shapes(text: str) -> str:
-    """Without spaces and marks, and with one sign for all digits, as they are often misread."""
+    """The text folded for comparison: no spaces or marks, and 0 for every digit."""
     return "".join(map(_shape, text))
 
 

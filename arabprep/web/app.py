@@ -1,4 +1,4 @@
-"""The application: its routes and its page, behind the guard."""
+"""The FastAPI application: its routes and its static files, behind the `Guard`."""
 
 import mimetypes
 import sqlite3

@@ -1,4 +1,4 @@
-"""What every request passes first: who may send it, and how large it may be."""
+"""Middleware that refuses foreign and oversized requests, and adds security headers."""
 
 import ipaddress
 import re
@@ -42,7 +42,7 @@ def as_response(refusal: RefusalError) -> JSONResponse:
 
 
 class Guard:
-    """ASGI middleware."""
+    """ASGI middleware that checks the host, origin and size of every request."""
 
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._settings = app, settings

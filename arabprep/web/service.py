@@ -1,4 +1,4 @@
-"""The batch's workers, behind the server: some read the queue, and some answer requests."""
+"""The server's worker processes: some read the queued pages, and some answer requests."""
 
 import logging
 import sqlite3
@@ -17,17 +17,20 @@ from arabprep.errors import ArabprepError, InputError, UsageError
 from arabprep.web.settings import RefusalError, Settings
 from arabprep.web.storage import database
 from arabprep.web.storage.accounts import Accounts
-from arabprep.web.storage.documents import GUEST_SECONDS, Store
-from arabprep.web.storage.models import Course, Models
+from arabprep.web.storage.documents import GUEST_SECONDS, Documents
+from arabprep.web.storage.models import FineTuningJob, Models
 from arabprep.web.storage.pages import StoredPage
 from arabprep.web.storage.queue import Queue
 from arabprep.web.workers import tasks
 from arabprep.web.workers.tasks import EditName, Result, task
 
-HELPERS, MOST_WAITING = 3, 32  # workers for requests, and the requests that may wait for them
+REQUEST_WORKERS, MOST_WAITING = (
+    3,
+    32,
+)  # workers for requests, and the requests that may wait for them
 IDLE_SECONDS, SWEEP_SECONDS = 2, 60
 SEARCH_PATIENCE = 15  # seconds that a search waits for pages that are not searchable yet
-LESSON_SECONDS = 3 * 3600
+FINE_TUNING_SECONDS = 3 * 3600
 LANGUAGES = [
     "ara",
     "ara+eng",
@@ -49,16 +52,19 @@ log = logging.getLogger(__name__)
 
 
 class Service:
-    """Runs from its construction until `close`."""
+    """The storage, workers and threads of one server. It runs until `close` is called."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self._stack = settings, ExitStack()
         database.prepare(settings.data)
-        self.store, self.accounts = Store(settings.data, settings.limits), Accounts(settings.data)
+        self.documents, self.accounts = (
+            Documents(settings.data, settings.limits),
+            Accounts(settings.data),
+        )
         self.queue = Queue(settings.data, settings.limits)
         self.models = Models(settings.data, settings.limits)
-        self._news, self._new_lesson, self._stopping = (threading.Event() for _ in range(3))
-        self._teacher = Worker()
+        self._new_page, self._new_tuning, self._stopping = (threading.Event() for _ in range(3))
+        self._trainer = Worker()
         self._waiting = threading.BoundedSemaphore(MOST_WAITING)
         with self._stack:
             try:
@@ -68,61 +74,64 @@ class Service:
             except Timeout:
                 cause = f"another server uses {settings.data}"
                 raise UsageError(cause, "Stop it, or give --data another folder.") from None
-            self.store.recover()
+            self.documents.recover()
             self.queue.recover()
-            self._stack.callback(self._teacher.stop)
-            self._helpers, self._readers = (
+            self._stack.callback(self._trainer.stop)
+            self._request_workers, self._readers = (
                 self._stack.enter_context(closing(LocalRunner(count, settings.timeout)))
-                for count in (HELPERS, settings.jobs)
+                for count in (REQUEST_WORKERS, settings.jobs)
             )
             check = task(tasks.usable_languages, settings.job, LANGUAGES)
-            found = self._helpers.call(tasks.run, check)
+            found = self._request_workers.call(tasks.run, check)
             if found.error:
                 raise found.error
             self.languages: list[str] = found.value
             self._stack = self._stack.pop_all()
         for number in range(settings.jobs + 1):  # no worker waits while its last page is stored
             threading.Thread(target=self._work, args=(number == 0,), daemon=True).start()
-        threading.Thread(target=self._teach, daemon=True).start()
+        threading.Thread(target=self._fine_tune_queued, daemon=True).start()
 
     def close(self) -> None:
-        """Pages that are being read stay in the queue."""
+        """Stop the workers. Pages that are being read stay in the queue."""
         self._stopping.set()
         self._stack.close()
 
     def wake(self) -> None:
         """Tell the workers that there is something new in the queue."""
-        self._new_lesson.set()
-        self._news.set()
+        self._new_tuning.set()
+        self._new_page.set()
 
     def ask(self, call: Callable[[], Result], upload: tuple[Path, str] | None = None) -> Result:
-        """A helper's answer. In its errors, the path of the `upload` becomes its name."""
+        """Run a task in a worker, and return its result.
+
+        `upload` is a path and the name that stands for it in error messages.
+        """
         return self.ask_with_warnings(call, upload)[0]
 
     def ask_with_warnings(
         self, call: Callable[[], Result], upload: tuple[Path, str] | None = None
     ) -> tuple[Result, list[str]]:
-        """A helper's answer, and the warnings that came with it."""
+        """Like `ask`, but also return the warnings that the task raised."""
         if not self._waiting.acquire(blocking=False):
             raise RefusalError(503, "busy", "The server is busy. Try again shortly.", wait=2)
         try:
-            outcome = self._helpers.call(tasks.run, call)
+            outcome = self._request_workers.call(tasks.run, call)
         finally:
             self._waiting.release()
         if outcome.error:
             users = isinstance(outcome.error, InputError | UsageError)
-            reason = self._told(str(outcome.error), upload)
+            reason = self._without_paths(str(outcome.error), upload)
             raise RefusalError(422 if users else 500, "unusable" if users else "failed", reason)
-        return outcome.value, [self._told(each, upload) for each in outcome.warnings]
+        return outcome.value, [self._without_paths(each, upload) for each in outcome.warnings]
 
     def edit(self, page: StoredPage, name: EditName, *given: object) -> None:
-        """Carry out one of the edits that editing.py names."""
+        """Apply one of the `EDITS` of workers/line_edits.py to a page, and store it."""
         page.product("view")  # it has to be read
         edited = self.ask(task(tasks.edit_page, self.settings.job, name, given, page))
         self.queue.finish_editing(page, edited)
 
     def undo(self, page: StoredPage, *, force: bool) -> None:
-        """With `force`, even if that removes a line that has been typed in since."""
+        """Undo the page's last edit; with `force`, even if that loses typed text."""
         if self.queue.begin_undoing(page, force=force):
             edited = self.ask(task(tasks.undo, self.settings.job, page))
             self.queue.finish_undoing(page, edited, force=force)
@@ -130,19 +139,22 @@ class Service:
 
     def catch_up(self, owner: int) -> int:
         """Make the owner's newest pages searchable now. Returns how many are still not."""
-        due, until = self.store.searchable(owner, spotted=False), time.monotonic() + SEARCH_PATIENCE
+        due, until = (
+            self.documents.searchable(owner, spotted=False),
+            time.monotonic() + SEARCH_PATIENCE,
+        )
         while due and time.monotonic() < until:
-            self._spot(due.pop(0), self._helpers)
-        return len(due) + self.store.waiting(owner)
+            self._spot(due.pop(0), self._request_workers)
+        return len(due) + self.documents.waiting(owner)
 
     def _work(self, spots: bool) -> None:
-        """Reading comes first. One thread makes pages searchable in the idle time."""
+        """Read queued pages. If `spots` is set, index pages for search in the idle time."""
         swept, idle_since = -SWEEP_SECONDS - 1.0, time.monotonic()
         while not self._stopping.is_set():
             try:
-                self._news.clear()
+                self._new_page.clear()
                 if spots and time.monotonic() - swept > SWEEP_SECONDS:
-                    self.store.delete_all(database.GUEST, older_than=GUEST_SECONDS)
+                    self.documents.delete_all(database.GUEST, older_than=GUEST_SECONDS)
                     swept = time.monotonic()
                 if page := self.queue.claim():
                     self._read(page)
@@ -154,43 +166,43 @@ class Service:
                 ):
                     self._spot(page, self._readers)
                 else:
-                    self._news.wait(IDLE_SECONDS)
+                    self._new_page.wait(IDLE_SECONDS)
             except (sqlite3.Error, OSError) as error:
                 log.error("the queue is held up: %s", error)
                 self._stopping.wait(IDLE_SECONDS)
 
-    def _teach(self) -> None:
-        """One lesson at a time, beside the readers, in a process that then gives torch back."""
+    def _fine_tune_queued(self) -> None:
+        """Run the queued fine-tunings one at a time, each in a process of its own."""
         while not self._stopping.is_set():
             try:
-                self._new_lesson.clear()
-                if course := self.models.claim():
-                    self._give(course)
+                self._new_tuning.clear()
+                if tuning := self.models.claim():
+                    self._fine_tune(tuning)
                 else:
-                    self._new_lesson.wait(SWEEP_SECONDS)
+                    self._new_tuning.wait(SWEEP_SECONDS)
             except (sqlite3.Error, OSError) as error:
-                log.error("the lessons are held up: %s", error)
+                log.error("the fine-tunings are held up: %s", error)
                 self._stopping.wait(IDLE_SECONDS)
 
-    def _give(self, course: Course) -> None:
-        call = task(tasks.give_lesson, self.settings.job, course)
-        outcome = self._teacher.call(tasks.run, call, LESSON_SECONDS)
-        self._teacher.stop()
+    def _fine_tune(self, tuning: FineTuningJob) -> None:
+        call = task(tasks.fine_tune_model, self.settings.job, tuning)
+        outcome = self._trainer.call(tasks.run, call, FINE_TUNING_SECONDS)
+        self._trainer.stop()
         if self._stopping.is_set():
             return
         try:
             if outcome.error:
                 raise outcome.error
-            self.models.finish(course.id, *outcome.value)
+            self.models.finish(tuning.id, *outcome.value)
         except ArabprepError as error:
-            self.models.fail(course.id, self._told(str(error), None))
+            self.models.fail(tuning.id, self._without_paths(str(error), None))
         self.wake()
 
     def _read(self, page: StoredPage) -> None:
         outcome = self._readers.call(tasks.run, task(tasks.read_page, self.settings.job, page))
         upload = page.upload, page.file
-        warnings = [self._told(each, upload) for each in outcome.warnings]
-        error = self._told(str(outcome.error), upload) if outcome.error else None
+        warnings = [self._without_paths(each, upload) for each in outcome.warnings]
+        error = self._without_paths(str(outcome.error), upload) if outcome.error else None
         while not self._stopping.is_set():
             try:
                 return self.queue.finish(page, outcome.value, warnings, error)
@@ -200,6 +212,7 @@ class Service:
         return None
 
     def _spot(self, page: StoredPage, workers: LocalRunner) -> None:
+        """Index a page for word spotting, and store the result."""
         outcome = workers.call(tasks.run, task(tasks.spot_page, self.settings.job, page))
         if not self._stopping.is_set():
             if outcome.error:
@@ -208,7 +221,7 @@ class Service:
                 )
             self.queue.finish_spotting(page, outcome.value or {})
 
-    def _told(self, message: str, upload: tuple[Path, str] | None) -> str:
-        """Without the server's own paths."""
+    def _without_paths(self, message: str, upload: tuple[Path, str] | None) -> str:
+        """The message with the server's own paths taken out."""
         message = message.replace(str(upload[0]), upload[1]) if upload else message
         return message.replace(str(self.settings.data), "")

@@ -1,4 +1,4 @@
-"""How a server is set up, and how it says no."""
+"""The server's settings and limits, and the error with which it refuses a request."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +12,11 @@ OURS_FIRST = "default"  # in place of an engine: our reader, and Tesseract for o
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """Megabytes of one upload, its pages, the pages that may wait, and each owner's megabytes."""
+    """The server's quotas.
+
+    `upload` is the megabytes of one file and `pages` its pages. `queue` is the pages that may wait,
+    and `stored` the megabytes that each owner may keep.
+    """
 
     upload: int = 100
     pages: int = 500
@@ -22,7 +26,10 @@ class Limits:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`job` says how pages are read. Without `accounts`, there is one owner and no sign-in."""
+    """How a server is set up.
+
+    `job` says how pages are read. Without `accounts`, there is one owner and no sign-in.
+    """
 
     data: Path
     job: Job
@@ -34,7 +41,7 @@ class Settings:
 
 
 class RefusalError(Exception):
-    """An answer other than success. The page translates it by its `code`."""
+    """An HTTP error response. The web page translates it by its `code`."""
 
     def __init__(
         self,

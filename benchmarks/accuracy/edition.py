@@ -1,4 +1,4 @@
-"""Teach from an edition that hides every second page of a set, and read the other pages.
+"""Fine-tune from an edition that holds every second page of a set, and read the other pages.
 
 python -m benchmarks edition TEXTS FOLDER[:LANG]... [--match-only]
 
@@ -79,7 +79,7 @@ def report(folder: Path, lang: str, texts: Path, *, teach: bool) -> None:
 
 
 def report_search(texts: Path) -> None:
-    """100 pages of 1,500 characters, a fifth of them wrong, in 50 MB."""
+    """Time finding 100 pages of 1,500 characters, a fifth of them wrong, in 50 MB of text."""
     rng, text = (
         np.random.default_rng(0),
         lzma.decompress((texts / "ara.txt.xz").read_bytes()).decode(),

@@ -18,7 +18,7 @@ BAD = 20.0  # percent: such a page should be estimated as poor
 
 
 def pages_of(sets: Sequence[str]) -> Iterator[tuple[int, Path, str]]:
-    """Each image with a truth: 0 in the tuning half or else 1, its path, and its language."""
+    """Yield each image that has truth: its half (0 for tuning, else 1), path and language."""
     for each in sets:
         folder, _, lang = each.partition(":")
         images = (p for p in sorted(Path(folder).iterdir()) if p.suffix in (".png", ".jpg"))
@@ -28,7 +28,7 @@ def pages_of(sets: Sequence[str]) -> Iterator[tuple[int, Path, str]]:
 
 
 def error_rate(path: Path, text: str) -> float:
-    """Against the truth beside the image."""
+    """The CER of the text against the ground truth beside the image."""
     return arabprep.measure_errors(path.with_suffix(".gt.txt").read_text("utf-8"), text).cer
 
 

@@ -23,7 +23,7 @@ CLEAN = "png"
 
 
 def read_every_form(image: Path) -> dict[str, str]:
-    """What `arabprep ocr` makes of each."""
+    """The text that `arabprep ocr` reads from the image in each file format."""
     page = to_grey(load_pixels(image))
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, name) for name in FORMS]

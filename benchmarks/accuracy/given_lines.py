@@ -18,7 +18,7 @@ from benchmarks.accuracy.estimates import error_rate, pages_of
 
 
 def without_text(image: Path, folder: Path) -> Path:
-    """A copy of the XML beside the image, with a link to that."""
+    """Copy the image's XML into `folder` without its text, beside a link to the image."""
     tree = etree.parse(image.with_suffix(".xml"))
     etree.strip_elements(tree, "{*}TextEquiv", with_tail=False)
     for string in tree.iter("{*}String"):

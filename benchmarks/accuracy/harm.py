@@ -22,7 +22,7 @@ WORSE = 1.0  # points of CER
 
 
 def error_rates(case: tuple[Path, str]) -> list[float]:
-    """The CER alone in each of `SETTINGS`, and behind arabprep."""
+    """The CER of Tesseract alone in each of `SETTINGS`, and then behind arabprep."""
     path, lang = case
     pixels = arabprep.load_pixels(path)
     settings = (arabprep.EngineSettings(lang=lang, psm=mode, config=own) for mode, own in SETTINGS)

@@ -40,7 +40,7 @@ SAME_HEADING = 75  # percent alike
 
 @dataclass(frozen=True)
 class Result:
-    """Each triple is the engine alone, behind arabprep, and our Markdown.
+    """The figures of a page. Each triple is the engine alone, behind arabprep, and our Markdown.
 
     `headings` counts the true ones, ours, and those in both.
     """

@@ -30,7 +30,7 @@ def tesseract(images: Sequence[Path], out: Path, flags: Sequence[str] = ()) -> N
 
 
 def flattened(command: Callable[[Path], Command], images: Sequence[Path], out: Path) -> None:
-    """Plain Tesseract reads what the `command` writes. A spread's two pages become one text."""
+    """Run plain Tesseract on the pages that `command` writes. A spread gives one text."""
     subprocess.run([*command(out), *images], check=True)
     for image in images:
         tesseract(leaves := sorted(out.glob(f"{image.stem}.*png")), out)
@@ -46,7 +46,7 @@ def kraken(model: Path, stages: Sequence[str], images: Sequence[Path], out: Path
 
 
 def routes(model: Path | None, peers: Path) -> dict[str, Route]:
-    """The first is the engine alone."""
+    """The ways to read the pages, by name. The first is the engine alone."""
     if model:
         return {
             "kraken": partial(kraken, model, []),
@@ -63,7 +63,7 @@ def routes(model: Path | None, peers: Path) -> dict[str, Route]:
 
 
 def summary(rates: dict[str, float], alone: dict[str, float], pages: Sequence[str]) -> str:
-    """The means of all, of the tuning half and of the other; and the pages that are worse."""
+    """One row: the mean CER of all pages and of each half, and the pages that got worse."""
     halves = (
         [rate for name, rate in rates.items() if name.partition("-")[0] in pages[first::2]]
         for first in (0, 1)

@@ -34,7 +34,7 @@ def overlap(one: Box, other: Box) -> float:
 
 
 def match(truth: TruePage, found: Sequence[tuple[str, Box]]) -> dict[int, int]:
-    """The found region of the same kind for each true one that has any, one to one."""
+    """Pair true and found regions of the same kind, one to one, by their indices."""
     scores = [
         (overlap(region.box, box), true, index)
         for true, region in enumerate(truth.regions)
@@ -49,7 +49,7 @@ def match(truth: TruePage, found: Sequence[tuple[str, Box]]) -> dict[int, int]:
 
 
 def table_shape(table: Region) -> tuple[int, int]:
-    """Rows and columns."""
+    """The numbers of rows and columns of a table."""
     return (
         max(cell.row + cell.row_span for cell in table.cells),
         max(cell.column + cell.column_span for cell in table.cells),
@@ -58,7 +58,7 @@ def table_shape(table: Region) -> tuple[int, int]:
 
 @dataclass
 class Tally:
-    """Regions by kind, and for each check how often it was made and passed."""
+    """Counts of regions by kind, and of how often each check was made and passed."""
 
     true: Counter[str] = field(default_factory=Counter)
     found: Counter[str] = field(default_factory=Counter)

@@ -1,4 +1,4 @@
-"""How true each flattener's image is, on photos whose flat originals are known.
+"""How faithful each dewarper's image is, on photos of sheets whose flat originals are known.
 
 This serves `benchmarks peers`, for a folder like corpus/sheets. The first four figures are those of
 the corpus's scorer. The true words are those that Tesseract reads on the original.
@@ -29,7 +29,7 @@ Flatten = Callable[[Path, Points], tuple[Pixels, Points]]
 
 
 def has_originals(folder: Path) -> bool:
-    """Whether its photos come with their flat originals."""
+    """Whether the folder's photos come with their flat originals."""
     return (folder / "originals").is_dir()
 
 
@@ -47,7 +47,7 @@ def measure_sheets(
 
 
 def summary(figures: Sequence[Sequence[float]]) -> list[str]:
-    """The cells under `HEADER`, but for the first."""
+    """The table cells for these figures, under all but the first column of `HEADER`."""
     kept, *others = np.array(figures).T
     means = np.mean(others, axis=1)
     return [
@@ -72,7 +72,7 @@ def _figures(scorer: dict[str, Any], flatten: Flatten, path: Path) -> list[float
 
 
 def _stood_upright(image: Pixels, landed: Points, places: Points) -> tuple[Pixels, Points]:
-    """The image and its points, in the quarter turn in which they lie most like the `places`."""
+    """The image and its points, rotated by the quarter turns that best match `places`."""
     found, own = (each[np.isfinite(landed[:, 0])] @ (1, 1j) for each in (landed, places))
     angle = np.angle(np.vdot(own - own.mean(), found - found.mean())) if len(own) else 0
     for _ in range(round(angle / (np.pi / 2)) % 4):
@@ -85,7 +85,7 @@ def _untouched(path: Path, points: Points) -> tuple[Pixels, Points]:
 
 
 def _as_left(folder: Path, path: Path, points: Points) -> tuple[Pixels, Points]:
-    """A peer's image, and where the points landed in it. If it left none, the photo stands."""
+    """A peer's output image, and where the points landed in it; the photo if it wrote none."""
     if not (flat := folder / f"{path.stem}.png").exists():
         return _untouched(path, points)
     image, lattice = cv2.imread(str(flat))[..., ::-1], np.load(flat.with_suffix(".npy"))

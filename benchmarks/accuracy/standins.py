@@ -40,7 +40,7 @@ STAND_INS: dict[str, Callable[[dict[str, Any]], float]] = {
 
 
 def separation(predicted: Array, is_clear: Array) -> float:
-    """The chance that a page with a clear gain outranks one without: the area under the ROC."""
+    """The area under the ROC curve for telling pages with a clear gain from the others."""
     clear, other = predicted[is_clear], predicted[~is_clear]
     if not len(clear) or not len(other):
         return float("nan")

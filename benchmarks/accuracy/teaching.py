@@ -1,4 +1,4 @@
-"""Teach the reader every second page of a set, and read the other pages before and after.
+"""Fine-tune the reader on every second page of a set, and read the others before and after.
 
 python -m benchmarks teaching FOLDER[:LANG]... [--lines 12 25 50]
 
@@ -19,7 +19,7 @@ from arabprep.formats.text.transcription_files import find_transcriptions, is_pl
 from arabprep.page import Page
 from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.teaching.fine_tuning import teach
+from arabprep.teaching.fine_tuning import fine_tune
 from arabprep.teaching.plain_text import plain_examples
 from arabprep.teaching.transcribed import transcribed_examples
 from benchmarks.speed.peers import run_command
@@ -50,8 +50,8 @@ def measure(folder: Path, lang: str, counts: Sequence[int], others: list[Path], 
         ).examples
     ]
     for count in counts:
-        lesson = teach(open_reader(), examples[:count], lang, lambda *_: None)
-        (model := out / f"{folder.name}-{count}.onnx").write_bytes(lesson.model)
+        tuned = fine_tune(open_reader(), examples[:count], lang, lambda *_: None)
+        (model := out / f"{folder.name}-{count}.onnx").write_bytes(tuned.model)
         print(f"  {count} lines: {error_rate(pages, lang, model):.1f}", flush=True)
     model = out / f"{folder.name}.onnx"
     learn = [sys.executable, "-m", "arabprep", "learn", "-j", "1"]

@@ -27,7 +27,7 @@ def network() -> nn.Sequential:
 
 
 def jittered(images: Tensor) -> Tensor:
-    """Each a little turned, stretched and moved, and some with a broader pen."""
+    """Augment the images: a small rotation, stretch and shift, and for some a broader pen."""
     broad = torch.rand(len(images), 1, 1, 1) < 0.2
     images = torch.where(broad, nn.functional.max_pool2d(images, 2, 1, 1)[..., 1:, 1:], images)
     moves = torch.eye(2, 3) + torch.tensor([0.14, 0.14, 0.05]) * torch.randn(len(images), 2, 3)

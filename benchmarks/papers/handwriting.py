@@ -20,7 +20,7 @@ from arabprep.raster import to_grey
 
 
 def right_share(path: Path) -> tuple[float, int, int]:
-    """The share of the true lines' ink, and the numbers of true and of found lines."""
+    """The share of ink in the right line, and the numbers of true and of found lines."""
     grey = to_grey(load_pixels(path))
     coords = etree.parse(path.with_suffix(".xml")).iterfind(".//{*}TextLine/{*}Coords")
     true = [np.array([p.split(",") for p in c.get("points").split()], float) for c in coords]

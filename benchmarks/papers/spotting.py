@@ -20,19 +20,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from arabprep.search.entries import Entry, unpack_costs
 from arabprep.search.phosc import phosc
-from arabprep.search.queries import typed
-from arabprep.search.slots import are_letters, letter_chances
+from arabprep.search.queries import query_by_string
+from arabprep.search.slots import are_letters, letter_probabilities
 from benchmarks.speed.peers import run_command
 
 TOP, MANY = 200, 1000
 
 
 def by_phosc_alone(rows: Sequence[tuple[bytes, Entry]], word: str) -> Iterator[dict[str, object]]:
-    """Every window of about the query's length; the best of those that overlap."""
-    query, found = typed(word), []
+    """Yield hits ranked by PHOSC alone, keeping the best of windows that overlap."""
+    query, found = query_by_string(word), []
     for number, (_, entry) in enumerate(rows):
         costs = unpack_costs(entry.costs)
-        letters, slots = letter_chances(costs), np.flatnonzero(are_letters(costs))
+        letters, slots = letter_probabilities(costs), np.flatnonzero(are_letters(costs))
         for length in range(
             max(len(query.letters) - 1, 1), min(len(query.letters) + 2, len(slots))
         ):

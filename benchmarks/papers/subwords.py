@@ -20,7 +20,7 @@ LEADING = 1.9  # ems
 
 
 def set_page(lines: Sequence[SubWordLine], pitch: int) -> tuple[Pixels, list[Points]]:
-    """The lines flush right, and the x, y of each one's first pixel."""
+    """Set the lines flush right on a page. Returns it, and the x, y of each line's corner."""
     width = max(line.image.shape[1] for line in lines)
     page = np.full((pitch * (len(lines) + 3), width), 255, np.uint8)
     corners = []

@@ -26,17 +26,17 @@ from arabprep.reader.samples import Sample, varied
 from arabprep.reader.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from arabprep.search.lexicon import cosines, nearest_words
-from arabprep.search.model import Model
+from arabprep.search.model import SearchModel
 from arabprep.search.phosc import phoc, phos, phosc, spelling, unit
 from arabprep.search.queries import read_word
-from arabprep.search.slots import letter_chances
+from arabprep.search.slots import letter_probabilities
 from arabprep.search.word_images import word_images
 
 PYRAMID, HIDDEN, RATE = (1, 2, 4), 512, 6e-4
 
 
 class PaperHead(nn.Module):
-    """Features to the logits of PHOC and the counts of PHOS."""
+    """The paper's head: it maps features to the logits of PHOC and the counts of PHOS."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -84,10 +84,10 @@ def train(network: ReaderLayers, head: PaperHead, samples: Sequence[Sample], ste
         schedule.step()
 
 
-def our_readings(image: Pixels, model: Model, words: list[str]) -> Iterator[tuple[str, str]]:
+def our_readings(image: Pixels, model: SearchModel, words: list[str]) -> Iterator[tuple[str, str]]:
     if readings := read_word(image, model):
         for name, embed in (("PHOC", phoc), ("PHOSC", phosc)):
-            yield name, words[cosines(letter_chances(readings[0]), words, embed).argmax()]
+            yield name, words[cosines(letter_probabilities(readings[0]), words, embed).argmax()]
         yield "PHOSC and spelling", nearest_words(readings, words, 1)[0][0]
 
 
@@ -103,7 +103,7 @@ def paper_readings(
 
 
 def _batch(rng: np.random.Generator, samples: Sequence[Sample]) -> list[Sample]:
-    """Some of the words, each bent and worn anew."""
+    """A random batch of the words, each with new augmentation."""
     batch: list[Sample] = []
     while len(batch) * max((each.image.shape[1] for each in batch), default=0) < 3200:
         sample = samples[int(rng.integers(len(samples)))]
@@ -140,7 +140,7 @@ def main() -> None:
         for name in ("seen", "unseen"):
             words, right = sorted({text for _, text in parts[name]}), Counter[str]()
             known = [unit(np.array([f(spelling(word)) for word in words])) for f in (phoc, phos)]
-            readers = {"as shipped": Model.at(None), "our head": Model.at(path)}
+            readers = {"as shipped": SearchModel.at(None), "our head": SearchModel.at(path)}
             for image, text in parts[name]:
                 readings = {
                     key: our_readings(image, model, words) for key, model in readers.items()

@@ -59,7 +59,7 @@ def archive_pdf_tools(images: list[Path], out: Path) -> tuple[Path, float]:
 
 
 def image_bytes(book: Path) -> list[int]:
-    """Those of the pictures and masks of each page."""
+    """The size in bytes of the pictures and masks of each page of a PDF."""
     with pikepdf.open(book) as pdf:
         own = ([*page.Resources.XObject.values()] for page in pdf.pages)
         streams = ([*each, *(x.Mask for x in each if "/Mask" in x)] for each in own)

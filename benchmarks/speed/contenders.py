@@ -1,4 +1,4 @@
-"""The commands that `benchmarks.speed.peers` times, and those that read what they leave."""
+"""The commands that `benchmarks peers` times, and those that read their output."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ Stage = Callable[[Bench, Path], list[Command]]  # given a folder to write to
 
 @dataclass(frozen=True)
 class Contender:
-    """`step` is timed. `read` is not, and turns its output into NAME.txt in the same folder."""
+    """A tool to compare. `step` is timed; `read` is not, and turns its output into NAME.txt."""
 
     reader: str
     step: Stage

@@ -1,4 +1,4 @@
-"""What anyone can write in an afternoon: PP-OCR's text detector, and Tesseract on its boxes.
+"""A simple pipeline to compare with: PP-OCR's text detector, and Tesseract on its boxes.
 
 python -m benchmarks.speed.detector_ocr OUT LANG IMAGE...
 """
@@ -21,7 +21,7 @@ SIDE, THRESHOLD, UNCLIP = 960, 0.3, 1.6
 
 
 def line_images(bgr: Pixels) -> Iterator[Pixels]:
-    """Each blob's rectangle, grown and laid level; from the top down, and from the right."""
+    """Yield each detected box, padded and deskewed, from the top down and from the right."""
     size = np.array(bgr.shape[1::-1])
     small = np.maximum(np.rint(size * SIDE / size.max() / STRIDE), 1).astype(int) * STRIDE
     batch = cv2.resize(bgr, small, interpolation=cv2.INTER_AREA).transpose(2, 0, 1) / 127.5 - 1

@@ -45,7 +45,7 @@ Truth = str | list[str]
 
 @dataclass(frozen=True)
 class Score:
-    """`cer` is by page. A page for which a contender leaves no text counts as empty."""
+    """A contender's CER for each page, and its cost. A page with no output counts as empty."""
 
     cer: dict[str, float]
     without_output: list[str]
@@ -54,7 +54,7 @@ class Score:
 
 
 def run_command(command: Command) -> tuple[float, float]:
-    """CPU seconds and peak megabytes, of the command and the children that it waits for."""
+    """Run a command. Returns its CPU seconds and peak megabytes, with those of its children."""
     environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
     metered = [sys.executable, "-I", "-S", METER, *map(str, command)]
     done = subprocess.run(metered, capture_output=True, env=environment, check=True)
@@ -82,14 +82,14 @@ def run_contender(name: str, bench: Bench, truths: Mapping[str, Truth], *, read:
 
 
 def error_rate(truth: Truth, text: str) -> float:
-    """Of a whole text; or, for a list of titles, of the best match for each."""
+    """The CER against a whole text, or the mean over the best match for each of some titles."""
     if isinstance(truth, str):
         return count_errors(truth, text).cer
     return fmean(100 - fuzz.partial_ratio(title, text.ljust(len(title), "#")) for title in truth)
 
 
 def by_condition(cer: Mapping[str, float]) -> dict[str, float]:
-    """The mean of each condition's pages, and of all that are not flat."""
+    """The mean CER of each condition's pages, and of all the pages that are not flat."""
     if not any(page.endswith("-flat") for page in cer):
         return {"mean": fmean(cer.values())} if cer else {}
     groups = defaultdict(list)
@@ -122,7 +122,7 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def compare_sheets(bench: Bench, names: Sequence[str]) -> dict[str, dict[str, object]]:
-    """Print how true each flattener's images are, and what they cost. Tesseract's is the photo."""
+    """Print each dewarper's fidelity and cost. The row for Tesseract is the untouched photo."""
     check_installed(names, bench)
     costs = {name: run_contender(name, bench, {}, read=False) for name in names}
     figures = {name: sheets.measure_sheets(bench, name, run_command) for name in names}
@@ -136,7 +136,7 @@ def compare_sheets(bench: Bench, names: Sequence[str]) -> dict[str, dict[str, ob
 
 
 def find_cases(folder: Path, patterns: Sequence[str]) -> dict[Path, Truth]:
-    """Each chosen image with its truth."""
+    """The folder's images that match the patterns, each with its ground truth."""
     cases: dict[Path, Truth] = {}
     for image in sorted(folder.iterdir()):
         chosen = any(fnmatch(image.stem, pattern) for pattern in patterns)

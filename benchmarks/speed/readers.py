@@ -1,4 +1,4 @@
-"""Readers side by side on our lines: their errors, their time, and how well they doubt.
+"""Compare recognisers on our lines: their errors, their time, and their confidence.
 
     python -m benchmarks readers FOLDER[:LANG]... [--kraken MODEL]
 
@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Score:
-    """Of one page. `words` counts them by whether they are wrong, and whether doubtful."""
+    """The figures of one page. `words` counts words by whether wrong, and whether doubtful."""
 
     cer: float
     seconds: float
@@ -49,7 +49,7 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 
 def score(found: Page, engine: Engine, truth: str) -> Score:
-    """A word is wrong if the page's truth does not hold it, punctuation aside."""
+    """Read and score a page. A word is wrong if the truth lacks it, ignoring punctuation."""
     page, seconds = timed(partial(arabprep.recognise, found, engine))
     left, words = Counter(map(_bare, truth.split())), Counter[tuple[bool, bool]]()
     read = (word for line in page.lines for word in line.words)

@@ -21,7 +21,7 @@ POLL_SECONDS = 1.0  # as the web page asks
 
 
 def send(server: Server, pages: list[Path]) -> dict[str, str]:
-    """One client: it sends a page, waits, takes the text, and sends the next."""
+    """Act as one client: send a page, wait, fetch its text, and send the next."""
     texts = {}
     with server.client() as client:
         for page in pages:

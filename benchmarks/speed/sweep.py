@@ -26,7 +26,7 @@ MEGAPIXELS, ANGLES, SLOWEST = (0.5, 1.4, 12), (0, 35, 90), 5
 
 
 def rendered() -> Iterator[tuple[str, Pixels, int]]:
-    """A name, the photo, and its true number of lines: false ones earn no time."""
+    """Yield a name, a rendered photo, and its true number of lines."""
     small = render_page(40, font="Noto Naskh Arabic", size=18, width=900)
     sheets = {"small print": small, "form": ruled_form()}
     for (n, (name, sheet)), (k, ground) in product(enumerate(sheets.items()), enumerate(GROUNDS)):
@@ -52,7 +52,7 @@ def _sized(image: Pixels, megapixels: float) -> Pixels:
 
 
 def measure(image: Pixels) -> tuple[float, int]:
-    """Seconds, and lines."""
+    """Segment the image, and return the CPU seconds and the number of lines."""
     start = time.process_time()
     lines = arabprep.process(image).lines
     return time.process_time() - start, len(lines)

@@ -1,4 +1,4 @@
-"""Intervals, straightness and the ablation ladder."""
+"""Intervals, straightness and the steps of the ablation."""
 
 from itertools import pairwise
 
@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import bootstrap
 
 from arabprep import Line, Options, Page, Region, Warp
-from arabprep.evaluate.measure import ladder
+from arabprep.evaluate.measure import ablation_options
 from arabprep.evaluate.straightness import measure_straightening
 from arabprep.evaluate.summary import paired_change
 from arabprep.geometry.mesh import Mesh
@@ -60,7 +60,7 @@ def test_a_warp_that_tilts_a_level_line_counts_as_worse():
 
 
 def test_each_rung_adds_a_step_and_none_overrules_the_user():
-    rungs = list(ladder(Options(slant="stroke")).values())
+    rungs = list(ablation_options(Options(slant="stroke")).values())
     assert all(lower != upper for lower, upper in pairwise(rungs))
     assert rungs[-1] == Options(slant="stroke")
-    assert not any(rung.dewarp for rung in ladder(Options(dewarp=False)).values())
+    assert not any(rung.dewarp for rung in ablation_options(Options(dewarp=False)).values())

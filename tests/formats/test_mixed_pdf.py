@@ -20,7 +20,7 @@ from skimage import data
 from arabprep.enhance.layers import Layers, split_layers
 from arabprep.formats.pdf.joining import write_joined
 from arabprep.formats.pdf.mixed_raster import mixed_page
-from arabprep.formats.pdf.outline import Signposts
+from arabprep.formats.pdf.outline import PdfOutline
 from arabprep.formats.pdf.searchable import pdf_page
 from synth import text
 from synth.render import render_page
@@ -151,7 +151,7 @@ def test_a_book_with_a_page_that_we_cannot_vouch_for_makes_no_claim(content):
             page.Resources = {"/Font": {"/F1": {"/BaseFont": pikepdf.Name.Helvetica}}}
         pdf.save(foreign := io.BytesIO())
     with pytest.warns(UserWarning, match="PDF/A"):
-        write_joined([foreign.getvalue()], book := io.BytesIO(), Signposts(title="a"))
+        write_joined([foreign.getvalue()], book := io.BytesIO(), PdfOutline(title="a"))
     with pikepdf.open(book) as pdf:
         assert (pdf.open_metadata().pdfa_status, pdf.open_metadata()["dc:title"]) == ("", "a")
 

@@ -14,7 +14,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.formats.pdf.bookmarks import read_bookmarks
 from arabprep.formats.pdf.editing import as_change, changed_page, unchanged
 from arabprep.formats.pdf.joining import join_pdfs, write_joined
-from arabprep.formats.pdf.outline import Signposts
+from arabprep.formats.pdf.outline import PdfOutline
 from arabprep.formats.pdf.searchable import pdf_page
 from arabprep.formats.pdf.text_layer import Glyphs, as_seen
 
@@ -44,18 +44,18 @@ def changed(path, change=None):
     return pikepdf.open(io.BytesIO(content)), " ".join(str(each.message) for each in said)
 
 
-def claiming(channels=3, **claims):
+def conforming(channels=3, **metadata):
     def edit(pdf):
         profile = pdf.make_stream(b"", N=channels)
         pdf.Root.OutputIntents = [pikepdf.Dictionary(DestOutputProfile=profile)]
         with pdf.open_metadata() as said:
-            said.update({key.replace("_", ":"): value for key, value in claims.items()})
+            said.update({key.replace("_", ":"): value for key, value in metadata.items()})
 
     return edit
 
 
 def tagged(pdf):
-    claiming(pdfuaid_part="1", pdfaid_part="2", pdfaid_conformance="A")(pdf)
+    conforming(pdfuaid_part="1", pdfaid_part="2", pdfaid_conformance="A")(pdf)
     figure = pdf.make_indirect(pikepdf.Dictionary(K=0, Pg=pdf.pages[0].obj))
     pdf.Root.StructTreeRoot, pdf.Root.MarkInfo = {"/K": [figure]}, {"/Marked": True}
 
@@ -68,21 +68,21 @@ def test_a_flat_page_keeps_its_unit(tmp_path):
 
 
 def test_pdfa_stays_with_a_font_that_it_allows(tmp_path):
-    pdf, said = changed(source(tmp_path / "a", claiming(pdfaid_part="2")))
+    pdf, said = changed(source(tmp_path / "a", conforming(pdfaid_part="2")))
     (font,) = (each.DescendantFonts[0] for each in pdf.pages[0].Resources.Font.values())
     assert font.CIDToGIDMap == "/Identity" and "/FontFile2" in font.FontDescriptor
     assert (pdf.open_metadata()["pdfaid:part"], said) == ("2", "")
 
 
 def test_pdfa_for_a_press_is_no_longer_claimed(tmp_path):
-    pdf, said = changed(source(tmp_path / "a", claiming(4, pdfaid_part="2")))
+    pdf, said = changed(source(tmp_path / "a", conforming(4, pdfaid_part="2")))
     assert "pdfaid:part" not in pdf.open_metadata() and "PDF/A" in said
 
 
 def test_no_tag_dangles_and_pdfua_is_no_longer_claimed(tmp_path):
     pdf, said = changed(source(tmp_path / "a", tagged))
-    claims = pdf.open_metadata()
-    assert "pdfuaid:part" not in claims and claims["pdfaid:conformance"] == "B"
+    metadata = pdf.open_metadata()
+    assert "pdfuaid:part" not in metadata and metadata["pdfaid:conformance"] == "B"
     assert not pdf.Root.MarkInfo.Marked and not len(pdf.Root.StructTreeRoot.K[0].K)
     assert "PDF/UA" in said
     left, said = changed(tmp_path / "a", unchanged())
@@ -117,7 +117,7 @@ def test_a_book_has_the_bookmarks_of_its_inputs(tmp_path):
     paths = [source(tmp_path / name, mark) for name in "ab"]
     pages = [InputPage(path, path.name, n) for path in paths for n in range(2)][:3]
     with (tmp_path / "book").open("wb") as file:
-        write_joined([ours()] * 3, file, Signposts(given_marks=list(bookmarks_of(pages))))
+        write_joined([ours()] * 3, file, PdfOutline(given_marks=list(bookmarks_of(pages))))
     assert read_bookmarks(tmp_path / "book") == [
         (0, "الباب (١)", 0),
         (1, "فصل", 1),

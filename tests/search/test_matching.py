@@ -10,7 +10,7 @@ from arabprep.search.alphabet import BLANK, CLASSES, LETTERS, encode, fold
 from arabprep.search.lexicon import nearest_words
 from arabprep.search.matching import find_matches
 from arabprep.search.phosc import SHAPE_COUNTS, phoc, phos, phosc, spelling
-from arabprep.search.queries import typed
+from arabprep.search.queries import query_by_string
 from arabprep.search.slots import line_end, to_slots
 
 words = st.text(LETTERS, min_size=3, max_size=8)
@@ -55,7 +55,7 @@ def test_letters_of_one_shape_are_near():
 
 @given(words, words, words)
 def test_a_word_is_found_inside_a_longer_one(before, word, after):
-    ((best, *_),) = find_matches([(7, slots(before + word + after))], [typed(word)], 5)
+    ((best, *_),) = find_matches([(7, slots(before + word + after))], [query_by_string(word)], 5)
     start = (best.start - 1) // 2
     assert (before + word + after)[start : best.stop // 2] == word
     assert (best.page, best.score) == (7, pytest.approx(1, abs=0.01))
@@ -63,22 +63,22 @@ def test_a_word_is_found_inside_a_longer_one(before, word, after):
 
 def test_the_whole_word_outranks_a_split_a_misread_and_a_broken_one():
     pages = [slots("قال الكا", "تب لنا"), slots("الكانب"), slots("الكا تب"), slots("والكاتب")]
-    (found,) = find_matches(enumerate(pages), [typed("الكاتب")], 4)
+    (found,) = find_matches(enumerate(pages), [query_by_string("الكاتب")], 4)
     assert [match.page for match in found] == [3, 2, 1, 0]
 
 
 def test_a_phrase_is_found_with_or_without_its_space():
     (found,) = find_matches(
-        enumerate([slots("عبد الله"), slots("عبدالله")]), [typed("عبد الله")], 2
+        enumerate([slots("عبد الله"), slots("عبدالله")]), [query_by_string("عبد الله")], 2
     )
     assert [match.score for match in found] == pytest.approx([1, 1], abs=0.01)
 
 
 def test_chunks_change_nothing(monkeypatch):
     pages = list(enumerate([slots("من كتاب"), slots("كباب"), slots("كتاب في كتاب")] * 30))
-    whole = find_matches(pages, [typed("كتاب")], 100)
+    whole = find_matches(pages, [query_by_string("كتاب")], 100)
     monkeypatch.setattr(matching, "CHUNK", 10)
-    assert find_matches(pages, [typed("كتاب")], 100) == whole
+    assert find_matches(pages, [query_by_string("كتاب")], 100) == whole
     assert sum(match.score > 0.9 for match in whole[0]) == 90
 
 

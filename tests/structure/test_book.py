@@ -18,7 +18,7 @@ from arabprep.formats.documents.word import write_word
 from arabprep.formats.pdf.bookmarks import Bookmark, read_bookmarks
 from arabprep.formats.pdf.editing import unchanged, write_changed
 from arabprep.formats.pdf.joining import write_joined
-from arabprep.formats.pdf.outline import Signposts, with_signposts
+from arabprep.formats.pdf.outline import PdfOutline, with_outline
 from arabprep.structure.blocks import Block, saved
 from arabprep.structure.book import joined, levels_of, printed_numbers
 from arabprep.structure.notes import with_notes
@@ -156,13 +156,13 @@ def test_waiting_pages_of_version_2_are_bound_whole():
 
 def test_a_pdf_gets_bookmarks_and_labels_only_if_it_has_none(tmp_path):
     signs = [[Block(kind="page", number="٤١"), heading("الباب الأول")], [heading("الفصل الأول")]]
-    parts = [with_signposts(unchanged(), each, None) for each in signs]
+    parts = [with_outline(unchanged(), each, None) for each in signs]
     write_joined(parts, changes := io.BytesIO())
-    for name, own in ("bare", None), ("book", Signposts(labelled=True)):
+    for name, own in ("bare", None), ("book", PdfOutline(labelled=True)):
         with (tmp_path / name).open("wb") as file:
             write_joined([unchanged()] * 2 if own is None else parts, file, own)
     with (tmp_path / "own").open("wb") as file:
-        write_joined([unchanged()] * 2, file, Signposts(False, "xy", [Bookmark(0, "mine", 1)]))
+        write_joined([unchanged()] * 2, file, PdfOutline(False, "xy", [Bookmark(0, "mine", 1)]))
     wanted = [(0, "الباب الأول", 0), (1, "الفصل الأول", 1)], ["41", "[2]"]
     for name, (marks, labels) in {
         "bare": wanted,
@@ -170,7 +170,7 @@ def test_a_pdf_gets_bookmarks_and_labels_only_if_it_has_none(tmp_path):
         "own": ([(0, "mine", 1)], ["x", "y"]),
     }.items():
         with (result := tmp_path / "result.pdf").open("wb") as file:
-            write_changed(tmp_path / name, changes, [0, 1], file, Signposts(labelled=True))
+            write_changed(tmp_path / name, changes, [0, 1], file, PdfOutline(labelled=True))
         with pikepdf.open(result) as pdf:
             assert (read_bookmarks(result), [each.label for each in pdf.pages]) == (marks, labels)
         assert b"ArabprepSigns" not in result.read_bytes()

@@ -32,7 +32,7 @@ def line_images(drawn):
 
 
 @pytest.fixture(scope="module")
-def taught(tmp_path_factory):
+def tuned(tmp_path_factory):
     """From a file of each kind, under the limit that Tesseract's users set."""
     folder = tmp_path_factory.mktemp("hand")
     for seed, write in enumerate((arabprep.to_page_xml, arabprep.to_alto)):
@@ -56,15 +56,15 @@ def taught(tmp_path_factory):
     return folder / "hand", arabprep_command("learn", folder, "-o", folder / "hand", env=limited)
 
 
-def test_it_learns_from_every_kind_of_file_and_names_new_characters(taught):
-    _, done = taught
+def test_it_learns_from_every_kind_of_file_and_names_new_characters(tuned):
+    _, done = tuned
     before, after = map(float, re.findall(r"([\d.]+)%", done.stdout))
     assert before < 95 and after > before + 5
     assert "from 20 lines" in done.stderr and "new characters: ڶ" in done.stderr
 
 
-def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(taught, tmp_path):
-    model, drawn = taught[0], kufi_page(9, 6)
+def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(tuned, tmp_path):
+    model, drawn = tuned[0], kufi_page(9, 6)
     (page := tmp_path / "a.png").write_bytes(encoded(drawn.image))
     (tmp_path / "a.gt.txt").write_text(truth := in_own_spelling(drawn.text), "utf-8")
     text = arabprep_command("ocr", page, "--model", model).stdout
@@ -76,8 +76,8 @@ def test_its_model_serves_ocr_eval_and_index_in_the_users_spelling(taught, tmp_p
     assert float(hit.split()[0]) > 0.6
 
 
-def test_it_still_reads_other_print(taught):
-    engine = arabprep.load_engine("builtin", arabprep.EngineSettings(model=taught[0]))
+def test_it_still_reads_other_print(tuned):
+    engine = arabprep.load_engine("builtin", arabprep.EngineSettings(model=tuned[0]))
     text = arabprep.recognise(arabprep.process(bent_page().image), engine).text
     assert cer(text.replace("ڶ", "ل"), bent_page().text) < 3
 
@@ -109,7 +109,7 @@ def test_a_line_that_kraken_has_masked_in_black_reads_as_a_plain_one(tmp_path):
     (tmp_path / "a.png").write_bytes(encoded(np.pad(next(line_images(drawn)), 9)))
     (tmp_path / "a.gt.txt").write_text(drawn.text.splitlines()[0], "utf-8")
     examples = plain_examples(tmp_path / "a.gt.txt", SHIPPED).examples
-    assert fine_tuning.characters_right(SHIPPED, "ara", examples) > 90
+    assert fine_tuning.character_accuracy(SHIPPED, "ara", examples) > 90
 
 
 def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, monkeypatch):
@@ -120,7 +120,7 @@ def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, mo
     monkeypatch.setattr("arabprep.reader.learning.RATE", float("inf"))
     with pytest.raises(arabprep.ArabprepError, match="not numbers"):
         examples = [fine_tuning.Example.of(page, *pair) for pair in pairs]
-        fine_tuning.teach(open_reader(), examples, "ara", lambda *_: None)
+        fine_tuning.fine_tune(open_reader(), examples, "ara", lambda *_: None)
     model = onnx.load(SHIPPED)
     for each in model.graph.initializer:
         if (values := numpy_helper.to_array(each)).dtype.kind == "f" and values.size > 1:

@@ -1,1 +1,1 @@
-"""Pages out, as XML, CSV, Markdown and Word; and a user's PAGE or ALTO in."""
+"""Write pages as XML, JSON, CSV, Markdown and Word, and read a user's PAGE or ALTO."""

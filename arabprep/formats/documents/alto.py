@@ -1,4 +1,4 @@
-"""ALTO 4.4."""
+"""Write ALTO 4.4."""
 
 from arabprep import __version__
 from arabprep.arrays import Points
@@ -18,7 +18,7 @@ UNREAD = "\ufffd"  # a Glyph has to hold exactly one character, and a sub-word h
 def to_alto(
     page: Page, image_name: str, *, flat: bool = False, level: Level = "subword", number: int = 1
 ) -> bytes:
-    """All that `page` holds, down to `level`, as a description of the image `image_name`.
+    """The page as ALTO, down to `level`, describing the image `image_name`.
 
     That is the user's image, or `page.image` if `flat` is set. `number` is its place in its file.
     """
@@ -36,10 +36,10 @@ def to_alto(
         for n in range(1, len(page.regions) + 1):
             add(order, "ElementRef", ID=f"order{n}", REF=f"r{n}")
     size = {"WIDTH": placement.size[0], "HEIGHT": placement.size[1]}
-    sheet = add(
+    page_element = add(
         add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=number, **size, **_of_reading(page)
     )
-    space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
+    space = add(page_element, "PrintSpace", HPOS=0, VPOS=0, **size)
     for n, region in enumerate(placement.regions(level), 1):
         _add_region(space, region, f"r{n}", f"type-{labels[n - 1]}")
     for n, outline in enumerate(placement.unread(), 1):
@@ -106,5 +106,5 @@ def _add_line(block: Element, line: Line, name: str) -> None:
 
 
 def _numbers(points: Points) -> str:
-    """As "x y x y". ALTO also allows "x,y x,y", which eScriptorium cannot read."""
+    """The points as "x y x y". ALTO also allows "x,y x,y", which eScriptorium cannot read."""
     return " ".join(map(str, points.ravel().tolist()))

@@ -11,7 +11,7 @@ COUNTER_RUN = re.compile("d*C(?:[^P]*[Cd])?m*")
 
 
 def direction_runs(text: str, *, rtl: bool) -> Iterator[tuple[str, bool]]:
-    """Each run, and whether it is right-to-left. Two brackets of a pair run the same way."""
+    """Yield each run, and whether it is right-to-left. Paired brackets run the same way."""
     classes = "".join(_class(each, rtl) for each in text)
     counter = [False] * len(text)
     for run in COUNTER_RUN.finditer(classes):
@@ -26,7 +26,7 @@ def direction_runs(text: str, *, rtl: bool) -> Iterator[tuple[str, bool]]:
 
 
 def _class(character: str, rtl: bool) -> str:
-    """P runs with the paragraph and C counter to it; d is a digit, m a mark and o any other."""
+    """A character's class: P in the paragraph's direction, C counter, d digit, m mark, o other."""
     kind = unicodedata.bidirectional(character)
     if kind == "NSM":
         return "m"

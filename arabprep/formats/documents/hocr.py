@@ -1,4 +1,4 @@
-"""hOCR 1.2, with the nesting of Tesseract's own, which is what readers of hOCR expect."""
+"""Write hOCR 1.2, nested like Tesseract's own, which is what readers of hOCR expect."""
 
 import math
 
@@ -24,7 +24,7 @@ BASELINE_SAMPLES = 32
 def to_hocr(
     page: Page, image_name: str, *, flat: bool = False, level: Level = "word", number: int = 1
 ) -> bytes:
-    """The lines and words of `page`, as a description of the image `image_name`.
+    """The lines and words of the page as hOCR, describing the image `image_name`.
 
     That is the user's image, or `page.image` if `flat` is set. hOCR has no sub-words.
     `number` is its place in its file, from 1.
@@ -42,11 +42,11 @@ def to_hocr(
     width, height = placement.size
     title = f'image "{quoted}"; bbox 0 0 {width} {height}; ppageno {number - 1}'
     body, lang = add(root, "body"), name_and_tag(page.language)[1]
-    sheet = add(body, "div", class_="ocr_page", id=f"page_{number}", lang=lang, title=title)
+    page_element = add(body, "div", class_="ocr_page", id=f"page_{number}", lang=lang, title=title)
     typed = zip(placement.regions(level), types_of(page), strict=True)
     for n, (region, label) in enumerate(typed, 1):
-        _add_region(sheet, region, f"r{n}", label)
-    for element in sheet.iter():
+        _add_region(page_element, region, f"r{n}", label)
+    for element in page_element.iter():
         if not len(element) and element.text is None:
             element.text = ""  # HTML would read <div/> as a tag that never closes
     return markup.finish(root, "<!DOCTYPE html>")
@@ -60,10 +60,10 @@ def _outline(polygon: Points) -> str:
     return f"{_box(polygon)}; poly {' '.join(map(str, polygon.ravel().tolist()))}"
 
 
-def _add_region(sheet: Element, region: Region, name: str, label: str) -> None:
+def _add_region(page_element: Element, region: Region, name: str, label: str) -> None:
     title = f"{_outline(region.polygon)}; x_type {label}"
     kind = "ocr_photo" if region.kind == "figure" and not region.lines else "ocr_carea"
-    area = add(sheet, "div", class_=kind, id=name, title=title)
+    area = add(page_element, "div", class_=kind, id=name, title=title)
     if region.lines:
         direction, box = DIRECTION[region.script], _box(region.polygon)
         paragraph = add(area, "p", class_="ocr_par", id=f"{name}p", dir=direction, title=box)
@@ -72,7 +72,10 @@ def _add_region(sheet: Element, region: Region, name: str, label: str) -> None:
 
 
 def _add_line(paragraph: Element, line: Line, name: str) -> None:
-    title, direction = f"{_outline(line.polygon)}; {_lie(line)}", DIRECTION[line.script]
+    title, direction = (
+        f"{_outline(line.polygon)}; {_baseline_or_angle(line)}",
+        DIRECTION[line.script],
+    )
     element = add(paragraph, "span", class_="ocr_line", id=name, dir=direction, title=title)
     for number, word in enumerate(markup.text_carriers(line), 1):
         title = _box(word.polygon)
@@ -81,8 +84,8 @@ def _add_line(paragraph: Element, line: Line, name: str) -> None:
         add(element, "span", word.text, class_="ocrx_word", id=f"{name}w{number}", title=title)
 
 
-def _lie(line: Line) -> str:
-    """A baseline from the box's bottom left corner; for a turned line, its angle anticlockwise."""
+def _baseline_or_angle(line: Line) -> str:
+    """The line's `baseline` property, or its `textangle` if it is turned."""
     run, drop = line.baseline[-1] - line.baseline[0]
     if run <= abs(drop):
         return f"textangle {round(math.degrees(math.atan2(-drop, run))) % 360}"

@@ -12,7 +12,7 @@ from arabprep.page import Page
 def to_json(
     page: Page, image_name: str, *, flat: bool = False, level: Level = "subword", number: int = 1
 ) -> bytes:
-    """`Page.to_dict` down to `level`, as a description of the image `image_name`.
+    """`Page.to_dict` as JSON, down to `level`, describing the image `image_name`.
 
     That is the user's image, or `page.image` if `flat` is set. `number` is its place in its file.
     """

@@ -1,4 +1,4 @@
-"""A user's PAGE or ALTO file of any version: its image, its lines, and which text is checked."""
+"""Read a user's PAGE or ALTO of any version: its image, its lines, and which text is checked."""
 
 import re
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ EXPORT = "Export one PAGE or ALTO file for each page."
 
 @dataclass(frozen=True, eq=False)
 class GivenLine:
-    """A line as it is drawn and typed. Its points are the file's; either set may be empty."""
+    """A line of the file, in the file's coordinates. Its polygon or baseline may be empty."""
 
     element: Element
     polygon: Points
@@ -37,7 +37,7 @@ class GivenLine:
 
 
 def read_layout(path: Path) -> Element:
-    """The root element, with the file's comments and spacing."""
+    """Parse the file and return its root element, keeping its comments and spacing."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, strip_cdata=False)
     try:
         if path.stat().st_size > LARGEST:
@@ -56,7 +56,7 @@ def read_layout(path: Path) -> Element:
 
 
 def format_of(root: Element) -> Literal["page", "alto"]:
-    """As `--format` calls it."""
+    """The document's format, by the name that `--format` uses."""
     return "alto" if etree.QName(root).localname == "alto" else "page"
 
 
@@ -67,10 +67,10 @@ def image_of(root: Element, path: Path) -> Path:
 
 
 def scale_to(root: Element, size: Size, path: Path) -> Points:
-    """The pixels of an image of this size for each of the file's units, across and down."""
-    sheet = root.find(".//{*}Page")
-    names = () if sheet is None else PAGE_SIZE + ALTO_BOX[2:]
-    stated = points_of(" ".join(sheet.get(name, "") for name in names))
+    """The x and y factors from the file's coordinates to pixels of an image of this size."""
+    page_element = root.find(".//{*}Page")
+    names = () if page_element is None else PAGE_SIZE + ALTO_BOX[2:]
+    stated = points_of(" ".join(page_element.get(name, "") for name in names))
     if not (len(stated) and (stated > 0).all()):
         if (unit := root.findtext(".//{*}MeasurementUnit", "pixel").strip()) != "pixel":
             cause = f"{path} measures in {unit}, and does not give its page's size"
@@ -85,7 +85,7 @@ def scale_to(root: Element, size: Size, path: Path) -> Points:
 
 
 def given_lines(root: Element) -> list[GivenLine]:
-    """In reading order."""
+    """The document's lines, in reading order."""
     states = root.xpath("*/*[local-name()='TranskribusMetadata']/@status")
     finished, ours = any(state in FINISHED for state in states), is_ours(root)
     return [
@@ -101,7 +101,7 @@ def given_lines(root: Element) -> list[GivenLine]:
 
 
 def is_ours(root: Element) -> bool:
-    """Whether arabprep wrote it, or was the last to write its text."""
+    """Whether arabprep wrote the document, or was the last to write its text."""
     steps = root.findall("{*}Metadata/{*}MetadataItem[@name='recognition/text-recognition']")
     if steps and (
         steps[-1].get("value") == OCRD_PROCESSOR
@@ -117,7 +117,11 @@ def is_ours(root: Element) -> bool:
 
 
 def is_proofread(line: Element, text: str) -> bool:
-    """An editor that keeps the confidence changes only one copy of a text."""
+    """Whether a person has checked this line of our own output.
+
+    That is so if it is marked as corrected, has no confidence, or differs from its region's copy of
+    the text.
+    """
     if line.get("CS") in TRUE or is_unrated(line):
         return True
     block = line.getparent().findtext("{*}TextEquiv/{*}Unicode")
@@ -125,12 +129,12 @@ def is_proofread(line: Element, text: str) -> bool:
 
 
 def is_unrated(line: Element) -> bool:
-    """An engine gives a confidence, and a person none."""
+    """Whether the line's text has no confidence, as when a person has typed it."""
     return not line.xpath("*/@conf | */@WC")
 
 
 def _is_marked(line: Element) -> bool:
-    """ALTO has a correction status. In PAGE, ground truth is the first of numbered readings."""
+    """Whether the line is marked as ground truth: by ALTO's CS, or by PAGE's index 0."""
     if any(each.get("CS") in TRUE for each in (line, line.getparent())):
         return True
     if strings := line.findall("{*}String"):
@@ -140,7 +144,7 @@ def _is_marked(line: Element) -> bool:
 
 
 def outline_of(element: Element) -> Points:
-    """Its polygon, or else its box."""
+    """The element's polygon, or else the corners of its box."""
     own = "*[local-name()='Coords']/@points | *[local-name()='Shape']/*/@POINTS"
     corners = (f"{p.get('x')} {p.get('y')}" for p in element.iterfind("{*}Coords/{*}Point"))
     outline = points_of(element.xpath(f"string({own})") or " ".join(corners))
@@ -151,11 +155,11 @@ def outline_of(element: Element) -> Points:
 
 
 def baseline_of(element: Element) -> Points:
-    """That of a line. Before ALTO 4.2 it was a single number, which gives no points."""
+    """The points of a line's baseline; none before ALTO 4.2, where it was a single number."""
     return points_of(element.xpath("string(@BASELINE | *[local-name()='Baseline']/@points)"))
 
 
 def points_of(text: str) -> Points:
-    """(N, 2), whatever stands between the numbers."""
+    """Parse the numbers in the text as (N, 2) points, whatever separates them."""
     numbers = np.array(re.findall(r"-?\d{1,9}(?:\.\d+)?", text), float)
     return numbers[: len(numbers) // 2 * 2].reshape(-1, 2)

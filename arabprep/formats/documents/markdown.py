@@ -1,4 +1,4 @@
-"""Markdown, with GitHub's tables and footnotes. What was read stays text."""
+"""Write Markdown, with GitHub's tables and footnotes. Recognised text is escaped."""
 
 import re
 from collections import Counter
@@ -12,7 +12,7 @@ ACTIVE = re.compile(r"[\\`*_\[\]<>|~&$#]|^[-+=:]|(?<=\d)[.)](?= |$)|(?<=\w):(?=/
 
 
 def to_markdown(blocks: Iterable[Block]) -> Iterator[str]:
-    """Piece by piece. Footnotes follow the paragraph or the list in which their page ends."""
+    """Yield the Markdown in pieces. Footnotes follow the block in which their page ends."""
     used, due, items, gap = Counter[int](), list[str](), _Items(), ""
     page_ended = False
     for block in blocks:
@@ -36,13 +36,17 @@ def to_markdown(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 class _Items:
-    """The lists that are `open`, from the outermost: each with its last number and its sign."""
+    """The nested lists that are `open`, outermost first, each with its last number and sign."""
 
     def __init__(self) -> None:
         self.open: list[tuple[int | None, str]] = []
 
     def start(self, item: Block) -> str:
-        """Markdown counts on whatever is written. Another sign starts a list at its own number."""
+        """The indentation and marker of a list item.
+
+        Markdown renumbers items, so where the printed numbers jump, a change of sign starts a new
+        list.
+        """
         depth = min(max(item.level, 1) - 1, len(self.open))
         (last, sign), *_ = *self.open[depth:], (None, ".")
         number = int(item.number) if item.number else None
@@ -74,12 +78,12 @@ def _block(block: Block, labels: list[str]) -> str:
 
 
 def _after_note(text: str, start: int) -> str:
-    """A bracket right after a reference would make a link of it."""
+    """Escape the text after a footnote reference, where a bracket would make a link."""
     return "\\" * bool(start and text.startswith("(")) + _escaped(text)
 
 
 def _table(block: Block) -> str:
-    """A merged cell's text is in its first field."""
+    """The block as a Markdown table. A merged cell's text goes in its first field."""
     grid = [[""] * block.shape[1] for _ in range(block.shape[0])]
     for text, row, column, *_ in block.rows:
         grid[row][column] = _escaped(text)

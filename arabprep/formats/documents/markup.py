@@ -1,4 +1,4 @@
-"""What the three XML writers share."""
+"""Helpers that the writers of PAGE, ALTO and hOCR share."""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ Element: TypeAlias = etree._Element
 
 
 def start(namespace: str, tag: str, schema: str | None = None) -> Element:
-    """The root of a document."""
+    """Create the root element of a document."""
     root = etree.Element(f"{{{namespace}}}{tag}", nsmap={None: namespace})
     if schema:
         root.set(_SCHEMA_LOCATION, f"{namespace} {schema}")
@@ -37,7 +37,7 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: obj
 
 
 def finish(root: Element, doctype: str | None = None) -> bytes:
-    """The document as UTF-8."""
+    """Serialise the document as indented UTF-8."""
     return etree.tostring(
         root, encoding="UTF-8", xml_declaration=True, pretty_print=True, doctype=doctype
     )
@@ -64,12 +64,12 @@ def reading_details(page: Page) -> dict[str, str]:
 
 
 def as_settings(details: Mapping[str, str]) -> str:
-    """In one line."""
+    """The details as one line of "name=value; name=value"."""
     return "; ".join(f"{name}={value}" for name, value in details.items())
 
 
 def text_carriers(line: Line) -> tuple[Word, ...]:
-    """For formats that keep text in words only: these, or else the whole line as one word."""
+    """The line's words, or the whole line as one word if its words have no text."""
     if line.words and (not line.text or any(word.text for word in line.words)):
         return line.words
     subwords = tuple(subword for word in line.words for subword in word.subwords)
@@ -79,5 +79,5 @@ def text_carriers(line: Line) -> tuple[Word, ...]:
 
 
 def legal(text: str) -> str:
-    """Without the characters that XML cannot hold."""
+    """The text with U+FFFD in place of the characters that XML cannot hold."""
     return _NOT_XML.sub("\ufffd", text)

@@ -78,7 +78,7 @@ def _one_piece(shape: Geometry) -> Polygon:
 
 
 def _rounded(shape: Polygon, size: Size) -> Points | None:
-    """None if whole pixels cannot hold it."""
+    """The shape's outline snapped to whole pixels; None if that would destroy it."""
     filled = Polygon(shape.exterior).simplify(0.5) & shapely.box(0, 0, size[0] - 1, size[1] - 1)
     snapped = shapely.set_precision(filled, 1)
     largest = max(shapely.get_parts(snapped), key=shapely.area, default=Polygon())
@@ -89,7 +89,7 @@ def _rounded(shape: Polygon, size: Size) -> Points | None:
 
 
 def _around(shape: Geometry, size: Size) -> Points:
-    """The upright box of a shape, at least a pixel each way."""
+    """The corners of a shape's bounding box, at least a pixel wide and high."""
     low, high = np.reshape(shape.bounds, (2, 2)).astype(np.int32)
     high = np.minimum(np.maximum(high, low + 1), np.array(size) - 1)
     (left, top), (right, bottom) = np.maximum(np.minimum(low, high - 1), 0), high

@@ -1,4 +1,4 @@
-"""A page as it waits to become Markdown or Word: its blocks, with their pictures."""
+"""Serialise a page's text blocks and pictures, to be joined later into Markdown or Word."""
 
 import base64
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ LARGEST_PICTURE = 1600  # pixels
 
 
 def page_flow(page: Page, *, pictures: bool, links: Sequence[str] = ()) -> str:
-    """Its blocks, `saved`: with its `pictures`, or with the `links` to those of `figures_of`."""
+    """The page's blocks as JSON. Figures get embedded `pictures`, or else these `links`."""
     blocks, supply = page_blocks(page), iter(figures_of(page) if pictures else ())
     for count, n in enumerate([n for n, each in enumerate(blocks) if each.kind == "figure"]):
         picture, link = base64.b64encode(next(supply, b"")).decode(), "".join(links[count:][:1])
@@ -25,7 +25,7 @@ def page_flow(page: Page, *, pictures: bool, links: Sequence[str] = ()) -> str:
 
 
 def figures_of(page: Page) -> Iterator[bytes]:
-    """Each as JPEG."""
+    """Yield each of the page's figures as a JPEG file."""
     for region in (each for each in page.regions if each.kind == "figure"):
         left, top, width, height = cv2.boundingRect(region.polygon.clip(0).astype(np.int32))
         picture = page.image[top : top + height, left : left + width]

@@ -1,4 +1,4 @@
-"""PAGE 2019."""
+"""Write PAGE XML 2019."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -44,7 +44,7 @@ def to_page_xml(
     level: Level = "subword",
     created: datetime | None = None,
 ) -> bytes:
-    """All that `page` holds, down to `level`, as a description of the image `image_name`.
+    """The page as PAGE XML, down to `level`, describing the image `image_name`.
 
     That is the user's image, or `page.image` if `flat` is set.
     """
@@ -56,7 +56,7 @@ def to_page_xml(
         add(metadata, tag, text)
     if details := reading_details(page):
         add_reading(metadata, details)
-    sheet = add(
+    page_element = add(
         root,
         "Page",
         imageFilename=image_name,
@@ -67,24 +67,24 @@ def to_page_xml(
         **WRITING[page.script],
     )
     if page.category:
-        sheet.set("custom", f"category {{type:{page.category};}}")
+        page_element.set("custom", f"category {{type:{page.category};}}")
     if page.regions:
-        order = add(add(sheet, "ReadingOrder"), "OrderedGroup", id="order")
+        order = add(add(page_element, "ReadingOrder"), "OrderedGroup", id="order")
         typed = zip(placement.regions(level), types_of(page), strict=True)
         for index, (region, label) in enumerate(typed):
             add(order, "RegionRefIndexed", index=index, regionRef=f"r{index + 1}")
-            _add_region(sheet, region, f"r{index + 1}", label)
+            _add_region(page_element, region, f"r{index + 1}", label)
     for number, outline in enumerate(placement.unread(), 1):
         custom = "structure {type:unread;}"
-        _add_shape(sheet, "TextRegion", f"u{number}", outline, type="other", custom=custom)
+        _add_shape(page_element, "TextRegion", f"u{number}", outline, type="other", custom=custom)
     if page.category:
-        for block in sheet.iter(f"{{{NAMESPACE}}}TextRegion"):
+        for block in page_element.iter(f"{{{NAMESPACE}}}TextRegion"):
             block.set("production", PRODUCTION[page.category])
     return finish(root)
 
 
 def add_reading(metadata: Element, details: Mapping[str, str]) -> None:
-    """Say how the text was read, as OCR-D's processors do."""
+    """Add a metadata item that says how the text was read, as OCR-D's processors do."""
     step = {"type": "processingStep", "name": "recognition/text-recognition", "value": CREATOR}
     labels = add(add(metadata, "MetadataItem", **step), "Labels", externalId="parameters")
     for name, value in details.items():
@@ -100,7 +100,7 @@ def with_text_comment(xml: bytes, comment: str) -> bytes:
 
 
 def unnested(page: Page) -> Page:
-    """Tables and figures with lines as plain text regions, for readers that look no deeper."""
+    """The page with tables and figures as text regions, for tools that skip nested regions."""
     regions = (
         replace(region, kind="text", cells=())
         if region.lines and region.kind in ("table", "figure")
@@ -116,18 +116,22 @@ def _add_shape(parent: Element, tag: str, name: str, polygon: Points, **more: ob
     return element
 
 
-def _add_region(sheet: Element, region: Region, name: str, label: str) -> None:
+def _add_region(page_element: Element, region: Region, name: str, label: str) -> None:
     custom = f"structure {{type:{label};}}"  # where Kraken and Transkribus look for the type
     if region.kind == "table":
-        _add_table(_add_shape(sheet, "TableRegion", name, region.polygon, custom=custom), region)
+        _add_table(
+            _add_shape(page_element, "TableRegion", name, region.polygon, custom=custom), region
+        )
     elif region.kind == "figure":
-        figure = _add_shape(sheet, "ImageRegion", name, region.polygon, custom=custom)
+        figure = _add_shape(page_element, "ImageRegion", name, region.polygon, custom=custom)
         _add_loose_lines(figure, region, region.lines)
     else:
         kind = TEXT_TYPES.get(region.kind, label)
         if region.kind == "title" and region.lines and (level := role_of(region.lines[0]).level):
             custom = f"structure {{type:title; level:{level};}}"
-        block = _add_shape(sheet, "TextRegion", name, region.polygon, type=kind, custom=custom)
+        block = _add_shape(
+            page_element, "TextRegion", name, region.polygon, type=kind, custom=custom
+        )
         _add_lines(block, region.lines, region.script)
 
 
@@ -151,7 +155,7 @@ def _add_table(table: Element, region: Region) -> None:
 
 
 def _add_loose_lines(parent: Element, region: Region, lines: Sequence[Line]) -> None:
-    """Only a TextRegion may hold lines."""
+    """Add lines that are in no cell, wrapped in a TextRegion, as only that may hold lines."""
     if lines:
         block = _add_shape(parent, "TextRegion", f"{parent.get('id')}t", region.polygon)
         _add_lines(block, lines, region.script)
@@ -176,6 +180,6 @@ def _add_line(block: Element, line: Line, name: str) -> None:
     _add_text(element, line.text, line.confidence)
 
 
-def _add_text(parent: Element, text: str | None, sureness: float | None) -> None:
+def _add_text(parent: Element, text: str | None, rating: float | None) -> None:
     if text is not None:
-        add(add(parent, "TextEquiv", conf=confidence(sureness)), "Unicode", text)
+        add(add(parent, "TextEquiv", conf=confidence(rating)), "Unicode", text)

@@ -17,7 +17,7 @@ TOLERANCE = 0.75  # pixels that a simplified outline may stray, just above the r
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Maps to whole pixels inside the user's image, or inside the flat one if `flat` is set."""
+    """Maps a page's shapes to whole pixels of the user's image, or of the `flat` one."""
 
     page: Page
     flat: bool = False
@@ -32,17 +32,17 @@ class Placement:
         return tuple(self._region(region, level) for region in self.page.regions)
 
     def unread(self) -> list[Points]:
-        """The outlines of the writing that is in no line."""
+        """The mapped outlines of the writing that is in no line."""
         return [self.polygon(each) for each in self.page._unread]
 
     def polygon(self, polygon: Points) -> Points:
-        """A simple closed outline of at least four points."""
+        """The mapped polygon, as a simple closed outline of at least four points."""
         dense = self._map(np.vstack([polygon, polygon[:1]]))
         outline = cv2.approxPolyDP(dense, TOLERANCE, True)[:, 0]
         return simple(outline if len(outline) >= 4 else dense, self.size)
 
     def polyline(self, points: Points) -> Points:
-        """An open line of at least two points, in the same direction."""
+        """The mapped polyline, with at least two points and in the same direction."""
         dense = self._map(points)
         line = cv2.approxPolyDP(dense, TOLERANCE, False)[:, 0]
         if np.ptp(line, axis=0).any():

@@ -26,7 +26,7 @@ Text = tuple[str, float | None]  # with its confidence
 
 
 def put_text(root: Element, readings: Mapping[Element, Line], to_file: Move) -> None:
-    """Give each line's element its reading. `to_file` takes a word's points to the file's."""
+    """Write each reading into its line's element. `to_file` maps points to the file's."""
     is_alto = format_of(root) == "alto"
     for element, line in readings.items():
         (_put_in_alto if is_alto else _put_in_page)(element, line, to_file)
@@ -38,7 +38,7 @@ def put_text(root: Element, readings: Mapping[Element, Line], to_file: Move) -> 
 
 
 def note_reading(root: Element, details: Mapping[str, str], moment: datetime) -> None:
-    """Say in the metadata that arabprep wrote the text, and how."""
+    """Record in the metadata that arabprep wrote the text, and how."""
     stamp = moment.isoformat(timespec="seconds")
     settings = as_settings(details)
     if format_of(root) == "alto":
@@ -56,7 +56,7 @@ def note_reading(root: Element, details: Mapping[str, str], moment: datetime) ->
 
 
 def rewritten(root: Element) -> bytes:
-    """The document as UTF-8, spaced as it was."""
+    """Serialise the document as UTF-8, with its original spacing."""
     return etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True) + b"\n"
 
 
@@ -103,7 +103,7 @@ def _put_in_alto(element: Element, line: Line, to_file: Move) -> None:
 
 
 def _shared_out(line: Line, holders: Sequence[Element], to_file: Move) -> list[Text]:
-    """The text for each of the file's own words: that of the engine's words that lie nearest."""
+    """The text for each of the file's word elements, from the nearest recognised words."""
     outlines = [outline_of(each).astype(np.float32) for each in holders]
     words = [word for word in line.words if word.text]
     if len(holders) < 2 or not words or min(map(len, outlines)) < 3:
@@ -136,7 +136,7 @@ def _note_in_alto(root: Element, settings: str, stamp: str) -> None:
 
 
 def _child(parent: Element, tag: str, later: Sequence[str] = (), /, **values: object) -> Element:
-    """A new child, before any of the `later` kinds."""
+    """Add a child element, before the first child whose tag is in `later`."""
     after = next((c for c in parent.iterchildren("{*}*") if c.tag.split("}")[-1] in later), None)
     child = add(parent, tag, **values)
     if after is not None:

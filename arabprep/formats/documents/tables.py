@@ -12,7 +12,7 @@ SIGNED_NUMBER = re.compile(r"[+-]([0-9]+|[0-9]{1,3}(,[0-9]{3})+)(\.[0-9]+)?%?")
 
 
 def to_csv(table: Region) -> bytes:
-    """One field for each row and column; the first column is the first one read.
+    """The table as CSV, with its columns in reading order.
 
     A merged cell's text is in its first field. The byte order mark tells Excel that it is UTF-8.
     """

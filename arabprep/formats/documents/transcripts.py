@@ -25,7 +25,7 @@ def declared_encoding(data: bytes) -> str | None:
 
 
 def parse(xml: str, path: Path) -> Element:
-    """The root element."""
+    """Parse the XML and return its root element. `path` is for the error message."""
     parser = etree.XMLParser(
         encoding="utf-8", resolve_entities=False, no_network=True, remove_comments=True
     )
@@ -44,7 +44,7 @@ def lines_with_text(root: Element) -> Iterator[tuple[Element, str]]:
 
 
 def lines_in_order(root: Element) -> list[tuple[Element, str]]:
-    """The same in reading order."""
+    """Each line's element and text, in reading order."""
     texts = dict(lines_with_text(root))
     if _name(root) == "alto":
         return [(line, texts[line]) for line in _alto_lines(root)]
@@ -60,7 +60,7 @@ def main_text(element: Element) -> Element | None:
 
 
 def read_transcript(xml: str, path: Path) -> str:
-    """One row for each line; "" for XML of another kind, such as a scanner's metadata."""
+    """The document's text, a row for each line; "" for XML that is neither PAGE nor ALTO."""
     root = parse(xml, path)
     if _name(root) == "PcGts":
         return "\n".join(_page_text(region) for region in _page_regions(root))
@@ -75,7 +75,7 @@ def _name(element: Element) -> str:
 
 
 def _index(element: Element) -> int:
-    """Its own `index`, or the one that Transkribus keeps in `custom`."""
+    """The element's `index`, or the one that Transkribus keeps in `custom`."""
     custom = CUSTOM_INDEX.search(element.get("custom", ""))
     return _number(element.get("index") or (custom[1] if custom else ""))
 
@@ -85,7 +85,7 @@ def _number(text: str) -> int:
 
 
 def _place(region: Element) -> list[tuple[int, int]]:
-    """Where a region stands at each level of its nesting: by row and column, or by index."""
+    """A sort key for a region: its row and column, or its index, at each level of nesting."""
     places = []
     for owner in reversed([region, *region.iterancestors("{*}TableRegion", "{*}TextRegion")]):
         role = owner.find("{*}Roles/{*}TableCellRole")
@@ -104,7 +104,7 @@ def _place(region: Element) -> list[tuple[int, int]]:
 
 
 def _in_order(elements: list[Element], ids: list[str], attribute: str) -> list[Element]:
-    """Sorted by the place in `ids` of each element or its nearest ancestor; the rest come last."""
+    """The elements sorted by their own or an ancestor's place in `ids`; the rest come last."""
     places = {name: place for place, name in enumerate(ids)}
 
     def place(element: Element) -> int:
@@ -133,7 +133,7 @@ def _page_order(group: Element) -> Iterator[str]:
 
 
 def _page_text(element: Element) -> str:
-    """A region's lines come before its own text, and a line's own text before its words."""
+    """The text of a PAGE element. A region prefers its lines' text, and a line its own."""
     kind = _name(element).replace("TableCell", "TextRegion")
     best = main_text(element)
     own = "" if best is None else best.findtext("{*}Unicode", "").strip()
@@ -153,7 +153,7 @@ def _alto_lines(root: Element) -> list[Element]:
 
 
 def _alto_text(line: Element, *, spaced: bool) -> str:
-    """In a `spaced` file, only an SP element is a space."""
+    """The text of an ALTO line. In a `spaced` file, only an SP element is a space."""
     parts = line.iterchildren("{*}String", "{*}SP", "{*}HYP")
     gaps = {"SP": " ", "String": "" if spaced else " ", "HYP": ""}
     return "".join(gaps[_name(part)] + part.get("CONTENT", "") for part in parts).strip()

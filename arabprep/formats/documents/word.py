@@ -1,4 +1,4 @@
-"""A Word file, set from right to left where the writing is."""
+"""Write a Word file, set from right to left where the writing is."""
 
 import base64
 import io
@@ -36,7 +36,7 @@ PADDING, WIDEST, MEASURE = 2, 40, 52  # characters: around a cell's text, in a c
 
 
 def write_word(blocks: Iterable[Block], lang: str, file: BinaryIO) -> None:
-    """`lang` is the user's --lang, for Word's spelling."""
+    """Write the blocks to `file`. `lang` is the user's --lang, for Word's spelling check."""
     writer = _Writer(LANGUAGES.get(lang.split("+")[0], LANGUAGES["ara"]).tag)
     rtl = 0
     for block in blocks:
@@ -118,7 +118,7 @@ class _Writer:
         self.document.add_paragraph()
 
     def _footnote(self, text: str, printed: str, rtl: bool) -> int:
-        """Its id. python-docx has no footnotes, so their part is made here."""
+        """Add a footnote and return its id. python-docx has none, so their part is made here."""
         if self._notes is None:
             self._notes, part = parse_xml(f"<w:footnotes {nsdecls('w')}/>"), self.document.part
             # Word finds the separators by this list, which the schema puts before `compat`.
@@ -140,7 +140,7 @@ class _Writer:
         return number
 
     def _write(self, paragraph: Paragraph, text: str, rtl: bool) -> None:
-        """Word takes the direction of each run from its mark, and not from its letters."""
+        """Add text in runs marked with their direction, as Word does not infer it."""
         for part, leftwards in direction_runs(legal(text), rtl=rtl):
             run = paragraph.add_run(part)
             if leftwards:
@@ -149,7 +149,7 @@ class _Writer:
 
 
 def _column_shares(cells: Sequence, count: int) -> list[float]:
-    """Room for each column's longest word, so that no number is broken; the rest goes to prose."""
+    """Each column's share of the width. Its longest word fits, so that no number is broken."""
     least, wanted = [0.0] * count, [0.0] * count
     for text, _, column, _, columns in cells:
         word = max(map(len, text.split()), default=0)

@@ -1,1 +1,1 @@
-"""PDF: its pages drawn, given a text layer, changed in place, and joined."""
+"""PDF: render its pages, add a text layer, change it in place, and join several."""

@@ -1,4 +1,4 @@
-"""Move a page's notes and links, and whatever points at it, when its picture is flattened."""
+"""Move a page's annotations, and the links that point at it, when the page is flattened."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -28,14 +28,14 @@ DEEPEST = 8  # of direct objects within each other
 
 
 def lattice_of(warp: Warp) -> Array:
-    """(NODES, NODES, 2): where a lattice over the source lies on the flat page, from 0 to 1."""
+    """The (NODES, NODES, 2) flat-page positions, from 0 to 1, of a grid over the source."""
     steps = np.linspace(0, 1, NODES)
     points = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) * warp.source_size - 0.5
     return ((warp.to_flat(points) + 0.5) / warp.size).reshape(NODES, NODES, 2)
 
 
 def from_shown(page: pikepdf.Page, *, cropped: bool = True) -> Array:
-    """The 3 x 3 matrix to the page's own space from the page as shown, from 0 to 1 and y down."""
+    """The 3 x 3 matrix from the displayed page (0 to 1, y down) to the page's PDF space."""
     boxes = [page.mediabox, page.cropbox] if cropped else [page.mediabox]
     corners = np.sort(np.array([list(map(float, box)) for box in boxes]).reshape(-1, 2, 2), axis=1)
     (left, bottom), (right, top) = corners[:, 0].max(axis=0), corners[:, 1].min(axis=0)
@@ -45,7 +45,10 @@ def from_shown(page: pikepdf.Page, *, cropped: bool = True) -> Array:
 
 
 def movement(before: Array, lattice: Array, after: Array) -> Move:
-    """From a page's old space to its new, given `from_shown` of both. What is cut off stays in."""
+    """The map from a page's old PDF space to its new one, given `from_shown` of both.
+
+    Points that were cropped off land on the edge of the new page.
+    """
     steps = np.linspace(0, 1, len(lattice))
     flat = RegularGridInterpolator((steps, steps), lattice)
 
@@ -57,7 +60,7 @@ def movement(before: Array, lattice: Array, after: Array) -> Move:
 
 
 def lies_within(annotation: Any, before: Array, lattice: Array) -> bool:
-    """Whether its middle is on the new page, given the same as `movement`."""
+    """Whether the annotation's centre is on the new page. See `movement` for the arguments."""
     if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
         return False
     across, down = movement(before, lattice, np.eye(3))(_points(annotation.Rect)).mean(axis=0)
@@ -65,14 +68,14 @@ def lies_within(annotation: Any, before: Array, lattice: Array) -> bool:
 
 
 def redirect_destinations(pdf: pikepdf.Pdf, pages: Mapping[tuple[int, int], Any]) -> None:
-    """Let what leads to the page of each of these objects' numbers lead to another."""
+    """Redirect links and bookmarks. `pages` maps a page's object number to its replacement."""
     for place in [found for each in pdf.objects for found in _destinations(each, DEEPEST, 2)]:
         if (other := pages.get(place[0].objgen)) is not None:
             place[0] = other
 
 
 def move_annotation(annotation: Any, move: Move) -> None:
-    """In place."""
+    """Move an annotation's rectangle and points, in place."""
     if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
         return
     low, high = np.sort(_points(annotation.Rect), axis=0)
@@ -88,7 +91,7 @@ def move_annotation(annotation: Any, move: Move) -> None:
 
 
 def move_destinations(pdf: pikepdf.Pdf, moves: Mapping[tuple[int, int], Move]) -> None:
-    """Those of bookmarks, links and names. `moves` has the number of each page's object."""
+    """Move the targets of bookmarks and links. `moves` is keyed by the pages' object numbers."""
     for place in (found for each in pdf.objects for found in _destinations(each, DEEPEST)):
         if (move := moves.get(place[0].objgen)) is None:
             continue

@@ -1,4 +1,4 @@
-"""What makes a new PDF one for an archive: PDF/A-2b (ISO 19005-2), with title and language."""
+"""Make a new PDF conform to PDF/A-2b (ISO 19005-2), with its title and language."""
 
 import io
 import struct
@@ -39,7 +39,7 @@ DEEPEST = 3  # forms within forms
 
 
 def with_language(content: bytes, page: Page) -> bytes:
-    """A PDF that names the language and the direction of the `page`, for the book that it joins."""
+    """The PDF with the language and direction of the `page` set, for `Description` to count."""
     if not page.lines:
         return content
     with pikepdf.open(io.BytesIO(content)) as pdf:
@@ -53,14 +53,14 @@ def with_language(content: bytes, page: Page) -> bytes:
 
 @dataclass
 class Description:
-    """That of a book, gathered from its parts. Most of them decide its language and direction."""
+    """A book's metadata, gathered from its parts. The majority decides language and direction."""
 
     _languages: Counter[str] = field(default_factory=Counter)
     _directions: Counter[str] = field(default_factory=Counter)
     _conforms: bool = True
 
     def take(self, part: pikepdf.Pdf) -> None:
-        """Note what the next part says of itself, and whether its pages meet the standard."""
+        """Count the next part's language and direction, and check its pages' conformance."""
         root: Any = part.Root
         if "/Lang" in root:
             self._languages[legal(str(root.Lang))] += 1
@@ -69,7 +69,7 @@ class Description:
         self._conforms = self._conforms and all(map(_conforms, part.pages))
 
     def entries(self, title: str, add: Callable[[bytes], int]) -> bytes:
-        """Those of the catalogue. `add` writes an object, and returns its number."""
+        """The metadata entries for the catalogue. `add` writes an object, giving its number."""
         language = max(self._languages, key=self._languages.__getitem__, default="")
         packet = _packet(legal(title), language, archival=self._conforms)
         entries = b"/Metadata %d 0 R" % add(_stream(b"/Type/Metadata/Subtype/XML", packet))
@@ -90,14 +90,14 @@ def _stream(entries: bytes, data: bytes) -> bytes:
 
 
 def _srgb_profile() -> bytes:
-    """With a fixed date, so that a run can be repeated byte for byte."""
+    """An sRGB ICC profile with a fixed date, so that a run can be repeated byte for byte."""
     profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
     profile[PROFILE_DATE] = struct.pack(">6H", 2000, 1, 1, 0, 0, 0)
     return bytes(profile)
 
 
 def _packet(title: str, language: str, *, archival: bool) -> bytes:
-    """The XMP metadata."""
+    """The XMP metadata packet."""
     spaces = {"x": "adobe:ns:meta/", "rdf": RDF[1:-1], "dc": DC[1:-1], "pdfaid": ARCHIVAL[1:-1]}
     root, add = etree.Element("{adobe:ns:meta/}xmpmeta", nsmap=spaces), etree.SubElement
     about = add(add(root, f"{RDF}RDF"), f"{RDF}Description", {f"{RDF}about": ""})

@@ -1,4 +1,4 @@
-"""A PDF's bookmarks, as a list that can be carried into a book."""
+"""Read a PDF's outline as a flat list of bookmarks, and write such a list as PDF objects."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
@@ -13,7 +13,7 @@ from arabprep.formats.pdf.rendering import PDFIUM_LOCK
 
 
 class Bookmark(NamedTuple):
-    """Both the `level` and the `page` count from 0."""
+    """An entry of the outline. Both its `level` and its `page` count from 0."""
 
     level: int
     title: str
@@ -21,7 +21,7 @@ class Bookmark(NamedTuple):
 
 
 def read_bookmarks(path: Path) -> list[Bookmark]:
-    """Those that lead to a page; none if the file cannot be opened."""
+    """The PDF's bookmarks that lead to a page; none if the file cannot be opened."""
     with PDFIUM_LOCK, suppress(pdfium.PdfiumError), closing(pdfium.PdfDocument(path)) as document:
         marks = ((each, each.get_dest()) for each in document.get_toc())
         return [
@@ -33,7 +33,7 @@ def read_bookmarks(path: Path) -> list[Bookmark]:
 
 
 def outline_objects(marks: Sequence[Bookmark], root: int, pages: Sequence[int]) -> Iterator[bytes]:
-    """The bodies of the objects that are numbered from `root` on. `pages` are numbers too."""
+    """The outline as PDF objects numbered from `root`. `pages` are the pages' object numbers."""
     kids: list[list[int]] = [[] for _ in range(len(marks) + 1)]
     links, above = [b"/Type/Outlines"], [(-1, 0)]
     for number, mark in enumerate(marks, 1):

@@ -1,4 +1,4 @@
-"""Keep what a changed PDF says of itself true: its standards, its tags and its signatures."""
+"""Keep a changed PDF's declared conformance true: PDF/A, PDF/UA, tags and signatures."""
 
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -12,8 +12,8 @@ NOT_ARCHIVAL = "its output intent is not RGB, as our text is, so it no longer sa
 ARCHIVAL, ACCESSIBLE = "{http://www.aiim.org/pdfa/ns/id/}", "{http://www.aiim.org/pdfua/ns/id/}"
 
 
-def settle_claims(pdf: pikepdf.Pdf, *, changed: bool) -> Iterator[str]:
-    """Take back those that no longer hold if pages were `changed`, and give a notice of each."""
+def update_conformance(pdf: pikepdf.Pdf, *, changed: bool) -> Iterator[str]:
+    """Remove the declarations that `changed` pages break, and yield a warning for each."""
     root: Any = pdf.Root
     form = root.get("/AcroForm", {})
     fields = _tree(form.get("/Fields", ()), "/Kids")
@@ -24,22 +24,22 @@ def settle_claims(pdf: pikepdf.Pdf, *, changed: bool) -> Iterator[str]:
         return
     if not pdf.allow.extract:
         yield NO_COPYING
-    said = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False)
-    if f"{ACCESSIBLE}part" in said or root.get("/MarkInfo", {}).get("/Marked"):
+    metadata = pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False)
+    if f"{ACCESSIBLE}part" in metadata or root.get("/MarkInfo", {}).get("/Marked"):
         pdf.Root.MarkInfo = {"/Marked": False}
-        _drop(said, ACCESSIBLE)
-        if said.get(f"{ARCHIVAL}conformance") == "A":  # that level asks for tags
-            with said:
-                said[f"{ARCHIVAL}conformance"] = "B"
+        _drop(metadata, ACCESSIBLE)
+        if metadata.get(f"{ARCHIVAL}conformance") == "A":  # that level asks for tags
+            with metadata:
+                metadata[f"{ARCHIVAL}conformance"] = "B"
         yield UNTAGGED
     profiles = (each.get("/DestOutputProfile", {}) for each in root.get("/OutputIntents", ()))
-    if f"{ARCHIVAL}part" in said and not any(each.get("/N") == 3 for each in profiles):
-        _drop(said, ARCHIVAL)
+    if f"{ARCHIVAL}part" in metadata and not any(each.get("/N") == 3 for each in profiles):
+        _drop(metadata, ARCHIVAL)
         yield NOT_ARCHIVAL
 
 
 def untag(pdf: pikepdf.Pdf, pages: Collection[tuple[int, int]]) -> None:
-    """Let no tag point into the content of these pages, by their objects' numbers: it is gone."""
+    """Remove the tags that point into the content of these pages, given by object number."""
     root: Any = pdf.Root.get("/StructTreeRoot", {})
     for element in _tree(root.get("/K", ()), "/K"):
         if "/K" in element:
@@ -49,14 +49,14 @@ def untag(pdf: pikepdf.Pdf, pages: Collection[tuple[int, int]]) -> None:
 
 
 def complete_fonts(resources: Any) -> None:
-    """PDFium leaves out the map from characters to glyphs, which PDF/A asks for (6.2.11.3.2)."""
+    """Add the CIDToGIDMap that PDF/A requires (6.2.11.3.2) and PDFium leaves out."""
     for font in resources.get("/Font", {}).values():
         for part in font.get("/DescendantFonts", ()):
             part.CIDToGIDMap = pikepdf.Name.Identity
 
 
 def _page_of(kid: Any, element: Any) -> tuple[int, int] | None:
-    """That of a piece of marked content; None for any other kid."""
+    """The object number of the page of a piece of marked content; None for any other child."""
     if isinstance(kid, pikepdf.Dictionary) and "/MCID" not in kid:
         return None
     page = (
@@ -67,15 +67,15 @@ def _page_of(kid: Any, element: Any) -> tuple[int, int] | None:
     return page.objgen if isinstance(page, pikepdf.Dictionary) else None
 
 
-def _drop(said: Any, namespace: str) -> None:
-    if keys := [key for key in said if key.startswith(namespace)]:
-        with said:
+def _drop(metadata: Any, namespace: str) -> None:
+    if keys := [key for key in metadata if key.startswith(namespace)]:
+        with metadata:
             for key in keys:
-                del said[key]
+                del metadata[key]
 
 
 def _tree(roots: Any, key: str) -> Iterator[Any]:
-    """Each dictionary once, though a damaged file may hold a loop."""
+    """Yield each dictionary of a tree once, even if a damaged file holds a loop."""
     due, seen = _listed(roots), set[tuple[int, int]]()
     while due:
         if isinstance(each := due.pop(), pikepdf.Dictionary) and each.objgen not in seen:

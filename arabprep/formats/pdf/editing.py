@@ -1,4 +1,4 @@
-"""Change the user's own PDF: all that we do not touch stays.
+"""Change the user's own PDF in place, keeping everything that we do not touch.
 
 A worker writes a *change* for each page: a PDF of one page, with a note of how it is to be used.
 A spread that is cut in two has a page for each leaf.
@@ -26,9 +26,9 @@ from arabprep.formats.pdf.annotations import (
     movement,
     redirect_destinations,
 )
-from arabprep.formats.pdf.conformance import complete_fonts, settle_claims, untag
+from arabprep.formats.pdf.conformance import complete_fonts, untag, update_conformance
 from arabprep.formats.pdf.existing_text import remove_text
-from arabprep.formats.pdf.outline import Signposts
+from arabprep.formats.pdf.outline import PdfOutline
 from arabprep.formats.pdf.rendering import saved_anew
 
 # Leave the page, lay our text over it, do that in place of its own text, or show our picture.
@@ -40,7 +40,7 @@ OLD_PICTURE = "/CropBox", "/TrimBox", "/BleedBox", "/ArtBox", "/Thumb", "/Struct
 
 
 def as_change(content: bytes, use: Use, lattice: Array | None = None) -> bytes:
-    """Our PDF of one page with its note. A flat page needs the `lattice_of` its warp."""
+    """Our one-page PDF, marked with its `use`. A flat page needs the `lattice_of` its warp."""
     with pikepdf.open(io.BytesIO(content)) as pdf:
         nodes = [] if lattice is None else np.round(lattice, 5).ravel().tolist()
         pdf.pages[0].obj[NOTE] = pikepdf.Dictionary(Version=VERSION, Use=use, Lattice=nodes)
@@ -61,12 +61,13 @@ def write_changed(
     changes: Path | BinaryIO,
     pages: Sequence[int],
     file: BinaryIO,
-    signs: Signposts | None = None,
+    outline: PdfOutline | None = None,
     blanks: Sequence[int] = (),
 ) -> None:
-    """These `pages` of the source, each under its page of `changes`. A spread may be named twice.
+    """Write these `pages` of the source, each with its page of `changes` applied.
 
-    What led to one of the `blanks`, which are not among them, leads to the next page.
+    A spread may be listed twice. Links to one of the `blanks`, which are left out, lead to the next
+    page instead.
     """
     with _open(source) as pdf, pikepdf.open(changes) as ours:
         if blanks:
@@ -87,11 +88,13 @@ def write_changed(
         if moves:
             move_destinations(pdf, moves)
             untag(pdf, moves)
-        if signs:
+        if outline:
             for change in ours.pages:
-                signs.take(change)
-            signs.put_up(pdf)
-        for notice in settle_claims(pdf, changed=any(_use(each) != "keep" for each in ours.pages)):
+                outline.take(change)
+            outline.write_into(pdf)
+        for notice in update_conformance(
+            pdf, changed=any(_use(each) != "keep" for each in ours.pages)
+        ):
             warnings.warn(notice, stacklevel=1)
         if "/ArabprepBlanks" in pdf.Root:
             del pdf.Root.ArabprepBlanks
@@ -99,7 +102,7 @@ def write_changed(
 
 
 def changed_page(source: Path, change: bytes, page: int) -> bytes:
-    """One page of the source under its change, as a PDF."""
+    """One page of the source with its change applied, as a PDF."""
     write_changed(source, io.BytesIO(change), [page] * count_of(change), file := io.BytesIO())
     return file.getvalue()
 
@@ -111,7 +114,7 @@ def count_of(part: Path | bytes) -> int:
 
 
 def _second_leaf(pdf: pikepdf.Pdf, spread: pikepdf.Page, change: pikepdf.Page) -> pikepdf.Page:
-    """A page of the spread's size, which takes from it the notes that the `change` shows."""
+    """A new page for a spread's second half. It takes over the annotations that lie on it."""
     sizes = {key: spread.obj[key] for key in SIZES if key in spread.obj}
     leaf = pdf.make_indirect(pikepdf.Dictionary({"/Type": pikepdf.Name.Page, **sizes}))
     notes, before = list(spread.obj.get("/Annots", ())), from_shown(spread)
@@ -141,13 +144,16 @@ def _open(path: Path) -> Iterator[pikepdf.Pdf]:
 
 
 def _use(change: pikepdf.Page) -> str:
-    """A page without a note is a picture from an earlier release, which was not yet bound."""
+    """How a change is to be used. One with no note is a flat page from an earlier release."""
     note: Any = change.obj.get(NOTE, {})
     return str(note.get("/Use", "flat"))
 
 
 def _apply(pdf: pikepdf.Pdf, page: pikepdf.Page, change: pikepdf.Page) -> Move | None:
-    """Our picture is measured in the page's own /UserUnit, so that stays."""
+    """Apply a change to a page. Returns how its content moved, if it was flattened.
+
+    The page keeps its /UserUnit, since our picture is measured in that.
+    """
     if (use := _use(change)) == "keep":
         return None
     before, form = from_shown(page), pdf.copy_foreign(change.as_form_xobject())

@@ -1,4 +1,4 @@
-"""The text that a page of a PDF has already: whether it is any good, and how to be rid of it."""
+"""Judge and remove the text that a page of a PDF has already."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ FORM_DEPTH = 4
 
 
 def is_poor(text: str) -> bool:
-    """Whether it is garbage, or has its letters reversed, as many Arabic PDFs do."""
+    """Whether the text is garbage, or has its letters reversed, as in many Arabic PDFs."""
     words = unicodedata.normalize("NFKC", text[: 5 * SAMPLE]).split()
     if sum(bool(DAMAGE.search(word)) for word in words) > BROKEN * len(words) + 1:
         return True
@@ -36,7 +36,7 @@ def is_poor(text: str) -> bool:
 
 
 def remove_text(pdf: pikepdf.Pdf, page: pikepdf.Page) -> None:
-    """Drop what is invisible. What is drawn stays, in fonts whose glyphs now mean a space."""
+    """Remove the page's invisible text. Visible text stays, but is extracted as spaces."""
     content, page.Resources = _silenced(pdf, page, FORM_DEPTH)
     page.Contents = pdf.make_stream(b"/Span <</ActualText ()>> BDC\n%b\nEMC" % content)
 
@@ -51,7 +51,10 @@ def _cost(codes: list[int], lang: str) -> float:
 
 
 def _silenced(pdf: pikepdf.Pdf, holder: Any, depth: int) -> tuple[bytes, pikepdf.Dictionary]:
-    """New content and resources for a page or a form. Other pages may share the old ones."""
+    """New content and resources for a page or a form, with no text that can be extracted.
+
+    The old ones are left alone, as other pages may share them.
+    """
     kept: list[Any] = []
     modes: list[Any] = [0]
     marked = 0

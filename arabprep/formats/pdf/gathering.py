@@ -1,4 +1,4 @@
-"""Gather pages in a PDF of the user's, which keeps all that it has: its title, notes and forms."""
+"""Gather pages into a user's PDF, which keeps its title, annotations and forms."""
 
 import warnings
 from collections.abc import Sequence
@@ -12,14 +12,14 @@ import pikepdf
 
 from arabprep.formats.pdf.annotations import from_shown
 from arabprep.formats.pdf.bookmarks import Bookmark, read_bookmarks
-from arabprep.formats.pdf.outline import Signposts, add_bookmarks
+from arabprep.formats.pdf.outline import PdfOutline, add_bookmarks
 
 UNPROTECTED = "a protected PDF is among its pages, and the book is not protected"
 
 
 @dataclass(frozen=True)
 class Part:
-    """The page of this `index` in a file.
+    """One page for the gathered PDF: the page of this `index` in the file at `path`.
 
     Attributes:
         turns: Quarter turns clockwise, from how the file shows it.
@@ -32,8 +32,8 @@ class Part:
     box: Sequence[float] | None = None
 
 
-def write_gathered(base: Path, parts: Sequence[Part], file: BinaryIO, signs: Signposts) -> None:
-    """The `base` PDF with these pages, among which are all of its own, in any order."""
+def write_gathered(base: Path, parts: Sequence[Part], file: BinaryIO, outline: PdfOutline) -> None:
+    """Write the `base` PDF with these pages, which include all of its own, in any order."""
     with ExitStack() as stack:
         paths = dict.fromkeys(part.path for part in parts)
         opened = {path: stack.enter_context(pikepdf.open(path)) for path in paths}
@@ -46,14 +46,14 @@ def write_gathered(base: Path, parts: Sequence[Part], file: BinaryIO, signs: Sig
         for path in (each for each in paths if each != base):
             marks = read_bookmarks(path)
             add_bookmarks(pdf, [Bookmark(m.level, m.title, places[path, m.page]) for m in marks])
-        signs.put_up(pdf)
+        outline.write_into(pdf)
         if not pdf.is_encrypted and any(each.is_encrypted for each in opened.values()):
             warnings.warn(UNPROTECTED, stacklevel=1)
         pdf.save(file, encryption=pdf.is_encrypted, fix_metadata_version=False)
 
 
 def _rearrange(pdf: pikepdf.Pdf, pages: Sequence[pikepdf.Page], own: Sequence[bool]) -> None:
-    """Its own pages stay the same objects, so that links and bookmarks still lead to them."""
+    """Set the PDF's pages. Its `own` stay the same objects, so that links to them still work."""
     if "/PageLabels" in pdf.Root:
         labels = (page.label if own[n] else f"[{n + 1}]" for n, page in enumerate(pages))
         named = (pikepdf.Dictionary(P=each) for each in labels)

@@ -15,7 +15,7 @@ import pikepdf
 from arabprep.formats.documents.markup import legal
 from arabprep.formats.pdf.archival import Description
 from arabprep.formats.pdf.bookmarks import outline_objects
-from arabprep.formats.pdf.outline import Signposts
+from arabprep.formats.pdf.outline import PdfOutline
 
 CATALOGUE, PAGES = 1, 2  # the numbers of these objects
 HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"
@@ -28,18 +28,19 @@ def join_pdfs(parts: Iterable[Path | bytes]) -> bytes:
 
 
 def write_joined(
-    parts: Iterable[Path | bytes], file: BinaryIO, signs: Signposts | None = None
+    parts: Iterable[Path | bytes], file: BinaryIO, outline: PdfOutline | None = None
 ) -> None:
-    """The same, to a `file`. With `signs` it is a finished book, and PDF/A if its pages allow.
+    """Write the pages of all the `parts` to `file`, as one PDF.
 
-    Without them to gather the notes of the pages, these are kept.
+    With an `outline`, it is a finished book, and PDF/A if its pages allow. Without one, the pages
+    keep their outline notes for a later join.
     """
     writer, pages, protected, description = _Writer(file), [], False, Description()
     for part in parts:
         with pikepdf.open(io.BytesIO(part) if isinstance(part, bytes) else part) as pdf:
-            if signs:
+            if outline:
                 for page in pdf.pages:
-                    signs.take(page)
+                    outline.take(page)
                 description.take(pdf)
             pages += writer.copy_pages(pdf)
             protected |= pdf.is_encrypted
@@ -49,15 +50,15 @@ def write_joined(
         )
     kids = b" ".join(b"%d 0 R" % number for number in pages)
     writer.put(PAGES, b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(pages), kids))
-    labels, marks = (signs.labels(), signs.marks()) if signs else ((), ())
+    labels, marks = (outline.labels(), outline.marks()) if outline else ((), ())
     named = (b"%d<</P%b>>" % (n, pikepdf.String(each).unparse()) for n, each in enumerate(labels))
     more = b"/PageLabels<</Nums[%b]>>" % b" ".join(named) if labels else b""
     if marks:
         more += b"/Outlines %d 0 R" % (root := writer.count)
         for body in outline_objects(marks, root, pages):
             writer.append(body)
-    title = legal(signs.title or next((each.title for each in marks), "")) if signs else ""
-    more += description.entries(title, writer.append) if signs else b""
+    title = legal(outline.title or next((each.title for each in marks), "")) if outline else ""
+    more += description.entries(title, writer.append) if outline else b""
     writer.put(CATALOGUE, b"<</Type/Catalog/Pages %d 0 R%b>>" % (PAGES, more))
     writer.finish(title)
 
@@ -71,7 +72,7 @@ class _Writer:
         file.write(HEADER)
 
     def copy_pages(self, pdf: pikepdf.Pdf) -> list[int]:
-        """Write its pages with all that they refer to, and return their numbers."""
+        """Write the PDF's pages with all that they refer to, and return their numbers."""
         self._numbers = {page.Parent.objgen: PAGES for page in pdf.pages}
         pages = [self._number(page.obj) for page in pdf.pages]
         while self._due:
@@ -95,7 +96,7 @@ class _Writer:
         self._file.writelines([b"%d 0 obj\n" % number, body, b"\nendobj\n"])
 
     def finish(self, title: str) -> None:
-        """The file's identifier comes of its content, so the same pages give the same bytes."""
+        """Write the trailer. The file's ID is a digest, so equal pages give equal bytes."""
         named = b"<</Title%b>>" % pikepdf.String(title).unparse()
         more = b"/Info %d 0 R" % self.append(named) if title else b""
         more += b"/ID[<%b><%b>]" % ((self._digest.hexdigest()[:32].encode(),) * 2)

@@ -51,7 +51,7 @@ def _jpeg(pdf: pikepdf.Pdf, pixels: Pixels, quality: int) -> pikepdf.Stream:
 
 
 def _stencil(pdf: pikepdf.Pdf, mask: Mask) -> pikepdf.Stream:
-    """In Group 4 (ITU-T T.6), which is the one strip of such a TIFF. It paints the black runs."""
+    """The mask as an image mask in Group 4 (ITU-T T.6), taken from a TIFF of one strip."""
     (columns, rows), file = size_of(mask), io.BytesIO()
     one_strip = {TiffImagePlugin.ROWSPERSTRIP: rows}
     Image.fromarray(mask > 0).save(file, "TIFF", compression="group4", tiffinfo=one_strip)

@@ -1,6 +1,7 @@
-"""Bookmarks from a book's headings, and page labels from its printed numbers.
+"""A PDF's outline from a book's headings, and its page labels from the printed numbers.
 
-Each page carries its own in a note, until the book is bound. What a PDF has already stays.
+Each page carries its headings and number in a private entry, its note, until the book is bound. An
+outline or labels that a PDF has already are kept.
 """
 
 import io
@@ -13,13 +14,13 @@ from arabprep.formats.pdf.bookmarks import Bookmark
 from arabprep.structure.blocks import Block, loaded, saved
 from arabprep.structure.book import levels_of, printed_numbers
 
-NOTE = "/ArabprepSigns"  # a flow as blocks.py saves it, with its version
+NOTE = "/ArabprepSigns"  # blocks as structure/blocks.py saves them, with a version
 LONGEST_TITLE = 200  # characters
 
 
 @dataclass
-class Signposts:
-    """Those of a book. Its pages get their printed numbers only if it is to be `labelled`."""
+class PdfOutline:
+    """Collects a book's bookmarks, and its page labels if `labelled` is set, page by page."""
 
     labelled: bool = False
     given_labels: Sequence[str] = ()
@@ -28,16 +29,17 @@ class Signposts:
     _pages: list[list[Block]] = field(default_factory=list, init=False)
 
     def take(self, page: pikepdf.Page) -> None:
-        """The note off the next page."""
+        """Collect the note of the next page, and remove it from that page."""
         self._pages.append(loaded(str(page.obj[NOTE])) if NOTE in page.obj else [])
         if NOTE in page.obj:
             del page.obj[NOTE]
 
     def add(self, blocks: Sequence[Block]) -> None:
-        """The blocks of the next page, where it carries no note."""
-        self._pages.append(_signs_among(blocks))
+        """Collect the headings and number of the next page from its blocks."""
+        self._pages.append(_outline_blocks(blocks))
 
     def marks(self) -> Sequence[Bookmark]:
+        """The given bookmarks, or else one for each heading."""
         found = [(n, b) for n, own in enumerate(self._pages) for b in own if b.kind == "heading"]
         levels = levels_of([heading for _, heading in found])
         return self.given_marks or [
@@ -46,7 +48,7 @@ class Signposts:
         ]
 
     def labels(self) -> Sequence[str]:
-        """None unless some page has a number. One that has none is called by its place."""
+        """A label for each page, "[N]" if it has no printed number; empty if none has one."""
         read = [next((b.number for b in own if b.number), "") for own in self._pages]
         if self.given_labels or not (self.labelled and any(read)):
             return self.given_labels
@@ -54,8 +56,8 @@ class Signposts:
             str(int(each)) if each else f"[{n}]" for n, each in enumerate(printed_numbers(read), 1)
         ]
 
-    def put_up(self, pdf: pikepdf.Pdf) -> None:
-        """In a PDF that has just the pages whose notes were taken."""
+    def write_into(self, pdf: pikepdf.Pdf) -> None:
+        """Add the outline and labels to the PDF of the collected pages, if it has none."""
         if "/PageLabels" not in pdf.Root and (labels := self.labels()):
             named = (pikepdf.Dictionary(P=each) for each in labels)
             pdf.Root.PageLabels = {"/Nums": [each for pair in enumerate(named) for each in pair]}
@@ -64,7 +66,7 @@ class Signposts:
 
 
 def add_bookmarks(pdf: pikepdf.Pdf, marks: Sequence[Bookmark]) -> None:
-    """After those that the PDF has."""
+    """Append these bookmarks to the PDF's outline."""
     if not marks:
         return
     with pdf.open_outline() as outline:
@@ -75,25 +77,25 @@ def add_bookmarks(pdf: pikepdf.Pdf, marks: Sequence[Bookmark]) -> None:
             above.append((level, item.children))
 
 
-def _signs_among(blocks: Sequence[Block]) -> list[Block]:
+def _outline_blocks(blocks: Sequence[Block]) -> list[Block]:
     return [b for b in blocks if b.kind == "heading" or (b.kind == "page" and b.number)]
 
 
-def with_signposts(
-    content: bytes, blocks: Sequence[Block], alone: Signposts | None, *later: Sequence[Block]
+def with_outline(
+    content: bytes, blocks: Sequence[Block], alone: PdfOutline | None, *later: Sequence[Block]
 ) -> bytes:
-    """A PDF with the note of these blocks on its first page, and of the `later` on the others.
+    """The PDF with a note of these blocks on its first page, and of the `later` on the rest.
 
-    If it stands `alone`, they are put up.
+    If it is not to be joined to others, pass an outline as `alone`, and that is written at once.
     """
-    if not any(signs := list(map(_signs_among, (blocks, *later)))):
+    if not any(notes := list(map(_outline_blocks, (blocks, *later)))):
         return content
     with pikepdf.open(io.BytesIO(content)) as pdf:
-        for page, own in zip(pdf.pages, signs, strict=True):
+        for page, own in zip(pdf.pages, notes, strict=True):
             page.obj[NOTE] = saved(own)
             if alone:
                 alone.take(page)
         if alone:
-            alone.put_up(pdf)
+            alone.write_into(pdf)
         pdf.save(file := io.BytesIO(), encryption=pdf.is_encrypted, fix_metadata_version=False)
     return file.getvalue()

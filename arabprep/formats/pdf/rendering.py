@@ -1,4 +1,4 @@
-"""Pages of a PDF, drawn one at a time. A scan comes out at its own resolution."""
+"""Render the pages of a PDF, one at a time. A scan comes out at its own resolution."""
 
 import io
 import logging
@@ -50,53 +50,55 @@ class Contents:
 
 
 def page_contents(path: Path, page: int | None) -> Contents:
-    """Without drawing it."""
+    """Find out what a page is made of, without rendering it."""
     with _open(path) as document:
-        sheet = document[choose_page(str(path), page, len(document))]
-        text = sheet.get_textpage().get_text_range(errors="replace")
-        items = list(sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)))
+        pdf_page = document[choose_page(str(path), page, len(document))]
+        text = pdf_page.get_textpage().get_text_range(errors="replace")
+        items = list(pdf_page.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)))
         pictures = [each for each in items if each.type == raw.FPDF_PAGEOBJ_IMAGE]
         covered = sum(math.prod(_drawn_size(each)) for each in pictures)
-        is_scan = covered > SCAN_COVERAGE * math.prod(sheet.get_size())
+        is_scan = covered > SCAN_COVERAGE * math.prod(pdf_page.get_size())
         has_text = len("".join(text.split())) > (STAMP if is_scan else 0)
         typeset = has_text and any(_is_visible_text(each) for each in items)
         bilevel = bool(pictures) and all(_bits(each) == 1 for each in pictures)
-        is_picture = is_scan and not typeset and not _has_fields(sheet)
-        matter = bool(text.strip() or raw.FPDFPage_GetAnnotCount(sheet))
+        is_picture = is_scan and not typeset and not _has_fields(pdf_page)
+        matter = bool(text.strip() or raw.FPDFPage_GetAnnotCount(pdf_page))
         return Contents(text, has_text, is_picture, bilevel, matter)
 
 
 def saved_anew(path: Path) -> bytes:
-    """The file as PDFium understands it."""
+    """The file as PDFium saves it, which repairs some damage."""
     with _open(path) as document:
         document.save(file := io.BytesIO())
     return file.getvalue()
 
 
 def count_pages(path: Path) -> int:
-    """The number of pages."""
+    """The number of pages in the PDF."""
     with _open(path) as document:
         return len(document)
 
 
 def render_page(path: Path, page: int | None, *, notes: bool = True) -> tuple[Pixels, float]:
-    """One page as a viewer shows it, with its `notes` or not, in RGB, and its resolution in DPI."""
+    """One page in RGB as a viewer shows it, and its DPI. `notes` includes its annotations."""
     with _open(path) as document:
         if document.get_formtype() == raw.FORMTYPE_ACRO_FORM:
             document.init_forms()
             raw.FPDF_RemoveFormFieldHighlight(document.formenv)
-        sheet = document[index := choose_page(str(path), page, len(document))]
-        dpi = _resolution(sheet, str(path), partial(_masks, path, index))
-        width, height = (max(1, round(side * dpi / POINTS_PER_INCH)) for side in sheet.get_size())
+        pdf_page = document[index := choose_page(str(path), page, len(document))]
+        dpi = _resolution(pdf_page, str(path), partial(_masks, path, index))
+        width, height = (
+            max(1, round(side * dpi / POINTS_PER_INCH)) for side in pdf_page.get_size()
+        )
         check_size(str(path), width, height)
-        return _draw(sheet, width, height, notes), dpi
+        return _draw(pdf_page, width, height, notes), dpi
 
 
-def _draw(sheet: pdfium.PdfPage, width: int, height: int, notes: bool) -> Pixels:
+def _draw(pdf_page: pdfium.PdfPage, width: int, height: int, notes: bool) -> Pixels:
     # PDFium rounds a picture's box outwards, and one pixel too many would blur the whole scan.
     across, down = (
-        (width - 2 * INSET) / sheet.get_width(),
-        (height - 2 * INSET) / sheet.get_height(),
+        (width - 2 * INSET) / pdf_page.get_width(),
+        (height - 2 * INSET) / pdf_page.get_height(),
     )
     matrix, clip = (
         raw.FS_MATRIX(across, 0, 0, down, INSET, INSET),
@@ -106,9 +108,9 @@ def _draw(sheet: pdfium.PdfPage, width: int, height: int, notes: bool) -> Pixels
     with closing(bitmap):
         bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
         flags = raw.FPDF_REVERSE_BYTE_ORDER | raw.FPDF_ANNOT * notes
-        raw.FPDF_RenderPageBitmapWithMatrix(bitmap, sheet, matrix, clip, flags)
-        if form := sheet.pdf.formenv:
-            raw.FPDF_FFLDraw(form, bitmap, sheet, 0, 0, width, height, 0, flags)
+        raw.FPDF_RenderPageBitmapWithMatrix(bitmap, pdf_page, matrix, clip, flags)
+        if form := pdf_page.pdf.formenv:
+            raw.FPDF_FFLDraw(form, bitmap, pdf_page, 0, 0, width, height, 0, flags)
         return np.array(bitmap.to_numpy())
 
 
@@ -126,17 +128,19 @@ def _open(path: Path) -> Iterator[pdfium.PdfDocument]:
         raise InputError(cause, "Copy or export it again.") from error
 
 
-def _resolution(sheet: pdfium.PdfPage, name: str, masks: Callable[[], dict[Size, Size]]) -> float:
-    """That of the finest large picture if the page is a scan, which may be in strips or layers."""
+def _resolution(
+    pdf_page: pdfium.PdfPage, name: str, masks: Callable[[], dict[Size, Size]]
+) -> float:
+    """The DPI to render at: a scan's finest large picture's, or else `TYPESET_DPI`."""
     pictures, typeset = [], False
-    for item in sheet.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)):
+    for item in pdf_page.get_objects(filter=(raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_TEXT)):
         if item.type == raw.FPDF_PAGEOBJ_TEXT:
             typeset |= _is_visible_text(item)
             continue
         columns, rows = item.get_px_size()
         check_size(f"a picture in {name}", max(columns, 1), max(rows, 1))
         width, height = _drawn_size(item)
-        share = width * height / max(math.prod(sheet.get_size()), 1e-9)
+        share = width * height / max(math.prod(pdf_page.get_size()), 1e-9)
         pictures.append(((columns, rows), width, height, share))
     if sum(share for *_, share in pictures if share >= MIN_PICTURE_SHARE) < SCAN_COVERAGE:
         return TYPESET_DPI
@@ -181,7 +185,7 @@ def _masks(path: Path, page: int) -> dict[Size, Size]:
 
 @lru_cache(maxsize=1)
 def _mentions_masks(path: Path, _changed: int) -> bool:
-    """A picture's entries are never compressed, so a search spares most files a second parser."""
+    """Whether the file's bytes name a mask. This spares most files a second parser."""
     with path.open("rb") as file:
         tail = b""
         while block := file.read(1 << 22):
@@ -197,16 +201,16 @@ def _is_visible_text(item: pdfium.PdfObject) -> bool:
 
 
 def _bits(picture: pdfium.PdfImage) -> int:
-    """Of a pixel. Fax and JBIG2 pictures are told by their filter, and not decoded."""
+    """The picture's bits per pixel. Fax and JBIG2 are known by their filter, without decoding."""
     if {"CCITTFaxDecode", "JBIG2Decode"} & set(picture.get_filters()):
         return 1
     return picture.get_metadata().bits_per_pixel
 
 
-def _has_fields(sheet: pdfium.PdfPage) -> bool:
+def _has_fields(pdf_page: pdfium.PdfPage) -> bool:
     kinds = []
-    for index in range(raw.FPDFPage_GetAnnotCount(sheet)):
-        kinds.append(raw.FPDFAnnot_GetSubtype(each := raw.FPDFPage_GetAnnot(sheet, index)))
+    for index in range(raw.FPDFPage_GetAnnotCount(pdf_page)):
+        kinds.append(raw.FPDFAnnot_GetSubtype(each := raw.FPDFPage_GetAnnot(pdf_page, index)))
         raw.FPDFPage_CloseAnnot(each)
     return raw.FPDF_ANNOT_WIDGET in kinds
 

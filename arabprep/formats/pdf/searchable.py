@@ -39,13 +39,13 @@ def pdf_page(
     dpi: tuple[float, float],
     text: Iterable[Glyphs] = (),
 ) -> bytes:
-    """A PDF of one page of `size` pixels. Bytes are a JPEG file, which goes in as it is."""
+    """A one-page PDF of a picture of `size` pixels, with this text. Bytes are a JPEG file."""
     scale = POINTS_PER_INCH / np.array(dpi, float)
     width, height = (size * scale).tolist()
     with PDFIUM_LOCK, closing(_with_picture(picture, size, width, height, dpi)) as document:
-        sheet = document[0]
-        _add_text(document, sheet, [each for each in text if each.text], scale, height)
-        sheet.gen_content()
+        target = document[0]
+        _add_text(document, target, [each for each in text if each.text], scale, height)
+        target.gen_content()
         return _saved(document)
 
 
@@ -58,9 +58,9 @@ def page_as_pdf(
     compress: bool = False,
     dpi: tuple[float, float] | None = None,
 ) -> bytes:
-    """The flat page, or else the scan that was read from `path`, with the page's text.
+    """A PDF of the flat page, or else of the scan read from `path`, with the page's text.
 
-    The flat page's `dpi` is by default that which follows from the scan's.
+    The flat page's `dpi` follows from the scan's unless it is given.
     """
     if flat:
         own = flat_dpi(scan.dpi, page.warp)
@@ -85,12 +85,12 @@ def flat_as_pdf(page: Page, dpi: tuple[float, float], *, bilevel: bool, compress
 
 
 def is_black_and_white(scan: Scan) -> bool:
-    """Whether it has no greys, or had none in its file."""
+    """Whether the scan has no greys, or had none in its file."""
     return scan.bilevel or (scan.pixels.ndim == 2 and _is_bilevel(scan.pixels))
 
 
 def _layers(image: Pixels, place: Placement, dpi: float | None) -> Layers:
-    """Those of the `image` that the page's shapes are placed on."""
+    """Split the image into the layers of mixed raster content, keeping figures apart."""
     page = place.page
     height = np.median([line.height for line in page.lines] or [max(page.warp.size) / USUAL_ROWS])
     if not place.flat:
@@ -106,7 +106,7 @@ def _resolution(scan: Scan) -> tuple[float, float]:
 
 
 def scan_as_pdf(scan: Scan, text: Iterable[Glyphs], path: Path | None = None) -> bytes:
-    """The user's own image. A plain JPEG at `path` is not compressed a second time."""
+    """A PDF of the user's own image with this text. A JPEG at `path` is not recompressed."""
     picture: Pixels | bytes = scan.pixels
     if path and scan.as_stored and read_header(path).startswith(b"\xff\xd8"):
         with suppress(OSError), Image.open(path) as image:
@@ -135,20 +135,20 @@ def _with_picture(
         Image.fromarray(picture).save(file, "JPEG", quality=JPEG_QUALITY)
         picture = file.getvalue()
     document = pdfium.PdfDocument.new()
-    sheet = document.new_page(width, height)
+    target = document.new_page(width, height)
     if picture:
         image = pdfium.PdfImage.new(document)
         image.load_jpeg(io.BytesIO(picture), inline=True)
         image.set_matrix(pdfium.PdfMatrix().scale(width, height))
-        sheet.insert_obj(image)
-        sheet.gen_content()
-    sheet.close()
+        target.insert_obj(image)
+        target.gen_content()
+    target.close()
     return document
 
 
 def _add_text(
     document: pdfium.PdfDocument,
-    sheet: pdfium.PdfPage,
+    target: pdfium.PdfPage,
     text: list[Glyphs],
     scale: np.ndarray,
     top: float,
@@ -168,7 +168,7 @@ def _add_text(
         raw.FPDFText_SetText(item, ctypes.cast(encoded, raw.FPDF_WIDESTRING))
         raw.FPDFTextObj_SetTextRenderMode(item, raw.FPDF_TEXTRENDERMODE_INVISIBLE)
         raw.FPDFPageObj_Transform(item, *along, *up, *start)
-        raw.FPDFPage_InsertObject(sheet, item)
+        raw.FPDFPage_InsertObject(target, item)
     raw.FPDFFont_Close(font)
 
 

@@ -36,7 +36,7 @@ class Glyphs:
 
 
 def text_layer(page: Page, *, flat: bool) -> Iterator[Glyphs]:
-    """Each word and space, in the pixels of the flat page or of the user's image."""
+    """Yield each word and space, placed in pixels of the flat page or of the user's image."""
     for line in page.lines:
         chord = line.baseline[-1] - line.baseline[0]
         if not (words := as_seen(line.text or "")) or not chord.any():
@@ -58,7 +58,7 @@ def text_layer(page: Page, *, flat: bool) -> Iterator[Glyphs]:
 
 
 def as_seen(text: str) -> list[str]:
-    """The words of a line, and their characters, from left to right."""
+    """The words of a line, and their characters, in visual order from left to right."""
     kept = (c for c in text if c.isspace() or c == NO_JOIN or unicodedata.category(c)[0] != "C")
     words = "".join(kept).split()
     if not any(map(_is_arabic, words)):
@@ -71,7 +71,7 @@ def as_seen(text: str) -> list[str]:
 
 
 def _turned(word: str) -> str:
-    """Direction marks keep the two common readers of PDF to one result.
+    """The word in visual order, with direction marks that make Poppler and PDFium agree.
 
     Poppler takes all that lies left of a number or a stop, up to the next right-to-left character,
     for part of it. PDFium mirrors a bracket that follows such a character, and Poppler does not.

@@ -13,6 +13,6 @@ FORMS = re.compile(f"(?![{LIGATURES}﴾﴿])[\ufb00-\ufdff\ufe70-\ufefc]")
 
 
 def as_typed(row: str) -> str:
-    """Without direction marks, and with letters for their presentation forms."""
+    """The row without invisible characters, and with plain letters for presentation forms."""
     row = FORMS.sub(lambda form: unicodedata.normalize("NFKC", form[0]).lstrip(" "), row)
     return " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", row)).split())

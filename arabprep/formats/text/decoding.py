@@ -1,4 +1,4 @@
-"""Text files in the encodings in which people save Arabic."""
+"""Decode text files in the encodings in which people save Arabic."""
 
 import codecs
 import re
@@ -49,7 +49,7 @@ def decode(data: bytes, path: Path, legacy: str | None = None) -> tuple[str, str
 
 
 def check_usable(text: str, path: Path) -> None:
-    """Refuse normalised truth that has lost its Arabic, or has it backwards."""
+    """Raise if the normalised text has question marks for its letters, or is in visual order."""
     if len(re.findall(r"\?\?+", text)) > len(text.split()) / 2:
         raise InputError(
             f"{path} has question marks in place of its letters, as it was "

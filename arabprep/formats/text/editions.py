@@ -1,4 +1,4 @@
-"""The running text of an edition that is saved as HTML, TEI or OpenITI's mARkdown."""
+"""Read an edition that is saved as plain text, HTML, TEI or OpenITI's mARkdown."""
 
 import html
 import re
@@ -27,6 +27,7 @@ WITHIN_WORDS |= {"add", "app", "lem", "seg", "supplied", "unclear", "wbr"}
 
 
 def read_edition(path: Path) -> str:
+    """The running text of the file. Raises `InputError` if it is too large or unusable."""
     if path.stat().st_size > LARGEST:
         cause = f"{path} is more than {LARGEST >> 20} MB of text"
         raise InputError(cause, "Give only the volumes that hold these pages.")
@@ -39,7 +40,7 @@ def read_edition(path: Path) -> str:
 
 
 def without_markup(text: str) -> str:
-    """Plain text comes back as it is."""
+    """The text without its HTML, TEI or mARkdown markup. Plain text is returned unchanged."""
     if TAG.search(text):
         parser = etree.HTMLParser(target=_Text(), huge_tree=True, encoding="utf-8")
         # In TEI a `head` is a heading, and is printed.
@@ -51,7 +52,7 @@ def without_markup(text: str) -> str:
 
 
 class _Text:
-    """A target for lxml's parser, which so builds no tree."""
+    """A target for lxml's parser that collects the printed text without building a tree."""
 
     def __init__(self) -> None:
         self._parts, self._hidden = list[str](), 0

@@ -1,4 +1,4 @@
-"""Find transcriptions, and the image of each."""
+"""Find the transcription files among the inputs of `learn`."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,7 +12,7 @@ MOST_XML, MOST_FILES = 1000, 30_000
 
 
 def find_transcriptions(inputs: Sequence[Path]) -> list[Path]:
-    """One for each image. XML comes before plain text, since it says where the lines are."""
+    """One transcription for each image. XML is preferred, since it says where the lines are."""
     found = dict.fromkeys(path.absolute() for given in inputs for path in _beside(given))
     chosen: dict[Path, Path] = {}
     for path in sorted(found, key=is_plain):
@@ -31,7 +31,7 @@ def is_plain(path: Path) -> bool:
 
 
 def _beside(given: Path) -> Iterator[Path]:
-    """An image stands for the transcription of its name."""
+    """The transcriptions that an input stands for: itself, a folder's, or those of an image."""
     if given.is_dir():
         for path in sorted(given.rglob("*.*"), key=lambda each: natural_key(str(each))):
             wanted = is_plain(path) or path.suffix.lower() == ".xml"

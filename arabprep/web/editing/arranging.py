@@ -1,4 +1,4 @@
-"""A page as a list of its lines, which a person may reorder, retype and replace."""
+"""Reorder a page's lines and change their roles, and rebuild its regions to match."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,15 +8,15 @@ from arabprep.errors import InputError
 from arabprep.page import Cell, Line, Region, Role, RoleName
 from arabprep.structure.roles import regions_of, role_of, with_roles
 from arabprep.structure.wording import BULLET, LETTERED, NOTE_NUMBER, NUMBERED
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.regions import cell_at, holder_at
 
 MARKERS = {"item": (BULLET, NUMBERED, LETTERED), "footnote": (NOTE_NUMBER,)}
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
-    """A line with its key. One in a table has that as its `holder`, and may have a `cell`."""
+class LineEntry:
+    """A line with its key, the table or figure that is its `holder`, and its table `cell`."""
 
     key: int
     line: Line
@@ -24,32 +24,35 @@ class Entry:
     cell: Cell | None = None
 
 
-def entries_of(sheet: Sheet) -> list[Entry]:
-    keys, entries = iter(sheet.keys), []
-    for region in sheet.page.regions:
+def entries_of(editable: EditablePage) -> list[LineEntry]:
+    """The page's lines in reading order, each with its role filled in."""
+    keys, entries = iter(editable.keys), []
+    for region in editable.page.regions:
         cells = {index: cell for cell in region.cells for index in cell.line_indices}
         holder = region if region.kind in ("table", "figure") else None
         for index, line in enumerate(with_roles(region)):
-            entries.append(Entry(next(keys), replace(line, _looks=None), holder, cells.get(index)))
+            entries.append(
+                LineEntry(next(keys), replace(line, _looks=None), holder, cells.get(index))
+            )
     return entries
 
 
-def chosen(entries: Sequence[Entry], keys: Iterable[int]) -> list[Entry]:
-    """Those with these keys, in their reading order."""
+def chosen(entries: Sequence[LineEntry], keys: Iterable[int]) -> list[LineEntry]:
+    """The entries with these keys, in reading order. Raises if one is missing."""
     wanted = set(keys)
     if len(found := [each for each in entries if each.key in wanted]) < len(wanted):
         raise InputError("a line is no longer on its page", "Reload the page.")
     return found
 
 
-def arranged(sheet: Sheet, entries: Sequence[Entry]) -> Sheet:
-    """The sheet with these lines. A picture stays after as many lines as came before it."""
+def arranged(editable: EditablePage, entries: Sequence[LineEntry]) -> EditablePage:
+    """The page with its regions rebuilt from these lines. Pictures keep their positions."""
     pictures, count = list[tuple[int, Region]](), 0
-    for region in sheet.page.regions:
+    for region in editable.page.regions:
         pictures += [] if region.lines else [(count, region)]
         count += len(region.lines)
     runs = [list(run) for _, run in groupby(entries, lambda entry: entry.holder)]
-    longest: dict[Region | None, list[Entry]] = {
+    longest: dict[Region | None, list[LineEntry]] = {
         run[0].holder: run for run in sorted(runs, key=len) if run[0].holder
     }
     parts, count = list[Line | Region](), 0
@@ -60,29 +63,34 @@ def arranged(sheet: Sheet, entries: Sequence[Entry]) -> Sheet:
                 parts.append(pictures.pop(0)[1])
             parts.append(part)
             count += len(run) if whole else 1
-    regions = regions_of([*parts, *(each for _, each in pictures)], sheet.page.script)
+    regions = regions_of([*parts, *(each for _, each in pictures)], editable.page.script)
     keys = tuple(each.key for each in entries)
     return replace(
-        sheet,
-        page=replace(sheet.page, regions=regions),
+        editable,
+        page=replace(editable.page, regions=regions),
         keys=keys,
-        next_key=max(sheet.next_key, max(keys, default=0) + 1),
-        edits=replace(sheet.edits, arranged=True),
+        next_key=max(editable.next_key, max(keys, default=0) + 1),
+        edits=replace(editable.edits, arranged=True),
     )
 
 
-def in_order(sheet: Sheet, keys: Sequence[int]) -> Sheet:
-    if sorted(keys) != sorted(sheet.keys):
+def in_order(editable: EditablePage, keys: Sequence[int]) -> EditablePage:
+    """The page with its lines in the order of these keys."""
+    if sorted(keys) != sorted(editable.keys):
         raise InputError("`order` must hold the id of each of the page's lines once", "Reload it.")
-    entries = {each.key: each for each in entries_of(sheet)}
-    return arranged(sheet, _in_tables([entries[key] for key in keys]))
+    entries = {each.key: each for each in entries_of(editable)}
+    return arranged(editable, _in_tables([entries[key] for key in keys]))
 
 
 def with_role(
-    sheet: Sheet, keys: Sequence[int], name: RoleName, level: int, starts: bool | None
-) -> Sheet:
-    """Unless `starts` is given for the first, a poem goes on, and a marker starts an item."""
-    entries, texts = entries_of(sheet), [line.text or "" for line in sheet.corrected().lines]
+    editable: EditablePage, keys: Sequence[int], name: RoleName, level: int, starts: bool | None
+) -> EditablePage:
+    """The page with these lines given the role `name`.
+
+    `starts` says whether the first of them begins a new block. If it is None, verse continues the
+    poem before it. A line with a bullet or a number begins a new item or footnote.
+    """
+    entries, texts = entries_of(editable), [line.text or "" for line in editable.corrected().lines]
     own = chosen(entries, keys)
     for n, entry in enumerate(entries):
         if entry.key in keys:
@@ -91,15 +99,15 @@ def with_role(
             anew = not follows or marked or (entry is own[0] and name != "verse")
             anew = starts if starts is not None and entry is own[0] else anew
             role = Role(name, anew, level, role_of(entry.line).fills)
-            entries[n] = Entry(entry.key, replace(entry.line, _role=role))
+            entries[n] = LineEntry(entry.key, replace(entry.line, _role=role))
         elif n and entries[n - 1].key in keys and role_of(entry.line).name != name:
             role = replace(role_of(entry.line), starts=True)
             entries[n] = replace(entry, line=replace(entry.line, _role=role))
-    return arranged(sheet, _out_of_tables(entries))
+    return arranged(editable, _out_of_tables(entries))
 
 
-def _in_tables(entries: list[Entry]) -> list[Entry]:
-    """Text that is put beside a table that it lies in, or in the midst of any, joins that."""
+def _in_tables(entries: list[LineEntry]) -> list[LineEntry]:
+    """Add text lines to a table if they were moved between its lines, or lie on its area."""
     for n in [*range(len(entries)), *reversed(range(len(entries)))]:
         entry, beside = entries[n], entries[max(n - 1, 0) : n + 2]
         if entry.holder or role_of(entry.line).name != "text":
@@ -115,8 +123,8 @@ def _in_tables(entries: list[Entry]) -> list[Entry]:
     return entries
 
 
-def _out_of_tables(entries: list[Entry]) -> list[Entry]:
-    """A line that has left the midst of a table comes after it, which so stays in one piece."""
+def _out_of_tables(entries: list[LineEntry]) -> list[LineEntry]:
+    """Move the lines that have left a table behind it, so that the table stays in one piece."""
     for table in {each.holder for each in entries if each.cell}:
         own = [n for n, each in enumerate(entries) if each.holder is table]
         span = slice(own[0], own[-1] + 1)
@@ -124,7 +132,7 @@ def _out_of_tables(entries: list[Entry]) -> list[Entry]:
     return entries
 
 
-def _refilled(run: Sequence[Entry]) -> Region:
+def _refilled(run: Sequence[LineEntry]) -> Region:
     holder = run[0].holder
     assert holder
     cells = tuple(

@@ -1,4 +1,4 @@
-"""Carry a person's lines over to the same page as it is found under another crop or turn."""
+"""Carry a user's edits over to a page that was segmented again after a new crop or rotation."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from arabprep.structure.roles import FURNITURE, forwards, role_of
 from arabprep.web.editing.arranging import arranged, entries_of
 from arabprep.web.editing.cropping import cropped, uncropped
 from arabprep.web.editing.edit_record import FIRST
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.shapes import (
     SAME_LINE,
     are_one,
@@ -38,8 +38,8 @@ OVERLAP = 0.2  # of a baseline, from which it shares its writing with another li
 
 
 @dataclass(frozen=True)
-class Move:
-    """From one flat page of an upload to another."""
+class Transfer:
+    """Maps points from one flat page of an upload to another flat page of the same upload."""
 
     old: Warp
     new: Warp
@@ -48,93 +48,104 @@ class Move:
         return self.new.to_flat(self.old.to_source(points))
 
     def was_shown(self, points: Points) -> np.ndarray:
-        """Which of these points of the new page the old one showed."""
+        """Which of these points of the new flat page were inside the old one."""
         return is_inside(self.old.to_flat(self.new.to_source(points)), self.old.size)
 
 
-def carried_over(old: Sheet, found: Page, read: Read) -> Sheet:
-    """The page that was `found`, with what a person has done to the `old` one."""
-    move, remembered = Move(old.page.warp, found.warp), old.edits.whole
+def carried_over(old: EditablePage, found: Page, read: Read) -> EditablePage:
+    """The newly `found` page, with the user's corrections and edits from the `old` one."""
+    move, remembered = Transfer(old.page.warp, found.warp), old.edits.whole
     old = uncropped(old)
     page = old.page.with_lines(mapped(line, move) for line in old.page.lines)
     regions = tuple(mapped_region(each, move) for each in page.regions)
-    sheet = replace(old, page=replace(found, regions=regions, warnings=(), steps=()))
+    editable = replace(old, page=replace(found, regions=regions, warnings=(), steps=()))
     own = old.corrections.keys() | old.edits.drawn
-    sheet = _with_slivers_restored(sheet, found, own)
-    for key in (each for each in sheet.keys if old.edits.arranged or each in own):
+    editable = _with_slivers_restored(editable, found, own)
+    for key in (each for each in editable.keys if old.edits.arranged or each in own):
         earlier = [mapped(remembered[key], found.warp.to_flat)] if key in remembered else []
-        sheet = with_ends(sheet, key, [*found.lines, *earlier], move, read)
-    sheet, fresh = _without_deleted(sheet, found, move)
+        editable = with_ends(editable, key, [*found.lines, *earlier], move, read)
+    editable, fresh = _without_deleted(editable, found, move)
     if old.edits.arranged:
-        sheet = _with_those_beside(sheet, fresh)
-        sheet = replace(sheet, page=replace(sheet.page, script=old.page.script))
+        editable = _with_those_beside(editable, fresh)
+        editable = replace(editable, page=replace(editable.page, script=old.page.script))
     else:
-        sheet = _among_found(sheet, fresh, own)
-    sheet = cropped(sheet)
+        editable = _among_found(editable, fresh, own)
+    editable = cropped(editable)
     as_found = {id(line.polygon) for line in found.lines}
-    return read_again(sheet, (k for k, ln in sheet.keyed if id(ln.polygon) not in as_found), read)
+    return read_again(
+        editable, (k for k, ln in editable.keyed if id(ln.polygon) not in as_found), read
+    )
 
 
-def read_again(sheet: Sheet, keys: Iterable[int], read: Read) -> Sheet:
-    """The sheet with a new reading of these lines, but for those that anyone has touched."""
-    wanted = set(keys) - sheet.corrections.keys() - sheet.edits.outside
-    due = [line for key, line in sheet.keyed if key in wanted]
-    anew = dict(zip(due, read(sheet.page, due), strict=True))
-    return replace(sheet, page=sheet.page.with_lines(anew.get(ln, ln) for ln in sheet.page.lines))
+def read_again(editable: EditablePage, keys: Iterable[int], read: Read) -> EditablePage:
+    """The page with these lines recognised again, except corrected and cropped-off ones."""
+    wanted = set(keys) - editable.corrections.keys() - editable.edits.outside
+    due = [line for key, line in editable.keyed if key in wanted]
+    anew = dict(zip(due, read(editable.page, due), strict=True))
+    return replace(
+        editable, page=editable.page.with_lines(anew.get(ln, ln) for ln in editable.page.lines)
+    )
 
 
-def with_ends(sheet: Sheet, key: int, others: Sequence[Line], move: Move, read: Read) -> Sheet:
-    """The sheet with the ends that a crop had cut off this line, if one of the `others` has them.
+def with_ends(
+    editable: EditablePage, key: int, others: Sequence[Line], move: Transfer, read: Read
+) -> EditablePage:
+    """The page with a line extended to the ends that an earlier crop had cut off.
 
-    What is read there joins a typed text, which is then no longer checked.
+    The ends come from the `others`. If the line has a correction, the words that are read there are
+    added to it, and it then no longer counts as checked.
     """
-    line = longer = sheet.line(key)
+    line = longer = editable.line(key)
     for way in forwards(line), -forwards(line):
         for other in others:
-            if _goes_on(longer, other, way, move) and not _is_taken(sheet, longer, other, way, key):
+            if _goes_on(longer, other, way, move) and not _is_taken(
+                editable, longer, other, way, key
+            ):
                 longer = lengthened(longer, other, way)
     if longer is line:
-        return sheet
-    if (typed := sheet.corrections.get(key)) and (part := part_within(longer, move.new.size)):
-        (shown,) = read(sheet.page, [part])
+        return editable
+    if (typed := editable.corrections.get(key)) and (part := part_within(longer, move.new.size)):
+        (shown,) = read(editable.page, [part])
         longer, typed = _completed(line, longer, shown, typed)
-        sheet = replace(sheet, corrections={**sheet.corrections, key: typed})
-    return sheet.with_replaced(key, [(key, longer)])
+        editable = replace(editable, corrections={**editable.corrections, key: typed})
+    return editable.with_replaced(key, [(key, longer)])
 
 
-def lying_under(sheet: Sheet, line: Line, spared: Collection[int]) -> list[int]:
-    """The keys of the lines that hold some of this one's writing, but for those to be `spared`."""
-    return [key for key, other in sheet.keyed if key not in spared and _overlaps(line, other)]
+def lying_under(editable: EditablePage, line: Line, spared: Collection[int]) -> list[int]:
+    """The keys of the lines that overlap this one, except those in `spared`."""
+    return [key for key, other in editable.keyed if key not in spared and _overlaps(line, other)]
 
 
-def with_own(sheet: Sheet, key: int, line: Line, under: Sequence[int], place: int | None) -> Sheet:
-    """The sheet with a person's line in the place of those `under` it, or else in this `place`.
+def with_own(
+    editable: EditablePage, key: int, line: Line, under: Sequence[int], place: int | None
+) -> EditablePage:
+    """The page with a user's line replacing those `under` it, or else put at `place`.
 
-    The words that those have beyond its ends stay, as lines of their own.
+    Words of the replaced lines that lie beyond its ends become lines of their own.
     """
     if not under:
-        return sheet.with_line(line, key, place)
-    first, inside = sheet.line(under[0]), is_inside(line.polygon, sheet.page.warp.size).all()
+        return editable.with_line(line, key, place)
+    first, inside = editable.line(under[0]), is_inside(line.polygon, editable.page.warp.size).all()
     if len(under) == 1 and inside and are_one(line, first):
-        return sheet.with_replaced(under[0], [(key, first)])
+        return editable.with_replaced(under[0], [(key, first)])
     own = [(key, replace(line, _role=first._role))]
     for each in under:
-        other = sheet.line(each)
-        way, fresh = forwards(other), sheet.next_key
+        other = editable.line(each)
+        way, fresh = forwards(other), editable.next_key
         before, behind = (
             [(fresh + n, part) for part in _rest(other, line, side * way)]
             for n, side in enumerate((-1, 1))
         )
-        sheet, own = sheet.with_replaced(each, [*before, *own, *behind]), []
-    return sheet
+        editable, own = editable.with_replaced(each, [*before, *own, *behind]), []
+    return editable
 
 
-def still_in_text(sheet: Sheet, roles: Mapping[int, Role]) -> Sheet:
-    """The sheet in which no line of these `roles` has become a running head.
+def still_in_text(editable: EditablePage, roles: Mapping[int, Role]) -> EditablePage:
+    """The page with their earlier `roles` restored to lines that became running heads.
 
-    A crop may bring any line to the top, and Markdown and Word would leave it out.
+    A crop can bring any line to the top of the page, where Markdown and Word would leave it out.
     """
-    entries = entries_of(sheet)
+    entries = entries_of(editable)
     wrong = [
         each
         for each in entries
@@ -146,19 +157,21 @@ def still_in_text(sheet: Sheet, roles: Mapping[int, Role]) -> Sheet:
         replace(each, line=replace(each.line, _role=roles[each.key])) if each in wrong else each
         for each in entries
     )
-    return replace(arranged(sheet, [*mended]), edits=sheet.edits) if wrong else sheet
+    return replace(arranged(editable, [*mended]), edits=editable.edits) if wrong else editable
 
 
-def _with_slivers_restored(sheet: Sheet, found: Page, own: Collection[int]) -> Sheet:
-    """The sheet in which each such line of the person's `own` lies on its writing again."""
-    for key, sliver in [(k, line) for k, line in sheet.keyed if k in own and is_sliver(line)]:
-        taken = [line for k, line in sheet.keyed if k in own and not is_sliver(line)]
+def _with_slivers_restored(
+    editable: EditablePage, found: Page, own: Collection[int]
+) -> EditablePage:
+    """The page with each sliver among the user's `own` lines put back on its writing."""
+    for key, sliver in [(k, line) for k, line in editable.keyed if k in own and is_sliver(line)]:
+        taken = [line for k, line in editable.keyed if k in own and not is_sliver(line)]
         free = [line for line in found.lines if not any(_overlaps(line, each) for each in taken)]
         if line := original_of(sliver, free):
-            for copy in lying_under(sheet, line, own):
-                sheet = sheet.without_line(copy)
-            sheet = sheet.with_replaced(key, [(key, replace(line, _role=sliver._role))])
-    return sheet
+            for copy in lying_under(editable, line, own):
+                editable = editable.without_line(copy)
+            editable = editable.with_replaced(key, [(key, replace(line, _role=sliver._role))])
+    return editable
 
 
 def _rest(other: Line, line: Line, way: Array) -> list[Line]:
@@ -173,8 +186,8 @@ def _overlaps(line: Line, other: Line) -> bool:
     return are_parallel(line, other) and max(shares) >= OVERLAP
 
 
-def _goes_on(line: Line, other: Line, way: Array, move: Move) -> bool:
-    """Whether the `other` holds this end of the line, and reaches into what was cropped off."""
+def _goes_on(line: Line, other: Line, way: Array, move: Transfer) -> bool:
+    """Whether `other` continues this end of the line into the area that was cropped off."""
     own, theirs = densify(line.baseline, line.height / 4), other.baseline
     along, far = own @ way, theirs[[np.argmax(theirs @ way)]]
     tip = own[np.argmin(np.abs(along - along.max() + TIP * line.height))]
@@ -186,18 +199,22 @@ def _goes_on(line: Line, other: Line, way: Array, move: Move) -> bool:
     )
 
 
-def _is_taken(sheet: Sheet, line: Line, other: Line, way: Array, key: int) -> bool:
-    """Whether what the `other` has beyond this end is a line of the person's, or was deleted."""
+def _is_taken(editable: EditablePage, line: Line, other: Line, way: Array, key: int) -> bool:
+    """Whether the part of `other` beyond this end is a line of the user's, or was deleted."""
     if not (rest := part_beyond(replace(other, words=()), way, (line.baseline @ way).max())):
         return True
-    own = sheet.keys if sheet.edits.arranged else sheet.corrections.keys() | sheet.edits.drawn
-    others = (each for its, each in sheet.keyed if its != key and its in own)
+    own = (
+        editable.keys
+        if editable.edits.arranged
+        else editable.corrections.keys() | editable.edits.drawn
+    )
+    others = (each for its, each in editable.keyed if its != key and its in own)
     taken = any(share_inside(rest, each.polygon, hull=False) >= OVERLAP for each in others)
-    return taken or sheet.deleted_under(rest, OVERLAP) is not None
+    return taken or editable.deleted_under(rest, OVERLAP) is not None
 
 
 def _completed(line: Line, longer: Line, shown: Line, typed: Correction) -> tuple[Line, Correction]:
-    """The `longer` line and its correction, with the words that are `shown` beyond the old ends."""
+    """The `longer` line and its correction, with the words read beyond the old ends added."""
     way = forwards(line)
     start, end = np.sort(line.baseline @ way)[[0, -1]]
     before = [word for word in shown.words if word.polygon.mean(axis=0) @ way < start]
@@ -215,65 +232,69 @@ def _completed(line: Line, longer: Line, shown: Line, typed: Correction) -> tupl
     return longer, typed if errors[0] <= errors[1] else Correction(between_them(typed.text), False)
 
 
-def _without_deleted(sheet: Sheet, found: Page, move: Move) -> tuple[Sheet, Sheet]:
-    """The sheet, and the lines that were found, less those that a person has deleted."""
-    fresh = Sheet.fresh(found, sheet.next_key)
-    for key, line in fresh.keyed if sheet.edits.removed else ():
-        if any(are_one(line, other) for other in sheet.page.lines):
+def _without_deleted(
+    editable: EditablePage, found: Page, move: Transfer
+) -> tuple[EditablePage, EditablePage]:
+    """The page, and the newly `found` one without the lines that the user had deleted."""
+    fresh = EditablePage.fresh(found, editable.next_key)
+    for key, line in fresh.keyed if editable.edits.removed else ():
+        if any(are_one(line, other) for other in editable.page.lines):
             continue
         points = densify(line.baseline, line.height / 2)
         seen = replace(line, baseline=points[move.was_shown(points)])
-        if sheet.deleted_under(line, SAME_LINE):
+        if editable.deleted_under(line, SAME_LINE):
             fresh = fresh.without_line(key)
-        elif len(seen.baseline) > 1 and (gone := sheet.deleted_under(seen, SAME_LINE)):
+        elif len(seen.baseline) > 1 and (gone := editable.deleted_under(seen, SAME_LINE)):
             polygon = found.warp.to_source(line.polygon)  # it was cut when it was deleted
-            sheet = replace(sheet, edits=sheet.edits.with_removed(key, polygon, gone.follows))
+            editable = replace(
+                editable, edits=editable.edits.with_removed(key, polygon, gone.follows)
+            )
             fresh = fresh.without_line(key)
-    return replace(sheet, next_key=fresh.next_key), fresh
+    return replace(editable, next_key=fresh.next_key), fresh
 
 
-def _among_found(old: Sheet, fresh: Sheet, own: Collection[int]) -> Sheet:
-    """A line that is found again keeps its key. A corrected or drawn one stays in any case."""
-    sheet = replace(fresh, corrections=old.corrections, edits=old.edits)
+def _among_found(old: EditablePage, fresh: EditablePage, own: Collection[int]) -> EditablePage:
+    """Merge the user's `own` lines into the `fresh` ones. A line found again keeps its key."""
+    editable = replace(fresh, corrections=old.corrections, edits=old.edits)
     for key, line in old.keyed:
-        same = (new for new, other in sheet.keyed if new in fresh.keys and are_one(line, other))
+        same = (new for new, other in editable.keyed if new in fresh.keys and are_one(line, other))
         if key not in own and (new := next(same, None)) is not None:
-            sheet = sheet.with_replaced(new, [(key, sheet.line(new))])
+            editable = editable.with_replaced(new, [(key, editable.line(new))])
     for n, (key, line) in enumerate(old.keyed):
         if key in own:
             before, place = (FIRST, *old.keys)[n], None
-            if before in sheet.keys:
-                place = sheet.keys.index(before) + 1
-            sheet = with_own(sheet, key, line, lying_under(sheet, line, own), place)
-    return still_in_text(sheet, {key: role_of(old.line(key)) for key in own if key in old.keys})
+            if before in editable.keys:
+                place = editable.keys.index(before) + 1
+            editable = with_own(editable, key, line, lying_under(editable, line, own), place)
+    return still_in_text(editable, {key: role_of(old.line(key)) for key in own if key in old.keys})
 
 
-def _with_those_beside(sheet: Sheet, fresh: Sheet) -> Sheet:
-    """An arranged page gains only the lines, tables and pictures that lie beside its own."""
-    if sheet.edits.closed:
-        return sheet
-    old, keys = sheet.page.lines, {line: key for key, line in fresh.keyed}
+def _with_those_beside(editable: EditablePage, fresh: EditablePage) -> EditablePage:
+    """A rearranged page with only those `fresh` lines and regions added that it lacks."""
+    if editable.edits.closed:
+        return editable
+    old, keys = editable.page.lines, {line: key for key, line in fresh.keyed}
     for region in fresh.page.regions:
         beside = [
             line
             for line in region.lines
             if sum(share_inside(line, each.polygon) for each in old) < OVERLAP
-            and not sheet.deleted_under(line, OVERLAP)
+            and not editable.deleted_under(line, OVERLAP)
         ]
         is_block = region.kind in ("table", "figure")
-        same = _same_block(sheet.page, region) if is_block else None
+        same = _same_block(editable.page, region) if is_block else None
         if is_block and not same and len(beside) == len(region.lines):
-            sheet = sheet.with_region(region, [keys[line] for line in region.lines])
+            editable = editable.with_region(region, [keys[line] for line in region.lines])
             continue
         if same and region.kind == "figure":  # the crop may have cut it
             regions = (
                 replace(each, polygon=region.polygon) if each is same else each
-                for each in sheet.page.regions
+                for each in editable.page.regions
             )
-            sheet = replace(sheet, page=replace(sheet.page, regions=tuple(regions)))
+            editable = replace(editable, page=replace(editable.page, regions=tuple(regions)))
         for line in beside:
-            sheet = sheet.with_line(line, keys[line])
-    return sheet
+            editable = editable.with_line(line, keys[line])
+    return editable
 
 
 def _same_block(page: Page, block: Region) -> Region | None:

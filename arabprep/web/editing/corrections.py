@@ -1,4 +1,4 @@
-"""A line with a person's text. The words that were left alone keep their outlines."""
+"""Put a user's corrected text into a line. Unchanged words keep their polygons."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from arabprep.structure.roles import forwards
 
 
 def corrected(line: Line, text: str, checked: bool) -> Line:
-    """A `checked` line has no confidence, which tells `learn` that it is truth."""
+    """The line with this text. A `checked` one has no confidence, which marks it as truth."""
     old, parts = [word for word in line.words if word.text], text.split()
     words: list[Word] = []
     same = Indel.opcodes([word.text for word in old], parts).as_matching_blocks()
@@ -21,16 +21,16 @@ def corrected(line: Line, text: str, checked: bool) -> Line:
         if len(new) == start - done:
             words += (replace(w, text=t) for w, t in zip(old[done:start], new, strict=True))
         elif new:
-            words += _shared_out(line, new, _room(line, old, done, start))
+            words += _shared_out(line, new, _span(line, old, done, start))
         words += old[start : start + size]
         done, typed = start + size, at + size
-    sure = None if checked else line.confidence or 0.0
-    rated = (replace(w, confidence=None if checked else w.confidence or sure) for w in words)
-    return replace(line, text=text, confidence=sure, words=tuple(rated), _checked=checked)
+    confidence = None if checked else line.confidence or 0.0
+    rated = (replace(w, confidence=None if checked else w.confidence or confidence) for w in words)
+    return replace(line, text=text, confidence=confidence, words=tuple(rated), _checked=checked)
 
 
-def _room(line: Line, old: Sequence[Word], start: int, stop: int) -> tuple[float, float]:
-    """Along the line: the span of the words that are replaced, or else the gap where none was."""
+def _span(line: Line, old: Sequence[Word], start: int, stop: int) -> tuple[float, float]:
+    """The range along the line of the replaced words, or of the gap where words are inserted."""
     way = forwards(line)
     if stop > start:
         along = np.vstack([word.polygon for word in old[start:stop]]) @ way
@@ -41,13 +41,13 @@ def _room(line: Line, old: Sequence[Word], start: int, stop: int) -> tuple[float
     return middle - half, middle + half
 
 
-def _shared_out(line: Line, texts: Sequence[str], room: tuple[float, float]) -> Iterator[Word]:
-    """Boxes side by side, each as long as its text asks."""
+def _shared_out(line: Line, texts: Sequence[str], span: tuple[float, float]) -> Iterator[Word]:
+    """Divide the `span` into word boxes, each as wide as its share of the characters."""
     way = forwards(line)
     across = way[::-1] * (1, -1)
     top, bottom = np.sort(line.polygon @ across)[[0, -1]]
     shares = np.cumsum([0, *(len(text) + 1 for text in texts)])
-    ends = np.interp(shares, (0, shares[-1]), room)
+    ends = np.interp(shares, (0, shares[-1]), span)
     for text, start, stop in zip(texts, ends, ends[1:], strict=False):
         corners = np.array([(start, top), (stop, top), (stop, bottom), (start, bottom)])
         yield Word(polygon=corners @ np.array([way, across]), text=text)

@@ -1,6 +1,6 @@
-"""Fit a page's lines to its flat image, and give them back whole.
+"""Clip a page's lines to its flat image, and restore the clipped lines again.
 
-Between the two, lines may reach beyond the image: the warp goes on past its edges.
+Restored lines may reach beyond the image, as the warp continues past its edges.
 """
 
 from dataclasses import replace
@@ -11,9 +11,9 @@ from arabprep.arrays import Size
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
 from arabprep.page import Line, Page
-from arabprep.web.editing.arranging import Entry, arranged, entries_of
+from arabprep.web.editing.arranging import LineEntry, arranged, entries_of
 from arabprep.web.editing.edit_record import FIRST, Hidden
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.regions import cell_at, holder_at
 from arabprep.web.editing.shapes import carried, is_inside, mapped, mapped_region, part_within
 from arabprep.web.storage.page_json import NO_PIXELS
@@ -22,16 +22,16 @@ CUT = 0.15  # heights that an outline may stand out of the image, and be merely 
 STRIP, LEAST_STRIP, STRIP_INSET = 0.006, 4, 0.05  # of the page's height; pixels; of its width
 
 
-def cropped(sheet: Sheet) -> Sheet:
-    """The sheet with only what its image shows. The rest is remembered, and typed lines stay."""
-    warp, size = sheet.page.warp, sheet.page.warp.size
+def cropped(editable: EditablePage) -> EditablePage:
+    """The page clipped to its image. What is cut off is recorded, and corrected lines stay."""
+    warp, size = editable.page.warp, editable.page.warp.size
     whole, outside, hidden, lines = dict[int, Line](), set[int](), list[Hidden](), list[Line]()
-    follows = (FIRST, *sheet.keys)
-    for n, (entry, line) in enumerate(zip(entries_of(sheet), sheet.page.lines, strict=True)):
+    follows = (FIRST, *editable.keys)
+    for n, (entry, line) in enumerate(zip(entries_of(editable), editable.page.lines, strict=True)):
         part, key = part_within(line, size), entry.key
         if part and _overshoot(line, size) < CUT:
             lines.append(line if is_inside(line.polygon, size).all() else part)
-        elif part or key in sheet.corrections:
+        elif part or key in editable.corrections:
             whole[key] = mapped(line, warp.to_source)
             lines.append(part or _as_strip(line, size, len(outside)))
             outside |= set() if part else {key}
@@ -39,53 +39,56 @@ def cropped(sheet: Sheet) -> Sheet:
             own = mapped(entry.line, warp.to_source)
             hidden.append(Hidden(key, follows[n], entry.holder is not None, own))
             lines.append(line)
-    gone = {line for line, key in zip(lines, sheet.keys, strict=True) if key in _keys(hidden)}
-    sheet = replace(sheet, page=sheet.page.with_lines(lines))
+    gone = {line for line, key in zip(lines, editable.keys, strict=True) if key in _keys(hidden)}
+    editable = replace(editable, page=editable.page.with_lines(lines))
     holders = (
         replace(mapped_region(each, warp.to_source), lines=())
-        for each in sheet.page.regions
+        for each in editable.page.regions
         if each.kind in ("table", "figure") and each.lines and gone.issuperset(each.lines)
     )
     edits = replace(
-        sheet.edits,
+        editable.edits,
         whole=whole,
         outside=frozenset(outside),
         hidden=tuple(hidden),
         holders=tuple(holders),
     )
     for each in hidden:
-        sheet = sheet.without_line(each.key)
-    return replace(sheet, page=_with_figures_inside(sheet.page), edits=edits)
+        editable = editable.without_line(each.key)
+    return replace(editable, page=_with_figures_inside(editable.page), edits=edits)
 
 
-def uncropped(sheet: Sheet) -> Sheet:
-    """The sheet with the lines that were cropped off or cut. A typed one is as long as its text."""
-    edits, to_flat = sheet.edits, sheet.page.warp.to_flat
+def uncropped(editable: EditablePage) -> EditablePage:
+    """The page with its clipped and hidden lines restored.
+
+    A corrected line is restored only as far as its text goes.
+    """
+    edits, to_flat = editable.edits, editable.page.warp.to_flat
     lines = (
         replace(mapped(edits.whole[key], to_flat), _role=line._role)
-        if key in edits.whole and key not in sheet.corrections
-        else sheet.as_read(key)
-        for key, line in sheet.keyed
+        if key in edits.whole and key not in editable.corrections
+        else editable.as_read(key)
+        for key, line in editable.keyed
     )
-    sheet = replace(sheet, page=sheet.page.with_lines(lines))
+    editable = replace(editable, page=editable.page.with_lines(lines))
     if edits.hidden:
-        entries = entries_of(sheet)
+        entries = entries_of(editable)
         holders = [each.holder for each in entries if each.holder]
         holders = [*dict.fromkeys(holders), *(mapped_region(r, to_flat) for r in edits.holders)]
         for each in edits.hidden:
             line, keys = mapped(each.line, to_flat), [FIRST, *(entry.key for entry in entries)]
             holder = holder_at(holders, line) if each.held else None
-            entry = Entry(each.key, line, holder, cell_at(holder, line) if holder else None)
+            entry = LineEntry(each.key, line, holder, cell_at(holder, line) if holder else None)
             entries.insert(keys.index(each.follows) if each.follows in keys else len(keys), entry)
-        sheet = arranged(sheet, entries)
+        editable = arranged(editable, entries)
     plain = replace(edits, whole={}, outside=frozenset(), hidden=(), holders=())
-    return replace(sheet, edits=plain)
+    return replace(editable, edits=plain)
 
 
-def in_source(sheet: Sheet) -> Page:
-    """The corrected page for describing the upload, where a line lies whole whatever the crop."""
-    page, warp = sheet.uncut().corrected(), sheet.page.warp
-    if not sheet.edits.whole:
+def in_source(editable: EditablePage) -> Page:
+    """The corrected page with its lines unclipped, for output in the upload's coordinates."""
+    page, warp = editable.uncut().corrected(), editable.page.warp
+    if not editable.edits.whole:
         return page
     points = np.vstack([line.polygon for line in page.lines])
     before = np.ceil(-points.min(axis=0)).clip(0)
@@ -120,7 +123,7 @@ def _overshoot(line: Line, size: Size) -> float:
 
 
 def _as_strip(line: Line, size: Size, row: int) -> Line:
-    """A thin row of its own along the top or the foot, where a PDF can hold the line's text."""
+    """A thin stand-in for a cropped-off line, at the top or bottom, to hold its text in a PDF."""
     height = max(STRIP * size[1], LEAST_STRIP)
     inset = (1.5 * height * (row + 1)) % max(size[1] - height, 1)
     y = inset if line.baseline[:, 1].mean() < size[1] / 2 else size[1] - 1 - inset + height
@@ -131,7 +134,7 @@ def _as_strip(line: Line, size: Size, row: int) -> Line:
 
 
 def _with_figures_inside(page: Page) -> Page:
-    """A picture is cut out of the image by its outline, which must hold some of it."""
+    """The page with figures clipped to its image, and without those that lie outside it."""
     limit = np.array(page.warp.size) - 1
     regions = (
         replace(each, polygon=each.polygon.clip(0, limit)) if each.kind == "figure" else each

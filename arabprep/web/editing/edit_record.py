@@ -1,6 +1,6 @@
-"""What a user has done to a page's lines, which must outlast reading the page again.
+"""The record of a user's edits to a page's lines, which outlasts reading the page again.
 
-Every shape here is in the source's coordinates, which no crop or turn changes.
+Every shape here is in the source's coordinates, which no crop or rotation changes.
 """
 
 import json
@@ -21,7 +21,7 @@ FIRST = -1  # in place of the key of the line before
 
 @dataclass(frozen=True, eq=False)
 class Removed:
-    """A deleted line's outline, and the key of the line that it `follows`."""
+    """The polygon of a deleted line, and the key of the line that came before it."""
 
     polygon: Points
     follows: int
@@ -29,7 +29,7 @@ class Removed:
 
 @dataclass(frozen=True, eq=False)
 class Hidden:
-    """A line that is cropped off. It is `held` if it stood in a table or a picture."""
+    """A line that is wholly cropped off. It is `held` if it was in a table or a figure."""
 
     key: int
     follows: int
@@ -38,7 +38,7 @@ class Hidden:
 
 
 @dataclass(frozen=True)
-class Edits:
+class EditRecord:
     """The edits of one page.
 
     Attributes:
@@ -59,8 +59,10 @@ class Edits:
     holders: tuple[Region, ...] = ()
 
     @classmethod
-    def load(cls, saved: bytes | None, keys: Sequence[int], next_key: int, warp: Warp) -> "Edits":
-        """An earlier release saved none, but a few odd `keys` show that the page had some."""
+    def load(
+        cls, saved: bytes | None, keys: Sequence[int], next_key: int, warp: Warp
+    ) -> "EditRecord":
+        """Parse a saved record. If an earlier release saved none, infer it from the `keys`."""
         if not saved:
             edited = list(keys) != list(range(next_key)) and next_key < 1.5 * len(keys)
             return cls(arranged=edited, closed=edited)
@@ -98,24 +100,27 @@ class Edits:
             }
         )
 
-    def with_removed(self, key: int, polygon: Points, follows: int) -> "Edits":
-        """With a deleted line. What followed that now follows the line before it."""
+    def with_removed(self, key: int, polygon: Points, follows: int) -> "EditRecord":
+        """The record with one more deleted line."""
         edits = self.with_successor(key, follows).without_cut(key)
         removed = (*edits.removed, Removed(polygon, follows))
         return replace(edits, drawn=self.drawn - {key}, removed=removed)
 
-    def with_successor(self, key: int, other: int) -> "Edits":
-        """What followed a line that has gone now follows the `other`."""
+    def with_successor(self, key: int, other: int) -> "EditRecord":
+        """The record in which lines that followed the line `key` follow `other` instead."""
         removed = (replace(e, follows=other) if e.follows == key else e for e in self.removed)
         hidden = (replace(e, follows=other) if e.follows == key else e for e in self.hidden)
         return replace(self, removed=tuple(removed), hidden=tuple(hidden))
 
-    def without_cut(self, *keys: int) -> "Edits":
-        """For lines that are gone, or have a new shape."""
+    def without_cut(self, *keys: int) -> "EditRecord":
+        """The record without the unclipped shapes of these lines, which are gone or redrawn."""
         whole = {key: line for key, line in self.whole.items() if key not in keys}
         return replace(self, whole=whole, outside=self.outside - set(keys))
 
     def under(self, line: Line, least: float) -> Removed | None:
-        """The deleted line that holds most of this one, if they all hold the `least` share."""
+        """The deleted line that covers most of this one.
+
+        None if all the deleted lines together cover less than the `least` share of it.
+        """
         shares = [share_inside(line, each.polygon) for each in self.removed]
         return self.removed[int(np.argmax(shares))] if sum(shares) >= least else None

@@ -1,4 +1,4 @@
-"""Put lines into a page's regions and take them out, so that tables keep their cells."""
+"""Insert and replace lines in a page's regions, keeping the cells of tables consistent."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -50,7 +50,7 @@ def with_line(page: Page, line: Line, place: int | None = None) -> Page:
 
 
 def with_replaced(page: Page, old: Line, new: Sequence[Line]) -> Page:
-    """The page with these lines, or none, in the place and the cell of the `old` one."""
+    """The page with the `old` line replaced by the `new` ones, in the same region and cell."""
     regions = (_replaced(each, old, new) if old in each.lines else each for each in page.regions)
     return replace(page, regions=tuple(r for r in regions if r.lines or r.kind == "figure"))
 
@@ -88,7 +88,7 @@ def _in_cell(table: Region, line: Line, *, rtl: bool) -> Region:
 
 
 def _gap(line: Line, other: Line) -> float:
-    """Across a gutter, lines are further apart than they look."""
+    """The distance between two lines. A horizontal gap counts threefold, as it may be a gutter."""
     own, theirs = line.baseline, other.baseline
     beside = max(own[:, 0].min() - theirs[:, 0].max(), theirs[:, 0].min() - own[:, 0].max(), 0)
     return float(3 * beside + abs(own[:, 1].mean() - theirs[:, 1].mean()))

@@ -1,4 +1,4 @@
-"""The geometry of lines that people edit: moving, comparing, cutting and lengthening them."""
+"""Geometry for editing lines: moving, comparing, cutting and lengthening them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,26 +26,26 @@ def carried(line: Line, carry: Carry) -> Line:
 
 
 def mapped(line: Line, carry: Carry) -> Line:
-    """The line in another image, which may be of another scale."""
+    """The line mapped into another image, with its height scaled to match."""
     middle = line.baseline[len(line.baseline) // 2]
     foot, top = carry(np.array([middle, middle + line.height * _up(line)]))
     return replace(carried(line, carry), height=max(float(np.hypot(*(top - foot))), 1))
 
 
 def mapped_region(region: Region, carry: Carry) -> Region:
-    """The region with its outline and its cells moved, and its lines as they were."""
+    """The region with its polygon and its cells mapped. Its lines are left unchanged."""
     cells = tuple(replace(cell, polygon=carry(cell.polygon)) for cell in region.cells)
     return replace(region, polygon=carry(region.polygon), cells=cells)
 
 
 def middle_of(line: Line) -> Points:
-    """A point in the midst of its writing."""
+    """A point in the middle of the line's writing, a little above its baseline."""
     points = densify(line.baseline, line.height / 2)
     return points[len(points) // 2] + MIDLINE * line.height * _up(line)
 
 
 def depth_in(polygon: Points, point: Points) -> float:
-    """How far the point lies inside; negative outside."""
+    """The distance of the point from the polygon's edge: positive inside, negative outside."""
     return cv2.pointPolygonTest(polygon.astype(np.float32), point.tolist(), True)
 
 
@@ -62,12 +62,12 @@ def is_inside(points: Points, size: Size) -> Mask:
 
 
 def are_parallel(line: Line, other: Line) -> bool:
-    """Whether they run the same way, or opposite ways."""
+    """Whether two lines run in the same or in opposite directions."""
     return bool(abs(forwards(line) @ forwards(other)) > PARALLEL)
 
 
 def are_one(line: Line, other: Line) -> bool:
-    """Whether they hold the same writing, from end to end."""
+    """Whether two lines cover the same writing, from end to end."""
     ends = [np.sort(each.baseline @ forwards(line))[[0, -1]] for each in (line, other)]
     return bool(
         np.abs(ends[0] - ends[1]).max() < SAME_END * line.height
@@ -76,7 +76,7 @@ def are_one(line: Line, other: Line) -> bool:
 
 
 def part_within(line: Line, size: Size) -> Line | None:
-    """What an image of this size shows of the line; None if that is too little to read."""
+    """The part of the line inside an image of this size; None if that is too short to read."""
     points = densify(line.baseline, 1)
     shown = points[is_inside(points + MIDLINE * line.height * _up(line), size)]
     if len(shown) < len(points):
@@ -87,7 +87,7 @@ def part_within(line: Line, size: Size) -> Line | None:
 
 
 def part_beyond(line: Line, way: Array, limit: float) -> Line | None:
-    """The part of a line that lies further this `way` than the `limit`, without its blank end."""
+    """The part of a line past `limit` in the direction `way`; None if it is too small."""
     words = tuple(each for each in line.words if each.polygon.mean(axis=0) @ way > limit)
     inked = min((word.polygon @ way).min() for word in words) if words else limit
     limit = max(limit, inked - line.height / 4)
@@ -103,7 +103,7 @@ def part_beyond(line: Line, way: Array, limit: float) -> Line | None:
 
 
 def lengthened(line: Line, other: Line, way: Array) -> Line:
-    """The line, going on this `way` as far as the `other` one does. It keeps its text."""
+    """The line extended in the direction `way` to the end of `other`. It keeps its text."""
     end = (line.baseline @ way).max()
     ahead, rim = densify(other.baseline, line.height / 2), _rim(other)
     points = np.vstack([line.baseline, ahead[ahead @ way > end + 1]])

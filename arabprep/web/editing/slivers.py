@@ -1,6 +1,6 @@
-"""Typed lines that an earlier release pressed flat against the edge of a crop.
+"""Repair slivers: corrected lines that an earlier release flattened against a crop's edge.
 
-Their place is lost, but their reading tells which line they were.
+Their position is lost, but their recognised text tells which line they were.
 """
 
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def is_sliver(line: Line) -> bool:
 
 
 def original_of(sliver: Line, found: Sequence[Line]) -> Line | None:
-    """The nearest of the `found` lines that read as the sliver did."""
+    """The nearest of the `found` lines whose text is like the sliver's; None if none is."""
 
     def distance(line: Line) -> float:
         return float(np.hypot(*(line.baseline.mean(axis=0) - sliver.baseline.mean(axis=0))))

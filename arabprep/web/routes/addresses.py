@@ -1,4 +1,4 @@
-"""How a route names a page or a line: by its place, or by an id that stays when others move."""
+"""How a route names a page or a line: by its number, or by an id that survives reordering."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -20,10 +20,10 @@ Id = Annotated[str, Field(pattern="^[0-9]{1,15}-[0-9]{1,9}$", description="A lin
 
 
 def page_at(service: Service, owner: int, document: str, address: int | str) -> StoredPage:
-    """The page of this `Address`."""
+    """The page with this number, or with this "id-N" address."""
     if isinstance(address, str):
-        return service.store.page_by_id(owner, document, int(address.removeprefix(BY_ID)))
-    return service.store.pages(owner, document, address)[0]
+        return service.documents.page_by_id(owner, document, int(address.removeprefix(BY_ID)))
+    return service.documents.pages(owner, document, address)[0]
 
 
 def _page(

@@ -51,24 +51,24 @@ def history(
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
     offset: Annotated[int, Query(ge=0, le=MOST)] = 0,
 ) -> list[dict[str, Any]]:
-    """Your documents, the newest first."""
-    return service.store.history(owner, limit, offset)
+    """Lists your documents, the newest first."""
+    return service.documents.history(owner, limit, offset)
 
 
 @router.get("/documents/{id}")
 def document(id: str, owner: Owner, service: Running) -> dict[str, Any]:
-    """Its `state` (queued, running, done or failed) and `progress`, and those of each page."""
-    lessons = (each for each in service.models.of(owner) if each["document"] == id)
-    return {"lesson": next(lessons, None), **service.store.document(owner, id)}
+    """Gives the `state` (queued, running, done or failed) and `progress` of it and its pages."""
+    tunings = (each for each in service.models.of(owner) if each["document"] == id)
+    return {"lesson": next(tunings, None), **service.documents.document(owner, id)}
 
 
 @router.patch("/documents/{id}")
 def change(id: str, given: Changes, owner: Owner, service: Running) -> dict[str, Any]:
-    """Renames it, puts its pages in another order, or has another model read it."""
+    """Renames the document, reorders its pages, or has another model read it."""
     changes = given.model_dump(exclude_unset=True)
     if "name" in changes:
         changes["name"] = plain_name(given.name)
-    service.store.change(owner, id, changes)
+    service.documents.change(owner, id, changes)
     service.wake()
     return document(id, owner, service)
 
@@ -76,7 +76,7 @@ def change(id: str, given: Changes, owner: Owner, service: Running) -> dict[str,
 @router.delete("/documents/{id}", status_code=204)
 def delete(id: str, owner: Owner, service: Running) -> None:
     """Removes the document with its files."""
-    service.store.delete(owner, id)
+    service.documents.delete(owner, id)
 
 
 @router.get("/documents/{id}/pages/{number}")
@@ -89,7 +89,7 @@ def page_lines(page: Addressed) -> dict[str, Any]:
 def change_page(
     page: Addressed, given: PageChanges, owner: Owner, service: Running
 ) -> dict[str, Any]:
-    """Orders its lines. Or reads it again: turned, cropped, in another language or colour."""
+    """Reorders a page's lines, or reads it again: turned, cropped, in a new language or colour."""
     changes = given.model_dump(exclude_none=True, include={"colour"})
     if given.lang is not None:
         changes["lang"] = usable_language(given.lang, service)
@@ -98,7 +98,7 @@ def change_page(
     if given.order is not None:
         service.edit(page, "order", keys_on(page, given.order))
     if given.columns:
-        page = service.store.page_by_id(owner, page.document, page.id)
+        page = service.documents.page_by_id(owner, page.document, page.id)
         service.edit(page, "columns", given.columns)
     if given.turn:
         changes["rotation"] = (service.ask(task(tasks.rotation_of, page)) + given.turn // 90) % 4
@@ -111,7 +111,7 @@ def change_page(
 @router.delete("/documents/{id}/pages/{number}", status_code=204)
 def delete_page(page: Addressed, owner: Owner, service: Running) -> None:
     """Removes one page of several."""
-    service.store.delete_page(owner, page)
+    service.documents.delete_page(owner, page)
 
 
 @router.get("/documents/{id}/pages/{number}/{picture}", response_class=Response)
@@ -141,23 +141,26 @@ def search(
     top: Annotated[int, Query(ge=1, le=200)] = 30,
     offset: Annotated[int, Query(ge=0, le=MOST)] = 0,
 ) -> list[dict[str, Any]]:
-    """`X-Total-Count` counts all the hits, and `X-Pages-Pending` the pages not searched yet."""
+    """Searches your documents for a word, a number or a phrase.
+
+    `X-Total-Count` counts all the hits, and `X-Pages-Pending` the pages not searched yet.
+    """
     response.headers["X-Pages-Pending"] = str(service.catch_up(owner))
-    pages = service.store.searchable(owner, spotted=True)
+    pages = service.documents.searchable(owner, spotted=True)
     hits, total = service.ask(task(tasks.search, q, offset, top, pages))
     response.headers["X-Total-Count"] = str(total)
     return hits
 
 
 def shown(page: StoredPage) -> dict[str, Any]:
-    """Its view, with the number of edits that can be undone."""
+    """The page's view, with the number of edits that can be undone."""
     with connect(page.data) as db:
         steps = len(steps_of(db, page.id)) + is_pending(db, page.id)
         return {**page.view_in(db), "undo": min(steps, MOST_STEPS)}
 
 
 def _clockwise(corners: Sequence[Point]) -> list[float]:
-    """From the top left of the upload, so that they do not turn the page."""
+    """The corners as x, y values, clockwise from the top left, so they do not rotate the page."""
     points = [complex(min(max(x, 0), 1), min(max(y, 0), 1)) for x, y in corners]
     middle = sum(points) / 4
     points.sort(key=lambda point: math.atan2((point - middle).imag, (point - middle).real))

@@ -1,4 +1,4 @@
-"""The routes that hand out results."""
+"""The routes that download results."""
 
 import json
 import zipfile
@@ -16,7 +16,7 @@ from arabprep.web.routes.addresses import MOST, Address, page_at
 from arabprep.web.routes.session import Owner, Running
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
-from arabprep.web.storage.pages import StoredPage, Wanted, stem_of
+from arabprep.web.storage.pages import ExportRequest, StoredPage, stem_of
 from arabprep.web.workers import tasks
 from arabprep.web.workers.tasks import task
 
@@ -31,7 +31,7 @@ router = APIRouter(prefix="/api")
 
 
 class _Once(FileResponse):
-    """Its file is removed however the answer ends."""
+    """A file response that deletes its file afterwards, even if sending fails."""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
@@ -56,12 +56,12 @@ def result(  # noqa: PLR0913  (one for each parameter of the route)
     drop_blank: Annotated[bool, Query(description="Leave out blank pages.")] = False,
     compress: Annotated[bool, Query(description="A PDF of mixed raster content.")] = False,
 ) -> Response:
-    """A result with your corrections; 409 until it is done. Several XML or PNG files are a ZIP.
+    """Downloads a result with your corrections; 409 until it is done. Several files are a ZIP.
 
     The header `X-Warnings` holds a JSON list of what you should know about it.
     """
-    pages = [page_at(service, owner, id, page)] if page else service.store.pages(owner, id)
-    about = service.store.document(owner, id)
+    pages = [page_at(service, owner, id, page)] if page else service.documents.pages(owner, id)
+    about = service.documents.document(owner, id)
     by_id = {each["id"]: each for each in about["page_states"]}
     if any(by_id.get(each.id, {}).get("number") != each.number for each in pages):
         raise RefusalError(409, "changed", "The document has changed meanwhile. Try again.")
@@ -70,48 +70,50 @@ def result(  # noqa: PLR0913  (one for each parameter of the route)
         raise RefusalError(409, "unfinished", "The document is still being read.", wait=1)
     if not (read := frozenset(each["number"] for each in states if each["state"] == "done")):
         raise RefusalError(409, "failed", states[0]["error"])
-    wanted = Wanted(
+    request = ExportRequest(
         pages, read, about["pages"], page_marks, pdf_text, uniform, drop_blank, compress
     )
-    said = _unread(wanted)
+    notes = _unread(request)
     if kind == "txt" and not drop_blank:
         text = PAGE_BREAK.join(_text(each) if each.number in read else "" for each in pages)
-        return Response(text, **attachment(f"{wanted.stem}.txt", said))
+        return Response(text, **attachment(f"{request.stem}.txt", notes))
 
     def write(target: Path) -> tuple[str, list[str]]:
-        export = task(tasks.export, kind, wanted, image, target)
+        export = task(tasks.export, kind, request, image, target)
         name, warnings = service.ask_with_warnings(export)
-        return name, said + warnings
+        return name, notes + warnings
 
     return _written(service, write)
 
 
 @router.get("/export", response_class=Response)
 def everything(owner: Owner, service: Running) -> Response:
-    """All of your documents and models, as one ZIP."""
+    """Downloads all of your documents and models, as one ZIP."""
 
     def write(target: Path) -> tuple[str, list[str]]:
-        said = []
+        notes = []
         with zipfile.ZipFile(target, "w") as archive:
             done = (each for each in service.models.of(owner)[::-1] if each["state"] == "done")
             for number, model in enumerate(done, 1):
                 name = f"models/{number} {stem_of(model['name'])}.onnx"
                 archive.write(service.models.file(owner, model["id"]), name)
-        for number, about in enumerate(service.store.history(owner, MOST, 0)[::-1], 1):
-            pages = service.store.pages(owner, about["id"])
-            wanted = Wanted(pages, frozenset(p.number for p in pages if p.is_read()), len(pages))
+        for number, about in enumerate(service.documents.history(owner, MOST, 0)[::-1], 1):
+            pages = service.documents.pages(owner, about["id"])
+            request = ExportRequest(
+                pages, frozenset(p.number for p in pages if p.is_read()), len(pages)
+            )
             folder = f"{number} {pages[0].stem(1)}/"
-            add = task(tasks.add_everything, wanted, folder, target)
+            add = task(tasks.add_everything, request, folder, target)
             warnings = service.ask_with_warnings(add)[1]
-            said += [f"{about['name']}: {each}" for each in _unread(wanted) + warnings]
-        return "arabprep.zip", said
+            notes += [f"{about['name']}: {each}" for each in _unread(request) + warnings]
+        return "arabprep.zip", notes
 
     return _written(service, write)
 
 
 def _written(service: Service, write: Callable[[Path], tuple[str, list[str]]]) -> Response:
-    """`write` fills a file, and returns a name for it and its warnings."""
-    target = service.store.scratch_file()
+    """Send a temporary file that `write` fills. `write` returns its name and any warnings."""
+    target = service.documents.scratch_file()
     try:
         return _Once(target, **attachment(*write(target)))
     except BaseException:
@@ -119,8 +121,8 @@ def _written(service: Service, write: Callable[[Path], tuple[str, list[str]]]) -
         raise
 
 
-def _unread(wanted: Wanted) -> list[str]:
-    count = len(wanted.pages) - len(wanted.read)
+def _unread(request: ExportRequest) -> list[str]:
+    count = len(request.pages) - len(request.read)
     return [f"pages that have not been read, and so have no text here: {count}"] * bool(count)
 
 
@@ -129,10 +131,10 @@ def _text(page: StoredPage) -> str:
 
 
 def attachment(name: str, warnings: Sequence[str] = ()) -> dict[str, Any]:
-    """The name travels percent-encoded (RFC 6266), so that nothing in it can end the header."""
+    """The media type and headers of a download. The name is percent-encoded (RFC 6266)."""
     disposition = f"attachment; filename*=UTF-8''{quote(name, safe='')}"
-    headers, said = {"Content-Disposition": disposition}, list(warnings)
-    while len(json.dumps(said)) > LONGEST_HEADER:
-        said.pop()
-    headers |= {"X-Warnings": json.dumps(said)} if said else {}
+    headers, notes = {"Content-Disposition": disposition}, list(warnings)
+    while len(json.dumps(notes)) > LONGEST_HEADER:
+        notes.pop()
+    headers |= {"X-Warnings": json.dumps(notes)} if notes else {}
     return {"media_type": MEDIA[name.rpartition(".")[2]], "headers": headers}

@@ -22,9 +22,9 @@ router = APIRouter(prefix="/api/documents/{id}")
 
 @router.put("/edition", openapi_extra={"requestBody": BODY})
 async def put(id: str, request: Request, owner: Owner, service: Running) -> dict[str, int]:
-    """Keeps the text in the body, in any usual encoding. Says how many `lines` are `matched`."""
-    await run_in_threadpool(service.store.pages, owner, id)
-    path = service.store.scratch_file()
+    """Stores the body as the edition, in any usual encoding. Counts the `lines` and `matched`."""
+    await run_in_threadpool(service.documents.pages, owner, id)
+    path = service.documents.scratch_file()
     try:
         with path.open("xb") as file:
             async for chunk in request.stream():
@@ -38,8 +38,8 @@ async def put(id: str, request: Request, owner: Owner, service: Running) -> dict
 
 @router.delete("/edition", status_code=204)
 def delete(id: str, owner: Owner, service: Running) -> None:
-    """Removes it. The text that you have accepted stays."""
-    service.store.set_edition(owner, id, None)
+    """Removes the edition. The text that you have accepted from it stays."""
+    service.documents.set_edition(owner, id, None)
 
 
 @router.get("/pages/{number}/matches")
@@ -52,12 +52,12 @@ def matches(page: Addressed, service: Running) -> dict[str, str]:
 
 
 def _accept(path: Path, document: str, owner: int, service: Service) -> dict[str, int]:
-    if not (pages := [each for each in service.store.pages(owner, document) if each.is_read()]):
+    if not (pages := [each for each in service.documents.pages(owner, document) if each.is_read()]):
         raise RefusalError(409, "unfinished", "The document is still being read.", wait=1)
     tried = pages[:: -(-len(pages) // TRIED_PAGES)]
     found = service.ask(task(tasks.match_lines, path, tried), (path, "the edition"))
     if not (matched := sum(map(bool, found.values()))):
         reason = "No line was found in that text, so it is not that of these pages."
         raise RefusalError(422, "other-text", reason)
-    service.store.set_edition(owner, document, path)
+    service.documents.set_edition(owner, document, path)
     return {"lines": len(found), "matched": matched}

@@ -1,4 +1,4 @@
-"""The routes that join, split, redraw and retype lines, and undo. Each answers with the page."""
+"""The routes that join, split and redraw lines, set roles, and undo. Each returns the page."""
 
 from typing import Annotated, Any
 
@@ -40,14 +40,14 @@ class Retyping(BaseModel, extra="forbid"):
 
 @router.post("/join")
 def join(page: Addressed, given: Joining, service: Running) -> dict[str, Any]:
-    """Makes one line of the parts of a row. It is read again, unless all were checked."""
+    """Joins the parts of a row into one line. It is read again, unless all were checked."""
     service.edit(page, "join", keys_on(page, given.lines))
     return shown(page)
 
 
 @router.post("/split")
 def split(page: Addressed, given: Splitting, service: Running) -> dict[str, Any]:
-    """Makes two lines of one. They are read again, unless it was checked."""
+    """Splits a line in two. The parts are read again, unless the line was checked."""
     service.edit(page, "split", *keys_on(page, [given.line]), given.words)
     return shown(page)
 
@@ -61,7 +61,7 @@ def redraw(page: Addressed, given: Baseline, service: Running) -> dict[str, Any]
 
 @router.post("/role")
 def retype(page: Addressed, given: Retyping, service: Running) -> dict[str, Any]:
-    """Says what these lines are. A `header` is a running head or foot."""
+    """Sets the role of these lines. A `header` is a running head or foot."""
     service.edit(page, "role", keys_on(page, given.lines), given.role, given.level, given.starts)
     return shown(page)
 
@@ -72,6 +72,6 @@ def undo(
     service: Running,
     force: Annotated[bool, Query(description="Even a line that was typed in since goes.")] = False,
 ) -> dict[str, Any]:
-    """Takes back the page's last edit, crop or turn. What you have typed stays."""
+    """Undoes the page's last edit, crop or turn. What you have typed stays."""
     service.undo(page, force=force)
     return shown(page)

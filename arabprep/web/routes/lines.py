@@ -48,21 +48,21 @@ def correct(
 def correct_by_id(
     id: str, line: LineId, given: Correction, owner: Owner, service: Running
 ) -> dict[str, Any]:
-    """The same, wherever the line and its page have moved. Answers with the line."""
+    """Replaces the text of the line with this id, and answers with the line."""
     page, key = map(int, line.split("-"))
-    return _correct(service.store.page_by_id(owner, id, page), key, given)
+    return _correct(service.documents.page_by_id(owner, id, page), key, given)
 
 
 @router.delete("/lines/{line}", status_code=204)
 def remove(id: str, line: LineId, owner: Owner, service: Running) -> None:
     """Removes a false line."""
     page_id, key = map(int, line.split("-"))
-    service.edit(service.store.page_by_id(owner, id, page_id), "remove", key)
+    service.edit(service.documents.page_by_id(owner, id, page_id), "remove", key)
 
 
 @router.post("/pages/{number}/lines", status_code=201)
 def add(page: Addressed, given: Drawn, service: Running) -> dict[str, Any]:
-    """Reads a line that was missed, and answers with it."""
+    """Reads a line that was missed, in a box that you give, and answers with it."""
     page.product("view")  # it has to be read
     edited = service.ask(task(tasks.add_line, service.settings.job, given.box, page))
     service.queue.finish_editing(page, edited)
@@ -82,7 +82,7 @@ def find(
     return [
         {"page": page.number, "line": number, **{k: line[k] for k in ("id", "text", "checked")}}
         | {"corrected": line.get("corrected", False)}
-        for page in service.store.pages(owner, id)
+        for page in service.documents.pages(owner, id)
         if page.is_read()
         for number, line in enumerate(page.view()["lines"], 1)
         if plain(q or "") in plain(line["text"])

@@ -1,4 +1,4 @@
-"""Who is asking, and the routes to sign in and out."""
+"""Identify the sender of a request, and the routes to sign in and out."""
 
 from dataclasses import asdict
 from typing import Annotated, Any
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, Field
 
 from arabprep import __version__
-from arabprep.teaching import FEWEST_LINES, can_teach
+from arabprep.teaching import FEWEST_LINES, can_fine_tune
 from arabprep.web.service import Service
 from arabprep.web.settings import RefusalError
 from arabprep.web.storage.accounts import LONGEST, SESSION_SECONDS
@@ -38,7 +38,7 @@ def _token(request: Request) -> str:
 def _owner(request: Request, service: Running) -> int:
     if not service.settings.accounts:
         return LOCAL
-    if account := service.accounts.holder(_token(request)):
+    if account := service.accounts.account_of(_token(request)):
         return account["id"]
     # A program with a stale token must not carry on as a guest, whose documents expire.
     if service.settings.guests and "authorization" not in request.headers:
@@ -52,14 +52,14 @@ Owner = Annotated[int, Depends(_owner)]
 @router.get("/session")
 def describe_session(request: Request, service: Running) -> dict[str, Any]:
     """Who is signed in, and the server's languages and limits."""
-    account, settings = service.accounts.holder(_token(request)), service.settings
+    account, settings = service.accounts.account_of(_token(request)), service.settings
     return {
         "version": __version__,
         "name": account["name"] if account and settings.accounts else None,
         "accounts": settings.accounts,
         "guests": settings.guests,
         "languages": service.languages,
-        "can_teach": can_teach(),
+        "can_teach": can_fine_tune(),
         "fewest_lines": FEWEST_LINES,
         "limits": asdict(settings.limits),
     }

@@ -1,4 +1,4 @@
-"""The routes that take a file. They check the sender and the room left before they read."""
+"""The routes that take a file. They check the sender and the quota before reading the body."""
 
 import os
 import re
@@ -48,7 +48,7 @@ async def add_pages(
     id: str, request: Request, response: Response, owner: Owner, service: Running
 ) -> dict[str, str]:
     """Queues the pages of a file at the end of a document."""
-    about = await run_in_threadpool(service.store.document, owner, id)
+    about = await run_in_threadpool(service.documents.document, owner, id)
     if owner == GUEST:
         raise RefusalError(403, "account", "A guest has one page at a time. Sign in.")
     return await _receive(request, response, owner, service, about)
@@ -58,7 +58,7 @@ async def _receive(
     request: Request, response: Response, owner: int, service: Service, into: dict[str, Any] | None
 ) -> dict[str, str]:
     size = int(request.headers.get("content-length", 0))
-    await run_in_threadpool(service.store.check_room, owner, size)
+    await run_in_threadpool(service.documents.check_quota, owner, size)
     async with request.form(max_files=1, max_fields=20) as form:
         document = await run_in_threadpool(_accept, form, owner, service, into)
     service.wake()
@@ -67,7 +67,11 @@ async def _receive(
 
 
 def _accept(form: FormData, owner: int, service: Service, into: dict[str, Any] | None) -> str:
-    """Added pages are read like the last one of the document, unless the form says otherwise."""
+    """Store the uploaded file, queue its pages, and return the document's id.
+
+    Added pages get the language and colour of the document's last page, unless the form gives
+    others.
+    """
     limits, file = service.settings.limits, form.get("file")
     if not isinstance(file, UploadFile):
         raise RefusalError(422, "request", "Send the page as the multipart field `file`.")
@@ -81,7 +85,7 @@ def _accept(form: FormData, owner: int, service: Service, into: dict[str, Any] |
     lang, crop = usable_language(str(form.get("lang") or like["lang"]), service), _crop(form)
     if (colour := str(form.get("colour") or like["colour"]).lower()) not in ("true", "false"):
         raise RefusalError(422, "request", "colour is true or false.")
-    path = service.store.scratch_file()
+    path = service.documents.scratch_file()
     try:
         with path.open("xb") as copy:
             shutil.copyfileobj(file.file, copy)
@@ -102,13 +106,13 @@ def _accept(form: FormData, owner: int, service: Service, into: dict[str, Any] |
             colour=colour == "true",
             model=model,
         )
-        return service.store.add(owner, received, into["id"] if into else None)
+        return service.documents.add(owner, received, into["id"] if into else None)
     finally:
         path.unlink(missing_ok=True)
 
 
 def plain_name(name: str) -> str:
-    """Without slashes, and without the characters that steer a terminal or reorder a name."""
+    """The file name without slashes, control characters and direction marks."""
     kept = (
         c for c in re.sub(r"[/\\]", "-", name) if unicodedata.category(c)[0] != "C" or c == "\u200c"
     )

@@ -1,4 +1,4 @@
-// Mending a page's layout: the order of its lines, their shapes and roles, and the sheet's corners.
+// Editing a page's layout: the order of its lines, their shapes and roles, and the sheet's corners.
 
 import { call, element, onChoice } from "./common.js";
 import { allSaved } from "./drafts.js";
@@ -21,14 +21,14 @@ export function arranging(root, id, viewer, page) {
   select.replaceChildren(...["heading-any", ...ROLES].map((key) => new Option(say(`role_${key}`), key)));
   select.options[0].hidden = true;
 
-  // The line that is `current`, or all of its region, or all from it to the page's end.
+  // Returns the lines to act on: the `current` one, its whole region, or all from it to the page's end.
   function chosen(line) {
     const scope = $("#scope").value, at = lines().findIndex((each) => each.id === line.id);
     if (scope === "region" && line.region !== undefined) return lines().filter((each) => each.region === line.region);
     return scope === "rest" ? lines().slice(at) : [lines()[at]];
   }
 
-  // The caret stays on its line, or on that which takes its place.
+  // The caret stays on its line, or on the line that replaces it.
   async function send(ending, json, method = "POST") {
     const path = page.path();
     await allSaved(id);
@@ -47,7 +47,7 @@ export function arranging(root, id, viewer, page) {
     return wanted.join() === order.join() ? undefined : send("", { order: wanted }, "PATCH");
   }
 
-  // A region passes the whole of the next one, and any line passes the whole of a table that it is not in.
+  // A region moves past the whole of the next region, and a line past the whole of a table that it is not in.
   function move(line, way) {
     const moved = chosen(line), all = lines(), [first, last] = [moved[0], moved.at(-1)].map((each) => all.indexOf(each));
     const beside = all[way < 0 ? first - 1 : last + 1];

@@ -11,7 +11,7 @@ export function showBook(root, signal, session, refresh) {
   const $ = (selector) => root.querySelector(selector);
   let doc, page, drawn, models;
   const patch = (ending, json) => call(`documents/${doc.id}${ending}`, { method: "PATCH", json });
-  // Whatever comes of it, the fields then show what the server has.
+  // Whether or not the change succeeds, the fields then show what the server has.
   const showing = (work) => work.finally(() => {
     drawn = null;
     refresh();
@@ -27,7 +27,7 @@ export function showBook(root, signal, session, refresh) {
   onChoice($("#page-lang"), (lang) => changePage({ lang }));
   $("#page-colour").onchange = ({ target }) => changePage({ colour: target.checked });
   onChoice($("#doc-model"), (model) => showing(allSaved(doc.id).then(() => patch("", { model: model || null }))));
-  // From the order as it is now, which another window may have changed.
+  // Starts from the server's current order, which another window may have changed.
   $("#move").onsubmit = (event) => {
     event.preventDefault();
     const [{ id }, position] = [page, $("#position").valueAsNumber];

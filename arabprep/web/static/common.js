@@ -1,9 +1,9 @@
-// The server, and building blocks. Users' text only ever reaches the page as textContent.
+// Calls to the server, and helpers that build elements. Users' text only ever reaches the page as textContent.
 
 import { say, sayRefusal } from "./strings.js";
 
 const SVG = "http://www.w3.org/2000/svg";
-const NO_SERVER = [502, 503, 504]; // what a proxy answers in its place
+const NO_SERVER = [502, 503, 504]; // what a proxy answers while the server is down
 
 export async function call(path, { json, ...options } = {}) {
   if (json) Object.assign(options, { body: JSON.stringify(json), headers: { "Content-Type": "application/json" } });
@@ -21,8 +21,8 @@ export async function call(path, { json, ...options } = {}) {
 
 export const get = async (path, signal) => (await call(path, { signal })).json();
 
-// A function that starts to repeat `step` while that returns true, and outlasts a server's restart.
-// Called again, it has the next step taken at once.
+// Returns a function that starts polling: it repeats `step` while that returns true, even across a server's restart.
+// Calling it again runs the next step at once.
 export function watch(step, signal) {
   let running = false, due = false, wake;
   return async () => {

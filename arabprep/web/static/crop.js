@@ -4,7 +4,7 @@ import { fromTemplate, picture, shape } from "./common.js";
 
 const LEAST = 3; // percent of a side
 
-// "left,top,width,height" in shares; "" for a file that the browser cannot show; null to cancel.
+// Gives the crop as "left,top,width,height" from 0 to 1; "" if the browser cannot show the file; null if cancelled.
 export async function askCrop(file) {
   const image = Object.assign(new Image(), { src: URL.createObjectURL(file) });
   try {

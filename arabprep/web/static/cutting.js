@@ -1,11 +1,11 @@
-// A line cut out of a picture and laid level. A long one is folded into rows, to stay large.
+// Shows a line cut out of a picture and deskewed. A long one is wrapped into rows, so that it stays large.
 
 import { element, picture, shape } from "./common.js";
 
 const SMALLEST = 30, USUAL = 76; // pixels on the screen: of the writing's height, and of a row
 const MOST_ROWS = 5;
 
-// `angle` is how the line lies, clockwise in degrees. `marks` are shapes in the picture's pixels.
+// `angle` is the line's rotation, clockwise in degrees. `marks` are shapes in the picture's pixels.
 export function cutting({ href, size, outline, angle, height, rtl = true, marks = [] }, room) {
   const level = new DOMMatrix().rotate(-angle);
   const points = outline.map(([x, y]) => level.transformPoint({ x, y }));

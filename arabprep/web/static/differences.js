@@ -2,10 +2,10 @@
 
 import { element } from "./common.js";
 
-// Nodes that hold `text`. Words that `other` lacks are marked, and so is a place where it has more.
+// Returns nodes that hold `text`. Words that `other` lacks are marked, and so is a place where it has more.
 export function withDifferences(text, other) {
   const [own, theirs] = [text, other].map((each) => each.split(" ").filter(Boolean));
-  // The length of the longest common subsequence of the two rests.
+  // The length of the longest common subsequence of what remains of each text.
   const common = Array.from({ length: own.length + 1 }, () => Array(theirs.length + 1).fill(0));
   for (let i = own.length - 1; i >= 0; i--) {
     for (let j = theirs.length - 1; j >= 0; j--) {

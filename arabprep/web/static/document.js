@@ -61,7 +61,7 @@ export function showDocument(main, signal, session, given, ...place) {
     return doc.progress < 1 || isTeaching(doc);
   }
 
-  // A page that is deleted while it is fetched is missed at the next look.
+  // A page that is deleted while it is fetched is noticed at the next poll.
   const refresh = watch((watching) => look(watching).catch(async (error) => {
     if (error.code === "gone") return true;
     if (error.code === "missing" && ((await get("session")).name ?? null) !== session.name) return !dispatchEvent(new Event("signed-out"));

@@ -76,7 +76,7 @@ async function whenRead(id, path) {
 }
 
 // The clipboard's own API needs HTTPS or localhost, which a server on a home network lacks.
-// After a wait, a browser copies only at another click.
+// After a wait, a browser allows copying only on a new click.
 async function copy(text, { again = false } = {}) {
   try {
     await navigator.clipboard.writeText(text);

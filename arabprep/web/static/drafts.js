@@ -9,7 +9,7 @@ const PAUSE = 400, RETRY = 2000; // milliseconds: after the last key, and after 
 // A draft has its `line`'s id, the `text` and `checked` that are wanted, the `base` text that the
 // user saw, what was last `sent` without an answer, and any `problem` that needs the user.
 export const drafts = new Set();
-// "change" whenever the drafts do, and "line" with a line as the server has it.
+// Emits "change" whenever the drafts change, and "line" with a line as the server has it.
 export const news = new EventTarget();
 export let failing = false;
 const aside = new Map(); // by account: the drafts of those who have signed out
@@ -17,7 +17,7 @@ let account, timer, sending = Promise.resolve(), unkept = false;
 
 export const draftOf = (line) => [...drafts].findLast((draft) => draft.line === line);
 
-// Takes over what earlier visits of this person left. A tab that is still open keeps its own copy.
+// Loads the drafts that this user's earlier visits left. A tab that is still open keeps its own copy.
 export function adopt(session) {
   if (account === (session.name ?? "")) return;
   setAside();
@@ -33,7 +33,7 @@ export function adopt(session) {
   soon(0);
 }
 
-// Takes the drafts off the screen until their person is back. Returns their number.
+// Hides the drafts until their author signs in again. Returns their number.
 export function setAside() {
   const count = drafts.size;
   if (count) aside.set(account, [...drafts]);
@@ -98,7 +98,7 @@ function flush() {
   }));
 }
 
-// What had no answer is sent again as it was, so that it is never taken for another tab's text.
+// A request that got no answer is sent again unchanged, so that it is never taken for another tab's text.
 async function send(draft) {
   const sent = (draft.sent ??= { text: draft.text, checked: draft.checked });
   keep(draft);

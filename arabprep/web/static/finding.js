@@ -3,10 +3,10 @@
 const MARK = "[\\p{Mn}\\u0640]", LETTER = "[\\p{L}\\p{M}\\p{N}]";
 const hasMarks = (text) => new RegExp(MARK, "u").test(text);
 const escaped = (text) => text.replace(/[$()*+.?[\\\]^{|}/]/g, "\\$&");
-// Each letter with its marks.
+// Splits a text into letters, each with its vowel marks.
 const lettersOf = (text) => [...text.matchAll(new RegExp(`(.)(${MARK}*)`, "gsu"))].map(([, base, marks]) => ({ base, marks }));
 
-// The marks that were typed must be there, and any others may be. Its one group is the whole hit.
+// Returns a pattern that requires the typed vowel marks and allows any others. Its one group is the whole hit.
 export function patternOf(query, wholeWords) {
   const letter = ({ base, marks }) =>
     `${escaped(base)}${[...marks].map((mark) => `(?=${MARK}*${mark})`).join("")}${MARK}*`;

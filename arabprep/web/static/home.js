@@ -1,4 +1,4 @@
-// Sending files, and the history.
+// The home view: uploading files, and the list of earlier documents.
 
 import { call, download, fromTemplate, get, watch, whileBusy } from "./common.js";
 import { askCrop } from "./crop.js";
@@ -69,7 +69,7 @@ export function showHome(main, signal, session) {
   }
 }
 
-// Cards are kept from one look to the next, so that the focus stays where it is.
+// Cards are kept from one refresh to the next, so that the focus stays where it is.
 function history(section, signal) {
   const [list, older, cards] = [section.querySelector("ul"), section.querySelector("#older"), new Map()];
   let count = SHOWN;

@@ -8,7 +8,7 @@ import { Row } from "./row.js";
 import { say } from "./strings.js";
 import { newViewer } from "./viewer.js";
 
-// `turn` goes so many pages on, and `changed` looks at the document again.
+// `turn` moves on by a number of pages, and `changed` fetches the document again.
 // Returns a function that fetches the page anew.
 export function proofread(root, signal, id, { turn, changed }) {
   const $ = (selector) => root.querySelector(selector);
@@ -40,7 +40,7 @@ export function proofread(root, signal, id, { turn, changed }) {
     for (const row of rows) row.showImage(flat, view.sizes.flat, room - 16);
   }
 
-  // Rows are kept from one look to the next, so that the caret stays where it is.
+  // Rows are kept from one refresh to the next, so that the caret stays where it is.
   async function refresh(wanted = page, { pictures = false, line, edition = hasEdition } = {}) {
     if (view && wanted.id !== page.id) viewer.reset();
     [page, hasEdition] = [wanted, edition];
@@ -141,7 +141,7 @@ export function proofread(root, signal, id, { turn, changed }) {
     takeOffer: onRow((row) => row.takeOffer() && go(current + 1)),
     ...arrangements,
   };
-  // By the key's place, so that they work with an Arabic keyboard too.
+  // Shortcuts go by the key's physical position, so that they work with an Arabic keyboard too.
   const keys = {
     ArrowUp: "previousLine", ArrowDown: "nextLine", AltArrowDown: "nextDoubtful", PageUp: "previousPage",
     PageDown: "nextPage", Enter: "accept", CtrlEnter: "toggle", AltKeyZ: "revert", Tab: "takeOffer",
@@ -167,7 +167,7 @@ export function proofread(root, signal, id, { turn, changed }) {
 
   const resized = new ResizeObserver(() => view && list.clientWidth !== room && requestAnimationFrame(showImages));
   resized.observe(list);
-  // A line that is gone to must not lie under the bars, whose height varies.
+  // A line that is scrolled to must not be hidden by the bars, whose height varies.
   const bars = new ResizeObserver(() => list.style.setProperty("--bars", `${$(".bars").offsetHeight}px`));
   bars.observe($(".bars"));
   signal.addEventListener("abort", () => {

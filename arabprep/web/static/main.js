@@ -49,7 +49,7 @@ async function showView(signal) {
   return showHome(main, signal, session);
 }
 
-// Nothing of theirs stays on the screen. What is not saved waits in the browser for their next sign-in.
+// After signing out, nothing of the user's stays on the screen. What is not saved waits in the browser for their next sign-in.
 function forgetPerson() {
   keptAside = setAside();
   stopUploads();

@@ -33,7 +33,7 @@ export function complain(error) {
   tell(error.message, { kind: error.offline ? "offline" : "problem", seconds: 0, problem: true });
 }
 
-// In place of a view that cannot be shown.
+// Shows an error in place of a view that cannot be shown.
 export function showFailure(main, error) {
   if (error.name === "AbortError") return;
   const retry = element("button", { onclick: () => dispatchEvent(new Event("show-anew")) }, say("retry"));

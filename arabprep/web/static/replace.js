@@ -18,7 +18,7 @@ export function showReplacing(panel, signal, id) {
   const history = histories.get(id) ?? histories.set(id, []).get(id);
   let found = [], query, pattern;
 
-  // The lines as they are now, with all that has been typed.
+  // Returns the document's current lines, with every correction.
   async function fetchLines(options) {
     await allSaved(id);
     const lines = await get(`documents/${id}/lines?${new URLSearchParams(options)}`, signal);

@@ -1,4 +1,4 @@
-// The hits of a search, each as a cutting of its photo.
+// The hits of a search, each shown as its line cut out of the photo.
 
 import { call, element, fromTemplate, shape, whileBusy } from "./common.js";
 import { cutting } from "./cutting.js";

@@ -25,7 +25,7 @@ export class Row {
     return this.field.textContent.replace(/\s+/g, " ").trim();
   }
 
-  // What the user last asked for, though the server may not have it yet.
+  // The text and state that the user last set, though the server may not have it yet.
   get wanted() {
     const draft = draftOf(this.line.id);
     if (!draft) return this.line;
@@ -69,7 +69,7 @@ export class Row {
     change(this.place, this.line, text, checked);
   }
 
-  // A line that is unchecked and as it was read has nothing to keep.
+  // A line that is unchecked and unchanged needs no correction on the server.
   check(checked) {
     const { text } = this.wanted;
     this.set(!checked && text === this.line.reading ? null : text, checked);

@@ -285,7 +285,7 @@ const WARNINGS = [
   [/found no lines/, null, "لم نجد أسطرًا، مع أن الصفحة ليست فارغة."],
   [/in no line/, null, "لم يدخل بعض المكتوب في أي سطر، فراجع النص."],
 ];
-// What comes with a download.
+// Translations of the warnings that come with a download.
 const NOTICES = [
   [/own text is garbled/, "Some of the PDF's own text is garbled, and is still in it.", "بعض النص الأصلي في ملف PDF مشوَّه، ولا يزال فيه."],
   [/text already keep/, "Pages that have text already keep it in the PDF.", "الصفحات التي فيها نص أصلي تحتفظ به في ملف PDF."],
@@ -301,7 +301,7 @@ const NOTICES = [
   [/protected PDF/, null, "بين الصفحات ملف PDF محميّ، والكتاب غير محميّ."],
 ];
 const LANGUAGES = { ara: "ar", eng: "en", fra: "fr", fas: "fa", urd: "ur", pus: "ps", snd: "sd", uig: "ug", ckb: "ckb" };
-// Browsers have no names for these.
+// Languages for which browsers have no names.
 const OTHER_LANGUAGES = {
   ota: { en: "Ottoman Turkish", ar: "التركية العثمانية" },
   jawi: { en: "Malay (Jawi)", ar: "الملايوية (الخط الجاوي)" },
@@ -315,7 +315,7 @@ export function switchLanguage() {
   localStorage.setItem("language", language);
 }
 
-// A name is set apart, so that its own direction does not reorder the sentence.
+// A name is wrapped in bidi isolates, so that its own direction does not reorder the sentence.
 export function say(key, values = {}) {
   const filled = (_, name) => (name === "name" ? isolated(values[name]) : values[name]);
   return STRINGS[key][Number(language === "ar")].replace(/{(\w+)}/g, filled);

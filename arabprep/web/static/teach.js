@@ -1,4 +1,4 @@
-// Teaching a model the checked lines of a document, and the list of a person's models.
+// Fine-tuning ("teaching") a model on a document's checked lines, and the list of a user's models.
 
 import { call, download, element, get, whileBusy } from "./common.js";
 import { allSaved } from "./drafts.js";

@@ -4,11 +4,11 @@ import { call } from "./common.js";
 import { dismiss, tell } from "./messages.js";
 import { say } from "./strings.js";
 
-// "change" whenever a file has arrived.
+// Emits "change" whenever a file has arrived.
 export const uploads = new EventTarget();
 let last = Promise.resolve(), stop = new AbortController(), waiting = 0, refused = [];
 
-// "page 2" comes before "page 10".
+// Sorts naturally: "page 2" comes before "page 10".
 export const inOrder = (files) => [...files].sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
 
 export const filesWaiting = () => waiting;

@@ -50,7 +50,7 @@ export function newViewer(root, { onPoint, onPick, onDraw, onUnread }) {
     frame();
   }
 
-  // A thread through the middles of the lines, with their numbers.
+  // Draws the reading order: a path through the middles of the lines, with their numbers.
   function order() {
     const middles = view.lines.map((line) => [0, 1].map((axis) => {
       const places = line[shown].map((point) => point[axis]);
@@ -158,7 +158,7 @@ export function newViewer(root, { onPoint, onPick, onDraw, onUnread }) {
       ordered = on;
       if (view) draw();
     },
-    // For another page.
+    // Resets the viewer for another page.
     reset() {
       [zoom, centre, lit] = [1, [0.5, 0.5], -1];
       begin(null);

@@ -23,7 +23,7 @@ LONGEST_WAIT, REMEMBERED = 300, 10_000  # seconds; and names and addresses
 
 
 class Accounts:
-    """Those of one data folder."""
+    """The accounts of one data folder."""
 
     def __init__(self, data: Path) -> None:
         self._data, self._hasher = data, PasswordHasher()
@@ -47,7 +47,7 @@ class Accounts:
             raise UsageError(f"there is an account {name} already", remedy) from None
 
     def set_password(self, name: str, password: str) -> None:
-        """This also ends all of the account's sessions and tokens."""
+        """Change the password, and end all of the account's sessions and tokens."""
         account, hashed = self.find(name), self._hash(password)
         with connect(self._data, writing=True) as db:
             db.execute("UPDATE accounts SET password = ? WHERE id = ?", (hashed, account))
@@ -70,8 +70,8 @@ class Accounts:
             db.execute("INSERT INTO tokens VALUES (?, ?, ?)", row)
         return token
 
-    def holder(self, token: str) -> sqlite3.Row | None:
-        """The `id` and `name` of the account whose valid token this is."""
+    def account_of(self, token: str) -> sqlite3.Row | None:
+        """The `id` and `name` of the token's account; None if the token is not valid."""
         with connect(self._data) as db:
             return db.execute(
                 "SELECT id, name FROM tokens JOIN accounts ON id = account "
@@ -80,7 +80,10 @@ class Accounts:
             ).fetchone()
 
     def sign_in(self, name: str, password: str, address: str) -> str:
-        """A session's token. Each wrong guess past the first few doubles the wait for the next."""
+        """Check the password, and return a session token.
+
+        After the first few wrong guesses, each one doubles the wait for the next.
+        """
         keys = ("name", _folded(name)), ("address", address)
         self._count_guess(keys)  # beforehand, so that guesses sent at once count too
         row = self._row(name)

@@ -1,4 +1,4 @@
-"""The server's SQLite file. It holds all that the server knows, but for uploads and models."""
+"""The server's SQLite database. It holds everything except the uploaded files and the models."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -69,7 +69,7 @@ PRAGMA user_version = 2
 
 @contextmanager
 def connect(data: Path, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
-    """One transaction, which is undone if an error ends it."""
+    """Yield a connection inside one transaction, which an error rolls back."""
     try:
         connection = _idle(data).get_nowait()
     except Empty:
@@ -86,19 +86,19 @@ def connect(data: Path, *, writing: bool = False) -> Iterator[sqlite3.Connection
 
 
 def clear_log(data: Path) -> None:
-    """Empty SQLite's log, in which what was deleted would linger."""
+    """Empty SQLite's write-ahead log, in which deleted data would linger."""
     with closing(sqlite3.connect(data / NAME, 1)) as connection:
         connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 @cache
 def _idle(data: Path) -> "LifoQueue[sqlite3.Connection]":
-    """Connections are kept: to open and close one costs more than most requests."""
+    """The pool of idle connections. Opening one costs more than most requests."""
     return LifoQueue()
 
 
 def prepare(data: Path) -> None:
-    """Make the folder and the database, or check the one that is there and bring it up to date."""
+    """Create the folder and the database, or check and upgrade the existing one."""
     try:
         data.mkdir(mode=0o700, parents=True, exist_ok=True)
         with closing(sqlite3.connect(data / NAME, WAIT_SECONDS)) as connection:

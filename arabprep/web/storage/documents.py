@@ -1,4 +1,4 @@
-"""Documents and their pages. Every question about a document names its owner."""
+"""Add, list, change and delete documents and their pages, always on behalf of an owner."""
 
 import json
 import sqlite3
@@ -20,7 +20,7 @@ from arabprep.web.storage.pages import (
     select_pages,
 )
 from arabprep.web.storage.queue import next_turn, read_again
-from arabprep.web.storage.quota import check_room
+from arabprep.web.storage.quota import check_quota
 
 GUEST_SECONDS = 3600
 MOST_PAGES = 10_000  # of one document
@@ -39,33 +39,33 @@ class Upload:
     model: str | None
 
 
-class Store:
+class Documents:
     """The documents of one data folder."""
 
     def __init__(self, data: Path, limits: Limits) -> None:
         self._data, self._limits = data, limits
 
     def recover(self) -> None:
-        """After a kill: clear the files that were on their way in or out."""
+        """Delete the temporary files that were left when the server was last killed."""
         for folder in (UPLOADS, MODELS):
             (self._data / folder).mkdir(mode=0o700, exist_ok=True)
             for path in (self._data / folder).glob("*.partial"):
                 path.unlink()
 
     def scratch_file(self) -> Path:
-        """A name for a file on its way in or out. An upload's stem becomes its document's id."""
+        """A new path for a temporary file. An upload's stem becomes its document's id."""
         return scratch_file(self._data)
 
-    def check_room(self, owner: int, size: int) -> None:
+    def check_quota(self, owner: int, size: int) -> None:
         with connect(self._data) as db:
-            check_room(db, self._limits, owner, size, 1)
+            check_quota(db, self._limits, owner, size, 1)
 
     def add(self, owner: int, upload: Upload, document: str | None = None) -> str:
         """Queue a file's pages, as a new document or at the end of this one."""
         size, stem = upload.path.stat().st_size, upload.path.stem
         crop = upload.crop and json.dumps(upload.crop)
         with connect(self._data, writing=True) as db:
-            check_room(db, self._limits, owner, size, upload.pages)
+            check_quota(db, self._limits, owner, size, upload.pages)
             if document is None:
                 model = owned_model(db, owner, upload.model)
                 row = (document := stem), owner, upload.name, time.time(), upload.lang, model
@@ -88,7 +88,7 @@ class Store:
         return document
 
     def history(self, owner: int, limit: int, offset: int) -> list[dict[str, Any]]:
-        """The newest first. Guests have none."""
+        """Summaries of an owner's documents, the newest first. Guests get none."""
         with connect(self._data) as db:
             rows = db.execute(
                 "SELECT * FROM documents WHERE owner = ? AND owner != ? "
@@ -114,7 +114,7 @@ class Store:
         return found
 
     def page_by_id(self, owner: int, document: str, page: int) -> StoredPage:
-        """The page of this id, wherever it has moved."""
+        """The page with this id, which stays the same when pages are reordered."""
         with connect(self._data) as db:
             owned(db, owner, document)
             for found in select_pages(
@@ -124,7 +124,7 @@ class Store:
         raise RefusalError(409, "gone", "That page has been deleted.")
 
     def searchable(self, owner: int, *, spotted: bool) -> list[StoredPage]:
-        """An owner's finished pages that are in the search, or that are not yet."""
+        """An owner's finished pages that are indexed for search (`spotted`), or are not."""
         with connect(self._data) as db:
             wanted = "owner = ? AND owner != ? AND state = 'done' AND spotted = ?"
             return select_pages(
@@ -138,7 +138,7 @@ class Store:
             return len(select_pages(self._data, db, wanted, owner, GUEST))
 
     def change(self, owner: int, document: str, changes: Mapping[str, Any]) -> None:
-        """Its `name`, the `order` of its pages' ids, or its `model`, which reads it again."""
+        """Change a document's `name`, the `order` of its pages, or the `model` that reads it."""
         with connect(self._data, writing=True) as db:
             pages = _page_ids(db, owned(db, owner, document))
             if "name" in changes:
@@ -153,21 +153,21 @@ class Store:
                 use_model(db, document, owned_model(db, owner, changes["model"]))
 
     def set_edition(self, owner: int, document: str, received: Path | None) -> None:
-        """Keep this file as the document's edition, or keep none."""
+        """Store the `received` file as the document's edition. None removes the edition."""
         with connect(self._data, writing=True) as db:
             path = edition_path(self._data, owned(db, owner, document)["id"])
             more = sum(
                 way * p.stat().st_size for way, p in ((1, received), (-1, path)) if p and p.exists()
             )
             if received:
-                check_room(db, self._limits, owner, more, 0)
+                check_quota(db, self._limits, owner, more, 0)
                 received.replace(path)
             else:
                 path.unlink(missing_ok=True)
             db.execute("UPDATE documents SET bytes = bytes + ? WHERE id = ?", (more, document))
 
     def delete_page(self, owner: int, page: StoredPage) -> None:
-        """Its upload goes with the last page that needs it."""
+        """Delete a page, and also its uploaded file if no other page comes from that."""
         with connect(self._data, writing=True) as db:
             ids = _page_ids(db, owned(db, owner, page.document))
             if page.id not in ids:
@@ -192,7 +192,7 @@ class Store:
         clear_log(self._data)
 
     def delete_all(self, owner: int, *, older_than: float = 0) -> None:
-        """`older_than` is in seconds."""
+        """Delete all of an owner's documents that are `older_than` so many seconds."""
         with connect(self._data, writing=True) as db:
             wanted = "SELECT id FROM documents WHERE owner = ? AND created <= ?"
             self._delete(db, db.execute(wanted, (owner, time.time() - older_than)).fetchall())
@@ -208,7 +208,7 @@ class Store:
 
 
 def owned(db: sqlite3.Connection, owner: int, document: str) -> sqlite3.Row:
-    """Another's document looks like none at all."""
+    """The document's row. Raises the same 404 if it is missing or belongs to someone else."""
     found = db.execute("SELECT * FROM documents WHERE id = ? AND owner = ?", (document, owner))
     if (row := found.fetchone()) is None:
         raise RefusalError(404, "missing", "There is no such document.")
@@ -216,7 +216,7 @@ def owned(db: sqlite3.Connection, owner: int, document: str) -> sqlite3.Row:
 
 
 def owned_model(db: sqlite3.Connection, owner: int, model: str | None) -> str | None:
-    """The id of a finished model, unless it is another's."""
+    """Return `model`, after checking that it is a finished model of this owner's."""
     wanted = "SELECT 1 FROM models WHERE id = ? AND owner = ? AND state = 'done'"
     if model and not db.execute(wanted, (model, owner)).fetchone():
         raise RefusalError(404, "no-model", "There is no such model.")
@@ -224,7 +224,7 @@ def owned_model(db: sqlite3.Connection, owner: int, model: str | None) -> str | 
 
 
 def use_model(db: sqlite3.Connection, document: str, model: str | None) -> None:
-    """Have it read the document's unchecked lines again."""
+    """Set the document's model, and queue its pages so that unchecked lines are read again."""
     db.execute("UPDATE documents SET model = ? WHERE id = ?", (model, document))
     wanted = "SELECT id FROM pages WHERE document = ? AND state != 'failed' ORDER BY number"
     read_again(db, [row["id"] for row in db.execute(wanted, (document,))])

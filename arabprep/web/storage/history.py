@@ -1,8 +1,9 @@
-"""A page's last edits, so that each can be undone. They are kept among its products.
+"""The undo history of a page, which is stored among its products.
 
-A step holds the page's `products` as they were, the corrections that it `made` and `used`, and who
-the `reader` was. That of a crop, a turn or a change of colour also has the `frame` and the
-`warnings` that the page had, and the mark under which its `images` are kept.
+A step holds the page's `products` before the edit, the corrections that the edit created (`made`)
+and removed (`used`), and the model and language that had read the page (`reader`). The step of a
+crop, a rotation or a change of colour also holds the earlier `frame` and `warnings`, and the suffix
+under which the earlier `images` are stored.
 """
 
 import base64
@@ -25,8 +26,11 @@ Step = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Edited:
-    """A page's new `products`; and what is typed in the lines that were `made`, and `used` up."""
+class EditResult:
+    """A page's new `products`, and the corrections of the lines that an edit changed.
+
+    `made` holds those of the lines that it created, and `used` those of the lines that it removed.
+    """
 
     products: dict[str, bytes]
     made: Typed = field(default_factory=dict)
@@ -35,37 +39,41 @@ class Edited:
     @classmethod
     def between(
         cls, old: Typed, new: Typed, products: dict[str, bytes], also: Iterable[int] = ()
-    ) -> "Edited":
-        """With the corrections that differ, and `also` those that must not change meanwhile."""
+    ) -> "EditResult":
+        """The result of an edit that took the corrections from `old` to `new`.
+
+        The lines in `also` are listed even if unchanged, so that typing in them meanwhile is
+        noticed.
+        """
         keys = {key for key in old.keys() | new.keys() if old.get(key) != new.get(key)} | set(also)
         return cls(products, {k: new.get(k) for k in keys}, {k: old.get(k) for k in keys})
 
 
 def settings_of(page: StoredPage) -> dict[str, Any]:
-    """Its `frame` decides the flat image, and its `reader` the text."""
+    """The page's current settings: `frame` decides its flat image, and `reader` its text."""
     frame = {"crop": page.crop, "rotation": page.rotation, "colour": bool(page.colour)}
     return {"frame": frame, "reader": [page.model_id, page.lang]}
 
 
 def settings_used(db: sqlite3.Connection, page: int) -> dict[str, Any]:
-    """Those that made the page's products; none if an earlier release made them."""
+    """The settings that made the page's products; empty if an earlier release made them."""
     return json.loads(product_of(db, page, SETTINGS) or "{}")
 
 
 def steps_of(db: sqlite3.Connection, page: int) -> list[Step]:
-    """The latest last."""
+    """The page's undo steps, the latest last."""
     saved = product_of(db, page, KIND)
     return json.loads(zlib.decompress(saved))["steps"] if saved else []
 
 
 def is_pending(db: sqlite3.Connection, page: int) -> bool:
-    """Whether a crop or a turn waits, which is not among the steps yet."""
+    """Whether a crop or a rotation is queued, and so is not among the steps yet."""
     whole = db.execute("SELECT 1 FROM pages WHERE id = ? AND whole", (page,)).fetchone()
     return bool(whole and settings_used(db, page))
 
 
 def with_steps(db: sqlite3.Connection, page: int, steps: list[Step]) -> Products:
-    """The products that keep the last of these steps, and drop the images of all others."""
+    """The products that store the newest of these steps, and drop the images of the others."""
     kept = {"version": VERSION, "steps": steps[-MOST_STEPS:]}
     marks = {step.get("images") for step in steps[-MOST_STEPS:]}
     kinds = db.execute("SELECT kind FROM products WHERE page = ? AND kind LIKE '%@%'", (page,))
@@ -73,7 +81,7 @@ def with_steps(db: sqlite3.Connection, page: int, steps: list[Step]) -> Products
     return products | {KIND: zlib.compress(json.dumps(kept).encode(), 1)}
 
 
-def record(db: sqlite3.Connection, page: StoredPage, edited: Edited) -> Products:
+def record(db: sqlite3.Connection, page: StoredPage, edited: EditResult) -> Products:
     """The products that add this edit to the history."""
     steps, used = steps_of(db, page.id), settings_used(db, page.id)
     before = {k: base64.b64encode(product_of(db, page.id, k) or b"").decode() for k in EDITED}
@@ -84,13 +92,13 @@ def record(db: sqlite3.Connection, page: StoredPage, edited: Edited) -> Products
     if not used:  # the lines of an earlier release's steps lie on another image
         return with_steps(db, page.id, [each for each in steps if "crop" in each])
     (warnings,) = db.execute("SELECT warnings FROM pages WHERE id = ?", (page.id,)).fetchone()
-    step |= {"frame": used["frame"], "warnings": warnings, "images": (mark := str(page.edition))}
+    step |= {"frame": used["frame"], "warnings": warnings, "images": (mark := str(page.revision))}
     images = {f"{kind}@{mark}": product_of(db, page.id, kind) or b"" for kind in IMAGES}
     return with_steps(db, page.id, [*steps, step]) | images
 
 
 def products_before(db: sqlite3.Connection, page: int, step: Step) -> dict[str, bytes]:
-    """Those that the step changed, as they were."""
+    """The products that the step changed, as they were before it."""
     products = {kind: base64.b64decode(each) for kind, each in step["products"].items()}
     kinds = IMAGES if "images" in step else ()
     return products | {k: product_of(db, page, f"{k}@{step['images']}") or b"" for k in kinds}
@@ -102,27 +110,27 @@ def has_another_reader(db: sqlite3.Connection, page: int, step: Step) -> bool:
 
 
 def typed_in(step: Step) -> tuple[Typed, Typed]:
-    """The corrections that it made, and those that it used up."""
+    """The corrections that the step created, and those that it removed."""
     made, used = ({key: own and Correction(*own) for key, own in step[k]} for k in ("made", "used"))
     return made, used
 
 
 def loses_typing(db: sqlite3.Connection, page: int, step: Step) -> bool:
-    """Whether to undo it would remove a line that has been typed in since."""
+    """Whether undoing the step would remove a line in which the user has typed since."""
     typed, made = corrections_of(db, page), {} if "frame" in step else typed_in(step)[0]
     return any(key in typed and typed[key] != own for key, own in made.items())
 
 
-def is_outdated(db: sqlite3.Connection, page: int, edited: Edited) -> bool:
-    """Whether a line was corrected after the worker had changed it, or found that it could go."""
+def is_outdated(db: sqlite3.Connection, page: int, edited: EditResult) -> bool:
+    """Whether the user corrected a line while the worker was changing or removing it."""
     typed, lines = corrections_of(db, page), json.loads(edited.products["view"])["lines"]
     keys = {line.get("key", index) for index, line in enumerate(lines)} | edited.used.keys()
     changed = any(typed.get(key) != own for key, own in edited.used.items())
     return changed or not keys.issuperset(typed)
 
 
-def exchange(db: sqlite3.Connection, page: int, edited: Edited) -> None:
-    """Move the corrections as the edit has."""
+def exchange(db: sqlite3.Connection, page: int, edited: EditResult) -> None:
+    """Delete the corrections that the edit removed, and insert those that it created."""
     gone = ((page, key) for key in edited.used)
     db.executemany("DELETE FROM corrections WHERE page = ? AND line = ?", gone)
     rows = ((page, key, *own) for key, own in edited.made.items() if own)

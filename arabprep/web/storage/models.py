@@ -1,4 +1,4 @@
-"""The models that people have taught, and the lessons that wait. Each belongs to one account."""
+"""Users' fine-tuned models, and the queue of fine-tunings. Each belongs to one account."""
 
 import secrets
 import sqlite3
@@ -13,15 +13,15 @@ from arabprep.web.settings import MB, Limits, RefusalError
 from arabprep.web.storage.database import clear_log, connect
 from arabprep.web.storage.documents import checked_lines, owned, owned_model, use_model
 from arabprep.web.storage.pages import StoredPage, model_path, select_pages
-from arabprep.web.storage.quota import check_room
+from arabprep.web.storage.quota import check_quota
 
 SHOWN = "id, name, created, document, state, progress, error, lines, held_back, before, after"
 USUAL_SIZE = 5 * MB
 
 
 @dataclass(frozen=True)
-class Course:
-    """What a worker needs in order to teach the model `id`, from the one at `start` or ours."""
+class FineTuningJob:
+    """What a worker needs to fine-tune the model `id`. If `start` is None, it starts from ours."""
 
     data: Path
     id: str
@@ -29,21 +29,21 @@ class Course:
     pages: list[StoredPage]
 
     def report(self, progress: float) -> None:
-        """Raises if the lesson has been called off."""
+        """Store the progress, from 0 to 1. Raises if the fine-tuning has been cancelled."""
         with connect(self.data, writing=True) as db:
             wanted = "UPDATE models SET progress = ? WHERE id = ?"
             if not db.execute(wanted, (progress, self.id)).rowcount:
-                raise RefusalError(404, "no-model", "The lesson was called off.")
+                raise RefusalError(404, "no-model", "The fine-tuning was cancelled.")
 
 
 class Models:
-    """Those of one data folder."""
+    """The models of one data folder."""
 
     def __init__(self, data: Path, limits: Limits) -> None:
         self._data, self._limits = data, limits
 
     def of(self, owner: int) -> list[dict[str, Any]]:
-        """The newest first."""
+        """An owner's models, the newest first."""
         with connect(self._data) as db:
             wanted = f"SELECT {SHOWN} FROM models WHERE owner = ? ORDER BY created DESC"
             return list(map(dict, db.execute(wanted, (owner,))))
@@ -60,7 +60,10 @@ class Models:
         return model_path(self._data, model)
 
     def begin(self, owner: int, document: str) -> str:
-        """Queue a lesson on the document's checked lines, unless one is under way."""
+        """Queue a fine-tuning on the document's checked lines, and return the model's id.
+
+        If one is under way for this document already, its id is returned instead.
+        """
         with connect(self._data, writing=True) as db:
             row = owned(db, owner, document)
             wanted = "SELECT id FROM models WHERE document = ? AND state IN ('queued', 'running')"
@@ -69,7 +72,7 @@ class Models:
             if (count := checked_lines(db, document)) < FEWEST_LINES:
                 reason = f"{count} lines are checked. Check at least {FEWEST_LINES}."
                 raise RefusalError(409, "few-lines", reason)
-            check_room(db, self._limits, owner, USUAL_SIZE, 0)
+            check_quota(db, self._limits, owner, USUAL_SIZE, 0)
             db.execute("DELETE FROM models WHERE document = ? AND state = 'failed'", (document,))
             model, start = secrets.token_hex(16), _start_for(db, row)
             db.execute(
@@ -79,8 +82,8 @@ class Models:
             )
         return model
 
-    def claim(self) -> Course | None:
-        """The next lesson, which is now running."""
+    def claim(self) -> FineTuningJob | None:
+        """Mark the next queued fine-tuning as running, and return it; None if there is none."""
         with connect(self._data, writing=True) as db:
             wanted = "SELECT * FROM models WHERE state = 'queued' ORDER BY created"
             if not (row := db.execute(wanted).fetchone()):
@@ -89,10 +92,10 @@ class Models:
             wanted = "document = ? AND pages.id IN (SELECT page FROM corrections) ORDER BY number"
             pages = select_pages(self._data, db, wanted, row["document"])
         start = model_path(self._data, row["start"]) if row["start"] else None
-        return Course(self._data, row["id"], start, pages)
+        return FineTuningJob(self._data, row["id"], start, pages)
 
     def finish(self, model: str, content: bytes, figures: dict[str, float]) -> None:
-        """A model that reads better than the one it came from reads its document again."""
+        """Store a model. If it beats the one it started from, it reads its document again."""
         with connect(self._data, writing=True) as db:
             if not (row := db.execute("SELECT * FROM models WHERE id = ?", (model,)).fetchone()):
                 return
@@ -110,7 +113,7 @@ class Models:
             db.execute("UPDATE models SET state = 'failed', error = ? WHERE id = ?", (error, model))
 
     def delete(self, owner: int, model: str) -> None:
-        """Or call its lesson off. What it has read stays."""
+        """Delete a model, or cancel its fine-tuning. The text that it has read stays."""
         with connect(self._data, writing=True) as db:
             wanted = "DELETE FROM models WHERE id = ? AND owner = ?"
             if not db.execute(wanted, (model, owner)).rowcount:
@@ -124,6 +127,10 @@ class Models:
 
 
 def _start_for(db: sqlite3.Connection, document: sqlite3.Row) -> str | None:
-    """Its model; but not one that was taught on it, and has seen the lines to be held back."""
+    """The id of the model to start a fine-tuning from; None for ours.
+
+    That is the document's model, unless it was tuned on this document and so has seen the lines
+    that will be held out. Then it is the one which that model started from.
+    """
     found = db.execute("SELECT * FROM models WHERE id = ?", (document["model"],)).fetchone()
     return found and found["start" if found["document"] == document["id"] else "id"]

@@ -1,4 +1,4 @@
-"""A page that has been read, as compressed JSON with a version. Its pixels are kept apart."""
+"""Serialise a `Page` as compressed, versioned JSON. Its pixels are stored separately."""
 
 import json
 import zlib
@@ -48,7 +48,7 @@ def load_page(saved: bytes, image: Pixels = NO_PIXELS) -> Page:
 
 
 def to_json(values: dict[str, Any]) -> bytes:
-    """Values that may hold arrays and the parts of a page."""
+    """Encode values as JSON. They may hold arrays, regions, lines and other parts of a page."""
     return json.dumps(values, default=_plain, separators=(",", ":")).encode()
 
 
@@ -63,7 +63,7 @@ def _plain(value: Any) -> Any:
 
 
 def from_json(values: dict[str, Any]) -> dict[str, Any]:
-    """Parsed JSON, with the parts of a page built again under the names of their `PARTS`."""
+    """Rebuild the arrays and the parts of a page in parsed JSON, by their keys in `PARTS`."""
 
     def build(key: str, value: Any) -> Any:
         if key in PARTS:

@@ -1,4 +1,7 @@
-"""A page in the database: enough for a worker to find its upload, its products and its lines."""
+"""A page's row in the database, with access to its upload, its products and its corrections.
+
+A product is a named blob that is made from the page, such as its flat image or its `view`.
+"""
 
 import json
 import secrets
@@ -20,7 +23,7 @@ View = dict[str, Any]
 
 
 class Correction(NamedTuple):
-    """One that is not `checked` came from replacing a word: it is kept, and not learnt from."""
+    """A user's text for a line. Only a `checked` one is used for fine-tuning."""
 
     text: str
     checked: bool
@@ -28,13 +31,14 @@ class Correction(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredPage:
-    """Numbers count from 1.
+    """A page's row in the database. Page numbers count from 1.
 
     Attributes:
-        name: The document's. `file` is the upload's, whose page `sheet` this is.
-        rotation: Quarter turns clockwise that stand it up; None to find that out.
-        whole: Whether its lines are still to be found, and not only to be read again.
-        edition: Counts its changes, so that work on an older state is not stored.
+        name: The document's name.
+        file: The name of the uploaded file, of which this is page `page_in_file`.
+        rotation: Quarter turns clockwise that make it upright; None to detect them.
+        needs_segmenting: Whether its lines are still to be found, and not only to be read again.
+        revision: Counts its changes, so that work on an older state is not stored.
     """
 
     data: Path
@@ -45,13 +49,13 @@ class StoredPage:
     model_id: str | None
     upload_id: str
     file: str
-    sheet: int
+    page_in_file: int
     lang: str
     crop: Crop | None
     colour: bool
     rotation: int | None
-    whole: bool
-    edition: int
+    needs_segmenting: bool
+    revision: int
 
     @property
     def upload(self) -> Path:
@@ -62,7 +66,7 @@ class StoredPage:
         return model_path(self.data, self.model_id) if self.model_id else None
 
     def stem(self, total: int) -> str:
-        """Of one of `total` pages, as the commands name it, so that `eval` finds its truth."""
+        """The stem of its file names, as the commands make it for a file of `total` pages."""
         stem = stem_of(self.name)
         return stem if total == 1 else f"{stem}-{self.number:04}"
 
@@ -71,12 +75,15 @@ class StoredPage:
             return self._product(db, kind)
 
     def view(self) -> View:
-        """What the web page shows, with the corrections."""
+        """The page's lines as the web page shows them, with the corrections applied."""
         with connect(self.data) as db:
             return self.view_in(db)
 
     def view_in(self, db: sqlite3.Connection) -> View:
-        """A line's `key` stays when others come and go, and its `id` when pages move."""
+        """The same as `view`, within an open transaction.
+
+        A line's `key` stays when other lines come and go, and its `id` when pages move.
+        """
         view, corrections = json.loads(self._product(db, "view")), corrections_of(db, self.id)
         view.setdefault("next_key", len(view["lines"]))
         for index, line in enumerate(view["lines"]):
@@ -88,7 +95,7 @@ class StoredPage:
         return view
 
     def snapshot(self, *kinds: str) -> tuple[dict[str, bytes], dict[int, Correction]]:
-        """The `view` and those of these products that there are, and the corrections, at once."""
+        """Read the `view`, these other products and the corrections in one transaction."""
         with connect(self.data) as db:
             found = {kind: own for kind in kinds if (own := product_of(db, self.id, kind))}
             return found | {"view": self._product(db, "view")}, corrections_of(db, self.id)
@@ -104,10 +111,11 @@ class StoredPage:
 
 
 @dataclass(frozen=True)
-class Wanted:
-    """These `pages` of a document that has `total`. Those whose numbers are not `read` failed.
+class ExportRequest:
+    """Which pages of a document to download, and with which options.
 
-    The `blank` ones have been taken out of them.
+    `read` has the numbers of the `pages` that did not fail, and `total` counts all the pages of the
+    document. `blank` has those that were taken out of `pages` for being blank.
     """
 
     pages: Sequence[StoredPage]
@@ -126,20 +134,20 @@ class Wanted:
 
 
 def stem_of(name: str) -> str:
-    """A document's name without the suffix of its file. What follows any other dot stays."""
+    """A document's name without its file suffix. What follows any other dot stays."""
     stem, dot, suffix = name.rpartition(".")
     is_suffix = f"{dot}{suffix}".lower() in PAGE_SUFFIXES | ARCHIVE_SUFFIXES
     return (stem if is_suffix else name).lstrip(".") or "page"
 
 
 def scratch_file(data: Path) -> Path:
-    """A name for a file on its way in or out, which the next start clears away."""
+    """A new path for a temporary file. The next start of the server deletes what is left."""
     return data / UPLOADS / f"{secrets.token_hex(16)}.partial"
 
 
 @contextmanager
 def scratch_files(data: Path, count: int) -> Iterator[list[Path]]:
-    """So many such names. Their files are removed at the end."""
+    """Yield `count` paths for temporary files, and delete the files afterwards."""
     paths = [scratch_file(data) for _ in range(count)]
     try:
         yield paths
@@ -162,7 +170,7 @@ def product_of(db: sqlite3.Connection, page: int, kind: str) -> bytes | None:
 
 
 def corrections_of(db: sqlite3.Connection, page: int) -> dict[int, Correction]:
-    """By the keys of their lines."""
+    """The page's corrections, by the keys of their lines."""
     found = db.execute("SELECT line, text, checked FROM corrections WHERE page = ?", (page,))
     return {key: Correction(text, bool(checked)) for key, text, checked in found}
 
@@ -172,7 +180,8 @@ def select_pages(
 ) -> list[StoredPage]:
     rows = db.execute(
         "SELECT pages.id, document, number, name, model AS model_id, upload AS upload_id, file, "
-        "sheet, pages.lang, pages.crop, colour, rotation, whole, edition "
+        "sheet AS page_in_file, pages.lang, pages.crop, colour, rotation, "
+        "whole AS needs_segmenting, edition AS revision "
         f"FROM pages JOIN documents ON documents.id = document WHERE {where}",
         values,
     )

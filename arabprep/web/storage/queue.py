@@ -1,4 +1,4 @@
-"""The pages that wait to be read or made searchable, and what comes of them."""
+"""The queue of pages to be read or indexed, and the storing of the workers' results."""
 
 import json
 import sqlite3
@@ -10,26 +10,26 @@ from arabprep.web.settings import Limits, RefusalError
 from arabprep.web.storage import history
 from arabprep.web.storage.database import GUEST, connect
 from arabprep.web.storage.pages import StoredPage, product_of, select_pages
-from arabprep.web.storage.quota import check_room
+from arabprep.web.storage.quota import check_quota
 
 NOT_AGAIN = "the page could not be read again, and is as it was"
 CORRECTED = "A line was corrected meanwhile. Try again."
 
 
 class Queue:
-    """That of one data folder."""
+    """The queue of one data folder."""
 
     def __init__(self, data: Path, limits: Limits) -> None:
         self._data, self._limits = data, limits
 
     def recover(self) -> None:
-        """After a kill: queue again what was being worked on."""
+        """Queue again what was being worked on when the server was last killed."""
         with connect(self._data, writing=True) as db:
             for table in ("pages", "models"):
                 db.execute(f"UPDATE {table} SET state = 'queued' WHERE state = 'running'")
 
     def claim(self) -> StoredPage | None:
-        """The next page to read, which is now running."""
+        """Mark the next queued page as running, and return it; None if there is none."""
         with connect(self._data, writing=True) as db:
             wanted = "state = 'queued' AND spotted = 0 ORDER BY turn, pages.id LIMIT 1"
             for page in select_pages(self._data, db, wanted):
@@ -45,11 +45,15 @@ class Queue:
     def finish(
         self,
         page: StoredPage,
-        edited: history.Edited | None,
+        edited: history.EditResult | None,
         warnings: Iterable[str],
         error: str | None,
     ) -> None:
-        """A page that has changed meanwhile is read once more. A failure leaves what was there."""
+        """Store the result of reading a page.
+
+        A page that has changed meanwhile is queued again. A failure leaves the earlier result in
+        place.
+        """
         with connect(self._data, writing=True) as db:
             if not _is_current(db, page) or (edited and history.is_outdated(db, page.id, edited)):
                 db.execute(
@@ -59,33 +63,33 @@ class Queue:
                 return
             if edited:
                 products = {**edited.products, **_as_product(history.settings_of(page))}
-                products |= history.record(db, page, edited) if page.whole else {}
+                products |= history.record(db, page, edited) if page.needs_segmenting else {}
                 try:
                     self._keep(db, page, products, checking=True)
                     history.exchange(db, page.id, edited)
                 except RefusalError as refusal:
                     error = refusal.reason
-            said, stays = list(warnings), bool(error and product_of(db, page.id, "view"))
-            if stays or not page.whole:  # those about its lines still hold
+            notes, stays = list(warnings), bool(error and product_of(db, page.id, "view"))
+            if stays or not page.needs_segmenting:  # those about its lines still hold
                 old = db.execute("SELECT warnings FROM pages WHERE id = ?", (page.id,)).fetchone()
-                said += [w for w in json.loads(old[0]) if not w.startswith(("hint", NOT_AGAIN))]
+                notes += [w for w in json.loads(old[0]) if not w.startswith(("hint", NOT_AGAIN))]
             if stays:
-                said, error = [*said, f"{NOT_AGAIN}: {error}"], None
+                notes, error = [*notes, f"{NOT_AGAIN}: {error}"], None
                 _set_frame(db, page, history.settings_used(db, page.id).get("frame", {}))
-            said = list(dict.fromkeys(said))
+            notes = list(dict.fromkeys(notes))
             db.execute(
                 "UPDATE pages SET state = ?, error = ?, warnings = ?, whole = ? WHERE id = ?",
-                ("failed" if error else "done", error, json.dumps(said), bool(error), page.id),
+                ("failed" if error else "done", error, json.dumps(notes), bool(error), page.id),
             )
 
     def finish_spotting(self, page: StoredPage, products: Mapping[str, bytes]) -> None:
         with connect(self._data, writing=True) as db:
             wanted = "UPDATE pages SET spotted = 1 WHERE id = ? AND spotted = 0 AND edition = ?"
-            if db.execute(wanted, (page.id, page.edition)).rowcount:
+            if db.execute(wanted, (page.id, page.revision)).rowcount:
                 db.execute("DELETE FROM products WHERE page = ? AND kind = 'costs'", (page.id,))
                 self._keep(db, page, products)
 
-    def finish_editing(self, page: StoredPage, edited: history.Edited) -> None:
+    def finish_editing(self, page: StoredPage, edited: history.EditResult) -> None:
         with connect(self._data, writing=True) as db:
             _check_current(db, page, edited)
             products = {**edited.products, **history.record(db, page, edited)}
@@ -93,21 +97,21 @@ class Queue:
             history.exchange(db, page.id, edited)
 
     def change(self, owner: int, page: StoredPage, changes: Mapping[str, Any]) -> None:
-        """Read the page again, with another `lang`, `colour`, `rotation` or `crop` if given."""
+        """Queue the page again, with another `lang`, `colour`, `rotation` or `crop`."""
         with connect(self._data, writing=True) as db:
-            check_room(db, self._limits, owner, 0, 1)
+            check_quota(db, self._limits, owner, 0, 1)
             frame = {name: value for name, value in changes.items() if name != "lang"}
-            if frame and not page.whole and not history.settings_used(db, page.id):
+            if frame and not page.needs_segmenting and not history.settings_used(db, page.id):
                 self._keep(db, page, _as_product(history.settings_of(page)))
             if "lang" in changes:
                 db.execute("UPDATE pages SET lang = ? WHERE id = ?", (changes["lang"], page.id))
             _set_frame(db, page, frame)
-            read_again(db, [page.id], whole=bool(frame))
+            read_again(db, [page.id], segment=bool(frame))
 
     def begin_undoing(self, page: StoredPage, *, force: bool) -> bool:
-        """Take back the last step, unless a worker has to. Returns whether one has.
+        """Undo the last step if that needs no worker. Returns True if it needs one.
 
-        With `force`, even if that removes a line that has been typed in since.
+        With `force`, it goes ahead even if that removes a line that has been typed in since.
         """
         with connect(self._data, writing=True) as db:
             _check_current(db, page)
@@ -128,14 +132,14 @@ class Queue:
                 products = history.with_steps(db, page.id, steps)
                 self._keep(db, page, products | {history.SETTINGS: None})
                 _set_frame(db, page, step)
-                read_again(db, [page.id], whole=True)
+                read_again(db, [page.id], segment=True)
                 return False
             if not force and history.loses_typing(db, page.id, step):
                 reason = "That would remove a line in which you have typed since."
                 raise RefusalError(409, "typed", reason)
             return True
 
-    def finish_undoing(self, page: StoredPage, edited: history.Edited, *, force: bool) -> None:
+    def finish_undoing(self, page: StoredPage, edited: history.EditResult, *, force: bool) -> None:
         with connect(self._data, writing=True) as db:
             _check_current(db, page, edited)
             *steps, step = history.steps_of(db, page.id)
@@ -160,13 +164,13 @@ class Queue:
         *,
         checking: bool = False,
     ) -> None:
-        """None removes a product."""
+        """Store these products of a page. A value of None removes that product."""
         kept = {kind: content for kind, content in products.items() if content is not None}
         sizes = db.execute("SELECT kind, length(content) FROM products WHERE page = ?", (page.id,))
         more = sum(map(len, kept.values())) - sum(n for kind, n in sizes if kind in products)
         if checking and more > 0:
             owner = db.execute("SELECT owner FROM documents WHERE id = ?", (page.document,))
-            check_room(db, self._limits, owner.fetchone()[0], more, 0)
+            check_quota(db, self._limits, owner.fetchone()[0], more, 0)
         gone = ((page.id, kind) for kind in products.keys() - kept.keys())
         db.executemany("DELETE FROM products WHERE page = ? AND kind = ?", gone)
         rows = ((page.id, kind, content) for kind, content in kept.items())
@@ -179,16 +183,16 @@ class Queue:
 
 
 def next_turn(db: sqlite3.Connection) -> int:
-    """New pages take turns with those that wait, so that a short document passes a book."""
+    """The queue position for new pages. They alternate with those of a long waiting book."""
     return db.execute("SELECT min(turn) FROM pages WHERE state = 'queued'").fetchone()[0] or 0
 
 
-def read_again(db: sqlite3.Connection, pages: Iterable[int], *, whole: bool = False) -> None:
-    """Queue the pages of these ids."""
+def read_again(db: sqlite3.Connection, pages: Iterable[int], *, segment: bool = False) -> None:
+    """Queue the pages of these ids. With `segment`, their lines are found anew too."""
     db.executemany(
         "UPDATE pages SET state = 'queued', spotted = 0, error = NULL, edition = edition + 1, "
         "whole = max(whole, ?), turn = ? WHERE id = ?",
-        [(whole, turn, page) for turn, page in enumerate(pages, next_turn(db))],
+        [(segment, turn, page) for turn, page in enumerate(pages, next_turn(db))],
     )
 
 
@@ -203,7 +207,7 @@ def _set_frame(db: sqlite3.Connection, page: StoredPage, frame: Mapping[str, Any
 
 
 def _check_current(
-    db: sqlite3.Connection, page: StoredPage, edited: history.Edited | None = None
+    db: sqlite3.Connection, page: StoredPage, edited: history.EditResult | None = None
 ) -> None:
     if not _is_current(db, page):
         raise RefusalError(409, "changed", "The page has changed meanwhile. Try again.")
@@ -212,5 +216,5 @@ def _check_current(
 
 
 def _is_current(db: sqlite3.Connection, page: StoredPage) -> bool:
-    found = db.execute("SELECT 1 FROM pages WHERE id = ? AND edition = ?", (page.id, page.edition))
+    found = db.execute("SELECT 1 FROM pages WHERE id = ? AND edition = ?", (page.id, page.revision))
     return found.fetchone() is not None

@@ -1,4 +1,4 @@
-"""The limits of the queue and of what each person keeps."""
+"""The quotas: the length of the queue, and the bytes that each owner may store."""
 
 import sqlite3
 
@@ -8,8 +8,8 @@ from arabprep.web.storage.database import GUEST
 GUEST_SHARE = 0.1  # of the queue
 
 
-def check_room(db: sqlite3.Connection, limits: Limits, owner: int, size: int, pages: int) -> None:
-    """Raise unless so many more bytes and waiting pages fit."""
+def check_quota(db: sqlite3.Connection, limits: Limits, owner: int, size: int, pages: int) -> None:
+    """Raise unless `size` more bytes and so many more queued `pages` are within the limits."""
     waiting, own = db.execute(
         "SELECT count(*), total(owner = ?) FROM pages "
         "JOIN documents ON documents.id = document WHERE state IN ('queued', 'running')",

@@ -1,4 +1,4 @@
-"""A document as a book: without its blank pages, and with one size for all of them."""
+"""Lay a document out as a book: drop its blank pages, and give the others one size."""
 
 import io
 import warnings
@@ -17,41 +17,41 @@ from arabprep.stages.blank import blank_leaves
 from arabprep.stages.contents import measure_leaves
 from arabprep.stages.framing import FOLD_OUT, framed, single_leaves
 from arabprep.structure.type_area import Frame, Leaf, lay_out
-from arabprep.web.editing.editable_page import Sheet
-from arabprep.web.storage.pages import StoredPage, Wanted
-from arabprep.web.workers.crop_and_turn import as_asked
+from arabprep.web.editing.editable_page import EditablePage
+from arabprep.web.storage.pages import ExportRequest, StoredPage
+from arabprep.web.workers.crop_and_turn import cropped_and_rotated
 
 Shown = tuple[Page, tuple[float, float]]  # a page of a PDF, and its resolution
 
 
 @dataclass(frozen=True)
 class Plan:
-    """For each leaf of a page: its frame, and whether it is blank."""
+    """The frame of each leaf of a page (a spread has two), and whether that leaf is blank."""
 
     frames: Sequence[Frame]
     blanks: Sequence[bool]
 
 
-def without_blanks(wanted: Wanted) -> Wanted:
-    """If that is wanted. They are counted in a warning."""
-    if not wanted.drop_blank:
-        return wanted
-    blank = [each for each in wanted.pages if each.number in wanted.read and _may_go(each)]
-    if not (pages := [each for each in wanted.pages if each not in blank]):
+def without_blanks(request: ExportRequest) -> ExportRequest:
+    """The request without its blank pages, if it asks for that. A warning counts them."""
+    if not request.drop_blank:
+        return request
+    blank = [each for each in request.pages if each.number in request.read and _may_go(each)]
+    if not (pages := [each for each in request.pages if each not in blank]):
         raise UsageError("every page is blank", "Download it with its blank pages.")
     if blank:
         warnings.warn(f"blank pages that are left out: {len(blank)}", stacklevel=1)
-    return replace(wanted, pages=pages, blank=blank)
+    return replace(request, pages=pages, blank=blank)
 
 
-def plans_of(wanted: Wanted) -> dict[int, Plan]:
-    """By the id of each page that has been read; none unless the pages are to be uniform."""
-    if not wanted.uniform:
+def plans_of(request: ExportRequest) -> dict[int, Plan]:
+    """The plan of each page that has been read, by its id; empty unless `uniform` is set."""
+    if not request.uniform:
         return {}
     leaves, blanks = list[Leaf | None](), dict[int, Sequence[bool]]()
-    for stored in wanted.pages:
-        if stored.number in wanted.read:
-            page = Sheet.load(stored).corrected()
+    for stored in request.pages:
+        if stored.number in request.read:
+            page = EditablePage.load(stored).corrected()
             blanks[stored.id] = _blanks(stored, page)
             leaves += measure_leaves(page, flat_resolution(stored)[0], blanks[stored.id])
         else:
@@ -61,7 +61,7 @@ def plans_of(wanted: Wanted) -> dict[int, Plan]:
 
 
 def shown_leaves(stored: StoredPage, page: Page, plan: Plan, *, drop_blank: bool) -> list[Shown]:
-    """The stored image is not resampled again: each leaf gets its scale by its resolution."""
+    """Each leaf in its frame, with a resolution that scales it, so it is not resampled."""
     if any(each.fold_out for each in plan.frames):
         warnings.warn(f"page {stored.number}: {FOLD_OUT}", stacklevel=1)
     unscaled = list(map(_unscaled, plan.frames))
@@ -74,7 +74,7 @@ def shown_leaves(stored: StoredPage, page: Page, plan: Plan, *, drop_blank: bool
 
 
 def flat_resolution(stored: StoredPage) -> tuple[float, float]:
-    """That of its flat image, across and down."""
+    """The horizontal and vertical DPI of the page's flat image."""
     with Image.open(io.BytesIO(stored.product("flat"))) as flat:
         return flat.info["dpi"]
 
@@ -85,23 +85,23 @@ def _unscaled(frame: Frame) -> Frame:
 
 
 def _may_go(stored: StoredPage) -> bool:
-    """A page of a PDF stays if it has a note or a text of its own."""
-    if Sheet.load(stored, pixels=False).page.lines:
+    """Whether the page is blank. A page of a PDF with annotations or text of its own is not."""
+    if EditablePage.load(stored, pixels=False).page.lines:
         return False
     if sniff(stored.upload) == "pdf":
         from arabprep.formats.pdf.rendering import page_contents  # slow to import
 
-        if page_contents(stored.upload, stored.sheet - 1).has_own_matter:
+        if page_contents(stored.upload, stored.page_in_file - 1).has_own_matter:
             return False
-    return all(_blanks(stored, Sheet.load(stored).corrected()))
+    return all(_blanks(stored, EditablePage.load(stored).corrected()))
 
 
 def _blanks(stored: StoredPage, page: Page) -> tuple[bool, ...]:
-    """A leaf that shows the user a line is not blank. Others are looked at again."""
+    """Whether each leaf is blank. One with a line never is; the others are analysed again."""
     middles = [each.polygon[:, 0].mean() for each in page.lines]
     lined = [any(left <= x < right for x in middles) for left, right in page.warp.spans]
     if not all(lined):
-        scan = as_asked(load_scan(stored.upload, stored.sheet - 1), stored)[0]
+        scan = cropped_and_rotated(load_scan(stored.upload, stored.page_in_file - 1), stored)[0]
         again = replace(process(scan, page.options), script=page.script)
         if len(found := blank_leaves(again, scan.pixels)) == len(lined):
             lined = lined[::-1] if page.script == "arabic" else lined

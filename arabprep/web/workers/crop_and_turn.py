@@ -9,11 +9,11 @@ from arabprep.arrays import Array, Pixels, Points, Size
 from arabprep.formats.images.loading import Scan
 from arabprep.geometry.warp import Warp, moved
 from arabprep.raster import size_of
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.storage.pages import Crop, StoredPage
 
 
-def as_asked(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
+def cropped_and_rotated(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
     """The scan cropped and rotated, and the homography that maps its points (rows) back."""
     pixels, back, aspect = scan.pixels, np.eye(3), scan.aspect
     if is_sheet := len(stored.crop or ()) == 8:
@@ -41,10 +41,10 @@ def from_upload(warp: Warp, back: Array, size: Size) -> Warp:
 
 
 def rotation_of(stored: StoredPage) -> int:
-    """The quarter turns clockwise from the upload to the page as it stands now."""
+    """The quarter turns clockwise from the upload to the page as it is shown now."""
     if stored.rotation is not None or not stored.is_read():
         return stored.rotation or 0
-    warp = Sheet.load(stored, pixels=False).page.warp
+    warp = EditablePage.load(stored, pixels=False).page.warp
     top, bottom = warp.to_source(np.multiply(warp.size, [(0.25, 0.25), (0.25, 0.75)]))
     return round(np.arctan2(*(bottom - top)) / (np.pi / 2)) % 4
 

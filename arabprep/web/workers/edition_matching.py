@@ -1,4 +1,4 @@
-"""What a worker does with an edition: find the text of pages' lines in it."""
+"""Find the text of a document's lines in an edition of the same work."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,7 @@ from arabprep.web.storage.pages import StoredPage
 
 
 def match_lines(edition: Path, pages: Sequence[StoredPage]) -> dict[str, str | None]:
-    """For the id of each line, the edition's text; None where none fits."""
+    """The edition's text for each line, by the line's id; None where nothing matches."""
     lines = [page.view()["lines"] for page in pages]
     matches = collate(Edition.read([edition]), [[each["text"] for each in own] for own in lines])
     return {

@@ -1,4 +1,4 @@
-"""Which engine reads a page of the server's, and its lines."""
+"""Choose the engine for a page of the server's, and read lines with it."""
 
 import warnings
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from arabprep.web.storage.pages import StoredPage
 
 
 def job_for(job: Job, stored: StoredPage) -> Job:
-    """The server's job, as this page asks for it."""
+    """The server's job, with this page's language, model, colour and rotation."""
     options = replace(
         job.options,
         colour=job.options.colour or bool(stored.colour),
@@ -28,7 +28,7 @@ def job_for(job: Job, stored: StoredPage) -> Job:
 
 
 def read_lines(job: Job, page: Page, lines: Sequence[Line]) -> tuple[Line, ...]:
-    """These lines of the page's image, with their text. The engine's warnings are raised."""
+    """Recognise these lines of the page, and return them with their text."""
     if not lines:
         return ()
     region = Region(kind="text", polygon=lines[0].polygon, lines=tuple(lines))
@@ -40,7 +40,10 @@ def read_lines(job: Job, page: Page, lines: Sequence[Line]) -> tuple[Line, ...]:
 
 
 def in_language(job: Job, lang: str, model: Path | None = None) -> Job:
-    """With our reader, as far as it knows the language, for a `model` or by default."""
+    """The job for this language.
+
+    Our reader takes it if it knows the language, and a `model` is given or no engine was named.
+    """
     assert job.settings
     if model and _is_ours(lang):
         own = EngineSettings(lang=lang, model=model, language_model=job.settings.language_model)
@@ -51,7 +54,7 @@ def in_language(job: Job, lang: str, model: Path | None = None) -> Job:
 
 
 def to_compare_with(job: Job, lang: str) -> Job:
-    """By default that is Tesseract, if it is installed."""
+    """The job that gives the "before" figure. By default that is Tesseract, if installed."""
     if job.engine == OURS_FIRST:
         with suppress(MissingDependencyError):
             engine_of(theirs := in_language(replace(job, engine="tesseract"), lang))
@@ -60,7 +63,10 @@ def to_compare_with(job: Job, lang: str) -> Job:
 
 
 def usable_languages(job: Job, others: list[str]) -> list[str]:
-    """The job's own, which has to work, and those of the `others` that do."""
+    """The job's own language, and those of the `others` that an engine can read.
+
+    Raises if the job's own cannot be read.
+    """
     assert job.settings
     engine_of(in_language(job, job.settings.lang))
     found = [job.settings.lang]

@@ -1,4 +1,4 @@
-"""What a worker does with a lesson: teach a model the checked lines of a document."""
+"""Fine-tune the reader on the checked lines of a document."""
 
 from dataclasses import replace
 
@@ -8,34 +8,38 @@ from arabprep.formats.text.characters import as_typed
 from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.teaching.example import Example
-from arabprep.teaching.fine_tuning import teach
+from arabprep.teaching.fine_tuning import fine_tune
 from arabprep.teaching.language import language_in
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.slivers import is_sliver
-from arabprep.web.storage.models import Course
+from arabprep.web.storage.models import FineTuningJob
 
 REPORT_STEPS = 10
 
 
-def give_lesson(job: Job, course: Course) -> tuple[bytes, dict[str, float]]:
-    """The model, and its figures."""
+def fine_tune_model(job: Job, tuning: FineTuningJob) -> tuple[bytes, dict[str, float]]:
+    """The new model's file, and its figures for the database."""
     examples = []
-    for stored in course.pages:
-        sheet = Sheet.load(stored)
-        page = replace(sheet.corrected(), options=job.options)
+    for stored in tuning.pages:
+        editable = EditablePage.load(stored)
+        page = replace(editable.corrected(), options=job.options)
         # The text of a line that the crop cuts is not that of its image.
-        keyed = zip(sheet.keys, page.lines, strict=True)
-        whole = (line for k, line in keyed if k not in sheet.edits.whole and not is_sliver(line))
+        keyed = zip(editable.keys, page.lines, strict=True)
+        whole = (line for k, line in keyed if k not in editable.edits.whole and not is_sliver(line))
         checked = (line for line in whole if line._checked and line.text)
         examples += [Example.of(page, line, as_typed(line.text or "")) for line in checked]
 
     def advance(step: int, steps: int) -> None:
         if step % REPORT_STEPS == 1:
-            course.report(step / steps)
+            tuning.report(step / steps)
 
     use_threads(None)
     servers = job.settings.model if job.settings and job.engine == BUILTIN else None
     lang = language_in(" ".join(each.text for each in examples))
-    lesson = teach(open_reader(course.start or servers or SHIPPED), examples, lang, advance)
-    figures = {"before": lesson.before, "after": lesson.after}
-    return lesson.model, {**figures, "lines": lesson.taught, "held_back": lesson.held_back}
+    tuned = fine_tune(open_reader(tuning.start or servers or SHIPPED), examples, lang, advance)
+    figures = {"before": tuned.before, "after": tuned.after}
+    return tuned.model, {
+        **figures,
+        "lines": tuned.training_lines,
+        "held_back": tuned.held_out_lines,
+    }

@@ -11,9 +11,9 @@ from typing import Any, Literal, ParamSpec, TypeVar
 from arabprep.batch.job import Job
 from arabprep.errors import InputError
 from arabprep.web.settings import RefusalError
-from arabprep.web.storage.history import Edited
-from arabprep.web.storage.models import Course
-from arabprep.web.storage.pages import StoredPage, Wanted
+from arabprep.web.storage.history import EditResult
+from arabprep.web.storage.models import FineTuningJob
+from arabprep.web.storage.pages import ExportRequest, StoredPage
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
@@ -41,7 +41,7 @@ def usable_languages(job: Job, others: list[str]) -> list[str]:
     return usable_languages(job, others)
 
 
-def read_page(job: Job, page: StoredPage) -> Edited:
+def read_page(job: Job, page: StoredPage) -> EditResult:
     from arabprep.web.workers.reading import read_page
 
     return read_page(job, page)
@@ -59,19 +59,19 @@ def accuracy(job: Job, truth: str, page: StoredPage) -> dict[str, float]:
     return accuracy(job, truth, page)
 
 
-def edit_page(job: Job, name: EditName, given: Sequence[Any], page: StoredPage) -> Edited:
+def edit_page(job: Job, name: EditName, given: Sequence[Any], page: StoredPage) -> EditResult:
     from arabprep.web.workers.line_edits import edit_page
 
     return edit_page(job, name, given, page)
 
 
-def add_line(job: Job, box: Sequence[float], page: StoredPage) -> Edited:
+def add_line(job: Job, box: Sequence[float], page: StoredPage) -> EditResult:
     from arabprep.web.workers.line_edits import add_line
 
     return add_line(job, box, page)
 
 
-def undo(job: Job, page: StoredPage) -> Edited:
+def undo(job: Job, page: StoredPage) -> EditResult:
     from arabprep.web.workers.undoing import undo
 
     return undo(job, page)
@@ -97,19 +97,19 @@ def match_lines(edition: Path, pages: Sequence[StoredPage]) -> dict[str, str | N
     return match_lines(edition, pages)
 
 
-def export(kind: str, wanted: Wanted, with_image: bool, target: Path) -> str:
+def export(kind: str, request: ExportRequest, with_image: bool, target: Path) -> str:
     from arabprep.web.workers.exports import export
 
-    return export(kind, wanted, with_image, target)
+    return export(kind, request, with_image, target)
 
 
-def add_everything(wanted: Wanted, folder: str, target: Path) -> None:
+def add_everything(request: ExportRequest, folder: str, target: Path) -> None:
     from arabprep.web.workers.exports import add_everything
 
-    return add_everything(wanted, folder, target)
+    return add_everything(request, folder, target)
 
 
-def give_lesson(job: Job, course: Course) -> tuple[bytes, dict[str, float]]:
-    from arabprep.web.workers.fine_tuning import give_lesson
+def fine_tune_model(job: Job, tuning: FineTuningJob) -> tuple[bytes, dict[str, float]]:
+    from arabprep.web.workers.fine_tuning import fine_tune_model
 
-    return give_lesson(job, course)
+    return fine_tune_model(job, tuning)

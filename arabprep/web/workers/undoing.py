@@ -1,4 +1,4 @@
-"""What a worker does to take back a page's last edit. What was typed or taught since stays."""
+"""Undo a page's last edit. Text that was typed, or read by another model, since then stays."""
 
 import json
 from dataclasses import replace
@@ -10,8 +10,8 @@ from arabprep.batch.job import Job
 from arabprep.errors import InputError
 from arabprep.structure.roles import role_of
 from arabprep.web.editing.carrying import (
-    Move,
     Read,
+    Transfer,
     lying_under,
     read_again,
     still_in_text,
@@ -19,18 +19,18 @@ from arabprep.web.editing.carrying import (
     with_own,
 )
 from arabprep.web.editing.cropping import cropped, uncropped
-from arabprep.web.editing.editable_page import Sheet
+from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.shapes import are_one, mapped
 from arabprep.web.storage import history
 from arabprep.web.storage.database import connect
-from arabprep.web.storage.history import Edited
+from arabprep.web.storage.history import EditResult
 from arabprep.web.storage.pages import StoredPage
 from arabprep.web.workers.engines import job_for, read_lines
 
 
-def undo(job: Job, stored: StoredPage) -> Edited:
+def undo(job: Job, stored: StoredPage) -> EditResult:
     """The page as it was before its last step."""
-    now, read = Sheet.load(stored), partial(read_lines, job_for(job, stored))
+    now, read = EditablePage.load(stored), partial(read_lines, job_for(job, stored))
     with connect(stored.data) as db:
         if not (steps := history.steps_of(db, stored.id)) or "products" not in steps[-1]:
             raise InputError("the page has changed meanwhile", "Try again.")
@@ -42,23 +42,23 @@ def undo(job: Job, stored: StoredPage) -> Edited:
     for key in as_left if moved else made:
         typed.pop(key, None)
     typed |= {key: own for key, own in used.items() if own and (key in as_left or not moved)}
-    before = replace(Sheet.of(products, typed), next_key=now.next_key)
+    before = replace(EditablePage.of(products, typed), next_key=now.next_key)
     if not moved:
         images = {name: getattr(now.page, name) for name in ("image", "_cleaned", "_clutter")}
         before = replace(before, page=replace(before.page, **images))
-    sheet = _as_read_now(before, now, moved, read) if is_stale else before
+    editable = _as_read_now(before, now, moved, read) if is_stale else before
     since = [key for key in now.keys if key in typed and key not in as_left]
-    sheet = _with_typed_since(sheet, now, since, moved, read)
-    if sheet is before:  # then it is just as it was, whichever release saved it
+    editable = _with_typed_since(editable, now, since, moved, read)
+    if editable is before:  # then it is just as it was, whichever release saved it
         view = json.loads(products["view"]) | {"next_key": now.next_key}
         products["view"] = json.dumps(view).encode()
     else:
-        products |= sheet.products()
-    return Edited.between(now.corrections, sheet.corrections, products, also=made)
+        products |= editable.products()
+    return EditResult.between(now.corrections, editable.corrections, products, also=made)
 
 
-def _as_read_now(before: Sheet, now: Sheet, moved: bool, read: Read) -> Sheet:
-    """The lines that the step left alone keep their newer reading, and the others get one."""
+def _as_read_now(before: EditablePage, now: EditablePage, moved: bool, read: Read) -> EditablePage:
+    """The earlier page with current text: kept for unchanged lines, read anew for the others."""
     newer = {
         key: replace(now.line(key), _role=line._role)
         for key, line in ([] if moved else before.keyed)
@@ -68,9 +68,11 @@ def _as_read_now(before: Sheet, now: Sheet, moved: bool, read: Read) -> Sheet:
     return read_again(replace(before, page=page), set(before.keys) - newer.keys(), read)
 
 
-def _with_typed_since(before: Sheet, now: Sheet, keys: list[int], moved: bool, read: Read) -> Sheet:
-    """The sheet with the typed lines that it lacks, or has with other ends than their text."""
-    move = Move(now.page.warp, before.page.warp)
+def _with_typed_since(
+    before: EditablePage, now: EditablePage, keys: list[int], moved: bool, read: Read
+) -> EditablePage:
+    """The earlier page with the lines corrected since, where it lacks them or their ends."""
+    move = Transfer(now.page.warp, before.page.warp)
     lines = {key: mapped(now.as_read(key), move) for key in keys}
     strays = [
         key
@@ -80,16 +82,18 @@ def _with_typed_since(before: Sheet, now: Sheet, keys: list[int], moved: bool, r
     ]
     if not strays:
         return before
-    sheet = uncropped(before)
+    editable = uncropped(before)
     for key in strays:
-        others = {each: own for each, own in sheet.corrections.items() if each != key}
-        alone = replace(sheet.with_only(key, lines[key]), corrections={key: sheet.corrections[key]})
-        untyped = [line for each, line in sheet.keyed if each not in others]
+        others = {each: own for each, own in editable.corrections.items() if each != key}
+        alone = replace(
+            editable.with_only(key, lines[key]), corrections={key: editable.corrections[key]}
+        )
+        untyped = [line for each, line in editable.keyed if each not in others]
         alone = with_ends(alone, key, untyped, move, read)
-        under = [key] if key in sheet.keys else lying_under(sheet, alone.line(key), others)
+        under = [key] if key in editable.keys else lying_under(editable, alone.line(key), others)
         own = under[0] if under else key  # the earlier steps know the line by that key
-        sheet = with_own(sheet, own, alone.line(key), under, None)
-        sheet = replace(sheet, corrections={**others, own: alone.corrections[key]})
-        sheet = still_in_text(sheet, {own: role_of(lines[key])})
-    sheet = cropped(sheet)
-    return read_again(sheet, sheet.edits.whole, read)
+        editable = with_own(editable, own, alone.line(key), under, None)
+        editable = replace(editable, corrections={**others, own: alone.corrections[key]})
+        editable = still_in_text(editable, {own: role_of(lines[key])})
+    editable = cropped(editable)
+    return read_again(editable, editable.edits.whole, read)
