@@ -28,10 +28,11 @@ test: $(VENV)/.all
 	$(COMPILE)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-lint: $(VENV)/.all
+lint: $(VENV)/.all node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/eslint .
 
 package: $(VENV)/.all
 	sh scripts/check-package.sh
@@ -57,6 +58,11 @@ $(VENV)/.web: $(VENV)/.core
 $(VENV)/.all: $(VENV)/.core
 	sh scripts/install-packages.sh $(TEST_PACKAGES)
 	$(BIN)/pip install --quiet -e '.[kraken,ocrmypdf,ocrd,train,web,dask,heic,dev]'
+	touch $@
+
+node_modules/.ready: package.json package-lock.json
+	command -v npm >/dev/null || sh scripts/install-packages.sh nodejs npm
+	npm ci --ignore-scripts --no-audit --no-fund
 	touch $@
 
 .venv-peers/.ready: benchmarks/peers-requirements.txt
