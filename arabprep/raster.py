@@ -6,6 +6,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels, Points, Size
 
 ENOUGH_PIXELS, FEWEST_ROWS = 10_000, 16  # for a histogram
+SMOOTHING = 0.4  # pixels of blur in an image that has been shrunk
 
 
 def size_of(image: Array) -> Size:
@@ -36,6 +37,13 @@ def scale_points(points: Points, factor: float) -> Points:
     return (points + 0.5) * factor - 0.5
 
 
+def nearest_points(points: Points, among: Points) -> Array:
+    """For each of the (..., 2) points, the index of the nearest of the (N, 2) points `among`."""
+    distances = points @ (-2 * among.T)
+    distances += (among * among).sum(axis=1)
+    return distances.argmin(axis=-1)
+
+
 def box(width: float, height: float | None = None) -> Mask:
     """A rectangular structuring element with odd sides, so that it has a centre."""
     return np.ones((int(width if height is None else height) | 1, int(width) | 1), np.uint8)
@@ -48,6 +56,11 @@ def blur(image: Array, sigma: float, sigma_y: float | None = None) -> Array:
     return cv2.GaussianBlur(
         image, sides, sigmaX=sigmas[0], sigmaY=sigmas[1], borderType=cv2.BORDER_CONSTANT
     )
+
+
+def antialiased(image: Pixels, shrinking: float) -> Pixels:
+    """The image, blurred so that thin strokes stay whole when it is drawn so many times smaller."""
+    return cv2.GaussianBlur(image, (0, 0), SMOOTHING * np.sqrt(shrinking**2 - 1))
 
 
 def look_up(image: Array, points: Points) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from arabprep.raster import blob_boxes, components
+from arabprep.raster import blob_boxes, components, nearest_points
 
 masks = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=20)).map(np.uint8)
 
@@ -23,3 +23,9 @@ def test_blob_boxes_are_left_top_width_and_height():
     assert blob_boxes(mask).shape == (0, 4)
     mask[2:5, 3:10] = mask[12:20, 20:30] = 1
     assert blob_boxes(mask).tolist() == [[3, 2, 7, 3], [20, 12, 10, 8]]
+
+
+def test_nearest_points_are_those_at_the_least_distance():
+    points, among = np.random.default_rng(0).uniform(0, 4000, (2, 50, 2))
+    nearest = np.linalg.norm(points[:, None] - among, axis=2).argmin(axis=1)
+    assert np.array_equal(nearest_points(points.reshape(5, 10, 2), among), nearest.reshape(5, 10))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arabprep.arrays import Array, Points
-from arabprep.geometry.spline import Axis, Surface, fit_linear, fit_robustly
+from arabprep.geometry.spline import Axis, Surface, fit_linear, fit_robustly, solve_normal
 
 KNOTS_ALONG, KNOTS_DOWN = 1.2, 2.5  # pitches
 DRIFT_KNOTS = 5.0
@@ -77,7 +77,7 @@ def _fit_sag(baselines: list[Points], pitch: float) -> Surface:
         normal, moments = surface.normal_equations(
             places, y - row_means(y, weights), weights, counts
         )
-        solution = np.linalg.solve(normal + penalty, moments)
+        solution = solve_normal(normal + penalty, moments)
         sag[:] = Surface(surface.x, surface.y, solution)(places)
         return solution, y - sag - row_means(y - sag, weights)
 

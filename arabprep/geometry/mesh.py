@@ -38,7 +38,9 @@ class Mesh:
     @cached_property
     def _mean_jacobian(self) -> Array:
         """Rows are the source vectors of a flat step along x and along y."""
-        return np.stack([np.diff(self.nodes, axis=a).mean(axis=(0, 1)) for a in (1, 0)]) / self.step
+        nodes, (rows, columns) = self.nodes, self.nodes.shape[:2]
+        along = (nodes[:, -1] - nodes[:, 0]).mean(axis=0) / (columns - 1)
+        return np.array([along, (nodes[-1] - nodes[0]).mean(axis=0) / (rows - 1)]) / self.step
 
     def to_source(self, points: Points) -> Points:
         """Map flat points; beyond the lattice the map continues as its mean affine part."""
@@ -64,20 +66,20 @@ class Mesh:
     @cached_property
     def _as_complex(self) -> tuple[Array, complex, complex]:
         along, down = self._mean_jacobian @ (1, 1j) * self.step
-        return (self.nodes @ (1, 1j)).ravel(), along, down
+        return np.ascontiguousarray(self.nodes, float).view(complex).ravel(), along, down
 
     def to_flat(self, points: Points) -> Points:
         """Invert `to_source`."""
         centre = (np.array(self.nodes.shape[1::-1]) - 1) * self.step / 2
-        offsets = points - self.nodes.mean(axis=(0, 1))
+        middle = self._as_complex[0].mean()
+        offsets = points - (middle.real, middle.imag)
         return invert(self.to_source, points, centre + offsets @ np.linalg.inv(self._mean_jacobian))
 
     def stretches(self) -> tuple[Array, Array, Array]:
         """For each cell: source length of a flat pixel along x and along y, and signed area."""
-        along = np.diff(self.nodes, axis=1)[:-1] / self.step
-        down = np.diff(self.nodes, axis=0)[:, :-1] / self.step
-        area = along[..., 0] * down[..., 1] - along[..., 1] * down[..., 0]
-        return np.linalg.norm(along, axis=-1), np.linalg.norm(down, axis=-1), area
+        nodes = self._as_complex[0].reshape(self.nodes.shape[:2]) / self.step
+        along, down = nodes[:-1, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, :-1]
+        return np.abs(along), np.abs(down), (along.conj() * down).imag
 
     def resample(self, image: Array, *, fill: float, interpolation: int) -> Array:
         """The flat rectangle, drawn from `image`."""
@@ -88,13 +90,8 @@ class Mesh:
         for first in range(0, -(-height // self.step), rows):
             band = flat[first * self.step : (first + rows) * self.step]
             dense = cv2.resize(nodes[first : first + rows + 1], None, fx=self.step, fy=self.step)
-            band[:] = cv2.remap(
-                image,
-                dense[half : half + len(band), half : half + width],
-                None,
-                interpolation,
-                borderValue=(fill,) * 3,
-            )
+            places = dense[half : half + len(band), half : half + width]
+            cv2.remap(image, places, None, interpolation, band, borderValue=(fill,) * 3)
         if self.hidden is not None:
             cv2.fillPoly(flat, [np.rint(self.hidden).astype(np.int32)], (fill,) * 3)
         return flat
@@ -108,7 +105,7 @@ def invert(
     error = targets - forward(points)
     damping = np.ones(len(points))
     for _ in range(NEWTON_STEPS):
-        open_ = np.flatnonzero(np.abs(error).max(axis=1, initial=0) > tolerance)
+        open_ = np.flatnonzero(np.maximum(*np.abs(error).T) > tolerance)
         if not len(open_):
             break
         here, miss = points[open_], error[open_]
@@ -119,7 +116,7 @@ def invert(
         move = np.stack([by * miss[:, 0] - bx * miss[:, 1], ax * miss[:, 1] - ay * miss[:, 0]], 1)
         trial = here + move * (damping[open_] / determinant)[:, None]
         trial_miss = targets[open_] - forward(trial)
-        better = (trial_miss**2).sum(axis=1) < (miss**2).sum(axis=1)
+        better = np.add(*trial_miss.T**2) < np.add(*miss.T**2)
         points[open_[better]], error[open_[better]] = trial[better], trial_miss[better]
         damping[open_] = np.where(better, 1, damping[open_] / 2)
     return points

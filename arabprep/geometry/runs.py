@@ -1,7 +1,8 @@
 """Runs of points that each keep one level on the flat page, whatever that level is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -28,10 +29,10 @@ class Runs:
         return cls(points, counts, np.full(len(points), deviation), np.ones(len(points)))
 
     def __add__(self, other: "Runs") -> "Runs":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        pairs = ((getattr(self, each.name), getattr(other, each.name)) for each in fields(self))
         return Runs(*(np.concatenate(pair) for pair in pairs))
 
-    @property
+    @cached_property
     def _starts(self) -> Array:
         return np.cumsum(self.counts) - self.counts
 
@@ -63,12 +64,23 @@ class Runs:
             misses = levels - self._means(levels, weights)
             weights = best * self.times / (1 + best * (misses / (OUTLIER * leeway)) ** 2)
         # Taken at each point's foot on its level, so that shrinking the page lessens no miss.
-        design = shift.design(self.points - np.outer(misses / slopes, np.eye(2)[axis]), np.float32)
-        single = weights.astype(np.float32)[:, None]
-        design -= self._means(design, single)
-        design *= np.sqrt(single)
+        feet = self.points - np.outer(misses / slopes, np.eye(2)[axis])
+        design = self._centred_design(shift, feet, weights)
         return (levels - self._means(levels, weights)) * np.sqrt(weights), design
+
+    def _centred_design(self, surface: Surface, points: Points, weights: Array) -> Array:
+        """The float32 design matrix, less each run's mean row, and scaled by the root weights."""
+        (indices, products), size = surface.terms(points), surface.size
+        run = np.repeat(np.arange(len(self.counts)), self.counts)
+        shares = weights / np.bincount(run, weights)[run]
+        cells, parts = run[:, None] * size + indices, products * -shares[:, None]
+        means = np.bincount(cells.ravel(), parts.ravel(), len(self.counts) * size)
+        design = np.repeat(means.astype(np.float32).reshape(-1, size), self.counts, axis=0)
+        own = np.arange(len(points))[:, None] * size + indices
+        design.put(own, design.take(own) + products.astype(np.float32))
+        design *= np.sqrt(weights).astype(np.float32)[:, None]
+        return design
 
     def _means(self, values: Array, weights: Array) -> Array:
         sums = np.add.reduceat(values * weights, self._starts)
-        return np.repeat(sums / np.add.reduceat(weights, self._starts), self.counts, axis=0)
+        return np.repeat(sums / np.add.reduceat(weights, self._starts), self.counts)

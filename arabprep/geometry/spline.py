@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Points
 
 MOST_SPANS = 20  # bounds the time on a very large page
 CUBIC = np.array([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]]) / 6
+# These repeat four weights along each axis into the 16 of a point, far faster than broadcasting.
+ACROSS, DOWN = np.repeat(np.eye(4), 4, axis=1), np.tile(np.eye(4), 4)
 TUKEY = 4.0  # deviations beyond which an observation is dropped
 
 
@@ -36,7 +39,9 @@ class Axis:
         position = (values - self.low) * (self.spans / (self.high - self.low))
         position = np.minimum(np.maximum(position, 0), self.spans - 1e-9)
         first = position.astype(np.intp)
-        return first, np.vander(position - first, 4) @ CUBIC
+        share = position - first
+        square = share * share
+        return first, np.array([square * share, square, share, np.ones(len(share))]).T @ CUBIC
 
     def basis(self, values: Array) -> Array:
         """(N, count) every basis function at each value."""
@@ -61,15 +66,25 @@ class Surface:
     def __call__(self, points: Points) -> Array:
         if self.coefficients is None:
             return np.zeros(len(points))
-        indices, across, down = self._terms(points)
-        rows = self.coefficients.take(indices).reshape(-1, 4, 4)
-        return np.einsum("ni,ni->n", across, np.einsum("nij,nj->ni", rows, down))
+        indices, products = self.terms(points)
+        return np.einsum("ni,ni->n", self.coefficients.take(indices), products)
 
-    def design(self, points: Points, dtype: type = float) -> Array:
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return self.x.count * self.y.count
+
+    def terms(self, points: Points) -> tuple[Array, Array]:
+        """The (N, 16) indices of the coefficients that reach each point, and their weights."""
+        (column, across), (row, down) = self.x.weights(points[:, 0]), self.y.weights(points[:, 1])
+        block = (np.arange(4)[:, None] * self.y.count + np.arange(4)).ravel()
+        products = across @ ACROSS
+        products *= down @ DOWN
+        return (column * self.y.count + row)[:, None] + block, products
+
+    def design(self, points: Points) -> Array:
         """The matrix that takes coefficients to values at `points`."""
-        indices, across, down = self._terms(points)
-        design: Array = np.zeros((len(points), self.x.count * self.y.count), dtype)
-        products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
+        (indices, products), design = self.terms(points), np.zeros((len(points), self.size))
         np.put_along_axis(design, indices, products, axis=1)
         return design
 
@@ -97,8 +112,7 @@ class Surface:
 
         The `targets` of a run have a weighted mean of 0. A point reaches only 16 coefficients.
         """
-        (indices, across, down), size = self._terms(points), self.x.count * self.y.count
-        products = (across[:, :, None] * down[:, None, :]).reshape(-1, 16)
+        (indices, products), size = self.terms(points), self.size
         weighted, run = products * weights[:, None], np.repeat(np.arange(len(counts)), counts)
         pairs = indices[:, :, None] * size + indices[:, None, :]
         normal = np.bincount(
@@ -111,17 +125,20 @@ class Surface:
         moments = np.bincount(indices.ravel(), (weighted * targets[:, None]).ravel(), size)
         return normal.reshape(size, size) - rooted.T @ rooted, moments
 
-    def _terms(self, points: Points) -> tuple[Array, Array, Array]:
-        (column, across), (row, down) = self.x.weights(points[:, 0]), self.y.weights(points[:, 1])
-        block = (np.arange(4)[:, None] * self.y.count + np.arange(4)).ravel()
-        return (column * self.y.count + row)[:, None] + block, across, down
-
     def penalty(self, stiffness: dict[tuple[int, int], float]) -> Array:
         """The quadratic form that charges `stiffness[i, j]` for the i-th by j-th differences."""
-        forms = (
-            w * np.kron(self.x.roughness(i), self.y.roughness(j)) for (i, j), w in stiffness.items()
-        )
-        return sum(forms, 1e-6 * np.eye(self.x.count * self.y.count))
+        across = np.array([w * self.x.roughness(i) for (i, _), w in stiffness.items()])
+        down = np.array([self.y.roughness(j) for _, j in stiffness])
+        # The sum of their Kronecker products.
+        form = np.tensordot(across, down, (0, 0)).transpose(0, 2, 1, 3).reshape(self.size, -1)
+        form.flat[:: self.size + 1] += 1e-6
+        return form
+
+
+def solve_normal(normal: Array, moments: Array) -> Array:
+    """Solve normal equations by Cholesky's method, or by LU if rounding made them indefinite."""
+    solved, solution = cv2.solve(normal, moments[:, None], flags=cv2.DECOMP_CHOLESKY)
+    return solution[:, 0] if solved else np.linalg.solve(normal, moments)
 
 
 def fit_robustly(

@@ -19,7 +19,8 @@ from arabprep.geometry.guides import Guides, SheetGuides
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.perspective import project
 from arabprep.geometry.runs import Runs
-from arabprep.geometry.spline import Axis, Surface
+from arabprep.geometry.spline import Axis, Surface, solve_normal
+from arabprep.raster import nearest_points
 
 # Lengths are in diagonals of the sheet. Each kind of evidence has its deviation.
 BASELINE, EDGE, SEGMENT, STEM = 0.001, 0.002, 0.0005, 0.0007
@@ -148,10 +149,10 @@ def _along_sheet(lines: list[Points], sheet: SheetGuides) -> list[Points]:
     """Those that run about as the network sees the page run. A note or a pattern may not."""
     if not lines:
         return []
-    some = np.array([line[np.arange(5) * (len(line) - 1) // 4] for line in lines]) @ (1, 1j)
-    nearest = np.abs(some[..., None] - sheet.points @ (1, 1j)).argmin(axis=2)
+    some = np.array([line[np.arange(5) * (len(line) - 1) // 4] for line in lines])
+    nearest = nearest_points(some, sheet.points)
     expected = (sheet.axes[:, 0] @ (1, 1j))[nearest].sum(axis=1)
-    askew = np.abs(np.angle((some[:, -1] - some[:, 0]) / expected))
+    askew = np.abs(np.angle((some[:, -1] - some[:, 0]) @ (1, 1j) / expected))
     return [line for line, angle in zip(lines, askew, strict=True) if angle < ASKEW]
 
 
@@ -187,7 +188,7 @@ class _Solver:
             surface(*grain.y_knots),
             surface(*[grain.knots] * 2),
         ]
-        ends = np.cumsum([0, *(each.x.count * each.y.count for each in self._surfaces), 3])
+        ends = np.cumsum([0, *(each.size for each in self._surfaces), 3])
         self._parts = [slice(*each) for each in pairwise(ends)]
         self._values = np.zeros(ends[-1])
 
@@ -231,7 +232,8 @@ class _Solver:
             design = self._surfaces[axis].design(points)
             design -= free @ (free.T @ design)
             part = self._parts[axis]
-            normal[part, part] += design.T @ design / PLACE**2 + 1e-2 * np.eye(design.shape[1])
+            normal[part, part] += design.T @ design / PLACE**2
+            normal[(np.arange(part.start, part.stop),) * 2] += 1e-2
             moments[part] -= design.T @ points[:, axis] / PLACE**2
         design, part = self._surfaces[2].design(points), self._parts[2]
         mean = design.mean(axis=0)
@@ -256,8 +258,8 @@ class _Solver:
             descent[part] -= misses.astype(np.float32) @ design
         # Strain grows with the square of a slope, so a long step in height would overshoot.
         normal[self._parts[2], self._parts[2]] += self._damping
-        normal[np.diag_indices_from(normal)] *= 1 + ROUNDING
-        self._values += np.linalg.solve(normal, descent)
+        normal.flat[:: len(normal) + 1] *= 1 + ROUNDING
+        self._values += solve_normal(normal, descent)
 
     def _tangents(self, correction: Array, heights: Array) -> tuple[Array, Array, Array]:
         """Points of the paper, their nearness to the camera, and (2, N, 3) the paper's tangents.

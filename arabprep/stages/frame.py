@@ -42,6 +42,8 @@ class Frame:
         )
         letters, rules = (
             mesh.resample(each, fill=0, interpolation=cv2.INTER_LINEAR)
+            if cv2.hasNonZero(each)
+            else np.zeros(mesh.size[::-1], np.uint8)
             for each in (cv2.subtract(ink.mask, rules | copy.figures), rules)
         )
         ink = replace(ink, mask=letters)

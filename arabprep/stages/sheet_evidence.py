@@ -13,7 +13,7 @@ from arabprep.geometry.guides import SheetGuides
 from arabprep.pagemap.outline import outward_normals
 from arabprep.pagemap.sheet_planes import COVERED, DEPTH, PAGE
 from arabprep.pagemap.traces import moved, painted
-from arabprep.raster import box, look_up, rescale, scale_points, size_of
+from arabprep.raster import box, look_up, nearest_points, rescale, scale_points, size_of
 from arabprep.stages.prepare import WorkingCopy
 
 ASKEW = np.radians(25)  # between the writing and the sheet: more, and one is no guide to the other
@@ -80,7 +80,7 @@ def _edges(
     widened = np.zeros_like(copy.shade) if copy.sheet is None else copy.sheet
     # Where writing has widened the sheet, the outline was no edge.
     plain &= look_up(widened, scale_points(outline + inset, copy.scale)) == 0
-    nearest = np.linalg.norm(outline[:, None] - points, axis=2).argmin(axis=1)
+    nearest = nearest_points(outline, points)
     found = []
     for axis, sign in ((1, -1), (1, 1), (0, -1), (0, 1)):
         along = axes[nearest, 1 - axis]

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from arabprep.geometry.camera import Camera, in_proportion
 from arabprep.geometry.guides import Guides, SheetGuides
 from arabprep.geometry.perspective import perspective_view, project
+from arabprep.geometry.spline import solve_normal
 from arabprep.geometry.surface import fit_sheet
 from synth.sheets.lens import seen_from
 from synth.sheets.paper import NODES, PROFILE, Paper, bent, flat_sheet
@@ -72,3 +73,9 @@ def test_a_rectangle_gets_its_proportions_back(aspect, angles):
     view = cv2.findHomography(corners, np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)]))[0]
     width, height = np.ptp(project(in_proportion(view, CAMERA), corners), axis=0)
     assert width / height == pytest.approx(aspect, rel=0.01)
+
+
+@pytest.mark.parametrize("corner", [3.0, -3.0])
+def test_normal_equations_are_solved_even_if_they_are_not_definite(corner):
+    normal = np.array([[2.0, 1.0], [1.0, corner]])
+    assert solve_normal(normal, normal @ (4, 5)) == pytest.approx((4, 5))

@@ -87,6 +87,15 @@ def test_a_level_line_that_is_upside_down_is_turned():
     np.testing.assert_array_equal(strip.image, image[40:81, 20:281][::-1, ::-1])
 
 
+def test_a_level_line_is_white_where_it_reaches_beyond_the_image():
+    image = np.random.default_rng(0).choice(np.uint8([0, 255]), (30, 100))
+    polygon = np.array([(-4.0, -6), (104, -6), (104, 32), (-4, 32)])
+    strip = cut_strip(image, np.array([(0.0, 20), (99, 20)]), polygon, 30)
+    padded = np.pad(image, ((6, 3), (4, 5)), constant_values=255)
+    np.testing.assert_array_equal(strip.image, padded)
+    assert strip.to_page(np.array([(4, strip.baseline)])).tolist() == [[0, 20]]
+
+
 @given(st.integers(0, 999))
 def test_the_cheapest_path_follows_a_valley(seed):
     rng = np.random.default_rng(seed)
