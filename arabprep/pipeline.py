@@ -35,9 +35,20 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     return replace(process_for_redrawing(source, options), _lit=None)
 
 
+def process_for_reading(source: ImageSource | Scan, options: Options) -> Page:
+    """As `process`, for a page that nobody will look at: its image may be the engines' own copy.
+
+    That copy has lost the tones of its pictures, but the page is drawn only once.
+    """
+    return replace(_processed(source, options, shown=False), _lit=None)
+
+
 def process_for_redrawing(source: ImageSource | Scan, options: Options | None = None) -> Page:
     """As `process`, but the page keeps its evenly lit source, from which it can be drawn again."""
-    options = options or Options()
+    return _processed(source, options or Options(), shown=True)
+
+
+def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> Page:
     scan = as_scan(source)
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
@@ -51,6 +62,7 @@ def process_for_redrawing(source: ImageSource | Scan, options: Options | None = 
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
+    shown = shown or not writing.traces  # a page without lines is judged and read as it looks
     # The desk around a sheet is cropped off in the end, so no time need go on it.
     if writing.sheet.mask is not None and options.dewarp and square is original:
         rows, columns = window = window_around(writing.sheet.mask, size)
@@ -59,25 +71,37 @@ def process_for_redrawing(source: ImageSource | Scan, options: Options | None = 
         )
         corner = columns.start, rows.start
         if (found := survey(copy, replace(camera, centre=camera.centre - corner), options)).leaves:
-            page = _finished(part, size_of(part), copy, found, options)
+            page = _finished(part, size_of(part), copy, found, options, shown=shown)
             return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
     copy = prepare(square, writing, options.binarize)
-    return _finished(original, size_of(square), copy, survey(copy, camera, options), options)
+    found = survey(copy, camera, options)
+    return _finished(original, size_of(square), copy, found, options, shown=shown)
 
 
 def _finished(
-    original: Pixels, square: Size, copy: WorkingCopy, found: Survey, options: Options
+    original: Pixels,
+    square: Size,
+    copy: WorkingCopy,
+    found: Survey,
+    options: Options,
+    *,
+    shown: bool,
 ) -> Page:
-    """`square` is the size of the `original` with square pixels, of which the `copy` was made."""
+    """The flat, segmented page. Its pictures keep their tones if it is to be `shown`.
+
+    `square` is the size of the `original` with square pixels, of which the `copy` was made.
+    """
     if options.for_engine:
         lined = replace(options, for_engine=None, level="line")
-        return redrawn(_finished(original, square, copy, found, lined), original, copy, options)
+        page = _finished(original, square, copy, found, lined, shown=False)
+        assert page._lit
+        return redrawn(page, page._lit[0], options)
     warp, steps, warnings = fit_warp(found, copy, square, options)
 
     image = source = original if options.colour else to_grey(original)
     if options.enhance and copy.needs_enhancing:
-        image = copy.restore(source)
-    enhance = image is not source
+        image = copy.restore(source) if shown else copy.enhance(source)
+    enhance = image is not source and copy.needs_restoring
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
@@ -90,8 +114,8 @@ def _finished(
     if not copy.traces:
         page = check_lines(page, blank=is_blank(to_grey(page.image)))
     elif options.level != "page":
-        even = page.image
-        if copy.needs_enhancing and (copy.has_tones or not options.enhance):
+        even, keeps_tones = page.image, copy.has_tones and (shown or options.colour)
+        if copy.needs_enhancing and (keeps_tones or not options.enhance):
             even = whole.apply(copy.enhance(to_grey(source)))
             page = replace(page, _cleaned=even if options.enhance else None)
         page = segment(page, even, copy, times)

@@ -24,7 +24,6 @@ from arabprep.engines.choice import load_engine
 from arabprep.engines.engine import Engine, options_for, read_text
 from arabprep.errors import InputError
 from arabprep.formats.documents.page_flow import figures_of, page_flow
-from arabprep.formats.documents.placement import Placement
 from arabprep.formats.documents.tables import to_csv
 from arabprep.formats.images.beside import is_xml
 from arabprep.formats.images.loading import Scan, explaining, load_scan
@@ -33,7 +32,7 @@ from arabprep.formats.pictures import encode_page
 from arabprep.formats.png import encode_png, flat_dpi, sensible_dpi
 from arabprep.lines.images import cut_line, cut_word
 from arabprep.page import LINES_STEP, Page
-from arabprep.pipeline import process, process_for_redrawing
+from arabprep.pipeline import process, process_for_reading, process_for_redrawing
 from arabprep.stages.blank import blank_leaves, is_plainly_written
 from arabprep.stages.checks import without_warnings_of_lines
 from arabprep.stages.contents import measure_leaves
@@ -43,6 +42,7 @@ if TYPE_CHECKING:
     from arabprep.formats.pdf.rendering import Contents
 
 Files: TypeAlias = Iterator[tuple[str, bytes | str]]  # what follows NAME, and the content
+WITHOUT_PIXELS = {"txt", "page", "alto", "hocr", "json"}
 
 _engine = lru_cache(maxsize=8)(load_engine)  # a model is loaded once for each worker
 
@@ -53,19 +53,22 @@ def engine_of(job: Job) -> Engine:
     return _engine(job.engine, job.settings)
 
 
-def analyse(job: Job, scan: Scan) -> Page:
-    """The page, read if the job has an engine. Its warnings are raised."""
-    page = _processed(job, scan)
+def analyse(job: Job, scan: Scan, *, shown: bool = True) -> Page:
+    """The page, read if the job has an engine. Its warnings are raised.
+
+    Unless it is to be `shown`, its image may be the copy that is cleaned for the engines.
+    """
+    page = _processed(job, scan, shown=shown)
     if job.engine:
         page = read_text(page, engine_of(job), words=job.formats != ("txt",))
     _warn_of(page)
     return page
 
 
-def _processed(job: Job, scan: Scan) -> Page:
+def _processed(job: Job, scan: Scan, *, shown: bool = True) -> Page:
     options = options_for(engine_of(job), job.options) if job.engine else job.options
     if not job.uniform:
-        return process(scan, options)
+        return process(scan, options) if shown else process_for_reading(scan, options)
     if options.level != "page":
         return process_for_redrawing(scan, options)
     return without_warnings_of_lines(process_for_redrawing(scan, replace(options, level="line")))
@@ -76,7 +79,7 @@ def _blanks(page: Page, scan: Scan) -> tuple[bool, ...]:
     if all(step.name != LINES_STEP for step in page.steps):
         if is_plainly_written(page, scan.pixels):
             return (False,) * len(page.warp.spans)
-        lined = process(scan, replace(page.options, level="line", for_engine=None))
+        lined = process_for_reading(scan, replace(page.options, level="line", for_engine=None))
         return blank_leaves(replace(lined, script=page.script), scan.pixels)
     return blank_leaves(page, scan.pixels)
 
@@ -119,7 +122,7 @@ def produce(job: Job, source: InputPage) -> Done:
         text = reading.text.strip("\n\f")
         done = _deliver(job, source, iter([(".txt", f"{text}\n" if text else "")]))
         return replace(done, confidence=reading.confidence, read_by=job.engine)
-    page = analyse(job, scan)
+    page = analyse(job, scan, shown=job.flat or not set(job.formats) <= WITHOUT_PIXELS)
     blanks = _blanks(page, scan)
     may_drop = job.drop_blank and not (contents and contents.has_own_matter)
     dropped = blanks if may_drop else (False,) * len(blanks)
@@ -166,12 +169,20 @@ def _described(done: Done, page: Page) -> Done:
         category=page.category,
         confidence=page.confidence,
         dropped_lines=len(page._dropped),
-        unread=tuple(each.tolist() for each in Placement(page).unread()),
+        unread=_unread(page),
         read_by=page.read_by,
         language=page.language,
         estimated_cer=page.estimated_cer,
         characters=len(page.text),
     )
+
+
+def _unread(page: Page) -> tuple[list[list[int]], ...]:
+    if not page._unread:
+        return ()
+    from arabprep.formats.documents.placement import Placement  # Shapely is slow to import
+
+    return tuple(each.tolist() for each in Placement(page).unread())
 
 
 def _pdf_contents(job: Job, source: InputPage) -> "Contents | None":

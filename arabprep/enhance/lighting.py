@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
-from arabprep.enhance.paper import divided_in_colour, filled_smoothly, own_tint
+from arabprep.enhance.paper import divided_in_colour, filled_smoothly, own_tint, paper_gains
 from arabprep.raster import box, grey_percentiles, size_of
 
 PAPER_PITCH = 12.0  # the paper is estimated on a copy shrunk to this line pitch
@@ -58,7 +58,8 @@ class Lighting:
     def even_out(self, image: Pixels) -> Pixels:
         """The grey or RGB image, at any scale, with white paper."""
         if image.ndim == 3:
-            even = divided_in_colour(image, self.paper, self.bare)
+            gains = paper_gains(image, self.paper, self.bare)
+            even = divided_in_colour(image, self.paper, gains)
         else:
             even = cv2.divide(image, paper := cv2.resize(self.paper, size_of(image)), paper, 255)
         if self.printed is None:
@@ -67,7 +68,7 @@ class Lighting:
         share = cv2.merge([share] * 3) if image.ndim == 3 else share
         table = self._gentle_table()
         if image.ndim == 3:  # gold is as yellow as old paper, and would turn grey with it
-            tint = own_tint(image, self.paper, self.bare)
+            tint = own_tint(self.paper, self.bare, gains)
             shown = np.interp(table, (OPAQUE * 255, 255), (1, 0))[:, None]
             table = (table[:, None] * tint**shown).astype(np.uint8)[None]
         pictures = cv2.multiply(cv2.LUT(even, table), share, scale=1 / 255)

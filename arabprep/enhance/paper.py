@@ -32,9 +32,8 @@ def _pull_and_push(sums: Array, weights: Array) -> Array:
     return sums + (1 - weights) * cv2.pyrUp(below, dstsize=size_of(sums)).reshape(sums.shape)
 
 
-def divided_in_colour(image: Pixels, paper: Pixels, bare: Mask) -> Pixels:
-    """An RGB image over its grey `paper`, which takes the colour that it has where it is `bare`."""
-    gains = _paper_gains(image, paper, bare)
+def divided_in_colour(image: Pixels, paper: Pixels, gains: Pixels) -> Pixels:
+    """An RGB image divided by its grey `paper`, which is first coloured by its `paper_gains`."""
     lacking = cv2.subtract(cv2.merge([(WEAK * gains.max(axis=2)).astype(np.uint8)] * 3), gains)
     if lacking.any():  # the grey image stands in for a colour that the lamp does not give
         grey = cv2.merge([to_grey(image)] * 3)
@@ -47,17 +46,17 @@ def divided_in_colour(image: Pixels, paper: Pixels, bare: Mask) -> Pixels:
     return cv2.divide(image, coloured, coloured, 255)
 
 
-def own_tint(image: Pixels, paper: Pixels, bare: Mask) -> Array:
+def own_tint(paper: Pixels, bare: Mask, gains: Pixels) -> Array:
     """The red, green and blue of yellowed paper, to 1; or ones, if the colour may be the lamp's."""
     dim, bright = grey_percentiles(paper, [0.15, 0.85], bare)
     if dim < EVEN_LIGHT * bright:
         return np.ones(3)
-    tint = np.median(_paper_gains(image, paper, bare), axis=(0, 1))
+    tint = np.median(gains, axis=(0, 1))
     return tint / tint[0] if tint[0] >= tint[1] >= tint[2] > WEAK * tint[0] else np.ones(3)
 
 
-def _paper_gains(image: Pixels, paper: Pixels, bare: Mask) -> Pixels:
-    """Each colour of the paper over its grey, on a coarse copy."""
+def paper_gains(image: Pixels, paper: Pixels, bare: Mask) -> Pixels:
+    """The ratio of each colour of the `bare` paper to its grey, on a coarse copy."""
     small = cv2.dilate(rescale(image, len(paper) / len(image)), box(3))
     colours = rescale(small, max(1 / COARSE, 1 / min(small.shape[:2])))
     gains = cv2.divide(colours, cv2.merge([cv2.max(to_grey(colours), 1)] * 3), scale=ONE)

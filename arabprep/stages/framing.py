@@ -10,12 +10,12 @@ from arabprep.arrays import Pixels, Points
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
 from arabprep.page import Line, Page, Region, Step, Word
-from arabprep.raster import scale_points
+from arabprep.raster import antialiased, scale_points
 from arabprep.stages.contents import kept_extents
 from arabprep.structure.type_area import Extent, Frame
 
 FOLD_OUT = "it is far larger than the other pages, as a fold-out is, and keeps its own size"
-SMOOTHING, SHRUNK = 0.4, 1.3  # new pixels of blur for what shrinks more, or strokes would break
+SHRUNK = 1.3  # a page that shrinks more is blurred first
 Move = Callable[[Points], Points]
 
 
@@ -96,7 +96,7 @@ def _in_frame(mesh: Mesh, frame: Frame) -> Mesh:
 
 def _resampled(source: Pixels, mesh: Mesh) -> Pixels:
     if (shrinking := np.median(mesh.stretches()[1])) > SHRUNK:
-        source = cv2.GaussianBlur(source, (0, 0), SMOOTHING * np.sqrt(shrinking**2 - 1))
+        source = antialiased(source, shrinking)
     return mesh.resample(source, fill=255, interpolation=cv2.INTER_CUBIC)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
@@ -88,19 +88,30 @@ class WorkingCopy:
         """Whether it has pictures, tints or pale writing, which only `restore` keeps."""
         return not self.negative and (self.pale is not None or bool(cv2.hasNonZero(self.printed)))
 
+    @property
+    def needs_restoring(self) -> bool:
+        """Whether `restore` changes a grey source."""
+        if not self.has_tones:
+            return self.needs_enhancing
+        return self.unstamped is not None or self._gentle_lighting is not None
+
     def restore(self, source: Pixels) -> Pixels:
         """The grey or RGB source as a flatbed would show it: white paper, and all else true."""
         if not self.has_tones:
             return self.enhance(source)
-        lighting = self._source_lighting()
-        lighting = lighting and lighting.sparing(self.printed)
-        if lighting and self.pale is not None:
-            lighting = lighting.keeping(self.pale)
         if self.unstamped is not None and source.shape == self.unstamped.shape:
             pictures = cv2.resize(self.printed, size_of(source), interpolation=cv2.INTER_NEAREST)
             source = cv2.copyTo(source, pictures, self.unstamped.copy())
-        clean = lighting and self.sheet is None and is_clean(lighting.paper)
-        return source if clean else _enhance(source, lighting, self.sheet)
+        return _enhance(source, self._gentle_lighting, self.sheet)
+
+    @cached_property
+    def _gentle_lighting(self) -> Lighting | None:
+        """The lighting that spares pictures and pale writing; None if the bare paper is white."""
+        if (lighting := self._source_lighting()) is None:
+            return None
+        lighting = lighting.sparing(self.printed)
+        lighting = lighting if self.pale is None else lighting.keeping(self.pale)
+        return None if self.sheet is None and is_clean(lighting.paper) else lighting
 
     def enhance(self, source: Pixels) -> Pixels:
         """The grey or RGB source for an engine: all its writing dark on white, on any ground."""

@@ -13,12 +13,12 @@ from arabprep.ink.voronoi import area_cells
 from arabprep.lines.spacing import Piece, spaced_pieces, spread_for, usual_height
 from arabprep.options import Options
 from arabprep.page import LINES_STEP, Page, Step
-from arabprep.raster import look_up, size_of, to_grey
+from arabprep.raster import antialiased, look_up, size_of
 from arabprep.stages.checks import FOREIGN, SHOW_THROUGH
-from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED, WorkingCopy
+from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED
 
 STEP = 9  # pixels between a mesh's nodes: less than the white between two pieces
-SMOOTHING = 0.4  # new pixels: what shrinks is blurred first, or thin strokes would break
+SHRUNK = 1.1  # a page that shrinks more is blurred first
 MARGIN = 1.0  # heights of the writing
 MOST_PIXELS = 40e6
 
@@ -67,14 +67,12 @@ class _Canvas:
         return (points + 0.5) / self.scales - 0.5 - self.margins
 
 
-def redrawn(page: Page, source: Pixels, copy: WorkingCopy, options: Options) -> Page:
-    """A `page` with lines as an image alone, drawn from the `source` that its warp leads to."""
+def redrawn(page: Page, source: Pixels, options: Options) -> Page:
+    """A `page` with lines as an image alone, drawn again from the `source` of its own image."""
     assert options.for_engine
-    source = source if options.colour else to_grey(source)
-    source = copy.enhance(source) if options.enhance else source
     name, drawing = f"for {options.for_engine}", DRAWINGS[options.for_engine]
     if not page.lines:
-        image, warp, step = page.warp.apply(source), page.warp, Step(name, False, "no lines")
+        image, warp, step = page.image, page.warp, Step(name, False, "no lines")
     else:
         if drawing.pitch and (reason := _reason_to_stay_whole(page, options)):
             drawing, detail = replace(drawing, pitch=None), f"the whole page, as {reason}"
@@ -101,10 +99,10 @@ def _reason_to_stay_whole(page: Page, options: Options) -> str | None:
 def _drawn(page: Page, source: Pixels, drawing: Drawing) -> tuple[Pixels, Warp]:
     height, old = usual_height(page.lines), page.warp
     spread = spread_for(page.lines, drawing.pitch * height) if drawing.pitch else 1.0
-    pieces = spaced_pieces(page, old.apply(source), spread) if drawing.pitch else None
+    pieces = spaced_pieces(page, page.image, spread) if drawing.pitch else None
     canvases = _canvases(old, drawing, height, spread)
-    if (shrinking := np.median(old._meshes[0].stretches()[1]) / canvases[0].scales[1]) > 1.1:
-        source = cv2.GaussianBlur(source, (0, 0), SMOOTHING * np.sqrt(shrinking**2 - 1))
+    if (shrinking := np.median(old._meshes[0].stretches()[1]) / canvases[0].scales[1]) > SHRUNK:
+        source = antialiased(source, shrinking)
     leaves = [
         _whole(canvas, source)
         if pieces is None

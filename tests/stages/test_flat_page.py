@@ -6,12 +6,12 @@ import pytest
 from PIL import Image
 from skimage import data
 
-from arabprep import Options, process
+from arabprep import Options, Warp, process
 from arabprep.formats.images.loading import as_scan
 from arabprep.geometry import safety
 from arabprep.lines.images import cut_line
 from arabprep.pagemap import sheet as sheets
-from arabprep.pipeline import CUT_OFF
+from arabprep.pipeline import CUT_OFF, process_for_reading
 from synth.effects import noise
 from synth.render import render_page
 from synth.sheets.photo import SHAPES, photo_of, with_plate
@@ -86,6 +86,17 @@ def test_a_picture_on_a_scan_keeps_its_tones_and_the_paper_turns_white(plate):
     assert page.warp.is_identity
     assert np.abs(colours_at(page, inside) - plate[inside[:, 1], inside[:, 0]]).mean() < 10
     assert colours_at(page, within(10, 10, 60, 1100)).mean() > 253
+
+
+def test_a_page_that_is_only_read_is_drawn_once_and_gives_the_same_lines(plate, monkeypatch):
+    photo, options = photo_of(plate).image, Options(level="line")
+    shown, drawn, apply = process(photo, options), [], Warp.apply
+    monkeypatch.setattr(Warp, "apply", lambda *given: drawn.append(given) or apply(*given))
+    read = process_for_reading(photo, options)
+    assert len(drawn) == 1 and not np.array_equal(read.image, shown.image)
+    assert len(read.lines) == 5 and read.to_dict() == shown.to_dict()
+    for one, other in zip(read.lines, shown.lines, strict=True):
+        np.testing.assert_array_equal(cut_line(read, one).image, cut_line(shown, other).image)
 
 
 @pytest.mark.parametrize("lamp", [(1, 0.8, 0.5), (0.6, 0.9, 1), (0.25, 0.4, 1)])
