@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from arabprep.arrays import Pixels, Points
+from arabprep.arrays import Array, Pixels, Points
 from arabprep.engines.engine import Reading
 from arabprep.engines.routing import read_in_runs
 from arabprep.errors import MissingDependencyError, UsageError
@@ -15,7 +15,7 @@ from arabprep.options import EngineSettings
 from arabprep.page import Page, Script, Word
 from arabprep_tesseract.binary import LAYOUT_CONFIG, find_tesseract
 from arabprep_tesseract.languages import sort_languages
-from arabprep_tesseract.lines import frame_line
+from arabprep_tesseract.lines import corners_of, frame_line
 from arabprep_tesseract.program import Token, read_images, require_languages
 
 RAW_LINE = "13"  # the page mode with no layout analysis at all
@@ -100,7 +100,7 @@ class TesseractEngine:
             results, complaints = self._read([lines[index].image for index in chosen], lang, mode)
             for index, tokens in zip(chosen, results, strict=True):
                 readings[index] = replace(
-                    _reading(tokens, lines[index].outline), warnings=complaints
+                    _reading(tokens, lines[index].outlines), warnings=complaints
                 )
         return [readings[index] for index in range(len(lines))]
 
@@ -112,14 +112,15 @@ class TesseractEngine:
         return read_images(images, arguments, settings.config, files, settings.timeout)
 
 
-def _reading(tokens: list[Token], outline: Callable[[tuple[int, ...]], Points]) -> Reading:
+def _reading(tokens: list[Token], outlines: Callable[[Array], Points]) -> Reading:
+    polygons = outlines(np.reshape([token.box for token in tokens], (-1, 4)))
     rows = [
         [
-            Word(polygon=outline(token.box), text=text, confidence=token.confidence)
-            for token in row
+            Word(polygon=polygon, text=text, confidence=token.confidence)
+            for token, polygon in row
             if (text := token.text.translate(DIRECTION_MARKS))
         ]
-        for _, row in groupby(tokens, lambda token: token.line)
+        for _, row in groupby(zip(tokens, polygons, strict=True), lambda pair: pair[0].line)
     ]
     if not any(rows):
         return Reading("")
@@ -128,6 +129,6 @@ def _reading(tokens: list[Token], outline: Callable[[tuple[int, ...]], Points]) 
     return Reading(text, float(confidence), tuple(word for row in rows for word in row))
 
 
-def _corners(box: tuple[int, ...]) -> Points:
-    x, y, width, height = box
-    return np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (width - 1.0, height - 1.0) + (x, y)
+def _corners(boxes: Array) -> Points:
+    """The centres of the corner pixels of each box."""
+    return corners_of(boxes - np.array([0.0, 0.0, 1.0, 1.0]))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from arabprep.arrays import Pixels, Points
+from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.geometry.strip import Strip
-from arabprep.raster import blob_boxes
+from arabprep.raster import blob_boxes, size_of
 
 PAD_ABOVE, PAD_BELOW, PAD_SIDES = 0.02, 0.1, 0.05  # of the writing's height; more is read as text
 LEAST_ABOVE, LEAST_BELOW = 0.78, 0.42  # heights from the baseline
@@ -29,20 +29,24 @@ class LineImage:
     origin: tuple[int, int]
     scale: tuple[float, float]
 
-    def outline(self, box: tuple[int, ...]) -> Points:
-        """A box of x, y, width and height in the image, as a polygon on the page."""
-        x, y, width, height = box
-        corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * (width, height) + (x, y)
-        corners = corners / self.scale + self.origin - 0.5
-        return self.strip.to_page(np.clip(corners, 0, np.array(self.strip.image.shape[::-1]) - 1))
+    def outlines(self, boxes: Array) -> Points:
+        """(N, 4) boxes of x, y, width and height in the image, as polygons on the page."""
+        corners = corners_of(boxes).reshape(-1, 2) / self.scale + self.origin - 0.5
+        inside = corners.clip(0, np.array(size_of(self.strip.image)) - 1)
+        return self.strip.to_page(inside).reshape(-1, 4, 2)
+
+
+def corners_of(boxes: Array) -> Points:
+    """The (N, 4, 2) corners of boxes of x, y, width and height, clockwise from the top left."""
+    return boxes[:, None, :2] + boxes[:, None, 2:] * [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
 def frame_line(strip: Strip) -> LineImage:
     """Tesseract scales a raw line by the image's height, so the padding sets the letters' size."""
-    x, y, width, height = cv2.boundingRect((strip.image < INK_LEVEL).view(np.uint8))
+    x, y, width, height = cv2.boundingRect(inked := (strip.image < INK_LEVEL).view(np.uint8))
     if not width:
         return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0), (1, 1))
-    marked = _room_for_marks(strip, height)
+    marked = _room_for_marks(strip, inked, height)
     above, below, sides = (p * strip.height for p in (PAD_ABOVE, PAD_BELOW, PAD_SIDES))
     # A line with no tall or no hanging letters is not to be enlarged for it.
     above = max(above, y - strip.baseline + LEAST_ABOVE * strip.height)
@@ -60,9 +64,9 @@ def frame_line(strip: Strip) -> LineImage:
     return LineImage(scaled, strip, (x - sides, y - above), scale)
 
 
-def _room_for_marks(strip: Strip, height: int) -> float:
+def _room_for_marks(strip: Strip, inked: Mask, height: int) -> float:
     """From 0 to 1, how far vowel marks pad the line already, and so make its letters small."""
-    stats = blob_boxes((strip.image < INK_LEVEL).view(np.uint8))
+    stats = blob_boxes(inked)
     top, bottom = stats[:, 1], stats[:, 1] + stats[:, 3]
     seated = (top < strip.baseline) & (bottom > strip.baseline - 0.1 * strip.height)
     if len(stats) < 2.5 * seated.sum() or seated.sum() < 3:

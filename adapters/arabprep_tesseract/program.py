@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from PIL import Image
-
 from arabprep.arrays import Pixels
 from arabprep.errors import HINT, EngineError, MissingDependencyError, TooSlowError
 from arabprep.reader.languages import is_latin
@@ -90,7 +88,7 @@ def read_images(
         path, result = Path(folder, "images.txt"), Path(folder, "result.tsv")
         files = [Path(folder, f"{number}.pnm") for number in range(len(images))]
         for image, file in zip(images, files, strict=True):
-            Image.fromarray(image).save(file)
+            file.write_bytes(_as_pnm(image))
         path.write_bytes(b"".join(bytes(file) + b"\n" for file in files))
         command = [program := find_tesseract(), str(path), str(result.with_suffix("")), *arguments]
         command += _set([*variables, "tessedit_create_tsv=1"], config_files, Path(folder, "config"))
@@ -111,6 +109,11 @@ def read_images(
             raise EngineError(f"Tesseract gave no result: {error}", CHECK) from None
     complaints = (f"{HINT}Tesseract says: {row.strip()}" for row in COMPLAINT.findall(said))
     return _parse(table, len(images)), tuple(dict.fromkeys(complaints))
+
+
+def _as_pnm(image: Pixels) -> bytes:
+    kind = "P5" if image.ndim == 2 else "P6"
+    return f"{kind} {image.shape[1]} {len(image)} 255\n".encode() + image.tobytes()
 
 
 def _set(variables: Sequence[str], config_files: Sequence[str], scratch: Path) -> list[str]:

@@ -9,6 +9,7 @@ from arabprep.raster import blur, box, size_of
 STEP = 4  # pixels between the places at which the contrast is measured
 GRID = 215  # the lightest grey of a grid
 SQUARED = 0.4  # share of the paper that lies in small cells
+CELL = 1.7  # pitches: no such cell is as wide or as high
 ALONG = 0.5
 FAINTEST = 45  # grey levels: nothing weaker is raised to black
 
@@ -38,9 +39,14 @@ def _without_squares(even: Pixels, pitch: float) -> Pixels:
     """On squared paper, all that is no darker than the grid becomes paper."""
     step = max(1, round(pitch / 15))
     small = cv2.erode(even, box(step))[::step, ::step]
-    stats = cv2.connectedComponentsWithStats((small > GRID).view(np.uint8), connectivity=4)[2]
+    paper = (small > GRID).view(np.uint8)
+    # Most paper is in runs that are too long for a cell, which is quicker to see than its parts.
+    runs = cv2.morphologyEx(paper, cv2.MORPH_OPEN, box(CELL * pitch / step + 1, 1), borderValue=0)
+    if cv2.countNonZero(runs) > (1 - SQUARED) * cv2.countNonZero(paper):
+        return even
+    stats = cv2.connectedComponentsWithStats(paper, connectivity=4)[2]
     _, _, width, height, area = stats[1:].T
-    cells = (np.maximum(width, height) * step < 1.7 * pitch) & (area > 0.45 * width * height)
+    cells = (np.maximum(width, height) * step < CELL * pitch) & (area > 0.45 * width * height)
     if area[cells].sum() < SQUARED * area.sum() or cells.sum() < 100:
         return even
     return cv2.convertScaleAbs(even, alpha=255 / max(np.percentile(small[small <= GRID], 35), 110))

@@ -16,10 +16,21 @@ SURROUNDINGS = 25  # pixels
 
 def planes(image: Pixels) -> Array:
     """(H, W, 4) grey, grey against its surroundings, and two of colour, which are 0 in grey."""
-    grey = to_grey(image).astype(np.float32)
+    # They are stored plane by plane, which is how the networks take them.
+    found = np.empty((4, *image.shape[:2]), np.float32)
+    grey, contrast, tints = found[0], found[1], found[2:]
+    grey[:] = to_grey(image)
     around = cv2.blur(grey, (SURROUNDINGS, SURROUNDINGS))
-    contrast = 3 * (grey - around) / (around + 24)
-    tints = [np.zeros_like(grey)] * 2
+    np.subtract(grey, around, out=contrast)
+    contrast *= 3
+    contrast /= np.add(around, 24, out=around)
+    np.minimum(contrast, 4, out=contrast)
     if image.ndim == 3:
-        tints = [2 * (image[..., n] - grey) / (grey + 40) for n in (0, 2)]
-    return cv2.merge([grey / 128 - 1, np.minimum(contrast, 4), *tints])
+        tints[:] = cv2.split(image)[::2]
+        tints -= grey
+        tints /= grey / 2 + 20
+    else:
+        tints[:] = 0
+    grey /= 128
+    grey -= 1
+    return found.transpose(1, 2, 0)

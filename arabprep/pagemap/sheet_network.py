@@ -90,7 +90,9 @@ class SheetMaps:
 def map_whole(image: Pixels) -> SheetMaps:
     """The maps of a whole grey or RGB image."""
     square = cv2.resize(image, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
-    return SheetMaps(*_run(square), np.full(2, -0.5), np.diag(size_of(image)).astype(float))
+    return SheetMaps(
+        *_run(sheet_planes(square)), np.full(2, -0.5), np.diag(size_of(image)).astype(float)
+    )
 
 
 def map_part(image: Pixels, corner: Points, sides: Points) -> SheetMaps:
@@ -98,18 +100,16 @@ def map_part(image: Pixels, corner: Points, sides: Points) -> SheetMaps:
     steps = sides / (2 * SIDE)
     move, flags = np.c_[steps.T, corner + steps.sum(axis=0) / 2], cv2.WARP_INVERSE_MAP | 1
     part = cv2.warpAffine(image, move, (2 * SIDE,) * 2, flags=flags, borderMode=1)
-    square, found = rescale(part, 0.5), []
+    planes, found = sheet_planes(rescale(part, 0.5)), []
     for down, across in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-        masks, fields = (
-            each[:, ::down, ::across] for each in _run(square[::down, ::across].copy())
-        )
+        masks, fields = (each[:, ::down, ::across] for each in _run(planes[::down, ::across]))
         signs = np.array([across, down, across * down, across * down, 1], np.float32)
         found.append((masks, fields * signs[:, None, None]))
     masks, fields = (np.mean(each, axis=0) for each in zip(*found, strict=True))
     return SheetMaps(masks, fields, corner, sides)
 
 
-def _run(square: Pixels) -> tuple[Array, Array]:
-    planes = np.ascontiguousarray(sheet_planes(square).transpose(2, 0, 1)[None])
-    logits, fields = open_network(locate(*NETWORK), REINSTALL).run(None, {"x": planes})
+def _run(planes: Array) -> tuple[Array, Array]:
+    batch = np.ascontiguousarray(planes.transpose(2, 0, 1)[None])
+    logits, fields = open_network(locate(*NETWORK), REINSTALL).run(None, {"x": batch})
     return 1 / (1 + np.exp(-logits[0].clip(-20, 20))), fields[0]

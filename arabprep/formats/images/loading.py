@@ -272,11 +272,31 @@ def _decode(image: Image.Image, path: Path) -> Pixels:
     if image.format == "JPEG2000" and deep.is_deep_jpeg2000(path):
         return to_pixels(deep.read_jpeg2000(path))
     deep_colour = image.mode == "RGB" and ";16" in str(getattr(image, "tile", ""))
+    if not deep_colour and (array := _decoded_in_place(image)) is not None:
+        return to_pixels(array)
     image.load()
     # Pillow keeps only the high byte of 16-bit colour, which loses a 10- or 12-bit scan.
     if deep_colour and np.asarray(image).max() < HALF_RANGE:
         return to_pixels(_read_png(path))
     return _from_image(image)
+
+
+def _decoded_in_place(image: Image.Image) -> Pixels | None:
+    """A plain JPEG or PNG, decoded into our own array: copying it out takes as long as decoding.
+
+    None for any other kind of image.
+    """
+    if image.format not in ("JPEG", "MPO", "PNG") or image.mode not in ("L", "RGB"):
+        return None
+    if image.has_transparency_data:
+        return None
+    mode, channels = ("L", ()) if image.mode == "L" else ("RGBX", (4,))  # as Pillow stores them
+    array = np.zeros((image.height, image.width, *channels), np.uint8)
+    image.im = shared = Image.frombuffer(mode, image.size, array, "raw", mode, 0, 1).im
+    image.load()
+    if image.im is not shared:
+        return None
+    return cv2.cvtColor(array, cv2.COLOR_RGBA2RGB) if channels else array
 
 
 def _read_png(path: Path) -> Array:
