@@ -33,7 +33,7 @@ PARTS = {
         "{python} {shared}/score.py cases {shared}/cases tesseract",
     ],
     "speed": [
-        BENCH + " peers {corpus}/print {corpus}/scans {corpus}/photos " + TIMED,
+        BENCH + " peers {corpus}/print {corpus}/scans {corpus}/photos {corpus}/small " + TIMED,
         BENCH + " peers {corpus}/newspapers --only arabprep-builtin",
         BENCH + " readers {corpus}/print --every 3",
     ],
