@@ -67,7 +67,7 @@ class Setter:
     def _stop(self, pen: Pen, end: float, margin: float) -> None:
         """Close the last line with a full stop that stands apart from its `end`."""
         rng, line = self.rng, self.canvas.baselines[-1]
-        side = max(round(pen.height * rng.uniform(0.12, 0.27)), 2)
+        side = max(round(pen.height * rng.uniform(0.09, 0.27)), 2)
         if (x := end - side - pen.height * rng.uniform(0.2, 1.2)) > margin:
             dot = cv2.circle(
                 np.zeros((17, 17), np.uint8), (8, 8), int(rng.integers(8, 11)), 255, -1

@@ -165,9 +165,10 @@ class FormSetter(Setter):
                 break
             first, right = len(self.canvas.baselines), box.right - indent * rng.integers(3)
             right -= self.canvas.write(numbers, (right, top + RISE * height), 4 * height) + space
-            self.canvas.write(
-                self.pen, (right, top + RISE * height), (right - box.left) * rng.uniform(0.2, 1)
-            )
+            length = (right - box.left) * rng.uniform(0.2, 1)
+            taken = self.canvas.write(self.pen, (right, top + RISE * height), length)
+            if rng.random() < 0.7:
+                self._stop(self.pen, right - taken, box.left)
             self.canvas.join(first, self.pen)
             top += self.leading * height
             if top + 1.1 * height < box.bottom and rng.random() < 0.25:
@@ -178,7 +179,7 @@ class FormSetter(Setter):
         """Rows of a primer's lone letters, far apart. Each row is one line."""
         rng, top = self.rng, box.top
         pen = self.using(rng.uniform(0.9, 1.7), "letters").pen
-        slot, even = pen.height * rng.uniform(1.1, 3.2), rng.random() < 0.5
+        slot, even = pen.height * rng.uniform(1.2, 3.6), rng.random() < 0.5
         step = pen.height * rng.uniform(1.2, 2.2)
         for _ in range(rng.integers(1, 6)):
             if top + 1.1 * pen.height > box.bottom:

@@ -170,7 +170,7 @@ class Press:
         box = _text_block(page, 0.1)
         if rng.random() < 0.15:
             page.frame(box)
-        own = {"combs": 5, "options": 4.5, "ratings": 0.6, "letters": 1.6, "clauses": 0.8}
+        own = {"combs": 3, "options": 4.5, "ratings": 0.6, "letters": 4, "clauses": 2.5}
         for column in _columns(page, box, 1 + (width > 42 and rng.random() < 0.3)):
             page.flow(column, **own, heading=1, blanks=0.7, table=0.7, paragraph=0.5)
         return page
@@ -233,11 +233,11 @@ class Press:
 
 
 GENRES: dict[Callable[[Press], Setter], float] = {
-    Press.book: 0.17,
+    Press.book: 0.16,
     Press.manuscript: 0.22,
     Press.newspaper: 0.14,
-    Press.form: 0.18,
-    Press.questionnaire: 0.15,
+    Press.form: 0.16,
+    Press.questionnaire: 0.18,
     Press.receipt: 0.045,
     Press.slide: 0.04,
     Press.chat: 0.025,
