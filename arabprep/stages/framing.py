@@ -9,14 +9,14 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
-from arabprep.page import Line, Page, Region, Step, Word
+from arabprep.page import Line, Page, Step
 from arabprep.raster import antialiased, scale_points
 from arabprep.stages.contents import kept_extents
+from arabprep.stages.shapes import Move, Mover
 from arabprep.structure.type_area import Extent, Frame
 
 FOLD_OUT = "it is far larger than the other pages, as a fold-out is, and keeps its own size"
 SHRUNK = 1.3  # a page that shrinks more is blurred first
-Move = Callable[[Points], Points]
 
 
 def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
@@ -119,24 +119,11 @@ def _is_paper(sample: Pixels, tone: np.ndarray | int) -> bool:
 
 
 def _with_shapes(page: Page, move: Move, scale_of: Callable[[Line], float]) -> Page:
-    def word(own: Word) -> Word:
-        parts = tuple(replace(each, polygon=move(each.polygon)) for each in own.subwords)
-        return replace(own, polygon=move(own.polygon), subwords=parts)
-
-    def line(own: Line) -> Line:
-        moved = replace(own, baseline=move(own.baseline), polygon=move(own.polygon))
-        height = float(own.height * scale_of(own))
-        return replace(moved, height=height, words=tuple(map(word, own.words)))
-
-    def region(own: Region) -> Region:
-        cells = tuple(replace(each, polygon=move(each.polygon)) for each in own.cells)
-        lines = tuple(map(line, own.lines))
-        return replace(own, polygon=move(own.polygon), lines=lines, cells=cells)
-
+    mover = Mover(move, scale_of)
     return replace(
         page,
-        regions=tuple(map(region, page.regions)),
-        _dropped=tuple(map(line, page._dropped)),
+        regions=tuple(map(mover.region, page.regions)),
+        _dropped=tuple(map(mover.line, page._dropped)),
         _unread=tuple(map(move, page._unread)),
         _cleaned=None,
         _clutter=None,
