@@ -97,6 +97,7 @@ class Line:
     confidence: float | None = None
     _checked: bool = field(default=False, repr=False)  # by a person
     _foreign: bool = field(default=False, repr=False)  # neither Arabic nor Latin writing
+    _comb: bool = field(default=False, repr=False)  # its signs stand in a row of boxes
     _role: Role | None = field(default=None, repr=False)
     _looks: Looks | None = field(default=None, repr=False)
 

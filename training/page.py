@@ -4,7 +4,6 @@ python -m training.page MATERIAL CHECKPOINT arabprep/pagemap/page-v1.onnx --font
 """
 
 import copy
-import json
 import pickle
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -12,14 +11,13 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-import onnx
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from arabprep.formats.atomic import write_atomic
 from arabprep.pagemap.network import VERSION
-from arabprep.pagemap.planes import BOX, FINE, SIZE, planes
+from arabprep.pagemap.planes import FINE, SIZE, planes
 from arabprep.reader.fitting import CPU, half_precision
 from arabprep.reader.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
@@ -30,8 +28,6 @@ from training.unet import hidden_convolutions
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
 FURTHER = 0.3  # of the rate, for a model that has been trained
-CATCHING_UP, HASTE = 500, 8  # steps; times the rate
-REFITTING = 40  # batches, to which a new map is fitted again
 CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
@@ -65,65 +61,23 @@ class Trainer(Loop):
         network = PageLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-        self._lacks_boxes = bool(start and _version(start) < 2)
-        if self._lacks_boxes:  # its map in that place showed the sheet
-            network.maps.weight.data[3 * FINE + BOX] = 0
-            network.maps.bias.data[3 * FINE + BOX] = -4
         rate = RATE * (FURTHER if start else 1)
         super().__init__(network, hidden_convolutions(network), rate, device)
         self.start = copy.deepcopy(network) if start else None
         self._seen: deque[Tensor] = deque(maxlen=CALIBRATION)
-        self._last: deque[Sequence[Tensor]] = deque(maxlen=REFITTING)
-
-    def learn(self, batch: Sequence[Tensor], steps: int) -> float:
-        """One step. A new map's own weights take longer ones at first, to catch up."""
-        row = self.network.maps.weight.data[3 * FINE + BOX]
-        before, loss = row.clone(), super().learn(batch, steps)
-        if self._lacks_boxes and self.step < CATCHING_UP:
-            row.add_(row - before, alpha=HASTE - 1)
-        return loss
 
     def backward(self, batch: Sequence[Tensor]) -> float:
         self._seen.append(batch[0].permute(0, 3, 1, 2).clone())
-        self._last.append([batch[0].clone(), *(e[:, BOX - FINE].clone() for e in batch[3:])])
         images, *truth = (each.to(self.device) for each in batch)
         with half_precision(self.device):
             maps = self.network(images.permute(0, 3, 1, 2))
         (loss := _loss(maps.float().contiguous(), *truth)).backward()
         return loss.item()
 
-    def result(self) -> torch.nn.Module:
-        """With a new map it goes only a quarter of the way back, and that map is fitted again."""
-        result = super().result()
-        if not self._lacks_boxes:
-            return result
-        for own, last in zip(result.parameters(), self.average.parameters(), strict=True):
-            own.data.lerp_(last.data.cpu(), 0.5)
-        maps, result.maps = result.maps, torch.nn.Identity()
-        with torch.no_grad():
-            seen = torch.cat([result(each[0].permute(0, 3, 1, 2)) for each in self._last])
-        result.maps, features = maps, seen.permute(0, 2, 3, 1).flatten(0, 2)
-        features = functional.pad(features, (0, 1), value=1)
-        truth, weights = (torch.cat([each[n] for each in self._last]).flatten() for n in (1, 2))
-        row = torch.zeros(features.shape[1])
-        for _ in range(12):  # Newton's method for a logistic regression
-            chances = torch.sigmoid(features @ row)
-            curvature = features.T @ (features * (weights * chances * (1 - chances))[:, None])
-            slope = features.T @ (weights * (chances - truth)) + row
-            row -= torch.linalg.solve(curvature + torch.eye(len(row)), slope)
-        maps.weight.data[3 * FINE + BOX, :, 0, 0] = row[:-1]
-        maps.bias.data[3 * FINE + BOX] = row[-1]
-        return result
-
     def model_file(self) -> bytes:
         plain = folded(self.result(), PageLayers(normalised=False))
         inputs = [each[None].contiguous().numpy() for batch in self._seen for each in batch]
         return model_file(plain, inputs, ["maps"], {2: "rows", 3: "columns"}, {"version": VERSION})
-
-
-def _version(model: Path) -> int:
-    fields = {each.key: each.value for each in onnx.load(model).metadata_props}
-    return json.loads(fields["version"])
 
 
 def _loss(

@@ -16,8 +16,8 @@ TOOTH, TOOTH_WIDTH = 0.07, 0.25
 INK_LEVEL = 150
 
 
-def shorten(strip: Strip) -> Strip:
-    """The strip without the middle of each kashida and of each wide gap."""
+def shorten(strip: Strip, widest_gap: float = WIDEST_GAP) -> Strip:
+    """The strip without the middle of each kashida and of each gap over `widest_gap`."""
     ink, height = strip.image < INK_LEVEL, strip.height
     inked: Array = np.any(ink, axis=0)
     rows = np.arange(1, len(ink) + 1, dtype=np.int16)[:, None]
@@ -34,8 +34,8 @@ def shorten(strip: Strip) -> Strip:
     for start, stop in _runs(stroke, LONGEST_STROKE * height):
         if beside[start] and beside[stop + 1]:  # a dash is joined to nothing
             keep[start + stub : stop - stub] = False
-    for start, stop in _runs(~inked, WIDEST_GAP * height):
-        keep[start + round(WIDEST_GAP * height / 2) : stop - round(WIDEST_GAP * height / 2)] = False
+    for start, stop in _runs(~inked, widest_gap * height):
+        keep[start + round(widest_gap * height / 2) : stop - round(widest_gap * height / 2)] = False
     if keep.all():
         return strip
     columns = np.flatnonzero(keep)

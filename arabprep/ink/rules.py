@@ -14,6 +14,7 @@ from arabprep.reader.zeros import MOST_ZEROS
 HORIZONTAL_RUN, VERTICAL_RUN = 2.4, 1.7
 SHORTEST_WALL = 0.7  # of a cell one line high
 WIDEST_BREAK = 4.0  # in an upright rule
+DASHED, DASH_GAP = 6.0, 0.4  # the shortest dashed rule; the widest gap in one
 SURE_LENGTH, STRAIGHT_LENGTH = 7.0, 9.0
 THICKEST, BLURRED = 0.2, 0.2
 DOT = 0.35  # the tallest of a leader
@@ -44,8 +45,20 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
     if cv2.hasNonZero(upright):  # the network loses sight of a rule where it breaks into dashes
         unbroken = cv2.morphologyEx(upright, cv2.MORPH_CLOSE, box(1, WIDEST_BREAK * ink.pitch))
         mask |= rest.only((rest.share_in(unbroken) > 0.7) & (rest.share_in(written) < 0.3)).mask
+    mask |= _dashed(rest)
     level = _runs(seen, box(1), box(1.2 * ink.pitch, 1))
     return Rules(_middles(level, 1), _middles(upright, 0), mask)
+
+
+def _dashed(ink: Ink) -> Mask:
+    """The upright dashed rules, each of whose dashes may pass for a one or an alif."""
+    width, height, area = ink.stats[:, 2:].T
+    bars = (height > 3 * width) & (area > 0.85 * width * height)
+    if bars.sum() < DASHED:
+        return np.zeros_like(ink.mask)
+    dashes = ink.only(bars).mask
+    closed = cv2.morphologyEx(dashes, cv2.MORPH_CLOSE, box(1, DASH_GAP * ink.pitch))
+    return dashes & _runs(closed, box(3, 1), box(1, DASHED * ink.pitch))
 
 
 def _long_runs(ink: Ink, near: Mask, written: Mask, tallest: float) -> Mask:

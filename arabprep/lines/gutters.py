@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from arabprep.arrays import Mask, Points
+from arabprep.ink.components import Ink
 from arabprep.pagemap.traces import Trace
 
 NEARBY, ALIGNED, WIDEST = 24.0, 0.25, 1.5  # in heights of the writing
@@ -14,7 +15,7 @@ CELLS, CELL_GAP = 3, 1.1  # that end in line; and heights of paper beside them
 AS_BLANK = 0.7  # of the paper that the tighter of those lines leave there
 
 
-def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
+def parted_at_gutters(traces: Sequence[Trace], ink: Ink) -> list[Trace]:
     """The network is least sure of a narrow gutter in its first and last rows."""
     if len(traces) < 2 * KEPT_BY:
         return list(traces)
@@ -30,7 +31,7 @@ def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
             stop = max((each for each in stops if each < start), default=-np.inf)
             if start - stop > WIDEST * height or not x[0] < stop < start < x[-1]:
                 continue
-            level, gutter = np.interp(start, x, y), letters[:, round(stop) : round(start) + 1]
+            level, gutter = np.interp(start, x, y), ink.mask[:, round(stop) : round(start) + 1]
             own, *others = (_paper(gutter, row, height) for row in (level, *column[:, 1]))
             if own > AS_BLANK * np.quantile(others, 0.25) > 0:
                 before, after = trace.points[x < stop], trace.points[x > start]
@@ -40,7 +41,7 @@ def parted_at_gutters(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
     return parted
 
 
-def parted_at_cells(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
+def parted_at_cells(traces: Sequence[Trace], ink: Ink) -> list[Trace]:
     """The network also runs on over a wide gap, at whose edge the cells of other rows end."""
     ends = np.array([each.points[[0, -1]] for each in traces]).reshape(-1, 2, 2)
     parted = []
@@ -49,7 +50,7 @@ def parted_at_cells(traces: Sequence[Trace], letters: Mask) -> list[Trace]:
         near = ends[np.abs(ends[:, 0, 1] - y[0]) < NEARBY * height, :, 0]
         inside = (near > x[0] + height) & (near < x[-1] - height)
         if np.ptp(y) < height / 2 and inside.sum() >= 2 * CELLS:
-            for stop, start in _wide_gaps(trace, letters):
+            for stop, start in _wide_gaps(trace, ink.mask):
                 flush = np.abs(near - (start, stop)) < 2 * ALIGNED * height
                 across = (near[:, 0] < stop - height / 2) & (near[:, 1] > start + height / 2)
                 if flush.sum(axis=0).max() >= max(CELLS, across.sum() - 1):

@@ -6,12 +6,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from arabprep.enhance.screen import without_screen
+from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip, cut_strip
 from arabprep.page import Line, Page, Word, cleaned_image
 from arabprep.words.slant import UPRIGHT, estimate_slant, unslant, unslant_strokes
 from arabprep.words.stems import rising_stems
 
 LINES_FOR_PAGE_SLANT = 3
+COMB_GAP = 0.25  # heights: the digits of a comb are one number, and so are set close
 LONG = 9.0  # heights: on an upright page, a shorter line that leans is a number with some ٧ and ٨
 STEEP = 0.5  # beyond any italic: on an upright page, the long strokes of some kafs
 
@@ -32,7 +34,8 @@ def cut_word(page: Page, line: Line, word: Word) -> Strip:
 
 def _cut(page: Page, line: Line) -> Strip:
     strip = cut_strip(cleaned_image(page), line.baseline, line.polygon, line.height, page._clutter)
-    return replace(strip, image=without_screen(strip.image, strip.height))
+    strip = replace(strip, image=without_screen(strip.image, strip.height))
+    return shorten(strip, COMB_GAP) if line._comb else strip
 
 
 def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:

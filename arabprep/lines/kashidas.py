@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from arabprep.arrays import Mask
+from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
 from arabprep.pagemap.traces import Trace, joined, painted
 from arabprep.raster import box, look_up
@@ -12,18 +12,13 @@ SHORTEST, HEIGHTS = 2.4, (0.2, 1.3)  # pitches, of such a sub-word
 SAME_LINE = 0.6  # heights between two baselines
 
 
-def with_kashidas(traces: list[Trace], ink: Ink) -> tuple[list[Trace], Mask]:
-    """The traces, with those joined that run along one sub-word; and where their strokes lie."""
-    width, height = ink.stats[:, 2:4].T / ink.pitch
-    long = (width > SHORTEST) & (height > HEIGHTS[0]) & (height < HEIGHTS[1])
-    if not long[1:].any():
-        return traces, np.zeros_like(ink.mask)
+def joined_along_kashidas(traces: list[Trace], ink: Ink) -> list[Trace]:
+    """The traces, with those joined that run along one sub-word."""
+    if not (long := _are_long(ink)).any():
+        return traces
     lines: list[tuple[set[int], list[Trace]]] = []
     for trace in sorted(traces, key=lambda each: each.points[0, 0]):
-        crossed = look_up(
-            ink.labels, trace.points + np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, trace.height)
-        )
-        own = set(crossed[long[crossed] & (crossed > 0)].tolist())
+        own = _followed(trace, ink, long)
         if line := next(
             (each for each in lines if each[0] & own and _goes_on(each[1][-1], trace)), None
         ):
@@ -31,10 +26,29 @@ def with_kashidas(traces: list[Trace], ink: Ink) -> tuple[list[Trace], Mask]:
             line[1].append(trace)
         else:
             lines.append((own, [trace]))
-    drawn_out = np.isin(np.arange(len(long)), [n for own, _ in lines for n in own])
-    around = cv2.dilate(ink.only(drawn_out).mask, box(1, 0.3 * ink.pitch))
-    traces = [joined(pieces) for _, pieces in lines]
-    return traces, around & painted(traces, around.shape, 0.3, 0.1)
+    return [joined(pieces) for _, pieces in lines]
+
+
+def find_kashidas(traces: list[Trace], ink: Ink) -> Mask:
+    """Where the strokes of drawn-out letters lie on these traces."""
+    if not (long := _are_long(ink)).any():
+        return np.zeros_like(ink.mask)
+    followed = [n for each in traces for n in _followed(each, ink, long)]
+    strokes = ink.only(np.isin(np.arange(len(long)), followed)).mask
+    return cv2.dilate(strokes, box(1, 0.3 * ink.pitch)) & painted(traces, strokes.shape, 0.3, 0.1)
+
+
+def _are_long(ink: Ink) -> Array:
+    """For each component, whether it has the shape of a drawn-out sub-word."""
+    width, height = ink.stats[1:, 2:4].T / ink.pitch
+    return np.r_[False, (width > SHORTEST) & (height > HEIGHTS[0]) & (height < HEIGHTS[1])]
+
+
+def _followed(trace: Trace, ink: Ink, long: Array) -> set[int]:
+    """The `long` components that a trace runs along."""
+    offsets = np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, trace.height)
+    crossed = look_up(ink.labels, trace.points + offsets)
+    return set(crossed[long[crossed]].tolist())
 
 
 def _goes_on(last: Trace, trace: Trace) -> bool:

@@ -11,13 +11,14 @@ from arabprep.arrays import Array, Mask, Pixels, Points, Size
 from arabprep.geometry.flow import rotation
 from arabprep.geometry.mesh import Mesh
 from arabprep.networks import run_network
-from arabprep.pagemap.planes import END, FINE, HEIGHT, RULE, SIZE, planes
+from arabprep.pagemap.planes import BOX, END, FINE, HEIGHT, RULE, SIZE, planes
 from arabprep.raster import box, rescale, scale_points, size_of
 
 NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 2
 STRIDE, OVERLAP = 32, 96  # pixels
 TILE_PIXELS = 700_000
 DRAWN, WALL = 0.3, 42  # the chance of a rule, along so many pixels of the maps
+BOXED = 0.3  # the chance of a form's box: the network is least sure of a ticked one
 MARGIN = 16  # pixels of paper around an image, whose lines may touch its edge
 
 
@@ -54,7 +55,8 @@ class Maps:
         upright, reach = cv2.morphologyEx(self[RULE], cv2.MORPH_TOPHAT, box(HEIGHT, 1)), (1, WALL)
         either = cv2.dilate(np.maximum(upright, self[END]), box(2, 1))
         between = cv2.morphologyEx(cv2.dilate(upright, box(2, 1)), cv2.MORPH_CLOSE, box(*reach))
-        return ((cv2.blur(either, reach) > DRAWN) & (between > DRAWN / 2)).view(np.uint8)
+        walls = (cv2.blur(either, reach) > DRAWN) & (between > DRAWN / 2)
+        return (walls & (self[BOX] < BOXED)).view(np.uint8)  # a line runs on through a comb
 
     def to_image(self, points: Points) -> Points:
         return points @ self.turn + self.origin
@@ -70,7 +72,8 @@ class Maps:
         mesh = Mesh.sample(lambda at: self.to_maps(to_image(scale_points(at, 2))), half, step / 2)
 
         def where(name: int) -> Mask:
-            if (chance := cv2.convertScaleAbs(self[name], alpha=255)).max() < 128:
+            gain = 127.5 / (BOXED if name == BOX else 0.5)
+            if (chance := cv2.convertScaleAbs(self[name], alpha=gain)).max() < 128:
                 return np.zeros(size[::-1], np.uint8)
             laid = cv2.resize(mesh.resample(chance, fill=0, interpolation=1), None, fx=2, fy=2)
             return (laid[: size[1], : size[0]] > 127).view(np.uint8)

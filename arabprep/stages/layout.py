@@ -13,21 +13,21 @@ from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import cut_strip
 from arabprep.ink.charts import find_charts
 from arabprep.ink.components import Ink
+from arabprep.ink.form_boxes import find_form_boxes, find_frames
 from arabprep.ink.rules import find_leaders, find_rules, find_ruling
-from arabprep.lines.amounts import with_zeros
 from arabprep.lines.category import categorise
 from arabprep.lines.directions import find_lines
 from arabprep.lines.false_lines import FLAT, find_false_lines
+from arabprep.lines.fields import joined_in_combs, with_tick_boxes
 from arabprep.lines.foreign import find_foreign
-from arabprep.lines.gutters import parted_at_cells, parted_at_gutters
-from arabprep.lines.hanging import with_numbers_seated
-from arabprep.lines.kashidas import with_kashidas
+from arabprep.lines.kashidas import find_kashidas
+from arabprep.lines.repairs import repaired
 from arabprep.lines.unread import find_unread
 from arabprep.lines.verdicts import Verdicts, judge_strips
 from arabprep.options import Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.pagemap.figures import find_figures
-from arabprep.pagemap.planes import BODY, LEADER, ORNAMENT, RULE
+from arabprep.pagemap.planes import BODY, BOX, LEADER, ORNAMENT, RULE
 from arabprep.pagemap.traces import Trace, painted
 from arabprep.pagemap.writing import PITCH
 from arabprep.raster import box
@@ -101,6 +101,9 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     ink = _sorted_ink(leaf, options)
     found = find_lines(ink.letters, ink.traces, options.baselines)
     verdicts, ghosts, illegible, foreign = _judged(found, ink.even, leaf)
+    if ink.boxes:  # a bare tick box holds no letter, and a comb may hold only zeros
+        plain = np.array([not ink.boxes.field_of(line) for line in found], bool)
+        illegible, foreign = illegible & plain, foreign & plain
     found = [replace(ln, _foreign=own) for ln, own in zip(found, foreign.tolist(), strict=True)]
     lines, script = _with_scripts(found, verdicts, ~(ghosts | illegible), options.script)
     category = categorise(lines, ink.letters, verdicts[~(ghosts | illegible)].hand)
@@ -119,27 +122,34 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
 
 def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
-    even, figures = _even_page_and_figures(leaf)
+    ruled, boxed = leaf.where(RULE), leaf.where(BOX)
+    even, figures = _even_page_and_figures(leaf, boxed)
     ink = Ink.of(even, pitch, options.binarize)
-    traces = parted_at_cells(parted_at_gutters(leaf.traces, ink.mask), ink.mask)
-    traces = with_zeros(with_numbers_seated(traces, ink), ink)
-    traces, kashidas = with_kashidas(traces, ink)
+    traces, frames = repaired(leaf.traces, ink), np.zeros_like(ruled)
+    if boxes := find_form_boxes(ink, boxed, ruled):
+        traces = with_tick_boxes(joined_in_combs(traces, boxes.combs), boxes.ticks)
+        ink = ink.without(frames := find_frames(ink, ruled, boxes.combs))
+        frames |= ruled & boxes.combs  # a pale one is no ink
+        ruled = cv2.subtract(ruled, boxes.combs | boxes.ticks)
+    ruled = cv2.subtract(ruled, find_kashidas(traces, ink))
     written = painted(traces, shape, 0.8, 0.4, -0.2)
     ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)
     tallest = 1.5 * max((each.height for each in traces), default=0)
-    rules = find_rules(ink, cv2.subtract(leaf.where(RULE), kashidas), written, tallest)
+    rules = find_rules(ink, ruled, written, tallest)
     ink = ink.without(rules.mask)
     ink = ink.without(leaders := find_leaders(ink, leaf.where(LEADER)))
-    drawn = cv2.dilate(rules.mask | leaders | find_ruling(leaf.grey, pitch), box(3))
+    drawn = cv2.dilate(rules.mask | frames | leaders | find_ruling(leaf.grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     even = cv2.max(even, clutter * 255)
-    return _Inked(ink, rules, figures, leaf.shade, even, traces, leaders, clutter)
+    return _Inked(ink, rules, figures, leaf.shade, boxes, even, traces, leaders, clutter)
 
 
-def _even_page_and_figures(leaf: FlatLeaf) -> tuple[Pixels, Mask]:
+def _even_page_and_figures(leaf: FlatLeaf, boxed: Mask) -> tuple[Pixels, Mask]:
     cores = painted(leaf.traces, leaf.grey.shape, 0.45, 0.1)
     figures = find_figures(leaf.where, cores, leaf.shade, leaf.pitch)
-    bodies = painted(leaf.traces, leaf.grey.shape, 0.9, 0.45)
+    bodies = painted(leaf.traces, leaf.grey.shape, 0.9, 0.45) | cv2.dilate(
+        boxed, box(0.4 * leaf.pitch)
+    )
     if cv2.hasNonZero(charts := find_charts(leaf.grey, bodies, leaf.pitch)):
         figures = figures | cv2.subtract(charts, cv2.dilate(cores, box(0.6 * leaf.pitch)))
     return even_contrast(leaf.grey, cores, leaf.pitch), figures

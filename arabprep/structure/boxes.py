@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arabprep.arrays import Array, Points
+from arabprep.ink.form_boxes import Field
 from arabprep.page import Line, RegionKind
 
 SAME_ROW = 0.4  # pitches between the baselines of fragments that are read across
@@ -89,6 +90,7 @@ class Fragment:
         subwords: How many connected bodies it has; a word has about two.
         ending: The shape of its last letter, as a unit vector.
         by_hand: Whether its page is handwritten.
+        on_form: What it is on a form, if it has a box of one.
     """
 
     lines: tuple[Line, ...]
@@ -102,6 +104,12 @@ class Fragment:
     subwords: int = 0
     ending: Array | None = None
     by_hand: bool = False
+    on_form: Field | None = None
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether it is a comb's entry or an option, which stays in its row on a form."""
+        return self.on_form in ("comb", "option")
 
     @property
     def baseline(self) -> Points:
@@ -126,6 +134,11 @@ class Row:
     @property
     def level(self) -> float:
         return self.main.level
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether it has a comb or options."""
+        return any(fragment.is_answer for fragment in self.fragments)
 
     def has_hanging_marker(self, pitch: float) -> bool:
         """Whether the first fragment is only the bullet or the number of the second."""

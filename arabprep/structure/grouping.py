@@ -9,6 +9,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
+from arabprep.ink.form_boxes import FormBoxes
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
@@ -20,7 +21,7 @@ from arabprep.structure.outer_rows import split_outer_row
 from arabprep.structure.phrases import join_phrases
 from arabprep.structure.proximity import find_neighbours
 from arabprep.structure.reading_order import Flow, arrange
-from arabprep.structure.rows import join_row
+from arabprep.structure.rows import join_fields, join_row
 from arabprep.structure.tables import gather_unruled_tables, split_ruled_tables
 
 CENTRE_INSET = 0.35  # of the page's shorter side
@@ -34,6 +35,7 @@ class Sorted:
     rules: Rules
     figures: Mask
     shade: Pixels
+    boxes: FormBoxes | None
 
 
 def find_regions(
@@ -43,6 +45,8 @@ def find_regions(
     rules, figures, pitch = page.rules, page.figures, page.letters.pitch
     direction = -1 if script == "arabic" else 1
     fragments = [replace(p, by_hand=by_hand) for p in measure_lines(lines, page.letters, direction)]
+    if page.boxes:
+        fragments = [replace(p, on_form=page.boxes.field_of(p.lines[0])) for p in fragments]
     across, down = _boxes(rules.horizontal, direction), _boxes(rules.vertical, direction)
 
     fragments, slanted = split_slanted(fragments, pitch)
@@ -71,7 +75,7 @@ def find_regions(
     regions = []
     for place, entry in enumerate(entry for flow in flows for entry in flow):
         if isinstance(entry, Row):
-            own = (replace(ln, _looks=looks[entry]) for ln in join_row(lines_of(entry.fragments)))
+            own = (replace(ln, _looks=looks[entry]) for ln in _lines(entry))
             regions.append(
                 Region(kind="text", polygon=entry.box.corners(direction), lines=tuple(own))
             )
@@ -79,6 +83,10 @@ def find_regions(
             whole = replace(entry, box=pictures.get(entry, entry.box))
             regions.append(replace(_region(whole, direction, script), _place=place))
     return tuple(regions)
+
+
+def _lines(row: Row) -> list[Line]:
+    return join_fields(row.fragments) if row.is_answer else join_row(lines_of(row.fragments))
 
 
 def _centre(page: Mask, direction: int) -> Box:

@@ -94,6 +94,8 @@ def split_margins(
     }
     cells = np.array([each.level for each in fragments if each not in outside])
     outside -= {p for p in outside if (np.abs(cells - p.level) < SAME_ROW * pitch).sum() >= CELLS}
+    answers = np.array([each.level for each in fragments if each.is_answer])
+    outside -= {p for p in outside if (np.abs(answers - p.level) < SAME_ROW * pitch).any()}
     inside = [fragment for fragment in fragments if fragment not in outside]
     before = [
         p for p in short if p in outside and p.box.x < body.x and not _is_marker(p, body, pitch)

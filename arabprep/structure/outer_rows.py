@@ -29,7 +29,7 @@ def split_outer_row(
     sparse = sum(each.box.width for each in row.fragments) < MAX_FILL * width
     outermost = all(way * (row.level - block.box[2 - way]) < 0 for block in blocks)
     apart = outermost and (ruled or (sparse and high - low > SET_OFF * spacing))
-    if apart and not _share_columns(row, inner, pitch):
+    if apart and not row.is_answer and not _share_columns(row, inner, pitch):
         return fragments_of(rows[1:]), [row]
     return fragments, []
 

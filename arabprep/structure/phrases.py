@@ -31,6 +31,8 @@ def join_phrases(fragments: list[Fragment], walls: Sequence[Box], pitch: float) 
 
 
 def _is_space(first: Fragment, second: Fragment, walls: Sequence[Box]) -> bool:
+    if "comb" in (first.on_form, second.on_form):
+        return False
     small, large = sorted((first.rise, second.rise))
     one, two = first.box, second.box
     if two.start - one.end > WORD_SPACE * large or not (first.wordy and second.wordy):
@@ -58,4 +60,5 @@ def _join(first: Fragment, second: Fragment) -> Fragment:
     main = max(first, second, key=lambda fragment: fragment.box.width)
     box, lines = Box.around([first.box, second.box]), first.lines + second.lines
     ends = replace(main, parts=np.vstack([first.parts, second.parts]), ending=second.ending)
+    ends = replace(ends, on_form=first.on_form or second.on_form)
     return replace(ends, lines=lines, box=box, subwords=first.subwords + second.subwords)

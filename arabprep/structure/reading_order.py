@@ -25,6 +25,7 @@ LONG_RUN = 14  # rows of ragged entries that are an index, not a table
 FULL_LINE = 0.8  # of a column's width
 ROWS_IN_STEP = 0.8  # share of a table's cells that are on the baseline of the next
 MAX_CELL = 0.6  # of a column's width
+ANSWERS = 0.9  # of the lines on one side: a column of a form has its own questions
 MAX_TRIALS = 12  # gutters that are judged, the longest first
 MAX_DEPTH = 12  # of columns within columns
 
@@ -171,7 +172,10 @@ def _are_columns(
     one, two = ([item for item in side if isinstance(item, Fragment)] for side in (first, second))
     if columns != "auto":
         return columns == "down" and min(len(one), len(two)) > 1
-    return min(len(one), len(two)) >= MIN_ROWS and _is_running_text(one, two, pitch)
+    if min(len(one), len(two)) < MIN_ROWS:
+        return False
+    answers = max(np.mean([each.is_answer for each in side]) for side in (one, two))
+    return bool(answers < ANSWERS) and _is_running_text(one, two, pitch)
 
 
 def _is_running_text(first: list[Fragment], second: list[Fragment], pitch: float) -> bool:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import cv2
 import numpy as np
 
 from arabprep.arrays import Mask
 from arabprep.page import Line, mean_confidence
+from arabprep.structure.boxes import Fragment, lines_of
 
 RIVER = 2.0  # heights: a gap that is only a wide space
 ALIKE = 0.6  # the least ratio of lengths, and of heights
+FIELDS_ALIKE = 0.5  # of heights on a form, where digits are low and boxes tall
 RAISED, RAISED_SIZE = 0.8, 0.85  # heights of its line, which a note's number stays under
 SAME_ROW = 0.5  # of the writing's height
 
@@ -31,6 +34,23 @@ def join_row(parts: Sequence[Line], *, wholly: bool = False) -> list[Line]:
         else:
             lines.append(line)
     return lines
+
+
+def join_fields(row: Sequence[Fragment]) -> list[Line]:
+    """The lines of a form's row: its options are one, and so is each comb with its label.
+
+    Two combs stay apart, or their numbers would run together.
+    """
+    groups = [[row[0]]]
+    for last, fragment in pairwise(row):
+        low, high = sorted(each.lines[0].height for each in (last, fragment))
+        if last.on_form == "comb" or low < FIELDS_ALIKE * high:
+            groups.append([])
+        groups[-1].append(fragment)
+    return [
+        replace(join_row(lines_of(group), wholly=True)[0], _comb=group[-1].on_form == "comb")
+        for group in groups
+    ]
 
 
 def join_across_leaders(lines: list[Line], leaders: Mask) -> list[Line]:

@@ -207,7 +207,9 @@ def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
     rows: list[Row] = []
     spans: list[tuple[float, float]] = []
     for row in flow:
-        if not isinstance(row, Row) or (rows and row.level - rows[-1].level > MAX_ROW_STEP * pitch):
+        if not isinstance(row, Row) or row.is_answer:
+            break
+        if rows and row.level - rows[-1].level > MAX_ROW_STEP * pitch:
             break
         wider = _columns([*spans, *((p.box.start, p.box.end) for p in row.fragments)], pitch)
         if len(wider) < max(2, 0.7 * len(spans), 0.45 * len(row.fragments)):

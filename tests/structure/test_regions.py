@@ -65,7 +65,7 @@ class Sketch:
         rules = (np.array(each, float).reshape(-1, 4) for each in (self.horizontal, self.vertical))
         shuffled = [self.lines[i] for i in np.random.default_rng(0).permutation(len(self.lines))]
         rules = Rules(*rules, np.zeros_like(self.mask))
-        page = Sorted(Ink(self.mask, PITCH, 2), rules, self.figures, 255 - 255 * self.mask)
+        page = Sorted(Ink(self.mask, PITCH, 2), rules, self.figures, 255 - 255 * self.mask, None)
         return find_regions(shuffled, page, self.script, Options())
 
     def parts_of(self, found):
@@ -318,7 +318,7 @@ def test_thousands_of_specks_are_all_placed():
 
 def test_a_page_of_one_pixel_has_no_regions():
     pixel, none = np.zeros((1, 1), np.uint8), np.empty((0, 4))
-    page = Sorted(Ink(pixel, 36, 2), Rules(none, none, pixel), pixel, pixel)
+    page = Sorted(Ink(pixel, 36, 2), Rules(none, none, pixel), pixel, pixel, None)
     assert structured(find_regions([], page, "arabic", Options()), "arabic") == ()
 
 

@@ -1,0 +1,23 @@
+"""What the ink of the flat page mends in the network's baselines, in the order of the mending."""
+
+from collections.abc import Callable
+
+from arabprep.ink.components import Ink
+from arabprep.lines.gutters import parted_at_cells, parted_at_gutters
+from arabprep.lines.kashidas import joined_along_kashidas
+from arabprep.lines.stops import with_stops
+from arabprep.pagemap.traces import Trace
+
+REPAIRS: dict[str, Callable[[list[Trace], Ink], list[Trace]]] = {
+    "gutters": parted_at_gutters,
+    "cells": parted_at_cells,
+    "kashidas": joined_along_kashidas,
+    "stops": with_stops,
+}
+
+
+def repaired(traces: list[Trace], ink: Ink) -> list[Trace]:
+    """The traces after each of the `REPAIRS` in turn."""
+    for repair in REPAIRS.values():
+        traces = repair(traces, ink)
+    return traces
