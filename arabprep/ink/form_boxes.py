@@ -18,6 +18,7 @@ SIDES, OBLONG = (0.25, 1.6), 1.7  # of a tick box; the ratio of the two
 PLAIN, SQUARE, ALONE = 0.45, 1.12, 0.18  # the side, ratio and room of one that the network missed
 CLOSED, HOLLOW = (0.42, 0.68), 0.45  # of its bounds lies within its outline; of that is ink
 LONG, RUN = 1.4, 2.0  # a comb; its floor with the room around that
+BORDER = 5.0  # around an ornament, of which the network may miss a motif or two
 RULED = 0.08  # of a comb lies beside its floors
 AROUND, NEAR = 0.6, 0.12  # the network's error in a comb's outline, and in a rule
 FLOOR, CELL, CRUMB = 0.45, 0.55, 0.25  # the shortest floor; what is wider than a digit; a scrap
@@ -42,7 +43,7 @@ class FormBoxes:
         return "tick" if share > BARE else "option" if share else None
 
 
-def find_form_boxes(ink: Ink, seen: Mask, ruled: Mask) -> FormBoxes | None:
+def find_form_boxes(ink: Ink, seen: Mask, ruled: Mask, ornaments: Mask) -> FormBoxes | None:
     """The boxes of a page, if it has any. The network has `seen` boxes, and what is `ruled`."""
     combs, ticks = _combs(seen, ruled, ink.pitch), np.zeros_like(seen)
     sides = ink.stats[:, 2:4] / ink.pitch
@@ -50,6 +51,9 @@ def find_form_boxes(ink: Ink, seen: Mask, ruled: Mask) -> FormBoxes | None:
     sized = (short > SIDES[0]) & (long < SIDES[1]) & (long < OBLONG * short)
     marked = ink.share_in(seen) > 0.3 if cv2.hasNonZero(seen) else np.zeros_like(sized)
     likely = marked | (long < SQUARE * short) & (short > PLAIN)
+    if cv2.hasNonZero(ornaments):  # a border's rosettes are round too
+        border = cv2.dilate(ornaments, box(BORDER * ink.pitch))
+        combs, likely = cv2.subtract(combs, border), likely & (look_up(border, ink.centres) == 0)
     for n in np.flatnonzero(sized & likely & ~look_up(combs, ink.centres).astype(bool)).tolist():
         left, top, width, height = ink.stats[n, :4].tolist()
         ticks[top : top + height, left : left + width] |= _is_tick_box(ink, n, marked=marked[n])
@@ -74,8 +78,8 @@ def _is_tick_box(ink: Ink, component: int, *, marked: bool) -> bool:
     own = (ink.labels[rows, left : left + width] == component).view(np.uint8)
     (outline, *_), _ = cv2.findContours(own, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     enclosed, bounds = cv2.contourArea(outline), (width - 1) * (height - 1)
-    if marked:
-        return enclosed > CLOSED[0] * bounds
+    if marked:  # a tick may overshoot its box, but a filled box is no mere blot
+        return enclosed > CLOSED[int(area > enclosed)] * bounds
     alone = ink.mask[rows, max(left - room, 0) : left + width + room].sum() == area
     return bool(alone and enclosed > CLOSED[1] * bounds and area < HOLLOW * enclosed)
 

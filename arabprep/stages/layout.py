@@ -122,18 +122,18 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
 
 def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     pitch, shape = leaf.pitch, leaf.grey.shape
-    ruled, boxed = leaf.where(RULE), leaf.where(BOX)
+    ruled, boxed, ornaments = leaf.where(RULE), leaf.where(BOX), leaf.where(ORNAMENT)
     even, figures = _even_page_and_figures(leaf, boxed)
     ink = Ink.of(even, pitch, options.binarize)
     traces, frames = repaired(leaf.traces, ink), np.zeros_like(ruled)
-    if boxes := find_form_boxes(ink, boxed, ruled):
+    if boxes := find_form_boxes(ink, boxed, ruled, ornaments):
         traces = with_tick_boxes(joined_in_combs(traces, boxes.combs), boxes.ticks)
         ink = ink.without(frames := find_frames(ink, ruled, boxes.combs))
         frames |= ruled & boxes.combs  # a pale one is no ink
         ruled = cv2.subtract(ruled, boxes.combs | boxes.ticks)
     ruled = cv2.subtract(ruled, find_kashidas(traces, ink))
     written = painted(traces, shape, 0.8, 0.4, -0.2)
-    ink = _without_art(ink, figures | cv2.subtract(leaf.where(ORNAMENT), written), written)
+    ink = _without_art(ink, figures | cv2.subtract(ornaments, written), written)
     tallest = 1.5 * max((each.height for each in traces), default=0)
     rules = find_rules(ink, ruled, written, tallest)
     ink = ink.without(rules.mask)
