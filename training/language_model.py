@@ -20,6 +20,7 @@ from arabprep.reader.language_model import (
     GAP,
     ORDER,
     UNIT,
+    VERSION,
     WORD_BITS,
     code_of,
     model_file,
@@ -106,11 +107,20 @@ def known_words(codes: Array) -> Array:
 
 
 def packed(keys: Array, chances: Array, back_offs: Array, words: Array) -> bytes:
-    """The steps between the keys, byte by byte, compress far better than the keys."""
-    steps = np.diff(keys, prepend=0).astype("<i8").view(np.uint8).reshape(-1, 8).T.copy()
-    costs, passing = (np.rint(-UNIT * np.log(each)).clip(0, 255) for each in (chances, back_offs))
+    """The file of a `LanguageModel`: for each n-gram, its last code and its number of children."""
+    keys = np.r_[0, keys]
+    children = np.bincount(np.searchsorted(keys, keys[1:] >> BITS), minlength=len(keys))
+    costs, passing = (
+        np.rint(-UNIT * np.log(np.r_[1, each])).clip(0, 255).astype("u1")
+        for each in (chances, back_offs)
+    )
     return archived(
-        steps=steps, costs=costs.astype("u1"), back_offs=passing.astype("u1"), words=words
+        version=np.array(VERSION),
+        codes=_last(keys, 1).astype("u1"),
+        children=children.astype("u1"),
+        costs=costs,
+        back_offs=passing,
+        words=words,
     )
 
 

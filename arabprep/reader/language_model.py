@@ -7,7 +7,6 @@ those. training/language_model.py counts it.
 import math
 import unicodedata
 import zlib
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from functools import lru_cache
 from itertools import pairwise
@@ -21,7 +20,7 @@ from arabprep.reader.alphabet import as_shapes
 
 CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
-BLOCK = 128  # keys
+VERSION = 2  # of the files
 REMEMBERED = 50_000  # steps, at 300 bytes each
 WORD_BITS = 1 << 24  # a bit is set for each known word; under 2% of the others hit one
 UNIT = 16  # steps of a stored cost in one nat
@@ -60,25 +59,29 @@ def word_bit(codes: bytes) -> int:
 
 def model_file(lang: str) -> Path:
     """Where the model of a language is kept."""
-    return Path(__file__).with_name(f"{lang}-v1.npz")
+    return Path(__file__).with_name(f"{lang}-v{VERSION}.npz")
 
 
 class LanguageModel:
-    """A context is the codes of the last letters as one number, the latest in its lowest bits."""
+    """A trie of n-grams, stored level by level, in which node 0 is the empty one.
+
+    A context is the codes of the last letters as one number, the latest in its lowest bits.
+    """
 
     def __init__(self, path: Path) -> None:
         try:
             with np.load(path) as stored:
-                keys = stored["steps"].T.copy().view("<i8").ravel()
-                np.cumsum(keys, out=keys)
-                self._costs, self._back_offs = (stored[n].tobytes() for n in ("costs", "back_offs"))
-                self._words = stored["words"].tobytes()
+                if stored["version"] != VERSION:
+                    raise ValueError("it is of another version")
+                self._codes, self._costs, self._back_offs, self._words = (
+                    stored[name].tobytes() for name in ("codes", "costs", "back_offs", "words")
+                )
+                firsts = np.r_[np.uint8(1), stored["children"]].astype(np.uint32)
         except Exception as error:  # of the file, the archive or its compression
             raise MissingDependencyError(f"cannot read {path}: {error}", REINSTALL) from error
-        self._keys = keys.data  # `bisect` on this is quicker than NumPy for one key
-        self._signposts = keys[::BLOCK].tolist()  # few enough to stay in the processor's cache
+        self._first_child = np.cumsum(firsts, out=firsts).data  # quicker to index than an array
         self.step = lru_cache(maxsize=REMEMBERED)(self._step)
-        self._back_off = lru_cache(maxsize=20_000)(self._cost_of_backing_off)
+        self._node = lru_cache(maxsize=REMEMBERED)(self._find_node)
 
     def knows(self, word: bytes) -> bool:
         """Whether its text holds the word with these codes."""
@@ -90,14 +93,13 @@ class LanguageModel:
 
         No n-gram is stored without its start, so what lies before the one found has no say later.
         """
-        if (found := self._find(context << BITS | code)) >= 0 or not context:
-            return (self._costs[found] if found >= 0 else 255) / UNIT, following(context, code)
+        if (node := self._node(context)) >= 0:
+            found = self._codes.find(code, self._first_child[node], self._first_child[node + 1])
+            if found >= 0 or not context:
+                return (self._costs[found] if found >= 0 else 255) / UNIT, following(context, code)
         shorter = context & (1 << (context.bit_length() - 1) // BITS * BITS) - 1
         cost, after = self.step(shorter, code)
-        return cost + self._back_off(context), after
-
-    def _cost_of_backing_off(self, context: int) -> float:
-        return self._back_offs[own] / UNIT if (own := self._find(context)) >= 0 else 0.0
+        return (cost + self._back_offs[node] / UNIT if node >= 0 else cost), after
 
     def cost(self, text: str) -> float:
         """In nats."""
@@ -107,10 +109,14 @@ class LanguageModel:
             total += cost
         return total
 
-    def _find(self, key: int) -> int:
-        stop = min(bisect_right(self._signposts, key) * BLOCK, len(self._keys))
-        at = bisect_right(self._keys, key, max(stop - BLOCK, 0), stop) - 1
-        return at if self._keys[at] == key else -1
+    def _find_node(self, gram: int) -> int:
+        """The node of an n-gram, or -1 if it is not stored."""
+        if not gram:
+            return 0
+        if (parent := self._node(gram >> BITS)) < 0:
+            return -1
+        first, code = self._first_child, gram & (1 << BITS) - 1
+        return self._codes.find(code, first[parent], first[parent + 1])
 
 
 class TaughtLanguageModel(LanguageModel):
