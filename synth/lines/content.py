@@ -207,11 +207,20 @@ class Author:
             return "".join(rng.choice(list(LATIN[26:52] + "IVX"), rng.integers(1, 5)))
         if kind < 0.31:
             return "".join(rng.choice(list(LATIN + WESTERN + ".-@/_'"), rng.integers(3, 9)))
+        if kind < 0.35:
+            return self._address()
         word = self.corpus.latin_word(rng)
-        if rng.random() < 0.15:
+        if rng.random() < 0.22:
             word = self.corpus.word_with_rare_letter(rng, "fra", ACCENTED) or word
-        word = word.upper() if kind < 0.4 else word.capitalize() if kind < 0.62 else word.lower()
+        word = word.upper() if kind < 0.42 else word.capitalize() if kind < 0.62 else word.lower()
         return "".join(each for each in word if each in LATIN + RARE_LATIN + "'-") or "a"
+
+    def _address(self) -> str:
+        """Of a web site or of e-mail. Its www looks like ٧٧٧."""
+        rng, name = self.rng, re.sub("[^a-z]", "", self.corpus.latin_word(self.rng).lower())
+        start = rng.choice(["www.", "www.", "https://www.", "http://", "info@"])
+        end = rng.choice(["", ".org", ".com", f"/{rng.integers(100)}", f"?id={rng.integers(100)}"])
+        return f"{start}{name[:6]}{end}"
 
 
 def _cell(author: Author) -> list[Piece]:

@@ -74,6 +74,8 @@ class Numerals:
             )
         if kind < 0.68:
             return self.digits(rng.choice([1, 1, 2, 2, 2, 3, 3, 3, 4, 5]))
+        if kind < 0.71:  # a country's code
+            return "+" + self.digits(rng.choice([2, 3, 3, 11]))
         if kind < 0.78:  # a telephone number starts with a zero
             return style[0] * (rng.random() < 0.4) + self.digits(rng.integers(6, 14))
         if kind < 0.84:

@@ -49,7 +49,7 @@ class Compositor:
         self.face, self.latin = faces.draw(rng, style.faces), faces.draw(rng, "latin")
         self.spare, self.own_signs = faces.draw(rng, "book"), rng.random() < 0.6
         self.latin_size, self.digit_size = rng.uniform(0.8, 1.2), rng.uniform(0.85, 1.2)
-        self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
+        self.tracking = rng.choice((rng.normal(-0.1, 0.3), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
         self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
         old = style.manner in ("metal", "book")
         self.stops_like_zeros = old and rng.random() < {"references": 0.7, "clauses": 0}.get(
