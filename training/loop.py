@@ -60,7 +60,7 @@ class Loop(ABC):
         result = copy.deepcopy(self.average).cpu()
         if self.start is not None:
             for own, first in zip(result.parameters(), self.start.parameters(), strict=True):
-                own.data.lerp_(first.data.cpu(), 0.5)
+                own.data[: len(first)].lerp_(first.data.cpu(), 0.5)  # new classes stay as learnt
         return result
 
     def learn(self, batch: Any, steps: int) -> float:

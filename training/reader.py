@@ -91,10 +91,11 @@ class Trainer(Loop):
         teacher: Path | None = None,
         widened: int = 1,
         device: torch.device = CPU,
+        rate: float | None = None,
     ) -> None:
         network = _loaded(start) if start else ReaderLayers(len(SYMBOLS), widened=widened)
         hidden = [each[0] for each in network.modules() if isinstance(each, Layer)][1:]
-        super().__init__(network, hidden, RATE * (FURTHER if start else 1), device)
+        super().__init__(network, hidden, rate or RATE * (FURTHER if start else 1), device)
         self._teacher = _loaded(teacher).to(device).eval() if teacher else None
 
     def backward(self, batch: Sequence[Lines]) -> float:
@@ -133,6 +134,8 @@ def main() -> None:
     parser = arguments(__doc__, steps=24_000)
     parser.add_argument("--teacher", type=Path, help="a model to distil from")
     parser.add_argument("--widened", type=int, default=1, help="times the channels, for a teacher")
+    parser.add_argument("--rate", type=float, help="the highest learning rate")
+    parser.add_argument("--halfway", action="store_true", help="average the result with --start")
     given = parser.parse_args()
     # One core trains, and on a GPU all the others render. A processor's core does both.
     workers = 0 if given.device == CPU else max((os.cpu_count() or 1) - 2, 1)
@@ -144,7 +147,9 @@ def main() -> None:
         return batches(chunks, PLANS[given.device.type], given.device, np.random.default_rng(seed))
 
     torch.manual_seed(given.seed)
-    Trainer(given.start, given.teacher, given.widened, given.device).run(supply, given)
+    trainer = Trainer(given.start, given.teacher, given.widened, given.device, given.rate)
+    trainer.start = from_onnx(given.start) if given.start and given.halfway else None
+    trainer.run(supply, given)
 
 
 if __name__ == "__main__":

@@ -51,6 +51,18 @@ class Foundry:
 
         return [dot(each) if text[each.letter] in "٠۰" and each.bodies else each for each in glyphs]
 
+    def with_plain_ones(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
+        """In geometric faces the Arabic-Indic one is an upright bar, like an alif or a wall."""
+
+        def bar(glyph: Glyph) -> Glyph:
+            outline = glyph.bodies[0][0]
+            x, (low, high) = outline[:, 0].mean(), np.sort(outline[:, 1])[[0, -1]]
+            half = cv2.contourArea(outline) / (high - low) / 2
+            corners = [(x - half, low), (x + half, low), (x + half, high), (x - half, high)]
+            return replace(glyph, bodies=[[np.array(corners, np.float32)]])
+
+        return [bar(each) if text[each.letter] in "١۱" and each.bodies else each for each in glyphs]
+
     def _swayed(self, glyph: Glyph, wide: Points) -> Glyph:
         waves, phase = self._rng.normal(0, 0.45, (2, 2)), self._rng.uniform(0, 7, 2)
 

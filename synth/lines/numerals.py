@@ -16,12 +16,12 @@ class Numerals:
     style: str
 
     def digits(self, count: int | integer) -> str:
-        """So many digits, with more zeros than chance gives.
+        """So many digits, with more zeros and ones than chance gives.
 
         A dot to the left of a short number is far more often a full stop than a leading zero.
         """
         rng, style = self.rng, self.style
-        digits = "".join(rng.choice(list(style + style[0] * (1 if style == WESTERN else 2)), count))
+        digits = "".join(rng.choice(list(style + style[:2] + style[0] * (style != WESTERN)), count))
         may_lead = 0.2 if style == WESTERN or count == 1 or count > 5 else 0.01
         if digits[0] == style[0] and rng.random() > may_lead:
             return style[rng.integers(1, 10)] + digits[1:]

@@ -49,7 +49,7 @@ class Compositor:
         self.face, self.latin = faces.draw(rng, style.faces), faces.draw(rng, "latin")
         self.spare, self.own_signs = faces.draw(rng, "book"), rng.random() < 0.6
         self.latin_size, self.digit_size = rng.uniform(0.8, 1.2), rng.uniform(0.85, 1.2)
-        self.tracking = rng.choice((rng.normal(-0.1, 0.3), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
+        self.tracking = rng.choice((rng.normal(0, 0.2), rng.uniform(0.3, 1.5)), p=(0.75, 0.25))
         self.cell = rng.uniform(5, 8.5) * (rng.random() < 0.4)
         old = style.manner in ("metal", "book")
         self.stops_like_zeros = old and rng.random() < {"references": 0.7, "clauses": 0}.get(
@@ -57,6 +57,7 @@ class Compositor:
         )
         self.own_zero = self.stops_like_zeros or (style.manner == "modern" and rng.random() < 0.3)
         self.own_zero &= style.genre != "clauses"  # a face that sets them tells zeros from stops
+        self.plain_one = style.manner == "modern" and rng.random() < 0.5
         # Metal type made a decimal separator of a reh, and a percent sign of two zeros.
         self.makeshifts = {",": "ر", "٪": "٠/٠"} if old and rng.random() < 0.4 else {}
         self.boxes, self.apart = TickBoxes(rng), rng.uniform(4, 15)
@@ -246,6 +247,8 @@ class Compositor:
             lift = rng.uniform(0, 1.5)
         if piece.role == "number" and self.own_zero:
             shaped = self.foundry.with_own_zeros(shaped[0], text), shaped[1]
+        if piece.role == "number" and self.plain_one:
+            shaped = self.foundry.with_plain_ones(shaped[0], text), shaped[1]
         if self.cell and piece.role == "number" and text.isdigit():
             return self._tabular(shaped[0], size)
         if piece.role == "raised":
