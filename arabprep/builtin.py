@@ -1,7 +1,7 @@
 """Our own reader behind the Engine protocol."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,12 +17,10 @@ from arabprep.page import Page, mean_confidence
 from arabprep.pipeline import process
 from arabprep.reader.language_model import open_language_model
 from arabprep.reader.languages import LANGUAGES, is_latin, language_of
-from arabprep.reader.latin import with_latin_read_again
 from arabprep.reader.line import Glyph, read_glyphs, view_lines
 from arabprep.reader.network import SHIPPED, open_reader
+from arabprep.reader.repairs import repaired
 from arabprep.reader.spelling import Spelling
-from arabprep.reader.verses import with_verse_numbers_read_again
-from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
 
 TOGETHER = 36  # lines at most, as time grows with the square of those that teach each other
 NO_MODEL = HINT + "there is no language model for {}, so it is read from its shapes alone"
@@ -81,18 +79,13 @@ class BuiltinEngine:
         size = math.ceil(len(strips) / math.ceil(len(strips) / TOGETHER)) if strips else 1
         passages = (strips[start : start + size] for start in range(0, len(strips), size))
         seen = [line for each in passages for line in self._glyphs(each)]
-        lines = with_rings_as_zeros(seen, persian=spelling.persian_digits)
-        readings = (
-            join(with_latin_read_again(glyphs, strip.image), strip, spelling, rtl=rtl)
-            for glyphs, strip in zip(lines, strips, strict=True)
-        )
+        images = [(strip.image, strip.height) for strip in strips]
+        lines = repaired(seen, images, self._network, persian=spelling.persian_digits)
+        readings = (join(*each, spelling, rtl=rtl) for each in zip(lines, strips, strict=True))
         return [replace(each, warnings=self._hints) for each in readings]
 
-    def _glyphs(self, strips: Sequence[Strip]) -> Iterator[list[Glyph]]:
+    def _glyphs(self, strips: Sequence[Strip]) -> list[list[Glyph]]:
         network, spelling = self._network, self._spelling
         views = list(view_lines(network, [(s.image, s.baseline, s.height) for s in strips]))
         model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
-        lines = read_glyphs(views, network.symbols, spelling, model)
-        for glyphs, strip in zip(lines, strips, strict=True):
-            read = with_verse_numbers_read_again(glyphs, strip.image, strip.height, network)
-            yield with_zeros_restored(read, strip.image)
+        return read_glyphs(views, network.symbols, spelling, model)

@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
 from arabprep.errors import MissingDependencyError
 from arabprep.networks import REINSTALL
@@ -23,6 +22,8 @@ CURVES, VERSION = Path(__file__).with_name("calibration-v1.json"), 1
 
 def agreement(text: str, shapes: Iterable[str]) -> float | None:
     """From 0 to 1, how like a text is our own reading of its line; None if that has no letters."""
+    from rapidfuzz.distance import Levenshtein  # our own reader needs none
+
     ours, theirs = codes_of(shapes).tolist(), codes_of(as_seen(as_shapes(text))).tolist()
     return Levenshtein.normalized_similarity(ours, theirs) if any(ours) else None
 

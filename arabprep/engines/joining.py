@@ -19,6 +19,7 @@ from arabprep.reader.line import Glyph
 from arabprep.reader.spelling import Spelling
 
 FEWEST_LEADER_DOTS = 5
+NUMBER_STRICTNESS = 1.6  # no context shows a reader that a digit is wrong, so doubt counts more
 OPENING, CLOSING = set("([«﴿"), set(")]»﴾")
 ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a word's box
 
@@ -104,4 +105,5 @@ def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
     corners = min(glyphs, key=lambda each: each.glyph.left).box.copy()
     corners[1:3] = max(glyphs, key=lambda each: each.glyph.right).box[1:3]
     sure = math.prod(each.glyph.confidence for each in glyphs if not is_mark(each.glyph.text))
+    sure **= NUMBER_STRICTNESS if any(map(str.isdigit, text)) else 1
     return [Word(polygon=corners, text=text, confidence=sure)]

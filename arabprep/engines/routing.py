@@ -14,11 +14,10 @@ from arabprep.geometry.shorten import shorten
 from arabprep.geometry.strip import Strip
 from arabprep.lines.images import cut_line
 from arabprep.page import Line, Page, Script
-from arabprep.reader.line import Glyph, View, read_glyphs, view_line
+from arabprep.reader.line import Glyph, read_glyphs, view_line
 from arabprep.reader.network import open_reader
+from arabprep.reader.repairs import LATIN_WORDS, repaired
 from arabprep.reader.spelling import Spelling
-from arabprep.reader.verses import with_verse_numbers_read_again
-from arabprep.reader.zeros import with_rings_as_zeros, with_zeros_restored
 
 SURE = 0.55
 LATIN_HINT = (
@@ -38,8 +37,10 @@ def read_in_runs(
     """
     strips = [shorten(cut_line(page, line)) for line in page.lines]
     sure, spelling = SURE if page.options.digits else np.inf, Spelling("fas" if persian else "ara")
-    views = [view_line(open_reader(), s.image, s.baseline, s.height, again=False) for s in strips]
-    glyphs = with_rings_as_zeros(list(map(_glyphs, strips, views)), persian=persian)
+    network, images = open_reader(), [(strip.image, strip.height) for strip in strips]
+    views = [view_line(network, s.image, s.baseline, s.height, again=False) for s in strips]
+    glyphs = read_glyphs(views, network.symbols, Spelling("ara"), None)
+    glyphs = repaired(glyphs, images, network, persian=persian, without=[LATIN_WORDS])
     plans = [
         _plan(line, strip, *split_runs(strip, view, own, sure=sure, latin=latin), latin=latin)
         for line, strip, view, own in zip(page.lines, strips, views, glyphs, strict=True)
@@ -61,12 +62,6 @@ def read_in_runs(
         alike = agreement(reading.text, (glyph.text for glyph in own))
         readings.append(replace(reading, warnings=tuple(dict.fromkeys(said)), _agreement=alike))
     return readings
-
-
-def _glyphs(strip: Strip, view: View) -> list[Glyph]:
-    [glyphs] = read_glyphs([view], open_reader().symbols, Spelling("ara"), None)
-    glyphs = with_verse_numbers_read_again(glyphs, strip.image, strip.height, open_reader())
-    return with_zeros_restored(glyphs, strip.image)
 
 
 def _plan(

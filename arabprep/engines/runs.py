@@ -12,11 +12,11 @@ from arabprep.arrays import Array, Points
 from arabprep.geometry.strip import Strip
 from arabprep.page import Script
 from arabprep.raster import components
-from arabprep.reader.alphabet import DIGITS, LIGATURES, PERSIAN, PUNCTUATION
+from arabprep.reader.alphabet import BOXES, DIGITS, LIGATURES, PERSIAN, PUNCTUATION
 from arabprep.reader.line import Glyph, View
 from arabprep.reader.traits import ARABIC, LATIN, SIGN
 
-SIGNS = frozenset(DIGITS + PERSIAN + PUNCTUATION + LIGATURES)
+SIGNS = frozenset(DIGITS + PERSIAN + PUNCTUATION + LIGATURES + BOXES)
 LATIN_WORD = re.compile("[A-Za-z]{4,}")
 INK_LEVEL = 170
 SURE_LATIN = 0.75

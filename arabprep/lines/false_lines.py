@@ -46,7 +46,7 @@ def find_false_lines(
     )
     pen = float(np.median([thickness(strips[n]) for n in np.flatnonzero(~unread)[:5]] or [PEN]))
     for n in np.flatnonzero(unread).tolist():
-        unread[n] = not is_readable(strips[n], chances[n], pen)
+        unread[n] = not is_readable(strips[n], chances[n], pen, verdicts.whole[n])
     weights = lengths * ~faint
     usual, measure, clear = (
         weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)

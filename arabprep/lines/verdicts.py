@@ -20,6 +20,7 @@ from arabprep.reader.script_model import foreign_odds
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
 
 GLANCES = 4.0, 16.0  # heights of the line
+SEEN_WHOLE = 6.0  # heights
 LEAST_CONTRAST = 32  # grey levels
 FULL_EVIDENCE = 6  # letters; fewer count for less
 SUREST = 6.0  # log-odds, of one line
@@ -49,6 +50,7 @@ class Verdicts:
         by_hand: The log-odds that it is no type.
         clear: The share of those characters that it is sure of.
         foreign: The log-odds that it is in some other script, or is music.
+        whole: The network's outputs for each that it saw whole, and None for the others.
     """
 
     arabic: Array
@@ -60,6 +62,7 @@ class Verdicts:
     by_hand: Array
     clear: Array
     foreign: Array
+    whole: Array
 
     def __getitem__(self, lines: Array | slice) -> "Verdicts":
         return Verdicts(*(each[lines] for each in vars(self).values()))
@@ -81,10 +84,21 @@ class Verdicts:
         return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
 
 
-def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) -> Verdicts:
-    """Only the ink is read, not `baseline` or `height`."""
+def judge_strips(
+    strips: Sequence[Strip], glances: Sequence[float] = GLANCES, *, measured: bool = False
+) -> Verdicts:
+    """Classify each line from its middle part, and from a longer part if that leaves doubt.
+
+    Only if the strips are `measured` are their `baseline` and `height` used: a short one is then
+    seen whole, as it would be read, and `is_readable` needs no pass of its own.
+    """
     rows = np.tile([0.0, 0, 0, 0, 0, 1, 0, 0, 0], (len(strips), 1))
-    for row, strip in zip(rows, strips, strict=True):
+    wholes = np.full(len(strips), None)
+    for n, (row, strip) in enumerate(zip(rows, strips, strict=True)):
+        if measured and strip.image.shape[1] < SEEN_WHOLE * strip.height:
+            wholes[n] = open_reader().look(whole := _whole_image(strip))
+            row[:] = *_verdict(wholes[n]), foreign_odds(whole, wholes[n])
+            continue
         for glance in glances:
             if (line := middle_image(strip.image, glance)) is not None:
                 sight = open_reader().look(line)
@@ -94,13 +108,17 @@ def judge_strips(strips: Sequence[Strip], glances: Sequence[float] = GLANCES) ->
             plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
             if plain or strip.image.shape[1] < glance * len(strip.image):
                 break
-    return Verdicts(*rows.T)
+    return Verdicts(*rows.T, wholes)
 
 
-def is_readable(strip: Strip, chance: float, pen: float) -> bool:
+def _whole_image(strip: Strip) -> Pixels:
+    return line_image(strip.image, strip.baseline, strip.height)[0]
+
+
+def is_readable(strip: Strip, chance: float, pen: float, sight: Sight | None = None) -> bool:
     """Whether the reader makes out enough of a line. The likelier it is one, the less will do."""
     network = open_reader()
-    sight = network.look(line_image(strip.image, strip.baseline, strip.height)[0])
+    sight = sight or network.look(_whole_image(strip))
     named = [network.symbols[each.number] for each in best_path(sight.chances, READ)]
     clear = sum(each.isalnum() or each == "/" for each in named)
     unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])

@@ -6,6 +6,7 @@ Our network finds them and knows their letters, but PP-OCR has seen far more Lat
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import cv2
@@ -41,8 +42,27 @@ def with_latin_read_again(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
                 for n, x in ((stop + 1, 0), (start - 2, np.inf))
             ]
             limits = (outer[0], own[-1].x), (own[0].x, min(outer[1], grey.shape[1]))
-            found[start:stop] = _read(grey, *_in_gaps(grey, ends, limits)) or own
+            again = _read(grey, *_in_gaps(grey, ends, limits))
+            found[start:stop] = _with_own_accents(again, own) or own
     return found
+
+
+def _with_own_accents(theirs: list[Glyph], ours: Sequence[Glyph]) -> list[Glyph]:
+    """The recogniser's reading, with each accent that our network saw more clearly."""
+    from rapidfuzz.distance import Levenshtein  # most pages have no Latin word
+
+    bare = ([_base_letter(each.text) for each in glyphs] for glyphs in (theirs, ours))
+    merged = list(theirs)
+    for block in Levenshtein.opcodes(*bare).as_matching_blocks():
+        for n, own in enumerate(ours[block.b : block.b + block.size], block.a):
+            unaccented = theirs[n].text.isascii() and own.confidence > SURE
+            if not own.text.isascii() and (unaccented or own.confidence > theirs[n].confidence):
+                merged[n] = replace(theirs[n], text=own.text)
+    return merged
+
+
+def _base_letter(letter: str) -> str:
+    return unicodedata.normalize("NFD", letter.lower().replace("æ", "œ"))[0]
 
 
 def _kind(symbol: str) -> str:

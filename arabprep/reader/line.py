@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, starmap
+from itertools import starmap
 from statistics import median
 
 import numpy as np
@@ -21,7 +21,7 @@ from arabprep.reader.decoding import (
 )
 from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.language_model import LanguageModel
-from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, line_image
+from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, reading_image
 from arabprep.reader.network import Network, Sight
 from arabprep.reader.spelling import Spelling
 
@@ -30,10 +30,8 @@ SEEN = 0.35  # the weight of the network's own confidence, beside the beam's
 SUREST, SURPRISE = 0.998, 0.18  # a symbol's confidence; how fast its doubt grows in an odd word
 STRICTNESS = 0.78  # so that about a tenth of the words of middling print are marked as doubtful
 THIN = 0.42  # heights
-WIDE_GAP = 2.2 * LETTER_WIDTH
-ROOMY, MARK_ROOM, WIDEST = 12.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
+ROOMY, MARK_ROOM, WIDEST = 13.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
 WORTH_A_LOOK, RECENT = 1.15, 5  # times wider or narrower; lines
-ROOMY_IF_TYPE = 13.0  # type is hard to read where it is blurred, and so seems narrow
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 DRAFT_WIDTH = 6  # of the beam
 LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
@@ -102,29 +100,29 @@ def steady_heights(lines: Sequence[Writing]) -> list[float]:
 
 
 def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> View:
-    image, scale = line_image(*line, stretch)
+    image, scale = reading_image(*line, stretch)
     view = View(image, scale, sight := network.look(image), line[2])
     if not again:
         return view
     if not (named := best_path(sight.chances)):
         if line[0].shape[1] < LONG / 2 * line[2]:
             return view
-        image, scale = line_image(*line, WIDEST)  # a crowded hand can pass for an ornament
+        image, scale = reading_image(*line, WIDEST)  # a crowded hand can pass for an ornament
         return View(image, scale, network.look(image), line[2], hard=True)
     if np.mean(_confidences(sight.chances, named)) >= PLAIN:
         return view
     symbols = [network.symbols[each.number] for each in named]
-    wanted = widening(image.shape[1] / stretch, symbols, by_hand=sight.by_hand > 0)
+    wanted = widening(image.shape[1] / stretch, symbols)
     if max(wanted / stretch, stretch / wanted) > WORTH_A_LOOK:
-        image, scale = line_image(*line, wanted)
+        image, scale = reading_image(*line, wanted)
         sight = network.look(image)
     return View(image, scale, sight, line[2], hard=True, wanted=wanted)
 
 
-def widening(width: float, symbols: Iterable[str], *, by_hand: bool) -> float:
+def widening(width: float, symbols: Iterable[str]) -> float:
     """The factor that gives room to these `symbols`, in a `line_image` of this `width`."""
     count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
-    return min(max((ROOMY if by_hand else ROOMY_IF_TYPE) * count / (width - MARGIN), 1), WIDEST)
+    return min(max(ROOMY * count / (width - MARGIN), 1), WIDEST)
 
 
 def read_glyphs(
@@ -173,7 +171,7 @@ def _glyphs(
         ).tolist()
     each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
     glyphs = _without_stray_non_joiners(list(starmap(Glyph, each)))
-    return _with_wide_gaps(_without_thin_spaces(glyphs, view), view)
+    return _without_thin_spaces(glyphs, view)
 
 
 def _without_stray_non_joiners(glyphs: list[Glyph]) -> list[Glyph]:
@@ -196,20 +194,6 @@ def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:
         if space.text == " " and stop.text in ".:" and last.left - stop.right < THIN * view.height
     }
     return [glyph for n, glyph in enumerate(glyphs) if n not in thin]
-
-
-def _with_wide_gaps(glyphs: list[Glyph], view: View) -> list[Glyph]:
-    """A gap too wide for any word is a space, though the network may have seen none so wide."""
-    spaced, blank = glyphs[:1], [0, *np.cumsum(view.image.max(axis=0) <= INK_LEVEL).tolist()]
-    for last, glyph in pairwise(glyphs):
-        left, right = (
-            int(min(max(each.x * view.scale + MARGIN, 0), len(blank) - 1)) for each in (glyph, last)
-        )
-        if " " not in (last.text, glyph.text) and blank[right] - blank[left] > WIDE_GAP:
-            x = (last.x + glyph.x) / 2
-            spaced += [] if is_mark(glyph.text) else [Glyph(" ", x, x, x, 1.0)]
-        spaced.append(glyph)
-    return spaced
 
 
 def _edges(view: View, places: Array, wide: Array) -> Array:

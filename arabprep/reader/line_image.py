@@ -17,6 +17,8 @@ INK_LEVEL = 100
 STROKES_PER_LETTER = 0.49  # upright strokes, in heights of the writing
 USUAL_LETTER = 0.3  # its width, in heights; a short line is taken to be near it
 PRIOR_LETTERS = 4
+GAMMA = 1.5
+_LIGHTENED = np.rint(255 * np.linspace(0, 1, 256) ** GAMMA).astype(np.uint8)
 
 
 def writing_extent(ink: Pixels) -> tuple[int, int]:
@@ -42,6 +44,17 @@ def line_image(
     shown = small[max(-drop, 0) : max(ROWS - drop, 0)]
     line[max(drop, 0) :][: len(shown), MARGIN : MARGIN + small.shape[1]] = shown
     return line, small.shape[1] / ink.shape[1]
+
+
+def reading_image(
+    grey: Pixels, baseline: float, height: float, stretch: float = 1.0
+) -> tuple[Pixels, float]:
+    """A `line_image` of a real line, with its grey fringes lightened.
+
+    Scanned strokes are softer than rendered ones, and close their loops and teeth.
+    """
+    line, scale = line_image(grey, baseline, height, stretch)
+    return cv2.LUT(line, _LIGHTENED), scale
 
 
 def _drop(ink: Pixels, baseline: float) -> int:

@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ SHIPPED = Path(__file__).with_name("reader-v1.onnx")
 VERSION = 2  # of the file; the first had no field for it, and knew only the letters of a search
 FIRST_SYMBOLS = ("", " ", *"ابتثجحخدذرزسشصضطظعغفقكلمنهويةپچژگ")
 MOST_OPEN = 8  # a server has a model for each book
+MOST_KEPT = 10  # lines
 LARGEST = 100 << 20  # bytes
 TEMPERATURE = 1.3  # the network is surer of real writing than it should be
 REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
@@ -51,9 +52,23 @@ class Network:
     version: int
     habits: Habits
     _session: Any
+    _kept: dict[bytes, Sight] = field(default_factory=dict)
 
-    def look(self, line: Pixels) -> Sight:
-        """At a `line_image`."""
+    def look(self, line: Pixels, *, keep: bool = False) -> Sight:
+        """Run the network on a `line_image`.
+
+        With `keep`, the outputs also serve the next call for the same image, if that comes soon.
+        """
+        if not (keep or self._kept):
+            return self._outputs(line)
+        sight = self._kept.pop(key := line.tobytes(), None) or self._outputs(line)
+        if keep:
+            self._kept[key] = sight
+            for old in list(self._kept)[:-MOST_KEPT]:
+                self._kept.pop(old, None)
+        return sight
+
+    def _outputs(self, line: Pixels) -> Sight:
         logits, kinds, traits, *features = self._run(line)
         lies = traits[:-1] - np.logaddexp.reduce(traits[:-1])
         layers = tuple(each[:, 0, ::-1] for each in features)

@@ -31,13 +31,13 @@ from arabprep.pagemap.planes import BODY, BOX, LEADER, ORNAMENT, RULE
 from arabprep.pagemap.traces import Trace, painted
 from arabprep.pagemap.writing import PITCH
 from arabprep.raster import box
+from arabprep.stages.shapes import Move, Mover
 from arabprep.structure.assembly import structured
 from arabprep.structure.grouping import Sorted, find_regions
 from arabprep.structure.rows import join_across_leaders, join_raised_numbers
 
 LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
 RULE_HEIGHT = FLAT / PITCH  # pitches: what is flatter was no writing
-Move = Callable[[Points], Points]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +72,9 @@ class Layout:
 
     def moved(self, move: Move, scale: float) -> "Layout":
         """With every point moved, and the lines' heights multiplied by `scale`."""
-
-        def line(own: Line) -> Line:
-            baseline, polygon = move(own.baseline), move(own.polygon)
-            return replace(own, baseline=baseline, polygon=polygon, height=own.height * scale)
-
-        def region(own: Region) -> Region:
-            cells = tuple(replace(cell, polygon=move(cell.polygon)) for cell in own.cells)
-            lines = tuple(map(line, own.lines))
-            return replace(own, polygon=move(own.polygon), lines=lines, cells=cells)
-
-        regions, dropped = tuple(map(region, self.regions)), tuple(map(line, self.dropped))
+        mover = Mover(move, lambda _: scale)
+        regions = tuple(map(mover.region, self.regions))
+        dropped = tuple(map(mover.line, self.dropped))
         return replace(self, regions=regions, dropped=dropped, unread=tuple(map(move, self.unread)))
 
 
@@ -168,7 +160,7 @@ def _judged(
     """The reader's verdicts, and which lines show through, cannot be read, or are foreign."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     strips = [shorten(replace(s, image=without_screen(s.image, s.height))) for s in strips]
-    verdicts = judge_strips(strips)
+    verdicts = judge_strips(strips, measured=True)
     if not lines:
         return verdicts, np.zeros(0, bool), np.zeros(0, bool), np.zeros(0, bool)
     chances = np.array([line.confidence for line in lines])

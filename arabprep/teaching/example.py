@@ -11,7 +11,7 @@ from arabprep.raster import rescale
 from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.direction import as_seen
 from arabprep.reader.line import widening
-from arabprep.reader.line_image import STRIDE, line_image
+from arabprep.reader.line_image import STRIDE, reading_image
 from arabprep.reader.samples import Sample
 
 KEPT_HEIGHT = 64  # pixels of writing; more only costs memory
@@ -42,8 +42,8 @@ class Example:
         """Training samples at the reader's two input widths, if wide enough for the text."""
         strip = self.image, self.baseline, self.height
         shapes = as_seen(as_shapes(self.target or self.text))
-        first = line_image(*strip)[0]
-        images = first, line_image(*strip, widening(first.shape[1], shapes, by_hand=True))[0]
+        first = reading_image(*strip)[0]
+        images = first, reading_image(*strip, widening(first.shape[1], shapes))[0]
         return [Sample(each, shapes) for each in images if len(shapes) <= each.shape[1] // STRIDE]
 
 

@@ -1,4 +1,4 @@
-"""The share of rendered numbers that our reader gets exactly right.
+"""The share of rendered numbers that our reader gets exactly right, or marks as doubtful.
 
 python -m benchmarks exact_numbers FONT_FILE...
 
@@ -6,10 +6,11 @@ Give faces that the reader was not trained on. One that lacks a style of digits 
 """
 
 import argparse
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from fontTools.ttLib import TTFont
@@ -17,19 +18,37 @@ from numpy.random import Generator
 from PIL import ImageFont
 
 from arabprep import EngineSettings, load_engine, process, recognise
-from synth.numbers import KINDS, STYLES, page_of_numbers
+from arabprep.page import DOUBTFUL
+from synth.numbers import KINDS, LEADING, STYLES, page_of_numbers
 
 
-def read_numbers(
-    rng: Generator, font: ImageFont.FreeTypeFont, style: str
-) -> Iterator[tuple[str, str, str]]:
-    """The kind of each, the number, and the page's text if that does not hold it."""
+class Result(NamedTuple):
+    """What became of one number. `read` is its row, and `marked` says that it is doubtful."""
+
+    kind: str
+    number: str
+    read: str
+    marked: bool
+
+    @property
+    def right(self) -> bool:
+        return f" {self.number} " in f" {self.read} "
+
+
+def read_numbers(rng: Generator, font: ImageFont.FreeTypeFont, style: str) -> Iterator[Result]:
+    """Render and read one page of numbers in prose, and one of numbers in cells."""
     engine = load_engine("builtin", EngineSettings(lang=STYLES[style][0]))
     for cells in False, True:
         image, numbers = page_of_numbers(rng, font, style, cells=cells)
-        found = f" {' '.join(recognise(process(image), engine).text.split())} "
-        for kind, number in zip(KINDS, numbers, strict=True):
-            yield kind, number, "" if f" {number} " in found else found
+        page, rows = recognise(process(image), engine), defaultdict(list)
+        for line in page.lines:
+            rows[int(page.warp.to_source(line.baseline)[:, 1].mean() / LEADING / font.size)] += (
+                line.words
+            )
+        for row, (kind, number) in enumerate(zip(KINDS, numbers, strict=True), 1):
+            figures = [word for word in rows[row] if any(map(str.isdigit, word.text))]
+            marked = any(word.confidence < DOUBTFUL for word in figures)
+            yield Result(kind, number, " ".join(word.text for word in rows[row]), marked)
 
 
 def _has_style(path: Path, digits: str) -> bool:
@@ -45,14 +64,19 @@ def main() -> None:
     parser.add_argument("fonts", type=Path, nargs="+")
     parser.add_argument("--sizes", type=int, nargs="+", default=[24, 36])
     given, rng = parser.parse_args(), np.random.default_rng(0)
-    right, total = Counter[str](), Counter[str]()
+    groups = defaultdict(list)
     for path, size, style in product(given.fonts, given.sizes, STYLES):
         if _has_style(path, STYLES[style][1]):
-            for kind, _, wrong in read_numbers(rng, ImageFont.truetype(path, size), style):
-                total.update(groups := ("all", style, kind, path.stem))
-                right.update(() if wrong else groups)
-    for name, count in total.items():
-        print(f"{name:32}{right[name] / count:.3f} of {count}")
+            for result in read_numbers(rng, ImageFont.truetype(path, size), style):
+                for name in "all", style, result.kind, path.stem:
+                    groups[name].append(
+                        (result.right, result.right or result.marked, result.marked)
+                    )
+    print(f"{'':32}right  or marked  marked")
+    for name, results in groups.items():
+        print(
+            "{:32}{:.3f}  {:9.3f}  {:6.3f}".format(name, *np.mean(results, 0)), "of", len(results)
+        )
 
 
 if __name__ == "__main__":

@@ -12,5 +12,5 @@ from synth.numbers import STYLES
 @pytest.mark.parametrize("font", ["Amiri", "DejaVu Sans"])
 def test_numbers_in_prose_and_in_cells(font, style):
     found = list(read_numbers(np.random.default_rng(0), load_font(font, 32), style))
-    assert len(found) == 16
-    assert [(number, text) for _, number, text in found if text] == []
+    assert len(found) == 20
+    assert [each for each in found if not each.right] == []

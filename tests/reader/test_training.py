@@ -9,10 +9,13 @@ import numpy as np
 import pytest
 import torch
 from fontTools.ttLib import TTFont
+from rapidfuzz.distance import Levenshtein
 
 from arabprep.reader import script_model
 from arabprep.reader.alphabet import SYMBOLS, encode
-from arabprep.reader.fitting import half_precision
+from arabprep.reader.decoding import best_path
+from arabprep.reader.fitting import CPU, half_precision
+from arabprep.reader.layers import ReaderLayers
 from arabprep.reader.line_image import ROWS, line_image
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.samples import varied
@@ -24,13 +27,16 @@ from synth.lines import graphite
 from synth.lines import scripts as other_scripts
 from synth.lines.corpus import TEXTS
 from synth.lines.pen import Scribe
-from synth.lines.render import Renderer
+from synth.lines.render import SPECIAL, Renderer
 from synth.lines.styles import MANNERS
 from synth.subwords import render_subwords
 from training import scripts as script_training
+from training.batch_augmentation import augmented
 from training.language_model import older_urdu
+from training.line_pool import LinePool, packed
 from training.muon import orthogonalised
 from training.reader import Trainer
+from training.reader_loss import reading_loss
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +69,7 @@ def test_the_shipped_network_tells_how_a_line_lies(renderer, lie):
 
 def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(renderer, tmp_path):
     rng = np.random.default_rng(0)
-    group = [varied(rng, renderer.sample(rng, "book"), 192, 0, 0) for _ in range(4)]
+    group = augmented(packed(rng, [renderer.sample(rng, "book") for _ in range(4)], 192))
     trainer, resumed = Trainer(), Trainer()
     losses = [trainer.learn([group], 1000) for _ in range(12)]
     assert losses[-1] < losses[0]
@@ -73,16 +79,59 @@ def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(renderer,
         each.learn([group], 1000)
     assert torch.equal(trainer.network.symbols.weight, resumed.network.symbols.weight)
     (tmp_path / "a.onnx").write_bytes(to_onnx(trainer.average, SYMBOLS))
-    line = torch.from_numpy(group[0].image[None, None] / np.float32(255))
+    line = group.images[:1]
     saved, own = from_onnx(tmp_path / "a.onnx")(line)[0], trainer.average(line)[0]
     assert torch.allclose(saved, own, atol=0.02 * own.abs().max().item())
     assert open_reader(tmp_path / "a.onnx").symbols == SYMBOLS
 
 
-def test_a_model_that_is_trained_further_ends_halfway_back_to_its_start():
+def test_a_network_that_is_given_a_start_ends_halfway_back_to_it():
     trainer = Trainer(SHIPPED)
+    trainer.start = from_onnx(SHIPPED)
     trainer.average.symbols.bias.data += 2
     assert torch.allclose(trainer.result().symbols.bias, from_onnx(SHIPPED).symbols.bias + 1)
+
+
+@pytest.mark.parametrize("genre", [name for name in SPECIAL if name])
+def test_the_shipped_network_reads_the_lines_of_forms_and_primers(renderer, genre, monkeypatch):
+    monkeypatch.setattr("synth.lines.render.SPECIAL", {genre: (1, ("book", "modern"))})
+    monkeypatch.setattr("synth.lines.render.FROM_AFAR", 0)
+    rng, network = np.random.default_rng(0), open_reader()
+    samples = [renderer.sample(rng, lie=UPRIGHT) for _ in range(30)]
+    paths = (best_path(network.chances(each.image)) for each in samples)
+    read = ["".join(network.symbols[each.number] for each in path) for path in paths]
+    errors = sum(map(Levenshtein.distance, read, (each.text for each in samples)))
+    assert errors < 0.07 * sum(len(each.text) for each in samples)
+
+
+def test_the_pool_keeps_the_latest_lines_with_their_own_labels(renderer):
+    rng, pool = np.random.default_rng(0), LinePool(4 * 160, CPU)
+    chunks = [packed(rng, [renderer.sample(rng, "book", UPRIGHT)], 160) for _ in range(7)]
+    for each in chunks:
+        pool.add(each)
+    drawn = pool.draw(rng, 60 * 160)
+    pairs = zip(drawn.images.numpy(), drawn.targets.numpy(), strict=True)
+    assert {(a.tobytes(), b.tobytes()) for a, b in pairs} == {
+        (each.images.numpy().tobytes(), each.targets.numpy().tobytes()) for each in chunks[3:]
+    }
+
+
+def test_augmentation_stays_on_the_device_of_its_lines(renderer):
+    """Torch's meta device stands in for a GPU: it refuses to be mixed with the processor too."""
+    rng, pool = np.random.default_rng(0), LinePool(1000, torch.device("meta"))
+    pool.add(packed(rng, [renderer.sample(rng, "book") for _ in range(3)], 160))
+    lines = augmented(pool.draw(rng, 800))
+    assert {each.device.type for each in lines.parts} == {"meta"}
+    assert lines.images.shape == (5, 1, ROWS, 160)
+
+
+def test_a_teacher_is_followed_only_where_it_reads_as_well_as_its_pupil(renderer):
+    rng, shipped = np.random.default_rng(0), from_onnx(SHIPPED).eval()
+    torch.manual_seed(0)
+    lines = augmented(packed(rng, [renderer.sample(rng, "pen", UPRIGHT) for _ in range(6)], 352))
+    alone = reading_loss(shipped, lines)
+    assert reading_loss(shipped, lines, ReaderLayers(len(SYMBOLS)).eval()) == alone
+    assert reading_loss(shipped, lines, shipped) < 0.9 * alone
 
 
 def test_graphite_joins_the_letters_of_awami_and_sets_them_down_a_slope():

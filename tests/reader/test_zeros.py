@@ -4,13 +4,14 @@ import cv2
 import numpy as np
 import pytest
 
+from arabprep.page import DOUBTFUL
 from arabprep.reader.line import Glyph
-from arabprep.reader.zeros import with_zeros_restored
+from arabprep.reader.zeros import with_dots_checked, with_lone_zeros_as_stops
 
 STEP, TALL = 16, 30  # pixels
 
 
-def restored(seen, raised="", level=25):
+def checked(seen, raised="", level=25):
     """`seen` runs from the right. Its dots lie on the baseline, but for the `raised` kinds."""
     grey, glyphs = np.full((TALL + 20, STEP * (len(seen) + 2)), 255, np.uint8), []
     for n, each in enumerate(seen):
@@ -20,7 +21,11 @@ def restored(seen, raised="", level=25):
             cv2.circle(grey, (x, level if each in raised else TALL + 7), 3, 0, -1)
         elif each != " ":
             cv2.rectangle(grey, (x - 3, 10), (x + 3, 10 + TALL), 0, -1)
-    return "".join(each.text for each in with_zeros_restored(glyphs, grey))
+    return with_lone_zeros_as_stops(with_dots_checked(glyphs, grey))
+
+
+def restored(*given, **named):
+    return "".join(each.text for each in checked(*given, **named))
 
 
 PROSE = "هذا ما جاء في الكتاب"
@@ -39,9 +44,10 @@ def test_a_zero_stays_in_a_number_a_score_or_a_table(seen):
     assert restored(seen) == seen
 
 
-def test_stops_that_are_zeros_leave_the_word_before_them():
-    assert restored("روز...٩ گويد", raised=".") == "روز ٠٠٠٩ گويد"
-    assert restored("روز. ٩ گويد") == "روز. ٩ گويد"
+@pytest.mark.parametrize("seen", ["سنة ٢٥٩١.", "البند ١.٢.١", "رقم ٣٨١٢٢٥٧٥٩."])
+def test_a_stop_that_stands_where_a_zero_would_makes_its_number_doubtful(seen):
+    assert min(each.confidence for each in checked(seen, raised=".")) < DOUBTFUL
+    assert min(each.confidence for each in checked(seen)) == 1
 
 
 @pytest.mark.parametrize(
@@ -57,10 +63,3 @@ def test_a_dot_just_off_the_line_is_a_zero_where_a_number_may_have_one(seen, mea
 )
 def test_a_stop_after_a_number_stays(seen, raised):
     assert restored(seen, raised) == seen
-
-
-@pytest.mark.parametrize(
-    ("seen", "meant"), [("سنة o039", "سنة 0039"), ("2OC 2O", "2OC 2O"), ("A17O42", "A17O42")]
-)
-def test_an_o_within_a_western_number_is_a_zero(seen, meant):
-    assert restored(seen) == meant

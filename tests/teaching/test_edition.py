@@ -1,7 +1,9 @@
 """Lines are found in an edition that holds much else, and a hand is learnt from them."""
 
 import re
+from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 from hosts import arabprep_command, cer, encoded, kufi_page, run
@@ -17,6 +19,7 @@ from arabprep.teaching.edition import Edition
 from arabprep.teaching.support import supported
 from arabprep.teaching.transcribed import transcribed_examples
 from synth import text
+from synth.render import render_page
 
 WORDS = " ".join(text.ARABIC).split()
 ROWS = [" ".join(WORDS[n : n + 8]) for n in range(0, 64, 8)]
@@ -158,14 +161,34 @@ def test_align_writes_lines_that_are_no_persons(folder):
     assert len(transcribed_examples(folder / "out/page.xml", all_lines=True).examples) == len(lines)
 
 
-def test_learn_needs_the_pages_own_text(folder, monkeypatch):
+def test_learn_needs_the_pages_own_text(folder):
     given = "learn", folder / "page.png", "-o", (model := folder / "hand.onnx"), "--text"
     done = arabprep_command(*given, folder / "other.txt", status=1)
     assert "not that of these pages" in done.stderr and not model.exists()
-    # What a whole lesson gains is tested in test_learn.py.
-    monkeypatch.setattr("arabprep.reader.learning.STEPS", (6, 6))
-    done = run(*given, folder / "own.txt")
-    assert "lines matched" in done.stderr and model.exists()
+
+
+def hard_hand(seed):
+    """Nastaliq with its tall letters squashed, which the shipped reader has not seen."""
+    drawn = render_page(10, seed=seed, font="Noto Nastaliq Urdu", size=34, width=700, leading=2.6)
+    return replace(
+        drawn, image=cv2.resize(cv2.erode(drawn.image, np.ones((1, 4))), None, fx=1, fy=1)
+    )
+
+
+def test_a_model_learnt_from_an_edition_reads_another_page_in_that_hand_better(tmp_path):
+    drawn, other = (hard_hand(seed) for seed in (0, 1))
+    for name, page in ("taught", drawn), ("other", other):
+        (tmp_path / f"{name}.png").write_bytes(encoded(page.image))
+    own = f"{filler(0)} {' '.join(drawn.text.split())} {filler(1)}"
+    (tmp_path / "edition.txt").write_text(own, "utf-8")
+    model = tmp_path / "hand.onnx"
+    done = run("learn", tmp_path / "taught.png", "--text", tmp_path / "edition.txt", "-o", model)
+    assert "lines matched" in done.stderr
+    # Without a language model, the gain cannot come of the words that the pages share.
+    read = "ocr", tmp_path / "other.png", "--engine", "builtin", "--no-language-model"
+    before, after = (cer(run(*read, *more).stdout, other.text) for more in ((), ("-m", model)))
+    assert before > 3
+    assert after < 0.7 * before
 
 
 def test_a_word_that_the_page_plainly_lacks_is_not_taught():
