@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from arabprep.formats.documents.pagexml import to_page_xml
     from arabprep.formats.images.loading import count_pages, load_pixels
     from arabprep.geometry.warp import Warp
-    from arabprep.page import Cell, Line, Page, Region, Step, SubWord, Word
+    from arabprep.page import Cell, Line, Page, Region, Role, Step, SubWord, Word
     from arabprep.pipeline import process
 
 # ONNX Runtime reports to its maker unless this is set when it is imported. Every command, plugin
@@ -50,6 +50,7 @@ __all__ = [
     "Page",
     "Reading",
     "Region",
+    "Role",
     "Step",
     "SubWord",
     "UsageError",
@@ -82,7 +83,7 @@ _LAZY = {
     "formats.images.loading": ("count_pages", "load_pixels"),
     "formats.documents.pagexml": ("to_page_xml",),
     "geometry.warp": ("Warp",),
-    "page": ("Cell", "Line", "Page", "Region", "Step", "SubWord", "Word"),
+    "page": ("Cell", "Line", "Page", "Region", "Role", "Step", "SubWord", "Word"),
     "pipeline": ("process",),
 }
 

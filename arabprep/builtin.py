@@ -44,7 +44,7 @@ class BuiltinEngine:
                 f"{settings.model} knows only the letters of a search, and cannot read a page",
                 "Run `arabprep learn` on its lines again. The file still serves `index`.",
             )
-        self._spelling = Spelling(lang, self._network.habits)
+        self._spelling = Spelling(lang, self._network.conventions)
         self._weighs = settings.language_model and LANGUAGES[lang].has_model
         self._hints = (NO_MODEL.format(lang),) * (settings.language_model and not self._weighs)
         self.lang = "+".join([lang, *filter(is_latin, settings.lang.split("+"))])
@@ -56,7 +56,7 @@ class BuiltinEngine:
         """Read the lines of the image as it is: neither flattened nor evenly lit."""
         page = process(image, Options(dewarp=False, enhance=False, slant="off", script=self.script))
         pairs = zip(page.lines, self.read_lines(page), strict=True)
-        readings = [read for line, read in pairs if read.text and not line._foreign]
+        readings = [read for line, read in pairs if read.text and not line.other_script]
         words = tuple(
             replace(word, polygon=page.warp.to_source(word.polygon))
             for each in readings
@@ -87,5 +87,7 @@ class BuiltinEngine:
     def _glyphs(self, strips: Sequence[Strip]) -> list[list[Glyph]]:
         network, spelling = self._network, self._spelling
         views = list(view_lines(network, [(s.image, s.baseline, s.height) for s in strips]))
-        model = open_language_model(spelling.lang, network.habits.text) if self._weighs else None
+        model = (
+            open_language_model(spelling.lang, network.conventions.text) if self._weighs else None
+        )
         return read_glyphs(views, network.symbols, spelling, model)

@@ -1,5 +1,6 @@
 """What arabprep knows about a page. Every coordinate is a pixel of the flat `Page.image`."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
@@ -43,7 +44,7 @@ class Role:
 
 
 @dataclass(frozen=True, eq=False)
-class Looks:
+class LayoutFeatures:
     """What was measured of a row, which the lines of that row share.
 
     Attributes:
@@ -79,6 +80,11 @@ class Word:
     confidence: float | None = None
 
 
+def new_line_id() -> str:
+    """A `Line.id` that no other line has, in this process or another."""
+    return os.urandom(8).hex()
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Line:
     """A baseline, and a polygon that holds the line's ink and no other.
@@ -86,6 +92,14 @@ class Line:
     The baseline runs left to right as seen with the writing upright, for every script.
     `height` is the size of the writing, from the top of an alif to the foot of a descender.
     Words are in reading order and text is in logical order.
+
+    Attributes:
+        id: Tells the line from all others. Its copies keep it, with whatever text or outline.
+        role: What it is in its document, once the page's structure has been found.
+        checked: Whether a person has confirmed its text.
+        other_script: Whether it is neither Arabic nor Latin writing.
+        boxed: Whether each of its signs stands in a box of a form.
+        layout_features: What the role model measured. Their content is internal.
     """
 
     baseline: Points
@@ -95,11 +109,12 @@ class Line:
     words: tuple[Word, ...] = ()
     text: str | None = None
     confidence: float | None = None
-    _checked: bool = field(default=False, repr=False)  # by a person
-    _foreign: bool = field(default=False, repr=False)  # neither Arabic nor Latin writing
-    _comb: bool = field(default=False, repr=False)  # its signs stand in a row of boxes
-    _role: Role | None = field(default=None, repr=False)
-    _looks: Looks | None = field(default=None, repr=False)
+    id: str = field(default_factory=new_line_id)
+    role: Role | None = None
+    checked: bool = False
+    other_script: bool = False
+    boxed: bool = False
+    layout_features: LayoutFeatures | None = None
 
     def __repr__(self) -> str:
         return f"<Line {self.script} words={len(self.words)} text={self.text!r}>"
@@ -119,14 +134,17 @@ class Cell:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Region:
-    """A typed block with its lines in reading order. Only a table has cells."""
+    """A typed block with its lines in reading order. Only a table has cells.
+
+    A table or a figure that arabprep found has its `place` in the order of the page's rows.
+    """
 
     kind: RegionKind
     polygon: Points
     lines: tuple[Line, ...] = ()
     cells: tuple[Cell, ...] = ()
     script: Script = "arabic"
-    _place: int | None = field(default=None, repr=False)  # as in `Looks`, if its lines have none
+    place: int | None = None
 
     def __repr__(self) -> str:
         return f"<Region {self.kind} lines={len(self.lines)} cells={len(self.cells)}>"
@@ -142,6 +160,21 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Rasters:
+    """The images that arabprep's own stages keep beside `Page.image`.
+
+    Attributes:
+        cleaned: The grey page that lines are cut from, without tints and bars, if it differs.
+        clutter: What line images leave out, such as rules and leaders, at any scale.
+        lit: The evenly lit source and its warp, while the page may be drawn again.
+    """
+
+    cleaned: Pixels | None = None
+    clutter: Mask | None = None
+    lit: tuple[Pixels, Warp] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Page:
     """The flat image, the warp that made it, and its regions in reading order.
 
@@ -149,6 +182,8 @@ class Page:
     `category` is None until there are lines. `warnings` say why the result may be incomplete.
     `language` is the one that it was read in, as `--lang` names it. `estimated_cer` is the
     likely share of wrong characters in percent, for the engines whose confidence is calibrated.
+    `dropped_lines` looked like lines, but are bleed-through or cannot be read. `unread` has the
+    outlines of what is probably writing and is in no line. The content of `rasters` is internal.
     """
 
     image: Pixels
@@ -161,16 +196,9 @@ class Page:
     warnings: tuple[str, ...] = ()
     language: str | None = None
     estimated_cer: float | None = None
-    # The grey page that lines are cut from, without its tints and bars; None if that is `image`.
-    _cleaned: Pixels | None = field(default=None, repr=False)
-    # What line images leave out, such as rules and leaders, at any scale.
-    _clutter: Mask | None = field(default=None, repr=False)
-    # What looked like lines, and shows through or cannot be read.
-    _dropped: tuple[Line, ...] = field(default=(), repr=False)
-    # The outlines of what is probably writing, and is in no line.
-    _unread: tuple[Points, ...] = field(default=(), repr=False)
-    # The evenly lit source and the warp that drew `image` from it, while it may be drawn again.
-    _lit: tuple[Pixels, Warp] | None = field(default=None, repr=False)
+    dropped_lines: tuple[Line, ...] = ()
+    unread: tuple[Points, ...] = ()
+    rasters: Rasters = field(default_factory=Rasters)
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -213,8 +241,8 @@ class Page:
             "image": {"width": width, "height": height, "flat": True},
             "text": self.text,
             "regions": [_plain_region(region) for region in self.regions],
-            "unread": [_plain_points(outline) for outline in self._unread],
-            "dropped_lines": len(self._dropped),
+            "unread": [_plain_points(outline) for outline in self.unread],
+            "dropped_lines": len(self.dropped_lines),
             "steps": [asdict(step) for step in self.steps],
         }
 
@@ -248,9 +276,14 @@ class Page:
         return replace(self, regions=tuple(regions))
 
 
+def with_rasters(page: Page, **rasters: Any) -> Page:
+    """A copy of the page with some of its `Rasters` replaced."""
+    return replace(page, rasters=replace(page.rasters, **rasters))
+
+
 def cleaned_image(page: Page) -> Pixels:
     """The flat page for an engine, on which all writing is dark on white."""
-    return page.image if page._cleaned is None else page._cleaned
+    return page.image if page.rasters.cleaned is None else page.rasters.cleaned
 
 
 def mean_confidence(parts: Iterable[Line | Word]) -> float | None:
@@ -281,13 +314,13 @@ def _plain_region(region: Region) -> dict[str, Any]:
 
 
 def _plain_line(line: Line) -> dict[str, Any]:
-    role = line._role
+    role = line.role
     return {
         "text": line.text,
         "confidence": _rounded(line.confidence),
         "role": role and {"name": role.name, "starts": bool(role.starts), "level": int(role.level)},
-        "script": "other" if line._foreign else line.script,
-        "checked": line._checked,
+        "script": "other" if line.other_script else line.script,
+        "checked": line.checked,
         "baseline": _plain_points(line.baseline),
         "polygon": _plain_points(line.polygon),
         "words": [

@@ -7,7 +7,7 @@ from arabprep.formats.images.loading import ImageSource, Scan, as_scan
 from arabprep.geometry.camera import Camera
 from arabprep.geometry.warp import Warp, enlarged, moved
 from arabprep.options import Options
-from arabprep.page import Page, Step
+from arabprep.page import Page, Step, with_rasters
 from arabprep.pagemap.sheet import find_sheet, window_around
 from arabprep.raster import rescale, size_of, to_grey
 from arabprep.stages.checks import check_lines, is_blank
@@ -32,7 +32,7 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
     Raises:
         InputError: The source cannot be read as an image.
     """
-    return replace(process_for_redrawing(source, options), _lit=None)
+    return with_rasters(process_for_redrawing(source, options), lit=None)
 
 
 def process_for_reading(source: ImageSource | Scan, options: Options) -> Page:
@@ -40,7 +40,7 @@ def process_for_reading(source: ImageSource | Scan, options: Options) -> Page:
 
     That copy has lost the tones of its pictures, but the page is drawn only once.
     """
-    return replace(_processed(source, options, shown=False), _lit=None)
+    return with_rasters(_processed(source, options, shown=False), lit=None)
 
 
 def process_for_redrawing(source: ImageSource | Scan, options: Options | None = None) -> Page:
@@ -56,13 +56,13 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
     sheet = find_sheet(square, bounded=not scan.is_sheet, alone=options.split)
     writing = find_upright_writing(square, sheet, may_turn=options.orient)
     camera = Camera.of(size_of(square), scan.focal)
-    if not (writing.traces or (len(writing.sheet.outline) and options.dewarp)):
+    if not (writing.baselines or (len(writing.sheet.outline) and options.dewarp)):
         warp = Warp.identity(size_of(square)).from_source(size)
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
-    shown = shown or not writing.traces  # a page without lines is judged and read as it looks
+    shown = shown or not writing.baselines  # a page without lines is judged and read as it looks
     # The desk around a sheet is cropped off in the end, so no time need go on it.
     if writing.sheet.mask is not None and options.dewarp and square is original:
         rows, columns = window = window_around(writing.sheet.mask, size)
@@ -94,8 +94,8 @@ def _finished(
     if options.for_engine:
         lined = replace(options, for_engine=None, level="line")
         page = _finished(original, square, copy, found, lined, shown=False)
-        assert page._lit
-        return redrawn(page, page._lit[0], options)
+        assert page.rasters.lit
+        return redrawn(page, page.rasters.lit[0], options)
     warp, steps, warnings = fit_warp(found, copy, square, options)
 
     image = source = original if options.colour else to_grey(original)
@@ -111,15 +111,15 @@ def _finished(
     whole = warp.from_source(size_of(original))
     page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
     page = replace(page, warnings=warnings + (CUT_OFF,) * copy.writing.sheet.cuts_writing)
-    if not copy.traces:
+    if not copy.baselines:
         page = check_lines(page, blank=is_blank(to_grey(page.image)))
     elif options.level != "page":
         even, keeps_tones = page.image, copy.has_tones and (shown or options.colour)
         if copy.needs_enhancing and (keeps_tones or not options.enhance):
             even = whole.apply(copy.enhance(to_grey(source)))
-            page = replace(page, _cleaned=even if options.enhance else None)
+            page = with_rasters(page, cleaned=even if options.enhance else None)
         page = segment(page, even, copy, times)
-    return replace(page, warp=whole, _lit=(image, whole))
+    return with_rasters(replace(page, warp=whole), lit=(image, whole))
 
 
 def _enlargement(copy: WorkingCopy, warp: Warp) -> float:

@@ -55,7 +55,7 @@ def read_given_lines(
         said.append(UNCHANGED.format(lost))
     page = page.with_lines(_as_typed(line, own.text) if own.checked else line for own, line in read)
     if page.estimated_cer and page.text:  # checked text is taken to be right
-        share = sum(len(ln.text) + 1 for ln in page.lines if ln.text and not ln._checked)
+        share = sum(len(ln.text) + 1 for ln in page.lines if ln.text and not ln.checked)
         page = replace(page, estimated_cer=round(page.estimated_cer * share / len(page.text), 1))
     return replace(page, warnings=(*page.warnings, *said))
 
@@ -104,14 +104,14 @@ def _with_own_lines(page: Page, placed: Sequence[tuple[GivenLine, Line]]) -> Pag
         regions=tuple(regions),
         steps=tuple(step for step in page.steps if step.name != LINES_STEP),
         warnings=tuple(each for each in page.warnings if each == TOO_SMALL),
-        _dropped=(),
-        _unread=(),
+        dropped_lines=(),
+        unread=(),
     )
     return check_lines(page, blank=True) if regions else page
 
 
 def _as_typed(line: Line, text: str) -> Line:
-    return replace(line, text=text, confidence=None, words=(), _checked=True)
+    return replace(line, text=text, confidence=None, words=(), checked=True)
 
 
 def _moved(line: GivenLine, matrix: Array) -> GivenLine:

@@ -15,7 +15,6 @@ from arabprep.cli import main
 
 SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
-LEARNING = {"learn", "layers", "fitting", "saving", "learning"}  # only `learn` needs torch
 LAYERS = [
     {"arrays", "children", "errors", "version"},
     {"networks", "options", "raster"},
@@ -107,7 +106,9 @@ def test_imports_run_one_way_and_the_core_knows_no_engine(package):
     rank = ranks(ROOT, LAYERS)
     for path, (top, *below) in imports(ROOT, package):
         assert top not in {"kraken", "pytesseract", "synth"}, path
-        assert top != "torch" or path.stem in LEARNING, path
+        assert (
+            top != "torch" or path.parent == ROOT / "reader/train" or path == ROOT / "cli/learn.py"
+        ), path
         assert not top.startswith("arabprep_"), path
         if top == "arabprep" and below and below[0] not in (package, "__version__"):
             assert rank[below[0]] < rank[package], (path, below)

@@ -76,7 +76,7 @@ def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
         running = running[: len(codes) - length] << BITS | codes[length:]
         grams.append(np.unique(running, return_counts=True))
     keys: list[Array] = []
-    chances: list[Array] = []
+    probabilities: list[Array] = []
     back_offs: list[Array] = []
     for length, (own, seen) in enumerate(grams, 1):
         counts = seen
@@ -90,13 +90,13 @@ def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
         if length == 1:
             lower = np.full(kept.sum(), 1 / len(own))
         else:
-            lower = chances[-1][np.searchsorted(keys[-1], _last(own[kept], length - 1))]
+            lower = probabilities[-1][np.searchsorted(keys[-1], _last(own[kept], length - 1))]
             known = np.isin(contexts, keys[-1])
             back_offs[-1][np.searchsorted(keys[-1], contexts[known])] = spare[known]
         keys.append(own[kept])
-        chances.append(share[kept] + spare[which[kept]] * lower)
+        probabilities.append(share[kept] + spare[which[kept]] * lower)
         back_offs.append(np.ones(kept.sum()))
-    return np.concatenate(keys), np.concatenate(chances), np.concatenate(back_offs)
+    return np.concatenate(keys), np.concatenate(probabilities), np.concatenate(back_offs)
 
 
 def known_words(codes: Array) -> Array:
@@ -106,13 +106,13 @@ def known_words(codes: Array) -> Array:
     return np.packbits(bits, bitorder="little")
 
 
-def packed(keys: Array, chances: Array, back_offs: Array, words: Array) -> bytes:
+def packed(keys: Array, probabilities: Array, back_offs: Array, words: Array) -> bytes:
     """The file of a `LanguageModel`: for each n-gram, its last code and its number of children."""
     keys = np.r_[0, keys]
     children = np.bincount(np.searchsorted(keys, keys[1:] >> BITS), minlength=len(keys))
     costs, passing = (
         np.rint(-UNIT * np.log(np.r_[1, each])).clip(0, 255).astype("u1")
-        for each in (chances, back_offs)
+        for each in (probabilities, back_offs)
     )
     return archived(
         version=np.array(VERSION),

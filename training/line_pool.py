@@ -13,8 +13,8 @@ from numpy.random import Generator
 from torch import Tensor
 
 from arabprep.reader.alphabet import encode
-from arabprep.reader.samples import Sample
-from arabprep.reader.wear import with_artefacts
+from arabprep.reader.train.augmentation import with_artefacts
+from arabprep.reader.train.samples import Sample
 
 WIDTHS = 96, 160, 224, 288, 352, 448, 576, 704  # pixels; a batch has one of them
 MOST_SYMBOLS = 80
@@ -29,7 +29,7 @@ class Lines:
         images: (N, ROWS, W) white on black.
         kinds: (N, W) the kind of each column of pixels, or `UNKNOWN`.
         targets: (N, MOST_SYMBOLS) classes from the left, of which the first `lengths` count.
-        lies: (N,) the orientation of each line.
+        orientations: (N,) the orientation of each line.
         by_hand: (N,) 1 for handwriting, 0 for type, or `UNKNOWN`.
         used: (N,) the columns that are no padding.
     """
@@ -38,7 +38,7 @@ class Lines:
     kinds: Tensor
     targets: Tensor
     lengths: Tensor
-    lies: Tensor
+    orientations: Tensor
     by_hand: Tensor
     used: Tensor
 
@@ -70,7 +70,7 @@ def _row(rng: Generator, sample: Sample, width: int) -> tuple[np.ndarray, ...]:
         np.pad(image, ((0, 0), (0, width - used))),
         kinds,
         np.pad(np.array(target, np.int16), (0, MOST_SYMBOLS - len(target))),
-        *np.array([len(target), sample.lie, by_hand, used]),
+        *np.array([len(target), sample.orientation, by_hand, used]),
     )
 
 

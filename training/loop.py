@@ -14,7 +14,7 @@ import torch
 from torch import Tensor, nn
 
 from arabprep.formats.atomic import write_atomic
-from arabprep.reader.fitting import CPU
+from arabprep.reader.train.loss import CPU
 from training.muon import Muon
 
 WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import torch
 from torch import Tensor
 
-from arabprep.reader.fitting import half_precision
+from arabprep.reader.train.loss import half_precision
 
 MOMENTUM, DECAY = 0.95, 0.04
 QUINTIC, ROUNDS = (3.4445, -4.775, 2.0315), 4  # the authors' Newton-Schulz iteration

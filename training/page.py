@@ -18,8 +18,8 @@ from torch.nn import functional
 from arabprep.formats.atomic import write_atomic
 from arabprep.pagemap.network import VERSION
 from arabprep.pagemap.planes import FINE, SIZE, planes
-from arabprep.reader.fitting import CPU, half_precision
-from arabprep.reader.saving import exact_weights, folded, model_file
+from arabprep.reader.train.loss import CPU, half_precision
+from arabprep.reader.train.saving import exact_weights, folded, model_file
 from synth.lines.render import Renderer
 from synth.pages.render import PageRenderer, Type, View, cast_type
 from training.loop import Loop, arguments
@@ -87,13 +87,18 @@ def _loss(
     fine_weights *= 1 + fine * (_by_map(FINE_BOOSTS, maps) - 1)
     weights = weights * _by_map(COARSE_SHARES, maps)
     drawn, told = maps.split([4 * FINE, coarse.shape[1]], 1)
-    entropy, chances = functional.binary_cross_entropy_with_logits, SIZE - FINE
+    entropy, probabilities = functional.binary_cross_entropy_with_logits, SIZE - FINE
     loss = entropy(functional.pixel_shuffle(drawn, 2), fine, fine_weights, reduction="sum") / 4
-    loss += entropy(told[:, :chances], coarse[:, :chances], weights[:, :chances], reduction="sum")
-    misses = functional.smooth_l1_loss(
-        told[:, chances:], coarse[:, chances:], reduction="none", beta=0.1
+    loss += entropy(
+        told[:, :probabilities],
+        coarse[:, :probabilities],
+        weights[:, :probabilities],
+        reduction="sum",
     )
-    return (loss + (misses * weights[:, chances:]).sum()) / coarse[:, 0].numel()
+    misses = functional.smooth_l1_loss(
+        told[:, probabilities:], coarse[:, probabilities:], reduction="none", beta=0.1
+    )
+    return (loss + (misses * weights[:, probabilities:]).sum()) / coarse[:, 0].numel()
 
 
 def _by_map(values: Sequence[float], like: Tensor) -> Tensor:

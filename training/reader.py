@@ -15,11 +15,11 @@ import numpy as np
 import torch
 
 from arabprep.reader.alphabet import SYMBOLS
-from arabprep.reader.fitting import CPU
-from arabprep.reader.layers import Layer, ReaderLayers
-from arabprep.reader.learning import RARE, add_symbols
-from arabprep.reader.samples import Sample
-from arabprep.reader.saving import from_onnx, to_onnx
+from arabprep.reader.train.fine_tuning import RARE, add_symbols
+from arabprep.reader.train.layers import Layer, ReaderLayers
+from arabprep.reader.train.loss import CPU
+from arabprep.reader.train.samples import Sample
+from arabprep.reader.train.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from synth.lines.render import Renderer
 from training.adversarial import nudged

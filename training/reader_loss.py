@@ -5,8 +5,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from arabprep.reader.alphabet import BLANK
-from arabprep.reader.fitting import half_precision
-from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
+from arabprep.reader.train.loss import half_precision
+from arabprep.reader.traits import ORIENTATIONS, UNWRITTEN, UPRIGHT
 from training.line_pool import UNKNOWN, Lines
 
 KINDS_WEIGHT, TRAITS_WEIGHT = 0.3, 0.25
@@ -31,7 +31,7 @@ def reading_loss(network: nn.Module, lines: Lines, teacher: nn.Module | None = N
         divergence = functional.kl_div(own, taught, reduction="none", log_target=True).sum((0, 2))
         losses = torch.lerp(losses, divergence, DISTILLED * trusted)
     # Taught to keep silent on a turned line, the network would on a hard hand too.
-    read = (lines.lies == UPRIGHT) | (lines.lies == UNWRITTEN)
+    read = (lines.orientations == UPRIGHT) | (lines.orientations == UNWRITTEN)
     symbols = (lines.lengths * read).sum().maximum(len(own) * read.sum() / COLUMNS_PER_SYMBOL)
     columns = functional.cross_entropy(kinds, lines.kinds, reduction="sum")
     hands = functional.binary_cross_entropy_with_logits(
@@ -40,7 +40,8 @@ def reading_loss(network: nn.Module, lines: Lines, teacher: nn.Module | None = N
     return (
         (losses * read).sum() / symbols.clamp(min=1)
         + KINDS_WEIGHT * columns / (lines.kinds != UNKNOWN).sum().clamp(min=1)
-        + TRAITS_WEIGHT * (functional.cross_entropy(traits[:, : len(LIES)], lines.lies) + hands / 3)
+        + TRAITS_WEIGHT
+        * (functional.cross_entropy(traits[:, : len(ORIENTATIONS)], lines.orientations) + hands / 3)
     )
 
 

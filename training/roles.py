@@ -24,7 +24,7 @@ from arabprep.engines.engine import read_text
 from arabprep.formats.atomic import write_atomic
 from arabprep.structure.assembly import rows_of
 from arabprep.structure.model import ROLES, STEPS, VERSION
-from arabprep.structure.wording import WORDINGS, wording_of
+from arabprep.structure.text_features import TEXT_FEATURES, text_features_of
 from synth.documents.render import Document, open_press, render_document
 from synth.lines.corpus import Corpus
 
@@ -38,7 +38,7 @@ Measured = tuple[Array, list[str], Array]  # looks, texts, and (N, 2) the role a
 
 
 class RoleLayers(nn.Module):
-    """As `judge_rows` runs them, on (pages, rows, features) with a mask of the rows that exist."""
+    """As `classify_rows` runs them, on (pages, rows, features) with a mask of the rows that exist."""
 
     def __init__(self, features: int) -> None:
         super().__init__()
@@ -78,7 +78,7 @@ def measure(document: Document, engine: BuiltinEngine) -> Measured:
         truth = document.role_at(main.baseline.mean(axis=0) - (0, 0.2 * main.height))
         labels.append((ROLES.index(truth[0]), truth[1]) if truth else (UNKNOWN, UNKNOWN))
     texts = [" ".join(line.text or "" for line in lines) for lines in rows.values()]
-    return np.array([looks.features for looks in rows]), texts, np.array(labels)
+    return np.array([layout_features.features for layout_features in rows]), texts, np.array(labels)
 
 
 def gather(material: Path, folder: Path, count: int) -> list[Measured]:
@@ -108,8 +108,8 @@ def train(pages: Sequence[tuple[Tensor, Tensor]], start: Path | None = None) -> 
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, rounds, pct_start=0.1)
     for _ in range(rounds):
         features, exists, labels = _batch([pages[n] for n in torch.randint(len(pages), [BATCH])])
-        looks, words = features[..., :-WORDINGS], features[..., -WORDINGS:]
-        looks += NOISE * torch.randn_like(looks)
+        layout_features, words = features[..., :-TEXT_FEATURES], features[..., -TEXT_FEATURES:]
+        layout_features += NOISE * torch.randn_like(layout_features)
         words *= torch.rand(BATCH, 1, 1) > UNREAD
         logits, known = network(features, exists), labels[..., 0] != UNKNOWN
         logits, labels = logits[known], labels[known]
@@ -153,8 +153,11 @@ def main() -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
     pages = [
-        (torch.from_numpy(np.hstack([looks, wording_of(texts)])), torch.from_numpy(labels))
-        for looks, texts, labels in gather(given.material, given.folder, given.pages)
+        (
+            torch.from_numpy(np.hstack([layout_features, text_features_of(texts)])),
+            torch.from_numpy(labels),
+        )
+        for layout_features, texts, labels in gather(given.material, given.folder, given.pages)
     ]
     network = train([page for n, page in enumerate(pages) if n % HELD_OUT], given.start)
     write_atomic(given.weights, network.file())

@@ -17,8 +17,8 @@ from arabprep.arrays import Array, Pixels
 from arabprep.formats.atomic import write_atomic
 from arabprep.reader.line_image import line_image, writing_extent
 from arabprep.reader.network import open_reader
-from arabprep.reader.samples import Sample, varied
 from arabprep.reader.script_model import VERSION, column_features
+from arabprep.reader.train.samples import Sample, augmented
 from synth.lines.inking import photographed
 from synth.lines.render import Renderer
 from synth.lines.scripts import Scripts, music
@@ -46,7 +46,7 @@ def draw_line(rng: Generator, renderer: Renderer, scripts: Scripts) -> tuple[Pix
     # Only our own scripts are ever worn beyond reading, so what cannot be made out counts as ours.
     foreign = kind in ("foreign", "music")
     bend, wear = rng.uniform(0, (0.6, 0.7) if foreign else (1.6, 1.5)) * (rng.random() < 0.75)
-    return varied(rng, sample, sample.image.shape[1], bend, wear).image, foreign
+    return augmented(rng, sample, sample.image.shape[1], bend, wear).image, foreign
 
 
 def _sample(rng: Generator, ink: Pixels) -> Sample:
@@ -98,7 +98,7 @@ def main() -> None:
     sources = Renderer(given.material, given.fonts), Scripts(given.fonts)
     while len(labels) < given.lines:
         line, foreign = draw_line(rng, *sources)
-        if len(own := column_features(line, open_reader().look(line))):
+        if len(own := column_features(line, open_reader().forward(line))):
             features.append(rng.choice(own, COLUMNS, len(own) < COLUMNS).astype(np.float16))
             labels.append(foreign)
     weights = fit(np.stack(features), np.array(labels))

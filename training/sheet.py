@@ -32,8 +32,8 @@ from arabprep.pagemap.sheet_planes import (
     UPRIGHT,
     sheet_planes,
 )
-from arabprep.reader.fitting import half_precision
-from arabprep.reader.saving import HALVED, OPSET, exact_weights, folded
+from arabprep.reader.train.loss import half_precision
+from arabprep.reader.train.saving import HALVED, OPSET, exact_weights, folded
 from synth.lines.render import Renderer
 from synth.pages.genres import Press
 from synth.pages.render import Type, cast_type

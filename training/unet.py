@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from torch import nn
 
-from arabprep.reader.layers import Layer
+from arabprep.reader.train.layers import Layer
 
 
 def square_layer(

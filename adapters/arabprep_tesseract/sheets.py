@@ -15,7 +15,7 @@ from arabprep.formats.images.loading import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, co
 from arabprep.formats.images.signatures import HEADER_BYTES, sniff
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import Warp
-from arabprep.page import Page
+from arabprep.page import Page, Rasters
 
 JPEG_QUALITY = 92
 MID_GREY = 128
@@ -87,7 +87,7 @@ def flatten(
     scan = load_scan(source.path, source.page)
     page = arabprep.process(scan, options_for(engine, options) if engine else options)
     read = (
-        replace(recognise(page, engine), image=page.image[:0].copy(), _cleaned=None, _clutter=None)
+        replace(recognise(page, engine), image=page.image[:0].copy(), rasters=Rasters())
         if engine
         else None
     )

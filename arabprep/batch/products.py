@@ -168,7 +168,7 @@ def _described(done: Done, page: Page) -> Done:
         steps=tuple(asdict(step) for step in page.steps),
         category=page.category,
         confidence=page.confidence,
-        dropped_lines=len(page._dropped),
+        dropped_lines=len(page.dropped_lines),
         unread=_unread(page),
         read_by=page.read_by,
         language=page.language,
@@ -178,7 +178,7 @@ def _described(done: Done, page: Page) -> Done:
 
 
 def _unread(page: Page) -> tuple[list[list[int]], ...]:
-    if not page._unread:
+    if not page.unread:
         return ()
     from arabprep.formats.documents.placement import Placement  # Shapely is slow to import
 

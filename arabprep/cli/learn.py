@@ -64,7 +64,7 @@ def learn(
     if (start := open_reader(model or SHIPPED)).version < 2:
         tell(f"warning: {model} knows only the letters of a search, so this starts from our model")
         start = open_reader()
-    from arabprep.reader.learning import use_threads
+    from arabprep.reader.train.fine_tuning import use_threads
 
     use_threads(jobs)
     if texts:

@@ -137,8 +137,8 @@ def _baselines(panel: Panel, page: Page) -> None:
 
 
 def _dropped(panel: Panel, page: Page) -> None:
-    panel.outline((line.polygon for line in page._dropped), (VIOLET,), 4)
-    panel.outline(page._unread, (VIOLET,), 4)
+    panel.outline((line.polygon for line in page.dropped_lines), (VIOLET,), 4)
+    panel.outline(page.unread, (VIOLET,), 4)
 
 
 def _words(panel: Panel, page: Page) -> None:

@@ -13,7 +13,7 @@ import shapely
 from arabprep.arrays import Points
 from arabprep.engines.drawn import line_within
 from arabprep.geometry.strip import cut_strip
-from arabprep.lines.verdicts import TURN_MARGIN, judge_strips
+from arabprep.lines.line_classes import TURN_MARGIN, classify_strips
 from arabprep.page import Line, Page, cleaned_image
 
 CORE, WITHIN = 0.15, 0.8  # heights above the baseline; the share of that row in the given polygon
@@ -33,7 +33,7 @@ def adopted_lines(page: Page, shapes: Sequence[tuple[Points, Points]]) -> list[L
         if not len(polygon):
             lines.append(None)
         elif same := _same_line(polygon, page.lines, cores):
-            lines.append(replace(same, _role=None, _looks=None))
+            lines.append(replace(same, role=None, layout_features=None))
         else:
             lines.append(_drawn(page, polygon, baseline))
     return lines
@@ -56,10 +56,10 @@ def _drawn(page: Page, polygon: Points, baseline: Points) -> Line | None:
     """Tools do not agree on a baseline's direction, so the reader says which way is up."""
     if not (line := line_within(image := cleaned_image(page), polygon, baseline)):
         return None
-    verdicts = judge_strips([cut_strip(image, line.baseline, polygon, line.height)])
-    if verdicts.turned[0] > TURN_MARGIN:
+    line_classes = classify_strips([cut_strip(image, line.baseline, polygon, line.height)])
+    if line_classes.turned[0] > TURN_MARGIN:
         line = replace(line, baseline=line.baseline[::-1])
-    return replace(line, script=verdicts.script(page.script))
+    return replace(line, script=line_classes.script(page.script))
 
 
 def _around(baseline: Points, height: float) -> Points:

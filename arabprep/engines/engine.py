@@ -100,7 +100,7 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
         page = again if rearrange or order_of(again) == order_of(page) else page
     incomplete = any(step.name == LINES_STEP and not step.applied for step in page.steps)
     # On a page in another script, the engine would only make up more.
-    foreign = 2 * sum(line._foreign and not line.text for line in page.lines) > len(page.lines)
+    foreign = 2 * sum(line.other_script and not line.text for line in page.lines) > len(page.lines)
     if incomplete and not foreign and getattr(engine, "has_layout", True):
         alone = getattr(engine, "read_flat_page", engine.read_image)(cleaned_image(page))
         page = with_missed_writing(page, alone.text, alone.words)
@@ -123,7 +123,7 @@ def in_language_of(page: Page, engine: Engine) -> Engine:
 
 def _is_made_up(reading: Reading, line: Line) -> bool:
     """Whether it gives Arabic or Latin text for a line that is neither. A Hebrew model does not."""
-    if not line._foreign:
+    if not line.other_script:
         return False
     names = [unicodedata.name(each, "") for each in reading.text if each.isalpha()]
     return 2 * sum(name.startswith(("ARABIC", "LATIN")) for name in names) >= len(names)

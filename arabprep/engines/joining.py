@@ -13,7 +13,7 @@ from arabprep.arrays import Array, Points
 from arabprep.engines.engine import Reading
 from arabprep.geometry.strip import Strip
 from arabprep.page import Word, mean_confidence
-from arabprep.reader.alphabet import is_mark
+from arabprep.reader.alphabet import is_diacritic
 from arabprep.reader.direction import logical_order
 from arabprep.reader.line import Glyph
 from arabprep.reader.spelling import Spelling
@@ -104,6 +104,6 @@ def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
         return []
     corners = min(glyphs, key=lambda each: each.glyph.left).box.copy()
     corners[1:3] = max(glyphs, key=lambda each: each.glyph.right).box[1:3]
-    sure = math.prod(each.glyph.confidence for each in glyphs if not is_mark(each.glyph.text))
+    sure = math.prod(each.glyph.confidence for each in glyphs if not is_diacritic(each.glyph.text))
     sure **= NUMBER_STRICTNESS if any(map(str.isdigit, text)) else 1
     return [Word(polygon=corners, text=text, confidence=sure)]

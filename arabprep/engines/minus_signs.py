@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from arabprep.page import Line, Page, Region
-from arabprep.structure.wording import BULLET
+from arabprep.structure.text_features import BULLET
 
 DASHES = "-−–"
 _NUMBER = r"[%٪]?\d+(?:[.,٫٬]\d+)*[%٪]?"

@@ -62,7 +62,7 @@ def split_runs(
 
 def _votes(view: View, boxes: Array) -> Array:
     """(N, KINDS) for each component, how far its columns are of each kind but paper."""
-    kinds, columns = view.sight.kinds[::-1] * (0, 1, 1, 1), view.columns[::-1]
+    kinds, columns = view.outputs.kinds[::-1] * (0, 1, 1, 1), view.columns[::-1]
     sums = np.vstack([np.zeros(4), np.cumsum(kinds, axis=0)])
     first = np.searchsorted(columns, boxes[:, 0] - 1).clip(max=len(kinds) - 1)
     last = np.maximum(np.searchsorted(columns, boxes[:, 2]), first + 1)

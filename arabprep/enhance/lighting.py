@@ -18,7 +18,7 @@ STAIN_SIZE = 0.45  # pitches: a smudge wider than this is paper
 BOLDEST_STROKE = 1.1  # pitches: solid black narrower than this is still ink
 CLEAN_PAPER = 248
 NOISE_MARGIN = 2.0  # times the paper's own spread, whitened
-GHOST_DEPTH = 0.08  # of the ink's depth: anything fainter is show-through
+BLEED_THROUGH_DEPTH = 0.08  # of the ink's depth: anything fainter is show-through
 OPAQUE = 0.8  # of the paper's level: darker paint hides the paper, and keeps its own colour
 KNEE = 0.9  # of the paper's level: up to here, a picture's tones stay in proportion
 
@@ -113,7 +113,7 @@ def measure_lighting(grey: Pixels, paper: Pixels, page: Mask) -> Lighting:
     ink = (even <= min(threshold, 0.9 * middle)).view(np.uint8) & page
     black = min(grey_percentiles(even, [0.1], ink)[0], 0.6 * middle)
     depth = middle - black
-    margin = np.clip(NOISE_MARGIN * (upper - middle), GHOST_DEPTH * depth, 0.25 * depth)
+    margin = np.clip(NOISE_MARGIN * (upper - middle), BLEED_THROUGH_DEPTH * depth, 0.25 * depth)
     bare = cv2.resize(page, size_of(paper), interpolation=cv2.INTER_NEAREST)
     return Lighting(paper, bare, black, max(middle - margin, black + 1), max(middle, black + 1))
 

@@ -8,7 +8,7 @@ import numpy as np
 from arabprep.arrays import Array, Points
 from arabprep.ink.components import Ink
 from arabprep.lines.paths import cheapest_paths
-from arabprep.pagemap.traces import Trace
+from arabprep.pagemap.baselines import Baseline
 from arabprep.pagemap.writing import PITCH
 from arabprep.raster import blur, rescale
 
@@ -24,7 +24,7 @@ SUPPLE, STIFF = 0.5, 1.6  # pitches: on a bent page; and on a flat one, where a 
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline:
+class SeatedBaseline:
     """Evenly spaced points from left to right, and the pitch that suits the writing on them."""
 
     x: Array
@@ -32,9 +32,12 @@ class Baseline:
     pitch: float
 
     @classmethod
-    def of(cls, trace: Trace, usual: float) -> "Baseline":
+    def of(cls, baseline: Baseline, usual: float) -> "SeatedBaseline":
         """A roughly level trace, on a page with the `usual` pitch."""
-        (xs, ys), own = trace.points[np.argsort(trace.points[:, 0])].T, PITCH * trace.height
+        (xs, ys), own = (
+            baseline.points[np.argsort(baseline.points[:, 0])].T,
+            PITCH * baseline.height,
+        )
         x = np.linspace(xs[0], xs[-1] + 1e-3, int(np.ptp(xs) * 4 / usual) + 2)
         return cls(
             x, np.interp(x, xs, ys), usual if 1 / SAME_SIZE < own / usual < SAME_SIZE else own
@@ -49,13 +52,15 @@ class Baseline:
         return np.interp(x, self.x, self.y)
 
 
-def seat_baselines(traces: list[Trace], ink: Ink, stiffness: float = STIFF) -> list[Baseline]:
+def seat_baselines(
+    baselines: list[Baseline], ink: Ink, stiffness: float = STIFF
+) -> list[SeatedBaseline]:
     """One for each roughly level trace.
 
     A baseline follows the feet of the letters: the row of ink with paper below it, which is the
     joining stroke of Arabic and the bottom of the small letters of Latin.
     """
-    if not (lines := [Baseline.of(each, ink.pitch) for each in traces]):
+    if not (lines := [SeatedBaseline.of(each, ink.pitch) for each in baselines]):
         return []
     fx = COLUMNS / ink.pitch
     smear = blur(rescale(ink.mask * 255, fx, 1).astype(np.float32), FOOT_LENGTH * ink.pitch * fx, 1)
@@ -80,7 +85,7 @@ def seat_baselines(traces: list[Trace], ink: Ink, stiffness: float = STIFF) -> l
     return lines
 
 
-def smooth(line: Baseline, y: Array, reach: float) -> Array:
+def smooth(line: SeatedBaseline, y: Array, reach: float) -> Array:
     """A local linear fit of `y` along the line, whose slope is damped where there is little."""
     spacing = max(line.x[1] - line.x[0], 1e-3) / line.pitch
     half = min(len(y) - 1, int(3 * reach / spacing))

@@ -11,25 +11,25 @@ from arabprep.ink.voronoi import area_cells
 from arabprep.lines.polygons import outline_lines
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
-from arabprep.pagemap.traces import Trace, moved
+from arabprep.pagemap.baselines import Baseline, moved
 from arabprep.raster import look_at
 
 LEVEL = np.radians(24)  # the most that the lines of one direction differ from it
 STEP = 4  # pixels to a cell of the diagram that parts the directions' ink
 
 
-def find_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list[Line]:
+def find_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
     """The line of each trace that has any ink, in no order."""
-    groups: dict[float, list[Trace]] = {0.0: []}
-    for trace in sorted(traces, key=lambda each: -abs(each.course)):
-        near = (a for a in groups if abs(np.angle(trace.course / np.exp(1j * a))) < LEVEL)
-        groups.setdefault(next(near, float(np.angle(trace.course))), []).append(trace)
+    groups: dict[float, list[Baseline]] = {0.0: []}
+    for baseline in sorted(baselines, key=lambda each: -abs(each.course)):
+        near = (a for a in groups if abs(np.angle(baseline.course / np.exp(1j * a))) < LEVEL)
+        groups.setdefault(next(near, float(np.angle(baseline.course))), []).append(baseline)
     if len(groups) == 1:
-        return outline_lines(ink, traces, method)
+        return outline_lines(ink, baselines, method)
     labels = np.zeros(ink.mask[::STEP, ::STEP].shape, np.int32)
     for number, group in enumerate(groups.values(), 1):
-        for trace in group:
-            cv2.fillPoly(labels, [np.rint(trace.band(0.5, 0.1) / STEP).astype(np.int32)], number)
+        for baseline in group:
+            cv2.fillPoly(labels, [np.rint(baseline.band(0.5, 0.1) / STEP).astype(np.int32)], number)
     x, y, _ = ink.pixels
     owners, lines = look_at(area_cells(labels)[0], x / STEP, y / STEP), []
     for number, (angle, group) in enumerate(groups.items(), 1):
@@ -39,14 +39,16 @@ def find_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list[Li
     return lines
 
 
-def _lines_along(ink: Ink, traces: list[Trace], angle: float, method: BaselineMethod) -> list[Line]:
+def _lines_along(
+    ink: Ink, baselines: list[Baseline], angle: float, method: BaselineMethod
+) -> list[Line]:
     turn = rotation(angle)
-    around = np.vstack([each.band(2, 2, 2) for each in traces]) @ turn.T
+    around = np.vstack([each.band(2, 2, 2) for each in baselines]) @ turn.T
     low = np.floor(around.min(axis=0))
     size = (around.max(axis=0) - low + 1).astype(int)
     flags = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
     level = cv2.warpAffine(ink.mask, np.c_[turn.T, low @ turn], size, flags=flags)
-    laid = moved(traces, lambda points: points @ turn.T - low)
+    laid = moved(baselines, lambda points: points @ turn.T - low)
     return [
         replace(line, baseline=(line.baseline + low) @ turn, polygon=(line.polygon + low) @ turn)
         for line in outline_lines(replace(ink, mask=level), laid, method)

@@ -7,20 +7,20 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
-from arabprep.lines.verdicts import (
-    GLANCES,
+from arabprep.lines.line_classes import (
+    EXCERPTS,
     LONG,
     PLAINLY_WRITTEN,
     SURE,
-    Verdicts,
+    LineClasses,
+    classify_strips,
     is_readable,
-    judge_strips,
     thickness,
 )
 from arabprep.page import Line
 from arabprep.raster import grey_percentiles, weighted_quantile
 
-GHOSTLY = 0.6  # of the depth of the page's own ink
+BLEED_THROUGH = 0.6  # of the depth of the page's own ink
 CLEAR_PAGE, SPOILT = 0.5, 0.2  # its share of clear letters; what a smudged line has of that
 PEN = 0.15  # heights: its breadth, where no line is plain enough to show it
 FLAT = 0.25  # of the usual height: a broken rule, in which the reader would see zeros
@@ -30,36 +30,39 @@ MIRRORED = 1.5  # log-odds
 def find_false_lines(
     lines: Sequence[Line],
     strips: Sequence[Strip],
-    verdicts: Verdicts,
-    chances: Array,
+    line_classes: LineClasses,
+    probabilities: Array,
     shade: Pixels,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and which cannot be read. `chances` are the network's."""
+    """Which lines show through, and which cannot be read. `probabilities` are the network's."""
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     dark, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - dark / paper.clip(1)
-    faint = depths < GHOSTLY * weighted_quantile(depths, lengths, 0.9)
-    ghosts = _show_through(strips, verdicts.mirrored, faint, lengths)
+    faint = depths < BLEED_THROUGH * weighted_quantile(depths, lengths, 0.9)
+    bleed_through = _show_through(strips, line_classes.mirrored, faint, lengths)
     long = lengths > LONG * (heights := np.array([line.height for line in lines]))
-    unread = ~ghosts & ~(
-        long & (verdicts.unwritten < PLAINLY_WRITTEN) & verdicts.legible & (chances > SURE)
+    unread = ~bleed_through & ~(
+        long
+        & (line_classes.unwritten < PLAINLY_WRITTEN)
+        & line_classes.legible
+        & (probabilities > SURE)
     )
     pen = float(np.median([thickness(strips[n]) for n in np.flatnonzero(~unread)[:5]] or [PEN]))
     for n in np.flatnonzero(unread).tolist():
-        unread[n] = not is_readable(strips[n], chances[n], pen, verdicts.whole[n])
+        unread[n] = not is_readable(strips[n], probabilities[n], pen, line_classes.whole[n])
     weights = lengths * ~faint
     usual, measure, clear = (
-        weighted_quantile(each, weights, 0.6) for each in (heights, lengths, verdicts.clear)
+        weighted_quantile(each, weights, 0.6) for each in (heights, lengths, line_classes.clear)
     )
-    unread |= ~ghosts & long & (heights < FLAT * usual) & (verdicts.unwritten > 0.5)
+    unread |= ~bleed_through & long & (heights < FLAT * usual) & (line_classes.unwritten > 0.5)
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
     sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
-    suspect = (lengths > 2 * LONG * heights) & sized & (verdicts.clear < SPOILT * clear)
-    suspect &= ~ghosts & (clear > CLEAR_PAGE)
+    suspect = (lengths > 2 * LONG * heights) & sized & (line_classes.clear < SPOILT * clear)
+    suspect &= ~bleed_through & (clear > CLEAR_PAGE)
     for n in np.flatnonzero(suspect).tolist():
-        suspect[n] = judge_strips([strips[n]], GLANCES[-1:]).clear[0] < SPOILT * clear
+        suspect[n] = classify_strips([strips[n]], EXCERPTS[-1:]).clear[0] < SPOILT * clear
     # In a hand, one unclear line is more likely a flourish.
-    return ghosts, unread | suspect & (verdicts.hand < 0 or suspect.sum() > 1)
+    return bleed_through, unread | suspect & (line_classes.hand < 0 or suspect.sum() > 1)
 
 
 def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:
@@ -69,7 +72,7 @@ def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: A
     if (odds * faint) @ lengths <= MIRRORED / 2 * max(lengths[faint].sum(), 1.0):
         return faint & (odds > 3 * MIRRORED)
     for n in np.flatnonzero(faint & (odds < -3 * MIRRORED)).tolist():
-        whole = judge_strips([strips[n]], GLANCES[-1:])
+        whole = classify_strips([strips[n]], EXCERPTS[-1:])
         faint[n] = max(whole.mirrored[0], whole.turned[0]) > -3 * MIRRORED
     return faint
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.geometry.strip import Strip
-from arabprep.lines.verdicts import middle_image
+from arabprep.lines.line_classes import middle_image
 from arabprep.reader.line_image import LETTER_WIDTH, USUAL_LETTER
 from arabprep.reader.network import open_reader
 from arabprep.reader.script_model import foreign_odds
@@ -18,7 +18,9 @@ LINE, PAGE = 30, 100  # letters; a word or two of a hard hand may look like anyt
 WHOLE_LINE = 64.0  # heights; a quotation in its middle does not make a line foreign
 
 
-def find_foreign(strips: Sequence[Strip], glanced: Array, ghosts: Array, illegible: Array) -> Array:
+def find_foreign(
+    strips: Sequence[Strip], glanced: Array, bleed_through: Array, illegible: Array
+) -> Array:
     """Which of the lines are, given the log-odds from a glance at each.
 
     An `illegible` one may be an ornament, so it counts only together with others.
@@ -26,14 +28,14 @@ def find_foreign(strips: Sequence[Strip], glanced: Array, ghosts: Array, illegib
     letters = np.array([each.image.shape[1] / max(each.height, 1) for each in strips])
     letters, odds = letters.clip(max=WHOLE_LINE) / USUAL_LETTER, glanced.copy()
     # Some scripts pass for mirror writing, which in turn looks a little foreign.
-    mirrored = ghosts.mean() > 0.5
-    judged = ~ghosts | mirrored
+    mirrored = bleed_through.mean() > 0.5
+    judged = ~bleed_through | mirrored
     for n in np.flatnonzero(judged & (glanced > PLAINLY_OURS)).tolist():
         if (line := middle_image(strips[n].image, WHOLE_LINE)) is not None:
-            odds[n] = foreign_odds(line, open_reader().look(line))
+            odds[n] = foreign_odds(line, open_reader().forward(line))
             letters[n] = line.shape[1] / LETTER_WIDTH
     total = letters @ judged
     if total > PAGE and (odds * letters) @ judged > total * (ALONE if mirrored else WHOLE_PAGE):
         return judged & (odds > PLAINLY_OURS)
-    evidence = odds * np.minimum(letters / LINE, 1) * ~ghosts
+    evidence = odds * np.minimum(letters / LINE, 1) * ~bleed_through
     return (evidence > IN_COMPANY) & (evidence[~illegible] > ALONE).any()

@@ -28,14 +28,18 @@ def cut_line(page: Page, line: Line) -> Strip:
 
 def cut_word(page: Page, line: Line, word: Word) -> Strip:
     """One word of the line, straightened, masked, and stood upright like the whole line."""
-    strip = cut_strip(cleaned_image(page), line.baseline, word.polygon, line.height, page._clutter)
+    strip = cut_strip(
+        cleaned_image(page), line.baseline, word.polygon, line.height, page.rasters.clutter
+    )
     return _upright(page, strip, line_strip=_cut(page, line))
 
 
 def _cut(page: Page, line: Line) -> Strip:
-    strip = cut_strip(cleaned_image(page), line.baseline, line.polygon, line.height, page._clutter)
+    strip = cut_strip(
+        cleaned_image(page), line.baseline, line.polygon, line.height, page.rasters.clutter
+    )
     strip = replace(strip, image=without_screen(strip.image, strip.height))
-    return shorten(strip, COMB_GAP) if line._comb else strip
+    return shorten(strip, COMB_GAP) if line.boxed else strip
 
 
 def _upright(page: Page, strip: Strip, *, line_strip: Strip) -> Strip:

@@ -5,37 +5,39 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
-from arabprep.pagemap.traces import Trace, joined, painted
+from arabprep.pagemap.baselines import Baseline, joined, painted
 from arabprep.raster import box, look_up
 
 SHORTEST, HEIGHTS = 2.4, (0.2, 1.3)  # pitches, of such a sub-word
 SAME_LINE = 0.6  # heights between two baselines
 
 
-def joined_along_kashidas(traces: list[Trace], ink: Ink) -> list[Trace]:
+def joined_along_kashidas(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
     """The traces, with those joined that run along one sub-word."""
     if not (long := _are_long(ink)).any():
-        return traces
-    lines: list[tuple[set[int], list[Trace]]] = []
-    for trace in sorted(traces, key=lambda each: each.points[0, 0]):
-        own = _followed(trace, ink, long)
+        return baselines
+    lines: list[tuple[set[int], list[Baseline]]] = []
+    for baseline in sorted(baselines, key=lambda each: each.points[0, 0]):
+        own = _followed(baseline, ink, long)
         if line := next(
-            (each for each in lines if each[0] & own and _goes_on(each[1][-1], trace)), None
+            (each for each in lines if each[0] & own and _goes_on(each[1][-1], baseline)), None
         ):
             line[0].update(own)
-            line[1].append(trace)
+            line[1].append(baseline)
         else:
-            lines.append((own, [trace]))
+            lines.append((own, [baseline]))
     return [joined(pieces) for _, pieces in lines]
 
 
-def find_kashidas(traces: list[Trace], ink: Ink) -> Mask:
+def find_kashidas(baselines: list[Baseline], ink: Ink) -> Mask:
     """Where the strokes of drawn-out letters lie on these traces."""
     if not (long := _are_long(ink)).any():
         return np.zeros_like(ink.mask)
-    followed = [n for each in traces for n in _followed(each, ink, long)]
+    followed = [n for each in baselines for n in _followed(each, ink, long)]
     strokes = ink.only(np.isin(np.arange(len(long)), followed)).mask
-    return cv2.dilate(strokes, box(1, 0.3 * ink.pitch)) & painted(traces, strokes.shape, 0.3, 0.1)
+    return cv2.dilate(strokes, box(1, 0.3 * ink.pitch)) & painted(
+        baselines, strokes.shape, 0.3, 0.1
+    )
 
 
 def _are_long(ink: Ink) -> Array:
@@ -44,14 +46,14 @@ def _are_long(ink: Ink) -> Array:
     return np.r_[False, (width > SHORTEST) & (height > HEIGHTS[0]) & (height < HEIGHTS[1])]
 
 
-def _followed(trace: Trace, ink: Ink, long: Array) -> set[int]:
+def _followed(baseline: Baseline, ink: Ink, long: Array) -> set[int]:
     """The `long` components that a trace runs along."""
-    offsets = np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, trace.height)
-    crossed = look_up(ink.labels, trace.points + offsets)
+    offsets = np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, baseline.height)
+    crossed = look_up(ink.labels, baseline.points + offsets)
     return set(crossed[long[crossed]].tolist())
 
 
-def _goes_on(last: Trace, trace: Trace) -> bool:
+def _goes_on(last: Baseline, baseline: Baseline) -> bool:
     """A stroke may also touch the line above."""
-    step = trace.points[0, 1] - np.interp(trace.points[0, 0], *last.points.T)
-    return bool(abs(step) < SAME_LINE * min(last.height, trace.height))
+    step = baseline.points[0, 1] - np.interp(baseline.points[0, 0], *last.points.T)
+    return bool(abs(step) < SAME_LINE * min(last.height, baseline.height))

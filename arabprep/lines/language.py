@@ -17,7 +17,7 @@ USUAL, HEAD_START = "ara", 4.0  # nats; a word or two could be in any
 
 def rank_languages(page: Page) -> dict[str, float]:
     """By how many nats each language is less likely than the first. Empty with no Arabic script."""
-    lines = [line for line in page.lines if line.script == "arabic" and not line._foreign]
+    lines = [line for line in page.lines if line.script == "arabic" and not line.other_script]
     longest = sorted(lines, key=lambda line: -np.ptp(line.baseline, axis=0).max())[: 2 * MOST]
     # Lines that seem tall are read at the page's height. The others are read as they are here.
     longest = sorted(longest, key=lambda line: line.height)[:MOST]
@@ -29,8 +29,10 @@ def rank_languages(page: Page) -> dict[str, float]:
     ranked: dict[str, float] = {}
     for count, line in enumerate(spread, 1):
         strip = shorten(cut_line(page, line))
-        sight = network.look(reading_image(strip.image, strip.baseline, strip.height)[0], keep=True)
-        shapes = [network.symbols[each.number] for each in best_path(sight.chances)]
+        outputs = network.forward(
+            reading_image(strip.image, strip.baseline, strip.height)[0], keep=True
+        )
+        shapes = [network.symbols[each.number] for each in best_path(outputs.probabilities)]
         costs = {lang: costs.get(lang, 0) + own for lang, own in language_costs(shapes).items()}
         best, second, *_ = order = sorted(costs, key=costs.__getitem__)
         ranked = {lang: costs[lang] - costs[best] for lang in order}

@@ -6,7 +6,7 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
-from arabprep.lines.baselines import Baseline
+from arabprep.lines.baselines import SeatedBaseline
 from arabprep.lines.paths import cheapest_paths
 from arabprep.raster import blur, label_type, look_at
 
@@ -23,7 +23,7 @@ SEAM_ROWS = 28
 ROWS, AGREEING = 16, 0.75  # heights of marks between two lines; a share of those at one
 
 
-def assign_ink(ink: Ink, baselines: list[Baseline]) -> Array:
+def assign_ink(ink: Ink, baselines: list[SeatedBaseline]) -> Array:
     """The line of each of `ink.pixels`, counted from 1; 0 for ink that has no line."""
     x, y, component = ink.pixels
     if not baselines:
@@ -55,7 +55,7 @@ def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
 class _Heights:
     """Every baseline's y at every column, NaN where it does not reach."""
 
-    def __init__(self, baselines: list[Baseline], ink: Ink) -> None:
+    def __init__(self, baselines: list[SeatedBaseline], ink: Ink) -> None:
         columns = np.arange(ink.mask.shape[1])
         self.pitches = np.array([ink.pitch, *(line.pitch for line in baselines)])
         self.table = np.full((len(baselines), len(columns)), np.nan, np.float32)
@@ -83,7 +83,7 @@ class _Heights:
         return self._lines[below - 1] * (up < near), up, self._lines[below] * (down < near), down
 
 
-def _cores(ink: Ink, baselines: list[Baseline]) -> Array:
+def _cores(ink: Ink, baselines: list[SeatedBaseline]) -> Array:
     cores = np.zeros(ink.mask.shape, label_type(len(baselines)))
     for number, line in enumerate(baselines, 1):
         top, foot = np.array([[0, -CORE_ABOVE * line.pitch], [0, ink.stroke / 3]])

@@ -13,7 +13,7 @@ from arabprep.lines.baselines import seat_baselines
 from arabprep.lines.ownership import assign_ink, line_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
-from arabprep.pagemap.traces import Trace
+from arabprep.pagemap.baselines import Baseline
 from arabprep.raster import box, label_type
 
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
@@ -22,10 +22,10 @@ TALLEST = 1.4  # times the height that the network saw
 EXTENT, BLOTTED = (0.015, 0.99), 1.15  # shares of the ink; times the height of most of a line
 
 
-def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list[Line]:
+def outline_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
     """The line of each of these roughly level traces that has any ink, with its confidence."""
-    seated = seat_baselines(traces, ink)
-    owners, baselines = assign_ink(ink, seated), [each.points for each in seated]
+    seated = seat_baselines(baselines, ink)
+    owners = assign_ink(ink, seated)
     x, y, _ = ink.pixels
     narrow = label_type(len(baselines))
     cells = cv2.resize(line_cells(ink, owners)[0].astype(narrow), None, fx=2, fy=2, interpolation=0)
@@ -33,12 +33,16 @@ def outline_lines(ink: Ink, traces: list[Trace], method: BaselineMethod) -> list
     order = np.argsort(owners.astype(narrow), kind="stable")
     starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
     found = []
-    for number, (baseline, trace) in enumerate(zip(baselines, traces, strict=True), 1):
+    for number, (guide, baseline) in enumerate(zip(seated, baselines, strict=True), 1):
         own = order[starts[number - 1] : starts[number]]
         if len(own) > ink.stroke**2:
-            line = _line((x[own], y[own]), baseline, cells, number, ink, method)
+            line = _line((x[own], y[own]), guide.points, cells, number, ink, method)
             found.append(
-                replace(line, height=_steady_height(line, trace.height), confidence=trace.chance)
+                replace(
+                    line,
+                    height=_steady_height(line, baseline.height),
+                    confidence=baseline.probability,
+                )
             )
     return found
 

@@ -6,9 +6,9 @@ from arabprep.ink.components import Ink
 from arabprep.lines.gutters import parted_at_cells, parted_at_gutters
 from arabprep.lines.kashidas import joined_along_kashidas
 from arabprep.lines.stops import with_stops
-from arabprep.pagemap.traces import Trace
+from arabprep.pagemap.baselines import Baseline
 
-REPAIRS: dict[str, Callable[[list[Trace], Ink], list[Trace]]] = {
+REPAIRS: dict[str, Callable[[list[Baseline], Ink], list[Baseline]]] = {
     "gutters": parted_at_gutters,
     "cells": parted_at_cells,
     "kashidas": joined_along_kashidas,
@@ -16,8 +16,8 @@ REPAIRS: dict[str, Callable[[list[Trace], Ink], list[Trace]]] = {
 }
 
 
-def repaired(traces: list[Trace], ink: Ink) -> list[Trace]:
+def repaired(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
     """The traces after each of the `REPAIRS` in turn."""
     for repair in REPAIRS.values():
-        traces = repair(traces, ink)
-    return traces
+        baselines = repair(baselines, ink)
+    return baselines

@@ -64,8 +64,8 @@ def spaced_pieces(page: Page, clean: Pixels, spread: float) -> list[Piece]:
     labels = np.zeros(clean.shape[:2], label_type(len(outlines) + 1))
     for number, outline in enumerate(outlines, 1):
         cv2.fillPoly(labels, [np.rint(outline).astype(np.int32)], number)
-    if page._clutter is not None:
-        clutter = cv2.resize(page._clutter, size_of(labels), interpolation=cv2.INTER_NEAREST)
+    if page.rasters.clutter is not None:
+        clutter = cv2.resize(page.rasters.clutter, size_of(labels), interpolation=cv2.INTER_NEAREST)
         labels[(clutter > 0) & (labels > len(figures))] = 0
     inked, pieces = to_grey(clean) < INK_LEVEL, []
     for number, outline in enumerate(outlines, 1):

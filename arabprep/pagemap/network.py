@@ -73,15 +73,17 @@ class Maps:
 
         def where(name: int) -> Mask:
             gain = 127.5 / (BOXED if name == BOX else 0.5)
-            if (chance := cv2.convertScaleAbs(self[name], alpha=gain)).max() < 128:
+            if (probability := cv2.convertScaleAbs(self[name], alpha=gain)).max() < 128:
                 return np.zeros(size[::-1], np.uint8)
-            laid = cv2.resize(mesh.resample(chance, fill=0, interpolation=1), None, fx=2, fy=2)
+            laid = cv2.resize(mesh.resample(probability, fill=0, interpolation=1), None, fx=2, fy=2)
             return (laid[: size[1], : size[0]] > 127).view(np.uint8)
 
         return where
 
 
-def look(image: Pixels, scale: float, angle: float = 0.0, corner: Array | None = None) -> Maps:
+def forward_pass(
+    image: Pixels, scale: float, angle: float = 0.0, corner: Array | None = None
+) -> Maps:
     """At a grey image, or at the part with this `corner`, with lines at `angle` laid level."""
     small, turn = rescale(image, scale), rotation(angle)
     corners = (np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * (np.array(size_of(small)) - 1)) @ turn.T
@@ -102,9 +104,9 @@ def run(image: Pixels) -> tuple[Array, Array]:
         for tile, own in _tiles(rows, columns)
     ]
     maps = np.concatenate(parts, axis=1)
-    chances = maps[: 3 * FINE + SIZE].reshape(-1, maps.shape[2])
-    cv2.exp(-chances.clip(-20, 20), chances)
-    np.reciprocal(chances + 1, out=chances)
+    probabilities = maps[: 3 * FINE + SIZE].reshape(-1, maps.shape[2])
+    cv2.exp(-probabilities.clip(-20, 20), probabilities)
+    np.reciprocal(probabilities + 1, out=probabilities)
     blocks = maps[: 4 * FINE].reshape(FINE, 2, 2, rows // 4, columns // 4)
     fine = blocks.transpose(0, 3, 1, 4, 2).reshape(FINE, rows // 2, columns // 2)
     return fine, maps[4 * FINE :].copy()

@@ -9,11 +9,11 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
+from arabprep.pagemap.baselines import STEEP, Baseline, find_baselines, moved, painted
 from arabprep.pagemap.beyond import with_writing_beyond
-from arabprep.pagemap.network import Maps, look
+from arabprep.pagemap.network import Maps, forward_pass
 from arabprep.pagemap.planes import BODY, COSINE, HEIGHT, SINE
 from arabprep.pagemap.sheet import Sheet, window_around
-from arabprep.pagemap.traces import STEEP, Trace, find_traces, moved, painted
 from arabprep.raster import (
     components,
     look_up,
@@ -26,7 +26,7 @@ from arabprep.raster import (
 
 GLANCE_PIXELS, MOST_PIXELS, MOST_ENLARGED = 250_000, 6_000_000, 3.0
 MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which writing is traced
-MOST_LOOKS = 5
+MOST_PASSES = 5
 LEVEL = np.radians(12)  # the network copes with this much on its own
 ALONG = np.radians(33)
 PITCH = 1.47  # heights
@@ -38,26 +38,28 @@ LIKELY = 0.8  # the chance of a baseline
 class Writing:
     """The lines on the sheet, the maps of the main look, and the sheet itself."""
 
-    traces: list[Trace]
+    baselines: list[Baseline]
     maps: Maps
     sheet: Sheet
 
     @cached_property
     def angle(self) -> float:
         """The direction of most of the lines in radians, clockwise."""
-        return _main_angle(np.array([each.course for each in self.traces] or [1 + 0j]))
+        return _main_angle(np.array([each.course for each in self.baselines] or [1 + 0j]))
 
     @cached_property
-    def main(self) -> list[Trace]:
+    def main(self) -> list[Baseline]:
         """The lines that run in about that direction."""
-        return [t for t in self.traces if abs(np.angle(t.course / np.exp(1j * self.angle))) < ALONG]
+        return [
+            t for t in self.baselines if abs(np.angle(t.course / np.exp(1j * self.angle))) < ALONG
+        ]
 
     @cached_property
     def pitch(self) -> float:
         """The distance between the lines of the main text, were they set close."""
-        if not self.traces:
+        if not self.baselines:
             return float(np.hypot(*np.ptp(self.sheet.outline, axis=0))) / USUAL_LINES
-        heights, lengths = np.array([(each.height, abs(each.course)) for each in self.traces]).T
+        heights, lengths = np.array([(each.height, abs(each.course)) for each in self.baselines]).T
         return PITCH * weighted_quantile(heights, lengths, 0.5)
 
     def within(self, window: tuple[slice, slice], shape: tuple[int, ...]) -> "Writing":
@@ -67,18 +69,18 @@ class Writing:
             self.sheet.within(window, shape[0]),
         )
         maps = replace(self.maps, origin=self.maps.origin - corner)
-        return Writing(moved(self.traces, lambda points: points - corner), maps, sheet)
+        return Writing(moved(self.baselines, lambda points: points - corner), maps, sheet)
 
 
 def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Writing:
     """That of a grey or RGB image of any size. Its direction in radians may be known."""
     grey = to_grey(image)
-    looks = [look(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
+    looks = [forward_pass(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
     sheet = with_writing_beyond(sheet, len(grey), *_bodies(looks[0]), 2 * looks[0].step)
     on_sheet = partial(_on_sheet, sheet.mask, len(grey))
     whole = np.s_[0 : len(grey), 0 : grey.shape[1]]
     window = whole if sheet.mask is None else window_around(sheet.mask, size_of(grey))
-    for _ in range(MOST_LOOKS - 2):
+    for _ in range(MOST_PASSES - 2):
         places, heights, courses = _bodies(main := looks[-1])
         if not (own := on_sheet(places)).any():  # too small to be seen from afar, if there at all
             height, seen = HEIGHT * looks[0].step / 5, 0.0
@@ -90,31 +92,31 @@ def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Wr
         turned = abs(np.angle(complex(*main.turn[0]) / np.exp(1j * angle))) > LEVEL
         if not turned and MAIN[0] < 2 / (main.step * scale) < MAIN[1]:
             break
-        looks.append(main := _look_within(grey, window, scale, angle))
-    while len(looks) < MOST_LOOKS and (wanted := _unmet(looks, main, on_sheet, grey)):
-        looks.append(_look_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
-    traces = [each for each in _best(looks, main) if on_sheet(each.points).mean() > 0.5]
+        looks.append(main := _forward_within(grey, window, scale, angle))
+    while len(looks) < MOST_PASSES and (wanted := _unmet(looks, main, on_sheet, grey)):
+        looks.append(_forward_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
+    baselines = [each for each in _best(looks, main) if on_sheet(each.points).mean() > 0.5]
     if course is not None:
         back = [
-            (each.course / np.exp(1j * course)).real < -0.8 * abs(each.course) for each in traces
+            (each.course / np.exp(1j * course)).real < -0.8 * abs(each.course) for each in baselines
         ]
-        traces = [
+        baselines = [
             replace(t, points=t.points[:: -1 if b else 1])
-            for t, b in zip(traces, back, strict=True)
+            for t, b in zip(baselines, back, strict=True)
         ]
-    traces = [replace(t, light=_is_light(t, grey)) if t.light else t for t in traces]
-    if 2 * sum(each.light for each in traces) > len(traces):  # a subtitle lies on no sheet
+    baselines = [replace(t, light=_is_light(t, grey)) if t.light else t for t in baselines]
+    if 2 * sum(each.light for each in baselines) > len(baselines):  # a subtitle lies on no sheet
         sheet = sheet.unbounded()
     if (mask := sheet.mask) is not None:  # no outline cuts through a line
-        small = moved(traces, partial(scale_points, factor=len(mask) / len(grey)))
+        small = moved(baselines, partial(scale_points, factor=len(mask) / len(grey)))
         sheet = replace(sheet, mask=mask | painted(small, mask.shape, 1.3, 0.9, 1.0))
-    return Writing(traces, main, sheet)
+    return Writing(baselines, main, sheet)
 
 
-def _is_light(trace: Trace, grey: Pixels) -> bool:
+def _is_light(baseline: Baseline, grey: Pixels) -> bool:
     """Most of a line is its ground. The network is less sure of that beside a dark panel."""
     levels = look_up(
-        grey, np.vstack([trace.band(up, 0.25 - up / 2) for up in np.linspace(0, 0.7, 9)])
+        grey, np.vstack([baseline.band(up, 0.25 - up / 2) for up in np.linspace(0, 0.7, 9)])
     )
     dark, ground, light = np.percentile(levels, (3, 50, 97))
     return bool(light - ground > (ground - dark) / 3)
@@ -149,8 +151,8 @@ def _scale_for(height: float, part: Pixels) -> float:
     return float(min(HEIGHT / height, MOST_ENLARGED, np.sqrt(MOST_PIXELS / part.size)))
 
 
-def _look_within(grey: Pixels, window: tuple[slice, slice], scale: float, angle: float) -> Maps:
-    return look(grey[window], scale, angle, np.array([window[1].start, window[0].start]))
+def _forward_within(grey: Pixels, window: tuple[slice, slice], scale: float, angle: float) -> Maps:
+    return forward_pass(grey[window], scale, angle, np.array([window[1].start, window[0].start]))
 
 
 def _unmet(
@@ -186,19 +188,19 @@ def _words(maps: Maps, *, small: bool) -> Array:
     return words[plain & (small | (heights > HEIGHT * maps.step / 2))]
 
 
-def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
+def _best(looks: Sequence[Maps], main: Maps) -> list[Baseline]:
     """Of the traces that lie over one another, the one that was seen at the better size."""
-    found, worth = list[Trace](), list[float]()
+    found, worth = list[Baseline](), list[float]()
     for maps in looks:
         if maps is not main and 0.75 < maps.step / main.step < 1.33:
             continue
-        for trace in find_traces(maps):
-            misfit = abs(np.log(trace.height / (HEIGHT * maps.step / 2)))
-            unfit = abs(np.log(trace.height / (HEIGHT * main.step / 2)))
-            if maps is main or (misfit < min(unfit - 0.15, 0.7) and trace.chance > 0.5):
-                found.append(trace)
-                fit = np.exp(-((misfit / 0.7) ** 2)) * (0.3 if trace.is_short else 1)
-                worth.append(abs(trace.course) * trace.chance * fit)
+        for baseline in find_baselines(maps):
+            misfit = abs(np.log(baseline.height / (HEIGHT * maps.step / 2)))
+            unfit = abs(np.log(baseline.height / (HEIGHT * main.step / 2)))
+            if maps is main or (misfit < min(unfit - 0.15, 0.7) and baseline.probability > 0.5):
+                found.append(baseline)
+                fit = np.exp(-((misfit / 0.7) ** 2)) * (0.3 if baseline.is_short else 1)
+                worth.append(abs(baseline.course) * baseline.probability * fit)
     taken, kept = np.zeros(main.fine.shape[1:], np.uint8), []
     seen = moved(found, main.to_maps)
     for n in np.argsort(worth)[::-1].tolist():
@@ -211,22 +213,22 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Trace]:
     return [each for each in kept if not (_is_vowel_mark(each, kept) or _is_block(each, kept))]
 
 
-def _is_block(trace: Trace, others: Sequence[Trace]) -> bool:
+def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:
     """From afar, a few short lines one under the other pass for a word of a masthead."""
-    if not trace.is_short:
+    if not baseline.is_short:
         return False
-    small = [t for t in others if 3 * t.height < trace.height and t.chance > LIKELY]
-    band = trace.band().astype(np.float32)
+    small = [t for t in others if 3 * t.height < baseline.height and t.probability > LIKELY]
+    band = baseline.band().astype(np.float32)
     held = (t for t in small if cv2.pointPolygonTest(band, t.points.mean(axis=0), False) > 0)
-    return sum(abs(each.course) for each in held) > 1.5 * abs(trace.course)
+    return sum(abs(each.course) for each in held) > 1.5 * abs(baseline.course)
 
 
-def _is_vowel_mark(trace: Trace, others: Sequence[Trace]) -> bool:
+def _is_vowel_mark(baseline: Baseline, others: Sequence[Baseline]) -> bool:
     """Under or over much larger writing, a mark or two pass for a doubtful word."""
-    if trace.chance > LIKELY or not trace.is_short:
+    if baseline.probability > LIKELY or not baseline.is_short:
         return False
-    middle = trace.points.mean(axis=0).tolist()
-    larger = (each for each in others if each.height > 2 * trace.height)
+    middle = baseline.points.mean(axis=0).tolist()
+    larger = (each for each in others if each.height > 2 * baseline.height)
     near = (t for t in larger if math.dist(t.points[0], middle) < 2 * (abs(t.course) + t.height))
     bands = (each.band(1.0, 0.55) for each in near)
     return any(cv2.pointPolygonTest(band.astype(np.float32), middle, False) > 0 for band in bands)

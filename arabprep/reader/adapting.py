@@ -21,22 +21,22 @@ NAMED = 0.9  # the least share of a symbol in the column where it is likeliest
 
 
 def adapted(
-    chances: Sequence[Array], features: Sequence[Array], readings: Sequence[Sequence[Symbol]]
+    probabilities: Sequence[Array], features: Sequence[Array], readings: Sequence[Sequence[Symbol]]
 ) -> list[Array]:
     """Each line's (T, symbols) chances, given its (T, layers, channels) features and a reading."""
-    inked = [each[:, BLANK] < PAPER for each in chances]
+    inked = [each[:, BLANK] < PAPER for each in probabilities]
     line = np.repeat(np.arange(len(inked)), [each.sum() for each in inked])
     seen, read, shapes = (
         np.concatenate([each[own] for each, own in zip(values, inked, strict=True)])
-        for values in (chances, list(map(_as_read, chances, readings)), features)
+        for values in (probabilities, list(map(_as_read, probabilities, readings)), features)
     )
     if not len(line):
-        return list(chances)
+        return list(probabilities)
     shapes = _directions(shapes)
     rivals = np.flatnonzero(seen.max(axis=0) > 1 - PLAIN)
     doubted = seen.max(axis=1) < PLAIN
     both, found = np.hstack([read[:, rivals], seen[:, rivals]]), []
-    for number, (own, columns) in enumerate(zip(chances, inked, strict=True)):
+    for number, (own, columns) in enumerate(zip(probabilities, inked, strict=True)):
         unsure = (line == number) & doubted
         weights = np.exp(SHARPNESS * (shapes[unsure] @ shapes.T - 1)) * (line != number)
         found.append(own.copy())
@@ -45,23 +45,23 @@ def adapted(
     return found
 
 
-def _corrected(chances: Array, weights: Array, neighbours: Array) -> Array:
+def _corrected(probabilities: Array, weights: Array, neighbours: Array) -> Array:
     """Each of the `neighbours` has what was read in it, and then what was seen."""
     read, seen = np.hsplit(weights @ neighbours + PRIOR, 2)
-    corrected = chances * (read / seen) ** CORRECTION
+    corrected = probabilities * (read / seen) ** CORRECTION
     corrected /= corrected.sum(axis=1, keepdims=True)
-    votes = weights**2 @ neighbours[:, : chances.shape[1]] + OWN_VOTE * corrected
+    votes = weights**2 @ neighbours[:, : probabilities.shape[1]] + OWN_VOTE * corrected
     return (1 - VOTE) * corrected + VOTE * votes / votes.sum(axis=1, keepdims=True)
 
 
-def _as_read(chances: Array, reading: Sequence[Symbol]) -> Array:
+def _as_read(probabilities: Array, reading: Sequence[Symbol]) -> Array:
     """The chances, if the reading is right. A symbol lies in its column, or the next, or both."""
-    read = np.zeros_like(chances)
+    read = np.zeros_like(probabilities)
     if reading:
         numbers, starts = np.array([(each.number, each.column) for each in reading]).T
-        columns = np.minimum([starts, starts + 1], len(chances) - 1)
-        own = chances[columns, numbers]
-        shares = own / (own + chances[columns, BLANK] + np.finfo(own.dtype).tiny)
+        columns = np.minimum([starts, starts + 1], len(probabilities) - 1)
+        own = probabilities[columns, numbers]
+        shares = own / (own + probabilities[columns, BLANK] + np.finfo(own.dtype).tiny)
         read[columns, numbers] = np.maximum(shares, NAMED * (own == own.max(axis=0)))
     read[:, BLANK] = (1 - read.sum(axis=1)).clip(0)
     return read / read.sum(axis=1, keepdims=True)

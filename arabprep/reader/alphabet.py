@@ -14,7 +14,7 @@ RARE_LETTERS = "ڕڵۆێ" + "ټځڅډړږښګڼۍې" + "ۇۈۋڭ" + TOOTH + "ٻ�
 ARROWS, BOXES = "←→", "☐☒"
 VOWELS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0670"
 # Sukun, madda, hamza, the Indo-Pakistani long vowels, honorifics, and the Quran's pauses.
-OTHER_MARKS = "\u0652\u0653\u0654\u0656\u0657\u0610\u0611\u0612\u0613\u06d6\u06d7\u06d9\u06da"
+OTHER_DIACRITICS = "\u0652\u0653\u0654\u0656\u0657\u0610\u0611\u0612\u0613\u06d6\u06d7\u06d9\u06da"
 LIGATURES = "ﷺﷻ﷽\ufd40\ufd41\ufd42\ufd43\ufd44\ufd47\ufd4a\ufdff"
 WESTERN, EASTERN, PERSIAN = "0123456789", "٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹"
 DIGITS = WESTERN + EASTERN + "۴۵۶"  # the other Persian digits look Arabic
@@ -30,7 +30,7 @@ SYMBOLS = (
     *VOWELS,
     SHADDA,
     *(vowel + SHADDA for vowel in VOWELS[:-1]),  # as one, so that a letter needs fewer columns
-    *OTHER_MARKS,
+    *OTHER_DIACRITICS,
     *LIGATURES,
     *DIGITS,
     *PUNCTUATION,
@@ -74,7 +74,7 @@ def encode(shapes: str, symbols: Sequence[str] = SYMBOLS) -> list[int]:
 
 
 @cache
-def is_mark(symbol: str) -> bool:
+def is_diacritic(symbol: str) -> bool:
     """Whether the symbol stands over or under a letter."""
     return bool(symbol) and unicodedata.category(symbol[0]) == "Mn"
 

@@ -36,30 +36,30 @@ class Symbol:
 
     number: int
     column: int
-    chance: float | None = None  # by the beam search, given the symbols before it
+    probability: float | None = None  # by the beam search, given the symbols before it
 
-    def peak(self, chances: Array) -> float:
+    def peak(self, probabilities: Array) -> float:
         """The network's own chance for it, which may be highest a column later."""
-        return float(chances[self.column : self.column + 2, self.number].max())
+        return float(probabilities[self.column : self.column + 2, self.number].max())
 
 
-def best_path(chances: Array, least: float = 0) -> list[Symbol]:
+def best_path(probabilities: Array, least: float = 0) -> list[Symbol]:
     """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
-    best = chances.argmax(axis=1)
-    best[chances[np.arange(len(best)), best] <= least] = BLANK
+    best = probabilities.argmax(axis=1)
+    best[probabilities[np.arange(len(best)), best] <= least] = BLANK
     starts = np.flatnonzero((best != BLANK) & (np.diff(best, prepend=BLANK) != 0))
     return [Symbol(*each) for each in zip(best[starts].tolist(), starts.tolist(), strict=True)]
 
 
 def beam_search(
-    chances: Array, symbols: tuple[str, ...], model: LanguageModel, width: int = WIDTH
+    probabilities: Array, symbols: tuple[str, ...], model: LanguageModel, width: int = WIDTH
 ) -> list[Symbol]:
     """The prefix search of Hannun et al. 2014, which keeps `width` readings."""
     roles, outside, marks = _roles(symbols)
     # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
     beam: Beam = {"": [1.0, 0.0, GAP, None]}
     columns, beams = [], []
-    for column, choices in _choices(chances, outside):
+    for column, choices in _choices(probabilities, outside):
         if len(choices) == 1 and choices[0][0] == BLANK:
             beam = {
                 text: [a + b, 0.0, context, path] for text, (a, b, context, path) in beam.items()
@@ -79,15 +79,15 @@ def _grown(
     hopeless, alone = REACH * choices[0][1], len(beam) == len(choices) == 1
     for text, (ended, open_, context, path) in beam.items():
         last, both = path[0] if path else BLANK, ended + open_
-        for number, chance in choices:
-            if both * chance < hopeless:
+        for number, probability in choices:
+            if both * probability < hopeless:
                 break
             if number == BLANK:
-                grown.setdefault(text, [0.0, 0.0, context, path])[0] += both * chance
+                grown.setdefault(text, [0.0, 0.0, context, path])[0] += both * probability
                 continue
             if number == last and open_:
-                grown.setdefault(text, [0.0, 0.0, context, path])[1] += open_ * chance
-            if not (chance := chance * (ended if number == last else both)):
+                grown.setdefault(text, [0.0, 0.0, context, path])[1] += open_ * probability
+            if not (probability := probability * (ended if number == last else both)):
                 continue
             (code, gain), after = roles[number], context
             if code == GAP == context & 63:
@@ -98,7 +98,7 @@ def _grown(
                 cost, after = model.step(context, code)
                 gain -= WEIGHT * (cost if cost < DEAREST else DEAREST)
             longer = grown.setdefault(text + chr(number), [0.0, 0.0, after, (number, column, path)])
-            longer[1] += chance * math.exp(gain)
+            longer[1] += probability * math.exp(gain)
     return grown
 
 
@@ -136,35 +136,37 @@ def surprises(found: Sequence[Symbol], symbols: tuple[str, ...], model: Language
     return excess
 
 
-def share_out(chances: Array, given: tuple, taking: tuple) -> None:
+def share_out(probabilities: Array, given: tuple, taking: tuple) -> None:
     """In place: a column's chance at the index `given` goes to those `taking`, in proportion."""
-    shares = chances[taking] + TINY
-    chances[taking] += shares / shares.sum(axis=1)[:, None] * chances[given].sum(axis=1)[:, None]
-    chances[given] = 0
+    shares = probabilities[taking] + TINY
+    probabilities[taking] += (
+        shares / shares.sum(axis=1)[:, None] * probabilities[given].sum(axis=1)[:, None]
+    )
+    probabilities[given] = 0
 
 
-def with_marks_settled(chances: Array, symbols: tuple[str, ...]) -> Array:
+def with_diacritics_settled(probabilities: Array, symbols: tuple[str, ...]) -> Array:
     """The language model knows no marks, so one is there only where it is the likeliest class."""
-    settled, best, marks = chances.copy(), chances.argmax(axis=1), _roles(symbols)[2]
+    settled, best, marks = probabilities.copy(), probabilities.argmax(axis=1), _roles(symbols)[2]
     settled[:, marks] = 0
     hosts = np.where(np.isin(best, marks), best, BLANK)
-    settled[np.arange(len(best)), hosts] += chances[:, marks].sum(axis=1)
+    settled[np.arange(len(best)), hosts] += probabilities[:, marks].sum(axis=1)
     return settled
 
 
-def _choices(chances: Array, outside: Array) -> list[tuple[int, Choices]]:
+def _choices(probabilities: Array, outside: Array) -> list[tuple[int, Choices]]:
     """The columns that can change a reading, each with its possible classes, likeliest first."""
-    best = chances.argmax(axis=1)
-    sure, named = chances[np.arange(len(best)), best], best != BLANK
+    best = probabilities.argmax(axis=1)
+    sure, named = probabilities[np.arange(len(best)), best], best != BLANK
     clear = sure @ named > CLEAR_LINE * named.sum()
-    possible = chances >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)
+    possible = probabilities >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)
     stands = np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, CERTAIN))
     possible[sure > stands] = False
     possible[np.arange(len(best)), best] = True
     empty = (best == BLANK) & ~possible[:, BLANK + 1 :].any(axis=1)
     possible[1:][empty[1:] & empty[:-1]] = False
     columns, numbers = np.divmod(np.flatnonzero(possible), possible.shape[1])
-    order = np.lexsort((-(own := chances[columns, numbers]), columns))
+    order = np.lexsort((-(own := probabilities[columns, numbers]), columns))
     found: dict[int, Choices] = {}
     for column, choice in zip(
         columns.tolist(),

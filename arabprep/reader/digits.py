@@ -13,15 +13,15 @@ RIVAL = 0.05  # the chance below which a style has no say in a line
 RING = 0.95  # of its vote is lost: a ring may be either zero, or a five
 
 
-def with_numbers_in_one_style(chances: Array, symbols: tuple[str, ...]) -> Array:
+def with_numbers_in_one_style(probabilities: Array, symbols: tuple[str, ...]) -> Array:
     """In each number, the chance of the lesser style goes to the likeliest digits of the other."""
     styles, within = _classes(symbols)
-    masses = [chances[:, style].sum(axis=1) for style in styles]
+    masses = [probabilities[:, style].sum(axis=1) for style in styles]
     if min(each.max(initial=0) for each in masses) < RIVAL:
-        return chances
-    inside = within[chances.argmax(axis=1)]
-    number, settled = np.cumsum(~inside), chances.copy()
-    rings = chances[:, symbols.index("0")] - chances[:, symbols.index("٥")]
+        return probabilities
+    inside = within[probabilities.argmax(axis=1)]
+    number, settled = np.cumsum(~inside), probabilities.copy()
+    rings = probabilities[:, symbols.index("0")] - probabilities[:, symbols.index("٥")]
     lead = np.bincount(number, (masses[0] - masses[1] - RING * rings) * inside)[number]
     for own, other, wins in (*styles, lead > 0), (*styles[::-1], lead < 0):
         share_out(settled, np.ix_(wins & inside, other), np.ix_(wins & inside, own))

@@ -13,7 +13,7 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.errors import MissingDependencyError
 from arabprep.networks import REINSTALL
-from arabprep.reader.alphabet import NON_JOINER, is_mark
+from arabprep.reader.alphabet import NON_JOINER, is_diacritic
 
 MODEL, VERSION = Path(__file__).with_name("languages-v1.npz"), 1
 SHAPES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژگٹڈڑںھہےڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"
@@ -24,7 +24,7 @@ _CODE = {each: n for n, kept in enumerate(SHAPES) for each in kept + ALIKE.get(k
 
 def codes_of(shapes: Iterable[str]) -> Array:
     """Their places among `SHAPES`. Whatever else parts two words is one space, as are both ends."""
-    kept = [_CODE.get(each, 0) for each in shapes if not (is_mark(each) or each == NON_JOINER)]
+    kept = [_CODE.get(each, 0) for each in shapes if not (is_diacritic(each) or each == NON_JOINER)]
     codes = np.array([0, *kept, 0])
     return codes[np.r_[True, (codes[1:] > 0) | (codes[:-1] > 0)]]
 

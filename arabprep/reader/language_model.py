@@ -119,7 +119,7 @@ class LanguageModel:
         return self._codes.find(code, first[parent], first[parent + 1])
 
 
-class TaughtLanguageModel(LanguageModel):
+class AdaptedLanguageModel(LanguageModel):
     """The n-grams of a user's own text (Witten and Bell 1991), mixed with a shipped model."""
 
     def __init__(self, shipped: LanguageModel, text: str) -> None:
@@ -155,5 +155,5 @@ def _coded(text: str) -> list[int]:
 def open_language_model(lang: str, taught: str = "") -> LanguageModel:
     """That which we ship for a language, with the text that was `taught`."""
     if taught:
-        return TaughtLanguageModel(open_language_model(lang, ""), taught)
+        return AdaptedLanguageModel(open_language_model(lang, ""), taught)
     return LanguageModel(model_file(lang))

@@ -100,9 +100,9 @@ def _read(grey: Pixels, left: int, right: int) -> list[Glyph]:
         ink, (max(round(ink.shape[1] * ROWS / len(ink)), 16), ROWS), interpolation=cv2.INTER_AREA
     )
     characters, usable = _characters()
-    chances = run_network(*RECOGNISER, np.tile(line / 127.5 - 1, (1, 3, 1, 1)))[0] * usable
-    named, step = best_path(chances), ink.shape[1] / len(chances)
-    sure = [each.peak(chances) for each in named]
+    probabilities = run_network(*RECOGNISER, np.tile(line / 127.5 - 1, (1, 3, 1, 1)))[0] * usable
+    named, step = best_path(probabilities), ink.shape[1] / len(probabilities)
+    sure = [each.peak(probabilities) for each in named]
     if not named or np.mean(sure) < SURE:
         return []
     places = left + x - pad + step * (np.array([each.column for each in named]) + 0.5)

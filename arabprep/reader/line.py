@@ -10,19 +10,19 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.adapting import adapted
-from arabprep.reader.alphabet import BLANK, NON_JOINER, is_mark
+from arabprep.reader.alphabet import BLANK, NON_JOINER, is_diacritic
 from arabprep.reader.decoding import (
     WIDTH,
     Symbol,
     beam_search,
     best_path,
     surprises,
-    with_marks_settled,
+    with_diacritics_settled,
 )
 from arabprep.reader.digits import with_numbers_in_one_style
 from arabprep.reader.language_model import LanguageModel
 from arabprep.reader.line_image import INK_LEVEL, LETTER_WIDTH, MARGIN, STRIDE, reading_image
-from arabprep.reader.network import Network, Sight
+from arabprep.reader.network import Network, Outputs
 from arabprep.reader.spelling import Spelling
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
@@ -31,7 +31,7 @@ SUREST, SURPRISE = 0.998, 0.18  # a symbol's confidence; how fast its doubt grow
 STRICTNESS = 0.78  # so that about a tenth of the words of middling print are marked as doubtful
 THIN = 0.42  # heights
 ROOMY, MARK_ROOM, WIDEST = 13.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
-WORTH_A_LOOK, RECENT = 1.15, 5  # times wider or narrower; lines
+WORTH_A_PASS, RECENT = 1.15, 5  # times wider or narrower; lines
 PLAIN = 0.88  # the mean confidence of a line that one look is enough for
 DRAFT_WIDTH = 6  # of the beam
 LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
@@ -59,7 +59,7 @@ class View:
 
     image: Pixels
     scale: float
-    sight: Sight
+    outputs: Outputs
     height: float  # of the writing, in the grey image
     hard: bool = False  # to read
     wanted: float = 1.0  # the `widening` that would suit it
@@ -67,7 +67,7 @@ class View:
     @property
     def columns(self) -> Array:
         """Where each column of the sight lies in the grey image."""
-        middles = self.image.shape[1] - STRIDE * (np.arange(len(self.sight.chances)) + 0.5)
+        middles = self.image.shape[1] - STRIDE * (np.arange(len(self.outputs.probabilities)) + 0.5)
         return (middles - MARGIN) / self.scale
 
 
@@ -86,7 +86,7 @@ def view_lines(network: Network, lines: Sequence[Writing]) -> Iterator[View]:
         view = _view(network, (grey, baseline, height), median(recent), again=True)
         yield replace(view, height=own)
         recent.append(view.wanted)
-        by_hand += view.sight.by_hand * view.image.shape[1]
+        by_hand += view.outputs.by_hand * view.image.shape[1]
 
 
 def steady_heights(lines: Sequence[Writing]) -> list[float]:
@@ -101,27 +101,27 @@ def steady_heights(lines: Sequence[Writing]) -> list[float]:
 
 def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> View:
     image, scale = reading_image(*line, stretch)
-    view = View(image, scale, sight := network.look(image), line[2])
+    view = View(image, scale, outputs := network.forward(image), line[2])
     if not again:
         return view
-    if not (named := best_path(sight.chances)):
+    if not (named := best_path(outputs.probabilities)):
         if line[0].shape[1] < LONG / 2 * line[2]:
             return view
         image, scale = reading_image(*line, WIDEST)  # a crowded hand can pass for an ornament
-        return View(image, scale, network.look(image), line[2], hard=True)
-    if np.mean(_confidences(sight.chances, named)) >= PLAIN:
+        return View(image, scale, network.forward(image), line[2], hard=True)
+    if np.mean(_confidences(outputs.probabilities, named)) >= PLAIN:
         return view
     symbols = [network.symbols[each.number] for each in named]
     wanted = widening(image.shape[1] / stretch, symbols)
-    if max(wanted / stretch, stretch / wanted) > WORTH_A_LOOK:
+    if max(wanted / stretch, stretch / wanted) > WORTH_A_PASS:
         image, scale = reading_image(*line, wanted)
-        sight = network.look(image)
-    return View(image, scale, sight, line[2], hard=True, wanted=wanted)
+        outputs = network.forward(image)
+    return View(image, scale, outputs, line[2], hard=True, wanted=wanted)
 
 
 def widening(width: float, symbols: Iterable[str]) -> float:
     """The factor that gives room to these `symbols`, in a `line_image` of this `width`."""
-    count = sum(MARK_ROOM if is_mark(each) else 1 for each in symbols)
+    count = sum(MARK_ROOM if is_diacritic(each) else 1 for each in symbols)
     return min(max(ROOMY * count / (width - MARGIN), 1), WIDEST)
 
 
@@ -131,29 +131,31 @@ def read_glyphs(
     """Of some lines of a page, from the right, in the shapes that the language tells apart."""
 
     def decoded(view: View, merged: Array, widest: int = WIDTH) -> tuple[Array, list[Symbol]]:
-        chances = with_numbers_in_one_style(with_marks_settled(merged, symbols), symbols)
-        width = widest if view.sight.by_hand > 0 else widest // (2 if view.hard else 3)
-        return chances, beam_search(chances, symbols, model, width) if model else best_path(chances)
+        probabilities = with_numbers_in_one_style(with_diacritics_settled(merged, symbols), symbols)
+        width = widest if view.outputs.by_hand > 0 else widest // (2 if view.hard else 3)
+        return probabilities, beam_search(
+            probabilities, symbols, model, width
+        ) if model else best_path(probabilities)
 
-    merged = [spelling.merged(each.sight.chances, symbols) for each in views]
+    merged = [spelling.merged(each.outputs.probabilities, symbols) for each in views]
     if model and _are_worth_adapting(views):
         drafts = [decoded(*each, DRAFT_WIDTH)[1] for each in zip(views, merged, strict=True)]
-        merged = adapted(merged, [np.transpose(v.sight.layers, (2, 0, 1)) for v in views], drafts)
+        merged = adapted(merged, [np.transpose(v.outputs.layers, (2, 0, 1)) for v in views], drafts)
     lines = map(decoded, views, merged)
     return [_glyphs(view, *line, symbols, model) for view, line in zip(views, lines, strict=True)]
 
 
 def _are_worth_adapting(views: Sequence[View]) -> bool:
     """Type gains little, for as much time."""
-    if len(views) < 2 or not views[0].sight.layers:
+    if len(views) < 2 or not views[0].outputs.layers:
         return False
     widths = [each.image.shape[1] for each in views]
-    return bool(np.average([each.sight.by_hand for each in views], weights=widths) > A_HAND)
+    return bool(np.average([each.outputs.by_hand for each in views], weights=widths) > A_HAND)
 
 
 def _glyphs(
     view: View,
-    chances: Array,
+    probabilities: Array,
     found: list[Symbol],
     symbols: tuple[str, ...],
     model: LanguageModel | None,
@@ -162,10 +164,10 @@ def _glyphs(
         return []
     texts = [symbols[each.number] for each in found]
     places = view.columns[[each.column for each in found]]
-    edges = _edges(view, places, np.array([not is_mark(each) for each in texts]))
-    sure = _confidences(chances, found)
+    edges = _edges(view, places, np.array([not is_diacritic(each) for each in texts]))
+    sure = _confidences(probabilities, found)
     if model:  # a letter that had no rival in the beam may still be unclear
-        shares = SUREST * np.power(sure, SEEN) * [each.chance or 0 for each in found]
+        shares = SUREST * np.power(sure, SEEN) * [each.probability or 0 for each in found]
         sure = (
             shares ** (STRICTNESS * np.exp(SURPRISE * surprises(found, symbols, model)))
         ).tolist()
@@ -180,7 +182,7 @@ def _without_stray_non_joiners(glyphs: list[Glyph]) -> list[Glyph]:
     return [
         g
         for g, b in zip(glyphs, before, strict=False)
-        if g.text != NON_JOINER or b.isalpha() or is_mark(b)
+        if g.text != NON_JOINER or b.isalpha() or is_diacritic(b)
     ]
 
 
@@ -208,13 +210,17 @@ def _edges(view: View, places: Array, wide: Array) -> Array:
     return edges
 
 
-def _confidences(chances: Array, found: list[Symbol]) -> list[float]:
+def _confidences(probabilities: Array, found: list[Symbol]) -> list[float]:
     """The chance that a symbol is there, and that no other is missed before the next."""
     numbers, starts = np.array([(each.number, each.column) for each in found]).T
-    columns = np.arange(len(chances))
+    columns = np.arange(len(probabilities))
     owner = (np.searchsorted(starts, columns, "right") - 1).clip(0)
-    own, next_one = chances[columns, numbers[owner]], np.append(numbers[1:], BLANK)[owner]
-    fits = chances[:, BLANK] + own + chances[columns, next_one] * (next_one != numbers[owner])
-    there = np.maximum.reduceat(np.maximum(own, chances[columns - 1, numbers[owner]]), starts)
+    own, next_one = probabilities[columns, numbers[owner]], np.append(numbers[1:], BLANK)[owner]
+    fits = (
+        probabilities[:, BLANK]
+        + own
+        + probabilities[columns, next_one] * (next_one != numbers[owner])
+    )
+    there = np.maximum.reduceat(np.maximum(own, probabilities[columns - 1, numbers[owner]]), starts)
     alone = np.minimum.reduceat(fits.clip(max=1), starts)
     return np.minimum(there, alone).tolist()

@@ -12,7 +12,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
 from arabprep.networks import REINSTALL, load_network
-from arabprep.reader.habits import Habits
+from arabprep.reader.conventions import Conventions
 
 SHIPPED = Path(__file__).with_name("reader-v1.onnx")
 VERSION = 2  # of the file; the first had no field for it, and knew only the letters of a search
@@ -25,57 +25,57 @@ REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
 
 
 @dataclass(frozen=True, eq=False)
-class Sight:
+class Outputs:
     """The columns of a line image, from the right.
 
     Attributes:
-        chances: (T, symbols).
+        probabilities: (T, symbols).
         kinds: (T, KINDS) chances.
-        lies: (LIES,) logarithms of the chances, for the whole line.
+        orientations: (LIES,) logarithms of the chances, for the whole line.
         by_hand: The log-odds that it is no type.
         layers: (channels, T) features of each of some layers. An older model file gives none.
     """
 
-    chances: Array
+    probabilities: Array
     kinds: Array
-    lies: Array
+    orientations: Array
     by_hand: float
     layers: tuple[Array, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Use `open_reader`. One of version 1 has only `chances`."""
+    """Use `open_reader`. One of version 1 has only `probabilities`."""
 
     path: Path
     symbols: tuple[str, ...]
     version: int
-    habits: Habits
+    conventions: Conventions
     _session: Any
-    _kept: dict[bytes, Sight] = field(default_factory=dict)
+    _kept: dict[bytes, Outputs] = field(default_factory=dict)
 
-    def look(self, line: Pixels, *, keep: bool = False) -> Sight:
+    def forward(self, line: Pixels, *, keep: bool = False) -> Outputs:
         """Run the network on a `line_image`.
 
         With `keep`, the outputs also serve the next call for the same image, if that comes soon.
         """
         if not (keep or self._kept):
             return self._outputs(line)
-        sight = self._kept.pop(key := line.tobytes(), None) or self._outputs(line)
+        outputs = self._kept.pop(key := line.tobytes(), None) or self._outputs(line)
         if keep:
-            self._kept[key] = sight
+            self._kept[key] = outputs
             for old in list(self._kept)[:-MOST_KEPT]:
                 self._kept.pop(old, None)
-        return sight
+        return outputs
 
-    def _outputs(self, line: Pixels) -> Sight:
+    def _outputs(self, line: Pixels) -> Outputs:
         logits, kinds, traits, *features = self._run(line)
-        lies = traits[:-1] - np.logaddexp.reduce(traits[:-1])
+        orientations = traits[:-1] - np.logaddexp.reduce(traits[:-1])
         layers = tuple(each[:, 0, ::-1] for each in features)
-        return Sight(_softened(logits), _softened(kinds), lies, float(traits[-1]), layers)
+        return Outputs(_softened(logits), _softened(kinds), orientations, float(traits[-1]), layers)
 
-    def chances(self, line: Pixels) -> Array:
-        """`Sight.chances` alone."""
+    def probabilities(self, line: Pixels) -> Array:
+        """`Outputs.probabilities` alone."""
         return _softened(self._run(line)[0])
 
     def _run(self, line: Pixels) -> list[Array]:
@@ -105,13 +105,15 @@ def open_reader(path: Path = SHIPPED) -> Network:
         version = int(fields.get("version", 1))
         symbols = tuple(json.loads(fields["symbols"])) if version > 1 else FIRST_SYMBOLS
         typed, text = json.loads(fields.get("habits", '[[], ""]'))
-        habits = Habits(tuple((str(a), bool(joins), str(b)) for a, joins, b in typed), str(text))
+        conventions = Conventions(
+            tuple((str(a), bool(joins), str(b)) for a, joins, b in typed), str(text)
+        )
     except (KeyError, TypeError, ValueError) as error:
         raise not_a_model(path) from error
     if version > VERSION:
         raise MissingDependencyError(f"{path} is a model of version {version}", "Upgrade arabprep.")
-    network = Network(path, symbols, version, habits, session)
-    network.chances(np.zeros((ROWS, 64), np.uint8))
+    network = Network(path, symbols, version, conventions, session)
+    network.probabilities(np.zeros((ROWS, 64), np.uint8))
     return network
 
 
@@ -132,6 +134,6 @@ def not_a_model(path: Path) -> MissingDependencyError:
 
 def _softened(logits: Array) -> Array:
     """From (C, T) logits, from the left, to (T, C) chances, from the right."""
-    chances = np.exp((logits - logits.max(axis=0)) / np.float32(TEMPERATURE))
-    chances /= chances.sum(axis=0)
-    return np.ascontiguousarray(chances.T[::-1])
+    probabilities = np.exp((logits - logits.max(axis=0)) / np.float32(TEMPERATURE))
+    probabilities /= probabilities.sum(axis=0)
+    return np.ascontiguousarray(probabilities.T[::-1])

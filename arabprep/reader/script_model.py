@@ -12,20 +12,20 @@ from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
 from arabprep.networks import REINSTALL
 from arabprep.reader.line_image import INK_LEVEL, STRIDE
-from arabprep.reader.network import Sight
+from arabprep.reader.network import Outputs
 
 SHIPPED, VERSION = Path(__file__).with_name("scripts-v1.npz"), 1
 
 
-def column_features(line: Pixels, sight: Sight) -> Array:
+def column_features(line: Pixels, outputs: Outputs) -> Array:
     """(T, F) of those columns of a `line_image` that hold ink."""
     inked = line.max(axis=0).reshape(-1, STRIDE).max(axis=1)[::-1] > INK_LEVEL
-    return np.vstack(sight.layers).T[inked]
+    return np.vstack(outputs.layers).T[inked]
 
 
-def foreign_odds(line: Pixels, sight: Sight) -> float:
+def foreign_odds(line: Pixels, outputs: Outputs) -> float:
     """The log-odds of another script, or of music; 0 for a blank line."""
-    if not len(features := column_features(line, sight)):
+    if not len(features := column_features(line, outputs)):
         return 0.0
     weights = _weights()
     hidden = (features @ weights["first"] + weights["first_bias"]).clip(0)

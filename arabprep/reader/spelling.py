@@ -17,8 +17,8 @@ from arabprep.reader.alphabet import (
     RARE_LETTERS,
     WESTERN,
 )
+from arabprep.reader.conventions import NO_CONVENTIONS, Conventions
 from arabprep.reader.decoding import share_out
-from arabprep.reader.habits import NO_HABITS, Habits
 from arabprep.reader.languages import LANGUAGES
 
 FAVOUR = 6  # times likelier than the network thinks, which has seen few lines of any one language
@@ -26,36 +26,36 @@ FAVOUR = 6  # times likelier than the network thinks, which has seen few lines o
 
 @dataclass(frozen=True)
 class Spelling:
-    """That of a language, unless the `habits` of whoever taught the model say otherwise."""
+    """That of a language, unless the `conventions` of whoever taught the model say otherwise."""
 
     lang: str
-    habits: Habits = NO_HABITS
+    conventions: Conventions = NO_CONVENTIONS
 
-    def merged(self, chances: Array, symbols: tuple[str, ...]) -> Array:
+    def merged(self, probabilities: Array, symbols: tuple[str, ...]) -> Array:
         """The chances, with none for a shape that is written as another.
 
         That of another language's letter is shared among those of this one that come next.
         """
-        chances = chances.copy()
-        for source, target in _merged(symbols, self.lang, self.habits.shapes):
-            chances[:, target] += chances[:, source]
-            chances[:, source] = 0
-        own, foreign = _letters(symbols, self.lang, self.habits.shapes)
-        share_out(chances, np.s_[:, foreign], np.s_[:, own])
+        probabilities = probabilities.copy()
+        for source, target in _merged(symbols, self.lang, self.conventions.shapes):
+            probabilities[:, target] += probabilities[:, source]
+            probabilities[:, source] = 0
+        own, foreign = _letters(symbols, self.lang, self.conventions.shapes)
+        share_out(probabilities, np.s_[:, foreign], np.s_[:, own])
         if favoured := _favoured(symbols, self.lang):
-            chances[:, favoured] *= FAVOUR
-            chances /= chances.sum(axis=1, keepdims=True)
-        return chances
+            probabilities[:, favoured] *= FAVOUR
+            probabilities /= probabilities.sum(axis=1, keepdims=True)
+        return probabilities
 
     @property
     def persian_digits(self) -> bool:
         """Whether the Eastern digits are written in the Persian style."""
-        return LANGUAGES[self.habits.digits_language or self.lang].persian_digits
+        return LANGUAGES[self.conventions.digits_language or self.lang].persian_digits
 
     def written(self, word: str) -> str:
         """A word of shapes in logical order, in its own characters and in NFC."""
         own, word = (
-            self.habits.shapes,
+            self.conventions.shapes,
             re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word),
         )
         if word not in own:
@@ -63,7 +63,7 @@ class Spelling:
         if self.lang == "urd" and "-" not in own:
             word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
         word = word.translate(_written(self.lang, own))
-        word = self.habits.spell(word)
+        word = self.conventions.spell(word)
         for pattern, spelt in LANGUAGES[self.lang].spelt:
             word = re.sub(pattern, spelt, word)
         word = re.sub(r"\d+", lambda number: _in_one_style(number[0], self.persian_digits), word)

@@ -62,6 +62,9 @@ def _inside_ring(grey: Pixels, height: float) -> Pixels | None:
 def _digits(number: Pixels, network: Network) -> list[tuple[str, float]]:
     """From the right, each with its chance. The digits fill the middle third of the image."""
     tall, allowed = len(number) / 3, [not each or each.isdigit() for each in network.symbols]
-    chances = network.chances(line_image(number, 2 * tall, ROOM * tall)[0]) * allowed
-    chances /= chances.sum(axis=1, keepdims=True)
-    return [(network.symbols[each.number], each.peak(chances)) for each in best_path(chances)]
+    probabilities = network.probabilities(line_image(number, 2 * tall, ROOM * tall)[0]) * allowed
+    probabilities /= probabilities.sum(axis=1, keepdims=True)
+    return [
+        (network.symbols[each.number], each.peak(probabilities))
+        for each in best_path(probabilities)
+    ]

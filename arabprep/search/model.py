@@ -10,7 +10,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Pixels
 from arabprep.errors import MissingDependencyError
-from arabprep.reader.alphabet import LIGATURES, is_mark
+from arabprep.reader.alphabet import LIGATURES, is_diacritic
 from arabprep.reader.decoding import best_path
 from arabprep.reader.network import LARGEST, REMEDY, SHIPPED, not_a_model, open_reader
 from arabprep.search.alphabet import BLANK, CLASSES, SILENT, SPACE, encode
@@ -61,7 +61,7 @@ class SearchModel:
     def probabilities(self, line: Pixels) -> Array:
         """The (columns, CLASSES) probabilities for a line image, in reading order."""
         network = open_reader(self.path)
-        return network.chances(line) @ _folding(network.symbols)
+        return network.probabilities(line) @ _folding(network.symbols)
 
     def forward_pass(self, strip: "Strip") -> LineOutputs:
         """Run the network on a line. From version 2, a hard line is run again enlarged."""
@@ -71,10 +71,10 @@ class SearchModel:
         network, line = open_reader(self.path), (strip.image, strip.baseline, strip.height)
         if network.version > 1:
             view = view_line(network, *line)
-            image, scale, probabilities = view.image, view.scale, view.sight.chances
+            image, scale, probabilities = view.image, view.scale, view.outputs.probabilities
         else:
             image, scale = line_image(*line)
-            probabilities = network.chances(image)
+            probabilities = network.probabilities(image)
         symbols = [
             (network.symbols[s.number], s.column, s.peak(probabilities))
             for s in best_path(probabilities)
@@ -87,7 +87,7 @@ def _folding(symbols: tuple[str, ...]) -> Array:
     """The (symbols, CLASSES) matrix that maps the reader's symbols to the search's classes."""
 
     def folded(symbol: str) -> int:
-        if not symbol or is_mark(symbol) or symbol in SILENT + "\u200c":
+        if not symbol or is_diacritic(symbol) or symbol in SILENT + "\u200c":
             return BLANK
         return SPACE if symbol in LIGATURES else next(iter(encode(symbol)), SPACE)
 

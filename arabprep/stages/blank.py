@@ -11,17 +11,17 @@ from arabprep.geometry.mesh import Mesh
 from arabprep.ink.marks import group_marks
 from arabprep.lines.false_lines import MIRRORED
 from arabprep.lines.images import cut_line
-from arabprep.lines.verdicts import judge_strips
+from arabprep.lines.line_classes import classify_strips
 from arabprep.page import Line, Page
 from arabprep.raster import box, rescale, scale_points
 
-THUMBNAIL, CLOSE_LOOK = 300, 1400  # pixels of a leaf's long side
+THUMBNAIL, CLOSE_PASS = 300, 1400  # pixels of a leaf's long side
 # Depths are shares of the paper's brightness, and lengths are shares of the long side.
 BLACK, WRITTEN = 0.45, 0.004  # a depth that nothing shows through with; the share that is so deep
 BROAD, FINE = 0.03, 0.003  # the widest marks that each of two looks sees
 DEEP, SHARP = 0.3, 0.07  # the least depth in each. Stains and show-through have soft edges.
 FAINTEST = 0.04  # the depth of the strokes of a line, below its own paper
-OVER_GRAIN, OVER_GHOSTS = 2.5, 1.25  # times their depth
+OVER_GRAIN, OVER_BLEED_THROUGH = 2.5, 1.25  # times their depth
 TYPE_HEIGHT = 0.014  # of usual writing
 
 
@@ -36,7 +36,7 @@ def blank_leaves(page: Page, source: Pixels) -> tuple[bool, ...]:
     They are judged on the user's image, as even light takes away stamps and pencil too.
     """
     found = tuple(
-        not _has_much_ink(source, mesh) and _is_blank(page, *_close_look(source, mesh), span)
+        not _has_much_ink(source, mesh) and _is_blank(page, *_close_pass(source, mesh), span)
         for mesh, span in zip(page.warp._meshes, page.warp.spans, strict=True)
     )
     return found[::-1] if page.script == "arabic" else found
@@ -49,9 +49,9 @@ def _has_much_ink(source: Pixels, mesh: Mesh) -> bool:
     return bool((inner > BLACK).mean() > WRITTEN)
 
 
-def _close_look(source: Pixels, mesh: Mesh) -> tuple[Pixels, Mask]:
+def _close_pass(source: Pixels, mesh: Mesh) -> tuple[Pixels, Mask]:
     """The grey leaf, and where it lies well within the image, whose border is no mark."""
-    scale = CLOSE_LOOK / max(mesh.size)
+    scale = CLOSE_PASS / max(mesh.size)
     shrink = min(1.0, scale / float(np.median(mesh.stretches()[1])))
     smaller = replace(mesh, nodes=scale_points(mesh.nodes, shrink))
     small = _darkest(rescale(source, shrink))
@@ -69,14 +69,14 @@ def _is_blank(page: Page, grey: Pixels, within: Mask, span: tuple[int, int]) -> 
             cv2.fillPoly(mask, [np.rint((line.polygon - (span[0], 0)) * scale).astype("i4")], 1)
         return mask
 
-    kept, dropped, depth = own(page.lines), own(page._dropped), _depth(grey, BROAD)
+    kept, dropped, depth = own(page.lines), own(page.dropped_lines), _depth(grey, BROAD)
     written = any(_stands_out(depth, area([each])) for each in kept)
     if written and len(kept) > len(dropped):
         return False
-    ghosts = area(_mirrored(page, kept + dropped))
-    if written and not ghosts.any():
+    bleed_through = area(_mirrored(page, kept + dropped))
+    if written and not bleed_through.any():
         return False
-    marks = _deep(depth, DEEP, ghosts) | _deep(_depth(grey, FINE), SHARP, ghosts)
+    marks = _deep(depth, DEEP, bleed_through) | _deep(_depth(grey, FINE), SHARP, bleed_through)
     # A dark picture is too broad to be a mark, but has edges.
     marks |= cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, box(3)) > np.median(grey) * DEEP
     return not group_marks((marks & within).view(np.uint8), TYPE_HEIGHT * max(grey.shape))
@@ -92,7 +92,7 @@ def _mirrored(page: Page, lines: list[Line]) -> list[Line]:
     """Those that show through. One may look so by chance, so they all vote first."""
     if not lines:
         return []
-    odds = judge_strips([cut_line(page, each) for each in lines]).mirrored
+    odds = classify_strips([cut_line(page, each) for each in lines]).mirrored
     lengths = [np.ptp(each.baseline, axis=0).max() + 1 for each in lines]
     if np.average(odds, weights=lengths) <= MIRRORED / 2:
         return []
@@ -117,8 +117,8 @@ def _depth(grey: Pixels, widest: float) -> Array:
     return 1 - grey / np.maximum(paper, 1).astype(np.float32)
 
 
-def _deep(depth: Array, least: float, ghosts: Mask) -> Array:
+def _deep(depth: Array, least: float, bleed_through: Mask) -> Array:
     """What is deeper than the paper's grain, and than all that shows through."""
-    if ghosts.any():
-        return depth > max(least, OVER_GHOSTS * np.quantile(depth[ghosts > 0], 0.995))
+    if bleed_through.any():
+        return depth > max(least, OVER_BLEED_THROUGH * np.quantile(depth[bleed_through > 0], 0.995))
     return depth > np.clip(OVER_GRAIN * np.quantile(depth[::3, ::3], 0.9), least, 2 * least)

@@ -34,11 +34,13 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
     page = replace(page, warnings=(*page.warnings, *_of_foreign_lines(page)))
     if not (page.lines or blank or mirrored):
         problem = "found no lines of text, though the page is not blank"
-    elif page._unread and page.lines:
-        problem = UNREAD.format(_places(page._unread, page))
+    elif page.unread and page.lines:
+        problem = UNREAD.format(_places(page.unread, page))
     else:
         said = ["the page is blank"] * (not page.lines)
-        detail = "; ".join(said + [f"dropped: {len(page._dropped)}"] * bool(page._dropped))
+        detail = "; ".join(
+            said + [f"dropped: {len(page.dropped_lines)}"] * bool(page.dropped_lines)
+        )
         return replace(page, steps=(*page.steps, Step(LINES_STEP, True, detail)))
     steps = (*page.steps, Step(LINES_STEP, False, problem))
     return replace(page, steps=steps, warnings=(*page.warnings, problem))
@@ -52,7 +54,7 @@ def without_warnings_of_lines(page: Page) -> Page:
 
 
 def _of_foreign_lines(page: Page) -> list[str]:
-    if not (outlines := [line.polygon for line in page.lines if line._foreign]):
+    if not (outlines := [line.polygon for line in page.lines if line.other_script]):
         return []
     if len(outlines) == len(page.lines):
         return [FOREIGN.format("the page is")]

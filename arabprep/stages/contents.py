@@ -37,7 +37,7 @@ def kept_extents(page: Page, index: int) -> list[Extent]:
     scale = min(1.0, WORKING_HEIGHT / height)
     grey = rescale(to_grey(page.image[:rows, left:right]), scale)
     marks = (grey < MARK * grey_percentiles(grey, [0.9])[0]).view(np.uint8)
-    outlines, known = _outlines(page, index, page.regions, page._unread), np.zeros_like(grey)
+    outlines, known = _outlines(page, index, page.regions, page.unread), np.zeros_like(grey)
     for outline in outlines:
         cv2.fillPoly(known, [np.rint(outline * scale).astype(np.int32)], 1)
     block = cv2.boundingRect(known) if outlines else None
@@ -61,7 +61,7 @@ def _leaf(page: Page, index: int, dpi: float, blank: bool) -> Leaf:
     content = _extent([np.reshape(kept, (-1, 2))])
     body = [each for each in page.regions if each.kind != "marginalia"]
     lines = _lines_of(page, index, body)
-    written = _outlines(page, index, page.regions, page._unread)
+    written = _outlines(page, index, page.regions, page.unread)
     block = _block(lines, _outlines(page, index, [r for r in body if not r.lines or r.cells], ()))
     block = block or content
     furniture = _lines_of(page, index, [each for each in body if each.kind in FURNITURE])

@@ -83,7 +83,7 @@ def guides_without_lines(copy: WorkingCopy, camera: Camera) -> list[Guides]:
     sheet = sheet_guides(copy, camera, lambda points: np.ones(len(points), bool), none, None)
     if sheet is None:
         return []
-    ink = np.vstack([sheet.points, *(each.band() for each in copy.writing.traces)])
+    ink = np.vstack([sheet.points, *(each.band() for each in copy.writing.baselines)])
     rim = scale_points(_rim(copy, copy.ink.pitch), 1 / copy.scale)
     guides = Guides(
         pitch=copy.writing.pitch,

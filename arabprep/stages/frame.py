@@ -10,8 +10,8 @@ from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.ink.components import Ink
 from arabprep.lines.baselines import SUPPLE, seat_baselines
+from arabprep.pagemap.baselines import Baseline, moved, painted
 from arabprep.pagemap.planes import RULE
-from arabprep.pagemap.traces import Trace, moved, painted
 from arabprep.raster import box, rescale, scale_points, set_pixels, size_of
 from arabprep.stages.prepare import WorkingCopy
 
@@ -30,10 +30,10 @@ class Frame:
     extent: Points
 
     @classmethod
-    def of(cls, copy: WorkingCopy, traces: list[Trace], angle: float) -> "Frame":
+    def of(cls, copy: WorkingCopy, baselines: list[Baseline], angle: float) -> "Frame":
         """Level a page by these of its lines, which run at about `angle`."""
         ink, extent = copy.ink, _coarse_points(_content(copy), copy.ink.pitch)
-        lines = [each.points for each in traces]
+        lines = [each.points for each in baselines]
         mesh = follow_lines(lines, ink.pitch, angle, size_of(ink.mask), extent)
         rules = (
             copy.where(RULE)
@@ -47,7 +47,7 @@ class Frame:
             for each in (cv2.subtract(ink.mask, rules | copy.figures), rules)
         )
         ink = replace(ink, mask=letters)
-        seated = seat_baselines(moved(traces, mesh.to_flat), ink, SUPPLE)
+        seated = seat_baselines(moved(baselines, mesh.to_flat), ink, SUPPLE)
         return cls(mesh, ink, [each.points for each in seated], rules, extent)
 
 
@@ -56,7 +56,7 @@ def _content(copy: WorkingCopy) -> Mask:
     content = copy.ink.mask | copy.figures
     if copy.sheet is not None:
         content &= _inner(copy.sheet, copy.ink.pitch) | painted(
-            copy.traces, content.shape, 1, 0.6, 0.5
+            copy.baselines, content.shape, 1, 0.6, 0.5
         )
     return content
 

@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Pixels, Points
 from arabprep.geometry.mesh import Mesh
 from arabprep.geometry.warp import Warp
-from arabprep.page import Line, Page, Step
+from arabprep.page import Line, Page, Rasters, Step
 from arabprep.raster import antialiased, scale_points
 from arabprep.stages.contents import kept_extents
 from arabprep.stages.shapes import Move, Mover
@@ -26,7 +26,7 @@ def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
     """
     way = -1 if page.script == "arabic" else 1
     frames, blanks = frames[::way], blanks[::way]
-    source, warp = page._lit or (page.image, _onto_itself(page.warp))
+    source, warp = page.rasters.lit or (page.image, _onto_itself(page.warp))
     meshes = tuple(map(_in_frame, page.warp._meshes, frames))
     new = Warp(meshes, page.warp.source_size)
     image = np.full((*new.size[::-1], *source.shape[2:]), 255, np.uint8)
@@ -54,7 +54,7 @@ def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
         warp=new,
         steps=(*page.steps, Step("uniform", not folded, detail)),
         warnings=(*page.warnings, *[FOLD_OUT] * folded),
-        _lit=None,
+        rasters=Rasters(),
     )
 
 
@@ -69,7 +69,7 @@ def single_leaves(page: Page) -> list[Page]:
             lines = tuple(ln for ln in region.lines if left <= ln.polygon[:, 0].mean() < right)
             if lines or (not region.lines and left <= region.polygon[:, 0].mean() < right):
                 regions.append(replace(region, lines=lines, cells=()))
-        own = replace(page, regions=tuple(regions), _dropped=(), _unread=())
+        own = replace(page, regions=tuple(regions), dropped_lines=(), unread=())
         own = _with_shapes(own, np.array([-left, 0]).__add__, lambda _: 1.0)
         image = np.ascontiguousarray(page.image[: mesh.size[1], left:right])
         found.append(replace(own, image=image, warp=Warp((mesh,), page.warp.source_size)))
@@ -123,8 +123,7 @@ def _with_shapes(page: Page, move: Move, scale_of: Callable[[Line], float]) -> P
     return replace(
         page,
         regions=tuple(map(mover.region, page.regions)),
-        _dropped=tuple(map(mover.line, page._dropped)),
-        _unread=tuple(map(move, page._unread)),
-        _cleaned=None,
-        _clutter=None,
+        dropped_lines=tuple(map(mover.line, page.dropped_lines)),
+        unread=tuple(map(move, page.unread)),
+        rasters=Rasters(),
     )

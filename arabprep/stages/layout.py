@@ -21,14 +21,14 @@ from arabprep.lines.false_lines import FLAT, find_false_lines
 from arabprep.lines.fields import joined_in_combs, with_tick_boxes
 from arabprep.lines.foreign import find_foreign
 from arabprep.lines.kashidas import find_kashidas
+from arabprep.lines.line_classes import LineClasses, classify_strips
 from arabprep.lines.repairs import repaired
 from arabprep.lines.unread import find_unread
-from arabprep.lines.verdicts import Verdicts, judge_strips
 from arabprep.options import Options
 from arabprep.page import Category, Line, Region, Script
+from arabprep.pagemap.baselines import Baseline, painted
 from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import BODY, BOX, LEADER, ORNAMENT, RULE
-from arabprep.pagemap.traces import Trace, painted
 from arabprep.pagemap.writing import PITCH
 from arabprep.raster import box
 from arabprep.stages.shapes import Move, Mover
@@ -46,7 +46,7 @@ class FlatLeaf:
 
     grey: Pixels
     shade: Pixels
-    traces: list[Trace]
+    baselines: list[Baseline]
     where: Callable[[int], Mask]
     pitch: float
 
@@ -83,7 +83,7 @@ class _Inked(Sorted):
     """`even` is the grey page without its `clutter`, of which `leaders` are a part."""
 
     even: Pixels
-    traces: list[Trace]
+    baselines: list[Baseline]
     leaders: Mask
     clutter: Mask
 
@@ -91,14 +91,14 @@ class _Inked(Sorted):
 def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
     """The layout of one page."""
     ink = _sorted_ink(leaf, options)
-    found = find_lines(ink.letters, ink.traces, options.baselines)
-    verdicts, ghosts, illegible, foreign = _judged(found, ink.even, leaf)
+    found = find_lines(ink.letters, ink.baselines, options.baselines)
+    line_classes, bleed_through, illegible, foreign = _classified(found, ink.even, leaf)
     if ink.boxes:  # a bare tick box holds no letter, and a comb may hold only zeros
         plain = np.array([not ink.boxes.field_of(line) for line in found], bool)
         illegible, foreign = illegible & plain, foreign & plain
-    found = [replace(ln, _foreign=own) for ln, own in zip(found, foreign.tolist(), strict=True)]
-    lines, script = _with_scripts(found, verdicts, ~(ghosts | illegible), options.script)
-    category = categorise(lines, ink.letters, verdicts[~(ghosts | illegible)].hand)
+    found = [replace(ln, other_script=own) for ln, own in zip(found, foreign.tolist(), strict=True)]
+    lines, script = _with_scripts(found, line_classes, ~(bleed_through | illegible), options.script)
+    category = categorise(lines, ink.letters, line_classes[~(bleed_through | illegible)].hand)
     rows = join_across_leaders(join_raised_numbers(lines), ink.leaders)
     regions = find_regions(rows, ink, script, options, by_hand=category == "handwritten")
     explained = [
@@ -107,9 +107,11 @@ def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
         if not (lost and (ln.confidence or 0) > LIKELY and ln.height > RULE_HEIGHT * leaf.pitch)
     ]
     unread = find_unread(leaf.where(BODY) > ink.figures, leaf.grey, explained, leaf.pitch)
-    dropped = tuple(found[n] for n in np.flatnonzero(ghosts | illegible))
+    dropped = tuple(found[n] for n in np.flatnonzero(bleed_through | illegible))
     regions = structured(regions, script)
-    return Layout(regions, script, category, ink.clutter, dropped, unread, bool(ghosts.any()))
+    return Layout(
+        regions, script, category, ink.clutter, dropped, unread, bool(bleed_through.any())
+    )
 
 
 def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
@@ -117,29 +119,29 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
     ruled, boxed, ornaments = leaf.where(RULE), leaf.where(BOX), leaf.where(ORNAMENT)
     even, figures = _even_page_and_figures(leaf, boxed)
     ink = Ink.of(even, pitch, options.binarize)
-    traces, frames = repaired(leaf.traces, ink), np.zeros_like(ruled)
+    baselines, frames = repaired(leaf.baselines, ink), np.zeros_like(ruled)
     if boxes := find_form_boxes(ink, boxed, ruled, ornaments):
-        traces = with_tick_boxes(joined_in_combs(traces, boxes.combs), boxes.ticks)
+        baselines = with_tick_boxes(joined_in_combs(baselines, boxes.combs), boxes.ticks)
         ink = ink.without(frames := find_frames(ink, ruled, boxes.combs))
         frames |= ruled & boxes.combs  # a pale one is no ink
         ruled = cv2.subtract(ruled, boxes.combs | boxes.ticks)
-    ruled = cv2.subtract(ruled, find_kashidas(traces, ink))
-    written = painted(traces, shape, 0.8, 0.4, -0.2)
+    ruled = cv2.subtract(ruled, find_kashidas(baselines, ink))
+    written = painted(baselines, shape, 0.8, 0.4, -0.2)
     ink = _without_art(ink, figures | cv2.subtract(ornaments, written), written)
-    tallest = 1.5 * max((each.height for each in traces), default=0)
+    tallest = 1.5 * max((each.height for each in baselines), default=0)
     rules = find_rules(ink, ruled, written, tallest)
     ink = ink.without(rules.mask)
     ink = ink.without(leaders := find_leaders(ink, leaf.where(LEADER)))
     drawn = cv2.dilate(rules.mask | frames | leaders | find_ruling(leaf.grey, pitch), box(3))
     clutter = cv2.subtract(drawn, cv2.dilate(ink.mask, box(3)))
     even = cv2.max(even, clutter * 255)
-    return _Inked(ink, rules, figures, leaf.shade, boxes, even, traces, leaders, clutter)
+    return _Inked(ink, rules, figures, leaf.shade, boxes, even, baselines, leaders, clutter)
 
 
 def _even_page_and_figures(leaf: FlatLeaf, boxed: Mask) -> tuple[Pixels, Mask]:
-    cores = painted(leaf.traces, leaf.grey.shape, 0.45, 0.1)
+    cores = painted(leaf.baselines, leaf.grey.shape, 0.45, 0.1)
     figures = find_figures(leaf.where, cores, leaf.shade, leaf.pitch)
-    bodies = painted(leaf.traces, leaf.grey.shape, 0.9, 0.45) | cv2.dilate(
+    bodies = painted(leaf.baselines, leaf.grey.shape, 0.9, 0.45) | cv2.dilate(
         boxed, box(0.4 * leaf.pitch)
     )
     if cv2.hasNonZero(charts := find_charts(leaf.grey, bodies, leaf.pitch)):
@@ -154,27 +156,29 @@ def _without_art(ink: Ink, art: Mask, written: Mask) -> Ink:
     return ink.only(ink.share_in(cv2.dilate(art, box(0.3 * ink.pitch)) > written) < 0.5)
 
 
-def _judged(
+def _classified(
     lines: list[Line], even: Pixels, leaf: FlatLeaf
-) -> tuple[Verdicts, Array, Array, Array]:
+) -> tuple[LineClasses, Array, Array, Array]:
     """The reader's verdicts, and which lines show through, cannot be read, or are foreign."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     strips = [shorten(replace(s, image=without_screen(s.image, s.height))) for s in strips]
-    verdicts = judge_strips(strips, measured=True)
+    line_classes = classify_strips(strips, measured=True)
     if not lines:
-        return verdicts, np.zeros(0, bool), np.zeros(0, bool), np.zeros(0, bool)
-    chances = np.array([line.confidence for line in lines])
-    ghosts, illegible = find_false_lines(lines, strips, verdicts, chances, leaf.shade)
-    foreign = find_foreign(strips, verdicts.foreign, ghosts, illegible)
-    return verdicts, ghosts & ~foreign, illegible & ~foreign, foreign
+        return line_classes, np.zeros(0, bool), np.zeros(0, bool), np.zeros(0, bool)
+    probabilities = np.array([line.confidence for line in lines])
+    bleed_through, illegible = find_false_lines(
+        lines, strips, line_classes, probabilities, leaf.shade
+    )
+    foreign = find_foreign(strips, line_classes.foreign, bleed_through, illegible)
+    return line_classes, bleed_through & ~foreign, illegible & ~foreign, foreign
 
 
 def _with_scripts(
-    lines: list[Line], verdicts: Verdicts, kept: Array, default: Script
+    lines: list[Line], line_classes: LineClasses, kept: Array, default: Script
 ) -> tuple[list[Line], Script]:
     """The lines that are `kept`, each with its script; and that of them all."""
-    script = verdicts[kept].script(default)
+    script = line_classes[kept].script(default)
     return [
-        replace(lines[n], script=verdicts[n : n + 1].script(script), confidence=None)
+        replace(lines[n], script=line_classes[n : n + 1].script(script), confidence=None)
         for n in np.flatnonzero(kept)
     ], script

@@ -6,9 +6,9 @@ import numpy as np
 
 from arabprep.arrays import Pixels
 from arabprep.geometry.strip import Strip, cut_strip
-from arabprep.lines.verdicts import GLANCES, is_upside_down, judge_strips
+from arabprep.lines.line_classes import EXCERPTS, classify_strips, is_upside_down
+from arabprep.pagemap.baselines import Baseline
 from arabprep.pagemap.sheet import Sheet
-from arabprep.pagemap.traces import Trace
 from arabprep.pagemap.writing import Writing, find_writing
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
@@ -20,11 +20,11 @@ PLAINLY_UPRIGHT = -8  # log-odds from the glimpsed lines, past which the rest ar
 def find_upright_writing(image: Pixels, sheet: Sheet, *, may_turn: bool) -> Writing:
     """That of a grey or RGB image. In doubt, a page is not upside down."""
     writing = find_writing(image, sheet)
-    if writing.traces and _is_upended(image, writing, may_turn):
+    if writing.baselines and _is_upended(image, writing, may_turn):
         writing = find_writing(image, sheet, writing.angle + np.pi)
     main = set(writing.main)
     return replace(
-        writing, traces=[t if t in main else _stood_up(image, t) for t in writing.traces]
+        writing, baselines=[t if t in main else _stood_up(image, t) for t in writing.baselines]
     )
 
 
@@ -34,26 +34,29 @@ def _is_upended(image: Pixels, writing: Writing, may_turn: bool) -> bool:
         return upended
     dark = [each for each in writing.main if not each.light]  # the reader knows no other
     lines = sorted(dark, key=lambda each: -abs(each.course))[:LINES]
-    if not lines or judge_strips(_strips(image, lines[:GLIMPSED])).turned.sum() < PLAINLY_UPRIGHT:
+    if (
+        not lines
+        or classify_strips(_strips(image, lines[:GLIMPSED])).turned.sum() < PLAINLY_UPRIGHT
+    ):
         return False
     if abs(writing.angle) < SIDEWAYS:
         return is_upside_down(_strips(image, lines))
     if upended:
         return not is_upside_down(_strips(image, lines, turned=True))
-    return bool(judge_strips(_strips(image, lines)).turned.sum() > 0)
+    return bool(classify_strips(_strips(image, lines)).turned.sum() > 0)
 
 
-def _stood_up(image: Pixels, note: Trace) -> Trace:
+def _stood_up(image: Pixels, note: Baseline) -> Baseline:
     """A line in a margin may run any way."""
     if (
         note.is_short
-        or judge_strips(_strips(image, [note]), GLANCES[-1:]).turned[0] < PLAINLY_TURNED
+        or classify_strips(_strips(image, [note]), EXCERPTS[-1:]).turned[0] < PLAINLY_TURNED
     ):
         return note
     return replace(note, points=note.points[::-1])
 
 
-def _strips(image: Pixels, lines: list[Trace], *, turned: bool = False) -> list[Strip]:
+def _strips(image: Pixels, lines: list[Baseline], *, turned: bool = False) -> list[Strip]:
     return [
         cut_strip(image, each.points[:: -1 if turned else 1], each.band(0.8, 0.4), each.height)
         for each in lines

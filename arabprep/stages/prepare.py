@@ -22,10 +22,10 @@ from arabprep.enhance.stamps import grey_without_stamps
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.options import Binariser
+from arabprep.pagemap.baselines import Baseline, moved, painted
 from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import PICTURE
 from arabprep.pagemap.sheet import Sheet
-from arabprep.pagemap.traces import Trace, moved, painted
 from arabprep.pagemap.writing import Writing
 from arabprep.raster import box, grey_percentiles, look_up, rescale, scale_points, size_of, to_grey
 
@@ -50,7 +50,7 @@ class WorkingCopy:
     Attributes:
         scale: Its size over the source's.
         writing: That of the source.
-        traces: Its lines, in this copy.
+        baselines: Its lines, in this copy.
         where: Says where each of its maps says yes, in this copy.
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
@@ -64,7 +64,7 @@ class WorkingCopy:
 
     scale: float
     writing: Writing
-    traces: list[Trace]
+    baselines: list[Baseline]
     where: Callable[[int], Mask]
     shade: Pixels
     sheet: Mask | None
@@ -132,13 +132,13 @@ class WorkingCopy:
 def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     """Measure and binarise a grey or RGB page."""
     scale = bounded_scale(SURVEY_PITCH / writing.pitch, size_of(image))
-    traces, pitch = (
-        moved(writing.traces, partial(scale_points, factor=scale)),
+    baselines, pitch = (
+        moved(writing.baselines, partial(scale_points, factor=scale)),
         writing.pitch * scale,
     )
     shade = rescale(to_grey(image), scale)
-    written = painted(traces, shade.shape, 0.45, 0.1)
-    negative = _is_negative(traces, shade, written)
+    written = painted(baselines, shade.shape, 0.45, 0.1)
+    negative = _is_negative(baselines, shade, written)
     unstamped = None if negative else grey_without_stamps(image, written, writing.pitch)
     shade = ~shade if negative else shade if unstamped is None else rescale(unstamped, scale)
     if (sheet := writing.sheet.mask) is not None:
@@ -146,7 +146,7 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
         sheet = cv2.erode((smooth > 128).view(np.uint8), box(2 * RIM * max(shade.shape)))
         shade = _without_desk(shade, sheet)
     light_lines = None
-    if light := [each for each in traces if each.light != negative]:
+    if light := [each for each in baselines if each.light != negative]:
         area = painted(light, shade.shape, *AROUND_LIGHT)
         light_lines = with_panels(area, shade, written > area, pitch)
         shade = turn_light_lines(shade, light_lines, pitch)
@@ -157,28 +157,28 @@ def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
     figures = figures if sheet is None else figures & sheet
     even = _enhance(shade, lighting, sheet)
     ink = Ink.of(even_contrast(even, written, pitch), pitch, method)
-    pale = _pale_writing(traces, even, pitch) if lighting else None
+    pale = _pale_writing(baselines, even, pitch) if lighting else None
     # On a bent sheet, a figure's upright box takes in the paper beside it.
     pictures = figures & where(PICTURE) if len(writing.sheet.outline) else figures
     printed = _printed(
         writing.sheet, scale, pictures if light_lines is None else pictures | light_lines
     )
-    seen = writing, traces, where, shade, sheet, lighting, negative
+    seen = writing, baselines, where, shade, sheet, lighting, negative
     return WorkingCopy(scale, *seen, ink, figures, printed, pale, unstamped, light_lines)
 
 
-def _pale_writing(traces: list[Trace], even: Pixels, pitch: float) -> Mask | None:
+def _pale_writing(baselines: list[Baseline], even: Pixels, pitch: float) -> Mask | None:
     """Where the page network saw lines of which little or nothing is left on the `even` page."""
     darkest = cv2.erode(even, box(pitch / 2))
-    lines = (each for each in traces if not each.is_short)
+    lines = (each for each in baselines if not each.is_short)
     pale = [each for each in lines if look_up(darkest, each.points).mean() > PALE]
     return painted(pale, even.shape, 1.1, 0.5, 2.0) if pale else None
 
 
-def _is_negative(traces: list[Trace], shade: Pixels, written: Mask) -> bool:
+def _is_negative(baselines: list[Baseline], shade: Pixels, written: Mask) -> bool:
     """A few light lines on a varied ground are a picture's subtitles, and are turned alone."""
-    lengths = [abs(each.course) for each in traces]
-    if not traces or np.average([each.light for each in traces], weights=lengths) <= NEGATIVE:
+    lengths = [abs(each.course) for each in baselines]
+    if not baselines or np.average([each.light for each in baselines], weights=lengths) <= NEGATIVE:
         return False
     low, high = grey_percentiles(shade, [0.2, 0.8])
     return bool(written.mean() > FEW_LINES or high - low < VARIED)

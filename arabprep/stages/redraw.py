@@ -89,9 +89,9 @@ def redrawn(page: Page, source: Pixels, options: Options) -> Page:
 
 
 def _reason_to_stay_whole(page: Page, options: Options) -> str | None:
-    if page._unread:
+    if page.unread:
         return "some writing is in no line"
-    if 2 * sum(line._foreign for line in page.lines) > len(page.lines):
+    if 2 * sum(line.other_script for line in page.lines) > len(page.lines):
         return "it is in another script"
     return None if options.enhance else "its paper is not whitened"
 

@@ -10,7 +10,7 @@ from arabprep.arrays import Pixels, Points, Size
 from arabprep.geometry.mesh import Mesh
 from arabprep.lines.images import cut_line
 from arabprep.page import Page, Script
-from arabprep.pagemap.traces import Trace, moved
+from arabprep.pagemap.baselines import Baseline, moved
 from arabprep.raster import grey_percentiles, rescale, scale_points, size_of, to_grey
 from arabprep.stages.checks import check_lines, check_size, is_blank
 from arabprep.stages.layout import FlatLeaf, Layout, analyse_leaf
@@ -47,9 +47,9 @@ def segment(page: Page, even: Pixels, copy: WorkingCopy, times: float) -> Page:
         regions=tuple(region for each in layouts for region in each.regions),
         script=script,
         category=fullest.category if any(region.lines for region in fullest.regions) else None,
-        _clutter=clutter,
-        _dropped=tuple(line for each in layouts for line in each.dropped),
-        _unread=tuple(outline for each in layouts for outline in each.unread),
+        rasters=replace(page.rasters, clutter=clutter),
+        dropped_lines=tuple(line for each in layouts for line in each.dropped),
+        unread=tuple(outline for each in layouts for outline in each.unread),
     )
     blank = not page.lines and is_blank(copy.shade)
     page = check_lines(page, blank=blank, mirrored=any(each.mirrored for each in layouts))
@@ -82,15 +82,15 @@ def _leaf(grey: Pixels, mesh: Mesh, scale: float, pitch: float, copy: WorkingCop
         carrier = Mesh.sample(lambda at: scale_points(to_source(at), copy.scale), size, pitch / 2)
         paper = int(grey_percentiles(copy.shade, [0.6])[0])
         shade = carrier.resample(copy.shade, fill=paper, interpolation=cv2.INTER_LINEAR)
-    shown = [each for each in moved(copy.writing.traces, mesh.to_flat) if _is_shown(each, mesh)]
-    traces = moved(shown, partial(scale_points, factor=scale))
+    shown = [each for each in moved(copy.writing.baselines, mesh.to_flat) if _is_shown(each, mesh)]
+    baselines = moved(shown, partial(scale_points, factor=scale))
     return FlatLeaf(
-        grey, shade, traces, copy.writing.maps.laid_over(to_source, size, pitch / 2), pitch
+        grey, shade, baselines, copy.writing.maps.laid_over(to_source, size, pitch / 2), pitch
     )
 
 
-def _is_shown(trace: Trace, mesh: Mesh) -> bool:
-    middle = trace.points.mean(axis=0)
+def _is_shown(baseline: Baseline, mesh: Mesh) -> bool:
+    middle = baseline.points.mean(axis=0)
     hidden = (
         mesh.hidden is not None
         and cv2.pointPolygonTest(mesh.hidden.astype("f4"), middle, False) > 0

@@ -10,9 +10,9 @@ from arabprep.arrays import Array, Points
 from arabprep.geometry.camera import Camera
 from arabprep.geometry.flow import rotation
 from arabprep.geometry.guides import SheetGuides
+from arabprep.pagemap.baselines import moved, painted
 from arabprep.pagemap.outline import outward_normals
 from arabprep.pagemap.sheet_planes import COVERED, DEPTH, PAGE
-from arabprep.pagemap.traces import moved, painted
 from arabprep.raster import box, look_up, nearest_points, rescale, scale_points, size_of
 from arabprep.stages.prepare import WorkingCopy
 
@@ -101,7 +101,7 @@ def _segments(copy: WorkingCopy, holds: Holds) -> Array:
     segments, diagonal = found.reshape(-1, 2, 2).astype(float), np.hypot(*small.shape)
     long = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1) > SHORTEST_SEGMENT * diagonal
     sheet = np.ones_like(small) if copy.sheet is None else cv2.resize(copy.sheet, size_of(small))
-    written = painted(moved(copy.traces, partial(scale_points, factor=scale)), small.shape)
+    written = painted(moved(copy.baselines, partial(scale_points, factor=scale)), small.shape)
     free = cv2.erode(sheet, box(INSET * diagonal)) > written
     segments = segments[long & (look_up(free, segments.mean(axis=1)) > 0)]
     segments = scale_points(segments, 1 / (scale * copy.scale))

@@ -10,8 +10,8 @@ from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Gutters, find_gutters
 from arabprep.options import Options
 from arabprep.page import Step
+from arabprep.pagemap.baselines import moved
 from arabprep.pagemap.sheet_planes import GUTTER
-from arabprep.pagemap.traces import moved
 from arabprep.raster import scale_points
 from arabprep.stages.evidence import gather_guides, guides_without_lines
 from arabprep.stages.frame import Frame
@@ -45,7 +45,9 @@ def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
         copy.writing.angle,
         moved(copy.writing.main, partial(scale_points, factor=copy.scale)),
     )
-    length, whole = (sum(abs(each.course) for each in traces) for traces in (main, copy.traces))
+    length, whole = (
+        sum(abs(each.course) for each in baselines) for baselines in (main, copy.baselines)
+    )
     if not options.dewarp:
         return Survey([Step("dewarp", False, "switched off")])
     if reason := _why_no_guide(angle, length / copy.ink.pitch, length / (whole or 1), options):

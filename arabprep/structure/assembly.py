@@ -9,15 +9,22 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.page import Line, Looks, Page, Region, Role, Script
-from arabprep.structure.model import ROLES, judge_rows
+from arabprep.page import LayoutFeatures, Line, Page, Region, Role, Script
+from arabprep.structure.model import ROLES, classify_rows
 from arabprep.structure.poems import find_verses
 from arabprep.structure.roles import FURNITURE, by_leaf, regions_of
 from arabprep.structure.rows import join_row
+from arabprep.structure.text_features import (
+    BULLET,
+    DIVISION,
+    LETTERED,
+    NOTE_NUMBER,
+    plain,
+    text_features_of,
+)
 from arabprep.structure.wide_tables import joined_across
-from arabprep.structure.wording import BULLET, DIVISION, LETTERED, NOTE_NUMBER, plain, wording_of
 
-Rows = dict[Looks, list[Line]]
+Rows = dict[LayoutFeatures, list[Line]]
 
 NESTED = 0.9  # alifs by which an item is set in from the one that holds it
 HANG = 3.0  # alifs from a marker to its text, at most
@@ -29,16 +36,18 @@ _NOTE = ROLES.index("footnote")
 
 def is_as_found(page: Page) -> bool:
     """Whether nobody has drawn, moved or retyped its regions."""
-    if not all(r._place is not None or (r.lines and r.lines[0]._looks) for r in page.regions):
+    if not all(
+        r.place is not None or (r.lines and r.lines[0].layout_features) for r in page.regions
+    ):
         return False
     again = with_structure(page)
     kinds = ([region.kind for region in each.regions] for each in (again, page))
     return order_of(again) == order_of(page) and next(kinds) == next(kinds)
 
 
-def order_of(page: Page) -> list[int]:
-    """Tells its lines apart, whatever they say."""
-    return [id(line.polygon) for line in page.lines]
+def order_of(page: Page) -> list[str]:
+    """The ids of the page's lines, in reading order."""
+    return [line.id for line in page.lines]
 
 
 def with_structure(page: Page) -> Page:
@@ -54,20 +63,28 @@ def structured(
     regions: Sequence[Region], script: Script, *, rhymes: bool = False
 ) -> tuple[Region, ...]:
     """Those of one leaf in reading order: head, body, footnotes, marginal notes and foot."""
-    rows, fixed = rows_of(regions), [each for each in regions if each._place is not None]
+    rows, fixed = rows_of(regions), [each for each in regions if each.place is not None]
     roles = dict(zip(rows, _roles(rows, _labels(rows, fixed)), strict=True)) if rows else {}
     for n, (first, second) in enumerate(find_verses(rows) if rhymes else ()):
         if first in roles and second in roles:
-            rows[first] = [replace(line, _looks=first) for line in rows[first] + rows[second]]
+            rows[first] = [
+                replace(line, layout_features=first) for line in rows[first] + rows[second]
+            ]
             roles[first] = Role("verse", not n)
             del roles[second]
-    body = [looks.depth for looks, role in roles.items() if role.name not in FURNITURE]
+    body = [
+        layout_features.depth
+        for layout_features, role in roles.items()
+        if role.name not in FURNITURE
+    ]
     middle, entries = np.median(body) if body else np.inf, list[tuple[int, int, Line | Region]]()
-    for looks, role in roles.items():
-        outer = 0 if looks.depth < middle else 4
+    for layout_features, role in roles.items():
+        outer = 0 if layout_features.depth < middle else 4
         rank = outer if role.name in FURNITURE else 1 + (role.name == "footnote")
-        entries += [(rank, looks.place, line) for line in _lines(rows[looks], role)]
-    entries += [(3 if each.kind == "marginalia" else 1, each._place or 0, each) for each in fixed]
+        entries += [
+            (rank, layout_features.place, line) for line in _lines(rows[layout_features], role)
+        ]
+    entries += [(3 if each.kind == "marginalia" else 1, each.place or 0, each) for each in fixed]
     return regions_of([entry for *_, entry in sorted(entries, key=lambda each: each[:2])], script)
 
 
@@ -75,15 +92,17 @@ def rows_of(regions: Iterable[Region]) -> Rows:
     """The lines of each row, in the order of the columns."""
     rows: Rows = {}
     for line in (line for region in regions for line in region.lines):
-        if line._looks:
-            rows.setdefault(line._looks, []).append(line)
+        if line.layout_features:
+            rows.setdefault(line.layout_features, []).append(line)
     return dict(sorted(rows.items(), key=lambda row: row[0].place))
 
 
 def features_of(rows: Rows) -> Array:
     """(N, F) of their looks, and then of their words."""
     texts = [" ".join(line.text or "" for line in lines) for lines in rows.values()]
-    return np.hstack([[looks.features for looks in rows], wording_of(texts)])
+    return np.hstack(
+        [[layout_features.features for layout_features in rows], text_features_of(texts)]
+    )
 
 
 def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
@@ -96,19 +115,21 @@ def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
     ]
 
 
-def _is_body_text(looks: Looks, lines: list[Line]) -> bool:
+def _is_body_text(layout_features: LayoutFeatures, lines: list[Line]) -> bool:
     """The model takes many a short heading at the top of a page for a running head."""
     text = plain(lines[0].text or "")
     numbered = any(map(str.isdigit, text)) and not DIVISION.match(text)
-    return looks.in_body and len(lines) == 1 and any(map(str.isalpha, text)) and not numbered
+    return (
+        layout_features.in_body and len(lines) == 1 and any(map(str.isalpha, text)) and not numbered
+    )
 
 
 def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
-    (logits, starts), order = judge_rows(features_of(rows)), list(rows)
+    (logits, starts), order = classify_rows(features_of(rows)), list(rows)
     logits[labels, ROLES.index("heading")] = -np.inf
     logits[np.ix_([_is_body_text(*each) for each in rows.items()], _OUTER)] = -np.inf
     # A row that is moved or left out must stand where such rows do, or a sentence would break.
-    down = np.argsort([looks.depth for looks in order]).tolist()
+    down = np.argsort([layout_features.depth for layout_features in order]).tolist()
     inner = np.ones(len(order), bool)
     for way in down, down[::-1]:
         inner[list(takewhile(lambda n: logits[n].argmax() in _OUTER, way))] = False
@@ -122,21 +143,21 @@ def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
     names, insets = [ROLES[n] for n in logits.argmax(axis=1)], list[float]()
     items = [n for n, name in enumerate(names) if name == "item" and starts[n]]
     marked = [order[n] for n in items if _has_marker(rows[order[n]])]
-    for n, (looks, name) in enumerate(zip(order, names, strict=True)):
+    for n, (layout_features, name) in enumerate(zip(order, names, strict=True)):
         anew = bool(starts[n]) or (n > 0 and names[n - 1] != name)
-        if name != "item" or order[n - 1].column != looks.column:
+        if name != "item" or order[n - 1].column != layout_features.column:
             insets = []
         if name == "item" and anew:
-            own = _inset(looks, marked)
+            own = _inset(layout_features, marked)
             insets = [*(each for each in insets if each < own - NESTED), own]
-        yield Role(name, anew, len(insets), looks.fills)
+        yield Role(name, anew, len(insets), layout_features.fills)
 
 
 def _has_marker(row: list[Line]) -> bool:
     return any(each.match(row[0].text or "") for each in (BULLET, NOTE_NUMBER, LETTERED))
 
 
-def _inset(item: Looks, marked: Sequence[Looks]) -> float:
+def _inset(item: LayoutFeatures, marked: Sequence[LayoutFeatures]) -> float:
     """An item whose marker was missed starts where the markers before its text stand."""
     near = (each.inset for each in marked if each.column == item.column)
     return max((each for each in near if 0 <= item.inset - each < HANG), default=item.inset)
@@ -154,4 +175,4 @@ def _lines(row: list[Line], role: Role) -> Iterator[Line]:
             short = np.ptp(line.baseline[:, 0]) < NUMBER * line.height
             number = not any(map(str.isalpha, line.text)) if line.text else short
             own = Role("page-number" if number else "header" if row[1:] else role.name)
-        yield replace(line, _role=own)
+        yield replace(line, role=own)

@@ -11,7 +11,7 @@ from arabprep.structure.blocks import Block, loaded
 from arabprep.structure.counting import section_titles, written_like
 from arabprep.structure.long_tables import joined_down
 from arabprep.structure.running_heads import repeated_heads
-from arabprep.structure.wording import DIVISION, DIVISIONS, DOTTED, STOCK_HEADING, plain
+from arabprep.structure.text_features import DIVISION, DIVISIONS, DOTTED, STOCK_HEADING, plain
 
 OUT_OF_FLOW = ("footnote", "aside", "figure")
 SAME_SIZE, DEEPEST = 1.14, 6  # times; levels

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from arabprep.reader.alphabet import EASTERN, PERSIAN, WESTERN
 from arabprep.structure.blocks import Block
-from arabprep.structure.wording import DOTTED, STOP_AS_ZERO
+from arabprep.structure.text_features import DOTTED, STOP_AS_ZERO
 
 # What a small digit is taken for: a bullet, or a letter that stands alone.
 MISREAD = re.compile(r"[(\[]?(?:[^\w\s(\[«\"]{1,2}|[اه])[)\]]? ")

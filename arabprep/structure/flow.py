@@ -13,7 +13,14 @@ from arabprep.structure.counting import counted_on
 from arabprep.structure.notes import with_notes
 from arabprep.structure.roles import FURNITURE, by_leaf, caesura, role_of, with_roles
 from arabprep.structure.running_heads import head_level
-from arabprep.structure.wording import BULLET, ENDED, LETTERED, NOTE_NUMBER, NUMBERED, STOP_AS_ZERO
+from arabprep.structure.text_features import (
+    BULLET,
+    ENDED,
+    LETTERED,
+    NOTE_NUMBER,
+    NUMBERED,
+    STOP_AS_ZERO,
+)
 
 INDENT = 0.7  # heights of the writing
 MINUS = re.compile(r"(?<!\w)[-–][.٫]?\d")

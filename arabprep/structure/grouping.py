@@ -15,7 +15,7 @@ from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
 from arabprep.structure.boxes import Block, Box, Fragment, Row, lines_of
 from arabprep.structure.fragments import measure_lines
-from arabprep.structure.looks import measure_looks
+from arabprep.structure.layout_features import measure_looks
 from arabprep.structure.margins import group_notes, split_glosses, split_margins, split_slanted
 from arabprep.structure.outer_rows import split_outer_row
 from arabprep.structure.phrases import join_phrases
@@ -71,17 +71,17 @@ def find_regions(
         else:
             flows.append(gather_unruled_tables(flow, pitch))
     flows += [[*foot], [*group_notes(beside + glosses + slanted, gaps, pitch, direction)]]
-    looks = measure_looks(flows, across, page.letters.mask, page.shade, direction)
+    layout_features = measure_looks(flows, across, page.letters.mask, page.shade, direction)
     regions = []
     for place, entry in enumerate(entry for flow in flows for entry in flow):
         if isinstance(entry, Row):
-            own = (replace(ln, _looks=looks[entry]) for ln in _lines(entry))
+            own = (replace(ln, layout_features=layout_features[entry]) for ln in _lines(entry))
             regions.append(
                 Region(kind="text", polygon=entry.box.corners(direction), lines=tuple(own))
             )
         else:
             whole = replace(entry, box=pictures.get(entry, entry.box))
-            regions.append(replace(_region(whole, direction, script), _place=place))
+            regions.append(replace(_region(whole, direction, script), place=place))
     return tuple(regions)
 
 

@@ -23,7 +23,7 @@ ROLES: tuple[RoleName, ...] = (
 STEPS = 1, 1, 2, 4  # rows between those that each layer sees
 
 
-def judge_rows(features: Array) -> tuple[Array, Array]:
+def classify_rows(features: Array) -> tuple[Array, Array]:
     """From (N, F) features: the (N, ROLES) logits, and whether each row starts anew."""
     weights = _weights()
     hidden = (features @ weights["first"] + weights["first_bias"]).clip(0)

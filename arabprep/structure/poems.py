@@ -3,18 +3,25 @@
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from arabprep.page import Line, Looks
-from arabprep.structure.wording import plain, rhyme_of
+from arabprep.page import LayoutFeatures, Line
+from arabprep.structure.text_features import plain, rhyme_of
 
 FEWEST_VERSES, MOST_WORDS = 4, 9  # and in a half
 RHYMED = 0.65  # share of the rows that end as the next does; in prose, about a tenth
 IN_STEP = 0.7  # alifs
 
 
-def find_verses(rows: dict[Looks, list[Line]]) -> Iterator[tuple[Looks, Looks]]:
+def find_verses(
+    rows: dict[LayoutFeatures, list[Line]],
+) -> Iterator[tuple[LayoutFeatures, LayoutFeatures]]:
     """The first and the second half of each."""
-    texts = {looks: plain(" ".join(ln.text or "" for ln in own)) for looks, own in rows.items()}
-    columns = [list(own) for _, own in groupby(rows, lambda looks: looks.column)]
+    texts = {
+        layout_features: plain(" ".join(ln.text or "" for ln in own))
+        for layout_features, own in rows.items()
+    }
+    columns = [
+        list(own) for _, own in groupby(rows, lambda layout_features: layout_features.column)
+    ]
     for first, second in pairwise(columns):
         pairs = [(a, b) for a in first for b in second if abs(a.depth - b.depth) < IN_STEP]
         halves = [each for pair in pairs for each in pair]

@@ -8,7 +8,7 @@ import numpy as np
 
 from arabprep.arrays import Array
 from arabprep.page import Line, Page, Region, RegionKind, Role, RoleName, Script
-from arabprep.structure.wording import BULLET, NOTE_NUMBER, NUMBERED
+from arabprep.structure.text_features import BULLET, NOTE_NUMBER, NUMBERED
 
 FURNITURE: tuple[RoleName, ...] = "header", "page-number"
 KINDS: dict[RoleName, RegionKind] = {
@@ -44,13 +44,13 @@ def with_roles(region: Region) -> Iterator[Line]:
     way = -1 if region.script == "arabic" else 1
     spans = [np.sort(way * line.polygon[:, 0])[[0, -1]] for line in region.lines]
     for n, line in enumerate(region.lines):
-        if not (role := line._role):
+        if not (role := line.role):
             inset, room = np.abs(spans[n] - (np.min(spans), np.max(spans))) / line.height
             name = "verse" if own == "text" and caesura(line)[1] else own
             starts = any(marker.match(line.text or "") for marker in markers) or name != last.name
             starts |= not n or (name == "text" and bool(inset > INDENT or not last.fills))
             role = Role(name, starts, fills=bool(room < FULL and len(spans) > 1))
-        yield replace(line, _role=(last := role))
+        yield replace(line, role=(last := role))
 
 
 def caesura(line: Line) -> tuple[int, bool]:
@@ -72,7 +72,7 @@ def forwards(line: Line) -> Array:
 
 
 def role_of(line: Line) -> Role:
-    return line._role or Role()
+    return line.role or Role()
 
 
 def by_leaf(page: Page) -> list[list[Region]]:
@@ -102,10 +102,10 @@ def _belongs(line: Line, last: Line) -> bool:
     role, across = role_of(line), forwards(last)[::-1] * (1, -1)
     if role.name != role_of(last).name or (role.starts and role.name not in ("item", "footnote")):
         return False
-    if line._looks and last._looks:
+    if line.layout_features and last.layout_features:
         return (
-            line._looks.column == last._looks.column
-            and abs(line._looks.place - last._looks.place) < 2
+            line.layout_features.column == last.layout_features.column
+            and abs(line.layout_features.place - last.layout_features.place) < 2
         )
     step = abs((line.baseline.mean(axis=0) - last.baseline.mean(axis=0)) @ across)
     return role.name == "aside" or step < 4 * max(line.height, last.height)

@@ -48,7 +48,7 @@ def join_fields(row: Sequence[Fragment]) -> list[Line]:
             groups.append([])
         groups[-1].append(fragment)
     return [
-        replace(join_row(lines_of(group), wholly=True)[0], _comb=group[-1].on_form == "comb")
+        replace(join_row(lines_of(group), wholly=True)[0], boxed=group[-1].on_form == "comb")
         for group in groups
     ]
 
@@ -101,7 +101,10 @@ def _are_one_row(left: Line, right: Line) -> bool:
     gap, step = right.baseline[0] - left.baseline[-1]
     level = np.abs(rises).max() < 0.2 * short + 0.2 * low and abs(step) < SAME_ROW * high
     near = gap < RIVER * high or (gap < short and short > ALIKE * long)
-    alike = low > ALIKE * high and (left.script, left._foreign) == (right.script, right._foreign)
+    alike = low > ALIKE * high and (left.script, left.other_script) == (
+        right.script,
+        right.other_script,
+    )
     return bool(level and near and alike and gap > -min(high, short / 2))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.page import Line, Region
 from arabprep.structure.blocks import Block
-from arabprep.structure.wording import DIVISION, ENDED, plain
+from arabprep.structure.text_features import DIVISION, ENDED, plain
 
 SHORT_ROW = 12  # words
 MARGIN, SAME_PLACE = 0.15, 0.03  # of the page's height
@@ -20,7 +20,7 @@ def head_level(
     block: Block, lines: Sequence[Line], leaf: Sequence[Region], height: int
 ) -> float | None:
     """How far down its page a block is, from 0 to 1; None unless it stands as a running head."""
-    if block.kind not in ("paragraph", "heading") or len(lines) != 1 or lines[0]._checked:
+    if block.kind not in ("paragraph", "heading") or len(lines) != 1 or lines[0].checked:
         return None
     text, own, reach = plain(block.text), _level(lines[0]), SAME_ROW * lines[0].height
     if block.level or len(text.split()) > SHORT_ROW or ENDED.search(text):

@@ -12,7 +12,7 @@ from arabprep.reader.alphabet import as_shapes
 from arabprep.reader.direction import as_seen
 from arabprep.reader.line import widening
 from arabprep.reader.line_image import STRIDE, reading_image
-from arabprep.reader.samples import Sample
+from arabprep.reader.train.samples import Sample
 
 KEPT_HEIGHT = 64  # pixels of writing; more only costs memory
 

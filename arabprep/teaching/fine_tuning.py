@@ -14,10 +14,10 @@ from arabprep.errors import InputError
 from arabprep.evaluate.profiles import normalise
 from arabprep.options import EngineSettings
 from arabprep.reader.alphabet import as_shapes
-from arabprep.reader.habits import Habits
-from arabprep.reader.learning import add_symbols, fit
+from arabprep.reader.conventions import Conventions
 from arabprep.reader.network import Network
-from arabprep.reader.saving import from_onnx, to_onnx
+from arabprep.reader.train.fine_tuning import add_symbols, fit
+from arabprep.reader.train.saving import from_onnx, to_onnx
 from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.example import Example
 
@@ -54,7 +54,7 @@ def fine_tune(
     add_symbols(network, len(new))
     fit(network, symbols, [samples for _, samples in training], advance)
     some = [samples[0].image for _, samples in training[:: len(training) // 20 + 1]]
-    model = to_onnx(network, symbols, Habits.of(f"{start.habits.text}\n{text}"), some)
+    model = to_onnx(network, symbols, Conventions.of(f"{start.conventions.text}\n{text}"), some)
     with TemporaryDirectory() as folder:
         (path := Path(folder, "model.onnx")).write_bytes(model)
         before, after = (character_accuracy(each, lang, held_out) for each in (start.path, path))

@@ -40,7 +40,7 @@ def read_numbers(rng: Generator, font: ImageFont.FreeTypeFont, style: str) -> It
     engine = load_engine("builtin", EngineSettings(lang=STYLES[style][0]))
     for cells in False, True:
         image, numbers = page_of_numbers(rng, font, style, cells=cells)
-        page, rows = recognise(process(image), engine), defaultdict(list)
+        page, rows = recognise(process(image), engine), defaultdict[int, list](list)
         for line in page.lines:
             rows[int(page.warp.to_source(line.baseline)[:, 1].mean() / LEADING / font.size)] += (
                 line.words

@@ -17,8 +17,8 @@ from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.text.transcription_files import find_transcriptions, is_plain
 from arabprep.page import Page
-from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
+from arabprep.reader.train.fine_tuning import use_threads
 from arabprep.teaching.fine_tuning import fine_tune
 from arabprep.teaching.plain_text import plain_examples
 from arabprep.teaching.transcribed import transcribed_examples

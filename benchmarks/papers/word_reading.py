@@ -18,12 +18,12 @@ from torch import Tensor, nn
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import SYMBOLS, as_shapes
-from arabprep.reader.fitting import as_batch, half_precision, symbol_loss
-from arabprep.reader.layers import WIDE, ReaderLayers
 from arabprep.reader.line_image import STRIDE
 from arabprep.reader.network import SHIPPED
-from arabprep.reader.samples import Sample, varied
-from arabprep.reader.saving import from_onnx, to_onnx
+from arabprep.reader.train.layers import WIDE, ReaderLayers
+from arabprep.reader.train.loss import as_batch, half_precision, symbol_loss
+from arabprep.reader.train.samples import Sample, augmented
+from arabprep.reader.train.saving import from_onnx, to_onnx
 from arabprep.search.alphabet import fold
 from arabprep.search.lexicon import cosines, nearest_words
 from arabprep.search.model import SearchModel
@@ -108,7 +108,7 @@ def _batch(rng: np.random.Generator, samples: Sequence[Sample]) -> list[Sample]:
     while len(batch) * max((each.image.shape[1] for each in batch), default=0) < 3200:
         sample = samples[int(rng.integers(len(samples)))]
         width = round(sample.image.shape[1] * np.exp(rng.normal(0, 0.08)))
-        batch.append(varied(rng, sample, width, rng.uniform(0.3, 1), rng.uniform(0, 0.6)))
+        batch.append(augmented(rng, sample, width, rng.uniform(0.3, 1), rng.uniform(0, 0.6)))
     return batch
 
 

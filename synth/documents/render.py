@@ -79,13 +79,15 @@ def render_document(tab: Any, rng: Generator, corpus: Corpus) -> Document:
 
 def _column(writer: Writer, genre: str) -> Iterator[str]:
     rng, shares = writer.rng, GENRES[genre].shares
-    names, chances = list(shares), np.array(list(shares.values())) / sum(shares.values())
+    names, probabilities = list(shares), np.array(list(shares.values())) / sum(shares.values())
     if (start := rng.random()) < (0.15 if genre == "manual" else 0.45):
         yield writer.paragraph(goes_on=True)
     elif start < 0.62 and genre != "hand":
         yield writer.heading(1)
     last = ""
-    for name in rng.choice(names, BLOCKS if rng.random() < 0.7 else rng.integers(1, 6), p=chances):
+    for name in rng.choice(
+        names, BLOCKS if rng.random() < 0.7 else rng.integers(1, 6), p=probabilities
+    ):
         if name in ("poem", "items") and last != "heading" and rng.random() < 0.6:
             yield writer.lead()
         if name == "heading":
@@ -105,8 +107,8 @@ def _column(writer: Writer, genre: str) -> Iterator[str]:
 def _frame(writer: Writer, genre: str, columns: int) -> str:
     """All that stands around the columns."""
     rng, parts = writer.rng, {"header": list[str](), "footer": list[str]()}
-    for name, chance in ("header", GENRES[genre].head), ("footer", GENRES[genre].head / 1.7):
-        if rng.random() < chance:
+    for name, probability in ("header", GENRES[genre].head), ("footer", GENRES[genre].head / 1.7):
+        if rng.random() < probability:
             parts[name] += [writer.running_head() for _ in range(rng.choice((1, 1, 2)))]
     rows = {name: [("header", own)] * bool(own) for name, own in parts.items()}
     if genre != "cutting" and rng.random() < (0.3 if genre in ("hand", "manual") else 0.85):

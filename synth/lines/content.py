@@ -162,18 +162,18 @@ class Author:
 
     def _asides(self) -> Iterator[Piece]:
         rng = self.rng
-        if (chance := rng.random()) < 0.05:
+        if (probability := rng.random()) < 0.05:
             number = self.numerals.digits(rng.choice([1, 1, 2, 2, 3]))
             text = f"({number})" if rng.random() < 0.5 else number
             yield Piece(text, "raised", rng.random() < 0.3)
-        elif chance < 0.058:
+        elif probability < 0.058:
             yield Piece(chr(rng.integers(*ORNAMENTS[rng.integers(len(ORNAMENTS))])), "ornament")
-        elif chance < 0.075:
+        elif probability < 0.075:
             yield Piece(LIGATURES[rng.integers(len(LIGATURES)) * (rng.random() < 0.5)], "ligature")
-        elif chance < 0.083:  # a leader, to a page's number
+        elif probability < 0.083:  # a leader, to a page's number
             yield from [Piece(".", "sign")] * int(rng.integers(3, 7))
             yield Piece(self.numerals.digits(rng.integers(1, 4)), "number")
-        elif chance < 0.103:
+        elif probability < 0.103:
             yield from self._item()
 
     def _item(self) -> list[Piece]:

@@ -92,7 +92,7 @@ class Glyph:
     dots: list[list[Points]]
     at: Points
     letter: int
-    is_mark: bool
+    is_diacritic: bool
 
 
 class Face:

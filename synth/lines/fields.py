@@ -51,7 +51,9 @@ def comb(rng: Generator, digits: Sequence[Shape]) -> Shape:
     cell, half, weight = rng.uniform(9, 27), rng.uniform(6.5, 13), rng.uniform(0.3, 1.3)
     gap, low = rng.uniform(1.5, 5) * (rng.random() < 0.25), rng.random() < 0.15
     # A wall never stands free of the floor: taught to pass over one, the reader drops ones.
-    walls, floors = [(1, 1), (0, rng.uniform(0.2, 1)), (0, 0)][rng.choice(3, p=(0.3, 0.15, 0.55))]
+    walls, floors = [(1.0, 1.0), (0.0, rng.uniform(0.2, 1)), (0.0, 0.0)][
+        rng.choice(3, p=(0.3, 0.15, 0.55))
+    ]
     empty = rng.integers(3, size=2) * (rng.random(2) < 0.15)
     bottom, top, shape = MIDDLE - half, MIDDLE + half, Shape()
     wall_top, stray = bottom + (top - bottom) * (0.4 if low else 1), rng.uniform(0, 0.06) * cell

@@ -85,7 +85,7 @@ class Foundry:
 
     def _recut(self, glyph: Glyph, letter: str) -> Glyph:
         parts = sorted(glyph.bodies + glyph.dots, key=lambda part: cv2.contourArea(part[0]))
-        if letter not in WITH_HAMZA or len(parts) != 2 - glyph.is_mark:
+        if letter not in WITH_HAMZA or len(parts) != 2 - glyph.is_diacritic:
             return replace(glyph, dots=[self._as_dot(each) for each in glyph.dots])
         middle = parts[0][0].mean(axis=0)
         moved = middle + self._lift * (1, -1 if letter == "إ" else 1)

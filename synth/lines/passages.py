@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from arabprep.arrays import Pixels
 from arabprep.reader.line_image import writing_extent
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth.lines.inking import inked
 from synth.lines.render import Renderer
 from synth.lines.setting import Compositor

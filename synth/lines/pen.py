@@ -55,7 +55,7 @@ class Scribe:
 
     def __init__(self, rng: Generator) -> None:
         self.rng = rng
-        self.habits: dict[tuple[str, ...], _Form] = {}
+        self.preferences: dict[tuple[str, ...], _Form] = {}
         self.tremor = rng.uniform(0.05, 0.27)
         self.body = rng.uniform(0.85, 1.45)  # the small letters, against the alif
         self.dashes, self.dot_spacing = rng.random() < 0.5, rng.uniform(0.6, 1.0)
@@ -139,14 +139,14 @@ class Scribe:
     def _form(self, choices: tuple[str, ...]) -> _Form:
         """Mostly the hand's own form of the letter, and now and then another."""
         rng = self.rng
-        if choices not in self.habits or rng.random() < 0.3:
+        if choices not in self.preferences or rng.random() < 0.3:
             points, foot, dotless = _parsed(choices[rng.integers(len(choices))], rng.integers(12))
             paths = [path + rng.normal(0, self.tremor, path.shape) for path in points]
             for path in paths:
                 y = path[:, 1]
                 y += (self.body - 1) * y.clip(0, 3) + (self.stems - 1) * (y - WAIST).clip(0)
-            self.habits[choices] = _Form([_spline(len(p)) @ p for p in paths], foot, dotless)
-        return self.habits[choices]
+            self.preferences[choices] = _Form([_spline(len(p)) @ p for p in paths], foot, dotless)
+        return self.preferences[choices]
 
     def _signs(self, written: _Written, subword: Points) -> list[Points]:
         """The dots, hamza or bar of a letter, clear of the letters that it stands on."""

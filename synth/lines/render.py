@@ -10,7 +10,7 @@ from numpy.random import Generator
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.alphabet import encode
 from arabprep.reader.line_image import MARGIN, line_image, writing_extent
-from arabprep.reader.samples import Sample
+from arabprep.reader.train.samples import Sample
 from arabprep.reader.traits import MIRRORED, PAPER, TURNED, UNWRITTEN, UPRIGHT
 from synth.lines.corpus import Corpus
 from synth.lines.faces import Faces
@@ -19,7 +19,7 @@ from synth.lines.setting import Compositor, SetLine
 from synth.lines.styles import Style, draw_style
 from synth.lines.unwritten import cluttered, unwritten
 
-LIES = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
+ORIENTATIONS = {UPRIGHT: 0.87, TURNED: 0.05, MIRRORED: 0.03, UNWRITTEN: 0.05}
 SHORT_LINES, FROM_AFAR, CLUTTERED = 0.2, 0.32, 0.05
 LATIN_ASTRAY = 0.25  # of the lines that are turned or mirrored
 # Kinds of line that running text lacks: the share of each among upright lines, and its manners.
@@ -41,49 +41,57 @@ class Renderer:
     def __init__(self, material: Path, fonts: Sequence[Path] = ()) -> None:
         self.corpus, self.faces = Corpus(material / "text"), Faces([material / "fonts", *fonts])
 
-    def sample(self, rng: Generator, manner: str | None = None, lie: int | None = None) -> Sample:
+    def sample(
+        self, rng: Generator, manner: str | None = None, orientation: int | None = None
+    ) -> Sample:
         """A line in this manner and lie, or in any. Wear is added when it is used."""
-        lie = int(rng.choice(list(LIES), p=list(LIES.values()))) if lie is None else lie
-        short = rng.random() < (SHORT_LINES if lie == UPRIGHT else 0.75)
+        orientation = (
+            int(rng.choice(list(ORIENTATIONS), p=list(ORIENTATIONS.values())))
+            if orientation is None
+            else orientation
+        )
+        short = rng.random() < (SHORT_LINES if orientation == UPRIGHT else 0.75)
         letters = int(
-            1 + 9 * rng.random() ** (1.4 if lie == UPRIGHT else 0.6)
+            1 + 9 * rng.random() ** (1.4 if orientation == UPRIGHT else 0.6)
             if short
             else rng.integers(10, 30)
         )
-        if lie == UNWRITTEN:
+        if orientation == UNWRITTEN:
             ink = unwritten(rng, self.faces, 20 + 18 * letters)
             top, bottom = writing_extent(ink)
             image, _ = line_image(~ink, 0.3 * top + 0.7 * bottom, max(bottom - top, 30))
-            return Sample(image, "", lie=lie)
+            return Sample(image, "", orientation=orientation)
         special = str(rng.choice(list(SPECIAL), p=[share for share, _ in SPECIAL.values()]))
-        if not manner and lie == UPRIGHT and special:
+        if not manner and orientation == UPRIGHT and special:
             letters = (letters + 1) // 2 if special in ("letters", "comb", "options") else letters
             style, line = self.set(rng, str(rng.choice(SPECIAL[special][1])), letters, special)
-        elif not manner and rng.random() < (LATIN_ASTRAY if lie != UPRIGHT else 0.08 * short):
+        elif not manner and rng.random() < (
+            LATIN_ASTRAY if orientation != UPRIGHT else 0.08 * short
+        ):
             style, line = self.set(rng, "book", letters, "latin")
-        elif not manner and lie == UPRIGHT and rng.random() < LONE_NUMBERS * short:
+        elif not manner and orientation == UPRIGHT and rng.random() < LONE_NUMBERS * short:
             style, line = self.set(rng, str(rng.choice(["book", "metal", "modern"])), 1, "cell")
         else:
             style, line = self.set(rng, manner, letters, "")
         ink, baseline, spans = inked(rng, line, style)
         if afar := rng.random() < (FROM_AFAR / 6 if style.by_hand else FROM_AFAR):
             ink = photographed(rng, ink, max(np.ptp(writing_extent(ink)), 9 * ZOOM))
-        if lie != UPRIGHT:
-            upended = lie == TURNED or rng.random() < 0.2
-            if lie == TURNED or not upended:
+        if orientation != UPRIGHT:
+            upended = orientation == TURNED or rng.random() < 0.2
+            if orientation == TURNED or not upended:
                 ink, spans = ink[:, ::-1], ink.shape[1] - spans[:, ::-1]
             ink = np.ascontiguousarray(ink[::-1] if upended else ink)
-        if lie != UPRIGHT or rng.random() < (0.5 if short else 0.1):  # as a glance has it
+        if orientation != UPRIGHT or rng.random() < (0.5 if short else 0.1):  # as a glance has it
             baseline = float(np.dot(writing_extent(ink), (0.3, 0.7)))
         elif rng.random() < 0.3 * style.by_hand:
             baseline = _densest_row(ink) + ZOOM
-        if lie == UPRIGHT and rng.random() < CLUTTERED:
+        if orientation == UPRIGHT and rng.random() < CLUTTERED:
             ink, lower = cluttered(rng, ink, *writing_extent(ink))
             baseline += lower
         strip = (
             ~ink,
             baseline + rng.normal(0.5, 1.5),
-            _height(rng, ink, short and rng.random() < (0.7 if lie == UPRIGHT else 0.3))
+            _height(rng, ink, short and rng.random() < (0.7 if orientation == UPRIGHT else 0.3))
             * (rng.uniform(0.82, 1.05) if afar else 1),  # a threshold trims what is blurred
         )
         image, scale = line_image(*strip)
@@ -92,7 +100,7 @@ class Renderer:
         if (room := roomy * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
             image, scale = line_image(*strip, min(room, 2) ** rng.uniform(0, 1.15))
         kinds = _kinds(line, spans * scale + MARGIN, image.shape[1])
-        return Sample(image, line.text, kinds, lie, style.by_hand)
+        return Sample(image, line.text, kinds, orientation, style.by_hand)
 
     def set(
         self, rng: Generator, manner: str | None, letters: int, genre: str

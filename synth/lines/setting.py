@@ -162,7 +162,7 @@ class Compositor:
             groups.setdefault(int(np.searchsorted(starts, glyph.letter, "right")), []).append(glyph)
         parts, right = [], 0.0
         for glyphs in groups.values():
-            left = max((float(g.at[0]) for g in glyphs if not g.is_mark), default=right)
+            left = max((float(g.at[0]) for g in glyphs if not g.is_diacritic), default=right)
             parts.append(self._subword(glyphs, right, left - right))
             right, start = left, min(each.letter for each in glyphs)
             if drawn is not word and drawn[start : start + 2] != plain[start : start + 2]:
@@ -188,7 +188,7 @@ class Compositor:
         rng, freedom, shape, crack = self.rng, self.style.freedom, Shape(), 0.0
         for glyph in glyphs:
             at = glyph.at + np.array([crack - right, rng.normal(0, 0.35 * self.cracks)], "f4")
-            if glyph.is_mark and glyph.bodies:
+            if glyph.is_diacritic and glyph.bodies:
                 solid = cv2.contourArea(glyph.bodies[0][0]) > 0.3 * _span(glyph.bodies[0]) ** 2
                 bodies, dots = [], glyph.bodies + glyph.dots
                 is_dot = solid and self.style.vowels < 0.5

@@ -39,9 +39,9 @@ class Speller:
     def __init__(self, rng: Generator, style: Style) -> None:
         self.rng, self.style = rng, style
         old = style.freedom + 0.3 * (style.manner == "metal")
-        self.habits = [
+        self.preferences = [
             (pattern, instead)
-            for pattern, instead, chance in (
+            for pattern, instead, probability in (
                 ("ی$", "ے", 0.6 * (style.lang == "pus") * (old > 0)),
                 ("ه$", "ۀ", 0.06 * (style.lang == "pus")),
                 ("ګ", "گ", 0.4 * old),
@@ -59,12 +59,12 @@ class Speller:
                 ("^ا(?=[سن](ک[اےیو])?$)", "او", 0.6 * old * (style.lang == "urd")),
                 ("\u200c", "", 0.5 * old),
             )
-            if rng.random() < chance
+            if rng.random() < probability
         ]
         self.south_asian = style.manner == "calligraphy" and rng.random() < 0.55
         self.open_sukun = rng.random() < (0.8 if self.south_asian else 0.1)
         if style.lang == "ara" and style.manner in ("naskh", "pen") and rng.random() < 0.07:
-            self.habits += [("ف", "ڢ"), ("ق", "ڧ")]  # as in the Maghreb
+            self.preferences += [("ف", "ڢ"), ("ق", "ڧ")]  # as in the Maghreb
         self.stretch = rng.choice((0, 0.1, 0.5), p=(0.6, 0.3, 0.1)) * (style.faces != "ruqaa")
 
     def spell(self, word: str) -> str:
@@ -82,7 +82,7 @@ class Speller:
             word = word + "\u064b" if rng.random() < 0.6 else word[:-1] + "\u064bا"
         if style.lang == "urd" and rng.random() < 0.01:
             word += str(rng.choice(list("\u0610\u0611\u0612\u0613")))
-        for pattern, instead in self.habits:
+        for pattern, instead in self.preferences:
             word = re.sub(pattern, instead, word)
         return unicodedata.normalize("NFC", word)
 
@@ -112,13 +112,13 @@ class Speller:
         rng = self.rng
         for pattern, instead in SOUTH_ASIAN:
             word = re.sub(pattern, instead, word)
-        for pattern, instead, chance in (
+        for pattern, instead, probability in (
             (f"(?<=..){FATHA}({SHADDA}?)ا(?=.)", rf"\1{DAGGER}", 0.35),
             (f"ه{KASRA}$", "ه\u0656", 0.5),
             (f"ه{DAMMA}$", "ه\u0657", 0.5),
             (f"^([منلرو])([{FATHA}{DAMMA}{KASRA}])", rf"\1\2{SHADDA}", 0.2),
             ("$", str(rng.choice(list("\u06d6\u06d7\u06d9\u06da"))), 0.08),
         ):
-            if rng.random() < chance:
+            if rng.random() < probability:
                 word = re.sub(pattern, instead, word, count=1)
         return word

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Pixels
-from arabprep.reader.alphabet import is_mark
-from arabprep.reader.wear import clouds
+from arabprep.reader.alphabet import is_diacritic
+from arabprep.reader.train.augmentation import clouds
 from synth.lines.content import ORNAMENTS
 from synth.lines.faces import Faces
 from synth.lines.letterforms import MARKS
@@ -93,7 +93,7 @@ def _holes(rng: Generator, ink: Pixels) -> Pixels:
 
 def _vowel_marks(rng: Generator, ink: Pixels) -> Pixels:
     """A row of them, cut off from their letters."""
-    size, forms = rng.uniform(5, 12), [form for mark, form in MARKS.items() if is_mark(mark)]
+    size, forms = rng.uniform(5, 12), [form for mark, form in MARKS.items() if is_diacritic(mark)]
     for x in np.cumsum(rng.uniform(2.5, 8, 2 + ink.shape[1] // 30) * size) - 2 * size:
         at, form = (x, rng.normal(ROWS / 2, 8)), forms[rng.integers(len(forms))]
         paths = [(at - size * each).astype(np.int32) for each in sign(form)]

@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Pixels
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth.pages import drawings
 from synth.pages.blocks import Setter
 from synth.pages.canvas import OFF_SHEET, UNDECIDED, Box, Canvas
 
-GHOSTLY = 0.3  # of the page's own ink. What shows through more strongly is left to the reader
+BLEED_THROUGH = 0.3  # of the page's own ink. What shows through more strongly is left to the reader
 
 
 def age(page: Setter, back: Pixels | None) -> None:
@@ -19,7 +19,7 @@ def age(page: Setter, back: Pixels | None) -> None:
         soft = cv2.GaussianBlur(canvas.image, (0, 0), 0.7)
         gain = rng.uniform(1, 2.2)
         canvas.image[:] = ~cv2.convertScaleAbs(~soft, alpha=gain) if page.pen.depth > 0 else soft
-    for chance, harm in (
+    for probability, harm in (
         (0.06, _smudge),
         (0.08 + 0.25 * old, _fade),
         (0.04 + 0.12 * old, _rule_paper),
@@ -35,12 +35,12 @@ def age(page: Setter, back: Pixels | None) -> None:
         (0.1, _crease),
         (0.12, _shade_spine),
     ):
-        if rng.random() < chance:
+        if rng.random() < probability:
             harm(page)
     if back is not None and rng.random() < 0.15 + 0.3 * old:
         ghost = cv2.resize(~back[:, ::-1], None, fx=(times := rng.uniform(0.9, 1.3)), fy=times)
         ghost = cv2.GaussianBlur(ghost, (0, 0), rng.uniform(0.7, 1.8))
-        canvas.stamp(ghost, 0, 0, abs(page.pen.depth) * rng.uniform(0.05, GHOSTLY))
+        canvas.stamp(ghost, 0, 0, abs(page.pen.depth) * rng.uniform(0.05, BLEED_THROUGH))
     if rng.random() < 0.2 + 0.6 * old:
         _stain(canvas)
     if rng.random() < 0.04 + 0.35 * old:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels, Points
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 
 SIDE, CELL = 256, 8  # pixels
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from skimage import data
 
 from arabprep.arrays import Pixels
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth import pictures
 from synth.lines.content import ORNAMENTS
 from synth.lines.faces import Faces

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth.pages import drawings
 from synth.pages.founts import Stock
 

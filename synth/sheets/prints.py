@@ -11,7 +11,7 @@ from skimage import data
 
 from arabprep.arrays import Array, Pixels
 from arabprep.raster import box
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth.pages import drawings
 from synth.pages.ageing import age
 from synth.pages.canvas import OFF_SHEET, Box

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels, Points
 from arabprep.pagemap.sheet_planes import COVERED, GUTTER, MASKS, OTHER_LEAF, PAGE, PRINTED, SIDE
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 from synth.pages import grounds
 from synth.pages.camera import recorded
 from synth.pages.genres import Press

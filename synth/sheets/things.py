@@ -5,7 +5,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels, Points
-from arabprep.reader.wear import clouds
+from arabprep.reader.train.augmentation import clouds
 
 SHIFT = 4  # bits
 CHART = (

@@ -14,7 +14,7 @@ from ocrd_validators import OcrdToolValidator, PageValidator
 from PIL import Image
 
 import arabprep
-from arabprep.lines.verdicts import judge_strips
+from arabprep.lines.line_classes import classify_strips
 from benchmarks.accuracy.orientation import strips_of
 
 
@@ -145,7 +145,7 @@ def test_the_next_processor_gets_upright_lines(workspace, turns, exif):
         lines += [
             space.image_from_segment(each, *block, fill="white")[0] for each in region.TextLine
         ]
-    verdicts = judge_strips(strips_of([np.array(each.convert("L")) for each in lines]))
+    line_classes = classify_strips(strips_of([np.array(each.convert("L")) for each in lines]))
     assert len(lines) == 7
     assert all(each.width > 3 * each.height for each in lines)
-    assert verdicts.turned.sum() < -10
+    assert line_classes.turned.sum() < -10

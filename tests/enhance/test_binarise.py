@@ -68,9 +68,9 @@ def test_phase_keeps_faint_writing_that_the_others_lose(clean):
 
 def test_phase_leaves_out_blurred_show_through(clean):
     page = effects.noise(effects.show_through(clean, strength=0.2), sigma=2)
-    ghost = (page < 235) & (cv2.erode(clean, np.ones((5, 5))) == 255)
-    assert ghost.sum() > 5000
-    assert binarise(page, "phase", STROKE)[ghost].mean() < 0.1
+    bleed_through = (page < 235) & (cv2.erode(clean, np.ones((5, 5))) == 255)
+    assert bleed_through.sum() > 5000
+    assert binarise(page, "phase", STROKE)[bleed_through].mean() < 0.1
 
 
 @pytest.mark.parametrize("method", ["niblack", "sauvola", "phase"])

@@ -6,7 +6,7 @@ import pytest
 from arabprep import Options, process
 from arabprep.ink.components import Ink
 from arabprep.lines.baselines import seat_baselines
-from arabprep.pagemap.traces import Trace
+from arabprep.pagemap.baselines import Baseline
 from synth.render import render_line
 
 
@@ -15,8 +15,8 @@ def test_a_trace_that_is_a_little_off_is_seated_on_the_joining_stroke(off):
     mask = np.zeros((200, 500), np.uint8)
     for x in range(20, 400, 24):
         mask[97:100, x : x + 20] = mask[82:100, x : x + 3] = 1
-    trace = Trace(np.array([(20.0, 98 + off), (400, 98 + off)]), 24)
-    (seated,) = seat_baselines([trace], Ink(mask, 36, 3))
+    baseline = Baseline(np.array([(20.0, 98 + off), (400, 98 + off)]), 24)
+    (seated,) = seat_baselines([baseline], Ink(mask, 36, 3))
     assert np.abs(seated.y - 98).max() <= 1
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from arabprep.ink.components import Ink
 from arabprep.lines.kashidas import joined_along_kashidas
-from arabprep.pagemap.traces import Trace
+from arabprep.pagemap.baselines import Baseline
 
 
 @pytest.mark.parametrize(("level", "lines"), [(100, 1), (75, 2)])
@@ -11,5 +11,5 @@ def test_a_long_stroke_joins_the_pieces_of_its_line_but_not_the_line_above(level
     mask = np.zeros((200, 600), np.uint8)
     mask[98:102, 100:400] = mask[72:102, 390:400] = 1
     ends = [(20.0, 100), (100, 100), (150, 100)], [(350.0, level), (395, level), (580, level)]
-    traces = [Trace(np.array(each), 24, False, 0.9) for each in ends]
-    assert len(joined_along_kashidas(traces, Ink(mask, 36, 3))) == lines
+    baselines = [Baseline(np.array(each), 24, False, 0.9) for each in ends]
+    assert len(joined_along_kashidas(baselines, Ink(mask, 36, 3))) == lines

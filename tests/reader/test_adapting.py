@@ -17,9 +17,9 @@ MISTAKEN, SURE = [0, 0.6, 0.4, 0], [0, 0.999, 0.001, 0]
 def page(first):
     """The network leans to class 1 for a shape that all the other lines have read as 2."""
     rows = [first, *[MISTAKEN] * 6]
-    chances = [np.array([each, [1, 0, 0, 0], [0, 0, 0, 1]], np.float32) for each in rows]
+    probabilities = [np.array([each, [1, 0, 0, 0], [0, 0, 0, 1]], np.float32) for each in rows]
     readings = [[Symbol(1 if n == 0 else 2, 0), Symbol(3, 2)] for n in range(len(rows))]
-    return chances, [SHAPES[[2, 0, 3]]] * len(rows), readings
+    return probabilities, [SHAPES[[2, 0, 3]]] * len(rows), readings
 
 
 def test_a_shape_in_doubt_is_read_as_its_like_were_in_the_other_lines():
@@ -27,16 +27,16 @@ def test_a_shape_in_doubt_is_read_as_its_like_were_in_the_other_lines():
 
 
 def test_a_plain_shape_stands():
-    chances, features, readings = page(SURE)
-    np.testing.assert_array_equal(adapted(chances, features, readings)[0], chances[0])
+    probabilities, features, readings = page(SURE)
+    np.testing.assert_array_equal(adapted(probabilities, features, readings)[0], probabilities[0])
 
 
 @given(st.integers(0, 1000), st.lists(st.integers(1, 12), min_size=1, max_size=4))
 def test_chances_stay_chances(seed, lengths):
     rng = np.random.default_rng(seed)
-    chances = [rng.dirichlet([1, 0.1, 0.1, 0.1], n).astype(np.float32) for n in lengths]
+    probabilities = [rng.dirichlet([1, 0.1, 0.1, 0.1], n).astype(np.float32) for n in lengths]
     features = [rng.random((n, 2, 5), np.float32) for n in lengths]
-    for each in adapted(chances, features, list(map(best_path, chances))):
+    for each in adapted(probabilities, features, list(map(best_path, probabilities))):
         assert each.min() >= 0
         np.testing.assert_allclose(each.sum(axis=1), 1, atol=0.02)
 

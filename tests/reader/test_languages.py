@@ -33,8 +33,10 @@ def test_shapes_are_spelt_back_as_they_were_typed(lang):
     for row in TEXTS[lang]:
         shapes = as_shapes(row, lang)
         assert "".join(SYMBOLS[n] for n in encode(shapes)) == shapes
-        chances = np.eye(len(SYMBOLS))[encode(shapes)]
-        seen = "".join(SYMBOLS[n] for n in Spelling(lang).merged(chances, SYMBOLS).argmax(axis=1))
+        probabilities = np.eye(len(SYMBOLS))[encode(shapes)]
+        seen = "".join(
+            SYMBOLS[n] for n in Spelling(lang).merged(probabilities, SYMBOLS).argmax(axis=1)
+        )
         assert " ".join(map(Spelling(lang).written, seen.split())) == row
 
 

@@ -112,12 +112,15 @@ def test_a_ring_is_a_zero_among_persian_digits(rows, persian, first):
 
 
 def decoded(*columns):
-    chances = np.zeros((2 * len(columns), len(SYMBOLS)))
-    chances[1::2, 0] = 1
-    for row, column in zip(chances[::2], columns, strict=True):
-        for symbol, chance in ({column: 1} if isinstance(column, str) else column).items():
-            row[SYMBOLS.index(symbol)] = chance
-    paths = best_path(chances), beam_search(chances, SYMBOLS, open_language_model("ara"))
+    probabilities = np.zeros((2 * len(columns), len(SYMBOLS)))
+    probabilities[1::2, 0] = 1
+    for row, column in zip(probabilities[::2], columns, strict=True):
+        for symbol, probability in ({column: 1} if isinstance(column, str) else column).items():
+            row[SYMBOLS.index(symbol)] = probability
+    paths = (
+        best_path(probabilities),
+        beam_search(probabilities, SYMBOLS, open_language_model("ara")),
+    )
     return ["".join(SYMBOLS[each.number] for each in path) for path in paths]
 
 
@@ -148,10 +151,10 @@ def test_a_taught_text_adds_its_words_to_those_that_are_known():
 
 def test_a_digit_of_the_other_style_becomes_its_look_alike_and_not_its_value():
     columns = {"7": 1}, {"٦": 0.8, "1": 0.15, "6": 0.05}, {"4": 1}, {" ": 1}, {"٦": 0.8, "1": 0.2}
-    chances = np.zeros((len(columns), len(SYMBOLS)))
-    for row, column in zip(chances, columns, strict=True):
+    probabilities = np.zeros((len(columns), len(SYMBOLS)))
+    for row, column in zip(probabilities, columns, strict=True):
         row[[SYMBOLS.index(each) for each in column]] = list(column.values())
-    settled = with_numbers_in_one_style(chances, SYMBOLS)
+    settled = with_numbers_in_one_style(probabilities, SYMBOLS)
     assert "".join(SYMBOLS[each.number] for each in best_path(settled)) == "714 ٦"
     assert settled.sum(axis=1) == pytest.approx(1)
 

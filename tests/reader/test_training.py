@@ -14,13 +14,12 @@ from rapidfuzz.distance import Levenshtein
 from arabprep.reader import script_model
 from arabprep.reader.alphabet import SYMBOLS, encode
 from arabprep.reader.decoding import best_path
-from arabprep.reader.fitting import CPU, half_precision
-from arabprep.reader.layers import ReaderLayers
 from arabprep.reader.line_image import ROWS, line_image
 from arabprep.reader.network import SHIPPED, open_reader
-from arabprep.reader.samples import varied
-from arabprep.reader.saving import from_onnx, to_onnx
-from arabprep.reader.traits import LIES, UNWRITTEN, UPRIGHT
+from arabprep.reader.train.layers import ReaderLayers
+from arabprep.reader.train.loss import CPU, half_precision
+from arabprep.reader.train.saving import from_onnx, to_onnx
+from arabprep.reader.traits import ORIENTATIONS, UNWRITTEN, UPRIGHT
 from synth import text
 from synth.fonts import find_font
 from synth.lines import graphite
@@ -59,12 +58,20 @@ def test_every_symbol_that_is_drawn_has_a_class(renderer, manner):
         assert sample.image.shape == (ROWS, len(sample.kinds))
 
 
-@pytest.mark.parametrize("lie", LIES)
-def test_the_shipped_network_tells_how_a_line_lies(renderer, lie):
+@pytest.mark.parametrize("lie", ORIENTATIONS)
+def test_the_shipped_network_tells_how_a_line_lies(renderer, orientation):
     rng = np.random.default_rng(1)
-    samples = [renderer.sample(rng, "book", lie) for _ in range(200)]
-    long = [s for s in samples if lie == UNWRITTEN or sum(c.isalpha() for c in s.text) > 5]
-    assert np.mean([open_reader().look(each.image).lies.argmax() == lie for each in long]) > 0.85
+    samples = [renderer.sample(rng, "book", orientation) for _ in range(200)]
+    long = [s for s in samples if orientation == UNWRITTEN or sum(c.isalpha() for c in s.text) > 5]
+    assert (
+        np.mean(
+            [
+                open_reader().forward(each.image).orientations.argmax() == orientation
+                for each in long
+            ]
+        )
+        > 0.85
+    )
 
 
 def test_training_lowers_the_loss_resumes_and_saves_what_it_has_learnt(renderer, tmp_path):
@@ -97,8 +104,8 @@ def test_the_shipped_network_reads_the_lines_of_forms_and_primers(renderer, genr
     monkeypatch.setattr("synth.lines.render.SPECIAL", {genre: (1, ("book", "modern"))})
     monkeypatch.setattr("synth.lines.render.FROM_AFAR", 0)
     rng, network = np.random.default_rng(0), open_reader()
-    samples = [renderer.sample(rng, lie=UPRIGHT) for _ in range(30)]
-    paths = (best_path(network.chances(each.image)) for each in samples)
+    samples = [renderer.sample(rng, orientation=UPRIGHT) for _ in range(30)]
+    paths = (best_path(network.probabilities(each.image)) for each in samples)
     read = ["".join(network.symbols[each.number] for each in path) for path in paths]
     errors = sum(map(Levenshtein.distance, read, (each.text for each in samples)))
     assert errors < 0.07 * sum(len(each.text) for each in samples)
@@ -156,16 +163,18 @@ def test_the_pen_writes_every_pair_of_letters_that_join():
 def test_the_file_in_8_bits_names_what_its_exact_weights_name(renderer):
     rng, exact = np.random.default_rng(0), from_onnx(SHIPPED).eval()
     for _ in range(5):
-        image = varied(rng, renderer.sample(rng, "book", UPRIGHT), 384, 0, 0).image
+        image = renderer.sample(rng, "book", UPRIGHT).image
         own = exact(torch.from_numpy(image[None, None] / np.float32(255)))[0][0].argmax(0).numpy()
-        assert np.mean(open_reader().look(image).chances.argmax(axis=1) == own[::-1]) > 0.95
+        assert (
+            np.mean(open_reader().forward(image).probabilities.argmax(axis=1) == own[::-1]) > 0.95
+        )
 
 
 def test_a_shallower_model_of_a_release_is_trained_further_from_what_it_read(last_released):
     path = Path(last_released.split(os.pathsep)[0], "arabprep/reader/reader-v1.onnx")
     image = line_image(*astuple(render_subwords(text.ARABIC[1], "Amiri", 40).strip)[:3])[0]
     own = from_onnx(path).eval()(torch.from_numpy(image[None, None] / np.float32(255)))[0]
-    named = open_reader(path).look(image).chances.argmax(axis=1)
+    named = open_reader(path).forward(image).probabilities.argmax(axis=1)
     assert np.count_nonzero(named) > 30
     assert np.mean(own[0].argmax(0).numpy()[::-1] == named) > 0.97
 
@@ -197,7 +206,7 @@ def test_the_script_model_is_fitted_to_rendered_lines(renderer, monkeypatch):
     monkeypatch.setattr(script_training, "KINDS", {"foreign": 0.4, "music": 0.1, "plain": 0.5})
     rng, fonts = np.random.default_rng(0), other_scripts.Scripts()
     drawn = [script_training.draw_line(rng, renderer, fonts) for _ in range(160)]
-    seen = [(line, open_reader().look(line)) for line, _ in drawn]
+    seen = [(line, open_reader().forward(line)) for line, _ in drawn]
     columns = [rng.choice(script_model.column_features(*each), 24) for each in seen]
     labels = np.array([foreign for _, foreign in drawn])
     weights = script_training.fit(np.stack(columns[:120]), labels[:120])

@@ -39,9 +39,9 @@ def test_an_unreadable_paragraph_gets_a_warning_that_says_where(harm):
     page = process(spoilt(harm))
     assert len(page.lines) >= 10
     assert ["left out at the bottom" in each for each in page.warnings] == [True]
-    rows = page.warp.to_source(np.vstack(page._unread))[:, 1]
+    rows = page.warp.to_source(np.vstack(page.unread))[:, 1]
     assert PARAGRAPH.start - 70 < rows.min() < rows.max() < PARAGRAPH.stop + 70
-    for saved, own in zip(load_page(save_page(page))._unread, page._unread, strict=True):
+    for saved, own in zip(load_page(save_page(page)).unread, page.unread, strict=True):
         np.testing.assert_allclose(saved, own, atol=0.01)
 
 

@@ -262,17 +262,17 @@ def test_facing_columns_come_in_the_order_of_the_languages(lang, first, arabic_o
 
 def test_what_cannot_be_read_is_counted_and_warned_of(monkeypatch):
     monkeypatch.setattr(false_lines, "PLAINLY_WRITTEN", -1)
-    monkeypatch.setattr(false_lines, "is_readable", lambda *_, **__: next(verdicts))
-    verdicts = iter([True, False, False, True, True])
+    monkeypatch.setattr(false_lines, "is_readable", lambda *_, **__: next(line_classes))
+    line_classes = iter([True, False, False, True, True])
     page = process(render_page(5).image)
-    assert (len(page.lines), len(page._dropped)) == (3, 2)
+    assert (len(page.lines), len(page.dropped_lines)) == (3, 2)
     assert any("could not be read" in warning for warning in page.warnings)
 
 
 def test_the_record_counts_dropped_lines_and_inspect_draws_them(tmp_path):
     drawn = render_page(10, font=NASKH).image
-    ghost = 255 - (255 - drawn[:, ::-1]) // 3
-    cv2.imwrite(str(tmp_path / "a.png"), np.vstack([drawn, ghost]))
+    bleed_through = 255 - (255 - drawn[:, ::-1]) // 3
+    cv2.imwrite(str(tmp_path / "a.png"), np.vstack([drawn, bleed_through]))
     arabprep_command("segment", tmp_path / "a.png", "-o", tmp_path / "out")
     assert json.loads((tmp_path / "out/arabprep-run.jsonl").read_text())["dropped_lines"] == 10
     arabprep_command("inspect", tmp_path / "a.png", "-o", tmp_path / "b.png", "--layers", "dropped")
@@ -291,7 +291,7 @@ def test_the_networks_tiles_are_bounded_and_cover_the_image_once(rows, columns):
 
 def test_a_sparse_form_on_a_speckled_desk_needs_few_looks(shared, monkeypatch):
     looks = []
-    monkeypatch.setattr(writing, "look", lambda *given: looks.append(1) or network.look(*given))
+    monkeypatch.setattr(writing, "look", lambda *given: looks.append(1) or network.forward(*given))
     image = load_pixels(shared / "corpus/photos/form00782.jpg")
     writing.find_writing(image, find_sheet(image))
     assert len(looks) <= 3

@@ -82,7 +82,7 @@ def test_what_is_in_no_line_stays_only_as_a_figure_or_as_writing(kept_as, monkey
         ring = page.warp.to_flat(corners)
         text = [each for each in page.regions if each.polygon[:, 1].max() < ring[:, 1].min()]
         figures = [Region(kind="figure", polygon=ring)] * (kept_as == "figure")
-        return replace(page, regions=(*text, *figures), _unread=(ring,) * (kept_as == "unread"))
+        return replace(page, regions=(*text, *figures), unread=(ring,) * (kept_as == "unread"))
 
     monkeypatch.setattr(pipeline, "segment", segment_with_ring)
     page = arabprep.process(source, replace(FOR_TESSERACT, colour=True))

@@ -15,7 +15,7 @@ from onnx import numpy_helper
 
 import arabprep
 from arabprep.reader.alphabet import as_shapes
-from arabprep.reader.habits import Habits
+from arabprep.reader.conventions import Conventions
 from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.spelling import Spelling
 from arabprep.teaching import fine_tuning
@@ -116,8 +116,8 @@ def test_weights_that_are_no_numbers_are_neither_written_nor_loaded(tmp_path, mo
     drawn = kufi_page(0)
     page = arabprep.process(drawn.image)
     pairs = zip(page.lines, drawn.text.splitlines(), strict=True)
-    monkeypatch.setattr("arabprep.reader.learning.steps_for", lambda _: 3)
-    monkeypatch.setattr("arabprep.reader.learning.RATE", float("inf"))
+    monkeypatch.setattr("arabprep.reader.train.fine_tuning.steps_for", lambda _: 3)
+    monkeypatch.setattr("arabprep.reader.train.fine_tuning.RATE", float("inf"))
     with pytest.raises(arabprep.ArabprepError, match="not numbers"):
         examples = [fine_tuning.Example.of(page, *pair) for pair in pairs]
         fine_tuning.fine_tune(open_reader(), examples, "ara", lambda *_: None)
@@ -143,6 +143,6 @@ def test_a_pages_text_is_shared_out_among_its_misread_lines(seed, as_rows):
 @pytest.mark.parametrize("lang", ["ara", "fas", "urd"])
 @pytest.mark.parametrize("text", ["یکی کتابی ۱۲۴ خانۀ", "على كل شيء ١٢٥ — “قال”", "ہے میں تھا"])
 def test_a_taught_text_is_spelt_as_it_was_typed_in_any_language(text, lang):
-    spelling = Spelling(lang, Habits.of(text.replace("”", "“")))
+    spelling = Spelling(lang, Conventions.of(text.replace("”", "“")))
     words = text.replace("”", "“").split()
     assert [spelling.written(as_shapes(word)) for word in words] == words

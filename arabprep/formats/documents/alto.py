@@ -27,7 +27,7 @@ def to_alto(
     root.set("SCHEMAVERSION", "4.4")
     _add_description(root, image_name, markup.reading_details(page))
     labels = types_of(page)
-    if kinds := sorted(set(labels)) + ["unread"] * bool(page._unread):
+    if kinds := sorted(set(labels)) + ["unread"] * bool(page.unread):
         tags = add(root, "Tags")
         for kind in kinds:
             add(tags, "OtherTag", ID=f"type-{kind}", LABEL=kind)
@@ -94,7 +94,7 @@ def _add_line(block: Element, line: Line, name: str) -> None:
     element = _add_shape(block, "TextLine", name, line.polygon)
     element.set("BASELINE", _numbers(line.baseline))
     element.set("BASEDIRECTION", DIRECTION[line.script])
-    if line._checked:
+    if line.checked:
         element.set("CS", "true")
     for number, word in enumerate(markup.text_carriers(line), 1):
         if number > 1:

@@ -17,7 +17,7 @@ def to_json(
     That is the user's image, or `page.image` if `flat` is set. `number` is its place in its file.
     """
     placement = Placement(page, flat)
-    placed = replace(page, regions=placement.regions(level), _unread=tuple(placement.unread()))
+    placed = replace(page, regions=placement.regions(level), unread=tuple(placement.unread()))
     width, height = placement.size
     image = {"name": image_name, "number": number, "width": width, "height": height, "flat": flat}
     document = placed.to_dict() | {"arabprep": __version__, "image": image}

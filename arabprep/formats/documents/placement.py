@@ -33,7 +33,7 @@ class Placement:
 
     def unread(self) -> list[Points]:
         """The mapped outlines of the writing that is in no line."""
-        return [self.polygon(each) for each in self.page._unread]
+        return [self.polygon(each) for each in self.page.unread]
 
     def polygon(self, polygon: Points) -> Points:
         """The mapped polygon, as a simple closed outline of at least four points."""

@@ -7,7 +7,7 @@ from itertools import groupby
 from arabprep.errors import InputError
 from arabprep.page import Cell, Line, Region, Role, RoleName
 from arabprep.structure.roles import regions_of, role_of, with_roles
-from arabprep.structure.wording import BULLET, LETTERED, NOTE_NUMBER, NUMBERED
+from arabprep.structure.text_features import BULLET, LETTERED, NOTE_NUMBER, NUMBERED
 from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.editing.regions import cell_at, holder_at
 
@@ -32,7 +32,7 @@ def entries_of(editable: EditablePage) -> list[LineEntry]:
         holder = region if region.kind in ("table", "figure") else None
         for index, line in enumerate(with_roles(region)):
             entries.append(
-                LineEntry(next(keys), replace(line, _looks=None), holder, cells.get(index))
+                LineEntry(next(keys), replace(line, layout_features=None), holder, cells.get(index))
             )
     return entries
 
@@ -99,10 +99,10 @@ def with_role(
             anew = not follows or marked or (entry is own[0] and name != "verse")
             anew = starts if starts is not None and entry is own[0] else anew
             role = Role(name, anew, level, role_of(entry.line).fills)
-            entries[n] = LineEntry(entry.key, replace(entry.line, _role=role))
+            entries[n] = LineEntry(entry.key, replace(entry.line, role=role))
         elif n and entries[n - 1].key in keys and role_of(entry.line).name != name:
             role = replace(role_of(entry.line), starts=True)
-            entries[n] = replace(entry, line=replace(entry.line, _role=role))
+            entries[n] = replace(entry, line=replace(entry.line, role=role))
     return arranged(editable, _out_of_tables(entries))
 
 

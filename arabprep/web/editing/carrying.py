@@ -71,10 +71,7 @@ def carried_over(old: EditablePage, found: Page, read: Read) -> EditablePage:
     else:
         editable = _among_found(editable, fresh, own)
     editable = cropped(editable)
-    as_found = {id(line.polygon) for line in found.lines}
-    return read_again(
-        editable, (k for k, ln in editable.keyed if id(ln.polygon) not in as_found), read
-    )
+    return read_again(editable, editable.changed_since(found), read)
 
 
 def read_again(editable: EditablePage, keys: Iterable[int], read: Read) -> EditablePage:
@@ -128,7 +125,7 @@ def with_own(
     first, inside = editable.line(under[0]), is_inside(line.polygon, editable.page.warp.size).all()
     if len(under) == 1 and inside and are_one(line, first):
         return editable.with_replaced(under[0], [(key, first)])
-    own = [(key, replace(line, _role=first._role))]
+    own = [(key, replace(line, role=first.role))]
     for each in under:
         other = editable.line(each)
         way, fresh = forwards(other), editable.next_key
@@ -154,7 +151,7 @@ def still_in_text(editable: EditablePage, roles: Mapping[int, Role]) -> Editable
         and roles[each.key].name not in FURNITURE
     ]
     mended = (
-        replace(each, line=replace(each.line, _role=roles[each.key])) if each in wrong else each
+        replace(each, line=replace(each.line, role=roles[each.key])) if each in wrong else each
         for each in entries
     )
     return replace(arranged(editable, [*mended]), edits=editable.edits) if wrong else editable
@@ -170,7 +167,7 @@ def _with_slivers_restored(
         if line := original_of(sliver, free):
             for copy in lying_under(editable, line, own):
                 editable = editable.without_line(copy)
-            editable = editable.with_replaced(key, [(key, replace(line, _role=sliver._role))])
+            editable = editable.with_replaced(key, [(key, replace(line, role=sliver.role))])
     return editable
 
 

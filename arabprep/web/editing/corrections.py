@@ -26,7 +26,7 @@ def corrected(line: Line, text: str, checked: bool) -> Line:
         done, typed = start + size, at + size
     confidence = None if checked else line.confidence or 0.0
     rated = (replace(w, confidence=None if checked else w.confidence or confidence) for w in words)
-    return replace(line, text=text, confidence=confidence, words=tuple(rated), _checked=checked)
+    return replace(line, text=text, confidence=confidence, words=tuple(rated), checked=checked)
 
 
 def _span(line: Line, old: Sequence[Word], start: int, stop: int) -> tuple[float, float]:

@@ -65,7 +65,7 @@ def uncropped(editable: EditablePage) -> EditablePage:
     """
     edits, to_flat = editable.edits, editable.page.warp.to_flat
     lines = (
-        replace(mapped(edits.whole[key], to_flat), _role=line._role)
+        replace(mapped(edits.whole[key], to_flat), role=line.role)
         if key in edits.whole and key not in editable.corrections
         else editable.as_read(key)
         for key, line in editable.keyed
@@ -104,7 +104,7 @@ def in_source(editable: EditablePage) -> Page:
         image=NO_PIXELS,
         warp=Warp(tuple(meshes), warp.source_size),
         regions=tuple(mapped_region(each, lambda own: own + before) for each in page.regions),
-        _unread=tuple(each + before for each in page._unread),
+        unread=tuple(each + before for each in page.unread),
     )
 
 

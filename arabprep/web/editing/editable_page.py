@@ -11,7 +11,7 @@ from arabprep.arrays import Pixels
 from arabprep.engines.word_outlines import around_ink
 from arabprep.formats.documents.outlines import simple
 from arabprep.formats.documents.placement import Placement, densify
-from arabprep.page import DOUBTFUL, Line, Page, Region, cleaned_image
+from arabprep.page import DOUBTFUL, Line, Page, Rasters, Region, cleaned_image
 from arabprep.structure.roles import role_of, with_roles
 from arabprep.web.editing import regions
 from arabprep.web.editing.corrections import corrected
@@ -59,7 +59,9 @@ class EditablePage:
             _decoded(png) if (png := products.get(name)) else None
             for name in ("cleaned", "clutter")
         )
-        page = replace(load_page(products["reading"], image), _cleaned=cleaned, _clutter=clutter)
+        page = replace(
+            load_page(products["reading"], image), rasters=Rasters(cleaned=cleaned, clutter=clutter)
+        )
         keys = tuple(line.get("key", index) for index, line in enumerate(view["lines"]))
         next_key = view.get("next_key", len(keys))
         edits = EditRecord.load(products.get("edits"), keys, next_key, page.warp)
@@ -69,6 +71,15 @@ class EditablePage:
     def keyed(self) -> list[tuple[int, Line]]:
         return list(zip(self.keys, self.page.lines, strict=True))
 
+    def changed_since(self, earlier: Page) -> list[int]:
+        """The keys of the lines that an `earlier` page lacks, or has with another outline."""
+        outlines = {line.id: line.polygon for line in earlier.lines}
+        return [
+            key
+            for key, line in self.keyed
+            if not np.array_equal(outlines.get(line.id, ()), line.polygon)
+        ]
+
     def line(self, key: int) -> Line:
         return self.page.lines[self.keys.index(key)]
 
@@ -77,7 +88,7 @@ class EditablePage:
         line, whole = self.line(key), self.edits.whole.get(key)
         if whole is None or whole.text != line.text:
             return line
-        return replace(mapped(whole, self.page.warp.to_flat), _role=line._role)
+        return replace(mapped(whole, self.page.warp.to_flat), role=line.role)
 
     def uncut(self) -> "EditablePage":
         """The page with each line `as_read`, even where that reaches beyond the image."""
@@ -186,7 +197,7 @@ class EditablePage:
             "lines": lines,
             "unread": [
                 {name: place.polygon(each).tolist() for name, place in places.items()}
-                for each in page._unread
+                for each in page.unread
             ],
             "corners": (page.warp.to_source(frame) / page.warp.source_size).clip(0, 1).tolist(),
             "next_key": self.next_key,
@@ -211,10 +222,10 @@ class EditablePage:
         drawn = [line.polygon.astype("f4") for key, line in self.keyed if key in self.edits.drawn]
         unread = (
             patch
-            for patch in self.page._unread
+            for patch in self.page.unread
             if all(cv2.pointPolygonTest(each, patch.mean(axis=0), False) < 0 for each in drawn)
         )
-        return replace(self.page, _unread=tuple(unread))
+        return replace(self.page, unread=tuple(unread))
 
 
 def _handles(line: Line) -> list[list[int]]:

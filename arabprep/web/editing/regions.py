@@ -42,8 +42,8 @@ def with_line(page: Page, line: Line, place: int | None = None) -> Page:
     if regions[r].cells or (gaps[nearest] > FAR * line.height and at_an_end):
         regions.insert(r + after, own)
     else:
-        if beside := regions[r].lines[n]._role:
-            line = replace(line, _role=replace(beside, starts=False), _looks=None)
+        if beside := regions[r].lines[n].role:
+            line = replace(line, role=replace(beside, starts=False), layout_features=None)
         before, behind = regions[r].lines[: n + after], regions[r].lines[n + after :]
         regions[r] = replace(regions[r], lines=(*before, line, *behind))
     return replace(page, regions=tuple(regions))

@@ -12,7 +12,7 @@ from arabprep.errors import InputError
 from arabprep.formats.documents.placement import densify
 from arabprep.geometry.flow import rotation
 from arabprep.options import Columns
-from arabprep.page import Line, Role
+from arabprep.page import Line, Role, new_line_id
 from arabprep.structure.boxes import Box, Fragment, lines_of
 from arabprep.structure.reading_order import arrange
 from arabprep.structure.roles import caesura, forwards, role_of
@@ -39,7 +39,7 @@ def joined(editable: EditablePage, keys: Sequence[int]) -> EditablePage:
         if abs(a.y - b.y) > 2 * one.height or a.shared_width(b) > 0.5 * min(a.width, b.width):
             raise InputError("the lines do not lie side by side", "Join only the parts of one row.")
     line = carried(join_row(level, wholly=True)[0], lambda points: points @ turn)
-    whole = replace(first, key=editable.next_key, line=replace(line, _role=first.line._role))
+    whole = replace(first, key=editable.next_key, line=replace(line, role=first.line.role))
     typed = [editable.corrections.get(e.key) or Correction(e.line.text or "", False) for e in own]
     if any(each.key in editable.corrections for each in own):
         text = " ".join(each.text for each in typed if each.text)
@@ -66,7 +66,8 @@ def split(editable: EditablePage, key: int, words: int) -> EditablePage:
                 "one part of that line would be empty", "Split it between other words."
             )
         role = replace(role_of(line), starts=role_of(line).starts and not n)
-        parts.append(replace(entry, key=editable.next_key + n, line=replace(part, _role=role)))
+        part = replace(part, id=new_line_id(), role=role)
+        parts.append(replace(entry, key=editable.next_key + n, line=part))
         if typed:
             text = " ".join(word.text or "" for word in own)
             editable = _typed(editable, parts[-1].key, Correction(text, typed.checked))
@@ -141,7 +142,7 @@ def _succeeded(editable: EditablePage, keys: Sequence[int], last: int) -> Editab
 
 
 def _as_text(entry: LineEntry) -> LineEntry:
-    return replace(entry, line=replace(entry.line, _role=Role(starts=False)))
+    return replace(entry, line=replace(entry.line, role=Role(starts=False)))
 
 
 def _fragment(line: Line, way: int) -> Fragment:

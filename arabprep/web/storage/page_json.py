@@ -22,7 +22,10 @@ PARTS = {
     "meshes": Mesh,
 }
 ARRAYS = ("polygon", "baseline", "nodes", "hidden")
-UNSAVED = ("_checked", "_looks", "_place")
+UNSAVED = {Line: ("id", "checked", "layout_features"), Region: ("place",)}
+# The keys under which some fields of a line are stored.
+KEYS = {"role": "_role", "other_script": "_foreign", "boxed": "_comb"}
+FIELDS = {key: name for name, key in KEYS.items()}
 NO_PIXELS = np.zeros((0, 0), np.uint8)
 
 
@@ -34,7 +37,7 @@ def save_page(page: Page) -> bytes:
         "regions": page.regions,
         "script": page.script,
         "category": page.category,
-        "unread": page._unread,
+        "unread": page.unread,
     }
     return zlib.compress(to_json(kept), 1)
 
@@ -44,7 +47,7 @@ def load_page(saved: bytes, image: Pixels = NO_PIXELS) -> Page:
     warp = Warp(kept["meshes"], kept["size"])
     unread = tuple(np.array(each, float) for each in kept.get("unread", ()))
     found = {k: kept[k] for k in ("regions", "script", "category")}
-    return Page(image=image, warp=warp, _unread=unread, **found)
+    return Page(image=image, warp=warp, unread=unread, **found)
 
 
 def to_json(values: dict[str, Any]) -> bytes:
@@ -54,10 +57,11 @@ def to_json(values: dict[str, Any]) -> bytes:
 
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
+        keys = KEYS if isinstance(value, Line) else {}
         return {
-            field.name: getattr(value, field.name)
+            keys.get(field.name, field.name): getattr(value, field.name)
             for field in fields(value)
-            if field.name not in UNSAVED
+            if field.name not in UNSAVED.get(type(value), ())
         }
     return np.round(value.astype(float), 2).tolist() if value.dtype.kind == "f" else value.tolist()
 
@@ -74,4 +78,4 @@ def from_json(values: dict[str, Any]) -> dict[str, Any]:
             return np.array(value, float) if key in ARRAYS else tuple(value)
         return value
 
-    return {key: build(key, value) for key, value in values.items()}
+    return {FIELDS.get(key, key): build(key, value) for key, value in values.items()}

@@ -5,8 +5,8 @@ from dataclasses import replace
 from arabprep.batch.job import Job
 from arabprep.engines.engine import BUILTIN
 from arabprep.formats.text.characters import as_typed
-from arabprep.reader.learning import use_threads
 from arabprep.reader.network import SHIPPED, open_reader
+from arabprep.reader.train.fine_tuning import use_threads
 from arabprep.teaching.example import Example
 from arabprep.teaching.fine_tuning import fine_tune
 from arabprep.teaching.language import language_in
@@ -26,7 +26,7 @@ def fine_tune_model(job: Job, tuning: FineTuningJob) -> tuple[bytes, dict[str, f
         # The text of a line that the crop cuts is not that of its image.
         keyed = zip(editable.keys, page.lines, strict=True)
         whole = (line for k, line in keyed if k not in editable.edits.whole and not is_sliver(line))
-        checked = (line for line in whole if line._checked and line.text)
+        checked = (line for line in whole if line.checked and line.text)
         examples += [Example.of(page, line, as_typed(line.text or "")) for line in checked]
 
     def advance(step: int, steps: int) -> None:

@@ -36,9 +36,9 @@ EDITS: dict[EditName, Callable[..., EditablePage]] = {
 def edit_page(job: Job, name: EditName, given: Sequence[Any], stored: StoredPage) -> EditResult:
     """Apply one of the `EDITS`. A line with a new polygon is read again, unless it is checked."""
     before = EditablePage.load(stored, pixels=name not in ("order", "role", "remove"))
-    after, known = EDITS[name](before, *given), {id(line.polygon) for line in before.page.lines}
+    after = EDITS[name](before, *given)
     checked = {key for key, each in after.corrections.items() if each.checked}
-    due = [ln for key, ln in after.keyed if id(ln.polygon) not in known and key not in checked]
+    due = [after.line(key) for key in after.changed_since(before.page) if key not in checked]
     read = dict(zip(due, read_lines(job_for(job, stored), after.page, due), strict=True))
     page = after.page.with_lines(read.get(line, line) for line in after.page.lines)
     return _edited(before, replace(after, page=page))

@@ -16,8 +16,8 @@ def page_images(page: Page, upload: Scan, *, rotated: bool) -> dict[str, bytes]:
     photo = _shrunk(upload.pixels, PREVIEW)
     return {
         "flat": encode_png(page.image, flat_dpi(upload.dpi, page.warp)),
-        "cleaned": b"" if page._cleaned is None else encode_png(page._cleaned),
-        "clutter": b"" if page._clutter is None else encode_png(page._clutter),
+        "cleaned": b"" if page.rasters.cleaned is None else encode_png(page.rasters.cleaned),
+        "clutter": b"" if page.rasters.clutter is None else encode_png(page.rasters.clutter),
         "photo": _jpeg(photo),
         "thumbnail": _jpeg(_shrunk(page.image if rotated else photo, THUMBNAIL)),
     }

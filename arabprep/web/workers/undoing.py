@@ -44,8 +44,8 @@ def undo(job: Job, stored: StoredPage) -> EditResult:
     typed |= {key: own for key, own in used.items() if own and (key in as_left or not moved)}
     before = replace(EditablePage.of(products, typed), next_key=now.next_key)
     if not moved:
-        images = {name: getattr(now.page, name) for name in ("image", "_cleaned", "_clutter")}
-        before = replace(before, page=replace(before.page, **images))
+        page = replace(before.page, image=now.page.image, rasters=now.page.rasters)
+        before = replace(before, page=page)
     editable = _as_read_now(before, now, moved, read) if is_stale else before
     since = [key for key in now.keys if key in typed and key not in as_left]
     editable = _with_typed_since(editable, now, since, moved, read)
@@ -60,7 +60,7 @@ def undo(job: Job, stored: StoredPage) -> EditResult:
 def _as_read_now(before: EditablePage, now: EditablePage, moved: bool, read: Read) -> EditablePage:
     """The earlier page with current text: kept for unchanged lines, read anew for the others."""
     newer = {
-        key: replace(now.line(key), _role=line._role)
+        key: replace(now.line(key), role=line.role)
         for key, line in ([] if moved else before.keyed)
         if key in now.keys and np.array_equal(line.polygon, now.line(key).polygon)
     }

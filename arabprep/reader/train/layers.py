@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from arabprep.reader.traits import KINDS, LIES
+from arabprep.reader.traits import KINDS, ORIENTATIONS
 
 STEM, WIDE = 32, 256  # channels
 # Channels and stride (down, along) of the layers that see shapes.
@@ -28,7 +28,7 @@ class Layer(nn.Sequential):
 
 
 class ReaderLayers(nn.Module):
-    """From (N, 1, ROWS, W) ink to the logits of `Sight`, with W a multiple of twice the stride.
+    """From (N, 1, ROWS, W) ink to the logits of `Outputs`, with W a multiple of twice the stride.
 
     Context is gathered at half the rate of the columns, where it costs half. The mean of the whole
     line goes back to each column, and tells it the hand. A saved model has its batch
@@ -58,7 +58,7 @@ class ReaderLayers(nn.Module):
         self.near = nn.Sequential(along(wide), along(wide))
         self.symbols = nn.Conv2d(wide, classes, 1)
         self.kinds = nn.Conv2d(wide, len(KINDS), 1)
-        self.traits = nn.Conv2d(wide, len(LIES) + 1, 1)
+        self.traits = nn.Conv2d(wide, len(ORIENTATIONS) + 1, 1)
 
     def forward(self, lines: Tensor) -> tuple[Tensor, ...]:
         """The logits of symbols, kinds and traits; and the features before and after context."""

@@ -14,11 +14,11 @@ from onnx import helper, numpy_helper
 from torch import nn
 
 from arabprep.arrays import Array, Pixels
-from arabprep.reader.habits import NO_HABITS, Habits
-from arabprep.reader.layers import WIDE, Layer, ReaderLayers
+from arabprep.reader.conventions import NO_CONVENTIONS, Conventions
 from arabprep.reader.network import VERSION
-from arabprep.reader.quantising import quantised
-from arabprep.reader.rehearsal import rehearsal_lines
+from arabprep.reader.train.layers import WIDE, Layer, ReaderLayers
+from arabprep.reader.train.quantising import quantised
+from arabprep.reader.train.replay import replay_lines
 
 OPSET = 17  # ONNX Runtime 1.13 and later
 HALVED = ".half"
@@ -29,14 +29,14 @@ IDLE = 1e-3  # not 0: the exporter would make one of all such layers, which the 
 def to_onnx(
     network: ReaderLayers,
     symbols: Sequence[str],
-    habits: Habits = NO_HABITS,
+    conventions: Conventions = NO_CONVENTIONS,
     lines: Sequence[Pixels] = (),
 ) -> bytes:
     """The model file, for lines like the rehearsed ones and these. It keeps exact weights too."""
-    usual = [each.image for each in rehearsal_lines()[::CALIBRATION_STRIDE]]
+    usual = [each.image for each in replay_lines()[::CALIBRATION_STRIDE]]
     inputs = [line[None, None] / np.float32(255) for line in (*usual, *lines)]
     plain = folded(network, _plain_layers(network.symbols.weight))
-    fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(habits)}
+    fields = {"version": VERSION, "symbols": list(symbols), "habits": astuple(conventions)}
     outputs = ["symbols", "kinds", "traits", "shapes", "columns"]
     return model_file(plain, inputs, outputs, {3: "width"}, fields)
 

@@ -7,10 +7,10 @@ from numpy.random import Generator
 from arabprep.arrays import Array, Pixels
 
 
-def worn(rng: Generator, line: Pixels, strength: float) -> Pixels:
+def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
     """A white on black line with uneven ink, bits of other things, stains, blur and noise."""
     ink = line.astype(np.float32) / 255
-    for chance, harm in (
+    for probability, harm in (
         (0.5, _neighbours),
         (0.16, _frame),
         (0.55, _faded),
@@ -21,7 +21,7 @@ def worn(rng: Generator, line: Pixels, strength: float) -> Pixels:
         (0.12, _squared),
         (0.25, _coarse),
     ):
-        if rng.random() < chance * strength:
+        if rng.random() < probability * strength:
             ink = harm(rng, ink)
     if rng.random() < 0.4:
         ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.4 + 0.7 * strength))
@@ -34,14 +34,14 @@ def worn(rng: Generator, line: Pixels, strength: float) -> Pixels:
 def with_artefacts(rng: Generator, line: Pixels, strength: float) -> Pixels:
     """A white on black line with scraps of frames, specks, and the marks of printers and faxes."""
     ink = line.astype(np.float32) / 255
-    for chance, harm in (
+    for probability, harm in (
         (0.16, _frame),
         (0.35, _specks),
         (0.05, _dot_matrix),
         (0.12, _squared),
         (0.25, _coarse),
     ):
-        if rng.random() < chance * strength:
+        if rng.random() < probability * strength:
             ink = harm(rng, ink)
     return cv2.convertScaleAbs(ink, alpha=255 / max(ink.max(), 0.1))
 

@@ -15,11 +15,11 @@ from arabprep.page import Script
 from arabprep.reader.alphabet import SPACE
 from arabprep.reader.decoding import best_path
 from arabprep.reader.line_image import LETTER_WIDTH, STRIDE, line_image, writing_extent
-from arabprep.reader.network import Sight, open_reader
+from arabprep.reader.network import Outputs, open_reader
 from arabprep.reader.script_model import foreign_odds
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
 
-GLANCES = 4.0, 16.0  # heights of the line
+EXCERPTS = 4.0, 16.0  # heights of the line
 SEEN_WHOLE = 6.0  # heights
 LEAST_CONTRAST = 32  # grey levels
 FULL_EVIDENCE = 6  # letters; fewer count for less
@@ -34,12 +34,12 @@ PLAINLY_WRITTEN = 0.1  # the chance that a line is none
 LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
 BLOT, LONG = 0.38, 3.0  # heights
 BROADER = 1.2  # than the page's pen: too broad for a word that cannot be made out
-SCRIPT_MARGIN, GLANCED = 2.0, 12  # letters
+SCRIPT_MARGIN, EXCERPT_LETTERS = 2.0, 12  # letters
 MISTAKEN = 0.15  # share of the digits that may pass for letters
 
 
 @dataclass(frozen=True, eq=False)
-class Verdicts:
+class LineClasses:
     """What the reader makes of N lines. Digits, rules and blank strips favour no way up.
 
     Attributes:
@@ -64,8 +64,8 @@ class Verdicts:
     foreign: Array
     whole: Array
 
-    def __getitem__(self, lines: Array | slice) -> "Verdicts":
-        return Verdicts(*(each[lines] for each in vars(self).values()))
+    def __getitem__(self, lines: Array | slice) -> "LineClasses":
+        return LineClasses(*(each[lines] for each in vars(self).values()))
 
     @property
     def legible(self) -> Array:
@@ -79,14 +79,16 @@ class Verdicts:
 
     def script(self, default: Script) -> Script:
         """That of all the lines together, or `default` in doubt."""
-        glanced = GLANCED / (self.latin + self.arabic).clip(GLANCED)  # Latin gets longer looks
+        glanced = EXCERPT_LETTERS / (self.latin + self.arabic).clip(
+            EXCERPT_LETTERS
+        )  # Latin gets longer looks
         latin = (self.latin - self.arabic) @ ((1 - self.unwritten) * glanced)
         return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
 
 
-def judge_strips(
-    strips: Sequence[Strip], glances: Sequence[float] = GLANCES, *, measured: bool = False
-) -> Verdicts:
+def classify_strips(
+    strips: Sequence[Strip], excerpts: Sequence[float] = EXCERPTS, *, measured: bool = False
+) -> LineClasses:
     """Classify each line from its middle part, and from a longer part if that leaves doubt.
 
     Only if the strips are `measured` are their `baseline` and `height` used: a short one is then
@@ -96,41 +98,43 @@ def judge_strips(
     wholes = np.full(len(strips), None)
     for n, (row, strip) in enumerate(zip(rows, strips, strict=True)):
         if measured and strip.image.shape[1] < SEEN_WHOLE * strip.height:
-            wholes[n] = open_reader().look(whole := _whole_image(strip))
-            row[:] = *_verdict(wholes[n]), foreign_odds(whole, wholes[n])
+            wholes[n] = open_reader().forward(whole := _whole_image(strip))
+            row[:] = *_line_class(wholes[n]), foreign_odds(whole, wholes[n])
             continue
-        for glance in glances:
-            if (line := middle_image(strip.image, glance)) is not None:
-                sight = open_reader().look(line)
-                row[:] = *_verdict(sight), foreign_odds(line, sight)
+        for excerpt in excerpts:
+            if (line := middle_image(strip.image, excerpt)) is not None:
+                outputs = open_reader().forward(line)
+                row[:] = *_line_class(outputs), foreign_odds(line, outputs)
             _, latin, _, _, mirrored, *_ = row
             # Latin letters may be one word of an Arabic line, and a few may look alike mirrored.
             plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
-            if plain or strip.image.shape[1] < glance * len(strip.image):
+            if plain or strip.image.shape[1] < excerpt * len(strip.image):
                 break
-    return Verdicts(*rows.T, wholes)
+    return LineClasses(*[*rows.T, wholes])
 
 
 def _whole_image(strip: Strip) -> Pixels:
     return line_image(strip.image, strip.baseline, strip.height)[0]
 
 
-def is_readable(strip: Strip, chance: float, pen: float, sight: Sight | None = None) -> bool:
+def is_readable(
+    strip: Strip, probability: float, pen: float, outputs: Outputs | None = None
+) -> bool:
     """Whether the reader makes out enough of a line. The likelier it is one, the less will do."""
     network = open_reader()
-    sight = sight or network.look(_whole_image(strip))
-    named = [network.symbols[each.number] for each in best_path(sight.chances, READ)]
+    outputs = outputs or network.forward(_whole_image(strip))
+    named = [network.symbols[each.number] for each in best_path(outputs.probabilities, READ)]
     clear = sum(each.isalnum() or each == "/" for each in named)
-    unwritten, upright = np.exp(sight.lies[[UNWRITTEN, UPRIGHT]])
+    unwritten, upright = np.exp(outputs.orientations[[UNWRITTEN, UPRIGHT]])
     short = strip.image.shape[1] < LONG / 2 * len(strip.image)
     if short and thickness(strip) > (BLOT if clear else min(BLOT, BROADER * pen)):
         return False
-    if chance > SURE:
+    if probability > SURE:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
     long = strip.image.shape[1] > 2 * LONG * strip.height
-    certain = [network.symbols[each.number] for each in best_path(sight.chances, CERTAIN)]
+    certain = [network.symbols[each.number] for each in best_path(outputs.probabilities, CERTAIN)]
     is_number = certain == named and "".join(named).isdigit()  # the page network doubts a lone one
-    plain = (chance > LIKELY or is_number) and unwritten < PLAINLY_WRITTEN / 10
+    plain = (probability > LIKELY or is_number) and unwritten < PLAINLY_WRITTEN / 10
     return bool(clear >= (1 if plain else WORD) or (long and upright > PLAINLY_UPRIGHT))
 
 
@@ -142,25 +146,28 @@ def thickness(strip: Strip) -> float:
 
 def is_upside_down(strips: Sequence[Strip]) -> bool:
     """Whether a page's lines are clearly upside down. In doubt they are not."""
-    odds = judge_strips(strips).turned
+    odds = classify_strips(strips).turned
     turned, upright = odds[odds > 0].sum(), -odds[odds < 0].sum()
     return bool(turned > TURN_MAJORITY * upright + max(TURN_MARGIN, LEAST_TURN_ODDS * len(odds)))
 
 
-def _verdict(sight: Sight) -> tuple[float, ...]:
-    counts, lies = sight.kinds.sum(axis=0) * STRIDE / LETTER_WIDTH, sight.lies
+def _line_class(outputs: Outputs) -> tuple[float, ...]:
+    counts, orientations = outputs.kinds.sum(axis=0) * STRIDE / LETTER_WIDTH, outputs.orientations
     counts[[ARABIC, LATIN]] = (counts[[ARABIC, LATIN]] - MISTAKEN * counts[SIGN]).clip(0)
-    unwritten = np.exp(lies[UNWRITTEN])
+    unwritten = np.exp(orientations[UNWRITTEN])
     weight = min(1, (counts[ARABIC] + counts[LATIN]) / FULL_EVIDENCE) * (1 - unwritten)
-    odds = lies[TURNED] - lies[UPRIGHT], lies[MIRRORED] - max(lies[UPRIGHT], lies[TURNED])
-    turned, mirrored, by_hand = weight * np.clip([*odds, sight.by_hand], -SUREST, SUREST)
+    odds = (
+        orientations[TURNED] - orientations[UPRIGHT],
+        orientations[MIRRORED] - max(orientations[UPRIGHT], orientations[TURNED]),
+    )
+    turned, mirrored, by_hand = weight * np.clip([*odds, outputs.by_hand], -SUREST, SUREST)
     # The spaces of a smudged line are as plain as any.
-    named = sum(each.number != SPACE for each in best_path(sight.chances, READ))
+    named = sum(each.number != SPACE for each in best_path(outputs.probabilities, READ))
     clear = named / (counts[[ARABIC, LATIN, SIGN]].sum() + 1)
     return *counts[[ARABIC, LATIN, SIGN]], turned, mirrored, unwritten, by_hand, clear
 
 
-def middle_image(grey: Pixels, glance: float) -> Pixels | None:
+def middle_image(grey: Pixels, excerpt: float) -> Pixels | None:
     """The `line_image` of the middle of the line, with wide gaps closed; None if blank."""
     level, mask = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     if not mask.any() or int(grey.max()) - level < LEAST_CONTRAST / 2:
@@ -168,7 +175,7 @@ def middle_image(grey: Pixels, glance: float) -> Pixels | None:
     top, bottom = writing_extent(mask)
     height = max(bottom - top, 6)
     columns = np.flatnonzero(cv2.dilate(mask.max(axis=0)[None], np.ones((1, height // 2 | 1))))
-    excess = max(0, len(columns) - int(glance * height)) // 2
+    excess = max(0, len(columns) - int(excerpt * height)) // 2
     middle = columns[excess : len(columns) - excess]
     top, bottom = writing_extent(mask[:, middle])  # blots gather at the ends
     return line_image(grey[:, middle], 0.3 * top + 0.7 * bottom, max(bottom - top, 6))[0]

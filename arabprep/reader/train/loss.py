@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from arabprep.arrays import Pixels
 from arabprep.reader.alphabet import BLANK, encode
-from arabprep.reader.samples import Sample
+from arabprep.reader.train.samples import Sample
 from arabprep.reader.traits import UNWRITTEN, UPRIGHT
 
 CPU = torch.device("cpu")
@@ -37,7 +37,7 @@ def symbol_loss(logits: Tensor, samples: Sequence[Sample], symbols: Sequence[str
 
     A turned line has none. Taught to keep silent there, the network would on a hard hand too.
     """
-    read = [n for n, each in enumerate(samples) if each.lie in (UPRIGHT, UNWRITTEN)]
+    read = [n for n, each in enumerate(samples) if each.orientation in (UPRIGHT, UNWRITTEN)]
     if not read:
         return 0 * logits.sum()
     targets = [encode(samples[n].text, symbols)[::-1] for n in read]  # columns run rightwards

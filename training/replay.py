@@ -1,6 +1,6 @@
 """Render the lines that `learn` mixes into a user's own.
 
-python -m training.rehearsal MATERIAL arabprep/reader/rehearsal-v1.npz --fonts node_modules
+python -m training.replay MATERIAL arabprep/reader/train/replay-v1.npz --fonts node_modules
 """
 
 import argparse
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from arabprep.formats.atomic import write_atomic
-from arabprep.reader.rehearsal import packed
+from arabprep.reader.train.replay import packed
 from arabprep.reader.traits import UPRIGHT
 from synth.lines.render import Renderer
 

@@ -35,19 +35,19 @@ ENDED = 0.35  # the chance of an end, at which two pieces stay apart
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Baseline:
     """A baseline, from left to right as seen with its writing upright.
 
     Attributes:
         height: As in `Line.height`.
         light: Whether the writing is lighter than its ground.
-        chance: That of the baseline, on the whole.
+        probability: That of the baseline, on the whole.
     """
 
     points: Points
     height: float
     light: bool = False
-    chance: float = 1.0
+    probability: float = 1.0
 
     @cached_property
     def course(self) -> complex:
@@ -67,64 +67,66 @@ class Trace:
         return np.concatenate(sides).view(float).reshape(-1, 2)
 
 
-def moved(traces: Sequence[Trace], move: Callable[[Points], Points]) -> list[Trace]:
+def moved(baselines: Sequence[Baseline], move: Callable[[Points], Points]) -> list[Baseline]:
     """With their heights as that map stretches them."""
-    if not traces:
+    if not baselines:
         return []
-    middles = np.array([each.points[len(each.points) // 2] for each in traces])
-    ups = np.array([-1j * each.height * each.course / abs(each.course) for each in traces])
+    middles = np.array([each.points[len(each.points) // 2] for each in baselines])
+    ups = np.array([-1j * each.height * each.course / abs(each.course) for each in baselines])
     points = move(
-        np.vstack([*(each.points for each in traces), middles + np.c_[ups.real, ups.imag]])
+        np.vstack([*(each.points for each in baselines), middles + np.c_[ups.real, ups.imag]])
     )
-    stops = np.cumsum(counts := np.array([len(each.points) for each in traces]))
+    stops = np.cumsum(counts := np.array([len(each.points) for each in baselines]))
     heights = np.hypot(*(points[stops[-1] :] - points[stops - counts + counts // 2]).T).tolist()
     return [
-        Trace(points[stop - len(each.points) : stop], height, each.light, each.chance)
-        for each, stop, height in zip(traces, stops.tolist(), heights, strict=True)
+        Baseline(points[stop - len(each.points) : stop], height, each.light, each.probability)
+        for each, stop, height in zip(baselines, stops.tolist(), heights, strict=True)
     ]
 
 
-def painted(traces: Sequence[Trace], shape: tuple[int, ...], *reach: float) -> Mask:
-    """Where their bands lie, which `reach` as in `Trace.band`."""
+def painted(baselines: Sequence[Baseline], shape: tuple[int, ...], *reach: float) -> Mask:
+    """Where their bands lie, which `reach` as in `Baseline.band`."""
     mask = np.zeros(shape, np.uint8)
-    for each in traces:
+    for each in baselines:
         cv2.fillPoly(mask, [np.rint(each.band(*reach)).astype(np.int32)], 1)
     return mask
 
 
-def find_traces(maps: Maps) -> list[Trace]:
+def find_baselines(maps: Maps) -> list[Baseline]:
     """All that the maps show, in pixels of the image."""
-    chance, ends = _baselines_and_ends(maps)
-    crests = (chance - 0.5 * ends > FAINT) & (chance > CREST * cv2.dilate(chance, box(1, 5)))
+    probability, ends = _baselines_and_ends(maps)
+    crests = (probability - 0.5 * ends > FAINT) & (
+        probability > CREST * cv2.dilate(probability, box(1, 5))
+    )
     labels = cv2.connectedComponents(crests.view(np.uint8))[1]
     x, y = set_pixels(crests.view(np.uint8))
-    owner, weights = labels[y, x], chance[y, x]
+    owner, weights = labels[y, x], probability[y, x]
     told = maps.coarse[np.array([LIGHT, SIZE, COSINE, SINE]) - FINE][:, y // 2, x // 2]
     order = np.argsort(owner, kind="stable")
-    traces = [
+    baselines = [
         _trace(
             x[own] + 1j * y[own], weights[own], *(told[:, own] @ weights[own] / weights[own].sum())
         )
         for own in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1)
         if len(own) > 2 and weights[own].max() > SEEN
     ]
-    return moved(_linked(traces, ends), maps.to_image)
+    return moved(_linked(baselines, ends), maps.to_image)
 
 
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
     """No line crosses a rule, but each goes on over dots that may be zeros."""
-    chance, ends = maps[BASELINE], maps[END]
+    probability, ends = maps[BASELINE], maps[END]
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
         dots &= (stats[:, 2] < ZEROS * HEIGHT / 2)[labels]
-        chance = np.maximum(chance, dots * np.float32(0.9 * SEEN))
+        probability = np.maximum(probability, dots * np.float32(0.9 * SEEN))
         ends = ends * (1 - cv2.dilate(dots, box(7, 5)))
-    return chance, np.maximum(ends, np.float32(2) * maps.walls)
+    return probability, np.maximum(ends, np.float32(2) * maps.walls)
 
 
 def _trace(
     places: Array, weights: Array, light: float, size: float, cosine: float, sine: float
-) -> Trace:
+) -> Baseline:
     """Along the middle of one crest, whose `places` are complex."""
     height, middle = HEIGHT / 2 * np.exp(size), weights @ places / weights.sum()
     told, axis = complex(cosine, sine), np.sqrt(weights @ (places - middle) ** 2 / weights.sum())
@@ -142,15 +144,17 @@ def _trace(
     points = middle + (along + 1j * across * (last - first > 1.5 * height)) * direction
     peaks = np.zeros(count, np.float32)
     np.maximum.at(peaks, part, weights)
-    return Trace(points.view(float).reshape(-1, 2), float(height), light > 0.5, float(peaks.mean()))
+    return Baseline(
+        points.view(float).reshape(-1, 2), float(height), light > 0.5, float(peaks.mean())
+    )
 
 
-def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
+def _linked(baselines: list[Baseline], ends: Array) -> list[Baseline]:
     """Join the pieces that continue one another with no end between them, the nearest first."""
-    if len(traces) < 2:
-        return traces
-    heads, tails = (np.array([each.points[n] for each in traces]) @ (1, 1j) for n in (0, -1))
-    courses, heights = tails - heads, np.array([each.height for each in traces])
+    if len(baselines) < 2:
+        return baselines
+    heads, tails = (np.array([each.points[n] for each in baselines]) @ (1, 1j) for n in (0, -1))
+    courses, heights = tails - heads, np.array([each.height for each in baselines])
     gaps = ((heads - tails[:, None]) * np.abs(courses) / courses / heights).astype(np.complex64)
     steep = np.abs(np.angle(courses)) > STEEP
     in_line = np.abs(gaps.imag) < IN_LINE * np.where(steep, 1.4, 1)
@@ -165,16 +169,16 @@ def _linked(traces: list[Trace], ends: Array) -> list[Trace]:
     clings &= np.abs(np.log(heights[first] / heights[second])) < SAME_SIZE
     ended = look_at(ends, between.real, between.imag).max(axis=0)
     fits &= steep[first] | (ended < np.where(clings, 1, ENDED))
-    chains = {n: [n] for n in range(len(traces))}
+    chains = {n: [n] for n in range(len(baselines))}
     for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
         before, after = chains[first[pair]], chains[second[pair]]
         if before is not after and before[-1] == first[pair] and after[0] == second[pair]:
             before += after
             chains.update(dict.fromkeys(after, before))
-    return [joined([traces[k] for k in chain]) for n, chain in chains.items() if chain[0] == n]
+    return [joined([baselines[k] for k in chain]) for n, chain in chains.items() if chain[0] == n]
 
 
-def joined(pieces: list[Trace]) -> Trace:
+def joined(pieces: list[Baseline]) -> Baseline:
     """One trace of these, which are in the order of their points."""
     main = max(pieces, key=lambda each: abs(each.course))
     if len(pieces) == 1:

@@ -10,11 +10,11 @@ from torch import nn
 
 from arabprep.errors import ArabprepError
 from arabprep.reader.alphabet import SPACE
-from arabprep.reader.fitting import as_batch, half_precision, symbol_loss
-from arabprep.reader.layers import ReaderLayers
 from arabprep.reader.line_image import ROWS
-from arabprep.reader.rehearsal import rehearsal_lines
-from arabprep.reader.samples import Sample, varied
+from arabprep.reader.train.layers import ReaderLayers
+from arabprep.reader.train.loss import as_batch, half_precision, symbol_loss
+from arabprep.reader.train.replay import replay_lines
+from arabprep.reader.train.samples import Sample, augmented
 
 PASSES, STEPS = 40, (60, 1500)  # over the lines; and the fewest and the most steps
 WIDTH, OWN_ROWS = 1024, 3  # of a step's images; one more row is rehearsed
@@ -50,7 +50,7 @@ def fit(
 ) -> None:
     """Train in place, on `lines` that each come in some sizes. `advance` gets step and total."""
     rng, steps = np.random.default_rng(0), steps_for([sizes[0] for sizes in lines])
-    rehearsed = [[each] for each in rehearsal_lines()]
+    replayed = [[each] for each in replay_lines()]
     head = list(network.symbols.parameters())
     body = [each for each in network.parameters() if all(each is not own for own in head)]
     optimiser = torch.optim.AdamW([{"params": body}, {"params": head}], weight_decay=0, fused=True)
@@ -58,7 +58,7 @@ def fit(
         optimiser, [RATE, 4 * RATE], steps, pct_start=0.1
     )
     for step in range(1, steps + 1):
-        batch = [_row(rng, pool) for pool in (*[lines] * OWN_ROWS, rehearsed)]
+        batch = [_row(rng, pool) for pool in (*[lines] * OWN_ROWS, replayed)]
         optimiser.zero_grad()
         with half_precision():
             logits = network(as_batch([each.image for each in batch]))[0]
@@ -83,7 +83,7 @@ def _row(rng: Generator, lines: Sequence[Sequence[Sample]]) -> Sample:
         sample = sizes[int(rng.integers(len(sizes)))]
         width = round(sample.image.shape[1] * np.exp(rng.normal(0, 0.08)))
         if not row or width <= room:
-            row.append(varied(rng, sample, width, rng.uniform(0.3, 1.2), rng.uniform(0, 0.6)))
+            row.append(augmented(rng, sample, width, rng.uniform(0.3, 1.2), rng.uniform(0, 0.6)))
             room -= width
     images = [np.zeros((ROWS, 0), np.uint8), *(each.image for each in reversed(row))]
     return Sample(np.hstack(images), " ".join(each.text for each in row))

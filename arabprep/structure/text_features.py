@@ -55,7 +55,7 @@ CUES = (
         ),
     ),
 )
-WORDINGS = len(CUES) + 8
+TEXT_FEATURES = len(CUES) + 8
 
 
 def plain(text: str) -> str:
@@ -68,12 +68,12 @@ def rhyme_of(text: str) -> str:
     return re.sub("[^ء-ي]", "", text).rstrip("اوىي")[-1:]
 
 
-def wording_of(rows: Sequence[str]) -> Array:
+def text_features_of(rows: Sequence[str]) -> Array:
     """(N, WORDINGS) for the texts of rows in their order; zeros for one that has not been read."""
     texts = [STOP_AS_ZERO.sub(r"\1.", plain(each)) for each in rows]
     rhymes = ["", *map(rhyme_of, texts), ""]
     numbers = [int(found[1]) if (found := NOTE_NUMBER.match(each)) else -9 for each in texts]
-    features = np.zeros((len(texts), WORDINGS), np.float32)
+    features = np.zeros((len(texts), TEXT_FEATURES), np.float32)
     for n, text in enumerate(texts):
         if text:
             shares = (len(re.findall(kind, text)) / len(text) for kind in ("[A-Za-z]", r"\d"))

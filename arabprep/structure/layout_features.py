@@ -7,7 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.ink.skeleton import stroke_width
-from arabprep.page import Looks
+from arabprep.page import LayoutFeatures
 from arabprep.structure.boxes import Block, Box, Row, fragments_of, typical
 from arabprep.structure.outer_rows import LONG_RULE
 from arabprep.structure.running_heads import SET_OFF
@@ -41,7 +41,7 @@ class _Page:
 
 def measure_looks(
     flows: Sequence[Sequence[Row | Block]], rules: Sequence[Box], ink: Mask, shade: Pixels, way: int
-) -> dict[Row, Looks]:
+) -> dict[Row, LayoutFeatures]:
     """For each row of the columns. `way` is 1 if the writing runs to the right, and else -1."""
     entries = [(number, entry) for number, flow in enumerate(flows) for entry in flow]
     if not (rows := [entry for _, entry in entries if isinstance(entry, Row)]):
@@ -61,7 +61,7 @@ def measure_looks(
             fills = bool(wide and room < FULL * page.alif)
             own = np.array(features, np.float32).clip(-4, 4)
             inset, in_body = float(inset / page.alif), _is_in_body(row, rows, page)
-            found[row] = Looks(own, place, number, depth, inset, fills, in_body)
+            found[row] = LayoutFeatures(own, place, number, depth, inset, fills, in_body)
     return found
 
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from arabprep.lines.verdicts import is_upside_down, judge_strips
+from arabprep.lines.line_classes import classify_strips, is_upside_down
 from benchmarks.accuracy.orientation import found_turn, strips_of, wrong_turns
 from synth import text
 from synth.render import render_line, render_page
@@ -26,9 +26,9 @@ def lines(sentences, font, size=26):
 @pytest.mark.parametrize("size", [22, 70])
 def test_script_and_orientation(font, sentences, script, turned, size):
     strips = strips_of(lines(sentences, font, size), 2 * turned)
-    verdicts = judge_strips(strips)
-    assert ((verdicts.turned > 0) == turned).all()
-    assert ((verdicts.latin > verdicts.arabic) == (script == "latin")).all()
+    line_classes = classify_strips(strips)
+    assert ((line_classes.turned > 0) == turned).all()
+    assert ((line_classes.latin > line_classes.arabic) == (script == "latin")).all()
     assert is_upside_down(strips) == turned
 
 
@@ -41,8 +41,8 @@ def test_upside_down_notes_do_not_turn_an_upright_page():
 def test_only_the_ink_is_read():
     (strip,) = strips_of(lines(text.ARABIC[:1], "Scheherazade", 40))
     padded = cv2.copyMakeBorder(strip.image, 50, 0, 0, 0, cv2.BORDER_CONSTANT, value=255)
-    verdicts = judge_strips([strip, replace(strip, image=padded, height=3, baseline=0)])
-    np.testing.assert_allclose(*np.c_[verdicts.turned, verdicts.arabic], rtol=0.1)
+    line_classes = classify_strips([strip, replace(strip, image=padded, height=3, baseline=0)])
+    np.testing.assert_allclose(*np.c_[line_classes.turned, line_classes.arabic], rtol=0.1)
 
 
 @pytest.mark.parametrize("number", ["1924", "١٢٧", "٣٤٥ ٦٧٨ ١٩٠ ٢٥", "12 345 678 90 1886"])
@@ -50,7 +50,7 @@ def test_only_the_ink_is_read():
 def test_digits_decide_nothing(number, turns):
     strips = strips_of(lines([number] * 8, "Scheherazade", 40), turns)
     assert not is_upside_down(strips)
-    assert [judge_strips(strips[:1]).script(each) for each in ("arabic", "latin")] == [
+    assert [classify_strips(strips[:1]).script(each) for each in ("arabic", "latin")] == [
         "arabic",
         "latin",
     ]
@@ -61,9 +61,9 @@ def test_strips_without_writing_give_no_evidence():
     rule[14:16] = 0
     shapes = [(1, 1), (1, 50), (50, 1), (30, 200)]
     empty = [np.full(shape, grey, np.uint8) for shape in shapes for grey in (0, 255)]
-    verdicts = judge_strips(strips_of([rule, *empty]))
-    np.testing.assert_allclose(verdicts.turned, 0, atol=0.05)
-    assert not verdicts.legible.any()
+    line_classes = classify_strips(strips_of([rule, *empty]))
+    np.testing.assert_allclose(line_classes.turned, 0, atol=0.05)
+    assert not line_classes.legible.any()
     assert not is_upside_down([])
 
 

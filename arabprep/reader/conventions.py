@@ -12,7 +12,7 @@ LONGEST_TEXT = 200_000  # characters
 
 
 @dataclass(frozen=True)
-class Habits:
+class Conventions:
     """Those of the shipped model are none.
 
     Attributes:
@@ -24,7 +24,7 @@ class Habits:
     text: str = ""
 
     @classmethod
-    def of(cls, text: str) -> "Habits":
+    def of(cls, text: str) -> "Conventions":
         text = unicodedata.normalize("NFC", text)
         counts: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
         lang = "uig" if is_uyghur(text) else ""
@@ -68,4 +68,4 @@ class Habits:
         return changes
 
 
-NO_HABITS = Habits()
+NO_CONVENTIONS = Conventions()

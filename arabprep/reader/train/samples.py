@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels
 from arabprep.reader.line_image import BASELINE, ROWS
+from arabprep.reader.train.augmentation import degraded
 from arabprep.reader.traits import UPRIGHT
-from arabprep.reader.wear import worn
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +22,11 @@ class Sample:
     image: Pixels
     text: str
     kinds: Array | None = None
-    lie: int = UPRIGHT
+    orientation: int = UPRIGHT
     by_hand: bool | None = None
 
 
-def varied(rng: Generator, sample: Sample, width: int, bend: float, wear: float) -> Sample:
+def augmented(rng: Generator, sample: Sample, width: int, bend: float, wear: float) -> Sample:
     """The sample at this `width`. `bend` and `wear` run from 0 to 1."""
     columns = sample.image.shape[1]
     wide = min(width / columns, np.exp(rng.normal(0.08, 0.1)))
@@ -42,4 +42,4 @@ def varied(rng: Generator, sample: Sample, width: int, bend: float, wear: float)
     y = (y - BASELINE) * np.exp(rng.normal(0.02, 0.08)) + BASELINE + waves[..., 1]
     y = y + rng.normal(0, 1 + bend)
     image = cv2.remap(sample.image, x.astype("f4"), y.astype("f4"), cv2.INTER_LINEAR)
-    return replace(sample, image=worn(rng, image, wear), kinds=kinds)
+    return replace(sample, image=degraded(rng, image, wear), kinds=kinds)

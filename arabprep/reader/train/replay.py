@@ -7,14 +7,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from arabprep.reader.samples import Sample
+from arabprep.reader.train.samples import Sample
 
-SHIPPED = Path(__file__).with_name("rehearsal-v1.npz")
+SHIPPED = Path(__file__).with_name("replay-v1.npz")
 SHEET, QUALITY = 20, 50  # lines side by side in one WebP
 
 
 def packed(samples: Sequence[Sample]) -> bytes:
-    """The file that `rehearsal_lines` reads."""
+    """The file that `replay_lines` reads."""
     images = [each.image for each in samples]
     rows = (np.hstack(images[n : n + SHEET]) for n in range(0, len(images), SHEET))
     sheets = [cv2.imencode(".webp", row, (cv2.IMWRITE_WEBP_QUALITY, QUALITY))[1] for row in rows]
@@ -28,7 +28,7 @@ def packed(samples: Sequence[Sample]) -> bytes:
     return file.getvalue()
 
 
-def rehearsal_lines() -> list[Sample]:
+def replay_lines() -> list[Sample]:
     with np.load(SHIPPED) as stored:
         sheets = np.split(stored["sheets"], stored["ends"][:-1])
         row = np.hstack([cv2.imdecode(each, cv2.IMREAD_GRAYSCALE) for each in sheets])
