@@ -1,4 +1,4 @@
-"""What age and a camera do to a page. No effect moves a pixel, so the true warp still holds."""
+"""Degrade a page as age and a camera do. No effect moves a pixel, so the true warp still holds."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ INK_LEVEL = 35
 
 
 def show_through(image: Pixels, back: Pixels | None = None, *, strength: float = 0.2) -> Pixels:
-    """The mirrored, blurred writing of the other side; by default the page's own, shifted."""
+    """Add bleed-through: the mirrored, blurred `back`, by default the page itself, shifted."""
     if back is None:
         back = np.roll(image, len(image) // 50, axis=0)
     mirrored = cv2.resize(back, image.shape[1::-1])[:, ::-1]
@@ -22,13 +22,13 @@ def show_through(image: Pixels, back: Pixels | None = None, *, strength: float =
 
 
 def stain(image: Pixels, *, seed: int = 0, strength: float = 0.3) -> Pixels:
-    """Blotches with soft edges over about a seventh of the page."""
+    """Add blotches with soft edges over about a seventh of the page."""
     field = _clouds(image, np.random.default_rng(seed), cells=7)
     return _dim(image, 1 - strength * np.clip(3 * (field - np.quantile(field, 0.85)), 0, 1))
 
 
 def shadow(image: Pixels, *, seed: int = 0, strength: float = 0.5) -> Pixels:
-    """A soft-edged shadow that falls across one side."""
+    """Add a soft-edged shadow that falls across one side."""
     rng = np.random.default_rng(seed)
     angle, edge = rng.uniform(0, 2 * np.pi), rng.uniform(0.05, 0.25)
     x, y = np.meshgrid(*(np.linspace(-0.5, 0.5, side) for side in image.shape[1::-1]), sparse=True)
@@ -37,7 +37,7 @@ def shadow(image: Pixels, *, seed: int = 0, strength: float = 0.5) -> Pixels:
 
 
 def noise(image: Pixels, *, seed: int = 0, sigma: float = 4.0, blur: float = 0.6) -> Pixels:
-    """A lens's blur in pixels, then a sensor's noise in grey levels."""
+    """Add a lens's `blur` in pixels, then a sensor's noise of `sigma` grey levels."""
     soft = cv2.GaussianBlur(image, (0, 0), blur) if blur else image
     return _to_pixels(soft + np.random.default_rng(seed).normal(0, sigma, image.shape))
 

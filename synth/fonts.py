@@ -37,7 +37,6 @@ ARABIC_FONTS = (
     "Noto Kufi Arabic",
     "DejaVu Sans",
 )
-LATIN_FONTS = ("Amiri", "Noto Serif", "DejaVu Sans", "DejaVu Serif")
 
 FOLDERS = (
     "/usr/share/fonts",

@@ -1,4 +1,4 @@
-"""One grey page, saved in each of the forms that archives hold."""
+"""One grey page, saved in each of the file formats and encodings that archives hold."""
 
 import io
 import struct
@@ -31,7 +31,7 @@ def _deep_colour(page: Pixels, suffix: str) -> bytes:
 
 
 def _white_is_zero(page: Pixels) -> bytes:
-    """Pillow cannot write this at 16 bits, so the tag is changed afterwards."""
+    """A 16-bit TIFF with white as 0. Pillow cannot write it, so the tag is changed afterwards."""
     black_is_zero, white_is_zero = (struct.pack("<HHIH", 262, 3, 1, value) for value in (1, 0))
     return encode(_deep(~page, 0, 65535), "TIFF").replace(black_is_zero, white_is_zero, 1)
 

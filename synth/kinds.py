@@ -50,7 +50,7 @@ class Compositor:
         self._words = (word for each in prose.words(seed) if (word := re.sub(r"[\W\d]", "", each)))
 
     def face(self, scale: float = 1.0, *, bold: bool = False, signs: bool = False) -> FreeTypeFont:
-        """Noto's Arabic faces lack some `signs`."""
+        """The page's font at this scale. Noto lacks some `signs`, so they come from another."""
         name = "DejaVu Sans" if signs and self.font.startswith("Noto") else self.font
         size = self.em * scale * SMALL_FACES.get(name, 0.9 if name != self.font else 1)
         return load_font(f"{name} Bold" if bold and f"{name} Bold" in FONTS else name, round(size))
@@ -67,7 +67,7 @@ class Compositor:
         return [*self.words(fewest, most, scale), self.sign(end, scale)._replace(glued=True)]
 
     def put(self, tokens: Sequence[Token], x: float, y: float, width: float | None = None) -> None:
-        """One row, which fills the `width` if that is given."""
+        """Draw one row, which fills the `width` if that is given."""
         spaces = sum(not each.glued for each in tokens[1:])
         slack = (width - length_of(tokens)) / max(spaces, 1) if width else 0
         for n, token in enumerate(tokens):
@@ -78,7 +78,7 @@ class Compositor:
     def passage(
         self, tokens: Sequence[Token], first: float = 0, others: float = 0, scale: float = 1.0
     ) -> None:
-        """Rows that are indented by `first` and `others`."""
+        """Draw rows that are indented by `first` and `others`."""
         rows = broken(tokens, self.measure - first, self.measure - others)
         for n, row in enumerate(rows):
             x, self.y = others if n else first, self.y + self.pitch * scale
@@ -112,7 +112,7 @@ def text_of(tokens: Sequence[Token]) -> str:
 
 
 def broken(tokens: Sequence[Token], first: float, others: float) -> list[list[Token]]:
-    """Rows of at most these widths, but for what is glued to their ends."""
+    """Break tokens into rows of at most these widths, but for what is glued to their ends."""
     rows: list[list[Token]] = [[]]
     for token in tokens:
         overflows = length_of([*rows[-1], token]) > (others if rows[1:] else first)

@@ -95,7 +95,7 @@ def _as_displayed(line: TrueLine) -> str:
 
 
 def _age(image: Pixels, rng: np.random.Generator) -> Pixels:
-    """Softer, and bolder or fainter, as after a camera and a change of contrast."""
+    """The line softer, and bolder or fainter, as after a camera and a change of contrast."""
     soft = noise(image, seed=int(rng.integers(2**32)), sigma=3, blur=rng.uniform(0.3, 1.1))
     ink, paper = rng.uniform(-40, 70), rng.uniform(200, 290)
     return np.clip(ink + soft * ((paper - ink) / 255), 1, 255).astype(np.uint8)

@@ -38,7 +38,7 @@ class TruePage:
 
 
 def _fill(setter: Typesetter, frame: Frame, extras: Sequence[Element], share: float = 0.6) -> None:
-    """Paragraphs down to the foot of the frame, a `share` of them after one of the `extras`."""
+    """Set paragraphs to the foot of the frame, a `share` of them after one of the `extras`."""
     while setter.room(frame) >= 2:
         if setter.rng.random() < share:
             extras[int(setter.rng.integers(len(extras)))](frame)

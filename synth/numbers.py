@@ -26,7 +26,7 @@ LEADING = 2.2  # sizes of the font
 
 
 def numbers(rng: Generator, digits: str) -> Iterator[str]:
-    """One of each of the `KINDS`. A range has spaces, without which its order is ambiguous."""
+    """A number of each of the `KINDS`. A range has spaces, without which its order is ambiguous."""
     western, some = digits == WESTERN, rng.integers
     for number in (
         f"{some(1000, 10**7):,}",

@@ -1,4 +1,4 @@
-"""Forms and primers for the tests, set by Pillow: another typesetter than the networks' own."""
+"""Forms and primers for the tests. Pillow sets them, and no network has been trained on them."""
 
 from typing import Literal, NamedTuple
 

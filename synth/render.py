@@ -92,7 +92,7 @@ def draw_line(
 
 
 def _left_to_right(words: Sequence[str], direction: Direction) -> list[int]:
-    """Word indices as they lie on the line. A run in the other script keeps its own order."""
+    """The words' indices from left to right. A run in the other script keeps its own order."""
     order: list[int] = []
     for own, run in groupby(range(len(words)), lambda i: direction_of(words[i], direction)):
         order += list(run)[:: 1 if own == direction else -1]

@@ -106,7 +106,7 @@ class Typesetter:
     def _passage(
         self, frame: Frame, rows: int, first: float, others: float, scale: float = 1.0
     ) -> list[TrueLine]:
-        """Lines indented by `first` and `others`, of which the last stops short."""
+        """Draw lines indented by `first` and `others`, of which the last stops short."""
         face, lines = self.face(scale), []
         for row in range(rows):
             x, last = frame.start + (others if row else first), row == rows - 1
@@ -179,7 +179,7 @@ class Typesetter:
         frame.y += 0.5 * self.pitch
 
     def table(self, frame: Frame) -> None:
-        """With a full grid, with level rules only, or with none."""
+        """Draw a table with a full grid, with level rules only, or with none."""
         rng, step = self.rng, self.pitch * self.rng.uniform(1.1, 1.5)
         rows = min(int(rng.integers(3, 9)), int((frame.bottom - frame.y - self.pitch) / step))
         width = frame.width * rng.uniform(0.75, 1)
@@ -276,7 +276,7 @@ class Typesetter:
             self.rule(frame.start, y + 0.5 * self.pitch, frame.end, y + 0.5 * self.pitch)
 
     def page_number(self, frame: Frame, y: float, place: float) -> None:
-        """`place` is 0 at the start of the lines and 1 at their end."""
+        """Draw a page number. `place` is 0 at the start of the lines and 1 at their end."""
         face = self.signs(self.rng.uniform(0.85, 1))
         text = self.number(self.rng.integers(2, 600))
         x = frame.start + place * (frame.width - face.getlength(text))

@@ -61,7 +61,7 @@ class KrakenEngine:
 
 
 def _find_model(model: Path | None) -> Path:
-    """A path, or the name of a model that `kraken get` has fetched."""
+    """The file of a model, given its path or the name that `kraken get` fetched it under."""
     from platformdirs import user_data_dir  # comes with Kraken
 
     if model is None:

@@ -71,7 +71,7 @@ class Files:
         return invoke(loop, [*first, partial(self._finish, stages[-1])], **params)
 
     def _aside(self, stage: Callable[..., None], input: Any, output: Any) -> None:
-        """Kraken's messages go to standard output, where they would spoil a printed result."""
+        """Run a stage, with Kraken's messages on standard error if the result is printed."""
         with redirect_stdout(sys.stderr) if self._prints else nullcontext():
             stage(input=input, output=output)
 
@@ -86,7 +86,7 @@ class Files:
             self._output = self._png = None
 
     def _has_image(self) -> bool:
-        """That of a page which failed before the last stage is left over."""
+        """Whether the kept image is this page's, and not left over from one that failed."""
         return self._png is not None and self._png[0] is self._meta["orig_file"]
 
     def _save(self) -> None:
@@ -99,7 +99,7 @@ class Files:
 
 
 def _is_ours(image: Path, output: Path) -> bool:
-    """The first release did not mark its images, but their XML names them."""
+    """Whether we kept this image. The first release marked none, but their XML names them."""
     with image.open("rb") as file:
         if KEPT_MARK in file.read(HEADER_END + 4 + len(KEPT_MARK)):
             return True
@@ -108,7 +108,7 @@ def _is_ours(image: Path, output: Path) -> bool:
 
 
 def _name_image(output: Path, image: Path) -> None:
-    """Kraken's `segment` and `binarize` name a temporary file."""
+    """Put the image's name in the output, where `segment` or `binarize` named a temporary file."""
     text = output.read_text("utf-8", "surrogateescape")
     quote = _quote_json if text.startswith("{") else html.escape
     mended, count = re.subn(_temporary_name(quote), lambda _: quote(str(image)), text)

@@ -34,7 +34,7 @@ class Recogniser:
         self._config = RecognitionInferenceConfig(num_line_workers=0, bidi_reordering=False)
 
     def read_image(self, image: Pixels) -> Reading:
-        """As `kraken segment -bl -d horizontal-rl ocr`, with the text's own base direction."""
+        """Read as `kraken segment -bl -d horizontal-rl ocr`, in the text's own base direction."""
         started, picture = time.monotonic(), Image.fromarray(image)
         config = SegmentationInferenceConfig(text_direction="horizontal-rl")
         records = self._predict(picture, self._segmenter.predict(picture, config), started)
@@ -45,14 +45,14 @@ class Recogniser:
         return Reading("\n".join(filter(None, rows)), _mean(confidences))
 
     def read_strips(self, strips: Sequence[tuple[Strip, Script]]) -> list[Reading]:
-        """Read line images in one pass, stacked on a sheet."""
+        """Read line images in one pass, stacked into one image."""
         if not strips:
             return []
         started, frames = time.monotonic(), [frame(strip) for strip, _ in strips]
-        sheet, segmentation = _stack([self._in_model_tones(each.image) for each in frames])
+        canvas, segmentation = _stack([self._in_model_tones(each.image) for each in frames])
         if self._model.seg_type == "bbox":
             segmentation = segmentation.to_bbox()
-        records = self._predict(sheet, segmentation, started)
+        records = self._predict(canvas, segmentation, started)
         return [
             _reading(record, BASE_DIRECTION[script], framed)
             for record, framed, (_, script) in zip(records, frames, strips, strict=True)
@@ -78,18 +78,18 @@ class Recogniser:
 
 
 def _stack(images: Sequence[Pixels]) -> tuple[Image.Image, Segmentation]:
-    """Each image as a level line with a rectangle round it, which Kraken cuts out unchanged."""
+    """Stack the images, each as a level line in a rectangle, which Kraken cuts out unchanged."""
     size = max(image.shape[1] for image in images), sum(len(image) for image in images)
-    sheet, top = Image.new("L", size, "white"), 0
+    canvas, top = Image.new("L", size, "white"), 0
     lines: list[BaselineLine] = []
     for image in images:
-        sheet.paste(Image.fromarray(image), (0, top))
+        canvas.paste(Image.fromarray(image), (0, top))
         right, middle, bottom = image.shape[1] - 1, top + len(image) // 2, top + len(image) - 1
         boundary = [(0, top), (right, top), (right, bottom), (0, bottom), (0, top)]
         baseline = [(0, middle), (right, middle)]
         lines.append(BaselineLine(id=f"l{len(lines)}", baseline=baseline, boundary=boundary))
         top = bottom + 1
-    return sheet, Segmentation("baselines", "", "horizontal-rl", False, lines)
+    return canvas, Segmentation("baselines", "", "horizontal-rl", False, lines)
 
 
 def _reading(record: ocr_record, direction: str, framed: Strip) -> Reading:

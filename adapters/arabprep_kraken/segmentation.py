@@ -50,7 +50,7 @@ def to_segmentation(
 
 
 def _without_notches(lines: Sequence[Line]) -> Iterator[Line]:
-    """Kraken paints black outside a polygon, and reads black between two letters as a stroke."""
+    """Fill the notches of the polygons: Kraken paints them black, and reads them as strokes."""
     shapes = shapely.STRtree([shapely.Polygon(line.polygon).buffer(0) for line in lines])
     for line, own in zip(lines, shapes.geometries, strict=True):
         radius = NOTCH_RADIUS * line.height

@@ -92,7 +92,7 @@ def arabseg(options: Options, input: str | Path, output: str | Path) -> None:
 
 
 def _say(output: str | Path, text: str, **style: object) -> None:
-    """Kraken's messages go to standard output, where they would spoil a printed result."""
+    """Print a message, unless the result goes to standard output, where it would be spoilt."""
     if str(output) != STANDARD_OUTPUT:
         message(text, **style)
 
@@ -119,7 +119,7 @@ def _names_image(meta: dict) -> bool:
 
 
 def _encode(page: Page, scan: Scan) -> bytes:
-    """Black and white stays so, since Kraken's box segmenter takes nothing else."""
+    """The flat page as PNG. A bilevel scan stays so, as Kraken's box segmenter requires."""
     bilevel = scan.pixels.ndim == 2 and is_bitonal(Image.fromarray(scan.pixels))
     pixels = np.where(page.image < MID_GREY, np.uint8(0), np.uint8(255)) if bilevel else page.image
     return encode_png(pixels, flat_dpi(scan.dpi, page.warp), bilevel=bilevel)

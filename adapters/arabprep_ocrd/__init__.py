@@ -1,1 +1,1 @@
-"""Two OCR-D processors: ocrd-arabprep-dewarp and ocrd-arabprep-segment."""
+"""OCR-D processors for dewarping, segmentation and recognition."""

@@ -14,12 +14,12 @@ from arabprep.formats.documents.placement import STEPS_ACROSS, TOLERANCE, densif
 OF_THE_OLD_IMAGE = ("{*}AlternativeImage", "{*}Border")
 
 
-def carry(sheet: Element, to_flat: Callable[[Points], Points], size: Size) -> int:
-    """Move all shapes of a PAGE `sheet` into a flat page of this size.
+def carry(pc_page: Element, to_flat: Callable[[Points], Points], size: Size) -> int:
+    """Move all shapes of PAGE's `Page` element into a flat page of this size.
 
     Returns the number of lines that lie wholly outside it. They are kept, at its edge.
     """
-    step = max(int(sheet.get("imageWidth")), int(sheet.get("imageHeight"))) / STEPS_ACROSS
+    step = max(int(pc_page.get("imageWidth")), int(pc_page.get("imageHeight"))) / STEPS_ACROSS
     last = np.array(size) - 1
 
     def moved(points: Points, *, closed: bool) -> Points:
@@ -27,10 +27,12 @@ def carry(sheet: Element, to_flat: Callable[[Points], Points], size: Size) -> in
         whole = np.rint(dense).clip(0, last).astype(np.int32)
         return cv2.approxPolyDP(whole, TOLERANCE, closed)[:, 0]
 
-    for stale in list(sheet.iter(*OF_THE_OLD_IMAGE)):
+    for stale in list(pc_page.iter(*OF_THE_OLD_IMAGE)):
         stale.getparent().remove(stale)
     outside = 0
-    for element in reversed(list(sheet.iter("{*}*"))):  # children first, for a parent to hold them
+    for element in reversed(
+        list(pc_page.iter("{*}*"))
+    ):  # children first, for a parent to hold them
         element.attrib.pop("orientation", None)
         baseline = None
         if len(row := points_of(element.get("points", ""))) and element.tag.endswith("GridPoints"):
@@ -45,6 +47,6 @@ def carry(sheet: Element, to_flat: Callable[[Points], Points], size: Size) -> in
             inner = [own for child in element if len(own := outline_of(child)) > 3]
             shape = holding(simple(shape, size), inner, size, baseline)
             element.find("{*}Coords").set("points", point_list(shape))
-    sheet.set("imageWidth", str(size[0]))
-    sheet.set("imageHeight", str(size[1]))
+    pc_page.set("imageWidth", str(size[0]))
+    pc_page.set("imageHeight", str(size[1]))
     return outside

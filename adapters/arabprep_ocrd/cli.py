@@ -9,17 +9,17 @@ from arabprep.errors import MissingDependencyError
 
 
 def dewarp() -> None:
-    """ocrd-arabprep-dewarp."""
+    """Run ocrd-arabprep-dewarp."""
     _run("Dewarp")
 
 
 def segment() -> None:
-    """ocrd-arabprep-segment."""
+    """Run ocrd-arabprep-segment."""
     _run("Segment")
 
 
 def recognize() -> None:
-    """ocrd-arabprep-recognize."""
+    """Run ocrd-arabprep-recognize."""
     _run("Recognize")
 
 

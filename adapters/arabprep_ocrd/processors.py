@@ -33,19 +33,19 @@ ATTRIBUTES = ("primaryScript", "readingDirection", "textLineOrder")
 class _Processor(Processor):
     version = arabprep.__version__  # ocrd-tool.json has only the series
 
-    def _scan(self, sheet: PageType, page_id: str | None) -> tuple[Scan, Any]:
+    def _scan(self, pc_page: PageType, page_id: str | None) -> tuple[Scan, Any]:
         """The image to be read, and OCR-D's account of it, with its `transform` from the PAGE's."""
         # We binarise for ourselves, and an engine reads grey better.
         image, place, _ = self.workspace.image_from_page(
-            sheet, page_id, feature_filter="binarized", fill="white"
+            pc_page, page_id, feature_filter="binarized", fill="white"
         )
         image = image.copy()
         image.info.pop("exif", None)  # OCR-D's coordinates count the stored pixels
         return as_scan(image), place
 
-    def _process(self, sheet: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
+    def _process(self, pc_page: PageType, page_id: str | None, **fixed: Any) -> tuple[Any, ...]:
         """Our page, the stated resolution, and the matrix from the PAGE's image to the one read."""
-        scan, place = self._scan(sheet, page_id)
+        scan, place = self._scan(pc_page, page_id)
         page = arabprep.process(scan, arabprep.Options(**self.parameter, **fixed))
         self._warn(page_id, *page.warnings)
         return page, place.get("DPI"), place["transform"]
@@ -75,9 +75,9 @@ class Dewarp(_Processor):
             page.warp.size,
         ):
             self._warn(page_id, f"lines outside the flat page are kept at its edge: {outside}")
-        inputs[0].set_Page(sheet := _sheet_of(root))
+        inputs[0].set_Page(pc_page := _pc_page_of(root))
         result = OcrdPageResult(inputs[0])
-        result.images.append(OcrdPageResultImage(flat, "IMG-DEWARPED", sheet))
+        result.images.append(OcrdPageResultImage(flat, "IMG-DEWARPED", pc_page))
         return result
 
 
@@ -91,26 +91,26 @@ class Segment(_Processor):
 
     def process_page_pcgts(self, *inputs: Any, page_id: str | None = None) -> OcrdPageResult:
         """Replace the page's regions with ours."""
-        sheet = inputs[0].get_Page()
-        page, _, matrix = self._process(sheet, page_id)
-        if sheet.get_AllRegions():
+        pc_page = inputs[0].get_Page()
+        page, _, matrix = self._process(pc_page, page_id)
+        if pc_page.get_AllRegions():
             self._warn(page_id, "its regions are replaced")
-        size, back = (sheet.imageWidth, sheet.imageHeight), np.linalg.inv(matrix)
+        size, back = (pc_page.imageWidth, pc_page.imageHeight), np.linalg.inv(matrix)
         warp = moved(page.warp, lambda points: transform_coordinates(points, back), size)
-        xml = arabprep.to_page_xml(replace(page, warp=warp), sheet.imageFilename)
+        xml = arabprep.to_page_xml(replace(page, warp=warp), pc_page.imageFilename)
         found = parseString(xml, silence=True).get_Page()
         for kind in REGION_KINDS.split():
-            setattr(sheet, f"{kind}Region", [])
+            setattr(pc_page, f"{kind}Region", [])
         for name in (*OWN_KINDS, "ReadingOrder", *ATTRIBUTES):
-            setattr(sheet, name, getattr(found, name))
+            setattr(pc_page, name, getattr(found, name))
         written = [each for kind in OWN_KINDS for each in getattr(found, kind)]
         for region in written:
             region.orientation = _orientation(warp, page.regions[int(region.id[1:]) - 1].polygon)
-        if sheet.orientation is None and not sheet.get_AlternativeImage():
+        if pc_page.orientation is None and not pc_page.get_AlternativeImage():
             whole = np.array([(0, 0), warp.spans[0][1:] + warp.size[1:]])
             turns = round(_orientation(warp, whole) / 90)
-            sheet.orientation = (180 if turns == -2 else 90 * turns) or None
-        if border := sheet.get_Border():
+            pc_page.orientation = (180 if turns == -2 else 90 * turns) or None
+        if border := pc_page.get_Border():
             inner = [_outline(region) for region in written]
             border.Coords.points = points_from_polygon(holding(_outline(border), inner, size))
         return OcrdPageResult(inputs[0])
@@ -137,7 +137,7 @@ class Recognize(_Processor):
         root, options = _as_tree(inputs[0]), arabprep.Options()
         page = read_given_lines(root, scan, place["transform"], self._engine, options)
         self._warn(page_id, *page.warnings)
-        inputs[0].set_Page(_sheet_of(root))
+        inputs[0].set_Page(_pc_page_of(root))
         return OcrdPageResult(inputs[0])
 
 
@@ -145,7 +145,7 @@ def _as_tree(document: Any) -> Element:
     return etree.fromstring(to_xml(document).encode())
 
 
-def _sheet_of(root: Element) -> PageType:
+def _pc_page_of(root: Element) -> PageType:
     return parseString(etree.tostring(root), silence=True).get_Page()
 
 

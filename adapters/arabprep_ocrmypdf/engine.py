@@ -25,7 +25,7 @@ from arabprep_ocrmypdf.raster import OPTIONS, flatten_raster, quarter_turns
 from arabprep_ocrmypdf.switches import reads_our_lines
 from arabprep_tesseract.engine import TesseractEngine
 
-SURE = 100.0  # OCRmyPDF turns a page above --rotate-pages-threshold, which is 14 by default
+CONFIDENCE = 100.0  # OCRmyPDF turns a page above --rotate-pages-threshold, which is 14 by default
 
 log = logging.getLogger("ocrmypdf.arabprep")
 _in_hand = threading.local()  # one thread takes a page from its raster to its text
@@ -38,11 +38,11 @@ class OwnLinesEngine(TesseractOcrEngine):
     def get_orientation(input_file: Path, options: OcrOptions) -> OrientationConfidence:
         if (turns := quarter_turns(input_file)) is None:
             return TesseractOcrEngine.get_orientation(input_file, options)
-        return OrientationConfidence(90 * turns, SURE)
+        return OrientationConfidence(90 * turns, CONFIDENCE)
 
     @staticmethod
     def get_deskew(input_file: Path, options: OcrOptions) -> float:
-        """A flat page is level. Measuring its skew would cost time, and turning it sharpness."""
+        """No angle: a flat page is level, and deskewing it would cost time and sharpness."""
         return 0.0
 
     @staticmethod
@@ -94,7 +94,7 @@ def _read(image: Path, output_text: Path) -> tuple[Page, tuple[float, float]] | 
 
 
 def _page_name(file: Path) -> Path:
-    """All the working files of a page start with its number."""
+    """The path up to the page's number, with which all of its working files start."""
     return file.with_name(file.name.partition("_")[0])
 
 

@@ -8,23 +8,23 @@ import pikepdf
 
 
 def save_layer(content: bytes, path: Path) -> None:
-    """OCRmyPDF carries over no resource of a text layer but a font that is named as Tesseract's."""
+    """Save a text layer with its font named as Tesseract's, the only resource OCRmyPDF keeps."""
     with pikepdf.open(io.BytesIO(content)) as pdf:
-        sheet, name, kept = pdf.pages[0], pikepdf.Name.F1, []
-        for each in pikepdf.parse_content_stream(sheet):
+        page, name, kept = pdf.pages[0], pikepdf.Name.F1, []
+        for each in pikepdf.parse_content_stream(page):
             operands, operator = list(each.operands), each.operator
             if str(operator) != "gs":  # which only sets the defaults
                 kept.append(([name, operands[1]] if str(operator) == "Tf" else operands, operator))
-        for font in list(sheet.resources.get("/Font", {}).values()):
+        for font in list(page.resources.get("/Font", {}).values()):
             font.DescendantFonts[0].CIDToGIDMap = pikepdf.Name.Identity  # PDF/A wants it said
             font.ToUnicode = pdf.make_stream(_one_by_one(font.ToUnicode.read_bytes().decode()))
-            sheet.resources.Font = pikepdf.Dictionary(F1=font)
-        sheet.Contents = pdf.make_stream(pikepdf.unparse_content_stream(kept))
+            page.resources.Font = pikepdf.Dictionary(F1=font)
+        page.Contents = pdf.make_stream(pikepdf.unparse_content_stream(kept))
         pdf.save(path)
 
 
 def _one_by_one(characters: str) -> bytes:
-    """Ghostscript, which may make the PDF/A, garbles a range that lists its characters."""
+    """A ToUnicode map with its ranges spelt out, as Ghostscript garbles those with lists."""
 
     def rows(found: re.Match[str]) -> str:
         pairs = []

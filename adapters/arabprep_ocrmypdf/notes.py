@@ -1,4 +1,4 @@
-"""Notes stay notes. OCRmyPDF draws them into a page's image, and then drops all but the links."""
+"""Keep a PDF's annotations, which OCRmyPDF draws into the image and, but for links, drops."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ PRINTED = 4  # a flag, which PDF/A wants
 
 
 def copy_without_notes(source: Path, number: int, copy: Path) -> bool:
-    """Whether that page has notes, and so a `copy` of it alone was made without them."""
+    """Write a `copy` of that page alone without its notes. False, and no copy, if it has none."""
     with pikepdf.open(source) as pdf, pikepdf.new() as single:
         if not _notes(page := pdf.pages[number - 1]):
             return False

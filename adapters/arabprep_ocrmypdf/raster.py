@@ -25,13 +25,13 @@ def flatten_raster(path: Path, options: arabprep.Options = OPTIONS) -> tuple[Pag
         page = arabprep.process(raster, options)
     flat = Image.fromarray(page.image)
     flat.thumbnail(size, Image.Resampling.LANCZOS)
-    sheet = Image.new(flat.mode, size, "white")
-    sheet.paste(
-        flat, corner := ((sheet.width - flat.width) // 2, (sheet.height - flat.height) // 2)
+    canvas = Image.new(flat.mode, size, "white")
+    canvas.paste(
+        flat, corner := ((canvas.width - flat.width) // 2, (canvas.height - flat.height) // 2)
     )
     if mode == "1":
-        sheet = sheet.convert("1", dither=Image.Dither.NONE)
-    sheet.save(path, "PNG", dpi=dpi, compress_level=1)
+        canvas = canvas.convert("1", dither=Image.Dither.NONE)
+    canvas.save(path, "PNG", dpi=dpi, compress_level=1)
     scale = np.divide(flat.size, page.warp.size)
     placed = Mesh.sample(lambda points: points * scale + corner, page.warp.size, IDENTITY_STEP)
     moved = Mesh.sample(

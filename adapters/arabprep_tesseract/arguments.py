@@ -47,12 +47,12 @@ class Call:
     psm: str | None = None
 
     def redirected(self, image: str, output_base: str, *options: str) -> list[str]:
-        """The same call on other files, with more options."""
+        """The arguments of the same call on other files, with more options."""
         return [image, output_base, *self.options, *options, *self.configs]
 
 
 def parse(arguments: Sequence[str]) -> Call:
-    """Options may stand before the image or after the output base; config names come last."""
+    """Parse a call. Options stand before the image or after the output base; configs come last."""
     call, rest = Call(), iter(arguments)
     for argument in rest:
         if argument in SWITCHES:

@@ -21,7 +21,7 @@ CALLED = "ARABPREP_CALLED_AS_TESSERACT"
 
 
 def find_tesseract() -> str:
-    """The first that is not known to be the wrapper. pytesseract's `tesseract_cmd` may name it."""
+    """The first `tesseract` that is not known to be our wrapper; pytesseract's choice leads."""
     # Only a program that has imported pytesseract can have set that, and the import is slow.
     module = sys.modules.get("pytesseract")
     named = module.pytesseract.tesseract_cmd if module else "tesseract"
@@ -37,7 +37,7 @@ def find_tesseract() -> str:
 
 
 def environment(program: str) -> dict[str, str]:
-    """For a call of `program`. Should that be the wrapper after all, it passes the call on."""
+    """The environment for a call of `program`, so that a wrapper there passes the call on."""
     return {**os.environ, CALLED: os.environ.get(CALLED, "") + os.pathsep + program}
 
 

@@ -40,7 +40,7 @@ xsi:schemaLocation="{ALTO} http://www.loc.gov/alto/v3/alto-3-0.xsd">
 
 @dataclass(frozen=True)
 class Details:
-    """What the documents say besides the pages."""
+    """What the output files say besides the pages' text: name, language and resolution."""
 
     name: str
     lang: str
@@ -69,8 +69,8 @@ def to_tsv(pages: Sequence[Page], _: Details) -> Iterator[str]:
             for n, (line, words) in enumerate(lines, 1):
                 yield row([p, b, 1, n], line.polygon)
                 for w, word in enumerate(words, 1):
-                    sure = f"{100 * (word.confidence or 0):f}"
-                    yield row([p, b, 1, n, w], word.polygon, sure, word.text or "")
+                    confidence = f"{100 * (word.confidence or 0):f}"
+                    yield row([p, b, 1, n, w], word.polygon, confidence, word.text or "")
 
 
 def to_hocr(pages: Sequence[Page], details: Details) -> Iterator[str]:

@@ -68,7 +68,7 @@ class TesseractEngine:
         return self._read_page(image)
 
     def read_flat_page(self, image: Pixels) -> Reading:
-        """The same for a clean page, on which no row is to be dropped as noise."""
+        """Read a clean, flat page in the user's page mode, and drop no row as noise."""
         return self._read_page(image, LAYOUT_CONFIG)
 
     def _read_page(self, image: Pixels, *defaults: str) -> Reading:

@@ -36,7 +36,7 @@ class Languages:
 
 
 def sort_languages(lang: str, folder: Path) -> Languages:
-    """Part "ara+eng" by script. A model for both is in both, as is an exclusion ("~eng")."""
+    """Split "ara+eng" by script. A model for both is in both, as is an exclusion ("~eng")."""
     names = [name for name in lang.split("+") if not name.startswith("~")]
     excluded = [name for name in lang.split("+") if name.startswith("~")]
     letters = {name: _characters(folder / f"{name}.traineddata") for name in names}

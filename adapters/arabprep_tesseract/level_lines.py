@@ -20,12 +20,12 @@ DESCENT, SPACE = 0.25, 0.3  # of the writing's height
 
 
 def is_for_ocrmypdf(output_base: str) -> bool:
-    """Told by the name that it gives the output of each page."""
+    """Whether OCRmyPDF made the call, going by the name that it gives each page's output."""
     return OCRMYPDF_OUTPUT.fullmatch(Path(output_base).name) is not None
 
 
 def with_level_lines(hocr: bytes) -> bytes:
-    """Each line as level pieces, one line of writing high, that step along its slope."""
+    """The hOCR with each line cut into level pieces, one line high, that step along its slope."""
     root = etree.fromstring(hocr, etree.XMLParser(resolve_entities=False))
     for line in root.xpath("//*[*[@class='ocrx_word']]"):
         if found := LINE.search(line.get("title", "")):
@@ -57,7 +57,7 @@ def _pieces(
 
 
 def _apart(spans: Array, space: float) -> Array:
-    """OCRmyPDF writes no spaces in Arabic, so viewers have to see the gaps between the words."""
+    """Word spans with wider gaps: OCRmyPDF writes no spaces in Arabic, so viewers need them."""
     order = np.argsort(spans.sum(axis=1))
     row = spans[order].astype(float)
     lacking = np.maximum(space - (row[1:, 0] - row[:-1, 1]), 0) / 2

@@ -42,7 +42,7 @@ def corners_of(boxes: Array) -> Points:
 
 
 def frame_line(strip: Strip) -> LineImage:
-    """Tesseract scales a raw line by the image's height, so the padding sets the letters' size."""
+    """Trim, pad and scale a line. Tesseract scales by height, so padding sets the letters' size."""
     x, y, width, height = cv2.boundingRect(inked := (strip.image < INK_LEVEL).view(np.uint8))
     if not width:
         return LineImage(np.full((32, 32), 255, np.uint8), strip, (0, 0), (1, 1))
@@ -65,7 +65,7 @@ def frame_line(strip: Strip) -> LineImage:
 
 
 def _room_for_marks(strip: Strip, inked: Mask, height: int) -> float:
-    """From 0 to 1, how far vowel marks pad the line already, and so make its letters small."""
+    """From 0 to 1, how far diacritics pad the line already, and so make its letters small."""
     stats = blob_boxes(inked)
     top, bottom = stats[:, 1], stats[:, 1] + stats[:, 3]
     seated = (top < strip.baseline) & (bottom > strip.baseline - 0.1 * strip.height)

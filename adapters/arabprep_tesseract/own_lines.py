@@ -1,4 +1,4 @@
-"""A Tesseract call answered as `arabprep ocr` reads: by our lines, each through Tesseract."""
+"""Answer a Tesseract call as `arabprep ocr` does: we find the lines, and Tesseract reads each."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from arabprep.page import Page
 from arabprep_tesseract.arguments import Call
 from arabprep_tesseract.documents import WRITERS, Details
 from arabprep_tesseract.engine import TesseractEngine
-from arabprep_tesseract.sheets import Sheet
+from arabprep_tesseract.flat_pages import FlatPage
 
 OUTPUTS = {
     ".txt": "tessedit_create_txt",
@@ -62,43 +62,43 @@ def engine_for(call: Call, variables: Mapping[str, str]) -> Engine:
 
 
 def write_document(
-    suffix: str, sheets: Sequence[Sheet], call: Call, variables: Mapping[str, str]
+    suffix: str, flat_pages: Sequence[FlatPage], call: Call, variables: Mapping[str, str]
 ) -> bytes:
-    """As Tesseract would write it of the flat pages."""
+    """The output file with this suffix, as Tesseract would write it for the flat pages."""
     given = dict(zip(call.options[::2], call.options[1::2], strict=True))
     forced = int(given["--dpi"]) if given.get("--dpi", "").isdigit() else 0
-    resolutions = [forced or round(sheet.dpi or CREDIBLE_DPI[0]) for sheet in sheets]
+    resolutions = [forced or round(flat_page.dpi or CREDIBLE_DPI[0]) for flat_page in flat_pages]
     if suffix == ".pdf":
-        return _pdf(sheets, resolutions, forced, text_only=variables.get("textonly_pdf") == "1")
+        return _pdf(flat_pages, resolutions, forced, text_only=variables.get("textonly_pdf") == "1")
     separator = next(
         (value.partition("=")[2] for value in call.options if value.startswith("page_separator=")),
         "\f",
     )
     lang = given.get("-l", "eng").split("+")[0]
-    details = Details(sheets[0].name, lang, resolutions, separator)
-    text = "\n".join(WRITERS[suffix]([_read(sheet) for sheet in sheets], details))
+    details = Details(flat_pages[0].name, lang, resolutions, separator)
+    text = "\n".join(WRITERS[suffix]([_read(flat_page) for flat_page in flat_pages], details))
     return (text + "\n" * bool(text)).encode("utf-8", "surrogateescape")
 
 
 def _pdf(
-    sheets: Sequence[Sheet], resolutions: Sequence[int], forced: int, *, text_only: bool
+    flat_pages: Sequence[FlatPage], resolutions: Sequence[int], forced: int, *, text_only: bool
 ) -> bytes:
     from arabprep.formats.pdf.joining import join_pdfs
     from arabprep.formats.pdf.searchable import pdf_page
     from arabprep.formats.pdf.text_layer import text_layer
 
-    def one(sheet: Sheet, dpi: int) -> bytes:
-        page = _read(sheet)
+    def one(flat_page: FlatPage, dpi: int) -> bytes:
+        page = _read(flat_page)
         if text_only:  # to be laid over the user's own image
-            stored = replace(page, warp=moved(page.warp, sheet.to_stored, sheet.size))
-            return pdf_page(None, sheet.size, (dpi, dpi), text_layer(stored, flat=False))
-        dpi, path = forced or flat_dpi(sheet.dpi, page.warp), sheet.flat_path
+            stored = replace(page, warp=moved(page.warp, flat_page.to_stored, flat_page.size))
+            return pdf_page(None, flat_page.size, (dpi, dpi), text_layer(stored, flat=False))
+        dpi, path = forced or flat_dpi(flat_page.dpi, page.warp), flat_page.flat_path
         picture = path.read_bytes() if path.suffix == ".jpg" else load_pixels(path)
         return pdf_page(picture, page.warp.size, (dpi, dpi), text_layer(page, flat=True))
 
-    return join_pdfs(map(one, sheets, resolutions))
+    return join_pdfs(map(one, flat_pages, resolutions))
 
 
-def _read(sheet: Sheet) -> Page:
-    assert sheet.page is not None
-    return sheet.page
+def _read(flat_page: FlatPage) -> Page:
+    assert flat_page.page is not None
+    return flat_page.page

@@ -28,7 +28,7 @@ PAGE_LEVEL, WORD_LEVEL = "1", "5"
 
 @dataclass(frozen=True)
 class Token:
-    """A word as Tesseract reports it. `line` tells its lines apart; `box` is x, y, w, h."""
+    """A word as Tesseract reports it. `line` identifies its line; `box` is x, y, w, h."""
 
     text: str
     confidence: float
@@ -61,7 +61,7 @@ def require_languages(languages: Sequence[str], options: Sequence[str] = ()) -> 
 
 
 def _how_to_install(language: str) -> str:
-    """Some languages, such as Sorani, have models that no system packages."""
+    """Advice on installing a language. No system packages the models of some, such as Sorani."""
     by_hand = f"{language}.traineddata in its tessdata folder."
     if language not in PACKAGED and not (language.islower() and is_latin(language)):
         return f"See whether `apt search tesseract-ocr` lists it, or put {by_hand}"
@@ -117,7 +117,7 @@ def _as_pnm(image: Pixels) -> bytes:
 
 
 def _set(variables: Sequence[str], config_files: Sequence[str], scratch: Path) -> list[str]:
-    """Windows hands Tesseract its arguments in the local code page, so Arabic goes in a file."""
+    """The arguments that set these variables. Arabic goes in a file, for Windows' code pages."""
     flags = [part for pair in variables if pair.isascii() for part in ("-c", pair)]
     rows = "".join(pair.replace("=", " ", 1) + "\n" for pair in variables if not pair.isascii())
     scratch.write_bytes(rows.encode("utf-8", "surrogateescape"))

@@ -1,4 +1,4 @@
-"""A finished page in black and white, at its full size."""
+"""Binarisation of a finished page, at its full size."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from arabprep.raster import to_grey
 
 
 def find_ink(image: Pixels, method: Binariser) -> tuple[Mask, float]:
-    """The ink by `method`, and the width of a pen stroke in pixels."""
+    """The mask of the ink by this `method`, and the width of a pen stroke in pixels."""
     grey = np.ascontiguousarray(to_grey(image))
     rough = binarise(grey, "otsu", 1)
     stroke = stroke_width(rough)

@@ -42,7 +42,7 @@ def bind(job: Job, book: Book) -> Done:
 
 
 def write_text(job: Job, format: Format, pages: Iterable[str], file: BinaryIO) -> None:
-    """Plain text from that of each page; Markdown or Word from the flow of each."""
+    """Write one file of many pages: plain text from their texts, or Markdown or Word from flows."""
     from arabprep.structure.book import joined
 
     blocks = joined(pages, marks=job.page_marks)
@@ -58,7 +58,7 @@ def write_text(job: Job, format: Format, pages: Iterable[str], file: BinaryIO) -
 
 
 def unread_as_pdf(page: InputPage) -> bytes:
-    """What stands in a book for a page that failed: its picture, if that can be had."""
+    """The PDF page that stands in for one that failed: its picture if it loads, or else a blank."""
     from arabprep.formats.images.loading import load_scan
     from arabprep.formats.pdf.searchable import pdf_page, scan_as_pdf
 
@@ -98,7 +98,7 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
         return unchanged()
 
     def count(page: InputPage) -> int:
-        """Of its pages in the PDF."""
+        """How many pages of the PDF this input page becomes."""
         if page.name in book.blank:
             return 0
         return count_of(part(page)) if page.frames[1:] and page.name not in book.unread else 1
@@ -119,7 +119,7 @@ def _write_pdf(job: Job, folder: Path, book: Book, file: BinaryIO) -> None:
 
 
 def bookmarks_of(pages: Sequence[InputPage], counts: Sequence[int] = ()) -> Iterator["Bookmark"]:
-    """Those of the PDFs among these pages, as they lead within a book of them.
+    """The bookmarks of the PDFs among these pages, with their page numbers in the book.
 
     Each page is as many pages of the book as the `counts` say, or else one.
     """

@@ -15,7 +15,7 @@ WHOLE = -1  # in place of a page's index
 
 @dataclass(frozen=True)
 class Book:
-    """The `pages` that are wanted of one file or for --book; `whole` stands for them in the record.
+    """The input `pages` that go into one output file; `whole` stands for them in the record.
 
     `unread` holds the names of those that failed, and `blank` of those that are left out.
     """
@@ -27,7 +27,7 @@ class Book:
 
 
 def find_books(job: Job, pages: Sequence[InputPage]) -> list[Book]:
-    """The one that --book names, or else each file of several pages."""
+    """The books to bind: the one that --book names, or else one for each file of several pages."""
     if not job.bound_formats or not job.folder:
         return []
     if job.book:
@@ -45,17 +45,17 @@ def find_books(job: Job, pages: Sequence[InputPage]) -> list[Book]:
 
 
 def is_part(job: Job, page: InputPage, format: Format) -> bool:
-    """Whether this page has to wait for others."""
+    """Whether this page's output in `format` waits to be bound with those of other pages."""
     return format in job.bound_formats and bool(job.book or page.page is not None)
 
 
 def part_name(page: InputPage, format: Format) -> str:
-    """Where it waits, below the output folder."""
+    """The path, below the output folder, at which a page's output waits to be bound."""
     return f"{PARTS}/{page.name}.{format if format in ('pdf', 'txt') else f'{format}.json'}"
 
 
 def with_page_outputs(done: Done, book: Book, outputs: Mapping[str, Iterable[str]]) -> Done:
-    """The book is finished only as long as its pages' other files are there too."""
+    """Add the pages' other files to a book's outputs, so that it is done only while they exist."""
     others = (
         name for page in book.pages for name in outputs[page.name] if not name.startswith(PARTS)
     )

@@ -31,7 +31,7 @@ def _target(path: Path) -> Path:
 
 
 def _endings(job: Job) -> list[str]:
-    """What may follow NAME in the files of `job`."""
+    """Patterns for all that may follow NAME in the files of `job`."""
     endings = [re.escape(job.ending(format)) for format in job.formats]
     if job.format in PICTURES:
         return [f"(?:\\.[12]){ending}" for ending in endings] + endings

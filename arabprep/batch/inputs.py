@@ -106,13 +106,13 @@ def find_pages(
 
 
 def describe_passed_over(others: Counter[str]) -> str:
-    """For a summary; empty if every file was a page."""
+    """A line for the summary that counts the files that were no pages; empty if there are none."""
     kinds = ", ".join(f"{n} {suffix or 'without extension'}" for suffix, n in others.most_common())
     return f"passed over, as no images or PDFs: {kinds}" if kinds else ""
 
 
 def _chosen(pages: list[InputPage], selection: Selection) -> list[InputPage]:
-    """Pages are numbered within their file, and single images within their folder."""
+    """The selected pages. They are numbered within their file, and images within their folder."""
     places, chosen = Counter[Path](), []
     for page in pages:
         places[page.path.parent] += page.page is None
@@ -124,7 +124,7 @@ def _chosen(pages: list[InputPage], selection: Selection) -> list[InputPage]:
 
 
 def name_key(name: str) -> str:
-    """Equal for names that are one file on macOS or Windows."""
+    """A key that is equal for names that are one file on macOS or Windows."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
@@ -192,7 +192,7 @@ def _may_have_pages(file: InputPage) -> bool:
 
 
 def pages_in(path: Path) -> int:
-    """For a worker to count them: the parent loads no decoder."""
+    """The number of pages in a file. A worker calls this, since the parent loads no decoder."""
     from arabprep.formats.images.loading import count_pages
 
     return count_pages(path)
@@ -217,7 +217,7 @@ def _numbered(file: InputPage, members: Sequence[str], by_member: bool) -> list[
 
 
 def _as_member(page: InputPage, file_name: str) -> InputPage:
-    """In a folder of the ZIP's name, which no member's name can lead out of."""
+    """Name a page after its ZIP member, in a folder of the ZIP's name that it cannot escape."""
     stem = re.sub(r"\.[^./\\]*$", "", page.member)
     parts = [
         re.sub(r'[:*?"<>|\0-\x1f]', "_", each).strip(". ") for each in re.split(r"[/\\]", stem)
@@ -226,7 +226,7 @@ def _as_member(page: InputPage, file_name: str) -> InputPage:
 
 
 def _with_distinct_names(files: list[InputPage]) -> list[InputPage]:
-    """Namesakes are told apart by their folders, or else by their extensions."""
+    """Rename files that share a name, by their folders or else by their extensions."""
     namesakes = defaultdict(list)
     for file in files:
         namesakes[name_key(file.name)].append(file)

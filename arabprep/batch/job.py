@@ -24,7 +24,7 @@ ENDINGS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Done:
-    """A finished page, in plain values.
+    """The result of one page, in plain values.
 
     Attributes:
         outputs: The files written, below the output folder.
@@ -97,16 +97,16 @@ class Job:
 
     @property
     def formats(self) -> tuple[Format, ...]:
-        """All that are wanted."""
+        """All the formats that are wanted, the main one first."""
         return (self.format, *self.more_formats)
 
     @property
     def bound_formats(self) -> tuple[Format, ...]:
-        """Those whose file holds several pages."""
+        """The wanted formats in which one file holds several pages."""
         bound = ("pdf", "md", "docx", "txt") if self.book else ("pdf", "md", "docx")
         return tuple(each for each in self.formats if each in bound)
 
     def ending(self, format: Format) -> str:
-        """What follows NAME. PAGE and ALTO are both ".xml", unless both are wanted."""
+        """The suffix of a file in this format. PAGE and ALTO are ".xml", unless both are wanted."""
         both = {"page", "alto"} <= set(self.formats)
         return ENDINGS.get(format, f".{format}.xml" if both else ".xml")

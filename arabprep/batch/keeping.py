@@ -1,4 +1,4 @@
-"""Nothing is lost to an output: only our own untouched file for the same input is replaced."""
+"""Write outputs safely: only our own untouched file for the same input is ever replaced."""
 
 import os
 import warnings
@@ -19,7 +19,7 @@ LOCK_NAME = ".arabprep.lock"
 def write_output(
     folder: Path, name: str, content: bytes | str | BinaryIO, source: InputPage
 ) -> None:
-    """Write one of a page's files. Whatever else has its name becomes NAME.~1~, or the next."""
+    """Write one of a page's files. Another's file of that name is kept as NAME.~1~, or the next."""
     path = folder / name
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     try:

@@ -40,7 +40,7 @@ def is_left(job: Job, contents: Contents | None) -> bool:
 
 
 def left_page(job: Job, source: InputPage, contents: Contents) -> bytes:
-    """The PDF of a page that `is_left`."""
+    """The PDF of a page that stays as it is, because it has text already."""
     for hint in (KEPT, POOR)[: 1 + is_poor(contents.text)]:
         warnings.warn(hint, stacklevel=1)
     if (job.compress or job.uniform) and contents.is_picture:
@@ -100,7 +100,7 @@ def change_for(
     compress: bool = False,
     dpi: tuple[float, float] | None = None,
 ) -> bytes:
-    """That which gives a page of a PDF our text. A scan may also be made `flat`, or smaller."""
+    """The change that gives a PDF's page our text. A scan may also be made `flat`, or smaller."""
     if contents.is_picture and (flat or (compress and not contents.is_bilevel)):
         scan = replace(scan, bilevel=contents.is_bilevel)
         picture = page_as_pdf(page, scan, flat=flat, compress=compress, dpi=dpi)
@@ -111,6 +111,6 @@ def change_for(
 
 
 def _finished(job: Job, source: InputPage, change: bytes) -> bytes:
-    """The change waits for those of the file's other pages, unless the page stands alone."""
+    """The changed page if it stands alone; else the change, which waits for the file's others."""
     alone = job.book or source.page is None
     return changed_page(source.path, change, source.page or 0) if alone else change

@@ -48,13 +48,13 @@ _engine = lru_cache(maxsize=8)(load_engine)  # a model is loaded once for each w
 
 
 def engine_of(job: Job) -> Engine:
-    """That of a job which names one."""
+    """The engine that the job names, loaded once in each worker."""
     assert job.engine
     return _engine(job.engine, job.settings)
 
 
 def analyse(job: Job, scan: Scan, *, shown: bool = True) -> Page:
-    """The page, read if the job has an engine. Its warnings are raised.
+    """Process the page, read it if the job has an engine, and issue its warnings.
 
     Unless it is to be `shown`, its image may be the copy that is cleaned for the engines.
     """
@@ -75,7 +75,7 @@ def _processed(job: Job, scan: Scan, *, shown: bool = True) -> Page:
 
 
 def _blanks(page: Page, scan: Scan) -> tuple[bool, ...]:
-    """Whether each leaf is blank. Only lines can tell show-through from faint writing."""
+    """Whether each leaf is blank. Only lines can tell bleed-through from faint writing."""
     if all(step.name != LINES_STEP for step in page.steps):
         if is_plainly_written(page, scan.pixels):
             return (False,) * len(page.warp.spans)
@@ -85,7 +85,7 @@ def _blanks(page: Page, scan: Scan) -> tuple[bool, ...]:
 
 
 def measured(job: Job, source: InputPage) -> list[dict]:
-    """Those of its leaves, as JSON holds them."""
+    """The measures of each leaf of the page for `--uniform`, as JSON values."""
     if is_xml(source.path):
         raise InputError(f"{source.path} keeps its own image", "Leave out --uniform.")
     page = _processed(job, scan := _scan(source, _pdf_contents(job, source)))
@@ -144,7 +144,7 @@ def _in_frames(page: Page, source: InputPage, blanks: Sequence[bool]) -> Page:
 
 
 def _produce_from_xml(job: Job, source: InputPage) -> Done:
-    """In its own format it stays the same document. Any other is written as for its image."""
+    """Read a PAGE or ALTO input. It keeps its own format; any other is written as for its image."""
     from arabprep.batch.xml_pages import read_document
 
     if not job.engine or job.raw:
@@ -186,7 +186,7 @@ def _unread(page: Page) -> tuple[list[list[int]], ...]:
 
 
 def _pdf_contents(job: Job, source: InputPage) -> "Contents | None":
-    """Of a page of a PDF that is to be a PDF again."""
+    """What the page holds, if it comes from a PDF and a PDF is wanted; else None."""
     if "pdf" not in job.formats or not source.path.is_file():
         return None
     with explaining(str(source.path)):
@@ -218,7 +218,7 @@ def _files(
     dropped: Sequence[bool],
     ready: Mapping[Format, bytes] | None = None,
 ) -> Files:
-    """The main file comes last, so that whoever sees it can count on the others.
+    """The page's files. The main one comes last, so that whoever sees it can count on the rest.
 
     Those that are `ready` are taken as they are. A leaf that is `dropped` is left out wherever it
     would stand alone.
@@ -249,7 +249,7 @@ def _files(
 
 
 def _flowing(job: Job, format: Format, source: InputPage, page: Page) -> Files:
-    """The page's flow, which is the finished file only if no other page is to join it."""
+    """The files for Markdown or Word: figures, and the document or the flow that awaits binding."""
     links = []
     for number, picture in enumerate(figures_of(page) if format == "md" and job.folder else (), 1):
         yield (ending := f".figure{number}.jpg"), picture
@@ -281,7 +281,7 @@ def _black_on_white(leaf: Pixels, page: Page) -> Pixels:
 
 
 def _crops(page: Page, *, words: bool) -> Files:
-    """Named by the identifiers that ALTO and PAGE give the same lines and words."""
+    """Images of the lines and words, named by the identifiers that ALTO and PAGE give them."""
     for region_number, region in enumerate(page.regions, 1):
         for line_number, line in enumerate(region.lines, 1):
             stem = f".crops/r{region_number}l{line_number}"

@@ -54,12 +54,12 @@ class Record:
         )
 
     def request(self, page: InputPage) -> str:
-        """Changes with the input file, the output name, the options, the model and the frames."""
+        """A digest of the page's input file, output name, options, model and frames."""
         own = page.path, page.page, page.name, _states(_files(page)), *map(asdict, page.frames)
         return _digest(self._job_digest, *own)
 
     def joint_request(self, pages: Iterable[InputPage]) -> str:
-        """That of a file which is made of all these pages."""
+        """The digest of the request for a file that is made of all these pages."""
         return _digest(*map(self.request, pages), "joined")
 
     def finished(self) -> dict[str, list[str]]:
@@ -148,7 +148,7 @@ def own_outputs(folder: Path) -> set[Path]:
 
 
 def _files(page: InputPage) -> Iterator[Path]:
-    """Its own, and the image that it describes if it is XML."""
+    """The page's input file, and the image that it describes if it is XML."""
     yield page.path
     if is_xml(page.path):
         from arabprep.formats.documents.layout_file import image_of, read_layout
@@ -162,7 +162,7 @@ def _source(page: InputPage) -> tuple[str, int]:
 
 
 def _untouched(folder: Path) -> Iterator[tuple[tuple[str, int], str, tuple[int, int]]]:
-    """The input and page, the name and the state of each such file."""
+    """The input and page, name, and size and time of each output that is as we wrote it."""
     for entry in _entries(folder):
         with suppress(KeyError, TypeError, ValueError):
             names = entry["outputs"]
@@ -179,7 +179,7 @@ def _written(folder: Path, outputs: Iterable[str]) -> str:
 
 
 def _entries(folder: Path) -> Iterator[Any]:
-    """Those of the pages that were done."""
+    """The record's entries for the pages that were done."""
     with suppress(OSError), (folder / RECORD_NAME).open("rb") as file:
         for line in file:
             with suppress(ValueError, KeyError, TypeError):
@@ -189,7 +189,7 @@ def _entries(folder: Path) -> Iterator[Any]:
 
 
 def _as_first_written(settings: dict[str, Any]) -> dict[str, Any]:
-    """Without the added settings that are at their default, so that older runs still resume."""
+    """The settings without later ones that are at their default, so that older runs resume."""
     return {
         name: _as_first_written(value) if isinstance(value, dict) else value
         for name, value in settings.items()
@@ -198,7 +198,7 @@ def _as_first_written(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _states(paths: Iterable[Path]) -> list[tuple[int, int] | None]:
-    """Size and time of change, by which a file is known without reading it."""
+    """Each file's size and time of change, by which it is known without reading it."""
     states: list[tuple[int, int] | None] = []
     for path in paths:
         try:

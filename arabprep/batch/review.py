@@ -1,4 +1,4 @@
-"""A finished batch, judged from its record alone. This loads no NumPy."""
+"""Rank the pages of a finished batch by their estimated errors, from its record. Loads no NumPy."""
 
 import json
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from typing import Any
 from arabprep.batch.record import RECORD_NAME, RECORD_VERSION
 from arabprep.errors import HINT, InputError, UsageError
 
-POOR = 15.0  # percent of the characters, above which a page is worth a look
+POOR = 15.0  # percent of the characters, above which a page is worth checking
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +35,13 @@ class Reviewed:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Its error, or else its warnings."""
+        """The page's error, or else its warnings."""
         return (f"failed: {self.error}",) if self.error else self.warnings
 
 
 @dataclass
 class Tally:
-    """The estimate of many pages, each of which counts by its characters."""
+    """The estimated error rate of many pages, each weighted by its characters."""
 
     pages: int = 0
     poor: int = 0
@@ -69,7 +69,7 @@ class Tally:
 
 
 def read_record(folder: Path) -> list[Reviewed]:
-    """The pages, worst first. A line that a crash has torn is passed over."""
+    """The record's pages, worst first. A line that a crash has torn is passed over."""
     path, pages = folder / RECORD_NAME, dict[tuple[str, int], dict[str, Any]]()
     try:
         with path.open("rb") as file:
@@ -95,7 +95,7 @@ def read_record(folder: Path) -> list[Reviewed]:
 
 
 def summary(pages: Iterable[Reviewed]) -> list[str]:
-    """The counts, and the estimate."""
+    """Two lines for the user: the counts of pages, and their estimated errors."""
     tally, total, failed, warned = Tally(), 0, 0, 0
     for page in pages:
         tally.add(str(page), page.estimated_cer, page.characters)
@@ -106,7 +106,7 @@ def summary(pages: Iterable[Reviewed]) -> list[str]:
 
 
 def _fields(entry: dict[str, Any]) -> dict[str, Any]:
-    """Older lines lack some."""
+    """The fields of `Reviewed` from an entry of the record. Older entries lack some."""
     error, rate, confidence = (entry.get(key) for key in ("error", "estimated_cer", "confidence"))
     return {
         "path": str(entry["input"]),
@@ -122,7 +122,7 @@ def _fields(entry: dict[str, Any]) -> dict[str, Any]:
 
 
 def _rank(page: Reviewed) -> tuple[int, float]:
-    """Failures; pages that warn and have no text; then by the estimate, or else the confidence."""
+    """A sort key: failures; pages that warn and have no text; then by estimate, or confidence."""
     if page.error:
         return 0, 0
     if page.estimated_cer is not None:

@@ -20,7 +20,7 @@ from arabprep.formats.images.loading import load_scan
 from arabprep.formats.pictures import encode_page
 from arabprep.raster import rescale
 
-VERSION = 1  # of both
+VERSION = 1  # of the CSV and of the HTML
 PICTURED, LISTED = 24, 2000  # the worst pages; a browser is slow with many more rows
 THUMBNAIL = 360  # pixels
 BIN, LAST_BIN = 2.5, 20  # percent; that bin holds all that are worse too
@@ -28,7 +28,7 @@ COLUMNS = "input page status estimated_cer confidence characters category langua
 
 
 def to_csv(pages: Sequence[Reviewed]) -> bytes:
-    """A row for each page. The byte order mark tells Excel that it is UTF-8."""
+    """The review as CSV, a row for each page. The byte order mark tells Excel that it is UTF-8."""
     writer = csv.writer(buffer := io.StringIO())
     writer.writerow([*COLUMNS.split(), "warnings", "outputs", "version"])
     for page in pages:
@@ -43,7 +43,7 @@ def to_csv(pages: Sequence[Reviewed]) -> bytes:
 
 
 def to_html(pages: Sequence[Reviewed], folder: Path) -> str:
-    """Users' text reaches the page through Jinja's escaping only."""
+    """The review as one HTML file. Users' text reaches it only through Jinja's escaping."""
     environment = Environment(
         loader=PackageLoader("arabprep.batch"), autoescape=True, undefined=StrictUndefined
     )

@@ -40,7 +40,7 @@ class Execution:
 
 
 class Runner(Protocol):
-    """Keeps its workers, and what they have loaded, from one `map` to the next."""
+    """Runs a function over items, and keeps its workers warm from one `map` to the next."""
 
     def map(
         self, function: Callable[[Any], Any], items: Iterable[Any]
@@ -104,7 +104,7 @@ class LocalRunner:
                 yield running.pop(future), future.result()
 
     def call(self, function: Callable[[Any], Any], item: Any) -> Outcome:
-        """One item, as soon as a worker is free. Any thread may call this."""
+        """Run one item, as soon as a worker is free. Any thread may call this."""
         worker = self._idle.get()
         try:
             return worker.call(function, item, self._timeout)
@@ -160,7 +160,7 @@ class ClusterRunner:
                 yield running.pop(future), self._collect(future)
 
     def _capacity(self) -> int:
-        """Asked anew each time, since workers come and go."""
+        """How many tasks to keep submitted. It is asked anew each time, as workers come and go."""
         if self._client.status != "running":
             raise self._lost()
         try:
@@ -203,7 +203,7 @@ _remote = threading.local()
 
 @dataclass(frozen=True)
 class _RemoteCall:
-    """Each thread of a Dask worker keeps a process, for the same limits as on one machine."""
+    """A task for Dask. Each worker thread runs it in a child process, with the usual limits."""
 
     function: Callable[[Any], Any]
     item: Any

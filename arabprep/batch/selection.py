@@ -30,7 +30,7 @@ class Selection:
         return not self.pages or any(number in each for each in self.pages)
 
     def takes(self, path: Path) -> bool:
-        """A pattern matches the end of a path, whatever its case: "*.tif", or "covers/*"."""
+        """Whether a file is wanted. Patterns match its end, in any case: "*.tif", "covers/*"."""
 
         def matches(pattern: str) -> bool:
             ending = Path(*path.parts[-len(Path(pattern).parts) :])
@@ -41,7 +41,7 @@ class Selection:
 
 
 def parse_pages(text: str) -> tuple[range, ...]:
-    """Such as "1-20,25,30-"."""
+    """The ranges of page numbers in a text such as "1-20,25,30-"."""
     ranges = []
     for part in re.split("[,،]", text):
         found = RANGE.fullmatch(part.strip())

@@ -57,7 +57,7 @@ def with_frames(
 
 
 def _stored(path: Path) -> dict[str, list[Leaf]]:
-    """A line that cannot be read only has its page measured again."""
+    """The stored measures of each request. A page whose line is damaged is measured again."""
     known = {}
     with suppress(OSError), path.open("rb") as file:
         for line in file:

@@ -56,7 +56,7 @@ class Outcome:
 
 
 class Worker:
-    """The parent's end. The process starts at the first call, and again after it has died."""
+    """The parent's handle on a child, which starts at the first call and again after it dies."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -152,7 +152,7 @@ def serve() -> None:
 
 
 def _hand_back_memory() -> None:
-    """A large page leaves holes in glibc's heap, and the next one's peak would come on top."""
+    """Trim glibc's heap, or the next page's peak would come on top of a large page's holes."""
     with suppress(OSError, AttributeError):  # on another system
         if int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE > SWOLLEN:
             ctypes.CDLL(None).malloc_trim(0)

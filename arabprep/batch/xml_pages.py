@@ -30,7 +30,7 @@ class ReadDocument:
 
 
 def read_document(path: Path, engine: Engine, options: Options) -> ReadDocument:
-    """The file at `path` is not changed."""
+    """Read the lines of a PAGE or ALTO file, and return it with new text. The file is unchanged."""
     root = read_layout(path)
     scan = load_scan(image := image_of(root, path))
     matrix = np.diag([*scale_to(root, size_of(scan.pixels), path), 1])

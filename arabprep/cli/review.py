@@ -65,7 +65,7 @@ def _is_of_the_batch(path: Path, folder: Path, pages: Sequence[Reviewed]) -> boo
     names = {path.name.casefold(), path.resolve().name.casefold()}
     outputs = (f"{folder}{os.sep}{name}" for page in pages for name in page.outputs)
     for own in (str(folder / RECORD_NAME), *(page.path for page in pages), *outputs):
-        with suppress(OSError):  # only a namesake is worth a look at the disk
+        with suppress(OSError):  # only a namesake is worth checking on the disk
             if own.casefold().endswith(tuple(names)) and path.samefile(own):
                 return True
     return False

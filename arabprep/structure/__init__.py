@@ -1,1 +1,1 @@
-"""Columns and tables by geometry, and each line's role from its looks and its words together."""
+"""Layout analysis: columns, tables and reading order by geometry, and line roles by a model."""

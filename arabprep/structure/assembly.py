@@ -35,7 +35,7 @@ _NOTE = ROLES.index("footnote")
 
 
 def is_as_found(page: Page) -> bool:
-    """Whether nobody has drawn, moved or retyped its regions."""
+    """Whether the page's regions are as we found them: nobody has drawn, moved or retyped any."""
     if not all(
         r.place is not None or (r.lines and r.lines[0].layout_features) for r in page.regions
     ):
@@ -51,7 +51,7 @@ def order_of(page: Page) -> list[str]:
 
 
 def with_structure(page: Page) -> Page:
-    """A page that `is_as_found`, with its roles found again from its words too."""
+    """A page that `is_as_found`, with its roles found again now that its text is known."""
     rhymes = page.options.columns == "auto"
     leaves = [structured(own, page.script, rhymes=rhymes) for own in by_leaf(page)]
     return replace(
@@ -62,7 +62,7 @@ def with_structure(page: Page) -> Page:
 def structured(
     regions: Sequence[Region], script: Script, *, rhymes: bool = False
 ) -> tuple[Region, ...]:
-    """Those of one leaf in reading order: head, body, footnotes, marginal notes and foot."""
+    """One leaf's regions in reading order: head, body, footnotes, marginal notes and foot."""
     rows, fixed = rows_of(regions), [each for each in regions if each.place is not None]
     roles = dict(zip(rows, _roles(rows, _labels(rows, fixed)), strict=True)) if rows else {}
     for n, (first, second) in enumerate(find_verses(rows) if rhymes else ()):
@@ -72,18 +72,12 @@ def structured(
             ]
             roles[first] = Role("verse", not n)
             del roles[second]
-    body = [
-        layout_features.depth
-        for layout_features, role in roles.items()
-        if role.name not in FURNITURE
-    ]
+    body = [row.depth for row, role in roles.items() if role.name not in FURNITURE]
     middle, entries = np.median(body) if body else np.inf, list[tuple[int, int, Line | Region]]()
-    for layout_features, role in roles.items():
-        outer = 0 if layout_features.depth < middle else 4
+    for row, role in roles.items():
+        outer = 0 if row.depth < middle else 4
         rank = outer if role.name in FURNITURE else 1 + (role.name == "footnote")
-        entries += [
-            (rank, layout_features.place, line) for line in _lines(rows[layout_features], role)
-        ]
+        entries += [(rank, row.place, line) for line in _lines(rows[row], role)]
     entries += [(3 if each.kind == "marginalia" else 1, each.place or 0, each) for each in fixed]
     return regions_of([entry for *_, entry in sorted(entries, key=lambda each: each[:2])], script)
 
@@ -98,11 +92,9 @@ def rows_of(regions: Iterable[Region]) -> Rows:
 
 
 def features_of(rows: Rows) -> Array:
-    """(N, F) of their looks, and then of their words."""
+    """The role model's (N, F) input: each row's layout features, then its text features."""
     texts = [" ".join(line.text or "" for line in lines) for lines in rows.values()]
-    return np.hstack(
-        [[layout_features.features for layout_features in rows], text_features_of(texts)]
-    )
+    return np.hstack([[row.features for row in rows], text_features_of(texts)])
 
 
 def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
@@ -115,13 +107,11 @@ def _labels(rows: Rows, fixed: Sequence[Region]) -> list[bool]:
     ]
 
 
-def _is_body_text(layout_features: LayoutFeatures, lines: list[Line]) -> bool:
-    """The model takes many a short heading at the top of a page for a running head."""
+def _is_body_text(row: LayoutFeatures, lines: list[Line]) -> bool:
+    """Whether a row is in the body, though the model may take it for a running head."""
     text = plain(lines[0].text or "")
     numbered = any(map(str.isdigit, text)) and not DIVISION.match(text)
-    return (
-        layout_features.in_body and len(lines) == 1 and any(map(str.isalpha, text)) and not numbered
-    )
+    return row.in_body and len(lines) == 1 and any(map(str.isalpha, text)) and not numbered
 
 
 def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
@@ -129,7 +119,7 @@ def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
     logits[labels, ROLES.index("heading")] = -np.inf
     logits[np.ix_([_is_body_text(*each) for each in rows.items()], _OUTER)] = -np.inf
     # A row that is moved or left out must stand where such rows do, or a sentence would break.
-    down = np.argsort([layout_features.depth for layout_features in order]).tolist()
+    down = np.argsort([row.depth for row in order]).tolist()
     inner = np.ones(len(order), bool)
     for way in down, down[::-1]:
         inner[list(takewhile(lambda n: logits[n].argmax() in _OUTER, way))] = False
@@ -143,14 +133,14 @@ def _roles(rows: Rows, labels: list[bool]) -> Iterator[Role]:
     names, insets = [ROLES[n] for n in logits.argmax(axis=1)], list[float]()
     items = [n for n, name in enumerate(names) if name == "item" and starts[n]]
     marked = [order[n] for n in items if _has_marker(rows[order[n]])]
-    for n, (layout_features, name) in enumerate(zip(order, names, strict=True)):
+    for n, (row, name) in enumerate(zip(order, names, strict=True)):
         anew = bool(starts[n]) or (n > 0 and names[n - 1] != name)
-        if name != "item" or order[n - 1].column != layout_features.column:
+        if name != "item" or order[n - 1].column != row.column:
             insets = []
         if name == "item" and anew:
-            own = _inset(layout_features, marked)
+            own = _inset(row, marked)
             insets = [*(each for each in insets if each < own - NESTED), own]
-        yield Role(name, anew, len(insets), layout_features.fills)
+        yield Role(name, anew, len(insets), row.fills)
 
 
 def _has_marker(row: list[Line]) -> bool:
@@ -158,13 +148,13 @@ def _has_marker(row: list[Line]) -> bool:
 
 
 def _inset(item: LayoutFeatures, marked: Sequence[LayoutFeatures]) -> float:
-    """An item whose marker was missed starts where the markers before its text stand."""
+    """An item's indent. One whose marker was missed starts where the other markers stand."""
     near = (each.inset for each in marked if each.column == item.column)
     return max((each for each in near if 0 <= item.inset - each < HANG), default=item.inset)
 
 
 def _lines(row: list[Line], role: Role) -> Iterator[Line]:
-    """A verse is one line with its two halves, and an item one with its marker."""
+    """A row's lines with their role. A verse's halves are joined, as are an item and its marker."""
     if role.name == "verse":
         row = join_row(row, wholly=True)
     elif role.name == "item" and np.ptp(row[0].baseline[:, 0]) < NUMBER * row[0].height:

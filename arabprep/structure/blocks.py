@@ -1,4 +1,4 @@
-"""The units in which a reader follows a text, as they wait for the other pages of their book."""
+"""The paragraphs, headings and other units of a page's flow, and their JSON until it is bound."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -52,7 +52,7 @@ class Block:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """A table's rows and columns."""
+        """A table's numbers of rows and of columns."""
         return max(c[1] + c[3] for c in self.rows), max(c[2] + c[4] for c in self.rows)
 
 
@@ -62,6 +62,7 @@ def saved(blocks: Iterable[Block]) -> str:
 
 
 def loaded(page: str) -> list[Block]:
+    """The blocks of one page from the JSON that `saved` gave, in this release or an earlier one."""
     stored = json.loads(page)
     if stored.get("version") not in range(1, VERSION + 1):
         raise InputError("a waiting page is from a later release", "Run again without --resume.")
@@ -78,6 +79,6 @@ def loaded(page: str) -> list[Block]:
 
 
 def unread_flow(name: str) -> str:
-    """What stands for a page that failed."""
+    """The saved flow that stands in for a page that failed."""
     notice = Block(kind="paragraph", text=f"[{name} could not be read]", rtl=False, indented=True)
     return saved([Block(kind="page", rtl=False), notice])

@@ -14,12 +14,12 @@ from arabprep.structure.running_heads import repeated_heads
 from arabprep.structure.text_features import DIVISION, DIVISIONS, DOTTED, STOCK_HEADING, plain
 
 OUT_OF_FLOW = ("footnote", "aside", "figure")
-SAME_SIZE, DEEPEST = 1.14, 6  # times; levels
+SAME_SIZE, DEEPEST = 1.14, 6  # the ratio of sizes within a level of heading; the most levels
 NEIGHBOURS = 3  # pages on each side that vouch for a page's number
 
 
 def joined(pages: Iterable[str], *, marks: bool = False) -> Iterator[Block]:
-    """The blocks of all the pages, with `marks` where each page begins. They wait in a file."""
+    """The blocks of all the pages as one flow, with `marks` where each page begins."""
     outline, heads, leaf = list[Block](), list[tuple[int, Block]](), 0
     with TemporaryFile("w+", encoding="ascii") as file:
         for page in pages:
@@ -34,7 +34,7 @@ def joined(pages: Iterable[str], *, marks: bool = False) -> Iterator[Block]:
 
 
 def levels_of(headings: Sequence[Block]) -> list[int]:
-    """Those that are numbered alike share a level, and the others go by their size."""
+    """The level of each heading. Those numbered alike share one, and the others go by size."""
     groups: dict[int | None, list[int]] = {}
     texts = section_titles([plain(each.text) for each in headings])
     for n, text in enumerate(texts):
@@ -57,7 +57,7 @@ def levels_of(headings: Sequence[Block]) -> list[int]:
 
 
 def _opens_with_title(headings: Sequence[Block], texts: Sequence[str]) -> bool:
-    """An unnumbered heading over section 1 is the title, unless it is plainly the smaller.
+    """Whether the first heading is the title: unnumbered, over section 1, and not much smaller.
 
     A few words show their size only roughly, above all if they have no tall letters.
     """
@@ -69,7 +69,7 @@ def _opens_with_title(headings: Sequence[Block], texts: Sequence[str]) -> bool:
 
 
 def printed_numbers(read: Sequence[str]) -> list[str]:
-    """Those of the pages. Where one is missing or misread, the pages around it may agree on it."""
+    """The page numbers, with a missing or misread one mended where the pages around it agree."""
     offsets = [int(each) - n if each else None for n, each in enumerate(read)]
     found = []
     for n, own in enumerate(read):
@@ -83,7 +83,7 @@ def printed_numbers(read: Sequence[str]) -> list[str]:
 
 
 def _rank(text: str) -> int | None:
-    """A part comes before a chapter, that before 1, and that before 1.1."""
+    """A heading's depth by its numbering, in the order part, chapter, 1, 1.1; else None."""
     if division := DIVISION.match(text):
         return division.lastindex
     number = DOTTED.match(text)
@@ -93,7 +93,7 @@ def _rank(text: str) -> int | None:
 def _settled(
     pages: Iterable[list[Block]], outline: list[Block], repeated: set[int]
 ) -> Iterator[Block]:
-    """With levels and page numbers. A running head that was taken for text stays once."""
+    """The blocks with heading levels and page numbers. A repeated running head stays only once."""
     headings = [each for each in outline if each.kind == "heading"]
     titles = zip(section_titles([each.text for each in headings]), levels_of(headings), strict=True)
     numbers = enumerate(printed_numbers([e.number for e in outline if e.kind == "page"]), 1)
@@ -116,7 +116,7 @@ def _mark(position: int, printed: str, rtl: bool) -> str:
 
 
 def _run_on(blocks: Iterable[Block]) -> Iterator[Block]:
-    """A paragraph goes on past notes and pictures, which follow it, and takes in a page's mark."""
+    """Join paragraphs that run on, with any page's mark. Notes and pictures between follow them."""
     held: list[Block] = []  # a paragraph or an item that runs on, and what has come since
     for block in blocks:
         if held and block.kind in (*OUT_OF_FLOW, "page"):

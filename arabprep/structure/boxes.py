@@ -62,13 +62,14 @@ class Box(NamedTuple):
         return min(self.bottom, other.bottom) - max(self.top, other.top)
 
     def holds(self, x: float, y: float) -> bool:
+        """Whether the point is in the box."""
         return self.start <= x <= self.end and self.top <= y <= self.bottom
 
     def grown(self, by: float) -> "Box":
         return Box(self.start - by, self.top - by, self.end + by, self.bottom + by)
 
     def corners(self, direction: int) -> Points:
-        """The page's points, clockwise from the top left."""
+        """The corners in the page's coordinates, clockwise from the top left."""
         left, right = sorted((self.start * direction, self.end * direction))
         top, bottom = self.top, self.bottom
         return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float)
@@ -113,7 +114,7 @@ class Fragment:
 
     @property
     def baseline(self) -> Points:
-        """That of the first line, in the page's own coordinates."""
+        """The first line's baseline, in the page's own coordinates."""
         return self.lines[0].baseline
 
 
@@ -159,8 +160,8 @@ class Slot(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """A region in the making."""
+class DraftRegion:
+    """A table, a figure or a marginal note while the page is laid out. It becomes a `Region`."""
 
     kind: RegionKind
     box: Box
@@ -168,7 +169,7 @@ class Block:
     slots: tuple[Slot, ...] = ()
 
     @classmethod
-    def of(cls, kind: RegionKind, fragments: Iterable[Fragment]) -> "Block":
+    def of(cls, kind: RegionKind, fragments: Iterable[Fragment]) -> "DraftRegion":
         held = tuple(fragments)
         return cls(kind, Box.around(fragment.box for fragment in held), held)
 

@@ -14,13 +14,13 @@ LOST_STOP = re.compile(r"(\d)[٠۰]?(\d)(?= )")
 
 
 def written_like(number: int, model: str) -> str:
-    """In the digits that the `model` ends with."""
+    """The number in the style of digits that `model` ends with."""
     style = next((each for each in (EASTERN, PERSIAN) if model[-1] in each), WESTERN)
     return "".join(style[int(digit)] for digit in str(number))
 
 
 def counted_on(blocks: Sequence[Block], read: Sequence[str]) -> list[Block]:
-    """Those of a leaf. An item or a note whose number is lost or 0 takes its turn in the count.
+    """A leaf's blocks, with a lost or zero number of an item or note counted from its neighbours.
 
     `read` is the text of each with its marker.
     """
@@ -31,7 +31,7 @@ def counted_on(blocks: Sequence[Block], read: Sequence[str]) -> list[Block]:
         before, after = _neighbours(blocks, n)
         said = {int(b.number) - by for b, by in ((before, -1), (after, 1)) if b and b.number}
         sign = block.kind == "footnote" and not block.number and MISREAD.match(block.text)
-        # Without any trace of a number, it must fill a gap.
+        # Without any sign of a number, it must fill a gap.
         gap = after and after.number and (before.number if before else said == {1})
         is_due = sign or block.number or (gap and block.text == read[n])
         if is_due and len(said) == 1 and min(said) > 0:
@@ -55,7 +55,7 @@ def _neighbours(blocks: Sequence[Block], at: int) -> tuple[Block | None, Block |
 
 
 def section_titles(texts: Sequence[str]) -> list[str]:
-    """Those of a book's headings. After ١.١, both ١٢ and ١٠٢ are ١.٢ with its stop misread."""
+    """A book's headings with their numbers mended: after ١.١, both ١٢ and ١٠٢ are a misread ١.٢."""
     found, last = [], [0]
     for text in (STOP_AS_ZERO.sub(r"\1.", each) for each in texts):
         parts = LOST_STOP.match(text)

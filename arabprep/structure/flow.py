@@ -28,7 +28,7 @@ PAGE_NUMBER = re.compile(r"^\W*(?:(?:صفح[ةه]|ص|[Pp]age)\W*)?(\d{1,4})\b|\b
 
 
 def page_blocks(page: Page) -> list[Block]:
-    """Those of each leaf, after one that holds its printed number."""
+    """The blocks of a page. Each leaf starts with one that holds its printed number."""
     usual, blocks = float(np.median([line.height for line in page.lines] or [1])), list[Block]()
     rtl = page.script == "arabic"
     for regions in by_leaf(page):
@@ -46,7 +46,7 @@ def page_blocks(page: Page) -> list[Block]:
 
 
 def _starts_below(line: Line, last: Line) -> bool:
-    """Within a column, nothing runs on into what starts anew."""
+    """Whether a line starts a new block below `last`, so that nothing runs on into it."""
     return role_of(line).starts and line.baseline[:, 1].mean() > last.baseline[:, 1].mean()
 
 
@@ -59,7 +59,7 @@ def _page_number(regions: Sequence[Region]) -> str:
 
 
 def _blocks(region: Region, usual: float, width: int) -> Iterator[tuple[Block, list[Line]]]:
-    """Each with its lines."""
+    """The blocks of a region, each with its lines."""
     rtl, runs = region.script == "arabic", list[list[Line]]()
     if region.kind == "figure":
         yield Block(kind="figure", size=float(np.ptp(region.polygon[:, 0]) / width)), []
@@ -76,7 +76,7 @@ def _blocks(region: Region, usual: float, width: int) -> Iterator[tuple[Block, l
 
 
 def table_block(region: Region) -> Block:
-    """That of a region with cells."""
+    """The block for a region with cells."""
     texts = (_text([region.lines[n] for n in cell.line_indices]) for cell in region.cells)
     places = ((cell.row, cell.column, cell.row_span, cell.column_span) for cell in region.cells)
     cells = [(text, *place) for text, place in zip(texts, places, strict=True)]

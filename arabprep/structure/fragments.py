@@ -16,13 +16,13 @@ STEP = 2  # pixels to a cell of the map of the lines
 MAX_TILT = 20.0  # degrees: steeper lines have no say in the direction of the page's text
 FOOTING = 0.12  # pitches above the baseline within which a letter, unlike a dot, ends
 HAIR = 0.6  # strokes: what is thinner may be a piece of a column rule, and bounds no line
-LETTER = 0.27  # heights
-MAX_DIGITS = 5  # with brackets
+LETTER = 0.27  # heights of the line: a smaller component is no letter
+MAX_DIGITS = 5  # components in a number, with its brackets
 TALL_SHARE = 0.13  # of the letters in a line, the tallest that show the size of its type
 
 
 def measure_lines(lines: Sequence[Line], ink: Ink, direction: int) -> list[Fragment]:
-    """One fragment for each line."""
+    """Measure the ink of each line, and return a fragment for each."""
     if not lines:
         return []
     chords = np.array([line.baseline[-1] - line.baseline[0] for line in lines])
@@ -99,7 +99,7 @@ def _ending(letters: Array, line: Line, ink: Ink, direction: int) -> Array | Non
 
 
 def _rise(parts: Array, pitch: float) -> float:
-    """From the foot of the letters, which a baseline may miss, to the top of the tall ones."""
+    """The height from the foot of the letters, which a baseline may miss, to the tall ones' top."""
     bodies = parts[parts[:, 3] > 0.3 * parts[:, 3].max()]
     feet = np.sort(bodies[:, 1] + bodies[:, 3])
     foot = float(feet[len(feet) // 4])
@@ -110,7 +110,7 @@ def _rise(parts: Array, pitch: float) -> float:
 
 
 def _is_wordy(parts: Array, stroke: float) -> bool:
-    """Digits are few, stand alone, have no dots, and are hardly wider than they are tall."""
+    """Whether these are words. Digits are few, unjoined, undotted, and hardly wider than tall."""
     if len(parts) > 3 * MAX_DIGITS:
         return True
     tallest = parts[:, 3].max()

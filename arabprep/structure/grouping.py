@@ -13,9 +13,9 @@ from arabprep.ink.form_boxes import FormBoxes
 from arabprep.ink.rules import Rules
 from arabprep.options import Options
 from arabprep.page import Cell, Line, Region, Script
-from arabprep.structure.boxes import Block, Box, Fragment, Row, lines_of
+from arabprep.structure.boxes import Box, DraftRegion, Fragment, Row, lines_of
 from arabprep.structure.fragments import measure_lines
-from arabprep.structure.layout_features import measure_looks
+from arabprep.structure.layout_features import measure_layout_features
 from arabprep.structure.margins import group_notes, split_glosses, split_margins, split_slanted
 from arabprep.structure.outer_rows import split_outer_row
 from arabprep.structure.phrases import join_phrases
@@ -41,7 +41,7 @@ class Sorted:
 def find_regions(
     lines: Sequence[Line], page: Sorted, script: Script, options: Options, *, by_hand: bool = False
 ) -> tuple[Region, ...]:
-    """Those of one flat page. Each row is a region for now, and has its looks but no role yet."""
+    """The regions of a flat page. Each row is one for now, with layout features but no role."""
     rules, figures, pitch = page.rules, page.figures, page.letters.pitch
     direction = -1 if script == "arabic" else 1
     fragments = [replace(p, by_hand=by_hand) for p in measure_lines(lines, page.letters, direction)]
@@ -52,26 +52,28 @@ def find_regions(
     fragments, slanted = split_slanted(fragments, pitch)
     fragments = join_phrases(fragments, down, pitch)
     gaps = find_neighbours(fragments + slanted, rules, figures, pitch)
-    fragments, blocks = split_ruled_tables(fragments, across, down, pitch)
-    across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in blocks)]
+    fragments, drafts = split_ruled_tables(fragments, across, down, pitch)
+    across = [r for r in across if not any(b.box.grown(pitch / 3).holds(r.x, r.y) for b in drafts)]
     areas = _figure_boxes(figures, direction)
     pictures = {
-        Block("figure", _between_wrapped(area, fragments, pitch / 2)): area for area in areas
+        DraftRegion("figure", _between_wrapped(area, fragments, pitch / 2)): area for area in areas
     }
-    blocks += pictures
+    drafts += pictures
     fragments, glosses = split_glosses(fragments, slanted, gaps, pitch, _centre(figures, direction))
-    fragments, head = split_outer_row(fragments, blocks, across, pitch, 1)
-    fragments, foot = split_outer_row(fragments, blocks, across, pitch, -1)
-    fragments, beside = split_margins(fragments, blocks, pitch)
+    fragments, head = split_outer_row(fragments, drafts, across, pitch, 1)
+    fragments, foot = split_outer_row(fragments, drafts, across, pitch, -1)
+    fragments, beside = split_margins(fragments, drafts, pitch)
 
     flows: list[Flow] = [[*head]]
-    for flow in arrange([*fragments, *blocks], across, pitch, options.columns, options.script):
-        if flow and isinstance(side := flow[0], Block) and side.kind == "marginalia":
+    for flow in arrange([*fragments, *drafts], across, pitch, options.columns, options.script):
+        if flow and isinstance(side := flow[0], DraftRegion) and side.kind == "marginalia":
             beside += side.fragments
         else:
             flows.append(gather_unruled_tables(flow, pitch))
     flows += [[*foot], [*group_notes(beside + glosses + slanted, gaps, pitch, direction)]]
-    layout_features = measure_looks(flows, across, page.letters.mask, page.shade, direction)
+    layout_features = measure_layout_features(
+        flows, across, page.letters.mask, page.shade, direction
+    )
     regions = []
     for place, entry in enumerate(entry for flow in flows for entry in flow):
         if isinstance(entry, Row):
@@ -104,7 +106,7 @@ def _figure_boxes(figures: Mask, direction: int) -> list[Box]:
 
 
 def _between_wrapped(area: Box, fragments: Sequence[Fragment], gap: float) -> Box:
-    """Text that follows a cut-out's edge reaches into its box, which would close their gutter."""
+    """A figure's box less the text that wraps into it, which would close the columns' gutter."""
     beside = [each.box for each in fragments if area.top < each.box.y < area.bottom]
     ends = [each.end for each in beside if each.start < area.start < each.end < area.x]
     starts = [each.start for each in beside if area.x < each.start < area.end < each.end]
@@ -114,8 +116,8 @@ def _between_wrapped(area: Box, fragments: Sequence[Fragment], gap: float) -> Bo
     )
 
 
-def _region(block: Block, direction: int, script: Script) -> Region:
-    firsts = accumulate((len(lines_of(slot.fragments)) for slot in block.slots), initial=0)
+def _region(draft: DraftRegion, direction: int, script: Script) -> Region:
+    firsts = accumulate((len(lines_of(slot.fragments)) for slot in draft.slots), initial=0)
     cells = tuple(
         Cell(
             row=slot.row,
@@ -125,25 +127,25 @@ def _region(block: Block, direction: int, script: Script) -> Region:
             row_span=slot.row_span,
             column_span=slot.column_span,
         )
-        for slot, first in zip(block.slots, firsts, strict=False)
+        for slot, first in zip(draft.slots, firsts, strict=False)
     )
     return Region(
-        kind=block.kind,
-        polygon=_outline(block, direction),
-        lines=tuple(lines_of(block.fragments)),
+        kind=draft.kind,
+        polygon=_outline(draft, direction),
+        lines=tuple(lines_of(draft.fragments)),
         cells=cells,
-        script=_script(block.fragments, script),
+        script=_script(draft.fragments, script),
     )
 
 
-def _outline(block: Block, direction: int) -> Points:
-    """A box around the block's lines; for a note, which may lie at any angle, their hull."""
-    outlines = [line.polygon for line in lines_of(block.fragments)]
-    if block.kind == "marginalia":
+def _outline(draft: DraftRegion, direction: int) -> Points:
+    """A box around the draft's lines; for a note, which may lie at any angle, their hull."""
+    outlines = [line.polygon for line in lines_of(draft.fragments)]
+    if draft.kind == "marginalia":
         hull = cv2.convexHull(np.vstack(outlines).astype(np.float32))[:, 0]
         if len(hull) > 2:
             return hull.astype(float)
-    return Box.of(np.vstack([block.box.corners(direction), *outlines]), 1).corners(1)
+    return Box.of(np.vstack([draft.box.corners(direction), *outlines]), 1).corners(1)
 
 
 def _script(fragments: Sequence[Fragment], default: Script) -> Script:

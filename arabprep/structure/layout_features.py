@@ -1,4 +1,4 @@
-"""What the role model is told of a row's looks. Lengths are in alifs of the page's main type."""
+"""The layout features of each row, for the role model. Lengths are in alifs of the main type."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,19 +8,19 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.ink.skeleton import stroke_width
 from arabprep.page import LayoutFeatures
-from arabprep.structure.boxes import Block, Box, Row, fragments_of, typical
+from arabprep.structure.boxes import Box, DraftRegion, Row, fragments_of, typical
 from arabprep.structure.outer_rows import LONG_RULE
 from arabprep.structure.running_heads import SET_OFF
 
 LEADING_PARTS = 3  # components, which may be a bullet or a number
-FULL = 2.5  # a row that ends nearer to its column's end has no room for another word
+FULL = 2.5  # alifs: a row that ends nearer to its column's end has no room for another word
 FAR = 1e4
-SMALLER = 0.92  # alifs
+SMALLER = 0.92  # alifs: type that rises less is smaller than the body's
 
 
 @dataclass(frozen=True, eq=False)
 class _Page:
-    """`boxes` are those of all rows and blocks, and `rules` the level ones."""
+    """A page's usual measures. `boxes` bound all rows and regions; `rules` are the level ones."""
 
     alif: float
     height: float
@@ -39,10 +39,14 @@ class _Page:
         return image[top : bottom + 1, left : right + 1]
 
 
-def measure_looks(
-    flows: Sequence[Sequence[Row | Block]], rules: Sequence[Box], ink: Mask, shade: Pixels, way: int
+def measure_layout_features(
+    flows: Sequence[Sequence[Row | DraftRegion]],
+    rules: Sequence[Box],
+    ink: Mask,
+    shade: Pixels,
+    way: int,
 ) -> dict[Row, LayoutFeatures]:
-    """For each row of the columns. `way` is 1 if the writing runs to the right, and else -1."""
+    """The features of each row. `way` is 1 if the writing runs to the right, and else -1."""
     entries = [(number, entry) for number, flow in enumerate(flows) for entry in flow]
     if not (rows := [entry for _, entry in entries if isinstance(entry, Row)]):
         return {}
@@ -99,7 +103,7 @@ def _tone(patch: Pixels) -> tuple[float, float]:
 
 
 def _type(row: Row, page: _Page) -> list[float]:
-    """Its size, weight and colour; and those of each half, as a heading may run into its text."""
+    """Features of size, weight and colour; of each half too, as a heading may run into its text."""
     main, box = row.main, row.box
     ratios = [main.rise / page.alif, main.lines[0].height / page.height, main.stroke / page.stroke]
     features = [*(4 * np.log(np.maximum(ratios, 0.1))), np.log(page.spacing / page.alif / 2.5)]
@@ -147,7 +151,7 @@ def _place(row: Row, column: Box, page: _Page) -> list[float]:
 
 
 def _gaps(row: Row, page: _Page) -> list[float]:
-    """Its first marks, which may be a bullet; any ink before them; and its widest gap."""
+    """Features of the first marks (perhaps a bullet), of ink before them, and of the widest gap."""
     parts = np.vstack([each.parts for each in row.fragments])
     parts = parts[parts[:, 4] > page.stroke**2 / 2]
     parts = parts[np.argsort(parts[:, 0])]
@@ -169,8 +173,8 @@ def _gaps(row: Row, page: _Page) -> list[float]:
     ]
 
 
-def _against(row: Row, other: Row | Block | None, page: _Page) -> list[float]:
-    """How it stands to what is read just before or after it."""
+def _against(row: Row, other: Row | DraftRegion | None, page: _Page) -> list[float]:
+    """Features that compare the row with what is read just before or after it."""
     if not isinstance(other, Row):
         return [other is None, other is not None, 0, 0, 0, 0, 0]
     step = abs(other.level - row.level) / page.spacing

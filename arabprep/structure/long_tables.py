@@ -1,4 +1,4 @@
-"""A table that runs on to the next page is one table."""
+"""Join the parts of a table that runs on to the next page."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -7,12 +7,12 @@ from rapidfuzz import fuzz
 
 from arabprep.structure.blocks import Block
 
-SAME_TEXT = 80  # percent
+SAME_TEXT = 80  # percent of likeness, from which a row repeats the headings
 BETWEEN = "footnote", "aside", "page"  # what may stand between two parts
 
 
 def joined_down(blocks: Iterable[Block]) -> Iterator[Block]:
-    """A table that ends a page takes in one that opens the next. Notes and marks follow it."""
+    """Join a table that ends a page to one that opens the next. Notes and marks follow it."""
     held: list[Block] = []  # a table, and what has come since
     turned = False
     for block in blocks:
@@ -34,7 +34,7 @@ def joined_down(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def first_new_row(one: Block, other: Block) -> int | None:
-    """1 if the `other` repeats the headings, 0 if it goes straight on; None if it is another."""
+    """The row from which `other` continues `one`: 1 after repeated headings, or 0; else None."""
     if one.shape[1] != other.shape[1] or one.rtl != other.rtl:
         return None
     if _row(one, 0).strip() and fuzz.ratio(_row(one, 0), _row(other, 0)) >= SAME_TEXT:
@@ -50,7 +50,7 @@ def _row(table: Block, row: int) -> str:
 
 
 def _numeric_columns(table: Block, rows: range) -> set[int]:
-    """Those in which most cells of these rows have more digits than letters."""
+    """The columns in which most cells of these rows have more digits than letters."""
     lead = dict.fromkeys(range(table.shape[1]), 0)
     for text, row, column, *_ in table.rows:
         if row in rows and text:

@@ -8,8 +8,8 @@ import numpy as np
 from arabprep.structure.boxes import (
     MAX_HANG,
     SAME_ROW,
-    Block,
     Box,
+    DraftRegion,
     Fragment,
     fragments_of,
     into_rows,
@@ -75,7 +75,7 @@ def _length(fragment: Fragment) -> float:
 
 
 def split_margins(
-    fragments: list[Fragment], blocks: Sequence[Block], pitch: float
+    fragments: list[Fragment], drafts: Sequence[DraftRegion], pitch: float
 ) -> tuple[list[Fragment], list[Fragment]]:
     """The body, and the level notes that stand beside it."""
     measure = typical(fragments, (fragment.box.width for fragment in fragments))
@@ -85,7 +85,7 @@ def split_margins(
         return fragments, []
     strays = min(int(STRAY_SHARE * len(long)), MIN_BODY_LINES)
     start, end = sorted(b.start for b in long)[strays], sorted(b.end for b in long)[-1 - strays]
-    wide = [block.box for block in blocks if block.box.width > measure / 2]
+    wide = [draft.box for draft in drafts if draft.box.width > measure / 2]
     body = Box.around([Box(start, 0, end, 0), *wide])
     outside = {
         fragment
@@ -107,7 +107,7 @@ def split_margins(
 
 
 def _is_marker(fragment: Fragment, body: Box, pitch: float) -> bool:
-    """A list's bullets and numbers hang just before the body."""
+    """Whether this is a list's bullet or number, which hangs just before the body."""
     return not fragment.wordy and body.start - fragment.box.start < MAX_HANG * pitch
 
 
@@ -135,7 +135,9 @@ def _is_column_of_cells(side: list[Fragment], body: list[Fragment], pitch: float
     return bool(in_step.any(axis=1).mean() > 0.8 and in_step.any(axis=0)[beside].mean() > 0.4)
 
 
-def group_notes(notes: Sequence[Fragment], gaps: Gaps, pitch: float, direction: int) -> list[Block]:
+def group_notes(
+    notes: Sequence[Fragment], gaps: Gaps, pitch: float, direction: int
+) -> list[DraftRegion]:
     """Marginal notes from the top down, each made of neighbours that run the same way."""
 
     def belong(one: Fragment, other: Fragment, gap: float) -> bool:
@@ -143,8 +145,10 @@ def group_notes(notes: Sequence[Fragment], gaps: Gaps, pitch: float, direction: 
         return gap < NOTE_GAP * pitch and turn < LEVEL_ANGLE and _side_by_side(one, other)
 
     groups = clusters(notes, gaps, belong)
-    found = [Block.of("marginalia", _down_the_note(group, pitch, direction)) for group in groups]
-    return sorted(found, key=lambda block: (block.box.top, block.box.start))
+    found = [
+        DraftRegion.of("marginalia", _down_the_note(group, pitch, direction)) for group in groups
+    ]
+    return sorted(found, key=lambda draft: (draft.box.top, draft.box.start))
 
 
 def _side_by_side(one: Fragment, other: Fragment) -> bool:

@@ -24,7 +24,7 @@ STEPS = 1, 1, 2, 4  # rows between those that each layer sees
 
 
 def classify_rows(features: Array) -> tuple[Array, Array]:
-    """From (N, F) features: the (N, ROLES) logits, and whether each row starts anew."""
+    """The (N, ROLES) logits of rows with (N, F) features, and whether each starts a new block."""
     weights = _weights()
     hidden = (features @ weights["first"] + weights["first_bias"]).clip(0)
     for number, step in enumerate(STEPS):

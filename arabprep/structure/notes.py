@@ -27,7 +27,7 @@ class _Mark(NamedTuple):
 
 
 def with_notes(entries: Sequence[tuple[Block, list[Line]]]) -> list[Block]:
-    """The blocks, without the notes that have been tied. Each comes with its lines."""
+    """The blocks, with each footnote moved into the block that refers to it, where one is found."""
     blocks = [block for block, _ in entries]
     notes = [n for n, each in enumerate(blocks) if each.kind == "footnote" and each.number]
     marks = [mark for n, entry in enumerate(entries) if notes for mark in _marks(n, *entry)]
@@ -71,7 +71,7 @@ def _marks(number: int, block: Block, lines: Sequence[Line]) -> Iterator[_Mark]:
 
 
 def _stray_quotes(number: int, block: Block) -> Iterator[_Mark]:
-    """A raised digit is often read as a star, or as a quotation mark that closes nothing."""
+    """Stars, and quotation marks that close nothing, as a raised digit is often misread so."""
     if block.kind in HOSTS and not OPENS.search(block.text):
         yield from (_Mark(number, *found.span(), -1) for found in QUOTE.finditer(block.text))
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from arabprep.structure.boxes import Block, Box, Fragment, Row, fragments_of, into_rows
+from arabprep.structure.boxes import Box, DraftRegion, Fragment, Row, fragments_of, into_rows
 
 SET_OFF = 1.2  # times the spacing of the body's lines
 LONG_RULE, MAX_FILL = 0.6, 0.75  # of the body's width
@@ -13,7 +13,11 @@ MAX_CELL = 8.0  # pitches
 
 
 def split_outer_row(
-    fragments: list[Fragment], blocks: Sequence[Block], rules: Sequence[Box], pitch: float, way: int
+    fragments: list[Fragment],
+    drafts: Sequence[DraftRegion],
+    rules: Sequence[Box],
+    pitch: float,
+    way: int,
 ) -> tuple[list[Fragment], list[Row]]:
     """The body, and any such row at its top (`way` is 1) or at its foot (-1)."""
     if len(rows := into_rows(fragments, pitch)[::way]) < 2:
@@ -27,7 +31,7 @@ def split_outer_row(
     )
     ruled = any(low < rule.y < high and rule.width > LONG_RULE * width for rule in rules)
     sparse = sum(each.box.width for each in row.fragments) < MAX_FILL * width
-    outermost = all(way * (row.level - block.box[2 - way]) < 0 for block in blocks)
+    outermost = all(way * (row.level - draft.box[2 - way]) < 0 for draft in drafts)
     apart = outermost and (ruled or (sparse and high - low > SET_OFF * spacing))
     if apart and not row.is_answer and not _share_columns(row, inner, pitch):
         return fragments_of(rows[1:]), [row]

@@ -11,12 +11,12 @@ from arabprep.structure.boxes import Box, Fragment, into_rows
 WORD_SPACE = 1.2  # times the height of the letters, at most
 ALIGNED = 0.2  # pitches between the starts of the lines of a column
 NEARBY = 3.5  # pitches above and below
-RIVER = 10.0  # pitches between two whole lines, over which spaces may fall in line by chance
-SAME_SIZE = 1.6
+RIVER = 10.0  # pitches between two whole lines, over which spaces may happen to fall in line
+SAME_SIZE = 1.6  # the largest ratio of heights between lines of one size
 
 
 def join_phrases(fragments: list[Fragment], walls: Sequence[Box], pitch: float) -> list[Fragment]:
-    """The fragments, with those joined that only a space parts. `walls` are the vertical rules."""
+    """Join the fragments that only a word space parts. `walls` are the vertical rules."""
     places = np.array([(p.box.start, p.box.end, p.level, p.rise) for p in fragments])
     joined: list[Fragment] = []
     for row in into_rows(fragments, pitch):

@@ -1,4 +1,4 @@
-"""Cut a page at the gutters between its columns, and read everything else across."""
+"""Reading order: cut a page at the gutters between its columns, and read all else across."""
 
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -7,12 +7,20 @@ from typing import get_args
 import numpy as np
 
 from arabprep.options import Columns, Script
-from arabprep.structure.boxes import Block, Box, Fragment, Row, fragments_of, into_rows, typical
+from arabprep.structure.boxes import (
+    Box,
+    DraftRegion,
+    Fragment,
+    Row,
+    fragments_of,
+    into_rows,
+    typical,
+)
 from arabprep.structure.margins import is_margin
 from arabprep.structure.verse import is_verse
 
-Item = Fragment | Block
-Flow = list[Row | Block]
+Item = Fragment | DraftRegion
+Flow = list[Row | DraftRegion]
 
 # Lengths are in pitches.
 MIN_GUTTER = 0.25
@@ -26,7 +34,7 @@ FULL_LINE = 0.8  # of a column's width
 ROWS_IN_STEP = 0.8  # share of a table's cells that are on the baseline of the next
 MAX_CELL = 0.6  # of a column's width
 ANSWERS = 0.9  # of the lines on one side: a column of a form has its own questions
-MAX_TRIALS = 12  # gutters that are judged, the longest first
+MAX_TRIALS = 12  # gutters that are tried, the longest first
 MAX_DEPTH = 12  # of columns within columns
 
 
@@ -45,13 +53,15 @@ def arrange(
         for part in filter(None, parts):
             if len(parts) == 4 and part is _side_notes(parts[1], parts[2]):
                 yield [
-                    Block.of("marginalia", (item for item in part if isinstance(item, Fragment)))
+                    DraftRegion.of(
+                        "marginalia", (item for item in part if isinstance(item, Fragment))
+                    )
                 ]
             else:
                 yield from flows(part, depth + 1)
         if not parts:
             rows = into_rows((item for item in zone if isinstance(item, Fragment)), pitch)
-            across: Flow = [*rows, *(item for item in zone if isinstance(item, Block))]
+            across: Flow = [*rows, *(item for item in zone if isinstance(item, DraftRegion))]
             yield sorted(across, key=lambda entry: entry.level)
 
     return list(flows(items, 0))
@@ -63,7 +73,7 @@ def _cut(
     """What lies above, before, after and below the first gutter that parts true columns."""
     items = sorted(items, key=lambda item: item.level)
     for x, first, last in _gutters(items, pitch):
-        if first and isinstance(figure := items[first - 1], Block):
+        if first and isinstance(figure := items[first - 1], DraftRegion):
             first += sum(item.level < figure.box.bottom for item in items[first:last])  # beside it
         first += first < last and _stands_above(items[first:last])
         first, last = _without_tables(items, x, first, last, pitch)
@@ -80,7 +90,7 @@ def _cut(
 
 
 def _headline_beside(first: list[Item], second: list[Item], pitch: float) -> list[Item]:
-    """One over several columns heads the column beside it too, if that has no heading."""
+    """A headline over several columns, if it also heads the column beside it, which has none."""
     top = [item for item in second if item.box.top < first[0].box.top + 2 * pitch]
     large = [i.box for i in top if isinstance(i, Fragment) and i.rise > HEADLINE * pitch]
     plain = all(item.box.height < HEADLINE * pitch for item in first[:MIN_ROWS])
@@ -88,7 +98,7 @@ def _headline_beside(first: list[Item], second: list[Item], pitch: float) -> lis
 
 
 def _script(column: Sequence[Item]) -> Script | None:
-    """That of nearly all of it, if one is."""
+    """The script of nearly all of a column's lines; None if they are mixed."""
     lines = [line for item in column if isinstance(item, Fragment) for line in item.lines]
     arabic = np.mean([line.script == "arabic" for line in lines] or [True, False])
     return "arabic" if arabic > 0.8 else "latin" if arabic < 0.2 else None
@@ -133,7 +143,7 @@ def _gutters(items: Sequence[Item], pitch: float) -> Iterator[tuple[float, int, 
 def _stands_above(band: Sequence[Item]) -> bool:
     """Whether the band opens with a figure or a table that has nothing beside it."""
     first, *rest = band
-    return isinstance(first, Block) and all(item.box.top > first.box.bottom for item in rest)
+    return isinstance(first, DraftRegion) and all(item.box.top > first.box.bottom for item in rest)
 
 
 def _without_tables(
@@ -150,8 +160,8 @@ def _without_tables(
         # One or two such rows may be headings or stubs, unless more cells lie beyond them.
         table = list(takewhile(is_cells, rows))
         more = sum(isinstance(item, Fragment) and item.box.width < longest for item in beyond)
-        sure = len(table) >= MIN_ROWS or more == 2
-        return len(fragments_of(table)) if sure else 0
+        is_table = len(table) >= MIN_ROWS or more == 2
+        return len(fragments_of(table)) if is_table else 0
 
     rows = into_rows(fragments, pitch)
     return first + count(rows, items[:first][-2:]), last - count(rows[::-1], items[last:][:2])
@@ -167,7 +177,9 @@ def _are_columns(
     if boxes[0].shared_height(boxes[1]) < pitch:
         return False
     for side, other in ((first, boxes[1]), (second, boxes[0])):
-        if any(isinstance(one, Block) and one.box.shared_height(other) > pitch for one in side):
+        if any(
+            isinstance(one, DraftRegion) and one.box.shared_height(other) > pitch for one in side
+        ):
             return True
     one, two = ([item for item in side if isinstance(item, Fragment)] for side in (first, second))
     if columns != "auto":

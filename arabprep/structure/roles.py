@@ -1,4 +1,4 @@
-"""From lines with their roles to regions, and back."""
+"""Group lines into regions by their roles, and give lines roles from their regions."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -38,7 +38,7 @@ def regions_of(entries: Iterable[Line | Region], script: Script) -> tuple[Region
 
 
 def with_roles(region: Region) -> Iterator[Line]:
-    """Its lines. One with no role, as an earlier release saved it, gets one from its region."""
+    """A region's lines. One that an earlier release saved without a role gets the region's."""
     own, last = _NAMES.get(region.kind, "text"), Role()
     markers = {"item": (BULLET, NUMBERED), "footnote": (NOTE_NUMBER,)}.get(own, ())
     way = -1 if region.script == "arabic" else 1
@@ -66,7 +66,7 @@ def caesura(line: Line) -> tuple[int, bool]:
 
 
 def forwards(line: Line) -> Array:
-    """The unit vector along which it is read."""
+    """The unit vector along which the line is read."""
     chord = line.baseline[-1] - line.baseline[0]
     return chord / max(np.hypot(*chord), 1e-9) * (-1 if line.script == "arabic" else 1)
 
@@ -76,7 +76,7 @@ def role_of(line: Line) -> Role:
 
 
 def by_leaf(page: Page) -> list[list[Region]]:
-    """Its regions, leaf by leaf. A table across a spread is on the leaf where it starts."""
+    """The page's regions, leaf by leaf. A table across a spread is on the leaf where it starts."""
     middle = page.warp.spans[0][1]
 
     def is_left(region: Region) -> bool:

@@ -19,7 +19,7 @@ SAME_ROW = 0.5  # of the writing's height
 
 
 def join_row(parts: Sequence[Line], *, wholly: bool = False) -> list[Line]:
-    """The lines of one row, in reading order, with those joined that are alike, or `wholly`."""
+    """A row's lines in reading order, joined where they are alike, or all of them if `wholly`."""
     lines = [parts[0]]
     for line in parts[1:]:
         left, right = sorted((lines[-1], line), key=lambda each: each.baseline[0, 0])
@@ -109,7 +109,7 @@ def _are_one_row(left: Line, right: Line) -> bool:
 
 
 def _join(left: Line, right: Line) -> Line:
-    """A hairline bridges the polygons, so a rule between them stays out of the line's image."""
+    """One line of two. A hairline bridges the polygons, so that a rule between them is left out."""
     corners = np.vstack([left.polygon, right.polygon, left.baseline, right.baseline])
     low = np.floor(corners.min(axis=0)) - 2
     area = np.zeros((corners.max(axis=0) - low + 3).astype(int)[::-1], np.uint8)

@@ -1,4 +1,4 @@
-"""Running heads and feet that the role model took for text. Their place and recurrence tell."""
+"""Find running heads and feet that the role model took for text, by place and recurrence."""
 
 from collections.abc import Sequence
 from itertools import pairwise

@@ -10,7 +10,7 @@ from itertools import compress, pairwise, product
 import numpy as np
 
 from arabprep.arrays import Array
-from arabprep.structure.boxes import Block, Box, Fragment, Row, Slot, fragments_of, into_rows
+from arabprep.structure.boxes import Box, DraftRegion, Fragment, Row, Slot, fragments_of, into_rows
 from arabprep.structure.verse import is_verse
 
 # Lengths are in pitches.
@@ -18,7 +18,7 @@ TOUCH = 0.4  # between rules of one grid
 BREAK, IN_LINE = 0.9, 0.15  # between the pieces of one rule: along it, and across
 MIN_CELL = 0.55  # rules any closer are one double rule
 OVERSHOOT = 1.0  # of a rule beyond the last one that it crosses
-BAND = 0.6
+BAND = 0.6  # a thicker rule is the dark band behind a heading
 MAX_CELL_LINES = 9  # a frame that holds more is a column of the page
 MAX_RULES = 400  # more than any table has, in either direction
 MIN_ROWS = 3  # without rules
@@ -31,7 +31,7 @@ MIN_CHANNEL = 0.3  # of paper between columns
 
 def split_ruled_tables(
     fragments: list[Fragment], horizontal: Sequence[Box], vertical: Sequence[Box], pitch: float
-) -> tuple[list[Fragment], list[Block]]:
+) -> tuple[list[Fragment], list[DraftRegion]]:
     """The fragments outside any grid of rules, and a table for each grid."""
     tables = []
     for across, down in _grids(_mended(horizontal, 0, pitch), _mended(vertical, 1, pitch), pitch):
@@ -43,7 +43,7 @@ def split_ruled_tables(
 
 
 def _mended(rules: Sequence[Box], along: int, pitch: float) -> list[Box]:
-    """A hairline is found in pieces. They run `along` x if that is 0, and else along y."""
+    """Join the pieces in which a hairline is found. They run along x if `along` is 0, else y."""
     whole: list[Box] = []
     for rule in sorted(rules, key=lambda each: each[along]) if len(rules) <= MAX_RULES else ():
         for n, last in enumerate(whole):
@@ -88,7 +88,7 @@ def _is_frame(across: Array, down: Array, touching: Array, pitch: float) -> Arra
 
 def _ruled_table(
     fragments: list[Fragment], across: list[Box], down: list[Box], pitch: float
-) -> Block | None:
+) -> DraftRegion | None:
     if not _is_regular(across, down):
         return None
     xs = _edges([rule.x for rule in down], [(rule.start, rule.end) for rule in across], pitch)
@@ -186,13 +186,17 @@ def _borders(rules: list[tuple[float, float, float]], edges: Array, others: Arra
     return drawn > 0.4
 
 
-def _table(box: Box, slots: list[Slot]) -> Block:
-    return Block("table", box, tuple(p for slot in slots for p in slot.fragments), tuple(slots))
+def _table(box: Box, slots: list[Slot]) -> DraftRegion:
+    return DraftRegion(
+        "table", box, tuple(p for slot in slots for p in slot.fragments), tuple(slots)
+    )
 
 
-def gather_unruled_tables(flow: Sequence[Row | Block], pitch: float) -> list[Row | Block]:
+def gather_unruled_tables(
+    flow: Sequence[Row | DraftRegion], pitch: float
+) -> list[Row | DraftRegion]:
     """The flow with a table in place of each run of rows that fall into the same columns."""
-    result: list[Row | Block] = []
+    result: list[Row | DraftRegion] = []
     index = 0
     while index < len(flow):
         rows = _aligned_run(flow[index:], pitch)
@@ -202,7 +206,7 @@ def gather_unruled_tables(flow: Sequence[Row | Block], pitch: float) -> list[Row
     return result
 
 
-def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
+def _aligned_run(flow: Sequence[Row | DraftRegion], pitch: float) -> list[Row]:
     """The first rows, for as long as they leave the same channels of paper open."""
     rows: list[Row] = []
     spans: list[tuple[float, float]] = []
@@ -225,7 +229,7 @@ def _aligned_run(flow: Sequence[Row | Block], pitch: float) -> list[Row]:
 
 
 def _columns(spans: list[tuple[float, float]], pitch: float) -> list[tuple[float, float]]:
-    """Agglomerate stretches of x until paper lies between all that remain."""
+    """Merge stretches of x until paper lies between all that remain."""
     merged: list[tuple[float, float]] = []
     for start, end in sorted(spans):
         if merged and start < merged[-1][1] + MIN_CHANNEL * pitch:
@@ -235,7 +239,7 @@ def _columns(spans: list[tuple[float, float]], pitch: float) -> list[tuple[float
     return merged
 
 
-def _unruled_table(rows: list[Row], pitch: float) -> Block | None:
+def _unruled_table(rows: list[Row], pitch: float) -> DraftRegion | None:
     fragments = fragments_of(rows)
     spans = _columns([(fragment.box.start, fragment.box.end) for fragment in fragments], pitch)
     full = [row for row in rows if len(row.fragments) > max(1, len(spans) / 2)]

@@ -1,4 +1,4 @@
-"""The words by which a typist knows a list, a heading, a note or a poem."""
+"""The text features of each row, for the role model: the cues to a list, heading, note or poem."""
 
 import re
 from collections.abc import Sequence
@@ -59,17 +59,17 @@ TEXT_FEATURES = len(CUES) + 8
 
 
 def plain(text: str) -> str:
-    """Without vowel marks and kashidas within words."""
+    """The text without diacritics, and without kashidas within words."""
     return re.sub(f"{MARK}|(?<=\\w)ـ+(?=\\w)", "", text).strip()
 
 
 def rhyme_of(text: str) -> str:
-    """Its last letter that is no long vowel."""
+    """The last letter of the text that is no long vowel."""
     return re.sub("[^ء-ي]", "", text).rstrip("اوىي")[-1:]
 
 
 def text_features_of(rows: Sequence[str]) -> Array:
-    """(N, WORDINGS) for the texts of rows in their order; zeros for one that has not been read."""
+    """The (N, TEXT_FEATURES) features of rows' texts in order; zeros for a row that is unread."""
     texts = [STOP_AS_ZERO.sub(r"\1.", plain(each)) for each in rows]
     rhymes = ["", *map(rhyme_of, texts), ""]
     numbers = [int(found[1]) if (found := NOTE_NUMBER.match(each)) else -9 for each in texts]

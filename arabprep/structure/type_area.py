@@ -80,7 +80,7 @@ def lay_out(leaves: Sequence[Leaf | None]) -> list[Frame | None]:
 
 
 def _scales(leaves: Sequence[Leaf]) -> list[float]:
-    """The pitch decides, where the measure or the paper bears it out.
+    """Each leaf's scale: by its line pitch, where the lines' length or the paper bears that out.
 
     So a title keeps its large type and an index its small one: they are scaled as their paper is.
     """
@@ -98,9 +98,9 @@ def _scales(leaves: Sequence[Leaf]) -> list[float]:
         scale = pitch / leaf.pitch
         return scale if any(_agree(scale, other, AGREED) for other in others) else None
 
-    sure = [(leaf, scale) for leaf in leaves if (scale := by_pitch(leaf))]
-    zoom = _steady([scale * leaf.zoom for leaf, scale in sure])
-    sources = {leaf.source for leaf, _ in sure}
+    confirmed = [(leaf, scale) for leaf in leaves if (scale := by_pitch(leaf))]
+    zoom = _steady([scale * leaf.zoom for leaf, scale in confirmed])
+    sources = {leaf.source for leaf, _ in confirmed}
 
     def scale_of(leaf: Leaf) -> float:
         across, down = paper[0] / leaf.paper[0], paper[1] / leaf.paper[1]
@@ -119,7 +119,7 @@ def _scales(leaves: Sequence[Leaf]) -> list[float]:
 
 
 def _steady(scales: Sequence[float]) -> float:
-    """That which nearly all share, as under a scanner or a fixed camera; else 0."""
+    """The scale that nearly all leaves share, as under a scanner or a fixed camera; else 0."""
     usual = median(scales or [0])
     return usual if sum(_agree(each, usual, STEADY) for each in scales) > 0.8 * len(scales) else 0
 
@@ -145,7 +145,7 @@ def _scaled(leaf: Leaf, by: float) -> Leaf:
 
 
 def _usual_paper(leaves: Sequence[Leaf]) -> tuple[float, float]:
-    """Of two in the middle, the smaller counts, as the other may be a fold-out."""
+    """The median paper size. Of two in the middle the smaller counts, as one may be a fold-out."""
     widths, heights = (sorted(each.paper[axis] for each in leaves) for axis in (0, 1))
     return widths[(len(leaves) - 1) // 2], heights[(len(leaves) - 1) // 2]
 
@@ -156,7 +156,7 @@ def _is_fold_out(leaf: Leaf, paper: tuple[float, float]) -> bool:
 
 
 def _sides(leaves: Sequence[Leaf | None]) -> list[int]:
-    """They alternate from each leaf whose gutter was seen. A book opens with a recto."""
+    """Each leaf's side, alternating from those whose gutter was seen. A book opens with a recto."""
     turns = [(leaf, (-1) ** n) for n, leaf in enumerate(leaves) if leaf]
     votes = sum(leaf.number_side * turn for leaf, turn in turns)
     votes = votes or sum(-1 if leaf.rtl else 1 for leaf, _ in turns if leaf.lines) or -1
@@ -205,7 +205,7 @@ def _page(leaves: Sequence[Leaf]) -> tuple[tuple[int, int], list[tuple[int, int]
 
 
 def _upper(values: Iterable[float]) -> float:
-    """The largest, but for a tenth of them."""
+    """The 90th percentile, and at least 1."""
     ordered = sorted(values)
     return max(ordered[ceil(0.9 * len(ordered)) - 1], 1.0)
 
@@ -220,7 +220,7 @@ def _usual_margins(
 
 
 def _offset(leaf: Leaf, axis: int, length: float, usual: tuple[float, float]) -> float:
-    """The room that a block leaves in the type area is shared out as it was on its own paper."""
+    """A leaf's shift on this axis. Spare space in the type area is shared as on its own paper."""
     if not leaf.block:
         return 0.0
     start, end = leaf.block[axis], leaf.block[axis + 2]

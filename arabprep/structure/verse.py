@@ -13,10 +13,10 @@ STUB = 0.5  # of the usual line, as at the end of a paragraph
 BALANCE = 0.78  # the least ratio between the usual widths of the two sides
 MIN_INKED = 0.6  # of the hemistichs; the cells of a table leave more paper
 REGULAR_SHARE = 0.85  # of the rows
-STUB_SHARE = 0.05
+STUB_SHARE = 0.05  # of the rows
 SAME_LETTER = 0.7  # the correlation of two endings
-RHYMED, UNRHYMED = 0.7, 0.6  # share of the rows; by chance, a third of those of prose rhyme
-TELLING_ROWS = 6
+RHYMED, UNRHYMED = 0.7, 0.6  # share of the rows; in prose, a third happen to rhyme
+TELLING_ROWS = 6  # so many show by their words or their gap that they are prose
 USUAL_SUBWORDS, MOST_SUBWORDS = 14, 20  # in a hemistich: about six words, and nine
 NARROW = 1.0  # pitches: hemistichs are set further apart than this
 
@@ -49,7 +49,7 @@ def is_verse(rows: Sequence[Row], pitch: float) -> bool:
 
 
 def _is_set_as_verse(fragments: list[Fragment], widths: np.ndarray) -> bool:
-    """Halves of one short length, without the stubs that end paragraphs."""
+    """Whether the halves are of one short length, without the stubs that end paragraphs."""
     usual = np.median(widths, axis=0)
     longest = MAX_HEMISTICH * typical(fragments, (fragment.rise for fragment in fragments))
     if usual.min() < BALANCE * usual.max() or usual.max() > longest:

@@ -1,4 +1,4 @@
-"""A table that runs across a spread is one table."""
+"""Join the halves of a table that runs across a spread."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,7 +42,7 @@ def _row_tops(table: Region) -> np.ndarray:
 
 
 def _side_by_side(one: Region, other: Region) -> Region:
-    """Its lines run row by row over both leaves."""
+    """One table of two that face each other. Its lines run row by row over both leaves."""
     width = max(cell.column + cell.column_span for cell in one.cells)
     held = [
         (replace(cell, column=cell.column + shift), [table.lines[n] for n in cell.line_indices])

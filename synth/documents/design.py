@@ -1,4 +1,4 @@
-"""How a document looks: its genre, and a style sheet that no other has."""
+"""The design of a document: its genre, and random CSS."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ TABLE_STYLES = (
 
 @dataclass(frozen=True)
 class Genre:
-    """The `shares` of its blocks; and the chances of a running head, of notes and of colour."""
+    """The `shares` of its blocks, and the probabilities of a running head, notes and colour."""
 
     share: float
     shares: dict[str, float]
@@ -56,7 +56,7 @@ GENRES = {
 
 
 def style_sheet(rng: Generator, genre: str, width: int, height: int) -> str:
-    """For a page of this size in pixels."""
+    """Random CSS for a page of this genre, and of this size in pixels."""
 
     def pick(*choices: object) -> object:
         return choices[rng.integers(len(choices))]

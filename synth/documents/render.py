@@ -1,4 +1,4 @@
-"""The one renderer of documents: a page, and the role of whatever lies at each place on it."""
+"""Render a document's page for the role model, with the role of each block on it."""
 
 import os
 import shutil
@@ -72,7 +72,7 @@ def render_document(tab: Any, rng: Generator, corpus: Corpus) -> Document:
     shot = np.frombuffer(tab.screenshot(type="jpeg", quality=int(rng.integers(60, 95))), np.uint8)
     image = cv2.imdecode(shot, cv2.IMREAD_GRAYSCALE)
     return Document(
-        _worn(rng, image) if rng.random() < 0.2 + 0.7 * (genre in ("old", "hand")) else image,
+        _degraded(rng, image) if rng.random() < 0.2 + 0.7 * (genre in ("old", "hand")) else image,
         blocks,
     )
 
@@ -105,7 +105,7 @@ def _column(writer: Writer, genre: str) -> Iterator[str]:
 
 
 def _frame(writer: Writer, genre: str, columns: int) -> str:
-    """All that stands around the columns."""
+    """The HTML of the page around its empty columns: header, footnotes and footer."""
     rng, parts = writer.rng, {"header": list[str](), "footer": list[str]()}
     for name, probability in ("header", GENRES[genre].head), ("footer", GENRES[genre].head / 1.7):
         if rng.random() < probability:
@@ -134,8 +134,8 @@ def _frame(writer: Writer, genre: str, columns: int) -> str:
     return f'{html["header"]}<div id="body">{body}</div>{html["footer"]}'
 
 
-def _worn(rng: Generator, image: Pixels) -> Pixels:
-    """Unevenly inked, and a little blurred."""
+def _degraded(rng: Generator, image: Pixels) -> Pixels:
+    """The page unevenly inked and a little blurred, as augmentation."""
     blotches = cv2.resize(rng.normal(1, rng.uniform(0.05, 0.25), (30, 12)), image.shape[::-1])
     soft = cv2.GaussianBlur(~image, (0, 0), rng.uniform(0.5, 0.9)) * rng.uniform(1, 1.9)
     return ~(soft * blotches + rng.normal(0, 4, image.shape)).clip(0, 255).astype(np.uint8)

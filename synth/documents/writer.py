@@ -17,7 +17,7 @@ BULLETS = "••••●▪■◦○❖➢✓◆--–*←"
 
 
 class Writer:
-    """One document's habits. Each block names its role in `data-role`."""
+    """Writes one document in one style. Each block names its role in `data-role`."""
 
     def __init__(self, rng: Generator, corpus: Corpus, text: str) -> None:
         self.rng, self._corpus, self._text, self._notes = rng, corpus, text, 0
@@ -28,7 +28,7 @@ class Writer:
         self._note_form = self.pick("({})", "({})", "({})", "{}", "{}", "[{}]", "{}-")
         self.punctuated, self.annotated = True, False
         self._section, self._sized_levels = int(rng.integers(6)), rng.random() < 0.65
-        self._nesting = rng.choice((0.03, 0.1, 0.4))  # the chance that an item holds a list
+        self._nesting = rng.choice((0.03, 0.1, 0.4))  # how likely an item is to hold a list
 
     def pick(self, *choices: str) -> str:
         return choices[self.rng.integers(len(choices))]
@@ -44,7 +44,7 @@ class Writer:
         return list(map(escape, found[:count]))
 
     def phrase(self, fewest: int, most: int) -> str:
-        """As in a title, it seldom starts with "and"."""
+        """A few words which, as in a title, seldom start with "and"."""
         words = self.words(most + 4, most + 4, bare=True)
         start = next((n for n in range(4) if words[n][0] not in "وف"), 0)
         return " ".join(words[start : start + self.rng.integers(fewest, most + 1)])
@@ -129,7 +129,7 @@ class Writer:
             yield block("verse", halves, "verse" + " continued" * bool(n))
 
     def table(self) -> Iterator[str]:
-        """Its cells are text, for the model meets them wherever a table is missed."""
+        """A table. Its cells are text, as the model meets them wherever a table is missed."""
         rng = self.rng
         longest = rng.choice((0, 0, 1, 2, 3, 9), rng.integers(2, 7))  # words; 0 for numbers
 
@@ -166,7 +166,7 @@ class Writer:
         yield self._caption(self.pick("الشكل", "شكل", "المصدر"))
 
     def labels(self) -> Iterator[str]:
-        """Those of a chart or a family tree, which are short and stand anywhere."""
+        """The labels of a chart or a family tree, which are short and stand anywhere."""
         for _ in range(self.rng.integers(2, 8)):
             some, side = self.rng.integers, self.pick("start", "end")
             dates = f"{some(100, 999)} - {some(100, 999)}{self.pick('', 'م')}"

@@ -1,1 +1,1 @@
-"""Lines that pass for handwriting, from fonts and from a model of the pen."""
+"""Printed and handwritten lines for training the reader, from fonts and a model of the pen."""

@@ -32,7 +32,7 @@ Role = Literal[
     "letter", "box", "comb",
 ]  # fmt: skip
 
-# The chances that the next piece is a number, a Latin word, and a sign.
+# The probabilities that the next piece is a number, a Latin word, and a sign.
 GENRES = {
     "prose": (0.015, 0.002, 0.07),
     "notes": (0.3, 0.1, 0.3),
@@ -55,7 +55,7 @@ PIECES = re.compile(f"(?:[{LETTERS}{RARE_LETTERS}ەیۀۂۓۃ\u200c]{MARK}*)+|[{
 
 @dataclass(frozen=True)
 class Piece:
-    """`spaced` says that a space comes before it. A raised piece is a footnote's number."""
+    """A word, number or sign, after a space if `spaced`. A raised one is a footnote's number."""
 
     text: str
     role: Role
@@ -114,7 +114,7 @@ class Author:
                 yield from self._asides()
 
     def _running_text(self) -> Iterator[list[Piece]]:
-        """Some words come from lists and some are nonsense, so that no text is learnt by heart."""
+        """Endless words. Some are from lists or are nonsense, so no text is learnt by heart."""
         rng, lang = self.rng, self.style.lang
         name = "ara-vowelled" if lang == "ara" and self.style.vowels else rng.choice(TEXTS[lang])
         listed = LISTED.get(lang, 0) * (self.style.vowels < 0.5)
@@ -137,7 +137,7 @@ class Author:
                     yield pieces
 
     def _nonsense(self, word: str) -> str:
-        """Any letters; or the word with one that differs only in its dots."""
+        """Random letters, or the word with a letter changed for one that differs in its dots."""
         rng = self.rng
         if self.style.lang == "ara" and rng.random() < 0.4:
             return "".join(rng.choice(list(LETTERS[6:34]), rng.integers(2, 7)))
@@ -216,7 +216,7 @@ class Author:
         return "".join(each for each in word if each in LATIN + RARE_LATIN + "'-") or "a"
 
     def _address(self) -> str:
-        """Of a web site or of e-mail. Its www looks like ٧٧٧."""
+        """A web or e-mail address. Its www looks like ٧٧٧."""
         rng, name = self.rng, re.sub("[^a-z]", "", self.corpus.latin_word(self.rng).lower())
         start = rng.choice(["www.", "www.", "https://www.", "http://", "info@"])
         end = rng.choice(["", ".org", ".com", f"/{rng.integers(100)}", f"?id={rng.integers(100)}"])

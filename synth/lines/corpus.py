@@ -54,7 +54,7 @@ class Corpus:
         return text[start : start + 300].split()[1:-1]
 
     def listed_word(self, rng: Generator, lang: str) -> str:
-        """The lists are sorted by length and have no counts; short words are the frequent ones."""
+        """A word from the language's list, mostly a short one, as the list has no frequencies."""
         words = word_list(lang)
         return words[int(len(words) * rng.random() ** 1.5)]
 
@@ -76,7 +76,7 @@ class Corpus:
         return [each for each, count in counts.items() if count > len(start) / 20_000]
 
     def latin_word(self, rng: Generator) -> str:
-        """English, French or German; from running text or from a list."""
+        """An English, French or German word, from running text or from a list."""
         if rng.random() < 0.5 and (
             words := self.passage(rng, "eng" if rng.random() < 0.6 else "fra")
         ):

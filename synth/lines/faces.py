@@ -117,7 +117,7 @@ class Face:
 
     @cached_property
     def _unit(self) -> float:
-        """Our units for each of the font's."""
+        """The number of our units in one of the font's."""
         tall = self._font.get_nominal_glyph(ord("ا")) or self._font.get_nominal_glyph(ord("H"))
         extents = self._font.get_glyph_extents(tall or 0)
         return ALIF / max(extents.y_bearing if extents else 0, 0.3 * self._font.face.upem)
@@ -189,7 +189,7 @@ class Faces:
         self._kinds = {kind: _weighted(list(paths), shares) for kind, shares in KINDS.items()}
 
     def draw(self, rng: Generator, kind: str) -> Face:
-        """A face of this kind."""
+        """Choose a face of this kind at random."""
         names, running = self._kinds[kind]
         if not names:
             remedy = "Install the fonts that CONTRIBUTING.md lists."

@@ -1,4 +1,4 @@
-"""How the faces that we cannot train on differ from ours: in dots, hamzas, ligatures, digits."""
+"""Augmentation of glyphs: vary dots, hamzas, ligatures and digits as fonts that we lack do."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ SOLID = 0.9  # of its hull, which a dot fills and a hamza does not
 
 
 class Foundry:
-    """The habits of one fount. Only what is `in_type` has any."""
+    """The quirks of one made-up font. Only writing that is `in_type` has any."""
 
     def __init__(self, rng: Generator, *, in_type: bool) -> None:
         self._rng = rng
@@ -32,18 +32,18 @@ class Foundry:
         self._zero_size, self._zero_level = rng.uniform(1.3, 2.4), rng.uniform(0.9, 3.5)
 
     def recut(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
-        """With this fount's dots and hamzas."""
+        """The glyphs with this font's dots and hamzas."""
         if self._hamza is None:
             return glyphs
         return [self._recut(glyph, text[glyph.letter]) for glyph in glyphs]
 
     def recut_number(self, glyphs: list[Glyph], width: float) -> tuple[list[Glyph], float]:
-        """Wider or narrower, and each digit with its waist and bowls a little out of place."""
+        """A number's glyphs and width, wider or narrower, with each digit a little distorted."""
         wide = np.array([self._digit_width, 1], np.float32)
         return [self._swayed(glyph, wide) for glyph in glyphs], width * self._digit_width
 
     def with_own_zeros(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
-        """In some founts the zero is a plain dot, and may sit as low as a stop."""
+        """The glyphs with each zero as a plain dot, which may sit as low as a stop."""
 
         def dot(glyph: Glyph) -> Glyph:
             at = np.array([glyph.bodies[0][0][:, 0].mean(), self._zero_level])
@@ -52,7 +52,7 @@ class Foundry:
         return [dot(each) if text[each.letter] in "٠۰" and each.bodies else each for each in glyphs]
 
     def with_plain_ones(self, glyphs: list[Glyph], text: str) -> list[Glyph]:
-        """In geometric faces the Arabic-Indic one is an upright bar, like an alif or a wall."""
+        """The glyphs with each Arabic-Indic one as an upright bar, as in geometric faces."""
 
         def bar(glyph: Glyph) -> Glyph:
             outline = glyph.bodies[0][0]
@@ -77,7 +77,7 @@ class Foundry:
         )
 
     def with_knob(self, subword: Shape) -> Shape:
-        """The commonest office faces shrink a meem after a lam to a knob at that letter's right."""
+        """The sub-word with a knob at its right, as office faces draw a meem after a lam."""
         knob = KNOB * self._rng.uniform(0.7, 1.15, 2)
         shape = Shape([[knob]], [], subword.width + (room := 0.55 * knob[0, 0]))
         shape.add(subword, np.eye(2), np.array([room, 0]))

@@ -17,7 +17,7 @@ LIFTING = 3  # points at a stroke's end, where the pen leaves the paper
 
 
 def inked(rng: Generator, line: SetLine, style: Style) -> tuple[Pixels, float, Array]:
-    """The image, its baseline's row, and the (N, 2) left and right of each piece."""
+    """A line's image, its baseline's row, and each piece's (N, 2) left and right."""
     paths = [each for _, shape in line.pieces for each in shape.paths]
     points = -ZOOM * _bent(rng, np.vstack(paths), style)
     corner = points.min(axis=0) - BORDER
@@ -44,7 +44,7 @@ def inked(rng: Generator, line: SetLine, style: Style) -> tuple[Pixels, float, A
 
 
 def photographed(rng: Generator, ink: Pixels, height: float) -> Pixels:
-    """As a phone sees writing of this `height` from afar, and as the pipeline then enlarges it."""
+    """The line as a phone sees writing of this `height` from afar, and then enlarged again."""
     scale = np.exp(rng.uniform(*np.log(TINY))) / height
     sides = scale * np.exp(rng.normal(0, 0.08, 2))
     size = np.maximum(np.rint(sides * ink.shape[::-1]), 2).astype(int).tolist()
@@ -63,7 +63,7 @@ def photographed(rng: Generator, ink: Pixels, height: float) -> Pixels:
 
 
 def _weighted(rng: Generator, ink: Pixels, style: Style) -> Pixels:
-    """Another pen, more or less ink, and a pressure that changes along the line."""
+    """The line with another pen, more or less ink, and a pressure that changes along it."""
     monoline = {"ruqaa": 0.6, "naskh": 0.3, "nastaliq": 0.2}.get(style.manner, 0)
     if style.by_hand and rng.random() < monoline:
         ink = cv2.dilate(_cores(ink), _nib(rng, rng.uniform(0.6, 2.2), round_too=True))
@@ -91,7 +91,7 @@ def _cores(ink: Pixels) -> Pixels:
 
 
 def _bent(rng: Generator, points: Points, style: Style) -> Points:
-    """Waves of several lengths, a slant, and taller or shorter teeth, stems and tails."""
+    """Distort the points by waves, a slant, and taller or shorter teeth, stems and tails."""
     freedom, (x, y) = style.freedom, points.T
     y = y + np.clip(y - 1, 0, 3) * np.clip(rng.normal(-0.1, 0.25) * freedom, -0.5, 0.5)
     x = x + _crowding(rng, x, freedom)
@@ -106,7 +106,7 @@ def _bent(rng: Generator, points: Points, style: Style) -> Points:
 
 
 def _crowding(rng: Generator, x: Array, freedom: float) -> Array:
-    """A hand hurries over some letters and draws out others."""
+    """A shift for each x, as a hand hurries over some letters and draws out others."""
     stations = np.arange(x.min(), x.max() + 5, 2.5)
     return np.interp(
         x, stations, np.cumsum(2.5 * np.expm1(rng.normal(0, 0.33 * freedom, len(stations))))
@@ -114,7 +114,7 @@ def _crowding(rng: Generator, x: Array, freedom: float) -> Array:
 
 
 def _nib(rng: Generator, half: float, *, round_too: bool) -> Pixels:
-    """A reed, cut at a slant; or a steel pen."""
+    """A dilation kernel in the shape of a slanted reed, or of a steel pen."""
     angle = rng.uniform(0.5, 1.5)
     reach = np.rint(half * np.array([np.cos(angle), -np.sin(angle)])).astype(int)
     nib = cv2.line(np.zeros((9, 9), np.uint8), (4 - reach).tolist(), (4 + reach).tolist(), 1)

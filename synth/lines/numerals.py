@@ -16,7 +16,7 @@ class Numerals:
     style: str
 
     def digits(self, count: int | integer) -> str:
-        """So many digits, with more zeros and ones than chance gives.
+        """A number of `count` digits, with zeros and ones more frequent than the others.
 
         A dot to the left of a short number is far more often a full stop than a leading zero.
         """

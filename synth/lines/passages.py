@@ -21,7 +21,7 @@ SIZES = 11, 45  # pixels of that height
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """Each of the `rows` is in shapes, and in the order of its line from the right."""
+    """A small page. The text of its `rows` is in shapes, in visual order from the right."""
 
     image: Pixels
     rows: tuple[str, ...]
@@ -29,7 +29,7 @@ class Passage:
 
 
 def render_passage(rng: Generator, renderer: Renderer, languages: tuple[str, ...]) -> Passage:
-    """Prose in one of these `languages`."""
+    """A small page of prose in one of these `languages`."""
     while True:
         if (style := replace(draw_style(rng), genre="prose")).lang not in languages:
             continue
@@ -39,7 +39,7 @@ def render_passage(rng: Generator, renderer: Renderer, languages: tuple[str, ...
             break
     inks = [inked(rng, line, style)[:2] for line in lines]
     height = float(np.median([np.ptp(writing_extent(ink)) for ink, _ in inks]))
-    image = _worn(rng, _stacked(inks, height * rng.uniform(*LEADING) + 8), height)
+    image = _degraded(rng, _stacked(inks, height * rng.uniform(*LEADING) + 8), height)
     return Passage(image, tuple(line.text for line in lines), style)
 
 
@@ -54,17 +54,19 @@ def _stacked(inks: list[tuple[Pixels, float]], pitch: float) -> Pixels:
     return page
 
 
-def _worn(rng: Generator, ink: Pixels, height: float) -> Pixels:
-    """Blotted or broken, stained, and scanned at some size."""
-    wear = rng.random()
-    soft = cv2.GaussianBlur(ink, (0, 0), 0.3 + 0.04 * height * wear * rng.random()) / 255
-    soft += wear * (0.2 * rng.random() * clouds(rng, ink, 4) + 0.1 * clouds(rng, ink, 40)) * soft
-    soft = ((soft - 0.45 - rng.normal(0, 0.1) * wear) * rng.uniform(1.5, 4) + 0.5).clip(0, 1)
-    paper = rng.uniform(190, 250) + 8 * wear * clouds(rng, ink, 80)
+def _degraded(rng: Generator, ink: Pixels, height: float) -> Pixels:
+    """The page blotted or broken, stained, and scanned at some size."""
+    severity = rng.random()
+    soft = cv2.GaussianBlur(ink, (0, 0), 0.3 + 0.04 * height * severity * rng.random()) / 255
+    soft += (
+        severity * (0.2 * rng.random() * clouds(rng, ink, 4) + 0.1 * clouds(rng, ink, 40)) * soft
+    )
+    soft = ((soft - 0.45 - rng.normal(0, 0.1) * severity) * rng.uniform(1.5, 4) + 0.5).clip(0, 1)
+    paper = rng.uniform(190, 250) + 8 * severity * clouds(rng, ink, 80)
     grey = paper - soft * rng.uniform(110, 190)
     scale = np.exp(rng.uniform(*np.log(SIZES))) / height
     small = cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-    small += rng.normal(0, 6 * wear, small.shape)
+    small += rng.normal(0, 6 * severity, small.shape)
     quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(40, 95))]
     packed = cv2.imencode(".jpg", small.clip(0, 255).astype(np.uint8), quality)[1]
     return cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE)

@@ -1,4 +1,4 @@
-"""A scribe: one choice among the letterforms, and the habits of a hand."""
+"""Synthetic handwriting: a scribe who chooses among the letterforms, in a style of their own."""
 
 import re
 from dataclasses import dataclass
@@ -68,7 +68,7 @@ class Scribe:
         self.stacks, self.fall = rng.uniform(0.2, 1), rng.uniform(0, 0.25) * (rng.random() < 0.5)
 
     def write(self, subword: str) -> Shape | None:
-        """None if the pen lacks a letter."""
+        """The strokes of a sub-word; None if the pen lacks one of its letters."""
         subword = re.sub(f"ل({MARK}*)([اأإآ])", r"ﻻ\1\2", subword.replace("\u200c", ""))
         rng = self.rng
         if self.joins_ha:
@@ -103,7 +103,7 @@ class Scribe:
         return Shape([], placed, float(written[-1].paths[0][:, 0].max() - left))
 
     def digit(self, digit: str) -> Shape | None:
-        """None for any but the Arabic digits."""
+        """The strokes of an Arabic-Indic digit; None for any other."""
         if digit not in DIGITS:
             return None
         paths = sign(DIGITS[digit][self.rng.integers(len(DIGITS[digit]))])
@@ -111,7 +111,7 @@ class Scribe:
         return Shape([], paths, np.vstack(paths)[:, 0].max() + self.rng.uniform(1.2, 2.5))
 
     def _marks(self, marks: str, letter: Points) -> list[Points]:
-        """Stacked over and under the letter with its dots; the shadda comes nearest."""
+        """The diacritics' strokes, over and under the letter with its dots, the shadda nearest."""
         strokes, x = [], letter[:, 0].mean()
         levels = {1: max(letter[:, 1].max(), 3.5), -1: min(letter[:, 1].min(), -1)}
         for mark in sorted(marks, key=lambda each: each != "\u0651"):
@@ -123,7 +123,7 @@ class Scribe:
         return strokes
 
     def _forms(self, skeletons: list[str]) -> list[_Form]:
-        """Of a sub-word; none if a letter has no form for its place."""
+        """The letterforms of a sub-word; none if a letter has no form for its place."""
         last = len(skeletons) - 1
         places = [
             (INITIAL, MEDIAL, LONE, FINAL)[(n > 0) + 2 * (n == last)] for n in range(last + 1)
@@ -137,7 +137,7 @@ class Scribe:
         return [self._form(each) for each in choices] if all(choices) else []
 
     def _form(self, choices: tuple[str, ...]) -> _Form:
-        """Mostly the hand's own form of the letter, and now and then another."""
+        """Choose a letter's form: mostly the scribe's usual one, and now and then another."""
         rng = self.rng
         if choices not in self.preferences or rng.random() < 0.3:
             points, foot, dotless = _parsed(choices[rng.integers(len(choices))], rng.integers(12))

@@ -1,4 +1,4 @@
-"""The one renderer: lines as the reader's network gets them, with all that it is to tell."""
+"""Render training lines as the reader's network gets them, each with its ground truth."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,7 +36,7 @@ LONE_NUMBERS = 0.25  # of the short lines: a page's number, or a table's cell
 
 
 class Renderer:
-    """Draws on the `text` and `fonts` folders of the training material, and on more `fonts`."""
+    """Renders lines from the `text` and `fonts` folders of the material, and from more `fonts`."""
 
     def __init__(self, material: Path, fonts: Sequence[Path] = ()) -> None:
         self.corpus, self.faces = Corpus(material / "text"), Faces([material / "fonts", *fonts])
@@ -44,7 +44,7 @@ class Renderer:
     def sample(
         self, rng: Generator, manner: str | None = None, orientation: int | None = None
     ) -> Sample:
-        """A line in this manner and lie, or in any. Wear is added when it is used."""
+        """A line in this manner and orientation, or in any. Augmentation is added in training."""
         orientation = (
             int(rng.choice(list(ORIENTATIONS), p=list(ORIENTATIONS.values())))
             if orientation is None
@@ -81,7 +81,8 @@ class Renderer:
             if orientation == TURNED or not upended:
                 ink, spans = ink[:, ::-1], ink.shape[1] - spans[:, ::-1]
             ink = np.ascontiguousarray(ink[::-1] if upended else ink)
-        if orientation != UPRIGHT or rng.random() < (0.5 if short else 0.1):  # as a glance has it
+        # Lines whose baseline is not known get one from the extent of their ink.
+        if orientation != UPRIGHT or rng.random() < (0.5 if short else 0.1):
             baseline = float(np.dot(writing_extent(ink), (0.3, 0.7)))
         elif rng.random() < 0.3 * style.by_hand:
             baseline = _densest_row(ink) + ZOOM
@@ -96,16 +97,16 @@ class Renderer:
         )
         image, scale = line_image(*strip)
         roomy = 13.5 if style.by_hand and style.vowels < 0.5 else 11  # pixels for each symbol
-        # The reader takes a second look at crowded writing, and gives it more room.
-        if (room := roomy * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
-            image, scale = line_image(*strip, min(room, 2) ** rng.uniform(0, 1.15))
+        # The reader reads crowded writing a second time, stretched wider.
+        if (stretch := roomy * len(encode(line.text)) / (image.shape[1] - MARGIN)) > 1:
+            image, scale = line_image(*strip, min(stretch, 2) ** rng.uniform(0, 1.15))
         kinds = _kinds(line, spans * scale + MARGIN, image.shape[1])
         return Sample(image, line.text, kinds, orientation, style.by_hand)
 
     def set(
         self, rng: Generator, manner: str | None, letters: int, genre: str
     ) -> tuple[Style, SetLine]:
-        """About so many letters in this manner and genre, or in any."""
+        """Set a line of about so many letters in this manner and genre, or in any."""
         style = replace(draw_style(rng, manner), genre=genre)
         while not (line := Compositor(rng, style, self.faces, self.corpus).set(letters)).text:
             style = replace(draw_style(rng, style.manner), genre=genre)
@@ -113,7 +114,7 @@ class Renderer:
 
 
 def _height(rng: Generator, ink: Pixels, short: bool) -> float:
-    """As the line finder has it: a short, low line is mostly taken to be like its neighbours."""
+    """The line's height as the line finder measures it: a short, low one is like its neighbours."""
     top, bottom = writing_extent(ink)
     usual = ZOOM * rng.uniform(11, 16) * short
     return max(bottom - top, usual, 7 * ZOOM) * np.exp(rng.normal(0, 0.06))

@@ -44,7 +44,7 @@ OWN_FONTS = "Arabic|^Amiri-|^Schehera|^NotoS(ans|erif)-|^DejaVu|^Free|^Liberatio
 
 
 class Scripts:
-    """Draws on the fonts of the system, and on those below some more `folders`."""
+    """Renders lines in the fonts of the system, and in those below some more `folders`."""
 
     def __init__(self, folders: Sequence[Path] = ()) -> None:
         found = (path for folder in (SYSTEM, *folders) for path in sorted(folder.rglob("*.*")))
@@ -68,7 +68,7 @@ class Scripts:
         return _typeset(text.upper() if rng.random() < 0.1 else text, font)
 
     def own(self, rng: Generator, text: str) -> Pixels:
-        """Arabic or Latin text that is set in the same way, so that the way tells nothing."""
+        """Arabic or Latin text, set as `foreign` is, so that the rendering is no cue."""
         fonts = self._fonts(OWN_FONTS, "بي" if re.search("[ء-ي]", text) else "az")
         font = fonts[rng.integers(len(fonts))]
         return _typeset("".join(each for each in text if ord(each) in _codes(font)), font)

@@ -32,7 +32,7 @@ STACKED = re.compile("[لتنم][جحخ][ا-ي]")
 
 @dataclass
 class SetLine:
-    """The `text` is in the order of the line, from the right. Each piece has a kind and a shape."""
+    """A set line: its `text` in visual order from the right, and each piece's kind and shape."""
 
     text: str = ""
     pieces: list[tuple[int, Shape]] = field(default_factory=list)
@@ -105,7 +105,7 @@ class Compositor:
         return line
 
     def _placed(self, parts: list[Shape], x: float, word: bool) -> tuple[Shape, float]:
-        """Sub-words one after the other, each with its own size, tilt and gap."""
+        """Place sub-words one after the other, each with its own size, tilt and gap."""
         rng, style, whole = self.rng, self.style, Shape()
         for part in parts:
             wide, tall, slope, lean, lift, gap = style.freedom * rng.normal(
@@ -172,7 +172,7 @@ class Compositor:
         return parts
 
     def _stacked(self, subword: str) -> Shape | None:
-        """Its first letter on the head of the second, as the ligatures of metal type have it."""
+        """The sub-word with its first letter on top of the second, as in metal ligatures."""
         upper, lower = self.face.shape(subword[0] + "\u200d"), self.face.shape(subword[1:])
         if upper is None or lower is None or not lower[0][0].bodies:
             return None
@@ -184,7 +184,7 @@ class Compositor:
         return shape
 
     def _subword(self, glyphs: list[Glyph], right: float, width: float) -> Shape:
-        """A hand lets the dots wander, joins them or forgets them. Metal type cracks at joins."""
+        """A sub-word's shape. A hand moves, joins or forgets dots; metal type cracks at joins."""
         rng, freedom, shape, crack = self.rng, self.style.freedom, Shape(), 0.0
         for glyph in glyphs:
             at = glyph.at + np.array([crack - right, rng.normal(0, 0.35 * self.cracks)], "f4")
@@ -256,7 +256,7 @@ class Compositor:
         return self._row(shaped, size, lift, self.tracking * (piece.role != "ligature"))
 
     def _number(self, text: str, faces: list[Face], lang: str) -> tuple[list[Glyph], float] | None:
-        """A face may have the digits and lack what parts them, so each run finds its own."""
+        """Shape a number, each run in the first face that has it, as some lack the separators."""
         glyphs, width = list[Glyph](), 0.0
         for run in reversed(list(re.finditer(r"\d+|\D", text))):
             drawn = run[0] if text.isascii() else self.makeshifts.get(run[0], run[0])
@@ -281,7 +281,7 @@ class Compositor:
         return shape
 
     def _tabular(self, glyphs: list[Glyph], size: float) -> Shape:
-        """Each digit in a cell of one width, so that ones and zeros stand far apart."""
+        """Set each digit in a cell of one width, so that ones and zeros stand far apart."""
         shape = Shape()
         for glyph in glyphs:
             outlines = [each[0] for each in glyph.bodies + glyph.dots] or [np.zeros((1, 2))]
@@ -322,7 +322,7 @@ def _first_shaped(
 
 
 def _as_seen(piece: Piece, lang: str) -> str:
-    """Numbers and Latin words run against the line."""
+    """A piece's text in visual order from the right, so numbers and Latin words are reversed."""
     text = as_shapes(piece.text, lang) if piece.role != "ornament" else ""
     if piece.role == "verse":
         return VERSE_END + text[:0:-1]

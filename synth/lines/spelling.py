@@ -34,7 +34,7 @@ KIN = {
 
 
 class Speller:
-    """One writer's habits. `spell` changes what is read; `draw` only how it looks."""
+    """One writer's spelling. `spell` changes the text; `draw` only its shapes, as by a kashida."""
 
     def __init__(self, rng: Generator, style: Style) -> None:
         self.rng, self.style = rng, style
@@ -104,7 +104,7 @@ class Speller:
         return "".join(each[rng.integers(len(each))] for each in choices)
 
     def _writes(self, mark: str) -> bool:
-        """Sparing writers keep those that change a word."""
+        """Whether this diacritic is written. Sparing writers keep those that change a word."""
         vowels = self.style.vowels
         return self.rng.random() < (4 * vowels if mark in SHADDA + "\u064b\u0654" else vowels)
 

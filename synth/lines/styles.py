@@ -1,4 +1,4 @@
-"""The kinds of writing, and the habits of one printer or scribe."""
+"""The kinds of writing, and the style of one printer or scribe."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ MANNERS: dict[str, tuple[float, str, tuple[float, float], dict[str, float]]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """Lengths are in the units of shapes.py.
+    """How one line is written. Lengths are in the units of shapes.py.
 
     Attributes:
         freedom: From 0 for type to 1 for a hasty hand.

@@ -1,4 +1,4 @@
-"""What may be taken for a line, and is no writing. All are white on black."""
+"""Things that may be taken for a line and are no writing. All are white on black."""
 
 import cv2
 import numpy as np
@@ -92,7 +92,7 @@ def _holes(rng: Generator, ink: Pixels) -> Pixels:
 
 
 def _vowel_marks(rng: Generator, ink: Pixels) -> Pixels:
-    """A row of them, cut off from their letters."""
+    """A row of diacritics, cut off from their letters."""
     size, forms = rng.uniform(5, 12), [form for mark, form in MARKS.items() if is_diacritic(mark)]
     for x in np.cumsum(rng.uniform(2.5, 8, 2 + ink.shape[1] // 30) * size) - 2 * size:
         at, form = (x, rng.normal(ROWS / 2, 8)), forms[rng.integers(len(forms))]

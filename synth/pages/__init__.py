@@ -1,1 +1,1 @@
-"""Whole pages with all that the page network is to tell of them."""
+"""Whole pages with their ground truth, for training the page network."""

@@ -1,4 +1,4 @@
-"""What paper, use and time do to a page that has been set. No line moves."""
+"""Augmentation of a page that has been set: stains, holes, folds, bleed-through. No line moves."""
 
 import cv2
 import numpy as np
@@ -13,7 +13,7 @@ BLEED_THROUGH = 0.3  # of the page's own ink. What shows through more strongly i
 
 
 def age(page: Setter, back: Pixels | None) -> None:
-    """`back` is another page, which may show through."""
+    """Degrade the page in place. `back` is another page, which may bleed through."""
     rng, canvas, old = page.rng, page.canvas, page.pen.fount.by_hand
     if rng.random() < 0.2:  # too much ink, or too little
         soft = cv2.GaussianBlur(canvas.image, (0, 0), 0.7)
@@ -38,9 +38,11 @@ def age(page: Setter, back: Pixels | None) -> None:
         if rng.random() < probability:
             harm(page)
     if back is not None and rng.random() < 0.15 + 0.3 * old:
-        ghost = cv2.resize(~back[:, ::-1], None, fx=(times := rng.uniform(0.9, 1.3)), fy=times)
-        ghost = cv2.GaussianBlur(ghost, (0, 0), rng.uniform(0.7, 1.8))
-        canvas.stamp(ghost, 0, 0, abs(page.pen.depth) * rng.uniform(0.05, BLEED_THROUGH))
+        bleed_through = cv2.resize(
+            ~back[:, ::-1], None, fx=(times := rng.uniform(0.9, 1.3)), fy=times
+        )
+        bleed_through = cv2.GaussianBlur(bleed_through, (0, 0), rng.uniform(0.7, 1.8))
+        canvas.stamp(bleed_through, 0, 0, abs(page.pen.depth) * rng.uniform(0.05, BLEED_THROUGH))
     if rng.random() < 0.2 + 0.6 * old:
         _stain(canvas)
     if rng.random() < 0.04 + 0.35 * old:
@@ -53,7 +55,7 @@ def _somewhere(page: Setter, width: float, height: float) -> Box:
 
 
 def _smudge(page: Setter) -> None:
-    """Writing that can no longer be read is still writing, so that it gets a warning."""
+    """Blur some lines. They still count as writing, so that they get a warning."""
     box = _somewhere(page, *page.rng.uniform((0.3, 0.08), (1, 0.3)) * page.canvas.box[2:])
     area = page.canvas.image[box.window]
     area[:] = cv2.GaussianBlur(area, (0, 0), page.pen.height * page.rng.uniform(0.08, 0.24))
@@ -66,7 +68,7 @@ def _fade(page: Setter) -> None:
 
 
 def _rule_paper(page: Setter) -> None:
-    """Ruled or squared, without regard to the writing."""
+    """Rule or square the paper, without regard to the writing."""
     rng, image = page.rng, page.canvas.image
     step, kept = max(int(page.pen.height * rng.uniform(0.5, 1.8)), 6), rng.uniform(0.55, 0.9)
     for lines in [image[::step], image[:, :: step * int(rng.choice((1, 1, 3)))]][
@@ -169,7 +171,7 @@ def _crease(page: Setter) -> None:
 
 
 def _shade_spine(page: Setter) -> None:
-    """At a side, or down the middle as between two pages."""
+    """Add a spine's shadow, at a side or down the middle as between two pages."""
     rng, (rows, columns) = page.rng, page.canvas.image.shape
     place = columns * rng.choice((0, 0.04, 0.1, 0.5, 0.9, 0.96, 1))
     shade = 255 * np.exp(-np.abs(np.arange(columns) - place) / rng.uniform(4, 50))

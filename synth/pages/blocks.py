@@ -36,7 +36,7 @@ class Setter:
         return founts[self.rng.integers(len(founts))]
 
     def using(self, times: float = 1, *kinds: str, depth: float | None = None) -> "Setter":
-        """With writing so many `times` the size, and perhaps of another kind or depth."""
+        """A setter with writing so many `times` the size, perhaps of another kind or depth."""
         pen = replace(self.pen, height=self.pen.height * times, depth=depth or self.pen.depth)
         return replace(
             self, pen=replace(pen, fount=self.fount(*kinds), drawn_out=0) if kinds else pen
@@ -111,7 +111,7 @@ class Setter:
         return around.bottom + 0.2 * height
 
     def flowers(self, left: float, right: float, y: float) -> None:
-        """One at each end of a line."""
+        """Put an ornament at each end of a line."""
         rng, height = self.rng, self.pen.height
         wide, tall = (height * rng.uniform((0.6, 0.8), (3, 1.5))).astype(int).tolist()
         flower, gap = drawings.emblem(rng, self.motifs, 3 * wide, 2 * tall), height * rng.random()
@@ -331,7 +331,7 @@ class Setter:
         return box.top + 1.6 * height
 
     def digits(self, box: Box) -> float:
-        """A column of them, one under the other."""
+        """A column of digits, one under the other."""
         rng, height = self.rng, self.pen.height
         pen, step = self.using(1, "cells").pen, height * rng.uniform(0.95, 2)
         pen = replace(pen, fount=pen.fount.narrowest(int(rng.integers(4, 20))))
@@ -381,7 +381,7 @@ class Setter:
         return box.top + breadth + 0.4 * height
 
     def frame(self, box: Box) -> None:
-        """Rules, worn hairlines or a band of ornament around a box."""
+        """Draw rules, broken hairlines or a band of ornament around a box."""
         rng, height = self.rng, self.pen.height
         box = box.inset(-height * rng.random() ** 1.5)
         for _ in range(rng.integers(1, 4)):
@@ -392,7 +392,7 @@ class Setter:
                 box = box.inset(-rng.uniform(3, 7))
             elif kind < 0.53:
                 for x in box.left, box.right:
-                    self.canvas.worn_rule(np.array([x, box.top]), np.array([x, box.bottom]))
+                    self.canvas.broken_rule(np.array([x, box.top]), np.array([x, box.bottom]))
                 box = box.inset(-4)
             else:
                 breadth = max(int(height * rng.uniform(0.4, 2.4)), 4)
@@ -406,7 +406,7 @@ class Setter:
                 box = box.inset(-2)
 
     def band(self, box: Box, breadth: int) -> Box:
-        """Gold or red between two lines of ink, around a box. Gives the box around that."""
+        """Draw gold or red between two lines of ink around a box, and return the outer box."""
         tone, edge = self.rng.uniform(70, 220), self._tone()
         for inset in range(1, breadth, 2):
             self.canvas.frame(box.inset(-inset), 2, tone)
@@ -415,7 +415,7 @@ class Setter:
         return box.inset(-breadth - 3)
 
     def gloss(self, box: Box, angle: float) -> None:
-        """Lines at this angle that fill a box."""
+        """Fill a box with lines at this angle."""
         along, down = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         half, step = np.array([box.width, box.height]) / 2, self.pen.height * self.leading
         reach, middle = np.abs(down) @ half, np.array(box[:2]) + half

@@ -39,7 +39,7 @@ class Camera:
         return points
 
     def lookup(self) -> Array:
-        """(SIDE, SIDE, 2) the place on the page of each pixel."""
+        """The (SIDE, SIDE, 2) place on the page of each pixel."""
         places = (np.arange(-1, SIDE // CELL + 1) + 0.5) * CELL - 0.5
         lattice = np.dstack(np.meshgrid(places, places))
         coarse = self.to_page(lattice.reshape(-1, 2)).reshape(lattice.shape).astype(np.float32)
@@ -49,7 +49,7 @@ class Camera:
 def aim(
     rng: Generator, centre: Points, scales: Array, angle: float, *, bent: bool = True
 ) -> Camera:
-    """At this `centre` of a page, which it sees at these `scales` across and down."""
+    """A camera aimed at this `centre` of a page, with these `scales` across and down."""
     cosine, sine = np.cos(angle), np.sin(angle)
     turn = np.array([[cosine, sine], [-sine, cosine]])
     matrix = np.eye(3)
@@ -61,13 +61,15 @@ def aim(
     for _ in range(rng.integers(3) * bent):
         frequency = 2 * np.pi / SIDE / np.exp(rng.uniform(-0.8, 1.5))
         reach = min(0.22 * rng.random() ** 2 / frequency, 16) * np.array([rng.normal(0, 0.4), 1])
-        course = frequency * np.array([1, rng.normal(0, 0.3)])
-        waves.append([*course @ turn, rng.uniform(0, 7), rng.choice((0.1, 0.99)), *reach @ turn])
+        wave_vector = frequency * np.array([1, rng.normal(0, 0.3)])
+        waves.append(
+            [*wave_vector @ turn, rng.uniform(0, 7), rng.choice((0.1, 0.99)), *reach @ turn]
+        )
     return Camera(there @ matrix @ middle, np.array(waves).reshape(-1, 6))
 
 
 def lit(rng: Generator, image: Pixels) -> Pixels:
-    """Under uneven light, perhaps with the sharp shadow of a hand or a phone."""
+    """The image under uneven light, perhaps with the sharp shadow of a hand or a phone."""
     like = np.empty((SIDE // 4, SIDE // 4))
     light = 1 + rng.uniform(0, 0.15) * clouds(rng, like, rng.integers(25, 70))
     light *= np.rot90(
@@ -81,7 +83,7 @@ def lit(rng: Generator, image: Pixels) -> Pixels:
 
 
 def recorded(rng: Generator, image: Pixels, height: float) -> Pixels:
-    """Through a lens, a sensor and a file. Writing of this `height` stays legible as such."""
+    """The image with blur, noise and JPEG loss, which leave writing of this `height` visible."""
     if height > 7 and rng.random() < 0.25:  # it had few pixels, and was enlarged
         scale = rng.uniform(max(5.5 / height, 0.3), 1)
         small = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)

@@ -57,7 +57,7 @@ class Pen:
 
 @dataclass(eq=False)
 class Canvas:
-    """Each of the `baselines` runs from left to right, and has a height and a depth in `pens`."""
+    """A page being set. `baselines` run left to right, each with a height and depth in `pens`."""
 
     rng: Generator
     image: Pixels
@@ -108,7 +108,7 @@ class Canvas:
         return width
 
     def join(self, first: int, pen: Pen) -> None:
-        """Make one level line in this pen of those from the `first` on, which stand in a row."""
+        """Merge the row of lines from the `first` on into one level line in this pen."""
         if parts := self.baselines[first:]:
             points = np.vstack(parts)
             y, (left, right) = np.median(points[:, 1]), np.percentile(points[:, 0], (0, 100))
@@ -156,8 +156,8 @@ class Canvas:
         cv2.line(self.image, *ends, tone, thickness, smooth, 3)
         self.rules.append(_cut(start, stop))
 
-    def worn_rule(self, start: Array, stop: Array, tone: float = 0) -> None:
-        """A hairline with pieces missing."""
+    def broken_rule(self, start: Array, stop: Array, tone: float = 0) -> None:
+        """Draw a hairline with pieces missing."""
         rng, count = self.rng, int(np.abs(np.subtract(stop, start)).max()) + 1
         inked = np.repeat(rng.random(count) < rng.uniform(0.15, 0.85), rng.integers(2, 9))[:count]
         x, y = np.rint(np.linspace(start, stop, count)[inked]).astype(int).T
@@ -172,20 +172,20 @@ class Canvas:
             self.rule(start, stop, thickness, tone)
 
     def leader(self, left: float, right: float, y: float, dots: Pixels, depth: float) -> None:
-        """A row of `dots`, which is the white on black image of one with its space."""
+        """Draw a row of dots. `dots` is the white on black image of one, with its space."""
         if (count := int((right - left) / dots.shape[1])) > 1:
             self.stamp(np.tile(dots, count), left, y - len(dots) / 2 + 0.5, depth)
             self.leaders.append(_cut((left, y), (left + count * dots.shape[1], y)))
 
     def fill(self, box: Box, tone: float, rounded: float = 0) -> None:
-        """A panel, with corners of this radius."""
+        """Draw a panel, with corners of this radius."""
         left, top, right, bottom = (round(side) for side in box.inset(rounded))
         cv2.rectangle(self.image, (left, top), (right, bottom), tone, -1)
         if rounded >= 1:
             cv2.rectangle(self.image, (left, top), (right, bottom), tone, int(2 * rounded))
 
     def paste(self, picture: Pixels, left: float, top: float, area: int) -> None:
-        """A grey picture or ornament. The `area` is that of what is not white in it."""
+        """Draw a grey picture or ornament, and mark the box of what is not white as `area`."""
         self.stamp(~picture, left, top)
         x, y, width, height = cv2.boundingRect((picture < 235).view(np.uint8))
         self.areas[Box(left + x, top + y, left + x + width, top + y + height).window] = area
@@ -196,7 +196,7 @@ def _cut(start: Array | tuple, stop: Array | tuple) -> Points:
 
 
 def _swayed(rng: Generator, ink: Pixels, x: Array, y: Array, reach: float) -> tuple[Pixels, Array]:
-    """A hand's line drifts, and may climb at its end for lack of room."""
+    """The line's ink and baseline, drifting as a hand does, and perhaps climbing at the end."""
     drift = np.cumsum(np.cumsum(rng.normal(0, 0.12 * reach, len(x))) + rng.normal(0, reach / 3))
     drift = drift - drift.mean() + rng.normal(0, reach / 3, len(x))
     drift[0] -= 3 * reach * rng.random() ** 4

@@ -26,7 +26,7 @@ def _photographs() -> list[Pixels]:
 
 
 def photograph(rng: Generator, width: int, height: int) -> Pixels:
-    """A part of a real one, in RGB."""
+    """A part of a real photograph, in RGB."""
     whole = _photographs()[rng.integers(len(PHOTOGRAPHS))]
     scale = min(whole.shape[1] / width, len(whole) / height) * rng.uniform(0.35, 1)
     rows, columns = max(int(height * scale), 2), max(int(width * scale), 2)
@@ -52,7 +52,7 @@ def picture(rng: Generator, motifs: list[Pixels], width: int, height: int) -> Pi
 
 
 def screened(rng: Generator, grey: Pixels) -> Pixels:
-    """In the dots of a halftone screen."""
+    """The picture in the dots of a halftone screen."""
     step = 2 * np.pi / rng.uniform(2.2, 5)
     down, across = (np.cos(np.arange(side, dtype=np.float32) * step) for side in grey.shape)
     screen = down[:, None] * across if rng.random() < 0.5 else (down[:, None] + across) / 2

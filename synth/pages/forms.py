@@ -13,7 +13,7 @@ CLOSE = 1.6  # options that are nearer make one line
 
 
 class FormSetter(Setter):
-    """Sets these blocks beside the usual ones. As those, each gives the y at which it ends."""
+    """A setter with the blocks of forms too. Each returns the y at which it ends."""
 
     def combs(self, box: Box) -> float:
         """Labels, each with a row of boxes that hold one sign each. Such a row is one line."""
@@ -25,7 +25,7 @@ class FormSetter(Setter):
         gap = cell * rng.uniform(0.1, 0.45) * (rng.random() < 0.3)
         walls = rng.choice((1, 1, 1, 1, 1, 1, rng.uniform(0.2, 0.6), rng.uniform(0.5, 1)))
         thickness = 1 + int(cell > 1.4 * pen.height and rng.random() < 0.3)
-        look = walls, rng.random() < (0.9 if walls == 1 else 0.2), thickness, self._tone()
+        style = walls, rng.random() < (0.9 if walls == 1 else 0.2), thickness, self._tone()
         room, place = height * rng.uniform(3, 12), rng.choice(4, p=(0.45, 0.25, 0.15, 0.15))
         between = height * rng.uniform(0.35, 2)
         for _ in range(rng.integers(1, 7)):
@@ -48,7 +48,7 @@ class FormSetter(Setter):
                 lefts += left if place == 3 else right - lefts[-1] - cell
                 cells = [Box(x, top, x + cell, top + tall) for x in lefts.tolist()]
                 self._fill_in(cells, pen)
-                self._draw_comb(cells, *look)
+                self._draw_comb(cells, *style)
             top += tall + between
         return max(top, box.top + height)
 
@@ -67,7 +67,7 @@ class FormSetter(Setter):
     def _draw_comb(
         self, cells: list[Box], walls: float, closed: bool, thickness: int, tone: float
     ) -> None:
-        """`walls` is the share of a cell's height that they have. A `closed` comb has a top."""
+        """Draw a comb. `walls` is their share of a cell's height, and a `closed` comb has a top."""
         whole = Box(*cells[0][:2], *cells[-1][2:])
         gaps = [b.left - a.right > 0.5 for a, b in pairwise(cells)]
         for cell, opens, ends in zip(cells, [True, *gaps], [*gaps, True], strict=True):
@@ -127,7 +127,7 @@ class FormSetter(Setter):
         return x + space
 
     def tick_box(self, boxes: Pen, right: float, y: float) -> float:
-        """Write one, and give its width."""
+        """Draw a tick box, and return its width."""
         taken = self.canvas.write(boxes, (right, y), 2 * boxes.height)
         area = Box(right - taken, y - 0.75 * boxes.height, right, y + 0.15 * boxes.height)
         self.canvas.areas[area.window] = BOXED

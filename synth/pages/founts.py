@@ -44,8 +44,9 @@ SHRUNK = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Fount:
-    """White on black. `words` are (N, 2) lefts and rights; `solid` ones can be a line alone.
+    """A line to take words from, white on black.
 
+    `words` are (N, 2) lefts and rights, and the `solid` ones can be a line alone.
     A phrase in a `lone` fount is one word.
     """
 
@@ -75,12 +76,12 @@ class Fount:
         return np.hstack(parts[:-1])
 
     def narrowest(self, count: int = 6) -> "Fount":
-        """With only its thinnest words to start on, such as a lone 1."""
+        """This fount with only its thinnest words to start on, such as a lone 1."""
         widths = np.ptp(self.words[self.solid], axis=1)
         return replace(self, solid=self.solid[np.argsort(widths)[:count]])
 
     def drawn_out(self, rng: Generator, phrase: Pixels, length: float) -> Pixels:
-        """With a joining stroke made `length` heights longer, if it has one."""
+        """The phrase with kashidas of `length` heights in all, if it has a joining stroke."""
         on_line = np.abs(np.arange(len(phrase)) - self.baseline) < 0.13 * self.height
         joins = (phrase[on_line].max(axis=0) > 200) & (phrase[~on_line].max(axis=0) < 30)
         if not (places := np.flatnonzero(joins[:-2] & joins[1:-1] & joins[2:])).size:
@@ -139,7 +140,7 @@ def _boxes(rng: Generator) -> list[Shape]:
 
 
 def _digits(renderer: Renderer, rng: Generator, style: Style) -> list[Shape]:
-    """The ten of one style, and its zero twice more, by a pen or in a face that has them."""
+    """The ten digits of one style and two more zeros, by a pen or in a face that has them."""
     digits = str(rng.choice([WESTERN, WESTERN, EASTERN, EASTERN, PERSIAN]))
     text, scribe = digits + 2 * digits[0], Scribe(rng)
     if style.by_pen and all(written := [scribe.digit(each) for each in text]):

@@ -24,7 +24,7 @@ class Press:
         self.rng, self.stock, self.motifs = rng, stock, motifs
 
     def setter(self, width: float, height: float, *kinds: str) -> Setter:
-        """For a page with these sides in heights of its writing, which is of one of the `kinds`."""
+        """A setter for a page with these sides, in heights of its writing of one of the `kinds`."""
         rng, size = self.rng, self.rng.uniform(*HEIGHTS)
         founts = self.stock[kind := kinds[rng.integers(len(kinds))]]
         fount = founts[rng.integers(len(founts))]
@@ -163,7 +163,7 @@ class Press:
         return page
 
     def questionnaire(self) -> Setter:
-        """Or an application, a test, a primer's exercises."""
+        """A questionnaire, an application, a test, or a primer's exercises."""
         rng = self.rng
         kinds = ("print",) * 7 + ("latin", "nastaliq")
         page = self.setter(width := rng.uniform(26, 52), width * rng.uniform(0.8, 1.4), *kinds)
@@ -176,7 +176,7 @@ class Press:
         return page
 
     def receipt(self) -> Setter:
-        """Or a card, a slip, a label."""
+        """A receipt, a card, a slip or a label."""
         rng = self.rng
         page = self.setter(rng.uniform(12, 30), rng.uniform(10, 48), "print", "notes", "latin")
         page.pen = replace(page.pen, dotted=rng.random() < 0.35, depth=rng.uniform(0.45, 1))
@@ -185,7 +185,7 @@ class Press:
         return page
 
     def slide(self) -> Setter:
-        """Or a screenshot, a poster, a frame of a film."""
+        """A slide, a screenshot, a poster, or a frame of a film."""
         rng = self.rng
         page = self.setter(rng.uniform(24, 56), rng.uniform(14, 40), "print", "print", "latin")
         canvas, box = page.canvas, _text_block(page, 0.1)
@@ -225,7 +225,7 @@ class Press:
         return page
 
     def plate(self) -> Setter:
-        """Little or no writing."""
+        """A page with little or no writing."""
         page = self.setter(self.rng.uniform(20, 40), self.rng.uniform(25, 50), "print", "hand")
         page.flow(box := _text_block(page), figure=3, space=4, heading=1, divider=1)
         _furniture(page, box)
@@ -253,8 +253,8 @@ def _text_block(page: Setter, widest: float = 0.16) -> Box:
 
 
 def _columns(page: Setter, box: Box, count: int) -> list[Box]:
-    """Parted by paper, or more closely by a rule."""
-    rng, ruled, worn = page.rng, page.rng.random() < 0.6, page.rng.random() < 0.6
+    """Split a box into columns, parted by paper or more closely by a rule."""
+    rng, ruled, broken = page.rng, page.rng.random() < 0.6, page.rng.random() < 0.6
     gutter = page.pen.height * (
         0.22 + rng.random() ** 2.5 if ruled else 0.6 + 1.8 * rng.random() ** 2.5
     )
@@ -262,13 +262,13 @@ def _columns(page: Setter, box: Box, count: int) -> list[Box]:
     lefts = box.left + width * np.arange(count)
     sides = (0.25, 0.75) if gutter > 10 and rng.random() < 0.4 else (0.5,)
     for x in np.rint(lefts[1:, None] - gutter * np.array(sides)).ravel() if ruled else ():
-        draw = page.canvas.worn_rule if worn else page.canvas.rule
+        draw = page.canvas.broken_rule if broken else page.canvas.rule
         draw(np.array([x, box.top]), np.array([x, box.bottom]))
     return [Box(left, box.top, left + width - gutter, box.bottom) for left in lefts]
 
 
 def _furniture(page: Setter, box: Box) -> None:
-    """The page's number, a running head and a catchword, where the margins have room."""
+    """Add the page's number, a running head and a catchword, where the margins have space."""
     rng, canvas, height = page.rng, page.canvas, page.pen.height
     number = page.using(rng.uniform(0.75, 1.1), "cells").pen
     if rng.random() < 0.5:

@@ -11,14 +11,14 @@ from synth.pages.founts import Stock
 
 
 def colour(rng: Generator) -> Array:
-    """Mostly dull, and often warm."""
+    """A random colour, mostly dull and often warm."""
     level, strength = rng.uniform(10, 235), 0.5 * rng.random() ** 1.5
     tint = rng.normal(0, 1, 3) if rng.random() < 0.5 else np.array([0.9, 0, -1.1])
     return (level * (1 + strength * tint)).clip(0, 255)
 
 
 def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int) -> Pixels:
-    """A square of it in RGB. With a `stock`, a cloth may have lettering."""
+    """A square of background in RGB. With a `stock`, a cloth may have lettering."""
     like, kind = np.empty((side, side)), rng.random()
     if kind < 0.17:
         image = drawings.photograph(rng, side, side)[..., rng.permutation(3)]
@@ -55,7 +55,7 @@ def ground(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int)
 
 
 def _cloth(rng: Generator, stock: Stock | None, motifs: list[Pixels], side: int) -> Array:
-    """Printed with lettering, flowers or checks."""
+    """The pattern of a cloth that is printed with lettering, flowers or checks."""
     if (kind := rng.random()) < 0.4 and stock:
         founts = stock[str(rng.choice(["latin", "latin", "print"]))]
         tile = founts[rng.integers(len(founts))].phrase(rng, 9)

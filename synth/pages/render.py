@@ -1,4 +1,4 @@
-"""The one renderer of pages: views as the page network gets them, each with its truth."""
+"""Render views of pages as the page network gets them, each with its ground truth."""
 
 from dataclasses import dataclass
 
@@ -118,7 +118,7 @@ class PageRenderer:
         return paper, cv2.remap(page.areas, lookup, None, cv2.INTER_NEAREST, borderValue=OFF_SHEET)
 
     def _toned(self, paper: Pixels, page: Page) -> Pixels:
-        """As it was set, or in black and white, or with the greys of real paper and ink."""
+        """The page as it was set, in black and white, or with the greys of real paper and ink."""
         rng = self.rng
         if (kind := rng.random()) < 0.2:
             return paper
@@ -130,7 +130,7 @@ class PageRenderer:
         return cv2.convertScaleAbs(paper, alpha=(white - black) / 255, beta=black)
 
     def _ground(self) -> Pixels:
-        """Grounds take a while, so each is used many times, turned and in other colours."""
+        """A background. They are slow to make, so each is reused, turned and in other colours."""
         rng, press, kept = self.rng, self._press, self._grounds
         if not kept or rng.random() < 0.2:
             new = grounds.ground(rng, None, press.motifs, SIDE)

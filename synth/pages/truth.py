@@ -13,7 +13,8 @@ from synth.pages.canvas import BOXED, OFF_SHEET, ORNAMENT, PICTURE, UNDECIDED, C
 # Lengths are in heights of the writing.
 ABOVE, BELOW, HALF_BAND = 0.68, 0.2, 0.11
 SHORTEST, SHORT, END = 0.5, 3.0, 0.3
-TRACED = 5.5, 27.0  # pixels: of smaller or larger writing, only the place and the size are asked
+# Heights in pixels. Of smaller or larger writing, only the place and the size are asked.
+BASELINE_SIZES = 5.5, 27.0
 SHIFT = 3  # bits
 
 
@@ -57,11 +58,11 @@ class Truth:
 
 
 def truth_of(outline: Outline, camera: Camera, areas: Pixels, *, negative: bool) -> Truth:
-    """`areas` are those of the canvas, as the camera sees them."""
+    """The target maps of a view. `areas` are those of the canvas, as the camera sees them."""
     pieces, ups, traits = _seen_lines(outline, camera)
     heights, run = np.linalg.norm(ups, axis=1), pieces[:, 1] - pieces[:, 0]
     run /= np.linalg.norm(run, axis=1, keepdims=True) + 1e-9
-    traced = (heights > TRACED[0]) & (heights < TRACED[1])
+    has_baseline = (heights > BASELINE_SIZES[0]) & (heights < BASELINE_SIZES[1])
     owner = np.zeros((SIDE // 2, SIDE // 2), np.int32)
     for number, quad in enumerate(_fixed(_bands(pieces, ups, ABOVE, BELOW), 2), 1):
         cv2.fillConvexPoly(owner, quad, number, 8, SHIFT)
@@ -74,15 +75,17 @@ def truth_of(outline: Outline, camera: Camera, areas: Pixels, *, negative: bool)
         [
             _filled(_bands(pieces, ups, HALF_BAND, HALF_BAND)),
             _filled(ends),
-            *(_traced(camera, each) for each in (outline.rules, outline.leaders)),
+            *(_rule_map(camera, each) for each in (outline.rules, outline.leaders)),
         ]
     )
     on_sheet = (areas != OFF_SHEET).astype(np.float32)
     counts = np.ones(owner.shape, np.float32)
-    untraced, short = (np.r_[False, each][owner].view(np.uint8) for each in (~traced, traits[:, 1]))
-    lines = counts * (1 - cv2.dilate(untraced, None)) * (1 + 3 * cv2.dilate(short, None))
+    no_baseline, short = (
+        np.r_[False, each][owner].view(np.uint8) for each in (~has_baseline, traits[:, 1])
+    )
+    lines = counts * (1 - cv2.dilate(no_baseline, None)) * (1 + 3 * cv2.dilate(short, None))
     lines *= 1 + 2 * cv2.dilate(fine[planes.END], np.ones((3, 5)))  # a gutter is a few pixels
-    large_enough = not len(heights) or np.median(heights) > TRACED[0]
+    large_enough = not len(heights) or np.median(heights) > BASELINE_SIZES[0]
     fine_weights = np.stack([lines, lines, counts * large_enough, counts * large_enough])
 
     table = np.c_[traits[:, 0] ^ negative, np.log(heights / planes.HEIGHT), run]
@@ -143,7 +146,7 @@ def _filled(quads: Array) -> Array:
     return _halved(image) / np.float32(255)
 
 
-def _traced(camera: Camera, flat: Array) -> Array:
+def _rule_map(camera: Camera, flat: Array) -> Array:
     pieces = camera.to_view(flat.reshape(-1, 2)).reshape(-1, 2, 2)
     image = np.zeros((SIDE, SIDE), np.uint8)
     cv2.polylines(image, _fixed(pieces[_in_view(pieces)], 1), False, 255, 2, 8, SHIFT)

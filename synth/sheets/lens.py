@@ -28,16 +28,16 @@ class Projection:
         return bool(np.percentile(areas, 0.5) > GRAZING * np.median(areas))
 
     def framed(self, low: Points, high: Points) -> "Projection":
-        """The image that lies between these corners."""
+        """The projection, cropped to the image between these corners."""
         return Projection(((self.places - low) / (high - low)).astype(np.float32), self.depths)
 
     def outline(self, columns: slice = np.s_[:]) -> Points:
-        """Around these columns of nodes, clockwise."""
+        """The outline around these columns of nodes, clockwise."""
         nodes = self.places[:, columns]
         return np.vstack([nodes[0], nodes[:, -1], nodes[-1, ::-1], nodes[::-1, 0]])
 
     def lookup(self, side: int) -> Array:
-        """(side, side, 2) the place on the paper of each pixel, from 0 to 1."""
+        """The (side, side, 2) place on the paper of each pixel, from 0 to 1."""
         pixels = (np.dstack(np.meshgrid(*[np.arange(COARSE, dtype=np.float32)] * 2)) + 0.5) / COARSE
         down, across = np.gradient(self.places, axis=(0, 1))
         nodes = self._nearest_nodes()
@@ -64,7 +64,7 @@ class Projection:
 
 
 def project(rng: Generator, paper: Paper, tilt: float) -> Projection:
-    """As a camera sees it that is off the square by about `tilt` radians."""
+    """The paper as a camera sees it that is tilted by about `tilt` radians."""
     pitch, yaw = rng.normal(0, (tilt, 0.6 * tilt)).clip(-0.95, 0.95)
     roll = np.clip(rng.normal(0, tilt * rng.choice((0.15, 0.5, 1.2))), -0.6, 0.6)
     distance = rng.uniform(0.75, 1.8) if tilt > 0.03 else rng.uniform(2, 6)
@@ -72,7 +72,7 @@ def project(rng: Generator, paper: Paper, tilt: float) -> Projection:
 
 
 def seen_from(paper: Paper, angles: tuple[float, float, float], middle: Array) -> Projection:
-    """Turned by a pitch, a yaw and a roll in radians, with its `middle` at that point in space."""
+    """The paper turned by a pitch, a yaw and a roll in radians, with its `middle` at that point."""
     pitch, yaw, roll = angles
     turn = (
         cv2.Rodrigues(np.array([0.0, 0, roll]))[0] @ cv2.Rodrigues(np.array([pitch, yaw, 0.0]))[0]

@@ -48,7 +48,7 @@ def room_light(rng: Generator, side: int) -> Array:
 
 
 def vivid(rng: Generator, scene: Pixels) -> Pixels:
-    """As a phone shows coloured light: more saturated, so that a colour may be clipped."""
+    """The scene more saturated, as a phone shows coloured light. A colour may be clipped."""
     more = rng.uniform(1, 2)
     return cv2.transform(scene, more * np.eye(3) + (1 - more) * np.array([0.3, 0.6, 0.1]))
 
@@ -59,7 +59,7 @@ def _colour(rng: Generator, strength: float) -> Array:
 
 
 def _shadow(rng: Generator, side: int) -> Array:
-    """From 0 to 1: that of a hand and a phone, of a window's bars, or of anything."""
+    """The shadow, from 0 to 1, of a hand and a phone, of a window's bars, or of anything."""
     mask = np.zeros((side, side), np.uint8)
     if (kind := rng.random()) < 0.35:
         blobs = clouds(rng, mask[::8, ::8], rng.integers(10, 30))

@@ -28,7 +28,7 @@ class Paper:
 
 
 def flat_sheet(aspect: float) -> Paper:
-    """One whose width is `aspect` times its height."""
+    """A flat sheet whose width is `aspect` times its height."""
     sides = np.array([aspect, 1]) / np.hypot(aspect, 1)
     x, y = np.meshgrid(*(np.linspace(-side / 2, side / 2, NODES) for side in sides))
     return Paper(np.dstack([x, y, 0 * x]).astype(np.float32))
@@ -44,7 +44,7 @@ def loose_sheet(rng: Generator, aspect: float, crumples: list[Array]) -> Paper:
 
 
 def _lengths(points: Array) -> Array:
-    """Of the usual column of nodes, and of the usual row."""
+    """The median length of the columns of nodes, and that of the rows."""
     steps = (np.linalg.norm(np.diff(points, axis=n), axis=2).sum(axis=n) for n in (0, 1))
     return np.array([np.median(each) for each in steps])
 
@@ -114,7 +114,7 @@ def bent(flat: Array, angle: float, slopes: Array) -> Array:
 
 
 def _crumpled(flat: Array, heights: Array) -> Array:
-    """Each row and column draws in by the length that its rise and fall take."""
+    """How each point moves at these heights: rows and columns draw in as they rise and fall."""
     moves = []
     for axis, step in ((1, flat[0, 1, 0] - flat[0, 0, 0]), (0, flat[1, 0, 1] - flat[0, 0, 1])):
         slopes = (np.gradient(heights, axis=axis) / step).clip(-0.85, 0.85)

@@ -78,7 +78,7 @@ def new_print(press: Press) -> Print:
 
 
 def _with_wide_margins(rng: Generator, image: Pixels, masks: Pixels) -> tuple[Pixels, Pixels]:
-    """The text alone, often in a ruled frame, which is not the edge of the page."""
+    """The text cut out and given wide margins, often in a ruled frame that is no page's edge."""
     left, top, width, height = cv2.boundingRect((image.min(axis=2) < 128).view(np.uint8))
     if min(width, height) < LONGEST / 4:
         return image, masks

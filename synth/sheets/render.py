@@ -36,7 +36,7 @@ class SheetView:
 
 
 class SheetRenderer:
-    """Pages and grounds take longer to make than a view, so each is used many times."""
+    """Renders views. Pages and grounds take longer to make, so each is used many times."""
 
     def __init__(self, press: Press) -> None:
         self.rng: Generator = press.rng
@@ -307,7 +307,7 @@ class SheetRenderer:
 
 
 def _fields(seen: Projection, lookup: Array, page: Pixels) -> Array:
-    """The places run from -1 to 1 over the part of the `page` that is in view."""
+    """The target fields of a view. Places run from -1 to 1 over the part of the `page` in view."""
     inside = page[::2, ::2] > 127
     shown = lookup[::2, ::2][inside] if inside.any() else np.eye(2, dtype=np.float32)
     low, high = shown.min(axis=0), shown.max(axis=0)

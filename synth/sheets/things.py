@@ -55,7 +55,7 @@ def lay_flat(rng: Generator, scene: Pixels, image: Pixels, corners: Points) -> P
 
 
 def rectangle(centre: Array, sides: Array, angle: float) -> Points:
-    """Its corners, clockwise from the top left."""
+    """The corners of a turned rectangle, clockwise from the top left."""
     turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     return (np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * sides / 2) @ turn + centre
 

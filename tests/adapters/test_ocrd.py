@@ -99,10 +99,10 @@ def test_segment_keeps_to_a_border_and_describes_the_whole_image(workspace):
     run(workspace, "ocrd-dummy", "-I", "IMG", "-O", "CROP")
     (path,) = (workspace / "CROP").glob("*.xml")
     tree, (height, width) = etree.parse(path), bent_page().image.shape
-    sheet = tree.find("{*}Page")
-    border = etree.SubElement(sheet, sheet.tag.replace("}Page", "}Border"))
+    pc_page = tree.find("{*}Page")
+    border = etree.SubElement(pc_page, pc_page.tag.replace("}Page", "}Border"))
     points = f"30,25 {width - 5},25 {width - 5},{height - 5} 30,{height - 5}"
-    etree.SubElement(border, sheet.tag.replace("}Page", "}Coords"), points=points)
+    etree.SubElement(border, pc_page.tag.replace("}Page", "}Coords"), points=points)
     tree.write(path)
     run(workspace, "ocrd-arabprep-segment", "-I", "CROP", "-O", "SEG")
     _, baselines = assert_lines_on_ink(workspace, "SEG")
@@ -138,9 +138,9 @@ def test_the_next_processor_gets_upright_lines(workspace, turns, exif):
     stored.save(workspace / "IMG/p1.png", dpi=(300, 300), exif=tags)
     run(workspace, "ocrd-arabprep-segment", "-I", "IMG", "-O", "SEG")
     space = Resolver().workspace_from_url(str(workspace / "mets.xml"))
-    sheet = page_from_file(str(next((workspace / "SEG").glob("*.xml")))).get_Page()
-    whole, lines = space.image_from_page(sheet, "P1")[:2], []
-    for region in sheet.get_AllRegions(classes=["Text"]):
+    pc_page = page_from_file(str(next((workspace / "SEG").glob("*.xml")))).get_Page()
+    whole, lines = space.image_from_page(pc_page, "P1")[:2], []
+    for region in pc_page.get_AllRegions(classes=["Text"]):
         block = space.image_from_segment(region, *whole, fill="white")
         lines += [
             space.image_from_segment(each, *block, fill="white")[0] for each in region.TextLine

@@ -20,7 +20,7 @@ from PIL import ExifTags, Image, ImageOps
 from arabprep.geometry.warp import Warp
 from arabprep_tesseract.arguments import parse
 from arabprep_tesseract.boxes import source_box
-from arabprep_tesseract.sheets import Sheet
+from arabprep_tesseract.flat_pages import FlatPage
 from synth.render import render_page
 from synth.warps import warp
 
@@ -199,8 +199,8 @@ def test_every_exif_orientation_is_undone(orientation, x, y):
     stored.putpixel((x, y), 255)
     stored.getexif()[ExifTags.Base.Orientation] = orientation
     upright = ImageOps.exif_transpose(stored)
-    sheet = Sheet("", None, Warp.identity(upright.size), orientation)
-    assert source_box(sheet, upright.getbbox()) == stored.getbbox()
+    flat_page = FlatPage("", None, Warp.identity(upright.size), orientation)
+    assert source_box(flat_page, upright.getbbox()) == stored.getbbox()
 
 
 @pytest.mark.parametrize(

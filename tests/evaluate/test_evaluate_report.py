@@ -107,7 +107,7 @@ def test_a_thousand_pages_stay_light_and_can_be_searched(browser, tmp_path):
 
 def test_a_run_in_which_every_page_failed_says_so(browser, tmp_path):
     with opened(browser, tmp_path, [], [Failure("a", "a is empty")]) as tab:
-        assert tab.text_content("#verdict") == "No page could be measured."
+        assert tab.text_content("#conclusion") == "No page could be measured."
 
 
 def test_lines_keep_their_breaks_and_a_wrong_one_has_its_image(browser, tmp_path):

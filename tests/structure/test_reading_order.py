@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arabprep.page import Line
-from arabprep.structure.boxes import Block, Box, Fragment
+from arabprep.structure.boxes import Box, DraftRegion, Fragment
 from arabprep.structure.reading_order import arrange
 
 PITCH = 30.0
@@ -35,7 +35,7 @@ FRAGMENTS = st.builds(
     lambda at, *size: fragment(*at, *size), PLACES, WIDTHS, st.sampled_from([12, 20, 60])
 )
 FIGURES = st.builds(
-    lambda at, side: Block("figure", Box(*at, at[0] + side, at[1] + side)), PLACES, WIDTHS
+    lambda at, side: DraftRegion("figure", Box(*at, at[0] + side, at[1] + side)), PLACES, WIDTHS
 )
 
 

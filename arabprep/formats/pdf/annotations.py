@@ -59,7 +59,7 @@ def movement(before: Array, lattice: Array, after: Array) -> Move:
     return move
 
 
-def lies_within(annotation: Any, before: Array, lattice: Array) -> bool:
+def is_on_new_page(annotation: Any, before: Array, lattice: Array) -> bool:
     """Whether the annotation's centre is on the new page. See `movement` for the arguments."""
     if not isinstance(annotation, pikepdf.Dictionary) or len(annotation.get("/Rect", ())) != 4:
         return False

@@ -20,7 +20,7 @@ from arabprep.formats.pdf.annotations import (
     UNMOVED,
     Move,
     from_shown,
-    lies_within,
+    is_on_new_page,
     move_annotation,
     move_destinations,
     movement,
@@ -118,7 +118,7 @@ def _second_leaf(pdf: pikepdf.Pdf, spread: pikepdf.Page, change: pikepdf.Page) -
     sizes = {key: spread.obj[key] for key in SIZES if key in spread.obj}
     leaf = pdf.make_indirect(pikepdf.Dictionary({"/Type": pikepdf.Name.Page, **sizes}))
     notes, before = list(spread.obj.get("/Annots", ())), from_shown(spread)
-    if any(own := [lies_within(each, before, _lattice(change)) for each in notes]):
+    if any(own := [is_on_new_page(each, before, _lattice(change)) for each in notes]):
         leaf.Annots = list(compress(notes, own))
         spread.Annots = list(compress(notes, (not each for each in own)))
         for note in compress(notes, own):

@@ -1,4 +1,4 @@
-"""Judge and remove the text that a page of a PDF has already."""
+"""Tell whether the text that a page of a PDF has already is garbled, and remove it."""
 
 import re
 import unicodedata

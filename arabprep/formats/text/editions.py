@@ -12,7 +12,7 @@ from arabprep.formats.text.characters import FORMS
 from arabprep.formats.text.decoding import check_usable, decode
 
 LARGEST = 50 << 20  # bytes of each file
-SAMPLE = 1 << 21  # characters by which a text is judged
+SAMPLE = 1 << 21  # characters from the text that are sampled
 # OpenITI's mARkdown: its header, page and milestone marks, and tags.
 MARKDOWN = re.compile(
     r"^#(?:#####OpenITI|META)#.*|PageV\d+P\d+[AB]?|\bms[A-Z]?\d+|Milestone\d+|\$[A-Z_]+\$"

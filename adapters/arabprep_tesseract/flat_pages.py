@@ -32,8 +32,8 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
-    """A flat page on disk, and the way back to the pixels that Tesseract alone would see."""
+class FlatPage:
+    """A flat page on disk, and the map from its pixels back to the user's image."""
 
     name: str
     flat_path: Path
@@ -53,7 +53,7 @@ class Sheet:
         return self.to_stored(self.warp.to_source(points))
 
     def to_stored(self, upright: Points) -> Points:
-        """The same for points of the image as a viewer shows it."""
+        """Where points of the image as a viewer shows it lie in the image as stored."""
         mirrored = (self.orientation in MIRRORS_X, self.orientation in MIRRORS_Y)
         stored = np.where(mirrored, np.array(self.warp.source_size) - 1 - upright, upright)
         return stored[:, ::-1] if self.orientation in SWAPS_AXES else stored
@@ -79,7 +79,7 @@ def flatten(
     *,
     shown: bool,
     engine: Engine | None = None,
-) -> Sheet:
+) -> FlatPage:
     """Write the flat page, and read it if there is an `engine`.
 
     One to be `shown` in a PDF keeps its kind of file.
@@ -106,7 +106,7 @@ def flatten(
         flat_path.write_bytes(encode_png(ink_or_paper, dpi, bilevel=True))
     else:
         flat_path.write_bytes(encode_png(page.image, dpi))
-    return Sheet(source.name, flat_path, page.warp, orientation, scan.dpi, read)
+    return FlatPage(source.name, flat_path, page.warp, orientation, scan.dpi, read)
 
 
 def _is_list(path: Path) -> bool:
