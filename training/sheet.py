@@ -32,7 +32,7 @@ from arabprep.pagemap.sheet_planes import (
     UPRIGHT,
     sheet_planes,
 )
-from arabprep.reader.train.loss import half_precision
+from arabprep.reader.train.loss import CPU, half_precision
 from arabprep.reader.train.saving import HALVED, OPSET, exact_weights, folded
 from synth.lines.render import Renderer
 from synth.pages.genres import Press
@@ -64,7 +64,7 @@ def batches(type_: Type, seed: Sequence[int]) -> Iterator[list[Tensor]]:
 
 
 def augmented(rng: Generator, view: SheetView) -> SheetView:
-    """Mirrored or turned, and in a slightly other light."""
+    """Augment a view: mirror or transpose it, and change its light a little."""
     image, masks, fields = view.image, view.masks, view.fields.copy()
     for axis, place in ((1, ACROSS), (0, DOWN)):
         if rng.random() < 0.5:
@@ -83,23 +83,24 @@ def augmented(rng: Generator, view: SheetView) -> SheetView:
 
 
 def as_batch(views: Sequence[SheetView]) -> list[Tensor]:
-    """The planes, the masks and the fields."""
+    """Stack the views as tensors: the input planes, the masks and the fields."""
     rows = ((sheet_planes(each.image), each.masks, each.fields) for each in views)
     return [torch.from_numpy(np.stack(each)) for each in zip(*rows, strict=True)]
 
 
 class Trainer(Loop):
-    """Of a new network, or of one that goes on from the model file `start`."""
+    """Trains a new sheet network, or goes on from the model file `start`."""
 
-    def __init__(self, start: Path | None = None) -> None:
+    def __init__(self, start: Path | None = None, device: torch.device = CPU) -> None:
         network = SheetLayers(normalised=not start)
         if start:
             network.load_state_dict(exact_weights(start))
-        super().__init__(network, hidden_convolutions(network), RATE * (FURTHER if start else 1))
+        rate = RATE * (FURTHER if start else 1)
+        super().__init__(network, hidden_convolutions(network), rate, device)
 
     def backward(self, batch: Sequence[Tensor]) -> float:
-        images, masks, fields = batch
-        with half_precision():
+        images, masks, fields = (each.to(self.device) for each in batch)
+        with half_precision(self.device):
             logits, found = self.network(images.permute(0, 3, 1, 2))
         loss = _mask_loss(logits.float().contiguous(), masks / 255) + _field_loss(
             found.float(), fields
@@ -108,7 +109,7 @@ class Trainer(Loop):
         return loss.item()
 
     def model_file(self) -> bytes:
-        """With weights of 16 bits: at this size 8 would save little time, and blur the places."""
+        """Export with 16-bit weights: here 8 bits would save little time, and blur positions."""
         plain = folded(self.result(), SheetLayers(normalised=False))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the newer exporter needs another package
@@ -133,7 +134,7 @@ class Trainer(Loop):
 
 
 def _mask_loss(logits: Tensor, masks: Tensor) -> Tensor:
-    weights = torch.tensor(MASK_SHARES)[:, None, None].expand_as(masks).clone()
+    weights = logits.new_tensor(MASK_SHARES)[:, None, None].expand_as(masks).clone()
     weights[:, PRINTED] *= masks[:, PAGE] * (1 - masks[:, COVERED])
     rim = functional.avg_pool2d(functional.avg_pool2d(masks[:, [PAGE]], 4), 3, 1, 1, False, False)
     weights[:, [PAGE]] *= 1 + 8 * functional.interpolate(rim * (1 - rim), scale_factor=4)
@@ -143,7 +144,7 @@ def _mask_loss(logits: Tensor, masks: Tensor) -> Tensor:
 
 def _field_loss(found: Tensor, truth: Tensor) -> Tensor:
     misses, counts = found - truth[:, :-1], truth[:, -1:]
-    loss = (misses.abs() * counts * torch.tensor(FIELD_SHARES)[:, None, None]).sum()
+    loss = (misses.abs() * counts * found.new_tensor(FIELD_SHARES)[:, None, None]).sum()
     for axis in (2, 3):
         both = counts.narrow(axis, 1, counts.shape[axis] - 1) * counts.narrow(
             axis, 0, counts.shape[axis] - 1
@@ -160,7 +161,8 @@ def main() -> None:
         lines, rng = Renderer(given.material, given.fonts), np.random.default_rng(given.seed)
         write_atomic(kept, pickle.dumps(cast_type(lines, rng, FOUNTS)))
     type_: Type = pickle.loads(kept.read_bytes())
-    Trainer(given.start).run(lambda step: batches(type_, (given.seed, step)), given)
+    trainer = Trainer(given.start, given.device)
+    trainer.run(lambda step: batches(type_, (given.seed, step)), given)
 
 
 if __name__ == "__main__":
