@@ -1,4 +1,4 @@
-"""Our own reader behind the Engine protocol."""
+"""The built-in reader as an `Engine`."""
 
 import math
 from collections.abc import Sequence
@@ -22,12 +22,12 @@ from arabprep.reader.network import SHIPPED, open_reader
 from arabprep.reader.repairs import repaired
 from arabprep.reader.spelling import Spelling
 
-TOGETHER = 36  # lines at most, as time grows with the square of those that teach each other
+TOGETHER = 36  # the most lines that are adapted together: time grows with their square
 NO_MODEL = HINT + "there is no language model for {}, so it is read from its shapes alone"
 
 
 class BuiltinEngine:
-    """Needs nothing but its own files. It has no layout analysis but arabprep's."""
+    """The engine that needs only our own files. It has no layout analysis but arabprep's."""
 
     name, has_layout = BUILTIN, False
 
@@ -45,10 +45,12 @@ class BuiltinEngine:
                 "Run `arabprep learn` on its lines again. The file still serves `index`.",
             )
         self._spelling = Spelling(lang, self._network.conventions)
-        self._weighs = settings.language_model and LANGUAGES[lang].has_model
-        self._hints = (NO_MODEL.format(lang),) * (settings.language_model and not self._weighs)
+        self._uses_language_model = settings.language_model and LANGUAGES[lang].has_model
+        self._hints = (NO_MODEL.format(lang),) * (
+            settings.language_model and not self._uses_language_model
+        )
         self.lang = "+".join([lang, *filter(is_latin, settings.lang.split("+"))])
-        own = "builtin" if self._weighs else "builtin without a language model"
+        own = "builtin" if self._uses_language_model else "builtin without a language model"
         self.calibration = None if settings.model else own
         self.script: Script = "latin" if is_latin(settings.lang.split("+")[0]) else "arabic"
 
@@ -71,7 +73,7 @@ class BuiltinEngine:
         return self._read(strips, rtl=page.script == "arabic")
 
     def read_strip(self, strip: Strip, *, rtl: bool = True) -> Reading:
-        """`rtl` is the direction of the line's page."""
+        """Read one line image. `rtl` is the direction of the line's page."""
         return self._read([strip], rtl=rtl)[0]
 
     def _read(self, strips: Sequence[Strip], *, rtl: bool) -> list[Reading]:
@@ -88,6 +90,8 @@ class BuiltinEngine:
         network, spelling = self._network, self._spelling
         views = list(view_lines(network, [(s.image, s.baseline, s.height) for s in strips]))
         model = (
-            open_language_model(spelling.lang, network.conventions.text) if self._weighs else None
+            open_language_model(spelling.lang, network.conventions.text)
+            if self._uses_language_model
+            else None
         )
         return read_glyphs(views, network.symbols, spelling, model)

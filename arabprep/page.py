@@ -45,7 +45,7 @@ class Role:
 
 @dataclass(frozen=True, eq=False)
 class LayoutFeatures:
-    """What was measured of a row, which the lines of that row share.
+    """The layout features of a row, for the role model. The lines of that row share them.
 
     Attributes:
         place: Where it comes in the order of the columns, among rows, tables and figures.
@@ -94,7 +94,7 @@ class Line:
     Words are in reading order and text is in logical order.
 
     Attributes:
-        id: Tells the line from all others. Its copies keep it, with whatever text or outline.
+        id: Unique to the line. Its copies keep it, with whatever text or outline.
         role: What it is in its document, once the page's structure has been found.
         checked: Whether a person has confirmed its text.
         other_script: Whether it is neither Arabic nor Latin writing.
@@ -227,7 +227,7 @@ class Page:
         return images[::-1] if self.script == "arabic" else images
 
     def to_dict(self) -> dict[str, Any]:
-        """All but its pixels and its warp, in plain values, as `--format json` has them."""
+        """The page in plain values, without pixels or warp, as `--format json` writes it."""
         width, height = self.warp.size
         return {
             "version": DICT_VERSION,
@@ -287,7 +287,7 @@ def cleaned_image(page: Page) -> Pixels:
 
 
 def mean_confidence(parts: Iterable[Line | Word]) -> float | None:
-    """Over the characters of those that have text and a confidence; None if none has."""
+    """The mean confidence per character of the parts that have text and one; else None."""
     rated = [(p.confidence, len(p.text)) for p in parts if p.text and p.confidence is not None]
     characters = sum(length for _, length in rated)
     return sum(value * length for value, length in rated) / characters if rated else None

@@ -61,7 +61,7 @@ def read_given_lines(
 
 
 def _flat_page(scan: Scan, given: Sequence[GivenLine], options: Options) -> Page:
-    """No line may be cropped off. Without a warp, each is still laid straight by itself."""
+    """Dewarp the page, unless that crops a given line off; then each is straightened alone."""
     page = process(scan, options)
     if all(_is_shown(line, page.warp) for line in given):
         return page
@@ -82,7 +82,7 @@ def _is_shown(line: GivenLine, warp: Warp) -> bool:
 
 
 def _on(page: Page, points: Points, *, closed: bool = False) -> Points:
-    """On the flat page, where a straight edge may bend."""
+    """Map points of the scan to the flat page, where a straight edge may bend."""
     if len(points) < 2 + closed:
         return np.empty((0, 2))
     size = page.warp.source_size
@@ -92,7 +92,7 @@ def _on(page: Page, points: Points, *, closed: bool = False) -> Points:
 
 
 def _with_own_lines(page: Page, placed: Sequence[tuple[GivenLine, Line]]) -> Page:
-    """What is outside them is not wanted, so it is no loss."""
+    """The page with only the given lines. Writing outside them is not reported as lost."""
     regions = []
     for _, group in groupby(placed, lambda pair: pair[0].element.getparent()):
         lines = tuple(line for _, line in group)

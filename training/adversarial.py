@@ -13,5 +13,5 @@ def attacked(model: nn.Module, images: Tensor, targets: Tensor, epsilon: float) 
 
 
 def nudged(images: Tensor, gradient: Tensor, epsilon: float) -> Tensor:
-    """The same, where the `gradient` of the loss is known."""
+    """The adversarial images, where the `gradient` of the loss is already known."""
     return (images + epsilon * gradient.sign()).clamp(0, 1).detach()

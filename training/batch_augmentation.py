@@ -76,7 +76,7 @@ def _distorted(
 
 
 def _with_another_pen(random: _Random, ink: Tensor, by_hand: Tensor) -> Tensor:
-    """Strokes made thicker or thinner, by an amount that changes along the line."""
+    """Make strokes thicker or thinner, by an amount that changes along the line."""
     change = random.normal(0, 0.25) + 0.15 * random.field(16, by_column=True)
     change = (change * random.some(0.3 + 0.4 * by_hand)).clamp(-0.6, 0.6)
     padded = functional.pad(ink, (1, 1, 1, 1))
@@ -86,7 +86,7 @@ def _with_another_pen(random: _Random, ink: Tensor, by_hand: Tensor) -> Tensor:
 
 
 def _with_other_ink(random: _Random, ink: Tensor, strength: Tensor) -> Tensor:
-    """With parts of the lines above and below, and with bleed-through from the verso."""
+    """Add parts of the lines above and below, and bleed-through from the verso."""
     other, reach = ink.roll(1, 0).roll(_integer(0, ink.shape[3]), 3), _integer(7, 20)
     near = torch.zeros_like(ink)
     near[:, :, :reach] = other[:, :, -reach:] * random.some(0.7 * strength)
@@ -97,7 +97,7 @@ def _with_other_ink(random: _Random, ink: Tensor, strength: Tensor) -> Tensor:
 
 
 def _aged(random: _Random, ink: Tensor, strength: Tensor, by_hand: Tensor) -> Tensor:
-    """Faded in patches or by the word, stained, and with a letter smeared beyond reading."""
+    """Fade the ink in patches or by the word, stain it, and smear a letter beyond reading."""
     loss = random.some(0.4 * strength) * random.uniform(0.1, 0.45)
     ink = ink * (1 - loss * (random.field(_integer(2, 20)) + 0.4)).clamp(0.1, 1)
     rubrics = random.some(0.17 * strength) * (random.field(80, by_column=True) > 0.3)

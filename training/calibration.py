@@ -32,7 +32,7 @@ READERS = (
 
 
 def outcome(passage: Passage, readings: Sequence[Reading]) -> tuple[float, float]:
-    """The rating and the error rate."""
+    """The rating of a passage's readings, and their CER in percent."""
     found = " ".join(as_seen(as_shapes(each.text)) for each in readings)
     return rating_of(readings) or 0, min(measure_errors(" ".join(passage.rows), found).cer, 100)
 
@@ -62,8 +62,8 @@ def main() -> None:
     for seed in range(given.pages):
         passage = render_passage(np.random.default_rng(seed), renderer, LANGUAGES)
         page = process(passage.image)
-        for name, engine, weighs in READERS:
-            settings = EngineSettings(lang=passage.style.lang, language_model=weighs)
+        for name, engine, has_model in READERS:
+            settings = EngineSettings(lang=passage.style.lang, language_model=has_model)
             outcomes[name].append(outcome(passage, engines(engine, settings).read_lines(page)))
     write_curves(outcomes, given.curves)
 

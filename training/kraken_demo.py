@@ -108,7 +108,7 @@ class Training:
 
 
 def _to_tensor(images: Sequence[Pixels], stretch: float = 1.0) -> torch.Tensor:
-    """White ink on black, padded at both ends, as Kraken feeds a network."""
+    """Batch the images as Kraken feeds a network: white on black, padded at both ends."""
     images = [cv2.resize(image, None, fx=stretch, fy=1) for image in images]
     width = max(image.shape[1] for image in images) + 2 * SIDE_PADDING
     batch = np.zeros((len(images), 1, LINE_HEIGHT, width), np.float32)

@@ -1,4 +1,4 @@
-"""Count the runs of three shapes by which the language of a page is told.
+"""Count the trigrams of shapes for language identification.
 
 python -m training.language_guess MATERIAL arabprep/reader/languages-v1.npz
 """
@@ -22,7 +22,7 @@ MISREAD = 0.15  # the share of all languages in each, so that one wrong letter d
 
 
 def probabilities(text: str, lang: str) -> Array:
-    """(S, S, S): of a shape after two others."""
+    """The (S, S, S) probabilities of a shape after two others."""
     codes, size = codes_of(as_shapes(text, lang)), len(SHAPES)
     runs = (codes[:-2] * size + codes[1:-1]) * size + codes[2:]
     counts = np.bincount(runs, minlength=size**3).reshape(size, size, size)
@@ -33,7 +33,7 @@ def probabilities(text: str, lang: str) -> Array:
 
 
 def sample(text: str) -> str:
-    """Rows from all through the text."""
+    """Take rows from all through the text, up to `CHARACTERS`."""
     rows = text.splitlines()
     return " ".join(rows[:: max(1, len(text) // CHARACTERS)])[:CHARACTERS]
 

@@ -37,7 +37,7 @@ STRATEGIES = zlib.Z_DEFAULT_STRATEGY, zlib.Z_FILTERED, zlib.Z_RLE
 
 
 def training_text(corpus: Corpus, lang: str) -> str:
-    """In shapes. Word lists add to what is little, and Urdu borrows from Persian."""
+    """A language's training text, in shapes. Word lists pad it out; Urdu borrows from Persian."""
     if lang == "ara":
         parts = [corpus.text("ara"), corpus.text("ara-vowelled"), corpus.text("ara-modern")]
     else:
@@ -53,7 +53,7 @@ def training_text(corpus: Corpus, lang: str) -> str:
 
 
 def older_urdu(text: str) -> str:
-    """As it was written until the 1930s: with a waw for a short u, and small words joined on."""
+    """Respell Urdu as until the 1930s: with a waw for a short u, and small words joined on."""
     text = re.sub(r"\bا(?=(س|ن|نہیں|نہوں|نھیں|نھوں|سے|سی|دھر|ٹھ\w*|تر\w*|ڑ\w*)\b)", "او", text)
     text = re.sub(r"(?<=\bاو[سن]) (?=(ک[اویے]|سے|نے|پر|میں|وقت|طرح|قدر)\b)", "", text)
     text = re.sub(r"(?<=و)ں (?=(ک[اویے]|سے|پر|میں)\b)", "ن", text)
@@ -61,7 +61,7 @@ def older_urdu(text: str) -> str:
 
 
 def as_codes(text: str) -> Array:
-    """With one gap between words."""
+    """The language model's codes of a text, with one gap between words."""
     points = np.frombuffer(text.encode("utf-32-le"), "<u4")
     distinct, places = np.unique(points, return_inverse=True)
     codes = np.array([code_of(chr(each)) for each in distinct.tolist()], np.int64)[places]
@@ -70,7 +70,7 @@ def as_codes(text: str) -> Array:
 
 
 def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """The sorted keys of all n-grams, the chance of each one's last letter, and its back-off."""
+    """The sorted keys of all n-grams, each one's probability of its last letter, and back-off."""
     grams, running = [], np.zeros_like(codes)
     for length in range(ORDER):
         running = running[: len(codes) - length] << BITS | codes[length:]
@@ -100,7 +100,7 @@ def count(codes: Array, fewest: tuple[int, ...]) -> tuple[Array, Array, Array]:
 
 
 def known_words(codes: Array) -> Array:
-    """As the bits that `LanguageModel.knows` looks up."""
+    """The text's words, as the bits that `LanguageModel.knows` looks up."""
     bits = np.zeros(WORD_BITS, bool)
     bits[list(map(word_bit, set(codes.astype("u1").tobytes().split(bytes([GAP])))))] = True
     return np.packbits(bits, bitorder="little")

@@ -17,7 +17,7 @@ from arabprep.formats.atomic import write_atomic
 from arabprep.reader.train.loss import CPU
 from training.muon import Muon
 
-WARM_UP, COOL_DOWN = 150, 0.7  # the rate falls to nothing over this share of the steps
+WARM_UP, COOL_DOWN = 150, 0.7  # steps; the share of all steps over which the rate falls to 0
 AVERAGING = 0.997
 SAVE_STEPS = 250
 
@@ -50,7 +50,7 @@ class Loop(ABC):
 
     @abstractmethod
     def model_file(self) -> bytes:
-        """What has been learnt so far, as it is shipped."""
+        """Export what has been learnt so far, as it is shipped."""
 
     def result(self) -> nn.Module:
         """The running average, on the processor, and halfway back to `start` if there is one.
@@ -64,7 +64,7 @@ class Loop(ABC):
         return result
 
     def learn(self, batch: Any, steps: int) -> float:
-        """One step of so many in all."""
+        """Take one optimiser step, of `steps` in all, and return the loss."""
         self.step += 1
         self.network.zero_grad()
         loss = self.backward(batch)
@@ -82,7 +82,7 @@ class Loop(ABC):
         return loss
 
     def run(self, supply: Callable[[int], Iterator[Any]], given: argparse.Namespace) -> None:
-        """`supply` gives batches, which differ with the step that it starts from."""
+        """Train to the last step, saving now and then. `supply(step)` gives the batches."""
         torch.set_num_threads(1)
         if given.checkpoint.exists():
             self.resume(given.checkpoint)
@@ -109,7 +109,7 @@ class Loop(ABC):
 
 
 def arguments(description: str | None, *, steps: int) -> argparse.ArgumentParser:
-    """Those that every network's training takes."""
+    """A parser of the arguments that every network's training takes."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("material", type=Path, help="a folder with text/ and fonts/")
     parser.add_argument("checkpoint", type=Path)
@@ -129,5 +129,5 @@ def _device(name: str) -> torch.device:
 
 
 def _as_matrix(kernel: Tensor) -> Tensor:
-    """A view, since the channels lie last in memory."""
+    """View a kernel as a matrix, without a copy, since the channels lie last in memory."""
     return kernel.permute(0, 2, 3, 1).view(len(kernel), -1)

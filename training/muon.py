@@ -16,7 +16,7 @@ LIKE_ADAM = 0.2  # the root mean square of a step of Adam, whose rate then serve
 
 
 class Muon(torch.optim.Optimizer):
-    """For matrices only."""
+    """The Muon optimiser, for matrices only."""
 
     def __init__(self, matrices: Iterable[Tensor], rate: float) -> None:
         super().__init__(matrices, {"lr": rate})
@@ -32,7 +32,7 @@ class Muon(torch.optim.Optimizer):
 
 
 def orthogonalised(matrix: Tensor) -> Tensor:
-    """With the same singular vectors, and its singular values near 1."""
+    """The matrix with the same singular vectors, and with singular values near 1."""
     if matrix.shape[0] > matrix.shape[1]:
         return orthogonalised(matrix.T).T
     linear, cubic, fifth = QUINTIC

@@ -27,7 +27,7 @@ from training.page_layers import PageLayers
 from training.unet import hidden_convolutions
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
-FURTHER = 0.3  # of the rate, for a model that has been trained
+FURTHER = 0.3  # the share of the rate, for a model that has been trained
 CALIBRATION = 3  # batches, which show the range of each layer
 KEPT_PAGES = 150  # a page takes as long as ten views, so it is seen many times
 FINE_SHARES, FINE_BOOSTS = (8.0, 4.0, 3.0, 3.0), (1.5, 2.0, 1.5, 1.5)  # of each map; of its ones
@@ -49,13 +49,13 @@ class Batches(torch.utils.data.IterableDataset):
 
 
 def as_batch(views: Sequence[View]) -> list[Tensor]:
-    """The planes, and then each part of the truth."""
+    """Stack the views as tensors: the input planes, and then each part of the truth."""
     rows = ((planes(view.image), *vars(view.truth).values()) for view in views)
     return [torch.from_numpy(np.stack(each)) for each in zip(*rows, strict=True)]
 
 
 class Trainer(Loop):
-    """Of a new network, or of one that goes on from the model file `start`."""
+    """Trains a new page network, or goes on from the model file `start`."""
 
     def __init__(self, start: Path | None = None, device: torch.device = CPU) -> None:
         network = PageLayers(normalised=not start)
@@ -87,18 +87,14 @@ def _loss(
     fine_weights *= 1 + fine * (_by_map(FINE_BOOSTS, maps) - 1)
     weights = weights * _by_map(COARSE_SHARES, maps)
     drawn, told = maps.split([4 * FINE, coarse.shape[1]], 1)
-    entropy, probabilities = functional.binary_cross_entropy_with_logits, SIZE - FINE
+    # The first coarse maps are probabilities, and the others are regressed.
+    entropy, binary = functional.binary_cross_entropy_with_logits, SIZE - FINE
     loss = entropy(functional.pixel_shuffle(drawn, 2), fine, fine_weights, reduction="sum") / 4
-    loss += entropy(
-        told[:, :probabilities],
-        coarse[:, :probabilities],
-        weights[:, :probabilities],
-        reduction="sum",
-    )
+    loss += entropy(told[:, :binary], coarse[:, :binary], weights[:, :binary], reduction="sum")
     misses = functional.smooth_l1_loss(
-        told[:, probabilities:], coarse[:, probabilities:], reduction="none", beta=0.1
+        told[:, binary:], coarse[:, binary:], reduction="none", beta=0.1
     )
-    return (loss + (misses * weights[:, probabilities:]).sum()) / coarse[:, 0].numel()
+    return (loss + (misses * weights[:, binary:]).sum()) / coarse[:, 0].numel()
 
 
 def _by_map(values: Sequence[float], like: Tensor) -> Tensor:

@@ -11,7 +11,7 @@ CHANNELS = 16, 32, 64, 80, 96  # at strides 2 to 32
 
 
 class PageLayers(nn.Module):
-    """From (N, 4, H, W) planes to the fine maps, as 2 by 2 blocks, and then the coarse ones.
+    """Maps (N, 4, H, W) planes to the fine maps, as 2 by 2 blocks, and then the coarse ones.
 
     Nothing is worked out at less than a stride of 4, where it would cost the most.
     """

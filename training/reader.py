@@ -28,14 +28,14 @@ from training.line_pool import LinePool, Lines, packed, width_for
 from training.loop import Loop, arguments
 from training.reader_loss import reading_loss
 
-RATE, FURTHER = 2.5e-3, 0.1  # and its share for a model that has been trained
-ATTACKED, EPSILON = 20, 0.03  # one batch in so many is learnt again after an attack
+RATE, FURTHER = 2.5e-3, 0.1  # the learning rate, and its share for a model that has been trained
+ATTACKED, EPSILON = 20, 0.03  # one batch in so many is repeated as adversarial examples
 CHUNK = 8  # lines of one width, which a renderer hands over together
 
 
 @dataclass(frozen=True)
 class Plan:
-    """How a device is fed. Sizes are in columns of pixels."""
+    """The sizes of batches and of the line pool on a device, in columns of pixels."""
 
     batch: int
     batches: int  # in a step, each of one width
@@ -83,7 +83,7 @@ def batches(
 
 
 class Trainer(Loop):
-    """Trains a new reader, or the model file `start`, perhaps as the pupil of a `teacher`."""
+    """Trains a new reader, or the model file `start`, perhaps by distilling a `teacher`."""
 
     def __init__(
         self,
@@ -119,7 +119,7 @@ class Trainer(Loop):
 
 
 def _loaded(path: Path) -> ReaderLayers:
-    """A model with the classes that the alphabet has gained, each a rarer twin of its kin."""
+    """Load a model, and add the alphabet's new classes, each as a rarer copy of a similar one."""
     head = (network := from_onnx(path)).symbols
     add_symbols(network, len(SYMBOLS) - head.out_channels)
     for number, symbol in enumerate(SYMBOLS[head.out_channels :], head.out_channels):

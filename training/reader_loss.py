@@ -30,7 +30,7 @@ def reading_loss(network: nn.Module, lines: Lines, teacher: nn.Module | None = N
             trusted = _ctc(taught, lines) < losses + TEACHER_SLACK
         divergence = functional.kl_div(own, taught, reduction="none", log_target=True).sum((0, 2))
         losses = torch.lerp(losses, divergence, DISTILLED * trusted)
-    # Taught to keep silent on a turned line, the network would on a hard hand too.
+    # A network trained to be silent on a turned line is so on hard handwriting too.
     read = (lines.orientations == UPRIGHT) | (lines.orientations == UNWRITTEN)
     symbols = (lines.lengths * read).sum().maximum(len(own) * read.sum() / COLUMNS_PER_SYMBOL)
     columns = functional.cross_entropy(kinds, lines.kinds, reduction="sum")

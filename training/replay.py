@@ -1,4 +1,4 @@
-"""Render the lines that `learn` mixes into a user's own.
+"""Render the replay set: the lines that fine-tuning mixes into a user's own.
 
 python -m training.replay MATERIAL arabprep/reader/train/replay-v1.npz --fonts node_modules
 """

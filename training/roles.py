@@ -29,16 +29,21 @@ from synth.documents.render import Document, open_press, render_document
 from synth.lines.corpus import Corpus
 
 WIDTH, BATCH, RATE, ROUNDS = 96, 24, 3e-3, 3000
-UNREAD, NOISE, DROPOUT = 0.25, 0.2, 0.15  # share of the pages; of the looks; of the channels
+UNREAD, NOISE, DROPOUT = (
+    0.25,
+    0.2,
+    0.15,
+)  # share of pages; layout features' noise; share of channels
 UNKNOWN = -100  # torch's label for what a loss passes over
-MOVED = 0.25  # of the way from a start: further on, it misses more footnotes by their looks
+MOVED = 0.25  # of the way from a start: further on, it misses more footnotes by their layout
 HELD_OUT = 10  # one page in so many
 
-Measured = tuple[Array, list[str], Array]  # looks, texts, and (N, 2) the role and whether it starts
+# A page's layout features, its texts, and (N, 2) each row's role and whether it starts one.
+Measured = tuple[Array, list[str], Array]
 
 
 class RoleLayers(nn.Module):
-    """As `classify_rows` runs them, on (pages, rows, features) with a mask of the rows that exist."""
+    """The layers that `classify_rows` runs, on (pages, rows, features) with a mask of rows."""
 
     def __init__(self, features: int) -> None:
         super().__init__()
@@ -56,7 +61,7 @@ class RoleLayers(nn.Module):
         return self.layers["last"](self.drop(hidden))
 
     def load(self, path: Path) -> None:
-        """The weights in a `file`."""
+        """Load the weights that `file` has packed."""
         with np.load(path) as stored:
             for name, layer in self.layers.items():
                 layer.weight.data = torch.from_numpy(stored[name].T.astype(np.float32, order="C"))
@@ -78,15 +83,15 @@ def measure(document: Document, engine: BuiltinEngine) -> Measured:
         truth = document.role_at(main.baseline.mean(axis=0) - (0, 0.2 * main.height))
         labels.append((ROLES.index(truth[0]), truth[1]) if truth else (UNKNOWN, UNKNOWN))
     texts = [" ".join(line.text or "" for line in lines) for lines in rows.values()]
-    return np.array([layout_features.features for layout_features in rows]), texts, np.array(labels)
+    return np.array([row.features for row in rows]), texts, np.array(labels)
 
 
 def gather(material: Path, folder: Path, count: int) -> list[Measured]:
     paths = [folder / f"{number}.pickle" for number in range(count)]
     if missing := [number for number, path in enumerate(paths) if not path.exists()]:
         corpus, engine = Corpus(material / "text"), BuiltinEngine(EngineSettings(lang="ara+eng"))
-        # Rows and their looks do not depend on the model, which may not exist yet.
-        with open_press() as tab, patch("arabprep.structure.assembly.judge_rows", _all_text):
+        # Rows and their layout features do not depend on the model, which may not exist yet.
+        with open_press() as tab, patch("arabprep.structure.assembly.classify_rows", _all_text):
             for number in missing:
                 document = render_document(tab, np.random.default_rng(number), corpus)
                 write_atomic(paths[number], pickle.dumps(measure(document, engine)))
@@ -98,7 +103,7 @@ def _all_text(features: Array) -> tuple[Array, Array]:
 
 
 def train(pages: Sequence[tuple[Tensor, Tensor]], start: Path | None = None) -> RoleLayers:
-    """On the features and the labels of each page. With a `start`, it ends near to that."""
+    """Train on each page's features and labels. With a `start`, the result stays near to it."""
     network = RoleLayers(pages[0][0].shape[1])
     if start:
         network.load(start)

@@ -24,12 +24,12 @@ from synth.lines.render import Renderer
 from synth.lines.scripts import Scripts, music
 
 KINDS = {"foreign": 0.36, "music": 0.05, "plain": 0.14, "own": 0.45}
-COLUMNS, HIDDEN = 24, 64  # that are kept of each line; units
+COLUMNS, HIDDEN = 24, 64  # columns that are kept of each line; hidden units
 PASSES, BATCH = 12, 128
 
 
 def draw_line(rng: Generator, renderer: Renderer, scripts: Scripts) -> tuple[Pixels, bool]:
-    """A worn `line_image`, and whether it is foreign."""
+    """Render an augmented `line_image`, and say whether it is in another script."""
     kind, letters = rng.choice(list(KINDS), p=list(KINDS.values())), int(rng.integers(8, 26))
     if kind == "own":
         sample = renderer.sample(rng)
@@ -43,10 +43,10 @@ def draw_line(rng: Generator, renderer: Renderer, scripts: Scripts) -> tuple[Pix
         sample = _sample(
             rng, music(rng, letters) if kind == "music" else scripts.foreign(rng, letters)
         )
-    # Only our own scripts are ever worn beyond reading, so what cannot be made out counts as ours.
+    # Only our own scripts are degraded beyond reading, so what cannot be made out counts as ours.
     foreign = kind in ("foreign", "music")
-    bend, wear = rng.uniform(0, (0.6, 0.7) if foreign else (1.6, 1.5)) * (rng.random() < 0.75)
-    return augmented(rng, sample, sample.image.shape[1], bend, wear).image, foreign
+    bend, strength = rng.uniform(0, (0.6, 0.7) if foreign else (1.6, 1.5)) * (rng.random() < 0.75)
+    return augmented(rng, sample, sample.image.shape[1], bend, strength).image, foreign
 
 
 def _sample(rng: Generator, ink: Pixels) -> Sample:
@@ -61,7 +61,7 @@ def _sample(rng: Generator, ink: Pixels) -> Sample:
 
 
 def fit(features: Array, labels: Array) -> dict[str, Array]:
-    """The weights, from (N, COLUMNS, F) features."""
+    """Train the script model on (N, COLUMNS, F) features, and return its weights."""
     torch.manual_seed(0)
     x, y = torch.from_numpy(features), torch.from_numpy(labels).float()
     mean, spread = x[:2000].float().mean((0, 1)), x[:2000].float().std((0, 1)) + 0.1

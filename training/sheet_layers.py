@@ -15,7 +15,7 @@ SUMMARY = 8  # channels of the deepest level that are mixed over all its places
 
 
 class SheetLayers(nn.Module):
-    """From (N, 4, SIDE, SIDE) planes to the masks' logits at a half, and fields at an eighth."""
+    """Maps (N, 4, SIDE, SIDE) planes to mask logits at half size, and fields at an eighth."""
 
     def __init__(self, *, normalised: bool = True) -> None:
         super().__init__()

@@ -27,5 +27,5 @@ def encoder(channels: Sequence[int], *, normalised: bool) -> tuple[Layer, nn.Mod
 
 
 def hidden_convolutions(network: nn.Module) -> list[nn.Conv2d]:
-    """Those of all its layers but the stem."""
+    """The convolutions of all the network's layers but the stem."""
     return [each[0] for each in network.modules() if isinstance(each, Layer)][1:]

@@ -1,1 +1,1 @@
-"""Which reader gets which part of a page."""
+"""OCR engines: their interface, and which one reads which part of a page."""

@@ -1,4 +1,4 @@
-"""Someone else's lines as lines of our page.
+"""Adopt the lines of another tool's segmentation as lines of our page.
 
 Other tools' polygons often cut off dots, and their baselines lie at other heights. So where we
 found the same line, ours is what the engine gets.
@@ -17,9 +17,9 @@ from arabprep.lines.line_classes import TURN_MARGIN, classify_strips
 from arabprep.page import Line, Page, cleaned_image
 
 CORE, WITHIN = 0.15, 0.8  # heights above the baseline; the share of that row in the given polygon
-LONGER, SHORTER = 0.4, 1.2  # heights by which each end of ours may be so
+LONGER, SHORTER = 0.4, 1.2  # heights by which each end of our line may be longer, or shorter
 ABOVE, BELOW = 0.8, 0.4  # heights around a baseline that has no polygon
-HEIGHT_IN_PAGE = 1 / 50  # the writing's, if we found none
+HEIGHT_IN_PAGE = 1 / 50  # the writing's share of the page's long side, if we found no line
 
 
 def adopted_lines(page: Page, shapes: Sequence[tuple[Points, Points]]) -> list[Line | None]:
@@ -53,7 +53,7 @@ def _same_line(polygon: Points, ours: Sequence[Line], cores: Sequence[object]) -
 
 
 def _drawn(page: Page, polygon: Points, baseline: Points) -> Line | None:
-    """Tools do not agree on a baseline's direction, so the reader says which way is up."""
+    """Make a line from a given outline. Tools differ on direction, so the reader orients it."""
     if not (line := line_within(image := cleaned_image(page), polygon, baseline)):
         return None
     line_classes = classify_strips([cut_strip(image, line.baseline, polygon, line.height)])

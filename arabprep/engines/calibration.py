@@ -1,4 +1,4 @@
-"""From the rating of a page's reading to its likely errors. training/calibration.py fits this.
+"""Estimate a page's CER from the rating of its reading. training/calibration.py fits the curves.
 
 Our reader is rated by its confidence. Tesseract's own is low on vowel marks and lithographs that it
 reads fairly well, so it is rated by its agreement with our reader, which sees each line anyway.
@@ -21,7 +21,7 @@ CURVES, VERSION = Path(__file__).with_name("calibration-v1.json"), 1
 
 
 def agreement(text: str, shapes: Iterable[str]) -> float | None:
-    """From 0 to 1, how like a text is our own reading of its line; None if that has no letters."""
+    """A text's similarity, from 0 to 1, to our reading of its line; None if that has no letters."""
     from rapidfuzz.distance import Levenshtein  # our own reader needs none
 
     ours, theirs = codes_of(shapes).tolist(), codes_of(as_seen(as_shapes(text))).tolist()
@@ -29,7 +29,7 @@ def agreement(text: str, shapes: Iterable[str]) -> float | None:
 
 
 def estimate_cer(rating: float | None, curve: str | None) -> float | None:
-    """In percent; None with no text, or for an engine that has no `curve`."""
+    """The estimated CER in percent; None with no text, or for an engine that has no `curve`."""
     if rating is None or not (points := _curves().get(curve or "")):
         return None
     return round(float(np.interp(rating, *np.transpose(points))), 1)
@@ -37,7 +37,7 @@ def estimate_cer(rating: float | None, curve: str | None) -> float | None:
 
 @cache
 def _curves() -> dict[str, list[list[float]]]:
-    """Each is a list of ratings with their error rates."""
+    """Load the calibration curves. Each is a list of ratings with their error rates."""
     try:
         stored = json.loads(CURVES.read_bytes())
         if stored["version"] != VERSION:

@@ -29,7 +29,7 @@ def load_engine(name: str = "tesseract", settings: EngineSettings | None = None)
 
 
 def bare_engine(name: str, settings: EngineSettings) -> Engine:
-    """The engine that reads every page itself."""
+    """Build the named engine, without a second one for handwriting."""
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if name not in installed.names:
         raise MissingDependencyError(
@@ -50,7 +50,10 @@ def _in_language(settings: EngineSettings, lang: str) -> EngineSettings:
 
 
 def with_handwriting(engine: Engine, settings: EngineSettings) -> Engine:
-    """A model or a list of characters that the user has given the engine is never passed over."""
+    """Add an engine for handwritten pages, where the settings allow it.
+
+    A model or a list of characters that the user has given the engine is never passed over.
+    """
     ours = EngineSettings(lang=settings.lang, language_model=settings.language_model)
     if (model := settings.handwriting_model) and Path(model) != NO_MODEL:
         if is_reader_file(Path(model)):
@@ -91,7 +94,7 @@ class _ByLanguage:
         return self.reader_of(page, rank_languages(page))[0].read_lines(page)
 
     def _of(self, languages: Iterable[str]) -> Engine | None:
-        """That of the first which is installed."""
+        """The engine of the first of these languages that is installed."""
         for lang in languages:
             if lang not in self._engines:
                 self._engines[lang] = None
@@ -103,7 +106,7 @@ class _ByLanguage:
 
 
 class _ByCategory:
-    """One engine for print, and another for handwriting, of which the `notices` tell."""
+    """One engine for print and another for handwriting, whose use adds the `notices`."""
 
     def __init__(self, for_print: Engine, for_hands: Engine, *notices: str) -> None:
         self._for_print, self._for_hands, self._notices = for_print, for_hands, notices

@@ -1,4 +1,4 @@
-"""A line whose outline someone else has drawn."""
+"""Measure the baseline and height of a line whose outline someone else has drawn."""
 
 import cv2
 import numpy as np
@@ -13,7 +13,10 @@ SMALLEST, LEAST_CONTRAST = 8, 30  # pixels; grey levels
 
 
 def line_within(image: Pixels, polygon: Points, baseline: Points | None = None) -> Line | None:
-    """None if there is no ink. Tools draw baselines at different heights, so ours is measured."""
+    """Return the line in a polygon; None if there is no ink.
+
+    Tools draw baselines at different heights, so ours is measured.
+    """
     if cv2.contourArea(polygon.astype(np.float32)) < SMALLEST**2:
         return None
     rough = cut_strip(image, _spine(polygon, baseline), polygon, np.ptp(polygon, axis=0).min())

@@ -55,7 +55,7 @@ class Engine(Protocol):
 
 
 def options_for(engine: Engine, options: Options) -> Options:
-    """The options, with a page of numbers running as the engine's first language does."""
+    """The options with the engine's script, which sets the direction of a page of numbers."""
     return replace(options, script=getattr(engine, "script", None) or options.script)
 
 
@@ -109,7 +109,7 @@ def read_text(page: Page, engine: Engine, *, words: bool, rearrange: bool = True
 
 
 def rating_of(readings: Sequence[Reading]) -> float | None:
-    """The mean over their characters of the agreement, or else of the confidence."""
+    """Rate readings by their mean agreement, or else confidence, over their characters."""
     own = ((r.confidence if r._agreement is None else r._agreement, len(r.text)) for r in readings)
     rated = [(rating, length) for rating, length in own if length and rating is not None]
     return sum(a * n for a, n in rated) / sum(n for _, n in rated) if rated else None
@@ -122,7 +122,7 @@ def in_language_of(page: Page, engine: Engine) -> Engine:
 
 
 def _is_made_up(reading: Reading, line: Line) -> bool:
-    """Whether it gives Arabic or Latin text for a line that is neither. A Hebrew model does not."""
+    """Whether a line of another script was read as Arabic or Latin, and not as, say, Hebrew."""
     if not line.other_script:
         return False
     names = [unicodedata.name(each, "") for each in reading.text if each.isalpha()]

@@ -20,9 +20,10 @@ def with_missed_writing(page: Page, text: str, words: Sequence[Word]) -> Page:
     for row, own in _rows(text, words):
         if outlines:
             own = [word for word in own if not _is_covered(word, outlines)]
-            sure = [word.confidence or 0 for word in own]
+            confidences = [word.confidence or 0 for word in own]
             row = " ".join(word.text or "" for word in own)
-            if len(row) < 2 or np.mean(sure) < LEAST_CONFIDENCE:  # a rosette passes for a digit
+            # A rosette passes for a digit.
+            if len(row) < 2 or np.mean(confidences) < LEAST_CONFIDENCE:
                 continue
         line = _line(row, own, page)
         place = _place(line, regions) if outlines else len(regions)
@@ -51,18 +52,18 @@ def _line(text: str, words: list[Word], page: Page) -> Line:
     """A line around the words; with none, around the whole page."""
     corners = [word.polygon for word in words] or [np.array([(0, 0), page.warp.size]) - [[0], [1]]]
     (left, top), (right, bottom) = np.min(points := np.vstack(corners), 0), np.max(points, 0)
-    foot, sure = top + 0.7 * (bottom - top), [w.confidence for w in words if w.confidence]
+    foot, confidences = top + 0.7 * (bottom - top), [w.confidence for w in words if w.confidence]
     return Line(
         baseline=np.array([(left, foot), (right, foot)], float),
         polygon=np.array([(left, top), (right, top), (right, bottom), (left, bottom)], float),
         height=float(bottom - top + 1),
         words=tuple(words),
         text=text,
-        confidence=float(np.mean(sure)) if sure else None,
+        confidence=float(np.mean(confidences)) if confidences else None,
     )
 
 
 def _place(line: Line, regions: Sequence[Region]) -> int:
-    """Before the first region that starts below the line."""
+    """The index at which to insert the line: before the first region that starts below it."""
     tops = (region.polygon[:, 1].min() for region in regions)
     return next((n for n, top in enumerate(tops) if top > line.baseline[0, 1]), len(regions))

@@ -36,7 +36,7 @@ class Phrase:
 
 
 class _Placed(NamedTuple):
-    """`text` is the glyph's in logical order, where a bracket may be mirrored."""
+    """A glyph with its box, and its `text` in logical order, where a bracket may be mirrored."""
 
     glyph: Glyph
     text: str
@@ -44,7 +44,7 @@ class _Placed(NamedTuple):
 
 
 def join(seen: Sequence[Glyph | Phrase], strip: Strip, spelling: Spelling, *, rtl: bool) -> Reading:
-    """`seen` runs from the right. `rtl` is the direction of the page."""
+    """Join glyphs and phrases, `seen` from the right, into words. `rtl` is the page's direction."""
     seen = _without_leaders(seen)
     groups: list[list[_Placed | Word]] = [[]]
     boxes = _boxes(seen, strip)
@@ -74,7 +74,7 @@ def _without_leaders(seen: Sequence[Glyph | Phrase]) -> list[Glyph | Phrase]:
 
 
 def _boxes(seen: Sequence[Glyph | Phrase], strip: Strip) -> Array:
-    """(N, 4, 2) corners on the page, clockwise from the top left. A phrase's are not used."""
+    """Each glyph's (4, 2) corners on the page, clockwise from the top left. Phrases' are unused."""
     rows, columns = strip.image.shape
     ends = [(g.left - 1, g.right + 1) if isinstance(g, Glyph) else (0, 0) for g in seen]
     x = np.clip(ends, 0, columns - 1).reshape(-1, 2)[:, [0, 1, 1, 0]]
@@ -104,6 +104,8 @@ def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
         return []
     corners = min(glyphs, key=lambda each: each.glyph.left).box.copy()
     corners[1:3] = max(glyphs, key=lambda each: each.glyph.right).box[1:3]
-    sure = math.prod(each.glyph.confidence for each in glyphs if not is_diacritic(each.glyph.text))
-    sure **= NUMBER_STRICTNESS if any(map(str.isdigit, text)) else 1
-    return [Word(polygon=corners, text=text, confidence=sure)]
+    confidence = math.prod(
+        each.glyph.confidence for each in glyphs if not is_diacritic(each.glyph.text)
+    )
+    confidence **= NUMBER_STRICTNESS if any(map(str.isdigit, text)) else 1
+    return [Word(polygon=corners, text=text, confidence=confidence)]

@@ -15,7 +15,7 @@ ANOTHER = (
 
 
 def with_language(page: Page, lang: str, ranked: Mapping[str, float]) -> Page:
-    """`lang` is the engine's list, if it has one, and `ranked` is by `rank_languages`."""
+    """Set the page's language from the engine's list `lang` and from `rank_languages`."""
     names, likeliest = lang.split("+"), next(iter(ranked), None)
     if page.script == "latin":
         return replace(page, language=next(filter(is_latin, names), None))

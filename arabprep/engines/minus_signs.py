@@ -46,7 +46,7 @@ def _signed(region: Region, page: Page) -> Iterator[Line]:
 
 
 def _is_amount(found: re.Match[str]) -> bool:
-    """A whole number before a dash mostly counts an item, and a dash may close an aside."""
+    """Whether a number and a dash are a negative amount, not an item's number or an aside."""
     before = found.string[: found.start()]
     if not before or ASIDE.search(before):
         return False
@@ -62,7 +62,7 @@ def _ordinal(text: str | None) -> int | None:
 
 
 def _counts_up(column: list[Line]) -> bool:
-    """Whether its numbers are those of the table's rows. Some may be misread."""
+    """Whether a column numbers the table's rows. Some of its numbers may be misread."""
     numbers = [_ordinal(each.text) for each in column if any(map(str.isdigit, each.text or ""))]
     steps = sum(a is not None and b == a + 1 for a, b in pairwise(numbers))
     return numbers == [1] or (steps > 0 and 2 * steps >= len(numbers) - 1)

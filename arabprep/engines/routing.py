@@ -19,7 +19,7 @@ from arabprep.reader.network import open_reader
 from arabprep.reader.repairs import LATIN_WORDS, repaired
 from arabprep.reader.spelling import Spelling
 
-SURE = 0.55
+SIGN_CONFIDENCE = 0.55  # above which our own reading of a digit or other sign is kept
 LATIN_HINT = (
     HINT + "some words are in Latin letters; to have them read, add a language, as in -l ara+eng"
 )
@@ -33,16 +33,22 @@ def read_in_runs(
 ) -> list[Reading]:
     """A reading for each line, with one call of `read` for the whole page.
 
-    `latin` says that the engine has a language in that script, and `persian` that digits are.
+    `latin` says that the engine has a Latin language, and `persian` that digits are Persian.
     """
     strips = [shorten(cut_line(page, line)) for line in page.lines]
-    sure, spelling = SURE if page.options.digits else np.inf, Spelling("fas" if persian else "ara")
+    least = SIGN_CONFIDENCE if page.options.digits else np.inf
+    spelling = Spelling("fas" if persian else "ara")
     network, images = open_reader(), [(strip.image, strip.height) for strip in strips]
     views = [view_line(network, s.image, s.baseline, s.height, again=False) for s in strips]
     glyphs = read_glyphs(views, network.symbols, Spelling("ara"), None)
     glyphs = repaired(glyphs, images, network, persian=persian, without=[LATIN_WORDS])
     plans = [
-        _plan(line, strip, *split_runs(strip, view, own, sure=sure, latin=latin), latin=latin)
+        _plan(
+            line,
+            strip,
+            *split_runs(strip, view, own, least_confidence=least, latin=latin),
+            latin=latin,
+        )
         for line, strip, view, own in zip(page.lines, strips, views, glyphs, strict=True)
     ]
     wanted = [(r.strip, r.script) for items, _ in plans for r in items if isinstance(r, Run)]

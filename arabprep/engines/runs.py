@@ -19,7 +19,7 @@ from arabprep.reader.traits import ARABIC, LATIN, SIGN
 SIGNS = frozenset(DIGITS + PERSIAN + PUNCTUATION + LIGATURES + BOXES)
 LATIN_WORD = re.compile("[A-Za-z]{4,}")
 INK_LEVEL = 170
-SURE_LATIN = 0.75
+LATIN_CONFIDENCE = 0.75  # the mean vote above which a stretch of components is Latin
 # Lengths are shares of the line's height.
 NEAR = 0.3  # from a sign's ink to the column where it is named
 LEAST_RUN, LEAST_LATIN = 0.28, 0.35
@@ -34,11 +34,11 @@ class Run:
 
 
 def split_runs(
-    strip: Strip, view: View, glyphs: Sequence[Glyph], *, sure: float, latin: bool
+    strip: Strip, view: View, glyphs: Sequence[Glyph], *, least_confidence: float, latin: bool
 ) -> tuple[list[Run | Glyph], bool]:
     """The runs, signs and spaces from the right, and whether any words are Latin.
 
-    A sign that is less than `sure`, and a Latin word without `latin`, stay among the letters.
+    A sign below `least_confidence`, and a Latin word without `latin`, stay among the letters.
     """
     labels, stats = components((strip.image < INK_LEVEL).view(np.uint8))
     if len(stats) < 2:
@@ -47,7 +47,7 @@ def split_runs(
     votes = _votes(view, boxes)
     votes[_in_latin_words(glyphs, boxes)] = np.eye(votes.shape[1])[LATIN]
     is_latin = _latin_parts(votes, boxes, strip.height)
-    signs, taken = _signs(glyphs, votes, boxes, strip.height, sure)
+    signs, taken = _signs(glyphs, votes, boxes, strip.height, least_confidence)
     items: list[tuple[float, Glyph | Script, int]] = [(sign.x, sign, -1) for sign in signs]
     for part in np.flatnonzero(~taken).tolist():
         script: Script = "latin" if is_latin[part] and latin else "arabic"
@@ -61,7 +61,7 @@ def split_runs(
 
 
 def _votes(view: View, boxes: Array) -> Array:
-    """(N, KINDS) for each component, how far its columns are of each kind but paper."""
+    """For each component, the (KINDS,) shares of its columns of each kind, paper apart."""
     kinds, columns = view.outputs.kinds[::-1] * (0, 1, 1, 1), view.columns[::-1]
     sums = np.vstack([np.zeros(4), np.cumsum(kinds, axis=0)])
     first = np.searchsorted(columns, boxes[:, 0] - 1).clip(max=len(kinds) - 1)
@@ -71,21 +71,21 @@ def _votes(view: View, boxes: Array) -> Array:
 
 
 def _in_latin_words(glyphs: Sequence[Glyph], boxes: Array) -> Array:
-    """The components that the reader names as letters of one. By its kind, the last may stray."""
+    """The components read as letters of a Latin word. By kind alone, the last may be missed."""
     words = LATIN_WORD.finditer("".join(glyph.text[0] for glyph in glyphs))
     places = np.array([glyph.x for word in words for glyph in glyphs[word.start() : word.end()]])
     return np.flatnonzero(((boxes[:, :1] <= places) & (places < boxes[:, 2:3])).any(axis=1))
 
 
 def _signs(
-    glyphs: Sequence[Glyph], votes: Array, boxes: Array, height: float, sure: float
+    glyphs: Sequence[Glyph], votes: Array, boxes: Array, height: float, least_confidence: float
 ) -> tuple[list[Glyph], Array]:
-    """The signs that are sure, and which components are theirs. A number stands as a whole."""
+    """The confident signs, and which components are theirs. A number is taken as a whole."""
     signs: list[Glyph] = []
     taken, like_sign = np.zeros(len(boxes), bool), votes[:, SIGN] >= votes[:, :SIGN].sum(axis=1)
     for is_sign, group in groupby(glyphs, lambda glyph: glyph.text in SIGNS):
         own = list(group)
-        if is_sign and max(each.confidence for each in own) > sure:
+        if is_sign and max(each.confidence for each in own) > least_confidence:
             left, right = own[-1].x - NEAR * height, own[0].x + NEAR * height
             if (parts := like_sign & (boxes[:, 2] > left) & (boxes[:, 0] < right)).any():
                 signs, taken = signs + own, taken | parts
@@ -99,8 +99,8 @@ def _latin_parts(votes: Array, boxes: Array, height: float) -> Array:
     widths, found = boxes[:, 2] - boxes[:, 0], np.zeros(len(boxes), bool)
     for latin, group in groupby(order.tolist(), lambda n: votes[n, LATIN] > votes[n, ARABIC]):
         parts = list(group)
-        sure = np.average(votes[parts, LATIN], weights=widths[parts]) > SURE_LATIN
-        found[parts] = latin and sure and widths[parts].sum() > LEAST_LATIN * height
+        confident = np.average(votes[parts, LATIN], weights=widths[parts]) > LATIN_CONFIDENCE
+        found[parts] = latin and confident and widths[parts].sum() > LEAST_LATIN * height
     return found
 
 
@@ -124,7 +124,7 @@ def _grouped(
 def _with_latin_whole(
     groups: list[tuple[Glyph | Script, list[int]]], boxes: Array, of_signs: Array
 ) -> list[tuple[Glyph | Script, list[int]]]:
-    """A Latin phrase keeps the signs within it, which its own engine reads well."""
+    """Merge the signs within a Latin phrase into it, since its own engine reads them well."""
     whole: list[tuple[Glyph | Script, list[int]]] = []
     for kind, parts in groups:
         last = max((n for n, (each, _) in enumerate(whole) if isinstance(each, str)), default=None)
@@ -138,7 +138,7 @@ def _with_latin_whole(
 
 
 def _run(script: Script, parts: list[int], boxes: Array, labels: Array, strip: Strip) -> Run:
-    """Its piece of the strip, without the ink of its neighbours."""
+    """Cut a run out of the strip, without the ink of its neighbours."""
     left, right = max(int(boxes[parts, 0].min()) - 2, 0), int(boxes[parts, 2].max()) + 2
     foreign = np.ones(len(boxes) + 1, np.uint8)
     foreign[[0, *(part + 1 for part in parts)]] = 0
@@ -153,7 +153,7 @@ def _run(script: Script, parts: list[int], boxes: Array, labels: Array, strip: S
 
 
 def _spaced(found: list[Run | Glyph], glyphs: Sequence[Glyph]) -> list[Run | Glyph]:
-    """With the spaces that the reader saw beside each sign, and one between two runs."""
+    """Insert the spaces that the reader saw beside each sign, and one between two runs."""
     space, spaced = Glyph(" ", 0, 0, 0, 1), list[Run | Glyph]()
     places = {id(glyph): index for index, glyph in enumerate(glyphs)}
     texts = [*(glyph.text for glyph in glyphs), ""]

@@ -1,4 +1,4 @@
-"""An engine tells only roughly where its words are. Their outlines are drawn around the ink."""
+"""Redraw an engine's rough word boxes as outlines around the words' ink."""
 
 import re
 from collections.abc import Sequence
@@ -53,7 +53,7 @@ def _blots(line: Line, image: Pixels) -> list[Points]:
 
 
 def _spans(words: Sequence[Word], direction: Array, *, rtl: bool) -> Array:
-    """(N, 2) starts and ends. Now and then Tesseract stretches a word right over its neighbours."""
+    """The words' (N, 2) starts and ends, cut back where Tesseract has stretched one over others."""
     spans = np.array([np.sort(word.polygon @ direction)[[0, -1]] for word in words])
     latin = [bool(re.search("[A-Za-z]", word.text or "")) for word in words]
     for index in range(len(words) - 1):

@@ -1,1 +1,1 @@
-"""Lines of writing: baselines, the ink that each owns, polygons and line images."""
+"""Line segmentation: baselines, the ink that each owns, polygons and line images."""

@@ -1,4 +1,4 @@
-"""Seat the network's baselines on the feet of the letters."""
+"""Refine the network's baselines: seat them on the feet of the letters."""
 
 from dataclasses import dataclass, replace
 
@@ -13,13 +13,13 @@ from arabprep.pagemap.writing import PITCH
 from arabprep.raster import blur, rescale
 
 COLUMNS, ROWS = 4.5, 36  # samples to a pitch
-REACH = 4  # rows from the trace within which the baseline is sought
+REACH = 4  # rows from the network's baseline within which the seated one is sought
 FOOT_LENGTH = 0.35  # pitches over which the feet of the letters are pooled
 CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink in it
 BEND_COST = 0.25  # of a typical foot, for each of the `ROWS` that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
-LEVEL = 0.1  # pitches
-SAME_SIZE = 1.2  # times
+LEVEL = 0.1  # pitches: a baseline that sways less is made level
+SAME_SIZE = 1.2  # the ratio within which a line's pitch is taken to be the page's
 SUPPLE, STIFF = 0.5, 1.6  # pitches: on a bent page; and on a flat one, where a bend is a letter's
 
 
@@ -33,7 +33,7 @@ class SeatedBaseline:
 
     @classmethod
     def of(cls, baseline: Baseline, usual: float) -> "SeatedBaseline":
-        """A roughly level trace, on a page with the `usual` pitch."""
+        """Resample a roughly level baseline, on a page with the `usual` pitch."""
         (xs, ys), own = (
             baseline.points[np.argsort(baseline.points[:, 0])].T,
             PITCH * baseline.height,
@@ -55,7 +55,7 @@ class SeatedBaseline:
 def seat_baselines(
     baselines: list[Baseline], ink: Ink, stiffness: float = STIFF
 ) -> list[SeatedBaseline]:
-    """One for each roughly level trace.
+    """Seat each of these roughly level baselines on its letters.
 
     A baseline follows the feet of the letters: the row of ink with paper below it, which is the
     joining stroke of Arabic and the bottom of the small letters of Latin.

@@ -1,4 +1,4 @@
-"""Printed, early-printed or handwritten (after Al-Barhamtoshy et al. 2023), from three measures.
+"""Classify a page as printed, early-printed or handwritten (after Al-Barhamtoshy et al. 2023).
 
 Type repeats itself exactly and stands on a ruled line; a hand does neither. Hand-set metal type
 lies between the two. So does small, blurred print, which the reader knows for type all the same.
@@ -21,14 +21,14 @@ CAST = 0.985  # two sub-words this alike, among few, are from one type
 FEWER_TWINS = 0.03  # for a tenth of the sub-words, of which fewer come twice
 ALIKE, ALIKE_SPREAD = 0.975, 0.015  # the correlation of the best-matched sub-words with their twins
 LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one row
-MACHINE_SET = 0.58  # of them
-PLAINLY_BY_HAND, SURELY_BY_HAND = 1.0, 2.5  # log-odds: a line or two of type can lean that way
+MACHINE_SET = 0.58  # that share, which machine-set type exceeds
+PLAINLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 2.5  # log-odds: a line or two of type can lean that way
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
 
 def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
-    """That of a flat page, given the reader's log-odds of a hand; "printed" if it is too bare."""
+    """Classify a flat page, given the log-odds of handwriting; "printed" if it is too bare."""
     level = [
         ln for ln in lines if np.ptp(ln.baseline[:, 0]) > 3 * np.ptp(ln.baseline[:, 1]) + ink.pitch
     ]
@@ -48,7 +48,7 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
     feet = np.bincount((band > 0).argmax(axis=1)[band.any(axis=1)])
     on_a_row, twins = np.convolve(feet, [1, 1, 1]).max() / feet.sum(), _best_matches(subwords, ink)
     may_be_type = twins.max() > CAST or len(level) <= FEW_LINES
-    if len(twins) < ENOUGH and may_be_type and by_hand < SURELY_BY_HAND:
+    if len(twins) < ENOUGH and may_be_type and by_hand < CERTAINLY_BY_HAND:
         return "printed"
     alike = ALIKE - FEWER_TWINS * np.log10(MOST / len(twins))
     regular = (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD

@@ -1,4 +1,4 @@
-"""Lines at any angle: those of each direction are laid level with their ink, and outlined there."""
+"""Segment lines at any angle: those of each direction are rotated level, and outlined there."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ STEP = 4  # pixels to a cell of the diagram that parts the directions' ink
 
 
 def find_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
-    """The line of each trace that has any ink, in no order."""
+    """Return a line for each baseline that has any ink, in no order."""
     groups: dict[float, list[Baseline]] = {0.0: []}
     for baseline in sorted(baselines, key=lambda each: -abs(each.course)):
         near = (a for a in groups if abs(np.angle(baseline.course / np.exp(1j * a))) < LEVEL)

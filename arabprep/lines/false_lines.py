@@ -1,4 +1,4 @@
-"""What the network takes for writing and is none. What the reader can read is kept."""
+"""Find false lines, such as bleed-through and ornaments. What the reader can read is kept."""
 
 from collections.abc import Sequence
 
@@ -8,10 +8,10 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.geometry.strip import Strip
 from arabprep.lines.line_classes import (
+    CONFIDENT,
     EXCERPTS,
     LONG,
     PLAINLY_WRITTEN,
-    SURE,
     LineClasses,
     classify_strips,
     is_readable,
@@ -34,18 +34,21 @@ def find_false_lines(
     probabilities: Array,
     shade: Pixels,
 ) -> tuple[Array, Array]:
-    """Which lines show through, and which cannot be read. `probabilities` are the network's."""
+    """Which lines are bleed-through, and which unreadable.
+
+    `probabilities` are those that the page network gave their baselines.
+    """
     lengths = np.array([np.hypot(*np.ptp(line.baseline, axis=0)) + 1 for line in lines])
     dark, paper = np.array([_levels(line, shade, [0.03, 0.8]) for line in lines]).T
     depths = 1 - dark / paper.clip(1)
     faint = depths < BLEED_THROUGH * weighted_quantile(depths, lengths, 0.9)
-    bleed_through = _show_through(strips, line_classes.mirrored, faint, lengths)
+    is_bleed_through = _are_bleed_through(strips, line_classes.mirrored, faint, lengths)
     long = lengths > LONG * (heights := np.array([line.height for line in lines]))
-    unread = ~bleed_through & ~(
+    unread = ~is_bleed_through & ~(
         long
         & (line_classes.unwritten < PLAINLY_WRITTEN)
         & line_classes.legible
-        & (probabilities > SURE)
+        & (probabilities > CONFIDENT)
     )
     pen = float(np.median([thickness(strips[n]) for n in np.flatnonzero(~unread)[:5]] or [PEN]))
     for n in np.flatnonzero(unread).tolist():
@@ -54,21 +57,21 @@ def find_false_lines(
     usual, measure, clear = (
         weighted_quantile(each, weights, 0.6) for each in (heights, lengths, line_classes.clear)
     )
-    unread |= ~bleed_through & long & (heights < FLAT * usual) & (line_classes.unwritten > 0.5)
+    unread |= ~is_bleed_through & long & (heights < FLAT * usual) & (line_classes.unwritten > 0.5)
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
     sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
     suspect = (lengths > 2 * LONG * heights) & sized & (line_classes.clear < SPOILT * clear)
-    suspect &= ~bleed_through & (clear > CLEAR_PAGE)
+    suspect &= ~is_bleed_through & (clear > CLEAR_PAGE)
     for n in np.flatnonzero(suspect).tolist():
         suspect[n] = classify_strips([strips[n]], EXCERPTS[-1:]).clear[0] < SPOILT * clear
     # In a hand, one unclear line is more likely a flourish.
-    return bleed_through, unread | suspect & (line_classes.hand < 0 or suspect.sum() > 1)
+    return is_bleed_through, unread | suspect & (line_classes.hand < 0 or suspect.sum() > 1)
 
 
-def _show_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:
-    """The faint and mirrored lines; all count as faint if even the darkest are mirrored."""
+def _are_bleed_through(strips: Sequence[Strip], odds: Array, faint: Array, lengths: Array) -> Array:
+    """Which lines are faint and mirrored. All count as faint if even the darkest are mirrored."""
     faint = faint | ((odds - MIRRORED / 2)[~faint] @ lengths[~faint] > 0)
-    # One line may look either way by chance, so all the faint ones vote too.
+    # One line may look either way by accident, so all the faint ones vote too.
     if (odds * faint) @ lengths <= MIRRORED / 2 * max(lengths[faint].sum(), 1.0):
         return faint & (odds > 3 * MIRRORED)
     for n in np.flatnonzero(faint & (odds < -3 * MIRRORED)).tolist():

@@ -1,4 +1,4 @@
-"""The lines of a form: one for all that is in a comb, and one for a tick box and its label."""
+"""Join the baselines of a form's fields: the boxes of a comb, or a tick box and its label."""
 
 from dataclasses import replace
 from itertools import compress
@@ -16,7 +16,7 @@ SLACK, LABEL = 0.4, 1.3  # around a tick box; from it to its label
 
 
 def joined_in_combs(baselines: list[Baseline], combs: Mask) -> list[Baseline]:
-    """The traces, with those joined that lie side by side in the same one of the `combs`."""
+    """Join the baselines that lie side by side in the same one of the `combs`."""
     if not baselines or not cv2.hasNonZero(combs):
         return baselines
     middles = np.array([each.points.mean(axis=0) - (0, 0.3 * each.height) for each in baselines])
@@ -33,7 +33,7 @@ def joined_in_combs(baselines: list[Baseline], combs: Mask) -> list[Baseline]:
 
 
 def with_tick_boxes(baselines: list[Baseline], ticks: Mask) -> list[Baseline]:
-    """The traces, with each label's drawn on over the one of the `ticks` that is beside it."""
+    """Extend each label's baseline over the one of the `ticks` that is beside it."""
     baselines = list(baselines)
     for left, top, width, height in blob_boxes(ticks) if baselines else ():
         heads, tails = (np.array([each.points[n] for each in baselines]) for n in (0, -1))

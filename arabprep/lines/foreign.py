@@ -1,4 +1,4 @@
-"""Which lines are neither Arabic nor Latin writing. An engine would make up words for them."""
+"""Find lines that are neither Arabic nor Latin writing. An engine would make up words for them."""
 
 from collections.abc import Sequence
 
@@ -11,31 +11,31 @@ from arabprep.reader.line_image import LETTER_WIDTH, USUAL_LETTER
 from arabprep.reader.network import open_reader
 from arabprep.reader.script_model import foreign_odds
 
-# Log-odds: below which a glance is enough; of a line by itself; of a line on a page that has such
-# a one; and the mean of a whole page.
+# Log-odds: below which an excerpt is enough; of a line by itself; of a line on a page that has
+# such a one; and the mean of a whole page.
 PLAINLY_OURS, ALONE, IN_COMPANY, WHOLE_PAGE = -3.0, 3.0, 1.5, 0.5
 LINE, PAGE = 30, 100  # letters; a word or two of a hard hand may look like anything
 WHOLE_LINE = 64.0  # heights; a quotation in its middle does not make a line foreign
 
 
 def find_foreign(
-    strips: Sequence[Strip], glanced: Array, bleed_through: Array, illegible: Array
+    strips: Sequence[Strip], excerpt_odds: Array, is_bleed_through: Array, illegible: Array
 ) -> Array:
-    """Which of the lines are, given the log-odds from a glance at each.
+    """Which lines are in another script, given the log-odds from an excerpt of each.
 
     An `illegible` one may be an ornament, so it counts only together with others.
     """
     letters = np.array([each.image.shape[1] / max(each.height, 1) for each in strips])
-    letters, odds = letters.clip(max=WHOLE_LINE) / USUAL_LETTER, glanced.copy()
+    letters, odds = letters.clip(max=WHOLE_LINE) / USUAL_LETTER, excerpt_odds.copy()
     # Some scripts pass for mirror writing, which in turn looks a little foreign.
-    mirrored = bleed_through.mean() > 0.5
-    judged = ~bleed_through | mirrored
-    for n in np.flatnonzero(judged & (glanced > PLAINLY_OURS)).tolist():
+    mirrored = is_bleed_through.mean() > 0.5
+    counted = ~is_bleed_through | mirrored
+    for n in np.flatnonzero(counted & (excerpt_odds > PLAINLY_OURS)).tolist():
         if (line := middle_image(strips[n].image, WHOLE_LINE)) is not None:
             odds[n] = foreign_odds(line, open_reader().forward(line))
             letters[n] = line.shape[1] / LETTER_WIDTH
-    total = letters @ judged
-    if total > PAGE and (odds * letters) @ judged > total * (ALONE if mirrored else WHOLE_PAGE):
-        return judged & (odds > PLAINLY_OURS)
-    evidence = odds * np.minimum(letters / LINE, 1) * ~bleed_through
+    total = letters @ counted
+    if total > PAGE and (odds * letters) @ counted > total * (ALONE if mirrored else WHOLE_PAGE):
+        return counted & (odds > PLAINLY_OURS)
+    evidence = odds * np.minimum(letters / LINE, 1) * ~is_bleed_through
     return (evidence > IN_COMPANY) & (evidence[~illegible] > ALONE).any()

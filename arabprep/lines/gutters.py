@@ -1,4 +1,4 @@
-"""Part a line that runs over the gutter which the lines above or below it keep."""
+"""Split a baseline that runs across a gutter between columns, or between a table's cells."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,13 +10,13 @@ from arabprep.ink.components import Ink
 from arabprep.pagemap.baselines import Baseline
 
 NEARBY, ALIGNED, WIDEST = 24.0, 0.25, 1.5  # in heights of the writing
-SAME_SIZE, KEPT_BY = 1.3, 7  # a headline may have a space there, and a few lines by chance
+SAME_SIZE, KEPT_BY = 1.3, 7  # a headline may have a space there, and a few lines by accident
 CELLS, CELL_GAP = 3, 1.1  # that end in line; and heights of paper beside them
 AS_BLANK = 0.7  # of the paper that the tighter of those lines leave there
 
 
 def parted_at_gutters(baselines: Sequence[Baseline], ink: Ink) -> list[Baseline]:
-    """The network is least sure of a narrow gutter in its first and last rows."""
+    """Split baselines at narrow gutters, which the network misses most in the end rows."""
     if len(baselines) < 2 * KEPT_BY:
         return list(baselines)
     heads, tails = (np.array([each.points[n] for each in baselines]) for n in (0, -1))
@@ -42,7 +42,7 @@ def parted_at_gutters(baselines: Sequence[Baseline], ink: Ink) -> list[Baseline]
 
 
 def parted_at_cells(baselines: Sequence[Baseline], ink: Ink) -> list[Baseline]:
-    """The network also runs on over a wide gap, at whose edge the cells of other rows end."""
+    """Split baselines at wide gaps, at whose edge the cells of other rows end."""
     ends = np.array([each.points[[0, -1]] for each in baselines]).reshape(-1, 2, 2)
     parted = []
     for baseline in baselines:
@@ -63,7 +63,7 @@ def parted_at_cells(baselines: Sequence[Baseline], ink: Ink) -> list[Baseline]:
 
 
 def _wide_gaps(baseline: Baseline, letters: Mask) -> list[tuple[int, int]]:
-    """Where each starts and ends, from left to right."""
+    """The start and end of each wide gap along a baseline, from left to right."""
     left, right, level = baseline.points[0, 0], baseline.points[-1, 0], baseline.points[:, 1].mean()
     top, first = max(0, round(level - 0.6 * baseline.height)), max(0, int(left) + 1)
     band = letters[top : max(0, round(level + 0.2 * baseline.height)), first : max(0, int(right))]

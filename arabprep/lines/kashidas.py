@@ -1,4 +1,4 @@
-"""Far from its ends a drawn-out letter looks like a rule, but its ink holds its line together."""
+"""Join baselines that break at a kashida: it looks like a rule, but its ink links the pieces."""
 
 import cv2
 import numpy as np
@@ -13,7 +13,7 @@ SAME_LINE = 0.6  # heights between two baselines
 
 
 def joined_along_kashidas(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
-    """The traces, with those joined that run along one sub-word."""
+    """Join the baselines that run along one sub-word."""
     if not (long := _are_long(ink)).any():
         return baselines
     lines: list[tuple[set[int], list[Baseline]]] = []
@@ -30,7 +30,7 @@ def joined_along_kashidas(baselines: list[Baseline], ink: Ink) -> list[Baseline]
 
 
 def find_kashidas(baselines: list[Baseline], ink: Ink) -> Mask:
-    """Where the strokes of drawn-out letters lie on these traces."""
+    """The mask of the kashidas (drawn-out letters) on these baselines."""
     if not (long := _are_long(ink)).any():
         return np.zeros_like(ink.mask)
     followed = [n for each in baselines for n in _followed(each, ink, long)]
@@ -47,13 +47,13 @@ def _are_long(ink: Ink) -> Array:
 
 
 def _followed(baseline: Baseline, ink: Ink, long: Array) -> set[int]:
-    """The `long` components that a trace runs along."""
+    """The `long` components that a baseline runs along."""
     offsets = np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, baseline.height)
     crossed = look_up(ink.labels, baseline.points + offsets)
     return set(crossed[long[crossed]].tolist())
 
 
 def _goes_on(last: Baseline, baseline: Baseline) -> bool:
-    """A stroke may also touch the line above."""
+    """Whether `baseline` continues `last` at its level. A stroke may also touch the line above."""
     step = baseline.points[0, 1] - np.interp(baseline.points[0, 0], *last.points.T)
     return bool(abs(step) < SAME_LINE * min(last.height, baseline.height))

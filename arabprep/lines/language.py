@@ -1,4 +1,4 @@
-"""The language of a page, from a few of its lines. The same pass later serves to read them."""
+"""Identify a page's language from a few of its lines. The same pass later serves to read them."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
-"""Which script a line is in, which way up, and whether it is writing at all.
+"""Classify lines: their script, their orientation, and whether they are writing at all.
 
-The reader tells, from a glance at the middle of the line.
+The reader's network is run on an excerpt from the middle of each line.
 """
 
 from collections.abc import Sequence
@@ -20,18 +20,18 @@ from arabprep.reader.script_model import foreign_odds
 from arabprep.reader.traits import ARABIC, LATIN, MIRRORED, SIGN, TURNED, UNWRITTEN, UPRIGHT
 
 EXCERPTS = 4.0, 16.0  # heights of the line
-SEEN_WHOLE = 6.0  # heights
+SEEN_WHOLE = 6.0  # heights: a shorter line is classified whole
 LEAST_CONTRAST = 32  # grey levels
 FULL_EVIDENCE = 6  # letters; fewer count for less
-SUREST = 6.0  # log-odds, of one line
+MOST_ODDS = 6.0  # log-odds, of one line
 TURN_MARGIN = 3.0  # log-evidence in all, so that a word or two never turns a page
 LEAST_TURN_ODDS = 0.5  # for each line, so that many doubtful lines do not add up
 TURN_MAJORITY = 2.5  # notes in a margin are often upside down on an upright page
-READ, WORD = 0.8, 3  # a character's chance; so many outweigh any doubt
+READ, WORD = 0.8, 3  # a character's probability; so many outweigh any doubt
 CERTAIN = 0.97
-PLAINLY_UPRIGHT = 0.9  # the chance of a line that is writing, though too crowded to be read
-PLAINLY_WRITTEN = 0.1  # the chance that a line is none
-LIKELY, SURE = 0.55, 0.68  # the page network's chance of a baseline
+PLAINLY_UPRIGHT = 0.9  # the probability of upright that keeps a line too crowded to be read
+PLAINLY_WRITTEN = 0.1  # the probability that a line is no writing
+LIKELY, CONFIDENT = 0.55, 0.68  # the page network's probability of a baseline
 BLOT, LONG = 0.38, 3.0  # heights
 BROADER = 1.2  # than the page's pen: too broad for a word that cannot be made out
 SCRIPT_MARGIN, EXCERPT_LETTERS = 2.0, 12  # letters
@@ -40,15 +40,15 @@ MISTAKEN = 0.15  # share of the digits that may pass for letters
 
 @dataclass(frozen=True, eq=False)
 class LineClasses:
-    """What the reader makes of N lines. Digits, rules and blank strips favour no way up.
+    """The reader's classification of N lines. Digits, rules and blanks favour no orientation.
 
     Attributes:
         arabic, latin, signs: About how many characters of each kind it saw.
         turned: The log-odds that each is upside down, which add up over lines.
-        mirrored: The same that it is mirror writing, as the leaf's other side is.
-        unwritten: The chance that it is an ornament, a blot or a part of a drawing.
-        by_hand: The log-odds that it is no type.
-        clear: The share of those characters that it is sure of.
+        mirrored: The log-odds that it is mirror writing, as bleed-through is.
+        unwritten: The probability that it is an ornament, a blot or a part of a drawing.
+        by_hand: The log-odds that it is handwriting.
+        clear: The share of those characters that are read with confidence.
         foreign: The log-odds that it is in some other script, or is music.
         whole: The network's outputs for each that it saw whole, and None for the others.
     """
@@ -69,20 +69,19 @@ class LineClasses:
 
     @property
     def legible(self) -> Array:
-        """Which have some letters, whatever way up."""
+        """Which lines have some letters, in any orientation."""
         return (self.arabic + self.latin > FULL_EVIDENCE / 2) & (self.unwritten < 0.5)
 
     @property
     def hand(self) -> float:
-        """The mean log-odds that the Arabic lines are no type."""
+        """The mean log-odds that the Arabic lines are handwriting."""
         return float(self.by_hand @ self.arabic / max(self.arabic.sum(), 1))
 
     def script(self, default: Script) -> Script:
-        """That of all the lines together, or `default` in doubt."""
-        glanced = EXCERPT_LETTERS / (self.latin + self.arabic).clip(
-            EXCERPT_LETTERS
-        )  # Latin gets longer looks
-        latin = (self.latin - self.arabic) @ ((1 - self.unwritten) * glanced)
+        """The script of all the lines together, or `default` in doubt."""
+        # Latin lines get longer excerpts, which must not count for more.
+        weights = EXCERPT_LETTERS / (self.latin + self.arabic).clip(EXCERPT_LETTERS)
+        latin = (self.latin - self.arabic) @ ((1 - self.unwritten) * weights)
         return default if abs(latin) < SCRIPT_MARGIN else "latin" if latin > 0 else "arabic"
 
 
@@ -107,7 +106,7 @@ def classify_strips(
                 row[:] = *_line_class(outputs), foreign_odds(line, outputs)
             _, latin, _, _, mirrored, *_ = row
             # Latin letters may be one word of an Arabic line, and a few may look alike mirrored.
-            plain = latin < SCRIPT_MARGIN and abs(mirrored) > SUREST / 2
+            plain = latin < SCRIPT_MARGIN and abs(mirrored) > MOST_ODDS / 2
             if plain or strip.image.shape[1] < excerpt * len(strip.image):
                 break
     return LineClasses(*[*rows.T, wholes])
@@ -129,7 +128,7 @@ def is_readable(
     short = strip.image.shape[1] < LONG / 2 * len(strip.image)
     if short and thickness(strip) > (BLOT if clear else min(BLOT, BROADER * pen)):
         return False
-    if probability > SURE:
+    if probability > CONFIDENT:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))
     long = strip.image.shape[1] > 2 * LONG * strip.height
     certain = [network.symbols[each.number] for each in best_path(outputs.probabilities, CERTAIN)]
@@ -139,7 +138,7 @@ def is_readable(
 
 
 def thickness(strip: Strip) -> float:
-    """In heights. The reader takes any lone shape for some letter, but no pen makes a blot."""
+    """The thickest stroke, in heights. It tells a blot, which the reader takes for a letter."""
     depth = cv2.distanceTransform((strip.image < 100).view(np.uint8), cv2.DIST_L2, 3)
     return float(2 * depth.max() / strip.height)
 
@@ -160,7 +159,7 @@ def _line_class(outputs: Outputs) -> tuple[float, ...]:
         orientations[TURNED] - orientations[UPRIGHT],
         orientations[MIRRORED] - max(orientations[UPRIGHT], orientations[TURNED]),
     )
-    turned, mirrored, by_hand = weight * np.clip([*odds, outputs.by_hand], -SUREST, SUREST)
+    turned, mirrored, by_hand = weight * np.clip([*odds, outputs.by_hand], -MOST_ODDS, MOST_ODDS)
     # The spaces of a smudged line are as plain as any.
     named = sum(each.number != SPACE for each in best_path(outputs.probabilities, READ))
     clear = named / (counts[[ARABIC, LATIN, SIGN]].sum() + 1)

@@ -1,4 +1,4 @@
-"""Give each piece of ink to its line: letters by the baseline, marks by the Voronoi diagram."""
+"""Assign each piece of ink to its line: letters by baseline, diacritics by Voronoi diagram."""
 
 import cv2
 import numpy as np

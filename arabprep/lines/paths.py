@@ -1,4 +1,4 @@
-"""Cheapest paths across cost images, for baselines and for seams."""
+"""Find the cheapest paths across cost images by dynamic programming, for baselines and seams."""
 
 import numpy as np
 

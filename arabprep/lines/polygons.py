@@ -1,4 +1,4 @@
-"""Lines: a baseline, and a polygon around the ink that belongs to it."""
+"""Make lines from baselines: each gets a polygon around the ink that belongs to it."""
 
 from dataclasses import replace
 from statistics import median
@@ -17,13 +17,13 @@ from arabprep.pagemap.baselines import Baseline
 from arabprep.raster import box, label_type
 
 MARGIN = 0.13  # pitches of paper around the ink, where no neighbour is nearer
-FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less sure
+FULL_LINE = 4.0  # pitches: a shorter line may lack tall letters, so its height is less certain
 TALLEST = 1.4  # times the height that the network saw
 EXTENT, BLOTTED = (0.015, 0.99), 1.15  # shares of the ink; times the height of most of a line
 
 
 def outline_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
-    """The line of each of these roughly level traces that has any ink, with its confidence."""
+    """Return a line, with its confidence, for each roughly level baseline that has any ink."""
     seated = seat_baselines(baselines, ink)
     owners = assign_ink(ink, seated)
     x, y, _ = ink.pixels
@@ -106,6 +106,6 @@ def _polygon(own: Mask, territory: Mask, baseline: Points, margin: int) -> Point
 
 
 def _steady_height(line: Line, seen: float) -> float:
-    """A short line may have no tall letter, and blots make any line seem taller."""
+    """Correct a height by the network's: a short line may lack tall letters, and blots add."""
     shortness = max(1 - np.ptp(line.baseline[:, 0]) / (1.5 * FULL_LINE * seen), 0)
     return min(line.height + 0.7 * max(seen - line.height, 0) * shortness, TALLEST * seen)

@@ -1,4 +1,4 @@
-"""What the ink of the flat page mends in the network's baselines, in the order of the mending."""
+"""The repairs of the network's baselines from the ink of the flat page, in their order."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ REPAIRS: dict[str, Callable[[list[Baseline], Ink], list[Baseline]]] = {
 
 
 def repaired(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
-    """The traces after each of the `REPAIRS` in turn."""
+    """The baselines after each of the `REPAIRS` in turn."""
     for repair in REPAIRS.values():
         baselines = repair(baselines, ink)
     return baselines

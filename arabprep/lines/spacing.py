@@ -85,7 +85,7 @@ def spaced_pieces(page: Page, clean: Pixels, spread: float) -> list[Piece]:
 
 
 def _figures(page: Page) -> list[Region]:
-    """One that lies wholly beside the writing is left out: it may be the shadow of the gutter."""
+    """The page's figures, but for any wholly beside the writing: it may be a gutter's shadow."""
     x = np.concatenate([line.polygon[:, 0] for line in page.lines])
     figures = (region for region in page.regions if region.kind == "figure")
     return [

@@ -1,4 +1,4 @@
-"""A last stop that stands apart is a few pixels to the network, which may trace it alone or not."""
+"""Attach to its line a last stop that stands apart, which the network misses or finds alone."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ LEAST_AREA, ROUND = 0.8, 1.6  # square strokes; the ratio of its sides
 
 
 def with_stops(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
-    """The traces, each drawn on over a lone dot just past its left end, in place of the dot's."""
+    """Extend each baseline over a lone dot just past its left end, and drop the dot's own."""
     (x, y), sides, areas = ink.centres[1:].T, ink.stats[1:, 2:4], ink.stats[1:, 4]
     rights, sizes = ink.stats[1:, 0] + sides[:, 0], sides.max(axis=1)
     dots = (areas > LEAST_AREA * ink.stroke**2) & (sizes <= ROUND * sides.min(axis=1))

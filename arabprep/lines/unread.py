@@ -1,4 +1,4 @@
-"""Where writing is probably lost: the network saw some words, and no line holds them."""
+"""Find writing that is probably lost: the network saw some words, and no line holds them."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from arabprep.page import Line
 from arabprep.raster import box
 
 # Lengths are in pitches.
-LEAST_LOST = 2.0  # square ones, or about three words
+LEAST_LOST = 2.0  # square pitches, or about three words
 WORD = 1.2, 0.3
 FAINTEST = 225  # of 255: bare paper, or the desk that was whitened, holds nothing to read
 STEP = 3  # pixels to a cell

@@ -1,1 +1,1 @@
-"""Our own reader. It knows only line images and text."""
+"""The built-in reader: a CTC text recogniser. It knows only line images and text."""

@@ -1,4 +1,4 @@
-"""What the network names. A class is a shape: letters that look alike share one."""
+"""The reader's output classes. A class is a shape: letters that look alike share one."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ BLANK, SPACE = 0, 1  # no symbol starts in this column; a word ends here
 NON_JOINER, VERSE_END, SHADDA = "\u200c", "\u06dd", "\u0651"
 LETTERS = "ءآأؤإئابةتثجحخدذرزسشصضطظعغفقكلمنهوىيٱپچژکگڤٹڈڑںھہے"
 TOOTH = "ٮ"  # Uyghur's ى, which has no dots where it joins on
-# Of Sorani, Pashto, Uyghur and Ottoman, Sindhi, Jawi, and the Maghreb.
+# The letters of Sorani, Pashto, Uyghur and Ottoman, Sindhi, Jawi, and the Maghreb.
 RARE_LETTERS = "ڕڵۆێ" + "ټځڅډړږښګڼۍې" + "ۇۈۋڭ" + TOOTH + "ٻڀٿٽٺڄڃڇڌڏڊڍڙڦڪڳڱڻ۽۾" + "ڠݢڽۏ" + "ڢڧڨݣڥ"
 ARROWS, BOXES = "←→", "☐☒"
 VOWELS = "\u064b\u064c\u064d\u064e\u064f\u0650\u0670"
@@ -35,7 +35,7 @@ SYMBOLS = (
     *DIGITS,
     *PUNCTUATION,
     *LATIN,
-    *RARE_LETTERS,  # new classes come last, so that a trained network can be taught them
+    *RARE_LETTERS,  # new classes come last, so that a trained network can be extended
     *ARROWS,
     *BOXES,
     *RARE_LATIN,
@@ -53,7 +53,7 @@ _SAME_SHAPE = str.maketrans(
 
 
 def is_uyghur(text: str) -> bool:
-    """Whether it has the vowels that nearly every line of that language has."""
+    """Whether the text has the vowels that nearly every line of Uyghur has."""
     return len(re.findall("[ۇۈۋ]|ئى.", text)) > len(text) / 100
 
 
@@ -75,7 +75,7 @@ def encode(shapes: str, symbols: Sequence[str] = SYMBOLS) -> list[int]:
 
 @cache
 def is_diacritic(symbol: str) -> bool:
-    """Whether the symbol stands over or under a letter."""
+    """Whether the symbol is a diacritic: a mark over or under a letter."""
     return bool(symbol) and unicodedata.category(symbol[0]) == "Mn"
 
 

@@ -1,4 +1,4 @@
-"""How one person types what the network sees, as their transcriptions show it."""
+"""Transcription conventions: which characters a transcriber types for each shape."""
 
 import re
 import unicodedata
@@ -13,11 +13,11 @@ LONGEST_TEXT = 200_000  # characters
 
 @dataclass(frozen=True)
 class Conventions:
-    """Those of the shipped model are none.
+    """The transcription conventions of a fine-tuned model. The shipped model has none.
 
     Attributes:
         typed: A shape, whether it joins on, and the characters that stand for it there.
-        text: What was taught, for the language model.
+        text: The text that the model was fine-tuned on, for the language model.
     """
 
     typed: tuple[tuple[str, bool, str], ...] = ()
@@ -25,6 +25,7 @@ class Conventions:
 
     @classmethod
     def of(cls, text: str) -> "Conventions":
+        """Learn the conventions from transcriptions."""
         text = unicodedata.normalize("NFC", text)
         counts: dict[tuple[str, bool], Counter[str]] = defaultdict(Counter)
         lang = "uig" if is_uyghur(text) else ""
@@ -41,17 +42,17 @@ class Conventions:
 
     @cached_property
     def shapes(self) -> frozenset[str]:
-        """Those that this person tells apart, whatever the language does."""
+        """The shapes that the transcriber tells apart, whatever the language does."""
         return frozenset(each for shape, _, _ in self.typed for each in (shape, *shape))
 
     @cached_property
     def digits_language(self) -> str | None:
-        """The language whose digits this person types, if the text has any but Western ones."""
+        """The language whose digits the text uses; None if it has only Western ones."""
         arabic, persian = (sum(map(self.text.count, style)) for style in (EASTERN, PERSIAN))
         return "fas" if persian > arabic else "ara" if arabic else None
 
     def spell(self, word: str) -> str:
-        """From shapes to this person's characters."""
+        """Convert a word from shapes to the transcriber's characters."""
         for pattern, typed in self._changes:
             word = pattern.sub(typed, word)
         return word

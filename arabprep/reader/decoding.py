@@ -1,4 +1,4 @@
-"""From the chances of a line's columns to its symbols: the best path, or a CTC beam search."""
+"""CTC decoding of a line's probabilities: best path, or beam search with a language model."""
 
 import math
 from bisect import bisect_right
@@ -12,39 +12,40 @@ from arabprep.arrays import Array
 from arabprep.reader.alphabet import BLANK
 from arabprep.reader.language_model import GAP, LanguageModel, code_of, following
 
-WIDTH, REACH = 12, math.exp(-5)  # of the beam: so many readings, down to this share of the best
+WIDTH, REACH = 12, math.exp(-5)  # the beam's most readings; the least share of the best one
 # The language model chooses only among what the network finds possible, so it cannot invent.
 POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 6
-WEIGHT, DEAREST = 0.5, 8.0  # of the model's cost, and the most that it may ask, in nats
+WEIGHT, DEAREST = 0.5, 8.0  # the weight of the language model's cost; its cap, in nats
 LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
-PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93  # such a letter stands, in a line whose mean chance is this
-HINDSIGHT, MEMORY = 12, 6  # columns; symbols
+# A letter above the first probability is final, in a line whose mean is above the second.
+PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93
+HINDSIGHT, MEMORY = 12, 6  # columns ahead, for a confidence; symbols that make endings equal
 USUAL_COST, UNKNOWN = 3.0, 9.0  # in nats: of a letter, and of a word that the model has not met
-CERTAIN = 0.93  # any class that is likelier than this stands
-PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this stands
+CERTAIN = 0.93  # any class that is likelier than this is final
+PLAIN_SIGN = 0.6  # a digit or a Latin letter that is likelier than this is final
 TINY = 1e-20
 
 Path = tuple[int, int, "Path"] | None  # a class, its column, and the path before it
 Beam = dict[str, list]
-Choices = list[tuple[int, float]]  # classes with their chances
+Choices = list[tuple[int, float]]  # classes with their probabilities
 Role = tuple[int, float]  # a class's code in the language model, and its bonus
 
 
 @dataclass(frozen=True)
 class Symbol:
-    """Class `number` of the network, named in a `column` that counts from the right."""
+    """A decoded symbol: the network's class `number`, in a `column` counted from the right."""
 
     number: int
     column: int
     probability: float | None = None  # by the beam search, given the symbols before it
 
     def peak(self, probabilities: Array) -> float:
-        """The network's own chance for it, which may be highest a column later."""
+        """The network's own probability of the symbol, which may peak a column later."""
         return float(probabilities[self.column : self.column + 2, self.number].max())
 
 
 def best_path(probabilities: Array, least: float = 0) -> list[Symbol]:
-    """The likeliest class of each column, if it has the `least` chance; no blanks or repeats."""
+    """Greedy CTC decoding: each column's likeliest class above `least`; no blanks or repeats."""
     best = probabilities.argmax(axis=1)
     best[probabilities[np.arange(len(best)), best] <= least] = BLANK
     starts = np.flatnonzero((best != BLANK) & (np.diff(best, prepend=BLANK) != 0))
@@ -54,9 +55,9 @@ def best_path(probabilities: Array, least: float = 0) -> list[Symbol]:
 def beam_search(
     probabilities: Array, symbols: tuple[str, ...], model: LanguageModel, width: int = WIDTH
 ) -> list[Symbol]:
-    """The prefix search of Hannun et al. 2014, which keeps `width` readings."""
+    """Decode by the CTC prefix beam search of Hannun et al. 2014, keeping `width` readings."""
     roles, outside, marks = _roles(symbols)
-    # For each text so far: its chance if it ends in a blank and if not, its context, and its path.
+    # For each text so far: its probability with a last blank and without, its context and its path.
     beam: Beam = {"": [1.0, 0.0, GAP, None]}
     columns, beams = [], []
     for column, choices in _choices(probabilities, outside):
@@ -105,7 +106,7 @@ def _grown(
 def _weighed(
     found: list[Symbol], columns: list[int], beams: list[Beam], marks: dict[int, None]
 ) -> list[Symbol]:
-    """Each with its share of the beam a few letters on, when those have had their say."""
+    """Give each symbol its probability: its share of the beam a few letters further on."""
     text, weighed, has_marks = "", [], any(each.number in marks for each in found)
     for symbol in found:
         before, text = text, text + chr(symbol.number) * (symbol.number not in marks)
@@ -122,7 +123,7 @@ def _weighed(
 
 
 def surprises(found: Sequence[Symbol], symbols: tuple[str, ...], model: LanguageModel) -> Array:
-    """For each symbol: the nats that its word costs beyond the usual. 0 outside a word."""
+    """For each symbol, the nats that its word costs beyond the usual; 0 outside a word."""
     roles, excess = _roles(symbols)[0], np.zeros(len(found))
     context, start = GAP, 0
     for codes in bytes(roles[each.number][0] for each in found).split(bytes([GAP])):
@@ -137,7 +138,7 @@ def surprises(found: Sequence[Symbol], symbols: tuple[str, ...], model: Language
 
 
 def share_out(probabilities: Array, given: tuple, taking: tuple) -> None:
-    """In place: a column's chance at the index `given` goes to those `taking`, in proportion."""
+    """Move each column's probability from `given` to `taking`, in proportion and in place."""
     shares = probabilities[taking] + TINY
     probabilities[taking] += (
         shares / shares.sum(axis=1)[:, None] * probabilities[given].sum(axis=1)[:, None]
@@ -146,7 +147,7 @@ def share_out(probabilities: Array, given: tuple, taking: tuple) -> None:
 
 
 def with_diacritics_settled(probabilities: Array, symbols: tuple[str, ...]) -> Array:
-    """The language model knows no marks, so one is there only where it is the likeliest class."""
+    """Keep a diacritic only where it is the likeliest class, as the language model knows none."""
     settled, best, marks = probabilities.copy(), probabilities.argmax(axis=1), _roles(symbols)[2]
     settled[:, marks] = 0
     hosts = np.where(np.isin(best, marks), best, BLANK)
@@ -157,11 +158,11 @@ def with_diacritics_settled(probabilities: Array, symbols: tuple[str, ...]) -> A
 def _choices(probabilities: Array, outside: Array) -> list[tuple[int, Choices]]:
     """The columns that can change a reading, each with its possible classes, likeliest first."""
     best = probabilities.argmax(axis=1)
-    sure, named = probabilities[np.arange(len(best)), best], best != BLANK
-    clear = sure @ named > CLEAR_LINE * named.sum()
+    confidence, named = probabilities[np.arange(len(best)), best], best != BLANK
+    clear = confidence @ named > CLEAR_LINE * named.sum()
     possible = probabilities >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)
     stands = np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, CERTAIN))
-    possible[sure > stands] = False
+    possible[confidence > stands] = False
     possible[np.arange(len(best)), best] = True
     empty = (best == BLANK) & ~possible[:, BLANK + 1 :].any(axis=1)
     possible[1:][empty[1:] & empty[:-1]] = False
@@ -178,7 +179,7 @@ def _choices(probabilities: Array, outside: Array) -> list[tuple[int, Choices]]:
 
 
 def _pruned(grown: Beam, width: int) -> Beam:
-    """The best readings, scaled so that their chances never run out of range.
+    """Prune the beam to its best readings, rescaled so that probabilities never underflow.
 
     Of those that end alike, only the best can win.
     """
@@ -215,7 +216,7 @@ def _unwound(path: Path) -> list[Symbol]:
 
 @cache
 def _roles(symbols: Sequence[str]) -> tuple[list[Role], Array, Array]:
-    """That of each class; whether the model has no say in it; and which classes are marks."""
+    """Each class's `Role`, which classes the language model ignores, and which are diacritics."""
     codes = [code_of(each[0]) if each else 0 for each in symbols]
     roles = [
         (code, SPACE_BONUS if each == " " else 0.0 if code in (0, GAP) else LETTER_BONUS)

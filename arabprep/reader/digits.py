@@ -1,4 +1,7 @@
-"""A number is in one style. A flagged 1 looks like ٦ and a 0 like ٥, but not beside 4 and 7."""
+"""Keep each number in one style of digits, Western or Arabic-Indic.
+
+A flagged 1 looks like ٦ and a 0 like ٥, but not beside 4 and 7.
+"""
 
 from functools import cache
 
@@ -9,12 +12,12 @@ from arabprep.reader.alphabet import DIGITS, WESTERN
 from arabprep.reader.decoding import share_out
 
 SEPARATORS = ("", ".", ",", "/", ":")  # with the blank
-RIVAL = 0.05  # the chance below which a style has no say in a line
-RING = 0.95  # of its vote is lost: a ring may be either zero, or a five
+RIVAL = 0.05  # the probability below which a style is ignored in a line
+RING = 0.95  # the share of a ring's vote that is dropped: it may be either zero, or a five
 
 
 def with_numbers_in_one_style(probabilities: Array, symbols: tuple[str, ...]) -> Array:
-    """In each number, the chance of the lesser style goes to the likeliest digits of the other."""
+    """In each number, move the lesser style's probability to the other's likeliest digits."""
     styles, within = _classes(symbols)
     masses = [probabilities[:, style].sum(axis=1) for style in styles]
     if min(each.max(initial=0) for each in masses) < RIVAL:
@@ -30,7 +33,7 @@ def with_numbers_in_one_style(probabilities: Array, symbols: tuple[str, ...]) ->
 
 @cache
 def _classes(symbols: tuple[str, ...]) -> tuple[tuple[Array, Array], Array]:
-    """Those of the Western digits and of the others; and whether each may stand in a number."""
+    """The classes of Western digits and of the others; and which classes may be in a number."""
     western, digit = (np.isin(symbols, list(each)) for each in (WESTERN, DIGITS))
     styles = np.flatnonzero(western), np.flatnonzero(digit & ~western)
     return styles, digit | np.isin(symbols, SEPARATORS)

@@ -1,4 +1,4 @@
-"""Between the order of the page, from the right, and logical order.
+"""Convert between visual order, from the right, and logical order.
 
 This is the Unicode bidirectional algorithm for one line without embeddings, and its inverse.
 Several texts can display alike; the inverse gives the one that was most likely typed.
@@ -26,7 +26,7 @@ _IDENTIFIER = re.compile(
 
 
 def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
-    """The place in `seen` and the text of each item, in logical order.
+    """Return the index in `seen` and the text of each item, in logical order.
 
     `seen` runs from the right, with brackets as a right-to-left line has them. `rtl` is the page's
     direction, which a line has unless its letters say otherwise.
@@ -42,7 +42,7 @@ def logical_order(seen: Sequence[str], *, rtl: bool) -> list[tuple[int, str]]:
 
 
 def as_seen(text: str) -> str:
-    """The characters of a line from its right end, as the network names them."""
+    """The characters of a line in visual order from the right, as the network outputs them."""
     items, classes = list(enumerate(text)), "".join(map(_class, text))
     if "L" in classes and "A" not in classes:
         return text[::-1].translate(MIRRORED)
@@ -56,7 +56,7 @@ def _runs_leftwards(classes: str, rtl: bool) -> bool:
 
 
 def _with_identifiers(seen: Sequence[str]) -> str:
-    """The class of each item, which is "I" within an identifier."""
+    """The bidirectional class of each item, which is "I" within an identifier."""
     shapes = "".join(each if each in ("+", "%") else _class(each) for each in seen[::-1])
     marked = _IDENTIFIER.sub(lambda found: "I" * len(found[0]), shapes)
     return marked[::-1].replace("+", "h").replace("%", "t")
@@ -76,7 +76,7 @@ def _with_runs_turned(
 
 
 def _turned(items: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """An item of several characters is a word that is in order already."""
+    """Reverse the items and mirror brackets. An item of several characters is left in order."""
     return [(n, text.translate(MIRRORED) if len(text) == 1 else text) for n, text in items[::-1]]
 
 

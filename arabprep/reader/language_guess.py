@@ -1,7 +1,7 @@
-"""Which language some text is in, from the runs of three shapes that each language has.
+"""Language identification, from the frequencies of trigrams of shapes.
 
 The language models would tell too, but loading them all costs more than reading a page.
-training/language_guess.py counts the runs.
+training/language_guess.py counts the trigrams.
 """
 
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ _CODE = {each: n for n, kept in enumerate(SHAPES) for each in kept + ALIKE.get(k
 
 
 def codes_of(shapes: Iterable[str]) -> Array:
-    """Their places among `SHAPES`. Whatever else parts two words is one space, as are both ends."""
+    """The index of each shape in `SHAPES`. Each gap between words, and each end, is one space."""
     kept = [_CODE.get(each, 0) for each in shapes if not (is_diacritic(each) or each == NON_JOINER)]
     codes = np.array([0, *kept, 0])
     return codes[np.r_[True, (codes[1:] > 0) | (codes[:-1] > 0)]]

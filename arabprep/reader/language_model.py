@@ -1,4 +1,4 @@
-"""How likely a letter is after those before it: n-grams with back-off. And which words it has met.
+"""The character n-gram language model with back-off, and the set of words that it has seen.
 
 It does not tell apart what old spelling mixes up, such as the seats of hamza, so the page decides
 those. training/language_model.py counts it.
@@ -20,12 +20,12 @@ from arabprep.reader.alphabet import as_shapes
 
 CODES = " ءئابةتثجحخدذرزسشصضطظعغفقكلمنهويپچژٹڈڑے" + "\u200cڕڵۆێټځڅډړږښڼۍېۇۈۋڭٮ"  # counted from 1
 BITS, ORDER = 6, 7
-VERSION = 2  # of the files
-REMEMBERED = 50_000  # steps, at 300 bytes each
+VERSION = 2  # of the file format
+REMEMBERED = 50_000  # cached steps, at 300 bytes each
 WORD_BITS = 1 << 24  # a bit is set for each known word; under 2% of the others hit one
 UNIT = 16  # steps of a stored cost in one nat
 GAP = 1  # the code of a space, and of whatever else parts two words
-OWN_SHARE, DOUBT = 0.5, 2.0  # of a taught text; and how readily its counts back off
+OWN_SHARE, DOUBT = 0.5, 2.0  # the weight of a user's own text; how readily its counts back off
 ALIKE = {
     "ا": "أإآٱ",
     "و": "ؤ",
@@ -41,24 +41,24 @@ _CODE = {each: CODES.index(kept) + 1 for kept in CODES for each in kept + ALIKE.
 
 
 def code_of(character: str) -> int:
-    """Its code; 0 for a mark or a kashida, which are passed over."""
+    """The character's code; 0 for a diacritic or a kashida, which are skipped."""
     if unicodedata.category(character) in ("Mn", "Lm"):
         return 0
     return _CODE.get(character, GAP)
 
 
 def following(context: int, code: int) -> int:
-    """The context after this code."""
+    """The context that results from appending this code."""
     return (context << BITS | code) & (1 << BITS * (ORDER - 1)) - 1
 
 
 def word_bit(codes: bytes) -> int:
-    """Its place among the `WORD_BITS`."""
+    """The index of a word's bit among the `WORD_BITS`."""
     return zlib.crc32(codes) % WORD_BITS
 
 
 def model_file(lang: str) -> Path:
-    """Where the model of a language is kept."""
+    """The path of a language's model."""
     return Path(__file__).with_name(f"{lang}-v{VERSION}.npz")
 
 
@@ -84,14 +84,14 @@ class LanguageModel:
         self._node = lru_cache(maxsize=REMEMBERED)(self._find_node)
 
     def knows(self, word: bytes) -> bool:
-        """Whether its text holds the word with these codes."""
+        """Whether the word with these codes was in the training text."""
         byte, bit = divmod(word_bit(word), 8)
         return bool(self._words[byte] >> bit & 1)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         """The cost in nats of this code, and as much of the context after it as matters.
 
-        No n-gram is stored without its start, so what lies before the one found has no say later.
+        No n-gram is stored without its start, so what precedes the one found cannot matter later.
         """
         if (node := self._node(context)) >= 0:
             found = self._codes.find(code, self._first_child[node], self._first_child[node + 1])
@@ -102,7 +102,7 @@ class LanguageModel:
         return (cost + self._back_offs[node] / UNIT if node >= 0 else cost), after
 
     def cost(self, text: str) -> float:
-        """In nats."""
+        """The text's negative log probability, in nats."""
         total, context = 0.0, GAP
         for code in _coded(text):
             cost, context = self.step(context, code)
@@ -126,14 +126,14 @@ class AdaptedLanguageModel(LanguageModel):
         self._shipped, self.step = shipped, lru_cache(maxsize=REMEMBERED)(self._step)
         self._counts: dict[int, Counter[int]] = defaultdict(Counter)
         context, codes = GAP, _coded(text)
-        self._taught = set(bytes(codes).split(bytes([GAP])))
+        self._own_words = set(bytes(codes).split(bytes([GAP])))
         for code in codes:
             for length in range(ORDER):
                 self._counts[context & (1 << BITS * length) - 1][code] += 1
             context = following(context, code)
 
     def knows(self, word: bytes) -> bool:
-        return word in self._taught or self._shipped.knows(word)
+        return word in self._own_words or self._shipped.knows(word)
 
     def _step(self, context: int, code: int) -> tuple[float, int]:
         cost, after = self._shipped.step(context, code)[0], following(context, code)
@@ -146,14 +146,14 @@ class AdaptedLanguageModel(LanguageModel):
 
 
 def _coded(text: str) -> list[int]:
-    """Without marks, and with one gap between words."""
+    """The codes of a text, without diacritics and with one gap between words."""
     codes = [code for code in map(code_of, as_shapes(text)) if code]
     return [code for last, code in pairwise([GAP, *codes]) if not last == code == GAP]
 
 
 @lru_cache(maxsize=8)
-def open_language_model(lang: str, taught: str = "") -> LanguageModel:
-    """That which we ship for a language, with the text that was `taught`."""
-    if taught:
-        return AdaptedLanguageModel(open_language_model(lang, ""), taught)
+def open_language_model(lang: str, own_text: str = "") -> LanguageModel:
+    """Load the shipped model of a language, adapted to a user's `own_text` if there is any."""
+    if own_text:
+        return AdaptedLanguageModel(open_language_model(lang, ""), own_text)
     return LanguageModel(model_file(lang))

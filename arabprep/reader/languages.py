@@ -9,13 +9,13 @@ from arabprep.reader.alphabet import JOINS_ON, NON_JOINER, TOOTH
 
 @dataclass(frozen=True, kw_only=True)
 class Language:
-    """One of Arabic script.
+    """A language written in Arabic script.
 
     Attributes:
-        name: As PAGE lists it.
-        tag: That of BCP 47, with the region that Word's spelling needs.
+        name: Its name in PAGE XML.
+        tag: Its BCP 47 tag, with the region that Word's spelling needs.
         letters: The shapes that it uses far more than most languages do, as its `RARE_LETTERS`.
-        merged: Shapes that it does not tell apart: the chance of the first goes to the second.
+        merged: Shapes that it does not tell apart: the first's probability goes to the second.
         written: Its characters for shapes.
         spelt: Patterns of shapes, and its characters for them.
         has_model: Whether we ship a language model of it.
@@ -114,7 +114,7 @@ LANGUAGES = {
     ),
 }
 MODELLED = tuple(name for name, language in LANGUAGES.items() if language.has_model)
-# Those in Latin letters, by Tesseract's names. They are all read alike.
+# The languages in Latin letters, by Tesseract's names. They are all read alike.
 LATIN_LANGUAGES = re.compile(
     "afr|aze|bos|bre|cat|ceb|ces|cos|cym|dan|deu|eng|enm|epo|est|eus|fao|fil|fin|fra|frm|fry|gla|gle"
     "|glg|hat|hrv|hun|ind|isl|ita|ita_old|jav|kmr|lat|lav|lit|ltz|mlt|mri|msa|nld|nor|oci|pol|por"

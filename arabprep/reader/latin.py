@@ -20,15 +20,15 @@ from arabprep.reader.line import Glyph
 from arabprep.reader.line_image import INK_LEVEL
 
 RECOGNISER = "rapidocr", "models/PP-OCRv6_rec_small.onnx"
-ROWS, PAD = 48, 0.2  # of its input; and paper around the ink, in heights of that
+ROWS, PAD = 48, 0.2  # pixels of its input's height; the margin, in heights of the ink
 LONGEST = 3000  # pixels
-FEWEST_LETTERS, SURE = 2, 0.8
+FEWEST_LETTERS, CONFIDENT = 2, 0.8
 # Words with Latin letters and no Arabic, and the numbers and signs between them.
 PHRASE = re.compile("(?<![^ Aa])[^ Aa]*L(?:[^Aa]*L)?[^ Aa]*")
 
 
 def with_latin_read_again(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
-    """The glyphs of the line `grey`, from the right."""
+    """Return the glyphs of the line `grey`, from the right, with Latin phrases read again."""
     found, kinds = list(glyphs), "".join(_kind(each.text) for each in glyphs)
     for phrase in reversed(list(PHRASE.finditer(kinds))):
         own = glyphs[(start := phrase.start()) : (stop := phrase.end())]
@@ -55,7 +55,7 @@ def _with_own_accents(theirs: list[Glyph], ours: Sequence[Glyph]) -> list[Glyph]
     merged = list(theirs)
     for block in Levenshtein.opcodes(*bare).as_matching_blocks():
         for n, own in enumerate(ours[block.b : block.b + block.size], block.a):
-            unaccented = theirs[n].text.isascii() and own.confidence > SURE
+            unaccented = theirs[n].text.isascii() and own.confidence > CONFIDENT
             if not own.text.isascii() and (unaccented or own.confidence > theirs[n].confidence):
                 merged[n] = replace(theirs[n], text=own.text)
     return merged
@@ -79,18 +79,20 @@ def _in_gaps(
 ) -> tuple[int, int]:
     """Each end of a phrase, moved into the widest paper near it and within its `limits`."""
     inked = (grey < 255 - INK_LEVEL).view(np.uint8).max(axis=0)
-    room = cv2.distanceTransform(
+    clearance = cv2.distanceTransform(
         np.pad(1 - inked[None], ((0, 0), (1, 1)), constant_values=1), cv2.DIST_L1, 3
     )[0, 1:-1]
     reach, places = len(grey) // 5, []
     for end, (low, high) in zip(ends, limits, strict=True):
-        first, last = int(max(end - reach, low, 0)), int(min(end + reach, high, len(room)))
-        places.append(first + int(room[first:last].argmax()) if last > first else int(max(end, 0)))
+        first, last = int(max(end - reach, low, 0)), int(min(end + reach, high, len(clearance)))
+        places.append(
+            first + int(clearance[first:last].argmax()) if last > first else int(max(end, 0))
+        )
     return places[0], places[1] + 1
 
 
 def _read(grey: Pixels, left: int, right: int) -> list[Glyph]:
-    """Nothing if the recogniser is not sure."""
+    """Read these columns with the Latin recogniser; empty if it is not confident."""
     x, y, width, height = cv2.boundingRect((grey[:, left:right] < 255 - INK_LEVEL).view(np.uint8))
     if min(width, height) < 4 or width * ROWS > LONGEST * height:
         return []
@@ -102,18 +104,18 @@ def _read(grey: Pixels, left: int, right: int) -> list[Glyph]:
     characters, usable = _characters()
     probabilities = run_network(*RECOGNISER, np.tile(line / 127.5 - 1, (1, 3, 1, 1)))[0] * usable
     named, step = best_path(probabilities), ink.shape[1] / len(probabilities)
-    sure = [each.peak(probabilities) for each in named]
-    if not named or np.mean(sure) < SURE:
+    confidences = [each.peak(probabilities) for each in named]
+    if not named or np.mean(confidences) < CONFIDENT:
         return []
     places = left + x - pad + step * (np.array([each.column for each in named]) + 0.5)
     edges = np.r_[left + x, (places[1:] + places[:-1]) / 2, left + x + width].tolist()
     texts = (characters[each.number].translate(MIRRORED) for each in named)
-    return list(map(Glyph, texts, places.tolist(), edges, edges[1:], sure))[::-1]
+    return list(map(Glyph, texts, places.tolist(), edges, edges[1:], confidences))[::-1]
 
 
 @cache
 def _characters() -> tuple[list[str], Array]:
-    """Its classes, and which of them are Latin: it knows Chinese too."""
+    """The recogniser's classes, and which of them are Latin: it knows Chinese too."""
     listed = open_network(locate(*RECOGNISER), REINSTALL).get_modelmeta().custom_metadata_map
     characters = ["", *listed["character"].splitlines(), " "]
     return characters, np.array(

@@ -1,4 +1,4 @@
-"""Read one line: its symbols from the right, where each lies, and how sure each is."""
+"""Read line images into symbols, from the right, each with its position and its confidence."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -27,24 +27,26 @@ from arabprep.reader.spelling import Spelling
 
 REACH = 1.5 * LETTER_WIDTH  # of a symbol's ink, from the column where the network names it
 SEEN = 0.35  # the weight of the network's own confidence, beside the beam's
-SUREST, SURPRISE = 0.998, 0.18  # a symbol's confidence; how fast its doubt grows in an odd word
+MOST_CONFIDENCE = 0.998  # of any symbol
+SURPRISE = 0.18  # how fast a symbol's confidence falls in an unlikely word, for each nat
 STRICTNESS = 0.78  # so that about a tenth of the words of middling print are marked as doubtful
-THIN = 0.42  # heights
-ROOMY, MARK_ROOM, WIDEST = 13.0, 0.3, 1.7  # pixels for a letter; a mark's share; times
-WORTH_A_PASS, RECENT = 1.15, 5  # times wider or narrower; lines
-PLAIN = 0.88  # the mean confidence of a line that one look is enough for
+THIN = 0.42  # heights: a narrower gap before a stop is no word space
+WANTED_WIDTH, DIACRITIC_SHARE = 13.0, 0.3  # pixels for a letter; a diacritic's share of that
+WIDEST = 1.7  # the largest factor by which a line is stretched
+WORTH_A_PASS, RECENT = 1.15, 5  # the change of width worth a second pass; lines that set the first
+PLAIN = 0.88  # the mean confidence above which one forward pass is enough
 DRAFT_WIDTH = 6  # of the beam
 LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
 STEADYING = 0.8  # the page's share in the height of a line that seems taller
 HEAD = 500  # pixels of line: a page's number and head pass for type in any hand
-A_HAND = 2.0  # the logit; worn metal type comes near 0
+A_HAND = 2.0  # the log-odds of handwriting; degraded metal type comes near 0
 
 Writing = tuple[Pixels, float, float]  # a grey line, its baseline's row, and its height
 
 
 @dataclass(frozen=True)
 class Glyph:
-    """A symbol or a space. Its places are columns of the grey image that was given."""
+    """A symbol or a space. Its positions are columns of the grey image that was given."""
 
     text: str
     x: float
@@ -55,7 +57,7 @@ class Glyph:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """What the network saw in a `line_image` that is `scale` times as wide as the grey one."""
+    """A `line_image`, `scale` times as wide as the grey line, with the network's outputs."""
 
     image: Pixels
     scale: float
@@ -66,7 +68,7 @@ class View:
 
     @property
     def columns(self) -> Array:
-        """Where each column of the sight lies in the grey image."""
+        """The x in the grey image of each column of the outputs."""
         middles = self.image.shape[1] - STRIDE * (np.arange(len(self.outputs.probabilities)) + 0.5)
         return (middles - MARGIN) / self.scale
 
@@ -74,12 +76,12 @@ class View:
 def view_line(
     network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
 ) -> View:
-    """Writing that is hard to read, such as Nastaliq, is looked at `again`, wider."""
+    """Run the network on a line. With `again`, hard writing such as Nastaliq is rerun wider."""
     return _view(network, (grey, baseline, height), 1.0, again=again)
 
 
 def view_lines(network: Network, lines: Sequence[Writing]) -> Iterator[View]:
-    """Those of a page. One that follows hard lines starts as wide as they, and saves a look."""
+    """Run the network on a page's lines. After hard lines it starts as wide, to save a pass."""
     recent, by_hand = deque([1.0], RECENT), A_HAND * HEAD
     for (grey, baseline, own), steady in zip(lines, steady_heights(lines), strict=True):
         height = steady if by_hand < 0 else own
@@ -90,7 +92,7 @@ def view_lines(network: Network, lines: Sequence[Writing]) -> Iterator[View]:
 
 
 def steady_heights(lines: Sequence[Writing]) -> list[float]:
-    """For type, which has one size, though blots and many tails make some lines seem taller."""
+    """Pull tall lines towards the usual height: type has one size, but blots and tails add."""
     long = [height for grey, _, height in lines if grey.shape[1] > LONG * height]
     usual = median(long) if long else np.inf
     return [
@@ -120,15 +122,15 @@ def _view(network: Network, line: Writing, stretch: float, *, again: bool) -> Vi
 
 
 def widening(width: float, symbols: Iterable[str]) -> float:
-    """The factor that gives room to these `symbols`, in a `line_image` of this `width`."""
-    count = sum(MARK_ROOM if is_diacritic(each) else 1 for each in symbols)
-    return min(max(ROOMY * count / (width - MARGIN), 1), WIDEST)
+    """The factor by which to stretch a `line_image` of this `width`, to fit these `symbols`."""
+    count = sum(DIACRITIC_SHARE if is_diacritic(each) else 1 for each in symbols)
+    return min(max(WANTED_WIDTH * count / (width - MARGIN), 1), WIDEST)
 
 
 def read_glyphs(
     views: Sequence[View], symbols: tuple[str, ...], spelling: Spelling, model: LanguageModel | None
 ) -> list[list[Glyph]]:
-    """Of some lines of a page, from the right, in the shapes that the language tells apart."""
+    """Decode some lines of a page into glyphs, from the right, in the language's shapes."""
 
     def decoded(view: View, merged: Array, widest: int = WIDTH) -> tuple[Array, list[Symbol]]:
         probabilities = with_numbers_in_one_style(with_diacritics_settled(merged, symbols), symbols)
@@ -146,7 +148,7 @@ def read_glyphs(
 
 
 def _are_worth_adapting(views: Sequence[View]) -> bool:
-    """Type gains little, for as much time."""
+    """Whether the lines are handwriting. Adapting to type gains little, for as much time."""
     if len(views) < 2 or not views[0].outputs.layers:
         return False
     widths = [each.image.shape[1] for each in views]
@@ -165,19 +167,23 @@ def _glyphs(
     texts = [symbols[each.number] for each in found]
     places = view.columns[[each.column for each in found]]
     edges = _edges(view, places, np.array([not is_diacritic(each) for each in texts]))
-    sure = _confidences(probabilities, found)
+    confidences = _confidences(probabilities, found)
     if model:  # a letter that had no rival in the beam may still be unclear
-        shares = SUREST * np.power(sure, SEEN) * [each.probability or 0 for each in found]
-        sure = (
+        shares = (
+            MOST_CONFIDENCE
+            * np.power(confidences, SEEN)
+            * [each.probability or 0 for each in found]
+        )
+        confidences = (
             shares ** (STRICTNESS * np.exp(SURPRISE * surprises(found, symbols, model)))
         ).tolist()
-    each = zip(texts, places.tolist(), *edges.tolist(), sure, strict=True)
+    each = zip(texts, places.tolist(), *edges.tolist(), confidences, strict=True)
     glyphs = _without_stray_non_joiners(list(starmap(Glyph, each)))
     return _without_thin_spaces(glyphs, view)
 
 
 def _without_stray_non_joiners(glyphs: list[Glyph]) -> list[Glyph]:
-    """One stands only after a letter. Within a number, it would part the digits."""
+    """Drop each non-joiner that follows no letter. Within a number, it would part the digits."""
     before = ["", *(each.text for each in glyphs)]
     return [
         g
@@ -187,7 +193,7 @@ def _without_stray_non_joiners(glyphs: list[Glyph]) -> list[Glyph]:
 
 
 def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:
-    """Type sets a stop or a colon off by less than a word space, and that is not typed."""
+    """Drop the thin space that type sets before a stop or a colon, and that nobody types."""
     thin = {
         n
         for n, (last, space, stop) in enumerate(
@@ -199,7 +205,7 @@ def _without_thin_spaces(glyphs: list[Glyph], view: View) -> list[Glyph]:
 
 
 def _edges(view: View, places: Array, wide: Array) -> Array:
-    """(2, N). A symbol reaches halfway to the next that is `wide`, or to the end of its ink."""
+    """The (2, N) left and right edges: halfway to the next `wide` symbol, or the ink's end."""
     edges, at, reach = np.array([places, places]), places[wide], REACH / view.scale
     halfway = np.concatenate([[np.inf], (at[1:] + at[:-1]) / 2, [-np.inf]])[: len(at) + 1]
     left, right = np.maximum(halfway[1:], at - reach), np.minimum(halfway[:-1], at + reach)
@@ -211,7 +217,7 @@ def _edges(view: View, places: Array, wide: Array) -> Array:
 
 
 def _confidences(probabilities: Array, found: list[Symbol]) -> list[float]:
-    """The chance that a symbol is there, and that no other is missed before the next."""
+    """For each symbol, the probability that it is there and none is missed before the next."""
     numbers, starts = np.array([(each.number, each.column) for each in found]).T
     columns = np.arange(len(probabilities))
     owner = (np.searchsorted(starts, columns, "right") - 1).clip(0)

@@ -1,4 +1,4 @@
-"""A line at the size that the network knows: so high, and so wide for each letter."""
+"""Normalise a line image for the network: a fixed height, and a fixed width for each letter."""
 
 import cv2
 import numpy as np
@@ -31,7 +31,10 @@ def writing_extent(ink: Pixels) -> tuple[int, int]:
 def line_image(
     grey: Pixels, baseline: float, height: float, stretch: float = 1.0
 ) -> tuple[Pixels, float]:
-    """(ROWS, W) white on black with `MARGIN` at each end, and the factor of its width."""
+    """Return the network's input for a line, and the factor by which its width was scaled.
+
+    The input is (ROWS, W), white on black, with `MARGIN` at each end.
+    """
     ink, height = ~grey, max(height, 4)
     if (darkest := grey_percentiles(ink[::2], [0.99])[0]) > INK_LEVEL / 2:
         ink = cv2.convertScaleAbs(ink, alpha=255 / darkest)
@@ -58,7 +61,7 @@ def reading_image(
 
 
 def _drop(ink: Pixels, baseline: float) -> int:
-    """Put the baseline on its row, unless that would cut the writing, as on a turned line."""
+    """The shift that puts the baseline on its row, unless it would cut (turned) writing off."""
     top, bottom = writing_extent(cv2.threshold(ink, INK_LEVEL, 0, cv2.THRESH_TOZERO)[1])
     least, most = HEADROOM - top, ROWS - HEADROOM - bottom
     return round(
@@ -67,7 +70,7 @@ def _drop(ink: Pixels, baseline: float) -> int:
 
 
 def _letter_width(ink: Pixels, height: float) -> float:
-    """Hands differ threefold in width. The strokes that rows cross tell the number of letters."""
+    """Estimate a letter's width from the strokes that rows cross. Hands differ threefold."""
     inked = ink > INK_LEVEL
     letters = np.count_nonzero(inked[:, 1:] > inked[:, :-1]) / HEIGHT / STROKES_PER_LETTER
     near = cv2.dilate(

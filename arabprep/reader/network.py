@@ -1,4 +1,4 @@
-"""A model file of the reader, and what it sees in a line."""
+"""Load a model file of the reader, and run its forward pass on a line image."""
 
 import json
 from contextlib import suppress
@@ -18,21 +18,21 @@ SHIPPED = Path(__file__).with_name("reader-v1.onnx")
 VERSION = 2  # of the file; the first had no field for it, and knew only the letters of a search
 FIRST_SYMBOLS = ("", " ", *"ابتثجحخدذرزسشصضطظعغفقكلمنهويةپچژگ")
 MOST_OPEN = 8  # a server has a model for each book
-MOST_KEPT = 10  # lines
-LARGEST = 100 << 20  # bytes
-TEMPERATURE = 1.3  # the network is surer of real writing than it should be
+MOST_KEPT = 10  # lines whose outputs are cached
+LARGEST = 100 << 20  # bytes of a model file
+TEMPERATURE = 1.3  # of the softmax: the network is overconfident on real writing
 REMEDY = "Name a file that `arabprep learn` has written, or leave --model out."
 
 
 @dataclass(frozen=True, eq=False)
 class Outputs:
-    """The columns of a line image, from the right.
+    """The network's outputs for a line image. Their T columns run from the right.
 
     Attributes:
         probabilities: (T, symbols).
-        kinds: (T, KINDS) chances.
-        orientations: (LIES,) logarithms of the chances, for the whole line.
-        by_hand: The log-odds that it is no type.
+        kinds: (T, KINDS) probabilities.
+        orientations: (ORIENTATIONS,) log probabilities, for the whole line.
+        by_hand: The log-odds that it is handwriting.
         layers: (channels, T) features of each of some layers. An older model file gives none.
     """
 
@@ -45,7 +45,7 @@ class Outputs:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Use `open_reader`. One of version 1 has only `probabilities`."""
+    """A loaded model, from `open_reader`. One of version 1 supports only `probabilities`."""
 
     path: Path
     symbols: tuple[str, ...]
@@ -75,7 +75,7 @@ class Network:
         return Outputs(_softened(logits), _softened(kinds), orientations, float(traits[-1]), layers)
 
     def probabilities(self, line: Pixels) -> Array:
-        """`Outputs.probabilities` alone."""
+        """Run the network, and return only `Outputs.probabilities`."""
         return _softened(self._run(line)[0])
 
     def _run(self, line: Pixels) -> list[Array]:
@@ -94,7 +94,7 @@ class Network:
 
 @lru_cache(maxsize=MOST_OPEN)
 def open_reader(path: Path = SHIPPED) -> Network:
-    """The network in this file, which has been tried on a blank line."""
+    """Load the network in this file, and check it on a blank line."""
     from arabprep.reader.line_image import ROWS  # a typed search need not load OpenCV
 
     if not path.is_file() or path.stat().st_size > LARGEST:
@@ -118,7 +118,10 @@ def open_reader(path: Path = SHIPPED) -> Network:
 
 
 def is_reader_file(path: Path) -> bool:
-    """By its suffix, or else by how torch starts an ONNX file: `learn` takes any name."""
+    """Whether the file is a model of our reader, by its suffix or by torch's ONNX header.
+
+    The suffix is not enough, since `learn` writes to any name.
+    """
     with suppress(OSError), path.open("rb") as file:
         return path.suffix == ".onnx" or file.read(11)[2:] == b"\x12\x07pytorch"
     return path.suffix == ".onnx"
@@ -133,7 +136,7 @@ def not_a_model(path: Path) -> MissingDependencyError:
 
 
 def _softened(logits: Array) -> Array:
-    """From (C, T) logits, from the left, to (T, C) chances, from the right."""
+    """Softmax from (C, T) logits, from the left, to (T, C) probabilities, from the right."""
     probabilities = np.exp((logits - logits.max(axis=0)) / np.float32(TEMPERATURE))
     probabilities /= probabilities.sum(axis=0)
     return np.ascontiguousarray(probabilities.T[::-1])

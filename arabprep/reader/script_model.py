@@ -18,7 +18,7 @@ SHIPPED, VERSION = Path(__file__).with_name("scripts-v1.npz"), 1
 
 
 def column_features(line: Pixels, outputs: Outputs) -> Array:
-    """(T, F) of those columns of a `line_image` that hold ink."""
+    """The (T, F) network features of those columns of a `line_image` that hold ink."""
     inked = line.max(axis=0).reshape(-1, STRIDE).max(axis=1)[::-1] > INK_LEVEL
     return np.vstack(outputs.layers).T[inked]
 

@@ -1,4 +1,4 @@
-"""From the shapes that the network names to the characters that each language writes them with."""
+"""Convert the network's shapes to the characters that each language writes them with."""
 
 import re
 import unicodedata
@@ -26,15 +26,15 @@ FAVOUR = 6  # times likelier than the network thinks, which has seen few lines o
 
 @dataclass(frozen=True)
 class Spelling:
-    """That of a language, unless the `conventions` of whoever taught the model say otherwise."""
+    """The spelling of a language, overridden by a fine-tuned model's `conventions`."""
 
     lang: str
     conventions: Conventions = NO_CONVENTIONS
 
     def merged(self, probabilities: Array, symbols: tuple[str, ...]) -> Array:
-        """The chances, with none for a shape that is written as another.
+        """Move the probability of each shape that is written as another to that other.
 
-        That of another language's letter is shared among those of this one that come next.
+        The probability of another language's letter is shared among this one's likeliest letters.
         """
         probabilities = probabilities.copy()
         for source, target in _merged(symbols, self.lang, self.conventions.shapes):
@@ -53,7 +53,7 @@ class Spelling:
         return LANGUAGES[self.conventions.digits_language or self.lang].persian_digits
 
     def written(self, word: str) -> str:
-        """A word of shapes in logical order, in its own characters and in NFC."""
+        """Spell a word of shapes, in logical order, in the language's characters and in NFC."""
         own, word = (
             self.conventions.shapes,
             re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word),
@@ -71,7 +71,7 @@ class Spelling:
 
 
 def _in_one_style(number: str, persian_too: bool) -> str:
-    """A number is in the style of most of its digits; 9 and ٩ can look the same."""
+    """Write a number in the style of most of its digits; 9 and ٩ can look the same."""
     western, arabic, persian = (
         sum(each in style for each in number) for style in (WESTERN, "٤٥٦", PERSIAN)
     )

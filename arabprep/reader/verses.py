@@ -22,26 +22,26 @@ HAIRLINE = 215  # the lightest grey of a ring
 RIM = 0.08  # of the inside, where the ring's ornaments lie
 SLIVER = 0.12  # of the largest digit's ink; a zero has more
 MOST_DIGITS = 3
-ROOM = 1.5  # a line's height over that of its digits
+LINE_OVER_DIGITS = 1.5  # a line's height over that of its digits
 
 
 def with_verse_numbers_read_again(
     glyphs: Sequence[Glyph], grey: Pixels, height: float, network: Network
 ) -> list[Glyph]:
-    """The glyphs of the line `grey`, from the right."""
+    """Return the glyphs of the line `grey`, from the right, with verse numbers read again."""
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
     for marker in reversed(list(MARKER.finditer(text))):
         own = glyphs[marker.start() : marker.end()]
         left, right = own[-1].x - REACH * height, own[0].x + REACH * height
         inside = _inside_ring(grey[:, max(int(left), 0) : max(int(right), 1)], height)
         if inside is not None and 0 < len(digits := _digits(inside, network)) <= MOST_DIGITS:
-            number = [replace(own[-1], text=digit, confidence=sure) for digit, sure in digits]
+            number = [replace(own[-1], text=digit, confidence=peak) for digit, peak in digits]
             found[marker.start() + 1 : marker.end()] = number
     return found
 
 
 def _inside_ring(grey: Pixels, height: float) -> Pixels | None:
-    """What the largest ring holds; None if there is none, or it is empty."""
+    """Cut out what the largest ring holds; None if there is no ring, or it is empty."""
     ink = (grey < HAIRLINE).view(np.uint8)
     outlines, tree = cv2.findContours(ink, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     holes = [cv2.convexHull(each) for n, each in enumerate(outlines) if tree[0, n, 3] >= 0]
@@ -60,9 +60,11 @@ def _inside_ring(grey: Pixels, height: float) -> Pixels | None:
 
 
 def _digits(number: Pixels, network: Network) -> list[tuple[str, float]]:
-    """From the right, each with its chance. The digits fill the middle third of the image."""
+    """Read the digits in the image's middle third, from the right, each with its probability."""
     tall, allowed = len(number) / 3, [not each or each.isdigit() for each in network.symbols]
-    probabilities = network.probabilities(line_image(number, 2 * tall, ROOM * tall)[0]) * allowed
+    probabilities = (
+        network.probabilities(line_image(number, 2 * tall, LINE_OVER_DIGITS * tall)[0]) * allowed
+    )
     probabilities /= probabilities.sum(axis=1, keepdims=True)
     return [
         (network.symbols[each.number], each.peak(probabilities))

@@ -62,7 +62,7 @@ def _lifts(number: Sequence[Glyph], grey: Pixels) -> Array:
 
 
 def with_lone_zeros_as_stops(glyphs: Sequence[Glyph]) -> list[Glyph]:
-    """Old type has a stop that is just like a zero, but in prose a zero seldom stands alone."""
+    """Turn a lone zero in prose into a full stop, which in old type looks just like it."""
     text = "".join(each.text[0] for each in glyphs)
     if ZERO not in text or len(re.findall(r"[^\W\d]+", text)) < PROSE:
         return list(glyphs)
@@ -80,7 +80,7 @@ def has_persian_digits(lines: Sequence[Sequence[Glyph]], *, expected: bool) -> b
 
 
 def with_rings_as_zeros(glyphs: Sequence[Glyph]) -> list[Glyph]:
-    """For a page of Persian digits, whose zero may be drawn as a ring, like the Arabic five."""
+    """Turn rings into zeros, for Persian digits, whose zero may look like the Arabic five."""
     found = list(glyphs)
     for number in reversed(list(RINGED.finditer("".join(each.text[0] for each in glyphs)))):
         if set(number[0]) & set(EASTERN + PERSIAN):

@@ -16,7 +16,7 @@ SHORTEST, LONG = 8, 24  # letters of a line
 SIMILAR, VERY_SIMILAR = 0.62, 0.82  # with a matched neighbour, and without one
 LENGTHS = 0.8  # the least that the shorter of a reading and its text may be of the longer
 REACH, ADJOINING = 9, 14  # letters within which a line's end is sought, and the next line starts
-VARIANT = 0.34  # the share of its letters that another word has in common with one by chance
+VARIANT = 0.34  # the share of its letters that another word has in common with one by accident
 
 
 @dataclass(frozen=True)

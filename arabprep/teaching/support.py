@@ -56,18 +56,18 @@ def supported(text: str, reading: str) -> str:
         lost = -gain(before, part, after, Levenshtein.distance)
         return "" if lost >= max(len(_shapes(part)), SHORTEST_UNREAD) else part
 
-    for pattern, judge in (REFERENCE, reference), (SUPPLIED, supplied), (SIGN, sign):
-        text = _replaced(text, pattern, judge)
+    for pattern, replacer in (REFERENCE, reference), (SUPPLIED, supplied), (SIGN, sign):
+        text = _replaced(text, pattern, replacer)
     text = _replaced(_with_gaps_settled(text, reading), WORD, word)
     return _in_digits_of(reading, _tidied(text, reading))
 
 
-def _replaced(text: str, pattern: re.Pattern[str], judge: Callable[[str, str, str], str]) -> str:
-    """Replace each match by `judge(text before, match, text after)`, from left to right."""
+def _replaced(text: str, pattern: re.Pattern[str], replacer: Callable[[str, str, str], str]) -> str:
+    """Replace each match by `replacer(text before, match, text after)`, from left to right."""
     done, start = "", 0
     for found in pattern.finditer(text):
         done += text[start : found.start()]
-        done, start = done + judge(done, found[0], text[found.end() :]), found.end()
+        done, start = done + replacer(done, found[0], text[found.end() :]), found.end()
     return done + text[start:]
 
 

@@ -1,1 +1,1 @@
-"""Words, sub-words and slant."""
+"""Word and sub-word segmentation, and slant correction."""

@@ -1,4 +1,4 @@
-"""Stand leaning writing upright, a line at a time or a stroke at a time.
+"""Slant correction (deslanting): stand writing upright, a line or a stroke at a time.
 
 A slant is how far a stroke moves to the right for each pixel that it rises. Every correction
 slides rows along themselves and leaves the baseline's row alone.
@@ -30,7 +30,7 @@ def estimate_slant(strip: Strip, *, wary: bool = False) -> float | None:
     """The slant of a line: 0 if it is upright or nearly so, None if it has too few stems to tell.
 
     The slant is the shear under which the sides of the strokes fall into the fewest columns.
-    If `wary`, the longest few have no say: they may be the slashes of a date.
+    If `wary`, the longest few are ignored: they may be the slashes of a date.
     """
     if strip.image.shape[1] < SHORTEST_LINE * strip.height:
         return None

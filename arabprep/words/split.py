@@ -1,4 +1,4 @@
-"""Words and sub-words of a line, outlined by their cells of the area Voronoi diagram."""
+"""Word segmentation: a line's words and sub-words, outlined by their area Voronoi cells."""
 
 import cv2
 import numpy as np

@@ -1,4 +1,4 @@
-"""Sub-words: which ink is a body, and which body each dot and mark belongs to."""
+"""Sub-word segmentation: which ink is a body, and which body each dot and diacritic belongs to."""
 
 import cv2
 import numpy as np

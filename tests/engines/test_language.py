@@ -99,9 +99,9 @@ def test_documents_name_the_language_the_engine_and_the_page(documents):
     page, alto, hocr = documents
     assert page.find("{*}Page").get("primaryLanguage") == "Persian"
     assert page.find(".//{*}Label[@type='engine']").get("value") == "builtin"
-    sheet = alto.find(".//{*}Page")
-    assert (sheet.get("LANG"), sheet.get("PHYSICAL_IMG_NR")) == ("fa", "2")
-    assert 0.6 < float(sheet.get("PC")) < 1
+    alto_page = alto.find(".//{*}Page")
+    assert (alto_page.get("LANG"), alto_page.get("PHYSICAL_IMG_NR")) == ("fa", "2")
+    assert 0.6 < float(alto_page.get("PC")) < 1
     assert "engine=builtin" in alto.findtext(".//{*}processingStepSettings")
     assert hocr.find(".//{*}div").get("lang") == "fa"
     assert hocr.find(".//{*}div").get("title").endswith("ppageno 1")

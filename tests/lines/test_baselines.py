@@ -11,7 +11,7 @@ from synth.render import render_line
 
 
 @pytest.mark.parametrize("off", [-3, 0, 3])
-def test_a_trace_that_is_a_little_off_is_seated_on_the_joining_stroke(off):
+def test_a_baseline_that_is_a_little_off_is_seated_on_the_joining_stroke(off):
     mask = np.zeros((200, 500), np.uint8)
     for x in range(20, 400, 24):
         mask[97:100, x : x + 20] = mask[82:100, x : x + 3] = 1

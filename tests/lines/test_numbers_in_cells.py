@@ -12,7 +12,7 @@ from synth.numbers import KINDS, page_of_numbers
     ("font", "size", "style"),
     [("Amiri", 36, "eastern"), ("DejaVu Sans", 24, "western"), ("Noto Sans Arabic", 30, "eastern")],
 )
-def test_each_number_is_one_whole_line_that_is_traced_along_its_feet(font, size, style):
+def test_each_number_is_one_whole_line_whose_baseline_runs_along_its_feet(font, size, style):
     face = load_font(font, size)
     image, numbers = page_of_numbers(np.random.default_rng(0), face, style, cells=True)
     page = process(image, Options(level="line"))

@@ -11,7 +11,7 @@ from arabprep.reader.adapting import adapted
 from arabprep.reader.decoding import Symbol, best_path
 
 SHAPES = np.eye(4, dtype=np.float32)[:, None]  # of paper, and of three letters
-MISTAKEN, SURE = [0, 0.6, 0.4, 0], [0, 0.999, 0.001, 0]
+MISTAKEN, CONFIDENT = [0, 0.6, 0.4, 0], [0, 0.999, 0.001, 0]
 
 
 def page(first):
@@ -27,12 +27,12 @@ def test_a_shape_in_doubt_is_read_as_its_like_were_in_the_other_lines():
 
 
 def test_a_plain_shape_stands():
-    probabilities, features, readings = page(SURE)
+    probabilities, features, readings = page(CONFIDENT)
     np.testing.assert_array_equal(adapted(probabilities, features, readings)[0], probabilities[0])
 
 
 @given(st.integers(0, 1000), st.lists(st.integers(1, 12), min_size=1, max_size=4))
-def test_chances_stay_chances(seed, lengths):
+def test_probabilities_stay_probabilities(seed, lengths):
     rng = np.random.default_rng(seed)
     probabilities = [rng.dirichlet([1, 0.1, 0.1, 0.1], n).astype(np.float32) for n in lengths]
     features = [rng.random((n, 2, 5), np.float32) for n in lengths]

@@ -102,7 +102,7 @@ def test_the_language_model_does_not_invent(font):
     assert cer(found, truth) <= cer(read(image, language_model=False).text, truth) + 1 < 4
 
 
-def test_the_language_model_helps_on_a_worn_page_and_has_a_switch():
+def test_the_language_model_helps_on_a_degraded_page_and_has_a_switch():
     drawn = render_page(12, size=17, font="Scheherazade")
     image = noise(drawn.image, blur=0.9)
     assert cer(read(image).text, drawn.text) < cer(
@@ -110,7 +110,7 @@ def test_the_language_model_helps_on_a_worn_page_and_has_a_switch():
     )
 
 
-def test_words_lie_on_their_ink_and_know_how_sure_they_are():
+def test_words_lie_on_their_ink_and_have_a_confidence():
     page = read(bent_page().image)
     words = [word for line in page.lines for word in line.words]
     placed = [word for word in words if word.text in bent_page().centres]

@@ -80,7 +80,7 @@ def test_a_word_comes_back_from_its_shapes(word, lang):
 
 @pytest.mark.parametrize("lang", ["ara", "fas", "urd"])
 @given(st.text(CODES, max_size=8))
-def test_the_chances_of_the_next_letter_add_up(lang, before):
+def test_the_probabilities_of_the_next_letter_add_up(lang, before):
     model, context = open_language_model(lang), GAP
     for letter in before:
         context = model.step(context, code_of(letter))[1]

@@ -1,4 +1,4 @@
-"""What ink, paper, age and a camera do to a line. The network learns to see past it."""
+"""Data augmentation of line images: the degradations of ink, paper, age and cameras."""
 
 import cv2
 import numpy as np
@@ -8,13 +8,13 @@ from arabprep.arrays import Array, Pixels
 
 
 def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
-    """A white on black line with uneven ink, bits of other things, stains, blur and noise."""
+    """Degrade a white on black line with uneven ink, stray marks, stains, blur and noise."""
     ink = line.astype(np.float32) / 255
-    for probability, harm in (
+    for probability, degrade in (
         (0.5, _neighbours),
         (0.16, _frame),
         (0.55, _faded),
-        (0.25, _show_through),
+        (0.25, _bleed_through),
         (0.35, _specks),
         (0.3, _stained),
         (0.05, _dot_matrix),
@@ -22,7 +22,7 @@ def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
         (0.25, _coarse),
     ):
         if rng.random() < probability * strength:
-            ink = harm(rng, ink)
+            ink = degrade(rng, ink)
     if rng.random() < 0.4:
         ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.4 + 0.7 * strength))
     ink *= rng.uniform(0.9, 1.35) / max(ink.max(), 0.1)
@@ -32,9 +32,9 @@ def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
 
 
 def with_artefacts(rng: Generator, line: Pixels, strength: float) -> Pixels:
-    """A white on black line with scraps of frames, specks, and the marks of printers and faxes."""
+    """Add scraps of frames, specks, and printer and fax artefacts to a white on black line."""
     ink = line.astype(np.float32) / 255
-    for probability, harm in (
+    for probability, degrade in (
         (0.16, _frame),
         (0.35, _specks),
         (0.05, _dot_matrix),
@@ -42,7 +42,7 @@ def with_artefacts(rng: Generator, line: Pixels, strength: float) -> Pixels:
         (0.25, _coarse),
     ):
         if rng.random() < probability * strength:
-            ink = harm(rng, ink)
+            ink = degrade(rng, ink)
     return cv2.convertScaleAbs(ink, alpha=255 / max(ink.max(), 0.1))
 
 
@@ -53,7 +53,7 @@ def clouds(rng: Generator, like: Array, size: int | np.integer) -> Array:
 
 
 def _neighbours(rng: Generator, ink: Array) -> Array:
-    """The lines above and below reach in."""
+    """Add parts of the lines above and below."""
     (rows, columns), own = ink.shape, ink
     for side in (-1, 1):
         other = np.roll(own, rng.integers(columns), axis=1)
@@ -64,7 +64,7 @@ def _neighbours(rng: Generator, ink: Array) -> Array:
 
 
 def _frame(rng: Generator, ink: Array) -> Array:
-    """Scraps of a frame at an end, or a rule under, over or through the writing."""
+    """Add scraps of a frame at an end, or a rule under, over or through the writing."""
     (rows, columns), scrap = ink.shape, np.zeros_like(ink)
     thickness = int(rng.integers(1, 3))
     if rng.random() < 0.5:
@@ -81,14 +81,14 @@ def _frame(rng: Generator, ink: Array) -> Array:
 
 
 def _squared(rng: Generator, ink: Array) -> Array:
-    """What is left of the lines of squared paper."""
+    """Add what is left of the lines of squared paper."""
     y, x = np.indices(ink.shape) + rng.integers(30, size=(2, 1, 1))
     grid = (y % rng.integers(14, 30) == 0) | (x % rng.integers(12, 36) == 0)
     return np.maximum(ink, grid * clouds(rng, ink, 9).clip(0, 1) * rng.uniform(0.15, 0.45))
 
 
 def _faded(rng: Generator, ink: Array) -> Array:
-    """In patches, or for some words, as red ink is in grey."""
+    """Fade the ink in patches, or for some words, as red ink is in grey."""
     if rng.random() < 0.3:
         words = clouds(rng, ink, 80)[:1] > 0.3
         return ink * np.where(words, rng.uniform(0.25, 0.7), 1).astype(np.float32)
@@ -96,7 +96,7 @@ def _faded(rng: Generator, ink: Array) -> Array:
     return ink * np.clip(1 - loss, 0.1, 1)
 
 
-def _show_through(rng: Generator, ink: Array) -> Array:
+def _bleed_through(rng: Generator, ink: Array) -> Array:
     behind = np.roll(ink[:, ::-1], rng.integers(-10, 10), axis=0)
     return np.maximum(ink, cv2.blur(behind, (3, 3)) * rng.uniform(0.05, 0.35))
 
@@ -109,7 +109,7 @@ def _specks(rng: Generator, ink: Array) -> Array:
 
 
 def _stained(rng: Generator, ink: Array) -> Array:
-    """On the paper, or where damp has made the ink run."""
+    """Add stains on the paper, or ink that damp has made run."""
     stain = np.maximum(clouds(rng, ink, rng.integers(4, 24)), 0)
     if rng.random() < 0.4:
         return np.maximum(
@@ -124,7 +124,7 @@ def _dot_matrix(rng: Generator, ink: Array) -> Array:
 
 
 def _coarse(rng: Generator, ink: Array) -> Array:
-    """Few pixels to a letter: from a fax, or from a small JPEG."""
+    """Lower the resolution, as a fax or a small JPEG does."""
     scale = rng.uniform(0.35, 0.85)
     small = cv2.resize(ink, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     if scale > 0.55 and rng.random() < 0.5:

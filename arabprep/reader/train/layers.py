@@ -11,7 +11,7 @@ FAR_DILATIONS = (1, 2, 1, 3, 1, 2, 1)
 
 
 class Layer(nn.Sequential):
-    """A convolution, which adds to its input where it only widens the view."""
+    """A convolution and a ReLU, with a residual connection where the shape stays the same."""
 
     def __init__(
         self, inputs: int, outputs: int, kernel: object, normalised: bool, **shape: object
@@ -28,10 +28,10 @@ class Layer(nn.Sequential):
 
 
 class ReaderLayers(nn.Module):
-    """From (N, 1, ROWS, W) ink to the logits of `Outputs`, with W a multiple of twice the stride.
+    """Maps (N, 1, ROWS, W) ink to the logits of `Outputs`; W is a multiple of twice the stride.
 
     Context is gathered at half the rate of the columns, where it costs half. The mean of the whole
-    line goes back to each column, and tells it the hand. A saved model has its batch
+    line goes back to each column, and tells it the style. A saved model has its batch
     normalisation folded into the convolutions: `normalised=False`. A teacher may be `widened`
     to so many times the channels.
     """

@@ -1,4 +1,4 @@
-"""The loss of the network on lines with their text. Needs torch."""
+"""The CTC loss of the network on transcribed lines, and their batching. Needs torch."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ CPU = torch.device("cpu")
 
 
 def as_batch(lines: Sequence[Pixels]) -> Tensor:
-    """(N, 1, ROWS, W), with paper to the right of the shorter lines."""
+    """Stack lines as (N, 1, ROWS, W), with padding to the right of the shorter ones."""
     # Few distinct widths, because torch builds its kernels anew for each.
     width = -(-max(line.shape[1] for line in lines) // 32) * 32
     batch = np.stack([np.pad(line, ((0, 0), (0, width - line.shape[1]))) for line in lines])
@@ -33,9 +33,9 @@ def half_precision(device: torch.device = CPU) -> torch.autocast:
 
 
 def symbol_loss(logits: Tensor, samples: Sequence[Sample], symbols: Sequence[str]) -> Tensor:
-    """The CTC loss (Graves et al. 2006) for each symbol: no symbol's place needs to be known.
+    """The CTC loss (Graves et al. 2006) per symbol, which needs no symbol's position.
 
-    A turned line has none. Taught to keep silent there, the network would on a hard hand too.
+    Turned lines are left out: a network trained to be silent on them is so on hard handwriting too.
     """
     read = [n for n, each in enumerate(samples) if each.orientation in (UPRIGHT, UNWRITTEN)]
     if not read:

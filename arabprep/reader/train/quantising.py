@@ -1,4 +1,4 @@
-"""A network that counts in 8 bits, and so reads three times as fast. Needs onnx."""
+"""Quantisation of a network to 8 bits, which reads three times as fast. Needs onnx."""
 
 import logging
 from collections.abc import Iterable
@@ -26,7 +26,7 @@ class _Inputs(quantization.CalibrationDataReader):
 
 
 def quantised(model: onnx.ModelProto, inputs: Iterable[Array]) -> onnx.ModelProto:
-    """The `inputs` show the range of each layer's values."""
+    """Quantise the model. The `inputs` calibrate the range of each layer's values."""
     disabled = logging.root.manager.disable
     with TemporaryDirectory() as folder:
         onnx.save(_with_blocks_as_channels(model), source := Path(folder, "floats.onnx"))
@@ -52,7 +52,7 @@ def quantised(model: onnx.ModelProto, inputs: Iterable[Array]) -> onnx.ModelProt
 
 
 def _with_blocks_as_channels(model: onnx.ModelProto) -> onnx.ModelProto:
-    """The same sums. A 5 by 5 kernel on one channel is far slower than 3 by 3 on blocks of four."""
+    """Rewrite a first 5 by 5 kernel on one channel as a far faster 3 by 3 on blocks of four."""
     first = next(each for each in model.graph.node if each.op_type == "Conv")
     kernel = next(each for each in model.graph.initializer if each.name == first.input[1])
     if list(kernel.dims[1:]) != [1, 5, 5]:

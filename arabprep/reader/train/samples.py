@@ -1,4 +1,4 @@
-"""A line to learn from, and the same line bent and worn anew."""
+"""A training sample of one line, and its augmentation."""
 
 from dataclasses import dataclass, replace
 
@@ -26,8 +26,8 @@ class Sample:
     by_hand: bool | None = None
 
 
-def augmented(rng: Generator, sample: Sample, width: int, bend: float, wear: float) -> Sample:
-    """The sample at this `width`. `bend` and `wear` run from 0 to 1."""
+def augmented(rng: Generator, sample: Sample, width: int, bend: float, strength: float) -> Sample:
+    """Distort the sample by `bend` and degrade it by `strength`, from 0 to 1, at this `width`."""
     columns = sample.image.shape[1]
     wide = min(width / columns, np.exp(rng.normal(0.08, 0.1)))
     start = rng.uniform(0, width - wide * columns + 1e-6)
@@ -42,4 +42,4 @@ def augmented(rng: Generator, sample: Sample, width: int, bend: float, wear: flo
     y = (y - BASELINE) * np.exp(rng.normal(0.02, 0.08)) + BASELINE + waves[..., 1]
     y = y + rng.normal(0, 1 + bend)
     image = cv2.remap(sample.image, x.astype("f4"), y.astype("f4"), cv2.INTER_LINEAR)
-    return replace(sample, image=degraded(rng, image, wear), kinds=kinds)
+    return replace(sample, image=degraded(rng, image, strength), kinds=kinds)

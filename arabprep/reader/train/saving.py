@@ -1,4 +1,4 @@
-"""A network as an ONNX file, and back. Needs torch and onnx."""
+"""Save a network as an ONNX file, and load it again. Needs torch and onnx."""
 
 import io
 import json
@@ -32,7 +32,7 @@ def to_onnx(
     conventions: Conventions = NO_CONVENTIONS,
     lines: Sequence[Pixels] = (),
 ) -> bytes:
-    """The model file, for lines like the rehearsed ones and these. It keeps exact weights too."""
+    """Export the model file, quantised on the replay set and `lines`, with exact weights too."""
     usual = [each.image for each in replay_lines()[::CALIBRATION_STRIDE]]
     inputs = [line[None, None] / np.float32(255) for line in (*usual, *lines)]
     plain = folded(network, _plain_layers(network.symbols.weight))
@@ -42,7 +42,7 @@ def to_onnx(
 
 
 def from_onnx(path: Path) -> ReaderLayers:
-    """The network of a model file, to be trained further.
+    """Load the network of a model file, to be trained further.
 
     Layers that an older file lacks start near zero, and so pass their input on.
     """
@@ -65,7 +65,7 @@ def model_file(
     free: dict[int, str],
     fields: dict[str, object],
 ) -> bytes:
-    """A `folded` network in 8 bits, for `inputs` like these, whose `free` axes have any length."""
+    """Export a `folded` network in 8 bits, calibrated on `inputs`. `free` axes may vary."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the newer exporter needs another package
         torch.onnx.export(
@@ -87,7 +87,7 @@ def model_file(
 
 
 def exact_weights(path: Path) -> dict[str, torch.Tensor]:
-    """Those that a `model_file` keeps beside its quantised ones."""
+    """Load the unquantised weights that a `model_file` keeps."""
     return {
         each.name.removesuffix(HALVED): torch.tensor(numpy_helper.to_array(each)).float()
         for each in onnx.load(path).graph.initializer
@@ -96,7 +96,7 @@ def exact_weights(path: Path) -> dict[str, torch.Tensor]:
 
 
 def folded(network: nn.Module, plain: nn.Module) -> nn.Module:
-    """`plain`, which has no batch normalisation, with the weights that make it the `network`."""
+    """Load the network's weights into `plain`, with the batch normalisation folded in."""
     weights = network.eval().state_dict()
     for name, layer in network.named_modules():
         if isinstance(layer, Layer) and isinstance(layer[1], nn.BatchNorm2d):
