@@ -1,4 +1,4 @@
-"""Windows has no signals to pass on: an engine would outlive the process that was stopped."""
+"""Make child processes end with this one on Windows, which has no signals to pass on."""
 
 import ctypes
 import sys

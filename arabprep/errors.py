@@ -22,7 +22,7 @@ class InputError(ArabprepError):
 
 
 class NoPagesError(InputError):
-    """An archive holds other things. Found in a folder, it is passed over."""
+    """An archive holds no images or PDFs. If it was found in a folder, it is skipped."""
 
 
 class EngineError(ArabprepError):
@@ -30,7 +30,7 @@ class EngineError(ArabprepError):
 
 
 class TooSlowError(EngineError):
-    """It ran out of time."""
+    """The OCR engine ran out of time."""
 
 
 class UsageError(ArabprepError, ValueError):

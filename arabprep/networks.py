@@ -20,14 +20,14 @@ def run_network(package: str, file: str, batch: Array) -> Array:
 
 
 def load_network(path: Path, remedy: str) -> Any:
-    """The session of a model file. `remedy` says what to do if it is none."""
+    """Open an ONNX Runtime session. `remedy` tells the user what to do if the file is damaged."""
     try:
         import onnxruntime
     except ImportError as error:
         raise MissingDependencyError(f"ONNX Runtime cannot be loaded: {error}", REINSTALL) from None
     onnxruntime.disable_telemetry_events()  # for Windows, which ignores ORT_DISABLE_TELEMETRY
     options = onnxruntime.SessionOptions()
-    options.log_severity_level = 3  # or it would warn of the weights that are kept for learning
+    options.log_severity_level = 3  # or it would warn of the weights that are kept for fine-tuning
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # it keeps a plan for each size of input, and sizes vary
     options.enable_cpu_mem_arena = False  # it never gives back what the largest page took
@@ -42,7 +42,7 @@ open_network = cache(load_network)
 
 @cache
 def locate(package: str, file: str) -> Path:
-    """A file that an installed package holds."""
+    """The path of a file that an installed package holds."""
     # The package is not imported: that takes time, and none of its code is needed.
     found = find_spec(package)
     path = Path(found.origin).parent / file if found and found.origin else None

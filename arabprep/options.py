@@ -32,15 +32,15 @@ class Options:
         dewarp: All geometry. When off, no pixel moves, whatever the next four say.
         orient: Stand up a page that is turned by 90, 180 or 270 degrees.
         split: Flatten the two pages of a spread separately.
-        perspective: Undo skew and perspective.
+        perspective: Deskew, and undo perspective.
         mesh: Undo curl, waves and folds.
-        enhance: Even out the light, and whiten stains, show-through and the desk.
+        enhance: Even out the light, and whiten stains, bleed-through and the desk.
         colour: Keep a colour page in colour. Grey is faster and reads as well.
         binarize: How the layout analysis tells ink from paper.
         baselines: Place baselines by the ink profile, or by the Voronoi skeleton.
         slant: Stand writing upright line by line, stroke by stroke, or not at all.
         columns: Read text that stands side by side across, as verse, or down, as columns.
-        digits: Read digits and punctuation with our own reader, where it is sure.
+        digits: Read digits and punctuation with our own reader, where it is confident.
         script: The script whose direction a page without letters has, such as a table of numbers.
         level: How far down to segment. "page" flattens only and finds no regions.
         for_engine: Draw the page as this engine's own layout analysis reads it best. It goes with

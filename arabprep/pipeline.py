@@ -36,7 +36,7 @@ def process(source: ImageSource | Scan, options: Options | None = None) -> Page:
 
 
 def process_for_reading(source: ImageSource | Scan, options: Options) -> Page:
-    """As `process`, for a page that nobody will look at: its image may be the engines' own copy.
+    """As `process`, for a page that is only read: its image may be the engines' cleaned copy.
 
     That copy has lost the tones of its pictures, but the page is drawn only once.
     """
@@ -62,7 +62,9 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
         page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
-    shown = shown or not writing.baselines  # a page without lines is judged and read as it looks
+    shown = (
+        shown or not writing.baselines
+    )  # a page without lines is checked and read as it is shown
     # The desk around a sheet is cropped off in the end, so no time need go on it.
     if writing.sheet.mask is not None and options.dewarp and square is original:
         rows, columns = window = window_around(writing.sheet.mask, size)
@@ -123,14 +125,14 @@ def _finished(
 
 
 def _enlargement(copy: WorkingCopy, warp: Warp) -> float:
-    """Small writing is drawn larger in the one resampling, so that no line is cut out coarsely."""
+    """The factor by which the one resampling enlarges small writing, for finer line images."""
     pitch = copy.writing.pitch
     times = bounded_scale(FINE_PITCH / pitch, warp.size)
     return times if pitch < SMALL_PITCH and times > 1.25 else 1.0
 
 
 def _with_square_pixels(scan: Scan) -> Pixels:
-    """For the analysis only: the flat page is still drawn from the source itself."""
+    """The scan with square pixels, for analysis. The flat page is drawn from the scan itself."""
     if scan.aspect == 1:
         return scan.pixels
     return rescale(scan.pixels, max(1 / scan.aspect, 1), max(scan.aspect, 1))

@@ -33,7 +33,7 @@ def rescale(image: Array, factor: float, factor_y: float | None = None) -> Array
 
 
 def scale_points(points: Points, factor: float) -> Points:
-    """Follow `rescale`, which scales about the corner of the first pixel, not its centre."""
+    """Move points as `rescale` does: about the corner of the first pixel, not its centre."""
     return (points + 0.5) * factor - 0.5
 
 
@@ -84,7 +84,7 @@ def set_pixels(mask: Mask) -> tuple[Array, Array]:
 
 
 def label_type(count: int) -> type[np.integer]:
-    """The narrowest for so many labels that OpenCV draws with."""
+    """The narrowest integer type that holds `count` labels and that OpenCV can draw with."""
     return np.uint16 if count < 2**16 else np.int32
 
 

@@ -1,1 +1,1 @@
-"""Lighting and binarisation."""
+"""Image enhancement: illumination correction, bleed-through removal and binarisation."""

@@ -1,4 +1,4 @@
-"""Tell ink from paper."""
+"""Binarisation (binarization) by Otsu's, Niblack's, Sauvola's or a phase-based method."""
 
 from collections.abc import Callable
 from functools import partial
@@ -50,7 +50,7 @@ def _paper(grey: Pixels) -> tuple[float, float]:
 
 
 def _otsu(grey: Pixels, lightest: float) -> Mask:
-    """Otsu 1979: the one level that best parts the histogram."""
+    """Otsu 1979: one global threshold, which best splits the histogram."""
     level, mask = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)
     if level <= lightest:
         return mask
@@ -61,7 +61,7 @@ def _otsu(grey: Pixels, lightest: float) -> Mask:
 
 
 def _niblack(grey: Pixels, window: int, floor: float) -> Mask:
-    """Niblack 1986: darker than the surroundings by a share of their deviation."""
+    """Niblack 1986: ink is darker than the local mean by a share of the local deviation."""
     mean, deviation = _local_moments(grey, window)
     return (grey < mean - np.maximum(NIBLACK_K * deviation, floor)).view(np.uint8)
 

@@ -1,4 +1,4 @@
-"""Bring faint writing up to full contrast, so that one threshold serves grey, red and black."""
+"""Contrast normalisation: darken faint writing, so that one threshold serves all inks."""
 
 import cv2
 import numpy as np
@@ -10,12 +10,12 @@ STEP = 4  # pixels between the places at which the contrast is measured
 GRID = 215  # the lightest grey of a grid
 SQUARED = 0.4  # share of the paper that lies in small cells
 CELL = 1.7  # pitches: no such cell is as wide or as high
-ALONG = 0.5
+ALONG = 0.5  # the weight of the contrast further along the row
 FAINTEST = 45  # grey levels: nothing weaker is raised to black
 
 
 def even_contrast(grey: Pixels, written: Mask, pitch: float) -> Pixels:
-    """An evenly lit page whose writing, which lies where `written` is set, is equally dark.
+    """The evenly lit page with all its writing, which `written` marks, made equally dark.
 
     Away from the writing the usual ink sets the scale, so stains and faint grids stay faint.
     """
@@ -36,7 +36,7 @@ def even_contrast(grey: Pixels, written: Mask, pitch: float) -> Pixels:
 
 
 def _without_squares(even: Pixels, pitch: float) -> Pixels:
-    """On squared paper, all that is no darker than the grid becomes paper."""
+    """Remove the grid of squared paper, by whitening all that is no darker than it."""
     step = max(1, round(pitch / 15))
     small = cv2.erode(even, box(step))[::step, ::step]
     paper = (small > GRID).view(np.uint8)

@@ -27,11 +27,11 @@ FILLED = 0.5  # of its box
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """The first three each cover the whole page, at a resolution of their own.
+    """A page's layers. Mask, ink and paper each cover the page, at a resolution of their own.
 
     Attributes:
         mask: Where the `ink` is shown. Elsewhere the `paper` is.
-        pictures: Those that lie over both, each with its place in the page's own pixels.
+        pictures: The pictures that lie over both, each with its window in pixels of the page.
     """
 
     mask: Mask
@@ -41,7 +41,7 @@ class Layers:
 
 
 def split_layers(image: Pixels, height: float, figures: Sequence[Window] = ()) -> Layers:
-    """Those of a grey or RGB page whose writing is `height` pixels high.
+    """Split a grey or RGB page, whose writing is `height` pixels high, into its layers.
 
     A mark that is too faint for the mask stays in the paper, so none is lost. Besides the
     `figures` that are known, any broad area of varied tones is kept as a picture.
@@ -70,7 +70,10 @@ def split_layers(image: Pixels, height: float, figures: Sequence[Window] = ()) -
 
 
 def _darkest(image: Pixels) -> Pixels:
-    """Red and gold are light as greys, and dark in one channel, which alone would be noisy."""
+    """The mean of grey and the darkest channel, in which red and gold ink are dark too.
+
+    That channel alone would be noisy.
+    """
     if image.ndim == 2:
         return image
     red, green, blue = cv2.split(image)
@@ -85,7 +88,7 @@ def _ground(dark: Pixels, height: float) -> Pixels:
 
 
 def _strokes(depth: Pixels, height: float) -> Mask:
-    """Each is cut at about half of its own depth, so a light stroke keeps its width too."""
+    """The mask of the strokes, each cut at half its own depth, so a light one keeps its width."""
     depth = cv2.GaussianBlur(depth, (0, 0), height / 80)  # a ragged edge is dear to code
     level = cv2.convertScaleAbs(cv2.dilate(depth, box(2 * NEAR * height)), alpha=EDGE)
     count, labels = cv2.connectedComponents((depth > np.maximum(level, FAINT)).view(np.uint8))
@@ -96,7 +99,7 @@ def _strokes(depth: Pixels, height: float) -> Mask:
 
 
 def _toned_areas(ground: Pixels, size: Size, height: float) -> list[Window]:
-    """A flat tint is none, since the paper's layer shows it well."""
+    """The boxes of broad areas of varied tone. A flat tint is left to the paper's layer."""
     scale = ground.shape[1] / size[0]
     tinted = (ground < max(grey_percentiles(ground, [0.9])[0], 200) - TINTED).view(np.uint8)
     broad = cv2.morphologyEx(tinted, cv2.MORPH_OPEN, box(SMALLEST_PICTURE * height * scale))
@@ -112,7 +115,7 @@ def _toned_areas(ground: Pixels, size: Size, height: float) -> list[Window]:
 
 
 def _merged(windows: Sequence[Window], size: Size) -> list[Window]:
-    """Within the page, and one for any that overlap."""
+    """The windows clipped to the page, with those that overlap merged."""
     if not windows:
         return []
     area = np.zeros(size[::-1], np.uint8)
@@ -123,7 +126,7 @@ def _merged(windows: Sequence[Window], size: Size) -> list[Window]:
 
 
 def _spread(image: Pixels, weights: Pixels, size: Size, default: int) -> Pixels:
-    """The weighted mean in each cell. It goes on smoothly where there is none, which codes well."""
+    """The weighted mean in each cell. Empty cells are filled smoothly, which compresses well."""
     if not cv2.hasNonZero(weights):
         return np.full((1, 1), default, np.uint8)
     planes = (cv2.multiply(each, weights, dtype=cv2.CV_16U) for each in cv2.split(image))
@@ -134,7 +137,7 @@ def _spread(image: Pixels, weights: Pixels, size: Size, default: int) -> Pixels:
 
 
 def _filled(sums: Array, default: int) -> Array:
-    """Push and pull (Gortler et al. 1996). The last channel holds the weights."""
+    """Fill gaps by push and pull (Gortler et al. 1996). The last channel holds the weights."""
     values, weights = sums[..., :-1], sums[..., -1:]
     if max(size := size_of(sums)) == 1:
         return values / weights if weights.any() else values + default

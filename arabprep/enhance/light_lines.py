@@ -1,4 +1,4 @@
-"""Light writing on any ground, as in a chat's bubble or a subtitle, turned into dark on white."""
+"""Invert light writing on any ground, as in a chat's bubble or a subtitle, to dark on white."""
 
 import cv2
 import numpy as np
@@ -12,7 +12,7 @@ SAME_GROUND = 14  # grey levels
 
 
 def turn_light_lines(image: Pixels, area: Mask, pitch: float) -> Pixels:
-    """The grey or RGB image, whose lines have this `pitch`, with the `area` turned over."""
+    """The grey or RGB image, whose lines have this `pitch`, with the `area` inverted."""
     turned, area = image.copy(), cv2.resize(area, size_of(image), interpolation=cv2.INTER_NEAREST)
     count, labels, stats, _ = cv2.connectedComponentsWithStats(area)
     for label, (left, top, width, height, _) in zip(range(1, count), stats[1:], strict=True):
@@ -29,7 +29,7 @@ def turn_light_lines(image: Pixels, area: Mask, pitch: float) -> Pixels:
 
 
 def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
-    """The `area` of light writing with all of its plain ground, unless `others` write on that."""
+    """The `area` of light writing, grown to its plain panel unless `others` are written there."""
     labels, stats = components(area)
     erased, found = cv2.morphologyEx(small, cv2.MORPH_OPEN, box(2 * PEN * pitch)), area * 0
     for label, (left, top, width, height, size) in enumerate(stats[1:].tolist(), 1):
@@ -38,7 +38,7 @@ def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
         level = grey_percentiles(erased[window], [0.5], own)[0]
         found[window] |= own & (erased[window] <= int((level + 254) / 2))
         flat = np.count_nonzero(own & (np.abs(erased[window] - level) <= SAME_GROUND // 3))
-        if flat > (share := 0.3 * size):  # no picture is
+        if flat > (share := 0.3 * size):  # no picture is so flat
             like = cv2.inRange(erased, level - SAME_GROUND + 1, level + SAME_GROUND - 1)
             count, parts = cv2.connectedComponents(like)
             touched = np.bincount(parts[window][own > 0], minlength=count) > 0

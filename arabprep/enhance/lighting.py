@@ -1,6 +1,6 @@
-"""Even out the light: divide by an estimate of the bare paper, then restore the contrast.
+"""Illumination correction: divide by an estimate of the bare paper, then restore the contrast.
 
-Background subtraction against stains and show-through follows Aboelkassem et al. 2022, with a
+Background subtraction against stains and bleed-through follows Aboelkassem et al. 2022, with a
 morphological closing before the median, which dense handwriting would otherwise darken.
 """
 
@@ -16,9 +16,9 @@ from arabprep.raster import box, grey_percentiles, size_of
 PAPER_PITCH = 12.0  # the paper is estimated on a copy shrunk to this line pitch
 STAIN_SIZE = 0.45  # pitches: a smudge wider than this is paper
 BOLDEST_STROKE = 1.1  # pitches: solid black narrower than this is still ink
-CLEAN_PAPER = 248
+CLEAN_PAPER = 248  # the grey level from which paper counts as white
 NOISE_MARGIN = 2.0  # times the paper's own spread, whitened
-BLEED_THROUGH_DEPTH = 0.08  # of the ink's depth: anything fainter is show-through
+BLEED_THROUGH_DEPTH = 0.08  # of the ink's depth: anything fainter is bleed-through
 OPAQUE = 0.8  # of the paper's level: darker paint hides the paper, and keeps its own colour
 KNEE = 0.9  # of the paper's level: up to here, a picture's tones stay in proportion
 
@@ -43,14 +43,14 @@ class Lighting:
     printed: Mask | None = None
 
     def sparing(self, printed: Mask) -> "Lighting":
-        """The same, measured only outside these pictures and tints, and carried across them."""
+        """This lighting, measured only outside the `printed` areas and interpolated across them."""
         printed = (cv2.resize(printed * 255, size_of(self.paper), interpolation=3) > 0).view("u1")
         bare = cv2.subtract(self.bare, printed)
         carried = cv2.copyTo(filled_smoothly(self.paper, bare), printed, self.paper.copy())
         return replace(self, paper=carried, bare=bare, printed=printed)
 
     def keeping(self, pale: Mask) -> "Lighting":
-        """The same, but that it whitens no more than the paper itself under this pale writing."""
+        """This lighting, changed to whiten only the paper itself where there is `pale` writing."""
         share = cv2.blur(cv2.resize(pale * 255, size_of(self.paper), interpolation=3), (3, 3))
         lift = cv2.multiply(self.paper, share, scale=(self.middle / self.white - 1) / 255)
         return replace(self, paper=cv2.add(self.paper, lift))
@@ -86,12 +86,12 @@ def _table(levels: tuple[float, ...], results: tuple[float, ...]) -> Array:
 
 
 def erase_writing(small: Pixels, pitch: float) -> Pixels:
-    """The page without its pen strokes, shrunk to about `PAPER_PITCH`; all else stays."""
+    """Erase the pen strokes from a page that is shrunk to about `PAPER_PITCH`."""
     return cv2.medianBlur(_close(small, max(3, STAIN_SIZE * pitch)), 5)
 
 
 def estimate_paper(erased: Pixels, pitch: float) -> Pixels:
-    """The bare paper: without the boldest letters too, which `erase_writing` leaves."""
+    """Estimate the bare paper, by erasing the bold letters that `erase_writing` leaves."""
     far = _close(erased, max(5, BOLDEST_STROKE * pitch))
     solid = cv2.dilate((erased < far // 2).view(np.uint8), box(3))
     return np.where(solid, far, erased)

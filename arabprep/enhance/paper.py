@@ -1,4 +1,4 @@
-"""The brightness and the colour of bare paper, carried smoothly across all that hides it."""
+"""Estimate the brightness and colour of bare paper, interpolated across all that hides it."""
 
 import cv2
 import numpy as np
@@ -10,7 +10,7 @@ COARSE = 4  # the paper's colour is measured on a copy so many times smaller tha
 WIDEST_MARK = 11  # pixels of that copy: a highlighter's stroke is no coloured light
 ONE = 100  # the level of a gain of 1
 WEAK = 0.4  # of the strongest colour: dividing by a weaker one would give only noise
-LEAST_BARE = 0.01
+LEAST_BARE = 0.01  # share of the image that must be known, to interpolate from it
 EVEN_LIGHT = 0.85  # dim paper over bright paper, on a scan
 
 
@@ -47,7 +47,7 @@ def divided_in_colour(image: Pixels, paper: Pixels, gains: Pixels) -> Pixels:
 
 
 def own_tint(paper: Pixels, bare: Mask, gains: Pixels) -> Array:
-    """The red, green and blue of yellowed paper, to 1; or ones, if the colour may be the lamp's."""
+    """The RGB of yellowed paper, with red as 1; all ones if the colour may be the lamp's."""
     dim, bright = grey_percentiles(paper, [0.15, 0.85], bare)
     if dim < EVEN_LIGHT * bright:
         return np.ones(3)

@@ -1,4 +1,4 @@
-"""Faint and broken strokes, found by their phase rather than by their darkness.
+"""Phase-based binarisation, which finds faint and broken strokes by phase, not darkness.
 
 After Dulla 2019 and Nafchi et al. 2014, with monogenic in place of oriented log-Gabor filters.
 """
@@ -21,9 +21,9 @@ PAPER_WINDOW = 6  # strokes
 
 
 def phase_ink(grey: Pixels, certain: Mask, stroke: float, floor: float) -> Mask:
-    """`certain` ink, and every dark ridge that is as sharp as a pen stroke.
+    """The mask of the `certain` ink and of every dark ridge that is as sharp as a pen stroke.
 
-    Stains and show-through are blurred: they lack the finest scale, and often a Canny edge.
+    Stains and bleed-through are blurred: they lack the finest scale, and often a Canny edge.
     `floor` is the contrast, in grey levels, of the faintest stroke that may stand alone.
     """
     denoised, congruency = _phase_features(grey, stroke, NOISE_AMPLITUDE * floor)

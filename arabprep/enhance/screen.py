@@ -1,4 +1,4 @@
-"""Take a halftone screen off a line of writing."""
+"""Descreening: remove a halftone screen from a line image."""
 
 import cv2
 import numpy as np
@@ -28,7 +28,7 @@ def without_screen(line: Pixels, height: float) -> Pixels:
 
 
 def _parts_less_holes(ink: Mask, side: int) -> Array:
-    """The Euler number of every so many columns, which is far quicker than telling parts apart."""
+    """The Euler number of each band of `side` columns, which is far quicker than labelling."""
     rows = cv2.copyMakeBorder(ink, 1, 1, 1, 0, cv2.BORDER_CONSTANT)
     in_pairs, in_rows = (
         cv2.reduce(cv2.subtract(each[:, 1:], each[:, :-1]), 0, cv2.REDUCE_SUM, dtype=cv2.CV_32S)[0]

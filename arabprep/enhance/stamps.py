@@ -16,7 +16,7 @@ BLACK_WRITING = 0.6  # share of the page's writing that has no colour
 
 
 def grey_without_stamps(image: Pixels, written: Mask, pitch: float) -> Pixels | None:
-    """The page in grey; None if it has no such stamp. `written` may have any scale."""
+    """The page in grey without its stamps; None if it has none. `written` may have any scale."""
     if image.ndim == 2:
         return None
     scale = min(1.0, SEARCH_PITCH / pitch)

@@ -1,1 +1,1 @@
-"""The warp, and the steps that estimate it."""
+"""Deskewing, perspective correction and dewarping: the one warp, and how it is estimated."""

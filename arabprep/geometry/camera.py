@@ -8,7 +8,7 @@ from arabprep.arrays import Array, Points, Size
 
 # In diagonals of the image: a phone's main lens (28 mm) in its whole frame, and in a crop of it.
 PHONE_FOCAL, CROPPED_FOCAL = 0.65, 0.75
-FRAME = 4 / 3
+FRAME = 4 / 3  # the aspect ratio of a phone's whole frame
 # Deviations: of the focal length's logarithm, and of the optical centre in focal lengths.
 UNKNOWN_FOCAL, STATED_FOCAL, OFF_CENTRE = 0.3, 0.03, 0.05
 SHEAR = 0.004  # radians: how exactly the page's two axes are measured
@@ -16,7 +16,7 @@ SHEAR = 0.004  # radians: how exactly the page's two axes are measured
 
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """Its optical `centre` and `focal` length in pixels, and the `doubt` in the latter's log."""
+    """An optical `centre` and `focal` length in pixels; `doubt` is the deviation of its log."""
 
     centre: Points
     focal: float
@@ -24,19 +24,19 @@ class Camera:
 
     @classmethod
     def of(cls, size: Size, focal: float | None = None) -> "Camera":
-        """That of an image of this size, whose `focal` length in diagonals may be known."""
+        """The camera of an image of this size, whose `focal` length in diagonals may be known."""
         usual = PHONE_FOCAL if abs(max(size) - FRAME * min(size)) < 2 else CROPPED_FOCAL
         length = float(np.hypot(*size)) * (focal or usual)
         return cls((np.array(size) - 1) / 2, length, STATED_FOCAL if focal else UNKNOWN_FOCAL)
 
     def corrected(self, correction: Array) -> "Camera":
-        """With its centre shifted and its focal length scaled, as in `rays`."""
+        """The camera with its centre shifted and its focal length scaled by the `correction`."""
         centre = self.centre + self.focal * correction[:2]
         return Camera(centre, self.focal * float(np.exp(correction[2])), self.doubt)
 
     @property
     def deviations(self) -> Array:
-        """Of the three values by which `rays` may correct it."""
+        """The standard deviations of the three values of a correction: x, y and log focal."""
         return np.array([OFF_CENTRE, OFF_CENTRE, self.doubt])
 
     def rays(self, correction: Array) -> Array:
@@ -48,7 +48,7 @@ class Camera:
 def calibrate(camera: Camera, view: Array, doubt: float = 0.0) -> Array:
     """The likeliest correction under which the vanishing points of a view are at right angles.
 
-    Their angle is in some more `doubt`, in radians, if the page is no plane.
+    `doubt` is the added uncertainty of that angle, in radians, on a page that is not plane.
     """
     vanishing = np.linalg.inv(view)[:, :2]
 

@@ -1,4 +1,4 @@
-"""Curl, waves and folds: a mesh with a row for each baseline (after Dulla 2019).
+"""Dewarping of curl, waves and folds: a mesh with a row for each baseline (after Dulla 2019).
 
 Dulla repairs outliers within a row and between rows in two passes. Here one smooth surface is
 fitted to all rows at once, and a point that neither its row nor its neighbours bear out loses
@@ -13,7 +13,7 @@ from arabprep.arrays import Array, Points
 from arabprep.geometry.spline import Axis, Surface, fit_linear, fit_robustly, solve_normal
 
 KNOTS_ALONG, KNOTS_DOWN = 1.2, 2.5  # pitches
-DRIFT_KNOTS = 5.0
+DRIFT_KNOTS = 5.0  # pitches
 RUN_ON = 1.0  # pitches past the text over which the surface keeps bending
 BASELINE_NOISE = 0.02  # pitches
 MOST_POINTS = 4000
@@ -45,7 +45,7 @@ class Curl:
 
 
 def fit_curl(baselines: list[Points], uprights: Array, pitch: float) -> Curl:
-    """Fit both axes to baselines and (N, 2, 2) uprights, given in the frame of a view."""
+    """Fit the curl to baselines and (N, 2, 2) upright segments, given in the frame of a view."""
     sag = _fit_sag(baselines, pitch)
     ends = uprights.reshape(-1, 2)
     level = ends.copy()

@@ -1,4 +1,4 @@
-"""How far the flat page reaches, and its mesh."""
+"""Crop the flat page to the paper and its ink, and sample its mesh."""
 
 from dataclasses import replace
 

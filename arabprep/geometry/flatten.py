@@ -1,4 +1,7 @@
-"""Choose the warp of one page: the simplest safe one that makes it as flat as any."""
+"""Choose between deskewing, perspective correction and mesh dewarping for one page.
+
+The simplest safe warp is taken that makes the page as flat as any.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -23,9 +26,9 @@ WORTH_RESHAPING = 0.003  # or the diagonals by which it moves a sheet's points, 
 CLEAR_GAIN = 0.4  # and the share of the error, as handwriting is never level
 MOST_LINES = 0.7  # so that a few false lines in a picture do not bend a flat page
 LONG_UPRIGHT = 1.3  # pitches: a margin or a rule, and no stroke of a letter
-TELLING_LINE = 6.0  # pitches
+TELLING_LINE = 6.0  # pitches: the slope of a shorter line counts less
 FEWEST_LINES, FULL_PAGE, FEWEST_UPRIGHTS = 2, 14, 3
-SURE_EDGES = 0.04  # the doubt in the lean of a sheet's own edges
+EDGE_DOUBT = 0.04  # the uncertainty of the lean of a sheet's own edges; a full page has 1
 NOT_NEEDED, FEW_LINES = "not needed", "fewer than two lines"
 
 
@@ -39,7 +42,7 @@ class Flattening:
 
     @property
     def failure(self) -> str:
-        """Why a page that needs a mesh has none. Where straight rules object, it needs none."""
+        """Why a mesh was needed but refused; empty if none was, or if straight rules forbid it."""
         reason = self.refusals.get("mesh", NOT_NEEDED)
         return "" if reason in (NOT_NEEDED, FEW_LINES) or reason.startswith(BOWED) else reason
 
@@ -99,9 +102,9 @@ def _departs(shape: SheetShape, simpler: Flattener, points: Points) -> bool:
 class _Fit:
     """How flat a model makes the page.
 
-    `bend` is the mean square distance from level, in pitches, within which `MOST_LINES` keep.
-    A model follows the sway of the writing itself more easily with the `fewness` of the lines.
-    `leans` are the angles of margins and rules, which are in more `doubt` the fewer the lines.
+    `bend` is a baseline's mean square distance from level, in pitches, at quantile `MOST_LINES`.
+    `fewness` raises the gain that is asked for, as a model overfits a page of few lines.
+    `leans` are the angles of margins and rules, and `doubt` is their uncertainty.
     """
 
     model: Flattener
@@ -125,7 +128,7 @@ class _Fit:
         some = guides.posts[lengths > LONG_UPRIGHT * guides.pitch]
         tops, bottoms = model.to_flat(some.reshape(-1, 2)).reshape(-1, 2, 2).transpose(1, 0, 2)
         fewness = max(1, FULL_PAGE / len(rows))
-        doubt = SURE_EDGES if guides.squared else fewness**2
+        doubt = EDGE_DOUBT if guides.squared else fewness**2
         return cls(model, bend, min(fewness, 2), np.arctan2(*(bottoms - tops).T), doubt)
 
     def beats(self, other: "_Fit") -> bool:

@@ -1,4 +1,4 @@
-"""The coarse warp: follow the direction of the lines."""
+"""The coarse warp, which levels the text lines by following the field of their directions."""
 
 import cv2
 import numpy as np
@@ -10,7 +10,7 @@ from arabprep.raster import blur, rescale, scale_points
 PROBE_PITCH = 3.0  # cells of the field of directions, to a pitch
 RUN = 3  # points of a baseline over which its slope is taken
 STEEPEST = np.radians(35)  # from the page's direction
-LEVEL = np.radians(2.5)  # what comes later copes with this much on its own
+LEVEL = np.radians(2.5)  # the later steps cope with this much skew
 
 
 def rotation(angle: float) -> Array:
@@ -24,7 +24,7 @@ def follow_lines(
 ) -> Mesh:
     """A mesh that covers `extent`, in which baselines that run at about `angle` are nearly level.
 
-    They lie in an image of this `size`.
+    `size` is that of the image in which the baselines lie.
     """
     scale = PROBE_PITCH / pitch
     turn, weight = _local_turn(baselines, angle, size, scale)

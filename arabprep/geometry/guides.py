@@ -1,4 +1,4 @@
-"""What a page shows of its own shape."""
+"""The evidence from which a page's shape is estimated: baselines, rules and the sheet's edges."""
 
 from dataclasses import dataclass, field
 
@@ -14,13 +14,13 @@ class SheetGuides:
 
     Attributes:
         points: (N, 2) points on the sheet, at which the network gives the next three.
-        places: Where they lie on the flat sheet, from -1 to 1 on each axis.
+        places: Where the points lie on the flat sheet, from -1 to 1 on each axis.
         axes: (N, 2, 2) the directions in which the page runs to the right, and down.
         depths: Their distance from the camera less its mean, in diagonals of the sheet.
-        edges: The sheet's top and bottom edge, from left to right, as far as they are plain.
+        edges: The sheet's top and bottom edge, from left to right, where they are clearly seen.
         sides: Its left and right edge or its gutter, downwards.
         segments: (N, 2, 2) straight edges on the page, which may be level or upright.
-        camera: The one that took the photo.
+        camera: The camera that took the photo.
     """
 
     points: Points
@@ -66,12 +66,12 @@ class Guides:
 
     @property
     def rows(self) -> list[Points]:
-        """All that is level on the flat page."""
+        """The polylines that are level on the flat page: baselines, rules and the sheet's edges."""
         return [*self.baselines, *self.levels, *(self.sheet.edges if self.sheet else ())]
 
     @property
     def posts(self) -> Array:
-        """(N, 2, 2) all that is upright on the flat page: the `uprights`, and the sheet's sides."""
+        """The (N, 2, 2) segments that are upright on the flat page: `uprights` and sheet sides."""
         sides = self.sheet.sides if self.sheet else ()
         return np.concatenate([self.uprights, *(np.stack([e[:-8:4], e[8::4]], 1) for e in sides)])
 

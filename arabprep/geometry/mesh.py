@@ -82,7 +82,7 @@ class Mesh:
         return np.abs(along), np.abs(down), (along.conj() * down).imag
 
     def resample(self, image: Array, *, fill: float, interpolation: int) -> Array:
-        """The flat rectangle, drawn from `image`."""
+        """Resample `image` into the flat rectangle; what lies outside it becomes `fill`."""
         width, height = self.size
         flat = np.empty((height, width, *image.shape[2:]), image.dtype)
         nodes, half = self.nodes.astype(np.float32), self.step // 2

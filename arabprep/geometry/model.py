@@ -13,7 +13,7 @@ from arabprep.geometry.mesh import invert
 from arabprep.geometry.perspective import project
 from arabprep.geometry.squeeze import NO_SQUEEZE, Squeeze, fit_squeeze
 
-CAMERA_DISTANCE = 1.2  # diagonals of the page, until the letters say otherwise
+CAMERA_DISTANCE = 1.2  # diagonals of the page, as assumed before the letters are measured
 
 
 class Flattener(Protocol):
@@ -49,7 +49,7 @@ class Model:
 
 
 def curled_model(guides: Guides, view: Array) -> Model:
-    """The model that undoes whatever bends are left in `view`."""
+    """Fit the dewarping model that undoes the bends which are left in `view`."""
     lines = [project(view, line) for line in guides.rows]
     model = Model("mesh", view, fit_curl(lines, project(view, guides.posts), guides.pitch))
     if not len(guides.letters):

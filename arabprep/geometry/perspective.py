@@ -1,4 +1,4 @@
-"""Skew and perspective, from vanishing points (after Farokhi and Dehghan 2015).
+"""Deskewing and perspective correction, from vanishing points (after Farokhi and Dehghan 2015).
 
 A view is a 3 x 3 homography from the image to the frame in which the page faces the camera.
 """
@@ -10,7 +10,7 @@ from arabprep.geometry.flow import rotation
 from arabprep.geometry.spline import fit_linear
 from arabprep.raster import weighted_quantile
 
-LONG_LINE = 0.6  # of the longest lines
+LONG_LINE = 0.6  # share of the longest lines' length; shorter lines do not vote
 LEAST_VOTE = 16.0  # pitches between the lines of all pairs together
 STRONGEST = 0.45  # the most that the scale may change from the middle of the text to its edge
 
@@ -22,7 +22,7 @@ def project(view: Array, points: Points, limit: float = 0.2) -> Points:
 
 
 def skew_view(baselines: list[Points]) -> Array:
-    """The turn about the middle of the text that makes the lines level on the whole."""
+    """Deskew: the rotation about the middle of the text that levels the baselines on average."""
     chords = np.array([line[-1] - line[0] for line in baselines])
     lengths = np.hypot(*chords.T)
     mean = np.arctan2(*(lengths @ chords)[::-1])
@@ -49,7 +49,7 @@ def perspective_view(baselines: list[Points], uprights: Array, pitch: float) -> 
 
 
 def _line_fan(lines: list[Points], pitch: float) -> tuple[float, float]:
-    """How the lines' slope grows with y, by the vote of the pairs that cross; and it at y = 0."""
+    """How the lines' slope grows with y, by a vote of pairs of lines; and the slope at y = 0."""
     spans = np.array([line[[0, -1], 0] for line in lines])
     lengths = spans[:, 1] - spans[:, 0]
     long = np.flatnonzero(lengths > max(LONG_LINE * np.percentile(lengths, 90), 4 * pitch))

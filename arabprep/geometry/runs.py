@@ -15,7 +15,7 @@ NUDGE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """All their `points`, the `counts` of each run, and each point's deviation and multiplicity."""
+    """The `points` of all runs, the `counts` per run, and each point's deviation and weight."""
 
     points: Points
     counts: Array
@@ -24,7 +24,7 @@ class Runs:
 
     @classmethod
     def of(cls, runs: Sequence[Points] | Array, deviation: float) -> "Runs":
-        """Of points that are all measured equally well."""
+        """Build runs whose points all have the same `deviation`."""
         points, counts = np.concatenate([np.empty((0, 2)), *runs]), np.fromiter(map(len, runs), int)
         return cls(points, counts, np.full(len(points), deviation), np.ones(len(points)))
 
@@ -37,7 +37,7 @@ class Runs:
         return np.cumsum(self.counts) - self.counts
 
     def thinned(self, spacing: float) -> "Runs":
-        """With neighbouring points averaged, so that they lie about this far apart."""
+        """The runs with neighbouring points averaged, so that these lie about `spacing` apart."""
         ends = self.points[self._starts + self.counts - 1] - self.points[self._starts]
         counts = np.minimum((np.hypot(*ends.T) / spacing).astype(int) + 2, self.counts)
         run = np.repeat(np.arange(len(counts)), self.counts)
@@ -51,9 +51,9 @@ class Runs:
         return Runs(np.c_[x, y], counts, deviations, times)
 
     def linearised(self, shift: Surface, axis: int, leeway: float) -> tuple[Array, Array]:
-        """The weighted misses under this `shift` along an axis, and their derivatives by it.
+        """The weighted residuals under this `shift` along an axis, and their Jacobian.
 
-        Those of more than `leeway` times the usual count less.
+        Residuals of more than `leeway` times the usual size count less.
         """
         step = NUDGE * np.eye(2)[axis]
         here, nudged = np.split(shift(np.vstack([self.points, self.points + step])), 2)

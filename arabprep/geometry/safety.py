@@ -1,4 +1,4 @@
-"""Do no harm: the limits that a mesh must keep."""
+"""The limits that a mesh must keep, so that dewarping never harms a page."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ BOWED = "a straight rule would be bent"
 
 
 def broken_limit(mesh: Mesh, guides: Guides, size: Size, gain: float = 0.0) -> str:
-    """Which value breaks which limit, for a source of this size; empty if the mesh is safe.
+    """A message on the limit that the mesh breaks on a source of this size; empty if none.
 
     A mesh that straightens the lines by a `gain` of many pitches may bend rules by half as much.
     """
@@ -45,7 +45,10 @@ def broken_limit(mesh: Mesh, guides: Guides, size: Size, gain: float = 0.0) -> s
 
 
 def _telling_rules(guides: Guides) -> Array:
-    """On a photo, a piece of a bent rule may be straight by chance, but not most of its length."""
+    """The straight rules that show the paper to be flat.
+
+    On a photo only long ones do, as a short piece of a bent rule may happen to be straight.
+    """
     lengths = np.linalg.norm(guides.rules[:, 1] - guides.rules[:, 0], axis=1)
     return guides.rules[lengths > np.ptp(guides.ink[:, 0]) / 2] if guides.sheet else guides.rules
 

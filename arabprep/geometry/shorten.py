@@ -1,4 +1,4 @@
-"""Shorten what an engine would read as letters that are not there: long strokes, and wide gaps."""
+"""Shorten kashidas (tatweel) and wide gaps, in which an engine would read false letters."""
 
 from dataclasses import replace
 

@@ -44,7 +44,7 @@ class Axis:
         return first, np.array([square * share, square, share, np.ones(len(share))]).T @ CUBIC
 
     def basis(self, values: Array) -> Array:
-        """(N, count) every basis function at each value."""
+        """The (N, count) values of every basis function at each of the `values`."""
         (first, weights), basis = self.weights(values), np.zeros((len(values), self.count))
         np.put_along_axis(basis, first[:, None] + np.arange(4), weights, axis=1)
         return basis
@@ -89,7 +89,7 @@ class Surface:
         return design
 
     def on_grid(self, xs: Array, ys: Array, slope_along: int | None = None) -> Array:
-        """The `design` for all pairs of these, x by x; or that of the slope along an axis."""
+        """The `design` matrix for a grid, x by x; or the matrix of the slope along an axis."""
         across, down = (
             (axis.basis(at + 1e-4) - axis.basis(at - 1e-4)) / 2e-4
             if n == slope_along
@@ -99,7 +99,7 @@ class Surface:
         return np.kron(across.astype(np.float32), down.astype(np.float32))
 
     def nearest_to(self, other: "Surface") -> Array:
-        """The coefficients with which this is most like another over the same rectangle."""
+        """The coefficients that best approximate another surface over the same rectangle."""
         xs, ys = (np.linspace(axis.low, axis.high, 2 * axis.count) for axis in (self.x, self.y))
         values = other(np.dstack(np.meshgrid(xs, ys, indexing="ij")).reshape(-1, 2))
         across, down = np.linalg.pinv(self.x.basis(xs)), np.linalg.pinv(self.y.basis(ys))
@@ -108,7 +108,7 @@ class Surface:
     def normal_equations(
         self, points: Points, targets: Array, weights: Array, counts: Array
     ) -> tuple[Array, Array]:
-        """Of a fit in which each run of so many points has a level of its own.
+        """The normal equations of a fit in which each run of `counts` points has its own offset.
 
         The `targets` of a run have a weighted mean of 0. A point reaches only 16 coefficients.
         """

@@ -1,4 +1,4 @@
-"""The gutter between two facing pages, found where their lines are about level."""
+"""Page splitting: find the gutter between two facing pages, in the frame of the coarse warp."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -17,8 +17,8 @@ SHADOW = 0.1  # of the paper's brightness, by which a spine is darker than the p
 DEEP_SHADOW = 0.3  # in a landscape image, such a spine needs no other sign
 THIN_RULE = 0.17  # pitches: a dark line narrower than this is printed, and no shadow
 OPEN_GUTTER = 0.1  # of the text's width: no two columns stand this far apart
-HEMISTICH = 14.0  # pitches, at most
-LANDSCAPE = 1.1
+HEMISTICH = 14.0  # pitches: the longest half of a verse
+LANDSCAPE = 1.1  # width over height
 FULL_PAGE, SLIVER = 0.3, 0.25  # of the width
 FEWEST_LINES = 4
 POSSIBLE, LIKELY = 0.1, 0.5  # probabilities of a gutter
@@ -48,7 +48,7 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Gutters:
-    """The pages to flatten, from left to right, and why."""
+    """The pages to flatten, from left to right, and the `detail` that the step reports."""
 
     leaves: list[Leaf] = field(default_factory=lambda: [Leaf()])
     detail: str = "one page"
@@ -61,7 +61,7 @@ def find_gutters(
     pitch: float,
     spine: Callable[[Points], Array],
 ) -> Gutters:
-    """Part a spread, or drop a sliver of the facing page.
+    """Split a two-page spread, or drop a sliver of the facing page.
 
     `mesh` maps the lines into `shade`, in which `spine` gives the probability of a gutter.
     """
@@ -156,7 +156,7 @@ def _is_landscape(mesh: Mesh, shade: Pixels, ratio: float = LANDSCAPE) -> bool:
 
 
 def _runs_off(points: Points, shade: Pixels, pitch: float, *, spine: bool) -> bool:
-    """Whether line ends are cut by the image's border. Beyond a `spine`, less will tell."""
+    """Whether line ends are cut by the image's border. Beyond a `spine`, the test is looser."""
     if not len(points):
         return False
     clearance = np.minimum(points, np.array(shade.shape[::-1]) - points).min(axis=1) / pitch

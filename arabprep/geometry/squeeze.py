@@ -10,7 +10,7 @@ from arabprep.arrays import Array
 BAND = 1.0  # pitches
 FEWEST_CELLS = 6  # in a band, for its letters to be a fair sample
 LETTER_NOISE = 0.45  # deviation of one cell's log width
-WIDEST = 1.9
+WIDEST = 1.9  # the largest factor by which letters are widened or narrowed
 # Log width = constant + tilt + fall to the left + fall to the right + foreshortening.
 EXPECTED = np.array([0, 0, 0, 0, 1.0])
 LEEWAY = np.array([10, 0.03, 0.06, 0.045, 1.2])
@@ -33,7 +33,7 @@ NO_SQUEEZE = Squeeze(np.zeros(1), np.zeros(1))
 def fit_squeeze(
     x: Array, outlines: Array, pitch: float, steepness: Callable[[Array], Array]
 ) -> Squeeze:
-    """From cells at `x` with (N, 2) lengths of level and of upright outline.
+    """Fit the squeeze to cells at `x`, with their (N, 2) lengths of level and upright outline.
 
     Squeezing shortens the level outline of letters and leaves the upright one, so their ratio,
     pooled down the page, measures the letters' width whatever they are. That is noisy, so it only

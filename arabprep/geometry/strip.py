@@ -1,4 +1,4 @@
-"""A line of any direction or curve, cut out of its page and laid straight."""
+"""Line images: a text line of any direction or curve, cut out of its page and straightened."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

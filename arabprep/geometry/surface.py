@@ -1,4 +1,4 @@
-"""The shape of a sheet, in one robust least-squares solve over all the evidence.
+"""Dewarping of a photographed sheet: its shape, by robust least squares over all the evidence.
 
 The flat coordinates are spline surfaces over the photo, in which edges, baselines and rules keep
 one level, as in Jiang et al. 2022, *Revisiting Document Image Dewarping by Grid Regularization*.
@@ -51,7 +51,7 @@ FINE = _Grain(0.075, (0.04, 0.05), 0.05, (2,))
 
 @dataclass(frozen=True, eq=False)
 class SheetShape:
-    """`flat` maps the frame of the `view`, less its `origin`, to the flat page."""
+    """A sheet's fitted shape: `flat` maps the frame of `view`, less `origin`, to the flat page."""
 
     view: Array
     origin: Points
@@ -68,7 +68,7 @@ class SheetShape:
 
 
 def fit_sheet(guides: Guides, sheet: SheetGuides, plane: Array) -> SheetShape:
-    """The shape that suits the edges, the lines, the network's places and paper's stiffness.
+    """Fit the sheet's shape to its edges, its lines, the network's outputs and its stiffness.
 
     `plane` is the view that sends the vanishing points to infinity.
     """
@@ -146,7 +146,7 @@ def _evidence(guides: Guides, sheet: SheetGuides, unit: Array) -> list[Runs]:
 
 
 def _along_sheet(lines: list[Points], sheet: SheetGuides) -> list[Points]:
-    """Those that run about as the network sees the page run. A note or a pattern may not."""
+    """The lines that run along the sheet as the network sees it. A note or a pattern may not."""
     if not lines:
         return []
     some = np.array([line[np.arange(5) * (len(line) - 1) // 4] for line in lines])
@@ -159,7 +159,7 @@ def _along_sheet(lines: list[Points], sheet: SheetGuides) -> list[Points]:
 def _with_segments(
     runs: list[Runs], segments: Array, solver: "_Solver", spacing: float
 ) -> list[Runs]:
-    """With the straight edges that are nearly upright so far, and nearly level; and thinned."""
+    """The thinned runs, with the straight edges added that are nearly upright or level so far."""
     ends = solver.to_flat(segments.reshape(-1, 2)).reshape(-1, 2, 2)
     reach = np.abs(ends[:, 1] - ends[:, 0])
     found = []
@@ -203,7 +203,7 @@ class _Solver:
         self._fixed, self._wanted = self._priors(project(unit, sheet.points), sheet)
 
     def start_from(self, coarser: "_Solver") -> None:
-        """Take over the solution of one with fewer knots."""
+        """Start from the solution of a solver with fewer knots."""
         for number, own in enumerate(self._surfaces):
             self._values[self._parts[number]] = own.nearest_to(coarser._surface(number))
         self._values[-3:] = coarser._values[-3:]

@@ -1,4 +1,4 @@
-"""Which way is up: from the alifs and lams, corrected by the margins."""
+"""Estimate the page's vertical direction from alifs and lams, corrected by the margins."""
 
 import cv2
 import numpy as np
@@ -8,7 +8,7 @@ from arabprep.geometry.spline import Axis, Surface, fit_linear
 from arabprep.raster import box, set_pixels
 
 STEM_HEIGHT = 0.22  # pitches: the shortest stroke that shows a direction
-POST_HEIGHT = 2.0
+POST_HEIGHT = 2.0  # pitches: the length of the pieces into which an upright rule is cut
 FEWEST_POSTS = 3
 STEEPEST = 0.75  # run over rise
 FEWEST_STEMS = 12
@@ -58,8 +58,8 @@ def find_uprights(
 
     Stems show how the vertical changes across the page, but they lean with the hand or the
     typeface. Only a margin tells that lean from a sheared page; without one it is left alone.
-    Where rules stand on both sides of the writing, their `posts` are surer than either.
-    So they are, for lack of a margin, on a sheet that is `squared` by its own edges.
+    Where rules stand on both sides of the writing, their `posts` are used instead.
+    They are also used, for lack of a margin, on a sheet that is `squared` by its own edges.
     """
     if len(stems) < FEWEST_STEMS:
         return posts if squared else np.empty((0, 2, 2))
@@ -124,7 +124,7 @@ def _find_margins(
 
 
 def _is_justified(misses: Array) -> bool:
-    """Whether more ends keep to a margin than those of ragged lines would by chance."""
+    """Whether more ends keep to a margin than would happen with ragged lines."""
     loosely, exactly = ((misses < k * MARGIN_TOLERANCE).mean() for k in (2, 0.7))
     return bool(loosely > 0.78 or (exactly > 0.45 and exactly * len(misses) >= 7))
 

@@ -75,7 +75,7 @@ class Warp:
         return flat
 
     def from_source(self, size: Size) -> "Warp":
-        """The same flat page, drawn from a source that is this one stretched to `size`."""
+        """The warp of the same flat page, from the source resized to `size`."""
         if size == self.source_size:
             return self
         factors = np.divide(size, self.source_size)
@@ -97,7 +97,7 @@ class Warp:
 
 
 def enlarged(warp: Warp, times: float) -> Warp:
-    """The same flat page with so many `times` the pixels each way."""
+    """The warp of the same flat page, enlarged by the factor `times`."""
 
     def larger(mesh: Mesh) -> Mesh:
         def to_source(points: Points) -> Points:
@@ -111,7 +111,7 @@ def enlarged(warp: Warp, times: float) -> Warp:
 
 
 def moved(warp: Warp, move: Callable[[Points], Points], size: Size) -> Warp:
-    """The same flat page, in the image of `size` that the projective `move` makes of its source."""
+    """The warp of the same flat page from another source of `size`, into which `move` leads."""
     meshes = (
         replace(mesh, nodes=move(mesh.nodes.reshape(-1, 2)).reshape(mesh.nodes.shape))
         for mesh in warp._meshes

@@ -16,7 +16,7 @@ PLOTTED = 0.4  # of its width is under curves or bars
 
 
 def find_charts(grey: Pixels, written: Mask, pitch: float) -> Mask:
-    """The box of each drawing that has an axis, curves or bars over it, and little writing.
+    """The mask of the boxes of drawings that have an axis, curves or bars, and little writing.
 
     A table or a frame has nothing but straight rules. The labels around the axes are taken in.
     """

@@ -1,4 +1,4 @@
-"""The binary page that every layout step reads."""
+"""The binarised page and its connected components, which every layout step reads."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
 from arabprep.raster import component_stats, label_type, set_pixels
 
-BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a mark
+BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a diacritic
 USUAL_STROKE = 0.075  # pitches
 STROKE_TO_OUTLINE = 2.55  # twice the area over the outline, which steps make 4/pi too long
 
@@ -36,7 +36,7 @@ class Ink:
 
     @classmethod
     def measured(cls, mask: Mask, pitch: float) -> "Ink":
-        """With the stroke that this mask has."""
+        """The ink of a mask, with its stroke width measured."""
         stroke = STROKE_TO_OUTLINE * cv2.countNonZero(mask) / max(sum(outline_lengths(mask)), 1)
         return cls(mask, pitch, min(max(stroke, 1.0), 0.2 * pitch))
 

@@ -15,9 +15,13 @@ Field = Literal["comb", "option", "tick"]
 
 # Lengths are in pitches.
 SIDES, OBLONG = (0.25, 1.6), 1.7  # of a tick box; the ratio of the two
-PLAIN, SQUARE, ALONE = 0.45, 1.12, 0.18  # the side, ratio and room of one that the network missed
+PLAIN, SQUARE, ALONE = (
+    0.45,
+    1.12,
+    0.18,
+)  # the side, ratio and clearance of one that the network missed
 CLOSED, HOLLOW = (0.42, 0.68), 0.45  # of its bounds lies within its outline; of that is ink
-LONG, RUN = 1.4, 2.0  # a comb; its floor with the room around that
+LONG, RUN = 1.4, 2.0  # a comb; its floor with the margin around that
 BORDER = 5.0  # around an ornament, of which the network may miss a motif or two
 RULED = 0.08  # of a comb lies beside its floors
 AROUND, NEAR = 0.6, 0.12  # the network's error in a comb's outline, and in a rule
@@ -61,7 +65,7 @@ def find_form_boxes(ink: Ink, seen: Mask, ruled: Mask, ornaments: Mask) -> FormB
 
 
 def _combs(seen: Mask, ruled: Mask, pitch: float) -> Mask:
-    """The long patches of boxes that have a floor, with some room around them."""
+    """The long patches of boxes that have a floor, with a margin around them."""
     if not cv2.hasNonZero(seen):
         return seen
     (labels, stats), around = components(seen), box(AROUND * pitch)
@@ -72,20 +76,20 @@ def _combs(seen: Mask, ruled: Mask, pitch: float) -> Mask:
 
 
 def _is_tick_box(ink: Ink, component: int, *, marked: bool) -> bool:
-    """Whether its outline is closed. Unless the network `marked` it, it must be empty and alone."""
+    """Whether a component is a closed box. Unless `marked`, it must also be empty and alone."""
     left, top, width, height, area = ink.stats[component].tolist()
-    rows, room = slice(top, top + height), round(ALONE * ink.pitch)
+    rows, clearance = slice(top, top + height), round(ALONE * ink.pitch)
     own = (ink.labels[rows, left : left + width] == component).view(np.uint8)
     (outline, *_), _ = cv2.findContours(own, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     enclosed, bounds = cv2.contourArea(outline), (width - 1) * (height - 1)
     if marked:  # a tick may overshoot its box, but a filled box is no mere blot
         return enclosed > CLOSED[int(area > enclosed)] * bounds
-    alone = ink.mask[rows, max(left - room, 0) : left + width + room].sum() == area
+    alone = ink.mask[rows, max(left - clearance, 0) : left + width + clearance].sum() == area
     return bool(alone and enclosed > CLOSED[1] * bounds and area < HOLLOW * enclosed)
 
 
 def find_frames(ink: Ink, ruled: Mask, combs: Mask) -> Mask:
-    """The ink of the combs' walls and floors. A one that stands free of them is never a wall."""
+    """The ink of the combs' walls and floors. A digit 1 that stands free of them is no wall."""
     own, pitch = replace(ink, mask=ink.mask & combs), ink.pitch
     near = cv2.dilate(ruled, box(NEAR * pitch))
     on_floor = own.share_in(cv2.morphologyEx(ruled, cv2.MORPH_OPEN, box(FLOOR * pitch, 1))) > 0

@@ -15,7 +15,7 @@ HORIZONTAL_RUN, VERTICAL_RUN = 2.4, 1.7
 SHORTEST_WALL = 0.7  # of a cell one line high
 WIDEST_BREAK = 4.0  # in an upright rule
 DASHED, DASH_GAP = 6.0, 0.4  # the shortest dashed rule; the widest gap in one
-SURE_LENGTH, STRAIGHT_LENGTH = 7.0, 9.0
+GUIDE_LENGTH, STRAIGHT_LENGTH = 7.0, 9.0  # the shortest rules that guide a warp, and that veto one
 THICKEST, BLURRED = 0.2, 0.2
 DOT = 0.35  # the tallest of a leader
 REACH, ALIKE = 16.0, 0.5  # along a leader; the log of the ratio of two dots' areas
@@ -33,7 +33,7 @@ class Rules:
 
 
 def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
-    """Those that are `seen`, and any upright run that is longer than the `tallest` letter.
+    """Find the rules that the network has `seen`, and upright runs above the `tallest` letter.
 
     Where the page is `written` on, letters keep their ink.
     """
@@ -42,7 +42,7 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
     flat = (rest.stats[:, 2] > 5 * rest.stats[:, 3]) | (rest.share_in(written) < 0.3)
     upright = _runs(seen, box(1), box(1, SHORTEST_WALL * ink.pitch))
     mask |= rest.only((rest.share_in(near) > 0.7) & flat | (rest.share_in(upright) > 0.7)).mask
-    if cv2.hasNonZero(upright):  # the network loses sight of a rule where it breaks into dashes
+    if cv2.hasNonZero(upright):  # the network misses a rule where it breaks into dashes
         unbroken = cv2.morphologyEx(upright, cv2.MORPH_CLOSE, box(1, WIDEST_BREAK * ink.pitch))
         mask |= rest.only((rest.share_in(unbroken) > 0.7) & (rest.share_in(written) < 0.3)).mask
     mask |= _dashed(rest)
@@ -80,16 +80,16 @@ def find_leaders(ink: Ink, seen: Mask) -> Mask:
     rows = cv2.connectedComponents(cv2.dilate(seen, box(0.4 * ink.pitch, 0.1 * ink.pitch)))[1]
     row = look_up(rows, ink.centres) * (ink.stats[:, 3] < DOT * ink.pitch)
     dots = np.bincount(row, np.maximum(ink.stats[:, 2] / (0.3 * ink.pitch), 1))
-    sure = (row > 0) & (dots[row] > MOST_ZEROS)
-    if not sure.any():
+    certain = (row > 0) & (dots[row] > MOST_ZEROS)
+    if not certain.any():
         return np.zeros_like(seen)
     small = ink.only(ink.stats[:, 2:4].max(axis=1) < DOT / 2 * ink.pitch).mask
     colon = [look_up(small, ink.centres - (0, up * ink.pitch)) for up in np.linspace(0.15, 0.4, 9)]
-    return ink.only((sure | _in_step(ink, sure)) & ~np.any(colon, axis=0)).mask
+    return ink.only((certain | _in_step(ink, certain)) & ~np.any(colon, axis=0)).mask
 
 
 def _in_step(ink: Ink, leaders: Array) -> Array:
-    """Rows of the very same dots at the level of the `leaders`, where words are written on them."""
+    """Which components are more dots of the `leaders`' size and level, under written words."""
     areas, (x, y) = ink.stats[:, 4], ink.centres[leaders].T.round().astype(int)
     level = np.zeros_like(ink.mask)
     level[y, x] = 1
@@ -117,23 +117,23 @@ def find_straight_rules(rules: Mask, pitch: float) -> Array:
     return boxes[boxes[:, 3] - boxes[:, 1] < THICKEST * pitch].reshape(-1, 2, 2)
 
 
-def trace_level_rules(rules: Mask, pitch: float) -> list[Points]:
-    """The long level ones among the pixels of rules, each as points a quarter pitch apart."""
+def find_level_rules(rules: Mask, pitch: float) -> list[Points]:
+    """The long level rules in a mask of rules, each as points a quarter pitch apart."""
     if not cv2.hasNonZero(rules):
         return []
     level = _runs(rules, box(1, 3), box(pitch, 1))
     labels, stats = components(cv2.morphologyEx(level, cv2.MORPH_CLOSE, box(pitch, 1)))
-    traces, step = [], int(pitch / 4) + 1
+    found, step = [], int(pitch / 4) + 1
     for label, (left, top, right, bottom) in enumerate(_corners(stats[1:]).astype(int).tolist(), 1):
-        if right - left > SURE_LENGTH * pitch:
+        if right - left > GUIDE_LENGTH * pitch:
             y, x = np.nonzero(labels[top : bottom + 1, left : right + 1 : step] == label)
             middles = np.bincount(x, y) / np.bincount(x)
-            traces.append(np.c_[np.arange(len(middles)) * step + left, middles + top])
-    return traces
+            found.append(np.c_[np.arange(len(middles)) * step + left, middles + top])
+    return found
 
 
 def _middles(rules: Mask, across: int) -> Array:
-    """Their corners, without the breadth that the network draws a rule with."""
+    """The corners of each rule, without the breadth that the network draws it with."""
     corners = _corners(blob_boxes(rules))
     spare = np.minimum((corners[:, across + 2] - corners[:, across]) / 2, 3)
     corners[:, across::2] += spare[:, None] * (1, -1)
@@ -141,7 +141,7 @@ def _middles(rules: Mask, across: int) -> Array:
 
 
 def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
-    """What holds a straight `run`, give or take the `slack` of a tilt."""
+    """The parts of the mask that hold a straight `run`, give or take the `slack` of a tilt."""
     if not cv2.hasNonZero(mask):
         return np.zeros_like(mask)
     thick = cv2.dilate(mask, slack)

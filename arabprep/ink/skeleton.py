@@ -58,7 +58,7 @@ def _smoothed(vertices: Points, edges: Array) -> Points:
 def baseline_candidates(mask: Mask, stroke: float) -> Points:
     """Vertices where three edges meet, two meet sharply, or a level stroke runs.
 
-    A component's lone candidate is dropped: it is a dot or a vowel mark.
+    A component's lone candidate is dropped: it is a dot or a diacritic.
     """
     bones = skeleton(mask, stroke)
     steps = np.diff(bones.segments, axis=1)[:, 0]

@@ -1,1 +1,1 @@
-"""The page network, and what its maps say: baselines, the sheet, pictures and rules."""
+"""The page and sheet networks, and what their maps show: baselines, sheet, pictures and rules."""

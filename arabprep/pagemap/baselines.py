@@ -1,4 +1,4 @@
-"""Baselines from the network's maps (after Kodym and Hradiš 2021)."""
+"""Baseline detection, from the page network's maps (after Kodym and Hradiš 2021)."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -22,16 +22,16 @@ from arabprep.pagemap.planes import (
 )
 from arabprep.raster import box, components, look_at, set_pixels
 
-FAINT, SEEN = 0.22, 0.45  # the chance all along a baseline, and at its best
-CREST = 0.6  # of the chance nearby: where two baselines have run together, a dip still parts them
+FAINT, SEEN = 0.22, 0.45  # the least probability all along a baseline, and at its peak
+CREST = 0.6  # of the probability nearby: a dip parts two baselines that have run together
 # Lengths are in heights of the writing.
 STEP, SHORT = 0.5, 3.0
 ABOVE, BELOW = 0.7, 0.25  # a line's body
 WIDEST_GAP, IN_LINE, ZEROS = 2.0, 0.35, 6.0
 SIGN, CLINGING, SAME_SIZE = 1.2, 0.3, 0.2  # the last is a logarithm
-UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 long where it is sure
+UPRIGHT, PLAIN = 0.4, 0.85  # lengths of a direction, which is 1 at full confidence
 STEEP = 0.5  # radians: along such a line the network is less exact, and takes a space for an end
-ENDED = 0.35  # the chance of an end, at which two pieces stay apart
+ENDED = 0.35  # the probability of an end, at which two pieces stay apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Baseline:
     Attributes:
         height: As in `Line.height`.
         light: Whether the writing is lighter than its ground.
-        probability: That of the baseline, on the whole.
+        probability: The network's mean probability along the baseline.
     """
 
     points: Points
@@ -51,7 +51,7 @@ class Baseline:
 
     @cached_property
     def course(self) -> complex:
-        """From the first point to the last."""
+        """The vector from the first point to the last, as x + iy."""
         return complex(*(self.points[-1] - self.points[0]))
 
     @property
@@ -68,7 +68,7 @@ class Baseline:
 
 
 def moved(baselines: Sequence[Baseline], move: Callable[[Points], Points]) -> list[Baseline]:
-    """With their heights as that map stretches them."""
+    """The baselines mapped by `move`, with their heights scaled as it stretches them."""
     if not baselines:
         return []
     middles = np.array([each.points[len(each.points) // 2] for each in baselines])
@@ -85,7 +85,7 @@ def moved(baselines: Sequence[Baseline], move: Callable[[Points], Points]) -> li
 
 
 def painted(baselines: Sequence[Baseline], shape: tuple[int, ...], *reach: float) -> Mask:
-    """Where their bands lie, which `reach` as in `Baseline.band`."""
+    """The mask of the baselines' bands. `reach` holds the arguments of `Baseline.band`."""
     mask = np.zeros(shape, np.uint8)
     for each in baselines:
         cv2.fillPoly(mask, [np.rint(each.band(*reach)).astype(np.int32)], 1)
@@ -93,7 +93,7 @@ def painted(baselines: Sequence[Baseline], shape: tuple[int, ...], *reach: float
 
 
 def find_baselines(maps: Maps) -> list[Baseline]:
-    """All that the maps show, in pixels of the image."""
+    """All the baselines that the maps show, in pixels of the image."""
     probability, ends = _baselines_and_ends(maps)
     crests = (probability - 0.5 * ends > FAINT) & (
         probability > CREST * cv2.dilate(probability, box(1, 5))
@@ -104,7 +104,7 @@ def find_baselines(maps: Maps) -> list[Baseline]:
     told = maps.coarse[np.array([LIGHT, SIZE, COSINE, SINE]) - FINE][:, y // 2, x // 2]
     order = np.argsort(owner, kind="stable")
     baselines = [
-        _trace(
+        _along_crest(
             x[own] + 1j * y[own], weights[own], *(told[:, own] @ weights[own] / weights[own].sum())
         )
         for own in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1)
@@ -114,7 +114,10 @@ def find_baselines(maps: Maps) -> list[Baseline]:
 
 
 def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
-    """No line crosses a rule, but each goes on over dots that may be zeros."""
+    """The probabilities of baselines and of their ends.
+
+    No line crosses a rule, but each goes on over dots that may be zeros.
+    """
     probability, ends = maps[BASELINE], maps[END]
     if cv2.hasNonZero(dots := cv2.dilate((maps[LEADER] > FAINT).view(np.uint8), box(5, 1))):
         labels, stats = components(dots)
@@ -124,10 +127,10 @@ def _baselines_and_ends(maps: Maps) -> tuple[Array, Array]:
     return probability, np.maximum(ends, np.float32(2) * maps.walls)
 
 
-def _trace(
+def _along_crest(
     places: Array, weights: Array, light: float, size: float, cosine: float, sine: float
 ) -> Baseline:
-    """Along the middle of one crest, whose `places` are complex."""
+    """The baseline along the middle of one crest of the map, whose `places` are x + iy."""
     height, middle = HEIGHT / 2 * np.exp(size), weights @ places / weights.sum()
     told, axis = complex(cosine, sine), np.sqrt(weights @ (places - middle) ** 2 / weights.sum())
     if abs(axis) > 0.4 * height:  # a long crest shows its own axis, and in doubt it is upright
@@ -179,7 +182,7 @@ def _linked(baselines: list[Baseline], ends: Array) -> list[Baseline]:
 
 
 def joined(pieces: list[Baseline]) -> Baseline:
-    """One trace of these, which are in the order of their points."""
+    """Join pieces, which are in the order of their points, into one baseline."""
     main = max(pieces, key=lambda each: abs(each.course))
     if len(pieces) == 1:
         return main

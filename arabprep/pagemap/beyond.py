@@ -11,7 +11,7 @@ from arabprep.pagemap.sheet_planes import PAGE
 from arabprep.raster import box, look_up, scale_points
 
 # Amounts of writing are lengths, in heights of that writing.
-SUBJECT = 0.33  # of the sheet's own: more of its like around it is part of the page
+SUBJECT = 0.33  # of the writing on the sheet: with more like it outside, the outline is dropped
 LABEL = 30  # less than this beside a sheet is no page
 FEW_WORDS = 12
 NEAR = 2.0  # heights, within which writing hangs together

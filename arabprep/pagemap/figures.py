@@ -15,7 +15,7 @@ MAX_WRITING = 0.15  # share of a figure's box; more make it a panel
 
 
 def find_figures(where: Callable[[int], Mask], written: Mask, shade: Pixels, pitch: float) -> Mask:
-    """The box of each picture that the maps show, but for where it is `written` on."""
+    """The mask of the boxes of the pictures that the maps show, less what is `written` on."""
     if not cv2.hasNonZero(seen := where(PICTURE)):
         return seen
     found = np.zeros_like(seen)

@@ -1,4 +1,4 @@
-"""One look of the page network at an image, and the maps that come of it."""
+"""The forward pass of the page network over an image, and its output maps."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from arabprep.raster import box, rescale, scale_points, size_of
 NETWORK, VERSION = ("arabprep", "pagemap/page-v1.onnx"), 2
 STRIDE, OVERLAP = 32, 96  # pixels
 TILE_PIXELS = 700_000
-DRAWN, WALL = 0.3, 42  # the chance of a rule, along so many pixels of the maps
-BOXED = 0.3  # the chance of a form's box: the network is least sure of a ticked one
+DRAWN, WALL = 0.3, 42  # the probability of a rule, along so many pixels of the maps
+BOXED = 0.3  # the probability of a form's box, set low as a ticked one scores least
 MARGIN = 16  # pixels of paper around an image, whose lines may touch its edge
 
 
@@ -41,17 +41,17 @@ class Maps:
 
     @property
     def step(self) -> float:
-        """Pixels of the image to one of the maps."""
+        """The size of a pixel of the maps, in pixels of the image."""
         return float(np.hypot(*self.turn[0]))
 
     @cached_property
     def heights(self) -> Array:
-        """Of the writing at each place, in pixels of the image."""
+        """The height of the writing at each place, in pixels of the image."""
         return np.exp(self[SIZE]) * np.float32(HEIGHT * self.step / 2)
 
     @cached_property
     def walls(self) -> Mask:
-        """The upright rules. A worn one is seen in pieces, with the ends of lines along it."""
+        """The mask of upright rules. A degraded one shows as pieces, with line ends along it."""
         upright, reach = cv2.morphologyEx(self[RULE], cv2.MORPH_TOPHAT, box(HEIGHT, 1)), (1, WALL)
         either = cv2.dilate(np.maximum(upright, self[END]), box(2, 1))
         between = cv2.morphologyEx(cv2.dilate(upright, box(2, 1)), cv2.MORPH_CLOSE, box(*reach))
@@ -67,7 +67,7 @@ class Maps:
     def laid_over(
         self, to_image: Callable[[Points], Points], size: Size, step: float
     ) -> Callable[[int], Mask]:
-        """For a copy of this `size` that maps `to_image`: where each of the maps says yes."""
+        """A function that thresholds a map over a copy of `size`, whose points map `to_image`."""
         half = -(-size[0] // 2), -(-size[1] // 2)
         mesh = Mesh.sample(lambda at: self.to_maps(to_image(scale_points(at, 2))), half, step / 2)
 
@@ -84,7 +84,10 @@ class Maps:
 def forward_pass(
     image: Pixels, scale: float, angle: float = 0.0, corner: Array | None = None
 ) -> Maps:
-    """At a grey image, or at the part with this `corner`, with lines at `angle` laid level."""
+    """Run the network on a grey image at `scale`, rotated so that lines at `angle` are level.
+
+    If the image is a part of a larger one, `corner` is its place there.
+    """
     small, turn = rescale(image, scale), rotation(angle)
     corners = (np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * (np.array(size_of(small)) - 1)) @ turn.T
     low = np.rint(corners.min(axis=0)) - MARGIN

@@ -16,7 +16,7 @@ BORDER = 2.5  # pixels
 
 
 def snapped_to_edges(outline: Points, image: Pixels) -> tuple[Points, float]:
-    """The clockwise outline on the sharpest edge nearby, and the median step in colour there."""
+    """The clockwise outline moved to the sharpest edge nearby, and the median colour step there."""
     points = _evenly(outline)
     normals = outward_normals(points)
     reach = REACH * np.hypot(*np.ptp(points, axis=0))

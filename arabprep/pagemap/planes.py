@@ -1,4 +1,4 @@
-"""What the page network is given, and the order of the maps that it gives back."""
+"""The page network's input planes, and the order of its output maps."""
 
 import cv2
 import numpy as np
@@ -15,7 +15,7 @@ SURROUNDINGS = 25  # pixels
 
 
 def planes(image: Pixels) -> Array:
-    """(H, W, 4) grey, grey against its surroundings, and two of colour, which are 0 in grey."""
+    """The (H, W, 4) input planes: grey, local contrast, and two of colour, which are 0 in grey."""
     # They are stored plane by plane, which is how the networks take them.
     found = np.empty((4, *image.shape[:2]), np.float32)
     grey, contrast, tints = found[0], found[1], found[2:]

@@ -1,4 +1,4 @@
-"""Tell the page from whatever it lies on, and from whatever lies on it."""
+"""Page detection: find the sheet of paper, apart from the desk and from what covers it."""
 
 from dataclasses import dataclass, field, replace
 
@@ -28,7 +28,7 @@ class Sheet:
 
     Attributes:
         whole: The maps of the whole image.
-        maps: Those of the sheet, from closer by if it has an outline.
+        maps: The maps of a closer crop around the sheet if it has an outline, or else `whole`.
         mask: The page less what covers it, on a small copy; None if it fills the image.
         outline: (N, 2) points around it, clockwise; none if there are several sheets, or no edge.
         cuts_writing: Whether writing like the sheet's own lies outside the `mask`.
@@ -41,7 +41,7 @@ class Sheet:
     cuts_writing: bool = False
 
     def unbounded(self) -> "Sheet":
-        """The same, taken to fill the image."""
+        """The sheet with no outline or mask, so that it fills the image."""
         return Sheet(self.whole, self.whole)
 
     def is_other_leaf(self, points: Points) -> Array:
@@ -52,7 +52,7 @@ class Sheet:
         return np.max(list(seen), axis=0) > 0.5
 
     def within(self, window: tuple[slice, slice], rows: int) -> "Sheet":
-        """That of this part of an image of so many rows."""
+        """The sheet in the coordinates of a `window` of an image that has so many `rows`."""
         corner, mask = np.array([window[1].start, window[0].start]), self.mask
         if mask is not None:
             scale = len(mask) / rows
@@ -64,7 +64,7 @@ class Sheet:
 
 
 def find_sheet(image: Pixels, *, bounded: bool = True, alone: bool = True) -> Sheet:
-    """That of a grey or RGB image.
+    """Find the sheet in a grey or RGB image.
 
     No edge is sought unless it is `bounded`. Other leaves count as part of it unless it is `alone`.
     """
@@ -96,7 +96,7 @@ def window_around(sheet: Mask, size: Size) -> tuple[slice, slice]:
 
 
 def _outlines(maps: SheetMaps, alone: bool) -> list[Points]:
-    """Of the large pieces of page, in the image; none if they fill the maps."""
+    """The outlines of the large areas of page, in the image; none if they fill the maps."""
     page: Array = maps.masks[PAGE] if alone else maps.masks[PAGE] + maps.masks[OTHER_LEAF]
     seen = (cv2.resize(page, None, fx=4, fy=4) > 0.5).view(np.uint8)
     outlines, _ = cv2.findContours(seen, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)

@@ -1,4 +1,4 @@
-"""One pass of the sheet network over an image or a part of it, and the maps that come of it."""
+"""The forward pass of the sheet network over an image or a part of it, and its output maps."""
 
 from dataclasses import dataclass, replace
 
@@ -20,7 +20,7 @@ from arabprep.pagemap.sheet_planes import (
 from arabprep.raster import components, rescale, scale_points, size_of
 
 NETWORK, VERSION = ("arabprep", "pagemap/sheet-v1.onnx"), 1
-MAYBE_PRINTED, SURELY_PRINTED = 0.3, 0.8  # probabilities
+MAYBE_PRINTED, CLEARLY_PRINTED = 0.3, 0.8  # probabilities
 SMALL_PATCH = 0.004  # of the maps: a speck that stays is less loss than an ornament that goes
 
 
@@ -37,7 +37,7 @@ class SheetMaps:
     sides: Points
 
     def moved(self, shift: Points | float = 0, scale: float = 1) -> "SheetMaps":
-        """For a copy of the image that is rescaled, and then shifted."""
+        """The maps for a copy of the image that is rescaled, and then shifted."""
         corner = scale_points(self.corner, scale) + shift
         return replace(self, corner=corner, sides=self.sides * scale)
 
@@ -58,11 +58,11 @@ class SheetMaps:
         return (cv2.warpAffine(mask, move, size) > 255 * above).view(np.uint8)
 
     def printed_over(self, size: Size) -> Mask:
-        """Where pictures and tints are. A large patch that is nowhere sure is only a shadow."""
+        """The mask of pictures and tints. A large patch of low confidence is only a shadow."""
         masks = self.masks.copy()
         labels, stats = components((masks[PRINTED] > MAYBE_PRINTED).view(np.uint8))
-        sure = (masks[PRINTED] > SURELY_PRINTED) & (masks[PAGE] > 0.5)
-        kept = np.bincount(labels[sure], minlength=len(stats)) > 0
+        confident = (masks[PRINTED] > CLEARLY_PRINTED) & (masks[PAGE] > 0.5)
+        kept = np.bincount(labels[confident], minlength=len(stats)) > 0
         kept |= stats[:, cv2.CC_STAT_AREA] < SMALL_PATCH * labels.size
         masks[PRINTED] *= kept[labels] | (labels == 0)
         return replace(self, masks=masks).mask_over(PRINTED, size, above=MAYBE_PRINTED)

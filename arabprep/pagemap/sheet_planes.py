@@ -1,4 +1,4 @@
-"""What the sheet network is given, and the order of the maps that it gives back."""
+"""The sheet network's input planes, and the order of its output maps."""
 
 import cv2
 

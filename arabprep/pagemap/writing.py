@@ -1,4 +1,4 @@
-"""All the writing of an image: a glance for its size and direction, and a look for each size."""
+"""Text line detection: a coarse forward pass finds size and direction, then one runs per size."""
 
 import math
 from collections.abc import Sequence
@@ -24,19 +24,19 @@ from arabprep.raster import (
     weighted_quantile,
 )
 
-GLANCE_PIXELS, MOST_PIXELS, MOST_ENLARGED = 250_000, 6_000_000, 3.0
-MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which writing is traced
+FIRST_PASS_PIXELS, MOST_PIXELS, MOST_ENLARGED = 250_000, 6_000_000, 3.0
+MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which a pass suits the writing
 MOST_PASSES = 5
 LEVEL = np.radians(12)  # the network copes with this much on its own
 ALONG = np.radians(33)
 PITCH = 1.47  # heights
 USUAL_LINES = 50  # pitches in the diagonal of a sheet, for one that has no writing
-LIKELY = 0.8  # the chance of a baseline
+LIKELY = 0.8  # the probability of a baseline
 
 
 @dataclass(frozen=True, eq=False)
 class Writing:
-    """The lines on the sheet, the maps of the main look, and the sheet itself."""
+    """The lines on the sheet, the maps of the main forward pass, and the sheet itself."""
 
     baselines: list[Baseline]
     maps: Maps
@@ -63,7 +63,7 @@ class Writing:
         return PITCH * weighted_quantile(heights, lengths, 0.5)
 
     def within(self, window: tuple[slice, slice], shape: tuple[int, ...]) -> "Writing":
-        """That of this part of an image of this shape."""
+        """The writing in the coordinates of a `window` of an image of this `shape`."""
         corner, sheet = (
             np.array([window[1].start, window[0].start]),
             self.sheet.within(window, shape[0]),
@@ -73,17 +73,17 @@ class Writing:
 
 
 def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Writing:
-    """That of a grey or RGB image of any size. Its direction in radians may be known."""
+    """Find the writing of a grey or RGB image. `course` is its direction in radians, if known."""
     grey = to_grey(image)
-    looks = [forward_pass(grey, min(1.0, np.sqrt(GLANCE_PIXELS / grey.size)))]
-    sheet = with_writing_beyond(sheet, len(grey), *_bodies(looks[0]), 2 * looks[0].step)
+    passes = [forward_pass(grey, min(1.0, np.sqrt(FIRST_PASS_PIXELS / grey.size)))]
+    sheet = with_writing_beyond(sheet, len(grey), *_bodies(passes[0]), 2 * passes[0].step)
     on_sheet = partial(_on_sheet, sheet.mask, len(grey))
     whole = np.s_[0 : len(grey), 0 : grey.shape[1]]
     window = whole if sheet.mask is None else window_around(sheet.mask, size_of(grey))
     for _ in range(MOST_PASSES - 2):
-        places, heights, courses = _bodies(main := looks[-1])
+        places, heights, courses = _bodies(main := passes[-1])
         if not (own := on_sheet(places)).any():  # too small to be seen from afar, if there at all
-            height, seen = HEIGHT * looks[0].step / 5, 0.0
+            height, seen = HEIGHT * passes[0].step / 5, 0.0
         else:
             height = weighted_quantile(heights[own], 1 / heights[own], 0.5)
             seen = _main_angle(courses[own])
@@ -92,10 +92,10 @@ def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Wr
         turned = abs(np.angle(complex(*main.turn[0]) / np.exp(1j * angle))) > LEVEL
         if not turned and MAIN[0] < 2 / (main.step * scale) < MAIN[1]:
             break
-        looks.append(main := _forward_within(grey, window, scale, angle))
-    while len(looks) < MOST_PASSES and (wanted := _unmet(looks, main, on_sheet, grey)):
-        looks.append(_forward_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
-    baselines = [each for each in _best(looks, main) if on_sheet(each.points).mean() > 0.5]
+        passes.append(main := _forward_within(grey, window, scale, angle))
+    while len(passes) < MOST_PASSES and (wanted := _unmet(passes, main, on_sheet, grey)):
+        passes.append(_forward_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
+    baselines = [each for each in _best(passes, main) if on_sheet(each.points).mean() > 0.5]
     if course is not None:
         back = [
             (each.course / np.exp(1j * course)).real < -0.8 * abs(each.course) for each in baselines
@@ -114,7 +114,10 @@ def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Wr
 
 
 def _is_light(baseline: Baseline, grey: Pixels) -> bool:
-    """Most of a line is its ground. The network is less sure of that beside a dark panel."""
+    """Whether the writing is lighter than its ground, which is most of a line's pixels.
+
+    The network is unreliable on this beside a dark panel.
+    """
     levels = look_up(
         grey, np.vstack([baseline.band(up, 0.25 - up / 2) for up in np.linspace(0, 0.7, 9)])
     )
@@ -136,7 +139,7 @@ def _bodies(maps: Maps) -> tuple[Points, Array, Array]:
 
 
 def _main_angle(courses: Array) -> float:
-    """The mean of those near the commonest direction, so that glosses have no say."""
+    """The mean angle of the lines near the commonest direction, so that glosses have no say."""
     directions = np.exp(2j * np.pi * np.arange(16) / 16)
     near = (courses[:, None] / directions).real > 0.85 * np.abs(courses)[:, None]
     return float(np.angle(courses[near[:, (np.abs(courses) @ near).argmax()]].sum()))
@@ -156,11 +159,11 @@ def _forward_within(grey: Pixels, window: tuple[slice, slice], scale: float, ang
 
 
 def _unmet(
-    looks: Sequence[Maps], main: Maps, on_sheet: partial[Array], grey: Pixels
+    passes: Sequence[Maps], main: Maps, on_sheet: partial[Array], grey: Pixels
 ) -> tuple[tuple[slice, slice], float] | None:
-    """The window and the scale for the most writing whose size suits none of the looks."""
-    words = np.vstack([_words(each, small=each is main) for each in looks])
-    best = np.array([HEIGHT * each.step / 2 for each in looks])
+    """The window and the scale for the most writing whose size suits none of the passes."""
+    words = np.vstack([_words(each, small=each is main) for each in passes])
+    best = np.array([HEIGHT * each.step / 2 for each in passes])
     times = words[:, 2:3] / best
     words = words[~((times > OTHER[0]) & (times < OTHER[1])).any(axis=1) & on_sheet(words[:, :2])]
     if not len(words):
@@ -188,10 +191,10 @@ def _words(maps: Maps, *, small: bool) -> Array:
     return words[plain & (small | (heights > HEIGHT * maps.step / 2))]
 
 
-def _best(looks: Sequence[Maps], main: Maps) -> list[Baseline]:
-    """Of the traces that lie over one another, the one that was seen at the better size."""
+def _best(passes: Sequence[Maps], main: Maps) -> list[Baseline]:
+    """The baselines of all passes. Of those that overlap, the one seen at the best size stays."""
     found, worth = list[Baseline](), list[float]()
-    for maps in looks:
+    for maps in passes:
         if maps is not main and 0.75 < maps.step / main.step < 1.33:
             continue
         for baseline in find_baselines(maps):
@@ -214,7 +217,7 @@ def _best(looks: Sequence[Maps], main: Maps) -> list[Baseline]:
 
 
 def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:
-    """From afar, a few short lines one under the other pass for a word of a masthead."""
+    """Whether a large short baseline is really a few small lines, one under the other."""
     if not baseline.is_short:
         return False
     small = [t for t in others if 3 * t.height < baseline.height and t.probability > LIKELY]
@@ -224,7 +227,7 @@ def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:
 
 
 def _is_vowel_mark(baseline: Baseline, others: Sequence[Baseline]) -> bool:
-    """Under or over much larger writing, a mark or two pass for a doubtful word."""
+    """Whether a doubtful short baseline is only a diacritic or two of much larger writing."""
     if baseline.probability > LIKELY or not baseline.is_short:
         return False
     middle = baseline.points.mean(axis=0).tolist()

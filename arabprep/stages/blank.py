@@ -1,4 +1,4 @@
-"""Which leaves are blank. A number, a stamp or a pencilled word is content; show-through is not."""
+"""Blank page detection. A number, a stamp or a pencilled word is content; bleed-through is not."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,23 +17,23 @@ from arabprep.raster import box, rescale, scale_points
 
 THUMBNAIL, CLOSE_PASS = 300, 1400  # pixels of a leaf's long side
 # Depths are shares of the paper's brightness, and lengths are shares of the long side.
-BLACK, WRITTEN = 0.45, 0.004  # a depth that nothing shows through with; the share that is so deep
-BROAD, FINE = 0.03, 0.003  # the widest marks that each of two looks sees
-DEEP, SHARP = 0.3, 0.07  # the least depth in each. Stains and show-through have soft edges.
+BLACK, WRITTEN = 0.45, 0.004  # deeper than any bleed-through; the share of a leaf that is so deep
+BROAD, FINE = 0.03, 0.003  # the widest marks that each of two filters finds
+DEEP, SHARP = 0.3, 0.07  # the least depth in each. Stains and bleed-through have soft edges.
 FAINTEST = 0.04  # the depth of the strokes of a line, below its own paper
 OVER_GRAIN, OVER_BLEED_THROUGH = 2.5, 1.25  # times their depth
 TYPE_HEIGHT = 0.014  # of usual writing
 
 
 def is_plainly_written(page: Page, source: Pixels) -> bool:
-    """Whether every leaf has much dark ink, which spares nearly all pages a closer look."""
+    """Whether every leaf has much dark ink, which spares nearly all pages the closer check."""
     return all(_has_much_ink(source, mesh) for mesh in page.warp._meshes)
 
 
 def blank_leaves(page: Page, source: Pixels) -> tuple[bool, ...]:
-    """For each leaf of a page whose lines have been sought, in reading order.
+    """Whether each leaf of a segmented page is blank, in reading order.
 
-    They are judged on the user's image, as even light takes away stamps and pencil too.
+    The user's image is examined, as evening out the light removes stamps and pencil too.
     """
     found = tuple(
         not _has_much_ink(source, mesh) and _is_blank(page, *_close_pass(source, mesh), span)
@@ -83,13 +83,13 @@ def _is_blank(page: Page, grey: Pixels, within: Mask, span: tuple[int, int]) -> 
 
 
 def _stands_out(depth: Array, line: Mask) -> bool:
-    """Lines are also found in the mere grain of stained paper."""
+    """Whether a line is darker than the grain of stained paper, in which lines are found too."""
     own = depth[line > 0]
     return bool(own.size and np.ptp(np.quantile(own, [0.5, 0.95])) > FAINTEST)
 
 
 def _mirrored(page: Page, lines: list[Line]) -> list[Line]:
-    """Those that show through. One may look so by chance, so they all vote first."""
+    """The lines that are bleed-through. One alone may seem mirrored, so they all vote first."""
     if not lines:
         return []
     odds = classify_strips([cut_line(page, each) for each in lines]).mirrored
@@ -100,7 +100,7 @@ def _mirrored(page: Page, lines: list[Line]) -> list[Line]:
 
 
 def _drawn(source: Pixels, mesh: Mesh, scale: float, interpolation: int) -> Pixels:
-    """The leaf as it was lit."""
+    """The leaf resampled at this `scale`, in its original light."""
     size = max(round(mesh.size[0] * scale), 1), max(round(mesh.size[1] * scale), 1)
     small = Mesh.sample(lambda at: mesh.to_source(scale_points(at, 1 / scale)), size, 15)
     hidden = None if mesh.hidden is None else scale_points(mesh.hidden, scale)
@@ -108,7 +108,7 @@ def _drawn(source: Pixels, mesh: Mesh, scale: float, interpolation: int) -> Pixe
 
 
 def _darkest(image: Pixels) -> Pixels:
-    """Coloured ink is dark in one channel."""
+    """The darkest channel at each pixel, as coloured ink is dark in only one."""
     return image if image.ndim == 2 else np.minimum.reduce(cv2.split(image))
 
 
@@ -118,7 +118,7 @@ def _depth(grey: Pixels, widest: float) -> Array:
 
 
 def _deep(depth: Array, least: float, bleed_through: Mask) -> Array:
-    """What is deeper than the paper's grain, and than all that shows through."""
+    """The pixels that are darker than the paper's grain and than all bleed-through."""
     if bleed_through.any():
         return depth > max(least, OVER_BLEED_THROUGH * np.quantile(depth[bleed_through > 0], 0.995))
     return depth > np.clip(OVER_GRAIN * np.quantile(depth[::3, ::3], 0.9), least, 2 * least)

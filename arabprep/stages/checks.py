@@ -1,4 +1,4 @@
-"""Never silently wrong: say so when a page's writing has not all ended in lines."""
+"""Warn when some of a page's writing is in no line, is too small, or is in another script."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -47,7 +47,7 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
 
 
 def without_warnings_of_lines(page: Page) -> Page:
-    """For a page whose lines serve only to place it, and are not read."""
+    """The page without its warnings about lines, for when these only place it and are not read."""
     said = {SHOW_THROUGH, TOO_SMALL, *_of_foreign_lines(page)}
     said |= {step.detail for step in page.steps if step.name == LINES_STEP}
     return replace(page, warnings=tuple(each for each in page.warnings if each not in said))

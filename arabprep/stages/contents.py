@@ -20,17 +20,17 @@ LONG = 0.6  # of the longest lines
 # Heights of the writing.
 SHORTEST, PADDING, ASCENT, DESCENT = 4.0, 0.35, 0.7, 0.3
 SIDE, TALL = 0.15, 1.5  # of the leaf's width; times a figure's own
-OFF_CENTRE = 0.3  # of the block's width
+OFF_CENTRE = 0.3  # of the text block's width
 
 
 def measure_leaves(page: Page, dpi: float, blanks: Sequence[bool]) -> list[Leaf]:
-    """Those of a flat page of this resolution, in reading order, as the `blanks` are too."""
+    """Measure each leaf of a flat page. The result and the `blanks` are in reading order."""
     order = range(len(page.warp.spans))[:: -1 if page.script == "arabic" else 1]
     return [_leaf(page, n, dpi, blank) for n, blank in zip(order, blanks, strict=True)]
 
 
 def kept_extents(page: Page, index: int) -> list[Extent]:
-    """The writing of the leaf that is so many from the left, and then each mark beyond it."""
+    """The extent of the writing on the leaf at `index` from the left, then of each other mark."""
     (left, right), rows = page.warp.spans[index], page.warp._meshes[index].size[1]
     lines = _lines_of(page, index, page.regions)
     height = float(np.median([ln.height for ln in lines] or [max(right - left, rows) / USUAL_ROWS]))
@@ -86,7 +86,7 @@ def _leaf(page: Page, index: int, dpi: float, blank: bool) -> Leaf:
 
 
 def _lines_of(page: Page, index: int, regions: Iterable[Region]) -> list[Line]:
-    """Those on this leaf, with their baselines in its own pixels."""
+    """The lines of the `regions` that lie on this leaf, in the leaf's own pixels."""
     left, right = page.warp.spans[index]
     return [
         Line(
@@ -101,7 +101,7 @@ def _lines_of(page: Page, index: int, regions: Iterable[Region]) -> list[Line]:
 def _outlines(
     page: Page, index: int, regions: Sequence[Region], more: Iterable[Points]
 ) -> list[Points]:
-    """Those of the lines, cells and figures on this leaf, and `more`, in its own pixels."""
+    """The outlines of the lines, cells, figures and `more` on this leaf, in its own pixels."""
     left, right = page.warp.spans[index]
     parts = [line.polygon for region in regions for line in region.lines]
     parts += [cell.polygon for region in regions for cell in region.cells]
@@ -111,14 +111,14 @@ def _outlines(
 
 
 def _may_be_edge(figure: Points, left: int, right: int) -> bool:
-    """A book's fore-edge passes for a tall picture at the side, which is judged as any mark is."""
+    """Whether a figure is tall and at the side, as a book's fore-edge is. It counts as a mark."""
     width, height = np.ptp(figure, axis=0)
     aside = min(figure[:, 0].mean() - left, right - figure[:, 0].mean()) < SIDE * (right - left)
     return bool(aside and height > TALL * width)
 
 
 def _block(lines: Sequence[Line], others: Sequence[Points]) -> Extent | None:
-    """Baselines bound it, since they do not depend on which letters rise or hang."""
+    """The extent of the text block, by its baselines, which ignore ascenders and descenders."""
     bands = [
         np.vstack([ln.baseline + np.array([0, by * ln.height]) for by in (-ASCENT, DESCENT)])
         for ln in lines

@@ -1,4 +1,4 @@
-"""From a surveyed page to its one warp, with the record of what was applied and refused."""
+"""Deskewing and dewarping: fit a surveyed page's one warp, and record each step's outcome."""
 
 from arabprep.arrays import Size
 from arabprep.geometry.flatten import MODELS, NOT_NEEDED, Flattening, flatten

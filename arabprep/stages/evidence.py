@@ -10,7 +10,7 @@ from arabprep.geometry.camera import Camera
 from arabprep.geometry.guides import Guides
 from arabprep.geometry.spread import Leaf
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
-from arabprep.ink.rules import find_straight_rules, trace_level_rules
+from arabprep.ink.rules import find_level_rules, find_straight_rules
 from arabprep.raster import look_up, scale_points
 from arabprep.stages.frame import Frame
 from arabprep.stages.prepare import WorkingCopy
@@ -30,9 +30,9 @@ def gather_guides(
     posts = find_posts(frame.rules, pitch)
     letters, outlines = _outline_lengths(frame, band)
     ink, rim = frame.extent, _rim(copy, pitch)
-    rules, levels = _rules_in_text(frame, copy), trace_level_rules(frame.rules, pitch)
+    rules, levels = _rules_in_text(frame, copy), find_level_rules(frame.rules, pitch)
     outlined = len(copy.writing.sheet.outline) > 0
-    plumbs = trace_level_rules(cv2.transpose(frame.rules), pitch) if outlined else []
+    plumbs = find_level_rules(cv2.transpose(frame.rules), pitch) if outlined else []
 
     def from_frame(points: Array) -> Array:
         places = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
@@ -78,7 +78,7 @@ def gather_guides(
 
 
 def guides_without_lines(copy: WorkingCopy, camera: Camera) -> list[Guides]:
-    """Those of a sheet whose writing, if any, is no guide; none if no sheet is outlined."""
+    """The guides of a sheet that has no usable baselines; none if no sheet is outlined."""
     none, pairs = np.empty((0, 2)), np.empty((0, 2, 2))
     sheet = sheet_guides(copy, camera, lambda points: np.ones(len(points), bool), none, None)
     if sheet is None:

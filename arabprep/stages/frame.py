@@ -31,7 +31,7 @@ class Frame:
 
     @classmethod
     def of(cls, copy: WorkingCopy, baselines: list[Baseline], angle: float) -> "Frame":
-        """Level a page by these of its lines, which run at about `angle`."""
+        """Level a page by these `baselines`, which run at about `angle`."""
         ink, extent = copy.ink, _coarse_points(_content(copy), copy.ink.pitch)
         lines = [each.points for each in baselines]
         mesh = follow_lines(lines, ink.pitch, angle, size_of(ink.mask), extent)
@@ -52,7 +52,7 @@ class Frame:
 
 
 def _content(copy: WorkingCopy) -> Mask:
-    """On a sheet, the dirt along its edges may be cut off, but no letter that stands there."""
+    """The mask of what must not be cut off: ink and figures, but no dirt at a sheet's edges."""
     content = copy.ink.mask | copy.figures
     if copy.sheet is not None:
         content &= _inner(copy.sheet, copy.ink.pitch) | painted(

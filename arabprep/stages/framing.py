@@ -20,7 +20,7 @@ SHRUNK = 1.3  # a page that shrinks more is blurred first
 
 
 def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
-    """The `frames` and the `blanks` are in reading order. The margins are left bare.
+    """Draw each leaf in its frame, with bare margins. `frames` and `blanks` are in reading order.
 
     A page that has lost its source is drawn from its own image.
     """
@@ -59,7 +59,7 @@ def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
 
 
 def single_leaves(page: Page) -> list[Page]:
-    """Each leaf as a page of its own, in reading order. A table is only its lines there."""
+    """Each leaf as a page of its own, in reading order. A table keeps its lines but no cells."""
     if len(page.warp.spans) == 1:
         return [page]
     found = []
@@ -101,7 +101,7 @@ def _resampled(source: Pixels, mesh: Mesh) -> Pixels:
 
 
 def _only(drawn: Pixels, kept: Sequence[Extent], frame: Frame) -> Pixels:
-    """All else becomes bare paper, which is white unless the light was left as it was."""
+    """The leaf with bare paper outside `kept`: white, unless the light was left as it was."""
     corners = np.reshape(kept, (-1, 4)) * frame.scale + frame.shift * 2
     windows = [np.s_[b:d, a:c] for a, b, c, d in np.rint(corners).clip(0).astype(int).tolist()]
     sample = drawn[windows[0]][::7, ::7] if windows else drawn[:0]
@@ -114,7 +114,7 @@ def _only(drawn: Pixels, kept: Sequence[Extent], frame: Frame) -> Pixels:
 
 
 def _is_paper(sample: Pixels, tone: np.ndarray | int) -> bool:
-    """Whether most of it has about that tone, as a text has and a picture has not."""
+    """Whether most of the sample has about that tone, as a text has and a picture has not."""
     return bool((np.abs(sample - tone) < 0.06 * 255).mean() > 0.7 and np.min(tone) > 0.4 * 255)
 
 

@@ -1,4 +1,4 @@
-"""The layout of a flat page: figures, rules, lines, their script, and regions."""
+"""Layout analysis of a flat page: figures, rules, line segmentation, script and regions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ from arabprep.structure.assembly import structured
 from arabprep.structure.grouping import Sorted, find_regions
 from arabprep.structure.rows import join_across_leaders, join_raised_numbers
 
-LIKELY = 0.6  # the network's chance of a line that is missed if the reader drops it
+LIKELY = 0.6  # the baseline probability above which a dropped line is reported as unread
 RULE_HEIGHT = FLAT / PITCH  # pitches: what is flatter was no writing
 
 
@@ -57,9 +57,9 @@ class Layout:
 
     Attributes:
         clutter: What lies among the writing and is not to be read, at the working scale.
-        dropped: The lines that show through, or in which the reader made out nothing.
+        dropped: The lines that are bleed-through, or in which the reader made out nothing.
         unread: The outlines of what is probably writing, and is in no line.
-        mirrored: Whether any line shows through.
+        mirrored: Whether any line is bleed-through.
     """
 
     regions: tuple[Region, ...]
@@ -71,7 +71,7 @@ class Layout:
     mirrored: bool
 
     def moved(self, move: Move, scale: float) -> "Layout":
-        """With every point moved, and the lines' heights multiplied by `scale`."""
+        """The layout with every point moved, and the lines' heights multiplied by `scale`."""
         mover = Mover(move, lambda _: scale)
         regions = tuple(map(mover.region, self.regions))
         dropped = tuple(map(mover.line, self.dropped))
@@ -80,7 +80,7 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class _Inked(Sorted):
-    """`even` is the grey page without its `clutter`, of which `leaders` are a part."""
+    """The sorted ink, with `even`: the grey page without `clutter`, which includes `leaders`."""
 
     even: Pixels
     baselines: list[Baseline]
@@ -89,7 +89,7 @@ class _Inked(Sorted):
 
 
 def analyse_leaf(leaf: FlatLeaf, options: Options) -> Layout:
-    """The layout of one page."""
+    """Find the lines and regions of one leaf, in reading order."""
     ink = _sorted_ink(leaf, options)
     found = find_lines(ink.letters, ink.baselines, options.baselines)
     line_classes, bleed_through, illegible, foreign = _classified(found, ink.even, leaf)
@@ -159,7 +159,7 @@ def _without_art(ink: Ink, art: Mask, written: Mask) -> Ink:
 def _classified(
     lines: list[Line], even: Pixels, leaf: FlatLeaf
 ) -> tuple[LineClasses, Array, Array, Array]:
-    """The reader's verdicts, and which lines show through, cannot be read, or are foreign."""
+    """The line classes, and which lines are bleed-through, illegible, or in another script."""
     strips = [cut_strip(even, line.baseline, line.polygon, line.height) for line in lines]
     strips = [shorten(replace(s, image=without_screen(s.image, s.height))) for s in strips]
     line_classes = classify_strips(strips, measured=True)
@@ -176,7 +176,7 @@ def _classified(
 def _with_scripts(
     lines: list[Line], line_classes: LineClasses, kept: Array, default: Script
 ) -> tuple[list[Line], Script]:
-    """The lines that are `kept`, each with its script; and that of them all."""
+    """The lines that are `kept`, each with its script; and the script of the whole page."""
     script = line_classes[kept].script(default)
     return [
         replace(lines[n], script=line_classes[n : n + 1].script(script), confidence=None)

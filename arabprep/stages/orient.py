@@ -1,4 +1,4 @@
-"""Find a page's writing the right way up. The network knows its axis; the reader knows its top."""
+"""Orientation detection: the page network finds the writing's axis, and the reader its top."""
 
 from dataclasses import replace
 
@@ -12,13 +12,13 @@ from arabprep.pagemap.sheet import Sheet
 from arabprep.pagemap.writing import Writing, find_writing
 
 SIDEWAYS = np.radians(52)  # lines steeper than this are a turned page, not a skewed one
-LINES, GLIMPSED = 8, 2
+LINES, FIRST_LINES = 8, 2  # how many of the longest lines are read at most, and at first
 PLAINLY_TURNED = 1.5  # log-odds
-PLAINLY_UPRIGHT = -8  # log-odds from the glimpsed lines, past which the rest are not read
+PLAINLY_UPRIGHT = -8  # log-odds from the first lines, past which the rest are not read
 
 
 def find_upright_writing(image: Pixels, sheet: Sheet, *, may_turn: bool) -> Writing:
-    """That of a grey or RGB image. In doubt, a page is not upside down."""
+    """Find the writing of a grey or RGB image, upright. In doubt, a page is not upside down."""
     writing = find_writing(image, sheet)
     if writing.baselines and _is_upended(image, writing, may_turn):
         writing = find_writing(image, sheet, writing.angle + np.pi)
@@ -36,7 +36,7 @@ def _is_upended(image: Pixels, writing: Writing, may_turn: bool) -> bool:
     lines = sorted(dark, key=lambda each: -abs(each.course))[:LINES]
     if (
         not lines
-        or classify_strips(_strips(image, lines[:GLIMPSED])).turned.sum() < PLAINLY_UPRIGHT
+        or classify_strips(_strips(image, lines[:FIRST_LINES])).turned.sum() < PLAINLY_UPRIGHT
     ):
         return False
     if abs(writing.angle) < SIDEWAYS:
@@ -47,7 +47,7 @@ def _is_upended(image: Pixels, writing: Writing, may_turn: bool) -> bool:
 
 
 def _stood_up(image: Pixels, note: Baseline) -> Baseline:
-    """A line in a margin may run any way."""
+    """The marginal line, reversed if the reader finds it upside down."""
     if (
         note.is_short
         or classify_strips(_strips(image, [note]), EXCERPTS[-1:]).turned[0] < PLAINLY_TURNED

@@ -35,7 +35,7 @@ MOST_PIXELS = 8e6  # bounds time and memory on a huge page of small writing
 ENLARGED_PIXELS = 5.5e6  # no page is enlarged beyond this
 LONGEST_SIDE = 16_000  # OpenCV resamples no more than twice this
 BLURRED_PITCH, FAINT_DOTS = 16, 14  # pixels; the grey levels that the dots of such writing have
-SURVEY_PITCH = 24.0  # pixels: enough for the course of the lines
+SURVEY_PITCH = 24.0  # pixels: enough to follow the baselines
 PALE = 235  # a grey level
 NEGATIVE = 0.7  # of the writing is light
 AROUND_LIGHT = 1.0, 0.55, 0.7  # heights above, below and past a light line, that are turned
@@ -49,15 +49,15 @@ class WorkingCopy:
 
     Attributes:
         scale: Its size over the source's.
-        writing: That of the source.
-        baselines: Its lines, in this copy.
-        where: Says where each of its maps says yes, in this copy.
+        writing: The writing that was found, in pixels of the source.
+        baselines: Its baselines, in pixels of this copy.
+        where: Gives one of the page network's maps as a mask over this copy.
         shade: The grey page as it was lit, with the desk in the paper's grey.
         sheet: Where the page is; None if it fills the image.
         lighting: None if the paper is white already.
         negative: Whether the source is light on dark as a whole.
         printed: Where a picture, a tint or a dark bar hides the paper.
-        pale: Where writing is so faint that `enhance` takes it for show-through, if any is.
+        pale: Where writing is so faint that `enhance` takes it for bleed-through, if any is.
         unstamped: The source in grey without its coloured stamps, if it has any.
         light_lines: Where other writing is lighter than its ground, if any is.
     """
@@ -176,7 +176,7 @@ def _pale_writing(baselines: list[Baseline], even: Pixels, pitch: float) -> Mask
 
 
 def _is_negative(baselines: list[Baseline], shade: Pixels, written: Mask) -> bool:
-    """A few light lines on a varied ground are a picture's subtitles, and are turned alone."""
+    """Whether the whole page is light on dark. A few subtitles on a picture do not make it so."""
     lengths = [abs(each.course) for each in baselines]
     if not baselines or np.average([each.light for each in baselines], weights=lengths) <= NEGATIVE:
         return False
@@ -187,8 +187,8 @@ def _is_negative(baselines: list[Baseline], shade: Pixels, written: Mask) -> boo
 def bounded_scale(wanted: float, size: Size) -> float:
     """The `wanted` scale for a copy of an image of this size, or the largest that is allowed."""
     pixels = size[0] * size[1]
-    room = (min(max(pixels, ENLARGED_PIXELS), MOST_PIXELS) / pixels) ** 0.5
-    return min(wanted, MOST_ENLARGED, room, LONGEST_SIDE / max(size))
+    affordable = (min(max(pixels, ENLARGED_PIXELS), MOST_PIXELS) / pixels) ** 0.5
+    return min(wanted, MOST_ENLARGED, affordable, LONGEST_SIDE / max(size))
 
 
 def _light(shade: Pixels, sheet: Mask | None, pitch: float) -> Lighting | None:
@@ -210,7 +210,7 @@ def _enhance(image: Pixels, lighting: Lighting | None, sheet: Mask | None) -> Pi
 
 
 def _without_desk(shade: Pixels, sheet: Mask) -> Pixels:
-    """The ground takes the grey of the nearest paper, so that the sheet's edge is no shadow."""
+    """Fill the desk with the grey of the nearest paper, so that the sheet's edge is no shadow."""
     step = max(1, len(shade) // 200)
     paper = cv2.dilate(shade * sheet, box(2 * step))[::step, ::step] * sheet[::step, ::step]
     ground = cv2.resize(area_cells(paper)[0], size_of(shade))

@@ -25,14 +25,14 @@ MOST_PIXELS = 40e6
 
 @dataclass(frozen=True, kw_only=True)
 class Drawing:
-    """What an engine's layout analysis reads best. Its limits are in pixels, so a size here is too.
+    """The size and spacing of writing that an engine's layout analysis reads best.
 
     Attributes:
-        height: That of the writing, in pixels.
+        height: The height of the writing, in pixels, as the engine's own limits are.
         widening: The factor by which the page is stretched across.
         pitch: The least distance between lines, in heights of the writing. With none, the page
             stays whole.
-        least_rows: The least height of the page, in those too.
+        least_rows: The least height of the page, in heights of the writing.
     """
 
     height: float
@@ -68,7 +68,7 @@ class _Canvas:
 
 
 def redrawn(page: Page, source: Pixels, options: Options) -> Page:
-    """A `page` with lines as an image alone, drawn again from the `source` of its own image."""
+    """Draw a segmented `page` again from its `source`, for an engine. The result has no lines."""
     assert options.for_engine
     name, drawing = f"for {options.for_engine}", DRAWINGS[options.for_engine]
     if not page.lines:
@@ -114,7 +114,7 @@ def _drawn(page: Page, source: Pixels, drawing: Drawing) -> tuple[Pixels, Warp]:
 
 
 def _canvases(warp: Warp, drawing: Drawing, height: float, spread: float) -> list[_Canvas]:
-    """One for each leaf, all of one scale and height."""
+    """A canvas for each leaf, all of one scale and height."""
     rows = spread * warp.size[1]
     margins = np.maximum(MARGIN * height, (0, (drawing.least_rows * height - rows) / 2))
     sizes = np.array([(mesh.size[0], rows) for mesh in warp._meshes]) + 2 * margins
@@ -135,7 +135,7 @@ def _whole(canvas: _Canvas, source: Pixels) -> tuple[Pixels, Mesh]:
 
 
 def _set(canvas: _Canvas, source: Pixels, pieces: Sequence[Piece]) -> tuple[Pixels, Mesh]:
-    """The pieces on white, each straight from the source; and the map that leads back to that."""
+    """Draw the pieces on white, straight from the source. Returns the image and its mesh."""
     image = np.full((*canvas.size[::-1], *source.shape[2:]), 255, np.uint8)
     owners = np.zeros(canvas.size[::-1], np.int32)
     for number, piece in enumerate(pieces, 1):

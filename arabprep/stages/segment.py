@@ -1,4 +1,4 @@
-"""Segment a flat page, down to the level that was asked for."""
+"""Segment a flat page into regions, lines and words, down to the level that was asked for."""
 
 from dataclasses import replace
 from functools import partial
@@ -72,7 +72,7 @@ def _to_page(left: int, scale: float, size: Size, points: Points) -> Points:
 
 
 def _leaf(grey: Pixels, mesh: Mesh, scale: float, pitch: float, copy: WorkingCopy) -> FlatLeaf:
-    """All that was seen in the source, carried into `grey`, which is the flat leaf at `scale`."""
+    """Carry the baselines and maps of the source over to `grey`, the flat leaf at `scale`."""
 
     def to_source(points: Points) -> Points:
         return mesh.to_source(scale_points(points, 1 / scale))

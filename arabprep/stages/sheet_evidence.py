@@ -20,7 +20,7 @@ ASKEW = np.radians(25)  # between the writing and the sheet: more, and one is no
 FEWEST_PLACES, FEWEST_ON_EDGE = 30, 12
 ALONG_EDGE, NEAR_SIDE = 0.85, 0.78  # the cosine with the side's normal; the place across the sheet
 BORDER = 0.004  # of the image's length: an outline this near to its border is no edge
-SURE = 0.8  # the probability of the page, a little inside an edge; and of none, a little outside
+CONFIDENT = 0.8  # the probability of the page just inside an edge, and of no page just outside
 INSET = 0.015  # of the sheet's diagonal
 SEGMENT_PIXELS, SHORTEST_SEGMENT = 300_000, 0.018  # the latter of the diagonal
 
@@ -30,7 +30,7 @@ Holds = Callable[[Points], Array]
 def sheet_guides(
     copy: WorkingCopy, camera: Camera, holds: Holds, gutter: Points, angle: float | None
 ) -> SheetGuides | None:
-    """In the source, for the leaf that `holds` some of its points; None if no sheet is outlined.
+    """The sheet's guides in the source, for the leaf that `holds` tests; None with no outline.
 
     The `angle` of the writing, if it has one, says which side is the top.
     """
@@ -38,7 +38,7 @@ def sheet_guides(
     if not len(sheet.outline):
         return None
     maps, points = sheet.maps, sheet.maps.lattice()
-    on_page = (maps.mask_at(PAGE, points) > SURE) & holds(points) & _inside(points, copy)
+    on_page = (maps.mask_at(PAGE, points) > CONFIDENT) & holds(points) & _inside(points, copy)
     if on_page.sum() < FEWEST_PLACES:
         return None
     points, places, axes = points[on_page], maps.places()[on_page], maps.axes()[on_page]
@@ -75,8 +75,8 @@ def _edges(
     normals = outward_normals(outline)
     inset = INSET * np.hypot(*np.ptp(outline, axis=0)) * normals
     plain = holds(outline) & _inside(outline, copy) & (maps.mask_at(COVERED, outline - inset) < 0.3)
-    plain &= maps.mask_at(PAGE, outline - inset) > SURE
-    plain &= maps.mask_at(PAGE, outline + inset) < 1 - SURE
+    plain &= maps.mask_at(PAGE, outline - inset) > CONFIDENT
+    plain &= maps.mask_at(PAGE, outline + inset) < 1 - CONFIDENT
     widened = np.zeros_like(copy.shade) if copy.sheet is None else copy.sheet
     # Where writing has widened the sheet, the outline was no edge.
     plain &= look_up(widened, scale_points(outline + inset, copy.scale)) == 0

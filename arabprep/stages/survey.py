@@ -1,4 +1,4 @@
-"""What the lines of the warped page show: which way up it is, and on which leaf each lies."""
+"""Survey a page before dewarping: its orientation, its gutter, and the guides of each leaf."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -40,7 +40,7 @@ class Survey:
 
 
 def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
-    """Stand the page up, and part the pages of a spread."""
+    """Find the page's orientation, split a spread, and gather the guides of each leaf."""
     angle, main = (
         copy.writing.angle,
         moved(copy.writing.main, partial(scale_points, factor=copy.scale)),
@@ -69,7 +69,10 @@ def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
 
 
 def _why_no_guide(angle: float, pitches: float, share: float, options: Options) -> str:
-    """So many `pitches` of writing, and this `share` of it all, run at `angle`."""
+    """Why the lines cannot guide the warp; empty if they can.
+
+    `pitches` is the length of the writing that runs at `angle`, and `share` its part of all.
+    """
     if not pitches:
         return "no writing"
     if share < MAIN_DIRECTION:

@@ -290,11 +290,13 @@ def test_the_networks_tiles_are_bounded_and_cover_the_image_once(rows, columns):
 
 
 def test_a_sparse_form_on_a_speckled_desk_needs_few_looks(shared, monkeypatch):
-    looks = []
-    monkeypatch.setattr(writing, "look", lambda *given: looks.append(1) or network.forward(*given))
+    passes = []
+    monkeypatch.setattr(
+        writing, "forward_pass", lambda *given: passes.append(1) or network.forward_pass(*given)
+    )
     image = load_pixels(shared / "corpus/photos/form00782.jpg")
     writing.find_writing(image, find_sheet(image))
-    assert len(looks) <= 3
+    assert len(passes) <= 3
 
 
 def test_the_small_labels_of_a_diagram_are_read_beside_large_text():

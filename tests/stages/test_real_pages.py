@@ -143,7 +143,7 @@ def test_writing_that_ends_in_no_line_is_reported_and_left_to_the_engine(engine,
 
 
 def test_a_page_on_which_nothing_is_seen_is_reported_and_left_to_the_engine(monkeypatch):
-    monkeypatch.setattr(writing, "find_traces", lambda maps: [])
+    monkeypatch.setattr(writing, "find_baselines", lambda maps: [])
     text = render_page(8, font=FONT)
     page = recognise(process(text.image), load_engine("tesseract", EngineSettings(psm=6)))
     assert "not blank" in page.warnings[0]

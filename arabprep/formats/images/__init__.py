@@ -1,1 +1,1 @@
-"""Pages in: what a file is, and its pixels."""
+"""Input images: detect a file's format, and load its pixels."""

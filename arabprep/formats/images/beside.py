@@ -1,4 +1,4 @@
-"""The image that a transcription describes. This needs no decoder and no XML parser."""
+"""Find the image that a transcription describes, with no decoder and no XML parser."""
 
 import re
 from contextlib import suppress
@@ -14,14 +14,14 @@ LAYOUT_ROOT, PROLOGUE = re.compile(rb"<(\w+:)?(PcGts|alto)[\s>]"), 8192  # bytes
 
 
 def is_xml(path: Path) -> bool:
-    """By its name, unless it is an image that is misnamed."""
+    """Whether a file is XML, by its suffix, unless it is a misnamed image."""
     with suppress(OSError):
         return path.suffix.lower() == ".xml" and not holds_pages(read_header(path))
     return False
 
 
 def is_page_or_alto(path: Path) -> bool:
-    """Whether it is such a file, and no METS or other metadata."""
+    """Whether a file is PAGE XML or ALTO, and not METS or other metadata."""
     with suppress(OSError), path.open("rb") as file:
         return is_xml(path) and bool(LAYOUT_ROOT.search(file.read(PROLOGUE).replace(b"\0", b"")))
     return False
@@ -34,7 +34,7 @@ def stem_of(path: Path) -> str:
 
 
 def image_beside(path: Path, stem: str, named: str = "") -> Path:
-    """The one that is `named`, or else one of this stem, beside the transcription."""
+    """Find the image that is `named`, or else one of this stem, beside the transcription."""
     # Transkribus keeps the XML one folder down.
     folders = (path.parent, path.parent.parent)[: 1 + (path.suffix.lower() == ".xml")]
     suffixes = [form(each) for each in sorted(PAGE_SUFFIXES) for form in (str.lower, str.upper)]

@@ -1,4 +1,4 @@
-"""The masters that Pillow gets wrong or cannot open: deep, planar and floating-point colour."""
+"""Decode the TIFF and JPEG 2000 files that Pillow cannot: deep, planar or floating-point."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ TO_INCHES = {2: 1.0, 3: 2.54}  # by resolution unit
 
 
 def tiff_frames(path: Path) -> tuple[int, ...]:
-    """The directories that are pages."""
+    """The indices of a TIFF's directories that are pages, and not previews or masks."""
     import tifffile
 
     with tifffile.TiffFile(path) as file:
@@ -67,7 +67,7 @@ def is_deep_jpeg2000(path: Path) -> bool:
 
 
 def read_jpeg2000(path: Path) -> Array:
-    """The numbers at their full depth."""
+    """Decode a JPEG 2000 file at its full bit depth."""
     import imagecodecs
 
     return imagecodecs.jpeg2k_decode(path.read_bytes())

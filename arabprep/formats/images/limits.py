@@ -26,7 +26,7 @@ def check_page_count(name: str, count: int) -> None:
 
 
 def check_bytes(name: str, count: int) -> None:
-    """Refuse what would have to be copied, and is too large for that."""
+    """Refuse an archive member or piped input that is too large to copy."""
     if count > MAX_BYTES:
         raise InputError(f"{name} is larger than {MAX_BYTES >> 30} GB", "Pass it as a file.")
 

@@ -1,4 +1,4 @@
-"""Pages in: files, arrays and Pillow images become 8-bit pixels, upright as a viewer shows them.
+"""Load files, arrays and Pillow images as 8-bit pixels, upright as a viewer shows them.
 
 A file's kind is told by its content, never by its name.
 """
@@ -78,7 +78,7 @@ def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:
 
 
 def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
-    """Any source of a page, with what is known about its pixels."""
+    """Load any source of a page as a `Scan`; a `Scan` is returned as it is."""
     if isinstance(source, Scan):
         return source
     if isinstance(source, np.ndarray):
@@ -98,7 +98,7 @@ def as_scan(source: ImageSource | Scan, page: int | None = None) -> Scan:
 
 
 def load_scan(path: Path, page: int | None = None, *, notes: bool = True) -> Scan:
-    """One page of a file. A PDF's `notes` are drawn on it, unless they are to stay notes."""
+    """Load one page of a file. A PDF's annotations are drawn on it if `notes` is set."""
     with explaining(str(path)):
         if (container := sniff(path)) == "pdf":
             from arabprep.formats.pdf import rendering
@@ -241,7 +241,7 @@ def _pillow_frames(path: Path) -> tuple[int, ...]:
 
 
 def _load_tiff(path: Path, frame: int) -> Scan:
-    """By Pillow, which knows every compression of scanners, unless the pixels are deep."""
+    """Load a TIFF's page with Pillow, which knows every compression, unless its pixels are deep."""
     with (
         suppress(UnidentifiedImageError, SyntaxError, TypeError, struct.error),
         _open(path) as image,
@@ -364,7 +364,7 @@ def _from_image(image: Image.Image) -> Pixels:
 
 
 def _as_array(image: Image.Image) -> Array:
-    """In bands: NumPy's own way holds three copies of the whole image at once."""
+    """Copy an image to an array in bands, as `np.asarray` holds three whole copies at once."""
     rows = BAND_PIXELS // image.width + 1
     first = np.asarray(image.crop((0, 0, image.width, 1)))
     array = np.empty((image.height, *first.shape[1:]), first.dtype)

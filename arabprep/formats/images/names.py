@@ -1,4 +1,4 @@
-"""What the names of files say: their order, and which are no pages."""
+"""File names: their natural order, the suffixes of pages, and hidden files."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""What kind of file this is, by its first bytes. Names lie, and this needs no decoder."""
+"""Detect a file's format by its first bytes, whatever its name, and without a decoder."""
 
 import re
 from pathlib import Path
@@ -40,12 +40,12 @@ def read_header(path: Path) -> bytes:
 
 
 def sniff(path: Path) -> Container:
-    """The kinds that need their own handling; "other" holds one page at most."""
+    """A file's container format; "other" holds one page at most."""
     return container_of(read_header(path))
 
 
 def container_of(header: bytes) -> Container:
-    """`sniff`, for a header that has been read."""
+    """The container format of a file that starts with this header."""
     before, signature, _ = header.partition(b"%PDF-")
     if signature and b"\0" not in before:  # or it is a comment inside an image
         return "pdf"

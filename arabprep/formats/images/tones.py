@@ -1,4 +1,4 @@
-"""Any depth and set of channels, brought to 8-bit grey or RGB."""
+"""Convert pixels of any bit depth and any channels to 8-bit grey or RGB."""
 
 import cv2
 import numpy as np
