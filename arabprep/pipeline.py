@@ -16,6 +16,7 @@ from arabprep.stages.orient import find_upright_writing
 from arabprep.stages.prepare import WorkingCopy, bounded_scale, prepare
 from arabprep.stages.redraw import redrawn
 from arabprep.stages.segment import FINE_PITCH, segment
+from arabprep.stages.source import Source
 from arabprep.stages.survey import Survey, survey
 
 SMALL_PITCH = 24.0  # pixels of the source
@@ -52,14 +53,17 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
     scan = as_scan(source)
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
+    origin = Source(size, original)
+    if scan.rectified_from and not options.for_engine:  # `redrawn` follows the page's own warp
+        origin = Source(size, *scan.rectified_from)
 
     sheet = find_sheet(square, bounded=not scan.is_sheet, alone=options.split)
     writing = find_upright_writing(square, sheet, may_turn=options.orient)
     camera = Camera.of(size_of(square), scan.focal)
     if not (writing.baselines or (len(writing.sheet.outline) and options.dewarp)):
-        warp = Warp.identity(size_of(square)).from_source(size)
+        warp, drawing = origin.warps(Warp.identity(size_of(square)))
         left = (Step("dewarp", False, "no writing"),)
-        page = Page(image=warp.apply(original), warp=warp, steps=left, options=options)
+        page = Page(image=drawing.apply(origin.pixels), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
     shown = (
@@ -73,15 +77,16 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
         )
         corner = columns.start, rows.start
         if (found := survey(copy, replace(camera, centre=camera.centre - corner), options)).leaves:
-            page = _finished(part, size_of(part), copy, found, options, shown=shown)
+            origin = Source(size_of(part), part)
+            page = _finished(origin, origin.size, copy, found, options, shown=shown)
             return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
     copy = prepare(square, writing, options.binarize)
     found = survey(copy, camera, options)
-    return _finished(original, size_of(square), copy, found, options, shown=shown)
+    return _finished(origin, size_of(square), copy, found, options, shown=shown)
 
 
 def _finished(
-    original: Pixels,
+    origin: Source,
     square: Size,
     copy: WorkingCopy,
     found: Survey,
@@ -91,37 +96,38 @@ def _finished(
 ) -> Page:
     """The flat, segmented page. Its pictures keep their tones if it is to be `shown`.
 
-    `square` is the size of the `original` with square pixels, of which the `copy` was made.
+    `square` is the size of the scan with square pixels, of which the `copy` was made.
     """
     if options.for_engine:
         lined = replace(options, for_engine=None, level="line")
-        page = _finished(original, square, copy, found, lined, shown=False)
+        page = _finished(origin, square, copy, found, lined, shown=False)
         assert page.rasters.lit
         return redrawn(page, page.rasters.lit[0], options)
     warp, steps, warnings = fit_warp(found, copy, square, options)
 
-    image = source = original if options.colour else to_grey(original)
-    if options.enhance and copy.needs_enhancing:
-        image = copy.restore(source) if shown else copy.enhance(source)
-    enhance = image is not source and copy.needs_restoring
+    image = source = origin.pixels if options.colour else to_grey(origin.pixels)
+    enhancer = origin.enhancer(copy)
+    if options.enhance and enhancer.needs_enhancing:
+        image = enhancer.restore(source) if shown else enhancer.enhance(source)
+    enhance = image is not source and enhancer.needs_restoring
     why_not = "the paper is white and evenly lit" if options.enhance else "switched off"
     steps = [Step("enhance", enhance, "" if enhance else why_not), *steps]
 
     if (times := _enlargement(copy, warp) if found.leaves else 1.0) > 1:
         warp = enlarged(warp, times)
         steps.append(Step("enlarge", True, f"small writing, by {times:.1f}"))
-    whole = warp.from_source(size_of(original))
-    page = Page(image=whole.apply(image), warp=warp, steps=tuple(steps), options=options)
+    (whole, drawing), image = origin.warps(warp), origin.cropped(image)
+    page = Page(image=drawing.apply(image), warp=warp, steps=tuple(steps), options=options)
     page = replace(page, warnings=warnings + (CUT_OFF,) * copy.writing.sheet.cuts_writing)
     if not copy.baselines:
         page = check_lines(page, blank=is_blank(to_grey(page.image)))
     elif options.level != "page":
         even, keeps_tones = page.image, copy.has_tones and (shown or options.colour)
         if copy.needs_enhancing and (keeps_tones or not options.enhance):
-            even = whole.apply(copy.enhance(to_grey(source)))
+            even = drawing.apply(origin.cropped(enhancer.enhance(to_grey(source))))
             page = with_rasters(page, cleaned=even if options.enhance else None)
         page = segment(page, even, copy, times)
-    return with_rasters(replace(page, warp=whole), lit=(image, whole))
+    return with_rasters(replace(page, warp=whole), lit=(image, drawing))
 
 
 def _enlargement(copy: WorkingCopy, warp: Warp) -> float:

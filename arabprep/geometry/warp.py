@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arabprep.arrays import Pixels, Points, Size
+from arabprep.arrays import Array, Pixels, Points, Size
 from arabprep.errors import UsageError
 from arabprep.geometry.mesh import Mesh
 from arabprep.raster import scale_points
@@ -117,6 +117,15 @@ def moved(warp: Warp, move: Callable[[Points], Points], size: Size) -> Warp:
         for mesh in warp._meshes
     )
     return Warp(tuple(meshes), size)
+
+
+def projected(warp: Warp, homography: Array, size: Size) -> Warp:
+    """The warp `moved` to a source of `size` by a homography, which takes points as rows."""
+
+    def move(points: Points) -> Points:
+        return cv2.perspectiveTransform(points[None].astype(float), homography.T)[0]
+
+    return moved(warp, move, size)
 
 
 def _as_points(points: ArrayLike) -> Points:

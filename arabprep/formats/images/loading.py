@@ -58,6 +58,8 @@ class Scan:
         bilevel: Whether it is black and white in its file, though drawn with grey edges.
         is_sheet: Whether a person has cropped it to the sheet, so that no other is sought.
         focal: The lens's focal length in diagonals of the image, if EXIF gives it.
+        rectified_from: The image from which the pixels were resampled, and the homography that
+            maps their points (rows) back to it. The flat page is drawn from that image.
     """
 
     pixels: Pixels
@@ -67,6 +69,7 @@ class Scan:
     bilevel: bool = False
     is_sheet: bool = False
     focal: float | None = None
+    rectified_from: tuple[Pixels, Array] | None = None
 
 
 def load_pixels(source: ImageSource, page: int | None = None) -> Pixels:

@@ -5,9 +5,8 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from arabprep.arrays import Array, Pixels, Points, Size
+from arabprep.arrays import Array, Pixels
 from arabprep.formats.images.loading import Scan
-from arabprep.geometry.warp import Warp, moved
 from arabprep.raster import size_of
 from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.storage.pages import Crop, StoredPage
@@ -28,16 +27,9 @@ def cropped_and_rotated(scan: Scan, stored: StoredPage) -> tuple[Scan, Array]:
         back = np.array([(0, -1, 0), (1, 0, 0), (0, len(pixels) - 1, 1)]) @ back
         pixels, aspect = np.rot90(pixels, -1), 1 / aspect
     pixels = np.ascontiguousarray(pixels)
-    return replace(scan, pixels=pixels, aspect=aspect, is_sheet=is_sheet), back
-
-
-def from_upload(warp: Warp, back: Array, size: Size) -> Warp:
-    """The warp of a cropped and rotated scan, composed with `back` to start at the upload."""
-
-    def to_upload(points: Points) -> Points:
-        return cv2.perspectiveTransform(points[None].astype(float), back.T)[0]
-
-    return moved(warp, to_upload, size)
+    upload = (scan.pixels, back) if is_sheet else None
+    scan = replace(scan, pixels=pixels, aspect=aspect, is_sheet=is_sheet, rectified_from=upload)
+    return scan, back
 
 
 def rotation_of(stored: StoredPage) -> int:

@@ -8,12 +8,13 @@ from arabprep.batch.job import Job
 from arabprep.batch.products import analyse
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.images.signatures import sniff
+from arabprep.geometry.warp import projected
 from arabprep.raster import size_of
 from arabprep.web.editing.carrying import carried_over, read_again
 from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.storage.history import EditResult
 from arabprep.web.storage.pages import StoredPage
-from arabprep.web.workers.crop_and_turn import cropped_and_rotated, from_upload
+from arabprep.web.workers.crop_and_turn import cropped_and_rotated
 from arabprep.web.workers.engines import job_for, read_lines
 from arabprep.web.workers.page_images import page_images
 
@@ -30,7 +31,7 @@ def read_page(job: Job, stored: StoredPage) -> EditResult:
     upload = load_scan(stored.upload, stored.page_in_file - 1)
     scan, back = cropped_and_rotated(upload, stored)
     page = analyse(job, scan)
-    warp = from_upload(page.warp, back, size_of(upload.pixels))
+    warp = projected(page.warp, back, size_of(upload.pixels))
     old = editable = EditablePage.fresh(page := replace(page, warp=warp))
     if stored.is_read():
         editable = carried_over(old := EditablePage.load(stored, pixels=False), page, read)
