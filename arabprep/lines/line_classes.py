@@ -32,6 +32,7 @@ CERTAIN = 0.97
 PLAINLY_UPRIGHT = 0.9  # the probability of upright that keeps a line too crowded to be read
 PLAINLY_WRITTEN = 0.1  # the probability that a line is no writing
 LIKELY, CONFIDENT = 0.55, 0.68  # the page network's probability of a baseline
+AS_IF_MIRRORED = 0.25  # the probability that a short line is mirror writing
 BLOT, LONG = 0.38, 3.0  # heights
 BROADER = 1.2  # than the page's pen: too broad for a word that cannot be made out
 SCRIPT_MARGIN, EXCERPT_LETTERS = 2.0, 12  # letters
@@ -127,6 +128,10 @@ def is_readable(
     unwritten, upright = np.exp(outputs.orientations[[UNWRITTEN, UPRIGHT]])
     short = strip.image.shape[1] < LONG / 2 * len(strip.image)
     if short and thickness(strip) > (BLOT if clear else min(BLOT, BROADER * pen)):
+        return False
+    # A scrap of a drawing reads as some letters, few of them clear, and as well in a mirror.
+    few_clear = WORD * clear < len(best_path(outputs.probabilities)) - 1
+    if short and few_clear and np.exp(outputs.orientations[MIRRORED]) > AS_IF_MIRRORED:
         return False
     if probability > CONFIDENT:
         return bool(clear or unwritten < (PLAINLY_WRITTEN if short else 0.5))

@@ -35,6 +35,7 @@ WANTED_WIDTH, DIACRITIC_SHARE = 13.0, 0.3  # pixels for a letter; a diacritic's 
 WIDEST = 1.7  # the largest factor by which a line is stretched
 WORTH_A_PASS, RECENT = 1.15, 5  # the change of width worth a second pass; lines that set the first
 PLAIN = 0.88  # the mean confidence above which one forward pass is enough
+FEWEST_LONE, MOSTLY_LONE = 3, 0.6  # letters, and their share of the words, in a spelt-out line
 DRAFT_WIDTH = 6  # of the beam
 LONG, ALIKE = 6.0, 1.4  # heights of a line that shows the page's size; times that size
 STEADYING = 0.8  # the page's share in the height of a line that seems taller
@@ -134,10 +135,11 @@ def read_glyphs(
 
     def decoded(view: View, merged: Array, widest: int = WIDTH) -> tuple[Array, list[Symbol]]:
         probabilities = with_numbers_in_one_style(with_diacritics_settled(merged, symbols), symbols)
+        likeliest = best_path(probabilities)
+        if not model or _is_spelt_out(likeliest, symbols):
+            return probabilities, likeliest
         width = widest if view.outputs.by_hand > 0 else widest // (2 if view.hard else 3)
-        return probabilities, beam_search(
-            probabilities, symbols, model, width
-        ) if model else best_path(probabilities)
+        return probabilities, beam_search(probabilities, symbols, model, width)
 
     merged = [spelling.merged(each.outputs.probabilities, symbols) for each in views]
     if model and _are_worth_adapting(views):
@@ -145,6 +147,14 @@ def read_glyphs(
         merged = adapted(merged, [np.transpose(v.outputs.layers, (2, 0, 1)) for v in views], drafts)
     lines = map(decoded, views, merged)
     return [_glyphs(view, *line, symbols, model) for view, line in zip(views, lines, strict=True)]
+
+
+def _is_spelt_out(path: Sequence[Symbol], symbols: tuple[str, ...]) -> bool:
+    """Whether a line is lone letters, as in a primer. A language model would make words of them."""
+    texts = (symbols[each.number] for each in path)
+    words = "".join(each for each in texts if not is_diacritic(each)).split()
+    lone = sum(len(word) == 1 and word.isalpha() for word in words)
+    return lone >= max(FEWEST_LONE, MOSTLY_LONE * len(words))
 
 
 def _are_worth_adapting(views: Sequence[View]) -> bool:
@@ -168,7 +178,9 @@ def _glyphs(
     places = view.columns[[each.column for each in found]]
     edges = _edges(view, places, np.array([not is_diacritic(each) for each in texts]))
     confidences = _confidences(probabilities, found)
-    if model:  # a letter that had no rival in the beam may still be unclear
+    if (
+        model and found[0].probability is not None
+    ):  # a letter that had no rival in the beam may still be unclear
         shares = (
             MOST_CONFIDENCE
             * np.power(confidences, SEEN)

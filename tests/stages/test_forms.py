@@ -1,10 +1,12 @@
 """Each row of a form or a primer reaches the reader as one line, with all that stands in it."""
 
+import re
+
 import cv2
 import numpy as np
 import pytest
 
-from arabprep import Options, process
+from arabprep import Options, load_engine, process, recognise
 from arabprep.lines.images import cut_line
 from arabprep.reader.alphabet import EASTERN, WESTERN
 from synth.questionnaires import comb_form, primer, questionnaire, regulations
@@ -73,3 +75,30 @@ def test_lone_letters_in_a_row_are_one_line(font, size, gap):
 )
 def test_a_clause_keeps_its_number_and_a_stop_that_stands_apart(font, size, digits, gap):
     whole_rows(regulations(font, size, digits, gap))
+
+
+@pytest.mark.parametrize(
+    ("printed", "engine"),
+    [
+        (lambda: comb_form(NASKH, 30, WESTERN, "joined", 1.5), "builtin"),
+        (lambda: comb_form("Amiri", 36, EASTERN, "joined", 1.3), "builtin"),
+        (lambda: comb_form(KUFI, 28, WESTERN, "separate", 1.8), "tesseract"),
+        (lambda: questionnaire(NASKH, 30, circles=False, slot=9), "builtin"),
+        (lambda: questionnaire("Amiri", 36, circles=True, slot=7), "builtin"),
+        (lambda: questionnaire(NASKH, 30, circles=False, slot=9), "tesseract"),
+        (lambda: regulations("Amiri", 36, EASTERN, 0.6), "builtin"),
+        (lambda: regulations(NASKH, 30, EASTERN, 0.8), "tesseract"),
+    ],
+)
+def test_every_number_and_box_of_a_form_is_read(printed, engine):
+    drawn, signs = printed(), re.compile(r"\d+(?:\.\d+)*|[☐☒]")
+    read = recognise(process(drawn.image), load_engine(engine)).text
+    assert signs.findall(read) == signs.findall("\n".join(drawn.rows)) != []
+
+
+@pytest.mark.parametrize(("font", "size", "gap"), [(NASKH, 36, 1.2), ("Amiri", 44, 2)])
+def test_lone_letters_are_not_made_into_words(font, size, gap):
+    drawn = primer(font, size, gap)
+    read = recognise(process(drawn.image), load_engine("builtin"))
+    assert read.text.split() == " ".join(drawn.rows).split()
+    assert read.confidence > 0.6
