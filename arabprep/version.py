@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-SERIES = "0.2"
+SERIES = "0.3"
 ARCHIVED = "$Format:%ct$"  # `git archive` fills this in
 ROOT = Path(__file__).parents[1]
 

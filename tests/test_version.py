@@ -35,13 +35,13 @@ def test_a_later_commit_is_a_higher_version_in_a_clone_an_archive_and_an_sdist(t
     git("commit", "-qm", "first", date="2026-12-31T23:00:00-05:00")
     first = version_in(tree)
     git("commit", "-qm", "second", "--allow-empty", date="2027-01-01T04:00:01Z")
-    assert Version("0.1.0") < first < version_in(tree) == Version("0.2.20270101040001")
+    assert Version("0.2.20991231235959") < first < version_in(tree) == Version("0.3.20270101040001")
 
     git("archive", "-o", tmp_path / "archive.zip", "HEAD")
     shutil.unpack_archive(tmp_path / "archive.zip", tmp_path / "archive")
     assert version_in(tmp_path / "archive") == version_in(tree)
-    (tree / "PKG-INFO").write_text("Metadata-Version: 2.4\nName: arabprep\nVersion: 0.2.7\n")
-    assert version_in(tree) == Version("0.2.7")
+    (tree / "PKG-INFO").write_text("Metadata-Version: 2.4\nName: arabprep\nVersion: 0.3.7\n")
+    assert version_in(tree) == Version("0.3.7")
 
 
 def test_a_copy_without_its_history_is_as_late_as_its_files(tmp_path):
@@ -50,4 +50,4 @@ def test_a_copy_without_its_history_is_as_late_as_its_files(tmp_path):
     source = Path(version.__file__).read_text().replace(version.ARCHIVED, "$Format:" + "%ct$")
     (tmp_path / "arabprep/version.py").write_text(source)
     os.utime(tmp_path / "arabprep/version.py", (1_800_000_000,) * 2)
-    assert version_in(tmp_path) == Version("0.2.20270115080000+nogit")
+    assert version_in(tmp_path) == Version("0.3.20270115080000+nogit")
