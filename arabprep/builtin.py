@@ -81,8 +81,7 @@ class BuiltinEngine:
         size = math.ceil(len(strips) / math.ceil(len(strips) / TOGETHER)) if strips else 1
         passages = (strips[start : start + size] for start in range(0, len(strips), size))
         seen = [line for each in passages for line in self._glyphs(each)]
-        images = [(strip.image, strip.height) for strip in strips]
-        lines = repaired(seen, images, self._network, persian=spelling.persian_digits)
+        lines = repaired(seen, strips, self._network, persian=spelling.persian_digits)
         readings = (join(*each, spelling, rtl=rtl) for each in zip(lines, strips, strict=True))
         return [replace(each, warnings=self._hints) for each in readings]
 

@@ -38,10 +38,10 @@ def read_in_runs(
     strips = [shorten(cut_line(page, line)) for line in page.lines]
     least = SIGN_CONFIDENCE if page.options.digits else np.inf
     spelling = Spelling("fas" if persian else "ara")
-    network, images = open_reader(), [(strip.image, strip.height) for strip in strips]
+    network = open_reader()
     views = [view_line(network, s.image, s.baseline, s.height, again=False) for s in strips]
     glyphs = read_glyphs(views, network.symbols, Spelling("ara"), None)
-    glyphs = repaired(glyphs, images, network, persian=persian, without=[LATIN_WORDS])
+    glyphs = repaired(glyphs, strips, network, persian=persian, without=[LATIN_WORDS])
     plans = [
         _plan(
             line,

@@ -24,12 +24,14 @@ class Strip:
         baseline: The row on which the letters sit.
         height: The size of the writing in pixels of the strip, as in `Line.height`.
         to_page: Maps (N, 2) points of the strip to the image that it was cut from.
+        boxed: As in `Line.boxed`.
     """
 
     image: Pixels
     baseline: float
     height: float
     to_page: Callable[[Points], Points]
+    boxed: bool = False
 
 
 def cut_strip(

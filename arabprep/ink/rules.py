@@ -77,8 +77,11 @@ def find_leaders(ink: Ink, seen: Mask) -> Mask:
     """The dots that are `seen` as leaders. A row that could be zeros is left to the reader."""
     if not cv2.hasNonZero(seen):
         return seen
-    rows = cv2.connectedComponents(cv2.dilate(seen, box(0.4 * ink.pitch, 0.1 * ink.pitch)))[1]
-    row = look_up(rows, ink.centres) * (ink.stats[:, 3] < DOT * ink.pitch)
+    low, reach = ink.stats[:, 3] < DOT * ink.pitch, box(0.4 * ink.pitch, 0.1 * ink.pitch)
+    found = low & (look_up(near := cv2.dilate(seen, reach), ink.centres) > 0)
+    if found.sum() > MOST_ZEROS / 3:  # beside a number, the network takes the last dots for zeros
+        near |= cv2.dilate(ink.only(_in_step(ink, found)).mask, reach)
+    row = look_up(cv2.connectedComponents(near)[1], ink.centres) * low
     dots = np.bincount(row, np.maximum(ink.stats[:, 2] / (0.3 * ink.pitch), 1))
     certain = (row > 0) & (dots[row] > MOST_ZEROS)
     if not certain.any():

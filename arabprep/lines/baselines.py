@@ -19,6 +19,7 @@ CLEAR_BENEATH = 0.7  # how much the paper under a foot counts, against the ink i
 BEND_COST = 0.25  # of a typical foot, for each of the `ROWS` that the baseline moves
 SLOPE_DAMPING = 0.03  # keeps the slope of a very short line in check
 LEVEL = 0.1  # pitches: a baseline that sways less is made level
+LONG, CURL, FEWEST_CURLED = 6.0, 0.15, 3  # pitches: a line, and how far its end turns; lines
 SAME_SIZE = 1.2  # the ratio within which a line's pitch is taken to be the page's
 SUPPLE, STIFF = 0.5, 1.6  # pitches: on a bent page; and on a flat one, where a bend is a letter's
 
@@ -83,6 +84,21 @@ def seat_baselines(
     for n in np.flatnonzero(sways < level):
         lines[n].y[:] = np.median(lines[n].y)
     return lines
+
+
+def still_bent(baselines: list[Baseline], pitch: float) -> bool:
+    """Whether dewarping has left a curl: many long lines turn the same way at the same end."""
+    lines = [SeatedBaseline.of(each, pitch) for each in baselines]
+    turns = [_turns(each) / pitch for each in lines if np.ptp(each.x) > LONG * pitch]
+    turned = np.hstack([each := np.reshape(turns, (-1, 2)), -each]) > CURL
+    return bool(turned.sum(axis=0).max() >= max(FEWEST_CURLED, 0.4 * len(turns)))
+
+
+def _turns(line: SeatedBaseline) -> Array:
+    """How far each end lies below the straight line through the middle of the baseline."""
+    middle = np.s_[len(line.x) // 5 : -len(line.x) // 5]
+    straight = np.polyfit(line.x[middle], line.y[middle], 1)
+    return line.y[[0, -1]] - np.polyval(straight, line.x[[0, -1]])
 
 
 def smooth(line: SeatedBaseline, y: Array, reach: float) -> Array:

@@ -21,8 +21,9 @@ CAST = 0.985  # two sub-words this alike, among few, are from one type
 FEWER_TWINS = 0.03  # for a tenth of the sub-words, of which fewer come twice
 ALIKE, ALIKE_SPREAD = 0.975, 0.015  # the correlation of the best-matched sub-words with their twins
 LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one row
+HAND_SET = 0.98  # the median correlation of twins, below which type was set by hand
 MACHINE_SET = 0.58  # that share, which machine-set type exceeds
-PLAINLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 2.5  # log-odds: a line or two of type can lean that way
+PLAINLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75  # log-odds: a line or two of type can lean that way
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
@@ -54,7 +55,7 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
     regular = (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD
     if regular < PLAINLY_REGULAR and by_hand > PLAINLY_BY_HAND:
         return "handwritten"
-    uneven = len(twins) >= ENOUGH and np.median(twins) < ALIKE and on_a_row < MACHINE_SET
+    uneven = len(twins) >= ENOUGH and np.median(twins) < HAND_SET and on_a_row < MACHINE_SET
     return "early-printed" if uneven and np.percentile(twins, 80) < IDENTICAL else "printed"
 
 

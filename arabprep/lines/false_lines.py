@@ -22,6 +22,7 @@ from arabprep.raster import grey_percentiles, weighted_quantile
 
 BLEED_THROUGH = 0.6  # of the depth of the page's own ink
 CLEAR_PAGE, SPOILT = 0.5, 0.2  # its share of clear letters; what a smudged line has of that
+SPOILT_IF_FAINT = 0.3  # the same for a faint line, which may be bleed-through
 PEN = 0.15  # heights: its breadth, where no line is plain enough to show it
 FLAT = 0.25  # of the usual height: a broken rule, in which the reader would see zeros
 MIRRORED = 1.5  # log-odds
@@ -60,10 +61,11 @@ def find_false_lines(
     unread |= ~is_bleed_through & long & (heights < FLAT * usual) & (line_classes.unwritten > 0.5)
     # Small print is hard to read, and is kept. Of a smudged line only the darkest cores are ink.
     sized = (heights > 0.75 * usual) | (faint & (lengths > 0.6 * measure))
-    suspect = (lengths > 2 * LONG * heights) & sized & (line_classes.clear < SPOILT * clear)
+    least = clear * np.where(faint, SPOILT_IF_FAINT, SPOILT)
+    suspect = (lengths > 2 * LONG * heights) & sized & (line_classes.clear < least)
     suspect &= ~is_bleed_through & (clear > CLEAR_PAGE)
     for n in np.flatnonzero(suspect).tolist():
-        suspect[n] = classify_strips([strips[n]], EXCERPTS[-1:]).clear[0] < SPOILT * clear
+        suspect[n] = classify_strips([strips[n]], EXCERPTS[-1:]).clear[0] < least[n]
     # In a hand, one unclear line is more likely a flourish.
     return is_bleed_through, unread | suspect & (line_classes.hand < 0 or suspect.sum() > 1)
 

@@ -23,7 +23,7 @@ _page_slants: WeakKeyDictionary[Page, float] = WeakKeyDictionary()
 def cut_line(page: Page, line: Line) -> Strip:
     """The line straightened, masked, and stood upright as `page.options.slant` asks."""
     strip = _cut(page, line)
-    return _upright(page, strip, line_strip=strip)
+    return replace(_upright(page, strip, line_strip=strip), boxed=line.boxed)
 
 
 def cut_word(page: Page, line: Line, word: Word) -> Strip:

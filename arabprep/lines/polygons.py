@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.ink.components import Ink
 from arabprep.ink.skeleton import skeleton_baseline
-from arabprep.lines.baselines import seat_baselines
+from arabprep.lines.baselines import STIFF, SUPPLE, seat_baselines, still_bent
 from arabprep.lines.ownership import assign_ink, line_cells
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
@@ -24,7 +24,7 @@ EXTENT, BLOTTED = (0.015, 0.99), 1.15  # shares of the ink; times the height of 
 
 def outline_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
     """Return a line, with its confidence, for each roughly level baseline that has any ink."""
-    seated = seat_baselines(baselines, ink)
+    seated = seat_baselines(baselines, ink, SUPPLE if still_bent(baselines, ink.pitch) else STIFF)
     owners = assign_ink(ink, seated)
     x, y, _ = ink.pixels
     narrow = label_type(len(baselines))

@@ -18,7 +18,7 @@ POSSIBLE, POSSIBLE_IF_CLEAR, MOST_CHOICES = 0.012, 0.04, 6
 WEIGHT, DEAREST = 0.5, 8.0  # the weight of the language model's cost; its cap, in nats
 LETTER_BONUS, SPACE_BONUS = 1.9, 0.6
 # A letter above the first probability is final, in a line whose mean is above the second.
-PLAIN_LETTER, CLEAR_LINE = 0.5, 0.93
+PLAIN_LETTER, CLEAR_LINE = 0.5, 0.92
 HINDSIGHT, MEMORY = 12, 6  # columns ahead, for a confidence; symbols that make endings equal
 USUAL_COST, UNKNOWN = 3.0, 9.0  # in nats: of a letter, and of a word that the model has not met
 CERTAIN = 0.93  # any class that is likelier than this is final

@@ -1,7 +1,7 @@
 """Tell the Arabic-Indic zero, a dot, from a full stop; and the Persian zero from a five."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,8 @@ from arabprep.reader.line import Glyph
 ZERO, TALL_DIGITS = EASTERN[0], set(EASTERN[1:] + PERSIAN[1:])
 # The patterns match a line from its right end, so a number's first digit comes last.
 NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.]+")
-IDENTIFIER = re.compile(r"\d{5}|\d.?٠\.$")  # which may start with zeros
+IDENTIFIER = re.compile(r"\d{5}|\d.?٠\.$|^\.{3,}\d")  # or a round amount: it has zeros
+ROW_OF_DOTS = re.compile("[٠.](?: ?[٠.]){4,}")
 LONE_ZERO = re.compile(r"(?<![\d/٪%-])(?<!\d[.,:])٠(?![\d/٪%]|[.,:]\d)")
 STRAY_ZERO = re.compile(r"(?:(?<=\d{3} )|(?<=[٪%]))٠(?![^ ])")
 RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outweigh a language
@@ -24,41 +25,81 @@ RINGED = re.compile(
 # How far a dot's foot is above that of the digits, in their heights: off the line, and halfway up.
 AFLOAT, HALFWAY = 0.07, 0.3
 LEVEL = 0.06  # dots that differ by less are at one level
+SUNK, FEWEST_ZEROS = 0.17, 4  # how far a stop is below the zeros of a page; how many show that
+EVEN = 1.5  # the widest step in a row of zeros, over the usual one
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
 PROSE = 5  # words
 AMBIGUOUS = 0.5  # the most confidence in a dot that may be either
 
 
-def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
-    """Check each stop that touches a number against its height in the line image `grey`.
+def with_rows_of_dots_alike(glyphs: Sequence[Glyph]) -> list[Glyph]:
+    """Make each long row of dots one thing: the zeros of a round amount, or a leader.
 
-    In an identifier, one that is off the line becomes a zero. That, and any other stop that
-    stands where a zero would, makes the number doubtful.
+    The network loses its way in such a row, and reads some stops, some zeros and some spaces.
     """
     found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
-    for number in NUMBER.finditer(text):
-        if "." not in number[0] or not TALL_DIGITS & set(number[0]):
-            continue
-        own = glyphs[number.start() : number.end()]
-        lifts = _lifts(own, grey)
+    for row in reversed(list(ROW_OF_DOTS.finditer(text))):
+        dots = [each for each in glyphs[row.start() : row.end()] if each.text != " "]
+        steps, after = -np.diff([each.x for each in dots]), text[row.end() :]
+        if after[:1] in TALL_DIGITS and dots[-1].text == ZERO and len(dots) <= MOST_ZEROS:
+            if steps.max() < EVEN * np.median(steps):  # else a stop stands before the number
+                found[row.start() : row.end()] = [replace(each, text=ZERO) for each in dots]
+        elif after[:1] not in TALL_DIGITS and text[: row.start()][-1:] not in TALL_DIGITS:
+            found[row.start() : row.end()] = [replace(each, text=".") for each in dots]
+    return found
+
+
+def usual_zero_lift(lines: Sequence[Sequence[Glyph]], greys: Sequence[Pixels]) -> float:
+    """How far up the digits the zeros of these lines stand; 0 if there are too few to tell."""
+    lifts = [
+        lift
+        for glyphs, grey in zip(lines, greys, strict=True)
+        for _, own, measured in _numbers(glyphs, grey)
+        for each, lift in zip(own, measured, strict=True)
+        if each.text == ZERO
+    ]
+    return float(np.median(lifts)) if len(lifts) >= FEWEST_ZEROS else 0.0
+
+
+def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, usual: float = 0) -> list[Glyph]:
+    """Check each dot of a number against its height in the line image `grey`.
+
+    In an identifier, a stop that is off the line becomes a zero. Between digits, a zero far below
+    the page's `usual` ones becomes a stop. Either makes the number doubtful, as does any other
+    stop that stands where a zero would.
+    """
+    found = list(glyphs)
+    for number, own, lifts in _numbers(glyphs, grey):
         zeros = [lift for each, lift in zip(own, lifts, strict=True) if each.text == ZERO]
         identifier = IDENTIFIER.search(number[0])
         least = max(min(zeros) - LEVEL, AFLOAT) if zeros else AFLOAT if identifier else HALFWAY
         for n, (glyph, lift) in enumerate(zip(own, lifts, strict=True), number.start()):
+            doubted = replace(glyph, confidence=min(glyph.confidence, AMBIGUOUS))
+            inner = number.start() < n < number.end() - 1
             if glyph.text == "." and lift > least:
-                doubted = min(glyph.confidence, AMBIGUOUS)
-                found[n] = replace(glyph, text=ZERO if identifier else ".", confidence=doubted)
+                found[n] = replace(doubted, text=ZERO if identifier else ".")
+            elif glyph.text == ZERO and inner and max(zeros) < usual - SUNK:
+                found[n] = replace(doubted, text=".")
     return found
 
 
-def _lifts(number: Sequence[Glyph], grey: Pixels) -> Array:
-    """How far the ink of each glyph ends above the foot of the digits, in their heights."""
-    left, top, width, height = components((grey < 150).view(np.uint8))[1][1:, :4].T
-    if not len(left):
-        return np.zeros(len(number))
-    parts = np.abs(left + width / 2 - np.array([[each.x] for each in number])).argmin(axis=1)
-    digits = parts[[each.text in TALL_DIGITS for each in number]]
-    return ((top + height)[digits].min() - (top + height)[parts]) / height[digits].max()
+def _numbers(
+    glyphs: Sequence[Glyph], grey: Pixels
+) -> Iterator[tuple[re.Match[str], Sequence[Glyph], Array]]:
+    """Yield each number that has a dot, with its glyphs and their lifts.
+
+    A glyph's lift is how far its ink ends above the foot of the digits, in their heights.
+    """
+    matches = NUMBER.finditer("".join(each.text[0] for each in glyphs))
+    dotted = [m for m in matches if {".", ZERO} & set(m[0]) and TALL_DIGITS & set(m[0])]
+    if not dotted or not len(boxes := components((grey < 150).view(np.uint8))[1][1:, :4]):
+        return
+    left, top, width, height = boxes.T
+    for number in dotted:
+        own = glyphs[number.start() : number.end()]
+        parts = np.abs(left + width / 2 - np.array([[each.x] for each in own])).argmin(axis=1)
+        digits, feet = parts[[each.text in TALL_DIGITS for each in own]], top + height
+        yield number, own, (feet[digits].min() - feet[parts]) / height[digits].max()
 
 
 def with_lone_zeros_as_stops(glyphs: Sequence[Glyph]) -> list[Glyph]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import cv2
 import numpy as np
@@ -117,22 +117,24 @@ def _between_wrapped(area: Box, fragments: Sequence[Fragment], gap: float) -> Bo
 
 
 def _region(draft: DraftRegion, direction: int, script: Script) -> Region:
-    firsts = accumulate((len(lines_of(slot.fragments)) for slot in draft.slots), initial=0)
+    # The page network may part a cell's line at a space, as in a range of numbers.
+    held = [join_row(lines_of(slot.fragments)) if slot.fragments else [] for slot in draft.slots]
+    firsts = accumulate(map(len, held), initial=0)
     cells = tuple(
         Cell(
             row=slot.row,
             column=slot.column,
             polygon=slot.box.corners(direction),
-            line_indices=tuple(range(first, first + len(lines_of(slot.fragments)))),
+            line_indices=tuple(range(first, first + len(own))),
             row_span=slot.row_span,
             column_span=slot.column_span,
         )
-        for slot, first in zip(draft.slots, firsts, strict=False)
+        for slot, own, first in zip(draft.slots, held, firsts, strict=False)
     )
     return Region(
         kind=draft.kind,
         polygon=_outline(draft, direction),
-        lines=tuple(lines_of(draft.fragments)),
+        lines=tuple(chain(*held) if held else lines_of(draft.fragments)),
         cells=cells,
         script=_script(draft.fragments, script),
     )

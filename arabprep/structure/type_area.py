@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
-from statistics import median
+from statistics import median, median_low
 
 Extent = tuple[float, float, float, float]  # left, top, right and bottom
 
@@ -120,7 +120,7 @@ def _scales(leaves: Sequence[Leaf]) -> list[float]:
 
 def _steady(scales: Sequence[float]) -> float:
     """The scale that nearly all leaves share, as under a scanner or a fixed camera; else 0."""
-    usual = median(scales or [0])
+    usual = median_low(scales or [0])  # not a mean of two, which both would agree with
     return usual if sum(_agree(each, usual, STEADY) for each in scales) > 0.8 * len(scales) else 0
 
 

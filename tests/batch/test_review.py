@@ -18,7 +18,7 @@ POOR_NAME = "=1+1 <b>"
 
 
 def smudged():
-    small = cv2.resize(cv2.blur(CLEAN.image, (9, 9)), None, fx=0.25, fy=0.25)
+    small = cv2.resize(cv2.blur(CLEAN.image, (11, 11)), None, fx=0.25, fy=0.25)
     noise = np.random.default_rng(0).normal(0, 12, small.shape)
     return (small + noise).clip(0, 255).astype(np.uint8)
 

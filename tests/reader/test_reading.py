@@ -30,7 +30,7 @@ def read(image, lang="ara", **settings):
 
 
 def test_network_and_language_models_fit_their_limit():
-    files = [SHIPPED, *SHIPPED.parent.glob("*.npz")]
+    files = [SHIPPED, *SHIPPED.parent.rglob("*.npz")]
     assert len(files) == 10
     assert sum(each.stat().st_size for each in files) <= 25_000_000
 

@@ -20,7 +20,7 @@ def found(index, word, *more):
 
 def test_a_model_that_it_learnt_reads_indexes_and_is_fine_tuned_further(then, tmp_path):
     for name, seed in ("taught", 0), ("other", 9):
-        (tmp_path / f"{name}.png").write_bytes(encoded((drawn := kufi_page(seed, 8)).image))
+        (tmp_path / f"{name}.png").write_bytes(encoded((drawn := kufi_page(seed, 11)).image))
         (tmp_path / f"{name}.gt.txt").write_text(truth := in_own_spelling(drawn.text), "utf-8")
     old, new, other = tmp_path / "old.onnx", tmp_path / "new.onnx", tmp_path / "other.png"
     arabprep_command("learn", tmp_path / "taught.png", "-o", old, **then)

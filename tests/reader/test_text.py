@@ -16,7 +16,7 @@ from arabprep.reader.direction import MIRRORED, as_seen, logical_order
 from arabprep.reader.language_model import CODES, GAP, code_of, following, open_language_model
 from arabprep.reader.line import Glyph, steady_heights
 from arabprep.reader.spelling import Spelling
-from arabprep.reader.zeros import with_rings_as_zeros
+from arabprep.reader.zeros import has_persian_digits, with_rings_as_zeros
 from synth.text import ARABIC
 
 PARTS = ["قال", "في", "١٢٠-١٣٥", "37.25", "(٣)", "«كتاب»", "Old Paper", "،", "2021/05/14", "۱۲۵۶"]
@@ -108,7 +108,10 @@ def test_the_context_that_the_model_keeps_gives_the_cost_of_the_whole(words):
 )
 def test_a_ring_is_a_zero_among_persian_digits(rows, persian, first):
     lines = [[Glyph(each, 0, 0, 0, 1) for each in row] for row in rows]
-    assert "".join(each.text for each in with_rings_as_zeros(lines, persian=persian)[0]) == first
+    found = (
+        with_rings_as_zeros(lines[0]) if has_persian_digits(lines, expected=persian) else lines[0]
+    )
+    assert "".join(each.text for each in found) == first
 
 
 def decoded(*columns):

@@ -58,7 +58,7 @@ def test_every_symbol_that_is_drawn_has_a_class(renderer, manner):
         assert sample.image.shape == (ROWS, len(sample.kinds))
 
 
-@pytest.mark.parametrize("lie", ORIENTATIONS)
+@pytest.mark.parametrize("orientation", ORIENTATIONS)
 def test_the_shipped_network_tells_how_a_line_lies(renderer, orientation):
     rng = np.random.default_rng(1)
     samples = [renderer.sample(rng, "book", orientation) for _ in range(200)]

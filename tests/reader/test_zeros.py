@@ -6,7 +6,11 @@ import pytest
 
 from arabprep.page import DOUBTFUL
 from arabprep.reader.line import Glyph
-from arabprep.reader.zeros import with_dots_checked, with_lone_zeros_as_stops
+from arabprep.reader.zeros import (
+    with_dots_checked,
+    with_lone_zeros_as_stops,
+    with_rows_of_dots_alike,
+)
 
 STEP, TALL = 16, 30  # pixels
 
@@ -21,7 +25,7 @@ def checked(seen, raised="", level=25):
             cv2.circle(grey, (x, level if each in raised else TALL + 7), 3, 0, -1)
         elif each != " ":
             cv2.rectangle(grey, (x - 3, 10), (x + 3, 10 + TALL), 0, -1)
-    return with_lone_zeros_as_stops(with_dots_checked(glyphs, grey))
+    return with_lone_zeros_as_stops(with_dots_checked(with_rows_of_dots_alike(glyphs), grey))
 
 
 def restored(*given, **named):

@@ -19,7 +19,6 @@ from arabprep.teaching.edition import Edition
 from arabprep.teaching.support import supported
 from arabprep.teaching.transcribed import transcribed_examples
 from synth import text
-from synth.render import render_page
 
 WORDS = " ".join(text.ARABIC).split()
 ROWS = [" ".join(WORDS[n : n + 8]) for n in range(0, 64, 8)]
@@ -168,11 +167,9 @@ def test_learn_needs_the_pages_own_text(folder):
 
 
 def hard_hand(seed):
-    """Nastaliq with its tall letters squashed, which the shipped reader has not seen."""
-    drawn = render_page(10, seed=seed, font="Noto Nastaliq Urdu", size=34, width=700, leading=2.6)
-    return replace(
-        drawn, image=cv2.resize(cv2.erode(drawn.image, np.ones((1, 4))), None, fx=1, fy=1)
-    )
+    """Kufi written with a far broader pen than the shipped reader has seen."""
+    drawn = kufi_page(seed, 13)
+    return replace(drawn, image=cv2.erode(drawn.image, np.ones((2, 6))))
 
 
 def test_a_model_learnt_from_an_edition_reads_another_page_in_that_hand_better(tmp_path):
