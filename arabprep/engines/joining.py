@@ -19,7 +19,7 @@ from arabprep.reader.line import Glyph
 from arabprep.reader.spelling import Spelling
 
 FEWEST_LEADER_DOTS = 5
-NUMBER_STRICTNESS = 1.6  # no context shows a reader that a digit is wrong, so doubt counts more
+NUMBER_STRICTNESS = 1.7  # no context shows a reader that a digit is wrong, so doubt counts more
 OPENING, CLOSING = set("([«﴿"), set(")]»﴾")
 ABOVE, BELOW = 0.8, 0.4  # heights from the baseline, of a word's box
 
@@ -107,5 +107,7 @@ def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
     confidence = math.prod(
         each.glyph.confidence for each in glyphs if not is_diacritic(each.glyph.text)
     )
-    confidence **= NUMBER_STRICTNESS if any(map(str.isdigit, text)) else 1
+    if any(map(str.isdigit, text)):
+        weakest = min(each.glyph.confidence for each in glyphs)
+        confidence = min(confidence, weakest**NUMBER_STRICTNESS)
     return [Word(polygon=corners, text=text, confidence=confidence)]
