@@ -65,10 +65,10 @@ def antialiased(image: Pixels, shrinking: float) -> Pixels:
 
 def look_up(image: Array, points: Points) -> Array:
     """The pixel nearest to each of the (..., 2) points."""
-    return look_at(image, points[..., 0], points[..., 1])
+    return look_up_xy(image, points[..., 0], points[..., 1])
 
 
-def look_at(image: Array, x: Array, y: Array) -> Array:
+def look_up_xy(image: Array, x: Array, y: Array) -> Array:
     """The pixels of a one-channel image nearest to `x` and `y`, which are broadcast together."""
     height, width = image.shape
     column = np.minimum(np.maximum((x + 0.5).astype(np.intp), 0), width - 1)

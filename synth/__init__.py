@@ -11,8 +11,8 @@ typesetter, layouts, kinds          | documents typeset by Pillow     | tests, b
 render, text, fonts, effects, warps | plain pages, degraded and bent  | tests, benchmarks, samples
 scenes, sheets/photo                | photos of a given page          | tests, benchmarks, samples
 numbers, stationery, subwords       | numbers, ruled forms, sub-words | tests, benchmarks
-questionnaires, settings            | tick boxes, verse, kashida      | tests
-forms                               | one page in many file formats   | tests, benchmarks
+questionnaires, awkward_pages       | tick boxes, verse, kashida      | tests
+file_formats                        | one page in many file formats   | tests, benchmarks
 pictures                            | figures                         | pages/, typesetter
 samples                             | the files in samples/           | the demo
 

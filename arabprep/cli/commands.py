@@ -33,7 +33,7 @@ LEVELS = ("line", "word", "subword")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outputs:
+class OutputOptions:
     """The options that say what is to be written. Each command offers some of them."""
 
     output: Path | None
@@ -121,8 +121,10 @@ _escriptorium = click.option(
 @execution_switches
 @_resume
 @gathered("batch", Batch)
-@gathered("outputs", Outputs)
-def dewarp(batch: Batch, outputs: Outputs, options: Options, for_engine: ForEngine | None) -> None:
+@gathered("outputs", OutputOptions)
+def dewarp(
+    batch: Batch, outputs: OutputOptions, options: Options, for_engine: ForEngine | None
+) -> None:
     """Write each page flat, as DIR/NAME.png, for any engine.
 
     The two pages of a spread become NAME.1.png and NAME.2.png, in reading order.
@@ -149,8 +151,8 @@ def dewarp(batch: Batch, outputs: Outputs, options: Options, for_engine: ForEngi
 @execution_switches
 @_resume
 @gathered("batch", Batch)
-@gathered("outputs", Outputs)
-def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
+@gathered("outputs", OutputOptions)
+def segment(batch: Batch, outputs: OutputOptions, options: Options) -> None:
     """Write the regions and lines of each page, as DIR/NAME.xml."""
     run_job(outputs.job(options, outputs.level), batch)
 
@@ -190,10 +192,10 @@ def segment(batch: Batch, outputs: Outputs, options: Options) -> None:
 @execution_switches
 @_resume
 @gathered("batch", Batch)
-@gathered("outputs", Outputs)
+@gathered("outputs", OutputOptions)
 def ocr(
     batch: Batch,
-    outputs: Outputs,
+    outputs: OutputOptions,
     raw: bool,
     engine: str,
     settings: EngineSettings,
@@ -230,7 +232,7 @@ def _was_given(name: str) -> bool:
     return click.get_current_context().get_parameter_source(name) is not ParameterSource.DEFAULT
 
 
-def _check_together(outputs: Outputs, *, raw: bool, resume: bool) -> None:
+def _check_together(outputs: OutputOptions, *, raw: bool, resume: bool) -> None:
     if raw and (outputs.formats != ("txt",) or outputs.tables):
         raise click.UsageError("--raw gives plain text only. Leave out --format and --tables.")
     if raw and (outputs.uniform or outputs.drop_blank):

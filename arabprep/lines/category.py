@@ -12,7 +12,7 @@ import numpy as np
 from arabprep.arrays import Array
 from arabprep.ink.components import Ink
 from arabprep.page import Category, Line
-from arabprep.raster import look_at
+from arabprep.raster import look_up_xy
 
 FEWEST, ENOUGH, MOST = 20, 100, 400  # sub-words: to tell a hand, to tell early print, and in all
 FEW_LINES = 3  # on so few, a smudged photo of type may show no two sub-words alike
@@ -40,7 +40,7 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
         [(xs, np.interp(xs, *ln.baseline.T)) for xs, ln in zip(steps, level, strict=True)]
     )
     rows = np.arange(round(0.2 * ink.pitch), -0.2 * ink.pitch, -1)
-    band = look_at(ink.labels, x[:, None], y[:, None] + rows)
+    band = look_up_xy(ink.labels, x[:, None], y[:, None] + rows)
     width, height = ink.stats[:, 2:4].T / ink.pitch
     subwords = np.flatnonzero((width > 0.3) & (width < 1.3) & (height > 0.2) & (height < 1))
     subwords = np.intersect1d(subwords, band[:, len(rows) // 2 :])[:MOST]

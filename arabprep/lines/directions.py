@@ -12,7 +12,7 @@ from arabprep.lines.polygons import outline_lines
 from arabprep.options import BaselineMethod
 from arabprep.page import Line
 from arabprep.pagemap.baselines import Baseline, moved
-from arabprep.raster import look_at
+from arabprep.raster import look_up_xy
 
 LEVEL = np.radians(24)  # the most that the lines of one direction differ from it
 STEP = 4  # pixels to a cell of the diagram that parts the directions' ink
@@ -21,9 +21,9 @@ STEP = 4  # pixels to a cell of the diagram that parts the directions' ink
 def find_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> list[Line]:
     """Return a line for each baseline that has any ink, in no order."""
     groups: dict[float, list[Baseline]] = {0.0: []}
-    for baseline in sorted(baselines, key=lambda each: -abs(each.course)):
-        near = (a for a in groups if abs(np.angle(baseline.course / np.exp(1j * a))) < LEVEL)
-        groups.setdefault(next(near, float(np.angle(baseline.course))), []).append(baseline)
+    for baseline in sorted(baselines, key=lambda each: -abs(each.chord)):
+        near = (a for a in groups if abs(np.angle(baseline.chord / np.exp(1j * a))) < LEVEL)
+        groups.setdefault(next(near, float(np.angle(baseline.chord))), []).append(baseline)
     if len(groups) == 1:
         return outline_lines(ink, baselines, method)
     labels = np.zeros(ink.mask[::STEP, ::STEP].shape, np.int32)
@@ -31,7 +31,7 @@ def find_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> l
         for baseline in group:
             cv2.fillPoly(labels, [np.rint(baseline.band(0.5, 0.1) / STEP).astype(np.int32)], number)
     x, y, _ = ink.pixels
-    owners, lines = look_at(area_cells(labels)[0], x / STEP, y / STEP), []
+    owners, lines = look_up_xy(area_cells(labels)[0], x / STEP, y / STEP), []
     for number, (angle, group) in enumerate(groups.items(), 1):
         own = np.zeros_like(ink.mask)
         own[y, x] = owners == number

@@ -21,7 +21,7 @@ def joined_in_combs(baselines: list[Baseline], combs: Mask) -> list[Baseline]:
         return baselines
     middles = np.array([each.points.mean(axis=0) - (0, 0.3 * each.height) for each in baselines])
     owners, lines = look_up(cv2.connectedComponents(combs)[1], middles), list[list[int]]()
-    owners[[each.course.real <= 0 for each in baselines]] = 0
+    owners[[each.chord.real <= 0 for each in baselines]] = 0
     for n in np.argsort(middles[:, 0]).tolist():
         level = np.abs(middles[:, 1] - middles[n, 1]) < SAME_ROW * baselines[n].height
         beside = level & (owners == owners[n]) & (owners > 0)

@@ -8,7 +8,7 @@ from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
 from arabprep.lines.baselines import SeatedBaseline
 from arabprep.lines.paths import cheapest_paths
-from arabprep.raster import blur, label_type, look_at
+from arabprep.raster import blur, label_type, look_up_xy
 
 CORE_ABOVE = 0.16  # pitches over a baseline that only its own letters enter
 SHARED = 0.24  # pitches of a stroke in a second line's core: the two lines touch
@@ -122,7 +122,7 @@ def _split(ink: Ink, heights: _Heights, x: Array, y: Array, fallback: Array) -> 
     for top, bottom in heights.table[pairs - 1]:
         spans.append(columns := np.flatnonzero(~np.isnan(top + bottom)))
         rows = top[columns, None] + (bottom - top)[columns, None] * depth
-        costs.append(look_at(energy, columns[:, None], rows) / np.float32(255) + usual)
+        costs.append(look_up_xy(energy, columns[:, None], rows) / np.float32(255) + usual)
     seams = np.zeros((len(pairs), ink.mask.shape[1]))
     for seam, columns, path in zip(seams, spans, cheapest_paths(costs, 0.01), strict=True):
         seam[columns] = depth[path]

@@ -22,7 +22,7 @@ def with_stops(baselines: list[Baseline], ink: Ink) -> list[Baseline]:
     found, short = dict(enumerate(baselines)), np.array([each.is_short for each in baselines])
     for n, baseline in enumerate(baselines):
         (end, level), height = baseline.points[0], baseline.height
-        if short[n] or baseline.course.real < 0.95 * abs(baseline.course):
+        if short[n] or baseline.chord.real < 0.95 * abs(baseline.chord):
             continue
         beside = (x < end) & (rights > end - (FARTHEST + CLEAR) * height)
         near = np.flatnonzero(beside & (np.abs(y - level + 0.3 * height) < 0.6 * height))

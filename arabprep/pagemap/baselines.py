@@ -20,7 +20,7 @@ from arabprep.pagemap.planes import (
     SINE,
     SIZE,
 )
-from arabprep.raster import box, components, look_at, set_pixels
+from arabprep.raster import box, components, look_up_xy, set_pixels
 
 FAINT, SEEN = 0.22, 0.45  # the least probability all along a baseline, and at its peak
 CREST = 0.6  # of the probability nearby: a dip parts two baselines that have run together
@@ -50,18 +50,18 @@ class Baseline:
     probability: float = 1.0
 
     @cached_property
-    def course(self) -> complex:
+    def chord(self) -> complex:
         """The vector from the first point to the last, as x + iy."""
         return complex(*(self.points[-1] - self.points[0]))
 
     @property
     def is_short(self) -> bool:
         """Whether it is a word or so, whose own direction says little."""
-        return abs(self.course) < SHORT * self.height
+        return abs(self.chord) < SHORT * self.height
 
     def band(self, above: float = ABOVE, below: float = BELOW, beyond: float = 0.0) -> Points:
         """The polygon that reaches so many heights from the baseline, and past its ends."""
-        along, own = self.height * self.course / abs(self.course), self.points @ (1, 1j)
+        along, own = self.height * self.chord / abs(self.chord), self.points @ (1, 1j)
         points = np.concatenate([own[:1] - beyond * along, own, own[-1:] + beyond * along])
         sides = points - 1j * above * along, points[::-1] + 1j * below * along
         return np.concatenate(sides).view(float).reshape(-1, 2)
@@ -72,7 +72,7 @@ def moved(baselines: Sequence[Baseline], move: Callable[[Points], Points]) -> li
     if not baselines:
         return []
     middles = np.array([each.points[len(each.points) // 2] for each in baselines])
-    ups = np.array([-1j * each.height * each.course / abs(each.course) for each in baselines])
+    ups = np.array([-1j * each.height * each.chord / abs(each.chord) for each in baselines])
     points = move(
         np.vstack([*(each.points for each in baselines), middles + np.c_[ups.real, ups.imag]])
     )
@@ -157,20 +157,20 @@ def _linked(baselines: list[Baseline], ends: Array) -> list[Baseline]:
     if len(baselines) < 2:
         return baselines
     heads, tails = (np.array([each.points[n] for each in baselines]) @ (1, 1j) for n in (0, -1))
-    courses, heights = tails - heads, np.array([each.height for each in baselines])
-    gaps = ((heads - tails[:, None]) * np.abs(courses) / courses / heights).astype(np.complex64)
-    steep = np.abs(np.angle(courses)) > STEEP
+    chords, heights = tails - heads, np.array([each.height for each in baselines])
+    gaps = ((heads - tails[:, None]) * np.abs(chords) / chords / heights).astype(np.complex64)
+    steep = np.abs(np.angle(chords)) > STEEP
     in_line = np.abs(gaps.imag) < IN_LINE * np.where(steep, 1.4, 1)
     near = (gaps.real > -0.5) & (gaps.real < WIDEST_GAP) & in_line
     first, second = np.nonzero(near)
     gaps = gaps[first, second]
     between = tails[first] + np.linspace(-0.1, 1.1, 9)[:, None] * (heads[second] - tails[first])
-    fits = (first != second) & (np.abs(np.angle(courses[first] / courses[second])) < 0.5)
+    fits = (first != second) & (np.abs(np.angle(chords[first] / chords[second])) < 0.5)
     # Only a rule parts a line from a lone sign of its size that is nearer than a word would be.
-    signs = np.abs(courses) < SIGN * heights
+    signs = np.abs(chords) < SIGN * heights
     clings = (signs[first] != signs[second]) & (gaps.real < CLINGING)
     clings &= np.abs(np.log(heights[first] / heights[second])) < SAME_SIZE
-    ended = look_at(ends, between.real, between.imag).max(axis=0)
+    ended = look_up_xy(ends, between.real, between.imag).max(axis=0)
     fits &= steep[first] | (ended < np.where(clings, 1, ENDED))
     chains = {n: [n] for n in range(len(baselines))}
     for pair in np.flatnonzero(fits)[np.argsort(np.abs(gaps[fits]))]:
@@ -183,9 +183,9 @@ def _linked(baselines: list[Baseline], ends: Array) -> list[Baseline]:
 
 def joined(pieces: list[Baseline]) -> Baseline:
     """Join pieces, which are in the order of their points, into one baseline."""
-    main = max(pieces, key=lambda each: abs(each.course))
+    main = max(pieces, key=lambda each: abs(each.chord))
     if len(pieces) == 1:
         return main
     points = np.vstack([each.points for each in pieces])
-    along = points @ (main.course.real, main.course.imag)
+    along = points @ (main.chord.real, main.chord.imag)
     return replace(main, points=points[along >= np.maximum.accumulate(along)])

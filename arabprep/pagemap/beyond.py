@@ -21,7 +21,7 @@ LIKE_SIZE, LIKE_DIRECTION = 0.3, 0.1  # a logarithm, and radians
 
 
 def with_writing_beyond(
-    sheet: Sheet, rows: int, places: Points, heights: Array, courses: Array, cell: float
+    sheet: Sheet, rows: int, places: Points, heights: Array, chords: Array, cell: float
 ) -> Sheet:
     """The sheet, widened to hold writing like its own, in an image of so many `rows`.
 
@@ -35,7 +35,7 @@ def with_writing_beyond(
         return sheet.unbounded()
     height, lengths = np.median(heights[own]), (cell / heights) ** 2
     stray = ~own & ~sheet.is_other_leaf(places) & (np.abs(np.log(heights / height)) < LIKE_SIZE)
-    askew = np.abs(np.angle(courses / courses[own].sum()))
+    askew = np.abs(np.angle(chords / chords[own].sum()))
     if lengths[stray & (askew < LIKE_DIRECTION)].sum() > max(SUBJECT * lengths[own].sum(), LABEL):
         return sheet.unbounded()
     if not stray.any():

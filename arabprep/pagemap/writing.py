@@ -45,13 +45,13 @@ class Writing:
     @cached_property
     def angle(self) -> float:
         """The direction of most of the lines in radians, clockwise."""
-        return _main_angle(np.array([each.course for each in self.baselines] or [1 + 0j]))
+        return _main_angle(np.array([each.chord for each in self.baselines] or [1 + 0j]))
 
     @cached_property
     def main(self) -> list[Baseline]:
         """The lines that run in about that direction."""
         return [
-            t for t in self.baselines if abs(np.angle(t.course / np.exp(1j * self.angle))) < ALONG
+            t for t in self.baselines if abs(np.angle(t.chord / np.exp(1j * self.angle))) < ALONG
         ]
 
     @cached_property
@@ -59,7 +59,7 @@ class Writing:
         """The distance between the lines of the main text, were they set close."""
         if not self.baselines:
             return float(np.hypot(*np.ptp(self.sheet.outline, axis=0))) / USUAL_LINES
-        heights, lengths = np.array([(each.height, abs(each.course)) for each in self.baselines]).T
+        heights, lengths = np.array([(each.height, abs(each.chord)) for each in self.baselines]).T
         return PITCH * weighted_quantile(heights, lengths, 0.5)
 
     def within(self, window: tuple[slice, slice], shape: tuple[int, ...]) -> "Writing":
@@ -72,8 +72,8 @@ class Writing:
         return Writing(moved(self.baselines, lambda points: points - corner), maps, sheet)
 
 
-def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Writing:
-    """Find the writing of a grey or RGB image. `course` is its direction in radians, if known."""
+def find_writing(image: Pixels, sheet: Sheet, direction: float | None = None) -> Writing:
+    """Find the writing of a grey or RGB image. `direction` is its angle in radians, if known."""
     grey = to_grey(image)
     passes = [forward_pass(grey, min(1.0, np.sqrt(FIRST_PASS_PIXELS / grey.size)))]
     sheet = with_writing_beyond(sheet, len(grey), *_bodies(passes[0]), 2 * passes[0].step)
@@ -81,13 +81,13 @@ def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Wr
     whole = np.s_[0 : len(grey), 0 : grey.shape[1]]
     window = whole if sheet.mask is None else window_around(sheet.mask, size_of(grey))
     for _ in range(MOST_PASSES - 2):
-        places, heights, courses = _bodies(main := passes[-1])
+        places, heights, chords = _bodies(main := passes[-1])
         if not (own := on_sheet(places)).any():  # too small to be seen from afar, if there at all
             height, seen = HEIGHT * passes[0].step / 5, 0.0
         else:
             height = weighted_quantile(heights[own], 1 / heights[own], 0.5)
-            seen = _main_angle(courses[own])
-        angle = _squared(seen if course is None else course)
+            seen = _main_angle(chords[own])
+        angle = _squared(seen if direction is None else direction)
         scale = _scale_for(height, grey[window])
         turned = abs(np.angle(complex(*main.turn[0]) / np.exp(1j * angle))) > LEVEL
         if not turned and MAIN[0] < 2 / (main.step * scale) < MAIN[1]:
@@ -96,9 +96,10 @@ def find_writing(image: Pixels, sheet: Sheet, course: float | None = None) -> Wr
     while len(passes) < MOST_PASSES and (wanted := _unmet(passes, main, on_sheet, grey)):
         passes.append(_forward_within(grey, *wanted, float(np.angle(complex(*main.turn[0])))))
     baselines = [each for each in _best(passes, main) if on_sheet(each.points).mean() > 0.5]
-    if course is not None:
+    if direction is not None:
         back = [
-            (each.course / np.exp(1j * course)).real < -0.8 * abs(each.course) for each in baselines
+            (each.chord / np.exp(1j * direction)).real < -0.8 * abs(each.chord)
+            for each in baselines
         ]
         baselines = [
             replace(t, points=t.points[:: -1 if b else 1])
@@ -134,15 +135,15 @@ def _on_sheet(sheet: Mask | None, rows: int, points: Points) -> Array:
 def _bodies(maps: Maps) -> tuple[Points, Array, Array]:
     """Places in the image where writing is seen, with its height and its direction there."""
     x, y = (2 * each for each in set_pixels((maps[BODY][::2, ::2] > 0.5).view(np.uint8)))
-    courses = (maps[COSINE][y, x] + 1j * maps[SINE][y, x]) * complex(*maps.turn[0]) / maps.step
-    return maps.to_image(np.c_[x, y]), maps.heights[y, x], courses
+    chords = (maps[COSINE][y, x] + 1j * maps[SINE][y, x]) * complex(*maps.turn[0]) / maps.step
+    return maps.to_image(np.c_[x, y]), maps.heights[y, x], chords
 
 
-def _main_angle(courses: Array) -> float:
+def _main_angle(chords: Array) -> float:
     """The mean angle of the lines near the commonest direction, so that glosses have no say."""
     directions = np.exp(2j * np.pi * np.arange(16) / 16)
-    near = (courses[:, None] / directions).real > 0.85 * np.abs(courses)[:, None]
-    return float(np.angle(courses[near[:, (np.abs(courses) @ near).argmax()]].sum()))
+    near = (chords[:, None] / directions).real > 0.85 * np.abs(chords)[:, None]
+    return float(np.angle(chords[near[:, (np.abs(chords) @ near).argmax()]].sum()))
 
 
 def _squared(angle: float) -> float:
@@ -203,13 +204,13 @@ def _best(passes: Sequence[Maps], main: Maps) -> list[Baseline]:
             if maps is main or (misfit < min(unfit - 0.15, 0.7) and baseline.probability > 0.5):
                 found.append(baseline)
                 fit = np.exp(-((misfit / 0.7) ** 2)) * (0.3 if baseline.is_short else 1)
-                worth.append(abs(baseline.course) * baseline.probability * fit)
+                worth.append(abs(baseline.chord) * baseline.probability * fit)
     taken, kept = np.zeros(main.fine.shape[1:], np.uint8), []
     seen = moved(found, main.to_maps)
     for n in np.argsort(worth)[::-1].tolist():
         if look_up(taken, seen[n].band(0.15, -0.15)).mean() < 0.5:
             # At the end of a slanting line, a stroke that happens to be level passes for a word.
-            slants = not seen[n].is_short and abs(np.angle(seen[n].course)) > STEEP
+            slants = not seen[n].is_short and abs(np.angle(seen[n].chord)) > STEEP
             band = seen[n].band(0.7, 0.3, 0.8) if slants else seen[n].band(0.62, 0.12)
             cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
@@ -223,7 +224,7 @@ def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:
     small = [t for t in others if 3 * t.height < baseline.height and t.probability > LIKELY]
     band = baseline.band().astype(np.float32)
     held = (t for t in small if cv2.pointPolygonTest(band, t.points.mean(axis=0), False) > 0)
-    return sum(abs(each.course) for each in held) > 1.5 * abs(baseline.course)
+    return sum(abs(each.chord) for each in held) > 1.5 * abs(baseline.chord)
 
 
 def _is_vowel_mark(baseline: Baseline, others: Sequence[Baseline]) -> bool:
@@ -232,6 +233,6 @@ def _is_vowel_mark(baseline: Baseline, others: Sequence[Baseline]) -> bool:
         return False
     middle = baseline.points.mean(axis=0).tolist()
     larger = (each for each in others if each.height > 2 * baseline.height)
-    near = (t for t in larger if math.dist(t.points[0], middle) < 2 * (abs(t.course) + t.height))
+    near = (t for t in larger if math.dist(t.points[0], middle) < 2 * (abs(t.chord) + t.height))
     bands = (each.band(1.0, 0.55) for each in near)
     return any(cv2.pointPolygonTest(band.astype(np.float32), middle, False) > 0 for band in bands)

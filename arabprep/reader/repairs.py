@@ -26,7 +26,7 @@ from arabprep.reader.zeros import (
 SMALLEST_BOX = 0.6  # heights of the writing
 
 
-class LineImage(Protocol):
+class CutLine(Protocol):
     """A grey line, the height of its writing, and whether its signs stood in a row of boxes."""
 
     @property
@@ -41,7 +41,7 @@ class LineImage(Protocol):
 class Context:
     """What a repair knows of a line and of its page."""
 
-    line: LineImage
+    line: CutLine
     network: Network
     persian_digits: bool
     zero_lift: float
@@ -57,7 +57,7 @@ def _with_digits_joined(glyphs: list[Glyph]) -> list[Glyph]:
     ]
 
 
-def _with_hollow_bullets(glyphs: list[Glyph], line: LineImage) -> list[Glyph]:
+def _with_hollow_bullets(glyphs: list[Glyph], line: CutLine) -> list[Glyph]:
     """Turn an empty box that starts the line into a bullet, if it is too small to be ticked."""
     if not glyphs or glyphs[0].text != BOXES[0]:
         return glyphs
@@ -83,7 +83,7 @@ REPAIRS: dict[str, Callable[[list[Glyph], Context], list[Glyph]]] = {
 
 def repaired(
     lines: Sequence[list[Glyph]],
-    images: Sequence[LineImage],
+    images: Sequence[CutLine],
     network: Network,
     *,
     persian: bool,

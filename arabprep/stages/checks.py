@@ -10,7 +10,7 @@ from arabprep.arrays import Pixels, Points
 from arabprep.page import LINES_STEP, Page, Step
 from arabprep.raster import box, rescale
 
-SHOW_THROUGH = (
+BLEED_THROUGH = (
     "all of its writing is mirrored, so it is taken for a blank page that the other side shows "
     "through; if the image itself is mirrored, flip it"
 )
@@ -30,7 +30,7 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
     `mirrored` says that mirror writing was left out.
     """
     if mirrored and not page.lines:
-        page = replace(page, warnings=(*page.warnings, SHOW_THROUGH))
+        page = replace(page, warnings=(*page.warnings, BLEED_THROUGH))
     page = replace(page, warnings=(*page.warnings, *_of_foreign_lines(page)))
     if not (page.lines or blank or mirrored):
         problem = "found no lines of text, though the page is not blank"
@@ -48,7 +48,7 @@ def check_lines(page: Page, *, blank: bool, mirrored: bool = False) -> Page:
 
 def without_warnings_of_lines(page: Page) -> Page:
     """The page without its warnings about lines, for when these only place it and are not read."""
-    said = {SHOW_THROUGH, TOO_SMALL, *_of_foreign_lines(page)}
+    said = {BLEED_THROUGH, TOO_SMALL, *_of_foreign_lines(page)}
     said |= {step.detail for step in page.steps if step.name == LINES_STEP}
     return replace(page, warnings=tuple(each for each in page.warnings if each not in said))
 

@@ -33,7 +33,7 @@ def _is_upended(image: Pixels, writing: Writing, may_turn: bool) -> bool:
     if not may_turn:  # the user has said which way is up
         return upended
     dark = [each for each in writing.main if not each.light]  # the reader knows no other
-    lines = sorted(dark, key=lambda each: -abs(each.course))[:LINES]
+    lines = sorted(dark, key=lambda each: -abs(each.chord))[:LINES]
     if (
         not lines
         or classify_strips(_strips(image, lines[:FIRST_LINES])).turned.sum() < PLAINLY_UPRIGHT

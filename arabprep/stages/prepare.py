@@ -177,7 +177,7 @@ def _pale_writing(baselines: list[Baseline], even: Pixels, pitch: float) -> Mask
 
 def _is_negative(baselines: list[Baseline], shade: Pixels, written: Mask) -> bool:
     """Whether the whole page is light on dark. A few subtitles on a picture do not make it so."""
-    lengths = [abs(each.course) for each in baselines]
+    lengths = [abs(each.chord) for each in baselines]
     if not baselines or np.average([each.light for each in baselines], weights=lengths) <= NEGATIVE:
         return False
     low, high = grey_percentiles(shade, [0.2, 0.8])

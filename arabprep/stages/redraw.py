@@ -14,7 +14,7 @@ from arabprep.lines.spacing import Piece, spaced_pieces, spread_for, usual_heigh
 from arabprep.options import Options
 from arabprep.page import LINES_STEP, Page, Step
 from arabprep.raster import antialiased, look_up, size_of
-from arabprep.stages.checks import FOREIGN, SHOW_THROUGH
+from arabprep.stages.checks import BLEED_THROUGH, FOREIGN
 from arabprep.stages.prepare import LONGEST_SIDE, MOST_ENLARGED
 
 STEP = 9  # pixels between a mesh's nodes: less than the white between two pieces
@@ -80,7 +80,7 @@ def redrawn(page: Page, source: Pixels, options: Options) -> Page:
             detail = "only its lines and figures" if drawing.pitch else "the whole page"
         (image, warp), step = _drawn(page, source, drawing), Step(name, True, detail)
     # The engine finds its own lines, so what is said of ours is no concern of the user's.
-    of_lines = (SHOW_THROUGH, *(each.detail for each in page.steps if each.name == LINES_STEP))
+    of_lines = (BLEED_THROUGH, *(each.detail for each in page.steps if each.name == LINES_STEP))
     said = (w for w in page.warnings if w not in of_lines and not w.endswith(FOREIGN.format("")))
     steps = (*(each for each in page.steps if each.name != LINES_STEP), step)
     return Page(

@@ -46,7 +46,7 @@ def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
         moved(copy.writing.main, partial(scale_points, factor=copy.scale)),
     )
     length, whole = (
-        sum(abs(each.course) for each in baselines) for baselines in (main, copy.baselines)
+        sum(abs(each.chord) for each in baselines) for baselines in (main, copy.baselines)
     )
     if not options.dewarp:
         return Survey([Step("dewarp", False, "switched off")])

@@ -60,9 +60,9 @@ def measure_layout_features(
             for other in place - 1, place + 1:
                 beside = entries[other] if 0 <= other < len(entries) else (-1, None)
                 features += [beside[0] == number, *_against(row, beside[1], page)]
-            inset, room = np.array([row.box.start - column.start, column.end - row.box.end])
+            inset, spare = np.array([row.box.start - column.start, column.end - row.box.end])
             depth, wide = row.level / page.alif, row.box.width > 6 * FULL * page.alif
-            fills = bool(wide and room < FULL * page.alif)
+            fills = bool(wide and spare < FULL * page.alif)
             own = np.array(features, np.float32).clip(-4, 4)
             inset, in_body = float(inset / page.alif), _is_in_body(row, rows, page)
             found[row] = LayoutFeatures(own, place, number, depth, inset, fills, in_body)

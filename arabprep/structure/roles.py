@@ -45,11 +45,11 @@ def with_roles(region: Region) -> Iterator[Line]:
     spans = [np.sort(way * line.polygon[:, 0])[[0, -1]] for line in region.lines]
     for n, line in enumerate(region.lines):
         if not (role := line.role):
-            inset, room = np.abs(spans[n] - (np.min(spans), np.max(spans))) / line.height
+            inset, spare = np.abs(spans[n] - (np.min(spans), np.max(spans))) / line.height
             name = "verse" if own == "text" and caesura(line)[1] else own
             starts = any(marker.match(line.text or "") for marker in markers) or name != last.name
             starts |= not n or (name == "text" and bool(inset > INDENT or not last.fills))
-            role = Role(name, starts, fills=bool(room < FULL and len(spans) > 1))
+            role = Role(name, starts, fills=bool(spare < FULL and len(spans) > 1))
         yield replace(line, role=(last := role))
 
 

@@ -16,7 +16,7 @@ from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
 from arabprep.formats.images.loading import load_pixels
 from arabprep.raster import to_grey
-from synth.forms import FORMS
+from synth.file_formats import FORMS
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "curl.jpg"
 CLEAN = "png"

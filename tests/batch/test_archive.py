@@ -23,7 +23,7 @@ from arabprep.batch.inputs import InputPage
 from arabprep.batch.job import Job
 from arabprep.batch.keeping import LOCK_NAME
 from arabprep.formats.png import encode_png
-from synth.forms import FORMS
+from synth.file_formats import FORMS
 from synth.render import render_page
 from synth.warps import warp
 

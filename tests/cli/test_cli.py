@@ -19,7 +19,7 @@ from rapidfuzz.distance import Levenshtein
 from arabprep import Options, __version__
 from arabprep.cli import main
 from arabprep.cli.inspect import LAYERS
-from synth.forms import FORMS, encode
+from synth.file_formats import FORMS, encode
 from synth.render import render_page
 from synth.warps import warp
 

@@ -18,7 +18,7 @@ from PIL import Image
 from arabprep.batch.keeping import LOCK_NAME
 from arabprep.batch.record import own_outputs
 from benchmarks.accuracy import standins
-from synth.forms import encode
+from synth.file_formats import encode
 from synth.render import render_page
 
 ROOT = Path(__file__).parents[2]

@@ -18,7 +18,7 @@ from arabprep import InputError, MissingDependencyError
 from arabprep.formats.images import limits
 from arabprep.formats.images.loading import count_pages, load_pixels, load_scan
 from arabprep.formats.png import encode_png, sensible_dpi
-from synth.forms import FORMS, encode
+from synth.file_formats import FORMS, encode
 from synth.render import render_page
 
 PAGE = render_page(3, width=400, margin=30, size=24).image

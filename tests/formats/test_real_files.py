@@ -13,7 +13,7 @@ from PIL import Image
 
 from arabprep import InputError, Options, count_pages, load_pixels, process
 from arabprep.formats.images import limits
-from synth.forms import encode
+from synth.file_formats import encode
 from synth.render import render_page
 
 TEXT = render_page(8, font="Noto Naskh Arabic")

@@ -67,3 +67,14 @@ def test_a_dot_just_off_the_line_is_a_zero_where_a_number_may_have_one(seen, mea
 )
 def test_a_stop_after_a_number_stays(seen, raised):
     assert restored(seen, raised) == seen
+
+
+@pytest.mark.parametrize(
+    ("seen", "meant"),
+    [("ثمن ٠٠٠ ٠.٠٠٧", "ثمن ٠٠٠٠٠٠٠٧"), ("باب .. ٠٠٠٠. 32", "باب ....... 32")],
+)
+def test_a_long_row_of_dots_is_all_zeros_or_all_a_leader(seen, meant):
+    glyphs = [
+        Glyph(each, -10 * len(seen[:n].replace(" ", "")), 0, 0, 1) for n, each in enumerate(seen)
+    ]
+    assert "".join(each.text for each in with_rows_of_dots_alike(glyphs)) == meant

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
-from arabprep import Options, load_engine, process, recognise
+from arabprep import Options, Role, load_engine, process, recognise
 from arabprep.lines.images import cut_line
 from arabprep.reader.alphabet import EASTERN, WESTERN
 from synth.questionnaires import comb_form, primer, questionnaire, regulations
@@ -102,3 +102,12 @@ def test_lone_letters_are_not_made_into_words(font, size, gap):
     read = recognise(process(drawn.image), load_engine("builtin"))
     assert read.text.split() == " ".join(drawn.rows).split()
     assert read.confidence > 0.6
+
+
+def test_each_line_has_its_own_id_and_keeps_it_when_it_is_read():
+    page = process(comb_form(NASKH, 30, WESTERN, "joined", 1.5).image)
+    read = recognise(page, load_engine("builtin"))
+    assert len({line.id for line in page.lines}) == len(page.lines) > 3
+    assert [line.id for line in read.lines] == [line.id for line in page.lines]
+    assert all(isinstance(line.role, Role) for line in read.lines)
+    assert [line.boxed for line in read.lines] == [False, *[True] * (len(page.lines) - 2), False]

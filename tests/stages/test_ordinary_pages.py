@@ -6,9 +6,9 @@ import pytest
 from hosts import cer
 
 from arabprep import Options, load_engine, process, recognise
+from synth.awkward_pages import newspaper, poem, shaded, stamped, with_kashida
 from synth.effects import noise, show_through
 from synth.render import render_page
-from synth.settings import newspaper, poem, shaded, stamped, with_kashida
 from synth.stationery import dotted_form
 from synth.text import VOWELLED
 

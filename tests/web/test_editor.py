@@ -15,9 +15,9 @@ from serving import Opened
 
 from benchmarks.server import running
 from synth import text
+from synth.awkward_pages import poem
 from synth.effects import noise
 from synth.render import render_page
-from synth.settings import poem
 
 FONT = "Noto Naskh Arabic"
 PROSE, POEM = render_page(7, font=FONT, width=800), poem(font=FONT, size=30, gap=3)

@@ -1,4 +1,4 @@
-"""A PDF's outline from a book's headings, and its page labels from the printed numbers.
+"""The PDF outline (bookmarks) from a book's headings, and its page labels from the printed numbers.
 
 Each page carries its headings and number in a private entry, its note, until the book is bound. An
 outline or labels that a PDF has already are kept.

@@ -1,28 +1,19 @@
 """Data augmentation of line images: the degradations of ink, paper, age and cameras."""
 
+from collections.abc import Callable, Iterable
+
 import cv2
 import numpy as np
 from numpy.random import Generator
 
 from arabprep.arrays import Array, Pixels
 
+Degradation = Callable[[Generator, Array], Array]
+
 
 def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
     """Degrade a white on black line with uneven ink, stray marks, stains, blur and noise."""
-    ink = line.astype(np.float32) / 255
-    for probability, degrade in (
-        (0.5, _neighbours),
-        (0.16, _frame),
-        (0.55, _faded),
-        (0.25, _bleed_through),
-        (0.35, _specks),
-        (0.3, _stained),
-        (0.05, _dot_matrix),
-        (0.12, _squared),
-        (0.25, _coarse),
-    ):
-        if rng.random() < probability * strength:
-            ink = degrade(rng, ink)
+    ink = _applied(rng, line, strength, DEGRADATIONS)
     if rng.random() < 0.4:
         ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.4 + 0.7 * strength))
     ink *= rng.uniform(0.9, 1.35) / max(ink.max(), 0.1)
@@ -33,17 +24,17 @@ def degraded(rng: Generator, line: Pixels, strength: float) -> Pixels:
 
 def with_artefacts(rng: Generator, line: Pixels, strength: float) -> Pixels:
     """Add scraps of frames, specks, and printer and fax artefacts to a white on black line."""
-    ink = line.astype(np.float32) / 255
-    for probability, degrade in (
-        (0.16, _frame),
-        (0.35, _specks),
-        (0.05, _dot_matrix),
-        (0.12, _squared),
-        (0.25, _coarse),
-    ):
-        if rng.random() < probability * strength:
-            ink = degrade(rng, ink)
+    ink = _applied(rng, line, strength, (_frame, _specks, _dot_matrix, _squared, _coarse))
     return cv2.convertScaleAbs(ink, alpha=255 / max(ink.max(), 0.1))
+
+
+def _applied(rng: Generator, line: Pixels, strength: float, kinds: Iterable[Degradation]) -> Array:
+    """The line from 0 to 1, after each of these `kinds` that is drawn by its probability."""
+    ink = line.astype(np.float32) / 255
+    for degrade in kinds:
+        if rng.random() < DEGRADATIONS[degrade] * strength:
+            ink = degrade(rng, ink)
+    return ink
 
 
 def clouds(rng: Generator, like: Array, size: int | np.integer) -> Array:
@@ -135,3 +126,17 @@ def _coarse(rng: Generator, ink: Array) -> Array:
         small = cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE).astype(np.float32) / 200
     larger = cv2.resize(small, ink.shape[::-1], interpolation=cv2.INTER_CUBIC)
     return np.maximum(larger - rng.uniform(0, 0.15) * larger.max(), 0)
+
+
+# Each with its probability at full strength, in the order in which they are applied.
+DEGRADATIONS: dict[Degradation, float] = {
+    _neighbours: 0.5,
+    _frame: 0.16,
+    _faded: 0.55,
+    _bleed_through: 0.25,
+    _specks: 0.35,
+    _stained: 0.3,
+    _dot_matrix: 0.05,
+    _squared: 0.12,
+    _coarse: 0.25,
+}
