@@ -22,14 +22,15 @@ RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outwe
 RINGED = re.compile(
     f"(?<![A-Za-z])(?:[{EASTERN}{PERSIAN}{RINGS}]|(?<=[oO]) (?=[{RINGS}]))+(?![A-Za-z])"
 )
-# How far a dot's foot is above that of the digits, in their heights: off the line, and halfway up.
-AFLOAT, HALFWAY = 0.07, 0.3
+# How far a dot's foot is above that of the digits, in their heights.
+AFLOAT, PLAINLY_RAISED, HALFWAY = 0.07, 0.25, 0.3
 LEVEL = 0.06  # dots that differ by less are at one level
 SUNK, FEWEST_ZEROS = 0.17, 4  # how far a stop is below the zeros of a page; how many show that
 EVEN = 1.5  # the widest step in a row of zeros, over the usual one
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
 PROSE = 5  # words
-AMBIGUOUS = 0.5  # the most confidence in a dot that may be either
+TELEPHONE = 8  # signs: a longer number holds no stop that stands clear of the line
+AMBIGUOUS, SETTLED = 0.5, 0.9  # the confidence in a dot that may be either, and in a plain zero
 
 
 def with_rows_of_dots_alike(glyphs: Sequence[Glyph]) -> list[Glyph]:
@@ -66,7 +67,7 @@ def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, usual: float = 0) -
 
     In an identifier, a stop that is off the line becomes a zero. Between digits, a zero far below
     the page's `usual` ones becomes a stop. Either makes the number doubtful, as does any other
-    stop that stands where a zero would.
+    stop that stands where a zero would. Only in a very long number does a high dot settle it.
     """
     found = list(glyphs)
     for number, own, lifts in _numbers(glyphs, grey):
@@ -76,7 +77,9 @@ def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, usual: float = 0) -
         for n, (glyph, lift) in enumerate(zip(own, lifts, strict=True), number.start()):
             doubted = replace(glyph, confidence=min(glyph.confidence, AMBIGUOUS))
             inner = number.start() < n < number.end() - 1
-            if glyph.text == "." and lift > least:
+            if glyph.text in (".", ZERO) and lift > PLAINLY_RAISED and len(own) > TELEPHONE:
+                found[n] = replace(glyph, text=ZERO, confidence=max(glyph.confidence, SETTLED))
+            elif glyph.text == "." and lift > least:
                 found[n] = replace(doubted, text=ZERO if identifier else ".")
             elif glyph.text == ZERO and inner and max(zeros) < usual - SUNK:
                 found[n] = replace(doubted, text=".")

@@ -48,7 +48,7 @@ def test_a_zero_stays_in_a_number_a_score_or_a_table(seen):
     assert restored(seen) == seen
 
 
-@pytest.mark.parametrize("seen", ["سنة ٢٥٩١.", "البند ١.٢.١", "رقم ٣٨١٢٢٥٧٥٩."])
+@pytest.mark.parametrize("seen", ["سنة ٢٥٩١.", "البند ١.٢.١", "رقم ٢٥٧٥٩."])
 def test_a_stop_that_stands_where_a_zero_would_makes_its_number_doubtful(seen):
     assert min(each.confidence for each in checked(seen, raised=".")) < DOUBTFUL
     assert min(each.confidence for each in checked(seen)) == 1
@@ -78,3 +78,9 @@ def test_a_long_row_of_dots_is_all_zeros_or_all_a_leader(seen, meant):
         Glyph(each, -10 * len(seen[:n].replace(" ", "")), 0, 0, 1) for n, each in enumerate(seen)
     ]
     assert "".join(each.text for each in with_rows_of_dots_alike(glyphs)) == meant
+
+
+def test_a_dot_halfway_up_a_telephone_number_is_a_zero_beyond_doubt():
+    glyphs = checked("رقم ٣٨١٢٢٥٧٥٩.", raised=".")
+    assert glyphs[-1].text == "٠"
+    assert min(each.confidence for each in glyphs) > DOUBTFUL
