@@ -16,7 +16,7 @@ from arabprep.reader.network import Network
 from arabprep.reader.verses import with_verse_numbers_read_again
 from arabprep.reader.zeros import (
     has_persian_digits,
-    usual_zero_lift,
+    highest_stop,
     with_dots_checked,
     with_lone_zeros_as_stops,
     with_rings_as_zeros,
@@ -44,7 +44,7 @@ class Context:
     line: CutLine
     network: Network
     persian_digits: bool
-    zero_lift: float
+    stop_lift: float
 
 
 def _with_digits_joined(glyphs: list[Glyph]) -> list[Glyph]:
@@ -74,7 +74,7 @@ REPAIRS: dict[str, Callable[[list[Glyph], Context], list[Glyph]]] = {
     "boxed digits": lambda glyphs, c: _with_digits_joined(glyphs) if c.line.boxed else glyphs,
     "hollow bullets": lambda glyphs, c: _with_hollow_bullets(glyphs, c.line),
     "rows of dots": lambda glyphs, _: with_rows_of_dots_alike(glyphs),
-    "dots in numbers": lambda glyphs, c: with_dots_checked(glyphs, c.line.image, c.zero_lift),
+    "dots in numbers": lambda glyphs, c: with_dots_checked(glyphs, c.line.image, c.stop_lift),
     "lone zeros": lambda glyphs, _: with_lone_zeros_as_stops(glyphs),
     "Persian zeros": lambda glyphs, c: with_rings_as_zeros(glyphs) if c.persian_digits else glyphs,
     LATIN_WORDS: lambda glyphs, c: with_latin_read_again(glyphs, c.line.image),
@@ -94,7 +94,7 @@ def repaired(
     `persian` says that the language has Persian digits.
     """
     persian, found = has_persian_digits(lines, expected=persian), []
-    lift = usual_zero_lift(lines, [each.image for each in images])
+    lift = highest_stop(lines, [each.image for each in images])
     for line, image in zip(lines, images, strict=True):
         found.append(line)
         for name, repair in REPAIRS.items():

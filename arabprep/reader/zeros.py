@@ -16,6 +16,7 @@ ZERO, TALL_DIGITS = EASTERN[0], set(EASTERN[1:] + PERSIAN[1:])
 NUMBER = re.compile(f"[{EASTERN}{PERSIAN}.]+")
 IDENTIFIER = re.compile(r"\d{5}|\d.?٠\.$|^\.{3,}\d")  # or a round amount: it has zeros
 ROW_OF_DOTS = re.compile("[٠.](?: ?[٠.]){4,}")
+CLAUSE_STOP = re.compile(r"(?<=\d)\.(?=\d)")
 LONE_ZERO = re.compile(r"(?<![\d/٪%-])(?<!\d[.,:])٠(?![\d/٪%]|[.,:]\d)")
 STRAY_ZERO = re.compile(r"(?:(?<=\d{3} )|(?<=[٪%]))٠(?![^ ])")
 RINGS, FEWEST_PERSIAN = "٥oO°", 3  # what a ring is read as; digits that outweigh a language
@@ -25,7 +26,7 @@ RINGED = re.compile(
 # How far a dot's foot is above that of the digits, in their heights.
 AFLOAT, PLAINLY_RAISED, HALFWAY = 0.07, 0.25, 0.3
 LEVEL = 0.06  # dots that differ by less are at one level
-SUNK, FEWEST_ZEROS = 0.17, 4  # how far a stop is below the zeros of a page; how many show that
+SUNK, FEWEST_DOTS = 0.17, 4  # how far a stop is below the zeros of a page; how many show that
 EVEN = 1.5  # the widest step in a row of zeros, over the usual one
 MOST_ZEROS = 15  # a longer row of dots is a leader, wherever it stands
 PROSE = 5  # words
@@ -50,23 +51,26 @@ def with_rows_of_dots_alike(glyphs: Sequence[Glyph]) -> list[Glyph]:
     return found
 
 
-def usual_zero_lift(lines: Sequence[Sequence[Glyph]], greys: Sequence[Pixels]) -> float:
-    """How far up the digits the zeros of these lines stand; 0 if there are too few to tell."""
-    lifts = [
-        lift
-        for glyphs, grey in zip(lines, greys, strict=True)
-        for _, own, measured in _numbers(glyphs, grey)
-        for each, lift in zip(own, measured, strict=True)
-        if each.text == ZERO
-    ]
-    return float(np.median(lifts)) if len(lifts) >= FEWEST_ZEROS else 0.0
+def highest_stop(lines: Sequence[Sequence[Glyph]], greys: Sequence[Pixels]) -> float:
+    """The lift up to which a dot between digits is a stop, by the page's other dots.
+
+    That is well below its zeros or, if it has few, the level of the stops in its clause numbers.
+    """
+    zeros, stops = list[float](), list[float]()
+    for glyphs, grey in zip(lines, greys, strict=True):
+        for number, _, lifts in _numbers(glyphs, grey):
+            zeros += [lifts[each.start()] for each in re.finditer(ZERO, number[0])]
+            stops += [lifts[each.start()] for each in CLAUSE_STOP.finditer(number[0])]
+    by_zeros = np.median(zeros) - SUNK if len(zeros) >= FEWEST_DOTS else -np.inf
+    clauses = len(stops) >= max(FEWEST_DOTS, 2 * len(zeros))
+    return float(np.median(stops) + LEVEL if clauses else by_zeros)
 
 
-def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, usual: float = 0) -> list[Glyph]:
+def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, stops: float = -np.inf) -> list[Glyph]:
     """Check each dot of a number against its height in the line image `grey`.
 
-    In an identifier, a stop that is off the line becomes a zero. Between digits, a zero far below
-    the page's `usual` ones becomes a stop. Either makes the number doubtful, as does any other
+    In an identifier, a stop that is off the line becomes a zero. Between digits, a zero as low as
+    the page's `stops` becomes a stop. Either makes the number doubtful, as does any other
     stop that stands where a zero would. Only in a very long number does a high dot settle it.
     """
     found = list(glyphs)
@@ -81,7 +85,12 @@ def with_dots_checked(glyphs: Sequence[Glyph], grey: Pixels, usual: float = 0) -
                 found[n] = replace(glyph, text=ZERO, confidence=max(glyph.confidence, SETTLED))
             elif glyph.text == "." and lift > least:
                 found[n] = replace(doubted, text=ZERO if identifier else ".")
-            elif glyph.text == ZERO and inner and max(zeros) < usual - SUNK:
+            elif (
+                glyph.text == ZERO
+                and inner
+                and lift < stops
+                and (max(zeros) < stops or "." in number[0])
+            ):
                 found[n] = replace(doubted, text=".")
     return found
 

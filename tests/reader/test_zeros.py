@@ -7,6 +7,7 @@ import pytest
 from arabprep.page import DOUBTFUL
 from arabprep.reader.line import Glyph
 from arabprep.reader.zeros import (
+    highest_stop,
     with_dots_checked,
     with_lone_zeros_as_stops,
     with_rows_of_dots_alike,
@@ -15,7 +16,7 @@ from arabprep.reader.zeros import (
 STEP, TALL = 16, 30  # pixels
 
 
-def checked(seen, raised="", level=25):
+def drawn(seen, raised="", level=25):
     """`seen` runs from the right. Its dots lie on the baseline, but for the `raised` kinds."""
     grey, glyphs = np.full((TALL + 20, STEP * (len(seen) + 2)), 255, np.uint8), []
     for n, each in enumerate(seen):
@@ -25,6 +26,11 @@ def checked(seen, raised="", level=25):
             cv2.circle(grey, (x, level if each in raised else TALL + 7), 3, 0, -1)
         elif each != " ":
             cv2.rectangle(grey, (x - 3, 10), (x + 3, 10 + TALL), 0, -1)
+    return glyphs, grey
+
+
+def checked(*given, **named):
+    glyphs, grey = drawn(*given, **named)
     return with_lone_zeros_as_stops(with_dots_checked(with_rows_of_dots_alike(glyphs), grey))
 
 
@@ -84,3 +90,10 @@ def test_a_dot_halfway_up_a_telephone_number_is_a_zero_beyond_doubt():
     glyphs = checked("رقم ٣٨١٢٢٥٧٥٩.", raised=".")
     assert glyphs[-1].text == "٠"
     assert min(each.confidence for each in glyphs) > DOUBTFUL
+
+
+@pytest.mark.parametrize(("raised", "meant"), [("", "١.٣"), ("٠", "١٠٣")])
+def test_a_zero_that_lies_level_with_the_stops_of_a_pages_clauses_is_one_of_them(raised, meant):
+    lines = [drawn(each, raised) for each in ("١.٢.١", "٢.٢.١", "١٠٣")]
+    found = with_dots_checked(*lines[-1], highest_stop(*zip(*lines, strict=True)))
+    assert "".join(each.text for each in found) == meant
