@@ -29,6 +29,7 @@ STRAIN, SAMPLES = 0.015, 0.04  # the stretch of the paper, at places this far ap
 BENDING, DEPTH_BENDING = 0.1, 0.02  # the stiffness of the flat coordinates, and of the paper
 CAMERA = 200  # the weight of the camera as it was given: the strains are many, and err together
 UNEVEN = 6  # radians of doubt in the vanishing points, for each diagonal that lines are off level
+WELL_COVERED = 0.7  # the share of the sheet's height
 DEPTH_STEP = 0.15  # the usual change of the paper's slope in one round
 ROUNDING = 1e-5  # damps what sums of 32 bits leave open
 SEGMENTS_FROM = 2  # the round by which the page is square enough to tell which are level
@@ -72,7 +73,7 @@ def fit_sheet(guides: Guides, sheet: SheetGuides, plane: Array) -> SheetShape:
 
     `plane` is the view that sends the vanishing points to infinity.
     """
-    doubt = UNEVEN * _unevenness(guides, sheet, plane)
+    doubt = UNEVEN * _unevenness(guides, sheet, plane) / _coverage(guides, sheet, plane)
     sheet = replace(sheet, camera=sheet.camera.corrected(calibrate(sheet.camera, plane, doubt)))
     view = _first_view(sheet, sheet.camera)
     reach = project(view, np.vstack([sheet.points, *guides.rows, *sheet.sides]))
@@ -111,6 +112,14 @@ def _unevenness(guides: Guides, sheet: SheetGuides, plane: Array) -> float:
         for axis, lines in enumerate((sheet.sides, guides.rows))
     ]
     return float(np.hypot(*misses) / np.hypot(*np.ptp(project(plane, sheet.points), axis=0)))
+
+
+def _coverage(guides: Guides, sheet: SheetGuides, plane: Array) -> float:
+    """From 0 to 1, how well lines span the sheet. A narrow band fixes no vanishing point."""
+    if not (lines := guides.baselines + guides.levels):
+        return 1.0
+    rows, whole = (project(plane, each)[:, 1] for each in (np.vstack(lines), sheet.points))
+    return float(np.clip(np.ptp(rows) / np.ptp(whole) / WELL_COVERED, 0.1, 1))
 
 
 def _first_view(sheet: SheetGuides, camera: Camera) -> Array:

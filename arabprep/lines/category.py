@@ -23,7 +23,8 @@ ALIKE, ALIKE_SPREAD = 0.975, 0.015  # the correlation of the best-matched sub-wo
 LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one row
 HAND_SET = 0.98  # the median correlation of twins, below which type was set by hand
 MACHINE_SET = 0.58  # that share, which machine-set type exceeds
-PLAINLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75  # log-odds: a line or two of type can lean that way
+# Log-odds of a hand. A line or two of type can lean that way.
+PLAINLY_BY_HAND, CLEARLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75, 2.5
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
@@ -48,8 +49,9 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
         return "printed"
     feet = np.bincount((band > 0).argmax(axis=1)[band.any(axis=1)])
     on_a_row, twins = np.convolve(feet, [1, 1, 1]).max() / feet.sum(), _best_matches(subwords, ink)
-    may_be_type = twins.max() > CAST or len(level) <= FEW_LINES
-    if len(twins) < ENOUGH and may_be_type and by_hand < CERTAINLY_BY_HAND:
+    few_lines = len(level) <= FEW_LINES
+    needed = CERTAINLY_BY_HAND if few_lines else CLEARLY_BY_HAND
+    if len(twins) < ENOUGH and (few_lines or twins.max() > CAST) and by_hand < needed:
         return "printed"
     alike = ALIKE - FEWER_TWINS * np.log10(MOST / len(twins))
     regular = (np.percentile(twins, 80) - alike) / ALIKE_SPREAD + (on_a_row - LEVEL) / LEVEL_SPREAD

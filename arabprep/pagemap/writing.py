@@ -29,6 +29,7 @@ MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which a pas
 MOST_PASSES = 5
 LEVEL = np.radians(12)  # the network copes with this much on its own
 ALONG = np.radians(33)
+CERTAIN = 0.9  # the probability of a baseline that no larger writing overrules
 PITCH = 1.47  # heights
 USUAL_LINES = 50  # pitches in the diagonal of a sheet, for one that has no writing
 LIKELY = 0.8  # the probability of a baseline
@@ -211,7 +212,7 @@ def _best(passes: Sequence[Maps], main: Maps) -> list[Baseline]:
         if look_up(taken, seen[n].band(0.15, -0.15)).mean() < 0.5:
             # At the end of a slanting line, a stroke that happens to be level passes for a word.
             slants = not seen[n].is_short and abs(np.angle(seen[n].chord)) > STEEP
-            band = seen[n].band(0.7, 0.3, 0.8) if slants else seen[n].band(0.62, 0.12)
+            band = seen[n].band(0.7, 0.3, 1.4) if slants else seen[n].band(0.62, 0.12)
             cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
     return [each for each in kept if not (_is_vowel_mark(each, kept) or _is_block(each, kept))]
@@ -228,11 +229,12 @@ def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:
 
 
 def _is_vowel_mark(baseline: Baseline, others: Sequence[Baseline]) -> bool:
-    """Whether a doubtful short baseline is only a diacritic or two of much larger writing."""
-    if baseline.probability > LIKELY or not baseline.is_short:
+    """Whether a short baseline is only a diacritic or two of much larger writing."""
+    if baseline.probability > CERTAIN or not baseline.is_short:
         return False
     middle = baseline.points.mean(axis=0).tolist()
-    larger = (each for each in others if each.height > 2 * baseline.height)
+    times = 2.5 if baseline.probability > LIKELY else 2
+    larger = (each for each in others if each.height > times * baseline.height)
     near = (t for t in larger if math.dist(t.points[0], middle) < 2 * (abs(t.chord) + t.height))
     bands = (each.band(1.0, 0.55) for each in near)
     return any(cv2.pointPolygonTest(band.astype(np.float32), middle, False) > 0 for band in bands)
