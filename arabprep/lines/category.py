@@ -24,7 +24,7 @@ LEVEL, LEVEL_SPREAD = 0.52, 0.08  # share of the letters' feet that lie on one r
 HAND_SET = 0.98  # the median correlation of twins, below which type was set by hand
 MACHINE_SET = 0.58  # that share, which machine-set type exceeds
 # Log-odds of a hand. A line or two of type can lean that way.
-PLAINLY_BY_HAND, CLEARLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75, 2.5
+PLAINLY_BY_HAND, CLEARLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75, 4.0
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
 
