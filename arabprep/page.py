@@ -11,6 +11,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.geometry.warp import Warp
 from arabprep.options import Options
+from arabprep.options import RoleName as RoleName
 from arabprep.options import Script as Script
 from arabprep.raster import rescale
 
@@ -18,7 +19,6 @@ Category = Literal["printed", "early-printed", "handwritten"]
 RegionKind = Literal[
     "title", "text", "list", "table", "figure", "header", "page-number", "footnote", "marginalia"
 ]
-RoleName = Literal["text", "heading", "item", "verse", "footnote", "header", "page-number", "aside"]
 
 DOUBTFUL = 0.6  # a word's confidence, below which it is marked for a proofreader
 DICT_VERSION = 1  # of `Page.to_dict` and of JSON
@@ -279,6 +279,11 @@ class Page:
 def with_rasters(page: Page, **rasters: Any) -> Page:
     """A copy of the page with some of its `Rasters` replaced."""
     return replace(page, rasters=replace(page.rasters, **rasters))
+
+
+def without_pixels(page: Page) -> Page:
+    """A copy of the page that holds no images, to be kept or sent to another process."""
+    return replace(page, image=page.image[:0].copy(), rasters=Rasters())
 
 
 def cleaned_image(page: Page) -> Pixels:

@@ -66,9 +66,8 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
         page = Page(image=drawing.apply(origin.pixels), warp=warp, steps=left, options=options)
         return check_lines(page, blank=is_blank(to_grey(original)))
 
-    shown = (
-        shown or not writing.baselines
-    )  # a page without lines is checked and read as it is shown
+    # A page without lines is checked and read as it is shown.
+    shown = shown or not writing.baselines
     # The desk around a sheet is cropped off in the end, so no time need go on it.
     if writing.sheet.mask is not None and options.dewarp and square is original:
         rows, columns = window = window_around(writing.sheet.mask, size)

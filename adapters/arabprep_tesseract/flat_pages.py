@@ -1,7 +1,7 @@
 """The pages that a Tesseract call names, flattened into files that Tesseract can read."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from arabprep.formats.images.loading import MIRRORS_X, MIRRORS_Y, SWAPS_AXES, co
 from arabprep.formats.images.signatures import HEADER_BYTES, sniff
 from arabprep.formats.png import encode_png, flat_dpi
 from arabprep.geometry.warp import Warp
-from arabprep.page import Page, Rasters
+from arabprep.page import Page, without_pixels
 
 JPEG_QUALITY = 92
 MID_GREY = 128
@@ -86,11 +86,7 @@ def flatten(
     """
     scan = load_scan(source.path, source.page)
     page = arabprep.process(scan, options_for(engine, options) if engine else options)
-    read = (
-        replace(recognise(page, engine), image=page.image[:0].copy(), rasters=Rasters())
-        if engine
-        else None
-    )
+    read = without_pixels(recognise(page, engine)) if engine else None
     dpi = flat_dpi(scan.dpi, page.warp) if scan.dpi else None  # without it, Tesseract estimates
     with Image.open(source.path) as image:
         image.seek(source.page)

@@ -13,7 +13,7 @@ from arabprep.geometry.strip import Strip
 from arabprep.page import Script
 from arabprep.raster import components
 from arabprep.reader.alphabet import BOXES, DIGITS, LIGATURES, PERSIAN, PUNCTUATION
-from arabprep.reader.line import Glyph, View
+from arabprep.reader.line import Glyph, View, initials
 from arabprep.reader.traits import ARABIC, LATIN, SIGN
 
 SIGNS = frozenset(DIGITS + PERSIAN + PUNCTUATION + LIGATURES + BOXES)
@@ -72,7 +72,7 @@ def _votes(view: View, boxes: Array) -> Array:
 
 def _in_latin_words(glyphs: Sequence[Glyph], boxes: Array) -> Array:
     """The components read as letters of a Latin word. By kind alone, the last may be missed."""
-    words = LATIN_WORD.finditer("".join(glyph.text[0] for glyph in glyphs))
+    words = LATIN_WORD.finditer(initials(glyphs))
     places = np.array([glyph.x for word in words for glyph in glyphs[word.start() : word.end()]])
     return np.flatnonzero(((boxes[:, :1] <= places) & (places < boxes[:, 2:3])).any(axis=1))
 

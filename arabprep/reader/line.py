@@ -74,6 +74,11 @@ class View:
         return (middles - MARGIN) / self.scale
 
 
+def initials(glyphs: Iterable[Glyph]) -> str:
+    """The first character of each glyph, so that a pattern's match indexes the glyphs."""
+    return "".join(each.text[0] for each in glyphs)
+
+
 def view_line(
     network: Network, grey: Pixels, baseline: float, height: float, *, again: bool = True
 ) -> View:
@@ -178,9 +183,8 @@ def _glyphs(
     places = view.columns[[each.column for each in found]]
     edges = _edges(view, places, np.array([not is_diacritic(each) for each in texts]))
     confidences = _confidences(probabilities, found)
-    if (
-        model and found[0].probability is not None
-    ):  # a letter that had no rival in the beam may still be unclear
+    if model and found[0].probability is not None:
+        # A letter that had no rival in the beam may still be unclear.
         shares = (
             MOST_CONFIDENCE
             * np.power(confidences, SEEN)

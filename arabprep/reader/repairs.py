@@ -95,9 +95,10 @@ def repaired(
     """
     persian, found = has_persian_digits(lines, expected=persian), []
     lift = highest_stop(lines, [each.image for each in images])
-    for line, image in zip(lines, images, strict=True):
-        found.append(line)
-        for name, repair in REPAIRS.items():
-            if name not in without:
-                found[-1] = repair(found[-1], Context(image, network, persian, lift))
+    repairs = [repair for name, repair in REPAIRS.items() if name not in without]
+    for glyphs, image in zip(lines, images, strict=True):
+        context = Context(image, network, persian, lift)
+        for repair in repairs:
+            glyphs = repair(glyphs, context)
+        found.append(glyphs)
     return found

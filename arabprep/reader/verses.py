@@ -11,7 +11,7 @@ from arabprep.arrays import Pixels
 from arabprep.raster import box, components
 from arabprep.reader.alphabet import VERSE_END
 from arabprep.reader.decoding import best_path
-from arabprep.reader.line import Glyph
+from arabprep.reader.line import Glyph, initials
 from arabprep.reader.line_image import line_image
 from arabprep.reader.network import Network
 
@@ -29,7 +29,7 @@ def with_verse_numbers_read_again(
     glyphs: Sequence[Glyph], grey: Pixels, height: float, network: Network
 ) -> list[Glyph]:
     """Return the glyphs of the line `grey`, from the right, with verse numbers read again."""
-    found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
+    found, text = list(glyphs), initials(glyphs)
     for marker in reversed(list(MARKER.finditer(text))):
         own = glyphs[marker.start() : marker.end()]
         left, right = own[-1].x - REACH * height, own[0].x + REACH * height

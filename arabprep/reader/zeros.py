@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Pixels
 from arabprep.raster import components
 from arabprep.reader.alphabet import EASTERN, PERSIAN
-from arabprep.reader.line import Glyph
+from arabprep.reader.line import Glyph, initials
 
 ZERO, TALL_DIGITS = EASTERN[0], set(EASTERN[1:] + PERSIAN[1:])
 # The patterns match a line from its right end, so a number's first digit comes last.
@@ -39,7 +39,7 @@ def with_rows_of_dots_alike(glyphs: Sequence[Glyph]) -> list[Glyph]:
 
     The network loses its way in such a row, and reads some stops, some zeros and some spaces.
     """
-    found, text = list(glyphs), "".join(each.text[0] for each in glyphs)
+    found, text = list(glyphs), initials(glyphs)
     for row in reversed(list(ROW_OF_DOTS.finditer(text))):
         dots = [each for each in glyphs[row.start() : row.end()] if each.text != " "]
         steps, after = -np.diff([each.x for each in dots]), text[row.end() :]
@@ -102,7 +102,7 @@ def _numbers(
 
     A glyph's lift is how far its ink ends above the foot of the digits, in their heights.
     """
-    matches = NUMBER.finditer("".join(each.text[0] for each in glyphs))
+    matches = NUMBER.finditer(initials(glyphs))
     dotted = [m for m in matches if {".", ZERO} & set(m[0]) and TALL_DIGITS & set(m[0])]
     if not dotted or not len(boxes := components((grey < 150).view(np.uint8))[1][1:, :4]):
         return
@@ -116,7 +116,7 @@ def _numbers(
 
 def with_lone_zeros_as_stops(glyphs: Sequence[Glyph]) -> list[Glyph]:
     """Turn a lone zero in prose into a full stop, which in old type looks just like it."""
-    text = "".join(each.text[0] for each in glyphs)
+    text = initials(glyphs)
     if ZERO not in text or len(re.findall(r"[^\W\d]+", text)) < PROSE:
         return list(glyphs)
     stops = {
@@ -135,7 +135,7 @@ def has_persian_digits(lines: Sequence[Sequence[Glyph]], *, expected: bool) -> b
 def with_rings_as_zeros(glyphs: Sequence[Glyph]) -> list[Glyph]:
     """Turn rings into zeros, for Persian digits, whose zero may look like the Arabic five."""
     found = list(glyphs)
-    for number in reversed(list(RINGED.finditer("".join(each.text[0] for each in glyphs)))):
+    for number in reversed(list(RINGED.finditer(initials(glyphs)))):
         if set(number[0]) & set(EASTERN + PERSIAN):
             found[slice(*number.span())] = [
                 replace(each, text=ZERO) if each.text in RINGS else each

@@ -54,7 +54,6 @@ def framed(page: Page, frames: Sequence[Frame], blanks: Sequence[bool]) -> Page:
         warp=new,
         steps=(*page.steps, Step("uniform", not folded, detail)),
         warnings=(*page.warnings, *[FOLD_OUT] * folded),
-        rasters=Rasters(),
     )
 
 

@@ -15,7 +15,7 @@ from arabprep.formats.documents.pagexml import to_page_xml, unnested, with_text_
 from arabprep.formats.images.loading import load_scan
 from arabprep.formats.png import encode_png, sensible_dpi
 from arabprep.options import EngineSettings
-from arabprep.page import Page, Rasters, Region
+from arabprep.page import Page, Region, without_pixels
 from arabprep.pipeline import process
 from arabprep.teaching import FEWEST_LINES
 from arabprep.teaching.collation import LineMatch
@@ -44,7 +44,7 @@ def read_page(settings: EngineSettings, source: InputPage) -> ReadPage:
     page = read_text(process(scan), BuiltinEngine(settings), words=False)
     page = page.with_lines(replace(line, words=()) for line in page.lines)
     own_file = scan.as_stored and not source.is_piped
-    return ReadPage(replace(page, image=page.image[:0].copy(), rasters=Rasters()), own_file)
+    return ReadPage(without_pixels(page), own_file)
 
 
 def write_matched(

@@ -9,7 +9,6 @@ from torch import Tensor, nn
 from arabprep.arrays import Pixels
 from arabprep.reader.alphabet import BLANK, encode
 from arabprep.reader.train.samples import Sample
-from arabprep.reader.traits import UNWRITTEN, UPRIGHT
 
 CPU = torch.device("cpu")
 
@@ -33,22 +32,16 @@ def half_precision(device: torch.device = CPU) -> torch.autocast:
 
 
 def symbol_loss(logits: Tensor, samples: Sequence[Sample], symbols: Sequence[str]) -> Tensor:
-    """The CTC loss (Graves et al. 2006) per symbol, which needs no symbol's position.
-
-    Turned lines are left out: a network trained to be silent on them is so on hard handwriting too.
-    """
-    read = [n for n, each in enumerate(samples) if each.orientation in (UPRIGHT, UNWRITTEN)]
-    if not read:
-        return 0 * logits.sum()
-    targets = [encode(samples[n].text, symbols)[::-1] for n in read]  # columns run rightwards
+    """The CTC loss (Graves et al. 2006) per symbol, which needs no symbol's position."""
+    targets = [encode(each.text, symbols)[::-1] for each in samples]  # columns run rightwards
     lengths = [len(target) for target in targets]
     loss = nn.functional.ctc_loss(
-        logits[read].float().permute(2, 0, 1).log_softmax(2),
+        logits.float().permute(2, 0, 1).log_softmax(2),
         torch.tensor([each for target in targets for each in target], dtype=torch.long),
-        [logits.shape[2]] * len(read),
+        [logits.shape[2]] * len(samples),
         lengths,
         BLANK,
         reduction="sum",
         zero_infinity=True,
     )
-    return loss / max(sum(lengths), logits.shape[2] * len(read) / 6)
+    return loss / max(sum(lengths), logits.shape[2] * len(samples) / 6)

@@ -33,13 +33,10 @@ def augmented(rng: Generator, sample: Sample, width: int, bend: float, strength:
     start = rng.uniform(0, width - wide * columns + 1e-6)
     y, x = np.indices((ROWS, width), np.float32)
     x = (x - start) / wide
-    kinds = sample.kinds
-    if kinds is not None:
-        kinds = kinds[np.rint(x[0]).astype(int).clip(0, columns - 1)]
     waves = rng.standard_normal((5, width // 12 + 2, 2), dtype=np.float32)
     waves = cv2.resize(waves, (width, ROWS), interpolation=cv2.INTER_CUBIC) * bend
     x = x + (y - BASELINE) * rng.normal(0, 0.02 + 0.08 * bend) + waves[..., 0]
     y = (y - BASELINE) * np.exp(rng.normal(0.02, 0.08)) + BASELINE + waves[..., 1]
     y = y + rng.normal(0, 1 + bend)
     image = cv2.remap(sample.image, x.astype("f4"), y.astype("f4"), cv2.INTER_LINEAR)
-    return replace(sample, image=degraded(rng, image, strength), kinds=kinds)
+    return replace(sample, image=degraded(rng, image, strength), kinds=None)

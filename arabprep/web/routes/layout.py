@@ -1,20 +1,14 @@
 """The routes that join, split and redraw lines, set roles, and undo. Each returns the page."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from arabprep.options import RoleName
 from arabprep.web.routes.addresses import MOST, Addressed, Id, keys_on
 from arabprep.web.routes.documents import Point, shown
 from arabprep.web.routes.session import Running
-
-# Repeated from page.py, which would load NumPy and OpenCV into the server's main process.
-RoleName = Literal["text", "heading", "item", "verse", "footnote", "header", "page-number", "aside"]
-if TYPE_CHECKING:
-    from arabprep.page import RoleName as PageRoleName
-
-    _SAME_ROLES: list[PageRoleName] = list[RoleName]()  # mypy fails if the two differ
 
 router = APIRouter(prefix="/api/documents/{id}/pages/{number}")
 
