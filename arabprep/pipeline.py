@@ -53,33 +53,32 @@ def _processed(source: ImageSource | Scan, options: Options, *, shown: bool) -> 
     scan = as_scan(source)
     original, size = scan.pixels, size_of(scan.pixels)
     square = _with_square_pixels(scan) if options.dewarp else original
-    origin = Source(size, original)
+    origin = whole = Source(size, original)
+    grey = whole.grey if square is original else to_grey(square)
     if scan.rectified_from and not options.for_engine:  # `redrawn` follows the page's own warp
         origin = Source(size, *scan.rectified_from)
 
     sheet = find_sheet(square, bounded=not scan.is_sheet, alone=options.split)
-    writing = find_upright_writing(square, sheet, may_turn=options.orient)
+    writing = find_upright_writing(grey, sheet, may_turn=options.orient)
     camera = Camera.of(size_of(square), scan.focal)
     if not (writing.baselines or (len(writing.sheet.outline) and options.dewarp)):
         warp, drawing = origin.warps(Warp.identity(size_of(square)))
         left = (Step("dewarp", False, "no writing"),)
         page = Page(image=drawing.apply(origin.pixels), warp=warp, steps=left, options=options)
-        return check_lines(page, blank=is_blank(to_grey(original)))
+        return check_lines(page, blank=is_blank(whole.grey))
 
     # A page without lines is checked and read as it is shown.
     shown = shown or not writing.baselines
     # The desk around a sheet is cropped off in the end, so no time need go on it.
     if writing.sheet.mask is not None and options.dewarp and square is original:
         rows, columns = window = window_around(writing.sheet.mask, size)
-        copy = prepare(
-            part := original[window], writing.within(window, original.shape), options.binarize
-        )
+        part, within = whole.within(window), writing.within(window, original.shape)
+        copy = prepare(part.pixels, part.grey, within, options.binarize)
         corner = columns.start, rows.start
         if (found := survey(copy, replace(camera, centre=camera.centre - corner), options)).leaves:
-            origin = Source(size_of(part), part)
-            page = _finished(origin, origin.size, copy, found, options, shown=shown)
+            page = _finished(part, part.size, copy, found, options, shown=shown)
             return replace(page, warp=moved(page.warp, lambda points: points + corner, size))
-    copy = prepare(square, writing, options.binarize)
+    copy = prepare(square, grey, writing, options.binarize)
     found = survey(copy, camera, options)
     return _finished(origin, size_of(square), copy, found, options, shown=shown)
 
@@ -104,7 +103,7 @@ def _finished(
         return redrawn(page, page.rasters.lit[0], options)
     warp, steps, warnings = fit_warp(found, copy, square, options)
 
-    image = source = origin.pixels if options.colour else to_grey(origin.pixels)
+    image = source = origin.pixels if options.colour else origin.grey
     enhancer = origin.enhancer(copy)
     if options.enhance and enhancer.needs_enhancing:
         image = enhancer.restore(source) if shown else enhancer.enhance(source)
@@ -123,7 +122,7 @@ def _finished(
     elif options.level != "page":
         even, keeps_tones = page.image, copy.has_tones and (shown or options.colour)
         if copy.needs_enhancing and (keeps_tones or not options.enhance):
-            even = drawing.apply(origin.cropped(enhancer.enhance(to_grey(source))))
+            even = drawing.apply(origin.cropped(enhancer.enhance(origin.grey)))
             page = with_rasters(page, cleaned=even if options.enhance else None)
         page = segment(page, even, copy, times)
     return with_rasters(replace(page, warp=whole), lit=(image, drawing))

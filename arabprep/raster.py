@@ -88,26 +88,41 @@ def label_type(count: int) -> type[np.integer]:
     return np.uint16 if count < 2**16 else np.int32
 
 
+def set_places(mask: Mask) -> Array:
+    """The index of every set pixel in the flattened mask, which `take` reads far sooner."""
+    return np.flatnonzero(mask.view(bool))
+
+
+def labelled(mask: Mask) -> Array:
+    """The (H, W) labels of the mask's 8-connected parts, in 16 bits if these are sure to do."""
+    starts = np.count_nonzero(mask[:, 1:] > mask[:, :-1]) + len(mask)  # no more labels are tried
+    return cv2.connectedComponents(mask, ltype=cv2.CV_16U if starts < 2**16 - 1 else cv2.CV_32S)[1]
+
+
 def components(mask: Mask) -> tuple[Array, Array]:
     """The (H, W) labels of a sparse mask's 8-connected parts, and their `component_stats`."""
-    labels = cv2.connectedComponents(mask)[1]
-    x, y = set_pixels(mask)
-    return labels, component_stats(x, y, labels[y, x].astype(np.intp), mask.shape)
+    labels, places = labelled(mask), set_places(mask)
+    return labels, component_stats(places, labels.take(places), mask.shape)
 
 
-def component_stats(x: Array, y: Array, labels: Array, shape: tuple[int, ...]) -> Array:
-    """(N, 5) left, top, width, height and area, from labelled pixels; row 0 is the paper.
+def component_stats(places: Array, labels: Array, shape: tuple[int, ...]) -> Array:
+    """(N, 5) left, top, width, height and area, from `set_places` and their labels.
 
-    OpenCV's own visits the paper too, which takes twice as long.
+    Row 0 is the paper. OpenCV's own visits the paper too, which takes twice as long.
     """
-    areas = np.bincount(labels, minlength=1)
-    low = np.full((2, len(areas)), max(shape), x.dtype)
-    high = np.zeros_like(low)
-    for axis, values in enumerate(map(np.ascontiguousarray, (x, y))):
-        np.minimum.at(low[axis], labels, values)
-        np.maximum.at(high[axis], labels, values)
-    stats = np.vstack([low, high - low + 1, areas]).T
-    stats[0] = 0, 0, shape[1], shape[0], shape[0] * shape[1] - len(x)
+    y = places // shape[1]
+    parted = np.ones(len(places) + 1, bool)  # a pixel of paper, or the row's end, follows a run
+    parted[1:-1] = (spaced := places + y)[1:] != spaced[:-1] + 1
+    starts, lengths = (ends := np.flatnonzero(parted))[:-1], ends[1:] - ends[:-1]
+    y, own = y.take(starts), labels.take(starts).astype(np.intp)
+    x = places.take(starts) - y * shape[1]
+    areas = np.bincount(own, lengths, 1).astype(int)
+    low, high = np.full((2, len(areas)), max(shape)), np.zeros((2, len(areas)), int)
+    for axis, (first, stop) in enumerate(((x, x + lengths), (y, y + 1))):
+        np.minimum.at(low[axis], own, first)
+        np.maximum.at(high[axis], own, stop)
+    stats = np.vstack([low, high - low, areas]).T
+    stats[0] = 0, 0, shape[1], shape[0], shape[0] * shape[1] - len(places)
     return stats
 
 

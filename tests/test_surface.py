@@ -17,7 +17,7 @@ SURFACE = Path(__file__).with_name("surface.txt")
 # A package imports only from those before it.
 LAYERS = [
     {"arrays", "children", "errors", "version"},
-    {"networks", "options", "raster"},
+    {"morphology", "networks", "options", "raster"},
     {"enhance", "geometry", "reader"},
     {"page"},
     {"ink"},

@@ -39,6 +39,7 @@ THREAD_LIMITS = (
 KEEP_FREED_MEMORY = {
     "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # transparent huge pages, for fewer page faults
 }
 SWOLLEN = 220 << 20  # bytes that a worker holds between calls
 YOUNG_OBJECTS = 200_000  # between collections, as the beam search makes a great many

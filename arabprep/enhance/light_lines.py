@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
-from arabprep.raster import box, components, grey_percentiles, size_of, to_grey
+from arabprep.raster import box, components, grey_percentiles, labelled, to_grey
 
 PEN = 0.3  # pitches
 LIGHTER = 45  # grey levels
@@ -13,18 +13,25 @@ SAME_GROUND = 14  # grey levels
 
 def turn_light_lines(image: Pixels, area: Mask, pitch: float) -> Pixels:
     """The grey or RGB image, whose lines have this `pitch`, with the `area` inverted."""
-    turned, area = image.copy(), cv2.resize(area, size_of(image), interpolation=cv2.INTER_NEAREST)
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(area)
-    for label, (left, top, width, height, _) in zip(range(1, count), stats[1:], strict=True):
-        window = np.s_[top : top + height, left : left + width]
-        grey, inside = to_grey(image[window]), labels[window] == label
+    turned, (labels, stats) = image.copy(), components(area)
+    # The area is labelled at its own size. These are its row and column for each of the image's.
+    rows, columns = (np.arange(image.shape[n]) * area.shape[n] // image.shape[n] for n in (0, 1))
+    for label, (left, top, width, height, _) in enumerate(stats[1:].tolist(), 1):
+        down = slice(*rows.searchsorted((top, top + height)))
+        across = slice(*columns.searchsorted((left, left + width)))
+        own = labels[top : top + height, left : left + width] == label
+        inside = own.take(columns[across] - left, 1).take(rows[down] - top, 0)
+        if not inside.any():
+            continue
+        grey = to_grey(image[window := (down, across)])
         light = grey_percentiles(grey, [0.997], inside.view(np.uint8))[0]
         letters = cv2.dilate((grey > light - LIGHTER).view(np.uint8), box(max(3, PEN * pitch / 2)))
         ground = grey_percentiles(grey, [0.97], (inside > letters).view(np.uint8))[0]
         ground = min(ground, light - LIGHTER)
         levels = np.interp(np.arange(256), (0.9 * ground + 0.1 * light, light), (255, 0))
-        upright = levels.astype(np.uint8)[grey[inside]]
-        turned[window][inside] = upright if image.ndim == 2 else upright[:, None]
+        upright = cv2.LUT(grey, levels.astype(np.uint8))
+        upright = upright if image.ndim == 2 else cv2.merge([upright] * 3)
+        cv2.copyTo(upright, inside.view(np.uint8), turned[window])
     return turned
 
 
@@ -40,8 +47,8 @@ def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
         flat = np.count_nonzero(own & (np.abs(erased[window] - level) <= SAME_GROUND // 3))
         if flat > (share := 0.3 * size):  # no picture is so flat
             like = cv2.inRange(erased, level - SAME_GROUND + 1, level + SAME_GROUND - 1)
-            count, parts = cv2.connectedComponents(like)
-            touched = np.bincount(parts[window][own > 0], minlength=count) > 0
+            parts = labelled(like)
+            touched = np.bincount(parts[window][own > 0], minlength=int(parts.max()) + 1) > 0
             touched[0] = False
             panel = touched.take(parts)
             if share > 6 * np.count_nonzero(panel & others):

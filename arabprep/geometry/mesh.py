@@ -10,6 +10,7 @@ import numpy as np
 from arabprep.arrays import Array, Points, Size
 
 NEWTON_STEPS = 40
+BAND_RIM = 3  # pixels of the source, which interpolation may reach
 BAND_PIXELS = 1 << 18  # the dense map is built in bands that stay in the processor's cache
 
 
@@ -80,6 +81,26 @@ class Mesh:
         nodes = self._as_complex[0].reshape(self.nodes.shape[:2]) / self.step
         along, down = nodes[:-1, 1:] - nodes[:-1, :-1], nodes[1:, :-1] - nodes[:-1, :-1]
         return np.abs(along), np.abs(down), (along.conj() * down).imag
+
+    def bands_over(self, mask: Array) -> list[tuple[int, "Mesh"]]:
+        """The bands of the flat rectangle that may show a set pixel of a mask of the source.
+
+        Each is a mesh of its own, and comes with its first row.
+        """
+        sums, nodes = cv2.integral(mask.view(np.uint8)), self.nodes
+        corners = np.array([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]])
+        ends = np.array([corners.min(axis=0) - BAND_RIM, corners.max(axis=0) + BAND_RIM + 1])
+        (left, top), (right, bottom) = (
+            ends.clip(0, mask.shape[::-1]).astype(int).transpose(0, 3, 1, 2)
+        )
+        shown = sums[bottom, right] + sums[top, left] > sums[top, right] + sums[bottom, left]
+        rows = np.concatenate([[False], shown.any(axis=1), [False]])
+        bands = []
+        for first, stop in np.flatnonzero(rows[1:] != rows[:-1]).reshape(-1, 2).tolist():
+            row = first * self.step
+            height = min((stop - first) * self.step + 1, self.size[1] - row)
+            bands.append((row, Mesh(nodes[first : stop + 1], self.step, (self.size[0], height))))
+        return bands
 
     def resample(self, image: Array, *, fill: float, interpolation: int) -> Array:
         """Resample `image` into the flat rectangle; what lies outside it becomes `fill`."""

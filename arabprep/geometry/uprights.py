@@ -5,7 +5,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Points
 from arabprep.geometry.spline import Axis, Surface, fit_linear
-from arabprep.raster import box, set_pixels
+from arabprep.raster import box, labelled, set_places
 
 STEM_HEIGHT = 0.22  # pitches: the shortest stroke that shows a direction
 POST_HEIGHT = 2.0  # pitches: the length of the pieces into which an upright rule is cut
@@ -36,9 +36,8 @@ def find_posts(rules: Mask, pitch: float) -> Array:
 
 
 def _straight_pieces(thin: Mask, shortest: float) -> Array:
-    count, labels = cv2.connectedComponents(thin)
-    x, y = set_pixels(thin)
-    owner = labels[y, x]
+    owner = labelled(thin).take(places := set_places(thin)).astype(np.intp)
+    (y, x), count = np.divmod(places, thin.shape[1]), owner.max(initial=0) + 1
     area = np.maximum(np.bincount(owner, minlength=count), 1)
     mean_x, mean_y = (np.bincount(owner, v, count) / area for v in (x, y))
     dx, dy = x - mean_x[owner], y - mean_y[owner]

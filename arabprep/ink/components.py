@@ -9,7 +9,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels
 from arabprep.enhance.binarise import binarise
 from arabprep.options import Binariser
-from arabprep.raster import component_stats, label_type, set_pixels
+from arabprep.raster import component_stats, label_type, labelled, set_places
 
 BODY_SIZE = 0.36  # pitches: what is smaller is a dot or a diacritic
 USUAL_STROKE = 0.075  # pitches
@@ -43,25 +43,36 @@ class Ink:
     @cached_property
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
-        x, y, component = self.pixels
+        if not self._is_labelled:
+            return labelled(self.mask)
         labels = np.zeros(self.mask.shape, label_type(len(self.stats)))
-        labels[y, x] = component
+        labels.ravel()[self.places] = self.component
         return labels
 
     @property
     def _is_labelled(self) -> bool:
-        return "pixels" in vars(self)
+        return "component" in vars(self)
+
+    @cached_property
+    def places(self) -> Array:
+        """The index of every ink pixel in the flattened page; far fewer than the page has."""
+        return set_places(self.mask)
+
+    @cached_property
+    def component(self) -> Array:
+        """The component of each of the `places`."""
+        return self.labels.take(self.places).astype(np.intp)
 
     @cached_property
     def pixels(self) -> tuple[Array, Array, Array]:
-        """The x, the y and the component of every ink pixel; far fewer than the page has."""
-        x, y = map(np.ascontiguousarray, set_pixels(self.mask))
-        return x, y, cv2.connectedComponents(self.mask)[1][y, x].astype(np.intp)
+        """The x, the y and the component of each of the `places`."""
+        y = self.places // self.mask.shape[1]
+        return self.places - y * self.mask.shape[1], y, self.component
 
     @cached_property
     def stats(self) -> Array:
         """(N, 5) left, top, width, height and area of each component; row 0 is the paper."""
-        return component_stats(*self.pixels, self.mask.shape)
+        return component_stats(self.places, self.component, self.mask.shape)
 
     @cached_property
     def centres(self) -> Array:
@@ -77,20 +88,18 @@ class Ink:
 
     def share_in(self, area: Array) -> Array:
         """For each component, the share of its pixels at which `area` is set."""
-        x, y, component = self.pixels
-        return np.bincount(component, area[y, x] > 0, len(self.stats)) / self.stats[:, 4].clip(1)
+        inside = self.component[area.take(self.places) > 0]
+        return np.bincount(inside, minlength=len(self.stats)) / np.maximum(self.stats[:, 4], 1)
 
     def only(self, keep: Array) -> "Ink":
         """The ink of the components for which the (N,) booleans `keep` are set."""
-        x, y, component = self.pixels
-        keep = np.concatenate([[False], keep[1:]])
-        kept, mask = np.flatnonzero(keep.take(component)), np.zeros_like(self.mask)
-        x, y = x.take(kept), y.take(kept)
-        mask[y, x] = 1
+        keep, mask = np.concatenate([[False], keep[1:]]), np.zeros(self.mask.shape, np.uint8)
+        places = self.places[kept := keep.take(self.component)]
+        mask.ravel()[places] = 1
         # Labelling is the dearest step of the analysis, and these components are known.
-        stats = np.vstack([[0, 0, *mask.shape[::-1], mask.size - len(x)], self.stats[keep]])
-        part = Ink(mask, self.pitch, self.stroke)
-        vars(part).update(pixels=(x, y, np.cumsum(keep).take(component.take(kept))), stats=stats)
+        stats = np.vstack([[0, 0, *mask.shape[::-1], mask.size - len(places)], self.stats[keep]])
+        part, numbers = Ink(mask, self.pitch, self.stroke), np.cumsum(keep)
+        vars(part).update(places=places, component=numbers.take(self.component[kept]), stats=stats)
         return part
 
     def without(self, mask: Mask) -> "Ink":

@@ -8,8 +8,9 @@ import numpy as np
 
 from arabprep.arrays import Mask
 from arabprep.ink.components import Ink
+from arabprep.morphology import dilated, opened
 from arabprep.page import Line
-from arabprep.raster import box, components, look_up
+from arabprep.raster import box, look_up
 
 Field = Literal["comb", "option", "tick"]
 
@@ -56,7 +57,7 @@ def find_form_boxes(ink: Ink, seen: Mask, ruled: Mask, ornaments: Mask) -> FormB
     marked = ink.share_in(seen) > 0.3 if cv2.hasNonZero(seen) else np.zeros_like(sized)
     likely = marked | (long < SQUARE * short) & (short > PLAIN)
     if cv2.hasNonZero(ornaments):  # a border's rosettes are round too
-        border = cv2.dilate(ornaments, box(BORDER * ink.pitch))
+        border = dilated(ornaments, box(BORDER * ink.pitch))
         combs, likely = cv2.subtract(combs, border), likely & (look_up(border, ink.centres) == 0)
     for n in np.flatnonzero(sized & likely & ~look_up(combs, ink.centres).astype(bool)).tolist():
         left, top, width, height = ink.stats[n, :4].tolist()
@@ -68,11 +69,12 @@ def _combs(seen: Mask, ruled: Mask, pitch: float) -> Mask:
     """The long patches of boxes that have a floor, with a margin around them."""
     if not cv2.hasNonZero(seen):
         return seen
-    (labels, stats), around = components(seen), box(AROUND * pitch)
-    floors = cv2.morphologyEx(cv2.dilate(ruled, around), cv2.MORPH_OPEN, box(RUN * pitch, 1))
-    rules = np.bincount(labels[floors > 0], minlength=len(stats)) / stats[:, 4].clip(1)
-    long = (stats[:, 2] > LONG * pitch) & (stats[:, 3] > SIDES[0] * pitch)
-    return cv2.dilate(np.r_[False, (long & (rules > RULED))[1:]].view(np.uint8)[labels], around)
+    patches, around = Ink(seen, pitch, 1), box(AROUND * pitch)
+    long = (patches.stats[:, 2] > LONG * pitch) & (patches.stats[:, 3] > SIDES[0] * pitch)
+    if not long[1:].any():
+        return np.zeros_like(seen)
+    floors = opened(dilated(ruled, around), box(RUN * pitch, 1))
+    return dilated(patches.only(long & (patches.share_in(floors) > RULED)).mask, around)
 
 
 def _is_tick_box(ink: Ink, component: int, *, marked: bool) -> bool:
@@ -92,7 +94,7 @@ def find_frames(ink: Ink, ruled: Mask, combs: Mask) -> Mask:
     """The ink of the combs' walls and floors. A digit 1 that stands free of them is no wall."""
     own, pitch = replace(ink, mask=ink.mask & combs), ink.pitch
     near = cv2.dilate(ruled, box(NEAR * pitch))
-    on_floor = own.share_in(cv2.morphologyEx(ruled, cv2.MORPH_OPEN, box(FLOOR * pitch, 1))) > 0
+    on_floor = own.share_in(opened(ruled, box(FLOOR * pitch, 1))) > 0
     least = np.where(own.stats[:, 2] > CELL * pitch, *ON_RULES)
     frames = own.only(on_floor & (own.share_in(near) > least))
     # Beside the rules lie the digits that touch them, and the walls that the network missed.

@@ -7,7 +7,8 @@ import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
 from arabprep.ink.components import Ink
-from arabprep.raster import blob_boxes, box, components, look_up
+from arabprep.morphology import closed, dilated, eroded, in_lines
+from arabprep.raster import blob_boxes, box, components, labelled, look_up
 from arabprep.reader.zeros import MOST_ZEROS
 
 # Lengths are in pitches.
@@ -43,7 +44,7 @@ def find_rules(ink: Ink, seen: Mask, written: Mask, tallest: float) -> Rules:
     upright = _runs(seen, box(1), box(1, SHORTEST_WALL * ink.pitch))
     mask |= rest.only((rest.share_in(near) > 0.7) & flat | (rest.share_in(upright) > 0.7)).mask
     if cv2.hasNonZero(upright):  # the network misses a rule where it breaks into dashes
-        unbroken = cv2.morphologyEx(upright, cv2.MORPH_CLOSE, box(1, WIDEST_BREAK * ink.pitch))
+        unbroken = closed(upright, box(1, WIDEST_BREAK * ink.pitch))
         mask |= rest.only((rest.share_in(unbroken) > 0.7) & (rest.share_in(written) < 0.3)).mask
     mask |= _dashed(rest)
     level = _runs(seen, box(1), box(1.2 * ink.pitch, 1))
@@ -57,8 +58,8 @@ def _dashed(ink: Ink) -> Mask:
     if bars.sum() < DASHED:
         return np.zeros_like(ink.mask)
     dashes = ink.only(bars).mask
-    closed = cv2.morphologyEx(dashes, cv2.MORPH_CLOSE, box(1, DASH_GAP * ink.pitch))
-    return dashes & _runs(closed, box(3, 1), box(1, DASHED * ink.pitch))
+    bridged = cv2.morphologyEx(dashes, cv2.MORPH_CLOSE, box(1, DASH_GAP * ink.pitch))
+    return dashes & _runs(bridged, box(3, 1), box(1, DASHED * ink.pitch))
 
 
 def _long_runs(ink: Ink, near: Mask, written: Mask, tallest: float) -> Mask:
@@ -66,6 +67,8 @@ def _long_runs(ink: Ink, near: Mask, written: Mask, tallest: float) -> Mask:
     across = _runs(ink.mask & (near | 1 - written), box(1, 3), box(HORIZONTAL_RUN * ink.pitch, 1))
     down = _runs(ink.mask & near, box(3, 1), box(1, 1.1 * ink.pitch))
     down |= _runs(ink.mask, box(1), box(1, max(VERTICAL_RUN * ink.pitch, tallest)))
+    if not cv2.hasNonZero(across):
+        return down
     # A letter's stroke may cross a rule.
     bridged = cv2.morphologyEx(
         cv2.subtract(ink.mask, across), cv2.MORPH_CLOSE, box(1, THICKEST * ink.pitch)
@@ -78,10 +81,10 @@ def find_leaders(ink: Ink, seen: Mask) -> Mask:
     if not cv2.hasNonZero(seen):
         return seen
     low, reach = ink.stats[:, 3] < DOT * ink.pitch, box(0.4 * ink.pitch, 0.1 * ink.pitch)
-    found = low & (look_up(near := cv2.dilate(seen, reach), ink.centres) > 0)
+    found = low & (look_up(near := dilated(seen, reach), ink.centres) > 0)
     if found.sum() > MOST_ZEROS / 3:  # beside a number, the network takes the last dots for zeros
-        near |= cv2.dilate(ink.only(_in_step(ink, found)).mask, reach)
-    row = look_up(cv2.connectedComponents(near)[1], ink.centres) * low
+        near |= dilated(ink.only(_in_step(ink, found)).mask, reach)
+    row = _parts_at(near, ink.centres) * low
     dots = np.bincount(row, np.maximum(ink.stats[:, 2] / (0.3 * ink.pitch), 1))
     certain = (row > 0) & (dots[row] > MOST_ZEROS)
     if not certain.any():
@@ -96,22 +99,30 @@ def _in_step(ink: Ink, leaders: Array) -> Array:
     areas, (x, y) = ink.stats[:, 4], ink.centres[leaders].T.round().astype(int)
     level = np.zeros_like(ink.mask)
     level[y, x] = 1
-    level = cv2.dilate(level, box(REACH * ink.pitch, 1))
+    level = dilated(level, box(REACH * ink.pitch, 1))
     alike = np.abs(np.log(areas.clip(1) / np.median(areas[leaders]))) < ALIKE
     alike &= look_up(cv2.dilate(level, box(1, 3)), ink.centres) > 0
-    rows = cv2.connectedComponents(cv2.dilate(ink.only(alike).mask, box(0.4 * ink.pitch, 1)))[1]
-    row = look_up(rows, ink.centres) * alike
+    row = _parts_at(dilated(ink.only(alike).mask, box(0.4 * ink.pitch, 1)), ink.centres) * alike
     return (row > 0) & (np.bincount(row)[row] > 2)  # a decimal point stands alone
+
+
+def _parts_at(mask: Mask, points: Points) -> Array:
+    """The label of the mask's connected part at each point; 0 beside the mask."""
+    _, top, _, height = cv2.boundingRect(mask)
+    rows = np.s_[max(top - 1, 0) : top + height + 1]  # with a row of paper, for the points beyond
+    return look_up(labelled(mask[rows]), points - (0, rows.start))
 
 
 def find_ruling(grey: Pixels, pitch: float) -> Mask:
     """The lines of ruled and squared paper, which may be too faint to count as ink."""
     faint = (grey < FAINT).view(np.uint8)
     level = _runs(faint, box(1, 3), box(HORIZONTAL_RUN * pitch, 1))
+    ruling = level | _runs(faint, box(3, 1), box(1, VERTICAL_RUN * pitch))
+    if not cv2.hasNonZero(ruling):
+        return ruling
     # Blurred small print runs together too, but into a thick band.
-    blurred = cv2.morphologyEx(faint, cv2.MORPH_OPEN, box(BLURRED * pitch))
-    upright = _runs(faint, box(3, 1), box(1, VERTICAL_RUN * pitch))
-    return cv2.subtract(level | upright, cv2.dilate(blurred, box(BLURRED * pitch)))
+    side = len(square := box(BLURRED * pitch))
+    return cv2.subtract(ruling, dilated(cv2.erode(faint, square), box(2 * side - 1)))
 
 
 def find_straight_rules(rules: Mask, pitch: float) -> Array:
@@ -125,7 +136,7 @@ def find_level_rules(rules: Mask, pitch: float) -> list[Points]:
     if not cv2.hasNonZero(rules):
         return []
     level = _runs(rules, box(1, 3), box(pitch, 1))
-    labels, stats = components(cv2.morphologyEx(level, cv2.MORPH_CLOSE, box(pitch, 1)))
+    labels, stats = components(closed(level, box(pitch, 1)))
     found, step = [], int(pitch / 4) + 1
     for label, (left, top, right, bottom) in enumerate(_corners(stats[1:]).astype(int).tolist(), 1):
         if right - left > GUIDE_LENGTH * pitch:
@@ -147,14 +158,12 @@ def _runs(mask: Mask, slack: Mask, run: Mask) -> Mask:
     """The parts of the mask that hold a straight `run`, give or take the `slack` of a tilt."""
     if not cv2.hasNonZero(mask):
         return np.zeros_like(mask)
-    thick = cv2.dilate(mask, slack)
-    # Most pages have none, which a few of their columns or rows show far sooner.
+    thick, axis = cv2.dilate(mask, slack) if slack.size > 1 else mask, int(len(run) > 1)
+    # Few rows or columns hold one, and a few of their pixels show which may.
     down, along = (max(side // SAMPLES, 1) for side in run.shape)
     few = np.ones((len(run) // down, run.shape[1] // along), np.uint8)
-    if not cv2.hasNonZero(cv2.erode(thick[::down, ::along], few, borderValue=0)):
-        return np.zeros_like(mask)
-    middles = cv2.erode(thick, run, borderValue=0)
-    return cv2.dilate(middles, run) if cv2.hasNonZero(middles) else middles
+    chosen = cv2.erode(thick[::down, ::along], few, borderValue=0).max(axis=1 - axis)
+    return in_lines(thick, chosen, axis, lambda part: dilated(eroded(part, run, 0), run))
 
 
 def _corners(stats: Array) -> Array:

@@ -78,4 +78,6 @@ def _best_matches(components: Array, ink: Ink) -> Array:
         shape[:] = cv2.warpAffine(cv2.GaussianBlur(own, (0, 0), 0.035 * ink.pitch), move, PATCH)
     shapes = patches.reshape(len(patches), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
-    return (shapes @ shapes.T - np.eye(len(shapes))).max(axis=1)
+    likeness = shapes @ shapes.T
+    np.fill_diagonal(likeness, 0)
+    return likeness.max(axis=1)

@@ -33,8 +33,8 @@ def find_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -> l
     x, y, _ = ink.pixels
     owners, lines = look_up_xy(area_cells(labels)[0], x / STEP, y / STEP), []
     for number, (angle, group) in enumerate(groups.items(), 1):
-        own = np.zeros_like(ink.mask)
-        own[y, x] = owners == number
+        own = np.zeros(ink.mask.shape, np.uint8)
+        own.ravel()[ink.places] = owners == number
         lines += _lines_along(replace(ink, mask=own), group, angle, method) if group else []
     return lines
 

@@ -28,16 +28,19 @@ def assign_ink(ink: Ink, baselines: list[SeatedBaseline]) -> Array:
     x, y, component = ink.pixels
     if not baselines:
         return np.zeros(len(x), np.int32)
-    owner, touching = _owners(component, _cores(ink, baselines)[y, x], ink, len(baselines))
+    cores = _cores(ink, baselines).take(ink.places)
+    owner, touching = _owners(component, cores, ink, len(baselines))
     lines = owner[component]
     heights = _Heights(baselines, ink)
     if (cut := touching[component]).any():
         lines[cut] = _split(ink, heights, x[cut], y[cut], lines[cut])
     loose = lines == 0
     lines[loose] = _place_marks(ink, heights, lines)[component[loose]]
-    pitches = heights.pitches[lines]
-    joined = np.flatnonzero((ink.stats[component, 3] > SPRAWLING * pitches) & (lines > 0))
-    rise = (heights.table[lines[joined] - 1, x[joined]] - y[joined]) / pitches[joined]
+    tall = np.flatnonzero((ink.stats[:, 3] > SPRAWLING * heights.pitches.min()).take(component))
+    sprawls = ink.stats[component[tall], 3] > SPRAWLING * heights.pitches[lines[tall]]
+    joined = tall[sprawls & (lines[tall] > 0)]
+    own = lines[joined]
+    rise = (heights.table[own - 1, x[joined]] - y[joined]) / heights.pitches[own]
     lines[joined] *= (rise < FARTHEST_MARK * MARK_ABOVE) & (rise > -FARTHEST_MARK * MARK_BELOW)
     return lines
 
@@ -46,8 +49,9 @@ def line_cells(ink: Ink, lines: Array) -> tuple[Array, Array]:
     """The area Voronoi diagram of the lines' ink, and the distance to it, at half the size."""
     x, y, _ = ink.pixels
     owned = lines > 0
-    half = np.zeros([(side + 1) // 2 for side in ink.mask.shape], np.int32)
-    half[y[owned] >> 1, x[owned] >> 1] = lines[owned]
+    rows, columns = ((side + 1) // 2 for side in ink.mask.shape)
+    half = np.zeros((rows, columns), label_type(lines.max(initial=0)))
+    half.ravel()[((y >> 1) * columns + (x >> 1))[owned]] = lines[owned]
     cells, distance = area_cells(half)
     return cells, 2 * distance
 
@@ -140,8 +144,9 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     in_doubt = np.maximum(up, down) < CLEARLY * np.minimum(up, down)
     far = np.minimum(up, down) > FARTHEST_MARK
     # Marks stand on marks, so those whose line is plain draw the doubtful ones too.
-    placed = np.where(letters > 0, letters, (line * ~in_doubt * ~far)[ink.pixels[2]])
-    x, y, component = (values[placed == 0] for values in ink.pixels)
+    placed = np.where(letters > 0, letters, (line * ~in_doubt * ~far)[ink.component])
+    unplaced = np.flatnonzero(placed == 0)
+    x, y, component = (values.take(unplaced) for values in ink.pixels)
     cell, distance = (image[y >> 1, x >> 1] for image in line_cells(ink, placed))
     closest_last = np.argsort(-distance, kind="stable")
     neighbour, gap = np.zeros(len(line), int), np.full(len(line), np.inf)
@@ -155,7 +160,7 @@ def _place_marks(ink: Ink, heights: _Heights, letters: Array) -> Array:
     # A mark over a tall or large letter is far from the baseline, but close to the letter.
     line = np.where(far, neighbour * (gap < CLINGING * ink.pitch), line)
     width, height = ink.stats[:, 2:4].T / heights.pitches[line]
-    tallest = np.zeros(len(heights.pitches))
-    np.maximum.at(tallest, letters[letters > 0], ink.stats[ink.pixels[2][letters > 0], 3])
+    tallest = np.zeros(len(heights.pitches), int)
+    np.maximum.at(tallest, letters, ink.stats[:, 3].take(ink.component))
     another = (ink.stats[:, 3] > 0.8 * tallest[line]) & (np.minimum(up, down) > 0.6)
     return line * ~another * (height < 1) * ((width < 1) | (height > SCRAP))

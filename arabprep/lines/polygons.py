@@ -29,7 +29,7 @@ def outline_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -
     x, y, _ = ink.pixels
     narrow = label_type(len(baselines))
     cells = cv2.resize(line_cells(ink, owners)[0].astype(narrow), None, fx=2, fy=2, interpolation=0)
-    cells[y, x] = owners
+    cells.ravel()[y * cells.shape[1] + x] = owners
     order = np.argsort(owners.astype(narrow), kind="stable")
     starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
     found = []
@@ -56,21 +56,23 @@ def _line(
     method: BaselineMethod,
 ) -> Line:
     x, y = pixels
-    margin = int(MARGIN * min(ink.pitch, 0.5 * max(np.ptp(x), np.ptp(y)))) + 1
-    along = np.linspace(x.min(), x.max() + 1e-3, len(guide) // 2 + 2)
+    first = int(x.min())
+    length = int(x.max()) - first
+    margin = int(MARGIN * min(ink.pitch, 0.5 * max(length, y[-1] - y[0]))) + 1  # in raster order
+    along = np.linspace(first, first + length + 1e-3, len(guide) // 2 + 2)
     levels = np.interp(along, *guide.T)
-    left, top = max(int(along[0]) - margin, 0), max(int(min(y.min(), levels.min())) - margin, 0)
-    right, bottom = int(along[-1]) + margin + 1, int(max(y.max(), levels.max())) + margin + 1
+    left, top = max(int(along[0]) - margin, 0), max(int(min(y[0], levels.min())) - margin, 0)
+    right, bottom = int(along[-1]) + margin + 1, int(max(y[-1], levels.max())) + margin + 1
     territory = (cells[top:bottom, left:right] == number).view(np.uint8)
     own = np.zeros_like(territory)
-    own[y - top, x - left] = 1
+    own.ravel()[(y - top) * own.shape[1] + x - left] = 1
     baseline = np.stack([along - left, levels - top], axis=1)
     if method == "skeleton":
         baseline = skeleton_baseline(own, baseline, ink.stroke)
     offsets = y[::2] - top - np.interp(x[::2] - left, *baseline.T)
-    count = max(int(np.ptp(x) / (FULL_LINE * ink.pitch)), 1)
-    parts = (x[::2] - x.min()) * count // (np.ptp(x) + 1)
-    heights = [_extent(offsets[parts == n]) for n in range(count) if n in parts]
+    count = max(int(length / (FULL_LINE * ink.pitch)), 1)
+    parts = (x[::2] - first) * count // (length + 1)
+    heights = [_extent(part) for n in range(count) if len(part := offsets[parts == n])]
     height = min(_extent(offsets), BLOTTED * median(heights)) + 1.0
     polygon, corner = _polygon(own, territory, baseline, margin), np.array([left, top])
     return Line(baseline=baseline + corner, polygon=polygon + corner, height=float(height))

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
+from arabprep.morphology import closed, dilated
 from arabprep.pagemap.planes import PICTURE
 from arabprep.raster import blob_boxes, box
 
@@ -19,10 +20,12 @@ def find_figures(where: Callable[[int], Mask], written: Mask, shade: Pixels, pit
     if not cv2.hasNonZero(seen := where(PICTURE)):
         return seen
     found = np.zeros_like(seen)
-    for left, top, width, height in blob_boxes(cv2.morphologyEx(seen, cv2.MORPH_CLOSE, box(pitch))):
+    for left, top, width, height in blob_boxes(closed(seen, box(pitch))):
         window = np.s_[top : top + height, left : left + width]
         sized = min(width, height) > MIN_SIDE * pitch and width * height > MIN_AREA * pitch**2
         inside = shade[window][height // 8 : -height // 8, width // 8 : -width // 8]
         drawn = sized and np.ptp(inside) > PLAIN
         found[window] |= bool(drawn and written[window].mean() < MAX_WRITING)
-    return cv2.subtract(found, cv2.dilate(written, box(0.6 * pitch)))
+    if not cv2.hasNonZero(found):
+        return found
+    return cv2.subtract(found, dilated(written, box(0.6 * pitch)))

@@ -72,11 +72,17 @@ class Maps:
         mesh = Mesh.sample(lambda at: self.to_maps(to_image(scale_points(at, 2))), half, step / 2)
 
         def where(name: int) -> Mask:
-            gain = 127.5 / (BOXED if name == BOX else 0.5)
-            if (probability := cv2.convertScaleAbs(self[name], alpha=gain)).max() < 128:
-                return np.zeros(size[::-1], np.uint8)
-            laid = cv2.resize(mesh.resample(probability, fill=0, interpolation=1), None, fx=2, fy=2)
-            return (laid[: size[1], : size[0]] > 127).view(np.uint8)
+            least, found = BOXED if name == BOX else 0.5, np.zeros(size[::-1], np.uint8)
+            if (self.fine[name] if name < FINE else self.coarse[name - FINE]).max() < least:
+                return found
+            probability = cv2.convertScaleAbs(self[name], alpha=127.5 / least)
+            for top, band in mesh.bands_over(probability > 127):
+                laid = cv2.resize(
+                    band.resample(probability, fill=0, interpolation=1), None, fx=2, fy=2
+                )
+                part = found[2 * top : 2 * top + len(laid)]
+                np.greater(laid[: len(part), : size[0]], 127, part.view(bool))
+            return found
 
         return where
 

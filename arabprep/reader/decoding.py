@@ -3,8 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,8 +31,7 @@ Choices = list[tuple[int, float]]  # classes with their probabilities
 Role = tuple[int, float]  # a class's code in the language model, and its bonus
 
 
-@dataclass(frozen=True)
-class Symbol:
+class Symbol(NamedTuple):
     """A decoded symbol: the network's class `number`, in a `column` counted from the right."""
 
     number: int
@@ -47,9 +46,12 @@ class Symbol:
 def best_path(probabilities: Array, least: float = 0) -> list[Symbol]:
     """Greedy CTC decoding: each column's likeliest class above `least`; no blanks or repeats."""
     best = probabilities.argmax(axis=1)
-    best[probabilities[np.arange(len(best)), best] <= least] = BLANK
-    starts = np.flatnonzero((best != BLANK) & (np.diff(best, prepend=BLANK) != 0))
-    return [Symbol(*each) for each in zip(best[starts].tolist(), starts.tolist(), strict=True)]
+    if least:
+        best[probabilities[np.arange(len(best)), best] <= least] = BLANK
+    named = best != BLANK
+    named[1:] &= best[1:] != best[:-1]
+    starts = named.nonzero()[0]
+    return list(map(Symbol, best[starts].tolist(), starts.tolist()))
 
 
 def beam_search(
@@ -108,6 +110,7 @@ def _weighed(
 ) -> list[Symbol]:
     """Give each symbol its probability: its share of the beam a few letters further on."""
     text, weighed, has_marks = "", [], any(each.number in marks for each in found)
+    unmarked = cache(lambda own: own.translate(marks))  # a reading lasts for some columns
     for symbol in found:
         before, text = text, text + chr(symbol.number) * (symbol.number not in marks)
         agreeing = all_ = 0.0
@@ -115,7 +118,7 @@ def _weighed(
             weighed.append(Symbol(symbol.number, symbol.column, 1.0))
             continue
         for own, state in beam.items():
-            if (own := own.translate(marks) if has_marks else own).startswith(before):
+            if (own := unmarked(own) if has_marks else own).startswith(before):
                 all_ += state[0] + state[1]
                 agreeing += (state[0] + state[1]) * own.startswith(text)
         weighed.append(Symbol(symbol.number, symbol.column, agreeing / all_ if all_ else 0.0))
@@ -150,7 +153,8 @@ def with_diacritics_settled(probabilities: Array, symbols: tuple[str, ...]) -> A
     """Keep a diacritic only where it is the likeliest class, as the language model knows none."""
     settled, best, marks = probabilities.copy(), probabilities.argmax(axis=1), _roles(symbols)[2]
     settled[:, marks] = 0
-    hosts = np.where(np.isin(best, marks), best, BLANK)
+    is_mark = np.bincount(marks, minlength=len(symbols))
+    hosts = np.where(is_mark[best], best, BLANK)
     settled[np.arange(len(best)), hosts] += probabilities[:, marks].sum(axis=1)
     return settled
 

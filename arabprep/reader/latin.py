@@ -23,6 +23,7 @@ RECOGNISER = "rapidocr", "models/PP-OCRv6_rec_small.onnx"
 ROWS, PAD = 48, 0.2  # pixels of its input's height; the margin, in heights of the ink
 LONGEST = 3000  # pixels
 FEWEST_LETTERS, CONFIDENT = 2, 0.8
+LEAST_EXPECTED = 0.6  # the letters' confidences in all: a smudge is not worth loading the model
 # Words with Latin letters and no Arabic, and the numbers and signs between them.
 PHRASE = re.compile("(?<![^ Aa])[^ Aa]*L(?:[^Aa]*L)?[^ Aa]*")
 
@@ -32,7 +33,8 @@ def with_latin_read_again(glyphs: Sequence[Glyph], grey: Pixels) -> list[Glyph]:
     found, kinds = list(glyphs), "".join(_kind(each.text) for each in glyphs)
     for phrase in reversed(list(PHRASE.finditer(kinds))):
         own = glyphs[(start := phrase.start()) : (stop := phrase.end())]
-        if phrase[0].count("L") >= FEWEST_LETTERS:
+        letters = [g.confidence for g, kind in zip(own, phrase[0], strict=True) if kind == "L"]
+        if len(letters) >= FEWEST_LETTERS and sum(letters) > LEAST_EXPECTED:
             # A space is named somewhere in its gap, and a letter may have been missed before it.
             right = glyphs[start - 1].x if kinds[start - 1 : start] == " " else own[0].right
             left = glyphs[stop].x if kinds[stop : stop + 1] == " " else own[-1].left

@@ -10,6 +10,7 @@ from arabprep.geometry.flow import follow_lines
 from arabprep.geometry.mesh import Mesh
 from arabprep.ink.components import Ink
 from arabprep.lines.baselines import SUPPLE, seat_baselines
+from arabprep.morphology import eroded
 from arabprep.pagemap.baselines import Baseline, moved, painted
 from arabprep.pagemap.planes import RULE
 from arabprep.raster import box, rescale, scale_points, set_pixels, size_of
@@ -62,7 +63,7 @@ def _content(copy: WorkingCopy) -> Mask:
 
 
 def _inner(sheet: Mask, rim: float) -> Mask:
-    return cv2.erode(sheet, box(2 * rim))
+    return eroded(sheet, box(2 * rim))
 
 
 def _coarse_points(mask: Mask, pitch: float) -> Points:

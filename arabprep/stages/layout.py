@@ -24,6 +24,7 @@ from arabprep.lines.kashidas import find_kashidas
 from arabprep.lines.line_classes import LineClasses, classify_strips
 from arabprep.lines.repairs import repaired
 from arabprep.lines.unread import find_unread
+from arabprep.morphology import dilated
 from arabprep.options import Options
 from arabprep.page import Category, Line, Region, Script
 from arabprep.pagemap.baselines import Baseline, painted
@@ -141,7 +142,7 @@ def _sorted_ink(leaf: FlatLeaf, options: Options) -> _Inked:
 def _even_page_and_figures(leaf: FlatLeaf, boxed: Mask) -> tuple[Pixels, Mask]:
     cores = painted(leaf.baselines, leaf.grey.shape, 0.45, 0.1)
     figures = find_figures(leaf.where, cores, leaf.shade, leaf.pitch)
-    bodies = painted(leaf.baselines, leaf.grey.shape, 0.9, 0.45) | cv2.dilate(
+    bodies = painted(leaf.baselines, leaf.grey.shape, 0.9, 0.45) | dilated(
         boxed, box(0.4 * leaf.pitch)
     )
     if cv2.hasNonZero(charts := find_charts(leaf.grey, bodies, leaf.pitch)):
@@ -153,7 +154,7 @@ def _without_art(ink: Ink, art: Mask, written: Mask) -> Ink:
     if not cv2.hasNonZero(art):
         return ink
     ink = Ink.measured(cv2.subtract(ink.mask, art), ink.pitch)  # black is no broad pen
-    return ink.only(ink.share_in(cv2.dilate(art, box(0.3 * ink.pitch)) > written) < 0.5)
+    return ink.only(ink.share_in(dilated(art, box(0.3 * ink.pitch)) > written) < 0.5)
 
 
 def _classified(

@@ -21,13 +21,14 @@ from arabprep.enhance.lighting import (
 from arabprep.enhance.stamps import grey_without_stamps
 from arabprep.ink.components import Ink
 from arabprep.ink.voronoi import area_cells
+from arabprep.morphology import dilated
 from arabprep.options import Binariser
 from arabprep.pagemap.baselines import Baseline, moved, painted
 from arabprep.pagemap.figures import find_figures
 from arabprep.pagemap.planes import PICTURE
 from arabprep.pagemap.sheet import Sheet
 from arabprep.pagemap.writing import Writing
-from arabprep.raster import box, grey_percentiles, look_up, rescale, scale_points, size_of, to_grey
+from arabprep.raster import box, grey_percentiles, look_up, rescale, scale_points, size_of
 
 RIM = 0.004  # of its length is trimmed off the page, where its edge casts a shadow
 FEW_LINES, VARIED = 0.05, 30  # the share of an image that they cover; grey levels
@@ -129,14 +130,14 @@ class WorkingCopy:
         return self.lighting
 
 
-def prepare(image: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
-    """Measure and binarise a grey or RGB page."""
+def prepare(image: Pixels, grey: Pixels, writing: Writing, method: Binariser) -> WorkingCopy:
+    """Measure and binarise a grey or RGB page, which is also given in `grey`."""
     scale = bounded_scale(SURVEY_PITCH / writing.pitch, size_of(image))
     baselines, pitch = (
         moved(writing.baselines, partial(scale_points, factor=scale)),
         writing.pitch * scale,
     )
-    shade = rescale(to_grey(image), scale)
+    shade = rescale(grey, scale)
     written = painted(baselines, shade.shape, 0.45, 0.1)
     negative = _is_negative(baselines, shade, written)
     unstamped = None if negative else grey_without_stamps(image, written, writing.pitch)
@@ -220,4 +221,4 @@ def _without_desk(shade: Pixels, sheet: Mask) -> Pixels:
 def _printed(sheet: Sheet, scale: float, others: Mask) -> Mask:
     """The pictures and tints that the sheet network sees, with these `others`, and a rim."""
     seen = sheet.maps.moved(scale=scale).printed_over(size_of(others))
-    return cv2.dilate(seen | others, box(PRINTED_RIM * max(others.shape)))
+    return dilated(seen | others, box(PRINTED_RIM * max(others.shape)))

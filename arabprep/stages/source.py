@@ -1,6 +1,7 @@
 """The pixels from which a flat page is drawn, so that it is resampled only once."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -9,7 +10,7 @@ from arabprep.arrays import Array, Pixels, Size
 from arabprep.enhance.stamps import grey_without_stamps
 from arabprep.geometry.warp import Warp, enlarged, projected
 from arabprep.pagemap.baselines import painted
-from arabprep.raster import size_of
+from arabprep.raster import size_of, to_grey
 from arabprep.stages.prepare import WorkingCopy
 
 
@@ -25,6 +26,17 @@ class Source:
     size: Size
     pixels: Pixels
     back: Array | None = None
+
+    @cached_property
+    def grey(self) -> Pixels:
+        """The `pixels` in grey."""
+        return to_grey(self.pixels)
+
+    def within(self, window: tuple[slice, slice]) -> "Source":
+        """A part of a source that was not rectified."""
+        part = Source(size_of(self.pixels[window]), self.pixels[window])
+        vars(part)["grey"] = self.grey[window]
+        return part
 
     def warps(self, warp: Warp) -> tuple[Warp, Warp]:
         """From the warp of the analysed image, those that lead to the scan and to the `pixels`."""

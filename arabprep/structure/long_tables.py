@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from rapidfuzz import fuzz
-
 from arabprep.structure.blocks import Block
 
 SAME_TEXT = 80  # percent of likeness, from which a row repeats the headings
@@ -35,6 +33,8 @@ def joined_down(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def first_new_row(one: Block, other: Block) -> int | None:
     """The row from which `other` continues `one`: 1 after repeated headings, or 0; else None."""
+    from rapidfuzz import fuzz  # few pages need it
+
     if one.shape[1] != other.shape[1] or one.rtl != other.rtl:
         return None
     if _row(one, 0).strip() and fuzz.ratio(_row(one, 0), _row(other, 0)) >= SAME_TEXT:

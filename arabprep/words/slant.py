@@ -59,18 +59,18 @@ def _alignment(strip: Strip, *, wary: bool) -> Array:
     contrast = max(round(FULL_INK * (paper - int(small.min()))), LEAST_CONTRAST)
     small = np.maximum(small, max(paper - contrast, 0))
     edges = cv2.subtract(small[:, 1:], small[:, :-1])  # the right side of each stroke
-    found = cv2.findNonZero(cv2.threshold(edges, contrast / 6, 1, cv2.THRESH_BINARY)[1])
-    if found is None:
+    if not len(found := np.flatnonzero(edges > contrast // 6)):
         return np.zeros(len(SLANTS))
-    x, y = found.reshape(-1, 2).T
+    y, x = np.divmod(found, edges.shape[1])
     width = small.shape[1] + 2 * len(small) + 1
     shifts = np.rint(SLANTS[:, None] * (np.arange(len(small)) - len(small) / 2)).astype(np.int32)
-    bins = (shifts + len(small) + width * np.arange(len(SLANTS))[:, None])[:, y] + x
-    strength = np.tile(edges[y, x] / contrast, len(SLANTS))
+    bins = (shifts + len(small) + width * np.arange(len(SLANTS))[:, None]).take(y, axis=1)
+    bins += x
+    strength = np.tile(edges.take(found) / (contrast * STEM * strip.height * scale), len(SLANTS))
     lengths = np.bincount(bins.ravel(), strength, width * len(SLANTS)).astype(np.float32)
     # An edge spreads over two columns, wherever it falls between them.
-    pairs = (lengths + np.roll(lengths, 1)) / np.float32(STEM * strip.height * scale)
-    excess = np.maximum(pairs - 1, 0).reshape(len(SLANTS), width)
+    lengths[1:] += lengths[:-1] - 1
+    excess = cv2.threshold(lengths.reshape(len(SLANTS), width), 0, 0, cv2.THRESH_TOZERO)[1]
     if wary:
         excess = np.sort(excess, axis=1)[:, :-SLASHES]
     return np.einsum("ij,ij->i", excess, excess)

@@ -32,6 +32,7 @@ DECODERS = ("PNG", "JPEG", "BMP", "PPM", "GIF", "TIFF", "JPEG2000", "WEBP")
 # What an EXIF orientation does to the upright picture to give the stored one.
 MIRRORS_X, MIRRORS_Y, SWAPS_AXES = (2, 3, 6, 7), (3, 4, 7, 8), (5, 6, 7, 8)
 BAND_PIXELS = 1 << 16
+START_OF_SCAN, END_OF_IMAGE = b"\xff\xda", b"\xff\xd9"  # a JPEG's markers
 LARGEST_TONE = 1e30  # differences of tones still fit a float32
 SQUARE, OBLONG = 1.03, 2.5  # ratios of the two resolutions: beyond these, a tag is a mistake
 FILM_DIAGONAL, SENSOR_SHAPES = 43.27, (4 / 3, 3 / 2)  # millimetres; ratios of the sides
@@ -274,6 +275,8 @@ def _load_image(path: Path) -> Scan:
 def _decode(image: Image.Image, path: Path) -> Pixels:
     if image.format == "JPEG2000" and deep.is_deep_jpeg2000(path):
         return to_pixels(deep.read_jpeg2000(path))
+    if (array := _colour_jpeg(image, path)) is not None:
+        return to_pixels(array)
     deep_colour = image.mode == "RGB" and ";16" in str(getattr(image, "tile", ""))
     if not deep_colour and (array := _decoded_in_place(image)) is not None:
         return to_pixels(array)
@@ -282,6 +285,23 @@ def _decode(image: Image.Image, path: Path) -> Pixels:
     if deep_colour and np.asarray(image).max() < HALF_RANGE:
         return to_pixels(_read_png(path))
     return _from_image(image)
+
+
+def _colour_jpeg(image: Image.Image, path: Path) -> Pixels | None:
+    """A whole RGB JPEG, without the fourth byte that Pillow would add to each of its pixels.
+
+    None for any other image. A damaged one is left to Pillow, which says what is wrong.
+    """
+    if image.format not in ("JPEG", "MPO") or image.mode != "RGB":
+        return None
+    from imagecodecs import jpeg8_decode
+
+    data = path.read_bytes()
+    if data.rfind(END_OF_IMAGE) > data.rfind(START_OF_SCAN):
+        with suppress(RuntimeError, ValueError):
+            if (array := jpeg8_decode(data, outcolorspace="RGB")).shape == (*image.size[::-1], 3):
+                return array
+    return None
 
 
 def _decoded_in_place(image: Image.Image) -> Pixels | None:
