@@ -57,8 +57,13 @@ def _dashed(ink: Ink) -> Mask:
     bars = (height > 3 * width) & (area > 0.85 * width * height)
     if bars.sum() < DASHED:
         return np.zeros_like(ink.mask)
+    # Most bars are alifs, and too few of those share a column.
+    left, tall = ink.stats[bars, 0], height[bars] + DASH_GAP * ink.pitch + 1
+    steps = np.bincount(np.r_[left, left + width[bars] + 2], np.r_[tall, -tall])
+    if steps.cumsum().max() < DASHED * ink.pitch - 1:
+        return np.zeros_like(ink.mask)
     dashes = ink.only(bars).mask
-    bridged = cv2.morphologyEx(dashes, cv2.MORPH_CLOSE, box(1, DASH_GAP * ink.pitch))
+    bridged = closed(dashes, box(1, DASH_GAP * ink.pitch))
     return dashes & _runs(bridged, box(3, 1), box(1, DASHED * ink.pitch))
 
 

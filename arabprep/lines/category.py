@@ -27,6 +27,7 @@ MACHINE_SET = 0.58  # that share, which machine-set type exceeds
 PLAINLY_BY_HAND, CLEARLY_BY_HAND, CERTAINLY_BY_HAND = 1.0, 1.75, 4.0
 PLAINLY_REGULAR = 1.2  # spreads: a careful scribe comes as near to type as 0, on some pages
 PATCH, PATCH_PITCH = (28, 20), 18  # pixels
+BLUR = 0.035  # pitches
 
 
 def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
@@ -70,12 +71,13 @@ def _best_matches(components: Array, ink: Ink) -> Array:
     moves = np.tile(np.c_[scale * np.eye(2), (0, 0)], (len(components), 1, 1))
     boxes = ink.stats[components, :4]
     moves[..., 2] = np.array(PATCH) / 2 - scale * (ink.centres[components] - boxes[:, :2] + 4)
+    blur = cv2.getGaussianKernel(round(8 * BLUR * ink.pitch + 1) | 1, BLUR * ink.pitch, cv2.CV_32F)
     for shape, move, label, (left, top, width, height) in zip(
         patches, moves, components.tolist(), boxes.tolist(), strict=True
     ):
         own = np.zeros((height + 8, width + 8), np.float32)
         own[4:-4, 4:-4] = ink.labels[top : top + height, left : left + width] == label
-        shape[:] = cv2.warpAffine(cv2.GaussianBlur(own, (0, 0), 0.035 * ink.pitch), move, PATCH)
+        cv2.warpAffine(cv2.sepFilter2D(own, -1, blur, blur), move, PATCH, shape)
     shapes = patches.reshape(len(patches), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
     likeness = shapes @ shapes.T

@@ -1,14 +1,15 @@
 """Join baselines that break at a kashida: it looks like a rule, but its ink links the pieces."""
 
-import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask
 from arabprep.ink.components import Ink
+from arabprep.morphology import dilated
 from arabprep.pagemap.baselines import Baseline, joined, painted
 from arabprep.raster import box, look_up
 
 SHORTEST, HEIGHTS = 2.4, (0.2, 1.3)  # pitches, of such a sub-word
+OFFSETS = np.linspace(-0.1, 0.05, 5)[:, None, None]  # heights from a baseline, where its ink lies
 SAME_LINE = 0.6  # heights between two baselines
 
 
@@ -34,8 +35,10 @@ def find_kashidas(baselines: list[Baseline], ink: Ink) -> Mask:
     if not (long := _are_long(ink)).any():
         return np.zeros_like(ink.mask)
     followed = [n for each in baselines for n in _followed(each, ink, long)]
+    if not followed:
+        return np.zeros_like(ink.mask)
     strokes = ink.only(np.isin(np.arange(len(long)), followed)).mask
-    return cv2.dilate(strokes, box(1, 0.3 * ink.pitch)) & painted(
+    return dilated(strokes, box(1, 0.3 * ink.pitch)) & painted(
         baselines, strokes.shape, 0.3, 0.1
     )
 
@@ -48,8 +51,7 @@ def _are_long(ink: Ink) -> Array:
 
 def _followed(baseline: Baseline, ink: Ink, long: Array) -> set[int]:
     """The `long` components that a baseline runs along."""
-    offsets = np.linspace(-0.1, 0.05, 5)[:, None, None] * (0, baseline.height)
-    crossed = look_up(ink.labels, baseline.points + offsets)
+    crossed = look_up(ink.labels, baseline.points + OFFSETS * (0, baseline.height))
     return set(crossed[long[crossed]].tolist())
 
 

@@ -67,6 +67,8 @@ def beam_search(
             beam = {
                 text: [a + b, 0.0, context, path] for text, (a, b, context, path) in beam.items()
             }
+        elif len(beam) == len(choices) == 1 and (only := _lengthened(beam, column, choices, roles)):
+            beam = only
         else:
             beam = _pruned(_grown(beam, column, choices, roles, model), width)
         columns.append(column)
@@ -75,11 +77,21 @@ def beam_search(
     return _weighed(found, columns, beams, dict.fromkeys(marks.tolist()))
 
 
+def _lengthened(beam: Beam, column: int, choices: Choices, roles: Sequence[Role]) -> Beam | None:
+    """The only reading with the only choice, whose cost cannot matter; None for a repeat."""
+    ((text, (_, _, context, path)),), number = beam.items(), choices[0][0]
+    if path and path[0] == number:
+        return None
+    if (code := roles[number][0]) and not code == GAP == context & 63:
+        context = following(context, code)
+    return {text + chr(number): [0.0, 1.0, context, (number, column, path)]}
+
+
 def _grown(
     beam: Beam, column: int, choices: Choices, roles: Sequence[Role], model: LanguageModel
 ) -> Beam:
     grown: Beam = {}
-    hopeless, alone = REACH * choices[0][1], len(beam) == len(choices) == 1
+    hopeless = REACH * choices[0][1]
     for text, (ended, open_, context, path) in beam.items():
         last, both = path[0] if path else BLANK, ended + open_
         for number, probability in choices:
@@ -95,8 +107,6 @@ def _grown(
             (code, gain), after = roles[number], context
             if code == GAP == context & 63:
                 gain = 0.0
-            elif code and alone and number != last:  # nothing depends on its cost
-                after = following(context, code)
             elif code:
                 cost, after = model.step(context, code)
                 gain -= WEIGHT * (cost if cost < DEAREST else DEAREST)
@@ -164,22 +174,28 @@ def _choices(probabilities: Array, outside: Array) -> list[tuple[int, Choices]]:
     best = probabilities.argmax(axis=1)
     confidence, named = probabilities[np.arange(len(best)), best], best != BLANK
     clear = confidence @ named > CLEAR_LINE * named.sum()
-    possible = probabilities >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)
     stands = np.where(outside[best], PLAIN_SIGN, np.where(named & clear, PLAIN_LETTER, CERTAIN))
-    possible[confidence > stands] = False
-    possible[np.arange(len(best)), best] = True
-    empty = (best == BLANK) & ~possible[:, BLANK + 1 :].any(axis=1)
-    possible[1:][empty[1:] & empty[:-1]] = False
-    columns, numbers = np.divmod(np.flatnonzero(possible), possible.shape[1])
-    order = np.lexsort((-(own := probabilities[columns, numbers]), columns))
-    found: dict[int, Choices] = {}
-    for column, choice in zip(
-        columns.tolist(),
-        zip(numbers[order].tolist(), own[order].tolist(), strict=True),
-        strict=True,
+    doubted = np.flatnonzero(confidence <= stands)
+    own = probabilities[doubted]
+    rows, numbers = np.divmod(
+        np.flatnonzero(own >= (POSSIBLE_IF_CLEAR if clear else POSSIBLE)), own.shape[1]
+    )
+    order = np.argsort(-(likely := own[rows, numbers]), kind="stable")
+    rivals: dict[int, Choices] = {}
+    for column, *choice in zip(
+        *(each[order].tolist() for each in (doubted[rows], numbers, likely)), strict=True
     ):
-        found.setdefault(column, []).append(choice)
-    return [(column, choices[:MOST_CHOICES]) for column, choices in found.items()]
+        rivals.setdefault(column, []).append(tuple(choice))
+    empty = ~named
+    empty[doubted[rows[numbers != BLANK]]] = False
+    empty[1:] &= empty[:-1]  # only the first of some empty columns matters
+    empty[0] = False
+    columns = np.flatnonzero(~empty)
+    finals = zip(best[columns].tolist(), confidence[columns].tolist(), strict=True)
+    return [
+        (column, rivals[column][:MOST_CHOICES] if column in rivals else [final])
+        for column, final in zip(columns.tolist(), finals, strict=True)
+    ]
 
 
 def _pruned(grown: Beam, width: int) -> Beam:

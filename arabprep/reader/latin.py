@@ -23,7 +23,7 @@ RECOGNISER = "rapidocr", "models/PP-OCRv6_rec_small.onnx"
 ROWS, PAD = 48, 0.2  # pixels of its input's height; the margin, in heights of the ink
 LONGEST = 3000  # pixels
 FEWEST_LETTERS, CONFIDENT = 2, 0.8
-LEAST_EXPECTED = 0.6  # the letters' confidences in all: a smudge is not worth loading the model
+LEAST_EXPECTED = 1.0  # the letters' confidences in all: a smudge is not worth loading the model
 # Words with Latin letters and no Arabic, and the numbers and signs between them.
 PHRASE = re.compile("(?<![^ Aa])[^ Aa]*L(?:[^Aa]*L)?[^ Aa]*")
 

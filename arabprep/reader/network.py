@@ -92,9 +92,13 @@ class Network:
         return [each[0] for each in found]
 
 
-@lru_cache(maxsize=MOST_OPEN)
 def open_reader(path: Path = SHIPPED) -> Network:
-    """Load the network in this file, and check it on a blank line."""
+    """Load the network in this file once, and check it on a blank line."""
+    return _loaded(path)  # a cache would tell the default from the same path given
+
+
+@lru_cache(maxsize=MOST_OPEN)
+def _loaded(path: Path) -> Network:
     from arabprep.reader.line_image import ROWS  # a typed search need not load OpenCV
 
     if not path.is_file() or path.stat().st_size > LARGEST:

@@ -22,6 +22,7 @@ from arabprep.reader.decoding import share_out
 from arabprep.reader.languages import LANGUAGES
 
 FAVOUR = 6  # times likelier than the network thinks, which has seen few lines of any one language
+STRAY, NUMBER = re.compile(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$"), re.compile(r"\d+")
 
 
 @dataclass(frozen=True)
@@ -54,19 +55,16 @@ class Spelling:
 
     def written(self, word: str) -> str:
         """Spell a word of shapes, in logical order, in the language's characters and in NFC."""
-        own, word = (
-            self.conventions.shapes,
-            re.sub(f"^(?:{MARK}|{NON_JOINER})+|{NON_JOINER}+$", "", word),
-        )
-        if word not in own:
-            word = re.sub("^[—_]$", "-", word)  # Arabic type has one dash, of any length
+        own, word = self.conventions.shapes, STRAY.sub("", word)
+        if word in ("—", "_") and word not in own:
+            word = "-"  # Arabic type has one dash, of any length
         if self.lang == "urd" and "-" not in own:
             word = re.sub(r"(?<![\dA-Za-z])-$", "۔", word)
         word = word.translate(_written(self.lang, own))
         word = self.conventions.spell(word)
         for pattern, spelt in LANGUAGES[self.lang].spelt:
             word = re.sub(pattern, spelt, word)
-        word = re.sub(r"\d+", lambda number: _in_one_style(number[0], self.persian_digits), word)
+        word = NUMBER.sub(lambda number: _in_one_style(number[0], self.persian_digits), word)
         return unicodedata.normalize("NFC", word)
 
 
