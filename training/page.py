@@ -25,6 +25,7 @@ from synth.pages.render import PageRenderer, Type, View, cast_type
 from training.loop import Loop, arguments
 from training.page_layers import PageLayers
 from training.unet import hidden_convolutions
+from training.wide_stem import with_wide_stem
 
 FOUNTS, BATCH, RATE = 2200, 12, 3e-3
 FURTHER = 0.3  # the share of the rate, for a model that has been trained
@@ -77,7 +78,8 @@ class Trainer(Loop):
     def model_file(self) -> bytes:
         plain = folded(self.result(), PageLayers(normalised=False))
         inputs = [each[None].contiguous().numpy() for batch in self._seen for each in batch]
-        return model_file(plain, inputs, ["maps"], {2: "rows", 3: "columns"}, {"version": VERSION})
+        free = {2: "rows", 3: "columns"}
+        return with_wide_stem(model_file(plain, inputs, ["maps"], free, {"version": VERSION}))
 
 
 def _loss(

@@ -36,12 +36,8 @@ THREAD_LIMITS = (
     "OPENCV_FOR_THREADS_NUM",
 )
 # Or glibc hands every freed image back to the kernel, and pays to have the next one zeroed.
-KEEP_FREED_MEMORY = {
-    "MALLOC_MMAP_THRESHOLD_": str(20 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
-    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",  # transparent huge pages, for fewer page faults
-}
-SWOLLEN = 220 << 20  # bytes that a worker holds between calls
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(256 << 20)}
+SWOLLEN = 380 << 20  # bytes that a worker holds between calls
 YOUNG_OBJECTS = 200_000  # between collections, as the beam search makes a great many
 _START = "import sys; sys.path[:] = sys.argv[1:]; from arabprep.batch.worker import serve; serve()"
 

@@ -153,7 +153,12 @@ def find_level_rules(rules: Mask, pitch: float) -> list[Points]:
 
 def _middles(rules: Mask, across: int) -> Array:
     """The corners of each rule, without the breadth that the network draws it with."""
-    corners = _corners(blob_boxes(rules))
+    # Only the rows or columns of rules are searched, with one of paper beside each.
+    lines = np.flatnonzero(cv2.dilate(rules.max(axis=across)[None], box(3, 1)))
+    if not len(lines):
+        return np.empty((0, 4))
+    corners = _corners(blob_boxes(rules.take(lines, 1 - across)))
+    corners[:, across::2] = lines[corners[:, across::2].astype(int)]
     spare = np.minimum((corners[:, across + 2] - corners[:, across]) / 2, 3)
     corners[:, across::2] += spare[:, None] * (1, -1)
     return corners

@@ -38,9 +38,7 @@ def find_kashidas(baselines: list[Baseline], ink: Ink) -> Mask:
     if not followed:
         return np.zeros_like(ink.mask)
     strokes = ink.only(np.isin(np.arange(len(long)), followed)).mask
-    return dilated(strokes, box(1, 0.3 * ink.pitch)) & painted(
-        baselines, strokes.shape, 0.3, 0.1
-    )
+    return dilated(strokes, box(1, 0.3 * ink.pitch)) & painted(baselines, strokes.shape, 0.3, 0.1)
 
 
 def _are_long(ink: Ink) -> Array:

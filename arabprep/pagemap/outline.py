@@ -64,7 +64,7 @@ def _cheapest_path(costs: Array) -> Array:
     jolts = JOLT * (OFFSETS[:, None] - OFFSETS) ** 2 + 0.5 * np.abs(OFFSETS[:, None] - OFFSETS)
     totals = costs.copy()
     for row in range(1, len(costs)):
-        totals[row] += (totals[row - 1] + jolts).min(axis=1)
+        totals[row] += np.minimum.reduce(totals[row - 1, :, None] + jolts)  # which are symmetric
     path = [int(totals[-1].argmin())]
     for row in totals[-2::-1]:
         path.append(int((row + jolts[path[-1]]).argmin()))

@@ -10,7 +10,7 @@ NEARLY_BLACK = 32  # no paper is this dark: the file uses only its low bits
 MIN_CONTRAST = 0.2  # share of the lightest tone; less is a blank page, whose noise must not grow
 OUTLIER_PERCENT = 0.1  # hot and dead pixels do not set the range
 GREY_SPREAD = 2  # levels by which a lossy codec lets equal channels drift apart
-SAMPLE_SIDE = 500
+SAMPLE_SIDE, SAMPLE_STEP = 500, 16  # pixels
 
 
 def to_pixels(array: Array) -> Pixels:
@@ -55,7 +55,7 @@ def _on_white(colour: Array, alpha: Array) -> Array:
 def _stretch(array: Array) -> Pixels:
     """Spread the tones that are in use over 0 to 255."""
     is_8_bit = array.dtype == np.uint8
-    if is_8_bit and any(np.ptp(part) >= HALF_RANGE for part in (_sample(array), array)):
+    if is_8_bit and any(np.ptp(part) >= HALF_RANGE for part in (array[::SAMPLE_STEP], array)):
         return array
     sample = _sample(array).astype(np.float32)
     low, high = np.percentile(sample, (OUTLIER_PERCENT, 100 - OUTLIER_PERCENT)).tolist()
