@@ -49,6 +49,11 @@ def box(width: float, height: float | None = None) -> Mask:
     return np.ones((int(width if height is None else height) | 1, int(width) | 1), np.uint8)
 
 
+def gaussian(sigma: float) -> Array:
+    """The weights with which `blur` works along one axis."""
+    return cv2.getGaussianKernel(int(5 * sigma + 1) | 1, sigma).ravel()
+
+
 def blur(image: Array, sigma: float, sigma_y: float | None = None) -> Array:
     """Gaussian blur that takes the outside to be zero."""
     sigmas = (sigma, sigma if sigma_y is None else sigma_y)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import cv2
@@ -102,8 +103,8 @@ def _word(parts: Sequence[_Placed | Word], spelling: Spelling) -> Word | None:
 def _of_glyphs(glyphs: Sequence[_Placed], spelling: Spelling) -> list[Word]:
     if not (text := spelling.written("".join(each.text for each in glyphs))):
         return []
-    corners = min(glyphs, key=lambda each: each.glyph.left).box.copy()
-    corners[1:3] = max(glyphs, key=lambda each: each.glyph.right).box[1:3]
+    corners = min(glyphs, key=attrgetter("glyph.left")).box.copy()
+    corners[1:3] = max(glyphs, key=attrgetter("glyph.right")).box[1:3]
     confidence = math.prod(
         each.glyph.confidence for each in glyphs if not is_diacritic(each.glyph.text)
     )

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Mask, Pixels
-from arabprep.raster import blur, box, size_of
+from arabprep.raster import box, gaussian, size_of
 
 STEP = 4  # pixels between the places at which the contrast is measured
 GRID = 215  # the lightest grey of a grid
@@ -26,8 +26,10 @@ def even_contrast(grey: Pixels, written: Mask, pitch: float) -> Pixels:
         return grey
     usual = np.percentile(peaks[weights > 0], 70)
     # A faint line may go on past where it was seen, so its contrast holds along the row.
+    near, far, down = (gaussian(sigma * cell) for sigma in (0.4, 2, 0.17))
+    across = np.pad(near, (len(far) - len(near)) // 2) + ALONG * far
     sums, counts = (
-        blur(each, 0.4 * cell, 0.17 * cell) + ALONG * blur(each, 2 * cell, 0.17 * cell)
+        cv2.sepFilter2D(each, -1, across, down, borderType=cv2.BORDER_CONSTANT)
         for each in (peaks * weights, weights)
     )
     local = ((sums + 0.01 * usual) / (counts + 0.01)).clip(FAINTEST, max(usual, FAINTEST))

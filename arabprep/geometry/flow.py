@@ -39,24 +39,27 @@ def follow_lines(
     low, high = np.floor(inked.min(axis=0) - 2 * pitch), inked.max(axis=0) + 2 * pitch
     columns, rows = ((high - low) / step).astype(int) + 2
 
+    back = rotation(angle)
+
     def slopes(points: Points) -> Array:
-        where = scale_points(points @ rotation(angle), scale).astype(np.float32)[None]
+        where = scale_points(points @ back, scale).astype(np.float32)[None]
         return np.tan(cv2.remap(turn, where, None, cv2.INTER_LINEAR, borderMode=1)[0])
 
     # Streams start well above and below the ink, as they drift on their way out from the middle.
     spare = int(0.2 * columns)
     nodes = np.stack(np.meshgrid(np.arange(columns), np.arange(-spare, rows + spare)), -1)
-    nodes = nodes * float(step) + low
+    nodes, levels = nodes * float(step) + low, np.zeros(len(nodes))
     for direction, last in ((1, columns - 1), (-1, 0)):
         for column in range(columns // 2, last, direction):
             rise = direction * step * slopes(nodes[:, column] + (direction * step / 2, 0))
             moved = nodes[:, column, 1] + rise
             # Streams that meet would fold the mesh, so they keep a least distance.
-            gaps = np.r_[0, np.cumsum(np.clip(np.diff(moved), 0.45 * step, 2.2 * step))]
-            nodes[:, column + direction, 1] = gaps + np.mean(moved - gaps)
+            gaps = np.minimum(np.maximum(moved[1:] - moved[:-1], 0.45 * step), 2.2 * step)
+            gaps.cumsum(out=levels[1:])
+            nodes[:, column + direction, 1] = levels + (moved - levels).sum() / len(levels)
     crosses_ink = (nodes[..., 1].max(axis=1) > low[1]) & (nodes[..., 1].min(axis=1) < high[1])
     nodes = nodes[crosses_ink]
-    return Mesh(nodes @ rotation(angle), step, ((columns - 1) * step, (len(nodes) - 1) * step))
+    return Mesh(nodes @ back, step, ((columns - 1) * step, (len(nodes) - 1) * step))
 
 
 def _local_turn(

@@ -64,21 +64,27 @@ def categorise(lines: Sequence[Line], ink: Ink, by_hand: float) -> Category:
 
 def _best_matches(components: Array, ink: Ink) -> Array:
     """For each component, its correlation with the one that is most like it."""
-    patches, scale = (
-        np.empty((len(components), PATCH[1], PATCH[0]), np.float32),
-        PATCH_PITCH / ink.pitch,
-    )
-    moves = np.tile(np.c_[scale * np.eye(2), (0, 0)], (len(components), 1, 1))
     boxes = ink.stats[components, :4]
-    moves[..., 2] = np.array(PATCH) / 2 - scale * (ink.centres[components] - boxes[:, :2] + 4)
-    blur = cv2.getGaussianKernel(round(8 * BLUR * ink.pitch + 1) | 1, BLUR * ink.pitch, cv2.CV_32F)
-    for shape, move, label, (left, top, width, height) in zip(
-        patches, moves, components.tolist(), boxes.tolist(), strict=True
+    # All are blurred and scaled as one image, each with so much paper that none reaches another.
+    rim = round(4 * BLUR * ink.pitch) + 1
+    columns, rows = boxes[:, 2:].max(axis=0) + 2 * rim
+    stack = np.zeros((len(boxes), rows, columns), np.float32)
+    for own, label, (left, top, width, height) in zip(
+        stack[:, rim:, rim:], components.tolist(), boxes.tolist(), strict=True
     ):
-        own = np.zeros((height + 8, width + 8), np.float32)
-        own[4:-4, 4:-4] = ink.labels[top : top + height, left : left + width] == label
-        cv2.warpAffine(cv2.sepFilter2D(own, -1, blur, blur), move, PATCH, shape)
-    shapes = patches.reshape(len(patches), -1)
+        own[:height, :width] = ink.labels[top : top + height, left : left + width] == label
+    blurred = cv2.GaussianBlur(stack.reshape(-1, columns), (0, 0), BLUR * ink.pitch)
+    centres = (ink.centres[components] - boxes[:, :2] + rim).T[..., None]
+    x, y = (
+        (centre + (np.arange(side) - side / 2) * ink.pitch / PATCH_PITCH).clip(0, most - 1)
+        for centre, side, most in zip(centres, PATCH, (columns, rows), strict=True)
+    )
+    y += rows * np.arange(len(boxes))[:, None]
+    x, y = (
+        np.repeat(x.astype("f4"), PATCH[1], 0),
+        np.repeat(y.astype("f4").reshape(-1, 1), PATCH[0], 1),
+    )
+    shapes = cv2.remap(blurred, x, y, cv2.INTER_LINEAR).reshape(len(boxes), -1)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9
     likeness = shapes @ shapes.T
     np.fill_diagonal(likeness, 0)

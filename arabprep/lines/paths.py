@@ -21,11 +21,11 @@ def cheapest_paths(costs: list[Array], bend: float) -> list[Array]:
     for x in range(1, length):
         last = total[x - 1]
         total[x, :, 1:-1] += np.minimum(last[:, 1:-1], np.minimum(last[:, :-2], last[:, 2:]) + bend)
-    moves, fares = np.array([0, -1, 1]), np.array([0, bend, bend], np.float32)
-    each = np.arange(len(costs))[:, None]
-    paths = np.empty((length, len(costs)), int)
-    paths[-1] = total[-1].argmin(axis=1)
+    level, above, below = total[..., 1:-1], total[..., :-2] + bend, total[..., 2:] + bend
+    moves = np.where(level <= np.minimum(above, below), 0, np.where(above <= below, -1, 1))
+    firsts, moves = np.arange(len(costs)) * rows, moves.reshape(length, -1)
+    paths = np.empty((length, len(costs)), int)  # as indices among the rows of all the arrays
+    paths[-1] = firsts + level[-1].argmin(axis=1)
     for x in range(length - 1, 0, -1):
-        choices = total[x - 1][each, paths[x][:, None] + moves] + fares
-        paths[x - 1] = paths[x] + moves[choices.argmin(axis=1)]
-    return [paths[: len(cost), index] - 1 for index, cost in enumerate(costs)]
+        paths[x - 1] = paths[x] + moves[x - 1].take(paths[x])
+    return [paths[: len(cost), index] - firsts[index] for index, cost in enumerate(costs)]

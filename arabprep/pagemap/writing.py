@@ -9,10 +9,10 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Mask, Pixels, Points
-from arabprep.pagemap.baselines import STEEP, Baseline, find_baselines, moved, painted
+from arabprep.pagemap.baselines import FAINT, STEEP, Baseline, find_baselines, moved, painted
 from arabprep.pagemap.beyond import with_writing_beyond
 from arabprep.pagemap.network import Maps, forward_pass
-from arabprep.pagemap.planes import BODY, COSINE, HEIGHT, SINE
+from arabprep.pagemap.planes import BASELINE, BODY, COSINE, FINE, HEIGHT, SINE, SIZE
 from arabprep.pagemap.sheet import Sheet, window_around
 from arabprep.raster import (
     components,
@@ -27,6 +27,7 @@ from arabprep.raster import (
 FIRST_PASS_PIXELS, MOST_PIXELS, MOST_ENLARGED = 250_000, 6_000_000, 3.0
 MAIN, OTHER = (0.85, 1.3), (0.64, 1.75)  # times the best height, at which a pass suits the writing
 MOST_PASSES = 5
+BETTER = 0.15  # the log of the factor by which another pass must suit a line's size better
 LEVEL = np.radians(12)  # the network copes with this much on its own
 ALONG = np.radians(33)
 CERTAIN = 0.9  # the probability of a baseline that no larger writing overrules
@@ -197,12 +198,12 @@ def _best(passes: Sequence[Maps], main: Maps) -> list[Baseline]:
     """The baselines of all passes. Of those that overlap, the one seen at the best size stays."""
     found, worth = list[Baseline](), list[float]()
     for maps in passes:
-        if maps is not main and 0.75 < maps.step / main.step < 1.33:
+        if maps is not main and (0.75 < maps.step / main.step < 1.33 or not _suits_any(maps, main)):
             continue
         for baseline in find_baselines(maps):
             misfit = abs(np.log(baseline.height / (HEIGHT * maps.step / 2)))
             unfit = abs(np.log(baseline.height / (HEIGHT * main.step / 2)))
-            if maps is main or (misfit < min(unfit - 0.15, 0.7) and baseline.probability > 0.5):
+            if maps is main or (misfit < min(unfit - BETTER, 0.7) and baseline.probability > 0.5):
                 found.append(baseline)
                 fit = np.exp(-((misfit / 0.7) ** 2)) * (0.3 if baseline.is_short else 1)
                 worth.append(abs(baseline.chord) * baseline.probability * fit)
@@ -216,6 +217,12 @@ def _best(passes: Sequence[Maps], main: Maps) -> list[Baseline]:
             cv2.fillPoly(taken, [np.rint(band).astype(np.int32)], 1)
             kept.append(found[n])
     return [each for each in kept if not (_is_vowel_mark(each, kept) or _is_block(each, kept))]
+
+
+def _suits_any(maps: Maps, main: Maps) -> bool:
+    """Whether a pass sees any baseline whose size suits it better than it does the main one."""
+    sizes = maps.coarse[SIZE - FINE][maps[BASELINE][::2, ::2] > FAINT]
+    return bool((np.abs(sizes) < np.abs(sizes + np.log(maps.step / main.step)) - BETTER).any())
 
 
 def _is_block(baseline: Baseline, others: Sequence[Baseline]) -> bool:

@@ -234,9 +234,9 @@ def _edges(view: View, places: Array, wide: Array) -> Array:
 
 def _confidences(probabilities: Array, found: list[Symbol]) -> list[float]:
     """For each symbol, the probability that it is there and none is missed before the next."""
-    numbers, starts = np.array([(each.number, each.column) for each in found]).T
+    numbers, starts = (np.array(each) for each in list(zip(*found, strict=True))[:2])
     columns = np.arange(len(probabilities))
-    owner = (np.searchsorted(starts, columns, "right") - 1).clip(0)
+    owner = np.maximum(starts.searchsorted(columns, "right") - 1, 0)
     own, next_one = probabilities[columns, numbers[owner]], np.append(numbers[1:], BLANK)[owner]
     fits = (
         probabilities[:, BLANK]
@@ -244,5 +244,5 @@ def _confidences(probabilities: Array, found: list[Symbol]) -> list[float]:
         + probabilities[columns, next_one] * (next_one != numbers[owner])
     )
     there = np.maximum.reduceat(np.maximum(own, probabilities[columns - 1, numbers[owner]]), starts)
-    alone = np.minimum.reduceat(fits.clip(max=1), starts)
+    alone = np.minimum.reduceat(np.minimum(fits, 1), starts)
     return np.minimum(there, alone).tolist()

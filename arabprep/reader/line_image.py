@@ -24,7 +24,7 @@ _LIGHTENED = np.rint(255 * np.linspace(0, 1, 256) ** GAMMA).astype(np.uint8)
 def writing_extent(ink: Pixels) -> tuple[int, int]:
     """The rows between which nearly all the ink lies, as `Line.height` measures it."""
     running = np.cumsum(cv2.reduce(ink, 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S), dtype=float)
-    top, bottom = np.searchsorted(running, running[-1] * np.array([0.015, 0.99]))
+    top, bottom = running.searchsorted((0.015 * running[-1], 0.99 * running[-1]))
     return int(top), int(bottom) + 1
 
 
@@ -64,9 +64,8 @@ def _drop(ink: Pixels, baseline: float) -> int:
     """The shift that puts the baseline on its row, unless it would cut (turned) writing off."""
     top, bottom = writing_extent(cv2.threshold(ink, INK_LEVEL, 0, cv2.THRESH_TOZERO)[1])
     least, most = HEADROOM - top, ROWS - HEADROOM - bottom
-    return round(
-        np.clip(BASELINE - baseline, least, most) if least <= most else BASELINE - baseline
-    )
+    shift = BASELINE - baseline
+    return round(min(max(shift, least), most) if least <= most else shift)
 
 
 def _letter_width(ink: Pixels, height: float) -> float:
@@ -77,7 +76,7 @@ def _letter_width(ink: Pixels, height: float) -> float:
         inked.view(np.uint8).max(axis=0, keepdims=True), np.ones((1, int(height / 3) | 1))
     )
     width = (near.sum() / height + PRIOR_LETTERS * USUAL_LETTER) / (letters + PRIOR_LETTERS)
-    return float(height * np.clip(width, USUAL_LETTER / 2, USUAL_LETTER * 2))
+    return float(height * min(max(width, USUAL_LETTER / 2), USUAL_LETTER * 2))
 
 
 def _resized(ink: Pixels, width: int, height: int) -> Pixels:
