@@ -6,6 +6,7 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Pixels, Points, Size
 
 ENOUGH_PIXELS, FEWEST_ROWS = 10_000, 16  # for a histogram
+LARGE_MASK = 300_000  # pixels, from which it pays to skip empty rows
 SMOOTHING = 0.4  # pixels of blur in an image that has been shrunk
 
 
@@ -100,6 +101,18 @@ def set_places(mask: Mask) -> Array:
 
 def labelled(mask: Mask) -> Array:
     """The (H, W) labels of the mask's 8-connected parts, in 16 bits if these are sure to do."""
+    if mask.size > LARGE_MASK:
+        # OpenCV takes the rows in pairs. Of a run of empty pairs, one is enough to part the ink.
+        used = np.maximum.reduceat(mask.max(axis=1), np.arange(0, len(mask), 2))
+        rows = np.flatnonzero(np.repeat(used | np.roll(used, 1), 2)[: len(mask)])
+        if 0 < len(rows) < 0.7 * len(mask):
+            labels = np.zeros(mask.shape, (own := _labelled(mask[rows])).dtype)
+            labels[rows] = own
+            return labels
+    return _labelled(mask)
+
+
+def _labelled(mask: Mask) -> Array:
     starts = np.count_nonzero(mask[:, 1:] > mask[:, :-1]) + len(mask)  # no more labels are tried
     return cv2.connectedComponents(mask, ltype=cv2.CV_16U if starts < 2**16 - 1 else cv2.CV_32S)[1]
 

@@ -39,6 +39,14 @@ def test_components_have_the_statistics_that_opencv_gives(seed, share, width):
     assert np.array_equal(stats[1:], their_stats[1:])
 
 
+@given(st.integers(0, 10**6), st.sampled_from([1201, 1202]))
+def test_a_large_mask_with_empty_rows_has_the_same_labels(seed, rows):
+    rng, mask = np.random.default_rng(seed), np.zeros((rows, 300), np.uint8)
+    for top in [0, rows - 3, *rng.integers(0, rows - 3, 40)]:
+        mask[top : top + 3] |= rng.random((3, 300)) < 0.3
+    assert np.array_equal(components(mask)[0], cv2.connectedComponents(mask)[1])
+
+
 def test_more_components_than_16_bits_can_number_stay_apart():
     mask = np.zeros((600, 600), np.uint8)
     mask[::2, ::2] = 1

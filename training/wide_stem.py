@@ -30,10 +30,10 @@ def with_wide_stem(file: bytes) -> bytes:
         values[name] = np.tile(numpy_helper.to_array(known[name]), SPAN)
     for name, value in values.items():
         known[name].CopyFrom(numpy_helper.from_array(value, name))
-    inputs, shape = ["grouped", *stem.input[1:]], {"pads": [1] * 4, "strides": [2, 1]}
+    inputs = ["grouped", *stem.input[1:]]
     nodes = [
         *_regrouped(graph, stem.input[0], "grouped", 2 * SPAN * planes),
-        helper.make_node("QLinearConv", inputs, ["wide"], stem.name, **shape),
+        helper.make_node("QLinearConv", inputs, ["wide"], stem.name, pads=[1] * 4, strides=[2, 1]),
         *_regrouped(graph, "wide", stem.output[0], outputs),
     ]
     place = list(graph.node).index(stem)
@@ -48,7 +48,7 @@ def _regrouped(
 ) -> list[onnx.NodeProto]:
     """The nodes that cut each row into pixels of so many channels, which moves no data."""
     shape, last, cut = (f"{target}.{each}" for each in ("shape", "last", "cut"))
-    graph.initializer.append(numpy_helper.from_array(np.int64([0, 0, -1, channels]), shape))
+    graph.initializer.append(numpy_helper.from_array(np.array([0, 0, -1, channels], "i8"), shape))
     return [
         helper.make_node("Transpose", [source], [last], perm=[0, 2, 3, 1]),
         helper.make_node("Reshape", [last, shape], [cut]),

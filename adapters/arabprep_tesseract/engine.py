@@ -16,7 +16,7 @@ from arabprep.page import Page, Script, Word
 from arabprep_tesseract.binary import LAYOUT_CONFIG, find_tesseract
 from arabprep_tesseract.languages import sort_languages
 from arabprep_tesseract.lines import corners_of, frame_line
-from arabprep_tesseract.program import Token, read_images, require_languages
+from arabprep_tesseract.program import TsvWord, read_images, require_languages
 
 RAW_LINE = "13"  # the page mode with no layout analysis at all
 HANDWRITTEN = (
@@ -106,13 +106,13 @@ class TesseractEngine:
 
     def _read(
         self, images: list[Pixels], lang: str, mode: list[str], defaults: Sequence[str] = ()
-    ) -> tuple[list[list[Token]], tuple[str, ...]]:
+    ) -> tuple[list[list[TsvWord]], tuple[str, ...]]:
         arguments, settings = ["-l", lang, *mode, *self._arguments], self._settings
         files = [*defaults, *self._config_files]
         return read_images(images, arguments, settings.config, files, settings.timeout)
 
 
-def _reading(tokens: list[Token], outlines: Callable[[Array], Points]) -> Reading:
+def _reading(tokens: list[TsvWord], outlines: Callable[[Array], Points]) -> Reading:
     polygons = outlines(np.reshape([token.box for token in tokens], (-1, 4)))
     rows = [
         [

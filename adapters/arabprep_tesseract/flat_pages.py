@@ -23,7 +23,7 @@ TEXTUAL_IMAGES = (b"P1", b"P2", b"P3", b"P4", b"P5", b"P6")  # PNM starts like a
 
 
 @dataclass(frozen=True)
-class Source:
+class NamedPage:
     """A page of a file, and the name by which Tesseract would call it."""
 
     name: str
@@ -59,7 +59,7 @@ class FlatPage:
         return stored[:, ::-1] if self.orientation in SWAPS_AXES else stored
 
 
-def list_sources(name: str, path: Path) -> list[Source]:
+def list_sources(name: str, path: Path) -> list[NamedPage]:
     """The pages of an image, or the first page of each image that a list file names."""
     if not path.is_file():
         raise InputError(f"{name} is not a file", "Check the path.")
@@ -68,12 +68,12 @@ def list_sources(name: str, path: Path) -> list[Source]:
     if sniff(path) == "zip":
         raise InputError(f"{name} is an archive", "Use arabprep ocr.")
     if not _is_list(path):
-        return [Source(name, path, page) for page in range(count_pages(path))]
-    return [Source(row, Path(row)) for row in map(os.fsdecode, path.read_bytes().splitlines())]
+        return [NamedPage(name, path, page) for page in range(count_pages(path))]
+    return [NamedPage(row, Path(row)) for row in map(os.fsdecode, path.read_bytes().splitlines())]
 
 
 def flatten(
-    source: Source,
+    source: NamedPage,
     stem: Path,
     options: arabprep.Options,
     *,

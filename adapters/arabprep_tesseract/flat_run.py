@@ -13,7 +13,7 @@ from arabprep.options import Options
 from arabprep_tesseract.arguments import STANDARD_OUTPUT, Call
 from arabprep_tesseract.binary import LAYOUT_CONFIG, environment
 from arabprep_tesseract.boxes import MOVERS
-from arabprep_tesseract.flat_pages import FlatPage, Source, flatten, list_sources
+from arabprep_tesseract.flat_pages import FlatPage, NamedPage, flatten, list_sources
 from arabprep_tesseract.level_lines import is_for_ocrmypdf, with_level_lines
 from arabprep_tesseract.own_lines import engine_for, share_outputs, write_document
 
@@ -80,7 +80,7 @@ def _run_tesseract(program: str, call: Call, flat_pages: Sequence[FlatPage], scr
     return done.returncode
 
 
-def _wanted(sources: list[Source], page_number: int) -> list[Source]:
+def _wanted(sources: list[NamedPage], page_number: int) -> list[NamedPage]:
     if page_number >= len(sources):
         raise InputError(f"{sources[0].name} has no page {page_number}", "Pages count from 0.")
     return sources if page_number < 0 else [sources[page_number]]

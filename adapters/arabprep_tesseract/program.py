@@ -27,7 +27,7 @@ PAGE_LEVEL, WORD_LEVEL = "1", "5"
 
 
 @dataclass(frozen=True)
-class Token:
+class TsvWord:
     """A word as Tesseract reports it. `line` identifies its line; `box` is x, y, w, h."""
 
     text: str
@@ -82,7 +82,7 @@ def read_images(
     variables: Sequence[str],
     config_files: Sequence[str],
     timeout: float | None,
-) -> tuple[list[list[Token]], tuple[str, ...]]:
+) -> tuple[list[list[TsvWord]], tuple[str, ...]]:
     """The words of each image in logical order, from one process; and what it complained of."""
     with tempfile.TemporaryDirectory(prefix="arabprep-") as folder:
         path, result = Path(folder, "images.txt"), Path(folder, "result.tsv")
@@ -124,15 +124,15 @@ def _set(variables: Sequence[str], config_files: Sequence[str], scratch: Path) -
     return [*flags, *config_files, str(scratch)]
 
 
-def _parse(table: str, count: int) -> list[list[Token]]:
-    pages: list[list[Token]] = []
+def _parse(table: str, count: int) -> list[list[TsvWord]]:
+    pages: list[list[TsvWord]] = []
     for row in table.split("\n")[1:]:
         level, *fields = row.rstrip("\r").split("\t", 11)
         if level == PAGE_LEVEL:
             pages.append([])
         elif level == WORD_LEVEL and (text := fields[10].strip()):
             box = tuple(map(int, fields[5:9]))
-            pages[-1].append(Token(text, max(float(fields[9]), 0) / 100, box, tuple(fields[1:4])))
+            pages[-1].append(TsvWord(text, max(float(fields[9]), 0) / 100, box, tuple(fields[1:4])))
     if len(pages) != count:
         raise EngineError(f"Tesseract read {len(pages)} of {count} images", CHECK)
     return pages

@@ -68,7 +68,7 @@ def inspect(
 ) -> None:
     """Draw what was found: your image beside the flat page."""
     if source.is_dir():
-        _inspect_folder(source, Drawing(output.resolve(), layers, options), jobs)
+        _inspect_folder(source, InspectTask(output.resolve(), layers, options), jobs)
         return
     _check_output(output, source)
     import cv2
@@ -87,7 +87,7 @@ def inspect(
 
 
 @dataclass(frozen=True)
-class Drawing:
+class InspectTask:
     """A task for a worker: called with a page, it writes that page's picture into `folder`."""
 
     folder: Path
@@ -102,7 +102,7 @@ class Drawing:
         return Done(outputs=(name,), text="; ".join(findings))
 
 
-def _inspect_folder(source: Path, drawing: Drawing, jobs: int | None) -> None:
+def _inspect_folder(source: Path, drawing: InspectTask, jobs: int | None) -> None:
     if drawing.folder.is_file() or drawing.folder == source.resolve():
         raise UsageError(f"cannot write pictures into {drawing.folder}", "Give -o another folder.")
     record, failed = (

@@ -27,7 +27,7 @@ Channel = tuple[float, float, float]  # left, right and lean
 
 
 @dataclass(frozen=True)
-class Leaf:
+class LeafSpan:
     """The part of the frame between two lines x = place + lean * y."""
 
     left: float = -np.inf
@@ -50,7 +50,7 @@ class Leaf:
 class Gutters:
     """The pages to flatten, from left to right, and the `detail` that the step reports."""
 
-    leaves: list[Leaf] = field(default_factory=lambda: [Leaf()])
+    leaves: list[LeafSpan] = field(default_factory=lambda: [LeafSpan()])
     detail: str = "one page"
 
 
@@ -84,12 +84,16 @@ def find_gutters(
             apart = wide and full and not _may_be_rows(ends, on_left, pitch)
             likely = np.median(seen.max(axis=1)) > (POSSIBLE if wider else LIKELY)
             if (depth > SHADOW and likely) or (wider and (apart or depth > DEEP_SHADOW)):
-                return Gutters([Leaf(right=place, lean=lean), Leaf(place, lean=lean)], "two pages")
+                return Gutters(
+                    [LeafSpan(right=place, lean=lean), LeafSpan(place, lean=lean)], "two pages"
+                )
         elif min(share, 1 - share) < SLIVER:
             outer = ends[on_left, 0] if share < 0.5 else ends[~on_left, 1]
             bound = depth > SHADOW and stop - start > TWO_MARGINS * pitch
             if _runs_off(mesh.to_source(outer), shade, pitch, spine=bound):
-                page = Leaf(place, lean=lean) if share < 0.5 else Leaf(right=place, lean=lean)
+                page = (
+                    LeafSpan(place, lean=lean) if share < 0.5 else LeafSpan(right=place, lean=lean)
+                )
                 return Gutters([page], "a sliver of the facing page is left out")
     return Gutters()
 

@@ -192,11 +192,8 @@ class _Solver:
             return Surface(Axis.over(x, across, MARGIN), Axis.over(y, down, MARGIN))
 
         self._camera, self._to_image = sheet.camera, np.linalg.inv(unit)
-        self._surfaces = [
-            surface(*[grain.knots] * 2),
-            surface(*grain.y_knots),
-            surface(*[grain.knots] * 2),
-        ]
+        square = surface(grain.knots, grain.knots)  # x and the height have the same knots
+        self._surfaces = [square, surface(*grain.y_knots), square]
         ends = np.cumsum([0, *(each.size for each in self._surfaces), 3])
         self._parts = [slice(*each) for each in pairwise(ends)]
         self._values = np.zeros(ends[-1])
@@ -206,7 +203,8 @@ class _Solver:
         xs, ys = (np.linspace(*each) for each in zip(low, high, counts, strict=True))
         self._samples = np.dstack(np.meshgrid(xs, ys, indexing="ij")).reshape(-1, 2)
         self._share = grain.samples / SAMPLES  # so that a finer grid is no stiffer
-        self._slopes = [[each.on_grid(xs, ys, n) for n in (0, 1)] for each in self._surfaces]
+        slopes = {each: [each.on_grid(xs, ys, n) for n in (0, 1)] for each in set(self._surfaces)}
+        self._slopes = [slopes[each] for each in self._surfaces]
         self._heights = self._surfaces[2].on_grid(xs, ys)
         self._damping = sum(s.T @ s for s in self._slopes[2]) * (self._share / DEPTH_STEP) ** 2
         self._fixed, self._wanted = self._priors(project(unit, sheet.points), sheet)
@@ -235,22 +233,24 @@ class _Solver:
             normal[part, part] = surface.penalty(
                 {key: weight * each for key, each in orders.items()}
             )
-        for axis in (0, 1):
-            # A place's scale and origin are free, so they are projected out.
-            free = np.linalg.qr(np.c_[np.ones(len(points)), sheet.places[:, axis]])[0]
-            design = self._surfaces[axis].design(points)
-            design -= free @ (free.T @ design)
-            part = self._parts[axis]
-            normal[part, part] += design.T @ design / PLACE**2
-            normal[(np.arange(part.start, part.stop),) * 2] += 1e-2
-            moments[part] -= design.T @ points[:, axis] / PLACE**2
-        design, part = self._surfaces[2].design(points), self._parts[2]
-        mean = design.mean(axis=0)
+        designs = {each: each.design(points) for each in set(self._surfaces)}
+        products = {each: design.T @ design for each, design in designs.items()}
+        # The scale and origin of the places, and the tilt of the depths, are free.
+        evidence = (
+            (sheet.places[:, 0], points[:, 0], PLACE),
+            (sheet.places[:, 1], points[:, 1], PLACE),
+            (points, sheet.depths, DEPTH),
+        )
+        for surface, part, (unknown, misses, deviation) in zip(
+            self._surfaces, self._parts, evidence, strict=False
+        ):
+            free = np.linalg.qr(np.c_[np.ones(len(points)), unknown])[0]
+            explained = free.T @ designs[surface]
+            normal[part, part] += (products[surface] - explained.T @ explained) / deviation**2
+            moments[part] -= (misses - free @ (free.T @ misses)) @ designs[surface] / deviation**2
+        normal[(np.arange(self._parts[1].stop),) * 2] += 1e-2
+        mean, part = designs[self._surfaces[2]].mean(axis=0), self._parts[2]
         normal[part, part] += 1e6 * np.outer(mean, mean)  # which sets the scale
-        free = np.linalg.qr(np.c_[np.ones(len(points)), points])[0]
-        design = (design - free @ (free.T @ design)) / DEPTH
-        normal[part, part] += design.T @ design
-        moments[part] -= design.T @ sheet.depths / DEPTH
         normal[-3:, -3:] = np.diag(CAMERA * self._camera.deviations**-2)
         return normal, moments
 

@@ -89,7 +89,7 @@ def find_leaders(ink: Ink, seen: Mask) -> Mask:
     found = low & (look_up(near := dilated(seen, reach), ink.centres) > 0)
     if found.sum() > MOST_ZEROS / 3:  # beside a number, the network takes the last dots for zeros
         near |= dilated(ink.only(_in_step(ink, found)).mask, reach)
-    row = _parts_at(near, ink.centres) * low
+    row = look_up(labelled(near), ink.centres) * low
     dots = np.bincount(row, np.maximum(ink.stats[:, 2] / (0.3 * ink.pitch), 1))
     certain = (row > 0) & (dots[row] > MOST_ZEROS)
     if not certain.any():
@@ -107,15 +107,9 @@ def _in_step(ink: Ink, leaders: Array) -> Array:
     level = dilated(level, box(REACH * ink.pitch, 1))
     alike = np.abs(np.log(areas.clip(1) / np.median(areas[leaders]))) < ALIKE
     alike &= look_up(cv2.dilate(level, box(1, 3)), ink.centres) > 0
-    row = _parts_at(dilated(ink.only(alike).mask, box(0.4 * ink.pitch, 1)), ink.centres) * alike
+    rows = labelled(dilated(ink.only(alike).mask, box(0.4 * ink.pitch, 1)))
+    row = look_up(rows, ink.centres) * alike
     return (row > 0) & (np.bincount(row)[row] > 2)  # a decimal point stands alone
-
-
-def _parts_at(mask: Mask, points: Points) -> Array:
-    """The label of the mask's connected part at each point; 0 beside the mask."""
-    _, top, _, height = cv2.boundingRect(mask)
-    rows = np.s_[max(top - 1, 0) : top + height + 1]  # with a row of paper, for the points beyond
-    return look_up(labelled(mask[rows]), points - (0, rows.start))
 
 
 def find_ruling(grey: Pixels, pitch: float) -> Mask:

@@ -8,11 +8,11 @@ import numpy as np
 from arabprep.arrays import Array, Mask, Points
 from arabprep.geometry.camera import Camera
 from arabprep.geometry.guides import Guides
-from arabprep.geometry.spread import Leaf
+from arabprep.geometry.spread import LeafSpan
 from arabprep.geometry.uprights import find_posts, find_stems, find_uprights
 from arabprep.ink.rules import find_level_rules, find_straight_rules
 from arabprep.raster import look_up, scale_points
-from arabprep.stages.frame import Frame
+from arabprep.stages.frame import LevelFrame
 from arabprep.stages.prepare import WorkingCopy
 from arabprep.stages.sheet_evidence import sheet_guides
 
@@ -21,7 +21,7 @@ AROUND_TEXT = 2.5  # pitches
 
 
 def gather_guides(
-    frame: Frame, leaves: list[Leaf], copy: WorkingCopy, camera: Camera
+    frame: LevelFrame, leaves: list[LeafSpan], copy: WorkingCopy, camera: Camera
 ) -> list[Guides]:
     """The guides of each leaf, in pixels of the source."""
     pitch, band = frame.ink.pitch, _writing_band(frame)
@@ -38,18 +38,18 @@ def gather_guides(
         places = frame.mesh.to_source(points.reshape(-1, 2)).reshape(points.shape)
         return scale_points(places, 1 / copy.scale)
 
-    def from_copy(points: Array, leaf: Leaf) -> Array:
-        if leaf != Leaf():
+    def from_copy(points: Array, leaf: LeafSpan) -> Array:
+        if leaf != LeafSpan():
             places = points if points.ndim == 2 else points.mean(axis=1)
             points = points[leaf.holds(frame.mesh.to_flat(places))]
         return scale_points(points, 1 / copy.scale)
 
-    def holds(leaf: Leaf, source: Points) -> Array:
-        if leaf == Leaf():
+    def holds(leaf: LeafSpan, source: Points) -> Array:
+        if leaf == LeafSpan():
             return np.ones(len(source), bool)
         return leaf.holds(frame.mesh.to_flat(scale_points(source, copy.scale)))
 
-    def guides(leaf: Leaf) -> Guides:
+    def guides(leaf: LeafSpan) -> Guides:
         lines, own_levels, own_plumbs = (
             [part for line in rows if len(part := line[leaf.holds(line)]) > 4 * SHORTEST_GUIDE + 1]
             for rows in (frame.baselines, levels, [each[:, ::-1] for each in plumbs])
@@ -100,13 +100,13 @@ def guides_without_lines(copy: WorkingCopy, camera: Camera) -> list[Guides]:
     return [guides]
 
 
-def _writing_band(frame: Frame) -> Mask:
+def _writing_band(frame: LevelFrame) -> Mask:
     band, pitch = np.zeros_like(frame.ink.mask), frame.ink.pitch
     middles = [np.rint(line - (0, 0.15 * pitch)).astype(np.int32) for line in frame.baselines]
     return cv2.polylines(band, middles, False, 1, int(0.7 * pitch) + 1)
 
 
-def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
+def _rules_in_text(frame: LevelFrame, copy: WorkingCopy) -> Array:
     """Straight rules among and around the lines; further out lie a scanner's edges."""
     rules = find_straight_rules(copy.ink.mask, copy.ink.pitch)
     y = frame.mesh.to_flat(rules.mean(axis=1))[:, 1]
@@ -115,7 +115,7 @@ def _rules_in_text(frame: Frame, copy: WorkingCopy) -> Array:
     return rules[(y > min(levels) - reach) & (y < max(levels) + reach)]
 
 
-def _outline_lengths(frame: Frame, band: Mask) -> tuple[Points, Array]:
+def _outline_lengths(frame: LevelFrame, band: Mask) -> tuple[Points, Array]:
     """Cells of about a pitch, and the length of level and of upright outline in each, unwarped."""
     mask, step = frame.ink.mask & band, int(0.75 * frame.ink.pitch) + 1
     sums = [

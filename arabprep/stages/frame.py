@@ -18,7 +18,7 @@ from arabprep.stages.prepare import WorkingCopy
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class LevelFrame:
     """Nearly level text, its baselines and its rules; `mesh` maps them back to the working copy.
 
     `extent` are points of that copy around all that must not be cut off.
@@ -31,7 +31,7 @@ class Frame:
     extent: Points
 
     @classmethod
-    def of(cls, copy: WorkingCopy, baselines: list[Baseline], angle: float) -> "Frame":
+    def of(cls, copy: WorkingCopy, baselines: list[Baseline], angle: float) -> "LevelFrame":
         """Level a page by these `baselines`, which run at about `angle`."""
         ink, extent = copy.ink, _coarse_points(_content(copy), copy.ink.pitch)
         lines = [each.points for each in baselines]

@@ -94,7 +94,8 @@ class WorkingCopy:
         """Whether `restore` changes a grey source."""
         if not self.has_tones:
             return self.needs_enhancing
-        return self.unstamped is not None or self._gentle_lighting is not None
+        on_a_desk = self.lighting is not None and self.sheet is not None
+        return on_a_desk or self.unstamped is not None or self._gentle_lighting is not None
 
     def restore(self, source: Pixels) -> Pixels:
         """The grey or RGB source as a flatbed would show it: white paper, and all else true."""

@@ -14,7 +14,7 @@ from arabprep.pagemap.baselines import moved
 from arabprep.pagemap.sheet_planes import GUTTER
 from arabprep.raster import scale_points
 from arabprep.stages.evidence import gather_guides, guides_without_lines
-from arabprep.stages.frame import Frame
+from arabprep.stages.frame import LevelFrame
 from arabprep.stages.orient import SIDEWAYS
 from arabprep.stages.prepare import WorkingCopy
 
@@ -53,7 +53,7 @@ def survey(copy: WorkingCopy, camera: Camera, options: Options) -> Survey:
     if reason := _why_no_guide(angle, length / copy.ink.pitch, length / (whole or 1), options):
         leaves = guides_without_lines(copy, camera)
         return Survey([Step("orient" if leaves else "dewarp", False, reason)], leaves)
-    frame, steps = Frame.of(copy, main, angle), []
+    frame, steps = LevelFrame.of(copy, main, angle), []
     turns = round(angle / (np.pi / 2)) % 4 if abs(angle) > SIDEWAYS else 0
     if options.orient:
         detail = f"was turned by {90 * turns} degrees" if turns else "upright"

@@ -9,6 +9,7 @@ from PIL import Image
 
 import arabprep
 from arabprep.lines.language import rank_languages
+from arabprep.reader.network import Network
 from synth.render import render_page
 
 TEXTS = {
@@ -39,6 +40,13 @@ def read(lang, engine, given):
 @pytest.mark.parametrize("lang", TEXTS)
 def test_each_language_is_told(lang):
     assert next(iter(rank_languages(page_in(lang)))) == lang
+
+
+def test_the_lines_that_tell_the_language_do_not_go_through_the_network_again(monkeypatch):
+    engine, page, seen, run = arabprep.load_engine("builtin"), page_in("ara"), [], Network._run
+    monkeypatch.setattr(Network, "_run", lambda own, line: seen.append(line) or run(own, line))
+    arabprep.recognise(page, engine)
+    assert len(seen) == len(page.lines)
 
 
 @pytest.mark.parametrize("engine", ["builtin", "tesseract"])

@@ -68,6 +68,16 @@ def test_colour_stays_in_rgb_order_even_when_there_is_little_of_it(scratch):
     assert np.array_equal(load_pixels(saved(scratch, encode_png(rgb))), rgb)
 
 
+@pytest.mark.parametrize("progressive", [False, True])
+def test_a_colour_jpeg_has_the_pixels_that_pillow_sees_unless_it_is_cut_short(progressive, scratch):
+    rgb = Image.fromarray(np.dstack([PAGE, PAGE, PAGE // 2]))
+    data = encode(rgb, "JPEG", progressive=progressive)
+    for whole in data, data + b"a phone's trailer":
+        assert np.array_equal(load_pixels(saved(scratch, whole)), Image.open(io.BytesIO(data)))
+    with pytest.raises(InputError, match="damaged"):
+        load_pixels(saved(scratch, data[: 2 * len(data) // 3]))
+
+
 def test_the_grain_of_a_blank_page_is_not_stretched_into_ink():
     blank = np.random.default_rng(0).normal(220, 4, (300, 200))
     assert np.array_equal(load_pixels(blank.astype(np.uint8)), blank.astype(np.uint8))

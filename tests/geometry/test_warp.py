@@ -23,6 +23,18 @@ def bent_mesh(angle, wave, shift=(0, 0)):
 
 
 @given(st.floats(-np.pi, np.pi), st.floats(0, 25), st.integers(0, 99))
+def test_the_bands_over_a_mask_show_all_of_it(angle, wave, seed):
+    mesh, mask = bent_mesh(angle, wave), np.zeros((600, 600), np.uint8)
+    mask[tuple(np.random.default_rng(seed).integers(200, 400, (2, 3)))] = 255
+    whole, parts = mesh.resample(mask, fill=0, interpolation=1), np.zeros(SIZE[::-1], int)
+    for top, band in (bands := mesh.bands_over(mask > 0)):
+        parts[top : top + band.size[1]] = band.resample(mask, fill=0, interpolation=1)
+    assert whole.any()
+    assert np.abs(parts - whole).max() <= 1
+    assert sum(band.size[1] for _, band in bands) < SIZE[1] / 2
+
+
+@given(st.floats(-np.pi, np.pi), st.floats(0, 25), st.integers(0, 99))
 def test_points_return_even_from_far_outside_the_page(angle, wave, seed):
     warp = Warp((bent_mesh(angle, wave),), (600, 600))
     points = np.random.default_rng(seed).uniform(-300, 900, (200, 2))

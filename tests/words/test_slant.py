@@ -51,6 +51,18 @@ def test_upright_print_is_left_alone(font):
         )
 
 
+def test_the_same_lines_on_another_image_are_measured_again():
+    page = arabprep.process(
+        render_page(text.ARABIC[1:2], font="Noto Sans Arabic", width=1400).image
+    )
+    (line,), image = page.lines, page.image
+    cut_line(page, line)
+    move = np.array([[1, -0.35, 0.35 * line.baseline[0, 1]], [0, 1, 0]])
+    leaning = replace(page, image=cv2.warpAffine(image, move, image.shape[::-1], borderValue=255))
+    assert estimate_slant(cut_line(with_slant(leaning, "off"), line)) > 0.3
+    assert estimate_slant(cut_line(leaning, line)) == 0
+
+
 @given(st.lists(st.floats(-0.6, 0.6), min_size=1, max_size=30), st.booleans())
 def test_no_ink_is_lost_and_points_map_back(slants, by_stroke):
     stems = np.c_[np.linspace(50, 900, len(slants)), slants]

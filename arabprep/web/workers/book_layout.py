@@ -25,7 +25,7 @@ Shown = tuple[Page, tuple[float, float]]  # a page of a PDF, and its resolution
 
 
 @dataclass(frozen=True)
-class Plan:
+class PagePlan:
     """The frame of each leaf of a page (a spread has two), and whether that leaf is blank."""
 
     frames: Sequence[Frame]
@@ -44,7 +44,7 @@ def without_blanks(request: ExportRequest) -> ExportRequest:
     return replace(request, pages=pages, blank=blank)
 
 
-def plans_of(request: ExportRequest) -> dict[int, Plan]:
+def plans_of(request: ExportRequest) -> dict[int, PagePlan]:
     """The plan of each page that has been read, by its id; empty unless `uniform` is set."""
     if not request.uniform:
         return {}
@@ -57,10 +57,12 @@ def plans_of(request: ExportRequest) -> dict[int, Plan]:
         else:
             leaves.append(None)
     frames = filter(None, lay_out(leaves))
-    return {id: Plan(list(islice(frames, len(own))), own) for id, own in blanks.items()}
+    return {id: PagePlan(list(islice(frames, len(own))), own) for id, own in blanks.items()}
 
 
-def shown_leaves(stored: StoredPage, page: Page, plan: Plan, *, drop_blank: bool) -> list[Shown]:
+def shown_leaves(
+    stored: StoredPage, page: Page, plan: PagePlan, *, drop_blank: bool
+) -> list[Shown]:
     """Each leaf in its frame, with a resolution that scales it, so it is not resampled."""
     if any(each.fold_out for each in plan.frames):
         warnings.warn(f"page {stored.number}: {FOLD_OUT}", stacklevel=1)

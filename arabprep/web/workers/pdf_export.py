@@ -33,18 +33,18 @@ from arabprep.structure.flow import page_blocks
 from arabprep.web.editing.cropping import in_source
 from arabprep.web.editing.editable_page import EditablePage
 from arabprep.web.storage.pages import ExportRequest, StoredPage, scratch_files
-from arabprep.web.workers.book_layout import Plan, flat_resolution, plans_of, shown_leaves
+from arabprep.web.workers.book_layout import PagePlan, flat_resolution, plans_of, shown_leaves
 
 KEPT = "pages that have text already keep it in the PDF"
 POOR = "some of the PDF's own text is garbled; pdf_text=replace puts ours in its place"
 REPLACED = "pages whose own text lacks your corrections have ours in its place"
 NOT_REDRAWN = "scans that have text already are drawn anew only with pdf_text=replace"
-Plans = Mapping[int, Plan]
-Draw = Callable[[StoredPage, ExportRequest, Plans], list["Drawn"]]
+Plans = Mapping[int, PagePlan]
+Draw = Callable[[StoredPage, ExportRequest, Plans], list["PdfPage"]]
 
 
 @dataclass(frozen=True)
-class Drawn:
+class PdfPage:
     """A one-page PDF: a page of ours, or a change to a page of the user's PDF.
 
     If it is `flat`, it has been rotated and cropped already.
@@ -91,10 +91,10 @@ def write_pdf(request: ExportRequest, file: BinaryIO) -> None:
         return write_gathered(changed[0], [part for part, _ in ordered], file, outline)
 
 
-def _changes(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[Drawn]:
+def _changes(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[PdfPage]:
     """The changes for a page of an uploaded PDF. Its text stays unless it lacks a correction."""
     if stored.number not in request.read:
-        return [Drawn(unchanged())]
+        return [PdfPage(unchanged())]
     contents = page_contents(stored.upload, stored.page_in_file - 1)
     if request.uniform and not contents.is_picture:
         warnings.warn(OWN_SIZE.removeprefix(HINT), stacklevel=1)
@@ -103,7 +103,7 @@ def _changes(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[D
             warnings.warn(POOR if is_poor(contents.text) else KEPT, stacklevel=1)
             if contents.is_picture and (request.uniform or request.compress):
                 warnings.warn(NOT_REDRAWN, stacklevel=1)
-            return [Drawn(unchanged())]
+            return [PdfPage(unchanged())]
         warnings.warn(REPLACED, stacklevel=1)
     editable, scan = (
         EditablePage.load(stored).outlined(),
@@ -112,24 +112,24 @@ def _changes(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[D
     change = partial(change_for, scan=scan, contents=contents, compress=request.compress)
     if contents.is_picture and (request.uniform or not editable.page.warp.is_identity):
         leaves = _leaves(stored, editable, request, plans)
-        return [Drawn(change(page, flat=True, dpi=dpi), own, True) for page, dpi, own in leaves]
+        return [PdfPage(change(page, flat=True, dpi=dpi), own, True) for page, dpi, own in leaves]
     return [
-        Drawn(change(in_source(editable), flat=False), page_blocks(editable.uncut().corrected()))
+        PdfPage(change(in_source(editable), flat=False), page_blocks(editable.uncut().corrected()))
     ]
 
 
-def _pictures(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[Drawn]:
+def _pictures(stored: StoredPage, request: ExportRequest, plans: Plans) -> list[PdfPage]:
     """The PDF pages for an uploaded image: the flat page with its text layer."""
     if stored.number not in request.read:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the answer counts such pages, for every format
             failed = InputPage(stored.upload, stored.file, stored.page_in_file - 1)
-            return [Drawn(unread_as_pdf(failed), flat=True)]
+            return [PdfPage(unread_as_pdf(failed), flat=True)]
     draw = partial(flat_as_pdf, bilevel=False, compress=request.compress)
     # A stored page has only the list of languages that it was read with.
     names = stored.lang.split("+")
     return [
-        Drawn(with_language(draw(page, dpi), _in_language(page, names)), blocks, True)
+        PdfPage(with_language(draw(page, dpi), _in_language(page, names)), blocks, True)
         for page, dpi, blocks in _leaves(
             stored, EditablePage.load(stored).outlined(), request, plans
         )
