@@ -21,6 +21,8 @@ SPOTTED = {"journals": "ara", "lithographs": "fas", "manuscripts": "ara", "lette
 TIMED = "--only arabprep-builtin --only arabprep-segment --only arabprep-ocr"
 WHOLE = "scans print layout periodical journals lithographs:fas nastaliq:urd vowelled letters"
 WHOLE += " manuscripts"
+OWN_SCRIPTS = "manuscripts letters damaged handwriting marginalia scans journals periodical"
+OWN_SCRIPTS += " lithographs nastaliq vowelled photos newspapers"
 KRAKEN_PAGES = "adab", "dhahabi", "muqtabas10", "muqtabas20"  # its segmenter is slow
 PARTS = {
     "reader": [
@@ -122,6 +124,9 @@ PARTS = {
         BENCH + " categories {corpus}/print {corpus}/layout {corpus}/scans {corpus}/journals"
         " {corpus}/photos {corpus}/letters {corpus}/manuscripts {corpus}/damaged",
     ],
+    "other-scripts": [
+        BENCH + " other_scripts " + " ".join(f"{{corpus}}/{each}" for each in OWN_SCRIPTS.split())
+    ],
     "digits": [BENCH + " digits {corpus}/glyphs/digits.npz"],
     "words": [BENCH + " word_reading {corpus}/glyphs/words.npz"],
     "server": [BENCH + " service {corpus}/print/*g"],
@@ -129,6 +134,7 @@ PARTS = {
         BENCH + " scaling --command segment",
         BENCH + " scaling {corpus}/print --command builtin --part pages",
         BENCH + " book",
+        BENCH + " review",
     ],
 }
 

@@ -3,7 +3,8 @@
 python -m benchmarks compression FOLDER [--uniform] [--colour] [--reread ENGINE] [--no-peers]
 
 Each contender also reads the pages, with Tesseract if there are peers. archive-pdf-tools takes part
-if `recode_pdf` is on PATH. Every second page, from the first, is of the half that was tuned on.
+if `recode_pdf` is on PATH, and our compressed book is validated if `verapdf` is. Every second page,
+from the first, is of the half that was tuned on.
 """
 
 import argparse
@@ -104,6 +105,9 @@ def main() -> None:
             print(f"{name}: {kilobytes:.0f} KB a page, in {times:.2f} of the compressed one's time")
         for book in books["arabprep"][0], compressed[0]:
             print(f"{book.stem}, KB of images:", by_half(np.divide(image_bytes(book), 1000), ".0f"))
+        if shutil.which("verapdf"):
+            call = "verapdf", "-f", "2b", "--format", "text", compressed[0]
+            print("veraPDF:", subprocess.run(call, capture_output=True, text=True).stdout[:4])
         for engine in given.reread:
             for name, sources in ("the images", images), ("compressed", [compressed[0]]):
                 print(
