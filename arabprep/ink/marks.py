@@ -31,7 +31,7 @@ def group_marks(marks: Mask, height: float, block: Window | None = None) -> list
     central = np.bincount(middle.ravel(), minlength=count)
     at_rim = ((low <= RIM * size) | (high >= (1 - RIM) * size)).any(axis=1)
     length = sides.sum(axis=1)  # an edge may turn a corner
-    thickness = areas / length
+    thickness = areas / length.clip(1)  # the paper has none, if the marks leave none of it
     is_long = sides.max(axis=1) > SLENDER * height  # more than a stamp
     streak = (sides.min(axis=1) < THIN * height) & (length > 2 * height)
     streak |= is_long & (thickness < THIN * height)

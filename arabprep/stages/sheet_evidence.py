@@ -22,7 +22,7 @@ ALONG_EDGE, NEAR_SIDE = 0.85, 0.78  # the cosine with the side's normal; the pla
 BORDER = 0.004  # of the image's length: an outline this near to its border is no edge
 CONFIDENT = 0.8  # the probability of the page just inside an edge, and of no page just outside
 INSET = 0.015  # of the sheet's diagonal
-SEGMENT_PIXELS, SHORTEST_SEGMENT = 170_000, 0.018  # the latter of the diagonal
+SEGMENT_PIXELS, SHORTEST_SEGMENT = 300_000, 0.018  # the latter of the diagonal
 
 Holds = Callable[[Points], Array]
 
