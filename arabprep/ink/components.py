@@ -43,8 +43,6 @@ class Ink:
     @cached_property
     def labels(self) -> Array:
         """(H, W) number of each pixel's connected component; 0 is the paper."""
-        if not self._is_labelled:
-            return labelled(self.mask)
         labels = np.zeros(self.mask.shape, label_type(len(self.stats)))
         labels.ravel()[self.places] = self.component
         return labels
@@ -61,13 +59,14 @@ class Ink:
     @cached_property
     def component(self) -> Array:
         """The component of each of the `places`."""
-        return self.labels.take(self.places).astype(np.intp)
+        return labelled(self.mask).take(self.places).astype(np.intp)
 
     @cached_property
     def pixels(self) -> tuple[Array, Array, Array]:
         """The x, the y and the component of each of the `places`."""
-        y = self.places // self.mask.shape[1]
-        return self.places - y * self.mask.shape[1], y, self.component
+        places, columns = self.places.astype(np.int32), self.mask.shape[1]
+        y = places // columns
+        return places - y * columns, y, self.component
 
     @cached_property
     def stats(self) -> Array:
