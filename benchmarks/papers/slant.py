@@ -14,7 +14,7 @@ import numpy as np
 
 import arabprep
 from arabprep.arrays import Array, Pixels
-from arabprep.engines.choice import load_engine
+from arabprep.engines.choice import bare_engine
 from arabprep.engines.engine import recognise
 from arabprep.evaluate.compare import count_errors
 from arabprep.evaluate.profiles import normalise
@@ -52,10 +52,11 @@ def _own_baselines(grey: Pixels) -> Array:
 def error_rates(path: Path, condition: str, modes: list[str]) -> list[float]:
     truth = normalise(path.with_suffix(".gt.txt").read_text("utf-8"), "lenient")
     page = arabprep.process(sheared(to_grey(load_pixels(path)), condition))
-    rates = []
+    # Sheared print can pass for handwriting, which would go to our own reader.
+    engine, rates = bare_engine("tesseract", arabprep.EngineSettings()), []
     for mode in modes:
         options = replace(page.options, slant=mode)  # type: ignore[arg-type]
-        text = recognise(replace(page, options=options), load_engine()).text
+        text = recognise(replace(page, options=options), engine).text
         rates.append(count_errors(truth, normalise(text, "lenient")).cer)
     return rates
 
