@@ -202,12 +202,10 @@ def test_a_poem_that_was_read_down_is_repaired_for_good(browser, tmp_path, scree
         page.view()
         if screen == "desk":
             page.client.post(f"{page.path}/teach").raise_for_status()
-            while (fine_tuning := page.client.get(page.path).json()["fine_tuning"])[
-                "state"
-            ] != "done":
-                assert fine_tuning["state"] != "failed", fine_tuning["error"]
+            while (lesson := page.client.get(page.path).json()["lesson"])["state"] != "done":
+                assert lesson["state"] != "failed", lesson["error"]
                 sleep(0.5)
-            page.client.patch(page.path, json={"model": fine_tuning["id"]}).raise_for_status()
+            page.client.patch(page.path, json={"model": lesson["id"]}).raise_for_status()
             page.view()
     with running(tmp_path / "data", "-j", 1) as server:
         page.client = server.client()
