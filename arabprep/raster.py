@@ -99,6 +99,12 @@ def set_places(mask: Mask) -> Array:
     return np.flatnonzero(mask.view(bool))
 
 
+def set_runs(flags: Array) -> Array:
+    """The (N, 2) start and stop of each run of set flags."""
+    padded = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
 def labelled(mask: Mask) -> Array:
     """The (H, W) labels of the mask's 8-connected parts, in 16 bits if these are sure to do."""
     if mask.size > LARGE_MASK:

@@ -47,11 +47,10 @@ def with_panels(area: Mask, small: Pixels, others: Mask, pitch: float) -> Mask:
         flat = np.count_nonzero(own & (np.abs(erased[window] - level) <= SAME_GROUND // 3))
         if flat > (share := 0.3 * size):  # no picture is so flat
             like = cv2.inRange(erased, level - SAME_GROUND + 1, level + SAME_GROUND - 1)
-            seeds = like[window] & own
-            while len(left_over := np.flatnonzero(seeds)):
-                y, x = divmod(int(left_over[0]), width)
-                cv2.floodFill(like, None, (left + x, top + y), 1, flags=8)
-                seeds &= like[window] >> 1
-            if share > 6 * np.count_nonzero((panel := like == 1) & others):
+            count, parts = cv2.connectedComponents(like)
+            touched = np.bincount(parts[window][own > 0], minlength=count) > 0
+            touched[0] = False
+            panel = touched.take(parts)
+            if share > 6 * np.count_nonzero(panel & others):
                 found |= panel
     return found

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from arabprep.arrays import Array, Points, Size
+from arabprep.raster import set_runs
 
 NEWTON_STEPS = 40
 BAND_RIM = 3  # pixels of the source, which interpolation may reach
@@ -94,9 +95,8 @@ class Mesh:
             ends.clip(0, mask.shape[::-1]).astype(int).transpose(0, 3, 1, 2)
         )
         shown = sums[bottom, right] + sums[top, left] > sums[top, right] + sums[bottom, left]
-        rows = np.concatenate([[False], shown.any(axis=1), [False]])
         bands = []
-        for first, stop in np.flatnonzero(rows[1:] != rows[:-1]).reshape(-1, 2).tolist():
+        for first, stop in set_runs(shown.any(axis=1)).tolist():
             row = first * self.step
             height = min((stop - first) * self.step + 1, self.size[1] - row)
             bands.append((row, Mesh(nodes[first : stop + 1], self.step, (self.size[0], height))))

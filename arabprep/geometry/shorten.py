@@ -7,6 +7,7 @@ import numpy as np
 
 from arabprep.arrays import Array, Points
 from arabprep.geometry.strip import Strip
+from arabprep.raster import set_runs
 
 # Lengths are shares of the writing's height.
 LONGEST_STROKE, KEPT_STROKE = 0.9, 0.3
@@ -50,6 +51,5 @@ def shorten(strip: Strip, widest_gap: float = WIDEST_GAP) -> Strip:
 
 def _runs(columns: Array, longest: float) -> list[list[int]]:
     """Start and stop of the runs of set columns that are longer than `longest`."""
-    padded = np.concatenate([[False], columns, [False]])
-    runs = np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    runs = set_runs(columns)
     return runs[runs[:, 1] - runs[:, 0] > longest].tolist()

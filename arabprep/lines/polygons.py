@@ -28,7 +28,7 @@ def outline_lines(ink: Ink, baselines: list[Baseline], method: BaselineMethod) -
     owners = assign_ink(ink, seated)
     x, y, _ = ink.pixels
     narrow = label_type(len(baselines))
-    cells = cv2.resize(line_cells(ink, owners)[0].astype(narrow), None, fx=2, fy=2, interpolation=0)
+    cells = cv2.resize(line_cells(ink, owners)[0], None, fx=2, fy=2, interpolation=0)
     cells.ravel()[y * cells.shape[1] + x] = owners
     order = np.argsort(owners.astype(narrow), kind="stable")
     starts = np.searchsorted(owners[order], np.arange(1, len(baselines) + 2))
